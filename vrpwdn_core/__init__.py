@@ -1,0 +1,1 @@
+"""Route planning for the sampling crews of a water utility."""

@@ -1,0 +1,28 @@
+"""The failures that users are told about. Each message says what happened and what to do."""
+
+from collections.abc import Iterable
+
+
+class VrpwdnError(Exception):
+    """Base of every error whose text is fit to show to a planner."""
+
+
+class InputError(VrpwdnError):
+    """A file or a value cannot be used. `problems` lists every cause that was found."""
+
+    def __init__(self, message: str, problems: Iterable[str] = ()) -> None:
+        self.headline = message
+        self.problems = tuple(problems)
+        super().__init__("\n- ".join((message, *self.problems)))
+
+
+class ConflictError(VrpwdnError):
+    """Somebody else changed the record since it was read."""
+
+
+class StorageError(VrpwdnError):
+    """The workspace cannot be read or written."""
+
+
+class DownloadError(VrpwdnError):
+    """A map service did not deliver the streets."""

@@ -1,0 +1,1 @@
+"""Private. Route sheets and other files made from a plan."""

@@ -1,0 +1,202 @@
+"""Judges any routes, solved or hand-made, by every rule. Shares no code with a solver."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Shift, Step, Visit
+
+TOLERANCE = 1e-5
+
+
+class Rule(StrEnum):
+    UNKNOWN_STOP = "unknown_stop"
+    MISSING = "missing"
+    REPEATED = "repeated"
+    IDLE = "idle"
+    NO_KEY = "no_key"
+    KEY_KEPT = "key_kept"
+    SHIFT = "shift"
+    CLOSED = "closed"
+    SKILL = "skill"
+    PIN = "pin"
+    BREAK = "break"
+    SAMPLE_LIMIT = "sample_limit"
+
+
+class Violation(NamedTuple):
+    rule: Rule
+    route: int | None
+    position: int | None  # in the route's steps; their count stands for the arrival home
+    node: int
+    minutes: float = 0.0
+
+
+class Times(NamedTuple):
+    arrive: float
+    begin: float
+    leave: float
+
+
+@dataclass(frozen=True)
+class Timetable:
+    steps: tuple[Times, ...]
+    start: float
+    home: float
+    travel: float
+
+    @property
+    def minutes(self) -> float:
+        return self.home - self.start
+
+
+@dataclass(frozen=True)
+class Verdict:
+    timetables: tuple[Timetable, ...]
+    violations: tuple[Violation, ...]
+    left_out: tuple[int, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        return sum(table.minutes for table in self.timetables)
+
+
+def check(problem: Problem, routes: Routes) -> Verdict:
+    """Time the routes, one for each shift, and list every rule that they break."""
+    visits = {visit.node: visit for visit in problem.visits}
+    tables = []
+    violations: list[Violation] = []
+    for index, (shift, steps) in enumerate(zip(problem.shifts, routes, strict=True)):
+        table = _timetable(problem, visits, shift, steps)
+        tables.append(table)
+        violations += _key_violations(visits, shift, steps, index)
+        violations += _time_violations(problem, steps, table, index)
+        violations += _break_violations(shift, steps, table, index)
+    violations += _assignment_violations(problem, visits, routes)
+    served = {step.node for steps in routes for step in steps if step.action is Action.SAMPLE}
+    left_out = tuple(node for node in visits if node not in served)
+    violations += [
+        Violation(Rule.MISSING, None, None, node)
+        for node in left_out
+        if math.isinf(visits[node].skip_price)
+    ]
+    return Verdict(tuple(tables), tuple(violations), left_out)
+
+
+def _timetable(
+    problem: Problem, visits: dict[int, Visit], shift: Shift, steps: Sequence[Step]
+) -> Timetable:
+    def drive(origin: int, target: int) -> float:
+        return 0.0 if origin == target else float(problem.travel[origin, target])
+
+    taken = [visits[s.node] for s in steps if s.action is Action.SAMPLE and s.node in visits]
+    place, now, travel, times = shift.origin, shift.start, 0.0, []
+    for node, action in steps:
+        travel += drive(place, node)
+        arrive = begin = now + drive(place, node)
+        if action is Action.BREAK:
+            work = shift.rest.minutes if shift.rest else 0.0
+            begin = max(begin, shift.rest.earliest if shift.rest else begin)
+        else:
+            work = float(problem.service[node])
+            if problem.hours is not None:
+                begin = max(begin, float(problem.hours[node, 0]))
+        if action is Action.KEY_PICKUP:
+            begin = max([begin, *(visit.key_ready for visit in taken if visit.pickup == node)])
+        place, now = node, begin + work
+        times.append(Times(arrive, begin, now))
+    last_leg = drive(place, DEPOT)
+    return Timetable(tuple(times), shift.start, now + last_leg, travel + last_leg)
+
+
+def _key_violations(
+    visits: dict[int, Visit], shift: Shift, steps: Sequence[Step], route: int
+) -> Iterator[Violation]:
+    seen: Counter[Step] = Counter()
+    owed = dict.fromkeys(shift.owed_returns, len(steps))
+    for position, step in enumerate(steps):
+        seen[step] += 1
+        if step.action in (Action.KEY_PICKUP, Action.KEY_RETURN) and seen[step] > 1:
+            yield Violation(Rule.REPEATED, route, position, step.node)
+        if step.action is Action.KEY_RETURN:
+            owed.pop(step.node, None)
+        if step.action is Action.SAMPLE and (visit := visits.get(step.node)):
+            if visit.pickup is not None and not seen[Step(visit.pickup, Action.KEY_PICKUP)]:
+                yield Violation(Rule.NO_KEY, route, position, step.node)
+            if visit.dropoff is not None:
+                owed[visit.dropoff] = position
+    for center, position in owed.items():
+        yield Violation(Rule.KEY_KEPT, route, position, center)
+
+
+def _time_violations(
+    problem: Problem, steps: Sequence[Step], table: Timetable, route: int
+) -> Iterator[Violation]:
+    shift = problem.shifts[route]
+    first_sample = shift.sampled_since
+    for position, (step, times) in enumerate(zip(steps, table.steps, strict=True)):
+        if step.action is Action.SAMPLE and first_sample is None:
+            first_sample = times.begin
+        if step.action is not Action.BREAK and problem.hours is not None:
+            late = times.leave - float(problem.hours[step.node, 1])
+            if late > TOLERANCE:
+                yield Violation(Rule.CLOSED, route, position, step.node, late)
+    if table.home > shift.end + TOLERANCE:
+        yield Violation(Rule.SHIFT, route, len(steps), DEPOT, table.home - shift.end)
+    if first_sample is not None:
+        stale = table.home - first_sample - problem.sample_limit
+        if stale > TOLERANCE:
+            yield Violation(Rule.SAMPLE_LIMIT, route, len(steps), DEPOT, stale)
+
+
+def _break_violations(
+    shift: Shift, steps: Sequence[Step], table: Timetable, route: int
+) -> Iterator[Violation]:
+    breaks = [position for position, step in enumerate(steps) if step.action is Action.BREAK]
+    for position in breaks[1 if shift.rest else 0 :]:
+        yield Violation(Rule.REPEATED, route, position, steps[position].node)
+    if shift.rest is None or not steps:
+        return
+    position = breaks[0] if breaks else len(steps)
+    late = (table.steps[position].begin if breaks else table.home) - shift.rest.latest
+    if late > TOLERANCE:
+        yield Violation(
+            Rule.BREAK, route, position, steps[position].node if breaks else DEPOT, late
+        )
+
+
+def _assignment_violations(
+    problem: Problem, visits: dict[int, Visit], routes: Routes
+) -> Iterator[Violation]:
+    rows = {node: row for row, node in enumerate(visits)}
+    centers = {center for visit in visits.values() for center in (visit.pickup, visit.dropoff)}
+    centers.update(center for shift in problem.shifts for center in shift.owed_returns)
+    served: set[int] = set()
+    for route, (shift, steps) in enumerate(zip(problem.shifts, routes, strict=True)):
+        if problem.use_all and not any(step.action is Action.SAMPLE for step in steps):
+            yield Violation(Rule.IDLE, route, None, DEPOT)
+        for position, (node, action) in enumerate(steps):
+            at_center = action in (Action.KEY_PICKUP, Action.KEY_RETURN) and node in centers
+            if at_center or action is Action.BREAK:
+                continue
+            if action is not Action.SAMPLE or node not in visits:
+                yield Violation(Rule.UNKNOWN_STOP, route, position, node)
+                continue
+            visit = visits[node]
+            if node in served:
+                yield Violation(Rule.REPEATED, route, position, node)
+            served.add(node)
+            if visit.skill and visit.skill not in shift.skills:
+                yield Violation(Rule.SKILL, route, position, node)
+            barred = problem.surcharges is not None and math.isinf(
+                problem.surcharges[rows[node], route]
+            )
+            if barred or visit.pinned not in (None, route):
+                yield Violation(Rule.PIN, route, position, node)

@@ -1,0 +1,46 @@
+"""The people who drive the routes."""
+
+from dataclasses import dataclass
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.units import local_digits
+
+DEFAULT_CREW_SIZE = 5
+DEFAULT_START = 7 * 60 + 30
+DEFAULT_SHIFT_MINUTES = 8 * 60
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """Begins between `earliest` and `latest`. A route that is home by `latest` needs none."""
+
+    minutes: float
+    earliest: float
+    latest: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Technician:
+    name: str
+    start: int = DEFAULT_START
+    end: int = DEFAULT_START + DEFAULT_SHIFT_MINUTES
+    skills: tuple[str, ...] = ()
+    rest: Break | None = None
+    present: bool = True
+
+
+def numbered_crew(
+    size: int = DEFAULT_CREW_SIZE, start: int = DEFAULT_START, minutes: int = DEFAULT_SHIFT_MINUTES
+) -> tuple[Technician, ...]:
+    """Unnamed technicians. Their stored names are English; `show_name` translates them."""
+    return tuple(
+        Technician(name=f"Technician {number}", start=start, end=start + minutes)
+        for number in range(1, size + 1)
+    )
+
+
+def show_name(name: str) -> str:
+    word, _space, number = name.partition(" ")
+    if word == "Technician" and number.isdecimal():
+        return _("Technician {number}").format(number=local_digits(number))
+    return name

@@ -1,0 +1,162 @@
+"""A day's plan as it is shown, printed and stored. It carries the site details that it used."""
+
+import datetime as dt
+from dataclasses import dataclass
+from enum import StrEnum
+
+from vrpwdn_core.model.check import Rule
+from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.geo import StreetsInfo
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.units import Point
+
+
+class Goal(StrEnum):
+    TOTAL = "total"
+    BALANCED = "balanced"
+
+
+class Status(StrEnum):
+    PLANNED = "planned"
+    DONE = "done"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, slots=True)
+class Flag:
+    """A rule that is broken at a stop, and by how many minutes."""
+
+    rule: Rule
+    minutes: float = 0.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Stop:
+    site: str
+    action: Action
+    arrive: float
+    begin: float
+    leave: float
+    drive_minutes: float = 0.0  # this and the next two describe the leg that leads here
+    metres: float = 0.0
+    path: tuple[Point, ...] = ()
+    wells: tuple[str, ...] = ()  # whose keys change hands here
+    status: Status = Status.PLANNED
+    note: str = ""
+    pinned: bool = False
+    flags: tuple[Flag, ...] = ()
+
+    @property
+    def wait(self) -> float:
+        return self.begin - self.arrive
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Route:
+    """From a `start` stop to an `end` stop. An idle technician's route has no stops."""
+
+    technician: Technician
+    stops: tuple[Stop, ...] = ()
+    locked: bool = False
+    revision: int = 1  # of this technician's sheet
+    gone: bool = False  # left early, and takes no more work today
+
+    @property
+    def minutes(self) -> float:
+        return self.stops[-1].leave - self.stops[0].leave if self.stops else 0.0
+
+    @property
+    def travel_minutes(self) -> float:
+        return sum(stop.drive_minutes for stop in self.stops)
+
+    @property
+    def km(self) -> float:
+        return sum(stop.metres for stop in self.stops) / 1000
+
+    @property
+    def samples(self) -> tuple[Stop, ...]:
+        return tuple(stop for stop in self.stops if stop.action is Action.SAMPLE)
+
+    def numbered(self) -> list[tuple[int | None, Stop]]:
+        """Stops with the number that map, table and sheet show. Depot and break have none."""
+        counted = (Action.KEY_PICKUP, Action.SAMPLE, Action.KEY_RETURN)
+        numbers = iter(range(1, len(self.stops) + 1))
+        return [(next(numbers) if stop.action in counted else None, stop) for stop in self.stops]
+
+
+class Cause(StrEnum):
+    """Why a site is left out."""
+
+    SHIFT = "shift"
+    SITE_HOURS = "site_hours"
+    CENTER_HOURS = "center_hours"
+    OTHER_HOURS = "other_hours"
+    SKILL = "skill"
+    BREAK = "break"
+    SAMPLE_LIMIT = "sample_limit"
+    KEY_OUT = "key_out"
+    NOBODY_FREE = "nobody_free"
+    DROPPED = "dropped"
+    STOPPED_EARLY = "stopped_early"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Obstacle:
+    cause: Cause
+    minutes: int = 0  # how far the rule has to give
+    site: str = ""  # the place whose hours are in the way
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LeftOut:
+    """With all `obstacles` lifted, the site was checked to fit the route of `technician`."""
+
+    site: str
+    obstacles: tuple[Obstacle, ...]
+    technician: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class KeyOut:
+    """A key that its holder cannot bring back today."""
+
+    well: str
+    technician: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Plan:
+    id: str = ""  # given when it is saved
+    date: dt.date
+    sites: dict[str, Site]
+    routes: tuple[Route, ...]
+    streets: StreetsInfo
+    left_out: tuple[LeftOut, ...] = ()
+    goal: Goal = Goal.TOTAL
+    sample_limit: float | None = None
+    cheapest_travel: float | None = None  # the driving of the least-time plan, if this is balanced
+    synthetic_sites: bool = False
+    issued: bool = False
+    revision: int = 1
+    previous_id: str = ""  # the revision that this one replaces
+    replanned_at: float | None = None
+    urgent: tuple[str, ...] = ()
+    keys_out: tuple[KeyOut, ...] = ()
+
+    @property
+    def working_routes(self) -> tuple[Route, ...]:
+        return tuple(route for route in self.routes if route.stops)
+
+    @property
+    def total_minutes(self) -> float:
+        return sum(route.minutes for route in self.routes)
+
+    @property
+    def travel_minutes(self) -> float:
+        return sum(route.travel_minutes for route in self.routes)
+
+    def sample_deadline(self, route: Route) -> float | None:
+        """When the route's samples must be at the lab."""
+        taken = [stop.begin for stop in route.samples if stop.status is not Status.FAILED]
+        return taken[0] + self.sample_limit if taken and self.sample_limit else None

@@ -1,0 +1,125 @@
+"""A routing problem on numbered nodes, and the routes that answer it. Node 0 is the depot."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import Break
+from vrpwdn_core.model.units import Floats
+
+DEPOT = 0
+
+
+class Action(StrEnum):
+    START = "start"
+    KEY_PICKUP = "key_pickup"
+    SAMPLE = "sample"
+    KEY_RETURN = "key_return"
+    BREAK = "break"
+    END = "end"
+
+    @property
+    def label(self) -> str:
+        return {
+            Action.START: _("Start"),
+            Action.KEY_PICKUP: _("Pick up keys"),
+            Action.SAMPLE: _("Sample"),
+            Action.KEY_RETURN: _("Return keys"),
+            Action.BREAK: _("Break"),
+            Action.END: _("End"),
+        }[self]
+
+
+class Step(NamedTuple):
+    node: int
+    action: Action
+
+
+# One sequence for each shift, without its start and its end at the depot.
+Routes: TypeAlias = tuple[tuple[Step, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """A node to sample. A well names the key centers before and after it."""
+
+    node: int
+    pickup: int | None = None  # None beside a `dropoff`: the key is already in hand
+    dropoff: int | None = None
+    skill: str = ""
+    pinned: int | None = None  # the only shift that may take it
+    skip_price: float = math.inf  # what leaving it out costs
+    key_ready: float = 0.0  # its key cannot be collected before this time
+    hurry: float = 0.0  # what each minute until its sample begins costs
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """One technician's day: leaves `origin` at `start`, and is at the depot by `end`."""
+
+    start: float = 0.0
+    end: float = math.inf
+    origin: int = DEPOT
+    skills: frozenset[str] = frozenset()
+    rest: Break | None = None
+    owed_returns: tuple[int, ...] = ()  # centers that keys in hand must go back to
+    sampled_since: float | None = None  # when a sample already on board was taken
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """Serve the visits in the least total time: travel, service, waiting and breaks."""
+
+    travel: Floats
+    service: Floats
+    visits: tuple[Visit, ...]
+    shifts: tuple[Shift, ...]
+    use_all: bool = False  # every shift takes at least one visit
+    hours: Floats | None = None  # a row a node: opens, closes
+    sample_limit: float = math.inf  # from a route's first sample to the depot
+    balanced: bool = False
+    surcharges: Floats | None = None  # visits by shifts: the extra cost of that pairing
+
+    def __post_init__(self) -> None:
+        size = len(self.service)
+        sampled = [visit.node for visit in self.visits]
+        centers = {c for v in self.visits for c in (v.pickup, v.dropoff) if c is not None}
+        problems = []
+        if self.travel.shape != (size, size):
+            problems.append(_("The travel times need one row and one column for each node."))
+        if not all(np.isfinite(a).all() and (a >= 0).all() for a in (self.travel, self.service)):
+            problems.append(_("Travel and service times must be finite and not negative."))
+        if not all(0 < node < size for node in (*sampled, *centers)):
+            problems.append(_("A visit names a node that does not exist, or the depot."))
+        if len(set(sampled)) < len(sampled) or centers.intersection(sampled):
+            problems.append(_("A node is sampled twice, or is both a site and a key center."))
+        if not self.shifts:
+            problems.append(_("At least one technician is needed."))
+        if problems:
+            raise InputError(_("This problem cannot be solved as it is given."), problems)
+
+    def extra_rules(self) -> list[str]:
+        """The names of the rules in use that the paper's problem does not have."""
+        visits, shifts = self.visits, self.shifts
+        under_way = any(
+            s.origin != DEPOT or s.owed_returns or s.sampled_since is not None for s in shifts
+        ) or any(
+            v.key_ready or v.hurry or (v.pickup is None) != (v.dropoff is None) for v in visits
+        )
+        in_use = {
+            _("opening hours"): self.hours is not None,
+            _("breaks"): any(shift.rest for shift in shifts),
+            _("skills"): any(visit.skill for visit in visits),
+            _("sample holding time"): math.isfinite(self.sample_limit),
+            _("balanced workloads"): self.balanced,
+            _("shifts of different lengths"): len({s.end - s.start for s in shifts}) > 1,
+            _("pins"): self.surcharges is not None or any(v.pinned is not None for v in visits),
+            _("priorities and left-out sites"): any(math.isfinite(v.skip_price) for v in visits),
+            _("a day in progress"): under_way,
+        }
+        return [name for name, used in in_use.items() if used]

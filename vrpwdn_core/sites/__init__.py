@@ -1,0 +1,1 @@
+"""Private. Reading, validating and writing users' layers; the sample generator."""

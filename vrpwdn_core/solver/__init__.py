@@ -1,0 +1,1 @@
+"""Private. Arrays in, routes out: the default search, the paper's search and its MILP models."""

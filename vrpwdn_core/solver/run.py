@@ -1,0 +1,71 @@
+"""What every method is given, and what it gives back."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.problem import Problem, Routes
+
+
+class Progress(NamedTuple):
+    seconds: float
+    cost: float  # total minutes of the best valid routes so far
+    left_out: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """A run ends at the first limit that it meets. With neither, the method picks its own."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    threads: int | None = None  # None: every core
+    should_stop: Callable[[], bool] = lambda: False
+    on_progress: Callable[[Progress], None] = lambda _progress: None
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None and not 0 < self.seconds < math.inf:
+            raise InputError(_("The search time must be a number of seconds above zero."))
+        if any(count is not None and count < 1 for count in (self.iterations, self.threads)):
+            raise InputError(_("Iterations and threads must be at least 1."))
+        if self.seed < 0:
+            raise InputError(_("The seed cannot be negative."))
+
+    @property
+    def cores(self) -> int:
+        if self.threads:
+            return self.threads
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`infeasible` is proven; `unknown` means that no routes were found in time."""
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    seconds: float
+    cost: float | None = None
+    routes: Routes = ()
+    bound: float | None = None
+    history: tuple[Progress, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        """How far the cost may be above the optimum, as a share of the cost."""
+        if self.cost is None or self.bound is None:
+            return None
+        return max(0.0, 1 - self.bound / self.cost) if self.cost else 0.0
+
+
+def refuse_extra_rules(problem: Problem, method: str) -> None:
+    """For the methods that hold the paper's rules and no others."""
+    if rules := problem.extra_rules():
+        message = _("The method {method} does not hold these rules: {rules}.")
+        raise InputError(message.format(method=method, rules=_(", ").join(rules)))

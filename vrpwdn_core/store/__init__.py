@@ -1,0 +1,1 @@
+"""Private. The workspace: one SQLite file and its migrations."""

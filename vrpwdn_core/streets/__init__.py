@@ -1,0 +1,1 @@
+"""Private. Street data as compact arrays; snapping, travel times and paths."""

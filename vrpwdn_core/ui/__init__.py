@@ -1,0 +1,1 @@
+"""Private. The dashboard. The only package that imports streamlit or folium."""
