@@ -1,4 +1,4 @@
-"""Words for broken rules and left-out sites. Plans store codes, so either language can show them."""
+"""Words for broken rules and left-out sites. Plans store codes, so any language can show them."""
 
 import math
 
