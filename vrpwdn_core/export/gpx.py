@@ -1,0 +1,51 @@
+"""A plan for GPS units and offline map apps."""
+
+from gpxpy.gpx import GPX, GPXTrack, GPXTrackPoint, GPXTrackSegment, GPXWaypoint
+
+from vrpwdn_core.export.text import cautions, listed, plain, street_credit
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.plan import Plan, Route
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.units import clock, show_date
+
+
+def plan_gpx(plan: Plan) -> bytes:
+    """A track for each working technician, with a segment a leg, and a waypoint for each stop."""
+    gpx = GPX()
+    gpx.creator = "vrpwdn"
+    gpx.name = show_date(plan.date)
+    gpx.description = listed((*cautions(plan), street_credit(plan))) or None
+    ends = dict.fromkeys(route.stops[-1].site for route in plan.working_routes)
+    for site in (plan.sites[end] for end in ends):
+        name = plain(site.name or site.id)
+        gpx.waypoints.append(GPXWaypoint(site.lat, site.lon, name=name, type=site.kind.value))
+    for route in plan.working_routes:
+        gpx.waypoints += _waypoints(plan, route)
+        track = GPXTrack(name=plain(show_name(route.technician.name)))
+        track.segments = [
+            GPXTrackSegment([GPXTrackPoint(round(lat, 6), round(lon, 6)) for lat, lon in stop.path])
+            for stop in route.stops
+            if len(stop.path) > 1
+        ]
+        gpx.tracks.append(track)
+    return gpx.to_xml(version="1.1").encode()
+
+
+def _waypoints(plan: Plan, route: Route) -> list[GPXWaypoint]:
+    waypoints = []
+    for number, stop in route.numbered():
+        if number is None:
+            continue
+        site = plan.sites[stop.site]
+        task = site.kind.label if stop.action is Action.SAMPLE else stop.action.label
+        about = (clock(stop.arrive), task, *stop.wells, site.name, site.address, site.notes)
+        waypoints.append(
+            GPXWaypoint(
+                site.lat,
+                site.lon,
+                name=plain(f"{number:02d} {site.id} ({show_name(route.technician.name)})"),
+                description=plain(listed(about)),
+                type=stop.action.value,
+            )
+        )
+    return waypoints

@@ -1,0 +1,245 @@
+"""One route on its streets, drawn for a black-and-white printer."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpwdn_core.export.badge import Badge, badge, numbers_text
+from vrpwdn_core.export.map_streets import draw_streets, name_streets, visible_segments
+from vrpwdn_core.export.page import BLACK, DARK, WHITE, Box, Page, polyline
+from vrpwdn_core.export.text import cautions, street_credit
+from vrpwdn_core.export.typeset import Style, set_line
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import StreetLines
+from vrpwdn_core.model.plan import Plan, Route, Status
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.units import Floats, show_number
+
+_METRES_PER_DEGREE = 111_195
+_PADDING = 11.0
+_CLOSEST_METRES_PER_MM = 6.0
+_ARROW_SPACING = 16.0
+_LANE_OFFSET = 0.4  # to the right, so that a street driven both ways shows two lines
+_NOTE_HEIGHT = 5.0
+
+
+class _View(NamedTuple):
+    """A flat projection around the route, which is true to scale across a city."""
+
+    middle: Floats
+    mm_per_degree: Floats  # of longitude and latitude; the page's y runs south
+    page_middle: Floats
+
+    @property
+    def metres_per_mm(self) -> float:
+        return _METRES_PER_DEGREE / -float(self.mm_per_degree[1])
+
+    def project(self, points: Floats) -> Floats:
+        return (points - self.middle)[:, ::-1] * self.mm_per_degree + self.page_middle
+
+
+def draw_map(sheet: Page, frame: Box, plan: Plan, route: Route, lines: StreetLines) -> None:
+    page = Page(mirrored=False)
+    frame = frame._replace(x=sheet.left(frame.x, frame.width))
+    badges = _badges(plan, route)
+    places = np.array([plan.sites[site].point for site in badges])
+    driven = [stop for stop in route.stops if len(stop.path) > 1]
+    paths = [np.array(stop.path) for stop in driven]
+    view = _view(np.vstack((places, *paths)), frame)
+    legs = [_lane(view.project(path)) for path in paths]
+    spots = view.project(places)
+
+    page.marks.append("q {:.2f} {:.2f} {:.2f} {:.2f} re W n".format(*frame))
+    segments = visible_segments(lines, view.project(lines.points), frame)
+    draw_streets(page, segments, view.metres_per_mm)
+    furniture = Page(mirrored=False)
+    covered = [
+        _north_arrow(furniture, frame),
+        _scale_bar(furniture, frame, view.metres_per_mm),
+        *_notes(furniture, frame, plan),
+    ]
+    boxes = place_badges(spots, list(badges.values()), frame, covered)
+    taken = [_along(leg, 1.5)[0] for leg in legs] + [_filled(box) for box in (*covered, *boxes)]
+    name_streets(page, segments, lines.names, frame, np.vstack(taken))
+    _draw_legs(page, legs, [stop.status is not Status.PLANNED for stop in driven])
+    _draw_badges(page, spots, list(badges.values()), boxes)
+    page.marks += [*furniture.marks, "Q"]
+    page.box(frame, stroke=BLACK, weight=0.25)
+    sheet.marks += page.marks
+
+
+def _view(points: Floats, frame: Box) -> _View:
+    low, high = points.min(axis=0), points.max(axis=0)
+    middle = (low + high) / 2
+    metres = _METRES_PER_DEGREE * np.array([math.cos(math.radians(middle[0])), 1])
+    size = np.array([frame.width, frame.height])
+    needed = (high - low)[::-1] * metres / (size - 2 * _PADDING)
+    scale = max(needed.max(), _CLOSEST_METRES_PER_MM)
+    return _View(middle, metres / scale * [1, -1], size / 2 + [frame.x, frame.y])
+
+
+def _badges(plan: Plan, route: Route) -> dict[str, Badge]:
+    """One for each place, so that a key center carries the numbers of both its visits."""
+    numbers = defaultdict(list)
+    for number, stop in route.numbered():
+        if number:
+            numbers[stop.site].append(number)
+    ahead = {
+        stop.site
+        for stop in route.stops
+        if stop.status is Status.PLANNED and stop.action is not Action.BREAK
+    }
+    height = 4.8 if len(numbers) <= 30 else 4.0
+    badges = {}
+    for site in (plan.sites[stop.site] for stop in route.stops):
+        if site.id in numbers:
+            text, square = numbers_text(numbers[site.id]), site.kind is Kind.KEY_CENTER
+            badges[site.id] = badge(text, height, square=square, past=site.id not in ahead)
+        else:
+            badges[site.id] = badge(site.kind.label, height, square=True)
+    return badges
+
+
+def place_badges(
+    spots: Floats, badges: Sequence[Badge], frame: Box, covered: Sequence[Box]
+) -> list[Box]:
+    """Each badge on its spot, or as near as it can be without hiding another badge or spot."""
+    # A sunflower spiral: candidates lie evenly, in order of their distance.
+    turns = np.arange(1500)
+    spiral = np.column_stack((np.cos(turns * 2.39996), np.sin(turns * 2.39996)))
+    spiral *= np.sqrt(turns + 14 * (turns > 0))[:, None] * 1.15
+    frame_middle, frame_half = _middle_and_half(frame)
+    obstacles = [_middle_and_half(box) for box in covered]
+    boxes = []
+    for index, (spot, mark) in enumerate(zip(spots, badges, strict=True)):
+        half = np.array([mark.width, mark.height]) / 2
+        dots = [(other, np.full(2, 0.3)) for other in np.delete(spots, index, axis=0)]
+        middles, halves = np.array(obstacles + dots).transpose(1, 0, 2)
+        for tried in (spot + spiral[:40], spot + spiral):
+            overlaps = (abs(tried[:, None] - middles) < halves + half + 0.3).all(axis=2)
+            outside = (abs(tried - frame_middle) > frame_half - half - 0.5).any(axis=1)
+            faults = overlaps.sum(axis=1) + outside * len(middles)
+            if not faults.min():
+                break
+        middle = tried[faults.argmin()]
+        obstacles.append((middle, half))
+        left, top = middle - half
+        boxes.append(Box(left, top, mark.width, mark.height))
+    return boxes
+
+
+def _draw_badges(page: Page, spots: Floats, badges: Sequence[Badge], boxes: Sequence[Box]) -> None:
+    middles = [_middle_and_half(box)[0] for box in boxes]
+    for spot, middle in zip(spots, middles, strict=True):
+        if math.dist(spot, middle) > 0.1:
+            page.paint(polyline((spot, middle)), stroke=WHITE, weight=0.6)
+            page.paint(polyline((spot, middle)), stroke=BLACK, weight=0.2)
+            dot = Box(spot[0] - 0.7, spot[1] - 0.7, 1.4, 1.4)
+            page.box(dot, fill=WHITE, stroke=BLACK, weight=0.35, radius=0.7)
+    for mark, middle in zip(badges, middles, strict=True):
+        mark.draw(page, *middle)
+
+
+def _draw_legs(page: Page, legs: Sequence[Floats], past: Sequence[bool]) -> None:
+    paths = [polyline(leg.tolist()) for leg in legs]
+    for path in paths:
+        page.paint(path, stroke=WHITE, weight=1.2)
+    for path, is_past in zip(paths, past, strict=True):
+        if is_past:
+            page.paint(path, stroke=DARK, weight=0.45, setup="[0.1 0.9] 0 d")
+        else:
+            page.paint(path, stroke=BLACK, weight=0.5)
+    for leg in (leg for leg, is_past in zip(legs, past, strict=True) if not is_past):
+        for point, ahead in zip(*_along(leg, _ARROW_SPACING), strict=True):
+            _arrowhead(page, point, ahead, 1.5)
+
+
+def _arrowhead(page: Page, point: Floats, ahead: Floats, size: float) -> None:
+    shape = np.array([[1, 0], [-0.8, 0.7], [-0.4, 0], [-0.8, -0.7]]) * size
+    corners = point + shape @ np.array([ahead, [-ahead[1], ahead[0]]])
+    page.paint(polyline(corners.tolist()) + " h", fill=BLACK, stroke=WHITE, weight=0.1)
+
+
+def _lane(path: Floats) -> Floats:
+    """The path with points too close to tell apart dropped, and moved to the driver's right."""
+    keep = np.diff(_distances(path) // 0.4, prepend=-1) > 0
+    keep[-1] = True
+    ahead = _unit(np.gradient(path[keep], axis=0))
+    return path[keep] + ahead[:, ::-1] * [-_LANE_OFFSET, _LANE_OFFSET]
+
+
+def _along(path: Floats, spacing: float) -> tuple[Floats, Floats]:
+    """Evenly spaced points on the path, and its direction at each."""
+    distances = _distances(path)
+    count = int(distances[-1] / spacing + 0.55)
+    marks = (np.arange(count) + 0.5) * distances[-1] / max(count, 1)
+
+    def at(wanted: Floats) -> Floats:
+        return np.column_stack([np.interp(wanted, distances, axis) for axis in path.T])
+
+    return at(marks), _unit(at(marks + 1) - at(marks - 1))
+
+
+def _distances(path: Floats) -> Floats:
+    return np.append(0, np.hypot(*np.diff(path, axis=0).T).cumsum())
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.hypot(*vectors.T), 1e-9)[:, None]
+
+
+def _middle_and_half(box: Box) -> tuple[Floats, Floats]:
+    half = np.array([box.width, box.height]) / 2
+    return np.array([box.x, box.y]) + half, half
+
+
+def _filled(box: Box) -> Floats:
+    xs = np.linspace(box.x, box.x + box.width, int(box.width / 2) + 2)
+    ys = np.linspace(box.y, box.y + box.height, int(box.height / 2) + 2)
+    return np.dstack(np.meshgrid(xs, ys)).reshape(-1, 2)
+
+
+def _north_arrow(page: Page, frame: Box) -> Box:
+    box = Box(frame.x + frame.width - 9, frame.y, 9, 11)
+    page.box(box, fill=WHITE)
+    _arrowhead(page, np.array([box.x + 4.5, box.y + 4]), np.array([0.0, -1.0]), 2.6)
+    page.text(box.x + 4.5, box.y + 9.3, set_line(_("North"), Style(6)), anchor=0.5)
+    return box
+
+
+def _scale_bar(page: Page, frame: Box, metres_per_mm: float) -> Box:
+    most = 35 * metres_per_mm
+    decade = 10 ** math.floor(math.log10(most))
+    metres = max(step * decade for step in (1, 2, 5) if step * decade <= most)
+    text = _("{distance} m").format(distance=show_number(metres))
+    if metres >= 1000:
+        text = _("{distance} km").format(distance=show_number(metres / 1000))
+    line, length = set_line(text, Style(7)), metres / metres_per_mm
+    box = Box(frame.x, frame.y + frame.height - _NOTE_HEIGHT, length + line.width + 6, _NOTE_HEIGHT)
+    page.box(box, fill=WHITE)
+    page.box(Box(box.x + 2, box.y + 2, length, 1), stroke=BLACK)
+    page.box(Box(box.x + 2, box.y + 2, length / 2, 1), fill=BLACK)
+    page.text(box.x + length + 4, box.y + 3.3, line)
+    return box
+
+
+def _notes(page: Page, frame: Box, plan: Plan) -> list[Box]:
+    boxes = []
+    if credit := street_credit(plan):
+        line = set_line(credit, Style(6.5))
+        right, bottom = frame.x + frame.width, frame.y + frame.height
+        box = Box(right - line.width - 4, bottom - _NOTE_HEIGHT, line.width + 4, _NOTE_HEIGHT)
+        page.box(box, fill=WHITE)
+        page.text(box.x + 2, box.y + 3.3, line)
+        boxes.append(box)
+    if caution := " – ".join(cautions(plan)):
+        line = set_line(caution, Style(9, bold=True, gray=WHITE))
+        box = Box(frame.x, frame.y, line.width + 5, 6.5)
+        page.box(box, fill=BLACK)
+        page.text(box.x + 2.5, box.y + 4.3, line)
+        boxes.append(box)
+    return boxes

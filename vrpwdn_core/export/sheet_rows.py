@@ -1,0 +1,277 @@
+"""The list of stops on a route sheet, as rows that know their height before they are drawn."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import segno
+
+from vrpwdn_core.export.badge import badge
+from vrpwdn_core.export.navigation import Navigation, navigation_link
+from vrpwdn_core.export.page import (
+    BLACK,
+    BODY_WIDTH,
+    DARK,
+    MARGIN,
+    MID,
+    PALE,
+    WHITE,
+    Box,
+    Page,
+    height_of,
+)
+from vrpwdn_core.export.text import isolated, listed, plain, status_label
+from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.explain import flag_text
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.units import show_clock, show_duration, show_number
+
+TITLE, BODY, STRONG = Style(10, bold=True), Style(8), Style(8, bold=True)
+QUIET, CAPTION = Style(7.5, gray=DARK), Style(6.5, gray=DARK)
+
+# A code and the signature box swap lanes from row to row, so that no two codes are neighbours.
+_LANE = 22.0
+_TIME_X, _PLACE_X = MARGIN + 9, MARGIN + 24
+_FAR_LANE_X = MARGIN + BODY_WIDTH - _LANE
+_FORM_WIDTH = 48.0
+_FORM_X = _FAR_LANE_X - _FORM_WIDTH - 1.5
+_NEAR_LANE_X = _FORM_X - _LANE - 1.5
+_PLACE_WIDTH = _NEAR_LANE_X - _PLACE_X - 1.5
+_FULL_WIDTH = MARGIN + BODY_WIDTH - _PLACE_X - 1
+_INSET = 1.6
+_KEY_PITCH = 5.5
+_KEYS_PER_ROW = 24  # more go on in a further row, so that each row fits a page
+HEADINGS_HEIGHT = 6.0
+
+
+class Row(NamedTuple):
+    height: float
+    draw: Callable[[Page, float], None]  # given the row's top
+
+
+def draw_headings(page: Page, top: float) -> None:
+    page.box(Box(MARGIN, top, BODY_WIDTH, HEADINGS_HEIGHT), fill=PALE)
+    headings = {
+        MARGIN + 1: _("Stop"),
+        _TIME_X: _("Time"),
+        _PLACE_X: _("Place"),
+        _FORM_X: _("Results and keys"),
+    }
+    for x, heading in headings.items():
+        page.text(x, top + 3.9, set_line(heading, Style(7, bold=True)))
+    page.rule(MARGIN, top + HEADINGS_HEIGHT, BODY_WIDTH)
+
+
+def stop_rows(plan: Plan, route: Route, navigation: Navigation) -> Iterator[Row]:
+    for number, stop in route.numbered():
+        if number is None:
+            yield _passing_row(plan, route, stop)
+        elif stop.status is not Status.PLANNED:
+            yield _past_row(plan, number, stop)
+        else:
+            keys = _key_lines(route, stop)
+            for first in range(0, max(len(keys), 1), _KEYS_PER_ROW):
+                yield _work_row(plan, number, stop, keys[first : first + _KEYS_PER_ROW], navigation)
+
+
+def site_title(site: Site) -> str:
+    return listed((isolated(site.id), isolated(site.name)))
+
+
+def _work_row(
+    plan: Plan, number: int, stop: Stop, keys: Sequence[tuple[Line, Line]], navigation: Navigation
+) -> Row:
+    site = plan.sites[stop.site]
+    is_sample = stop.action is Action.SAMPLE
+    urgent = is_sample and site.id in plan.urgent
+    tag = _("URGENT") if urgent else "" if is_sample else stop.action.label
+    details = _details(site, stop)
+    tag_height = 4.8 if tag else 0
+    height = 2 * _INSET + max(_LANE, tag_height + height_of(details), 5 + len(keys) * _KEY_PITCH)
+
+    def draw(page: Page, top: float) -> None:
+        y = top + _INSET
+        badge(show_number(number), 6.4, square=not is_sample).draw(page, MARGIN + 4, y + 3.4)
+        page.paragraph(_TIME_X, y + 0.6, _times(stop))
+        if tag:
+            line = set_line(tag, STRONG._replace(gray=WHITE if urgent else BLACK))
+            label = Box(_PLACE_X, y + 0.3, line.width + 3, 4.3)
+            page.box(label, fill=BLACK if urgent else PALE, radius=0.6)
+            page.text(_PLACE_X + 1.5, y + 3.4, line)
+        page.paragraph(_PLACE_X, y + tag_height, details)
+        lanes = (_FAR_LANE_X, _NEAR_LANE_X)
+        _qr_code(page, lanes[1 - number % 2], y, navigation_link(site.point, navigation))
+        _blank(page, Box(lanes[number % 2], y, _LANE, _LANE), _("Signature"))
+        if is_sample:
+            _result_blanks(page, y)
+        else:
+            _key_boxes(page, y, stop, keys)
+        page.rule(MARGIN, top + height, BODY_WIDTH)
+
+    return Row(height, draw)
+
+
+def _times(stop: Stop) -> list[Line]:
+    return [
+        set_line(show_clock(stop.arrive), TITLE),
+        set_line(_("to {time}").format(time=show_clock(stop.leave)), QUIET),
+    ]
+
+
+def _details(site: Site, stop: Stop) -> list[Line]:
+    identity = _("{kind} {id}").format(kind=site.kind.label, id=isolated(site.id))
+    name = plain(site.name)
+    paragraphs = [
+        (name or identity, TITLE, 3),
+        (identity if name else "", BODY, 2),
+        (plain(site.address), BODY, 4),
+        (isolated(f"{site.lat:.6f}, {site.lon:.6f}"), QUIET, 1),
+        (_drive(stop), QUIET, 1),
+        (_hours(site), BODY, 1),
+        (_waiting(stop), STRONG, 2),
+        (_note(site.notes), BODY, 12),
+        (_note(stop.note), BODY, 6),
+    ]
+    return _set(paragraphs, _PLACE_WIDTH) + _flags(stop, _PLACE_WIDTH)
+
+
+def _set(paragraphs: Sequence[tuple[str, Style, int]], width: float) -> list[Line]:
+    return [
+        line
+        for text, style, max_lines in paragraphs
+        if text
+        for line in set_paragraph(text, style, width, max_lines)
+    ]
+
+
+def _flags(stop: Stop, width: float) -> list[Line]:
+    warnings = [_("Warning: {problem}").format(problem=flag_text(flag)) for flag in stop.flags]
+    return _set([(warning, STRONG, 2) for warning in warnings], width)
+
+
+def _note(note: str) -> str:
+    return _("Note: {note}").format(note=isolated(note)) if plain(note) else ""
+
+
+def _drive(stop: Stop) -> str:
+    if not stop.metres:
+        return ""
+    return _("Drive {time}, {distance} km").format(
+        time=show_duration(max(stop.drive_minutes, 1)), distance=show_number(stop.metres / 1000, 1)
+    )
+
+
+def _hours(site: Site) -> str:
+    if site.opens is None and site.closes is None:
+        return ""
+    text = _("Open {opens} to {closes}")
+    if site.opens is None or site.closes is None:
+        text = _("Closes at {closes}") if site.opens is None else _("Opens at {opens}")
+    return text.format(opens=show_clock(site.opens or 0), closes=show_clock(site.closes or 0))
+
+
+def _waiting(stop: Stop) -> str:
+    if round(stop.wait) < 1:
+        return ""
+    return _("Wait {time}, begin at {begin}").format(
+        time=show_duration(stop.wait), begin=show_clock(stop.begin)
+    )
+
+
+def _qr_code(page: Page, x: float, y: float, link: str) -> None:
+    """Fills a lane, its quiet zone of four modules included."""
+    # Scoring all eight masks would take longer than drawing the rest of the row.
+    dark = np.array(segno.make_qr(link, error="m", mask=2).matrix, dtype=np.int8)
+    module = _LANE / (len(dark) + 8)
+    edges = np.argwhere(np.diff(dark, prepend=0, append=0)).reshape(-1, 4).tolist()
+    bars = " ".join(f"{begin} {row} {end - begin} 1 re" for row, begin, _row, end in edges)
+    corner = f"{page.left(x, _LANE) + 4 * module:.2f} {y + 4 * module:.2f}"
+    page.paint(bars, fill=BLACK, setup=f"{module:.4f} 0 0 {module:.4f} {corner} cm")
+
+
+def _blank(page: Page, box: Box, caption: str) -> None:
+    page.box(box, stroke=MID)
+    page.text(box.x + 1, box.y + 2.7, set_line(caption, CAPTION))
+
+
+def _result_blanks(page: Page, top: float) -> None:
+    captions = (_("Sample no."), _("Chlorine (mg/L)"), isolated("pH"), _("Turbidity (NTU)"))
+    width, height = _FORM_WIDTH / 2, _LANE / 2
+    for index, caption in enumerate(captions):
+        row, column = divmod(index, 2)
+        _blank(page, Box(_FORM_X + column * width, top + row * height, width, height), caption)
+
+
+def _key_lines(route: Route, stop: Stop) -> list[tuple[Line, Line]]:
+    """Each key's well, and the stop at which it is used."""
+    numbers = {s.site: n for n, s in route.numbered() if n and s.action is Action.SAMPLE}
+    lines = []
+    for well in stop.wells:
+        use = (
+            _("stop {number}").format(number=show_number(numbers[well])) if well in numbers else ""
+        )
+        lines.append((set_line(isolated(well), STRONG, _FORM_WIDTH - 18), set_line(use, QUIET)))
+    return lines
+
+
+def _key_boxes(page: Page, top: float, stop: Stop, keys: Sequence[tuple[Line, Line]]) -> None:
+    collect = stop.action is Action.KEY_PICKUP
+    caption = _("Keys to collect") if collect else _("Keys to return")
+    page.text(_FORM_X + 1, top + 2.7, set_line(caption, CAPTION))
+    for index, (well, use) in enumerate(keys):
+        y = top + 4.6 + index * _KEY_PITCH
+        page.box(Box(_FORM_X + 1, y, 3.8, 3.8), stroke=BLACK, weight=0.3)
+        page.text(_FORM_X + 6.3, y + 2.9, well)
+        page.text(_FORM_X + _FORM_WIDTH - 1, y + 2.9, use, anchor=1)
+
+
+def _passing_row(plan: Plan, route: Route, stop: Stop) -> Row:
+    """The start, the break or the end."""
+    about = [site_title(plan.sites[stop.site]), _drive(stop)]
+    if stop.action is Action.BREAK:
+        until = _("until {time}").format(time=show_clock(stop.leave))
+        about = [show_duration(stop.leave - stop.begin), until]
+    label = set_line(stop.action.label, TITLE._replace(points=9))
+    width = _FULL_WIDTH - label.width - 3
+    lines = _set([(listed(about), BODY, 2), (_note(stop.note), BODY, 3)], width)
+    if stop.action is Action.END:
+        lines += _set([(deadline_text(plan, route), STRONG, 1)], width)
+    lines += _flags(stop, width)
+    height = height_of(lines) + 3.4
+    time = stop.leave if stop.action is Action.START else stop.begin
+
+    def draw(page: Page, top: float) -> None:
+        page.text(_TIME_X, top + 4.7, set_line(show_clock(time), TITLE))
+        page.text(_PLACE_X, top + 4.7, label)
+        page.paragraph(_PLACE_X + label.width + 3, top + 1.7, lines)
+        page.rule(MARGIN, top + height, BODY_WIDTH)
+
+    return Row(height, draw)
+
+
+def deadline_text(plan: Plan, route: Route) -> str:
+    deadline = plan.sample_deadline(route)
+    if deadline is None:
+        return ""
+    return _("Samples must be at the lab by {time}").format(time=show_clock(deadline))
+
+
+def _past_row(plan: Plan, number: int, stop: Stop) -> Row:
+    is_sample = stop.action is Action.SAMPLE
+    about = listed(("" if is_sample else stop.action.label, site_title(plan.sites[stop.site])))
+    lines = _set([(about, QUIET, 1), (_note(stop.note), QUIET, 3)], _FULL_WIDTH - 22)
+    status = set_line(status_label(stop.status), STRONG if stop.status is Status.FAILED else QUIET)
+    height = height_of(lines) + 2
+
+    def draw(page: Page, top: float) -> None:
+        mark = badge(show_number(number), 4.2, square=not is_sample, past=True)
+        mark.draw(page, MARGIN + 4, top + 2.9)
+        page.text(_TIME_X, top + 3.8, set_line(show_clock(stop.begin), QUIET))
+        page.paragraph(_PLACE_X, top + 1, lines)
+        page.text(MARGIN + BODY_WIDTH - 1, top + 3.8, status, anchor=1)
+        page.rule(MARGIN, top + height, BODY_WIDTH, gray=MID)
+
+    return Row(height, draw)

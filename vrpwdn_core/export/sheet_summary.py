@@ -1,0 +1,171 @@
+"""The head of a route sheet: who and when, the totals, and what to know before setting out."""
+
+from collections.abc import Iterable
+
+from vrpwdn_core.export.page import (
+    BLACK,
+    BODY_WIDTH,
+    DARK,
+    HEAVY,
+    MARGIN,
+    WHITE,
+    Box,
+    Page,
+    height_of,
+)
+from vrpwdn_core.export.sheet_rows import QUIET, deadline_text
+from vrpwdn_core.export.text import isolated, listed, plain
+from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
+from vrpwdn_core.i18n import _, is_persian
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.plan import Plan, Route, Status
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number, weekday_name
+
+_END_X = MARGIN + BODY_WIDTH
+_MOST_NOTICE_LINES = 5
+
+
+def draw_summary(page: Page, plan: Plan, route: Route) -> float:
+    """Gives the y at which the page goes on."""
+    top = _draw_title(page, plan, route)
+    if route.stops:
+        top = _draw_totals(page, top, route)
+    return _draw_notices(page, top, _notices(plan, route))
+
+
+def draw_running_head(page: Page, plan: Plan, route: Route) -> float:
+    """For every page after the first, so that a loose page finds its sheet."""
+    name = set_line(plain(show_name(route.technician.name)), Style(11, bold=True), 90)
+    page.text(MARGIN, MARGIN + 3, name)
+    when = listed((_day(plan), _revision(route)))
+    page.text(_END_X, MARGIN + 3, set_line(when, Style(9)), anchor=1)
+    return MARGIN + 6
+
+
+def _day(plan: Plan) -> str:
+    return f"{weekday_name(plan.date.weekday())} {show_date(plan.date)}"
+
+
+def _revision(route: Route) -> str:
+    text = _("Revision {number}").format(number=show_number(route.revision))
+    return text if route.revision > 1 else ""
+
+
+def _draw_title(page: Page, plan: Plan, route: Route) -> float:
+    heading = set_line(_("Route sheet"), Style(9, bold=True, gray=DARK))
+    page.text(MARGIN, MARGIN + 3, heading)
+    if revision := _revision(route):
+        line = set_line(revision, Style(9, bold=True, gray=WHITE))
+        x = MARGIN + heading.width + 3
+        page.box(Box(x, MARGIN - 0.6, line.width + 4, 5), fill=BLACK, radius=0.6)
+        page.text(x + 2, MARGIN + 3, line)
+    day = set_line(_day(plan), Style(13, bold=True))
+    name, room = plain(show_name(route.technician.name)), BODY_WIDTH - day.width - 8
+    style = Style(19 if len(name) < 30 else 12, bold=True)
+    page.text(MARGIN, MARGIN + 11.5, set_line(name, style, room))
+    page.text(_END_X, MARGIN + 11.5, day, anchor=1)
+    if is_persian():
+        gregorian = set_line(isolated(plan.date.isoformat()), QUIET)
+        page.text(_END_X, MARGIN + 5, gregorian, anchor=1)
+    page.rule(MARGIN, MARGIN + 15.5, BODY_WIDTH, weight=HEAVY)
+    return MARGIN + 15.5
+
+
+def _draw_totals(page: Page, top: float, route: Route) -> float:
+    keys = {well for stop in route.stops for well in stop.wells}
+    totals = {
+        _("Leaves"): show_clock(route.stops[0].leave),
+        _("Back"): show_clock(route.stops[-1].arrive),
+        _("Total time"): show_duration(route.minutes),
+        _("Driving"): show_duration(route.travel_minutes),
+        _("Distance"): _("{distance} km").format(distance=show_number(route.km, 1)),
+        _("Samples"): show_number(len(route.samples)),
+        _("Keys"): show_number(len(keys)),
+    }
+    cells = [
+        (set_line(caption, QUIET), set_line(value, Style(10.5, bold=True)))
+        for caption, value in totals.items()
+    ]
+    widths = [max(caption.width, value.width) for caption, value in cells]
+    gap, x = (BODY_WIDTH - sum(widths)) / (len(cells) - 0.5), MARGIN
+    for cell, width in zip(cells, widths, strict=True):
+        page.paragraph(x, top + 1.8, cell)
+        x += width + gap
+    return top + 13
+
+
+def _draw_notices(page: Page, top: float, notices: list[tuple[str, bool]]) -> float:
+    if not notices:
+        return top
+    lines = [
+        line
+        for text, pressing in notices
+        for line in set_paragraph(text, Style(8.5, pressing), BODY_WIDTH - 6, _MOST_NOTICE_LINES)
+    ]
+    height = height_of(lines) + 3
+    page.box(Box(MARGIN, top, BODY_WIDTH, height), stroke=BLACK)
+    page.box(Box(MARGIN, top, 1.2, height), fill=BLACK)
+    page.paragraph(MARGIN + 3.5, top + 1.5, lines)
+    return top + height + 3
+
+
+def _notices(plan: Plan, route: Route) -> list[tuple[str, bool]]:
+    """Each text, and whether it is pressing."""
+    ahead = [(n, stop) for n, stop in route.numbered() if stop.status is Status.PLANNED]
+    urgent = [n for n, stop in ahead if stop.action is Action.SAMPLE and stop.site in plan.urgent]
+    flagged = [show_number(n) if n else stop.action.label for n, stop in ahead if stop.flags]
+    out = [key.well for key in plan.keys_out if key.technician == route.technician.name]
+    in_hand = [well for well in _keys_in_hand(route) if well not in out]
+
+    def naming(text: str, items: Iterable[str]) -> str:
+        names = listed(map(isolated, items))
+        return text.format(list=names) if names else ""
+
+    notices = [
+        ("" if route.stops else _("No stops today."), True),
+        (_replanned(plan, route), False),
+        (_("Leaves early and takes no more samples today.") if route.gone else "", False),
+        (naming(_("Urgent stops: {list}"), [show_number(n) for n in urgent if n]), True),
+        (deadline_text(plan, route), True),
+        (naming(_("Keys in hand, still to be returned: {list}"), in_hand), True),
+        (naming(_("Keys that cannot be returned today: {list}"), out), True),
+        (naming(_("See the warnings at these stops: {list}"), flagged), True),
+        (_key_visits(route), False),
+    ]
+    return [(text, pressing) for text, pressing in notices if text]
+
+
+def _replanned(plan: Plan, route: Route) -> str:
+    if plan.replanned_at is None or route.revision == 1:
+        return ""
+    return _("Re-planned at {time}. This sheet replaces the earlier ones.").format(
+        time=show_clock(plan.replanned_at)
+    )
+
+
+def _keys_in_hand(route: Route) -> list[str]:
+    held: list[str] = []
+    for stop in (stop for stop in route.stops if stop.status is Status.DONE):
+        if stop.action is Action.KEY_PICKUP:
+            held += stop.wells
+        elif stop.action is Action.KEY_RETURN:
+            held = [well for well in held if well not in stop.wells]
+    return held
+
+
+def _key_visits(route: Route) -> str:
+    texts = {
+        Action.KEY_PICKUP: _("Collect keys at: {list}."),
+        Action.KEY_RETURN: _("Return keys at: {list}."),
+    }
+    sentences = []
+    for action, text in texts.items():
+        visits = listed(
+            _("stop {number} ({place})").format(number=show_number(n), place=isolated(stop.site))
+            for n, stop in route.numbered()
+            if n and stop.action is action and stop.status is Status.PLANNED
+        )
+        if visits:
+            sentences.append(text.format(list=visits))
+    return " ".join(sentences)

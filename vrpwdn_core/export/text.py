@@ -1,0 +1,47 @@
+"""Wording that several exports share, and users' text made fit for a file."""
+
+import re
+from collections.abc import Iterable
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.plan import Plan, Status
+
+# XML cannot hold the controls, and direction overrides would turn the text around them.
+_UNFIT = re.compile(
+    "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
+)
+
+
+def plain(text: str) -> str:
+    """The text on one line, without control characters. Half-spaces stay."""
+    return " ".join(_UNFIT.sub("", text).split())
+
+
+def isolated(text: str) -> str:
+    """A user's text that keeps its own direction inside a sentence of either language."""
+    return f"\u2068{plain(text)}\u2069" if plain(text) else ""
+
+
+def listed(parts: Iterable[str]) -> str:
+    return _(", ").join(part for part in parts if part)
+
+
+def status_label(status: Status) -> str:
+    return {
+        Status.PLANNED: _("Planned"),
+        Status.DONE: _("Done"),
+        Status.FAILED: _("Failed"),
+    }[status]
+
+
+def street_credit(plan: Plan) -> str:
+    return _("© OpenStreetMap contributors") if plan.streets.from_osm else ""
+
+
+def cautions(plan: Plan) -> list[str]:
+    """What in the plan is not real."""
+    applies = {
+        _("Demo streets, not for driving"): plan.streets.is_demo,
+        _("Synthetic sites, not real places"): plan.synthetic_sites,
+    }
+    return [caution for caution, is_so in applies.items() if is_so]
