@@ -1,0 +1,187 @@
+"""Private. From loose street segments, of whatever source, to a routable network."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import RoadClass
+from vrpwdn_core.model.units import Floats, Ints, show_number
+from vrpwdn_core.streets.connectivity import main_part
+from vrpwdn_core.streets.geometry import is_on_earth, metres_between, spot_ids, to_steps
+from vrpwdn_core.streets.network import Edges, Streets
+
+MAX_POINTS = 3_000_000
+
+
+class Way(NamedTuple):
+    """How one street of the source may be driven."""
+
+    road_class: RoadClass
+    oneway: int = 0  # 1: as it is drawn, -1: against that, 0: both ways
+    name: str = ""
+    speed_limit: float = math.inf
+    no_stopping: bool = False
+
+
+class Segments(NamedTuple):
+    """Straight pieces of street. They meet where they have the same node."""
+
+    points: Floats  # shape (count, 2 ends, 2)
+    nodes: NDArray[np.int64]  # shape (count, 2 ends)
+    way: NDArray[np.intp]
+
+
+class _Links(NamedTuple):
+    """Segments without doubles, each one-way one pointing where the traffic goes."""
+
+    ends: Ints
+    oneway: NDArray[np.bool_]
+    kind: Ints
+
+
+def check_size(point_count: int) -> None:
+    if point_count > MAX_POINTS:
+        raise InputError(
+            _("The streets have more than {limit} points. Use a smaller area: one city.").format(
+                limit=show_number(MAX_POINTS)
+            )
+        )
+
+
+def segments_of(
+    points: Floats, way: NDArray[np.intp], nodes: NDArray[np.int64] | None = None
+) -> Segments:
+    """Link each point to the next of its way. Without `nodes`, equal points are one node."""
+    check_size(len(points))
+    first = np.flatnonzero(way[:-1] == way[1:])
+    pairs = np.column_stack((first, first + 1))
+    if not is_on_earth(points[pairs]):
+        raise InputError(
+            _(
+                "The street coordinates are not latitudes and longitudes. "
+                "Save the file with its coordinate system, or in WGS 84."
+            )
+        )
+    return Segments(
+        points[pairs], spot_ids(points[pairs]) if nodes is None else nodes[pairs], way[first]
+    )
+
+
+def build_streets(
+    segments: Segments,
+    ways: Sequence[Way],
+    *,
+    name: str,
+    is_demo: bool = False,
+    from_osm: bool = False,
+    least_connected: float = 0.0,
+) -> Streets:
+    """Keep the largest strongly connected part, which must be `least_connected` of the length."""
+    first_use, ends = np.unique(segments.nodes.ravel(), return_index=True, return_inverse=True)[1:]
+    points = segments.points.reshape(-1, 2)[first_use]
+    kinds: dict[Way, int] = {}
+    way_kind = np.array([kinds.setdefault(w._replace(oneway=0), len(kinds)) for w in ways], int)
+    direction = np.array([way.oneway for way in ways], int)
+    links = _links(ends.reshape(-1, 2), direction[segments.way], way_kind[segments.way])
+
+    metres = metres_between(points[links.ends[:, 0]], points[links.ends[:, 1]])
+    kept = main_part(links.ends, links.oneway, metres)
+    _check_connected(metres[kept].sum(), metres.sum(), least_connected)
+    links = _Links(links.ends[kept], links.oneway[kept], links.kind[kept])
+
+    edges, street_names = _edges(links, points, list(kinds))
+    return Streets(
+        edges=edges, street_names=street_names, name=name, is_demo=is_demo, from_osm=from_osm
+    )
+
+
+def _check_connected(kept: float, total: float, least_share: float) -> None:
+    if not total:
+        raise InputError(_("There are no streets for cars in it. Choose another file or area."))
+    if not kept or kept < least_share * total:
+        raise InputError(
+            _(
+                "The streets hardly connect: a car could get around only {percent}% of them. "
+                "Lines must meet at junctions, and their one-way directions must be right."
+            ).format(percent=show_number(100 * kept / total))
+        )
+
+
+def _links(ends: NDArray[np.intp], direction: NDArray[np.intp], kind: NDArray[np.intp]) -> _Links:
+    real = ends[:, 0] != ends[:, 1]
+    ends, direction, kind = ends[real], direction[real], kind[real]
+    direction = np.where(ends[:, 0] < ends[:, 1], direction, -direction)
+    ends = np.sort(ends, axis=1)
+    # Three numbers below MAX_POINTS overflow 64 bits, so the pair is numbered first.
+    pair = np.unique(ends[:, 0].astype(np.int64) << 32 | ends[:, 1], return_inverse=True)[1]
+    key = pair.astype(np.int64) << 32 | kind
+    first, link = np.unique(key, return_index=True, return_inverse=True)[1:]
+    up = np.bincount(link, direction >= 0) > 0
+    down = np.bincount(link, direction <= 0) > 0
+    ends = np.where(up[:, None], ends[first], ends[first, ::-1])
+    return _Links(ends.astype(np.int32), up != down, kind[first].astype(np.int32))
+
+
+def _partners(links: _Links) -> NDArray[np.intp]:
+    """For each link end, the end that carries the same street on, or -1 at a junction.
+
+    The ends of link `i` are numbered `2 * i` and `2 * i + 1`.
+    """
+    nodes = links.ends.ravel()
+    order = np.argsort(nodes, kind="stable")
+    one, other = order[np.bincount(nodes)[nodes[order]] == 2].reshape(-1, 2).T
+    style = links.kind * 2 + links.oneway
+    alike = style[one // 2] == style[other // 2]
+    if 2 * alike.sum() == len(nodes):  # a lone ring needs a place to start
+        alike[0] = False
+    partner = np.full(len(nodes), -1)
+    partner[one[alike]], partner[other[alike]] = other[alike], one[alike]
+    return partner
+
+
+def _chains(links: _Links) -> tuple[NDArray[np.intp], Ints]:
+    """Walk from junction to junction. Gives the link ends passed, and where each walk begins."""
+    partner = _partners(links)
+    may_start = partner < 0
+    may_start[1::2] &= ~links.oneway
+    starts = np.flatnonzero(may_start).tolist()
+    onward = partner.tolist()
+    passed: list[int] = []
+    offsets = [0]
+    finished = set()
+    for end in starts:
+        if end in finished:
+            continue
+        passed.append(end)
+        while end >= 0:
+            passed.append(end ^ 1)
+            end = onward[end ^ 1]
+        finished.add(passed[-1])
+        offsets.append(len(passed))
+    return np.array(passed), np.array(offsets, np.int32)
+
+
+def _edges(links: _Links, points: Floats, kinds: list[Way]) -> tuple[Edges, tuple[str, ...]]:
+    passed, offsets = _chains(links)
+    nodes = links.ends.ravel()[passed]
+    first_link = passed[offsets[:-1]] // 2
+    end_nodes = np.concatenate((nodes[offsets[:-1]], nodes[offsets[1:] - 1]))
+    junctions = np.unique(end_nodes, return_inverse=True)[1].reshape(2, -1).T
+    ways = [kinds[kind] for kind in links.kind[first_link].tolist()]
+    names = {"": 0}
+    edges = Edges(
+        steps=to_steps(points[nodes]),
+        offsets=offsets,
+        ends=np.ascontiguousarray(junctions, np.int32),
+        oneway=links.oneway[first_link],
+        road_class=np.array([way.road_class for way in ways], np.int32),
+        speed_limit=np.array([way.speed_limit for way in ways], float),
+        no_stopping=np.array([way.no_stopping for way in ways], bool),
+        name_index=np.array([names.setdefault(way.name, len(names)) for way in ways], np.int32),
+    )
+    return edges, tuple(names)

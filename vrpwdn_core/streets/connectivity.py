@@ -1,0 +1,20 @@
+"""Private. Which streets a car can both reach and leave."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from vrpwdn_core.model.units import Floats, Ints
+
+
+def main_part(ends: Ints, oneway: NDArray[np.bool_], metres: Floats) -> NDArray[np.bool_]:
+    """Mark the edges of the strongly connected part that has the greatest length."""
+    if not len(ends):
+        return np.zeros(0, bool)
+    arcs = np.concatenate((ends, ends[~oneway, ::-1]))
+    size = int(ends.max()) + 1
+    graph = coo_array((np.ones(len(arcs)), (arcs[:, 0], arcs[:, 1])), shape=(size, size))
+    parts = connected_components(graph, connection="strong")[1][ends]
+    inside = parts[:, 0] == parts[:, 1]
+    return inside & (parts[:, 0] == np.bincount(parts[:, 0], metres * inside).argmax())

@@ -1,0 +1,120 @@
+"""A street network as compact arrays, and its stored form."""
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpwdn_core.errors import StorageError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import Bounds, StreetLines, StreetsInfo
+from vrpwdn_core.model.units import Floats, Ints
+from vrpwdn_core.streets.geometry import STEPS_PER_DEGREE, metres_between
+
+FORMAT_VERSION = 1
+
+
+class Edges(NamedTuple):
+    """Streets from junction to junction. The field names are part of the stored format."""
+
+    steps: Ints  # the points of all edges, in ten-millionths of a degree
+    offsets: Ints  # edge `i` runs through `steps[offsets[i]:offsets[i + 1]]`
+    ends: Ints  # the junctions at the first and the last point
+    oneway: NDArray[np.bool_]  # driven from the first point to the last only
+    road_class: Ints
+    speed_limit: Floats  # km/h, infinite where none is known
+    no_stopping: NDArray[np.bool_]  # motorways, ramps, tunnels and bridges
+    name_index: Ints
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Streets:
+    """A network in which every junction can be reached from every other."""
+
+    edges: Edges
+    street_names: tuple[str, ...]
+    name: str
+    is_demo: bool
+    from_osm: bool
+
+    @cached_property
+    def info(self) -> StreetsInfo:
+        digest = hashlib.sha256(json.dumps(self.street_names).encode())
+        for array in self.edges:
+            digest.update(array.tobytes())
+        return StreetsInfo(
+            id=digest.hexdigest()[:16], name=self.name, is_demo=self.is_demo, from_osm=self.from_osm
+        )
+
+    @cached_property
+    def lines(self) -> StreetLines:
+        """One line per edge."""
+        edges = self.edges
+        points = edges.steps / STEPS_PER_DEGREE
+        return StreetLines(
+            points, edges.offsets, edges.road_class, edges.name_index, self.street_names
+        )
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        points = self.lines.points
+        return Bounds(*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
+
+    @cached_property
+    def junction_count(self) -> int:
+        return int(self.edges.ends.max()) + 1
+
+    @cached_property
+    def odometer(self) -> Floats:
+        """Metres up to each point, were all edges laid end to end."""
+        points = self.lines.points
+        strides = metres_between(points[:-1], points[1:])
+        strides[self.edges.offsets[1:-1] - 1] = 0
+        return np.concatenate(([0.0], strides.cumsum()))
+
+    @cached_property
+    def metres(self) -> Floats:
+        """The length of each edge."""
+        offsets = self.edges.offsets
+        return self.odometer[offsets[1:] - 1] - self.odometer[offsets[:-1]]
+
+    def to_bytes(self) -> bytes:
+        header = {
+            "version": FORMAT_VERSION,
+            "name": self.name,
+            "is_demo": self.is_demo,
+            "from_osm": self.from_osm,
+            "street_names": self.street_names,
+        }
+        blob = io.BytesIO()
+        encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
+        np.savez_compressed(blob, header=encoded, **self.edges._asdict())
+        return blob.getvalue()
+
+    @classmethod
+    def from_bytes(cls, blob: bytes) -> "Streets":
+        try:
+            with np.load(io.BytesIO(blob), allow_pickle=False) as stored:
+                header = json.loads(stored["header"].tobytes())
+                if header["version"] > FORMAT_VERSION:
+                    raise StorageError(
+                        _("The streets were saved by a newer version of the program. Update it.")
+                    )
+                return cls(
+                    edges=Edges(*(stored[field] for field in Edges._fields)),
+                    street_names=tuple(header["street_names"]),
+                    name=header["name"],
+                    is_demo=header["is_demo"],
+                    from_osm=header["from_osm"],
+                )
+        except (ValueError, KeyError, EOFError, OSError, zipfile.BadZipFile, zlib.error) as error:
+            raise StorageError(
+                _("The saved streets are damaged. Load them again, or restore a backup.")
+            ) from error
