@@ -58,3 +58,7 @@ def test_text_beyond_the_last_line_ends_in_an_ellipsis():
 
 def test_font_for_the_browser_is_a_truetype_file():
     assert persian_font_file().read_bytes()[:4] == b"\x00\x01\x00\x00"
+
+
+def test_phone_number_in_a_persian_note_is_not_turned_round():
+    assert "0915-000-1234" in left_to_right(set_line("تلفن 0915-000-1234 است", STYLE))

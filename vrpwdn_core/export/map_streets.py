@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpwdn_core.export.page import DARK, Box, Lettering, Page
+from vrpwdn_core.export.page import Box, Lettering, Page
 from vrpwdn_core.export.text import plain
 from vrpwdn_core.export.typeset import Line, Style, set_line
 from vrpwdn_core.model.geo import RoadClass, StreetLines
@@ -20,8 +21,9 @@ _PENS = (
     (RoadClass.TRACK, 0.8, 0.08, 0.6),
 )
 _STEPS_PER_MM = 20
-_NAME_STYLE = Style(6, gray=DARK)
-_MOST_NAMES, _NAMES_TRIED, _PLACES_TRIED = 16, 60, 8
+_NAME_STYLE = Style(6.5, gray=0.15)
+_NAME_OFFSETS = (1.7, 2.8, -2.8)  # the wider ones pass beside the route
+_MOST_NAMES, _NAMES_TRIED, _PLACES_TRIED = 20, 60, 8
 
 
 class Segments(NamedTuple):
@@ -33,7 +35,10 @@ class Segments(NamedTuple):
     name_index: Ints
 
     def where(self, chosen: NDArray[np.bool_]) -> "Segments":
-        return Segments(*(column[chosen] for column in self))  # type: ignore[arg-type]
+        rows = np.flatnonzero(chosen)
+        return Segments(
+            self.start[rows], self.end[rows], self.road_class[rows], self.name_index[rows]
+        )
 
 
 def visible_segments(lines: StreetLines, points: Floats, frame: Box) -> Segments:
@@ -84,19 +89,23 @@ def name_streets(
     named = segments.where(segments.name_index > 0)
     lengths = np.hypot(*(named.end - named.start).T)
     weights = np.bincount(named.name_index, lengths / (1 + named.road_class) ** 2)
+    main = np.argsort(-weights)[: min(_NAMES_TRIED, np.count_nonzero(weights))]
+    named = named.where(np.isin(named.name_index, main))
     low = np.array([frame.x, frame.y]) + 2.5
     high = low + np.array([frame.width, frame.height]) - 5
     written = 0
-    for index in np.argsort(-weights)[: min(_NAMES_TRIED, np.count_nonzero(weights))]:
+    for index in main:
         line = set_line(plain(names[index]), _NAME_STYLE, 45)
-        for middle, along in _straight_stretches(named.where(named.name_index == index), line):
+        stretches = _straight_stretches(named.where(named.name_index == index), line)
+        for (middle, along), aside in product(stretches, _NAME_OFFSETS):
             up = np.array([along[1], -along[0]])
-            spine = middle + up * 1.7 + np.outer(np.linspace(-0.5, 0.5, 12) * line.width, along)
-            offsets = taken - (middle + up * 1.7)
-            hit = (abs(offsets @ along) < line.width / 2 + 2) & (abs(offsets @ up) < 2.2)
+            center = middle + up * aside
+            spine = center + np.outer(np.linspace(-0.5, 0.5, 12) * line.width, along)
+            offsets = taken - center
+            hit = (abs(offsets @ along) < line.width / 2 + 2) & (abs(offsets @ up) < 2)
             if hit.any() or (spine < low).any() or (spine > high).any():
                 continue
-            x, y = middle + up * 1.1 - along * line.width / 2
+            x, y = spine[0] - up * 0.6
             name = Lettering(line, x, y, math.atan2(along[1], along[0]))
             page.marks += [name._replace(halo=True), name]
             taken = np.vstack((taken, spine + up, spine - up))

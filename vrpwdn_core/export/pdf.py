@@ -12,6 +12,7 @@ import uharfbuzz
 from fpdf import FPDF
 from fpdf.fonts import Glyph as EmbeddedGlyph
 from fpdf.fonts import SubsetMap, TTFFont
+from fpdf.syntax import PDFContentStream
 
 from vrpwdn_core.export.fonts import Typeface, static_font
 from vrpwdn_core.export.page import PAGE_HEIGHT, Lettering, Page
@@ -22,6 +23,9 @@ _SCALE = 1 / MM_PER_POINT
 _MILLIMETRES_DOWNWARD = f"{_SCALE:.5f} 0 0 {-_SCALE:.5f} 0 {PAGE_HEIGHT * _SCALE:.2f} cm 1 J 1 j"
 _SPACE = "<0020> Tj"  # ends each text, or simple readers glue it to its neighbour
 _NO_TEXT = "\u200b"  # readers invent a character for a glyph that stands for none
+
+# The usual level spends a fifth of a sheet's time on packing its map a little tighter.
+PDFContentStream._COMPRESSION_LEVEL = 1
 
 
 class _EmbeddedFont:
@@ -41,6 +45,7 @@ class _EmbeddedFont:
         name = typeface.family.replace(" ", "") + ("-Bold" if typeface.bold else "-Regular")
         self.font = pdf.fonts[name] = TTFFont(pdf, file, name, "")
         self.font.name = name
+        self.font.ttfont.recalcBBoxes = False  # or saving unpacks and repacks every outline
         renumbered = plan.old_to_new_glyph_mapping
         self.codes: dict[tuple[int, str], tuple[int | None, int]] = {}
         for index, text in sorted(used):

@@ -39,7 +39,10 @@ class _View(NamedTuple):
         return _METRES_PER_DEGREE / -float(self.mm_per_degree[1])
 
     def project(self, points: Floats) -> Floats:
-        return (points - self.middle)[:, ::-1] * self.mm_per_degree + self.page_middle
+        # Column by column: numpy is slow to broadcast over rows of two.
+        north, east = points[:, 0] - self.middle[0], points[:, 1] - self.middle[1]
+        (x, y), (across, down) = self.page_middle, self.mm_per_degree
+        return np.column_stack((x + east * across, y + north * down))
 
 
 def draw_map(sheet: Page, frame: Box, plan: Plan, route: Route, lines: StreetLines) -> None:

@@ -44,7 +44,7 @@ def route_sheets(
 
 
 def sheet_name(plan: Plan, route: Route) -> str:
-    """Such as `2026-03-01_2_Sara-Ahmadi_rev3.pdf`. The place in the crew keeps names apart."""
+    """Such as `2026-03-01_2_Technician-2_rev3.pdf`. The place in the crew keeps names apart."""
     place = plan.routes.index(route) + 1
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", route.technician.name))
     parts = (

@@ -4,6 +4,7 @@ fpdf2 can do this too, but shapes a paragraph anew for each character that it me
 chooses fallback fonts after it has split the text. Shaping here is done once for each line.
 """
 
+import re
 import unicodedata
 from functools import lru_cache
 from itertools import groupby
@@ -27,6 +28,8 @@ UNITS_PER_EM = 1000
 _OPEN_ISOLATE, _CLOSE_ISOLATE = "\u2068", "\u2069"
 _HALF_SPACE = "\u200c"
 _RIGHT_TO_LEFT = ("R", "AL")
+# After a Persian word, Unicode's rules would put the groups of a phone number in reverse.
+_DIGIT_GROUPS = re.compile(r"(?<![\w-])\d+(?:-\d+)+(?![\w-])")
 _NARROWEST_LETTER_EM = 0.15
 
 
@@ -137,6 +140,7 @@ def _runs(text: str, leftward: bool) -> list[tuple[str, str, bool]]:
     """Stretches of one font and direction, from left to right, each in reading order."""
     if leftward or not text.isascii():
         base = TextDirection.RTL if leftward else TextDirection.LTR
+        text = _DIGIT_GROUPS.sub(rf"{_OPEN_ISOLATE}\g<0>{_CLOSE_ISOLATE}", text)
         paragraph = BidiParagraph(text, base, preserve_bn_chars=True)
         ordered = [(c.character, c.embedding_level) for c in paragraph.get_reordered_characters()]
     else:
