@@ -1,0 +1,1 @@
+"""The three mixed-integer models of the paper, on HiGHS."""

@@ -1,0 +1,139 @@
+"""The time-, flow- and node-based models. Names follow the paper; docs/ lists the corrections."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from vrpwdn_core.model.problem import DEPOT
+from vrpwdn_core.solver.milp.routing import Routing
+from vrpwdn_core.solver.paper.graph import Graph, Indices
+
+Model: TypeAlias = Literal["time", "flow", "node"]
+
+# HiGHS takes 0.999999 for 1, so a shorter arc than this share of big M need not advance the clock.
+_LEAST_TICK = 1e-5
+
+
+def formulate(graph: Graph, model: Model, *, valid_inequalities: bool) -> Routing:
+    routing = Routing(graph)
+    {"time": _time_based, "flow": _flow_based, "node": _node_based}[model](
+        routing, valid_inequalities
+    )
+    return routing
+
+
+def _time_based(routing: Routing, valid_inequalities: bool) -> None:
+    program, reach, x, y = routing.program, routing.reach, routing.x, routing.y
+    tails, heads, minutes = routing.tails, routing.heads, routing.minutes
+    wells, pickups, dropoffs = routing.wells, routing.pickups, routing.dropoffs
+    horizon = min(routing.graph.limit, float(routing.graph.minutes.max(axis=1).sum()))
+    latest = np.maximum(0.0, horizon - np.append(reach.home, 0.0))
+    latest[DEPOT] = 0.0
+    t = routing.node_variables("t", upper=latest)
+    program.constraints(t.shape, (1, t), (-latest, y), upper=0)
+    big_m = latest[tails] + minutes
+    program.constraints(
+        x.shape, (1, t[:, heads]), (-1, t[:, tails]), (-big_m, x), lower=minutes - big_m
+    )
+
+    _visit_key_stops(routing)
+    taken, t_well, t_dropoff = y[:, wells], t[:, wells], t[:, dropoffs]
+    fetch, bring_back = reach.from_pickup[wells], reach.to_dropoff[wells]
+    big_m = latest[pickups] + fetch
+    program.constraints(
+        taken.shape, (1, t_well), (-1, t[:, pickups]), (-big_m, taken), lower=fetch - big_m
+    )
+    program.constraints(taken.shape, (1, t_dropoff), (-1, t_well), (-bring_back, taken), lower=0)
+
+    between_stops = (tails != DEPOT) & (heads != routing.end)
+    if (minutes[between_stops] <= _LEAST_TICK * max(horizon, 1.0)).any():
+        # Time alone can neither rule out a cycle of no length nor order its stops.
+        _order_key_stops(routing, _count_along_arcs(routing))
+
+    if valid_inequalities:
+        earliest = reach.arrival[wells]
+        program.constraints(taken.shape, (1, t_well), (-earliest, taken), lower=0)
+        program.constraints(taken.shape, (1, t_dropoff), (-earliest - bring_back, taken), lower=0)
+        rows = program.constraints(t.shape, (1, t), lower=0)
+        program.add(rows[:, heads], -reach.arrival[tails] - minutes, x)
+
+
+def _flow_based(routing: Routing, valid_inequalities: bool) -> None:
+    program, x, y, n = routing.program, routing.x, routing.y, routing.n
+    tails, heads = routing.tails, routing.heads
+    f = routing.arc_variables("f", upper=n)
+    most = np.where(tails == DEPOT, 0, np.where(heads == routing.end, n, n - 1))
+    program.constraints(x.shape, (1, f), (-most, x), upper=0)
+    # u names the load that leaves a node, which keeps the rows that use it short.
+    u = _positions(routing)
+    leaving = program.constraints(u[:, :-1].shape, (-1, u[:, :-1]), lower=0, upper=0)
+    program.add(leaving[:, tails], 1, f)
+    entering = program.constraints(u[:, 1:].shape, (-1, u[:, 1:]), (1, y[:, 1:]), lower=0, upper=0)
+    program.add(entering[:, heads - 1], 1, f)
+    _order_key_stops(routing, u)
+    if valid_inequalities:
+        _strengthen_positions(routing, u)
+
+
+def _node_based(routing: Routing, valid_inequalities: bool) -> None:
+    u = _count_along_arcs(routing)
+    _order_key_stops(routing, u)
+    if valid_inequalities:
+        _strengthen_positions(routing, u)
+
+
+def _positions(routing: Routing) -> Indices:
+    """u: a node's place in its route. It is 0 at the start, and counts every arc at the end."""
+    most = np.array([0, *[routing.n] * routing.n, routing.n + 1], np.float64)
+    u = routing.node_variables("u", upper=most)
+    routing.program.constraints(u.shape, (1, u), (-most, routing.y), upper=0)
+    routing.program.add(
+        routing.program.constraints((len(u), 1), (-1, u[:, -1:]), lower=0, upper=0), 1, routing.x
+    )
+    return u
+
+
+def _count_along_arcs(routing: Routing) -> Indices:
+    u, x, n = _positions(routing), routing.x, routing.n
+    routing.program.constraints(
+        x.shape, (1, u[:, routing.tails]), (-1, u[:, routing.heads]), (n, x), upper=n - 1
+    )
+    return u
+
+
+def _visit_key_stops(routing: Routing) -> None:
+    y, taken = routing.y, routing.y[:, routing.wells]
+    routing.program.constraints(
+        taken.shape, (1, y[:, routing.pickups]), (1, y[:, routing.dropoffs]), (-2, taken), lower=0
+    )
+
+
+def _order_key_stops(routing: Routing, u: Indices) -> None:
+    constraints, n, taken = routing.program.constraints, routing.n, routing.y[:, routing.wells]
+    pickup, well, dropoff = u[:, routing.pickups], u[:, routing.wells], u[:, routing.dropoffs]
+    constraints(taken.shape, (1, pickup), (-1, well), (n + 1, taken), upper=n)
+    constraints(taken.shape, (1, pickup), (-1, taken), lower=0)
+    constraints(taken.shape, (1, dropoff), (-1, well), (-1, taken), lower=0)
+
+
+def _strengthen_positions(routing: Routing, u: Indices) -> None:
+    program, x, y, n = routing.program, routing.x, routing.y, routing.n
+    _visit_key_stops(routing)
+
+    # The wells that share both key stops lie between them. Where other wells use the pick-up too,
+    # it may come without this return, so the row is switched off unless its own well is taken.
+    pickups, dropoffs, taken = routing.pickups, routing.dropoffs, y[:, routing.wells]
+    same_pickup, same_dropoff = pickups[:, None] == pickups, dropoffs[:, None] == dropoffs
+    big_m = 2 * n * (same_pickup & ~same_dropoff).any(axis=1)
+    rows = program.constraints(
+        taken.shape, (1, u[:, dropoffs]), (-1, u[:, pickups]), (-big_m, taken), lower=-big_m
+    )
+    well, sibling = np.nonzero(same_pickup & same_dropoff)
+    program.add(rows[:, well], -1, taken[:, sibling])
+
+    # Desrochers and Laporte's lifting.
+    arc = routing.arc[1:-1, 1:-1]
+    i, j = np.nonzero((arc >= 0) | (arc.T >= 0))
+    rows = program.constraints((len(u), len(i)), (1, u[:, i + 1]), (-1, u[:, j + 1]), upper=n - 1)
+    for arcs, coefficient in ((arc[i, j], n), (arc[j, i], n - 2)):
+        program.add(rows[:, arcs >= 0], coefficient, x[:, arcs[arcs >= 0]])

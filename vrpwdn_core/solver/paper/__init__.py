@@ -1,0 +1,1 @@
+"""The iterated local search of Atefi, Iori, Salari and Vezzali."""

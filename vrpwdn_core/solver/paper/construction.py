@@ -1,0 +1,110 @@
+"""The Initialization procedure: a random first site for each route, then cheapest insertion."""
+
+import numpy as np
+
+from vrpwdn_core.compiled import kernel
+from vrpwdn_core.solver.paper.graph import Graph
+from vrpwdn_core.solver.paper.state import (
+    Scratch,
+    Solution,
+    below,
+    detour,
+    duration,
+    insert_at,
+    mend_keys,
+    store,
+)
+
+
+def construct(graph: Graph, solution: Solution, scratch: Scratch) -> bool:
+    """One attempt from nothing."""
+    solution.stops[:, :2] = 0
+    solution.size[:] = 2
+    solution.minutes[:] = 0.0
+    scratch.waiting[: graph.sites] = np.arange(1, graph.sites + 1)
+    return complete(graph, solution, scratch, graph.sites)
+
+
+@kernel
+def complete(graph: Graph, solution: Solution, scratch: Scratch, waiting: int) -> bool:
+    """Insert the waiting sites in random order. Tells whether the result is feasible."""
+    while waiting:
+        drawn = below(scratch.random, waiting)
+        site = scratch.waiting[drawn]
+        waiting -= 1
+        scratch.waiting[drawn] = scratch.waiting[waiting]
+        route = _choose_route(graph, solution, scratch, site)
+        if route < 0:
+            return False
+        size, gap, _minutes = _cheapest_insertion(graph, solution, scratch, route, site)
+        size = insert_at(scratch.draft, size, gap, site)
+        store(graph, solution, route, scratch.draft, mend_keys(graph, scratch, scratch.draft, size))
+    longest = 0.0
+    for minutes in solution.minutes:
+        longest = max(longest, minutes)
+    return longest <= graph.limit
+
+
+@kernel
+def _choose_route(graph: Graph, solution: Solution, scratch: Scratch, site: int) -> int:
+    """A route that still lacks its first site, else the cheapest with room, else -1."""
+    best, least = -1, np.inf
+    for route in range(graph.routes):
+        if graph.use_all and solution.size[route] == 2:
+            return route
+        minutes = _cheapest_insertion(graph, solution, scratch, route, site)[2]
+        if minutes <= graph.limit and minutes - solution.minutes[route] < least:
+            best, least = route, minutes - solution.minutes[route]
+    return best
+
+
+@kernel
+def _cheapest_insertion(
+    graph: Graph, solution: Solution, scratch: Scratch, route: int, site: int
+) -> tuple[int, int, float]:
+    """Draft the route without the site's key stops, which are placed afresh along with it.
+
+    Returns the draft's size, the site's best position in it, and the route's new duration.
+    """
+    minutes, row = graph.minutes, scratch.draft
+    pickup, dropoff = graph.pickup[site], graph.dropoff[site]
+    size = 0
+    for stop in solution.stops[route, : solution.size[route]]:
+        if stop <= graph.sites or (stop != pickup and stop != dropoff):
+            row[size] = stop
+            size += 1
+    if pickup:
+        best, least = _cheapest_well_gap(graph, scratch, size, site)
+        return size, best, duration(minutes, row, size) + least
+    best, least = 1, np.inf
+    for gap in range(1, size):
+        extra = detour(minutes, row[gap - 1], site, row[gap])
+        if extra < least:
+            best, least = gap, extra
+    return size, best, solution.minutes[route] + least
+
+
+@kernel
+def _cheapest_well_gap(graph: Graph, scratch: Scratch, size: int, well: int) -> tuple[int, float]:
+    minutes, row = graph.minutes, scratch.draft
+    pickup, dropoff = graph.pickup[well], graph.dropoff[well]
+    # From the well to the stop after its gap, with the return in that gap or a later one.
+    leaving, later, allowed = scratch.backward, np.inf, True
+    for gap in range(size - 1, 0, -1):
+        leaving[gap] = later + minutes[well, row[gap]]
+        if allowed:
+            leaving[gap] = min(leaving[gap], minutes[well, dropoff] + minutes[dropoff, row[gap]])
+            later = min(later, detour(minutes, row[gap - 1], dropoff, row[gap]))
+            allowed = graph.dropoff[row[gap - 1]] != dropoff
+    best, least, earlier, allowed = 1, np.inf, np.inf, True
+    for gap in range(1, size):
+        before, after = row[gap - 1], row[gap]
+        arriving = earlier + minutes[before, well]
+        if allowed:
+            arriving = min(arriving, minutes[before, pickup] + minutes[pickup, well])
+            earlier = min(earlier, detour(minutes, before, pickup, after))
+            allowed = graph.pickup[after] != pickup
+        extra = arriving + leaving[gap] - minutes[before, after]
+        if extra < least:
+            best, least = gap, extra
+    return best, least

@@ -1,0 +1,157 @@
+"""3-opt on a route without its key stops: the neighbourhood LS5, and the move of Shaking 1."""
+
+import numpy as np
+
+from vrpwdn_core.compiled import inlined, kernel
+from vrpwdn_core.solver.paper.graph import Graph
+from vrpwdn_core.solver.paper.state import (
+    EPSILON,
+    SHORT_ROUTE,
+    Scratch,
+    Solution,
+    below,
+    detour,
+    duration,
+    mend_keys,
+    spin,
+    store,
+)
+
+# Three cuts leave two inner pieces. A reconnection is any mix of these bits but none.
+REVERSE_FIRST, REVERSE_SECOND, EXCHANGE = 1, 2, 4
+RECONNECTIONS = 7
+_WHEEL_SPINS = 10
+
+Cuts = tuple[int, int, int]  # the positions that follow the three cut arcs, ascending
+
+
+@kernel
+def pick_route(graph: Graph, solution: Solution, scratch: Scratch) -> int:
+    """A random route among those with two sites to reorder, or -1."""
+    chosen, candidates = -1, 0
+    for route in range(graph.routes):
+        sites = 0
+        for stop in solution.stops[route, 1 : solution.size[route] - 1]:
+            sites += stop <= graph.sites
+            if sites == 2:
+                candidates += 1
+                if below(scratch.random, candidates) == 0:
+                    chosen = route
+                break
+    return chosen
+
+
+@kernel
+def strip_keys(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> int:
+    """Fill `scratch.bare`, and return its size."""
+    size = 0
+    for stop in solution.stops[route, : solution.size[route]]:
+        if stop <= graph.sites:
+            scratch.bare[size] = stop
+            size += 1
+    return size
+
+
+@inlined
+def _ascending(one: int, two: int, three: int) -> Cuts:
+    low, high = min(one, two, three), max(one, two, three)
+    return low, one + two + three - low - high, high
+
+
+@kernel
+def random_cuts(scratch: Scratch, size: int) -> Cuts:
+    one, two = 1 + below(scratch.random, size - 1), 1 + below(scratch.random, size - 2)
+    two += two >= one
+    three = 1 + below(scratch.random, size - 3)
+    three += three >= min(one, two)
+    three += three >= max(one, two)
+    return _ascending(one, two, three)
+
+
+@kernel
+def reconnect(graph: Graph, scratch: Scratch, size: int, cuts: Cuts, way: int) -> int:
+    """Draft the reconnected route with its key stops put back, and return its size."""
+    for position in range(size):
+        scratch.draft[position] = scratch.bare[position]
+    position = cuts[0]
+    for piece in (1, 0) if way & EXCHANGE else (0, 1):
+        start, end = cuts[piece], cuts[piece + 1]
+        reverse = way & (REVERSE_SECOND if piece else REVERSE_FIRST)
+        for step in range(end - start):
+            scratch.draft[position] = scratch.bare[end - 1 - step if reverse else start + step]
+            position += 1
+    return mend_keys(graph, scratch, scratch.draft, size)
+
+
+@kernel
+def search_three_opt(graph: Graph, solution: Solution, scratch: Scratch, attempts: int) -> int:
+    """LS5. Returns the route that it improved, or -1."""
+    route = pick_route(graph, solution, scratch)
+    if route < 0:
+        return -1
+    size = _prepare(graph, solution, scratch, route)
+    # An order that is longer without the key stops can be shorter with them.
+    hopeful = size < solution.size[route] <= SHORT_ROUTE
+    improved = -1
+    for _attempt in range(attempts):
+        cuts = _roulette_cuts(scratch, size)
+        way, change = _best_reconnection(graph, scratch, cuts)
+        if hopeful or change < -EPSILON:
+            drafted = reconnect(graph, scratch, size, cuts, way)
+            if duration(graph.minutes, scratch.draft, drafted) < solution.minutes[route] - EPSILON:
+                store(graph, solution, route, scratch.draft, drafted)
+                _prepare(graph, solution, scratch, route)
+                improved = route
+    return improved
+
+
+@kernel
+def _prepare(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> int:
+    """Running sums along the bare route: its minutes each way, and the savings of its sites."""
+    size, bare = strip_keys(graph, solution, scratch, route), scratch.bare
+    scratch.forward[0] = scratch.backward[0] = scratch.wheel[0] = 0.0
+    for position in range(1, size - 1):
+        before, site = bare[position - 1], bare[position]
+        saving = detour(graph.minutes, before, site, bare[position + 1])
+        scratch.forward[position] = scratch.forward[position - 1] + graph.minutes[before, site]
+        scratch.backward[position] = scratch.backward[position - 1] + graph.minutes[site, before]
+        scratch.wheel[position] = scratch.wheel[position - 1] + max(saving, EPSILON)
+    return size
+
+
+@kernel
+def _roulette_cuts(scratch: Scratch, size: int) -> Cuts:
+    """Cut beside three non-adjacent sites, or anywhere if the route is too short to give them."""
+    random, wheel = scratch.random, scratch.wheel
+    for _spin in range(_WHEEL_SPINS if size - 2 >= 5 else 0):
+        low, middle, high = _ascending(
+            spin(random, wheel, size - 1),
+            spin(random, wheel, size - 1),
+            spin(random, wheel, size - 1),
+        )
+        if low + 1 < middle < high - 1:
+            return low + below(random, 2), middle + below(random, 2), high + below(random, 2)
+    return random_cuts(scratch, size)
+
+
+@kernel
+def _best_reconnection(graph: Graph, scratch: Scratch, cuts: Cuts) -> tuple[int, float]:
+    minutes, bare = graph.minutes, scratch.bare
+    cut_minutes = 0.0
+    for cut in cuts:
+        cut_minutes += minutes[bare[cut - 1], bare[cut]]
+    best, least = EXCHANGE, np.inf
+    for way in range(1, RECONNECTIONS + 1):
+        place, change, moved = bare[cuts[0] - 1], -cut_minutes, way >= EXCHANGE
+        for piece in (1, 0) if way & EXCHANGE else (0, 1):
+            head, tail = cuts[piece], cuts[piece + 1] - 1
+            if way & (REVERSE_SECOND if piece else REVERSE_FIRST) and head < tail:
+                change += scratch.backward[tail] - scratch.backward[head]
+                change -= scratch.forward[tail] - scratch.forward[head]
+                head, tail, moved = tail, head, True
+            change += minutes[place, bare[head]]
+            place = bare[tail]
+        change += minutes[place, bare[cuts[2]]]
+        if moved and change < least:
+            best, least = way, change
+    return best, least
