@@ -1,0 +1,93 @@
+"""What is allowed in an import but worth a second look. One warning for each cause."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import Bounds
+from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.sites.positions import within
+from vrpwdn_core.sites.table import some_of
+from vrpwdn_core.sites.values import fold
+
+_NEAR_STREETS_DEGREES = 0.02  # about 2 km
+_MOVED_FAR_DEGREES = 0.01
+_LEADING_ZEROS = re.compile(r"^0+(?=\d)")
+
+
+def cautions(
+    imported: Sequence[Site],
+    before: Mapping[str, Site],
+    after: Mapping[str, Site],
+    area: Bounds | None,
+) -> Iterator[str]:
+    """`before` holds the sites that the import updates by id."""
+    active = [site for site in imported if not site.retired]
+    updated = [(before[site.id], site) for site in imported if site.id in before]
+    today = dt.date.today()
+    for message, sites in (
+        (
+            _("Wells with no key center, which are taken to need no key ({count}): {sites}."),
+            [site for site in active if site.kind == Kind.WELL and not site.key_center],
+        ),
+        (
+            _(
+                "Sites far outside the loaded streets ({count}): {sites}. Check their "
+                "coordinates, or load streets that cover them."
+            ),
+            _outside(active, area),
+        ),
+        (
+            _(
+                "Sites that change their kind or move by more than a kilometre ({count}): {sites}. "
+                "Check that their ids do not belong to other sites."
+            ),
+            [new for old, new in updated if _is_another_site(old, new)],
+        ),
+        (
+            _("Ids that differ only in case, digits or leading zeros ({count}): {sites}."),
+            _look_alikes(imported, after),
+        ),
+        (
+            _("Sites whose last sample is dated in the future ({count}): {sites}."),
+            [site for site in active if site.last_sampled and site.last_sampled > today],
+        ),
+        (
+            _(
+                "Sites with “??” in their text ({count}): {sites}. The letters were probably lost "
+                "when the file was saved: save the original as UTF-8 or xlsx."
+            ),
+            [site for site in imported if "??" in site.name or "??" in site.address],
+        ),
+    ):
+        if sites:
+            yield message.format(count=len(sites), sites=some_of(site.id for site in sites))
+
+
+def _outside(sites: Sequence[Site], area: Bounds | None) -> list[Site]:
+    if area is None or not sites:
+        return []
+    near = within(np.array([(site.lon, site.lat) for site in sites]), area, _NEAR_STREETS_DEGREES)
+    return [sites[index] for index in np.flatnonzero(~near).tolist()]
+
+
+def _is_another_site(old: Site, new: Site) -> bool:
+    moved = max(abs(old.lat - new.lat), abs(old.lon - new.lon))
+    return old.kind != new.kind or moved > _MOVED_FAR_DEGREES
+
+
+def _look_alikes(imported: Sequence[Site], register: Mapping[str, Site]) -> list[Site]:
+    groups = defaultdict(list)
+    for site in register.values():
+        groups[_LEADING_ZEROS.sub("", fold(site.id))].append(site)
+    ids = {site.id for site in imported}
+    return [
+        site
+        for group in groups.values()
+        if len(group) > 1 and any(member.id in ids for member in group)
+        for site in group
+    ]

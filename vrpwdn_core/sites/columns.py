@@ -1,0 +1,175 @@
+"""Which column of a table holds which field, judged by its header."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.table import FEATURE_ID, Table
+from vrpwdn_core.sites.values import fold, squeeze, vocabulary
+
+# Within a field, an earlier header wins over a later one.
+_SITE_HEADERS = {
+    "id": vocabulary(
+        "id, site id, site code, code, identifier, point id, well id, station id, asset id, ref, "
+        f"شناسه, کد, شناسه نقطه, کد نقطه, کد چاه, کد مخزن, شماره اشتراک, کد اشتراک, {FEATURE_ID}"
+    ),
+    "name": vocabulary(
+        "name, site name, well name, point name, title, label, "
+        "نام, نام نقطه, نام محل, نام چاه, نام مخزن, نام مشترک, عنوان, اسم"
+    ),
+    "kind": vocabulary(
+        "kind, site kind, site type, type, category, نوع, نوع نقطه, نوع محل, نوع تاسیسات, دسته"
+    ),
+    "lat": vocabulary(
+        "lat, latitude, lat dd, gps lat, عرض جغرافیایی, y, point y, y coord, y coordinate, "
+        "northing, utm y, y utm, utm n, north, مختصات y, عرض"
+    ),
+    "lon": vocabulary(
+        "lon, longitude, lng, long, lon dd, long dd, gps lon, طول جغرافیایی, x, point x, x coord, "
+        "x coordinate, easting, utm x, x utm, utm e, east, مختصات x, طول"
+    ),
+    "service_minutes": vocabulary(
+        "service minutes, service time, service, duration, minutes, sampling time, "
+        "زمان سرویس, زمان خدمت, مدت خدمت, مدت نمونه برداری, زمان نمونه برداری, مدت کار, مدت"
+    ),
+    "key_center": vocabulary(
+        "key center, key centre, key center id, pickup center, key, "
+        "مرکز کلید, کد مرکز کلید, شناسه مرکز کلید, مرکز دریافت کلید, کلید"
+    ),
+    "return_center": vocabulary(
+        "return center, return centre, key return center, key return, "
+        "مرکز بازگشت کلید, مرکز تحویل کلید, مرکز بازگشت, مرکز تحویل, مرکز عودت"
+    ),
+    "address": vocabulary("address, street address, addr, street, نشانی, آدرس, خیابان"),
+    "notes": vocabulary(
+        "notes, note, comments, comment, remarks, description, "
+        "یادداشت, یادداشت ها, توضیحات, توضیح, ملاحظات, شرح"
+    ),
+    "opens": vocabulary(
+        "opens, opens at, open, opening time, open from, ساعت بازشدن, ساعت بازگشایی, ساعت شروع, "
+        "از ساعت"
+    ),
+    "closes": vocabulary(
+        "closes, closes at, close, closing time, open until, ساعت بسته شدن, ساعت تعطیلی, "
+        "ساعت پایان, تا ساعت"
+    ),
+    "skill": vocabulary("skill, skills, skill needed, required skill, مهارت, مهارت لازم, تخصص"),
+    "priority": vocabulary("priority, اولویت"),
+    "every_days": vocabulary(
+        "every days, days between samples, interval days, frequency days, interval, frequency, "
+        "فاصله نمونه برداری, دوره نمونه برداری, دوره, تناوب, هر چند روز"
+    ),
+    "last_sampled": vocabulary(
+        "last sampled, last sample, last sample date, last visit, "
+        "آخرین نمونه برداری, تاریخ آخرین نمونه برداری, آخرین نمونه, آخرین بازدید"
+    ),
+    "retired": vocabulary("retired, inactive, غیرفعال, بایگانی شده"),
+}
+SITE_FIELDS = tuple(field for field in _SITE_HEADERS if field != "retired")
+
+CREW_HEADERS = {
+    "name": vocabulary(
+        "name, technician, technician name, full name, first name, "
+        "نام و نام خانوادگی, نام, تکنسین, نام تکنسین, نمونه بردار"
+    ),
+    "surname": vocabulary("surname, last name, family name, نام خانوادگی"),
+    "start": vocabulary(
+        "start, start time, shift start, starts, from, شروع, ساعت شروع, شروع شیفت, شروع کار"
+    ),
+    "end": vocabulary(
+        "end, end time, shift end, ends, finish, to, پایان, ساعت پایان, پایان شیفت, پایان کار"
+    ),
+    "skills": vocabulary("skills, skill, مهارت ها, مهارت, تخصص"),
+    "break_minutes": vocabulary(
+        "break minutes, break, break length, break duration, استراحت, مدت استراحت, دقیقه استراحت"
+    ),
+    "break_earliest": vocabulary(
+        "break earliest, earliest break, break from, زودترین استراحت, زودترین شروع استراحت, "
+        "استراحت از"
+    ),
+    "break_latest": vocabulary(
+        "break latest, latest break, break until, دیرترین استراحت, دیرترین شروع استراحت, استراحت تا"
+    ),
+    "present": vocabulary("present, available, حاضر, حضور"),
+}
+
+GEOMETRY_HEADERS = vocabulary("wkt, geometry, geom, the geom, wkt geom, shape")
+_PAIR_HEADERS = vocabulary(
+    "lat lon, lat long, lat lng, coordinates, coords, gps, مختصات, مختصات جغرافیایی"
+)
+_KNOWN = frozenset(GEOMETRY_HEADERS + _PAIR_HEADERS).union(
+    *_SITE_HEADERS.values(), *CREW_HEADERS.values()
+)
+# Only units that leave the meaning alone: "service (hours)" must not pass for minutes.
+_UNIT = re.compile(
+    r"[(\[] ?(min|mins|minutes|days?|deg|degrees?|dd|dms|°|m|[nexy]|utm|wgs ?84|hh:mm|optional"
+    r"|yyyy-mm-dd|دقیقه|روز|درجه|متر|شمسی|میلادی|اختیاری) ?[)\]]"
+)
+_SHAPEFILE_NAME_BYTES = (9, 10)  # longer names are cut, at times inside a Persian letter
+
+
+def header_key(header: str) -> str:
+    return squeeze(_UNIT.sub("", fold(header)))
+
+
+def count_headers(cells: Iterable[str]) -> int:
+    """How many different known headers a row holds."""
+    return len(_KNOWN.intersection(header_key(cell) for cell in cells))
+
+
+def match_headers(columns: Iterable[str], headers: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+    free = {column: header_key(column) for column in columns}
+    matched = {}
+    for field, keys in headers.items():
+        ranked = [(keys.index(key), column) for column, key in free.items() if key in keys]
+        if ranked:
+            matched[field] = min(ranked, key=lambda pair: pair[0])[1]
+            del free[matched[field]]
+    for column, key in free.items():
+        if len(column.encode()) in _SHAPEFILE_NAME_BYTES and len(key) >= 4 and key not in _KNOWN:
+            fields = [f for f, keys in headers.items() if any(k.startswith(key) for k in keys)]
+            if len(fields) == 1:
+                matched.setdefault(fields[0], column)
+    return {field: matched[field] for field in headers if field in matched}
+
+
+def match_columns(table: Table) -> dict[str, str]:
+    """Field to column. `lat` and `lon` share a column that holds both; geometry replaces them."""
+    matched = match_headers(table.columns, _SITE_HEADERS)
+    if table.geometries is not None:
+        return {field: column for field, column in matched.items() if field not in ("lat", "lon")}
+    if "lat" not in matched and "lon" not in matched:
+        for column in table.columns:
+            if header_key(column) in _PAIR_HEADERS:
+                return matched | {"lat": column, "lon": column}
+    return matched
+
+
+def is_coordinate_header(column: str) -> bool:
+    return header_key(column) in _SITE_HEADERS["lat"] + _SITE_HEADERS["lon"]
+
+
+def is_id_header(column: str) -> bool:
+    return header_key(column) in _SITE_HEADERS["id"]
+
+
+def field_label(field: str) -> str:
+    return {
+        "id": _("Id"),
+        "name": _("Name"),
+        "kind": _("Kind"),
+        "lat": _("Latitude"),
+        "lon": _("Longitude"),
+        "service_minutes": _("Service minutes"),
+        "key_center": _("Key center"),
+        "return_center": _("Return center"),
+        "address": _("Address"),
+        "notes": _("Notes"),
+        "opens": _("Opens"),
+        "closes": _("Closes"),
+        "skill": _("Skill"),
+        "priority": _("Priority"),
+        "every_days": _("Days between samples"),
+        "last_sampled": _("Last sampled"),
+        "retired": _("Retired"),
+    }[field]

@@ -1,0 +1,182 @@
+"""The crew, from a table with a row for each technician."""
+
+import difflib
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import DEFAULT_SHIFT_MINUTES, DEFAULT_START, Break, Technician
+from vrpwdn_core.model.units import MINUTES_PER_DAY, clock
+from vrpwdn_core.sites.columns import CREW_HEADERS, header_key, match_columns, match_headers
+from vrpwdn_core.sites.table import Table, some_of
+from vrpwdn_core.sites.values import (
+    clean,
+    fold,
+    means_nothing,
+    parse_clock,
+    parse_minutes,
+    parse_yes_no,
+    shorten,
+    vocabulary,
+)
+
+MAX_CREW = 500
+MAX_NAME_LENGTH = 100
+BREAK_WINDOW_MINUTES = 120
+
+
+def split_skills(text: str) -> tuple[str, ...]:
+    """Skills as typed, without repeats. A space does not separate them."""
+    skills: dict[str, str] = {}
+    for part in re.split("[,;|\n،؛]", text):
+        if not means_nothing(part):
+            skills.setdefault(fold(part), " ".join(clean(part).split()))
+    return tuple(skills.values())
+
+
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "start": parse_clock,
+    "end": parse_clock,
+    "skills": split_skills,
+    "break_minutes": parse_minutes,
+    "break_earliest": parse_clock,
+    "break_latest": parse_clock,
+    "present": partial(
+        parse_yes_no, yes=vocabulary("present, حاضر"), no=vocabulary("absent, غایب, مرخصی")
+    ),
+}
+
+
+def read_crew(tables: Sequence[Table]) -> tuple[Technician, ...]:
+    """Sheets without a name column, and sheets of sites, are passed over."""
+    crew: list[Technician] = []
+    problems: list[str] = []
+    first_places: dict[str, str] = {}
+    for table in tables:
+        mapping = match_headers(table.columns, CREW_HEADERS)
+        if "name" not in mapping or table.geometries is not None or "lat" in match_columns(table):
+            continue
+        problems += [*table.problems, *_misspelt_headers(table, mapping)]
+        for index in range(len(table.rows)):
+            technician = _read_row(table, index, mapping, problems)
+            place = table.place(index, mapping["name"])
+            first = first_places.setdefault(fold(technician.name), place)
+            if technician.name and first != place:
+                problems.append(f"{place}: {_doubled(technician.name)}")
+            crew.append(technician)
+    if not crew:
+        raise InputError(
+            _(
+                "No technician was found in {files}. The table needs a column called name, and "
+                "a row for each technician."
+            ).format(files=some_of(table.label for table in tables))
+        )
+    if problems := problems + _size_problems(crew):
+        raise InputError(_("The crew cannot be imported:"), problems)
+    return tuple(crew)
+
+
+def check_crew(crew: Sequence[Technician]) -> list[str]:
+    problems = _size_problems(crew)
+    seen: Counter[str] = Counter()
+    for number, technician in enumerate(crew, 1):
+        who = shorten(technician.name) or str(number)
+        problems += [f"{who}: {message}" for _field, message in _faults(technician)]
+        seen[fold(technician.name)] += 1
+        if technician.name and seen[fold(technician.name)] == 2:
+            problems.append(_doubled(technician.name))
+    return problems
+
+
+def _doubled(name: str) -> str:
+    return _("Two technicians are called “{name}”. Tell them apart.").format(name=shorten(name))
+
+
+def _size_problems(crew: Sequence[Technician]) -> list[str]:
+    if 1 <= len(crew) <= MAX_CREW:
+        return []
+    return [_("A crew has from 1 to {limit} technicians.").format(limit=MAX_CREW)]
+
+
+def _misspelt_headers(table: Table, mapping: Mapping[str, str]) -> Iterator[str]:
+    """Left alone, such a column would give everybody the default without a word."""
+    fields = {key: field for field in _PARSERS for key in CREW_HEADERS[field]}
+    for column in table.columns:
+        if column not in mapping.values() and any(table.cells(column)):
+            for key in difflib.get_close_matches(header_key(column), fields, n=1, cutoff=0.8):
+                yield _(
+                    "{file}: column “{column}” looks like {field}. Keep one column of exactly "
+                    "that name, and rename or remove any other."
+                ).format(file=table.label, column=column, field=fields[key])
+
+
+def _read_row(
+    table: Table, index: int, mapping: Mapping[str, str], problems: list[str]
+) -> Technician:
+    cells = {key: table.rows[index][table.columns.index(name)] for key, name in mapping.items()}
+    values: dict[str, Any] = {}
+    faults = []
+    for field, parse in _PARSERS.items():
+        try:
+            if cells.get(field):
+                values[field] = parse(cells[field])
+        except InputError as error:
+            if not means_nothing(cells[field]):
+                faults.append((field, str(error)))
+    start = values.get("start", DEFAULT_START)
+    end = values.get("end", min(start + DEFAULT_SHIFT_MINUTES, MINUTES_PER_DAY))
+    technician = Technician(
+        name=" ".join(f"{cells['name']} {cells.get('surname', '')}".split()),
+        start=start,
+        end=end,
+        skills=values.get("skills", ()),
+        rest=_break(values, start, end),
+        present=values.get("present", True),
+    )
+    has_window = "break_earliest" in values or "break_latest" in values
+    if not faults and has_window and "break_minutes" not in values:
+        faults.append(("break_minutes", _("The break has a window but no length in minutes.")))
+    for field, message in faults or _faults(technician):
+        problems.append(f"{table.place(index, mapping.get(field))}: {message}")
+    return technician
+
+
+def _break(values: Mapping[str, Any], start: int, end: int) -> Break | None:
+    """Without a window, a break begins within an hour of the middle of the shift."""
+    minutes = values.get("break_minutes")
+    if not minutes:
+        return None
+    earliest, latest = values.get("break_earliest"), values.get("break_latest")
+    last_start = math.floor(end - minutes)
+    if earliest is None:
+        closing = (start + end + BREAK_WINDOW_MINUTES) // 2 if latest is None else latest
+        earliest = max(start, min(closing - BREAK_WINDOW_MINUTES, last_start))
+    if latest is None:
+        latest = max(earliest, min(earliest + BREAK_WINDOW_MINUTES, last_start))
+    return Break(minutes, earliest, latest)
+
+
+def _faults(technician: Technician) -> Iterator[tuple[str, str]]:
+    start, end, rest = technician.start, technician.end, technician.rest
+    if not 0 < len(technician.name.strip()) <= MAX_NAME_LENGTH:
+        yield (
+            "name",
+            _("A name of 1 to {limit} characters is needed.").format(limit=MAX_NAME_LENGTH),
+        )
+    if not 0 <= start < end <= MINUTES_PER_DAY:
+        message = _("The shift must start before it ends, within one day, but is {start} to {end}.")
+        yield "end", message.format(start=clock(start), end=clock(end))
+    elif rest is None:
+        return
+    elif not 0 < rest.minutes < end - start:
+        yield "break_minutes", _("The break must be longer than 0 and shorter than the shift.")
+    elif not rest.earliest <= rest.latest:
+        yield "break_latest", _("The break's latest start lies before its earliest.")
+    elif rest.latest < start or rest.earliest + rest.minutes > end:
+        message = _("The break does not fit into the shift, {start} to {end}.")
+        yield "break_earliest", message.format(start=clock(start), end=clock(end))

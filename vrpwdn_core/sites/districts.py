@@ -1,0 +1,81 @@
+"""Named areas, and which of them a point lies in."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import District
+from vrpwdn_core.model.units import Floats
+from vrpwdn_core.sites.columns import match_headers
+from vrpwdn_core.sites.shapes import AREAS, POINTS, in_wgs84, parts_of
+from vrpwdn_core.sites.table import FEATURE_ID, Table, some_of
+from vrpwdn_core.sites.values import vocabulary
+
+_HEADERS = {
+    "name": vocabulary(
+        "district name, نام منطقه, name, name fa, نام, district, منطقه, mantaghe, name en, zone, "
+        "region, ناحیه, محله, title, label, عنوان"
+    ),
+    "number": vocabulary(f"شماره منطقه, number, no, code, id, شماره, کد, شناسه, {FEATURE_ID}"),
+}
+
+
+def read_districts(tables: Sequence[Table], *, crs: str | None = None) -> tuple[District, ...]:
+    """Outlines of one name make one district. Layers without outlines are passed over."""
+    outlines: dict[str, list[shapely.Polygon]] = defaultdict(list)
+    problems: list[str] = []
+    for table in tables:
+        polygons = [list(parts_of(shape, AREAS)) for shape in table.geometries or ()]
+        if not any(polygons):
+            continue
+        problems += table.problems
+        column = _name_column(table)
+        names = table.cells(column) if column else [str(number) for number in table.row_numbers]
+        shapes = in_wgs84(table, [shapely.MultiPolygon(parts) for parts in polygons], crs)
+        for index, (name, shape) in enumerate(zip(names, shapes, strict=True)):
+            parts = list(parts_of(shapely.make_valid(shape, method="structure"), AREAS))
+            if parts and name:
+                outlines[name] += parts
+            elif parts:
+                message = _("The district has no name.")
+                problems.append(f"{table.place(index, column)}: {message}")
+            elif shapely.get_dimensions((table.geometries or ())[index]) != POINTS:  # no label pin
+                message = _("The district has no closed outline.")
+                problems.append(f"{table.place(index)}: {message}")
+    if problems:
+        raise InputError(_("The districts cannot be imported:"), problems)
+    if not outlines:
+        raise InputError(
+            _("No polygons were found in {files}. Districts need a layer of outlines.").format(
+                files=some_of(table.label for table in tables)
+            )
+        )
+    return tuple(
+        District(name, shapely.to_wkt(shapely.union_all(parts), rounding_precision=7))
+        for name, parts in outlines.items()
+    )
+
+
+def _name_column(table: Table) -> str | None:
+    """By its header, or else the first column of words."""
+    filled = [column for column in table.columns if any(table.cells(column))]
+    matched = match_headers(filled, _HEADERS)
+    worded = (name for name in filled if all(any(map(str.isalpha, c)) for c in table.cells(name)))
+    return matched.get("name") or next(worded, None) or matched.get("number")
+
+
+def districts_of(districts: Sequence[District], points: Floats) -> list[str]:
+    """For each (latitude, longitude), the first district that holds it, or ""."""
+    lats, lons = np.asarray(points, dtype=float).reshape(-1, 2).T
+    names = np.full(len(lats), "", dtype=object)
+    for district in reversed(districts):
+        outline = shapely.from_wkt(district.wkt)
+        west, south, east, north = outline.bounds
+        near = np.flatnonzero((west <= lons) & (lons <= east) & (south <= lats) & (lats <= north))
+        shapely.prepare(outline)
+        names[near[shapely.intersects_xy(outline, lons[near], lats[near])]] = district.name
+    return names.tolist()

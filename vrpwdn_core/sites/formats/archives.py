@@ -1,0 +1,134 @@
+"""Zip and gzip, unpacked in memory within one allowance. Nothing is written to disk."""
+
+import copy
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites import limits
+from vrpwdn_core.sites.table import damaged
+
+ZIP_MARK = b"PK\x03\x04"
+_GZIP_MARK = b"\x1f\x8b"
+_UTF8_NAMES = 0x800
+_ENCRYPTED = 0x1
+SHAPEFILE_SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_DATA_SUFFIXES = (
+    *SHAPEFILE_SUFFIXES,
+    *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".geojson", ".json", ".gpkg", ".kml"),
+    *(".kmz", ".zip", ".gz"),
+)
+
+
+class Unpacker:
+    """Counts what all archives of one import unpack to."""
+
+    def __init__(self) -> None:
+        self._bytes = 0
+        self._members = 0
+
+    def unpack(self, name: str, content: bytes, depth: int = 0) -> Iterator[tuple[str, bytes]]:
+        """The data files inside, or the file itself if it is no archive."""
+        if not content.startswith((ZIP_MARK, _GZIP_MARK)):
+            yield name, content
+            return
+        if depth > limits.MAX_ARCHIVE_DEPTH:
+            raise InputError(
+                _("{file} holds archives within archives. Unpack it first.").format(file=name)
+            )
+        is_gzip = content.startswith(_GZIP_MARK)
+        try:
+            members = self._gunzip(name, content) if is_gzip else self._unzip(name, content)
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            EOFError,
+            OSError,
+            RuntimeError,
+            ValueError,
+        ) as error:
+            raise damaged(
+                name, "gzip" if is_gzip else PurePosixPath(name).suffix[1:] or "zip"
+            ) from error
+        if members is None:
+            yield name, content
+            return
+        for member, data in members:
+            yield from self.unpack(member, data, depth + 1)
+
+    def _gunzip(self, name: str, content: bytes) -> list[tuple[str, bytes]]:
+        chunks = []
+        with gzip.open(io.BytesIO(content)) as stream:
+            while chunk := stream.read(limits.MEGABYTE):
+                self._spend(name, len(chunk), 0)
+                chunks.append(chunk)
+        return [(name[:-3] if name.lower().endswith(".gz") else name, b"".join(chunks))]
+
+    def _unzip(self, name: str, content: bytes) -> list[tuple[str, bytes]] | None:
+        """None for a workbook, which is a zip too and stays whole."""
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            entries = archive.infolist()
+            self._spend(name, sum(entry.file_size for entry in entries), len(entries))
+            for entry in entries:
+                # Other methods unpack a whole block at once, whatever size the entry states.
+                usual = entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+                if entry.flag_bits & _ENCRYPTED or not usual:
+                    raise InputError(
+                        _(
+                            "{file} has a password or an unusual compression. Unpack it first."
+                        ).format(file=name)
+                    )
+                _verify(archive, entry)
+            if "[Content_Types].xml" in archive.namelist():
+                return None
+            return [
+                (f"{name}/{_member_name(entry)}", archive.read(entry))
+                for entry in entries
+                if _is_data(PurePosixPath(entry.filename))
+            ]
+
+    def _spend(self, name: str, size: int, members: int) -> None:
+        self._bytes += size
+        self._members += members
+        if self._bytes > limits.MAX_UNPACKED_BYTES or self._members > limits.MAX_ARCHIVE_MEMBERS:
+            raise InputError(
+                _(
+                    "{file} unpacks to more than the limit of {limit} MB or {members:,} files. "
+                    "Leave out what is not needed."
+                ).format(
+                    file=name,
+                    limit=limits.MAX_UNPACKED_BYTES // limits.MEGABYTE,
+                    members=limits.MAX_ARCHIVE_MEMBERS,
+                )
+            )
+
+
+def _verify(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
+    """Read in pieces, so that an entry that understates its size fails before it fills memory."""
+    unbounded = copy.copy(entry)
+    unbounded.file_size += 1
+    size = 0
+    with archive.open(unbounded) as stream:
+        while chunk := stream.read(limits.MEGABYTE):
+            size += len(chunk)
+    if size != entry.file_size:
+        raise zipfile.BadZipFile(entry.filename)
+
+
+def _is_data(path: PurePosixPath) -> bool:
+    return path.suffix.lower() in _DATA_SUFFIXES and not path.name.startswith((".", "~$"))
+
+
+def _member_name(entry: zipfile.ZipInfo) -> str:
+    if entry.flag_bits & _UTF8_NAMES:
+        return entry.filename
+    raw = entry.filename.encode("cp437", "replace")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("cp720", "replace")  # what a Persian Windows writes

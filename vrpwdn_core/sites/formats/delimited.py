@@ -1,0 +1,79 @@
+"""CSV and TSV, with whichever separator the file uses."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.columns import count_headers
+from vrpwdn_core.sites.formats.grid import HEADER_SEARCH_ROWS, grid_table
+from vrpwdn_core.sites.limits import MAX_COLUMNS, MEGABYTE, check_table_size
+from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.values import clean
+
+_SEPARATORS = ",;\t|،؛"
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[ ,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
+_FORMULA = re.compile(r"'*[=+\-@]")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')  # keeps leading zeros from a spreadsheet
+_SAMPLE_CHARACTERS = 50_000
+
+
+def guard_formula(text: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run. `unguard_formula` undoes it."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguard_formula(text: str) -> str:
+    if text.startswith("'") and _FORMULA.match(text):
+        return text[1:]
+    if text.startswith("=") and (quoted := _TEXT_FORMULA.fullmatch(text)):
+        return quoted[1]
+    return text
+
+
+def read_delimited(file: str, text: str) -> Table:
+    csv.field_size_limit(MEGABYTE)  # an outline as WKT outgrows the default
+    if declared := _DECLARED_SEPARATOR.match(text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda mark: _fitness(text[:_SAMPLE_CHARACTERS], mark))
+    breaks = max(text.count("\n"), text.count("\r"))
+    check_table_size(file, cells=text.count(separator) + breaks)
+    try:
+        grid = _split(file, text, separator, strict=True)
+    except InputError:
+        # Stray quotes are harmless unless they swallow the following rows.
+        grid = _split(file, text, separator, strict=False)
+        if len(grid) < len(text.splitlines()):
+            raise
+    return grid_table(file, "", grid, delimited=True)
+
+
+def _split(file: str, text: str, separator: str, *, strict: bool) -> list[list[str]]:
+    lines = io.StringIO(text, newline="")
+    grid: list[list[str]] = []
+    try:
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict):
+            check_table_size(file, rows=len(grid), columns=len(row))
+            grid.append([cell and unguard_formula(clean(cell)) for cell in row])
+    except csv.Error as error:
+        raise InputError(
+            _(
+                "{file}, row {row}: a quotation mark is not closed properly. Close it or remove it."
+            ).format(file=file, row=len(grid) + 1)
+        ) from error
+    return grid
+
+
+def _fitness(sample: str, separator: str) -> tuple[int, int]:
+    """Known headers count first, then how many rows split into equally many cells."""
+    reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+    rows = list(islice(filter(any, reader), HEADER_SEARCH_ROWS))
+    headers = [count_headers(row[:MAX_COLUMNS]) for row in rows]
+    if max(headers, default=0):
+        return max(headers), len(rows[headers.index(max(headers))])
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return 0, max((count * 100 + width for width, count in widths.items()), default=0)

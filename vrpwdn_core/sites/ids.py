@@ -1,0 +1,49 @@
+"""Find an id however it was typed, and make one for a row that has none."""
+
+import base64
+import hashlib
+from collections.abc import Iterable
+from functools import cached_property
+
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.units import Point
+from vrpwdn_core.sites.values import fold
+
+_PREFIXES = {
+    Kind.HOUSEHOLD: "H",
+    Kind.SHOP: "S",
+    Kind.RESERVOIR: "R",
+    Kind.TANK: "T",
+    Kind.TREATMENT_PLANT: "P",
+    Kind.WELL: "W",
+    Kind.KEY_CENTER: "K",
+    Kind.DEPOT: "D",
+}
+
+
+class IdIndex:
+    """An exact match comes first. A folded one counts only if it fits a single id."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self._ids = frozenset(ids)
+
+    @cached_property
+    def _by_folded(self) -> dict[str, str | None]:
+        return unambiguous((fold(known), known) for known in self._ids)
+
+    def find(self, text: str) -> str | None:
+        return text if text in self._ids else self._by_folded.get(fold(text))
+
+
+def unambiguous(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
+    """The value for each key, or None where a key comes more than once."""
+    found: dict[str, str | None] = {}
+    for key, value in pairs:
+        found[key] = None if key in found else value
+    return found
+
+
+def generated_id(kind: Kind, name: str, point: Point) -> str:
+    """The same for the same row, so that a second import of a file adds nothing."""
+    digest = hashlib.sha256(f"{fold(name)}|{point[0]:.6f}|{point[1]:.6f}".encode()).digest()
+    return f"{_PREFIXES[kind]}-{base64.b32encode(digest[:5]).decode()}"

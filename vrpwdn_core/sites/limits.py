@@ -1,0 +1,33 @@
+"""How much the readers take in. Every limit lies well above real use."""
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+
+MEGABYTE = 2**20
+MAX_FILE_BYTES = 200 * MEGABYTE
+MAX_UNPACKED_BYTES = 200 * MEGABYTE
+MAX_ARCHIVE_MEMBERS = 1_000
+MAX_ARCHIVE_DEPTH = 2
+MAX_SITES = 100_000
+MAX_ROWS = 500_000  # a layer of street lines is far longer than a register
+MAX_COLUMNS = 500
+MAX_CELLS = 10_000_000
+
+
+def check_file_size(name: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            _("{file} is larger than the limit of {limit} MB. Split it into smaller files.").format(
+                file=name, limit=MAX_FILE_BYTES // MEGABYTE
+            )
+        )
+
+
+def check_table_size(label: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or max(cells, rows * columns) > MAX_CELLS:
+        raise InputError(
+            _(
+                "{file} is too large: the limit is {rows:,} rows, {columns} columns and "
+                "{cells:,} cells. Remove what is not needed."
+            ).format(file=label, rows=MAX_ROWS, columns=MAX_COLUMNS, cells=MAX_CELLS)
+        )

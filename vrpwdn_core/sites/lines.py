@@ -1,0 +1,47 @@
+"""A utility's own layer of street centre lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import shapely
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.shapes import LINES, in_wgs84, parts_of
+from vrpwdn_core.sites.table import Table, some_of
+
+
+@dataclass(frozen=True, eq=False)
+class LineLayer:
+    geometries: list[shapely.LineString]  # longitude first, in WGS84 and as they were drawn
+    values: dict[str, list[str]]  # by column, one for each line
+
+
+def read_line_layer(tables: Sequence[Table], *, crs: str | None = None) -> LineLayer:
+    """The lines of all tables together. Each part of a feature gets the same values."""
+    geometries: list[shapely.LineString] = []
+    values: dict[str, list[str]] = {}
+    for table in tables:
+        found = [
+            (line, row)
+            for shape, row in zip(table.geometries or (), table.rows, strict=False)
+            for line in parts_of(shape, LINES)
+        ]
+        if not found:
+            continue
+        if table.problems:
+            raise InputError(_("The streets cannot be imported:"), table.problems)
+        for index, column in enumerate(table.columns):
+            values.setdefault(column, [""] * len(geometries)).extend(
+                row[index] for _line, row in found
+            )
+        geometries += in_wgs84(table, [line for line, _row in found], crs)
+        for cells in values.values():
+            cells += [""] * (len(geometries) - len(cells))
+    if not geometries:
+        raise InputError(
+            _("No lines were found in {files}. Streets need a layer of centre lines.").format(
+                files=some_of(table.label for table in tables)
+            )
+        )
+    return LineLayer(geometries, values)

@@ -1,0 +1,115 @@
+"""The rules that a register must hold, however it came about."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.model.units import MINUTES_PER_DAY, clock
+from vrpwdn_core.sites.limits import MAX_SITES
+from vrpwdn_core.sites.table import some_of
+from vrpwdn_core.sites.values import clean, shorten
+
+MAX_ID_LENGTH = 100
+MAX_TEXT_LENGTH = 10_000
+MAX_PRIORITY = 100
+MAX_EVERY_DAYS = 3660
+TEXT_FIELDS = ("name", "address", "notes", "skill")
+CENTER_FIELDS = ("key_center", "return_center")
+
+
+class Fault(NamedTuple):
+    field: str
+    message: str
+
+
+def check_register(register: Mapping[str, Site]) -> list[str]:
+    problems = whole_register_problems(register)
+    for site in register.values():
+        problems += [about_site(site, fault) for fault in site_faults(site, register)]
+    return problems
+
+
+def about_site(site: Site, fault: Fault) -> str:
+    return _("Site {site}: {problem}").format(site=shorten(site.id), problem=fault.message)
+
+
+def too_many_sites(count: int) -> str:
+    return _("There are {count:,} sites, and the limit is {limit:,}.").format(
+        count=count, limit=MAX_SITES
+    )
+
+
+def whole_register_problems(register: Mapping[str, Site]) -> list[str]:
+    problems = [too_many_sites(len(register))] if len(register) > MAX_SITES else []
+    depots = [site.id for site in register.values() if site.kind == Kind.DEPOT and not site.retired]
+    if not depots:
+        problems.append(
+            _("There is no depot. Add one site of kind depot: the routes start and end there.")
+        )
+    elif len(depots) > 1:
+        problems.append(
+            _(
+                "There can be only one depot, but these are all depots: {sites}. Give the new one "
+                "the old one's id, retire the others, or replace the whole register."
+            ).format(sites=some_of(depots))
+        )
+    return problems
+
+
+def site_faults(site: Site, register: Mapping[str, Site]) -> Iterator[Fault]:
+    if not 0 < len(site.id) <= MAX_ID_LENGTH or site.id != clean(site.id) or "\n" in site.id:
+        message = _("An id is one line of 1 to {limit} characters, with no space at its ends.")
+        yield Fault("id", message.format(limit=MAX_ID_LENGTH))
+    if not (abs(site.lat) <= 90 and abs(site.lon) <= 180):
+        yield Fault("lat", _("Latitude must be within ±90 and longitude within ±180 degrees."))
+    elif site.point == (0, 0):
+        yield Fault("lat", _("The position is 0, 0, which stands for a missing one. Fill it in."))
+    if not 0 <= site.service_minutes <= MINUTES_PER_DAY:
+        message = _("The service time must be from 0 to {limit} minutes.")
+        yield Fault("service_minutes", message.format(limit=MINUTES_PER_DAY))
+    if not 0 <= site.priority <= MAX_PRIORITY:
+        yield Fault(
+            "priority", _("The priority must be from 0 to {limit}.").format(limit=MAX_PRIORITY)
+        )
+    if site.every_days is not None and not 1 <= site.every_days <= MAX_EVERY_DAYS:
+        message = _("The days between samples must be from 1 to {limit}, or left empty.")
+        yield Fault("every_days", message.format(limit=MAX_EVERY_DAYS))
+    for field in TEXT_FIELDS:
+        if len(getattr(site, field)) > MAX_TEXT_LENGTH:
+            message = _("A text may have {limit:,} characters at most.")
+            yield Fault(field, message.format(limit=MAX_TEXT_LENGTH))
+    opens = site.opens or 0
+    closes = MINUTES_PER_DAY if site.closes is None else site.closes
+    if not 0 <= opens < closes <= MINUTES_PER_DAY:
+        message = _("It must open before it closes, within one day, but has {opens} to {closes}.")
+        yield Fault("closes", message.format(opens=clock(opens), closes=clock(closes)))
+    if site.key_center or site.return_center:
+        yield from _key_faults(site, register)
+
+
+def _key_faults(site: Site, register: Mapping[str, Site]) -> Iterator[Fault]:
+    if site.kind != Kind.WELL:
+        yield Fault(
+            "key_center" if site.key_center else "return_center",
+            _("Only a well can have a key center. Empty the cell or change the kind."),
+        )
+        return
+    if not site.key_center:
+        yield Fault(
+            "return_center", _("It has a return center, but no key center to collect from.")
+        )
+    for field in CENTER_FIELDS:
+        name = getattr(site, field)
+        center = register.get(name)
+        if not name or (center and site.retired):
+            continue
+        if center is None:
+            message = _("Key center “{center}” does not exist. Add it, or correct the id.")
+        elif center.kind != Kind.KEY_CENTER:
+            message = _("“{center}” is not a key center. Change its kind, or name another.")
+        elif center.retired:
+            message = _("Key center “{center}” is retired. Assign the well to another.")
+        else:
+            continue
+        yield Fault(field, message.format(center=shorten(name)))

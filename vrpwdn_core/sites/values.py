@@ -1,0 +1,223 @@
+"""Numbers, times and dates as people type them, in English or Persian."""
+
+import datetime as dt
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import jdatetime
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.units import MINUTES_PER_DAY
+
+_DIRECTION_MARKS = "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+_VOWEL_SIGNS = "".join(map(chr, range(0x064B, 0x0656)))
+_FOLDED = str.maketrans(
+    "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩٫،يىئكةۀأإآؤ−–\u200c",
+    "01234567890123456789.,یییکههاااو-- ",
+    _DIRECTION_MARKS + _VOWEL_SIGNS + "\ufeff\u200dـ",
+)
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")
+_LINE_BREAKS = re.compile("\r\n?|[\x0b\x0c]")
+_EDGES = " \t\n\xa0\u2002\u2003\u2009\u202f\u3000" + _DIRECTION_MARKS
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+
+
+def clean(text: str) -> str:
+    """A cell without stray spaces, invisible marks at its ends, or control characters."""
+    if text.isprintable():
+        return text.strip()
+    return _CONTROLS.sub("", _LINE_BREAKS.sub("\n", text)).strip(_EDGES)
+
+
+def fold(text: str) -> str:
+    """The form in which texts are compared: one case, one ی and ک, ASCII digits, single spaces."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_FOLDED)
+    return " ".join(text.casefold().split())
+
+
+def squeeze(text: str) -> str:
+    """Folded letters and digits alone, so that "Key-Center" equals "key_center"."""
+    return _NOT_ALPHANUMERIC.sub("", fold(text))
+
+
+def vocabulary(words: str) -> tuple[str, ...]:
+    """The squeezed entries of a comma-separated list."""
+    return tuple(squeeze(word) for word in words.split(","))
+
+
+_NOTHING = frozenset(("", *vocabulary("n/a, nan, null, none, ندارد, نامشخص")))
+_YES = frozenset(vocabulary("1, yes, y, true, t, x, بله, بلی, آری"))
+_NO = frozenset(vocabulary("0, no, n, false, f, خیر, نه"))
+
+
+def means_nothing(text: str) -> bool:
+    """Whether the cell is empty or a placeholder, such as a dash or "n/a"."""
+    return squeeze(text) in _NOTHING and not text.startswith("#")
+
+
+def parse_yes_no(text: str, *, yes: Iterable[str] = (), no: Iterable[str] = ()) -> bool:
+    """`yes` and `no` are further squeezed words that fit the column."""
+    word = squeeze(text)
+    if word in _YES or word in yes or text in ("✓", "✔"):
+        return True
+    if word in _NO or word in no or text == "-":
+        return False
+    raise InputError(_("“{value}” is neither yes nor no.").format(value=shorten(text)))
+
+
+def shorten(text: str) -> str:
+    """A value at a length that fits into a message."""
+    line = " ".join(text.split())
+    return line if len(line) <= 60 else line[:60] + "…"
+
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED_NUMBER = re.compile(
+    r"([+-]?[1-9]\d{0,2}([,. '’٬])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII
+)
+_COMMA_OF_EITHER_KIND = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def parse_number(text: str) -> float:
+    """Takes either decimal mark, and thousands separators where they cannot be mistaken."""
+    word = fold(text)
+    if _COMMA_OF_EITHER_KIND.fullmatch(word):
+        raise InputError(
+            _("“{value}” could mean {first} or {second}. Write one of these.").format(
+                value=text, first=word.replace(",", ""), second=word.replace(",", ".")
+            )
+        )
+    number = math.nan
+    if _PLAIN_NUMBER.fullmatch(word):
+        number = float(word.replace(",", "."))
+    elif grouped := _GROUPED_NUMBER.fullmatch(word):
+        whole, separator, fraction = grouped.groups("0")
+        number = float(f"{whole.replace(separator, '')}.{fraction}")
+    if not math.isfinite(number):
+        raise InputError(_("“{value}” is not a number.").format(value=shorten(text)))
+    return number
+
+
+def parse_whole_number(text: str) -> int:
+    number = parse_number(text)
+    if not number.is_integer():
+        raise InputError(_("“{value}” is not a whole number.").format(value=shorten(text)))
+    return int(number)
+
+
+_MINUTES_UNIT = re.compile(r" ?(minutes?|mins?\.?|دقیقه)$")
+# From four hours up, "10:00" more likely means ten minutes than ten hours, so it is refused.
+_SHORT_DURATION = re.compile(r"0?([0-3]):([0-5]\d)(?::([0-5]\d))?")
+
+
+def parse_minutes(text: str) -> float:
+    word = fold(text)
+    if duration := _SHORT_DURATION.fullmatch(word):
+        hours, minutes, seconds = map(int, duration.groups("0"))
+        return hours * 60 + minutes + seconds / 60
+    return parse_number(_MINUTES_UNIT.sub("", word) or text)
+
+
+_CLOCK = re.compile(
+    r"(?P<hours>\d\d?)"
+    # 7.30 is half past seven, but 7.50, 7.25 and 0.35 may be fractions of an hour or a day.
+    r"(?:(?: ?[:h] ?|(?<!^0)\.(?!25|50)|)(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d)(?:\.\d+)?)?)?"
+    r" ?(?:h|(?P<morning>a\.? ?m\.?|ق\.? ?ظ\.?|صبح)"
+    r"|(?P<afternoon>p\.? ?m\.?|ب\.? ?ظ\.?|عصر|(?:بعد ?از ?)?ظهر))?"
+)
+
+
+def parse_clock(text: str) -> int:
+    """Minutes after midnight, from 0 to 24:00."""
+    if found := _CLOCK.fullmatch(fold(text)):
+        hours = int(found["hours"])
+        if found["morning"] and hours == 12:
+            hours = 0
+        elif found["afternoon"] and hours < 12:
+            hours += 12
+        minutes = hours * 60 + int(found["minutes"] or 0) + (int(found["seconds"] or 0) >= 30)
+        if minutes <= MINUTES_PER_DAY and not (found["morning"] and hours > 12):
+            return minutes
+    raise InputError(
+        _("“{value}” is not a time of day. Write it like 07:30 or 14:00.").format(
+            value=shorten(text)
+        )
+    )
+
+
+_SOLAR_YEARS = range(1300, 1500)
+_GREGORIAN_YEARS = range(1900, 2200)
+_SOLAR_MONTHS = vocabulary(",".join(jdatetime.date.j_months_fa))
+_GREGORIAN_MONTHS = vocabulary(
+    "january, february, march, april, may, june, july, august, september, october, november, "
+    "december"
+)
+_TIME_AFTER_DATE = re.compile(
+    r"(,? |t)\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d(:?\d\d)?)?$"
+)
+_YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.] ?(\d\d?) ?[-/.] ?(\d\d?)|(\d{4})(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d\d?) ?([-/.]) ?(\d\d?) ?\2 ?(\d{4})")
+_DAY_AND_NAME = re.compile(
+    r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-. ]*(?P<month>[^\W\d]{2,})(?: ماه)?[-., ]*(?P<year>\d{4})"
+)
+_NAME_AND_DAY = re.compile(
+    r"(?P<month>[a-z]{3,})[. ]*(?P<day>\d\d?)(?:st|nd|rd|th)?[, ]+(?P<year>\d{4})"
+)
+
+
+def parse_date(text: str, *, day_first: bool | None = None) -> dt.date:
+    """Gregorian or Solar Hijri, told apart by the year. 01/02/2026 needs `day_first`."""
+    try:
+        year, month, day = _date_parts(_TIME_AFTER_DATE.sub("", fold(text)), day_first)
+        if year in _SOLAR_YEARS:
+            return jdatetime.date(year, month, day).togregorian()
+        if year in _GREGORIAN_YEARS:
+            return dt.date(year, month, day)
+    except ValueError:
+        pass
+    raise InputError(
+        _("“{value}” is not a date. Write it like 2026-03-21 or 1405/01/01.").format(
+            value=shorten(text)
+        )
+    )
+
+
+def puts_day_first(texts: Iterable[str]) -> bool | None:
+    """The order that a column of dates proves, as 25/03/2026 does. None if it proves no order."""
+    orders = set()
+    for text in texts:
+        found = _YEAR_LAST.match(fold(text))
+        if found and int(found[4]) in _GREGORIAN_YEARS and max(int(found[1]), int(found[3])) > 12:
+            orders.add(int(found[1]) > 12)
+    return orders.pop() if len(orders) == 1 else None
+
+
+def _date_parts(word: str, day_first: bool | None) -> tuple[int, int, int]:
+    if found := _YEAR_FIRST.fullmatch(word):
+        year, month, day = (int(part) for part in found.groups() if part)
+        return year, month, day
+    if found := _YEAR_LAST.fullmatch(word):
+        first, second, year = int(found[1]), int(found[3]), int(found[4])
+        if year in _SOLAR_YEARS or found[2] == "." or first > 12 or first == second:
+            return year, second, first
+        if second > 12 or day_first is False:
+            return year, first, second
+        if day_first:
+            return year, second, first
+        raise InputError(
+            _("“{value}” could mean {first} or {second}. Write one of these.").format(
+                value=word,
+                first=f"{year}-{second:02d}-{first:02d}",
+                second=f"{year}-{first:02d}-{second:02d}",
+            )
+        )
+    if found := _DAY_AND_NAME.fullmatch(word) or _NAME_AND_DAY.fullmatch(word):
+        year = int(found["year"])
+        names = _SOLAR_MONTHS if year in _SOLAR_YEARS else _GREGORIAN_MONTHS
+        (month,) = (n for n, name in enumerate(names, 1) if name.startswith(found["month"]))
+        return year, month, int(found["day"])
+    raise ValueError(word)

@@ -1,0 +1,111 @@
+"""The usual English and Persian words for kinds, priorities and frequencies."""
+
+import re
+from pathlib import PurePosixPath
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.values import fold, parse_whole_number, shorten, squeeze, vocabulary
+
+_KIND_NAMES = {
+    Kind.HOUSEHOLD: "household, house, home, residential, منزل, منازل, خانه, خانوار, خانگی, مسکونی",
+    Kind.SHOP: "shop, store, commercial, مغازه, فروشگاه, تجاری",
+    Kind.RESERVOIR: "reservoir, مخزن, مخازن, مخزن آب, مخزن ذخیره, مخزن زمینی",
+    Kind.TANK: "tank, water tank, water tower, منبع, منابع, منبع آب, منبع هوایی, تانک, تانکر",
+    Kind.TREATMENT_PLANT: "treatment plant, water treatment plant, plant, wtp, تصفیه خانه",
+    Kind.WELL: "well, water well, borehole, چاه, چاه آب",
+    Kind.KEY_CENTER: "key center, key centre, مرکز کلید, مراکز کلید, کلیدخانه",
+    Kind.DEPOT: "depot, lab, laboratory, مبدأ, آزمایشگاه, دپو, قرارگاه",
+}
+_KINDS = {
+    word + plural: kind
+    for kind, names in _KIND_NAMES.items()
+    for word in vocabulary(names)
+    for plural in (("", "s") if word.isascii() else ("", "ها", "های"))
+}
+# As the name of a file or sheet, these say whose data it is and not what it holds.
+_VAGUE_NAMES = vocabulary("home, lab, laboratory, plant, store, آزمایشگاه, منابع")
+_LONGEST_KIND_NAME = 3  # words
+
+_PRIORITIES = {
+    word: level
+    for level, words in enumerate(
+        (
+            "routine, normal, low, عادی, معمولی, روتین, کم, پایین",
+            "medium, متوسط",
+            "high, important, بالا, زیاد, مهم",
+            "urgent, critical, emergency, فوری, اضطراری, بحرانی",
+        )
+    )
+    for word in vocabulary(words)
+}
+_FREQUENCIES = {
+    word: days
+    for days, words in {
+        1: "daily, روزانه",
+        7: "weekly, هفتگی",
+        14: "fortnightly",
+        30: "monthly, ماهانه, ماهیانه",
+        91: "quarterly, فصلی",
+        365: "yearly, annual, annually, سالانه, سالیانه",
+    }.items()
+    for word in vocabulary(words)
+}
+
+
+def find_kind(text: str) -> Kind | None:
+    return _KINDS.get(squeeze(text))
+
+
+def parse_kind(text: str) -> Kind:
+    if kind := find_kind(text):
+        return kind
+    raise InputError(
+        _("“{value}” is not a known kind. Use one of: {choices}.").format(
+            value=shorten(text), choices=", ".join(Kind)
+        )
+    )
+
+
+def kind_from_name(table: Table) -> Kind | None:
+    """The kind that the table's layer or file is named after, unless the name has several."""
+    names = [*reversed(table.layer.split("/")), *reversed(table.file.split("/")[-2:])]
+    for name in names:
+        if kinds := _kinds_in(PurePosixPath(name).stem):
+            return kinds.pop() if len(kinds) == 1 else None
+    return None
+
+
+def _kinds_in(name: str) -> set[Kind]:
+    words = re.findall(r"[^\W\d_]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)))
+    kinds = set()
+    start = 0
+    while start < len(words):
+        # The longest phrase wins: تصفیه خانه is no خانه.
+        for length in range(_LONGEST_KIND_NAME, 0, -1):
+            phrase = "".join(words[start : start + length])
+            if phrase in _KINDS and (phrase not in _VAGUE_NAMES or len(words) == 1):
+                kinds.add(_KINDS[phrase])
+                break
+        start += length
+    return kinds
+
+
+def parse_priority(text: str) -> int:
+    word = squeeze(text)
+    if word.isalpha() and word not in _PRIORITIES:
+        raise InputError(
+            _(
+                "“{value}” is not a priority. Use a whole number from 0 (routine), or routine, "
+                "medium, high or urgent."
+            ).format(value=shorten(text))
+        )
+    return _PRIORITIES[word] if word in _PRIORITIES else parse_whole_number(text)
+
+
+def parse_every_days(text: str) -> int:
+    return _FREQUENCIES.get(squeeze(text)) or parse_whole_number(
+        re.sub(r"(?<=\d) ?(days?|روز)$", "", fold(text))
+    )
