@@ -59,6 +59,9 @@ class _Kerbs:
         self._length = np.maximum(np.hypot(*self._stride.T), 0.01)
         is_fast = lines.road_class[self._line] <= RoadClass.TRUNK
         self._frontage = self._length * np.where(is_fast, 1e-6, 1)
+        # Street files reach into other towns, which one city's crews do not serve.
+        distance = np.hypot(*(self._start - np.median(self._start, axis=0)).T)
+        self._frontage /= 1 + (distance / (1.6 * np.median(distance) + 500)) ** 8
         row, column = ((self._start + self._stride / 2 - flat.min(axis=0)) // 1000).astype(int).T
         square = np.unique(row * (column.max() + 1) + column, return_inverse=True)[1]
         # Kilometres of street in the segment's square kilometre, from countryside to full city.

@@ -130,7 +130,7 @@ def _streets(
     bearing = np.array([math.degrees(math.atan2(east, north))])
     remoteness = math.hypot(north, east) / _rim(bearing)[0]
     # Blocks grow towards the rim, where ever more land lies unbuilt.
-    block = rng.uniform(105, 150) * (1 + 0.35 * remoteness)
+    block = rng.uniform(115, 165) * (1 + 0.35 * remoteness)
     unbuilt = 0.04 + 0.6 * min(max(remoteness - 0.72, 0) / 0.2, 1)
     cuts = list(_cuts(box, block, unbuilt, rng))
     if not cuts:

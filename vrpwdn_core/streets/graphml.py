@@ -16,6 +16,7 @@ from vrpwdn_core.streets.geometry import spot_ids
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.tags import way_from_tags
 
+_MOST_FIELDS = 10_000  # XML elements held in memory for one node or edge
 _LIST_ITEM = re.compile(r"'([^']*)'|\"([^\"]*)\"")
 
 
@@ -37,7 +38,7 @@ def read_graphml(path: Path, name: str) -> Streets:
             ways.append(way)
             # A two-way street is listed once for each direction.
             point_count += max(len(numbers) // 4, 1)
-        check_size(max(point_count, len(spots)))
+            check_size(point_count)
 
     lines = [(*spots[source], *bends, *spots[target]) for source, target, bends in shapes]
     sizes = np.array([len(line) // 2 for line in lines], int)
@@ -64,8 +65,13 @@ def _require(holds: bool) -> None:
 def _elements(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
     """Each node, edge and graph, with its attributes and its data by name."""
     keys: dict[str, str] = {}
+    held = records = 0
     with path.open("rb") as file:
-        for _event, element in ElementTree.iterparse(file):
+        for event, element in ElementTree.iterparse(file, ("start", "end")):
+            if event == "start":
+                held += 1
+                _require(held < _MOST_FIELDS)
+                continue
             kind = element.tag.rpartition("}")[2]
             if kind == "key":
                 keys[element.attrib["id"]] = element.get("attr.name", "")
@@ -73,6 +79,8 @@ def _elements(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
                 data = {keys[d.get("key")]: d.text or "" for d in element if "key" in d.attrib}
                 yield kind, data | element.attrib
                 element.clear()
+                held, records = 0, records + 1
+                check_size(records // 2)
 
 
 def _way(fields: dict[str, str]) -> Way | None:

@@ -14,8 +14,9 @@ from vrpwdn_core.compiled import inlined, kernel
 from vrpwdn_core.model.units import Floats, Ints
 from vrpwdn_core.streets.dijkstra import Graph
 
-MOST_NEIGHBOURS = 10  # of a junction that is bypassed; beyond it the shortcuts cost too much
-SPARE_SLOTS = 20  # for the shortcuts of one junction
+# Sweep by sweep, the most neighbours that a junction may have and be bypassed.
+SWEEPS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18)
+SPARE_SLOTS = 36  # for the shortcuts of one junction
 
 
 class Hierarchy(NamedTuple):
@@ -47,7 +48,8 @@ def build_hierarchy(graph: Graph) -> Hierarchy:
         np.empty(slots),
     )
     order = np.empty(junctions, np.int32)
-    bypassed = _contract(graph, table, np.zeros(junctions, bool), order)
+    slot_of = np.full(junctions, -1, np.int32)
+    bypassed = _contract(graph, table, np.zeros(junctions, bool), slot_of, order)
 
     packed = np.concatenate(([0], table.used.cumsum())).astype(np.int32)
     taken = np.arange(packed[-1]) + np.repeat(first[:-1] - packed[:-1], table.used)
@@ -106,15 +108,18 @@ def _has_room(table: _Table, junction: int) -> bool:
 
 
 @inlined
+def _forget(table: _Table, junction: int, slot: int) -> None:
+    table.used[junction] -= 1
+    last = table.first[junction] + table.used[junction]
+    table.neighbour[slot] = table.neighbour[last]
+    table.outward[slot], table.inward[slot] = table.outward[last], table.inward[last]
+
+
+@kernel
 def _bypass(table: _Table, junction: int) -> None:
     first, end = table.first[junction], table.first[junction] + table.used[junction]
     for slot in range(first, end):
-        other = table.neighbour[slot]
-        freed = _slot(table, other, junction)
-        table.used[other] -= 1
-        last = table.first[other] + table.used[other]
-        table.neighbour[freed] = table.neighbour[last]
-        table.outward[freed], table.inward[freed] = table.outward[last], table.inward[last]
+        _forget(table, table.neighbour[slot], _slot(table, table.neighbour[slot], junction))
     for before in range(first, end):
         for after in range(first, end):
             minutes = table.inward[before] + table.outward[after]
@@ -122,18 +127,44 @@ def _bypass(table: _Table, junction: int) -> None:
 
 
 @kernel
-def _contract(graph: Graph, table: _Table, is_bypassed: NDArray[np.bool_], order: Ints) -> int:
+def _drop_detours(table: _Table, junction: int, slot_of: Ints) -> None:
+    """Remove the arcs out of a junction that two others beat. `slot_of` is all -1, and stays so."""
+    first, end = table.first[junction], table.first[junction] + table.used[junction]
+    for slot in range(first, end):
+        slot_of[table.neighbour[slot]] = slot
+    for slot in range(first, end):
+        via = table.neighbour[slot]
+        for onward in range(table.first[via], table.first[via] + table.used[via]):
+            direct = slot_of[table.neighbour[onward]]
+            if direct >= 0 and table.outward[slot] + table.outward[onward] < table.outward[direct]:
+                table.outward[direct] = np.inf
+    for slot in range(end - 1, first - 1, -1):
+        other = table.neighbour[slot]
+        slot_of[other] = -1
+        if table.outward[slot] == np.inf:
+            back = _slot(table, other, junction)
+            table.inward[back] = np.inf
+            if table.inward[slot] == np.inf:
+                _forget(table, junction, slot)
+                _forget(table, other, back)
+
+
+@kernel
+def _contract(
+    graph: Graph, table: _Table, is_bypassed: NDArray[np.bool_], slot_of: Ints, order: Ints
+) -> int:
     for junction in range(len(order)):
         for arc in range(graph.first[junction], graph.first[junction + 1]):
             _join(table, junction, graph.neighbour[arc], graph.minutes[arc])
     count = 0
-    for most in range(1, MOST_NEIGHBOURS + 1):
-        for _sweep in range(3):  # a bypass can leave an earlier junction with fewer neighbours
-            for junction in range(len(order)):
-                if is_bypassed[junction] or table.used[junction] > most:
-                    continue
-                if _has_room(table, junction):
-                    _bypass(table, junction)
-                    is_bypassed[junction], order[count] = True, junction
-                    count += 1
+    for most in SWEEPS:
+        for junction in range(len(order)):
+            if is_bypassed[junction]:
+                continue
+            if most > 4:  # until then there are few shortcuts to check
+                _drop_detours(table, junction, slot_of)
+            if table.used[junction] <= most and _has_room(table, junction):
+                _bypass(table, junction)
+                is_bypassed[junction], order[count] = True, junction
+                count += 1
     return count

@@ -1,6 +1,5 @@
 """Streets from OpenStreetMap files."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -72,38 +71,32 @@ def _read_with_osmium(content: bytes, file_format: str, name: str) -> Streets:
         _check_bytes(unpacked_size(content))
     # From memory and with a fixed format, osmium neither unpacks nor fetches by the file's name.
     source = osmium.io.FileBuffer(content, file_format)
+    index = osmium.index.create_map("flex_mem")
+    indexer = osmium.NodeLocationsForWays(index)
+    indexer.ignore_errors()
     ways = OsmWays()
-    highways = osmium.FileProcessor(source, osmium.osm.WAY)
     entry: Any
     try:
-        for entry in highways.with_filter(osmium.filter.KeyFilter("highway")):
+        # Nodes get a pass of their own, since Overpass may write them after the ways.
+        with osmium.io.Reader(source, osmium.osm.NODE) as reader:
+            osmium.apply(reader, indexer)
+        highways = osmium.FileProcessor(source, osmium.osm.WAY)
+        highways.with_filter(osmium.filter.KeyFilter("highway"))
+        for entry in highways.with_filter(indexer):  # which sorts its index at the first way
             if entry.visible and (way := way_from_tags(dict(entry.tags))):
                 ways.add(way, (node.ref for node in entry.nodes))
-        locate = _node_locator(source, has_drafts=min(ways.nodes, default=0) < 0)
-        return ways.to_streets(locate, name)
+        # Editors number the nodes that a user has drawn below zero, which no index holds.
+        has_drafts = min(ways.nodes, default=0) < 0
+        nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE) if has_drafts else ()
+        drafts = {node.id: (node.lat, node.lon) for node in nodes if node.id < 0}
+        return ways.to_streets(lambda node: drafts.get(node) or _look_up(index, node), name)
     except osmium.InvalidLocationError as error:
         raise ValueError(error) from error
 
 
-def _node_locator(source: Any, *, has_drafts: bool) -> Callable[[int], Point | None]:
-    """Nodes get a pass of their own, since Overpass may write them after the ways."""
-    import osmium
-
-    # Unlike osmium's leaner indexes, this one needs no sorted input.
-    index = osmium.index.create_map("sparse_mem_map")
-    with osmium.io.Reader(source, osmium.osm.NODE) as reader:
-        osmium.apply(reader, osmium.NodeLocationsForWays(index))
-    # Editors number the nodes that a user has drawn below zero, which no index holds.
-    nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE) if has_drafts else ()
-    drafts = {node.id: (node.lat, node.lon) for node in nodes if node.id < 0}
-
-    def locate(node: int) -> Point | None:
-        if node < 0:
-            return drafts.get(node)
-        try:
-            location = index.get(node)
-        except KeyError:
-            return None
-        return (location.lat, location.lon)
-
-    return locate
+def _look_up(index: Any, node: int) -> Point | None:
+    try:
+        location = index.get(max(node, 0))
+    except KeyError:
+        return None
+    return (location.lat, location.lon)

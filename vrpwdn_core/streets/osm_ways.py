@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class OsmWays:
         nodes = np.array(self.nodes, np.int64)
         distinct, which = np.unique(nodes, return_inverse=True)
         located = (locate(node) or (math.nan, math.nan) for node in distinct.tolist())
-        points = np.fromiter(located, np.dtype((float, 2)), len(distinct))[which]
+        points = np.fromiter(chain.from_iterable(located), float).reshape(-1, 2)[which]
         way = np.repeat(np.arange(len(self._ways)), self._sizes)
         missing = np.flatnonzero(np.isnan(points[:, 0]))
         way[missing] = -1 - missing  # a way of one point has no segments

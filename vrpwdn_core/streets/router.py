@@ -52,7 +52,7 @@ class Router:
 
             self._closed = closed_edges(streets, self._snapper, conditions.closures)
             self._open = open_edges(streets, self._closed)
-        self._usual_handicap = NO_STOPPING_METRES * streets.edges.no_stopping
+        self._usual_handicap = np.where(streets.edges.no_stopping, NO_STOPPING_METRES, 0.0)
         self._handicap = np.where(self._open, self._usual_handicap, np.inf)
         self._lay_arcs()
         self._hierarchy = build_hierarchy(self._graph)

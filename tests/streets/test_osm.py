@@ -1,0 +1,188 @@
+import gzip
+from itertools import pairwise
+
+import numpy as np
+import osmium
+import osmnx
+import pytest
+import shapely
+
+from tests.streets.towns import KM_A_MINUTE, at
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.streets import build, osm
+from vrpwdn_core.streets.conditions import Conditions
+from vrpwdn_core.streets.geometry import Plane
+from vrpwdn_core.streets.osm import read_osm
+from vrpwdn_core.streets.router import Router
+
+CORNERS = at((0, 0), (0, 1000), (1000, 1000), (1000, 0), (0, -100), (0, 1100), (500, 500))
+WAYS = (
+    ((2, 1), {"highway": "primary", "oneway": "-1", "name": "خیابان یک"}),
+    ((2, 3, 4), {"highway": "residential"}),
+    ((4, 1), {"highway": "track"}),
+    ((1, 5), {"highway": "service"}),
+    ((2, 6), {"highway": "service"}),
+    ((2, 7, 1), {"highway": "footway"}),
+)
+ROUND_THE_BLOCK = [[0, 1], [3, 0]]
+ENTITIES = '<?xml version="1.0"?><!DOCTYPE x [<!ENTITY a {}>]><{}>&a;</{}>'
+
+
+def osm_xml(ways=WAYS, *, sign=1, order=1):
+    nodes = [
+        f'<node id="{sign * number}" lat="{lat:.7f}" lon="{lon:.7f}"/>'
+        for number, (lat, lon) in enumerate(CORNERS, start=1)
+    ]
+    lines = [
+        f'<way id="{number}">'
+        + "".join(f'<nd ref="{sign * ref}"/>' for ref in refs)
+        + "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+        + "</way>"
+        for number, (refs, tags) in enumerate(ways, start=1)
+    ]
+    return f'<osm version="0.6">{"".join((nodes + lines)[::order])}</osm>'.encode()
+
+
+def saved(folder, name, content):
+    (folder / name).write_bytes(content)
+    return folder / name
+
+
+def south_side_minutes(path):
+    return Router(read_osm(path), KM_A_MINUTE).matrix(CORNERS[:2]).round(2).tolist()
+
+
+@pytest.fixture
+def files(tmp_path):
+    xml, pbf = saved(tmp_path, "town.osm", osm_xml()), tmp_path / "town.osm.pbf"
+    with osmium.SimpleWriter(pbf) as writer:
+        osmium.apply(xml, writer)
+    osmnx.save_graphml(osmnx.graph_from_xml(xml), tmp_path / "town.graphml")
+    return {"osm": xml, "pbf": pbf, "graphml": tmp_path / "town.graphml"}
+
+
+@pytest.fixture(params=["osm", "pbf", "graphml"])
+def street_file(request, files):
+    return files[request.param]
+
+
+def test_each_format_keeps_one_way_streets_and_tracks_but_no_footways(street_file):
+    streets = read_osm(street_file)
+    assert south_side_minutes(street_file) == ROUND_THE_BLOCK
+    assert streets.metres.sum() == pytest.approx(4200, abs=1)
+    assert (streets.info.name, streets.info.from_osm) == ("town", True)
+    assert "خیابان یک" in streets.lines.names
+
+
+@pytest.mark.parametrize("simplify", [False, True])
+def test_graphml_may_be_projected_and_simplified_or_not(files, simplify):
+    graph = osmnx.project_graph(osmnx.graph_from_xml(files["osm"], simplify=simplify))
+    osmnx.save_graphml(graph, files["graphml"])
+    assert south_side_minutes(files["graphml"]) == ROUND_THE_BLOCK
+    assert read_osm(files["graphml"]).metres.sum() == pytest.approx(4200, abs=1)
+
+
+def test_undirected_graphml_is_refused(files):
+    graph = osmnx.convert.to_undirected(osmnx.graph_from_xml(files["osm"]))
+    osmnx.save_graphml(graph, files["graphml"])
+    with pytest.raises(InputError, match="directed"):
+        read_osm(files["graphml"])
+
+
+@pytest.mark.parametrize("form", [{"sign": -1}, {"order": -1}])
+def test_xml_may_have_an_editors_ids_or_any_order(tmp_path, form):
+    assert south_side_minutes(saved(tmp_path, "شهر.OSM", osm_xml(**form))) == ROUND_THE_BLOCK
+
+
+def test_a_way_is_interrupted_where_a_node_is_missing(tmp_path):
+    ways = (*WAYS, ((2, 99, 1), {"highway": "primary"}))
+    assert south_side_minutes(saved(tmp_path, "a.osm", osm_xml(ways))) == ROUND_THE_BLOCK
+
+
+@pytest.mark.parametrize("ways", [WAYS[-1:], ()])
+def test_a_file_without_streets_for_cars_is_refused(tmp_path, ways):
+    with pytest.raises(InputError, match="no streets for cars"):
+        read_osm(saved(tmp_path, "a.osm", osm_xml(ways)))
+
+
+@pytest.mark.parametrize("kept", [0, 2, 60, -20])
+def test_a_truncated_file_is_refused(street_file, kept):
+    street_file.write_bytes(street_file.read_bytes()[:kept])
+    with pytest.raises(InputError, match="cut short"):
+        read_osm(street_file)
+
+
+def test_a_compressed_file_is_not_unpacked(street_file):
+    street_file.write_bytes(gzip.compress(street_file.read_bytes()))
+    with pytest.raises(InputError, match="Unpack"):
+        read_osm(street_file)
+
+
+@pytest.mark.parametrize(("suffix", "root"), [("osm", 'osm version="0.6"'), ("graphml", "graphml")])
+@pytest.mark.parametrize("external", [False, True])
+def test_xml_entities_are_refused(tmp_path, suffix, root, external):
+    other = saved(tmp_path, "other.txt", b"text")
+    text = ENTITIES.format(f'SYSTEM "{other.as_uri()}"' if external else '"text"', root, suffix)
+    with pytest.raises(InputError, match=r"(?i)entities"):
+        read_osm(saved(tmp_path, f"a.{suffix}", text.encode()))
+
+
+def test_graphml_cannot_name_a_file_in_its_crs(files, tmp_path):
+    crs = f"+proj=longlat +nadgrids={tmp_path / 'grid.tif'}".encode()
+    files["graphml"].write_bytes(files["graphml"].read_bytes().replace(b"epsg:4326", crs))
+    with pytest.raises(InputError, match="unsupported CRS"):
+        read_osm(files["graphml"])
+
+
+def test_endlessly_nested_graphml_is_refused(tmp_path):
+    with pytest.raises(InputError, match="GraphML"):
+        read_osm(saved(tmp_path, "a.graphml", b"<a>" * 20_000))
+
+
+@pytest.mark.parametrize(("module", "limit"), [(osm, "MAX_BYTES"), (build, "MAX_POINTS")])
+def test_a_file_beyond_a_limit_is_refused(street_file, monkeypatch, module, limit):
+    monkeypatch.setattr(module, limit, 5)
+    with pytest.raises(InputError, match="more than"):
+        read_osm(street_file)
+
+
+def test_a_small_pbf_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
+    with osmium.SimpleWriter(tmp_path / "a.pbf") as writer:
+        for number in range(1, 5000):
+            writer.add_node(osmium.osm.mutable.Node(id=number, location=(59, 36)))
+    monkeypatch.setattr(osm, "MAX_BYTES", 5 * (tmp_path / "a.pbf").stat().st_size)
+    with pytest.raises(InputError, match="more than"):
+        read_osm(tmp_path / "a.pbf")
+
+
+@pytest.mark.parametrize(("name", "cause"), [("a.osm", "opened"), ("a.txt", "not a street file")])
+def test_a_missing_or_foreign_file_is_named(tmp_path, name, cause):
+    with pytest.raises(InputError, match=f"{name}.*{cause}"):
+        read_osm(tmp_path / name)
+
+
+def test_no_route_in_porto_alegre_uses_a_footway_or_runs_against_one_way(shared_data):
+    path = shared_data / "porto-alegre/streets.osm.pbf"
+    not_for_cars = {"footway", "steps", "path", "pedestrian", "cycleway", "platform", "bridleway"}
+    allowed = []
+    ways = osmium.FileProcessor(path).with_locations()
+    for way in ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)):
+        if way.tags.get("highway", "path") not in not_for_cars:
+            shape = [(node.lat, node.lon) for node in way.nodes if node.location.valid()]
+            allowed += pairwise(shape)
+            if way.tags.get("oneway") != "yes" and way.tags.get("junction") != "roundabout":
+                allowed += pairwise(shape[::-1])
+
+    streets = read_osm(path)
+    rng = np.random.default_rng(0)
+    sites = rng.choice(streets.lines.points, 71) + rng.normal(0, 0.0003, (71, 2))
+    legs = Router(streets, Conditions()).legs(list(pairwise(map(tuple, sites))))
+    plane = Plane.around(sites)
+    allowed = plane.to_metres(np.array(allowed))
+    driven = plane.to_metres(np.array([step for leg in legs for step in pairwise(leg.path)]))
+    driven = driven[np.hypot(*(driven[:, 1] - driven[:, 0]).T) > 1]
+    step, way = shapely.STRtree(shapely.linestrings(allowed)).query(
+        shapely.points(driven.mean(axis=1)), "dwithin", 0.2
+    )
+    same_way = (np.diff(driven[step], axis=1) * np.diff(allowed[way], axis=1)).sum(axis=(1, 2)) > 0
+    assert len(set(step[same_way])) == len(driven) > 1000
