@@ -30,7 +30,7 @@ _SITE_HEADERS = {
     ),
     "service_minutes": vocabulary(
         "service minutes, service time, service, duration, minutes, sampling time, "
-        "زمان سرویس, زمان خدمت, مدت خدمت, مدت نمونه برداری, زمان نمونه برداری, مدت کار, مدت"
+        "مدت کار, زمان سرویس, زمان خدمت, مدت خدمت, مدت نمونه برداری, زمان نمونه برداری, مدت"
     ),
     "key_center": vocabulary(
         "key center, key centre, key center id, pickup center, key, "
@@ -145,8 +145,8 @@ def match_columns(table: Table) -> dict[str, str]:
     return matched
 
 
-def is_coordinate_header(column: str) -> bool:
-    return header_key(column) in _SITE_HEADERS["lat"] + _SITE_HEADERS["lon"]
+def coordinate_columns(table: Table) -> dict[str, str]:
+    return match_headers(table.columns, {field: _SITE_HEADERS[field] for field in ("lat", "lon")})
 
 
 def is_id_header(column: str) -> bool:

@@ -22,6 +22,7 @@ from vrpwdn_core.sites.values import (
     parse_minutes,
     parse_yes_no,
     shorten,
+    squeeze,
     vocabulary,
 )
 
@@ -163,7 +164,7 @@ def _break(values: Mapping[str, Any], start: int, end: int) -> Break | None:
 
 def _faults(technician: Technician) -> Iterator[tuple[str, str]]:
     start, end, rest = technician.start, technician.end, technician.rest
-    if not 0 < len(technician.name.strip()) <= MAX_NAME_LENGTH:
+    if not squeeze(technician.name) or len(technician.name) > MAX_NAME_LENGTH:
         yield (
             "name",
             _("A name of 1 to {limit} characters is needed.").format(limit=MAX_NAME_LENGTH),

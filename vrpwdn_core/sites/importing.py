@@ -11,8 +11,9 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.sites.cautions import cautions
-from vrpwdn_core.sites.columns import header_key, is_coordinate_header, match_columns
+from vrpwdn_core.sites.columns import coordinate_columns, header_key, match_columns
 from vrpwdn_core.sites.crs import UnknownSystemError, parse_crs, suggest_crs
+from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.sites.limits import MAX_SITES
 from vrpwdn_core.sites.merging import merge
 from vrpwdn_core.sites.positions import read_positions
@@ -89,7 +90,7 @@ class _Reading:
             return _("There are no rows.")
         if missing := [column for column in mapping.values() if column not in table.columns]:
             return _("There is no column {columns}.").format(columns=some_of(missing))
-        updates = "id" in mapping and not self.known.keys().isdisjoint(table.cells(mapping["id"]))
+        updates = "id" in mapping and any(map(IdIndex(self.known).find, table.cells(mapping["id"])))
         has_half = ("lat" in mapping) != ("lon" in mapping)
         if not source.has_positions and (has_half or not updates or len(mapping) == 1):
             return _(
@@ -119,13 +120,8 @@ class _Reading:
             row.is_reported = row.index in troubled or -1 in troubled
         self.rows += rows
         self.problems += [message for _index, message in sorted(problems, key=lambda pair: pair[0])]
-        unused = [
-            column
-            for column in table.columns
-            if column not in mapping.values()
-            and not (table.geometries is not None and is_coordinate_header(column))
-            and any(table.cells(column))
-        ]
+        used = {*mapping.values(), *coordinate_columns(table).values()}
+        unused = [name for name in table.columns if name not in used and any(table.cells(name))]
         if unused:
             self.warnings.append(
                 _("{file}: these columns are not used: {columns}.").format(
@@ -145,6 +141,14 @@ class _Reading:
         for row, point in zip(rows, positions.points, strict=True):
             if point:
                 row.values["lat"], row.values["lon"] = point
+        if positions.contradicted:
+            message = _(
+                "{file}: the coordinate columns differ from the drawn positions in some rows "
+                "({count}). The drawn positions are used."
+            )
+            self.warnings.append(
+                message.format(file=source.table.label, count=positions.contradicted)
+            )
         return positions.problems
 
 
@@ -229,8 +233,10 @@ def _is_meant_as_sites(source: _Source) -> bool:
         return False
     if table.geometries is not None:
         return bool((shapely.get_dimensions(table.geometries) != AREAS).any())
-    is_named_so = len(table.columns) > 2 and table.layer and kind_from_name(table)
-    return bool(is_named_so) or "lat" in source.mapping or "lon" in source.mapping
+    has_kinds = "kind" in source.mapping or find_kind(table.layer) is not None
+    return (
+        (has_kinds and len(table.columns) > 2) or "lat" in source.mapping or "lon" in source.mapping
+    )
 
 
 def _holds_only_lines(table: Table) -> bool:

@@ -38,7 +38,7 @@ def merge(
     known = {} if replace else register
     merged = Merged(register=dict(known))
     by_id = _identify(rows, register, merged)
-    _resolve_centers(by_id, known)
+    _resolve_centers(rows, by_id, known)
     for site_id, row in by_id.items():
         if site := _build(row, known.get(site_id), merged):
             merged.register[site_id] = site
@@ -53,15 +53,15 @@ def merge(
     has_depot = any(site.kind == Kind.DEPOT for site in merged.register.values())
     if has_depot or (is_whole and not depot_may_be_unread):
         merged.problems += whole_register_problems(merged.register)
-    for site in merged.register.values():
+    checked = [(site, by_id.get(site.id)) for site in merged.register.values()]
+    checked += [(_stand_in(row), row) for row in unread]
+    for site, source in checked:
         for fault in site_faults(site, merged.register):
             if fault.field in CENTER_FIELDS and getattr(site, fault.field) in unread_names:
                 continue
-            source = by_id.get(site.id)
+            where = source and source.place(fault.field)
             merged.problems.append(
-                f"{source.place(fault.field)}: {fault.message}"
-                if source
-                else about_site(site, fault)
+                f"{where}: {fault.message}" if where else about_site(site, fault)
             )
     return merged
 
@@ -105,7 +105,9 @@ def _identify(rows: Sequence[Row], register: Mapping[str, Site], merged: Merged)
     return by_id
 
 
-def _resolve_centers(by_id: Mapping[str, Row], known: Mapping[str, Site]) -> None:
+def _resolve_centers(
+    rows: Sequence[Row], by_id: Mapping[str, Row], known: Mapping[str, Site]
+) -> None:
     """A well may give its key center's id in any spelling, or the center's name."""
     ids = IdIndex(by_id.keys() | known.keys())
     names = {site.id: site.name for site in known.values() if site.kind == Kind.KEY_CENTER}
@@ -113,11 +115,11 @@ def _resolve_centers(by_id: Mapping[str, Row], known: Mapping[str, Site]) -> Non
         if row.values["kind"] == Kind.KEY_CENTER:
             names[site_id] = row.values.get("name") or names.get(site_id, "")
     by_name = unambiguous((fold(name), site_id) for site_id, name in names.items())
-    for row in by_id.values():
+    for row in rows:
         for key in CENTER_FIELDS:
             if text := row.values.get(key):
                 center = ids.find(text) or by_name.get(fold(text))
-                row.values[key] = center or (None if means_nothing(text) else text)
+                row.values[key] = center or (None if means_nothing(text) or text == "0" else text)
 
 
 def _build(row: Row, old: Site | None, merged: Merged) -> Site | None:
@@ -128,6 +130,19 @@ def _build(row: Row, old: Site | None, merged: Merged) -> Site | None:
     given = {key: value for key, value in values.items() if value is not None}
     given.setdefault("service_minutes", DEFAULT_SERVICE_MINUTES[values["kind"]])
     return Site(**given)
+
+
+def _stand_in(row: Row) -> Site:
+    """A row that gave no site, with its gaps filled so that its other cells can be checked."""
+    harmless: dict[str, Any] = {
+        "id": "?",
+        "kind": Kind.WELL,
+        "lat": 1.0,
+        "lon": 1.0,
+        "service_minutes": 0.0,
+    }
+    given = {key: value for key, value in row.values.items() if value is not None}
+    return Site(**(harmless | given))
 
 
 def _updated(old: Site, new: Mapping[str, Any]) -> dict[str, Any]:

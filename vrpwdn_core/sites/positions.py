@@ -12,6 +12,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.units import Floats, Point
+from vrpwdn_core.sites.columns import coordinate_columns
 from vrpwdn_core.sites.crs import (
     looks_like_degrees,
     on_earth,
@@ -24,6 +25,7 @@ from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import fold, parse_number, shorten
 
 _SAME_REGION_DEGREES = 0.5
+_SAME_SPOT_DEGREES = 0.0001
 _PLAIN = re.compile(r"-?\d{1,2}\.\d+|-?\d{4,}(\.\d+)?", re.ASCII)
 _SHORT_DECIMAL = re.compile(r"[+-]?\d{1,3}[.,/]\d+")
 _SIDES = {
@@ -52,6 +54,7 @@ class Positions:
     points: list[Point | None]  # None where a problem says why
     problems: list[tuple[int, str]] = field(default_factory=list)  # by row index
     looks_swapped: bool = False
+    contradicted: int = 0  # features whose columns give another position than their geometry
 
 
 def parse_coordinate(text: str) -> tuple[float, str]:
@@ -143,6 +146,8 @@ def read_positions(
     else:
         report(is_swapped, swapped)
     usable = given & ~zero & ~impossible & ~is_swapped
+    if not has_columns:
+        result.contradicted = _count_contradicted(table, as_given)
     result.points = [
         (lat, lon) if ok else None
         for (lon, lat), ok in zip(as_given.tolist(), usable.tolist(), strict=True)
@@ -177,6 +182,16 @@ def _from_columns(table: Table, mapping: Mapping[str, str], result: Positions) -
             x = math.nan
         xy.append((y, x) if y_is_misplaced or x_is_misplaced else (x, y))
     return np.array(xy, dtype=float).reshape(-1, 2)
+
+
+def _count_contradicted(table: Table, lon_lat: Floats) -> int:
+    """Somebody may have corrected the columns of an exported layer, and not moved its points."""
+    columns = coordinate_columns(table)
+    if len(columns) < 2:
+        return 0
+    written = _from_columns(table, columns, Positions([]))
+    differs = (np.abs(written - lon_lat) > _SAME_SPOT_DEGREES).any(axis=1)
+    return int(np.count_nonzero(differs & on_earth(written)))
 
 
 def _split_pair(text: str) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, clock
 from vrpwdn_core.sites.limits import MAX_SITES
 from vrpwdn_core.sites.table import some_of
-from vrpwdn_core.sites.values import clean, shorten
+from vrpwdn_core.sites.values import shorten
 
 MAX_ID_LENGTH = 100
 MAX_TEXT_LENGTH = 10_000
@@ -58,7 +58,7 @@ def whole_register_problems(register: Mapping[str, Site]) -> list[str]:
 
 
 def site_faults(site: Site, register: Mapping[str, Site]) -> Iterator[Fault]:
-    if not 0 < len(site.id) <= MAX_ID_LENGTH or site.id != clean(site.id) or "\n" in site.id:
+    if not 0 < len(site.id) <= MAX_ID_LENGTH or site.id != site.id.strip() or "\n" in site.id:
         message = _("An id is one line of 1 to {limit} characters, with no space at its ends.")
         yield Fault("id", message.format(limit=MAX_ID_LENGTH))
     if not (abs(site.lat) <= 90 and abs(site.lon) <= 180):

@@ -64,6 +64,8 @@ def _parse_distinct(field: str, texts: set[str]) -> tuple[dict[str, Any], dict[s
             for text in texts
             if _SHORTENED_NUMBER.fullmatch(text) or _SPREADSHEET_ERROR.fullmatch(text)
         }
+    if field == "skill":  # a dash would be a skill that nobody has
+        return {text: None for text in texts if means_nothing(text) and text != "NA"}, {}
     parsers: dict[str, Callable[[str], Any]] = {
         "kind": parse_kind,
         "service_minutes": parse_minutes,

@@ -20,6 +20,7 @@ from vrpwdn_core.sites.values import clean
 __all__ = ["ENCODINGS", "Table", "load_files", "read_tables"]
 
 _SQLITE_MARK = b"SQLite format 3\x00"
+_OTHER_MARKS = (b"%PDF", b"\xd0\xcf\x11\xe0", b"Rar!", b"7z\xbc\xaf")  # the second is old Office
 _SIDECARS = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".qml", ".shp.xml", ".csvt")
 _BINARY_FORMATS = {".xlsx": "xlsx", ".gpkg": "GeoPackage", ".zip": "zip", ".kmz": "KMZ"}
 
@@ -105,8 +106,8 @@ def _read_file(name: str, content: bytes, encoding: str | None) -> list[Table]:
 
         return read_geopackage(name, content)
     is_wide_text = (unicode_codec(content[:4000]) or "").startswith(("utf-16", "utf-32"))
-    if (b"\x00" in content[:4000].rstrip(b"\x00") and not is_wide_text) or content.startswith(
-        b"%PDF"
+    if (content[:4000].rstrip(b"\x00").count(0) > 1 and not is_wide_text) or content.startswith(
+        _OTHER_MARKS
     ):
         raise InputError(
             _(

@@ -21,15 +21,15 @@ _FOLDED = str.maketrans(
 )
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")
 _LINE_BREAKS = re.compile("\r\n?|[\x0b\x0c]")
-_EDGES = " \t\n\xa0\u2002\u2003\u2009\u202f\u3000" + _DIRECTION_MARKS
+_EDGES = " \t\n\u2002\u2003\u2009\u202f\u3000" + _DIRECTION_MARKS
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 
 
 def clean(text: str) -> str:
     """A cell without stray spaces, invisible marks at its ends, or control characters."""
-    if text.isprintable():
-        return text.strip()
-    return _CONTROLS.sub("", _LINE_BREAKS.sub("\n", text)).strip(_EDGES)
+    if not text.isprintable():
+        text = _CONTROLS.sub("", _LINE_BREAKS.sub("\n", text)).replace("\xa0", " ").strip(_EDGES)
+    return unicodedata.normalize("NFC", text.strip())
 
 
 def fold(text: str) -> str:
@@ -50,7 +50,7 @@ def vocabulary(words: str) -> tuple[str, ...]:
 
 
 _NOTHING = frozenset(("", *vocabulary("n/a, nan, null, none, ندارد, نامشخص")))
-_YES = frozenset(vocabulary("1, yes, y, true, t, x, بله, بلی, آری"))
+_YES = frozenset(vocabulary("1, yes, y, true, t, بله, بلی, آری"))
 _NO = frozenset(vocabulary("0, no, n, false, f, خیر, نه"))
 
 
@@ -75,6 +75,11 @@ def shorten(text: str) -> str:
     return line if len(line) <= 60 else line[:60] + "…"
 
 
+def ambiguous(text: str, first: str, second: str) -> InputError:
+    message = _("“{value}” could mean {first} or {second}. Write one of these.")
+    return InputError(message.format(value=text, first=first, second=second))
+
+
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED_NUMBER = re.compile(
     r"([+-]?[1-9]\d{0,2}([,. '’٬])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII
@@ -86,11 +91,7 @@ def parse_number(text: str) -> float:
     """Takes either decimal mark, and thousands separators where they cannot be mistaken."""
     word = fold(text)
     if _COMMA_OF_EITHER_KIND.fullmatch(word):
-        raise InputError(
-            _("“{value}” could mean {first} or {second}. Write one of these.").format(
-                value=text, first=word.replace(",", ""), second=word.replace(",", ".")
-            )
-        )
+        raise ambiguous(text, word.replace(",", ""), word.replace(",", "."))
     number = math.nan
     if _PLAIN_NUMBER.fullmatch(word):
         number = float(word.replace(",", "."))
@@ -109,7 +110,7 @@ def parse_whole_number(text: str) -> int:
     return int(number)
 
 
-_MINUTES_UNIT = re.compile(r" ?(minutes?|mins?\.?|دقیقه)$")
+_MINUTES_UNIT = re.compile(r" ?(minutes?|mins?\.?|دقیقه|دقيقه)$", re.IGNORECASE)
 # From four hours up, "10:00" more likely means ten minutes than ten hours, so it is refused.
 _SHORT_DURATION = re.compile(r"0?([0-3]):([0-5]\d)(?::([0-5]\d))?")
 
@@ -119,7 +120,7 @@ def parse_minutes(text: str) -> float:
     if duration := _SHORT_DURATION.fullmatch(word):
         hours, minutes, seconds = map(int, duration.groups("0"))
         return hours * 60 + minutes + seconds / 60
-    return parse_number(_MINUTES_UNIT.sub("", word) or text)
+    return parse_number(_MINUTES_UNIT.sub("", text) or text)
 
 
 _CLOCK = re.compile(
@@ -151,6 +152,8 @@ def parse_clock(text: str) -> int:
 
 _SOLAR_YEARS = range(1300, 1500)
 _GREGORIAN_YEARS = range(1900, 2200)
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
+_EXCEL_DAYS = range(42_000, 50_000)  # 2015 to 2036: none of these can be a Solar Hijri yymmdd
 _SOLAR_MONTHS = vocabulary(",".join(jdatetime.date.j_months_fa))
 _GREGORIAN_MONTHS = vocabulary(
     "january, february, march, april, may, june, july, august, september, october, november, "
@@ -208,13 +211,11 @@ def _date_parts(word: str, day_first: bool | None) -> tuple[int, int, int]:
             return year, first, second
         if day_first:
             return year, second, first
-        raise InputError(
-            _("“{value}” could mean {first} or {second}. Write one of these.").format(
-                value=word,
-                first=f"{year}-{second:02d}-{first:02d}",
-                second=f"{year}-{first:02d}-{second:02d}",
-            )
+        raise ambiguous(
+            word, f"{year}-{second:02d}-{first:02d}", f"{year}-{first:02d}-{second:02d}"
         )
+    if word.isdecimal() and int(word) in _EXCEL_DAYS:
+        return (_EXCEL_EPOCH + dt.timedelta(days=int(word))).timetuple()[:3]
     if found := _DAY_AND_NAME.fullmatch(word) or _NAME_AND_DAY.fullmatch(word):
         year = int(found["year"])
         names = _SOLAR_MONTHS if year in _SOLAR_YEARS else _GREGORIAN_MONTHS

@@ -7,7 +7,14 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.sites.table import Table
-from vrpwdn_core.sites.values import fold, parse_whole_number, shorten, squeeze, vocabulary
+from vrpwdn_core.sites.values import (
+    ambiguous,
+    fold,
+    parse_whole_number,
+    shorten,
+    squeeze,
+    vocabulary,
+)
 
 _KIND_NAMES = {
     Kind.HOUSEHOLD: "household, house, home, residential, منزل, منازل, خانه, خانوار, خانگی, مسکونی",
@@ -64,7 +71,7 @@ def parse_kind(text: str) -> Kind:
         return kind
     raise InputError(
         _("“{value}” is not a known kind. Use one of: {choices}.").format(
-            value=shorten(text), choices=", ".join(Kind)
+            value=shorten(text), choices=", ".join(kind.label for kind in Kind)
         )
     )
 
@@ -106,6 +113,8 @@ def parse_priority(text: str) -> int:
 
 
 def parse_every_days(text: str) -> int:
+    if thousands := re.fullmatch(r"([1-3])\.000", fold(text)):  # both readings are within range
+        raise ambiguous(text, f"{thousands[1]}000", thousands[1])
     return _FREQUENCIES.get(squeeze(text)) or parse_whole_number(
         re.sub(r"(?<=\d) ?(days?|روز)$", "", fold(text))
     )

@@ -15,6 +15,7 @@ from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import clock
 from vrpwdn_core.sites.columns import SITE_FIELDS
 from vrpwdn_core.sites.formats.delimited import guard_formula
+from vrpwdn_core.sites.limits import MAX_SITES
 from vrpwdn_core.sites.values import clean
 
 EXPORT_FORMATS = ("csv", "xlsx", "geojson", "gpkg")
@@ -113,38 +114,37 @@ def _csv(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles Persian
 
 
+class _EveryDigit(float):
+    """XlsxWriter formats numbers to 16 digits, one fewer than a float may need."""
+
+    def __format__(self, _spec: str) -> str:
+        return _number_text(float(self))
+
+
 def _xlsx(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-    from openpyxl.worksheet.datavalidation import DataValidation
+    import xlsxwriter
 
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("sites")
-    sheet.freeze_panes = "A2"
-    letters = {column: get_column_letter(number) for number, column in enumerate(columns, 1)}
-    for column, letter in letters.items():
-        sheet.column_dimensions[letter].width = 32 if column in _WIDE_COLUMNS else 16
-        if column not in _NUMBER_TYPES:
-            sheet.column_dimensions[letter].number_format = "@"  # so that a typed 007 stays 007
-    kinds = DataValidation(type="list", formula1=f'"{",".join(Kind)}"')
-    kinds.add(f"{letters['kind']}2:{letters['kind']}1048576")
-    sheet.data_validations.append(kinds)
-
-    def typed(value: str | float) -> Any:
-        # Left to itself, openpyxl takes "=…" for a formula and rounds numbers to 16 digits.
-        is_text = isinstance(value, str)
-        cell = WriteOnlyCell(sheet, value if isinstance(value, str) else _number_text(value))
-        cell.data_type = "s" if is_text else "n"
-        if is_text:
-            cell.number_format = "@"
-        return cell
-
-    sheet.append(list(columns))
-    for record in records:
-        sheet.append([None if value is None else typed(value) for value in record.values()])
     content = io.BytesIO()
-    book.save(content)
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("sites")
+        as_text = book.add_format({"num_format": "@"})  # so that a typed 007 stays 007
+        for index, column in enumerate(columns):
+            width = 32 if column in _WIDE_COLUMNS else 16
+            sheet.set_column(index, index, width, None if column in _NUMBER_TYPES else as_text)
+        sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
+        sheet.freeze_panes(1, 0)
+        kind = columns.index("kind")
+        choices = {"validate": "list", "source": list(map(str, Kind)), "error_type": "warning"}
+        sheet.data_validation(1, kind, MAX_SITES, kind, choices)
+        for row, record in enumerate(records, 1):
+            for index, value in enumerate(record.values()):
+                if isinstance(value, str) and value.startswith("<r>"):
+                    # In one piece, XlsxWriter would take this for markup of its own.
+                    sheet.write_rich_string(row, index, value[0], as_text, value[1:])
+                elif isinstance(value, str):
+                    sheet.write_string(row, index, value)
+                elif value is not None:
+                    sheet.write_number(row, index, _EveryDigit(value))
     return content.getvalue()
 
 

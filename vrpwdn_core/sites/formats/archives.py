@@ -121,7 +121,8 @@ def _verify(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
 
 
 def _is_data(path: PurePosixPath) -> bool:
-    return path.suffix.lower() in _DATA_SUFFIXES and not path.name.startswith((".", "~$"))
+    is_aside = path.name.lower().startswith((".", "~$", "readme", "license"))
+    return path.suffix.lower() in _DATA_SUFFIXES and not is_aside
 
 
 def _member_name(entry: zipfile.ZipInfo) -> str:

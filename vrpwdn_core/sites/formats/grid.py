@@ -1,22 +1,22 @@
 """From the raw rows of a sheet to a table: title rows and blank rows go, the header is found."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.columns import (
     GEOMETRY_HEADERS,
+    coordinate_columns,
     count_headers,
     header_key,
-    is_coordinate_header,
 )
 from vrpwdn_core.sites.limits import check_table_size
 from vrpwdn_core.sites.table import Table, unique_names
-from vrpwdn_core.sites.values import fold
+from vrpwdn_core.sites.values import fold, squeeze, vocabulary
 
 HEADER_SEARCH_ROWS = 30
+_TOTALS = vocabulary("total, totals, sum, grand total, جمع, جمع کل, مجموع")
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
 
 
@@ -28,7 +28,11 @@ def grid_table(file: str, layer: str, grid: Sequence[list[str]], *, delimited: b
     body = filled if start is None else filled[start + 1 :]
     # Printed lists repeat their header on every page.
     body = [(number, row) for number, row in body if row != header]
-    lengths = Counter(len(row) for _number, row in body)
+    notes = []
+    if len(body) > 1 and _is_total(body[-1][1]):
+        note = _("{file}, row {row} holds totals and is left out.")
+        notes.append(note.format(file=file, row=body.pop()[0]))
+    lengths = {len(row) for _number, row in body}
     width = len(header) if delimited and header else max([len(header), *lengths])
     check_table_size(file, rows=len(body), columns=width)
     table = Table(
@@ -37,6 +41,7 @@ def grid_table(file: str, layer: str, grid: Sequence[list[str]], *, delimited: b
         columns=unique_names(" ".join(name.split()) for name in _fit(header, width)),
         rows=[_fit(row, width) for _number, row in body],
         row_numbers=[number for number, _row in body],
+        notes=tuple(notes),
     )
     # Some programs end every row with a separator; only a row that differs is suspect.
     allowed = max(width, min(lengths, default=0))
@@ -49,6 +54,11 @@ def grid_table(file: str, layer: str, grid: Sequence[list[str]], *, delimited: b
         if len(row) > allowed or any(row[width:])
     ]
     return _with_geometry(replace(table, problems=tuple(slipped)))
+
+
+def _is_total(row: list[str]) -> bool:
+    first, *others = filter(None, row)
+    return squeeze(first) in _TOTALS and not any(map(str.isalpha, "".join(others)))
 
 
 def _fit(row: list[str], width: int) -> list[str]:
@@ -71,7 +81,7 @@ def _header_index(rows: Sequence[list[str]]) -> int | None:
 def _with_geometry(table: Table) -> Table:
     """Take a column of WKT as the geometry, as GIS programs write it into CSV files."""
     column = next((name for name in table.columns if header_key(name) in GEOMETRY_HEADERS), None)
-    if column is None or sum(map(is_coordinate_header, table.columns)) > 1:
+    if column is None or len(coordinate_columns(table)) == 2:
         return table
     import shapely
 

@@ -1,0 +1,115 @@
+import pytest
+
+from tests.sites.files import (
+    PERSIAN_DIGITS,
+    SAVED_FORMS,
+    as_csv,
+    encoded,
+    rewritten,
+    tables_of,
+)
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.model.crew import Break, Technician
+from vrpwdn_core.sites.crew import check_crew, read_crew, split_skills
+from vrpwdn_core.sites.writing import crew_template
+
+TABLE = [
+    [
+        "name",
+        "start",
+        "end",
+        "skills",
+        "break_minutes",
+        "break_earliest",
+        "break_latest",
+        "present",
+    ],
+    ["رضا احمد", "07:00", "14:00", "wells, chlorine", "22.5", "11:00", "12:30", "no"],
+    ["NA", "", "", "", "", "", "", ""],
+]
+CREW = (
+    Technician(
+        name="رضا احمد",
+        start=420,
+        end=840,
+        skills=("wells", "chlorine"),
+        rest=Break(22.5, 660, 750),
+        present=False,
+    ),
+    Technician(name="NA"),
+)
+FORMS = SAVED_FORMS | {
+    "windows-1256": encoded("cp1256"),
+    "persian digits": rewritten(lambda cell: cell.translate(PERSIAN_DIGITS)),
+    "decimal commas": rewritten(lambda cell: cell.replace(".", ",")),
+}
+
+
+def crew_of(content):
+    return read_crew(tables_of(content, "crew.csv"))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_way_of_saving_gives_the_clean_crew(form):
+    assert crew_of(FORMS[form](TABLE)) == CREW
+
+
+def test_a_name_is_enough_even_with_a_comma_in_quotes():
+    assert crew_of('Crew list\nName\n"Ahmadi, Sara"\n') == (Technician(name="Ahmadi, Sara"),)
+
+
+def test_persian_headers_and_a_surname_column_are_understood():
+    (technician,) = crew_of("نام,نام خانوادگی,ساعت شروع,حضور\nسارا,احمدی,۸,غایب\n")
+    assert technician == Technician(name="سارا احمدی", start=480, end=960, present=False)
+
+
+@pytest.mark.parametrize(
+    ("window", "rest"),
+    [(",", Break(30, 660, 780)), ("15:00,", Break(30, 900, 930)), (",09:00", Break(30, 480, 540))],
+)
+def test_a_missing_break_window_is_filled_within_the_shift(window, rest):
+    text = f"name,start,end,break,break_earliest,break_latest\nA,08:00,16:00,30,{window}\n"
+    assert crew_of(text)[0].rest == rest
+
+
+def test_all_problems_come_at_once_with_row_and_column():
+    with pytest.raises(InputError) as caught:
+        crew_of("name,start,end,skils\nعلی,15:00,07:00,a\nعلي,soon,,\n,07:00,,\n")
+    assert [problem.split(":")[0] for problem in caught.value.problems] == [
+        "crew.csv",
+        "crew.csv, row 2, column “end”",
+        "crew.csv, row 3, column “start”",
+        "crew.csv, row 3, column “name”",
+        "crew.csv, row 4, column “name”",
+    ]
+
+
+def test_a_table_of_sites_is_no_crew():
+    with pytest.raises(InputError, match="No technician"):
+        crew_of(as_csv())
+
+
+@pytest.mark.parametrize(
+    ("crew", "cause"),
+    [
+        ([], "from 1 to"),
+        ([Technician(name="a"), Technician(name="A")], "Two technicians"),
+        ([Technician(name="A", rest=Break(30, 700, 600))], "before its earliest"),
+        ([Technician(name="A", rest=Break(30, 920, 925))], "does not fit"),
+        ([Technician(name="A", rest=Break(600, 500, 600))], "shorter than the shift"),
+    ],
+)
+def test_an_edited_crew_is_checked(crew, cause):
+    (problem,) = check_crew(crew)
+    assert cause in problem
+
+
+def test_skills_split_at_any_separator_but_a_space():
+    assert split_skills("Deep wells; کلر، deep  wells|-") == ("Deep wells", "کلر")
+
+
+def test_the_template_is_a_valid_crew():
+    assert [technician.rest for technician in crew_of(crew_template())] == [
+        Break(30, 690, 780),
+        None,
+    ]

@@ -1,0 +1,155 @@
+import gzip
+import io
+import random
+import sqlite3
+import zipfile
+from contextlib import closing
+
+import pytest
+
+from tests.sites.files import (
+    HEADER,
+    REGISTER,
+    as_csv,
+    as_geojson,
+    as_kml,
+    as_zip,
+    features,
+    preview,
+    register_from,
+    saved,
+    tables_of,
+    workbook,
+    write_layer,
+)
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.sites import limits
+from vrpwdn_core.sites.crs import parse_crs
+from vrpwdn_core.sites.tables import load_files
+from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
+
+
+@pytest.fixture
+def other_file(tmp_path):
+    path = tmp_path / "other.csv"
+    path.write_text(as_csv(), encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("name", ["a.vrt", "a.geojson", "a.csv", "a.kml", "a.gpkg", "a.shp"])
+def test_a_virtual_layer_is_refused_under_any_name(other_file, name):
+    layer = f'<OGRVRTLayer name="other"><SrcDataSource>{other_file}</SrcDataSource></OGRVRTLayer>'
+    with pytest.raises(InputError):
+        tables_of(f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>", name)
+
+
+def test_xml_entities_are_refused(other_file):
+    doctype = f'<!DOCTYPE kml [<!ENTITY x SYSTEM "{other_file.as_uri()}">]>'
+    with pytest.raises(InputError, match="entities"):
+        tables_of(doctype + as_kml("<Placemark><name>&x;</name></Placemark>"), "a.kml")
+
+
+def test_a_workbook_may_not_declare_entities():
+    with zipfile.ZipFile(io.BytesIO(saved(workbook({"a": [HEADER]})))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = b'<!DOCTYPE worksheet [<!ENTITY x "y">]>' + parts[sheet]
+    with pytest.raises(InputError, match="not a readable xlsx"):
+        tables_of(as_zip(parts), "a.xlsx")
+
+
+def test_kml_links_are_not_followed(other_file):
+    link = f"<NetworkLink><Link><href>{other_file.as_uri()}</href></Link></NetworkLink>"
+    with pytest.raises(InputError, match="not followed"):
+        tables_of(as_kml(link), "a.kml")
+
+
+def test_a_linked_coordinate_system_is_not_followed(other_file):
+    crs = {"type": "link", "properties": {"href": other_file.as_uri()}}
+    with pytest.raises(InputError, match="not followed"):
+        tables_of(as_geojson(features(), crs=crs), "a.geojson")
+
+
+def test_a_coordinate_system_may_not_name_a_file(other_file):
+    with pytest.raises(InputError, match="not a usable coordinate system"):
+        parse_crs(f"+proj=longlat +ellps=WGS84 +nadgrids={other_file}")
+
+
+@pytest.mark.parametrize(
+    "definition", ["VIEW extra AS SELECT * FROM sites", "VIRTUAL TABLE extra USING rtree(id, a, b)"]
+)
+def test_views_and_virtual_tables_of_a_geopackage_are_not_run(tmp_path, definition):
+    path = write_layer(tmp_path / "sites.gpkg", features())
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("PRAGMA journal_mode = WAL")
+        database.execute(f"CREATE {definition}")
+        database.execute(
+            "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('extra', 'attributes')"
+        )
+    result = preview(path.read_bytes(), "sites.gpkg")
+    assert (result.register, result.problems) == (REGISTER, ())
+    assert "“extra” is a view or a virtual table" in result.warnings[0]
+
+
+def test_an_archive_writes_nothing(tmp_path, monkeypatch):
+    (tmp_path / "inner").mkdir()
+    monkeypatch.chdir(tmp_path / "inner")
+    assert register_from(as_zip({"../out.csv": as_csv()}), "a.zip") == REGISTER
+    assert [path.name for path in tmp_path.rglob("*")] == ["inner"]
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda data: as_zip({"a.csv": data})])
+def test_unpacking_stops_at_the_limit(monkeypatch, pack):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", limits.MEGABYTE)
+    with pytest.raises(InputError, match="limit of 1 MB"):
+        tables_of(pack(bytes(3 * limits.MEGABYTE)), "a.zip")
+
+
+def test_an_archive_that_understates_its_size_is_refused():
+    packed = as_zip({"a.csv": b"a" * 70_000})
+    with pytest.raises(InputError, match="damaged"):
+        tables_of(
+            packed.replace((70_000).to_bytes(4, "little"), (9).to_bytes(4, "little")), "a.zip"
+        )
+
+
+def test_deeply_nested_archives_are_refused():
+    content = as_csv().encode()
+    for _level in range(5):
+        content = as_zip({"a.zip": content})
+    with pytest.raises(InputError, match="archives within archives"):
+        tables_of(content, "a.zip")
+
+
+def test_an_oversized_file_is_refused(other_file, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10)
+    with pytest.raises(InputError, match="larger than the limit"):
+        load_files([other_file])
+
+
+def test_too_many_sites_are_refused():
+    (problem,) = preview("lat,lon\n" + "1,2\n" * (limits.MAX_SITES + 1)).problems
+    assert "the limit is 100,000" in problem
+
+
+def test_a_cell_in_the_far_corner_of_a_sheet_is_refused():
+    book = workbook({"a": [HEADER]})
+    book["a"]["XFD900"] = "x"
+    with pytest.raises(InputError, match="too large"):
+        tables_of(saved(book), "a.xlsx")
+
+
+@pytest.mark.parametrize("file_format", EXPORT_FORMATS)
+def test_damaged_files_give_a_message_and_never_a_crash(file_format):
+    whole = write_register(REGISTER.values(), file_format)
+    chance = random.Random(1)
+    refused = 0
+    for attempt in range(40):
+        content = bytearray(whole[: chance.randrange(len(whole))] if attempt % 4 == 0 else whole)
+        for _change in range(3):
+            content[chance.randrange(len(content))] = chance.randrange(128)
+        try:
+            refused += bool(preview(bytes(content), f"a.{file_format}").problems)
+        except InputError:
+            refused += 1
+    assert refused
