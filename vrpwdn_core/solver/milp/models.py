@@ -1,5 +1,6 @@
 """The time-, flow- and node-based models. Names follow the paper; docs/ lists the corrections."""
 
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +13,8 @@ Model: TypeAlias = Literal["time", "flow", "node"]
 
 # HiGHS takes 0.999999 for 1, so a shorter arc than this share of big M need not advance the clock.
 _LEAST_TICK = 1e-5
+# Beyond this, the relaxation alone would use up a short time limit.
+_MOST_LEG_FLOWS = 25_000
 
 
 def formulate(graph: Graph, model: Model, *, valid_inequalities: bool) -> Routing:
@@ -73,6 +76,25 @@ def _flow_based(routing: Routing, valid_inequalities: bool) -> None:
     _order_key_stops(routing, u)
     if valid_inequalities:
         _strengthen_positions(routing, u)
+        if 4 * len(routing.wells) * x.size <= _MOST_LEG_FLOWS:
+            _follow_keys(routing)
+
+
+def _follow_keys(routing: Routing) -> None:
+    """Not in the paper: a well's vehicle drives four legs that share no arc, each a unit flow.
+
+    Without them the relaxation circles between a well and its center, cut off from the depot.
+    """
+    program, x, y = routing.program, routing.x, routing.y
+    for well, pickup, dropoff in zip(routing.wells, routing.pickups, routing.dropoffs, strict=True):
+        driven = program.constraints(x.shape, (-1, x), upper=0)
+        for leg, (source, sink) in enumerate(pairwise((DEPOT, pickup, well, dropoff, routing.end))):
+            g = routing.arc_variables(f"g_{well}_{leg}", upper=1)
+            program.add(driven, 1, g)
+            balance = program.constraints(y.shape, lower=0, upper=0)
+            program.add(balance[:, routing.tails], 1, g)
+            program.add(balance[:, routing.heads], -1, g)
+            program.add(balance[:, [source, sink]], (-1, 1), y[:, [well]])
 
 
 def _node_based(routing: Routing, valid_inequalities: bool) -> None:

@@ -5,21 +5,18 @@ import shutil
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Literal
-
-import highspy
-import numpy as np
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Action, Problem, Routes
+from vrpwdn_core.solver.milp.engine import PROVEN_GAP, Finding, Job, run_apart, run_here
 from vrpwdn_core.solver.milp.models import Model, formulate
-from vrpwdn_core.solver.milp.routing import Routing
 from vrpwdn_core.solver.paper.graph import (
     Graph,
     build_graph,
     count_routes,
+    least_total,
     list_stops,
     plainly_infeasible,
     to_routes,
@@ -27,9 +24,8 @@ from vrpwdn_core.solver.paper.graph import (
 from vrpwdn_core.solver.run import Budget, Progress, Result, refuse_extra_rules
 
 DEFAULT_SECONDS = 60.0
-MOST_ARCS = 200_000  # over all vehicles
-_PROVEN_GAP = 0.004  # minutes: under half a cent
-_LARGEST_OPTION = 2**31 - 1
+MOST_ARCS = 100_000  # over all vehicles; HiGHS needs some 8 kB for each
+_MOST_ARCS_IN_PROCESS = 500  # solved sooner than another process starts
 
 
 def solve_milp(
@@ -46,12 +42,25 @@ def solve_milp(
     if plainly_infeasible(problem, graph):
         return Result(status="infeasible", seconds=run.seconds())
     if not graph.sites:
-        run.offer(to_routes(problem, []))
-        return run.result(bound=0.0)
+        run.take(Finding(0.0, []))
+        return run.result()
+    run.take(Finding(least_total(graph)))
     if warm_start:
-        run.offer(_without_unused_keys(problem, warm_start))
-    routing = formulate(graph, model, valid_inequalities=valid_inequalities)
-    return run.solve(routing)
+        run.take(Finding(0.0, _to_tours(problem, warm_start)))
+    allowed = budget.seconds or (math.inf if budget.iterations else DEFAULT_SECONDS)
+    job = Job(
+        graph,
+        model,
+        valid_inequalities,
+        start=run.tours,
+        seconds=allowed - run.seconds(),
+        nodes=budget.iterations,
+        seed=budget.seed,
+    )
+    if not budget.should_stop():
+        engine = run_here if _count_arcs(problem) <= _MOST_ARCS_IN_PROCESS else run_apart
+        engine(job, run.take, budget.should_stop)
+    return run.result()
 
 
 def export_model(
@@ -75,10 +84,13 @@ def export_model(
         raise InputError(message.format(path=path, reason=error.strerror)) from error
 
 
+def _count_arcs(problem: Problem) -> int:
+    return count_routes(problem) * len(list_stops(problem)) ** 2
+
+
 def _graph(problem: Problem, model: Model) -> Graph:
     refuse_extra_rules(problem, f"milp-{model}")
-    arcs = count_routes(problem) * len(list_stops(problem)) ** 2
-    if arcs > MOST_ARCS:
+    if (arcs := _count_arcs(problem)) > MOST_ARCS:
         message = _(
             "This problem is too large for an exact model: it needs {arcs} arc variables, and at "
             "most {most} are allowed. Take fewer sites or technicians, or use the method ils."
@@ -87,18 +99,20 @@ def _graph(problem: Problem, model: Model) -> Graph:
     return build_graph(problem)
 
 
-def _without_unused_keys(problem: Problem, routes: Routes) -> Routes:
+def _to_tours(problem: Problem, routes: Routes) -> list[list[int]]:
+    """Without the key stops that serve no well, which the checker allows and the models do not."""
     if len(routes) != len(problem.shifts) or not check(problem, routes).valid:
         raise InputError(_("The warm start breaks a rule of this problem."))
     visits = {visit.node: visit for visit in problem.visits}
-    trimmed = []
+    number = {step: stop for stop, step in enumerate(list_stops(problem))}
+    tours = []
     for steps in routes:
         taken = [visits[node] for node, action in steps if action is Action.SAMPLE]
         needed = {(visit.node, Action.SAMPLE) for visit in taken}
         needed |= {(visit.pickup, Action.KEY_PICKUP) for visit in taken}
         needed |= {(visit.dropoff, Action.KEY_RETURN) for visit in taken}
-        trimmed.append(tuple(step for step in steps if step in needed))
-    return tuple(trimmed)
+        tours.append([number[step] for step in steps if step in needed])
+    return tours
 
 
 class _Run:
@@ -107,65 +121,36 @@ class _Run:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
         self.started = time.perf_counter()
-        self.routes: Routes = ()
+        self.tours: list[list[int]] | None = None
+        self.bound = 0.0
         self.history: list[Progress] = []
 
     def seconds(self) -> float:
         return time.perf_counter() - self.started
 
-    def offer(self, routes: Routes) -> None:
-        verdict = check(self.problem, routes)
-        if verdict.valid and (not self.history or verdict.cost < self.history[-1].cost - 1e-9):
-            self.routes = routes
+    def take(self, finding: Finding) -> None:
+        self.bound = max(self.bound, finding.bound)
+        if finding.tours is None:
+            return
+        verdict = check(self.problem, to_routes(self.problem, finding.tours))
+        if verdict.valid and (not self.history or verdict.cost < self.history[-1].cost - 1e-6):
+            self.tours = finding.tours
             self.history.append(Progress(self.seconds(), verdict.cost))
             self.budget.on_progress(self.history[-1])
 
-    def solve(self, routing: Routing) -> Result:
-        highs = routing.program.load()
-        self._configure(highs)
-        if self.routes:
-            number = {step: stop for stop, step in enumerate(list_stops(self.problem))}
-            values = routing.integer_values([[number[s] for s in steps] for steps in self.routes])
-            highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
-
-        def take(values: Any) -> None:
-            self.offer(to_routes(self.problem, routing.tours(np.asarray(values))))
-
-        highs.cbMipImprovingSolution.subscribe(lambda event: take(event.data_out.mip_solution))
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self.budget.should_stop()))
-        highs.run()
-        if highs.getSolution().value_valid:
-            take(highs.getSolution().col_value)
-        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible and not self.routes:
+    def result(self) -> Result:
+        if self.tours is None and math.isinf(self.bound):
             return Result(status="infeasible", seconds=self.seconds())
-        return self.result(bound=highs.getInfo().mip_dual_bound)
-
-    def _configure(self, highs: highspy.Highs) -> None:
-        budget = self.budget
-        allowed = budget.seconds or (math.inf if budget.iterations else DEFAULT_SECONDS)
-        options: dict[str, Any] = {
-            "time_limit": max(0.0, allowed - self.seconds()),
-            "mip_max_nodes": min(budget.iterations or _LARGEST_OPTION, _LARGEST_OPTION),
-            "random_seed": budget.seed % _LARGEST_OPTION,
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": _PROVEN_GAP / 2,
-        }
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
-
-    def result(self, *, bound: float) -> Result:
-        known = bound if math.isfinite(bound) else None
-        if not self.history:
-            return Result(status="unknown", seconds=self.seconds(), bound=known)
+        if self.tours is None:
+            return Result(status="unknown", seconds=self.seconds(), bound=self.bound)
         cost = self.history[-1].cost
-        status: Literal["optimal", "feasible"] = "feasible"
-        if known is not None and cost - known <= _PROVEN_GAP:
-            status, known = "optimal", cost
+        proven = abs(cost - self.bound) <= PROVEN_GAP
         return Result(
-            status=status,
+            status="optimal" if proven else "feasible",
             seconds=self.seconds(),
             cost=cost,
-            routes=self.routes,
-            bound=known,
+            routes=to_routes(self.problem, self.tours),
+            # A bound above valid routes is numerical trouble, and proves nothing.
+            bound=cost if proven else self.bound if self.bound < cost else None,
             history=tuple(self.history),
         )

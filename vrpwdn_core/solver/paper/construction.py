@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpwdn_core.compiled import kernel
+from vrpwdn_core.compiled import internal, kernel
 from vrpwdn_core.solver.paper.graph import Graph
 from vrpwdn_core.solver.paper.state import (
     Scratch,
@@ -45,7 +45,7 @@ def complete(graph: Graph, solution: Solution, scratch: Scratch, waiting: int) -
     return longest <= graph.limit
 
 
-@kernel
+@internal
 def _choose_route(graph: Graph, solution: Solution, scratch: Scratch, site: int) -> int:
     """A route that still lacks its first site, else the cheapest with room, else -1."""
     best, least = -1, np.inf
@@ -58,7 +58,7 @@ def _choose_route(graph: Graph, solution: Solution, scratch: Scratch, site: int)
     return best
 
 
-@kernel
+@internal
 def _cheapest_insertion(
     graph: Graph, solution: Solution, scratch: Scratch, route: int, site: int
 ) -> tuple[int, int, float]:
@@ -84,7 +84,7 @@ def _cheapest_insertion(
     return size, best, solution.minutes[route] + least
 
 
-@kernel
+@internal
 def _cheapest_well_gap(graph: Graph, scratch: Scratch, size: int, well: int) -> tuple[int, float]:
     minutes, row = graph.minutes, scratch.draft
     pickup, dropoff = graph.pickup[well], graph.dropoff[well]

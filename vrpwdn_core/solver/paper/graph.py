@@ -112,6 +112,12 @@ def measure_reach(graph: Graph) -> Reach:
     return Reach(arrival, home, from_pickup, to_dropoff)
 
 
+def least_total(graph: Graph) -> float:
+    """A lower bound, given any site: each stop is left at least once."""
+    loops = np.eye(len(graph.service), dtype=bool)
+    return float(np.where(loops, np.inf, graph.minutes).min(axis=1).sum())
+
+
 def plainly_infeasible(problem: Problem, graph: Graph) -> bool:
     """Quick proofs: too few sites to go round, more work than all shifts, a site out of reach."""
     if problem.use_all and len(problem.shifts) > graph.sites:
@@ -120,11 +126,10 @@ def plainly_infeasible(problem: Problem, graph: Graph) -> bool:
         return True
     if not graph.sites or np.isinf(graph.limit):
         return False
-    onward = np.where(np.eye(len(graph.service), dtype=bool), np.inf, graph.minutes).min(axis=1)
-    if onward.sum() > graph.routes * graph.limit:
+    if least_total(graph) > graph.routes * graph.limit:
         return True
     # A round trip that fits when driven directly spares the shortest paths.
-    stops, keys, back = np.arange(len(onward)), graph.pickup, graph.dropoff
+    stops, keys, back = np.arange(len(graph.service)), graph.pickup, graph.dropoff
     legs = ((DEPOT, keys), (keys, stops), (stops, back), (back, DEPOT))
     if np.max(sum(graph.minutes[leg] for leg in legs)) <= graph.limit:
         return False

@@ -12,15 +12,17 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Problem, Shift, Visit
-from vrpwdn_core.solver.paper.construction import construct
+from vrpwdn_core.solver.paper.construction import complete, construct
 from vrpwdn_core.solver.paper.graph import Graph, build_graph, plainly_infeasible, to_routes
-from vrpwdn_core.solver.paper.local_search import ALL_NEIGHBOURHOODS, descend, index_routes
-from vrpwdn_core.solver.paper.shaking import shake_order, shake_sites
-from vrpwdn_core.solver.paper.state import Solution, allocate
+from vrpwdn_core.solver.paper.index import ALL_PENDING, build_index, index_routes
+from vrpwdn_core.solver.paper.local_search import NEIGHBOURHOODS, Scope, sweep
+from vrpwdn_core.solver.paper.shaking import remove_sites, shake_order
+from vrpwdn_core.solver.paper.state import SHORT_ROUTE, Solution, allocate
+from vrpwdn_core.solver.paper.three_opt import search_three_opt
 from vrpwdn_core.solver.run import Budget, Progress, Result, refuse_extra_rules
 
 _MOST_CELLS = 3_000_000  # routes times stops, at some 200 bytes each
-_CELLS_BETWEEN_CHECKS = 500_000  # arcs tried times stops: some tens of milliseconds
+_CELLS_BETWEEN_CHECKS = 200_000  # arcs tried times stops: some tens of milliseconds
 _REBUILDS = 10
 
 
@@ -99,7 +101,8 @@ class _Search:
         self, graph: Graph, budget: Budget, parameters: PaperParameters, started: float
     ) -> None:
         self.graph, self.budget, self.parameters, self.started = graph, budget, parameters, started
-        self.solution, self.index, self.scratch = allocate(graph, budget.seed)
+        self.solution, self.scratch = allocate(graph, budget.seed)
+        self.index = build_index(graph)
         self.coin = np.random.default_rng(budget.seed)
         self.best_set: list[_Snapshot] = []  # best first, so the first is the incumbent
         self.history: list[Progress] = []
@@ -157,7 +160,8 @@ class _Search:
         else:
             count = math.ceil(alpha * (len(self.graph.service) - 1))
             for _attempt in range(_REBUILDS):
-                if shake_sites(self.graph, self.solution, self.scratch, count):
+                waiting = remove_sites(self.graph, self.solution, self.scratch, count)
+                if complete(self.graph, self.solution, self.scratch, waiting):
                     break
                 self._restore(current)
                 self._check_budget()
@@ -165,18 +169,27 @@ class _Search:
 
     def _local_search(self) -> None:
         index_routes(self.graph, self.solution, self.index)
-        self._descend()
-        # A change can open a move far from itself, so a new incumbent is searched all over.
+        self._descend(everywhere=len(self.graph.service) <= SHORT_ROUTE)
+        # That left out far partners and unchanged arcs. A new incumbent is searched all over.
         to_beat = self.best_set[0].rank.cost
         while (cost := self._rank().cost) < to_beat:
             to_beat = cost
-            self.index.pending[:] = ALL_NEIGHBOURHOODS
-            self._descend()
+            self.index.pending[:] = ALL_PENDING
+            self._descend(everywhere=True)
 
-    def _descend(self) -> None:
-        effort = 1 + _CELLS_BETWEEN_CHECKS // len(self.graph.service)
-        gamma = self.parameters.gamma
-        while not descend(self.graph, self.solution, self.index, self.scratch, gamma, effort):
+    def _descend(self, *, everywhere: bool) -> None:
+        """LS1 to LS5 in turn, until none of them improves."""
+        graph, solution, index, scratch = self.graph, self.solution, self.index, self.scratch
+        effort = 1 + _CELLS_BETWEEN_CHECKS // len(graph.service)
+        while True:
+            unsettled = False
+            for neighbourhood in NEIGHBOURHOODS:
+                scope = Scope(neighbourhood, everywhere)
+                unsettled |= sweep(graph, solution, index, scratch, scope, effort)
+            if search_three_opt(graph, solution, scratch, self.parameters.gamma):
+                index_routes(graph, solution, index)
+            elif not unsettled:
+                return
             self._check_budget()
 
     def _check_budget(self) -> None:

@@ -1,7 +1,6 @@
 """The two perturbations."""
 
-from vrpwdn_core.compiled import inlined, kernel
-from vrpwdn_core.solver.paper.construction import complete
+from vrpwdn_core.compiled import inlined, internal, kernel
 from vrpwdn_core.solver.paper.graph import Graph, Indices
 from vrpwdn_core.solver.paper.state import (
     EPSILON,
@@ -45,8 +44,8 @@ def shake_order(graph: Graph, solution: Solution, scratch: Scratch, allowance: f
 
 
 @kernel
-def shake_sites(graph: Graph, solution: Solution, scratch: Scratch, count: int) -> bool:
-    """Shaking 2: take out at least `count` sites and rebuild. Tells whether that is feasible."""
+def remove_sites(graph: Graph, solution: Solution, scratch: Scratch, count: int) -> int:
+    """Shaking 2 up to its rebuilding: take out at least `count` sites, and return how many."""
     waiting = 0
     while waiting < min(count, graph.sites):
         route, drawn = _draw_stop(graph, solution, scratch)
@@ -60,10 +59,10 @@ def shake_sites(graph: Graph, solution: Solution, scratch: Scratch, count: int) 
                 scratch.draft[size] = stop
                 size += 1
         store(graph, solution, route, scratch.draft, mend_keys(graph, scratch, scratch.draft, size))
-    return complete(graph, solution, scratch, waiting)
+    return waiting
 
 
-@kernel
+@internal
 def _draw_stop(graph: Graph, solution: Solution, scratch: Scratch) -> tuple[int, int]:
     """A route and one of its stops, by roulette on what removing the stop saves."""
     savings, count, total = scratch.forward, 0, 0.0

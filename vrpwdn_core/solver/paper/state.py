@@ -3,48 +3,24 @@
 A route is a row of stops with the depot at both ends. Its size counts both.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpwdn_core.compiled import inlined, kernel
+from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.solver.paper.graph import Graph, Indices
 
 EPSILON = 1e-7
-LONGEST_SEQUENCE = 3
 # Up to this size, pricing a route's key stops afresh is cheap enough to do on a faint hope.
-SHORT_ROUTE = 40
-
-# Consecutive stops of a route. One of no stops is the gap between `before` and `after`.
-SEQUENCE = np.dtype(
-    [
-        ("before", np.int32),
-        ("after", np.int32),
-        ("first", np.int32),  # its first site, 0 if it has none
-        ("last", np.int32),
-        ("inner", np.float64),  # from its first site to its last, without key stops
-        ("freed_within", np.float64),  # the minutes that moving it inside its route can free
-        ("freed_between", np.float64),  # the same for a move to another route
-    ]
-)
+SHORT_ROUTE = 30
 
 
 class Solution(NamedTuple):
     stops: Indices  # by route and position
     size: Indices
     minutes: Floats
-
-
-class Index(NamedTuple):
-    """What the local search knows about the routes. All are by route first."""
-
-    sequences: NDArray[Any]  # by position and length
-    users: Indices  # by key stop: how many of the route's wells need it
-    position: Indices  # by stop
-    follower: Indices  # by stop
-    pending: Indices  # by stop: a bit for each neighbourhood yet to try the arc that leaves it
 
 
 class Scratch(NamedTuple):
@@ -60,14 +36,11 @@ class Scratch(NamedTuple):
     random: NDArray[np.uint64]
 
 
-def allocate(graph: Graph, seed: int) -> tuple[Solution, Index, Scratch]:
+def allocate(graph: Graph, seed: int) -> tuple[Solution, Scratch]:
     width = len(graph.service) + 1
     shape = (graph.routes, width)
     solution = Solution(
         np.zeros(shape, np.int64), np.full(graph.routes, 2, np.int64), np.zeros(graph.routes)
-    )
-    index = Index(
-        np.zeros((*shape, LONGEST_SEQUENCE + 1), SEQUENCE), *np.zeros((4, *shape), np.int64)
     )
     draft, other_draft, bare, wanted, deadline, waiting = np.zeros((6, width), np.int64)
     scratch = Scratch(
@@ -82,10 +55,10 @@ def allocate(graph: Graph, seed: int) -> tuple[Solution, Index, Scratch]:
         wheel=np.zeros(3 * width),
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
     )
-    return solution, index, scratch
+    return solution, scratch
 
 
-@kernel
+@internal
 def uniform(random: NDArray[np.uint64]) -> float:
     """SplitMix64. numba's own generator is shared by all that runs on a thread."""
     random[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -100,7 +73,7 @@ def below(random: NDArray[np.uint64], count: int) -> int:
     return int(uniform(random) * count)
 
 
-@kernel
+@internal
 def spin(random: NDArray[np.uint64], wheel: Floats, count: int) -> int:
     """The roulette wheel: an index below `count`, given the running sums of the weights."""
     target = uniform(random) * wheel[count - 1]
@@ -119,7 +92,7 @@ def detour(minutes: Floats, before: int, stop: int, after: int) -> float:
     return minutes[before, stop] + minutes[stop, after] - minutes[before, after]
 
 
-@kernel
+@internal
 def duration(minutes: Floats, row: Indices, size: int) -> float:
     total = 0.0
     for position in range(1, size):
@@ -127,7 +100,7 @@ def duration(minutes: Floats, row: Indices, size: int) -> float:
     return total
 
 
-@kernel
+@internal
 def store(graph: Graph, solution: Solution, route: int, row: Indices, size: int) -> None:
     for position in range(size):
         solution.stops[route, position] = row[position]
@@ -135,7 +108,7 @@ def store(graph: Graph, solution: Solution, route: int, row: Indices, size: int)
     solution.minutes[route] = duration(graph.minutes, row, size)
 
 
-@kernel
+@internal
 def insert_at(row: Indices, size: int, position: int, stop: int) -> int:
     for later in range(size, position, -1):
         row[later] = row[later - 1]
@@ -143,7 +116,7 @@ def insert_at(row: Indices, size: int, position: int, stop: int) -> int:
     return size + 1
 
 
-@kernel
+@internal
 def mend_keys(graph: Graph, scratch: Scratch, row: Indices, size: int) -> int:
     """Drop key stops that are unused or out of order, and put missing ones where they cost least.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpwdn_core.compiled import inlined, kernel
+from vrpwdn_core.compiled import inlined, internal, kernel
 from vrpwdn_core.solver.paper.graph import Graph
 from vrpwdn_core.solver.paper.state import (
     EPSILON,
@@ -25,7 +25,7 @@ _WHEEL_SPINS = 10
 Cuts = tuple[int, int, int]  # the positions that follow the three cut arcs, ascending
 
 
-@kernel
+@internal
 def pick_route(graph: Graph, solution: Solution, scratch: Scratch) -> int:
     """A random route among those with two sites to reorder, or -1."""
     chosen, candidates = -1, 0
@@ -41,7 +41,7 @@ def pick_route(graph: Graph, solution: Solution, scratch: Scratch) -> int:
     return chosen
 
 
-@kernel
+@internal
 def strip_keys(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> int:
     """Fill `scratch.bare`, and return its size."""
     size = 0
@@ -58,7 +58,7 @@ def _ascending(one: int, two: int, three: int) -> Cuts:
     return low, one + two + three - low - high, high
 
 
-@kernel
+@internal
 def random_cuts(scratch: Scratch, size: int) -> Cuts:
     one, two = 1 + below(scratch.random, size - 1), 1 + below(scratch.random, size - 2)
     two += two >= one
@@ -68,7 +68,7 @@ def random_cuts(scratch: Scratch, size: int) -> Cuts:
     return _ascending(one, two, three)
 
 
-@kernel
+@internal
 def reconnect(graph: Graph, scratch: Scratch, size: int, cuts: Cuts, way: int) -> int:
     """Draft the reconnected route with its key stops put back, and return its size."""
     for position in range(size):
@@ -84,15 +84,15 @@ def reconnect(graph: Graph, scratch: Scratch, size: int, cuts: Cuts, way: int) -
 
 
 @kernel
-def search_three_opt(graph: Graph, solution: Solution, scratch: Scratch, attempts: int) -> int:
-    """LS5. Returns the route that it improved, or -1."""
+def search_three_opt(graph: Graph, solution: Solution, scratch: Scratch, attempts: int) -> bool:
+    """LS5. Tells whether it improved the solution."""
     route = pick_route(graph, solution, scratch)
     if route < 0:
-        return -1
+        return False
     size = _prepare(graph, solution, scratch, route)
     # An order that is longer without the key stops can be shorter with them.
     hopeful = size < solution.size[route] <= SHORT_ROUTE
-    improved = -1
+    improved = False
     for _attempt in range(attempts):
         cuts = _roulette_cuts(scratch, size)
         way, change = _best_reconnection(graph, scratch, cuts)
@@ -101,11 +101,11 @@ def search_three_opt(graph: Graph, solution: Solution, scratch: Scratch, attempt
             if duration(graph.minutes, scratch.draft, drafted) < solution.minutes[route] - EPSILON:
                 store(graph, solution, route, scratch.draft, drafted)
                 _prepare(graph, solution, scratch, route)
-                improved = route
+                improved = True
     return improved
 
 
-@kernel
+@internal
 def _prepare(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> int:
     """Running sums along the bare route: its minutes each way, and the savings of its sites."""
     size, bare = strip_keys(graph, solution, scratch, route), scratch.bare
@@ -119,7 +119,7 @@ def _prepare(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> 
     return size
 
 
-@kernel
+@internal
 def _roulette_cuts(scratch: Scratch, size: int) -> Cuts:
     """Cut beside three non-adjacent sites, or anywhere if the route is too short to give them."""
     random, wheel = scratch.random, scratch.wheel
@@ -134,7 +134,7 @@ def _roulette_cuts(scratch: Scratch, size: int) -> Cuts:
     return random_cuts(scratch, size)
 
 
-@kernel
+@internal
 def _best_reconnection(graph: Graph, scratch: Scratch, cuts: Cuts) -> tuple[int, float]:
     minutes, bare = graph.minutes, scratch.bare
     cut_minutes = 0.0
