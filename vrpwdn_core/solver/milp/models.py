@@ -88,13 +88,15 @@ def _follow_keys(routing: Routing) -> None:
     program, x, y = routing.program, routing.x, routing.y
     for well, pickup, dropoff in zip(routing.wells, routing.pickups, routing.dropoffs, strict=True):
         driven = program.constraints(x.shape, (-1, x), upper=0)
-        for leg, (source, sink) in enumerate(pairwise((DEPOT, pickup, well, dropoff, routing.end))):
+        milestones = np.array([DEPOT, pickup, well, dropoff, routing.end])
+        for leg, (source, sink) in enumerate(pairwise(milestones)):
             g = routing.arc_variables(f"g_{well}_{leg}", upper=1)
             program.add(driven, 1, g)
             balance = program.constraints(y.shape, lower=0, upper=0)
             program.add(balance[:, routing.tails], 1, g)
             program.add(balance[:, routing.heads], -1, g)
-            program.add(balance[:, [source, sink]], (-1, 1), y[:, [well]])
+            program.add(balance[:, source], -1, y[:, well])
+            program.add(balance[:, sink], 1, y[:, well])
 
 
 def _node_based(routing: Routing, valid_inequalities: bool) -> None:

@@ -53,7 +53,7 @@ def allocate(graph: Graph, seed: int) -> tuple[Solution, Scratch]:
         forward=np.zeros(width),
         backward=np.zeros(width),
         wheel=np.zeros(3 * width),
-        random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+        random=np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64),
     )
     return solution, scratch
 
