@@ -1,4 +1,4 @@
-"""The failures that users are told about. Each message says what happened and what to do."""
+"""Private. The failures that users are told about, each with its cause and what to do."""
 
 from collections.abc import Iterable
 

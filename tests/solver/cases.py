@@ -41,7 +41,7 @@ def plain_problem(
         dropoff = other if rng.random() < 0.3 else pickup
         visits.append(Visit(node, pickup, dropoff) if rng.random() < 0.35 else Visit(node))
     stops = sites + 2 * len({visit.pickup for visit in visits} - {None})
-    share = (stops / technicians + 1) * (0.7 * travel.mean() + service.mean())
+    share = (stops / technicians + 2) * (0.85 * travel.mean() + service.mean())
     end = math.inf if limit_factor is None else float(limit_factor * share)
     return Problem(
         travel=travel,

@@ -5,7 +5,7 @@ import math
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.plan import Cause, Flag, LeftOut, Obstacle, Plan
+from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan
 from vrpwdn_core.model.units import show_clock, show_duration
 
 
@@ -21,6 +21,11 @@ def flag_text(flag: Flag) -> str:
     }
     text = texts.get(flag.rule, _("This stop does not belong here"))
     return text.format(time=show_duration(math.ceil(flag.minutes)))
+
+
+def key_out_text(key: KeyOut) -> str:
+    text = _("The key of {well} is still out, with {name}.")
+    return text.format(well=key.well, name=show_name(key.technician))
 
 
 def left_out_text(plan: Plan, left_out: LeftOut) -> str:
@@ -58,8 +63,8 @@ def _blame_and_remedy(plan: Plan, left_out: LeftOut, obstacle: Obstacle) -> tupl
         Cause.KEY_OUT: (_("Its key is still with {name}."), ""),
         Cause.NOBODY_FREE: (_("Everyone who could take it is gone or has a locked route."), ""),
         Cause.DROPPED: (_("The planner took it out."), ""),
-        Cause.STOPPED_EARLY: (
-            _("The search ended before it found a place."),
+        Cause.HAS_ROOM: (
+            _("No rule is in its way now."),
             _("it is moved to {name}"),
         ),
     }[obstacle.cause]

@@ -1,6 +1,7 @@
 """A day's plan as it is shown, printed and stored. It carries the site details that it used."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -60,6 +61,7 @@ class Route:
     stops: tuple[Stop, ...] = ()
     locked: bool = False
     revision: int = 1  # of this technician's sheet
+    ready_at: float = 0.0  # a delay that was reported lasts until then
     gone: bool = False  # left early, and takes no more work today
 
     @property
@@ -85,6 +87,17 @@ class Route:
         return [(next(numbers) if stop.action in counted else None, stop) for stop in self.stops]
 
 
+def on_board_since(stops: Iterable[Stop]) -> float | None:
+    """When the oldest sample that has not reached the lab was taken."""
+    since = None
+    for stop in stops:
+        if stop.action is Action.END:
+            since = None
+        elif stop.action is Action.SAMPLE and stop.status is not Status.FAILED and since is None:
+            since = stop.begin
+    return since
+
+
 class Cause(StrEnum):
     """Why a site is left out."""
 
@@ -98,7 +111,7 @@ class Cause(StrEnum):
     KEY_OUT = "key_out"
     NOBODY_FREE = "nobody_free"
     DROPPED = "dropped"
-    STOPPED_EARLY = "stopped_early"
+    HAS_ROOM = "has_room"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -158,5 +171,5 @@ class Plan:
 
     def sample_deadline(self, route: Route) -> float | None:
         """When the route's samples must be at the lab."""
-        taken = [stop.begin for stop in route.samples if stop.status is not Status.FAILED]
-        return taken[0] + self.sample_limit if taken and self.sample_limit else None
+        since = on_board_since(route.stops[:-1])
+        return since + self.sample_limit if since is not None and self.sample_limit else None

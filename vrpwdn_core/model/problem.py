@@ -98,6 +98,8 @@ class Problem:
             problems.append(_("A visit names a node that does not exist, or the depot."))
         if len(set(sampled)) < len(sampled) or centers.intersection(sampled):
             problems.append(_("A node is sampled twice, or is both a site and a key center."))
+        if any(visit.pickup is not None and visit.dropoff is None for visit in self.visits):
+            problems.append(_("A key that is collected needs a center to go back to."))
         if not self.shifts:
             problems.append(_("At least one technician is needed."))
         if problems:

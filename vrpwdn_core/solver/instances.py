@@ -4,7 +4,8 @@ import codecs
 import math
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.problem import DEPOT, Problem, Shift, Visit
 from vrpwdn_core.model.units import Floats
+from vrpwdn_core.solver.run import Result
 
 MOST_TECHNICIANS = 10_000
 MOST_MINUTES = 1e9  # sums of such times still hold their cents
@@ -25,6 +27,31 @@ class _Line(NamedTuple):
 
     def blame(self, cause: str) -> str:
         return _("Line {line}: {cause}").format(line=self.number, cause=cause)
+
+
+def read_instance(path: Path, *, limit: float | None = None, allow_idle: bool = False) -> Problem:
+    try:
+        return parse_instance(path.read_bytes(), limit=limit, allow_idle=allow_idle)
+    except OSError as error:
+        message = _("{path} cannot be read: {reason}")
+        raise InputError(message.format(path=path, reason=error.strerror)) from error
+    except InputError as error:
+        raise InputError(f"{path.name}: {error.headline}", error.problems) from error
+
+
+def result_json(name: str, result: Result) -> dict[str, Any]:
+    def rounded(value: float | None) -> float | None:
+        return None if value is None else round(value, 6)
+
+    return {
+        "instance": name,
+        "status": result.status,
+        "cost": rounded(result.cost),
+        "routes": [[step.node for step in steps] for steps in result.routes if steps],
+        "seconds": round(result.seconds, 3),
+        "bound": rounded(result.bound),
+        "gap": rounded(result.gap),
+    }
 
 
 def parse_instance(

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from vrpwdn_core.errors import InputError
@@ -35,6 +35,12 @@ class Budget:
             raise InputError(_("Iterations and threads must be at least 1."))
         if self.seed < 0:
             raise InputError(_("The seed cannot be negative."))
+
+    def share(self, part: float) -> "Budget":
+        """The same with a part of the time and of the iterations."""
+        seconds = self.seconds and self.seconds * part
+        iterations = self.iterations and math.ceil(self.iterations * part)
+        return replace(self, seconds=seconds, iterations=iterations)
 
     @property
     def cores(self) -> int:

@@ -1,0 +1,1 @@
+"""Private. The default search: ruin and recreate under annealing, on every core."""

@@ -1,0 +1,37 @@
+"""One annealing run: its current solution, its best, and its random numbers."""
+
+import math
+
+import numpy as np
+
+from vrpwdn_core.solver.ils.anneal import anneal, complete
+from vrpwdn_core.solver.ils.encoding import Encoding
+from vrpwdn_core.solver.ils.state import Solution
+
+
+def clone(solution: Solution) -> Solution:
+    return Solution(*(array.copy() for array in solution))
+
+
+def score(solution: Solution) -> float:
+    """What the search minimizes; infinite if a rule is broken."""
+    return float(solution.totals["score"][0])
+
+
+class Chain:
+    def __init__(self, encoding: Encoding, seed: np.random.SeedSequence) -> None:
+        self._instance = encoding.instance
+        self.work = encoding.work(seed)
+        control = self.work.control
+        control["overtime_price"], control["load_cap"] = 1.0, math.inf
+        self.current = encoding.solution()
+        self.best = clone(self.current)
+
+    def start_from(self, solution: Solution, *, strict: bool = True) -> None:
+        """Begin anew. Unless `strict`, every visit is taken in, if need be with overtime."""
+        self.current = clone(solution)
+        complete(self._instance, self.current, self.work, strict)
+        self.best = clone(self.current)
+
+    def advance(self, steps: int, temperature: float) -> None:
+        anneal(self._instance, self.current, self.best, self.work, steps, temperature)

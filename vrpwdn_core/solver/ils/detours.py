@@ -1,0 +1,120 @@
+"""The cheapest places for a stop by travel time alone, each found in one pass over a route."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpwdn_core.compiled import inlined
+from vrpwdn_core.solver.ils.state import (
+    NONE,
+    Array,
+    Instance,
+    Placement,
+    Solution,
+    Work,
+    at,
+    put,
+    random,
+)
+
+BLINK = (
+    0.03  # the chance to overlook the best place, so that greedy insertion does not repeat itself
+)
+ROUNDING = 1e-4
+
+
+class Base(NamedTuple):
+    """Describes `work.base`, a route without the pick-up and return that a well needs."""
+
+    size: int
+    saving: float
+    pickup_before: int  # the pick-up must take a gap below this one
+    return_from: int  # and the return this gap or a later one
+
+
+@inlined
+def _scan(links: Array, row: Array, legs: Array, first: int, end: int) -> tuple[float, int]:
+    best, best_gap = np.float32(math.inf), first
+    inward = links[at(row, first)].inward
+    for gap in range(first, end):
+        link = links[at(row, gap + 1)]
+        detour = inward + link.outward - at(legs, gap)
+        if detour < best:
+            best, best_gap = detour, gap
+        inward = link.inward
+    return best, best_gap  # type: ignore[return-value]
+
+
+@inlined
+def cheapest_gap(
+    instance: Instance, solution: Solution, work: Work, route: int, stop: int, gaps: tuple[int, int]
+) -> Placement:
+    links, row, legs = instance.links[stop], solution.rows[route], solution.legs[route]
+    first, end = gaps
+    gap = _scan(links, row, legs, first, end)[1]
+    if end - first > 1 and random(work) < BLINK:
+        earlier, later = _scan(links, row, legs, first, gap), _scan(links, row, legs, gap + 1, end)
+        gap = earlier[1] if earlier[0] < later[0] else later[1]
+    before, after, travel = at(row, gap), at(row, gap + 1), instance.travel
+    detour = travel[before, stop] + travel[stop, after] - travel[before, after]
+    return Placement(detour + at(instance.stops, stop).service, NONE, gap, NONE)
+
+
+@inlined
+def strip_keys(instance: Instance, solution: Solution, work: Work, route: int, well: int) -> Base:
+    pickup, dropoff = instance.stops[well].pickup, instance.stops[well].dropoff
+    row, legs, size = solution.rows[route], solution.legs[route], solution.routes[route].size
+    kept, saving, pickup_before, return_from = 0, 0.0, size, 0
+    for position in range(size):
+        here = at(row, position)
+        stop = instance.stops[here]
+        if here == pickup or here == dropoff:  # noqa: SIM109
+            before, after = work.base[kept - 1], row[position + 1]
+            saving += instance.travel[before, here] + instance.travel[here, after]
+            saving += stop.service - instance.travel[before, after]
+            work.base_legs[kept - 1] = instance.travel[before, after]
+            continue
+        if stop.pickup == pickup:
+            pickup_before = min(pickup_before, kept)
+        if stop.dropoff == dropoff:
+            return_from = kept
+        put(work.base, kept, here)
+        put(work.base_legs, kept, at(legs, position))
+        kept += 1
+    return Base(kept, saving, pickup_before, return_from)
+
+
+@inlined
+def cheapest_gaps(instance: Instance, work: Work, base: Base, well: int) -> Placement:
+    """A well with its pick-up and return placed afresh, by carrying the best of each prefix."""
+    stops, never = instance.stops, np.float32(math.inf)
+    pickup, dropoff = stops[well].pickup, stops[well].dropoff
+    in_hand = pickup == NONE
+    pickups, wells, returns = instance.links[pickup], instance.links[well], instance.links[dropoff]
+    key_to_well, well_to_return = wells[pickup].inward, wells[dropoff].outward
+    pickup_before = 0 if in_hand else base.pickup_before
+    with_key, key_gap = np.float32(0.0) if in_hand else never, NONE
+    sampled, sampled_gaps = never, (NONE, NONE)
+    returned, gaps = never, (NONE, NONE, NONE)
+    for gap in range(base.size - 1):
+        before, after, leg = at(work.base, gap), at(work.base, gap + 1), at(work.base_legs, gap)
+        fetch = pickups[before].inward if gap < pickup_before else never
+        by_center, direct = fetch + key_to_well, with_key + wells[before].inward
+        reach = min(by_center, direct)
+        if gap >= base.return_from:
+            earlier, at_once = sampled + returns[before].inward, reach + well_to_return
+            cost = min(earlier, at_once) + returns[after].outward - leg
+            if cost < returned:
+                returned, gaps = cost, (sampled_gaps[0], sampled_gaps[1], gap)
+                if at_once < earlier:
+                    gaps = (gap if by_center < direct else key_gap, gap, gap)
+        if reach + wells[after].outward - leg < sampled:
+            sampled = reach + wells[after].outward - leg
+            sampled_gaps = (gap if by_center < direct else key_gap, gap)
+        if fetch + pickups[after].outward - leg < with_key:
+            with_key, key_gap = fetch + pickups[after].outward - leg, gap
+    service = stops[well].service + stops[dropoff].service
+    service += 0.0 if in_hand else stops[pickup].service
+    # Rounded down, since single precision must not make a place that just fits look too long.
+    return Placement(returned + service - base.saving - ROUNDING, gaps[0], gaps[1], gaps[2])

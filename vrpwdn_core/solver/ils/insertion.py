@@ -1,0 +1,176 @@
+"""Putting one visit, or one key visit, where it costs least."""
+
+import math
+
+from vrpwdn_core.compiled import inlined, internal
+from vrpwdn_core.solver.ils.detours import ROUNDING, Base, cheapest_gap, cheapest_gaps, strip_keys
+from vrpwdn_core.solver.ils.editing import copy_row, insert_at, touch
+from vrpwdn_core.solver.ils.state import (
+    MANY_ROUTES,
+    NONE,
+    UNFIT,
+    Instance,
+    Placement,
+    Solution,
+    Work,
+    at,
+    below,
+    random,
+)
+from vrpwdn_core.solver.ils.timing import price, price_of_length, retime
+from vrpwdn_core.solver.ils.windows import best_timed_gap, best_timed_gaps, place_in, timed_price
+
+GOOD_ENOUGH = 150.0  # minutes: after a dearer offer, the routes passed over are asked as well
+NEAR_VISITS = 50
+ROUTE_BLINK = 0.02
+
+
+@inlined
+def _with_cost(where: Placement, cost: float) -> Placement:
+    return Placement(cost, where.pickup_gap, where.gap, where.return_gap)
+
+
+@internal
+def _timed_offer(
+    instance: Instance, work: Work, route: int, base: Base, stop: int, where: Placement, cap: float
+) -> Placement:
+    """Start from the shortest detour, whose cost is a bound on the route's price."""
+    cost = timed_price(instance, work, route, base.size, stop, where)
+    best = _with_cost(where, min(cost, cap))
+    if cost <= where.cost + 2 * ROUNDING:
+        return best
+    if where.return_gap == NONE:
+        return best_timed_gap(instance, work, route, base, stop, best)
+    return best_timed_gaps(instance, work, route, base, stop, best)
+
+
+@inlined
+def offer(
+    instance: Instance, solution: Solution, work: Work, route: int, visit: int, to_beat: float
+) -> Placement:
+    """The visit's best place in the route. A cost of `to_beat` or more means that there is none."""
+    record, stop, row = at(solution.routes, route), at(instance.stops, visit), solution.rows[route]
+    credit = price(instance, work, route, record.minutes, record.overtime) + record.hurry
+    if instance.rules[0].surcharged:
+        credit -= instance.surcharges[visit, route]
+    busy = record.minutes - record.waiting
+    is_well = stop.dropoff != NONE
+    least = price_of_length(instance, work, route, busy + (0.0 if is_well else stop.service))
+    if record.broken or least - credit >= to_beat:
+        return Placement(math.inf, NONE, NONE, NONE)
+    if is_well:
+        base = strip_keys(instance, solution, work, route, visit)
+        where = cheapest_gaps(instance, work, base, visit)
+    else:
+        base = Base(record.size, 0.0, record.size - 1, 0)
+        where = cheapest_gap(instance, solution, work, route, visit, (0, record.size - 1))
+    where = _with_cost(where, price_of_length(instance, work, route, busy + where.cost))
+    if instance.rules[0].timed and where.cost - credit < to_beat:
+        if not is_well:
+            copy_row(row, work.base, record.size)
+        cap = to_beat + credit
+        where = _timed_offer(instance, work, route, base, visit, where, cap)
+        if where.cost >= cap:
+            return Placement(math.inf, NONE, NONE, NONE)
+    return _with_cost(where, where.cost - credit)
+
+
+@inlined
+def place_visit(
+    instance: Instance, solution: Solution, work: Work, route: int, visit: int, where: Placement
+) -> None:
+    record, row = solution.routes[route], solution.rows[route]
+    touch(solution, work, route)
+    if where.return_gap != NONE:
+        record.size = strip_keys(instance, solution, work, route, visit).size
+        copy_row(work.base, row, record.size)
+    record.size = place_in(instance, row, record.size, visit, where)
+    solution.route_of[visit] = route
+    _account_for(instance, solution, route, visit, where)
+
+
+@inlined
+def _account_for(
+    instance: Instance, solution: Solution, route: int, stop: int, where: Placement
+) -> None:
+    """Update the route's record, in constant time where no clock or second stop is involved."""
+    rules = instance.rules[0]
+    if rules.timed or where.return_gap != NONE:
+        retime(instance, solution, route)
+        return
+    record, row, crew = solution.routes[route], solution.rows[route], instance.crews[route]
+    before, after = row[where.gap], row[where.gap + 2]
+    solution.legs[route, where.gap] = instance.travel[before, stop]
+    insert_at(solution.legs[route], record.size - 1, where.gap, instance.travel[stop, after])
+    record.minutes += instance.travel[before, stop] + instance.travel[stop, after]
+    record.minutes += instance.stops[stop].service - instance.travel[before, after]
+    record.overtime = max(0.0, crew.start + record.minutes - crew.end)
+    if stop < rules.visits:
+        record.visits += 1
+        record.surcharge += instance.surcharges[stop, route] if rules.surcharged else 0.0
+
+
+@inlined
+def _mark_near_routes(instance: Instance, solution: Solution, work: Work, visit: int) -> None:
+    for route in range(len(solution.routes)):
+        work.route_marks[route] = solution.routes[route].visits == 0
+    for neighbor in instance.neighbors[visit, :NEAR_VISITS]:
+        if solution.route_of[neighbor] != NONE:
+            work.route_marks[solution.route_of[neighbor]] = True
+    work.route_marks[below(work, len(solution.routes))] = True
+
+
+@internal
+def insert_visit(instance: Instance, solution: Solution, work: Work, visit: int, only: int) -> bool:
+    """Into the cheapest route, or into route `only`. False if it fits nowhere."""
+    count = len(solution.routes)
+    near_first = count > MANY_ROUTES and only == NONE
+    if near_first:
+        _mark_near_routes(instance, solution, work, visit)
+    # A good offer early lets the others be turned down unread.
+    start = only
+    for neighbor in instance.neighbors[visit, 1:8]:
+        if start == NONE:
+            start = solution.route_of[neighbor]
+    route = max(start, 0)
+    overlooked = route if only == NONE and count > 1 and random(work) < ROUTE_BLINK else NONE
+    best, best_route = Placement(UNFIT, NONE, NONE, NONE), NONE
+    for turn in range(1 if only != NONE else 2 * count):
+        if turn < count:
+            wanted = route != overlooked and (not near_first or work.route_marks[route])
+        elif turn == count and best.cost < GOOD_ENOUGH:
+            break
+        else:
+            wanted = route == overlooked or (near_first and not work.route_marks[route])
+        if wanted:
+            where = offer(instance, solution, work, route, visit, best.cost)
+            if where.cost < best.cost:
+                best, best_route = where, route
+        route = route + 1 if route + 1 < count else 0
+    if best_route != NONE:
+        place_visit(instance, solution, work, best_route, visit, best)
+    return best_route != NONE
+
+
+@internal
+def insert_key(instance: Instance, solution: Solution, work: Work, route: int, key: int) -> None:
+    """A pick-up goes before all its wells and a return after them, whether or not that fits."""
+    record, row = solution.routes[route], solution.rows[route]
+    first, end = 0, record.size - 1
+    for position in range(1, record.size - 1):
+        stop = instance.stops[at(row, position)]
+        if at(row, position) == key:
+            return
+        if stop.pickup == key:
+            end = min(end, position)
+        if stop.dropoff == key:
+            first = position
+    where = cheapest_gap(instance, solution, work, route, key, (first, end))
+    if instance.rules[0].timed:
+        copy_row(row, work.base, record.size)
+        least = price_of_length(instance, work, route, record.minutes - record.waiting + where.cost)
+        base = Base(record.size, 0.0, end, first)
+        where = _timed_offer(instance, work, route, base, key, _with_cost(where, least), math.inf)
+    touch(solution, work, route)
+    record.size = place_in(instance, row, record.size, key, where)
+    _account_for(instance, solution, route, key, where)

@@ -1,0 +1,164 @@
+"""Moves of long stretches, which removing short strings cannot make.
+
+Each joins a visit to a near neighbor. It ignores keys: `mend_keys` puts them right afterwards.
+"""
+
+import math
+
+from vrpwdn_core.compiled import inlined, internal
+from vrpwdn_core.solver.ils.editing import claim_visits, copy_row, position_of, touch
+from vrpwdn_core.solver.ils.state import (
+    NONE,
+    Array,
+    Instance,
+    Solution,
+    Work,
+    at,
+    below,
+    put,
+    random,
+)
+
+NEAREST = 8
+
+
+@inlined
+def _append(target: Array, size: int, row: Array, first: int, last: int, step: int) -> int:
+    for position in range(first, last + step, step):
+        put(target, size, at(row, position))
+        size += 1
+    return size
+
+
+@inlined
+def _replace(solution: Solution, work: Work, route: int, row: Array, size: int) -> None:
+    touch(solution, work, route)
+    copy_row(row, solution.rows[route], size)
+    solution.routes[route].size = size
+    claim_visits(solution, route)
+
+
+@inlined
+def _turning_cost(instance: Instance, row: Array, first: int, last: int) -> float:
+    cost = 0.0
+    for position in range(first, last):
+        here, after = at(row, position), at(row, position + 1)
+        cost += instance.links[here, after].inward - instance.links[here, after].outward
+    return cost
+
+
+@internal
+def _reverse(
+    instance: Instance,
+    solution: Solution,
+    work: Work,
+    route: int,
+    first: int,
+    last: int,
+    cap: float,
+) -> bool:
+    row, travel, size = solution.rows[route], instance.travel, solution.routes[route].size
+    cost = travel[row[first - 1], row[last]] + travel[row[first], row[last + 1]]
+    cost -= travel[row[first - 1], row[first]] + travel[row[last], row[last + 1]]
+    if last <= first or cost > cap or cost + _turning_cost(instance, row, first, last) > cap:
+        return False
+    copy_row(row, work.trial, size)
+    _append(work.trial, first, row, last, first, -1)
+    _replace(solution, work, route, work.trial, size)
+    return True
+
+
+@internal
+def _move_stretch(
+    instance: Instance,
+    solution: Solution,
+    work: Work,
+    ends: tuple[int, int, int, int],
+    cap: float,
+) -> bool:
+    """The best stretch that begins at position `first` of `source` goes into `gap` of `target`."""
+    target, gap, source, first = ends
+    row, into, travel = solution.rows[source], solution.rows[target], instance.travel
+    size, into_size = solution.routes[source].size, solution.routes[target].size
+    if source == target and first == gap + 1:
+        return False
+    end = gap if source == target and first <= gap else size - 1
+    to_after, from_before = instance.links[into[gap + 1]], travel[row[first - 1]]
+    best, last = math.inf, NONE
+    for position in range(first + 1, end):
+        here, after = at(row, position), at(row, position + 1)
+        cost = to_after[here].inward + from_before[after] - solution.legs[source, position]
+        if cost < best:
+            best, last = cost, position
+    best += travel[into[gap], row[first]] - travel[into[gap], into[gap + 1]]
+    if best - from_before[row[first]] > cap:
+        return False
+    rest = _append(work.base, 0, row, 0, first - 1, 1)
+    rest = _append(work.base, rest, row, last + 1, size - 1, 1)
+    if source == target:
+        into, into_size = work.base, rest
+        gap -= last - first + 1 if gap > last else 0
+    grown = _append(work.trial, 0, into, 0, gap, 1)
+    grown = _append(work.trial, grown, row, first, last, 1)
+    grown = _append(work.trial, grown, into, gap + 1, into_size - 1, 1)
+    if source != target:
+        _replace(solution, work, source, work.base, rest)
+    _replace(solution, work, target, work.trial, grown)
+    return True
+
+
+@internal
+def _swap_tails(
+    instance: Instance,
+    solution: Solution,
+    work: Work,
+    ends: tuple[int, int, int, int],
+    cap: float,
+) -> bool:
+    """Route `one` goes on from its position `i` with position `j` of `other`, either way along."""
+    one, i, other, j = ends
+    a, b, travel = solution.rows[one], solution.rows[other], instance.travel
+    a_end, b_end = solution.routes[one].size - 1, solution.routes[other].size - 1
+    cost = travel[a[i], b[j]] - travel[a[i], a[i + 1]]
+    a_size = _append(work.trial, 0, a, 0, i, 1)
+    if random(work) < 0.5:
+        if cost + travel[b[j - 1], a[i + 1]] - travel[b[j - 1], b[j]] > cap:
+            return False
+        a_size = _append(work.trial, a_size, b, j, b_end, 1)
+        b_size = _append(work.base, 0, b, 0, j - 1, 1)
+        b_size = _append(work.base, b_size, a, i + 1, a_end, 1)
+    else:
+        if cost + travel[a[i + 1], b[j + 1]] - travel[b[j], b[j + 1]] > cap:
+            return False
+        a_size = _append(work.trial, a_size, b, j, 1, -1)
+        a_size = _append(work.trial, a_size, a, a_end, a_end, 1)
+        work.base[0] = b[0]
+        b_size = _append(work.base, 1, a, a_end - 1, i + 1, -1)
+        b_size = _append(work.base, b_size, b, j + 1, b_end, 1)
+    _replace(solution, work, one, work.trial, a_size)
+    _replace(solution, work, other, work.base, b_size)
+    return True
+
+
+@internal
+def reconnect(instance: Instance, solution: Solution, work: Work, visit: int, cap: float) -> bool:
+    """Make one such move if it adds at most `cap` minutes of driving."""
+    neighbor = instance.neighbors[visit, below(work, min(NEAREST, len(solution.route_of)))]
+    one, other = solution.route_of[visit], solution.route_of[neighbor]
+    if one == NONE or other == NONE:
+        return False
+    i = position_of(solution, one, visit)
+    if neighbor == visit:
+        last = solution.routes[one].size - 2
+        if random(work) < 0.3:
+            return _reverse(instance, solution, work, one, 1, last, cap)
+        if random(work) < 0.5:
+            return _reverse(instance, solution, work, one, 1, i, cap)
+        return _reverse(instance, solution, work, one, i, last, cap)
+    j = position_of(solution, other, neighbor)
+    if random(work) < 0.5:
+        return _move_stretch(instance, solution, work, (one, i, other, j), cap)
+    if one != other:
+        return _swap_tails(instance, solution, work, (one, i, other, j), cap)
+    shift = below(work, 2)
+    return _reverse(instance, solution, work, one, min(i, j) + shift, max(i, j) - 1 + shift, cap)

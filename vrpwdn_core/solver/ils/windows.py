@@ -1,0 +1,153 @@
+"""Insertion on a day with opening hours, breaks or a holding time.
+
+Each place gets a bound in constant time, as if the break could be taken anywhere. Only a place
+whose bound beats the best so far is timed in full.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpwdn_core.compiled import inlined, internal
+from vrpwdn_core.solver.ils.detours import Base
+from vrpwdn_core.solver.ils.editing import copy_row, insert_at
+from vrpwdn_core.solver.ils.state import NONE, SLACK, VISIT, Array, Instance, Placement, Work, at
+from vrpwdn_core.solver.ils.timing import price, time_row
+
+
+class Walk(NamedTuple):
+    place: Array
+    now: float  # infinite once a door was found shut
+    busy: float  # the time it would be without any waiting
+    deadline: float
+
+
+@inlined
+def place_in(instance: Instance, row: Array, size: int, stop: int, where: Placement) -> int:
+    """Insert from the back, so that the earlier gaps keep their numbers."""
+    if where.return_gap != NONE:
+        size = insert_at(row, size, where.return_gap, instance.stops[stop].dropoff)
+    size = insert_at(row, size, where.gap, stop)
+    if where.pickup_gap != NONE:
+        size = insert_at(row, size, where.pickup_gap, instance.stops[stop].pickup)
+    return size
+
+
+@internal
+def timed_price(
+    instance: Instance, work: Work, route: int, size: int, stop: int, where: Placement
+) -> float:
+    """The price of `work.base` with the stop placed."""
+    copy_row(work.base, work.trial, size)
+    timing = time_row(
+        instance, route, work.trial, place_in(instance, work.trial, size, stop, where)
+    )
+    return price(instance, work, route, timing.minutes, timing.overtime) + timing.hurry
+
+
+@inlined
+def _walk_to(instance: Instance, route: int, walk: Walk, target: int) -> Walk:
+    stop = at(instance.stops, target)
+    leg = instance.travel[walk.place, target]
+    begin = max(walk.now + leg, stop.opens)
+    deadline = walk.deadline
+    if stop.role == VISIT:
+        crew = at(instance.crews, route)
+        # A break before the first sample would start the holding time later.
+        grace = crew.break_minutes if begin >= crew.break_earliest else 0.0
+        deadline = min(deadline, begin + grace + crew.sample_limit)
+    leave = begin + stop.service if begin + stop.service <= stop.closes + SLACK else math.inf
+    return Walk(target, leave, walk.busy + leg + stop.service, deadline)
+
+
+@inlined
+def _survey(instance: Instance, work: Work, route: int, size: int) -> None:
+    """For each position of `work.base`: the walk up to it, and what the rest of the route needs."""
+    crew = instance.crews[route]
+    walk = Walk(np.int64(work.base[0]), crew.start, crew.start, crew.end)
+    for position in range(size - 1):
+        walk = _walk_to(instance, route, walk, at(work.base, position))
+        gap = at(work.gaps, position)
+        gap.leave, gap.busy, gap.deadline = walk.now, walk.busy, walk.deadline
+    latest, tail_busy, tail_home = math.inf, 0.0, -math.inf
+    for position in range(size - 1, 0, -1):
+        gap = at(work.gaps, position - 1)
+        gap.latest, gap.tail_busy, gap.tail_home = latest, tail_busy, tail_home
+        stop = instance.stops[at(work.base, position - 1)]
+        span = stop.service + instance.travel[at(work.base, position - 1), at(work.base, position)]
+        latest = min(stop.closes - stop.service, latest - span)
+        tail_busy += span
+        tail_home = max(tail_home, stop.opens + tail_busy)
+
+
+@inlined
+def _walk_until(work: Work, gap: int) -> Walk:
+    known = at(work.gaps, gap)
+    return Walk(np.int64(at(work.base, gap)), known.leave, known.busy, known.deadline)
+
+
+@inlined
+def _bound(instance: Instance, work: Work, route: int, walk: Walk, gap: int, more: float) -> float:
+    """The least price of going on after `gap`, with `more` minutes of work still to insert."""
+    crew, tail = at(instance.crews, route), at(work.gaps, gap)
+    leg = instance.travel[walk.place, at(work.base, gap + 1)]
+    if walk.now + leg > tail.latest + SLACK:
+        return math.inf
+    busy = walk.busy + leg + tail.tail_busy + more
+    home = max(walk.now + leg + tail.tail_busy, tail.tail_home, busy)
+    if home > crew.break_latest + SLACK:
+        home = max(home, busy + crew.break_minutes)
+    return price(instance, work, route, home - crew.start, max(0.0, home - walk.deadline)) + SLACK
+
+
+@internal
+def best_timed_gap(
+    instance: Instance, work: Work, route: int, base: Base, stop: int, best: Placement
+) -> Placement:
+    """Better `best`, whose cost is the route's price, within the gaps that `base` allows."""
+    _survey(instance, work, route, base.size)
+    for gap in range(base.return_from, base.pickup_before):
+        walk = _walk_to(instance, route, _walk_until(work, gap), stop)
+        if _bound(instance, work, route, walk, gap, 0.0) < best.cost:
+            where = Placement(0.0, NONE, gap, NONE)
+            cost = timed_price(instance, work, route, base.size, stop, where)
+            if cost < best.cost:
+                best = Placement(cost, NONE, gap, NONE)
+    return best
+
+
+@internal
+def best_timed_gaps(
+    instance: Instance, work: Work, route: int, base: Base, well: int, best: Placement
+) -> Placement:
+    """The same for a well with its pick-up and return."""
+    _survey(instance, work, route, base.size)
+    pickup, dropoff = instance.stops[well].pickup, instance.stops[well].dropoff
+    handing_back, last = instance.stops[dropoff].service, base.size - 1
+    for first in range(1 if pickup == NONE else min(base.pickup_before, last)):
+        with_key = _walk_until(work, first)
+        if pickup != NONE:
+            with_key = _walk_to(instance, route, with_key, pickup)
+            more = handing_back + instance.stops[well].service
+            if _bound(instance, work, route, with_key, first, more) >= best.cost:
+                continue
+        pickup_gap = NONE if pickup == NONE else first
+        for gap in range(first, last):
+            if gap > first:
+                with_key = _walk_to(instance, route, with_key, at(work.base, gap))
+            sampled = _walk_to(instance, route, with_key, well)
+            if _bound(instance, work, route, sampled, gap, handing_back) >= best.cost:
+                continue
+            for return_gap in range(gap, last):
+                if return_gap > gap:
+                    sampled = _walk_to(instance, route, sampled, at(work.base, return_gap))
+                if return_gap < base.return_from:
+                    continue
+                returned = _walk_to(instance, route, sampled, dropoff)
+                if _bound(instance, work, route, returned, return_gap, 0.0) < best.cost:
+                    where = Placement(0.0, pickup_gap, gap, return_gap)
+                    cost = timed_price(instance, work, route, base.size, well, where)
+                    if cost < best.cost:
+                        best = Placement(cost, pickup_gap, gap, return_gap)
+    return best
