@@ -1,0 +1,51 @@
+"""The Python API. Results are the command line's JSON, as dictionaries."""
+
+import datetime as dt
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+
+def solve_file(
+    path: str | os.PathLike[str],
+    *,
+    method: str = "ils",
+    limit: float | None = None,
+    allow_idle: bool = False,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> dict[str, Any]:
+    """Solve an instance in the paper's format. `limit` is the longest route, in minutes."""
+    from vrpwdn_core.solver.instances import read_instance, result_json
+    from vrpwdn_core.solver.methods import solve
+    from vrpwdn_core.solver.run import Budget
+
+    budget = Budget(seconds=seconds, iterations=iterations, seed=seed, threads=threads)
+    problem = read_instance(Path(path), limit=limit, allow_idle=allow_idle)
+    return result_json(Path(path).name, solve(problem, method, budget))
+
+
+def plan_sites(
+    site_ids: Iterable[str],
+    *,
+    date: dt.date | None = None,
+    goal: str = "total",
+    seconds: float | None = None,
+    seed: int = 0,
+    workspace: str | os.PathLike[str] | None = None,
+) -> dict[str, Any]:
+    """Plan a day for the workspace's crew, and save it. `goal` is "total" or "balanced"."""
+    from vrpwdn_core.model.plan import Goal
+    from vrpwdn_core.planning.day import DayRequest, plan_day
+    from vrpwdn_core.planning.reports import plan_json
+    from vrpwdn_core.planning.workspace import Workspace
+    from vrpwdn_core.solver.run import Budget
+
+    opened = Workspace(Path(workspace) if workspace else None)
+    request = DayRequest(
+        site_ids=tuple(site_ids), date=date or dt.date.today(), crew=opened.crew(), goal=Goal(goal)
+    )
+    return plan_json(opened.add_plan(plan_day(opened, request, Budget(seconds=seconds, seed=seed))))

@@ -1,0 +1,211 @@
+"""Private. The `vrpwdn` command: its arguments, and how it ends."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from vrpwdn_core.errors import InputError, VrpwdnError
+from vrpwdn_core.i18n import LANGUAGES, _, use_language
+from vrpwdn_core.logs import log_failure
+from vrpwdn_core.model.plan import Goal
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.sites.values import parse_clock, parse_date
+from vrpwdn_core.solver.methods import METHODS
+
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
+Parser = argparse.ArgumentParser
+
+
+def _argument(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    def parsed(text: str) -> Any:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+
+    return parsed
+
+
+def _command(group: Any, name: str, handler: str, text: str) -> Parser:
+    """`handler` is `module.function` in `commands`, imported only when it is run."""
+    parser = group.add_parser(name, help=text, description=text)
+    parser.set_defaults(handler=handler)
+    parser.add_argument(
+        "--language", choices=LANGUAGES, default="en", help=_("of messages and route sheets")
+    )
+    return parser
+
+
+def _group(commands: Any, name: str, text: str) -> Any:
+    return commands.add_parser(name, help=text).add_subparsers(required=True, dest="action")
+
+
+def _add_search_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--seconds", type=float, metavar="S", help=_("time to search, start-up left out"))
+    add(
+        "--iterations", type=int, metavar="N", help=_("steps to search; a run then repeats exactly")
+    )
+    add("--seed", type=int, default=0, metavar="N")
+    add("--threads", type=int, metavar="N", help=_("default: every core"))
+    add("--json", action="store_true", help=_("print only JSON"))
+
+
+def _add_solving(commands: Any) -> None:
+    solve = _command(commands, "solve", "solving.solve_files", _("solve benchmark instances"))
+    add = solve.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE")
+    add("--method", choices=METHODS, default="ils")
+    add("--limit", type=float, metavar="L", help=_("the longest route, in minutes"))
+    add("--allow-idle", action="store_true", help=_("a technician may stay at the depot"))
+    add("--no-valid-inequalities", action="store_true", help=_("MILP: the bare model"))
+    add("--warm-start", action="store_true", help=_("MILP: start from a short search"))
+    add("--export", type=Path, metavar="FILE", help=_("MILP: also write the model, as .lp or .mps"))
+    _add_search_options(solve)
+    generate = _command(commands, "generate", "solving.generate", _("write a benchmark instance"))
+    add = generate.add_argument
+    add("file", type=Path, metavar="FILE")
+    for name, default in (
+        ("sites", 50),
+        ("wells", 5),
+        ("centers", 3),
+        ("technicians", 5),
+        ("seed", 0),
+    ):
+        add(f"--{name}", type=int, default=default, metavar="N")
+    add("--realistic", action="store_true", help=_("draw from the workspace's sites and streets"))
+
+
+def _add_planning(commands: Any) -> None:
+    clock, date = _argument(parse_clock), _argument(parse_date)
+    plan = _command(commands, "plan", "planning.plan", _("plan a day and save it"))
+    add = plan.add_argument
+    add("--sites", type=Path, required=True, metavar="FILE", help=_("site ids, one a line"))
+    add("--date", type=date, metavar="YYYY-MM-DD")
+    add("--technicians", type=int, metavar="N")
+    add("--start", type=clock, metavar="HH:MM")
+    add("--shift", type=int, metavar="MINUTES")
+    add("--goal", choices=[goal.value for goal in Goal], default=Goal.TOTAL.value)
+    replan = _command(commands, "replan", "planning.replan_day", _("plan the rest of a day anew"))
+    add = replan.add_argument
+    add("plan_id", metavar="PLAN_ID")
+    add("--at", type=clock, required=True, metavar="HH:MM")
+    for flag, value, text in (
+        ("--add", "ID", _("an urgent site")),
+        ("--skip", "ID", _("a site to drop")),
+        ("--failed", "ID", _("a site that could not be sampled")),
+        ("--absent", "NAME", _("leaves now, and returns their keys first")),
+        ("--stranded", "NAME", _("stops now, and cannot return their keys")),
+        ("--late", "NAME=MINUTES", _("is held up")),
+    ):
+        add(flag, action="append", default=[], metavar=value, help=text)
+    add("--as-ticked", action="store_true", help=_("take only ticked stops as done"))
+    calendar = _command(commands, "calendar", "planning.calendar", _("plan up to 35 days"))
+    calendar.add_argument("--from", dest="first", type=date, required=True, metavar="YYYY-MM-DD")
+    calendar.add_argument("--days", type=int, required=True, metavar="N")
+    for parser in (plan, calendar):
+        text = _("from a route's first sample to the lab")
+        parser.add_argument("--sample-limit", type=float, metavar="MINUTES", help=text)
+    for parser in (plan, replan):
+        parser.add_argument("--pdf", type=Path, metavar="FOLDER", help=_("write the route sheets"))
+    for parser in (plan, replan, calendar):
+        _add_search_options(parser)
+
+
+def _add_data(commands: Any) -> None:
+    streets = _group(commands, "streets", _("load streets"))
+    street_file = _command(streets, "import", "data.import_streets", _("from a file"))
+    street_file.add_argument("file", type=Path, metavar="FILE")
+    for column in ("class", "oneway", "name"):
+        street_file.add_argument(f"--{column}-column", metavar="COLUMN", help=_("of a line layer"))
+    download = _command(streets, "download", "data.download", _("from OpenStreetMap"))
+    download.add_argument("place", metavar="PLACE")
+    sites = _group(commands, "sites", _("import or export the register"))
+    site_files = _command(sites, "import", "data.import_sites", _("add and update sites by id"))
+    add = site_files.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE")
+    add("--replace", action="store_true", help=_("swap the whole register"))
+    add("--kind", choices=[kind.value for kind in Kind], help=_("of rows that name none"))
+    add("--swap", action="store_true", help=_("latitude and longitude are the wrong way round"))
+    add("--dry-run", action="store_true", help=_("only say what would change"))
+    export = _command(sites, "export", "data.export_sites", _("as .csv, .xlsx, .geojson or .gpkg"))
+    _command(sites, "undo", "data.undo_sites", _("take back the last import or edit"))
+    crew = _command(
+        _group(commands, "crew", _("import the crew")),
+        "import",
+        "data.import_crew",
+        _("from a file"),
+    )
+    districts = _group(commands, "districts", _("import districts"))
+    district_file = _command(districts, "import", "data.import_districts", _("from a file"))
+    for parser in (export, crew, district_file):
+        parser.add_argument("file", type=Path, metavar="FILE")
+    for parser in (street_file, site_files, district_file):
+        parser.add_argument("--crs", help=_("the coordinate system, such as EPSG:32640"))
+    for parser in (site_files, crew):
+        parser.add_argument("--encoding", help=_("of a text file, where it is in doubt"))
+
+
+def _add_office(commands: Any) -> None:
+    app = _command(commands, "app", "office.run_app", _("open the dashboard"))
+    add = app.add_argument
+    add("--port", type=int, metavar="N")
+    add("--host", default="127.0.0.1", metavar="H", help=_("any other than loopback needs sign-in"))
+    add(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help=_("a name that users type"),
+    )
+    add("--no-browser", action="store_true")
+    backup = _command(commands, "backup", "office.backup", _("copy the workspace to one file"))
+    restore = _command(commands, "restore", "office.restore", _("swap the workspace for a backup"))
+    restore.add_argument("--yes", action="store_true", help=_("do not ask first"))
+    for parser in (backup, restore):
+        parser.add_argument("file", type=Path, metavar="FILE")
+    users = _group(commands, "users", _("say who may sign in"))
+    adding = _command(users, "add", "office.add_user", _("add a user, or change a password"))
+    removing = _command(users, "remove", "office.remove_user", _("remove a user"))
+    for parser in (adding, removing):
+        parser.add_argument("name", metavar="NAME")
+    _command(users, "list", "office.list_users", _("list the users"))
+
+
+def build_parser() -> Parser:
+    parser = Parser(prog="vrpwdn", description=_("Routes for a water utility's sampling crews."))
+    commands = parser.add_subparsers(required=True, dest="command")
+    for add_commands in (_add_office, _add_planning, _add_data, _add_solving):
+        add_commands(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # Persian, also through a pipe
+    arguments = build_parser().parse_args(argv)
+    module, function = arguments.handler.split(".")
+    with use_language(arguments.language):
+        try:
+            getattr(importlib.import_module(f"vrpwdn_core.commands.{module}"), function)(arguments)
+        except VrpwdnError as error:
+            print(error, file=sys.stderr)
+            return BAD_INPUT
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except KeyboardInterrupt:
+            return INTERRUPTED
+        except Exception as error:
+            print(log_failure(error), file=sys.stderr)
+            return FAILURE
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

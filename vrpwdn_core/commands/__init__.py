@@ -1,0 +1,1 @@
+"""Private. What each command of `vrpwdn` does. `cli.py` reads the arguments."""

@@ -1,0 +1,50 @@
+"""Output, files and search limits, as all commands handle them."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.planning.warmup import is_compiled, load_kernels
+from vrpwdn_core.solver.run import Budget
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, ensure_ascii=False), flush=True)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """An older file is replaced only by a whole new one."""
+    partial = path.with_name(f"{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        message = _("{path} cannot be written: {reason}")
+        raise InputError(message.format(path=path, reason=error.strerror)) from error
+
+
+def budget_of(arguments: Namespace, default_seconds: float | None = None) -> Budget:
+    unlimited = arguments.seconds is None and arguments.iterations is None
+    return Budget(
+        seconds=default_seconds if unlimited else arguments.seconds,
+        iterations=arguments.iterations,
+        seed=arguments.seed,
+        threads=arguments.threads,
+    )
+
+
+def announce_compiling() -> None:
+    if not is_compiled():
+        note(_("Preparing the route search. This happens once, and takes about a minute."))
+        load_kernels()

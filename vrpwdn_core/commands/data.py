@@ -1,0 +1,86 @@
+"""`streets`, `sites`, `crew` and `districts`."""
+
+from argparse import Namespace
+
+from vrpwdn_core.commands.common import note, write_file
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning import imports
+from vrpwdn_core.planning.workspace import CREW, DISTRICTS, Workspace
+from vrpwdn_core.sites.crew import read_crew
+from vrpwdn_core.sites.districts import read_districts
+from vrpwdn_core.sites.tables import load_files, read_tables
+from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
+from vrpwdn_core.streets.line_layer import LineColumns
+from vrpwdn_core.streets.network import Streets
+
+
+def _use(streets: Streets) -> None:
+    workspace = Workspace()
+    print(imports.load_streets(workspace, streets))
+    if warning := imports.far_sites_warning(workspace):
+        note(warning)
+
+
+def import_streets(arguments: Namespace) -> None:
+    columns = LineColumns(arguments.class_column, arguments.oneway_column, arguments.name_column)
+    _use(imports.read_streets(arguments.file, columns, crs=arguments.crs))
+
+
+def download(arguments: Namespace) -> None:
+    from vrpwdn_core.streets.download import download_streets
+
+    note(_("Downloading the streets. This can take a few minutes."))
+    _use(download_streets(arguments.place))
+
+
+def import_sites(arguments: Namespace) -> None:
+    tables = read_tables(load_files(arguments.files), encoding=arguments.encoding)
+    workspace = Workspace()
+    register = workspace.register()
+    preview = imports.preview_sites(
+        workspace,
+        register,
+        tables,
+        replace=arguments.replace,
+        kind=arguments.kind and Kind(arguments.kind),
+        crs=arguments.crs,
+        swap=arguments.swap,
+    )
+    for warning in preview.warnings:
+        note(warning)
+    if preview.problems or not arguments.dry_run:
+        imports.apply_import(workspace, register, preview)
+    print(imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
+
+
+def export_sites(arguments: Namespace) -> None:
+    file_format = arguments.file.suffix.lower().lstrip(".")
+    if file_format not in EXPORT_FORMATS:
+        message = _("The file name must end in one of: {endings}.")
+        raise InputError(message.format(endings=", ".join(f".{name}" for name in EXPORT_FORMATS)))
+    write_file(arguments.file, write_register(Workspace().register().sites.values(), file_format))
+
+
+def undo_sites(_arguments: Namespace) -> None:
+    workspace = Workspace()
+    change = workspace.last_site_change()
+    if change is None:
+        raise InputError(_("There is no change to undo."))
+    workspace.undo_site_change(change[0])
+    print(_("Undone: {change}").format(change=imports.counts_text(*change[1])))
+
+
+def import_crew(arguments: Namespace) -> None:
+    crew = read_crew(read_tables(load_files([arguments.file]), encoding=arguments.encoding))
+    workspace = Workspace()
+    workspace.put(CREW, crew, seen=workspace.get(CREW))
+    print(_("Technicians: {count}.").format(count=len(crew)))
+
+
+def import_districts(arguments: Namespace) -> None:
+    districts = read_districts(read_tables(load_files([arguments.file])), crs=arguments.crs)
+    workspace = Workspace()
+    workspace.put(DISTRICTS, districts, seen=workspace.get(DISTRICTS))
+    print(_("Districts: {count}.").format(count=len(districts)))

@@ -1,0 +1,91 @@
+"""Placing key visits and the break around a given order of samples, with the checker as judge."""
+
+from collections.abc import Iterator, Sequence
+
+from vrpwdn_core.model.check import Verdict, check
+from vrpwdn_core.model.problem import DEPOT, Action, Problem, Step
+
+Steps = tuple[Step, ...]
+
+
+def fault(verdict: Verdict) -> tuple[int, float, float]:
+    """Orders routes: by rules broken, then by how far, then by time."""
+    minutes = sum(violation.minutes for violation in verdict.violations)
+    return len(verdict.violations), round(minutes, 6), verdict.cost
+
+
+def with_break(problem: Problem, steps: Steps) -> tuple[Steps, Verdict]:
+    """The best way to fit the break into the route of a one-shift problem."""
+    shift, verdict = problem.shifts[0], check(problem, (steps,))
+    table, rest = verdict.timetables[0], shift.rest
+    if rest is None or not steps or table.home <= rest.latest:
+        return steps, verdict
+    # A break can begin on leaving a place or on reaching the next.
+    moments = [(shift.start, 0, shift.origin)]
+    for position, (step, times) in enumerate(zip(steps, table.steps, strict=True)):
+        moments += [(times.arrive, position, step.node), (times.leave, position + 1, step.node)]
+    moments.append((table.home, len(steps), DEPOT))
+    before = [moment for moment in moments if moment[0] <= rest.earliest][-1:]
+    within = [moment for moment in moments if rest.earliest < moment[0] <= rest.latest]
+    after = [moment for moment in moments if moment[0] > rest.latest][:1]
+    options = [
+        (*steps[:position], Step(node, Action.BREAK), *steps[position:])
+        for _time, position, node in (*within, *before, *after)
+    ]
+    judged = [(option, check(problem, (option,))) for option in options]
+    return min(judged, key=lambda pair: fault(pair[1]))
+
+
+def _key_needs(problem: Problem) -> dict[Step, set[int]]:
+    """Each key visit, with the wells that it serves."""
+    needs: dict[Step, set[int]] = {
+        Step(center, Action.KEY_RETURN): set() for center in problem.shifts[0].owed_returns
+    }
+    for visit in problem.visits:
+        if visit.pickup is not None:
+            needs.setdefault(Step(visit.pickup, Action.KEY_PICKUP), set()).add(visit.node)
+        if visit.dropoff is not None:
+            needs.setdefault(Step(visit.dropoff, Action.KEY_RETURN), set()).add(visit.node)
+    return needs
+
+
+def _gaps_for(key: Step, wells: set[int], steps: Steps) -> range:
+    served = [
+        i for i, step in enumerate(steps) if step.action is Action.SAMPLE and step.node in wells
+    ]
+    if key.action is Action.KEY_PICKUP:
+        return range(served[0] + 1)
+    return range(served[-1] + 1 if served else 0, len(steps) + 1)
+
+
+def _placements(key: Step, wells: set[int], steps: Steps) -> Iterator[Steps]:
+    others = tuple(step for step in steps if step != key)
+    return ((*others[:gap], key, *others[gap:]) for gap in _gaps_for(key, wells, others))
+
+
+def with_keys(problem: Problem, steps: Sequence[Step]) -> Steps:
+    """Keep the key visits that are in order, and put the others right beside their wells."""
+    needs = _key_needs(problem)
+    route = tuple(step for step in steps if step.action is Action.SAMPLE or step in needs)
+    for key, wells in needs.items():
+        others = tuple(step for step in route if step != key)
+        gaps = _gaps_for(key, wells, others)
+        if key not in route or route.index(key) not in gaps:
+            gap = gaps[-1] if key.action is Action.KEY_PICKUP else gaps[0]
+            route = (*others[:gap], key, *others[gap:])
+    return route
+
+
+def arrange(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
+    """The samples in their order, with each key visit moved to its best place, and the break."""
+    route = with_keys(problem, steps)
+    best = with_break(problem, route)
+    improved = True
+    while improved:
+        improved = False
+        for key, wells in _key_needs(problem).items():
+            for option in _placements(key, wells, route):
+                judged = with_break(problem, option)
+                if fault(judged[1]) < fault(best[1]):
+                    route, best, improved = option, judged, True
+    return best

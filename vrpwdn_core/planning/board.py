@@ -1,0 +1,170 @@
+"""Between sites and technicians on one side, and numbered nodes and steps on the other."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from vrpwdn_core.model.check import check
+from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.plan import Flag, Route, Stop
+from vrpwdn_core.model.problem import DEPOT, Action, Problem, Shift, Step, Visit
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.planning.workspace import points_of
+from vrpwdn_core.sites.values import fold
+from vrpwdn_core.streets.router import Router
+
+ROUTINE_PRICE = 1e4  # in minutes: more than any visit can add to a day
+TOP_PRICE = 2e7
+
+
+def with_key_centers(sites: Iterable[Site], register: Mapping[str, Site]) -> dict[str, Site]:
+    places = {site.id: site for site in sites}
+    for site in list(places.values()):
+        for center in filter(None, (site.key_center, site.return_center)):
+            places.setdefault(center, register[center])
+    return places
+
+
+def skip_prices(ranks: Sequence[Any]) -> list[float]:
+    """Leaving out one site costs more than leaving out all that rank below it.
+
+    With very many ranks that would outgrow floating point, and the steps are made even instead.
+    """
+    counts, prices, below = Counter(ranks), {}, 0.0
+    for rank in sorted(counts):
+        prices[rank] = below + ROUTINE_PRICE
+        below += counts[rank] * prices[rank]
+    if max(prices.values(), default=0) > TOP_PRICE:
+        even = np.geomspace(ROUTINE_PRICE, TOP_PRICE, len(prices)).round()
+        prices = dict(zip(prices, even.tolist(), strict=True))
+    return [prices[rank] for rank in ranks]
+
+
+def shift_of(technician: Technician) -> Shift:
+    skills = frozenset(fold(skill) for skill in technician.skills)
+    return Shift(start=technician.start, end=technician.end, skills=skills, rest=technician.rest)
+
+
+def alone(problem: Problem, index: int, nodes: Collection[int]) -> Problem:
+    """The problem of one shift with these visits, to judge its route apart from the others."""
+    visits = tuple(replace(v, pinned=None) for v in problem.visits if v.node in nodes)
+    return replace(problem, visits=visits, shifts=(problem.shifts[index],), surcharges=None)
+
+
+def sampled_nodes(steps: Iterable[Step]) -> list[int]:
+    return [step.node for step in steps if step.action is Action.SAMPLE]
+
+
+class Board:
+    """The places of a day, depot first, with the travel times between them."""
+
+    def __init__(self, router: Router, places: Sequence[Site], sample_limit: float | None) -> None:
+        self.router = router
+        self.places = list(places)
+        self.node = {site.id: node for node, site in enumerate(self.places)}
+        self._sample_limit = sample_limit or math.inf
+        self.travel = router.matrix(points_of(self.places))
+
+    def visit(self, site: Site, **rules: Any) -> Visit:
+        visit = Visit(self.node[site.id], skill=fold(site.skill))
+        if site.key_center:
+            pickup, dropoff = self.node[site.key_center], self.node[site.key_returns_to]
+            visit = replace(visit, pickup=pickup, dropoff=dropoff)
+        return replace(visit, **rules)
+
+    def problem(self, visits: Iterable[Visit], shifts: Iterable[Shift], **rules: Any) -> Problem:
+        hours = np.array(
+            [
+                (site.opens or 0, math.inf if site.closes is None else site.closes)
+                for site in self.places
+            ]
+        )
+        hours[DEPOT] = 0, math.inf  # the shifts say when the depot is manned
+        return Problem(
+            travel=self.travel,
+            service=np.array([site.service_minutes for site in self.places], float),
+            visits=tuple(visits),
+            shifts=tuple(shifts),
+            hours=hours if (hours != (0, math.inf)).any() else None,
+            sample_limit=self._sample_limit,
+            **rules,
+        )
+
+    def steps_of(self, stops: Iterable[Stop]) -> tuple[Step, ...]:
+        """Without the depot, the break, and places that are no longer part of the day."""
+        work = (Action.KEY_PICKUP, Action.SAMPLE, Action.KEY_RETURN)
+        return tuple(
+            Step(self.node[stop.site], stop.action)
+            for stop in stops
+            if stop.action in work and stop.site in self.node
+        )
+
+    def stops(
+        self, problem: Problem, index: int, steps: Sequence[Step], held: Collection[Site] = ()
+    ) -> list[Stop]:
+        """The steps and the way home, timed and flagged by the checker. `held`: keys in hand."""
+        own = alone(problem, index, set(sampled_nodes(steps)))
+        verdict = check(replace(own, use_all=False), (tuple(steps),))
+        table = verdict.timetables[0]
+        steps = [*steps, Step(DEPOT, Action.END)]
+        points = [
+            self.places[node].point for node in (own.shifts[0].origin, *(s.node for s in steps))
+        ]
+        legs = self.router.legs(list(itertools.pairwise(points)))
+        keys: dict[Step, list[str]] = {}
+        for visit in own.visits:
+            if visit.pickup is not None and visit.dropoff is not None:
+                well = self.places[visit.node].id
+                keys.setdefault(Step(visit.pickup, Action.KEY_PICKUP), []).append(well)
+                keys.setdefault(Step(visit.dropoff, Action.KEY_RETURN), []).append(well)
+        for site in held:
+            keys.setdefault(Step(self.node[site.key_returns_to], Action.KEY_RETURN), []).append(
+                site.id
+            )
+        times = [*table.steps, (table.home,) * 3]
+        return [
+            Stop(
+                site=self.places[step.node].id,
+                action=step.action,
+                arrive=arrive,
+                begin=begin,
+                leave=leave,
+                drive_minutes=leg.minutes,
+                metres=leg.metres,
+                path=leg.path if leg.metres else (),
+                wells=tuple(sorted(keys.get(step, ()))),
+                flags=tuple(
+                    Flag(v.rule, v.minutes) for v in verdict.violations if v.position == position
+                ),
+            )
+            for position, (step, (arrive, begin, leave), leg) in enumerate(
+                zip(steps, times, legs, strict=True)
+            )
+        ]
+
+    def departure(self, time: float) -> Stop:
+        time = float(time)
+        depot = self.places[DEPOT].id
+        return Stop(site=depot, action=Action.START, arrive=time, begin=time, leave=time)
+
+    def route(
+        self, technician: Technician, problem: Problem, index: int, steps: Sequence[Step]
+    ) -> Route:
+        """A whole day from the depot."""
+        if not steps:
+            return Route(technician=technician)
+        stops = (self.departure(technician.start), *self.stops(problem, index, steps))
+        return Route(technician=technician, stops=stops)
+
+
+def with_pins(route: Route, pinned: Collection[str]) -> Route:
+    stops = tuple(
+        replace(stop, pinned=stop.action is Action.SAMPLE and stop.site in pinned)
+        for stop in route.stops
+    )
+    return replace(route, stops=stops)

@@ -1,0 +1,239 @@
+"""Planning several weeks at once.
+
+Each technician's working day is one shift of a single large problem, and a visit's allowed days
+are the shifts open to it. A repeat visit's window hangs on the day of the visit before it, so the
+search runs in rounds: every other visit of a site is held to its day while the rest may move.
+"""
+
+import datetime as dt
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.check import check
+from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.problem import Action, Problem, Routes, Step
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.units import Floats, show_number
+from vrpwdn_core.planning.board import Board, sampled_nodes, shift_of, skip_prices, with_key_centers
+from vrpwdn_core.planning.day import searched
+from vrpwdn_core.planning.due import days_early, due_date
+from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Workspace
+from vrpwdn_core.solver.run import Budget
+
+MOST_DAYS = 35
+MOST_VISITS = 4000
+ROUNDS = 8
+LATE_PRICE = 200.0  # minutes that one day of lateness is worth; times MOST_DAYS, under a skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalendarDay:
+    date: dt.date
+    orders: dict[str, tuple[tuple[str, Action], ...]]  # by technician
+    travel_minutes: float
+    total_minutes: float
+
+    @property
+    def site_ids(self) -> list[str]:
+        stops = (stop for order in self.orders.values() for stop in order)
+        return [site_id for site_id, action in stops if action is Action.SAMPLE]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Late:
+    site: str
+    due: dt.date
+    days: int  # if it finds no day: up to the day after the calendar
+    planned: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calendar:
+    first: dt.date
+    last: dt.date
+    days: tuple[CalendarDay, ...]  # the working days
+    late: tuple[Late, ...]
+
+
+CALENDAR: Document[Calendar | None] = Document("calendar", Calendar | None, None)
+
+
+def calendar_seconds(days: int) -> float:
+    """How long to search unless told otherwise."""
+    return 1.2 * min(max(days, 1), MOST_DAYS)
+
+
+def latest_days(site: Site, dates: Sequence[dt.date], first: dt.date, last: dt.date) -> list[int]:
+    """The fewest visits that keep the frequency: each on the last working day that is in time."""
+    days: list[int] = []
+    due = due_date(site, first)
+    while due and due <= last:
+        ahead = range(days[-1] + 1 if days else 0, len(dates))
+        if not ahead:
+            break
+        days.append(max((day for day in ahead if dates[day] <= due), default=ahead[0]))
+        due = dates[days[-1]] + dt.timedelta(site.every_days or 0)
+    return days
+
+
+def lateness(
+    site: Site, visits: Sequence[dt.date], first: dt.date, last: dt.date
+) -> Iterator[Late]:
+    due = due_date(site, first)
+    for date in (*sorted(visits), last + dt.timedelta(1)):
+        if due and due < date:
+            yield Late(site=site.id, due=due, days=(date - due).days, planned=date <= last)
+        due = date + dt.timedelta(site.every_days or 0)
+
+
+def plan_calendar(
+    workspace: Workspace,
+    first: dt.date,
+    days: int,
+    budget: Budget,
+    sample_limit: float | None = None,
+) -> Calendar:
+    if not 1 <= days <= MOST_DAYS:
+        raise InputError(
+            _("A calendar covers 1 to {most} days.").format(most=show_number(MOST_DAYS))
+        )
+    last, working = first + dt.timedelta(days - 1), workspace.get(WORKING_DAYS)
+    dates = [date for offset in range(days) if (date := first + dt.timedelta(offset)) in working]
+    crew = [technician for technician in workspace.crew() if technician.present]
+    if not crew:
+        raise InputError(_("Nobody is present. Mark a technician as present on the Crew page."))
+    register = workspace.register()
+    targets = {
+        site.id: latest_days(site, dates, first, last) for site in register.pickable.values()
+    }
+    visits = [register.sites[site_id] for site_id, chain in targets.items() for _day in chain]
+    if len(visits) > MOST_VISITS:
+        message = _(
+            "{count} visits fall due, and a calendar holds {most}. Plan fewer days at once."
+        )
+        raise InputError(
+            message.format(count=show_number(len(visits)), most=show_number(MOST_VISITS))
+        )
+    planned = [CalendarDay(date=d, orders={}, travel_minutes=0, total_minutes=0) for d in dates]
+    if visits:
+        centers = [
+            s for s in with_key_centers(visits, register.sites).values() if not s.kind.is_sampled
+        ]
+        board = Board(workspace.router(), [register.depot, *visits, *centers], sample_limit)
+        horizon = _Horizon(board, crew, dates, (first, last))
+        planned = horizon.solve([day for chain in targets.values() for day in chain], budget)
+    visited = defaultdict(list)
+    for day in planned:
+        for site_id in day.site_ids:
+            visited[site_id].append(day.date)
+    late = [
+        entry
+        for site in register.pickable.values()
+        for entry in lateness(site, visited[site.id], first, last)
+    ]
+    late.sort(key=lambda entry: (-entry.days, entry.site))
+    return Calendar(first=first, last=last, days=tuple(planned), late=tuple(late))
+
+
+class _Horizon:
+    """Visit `v` is node `v + 1`; a site's visits are neighbors, in order of time."""
+
+    def __init__(
+        self,
+        board: Board,
+        crew: Sequence[Technician],
+        dates: Sequence[dt.date],
+        period: tuple[dt.date, dt.date],
+    ) -> None:
+        self.board, self.crew, self.dates = board, crew, dates
+        self.first, self.last = period
+        self.ordinals = np.array([date.toordinal() for date in dates])
+        self.sites = [site for site in board.places if site.kind.is_sampled]
+        self.chains: dict[str, list[int]] = defaultdict(list)
+        for visit, site in enumerate(self.sites):
+            self.chains[site.id].append(visit)
+
+    def solve(self, days: list[int], budget: Budget) -> list[CalendarDay]:
+        """`days` are the visits' days to begin with, as indices of `dates`."""
+        prices = skip_prices([site.priority for site in self.sites])
+        problem = self.board.problem(
+            (
+                self.board.visit(site, node=visit + 1, skip_price=prices[visit])
+                for visit, site in enumerate(self.sites)
+            ),
+            [shift_of(technician) for technician in self.crew] * len(self.dates),
+        )
+        routes, served = None, set(range(len(days)))
+        for turn in range(ROUNDS):
+            by_day = np.array(list(self._day_prices(days, served, turn)))
+            problem = replace(problem, surcharges=by_day.repeat(len(self.crew), axis=1))
+            part = replace(budget.share(1 / ROUNDS), seed=budget.seed + turn)
+            routes = searched(problem, part, routes, cooling=(turn / ROUNDS, (turn + 1) / ROUNDS))
+            served = set()
+            for shift, steps in enumerate(routes):
+                for node in sampled_nodes(steps):
+                    days[node - 1] = shift // len(self.crew)
+                    served.add(node - 1)
+            if budget.should_stop():
+                break
+        assert routes is not None
+        return self._days(problem, routes)
+
+    def _day_prices(self, days: list[int], served: set[int], turn: int) -> Iterator[Floats]:
+        indices = np.arange(len(self.dates))
+        for chain in self.chains.values():
+            site = self.sites[chain[0]]
+            every, due = (
+                site.every_days or 0,
+                (due_date(site, self.first) or self.first).toordinal(),
+            )
+            for rank, visit in enumerate(chain):
+                before = days[chain[rank - 1]] if rank else -1
+                after = days[chain[rank + 1]] if rank + 1 < len(chain) else len(indices)
+                prices = self._prices(site, due, after)
+                prices[(indices <= before) | (indices >= after)] = math.inf
+                if len(chain) > 1 and (rank + turn) % 2:
+                    prices[:] = math.inf
+                if prices[days[visit]] == math.inf:
+                    prices[days[visit]] = LATE_PRICE * max(0, self.ordinals[days[visit]] - due)
+                yield prices
+                if visit in served:
+                    due = self.ordinals[days[visit]] + every
+
+    def _prices(self, site: Site, due: int, next_visit: int) -> Floats:
+        """By day. Too early a visit would make the next one late, or call for one more."""
+        every, dates = site.every_days or 1, self.ordinals
+        covered_until = dates[next_visit] if next_visit < len(dates) else self.last.toordinal() + 1
+        days_late = np.maximum(dates - due, 0) + np.maximum(covered_until - dates - every, 0)
+        # Each day early brings all later visits forward, and so uses up a share of a visit.
+        early = np.maximum(due - dates, 0) * site.service_minutes / every
+        prices = LATE_PRICE * days_late + early
+        prices[dates < due - days_early(site)] = math.inf
+        return prices
+
+    def _days(self, problem: Problem, routes: Routes) -> list[CalendarDay]:
+        tables, size, days = check(problem, routes).timetables, len(self.crew), []
+        for index, date in enumerate(self.dates):
+            shifts = slice(index * size, (index + 1) * size)
+            days.append(
+                CalendarDay(
+                    date=date,
+                    orders={
+                        technician.name: self._order(steps)
+                        for technician, steps in zip(self.crew, routes[shifts], strict=True)
+                        if steps
+                    },
+                    travel_minutes=sum(table.travel for table in tables[shifts]),
+                    total_minutes=sum(table.minutes for table in tables[shifts]),
+                )
+            )
+        return days
+
+    def _order(self, steps: Sequence[Step]) -> tuple[tuple[str, Action], ...]:
+        return tuple((self.board.places[step.node].id, step.action) for step in steps)

@@ -1,0 +1,98 @@
+"""Why a site is left out, and what would let it in.
+
+The site is tried in the routes as they are. The checker says which rules each try breaks and by
+how much. Easing a limit moves no stop in time, so easing those rules by that much is a proof.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from vrpwdn_core.model.check import Rule, Verdict
+from vrpwdn_core.model.plan import Cause, LeftOut, Obstacle
+from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step, Visit
+from vrpwdn_core.planning.arranging import Steps, arrange, with_break, with_keys
+from vrpwdn_core.planning.board import Board, alone, sampled_nodes
+
+THOROUGH_UP_TO = 8  # with more sites left out, only the shortest detours are tried
+_CAUSES = {
+    Rule.SHIFT: Cause.SHIFT,
+    Rule.SKILL: Cause.SKILL,
+    Rule.BREAK: Cause.BREAK,
+    Rule.SAMPLE_LIMIT: Cause.SAMPLE_LIMIT,
+}
+
+
+def diagnose(board: Board, problem: Problem, routes: Routes, names: Sequence[str]) -> list[LeftOut]:
+    """An account of each visit that the routes leave out. `names` are those of the shifts."""
+    served = {node for steps in routes for node in sampled_nodes(steps)}
+    missing = [visit for visit in problem.visits if visit.node not in served]
+    owners = [alone(problem, i, set(sampled_nodes(steps))) for i, steps in enumerate(routes)]
+    thorough = len(missing) <= THOROUGH_UP_TO
+    accounts = []
+    for visit in missing:
+        tries = []
+        for index in _candidates(problem, visit):
+            own = replace(
+                owners[index], visits=(*owners[index].visits, replace(visit, pinned=None))
+            )
+            steps, verdict = min(
+                (with_break(own, order) for order in _orders(own, routes[index], visit, thorough)),
+                key=lambda judged: _effort(_obstacles(board, visit, judged[1])),
+            )
+            tries.append((_obstacles(board, visit, verdict), index, own, steps))
+        obstacles, index, own, steps = min(tries, key=lambda tried: _effort(tried[0]))
+        if thorough and visit.dropoff is not None:
+            obstacles = min(
+                obstacles, _obstacles(board, visit, arrange(own, steps)[1]), key=_effort
+            )
+        accounts.append(
+            LeftOut(
+                site=board.places[visit.node].id,
+                obstacles=obstacles or (Obstacle(cause=Cause.HAS_ROOM),),
+                technician=names[index],
+            )
+        )
+    return accounts
+
+
+def _candidates(problem: Problem, visit: Visit) -> list[int]:
+    allowed = range(len(problem.shifts)) if visit.pinned is None else [visit.pinned]
+    skilled = [index for index in allowed if visit.skill in problem.shifts[index].skills]
+    return skilled or list(allowed)
+
+
+def _orders(problem: Problem, route: Steps, visit: Visit, thorough: bool) -> Iterator[Steps]:
+    steps = [step for step in route if step.action is not Action.BREAK]
+    places = [problem.shifts[0].origin, *(step.node for step in steps), DEPOT]
+    before, after, travel = places[:-1], places[1:], problem.travel
+    detours = travel[before, visit.node] + travel[visit.node, after] - travel[before, after]
+    gaps = detours.argsort(kind="stable").tolist()
+    if not thorough:
+        gaps = gaps[:1] + ([0, len(steps)] if problem.hours is not None else [])
+    for gap in gaps:
+        yield with_keys(problem, [*steps[:gap], Step(visit.node, Action.SAMPLE), *steps[gap:]])
+
+
+def _obstacles(board: Board, visit: Visit, verdict: Verdict) -> tuple[Obstacle, ...]:
+    minutes: dict[tuple[Cause, str], float] = {}
+    for violation in verdict.violations:
+        cause, place = _CAUSES.get(violation.rule), board.places[violation.node].id
+        if cause is None:
+            cause = Cause.OTHER_HOURS
+            if violation.node == visit.node:
+                cause = Cause.SITE_HOURS
+            elif violation.node in (visit.pickup, visit.dropoff):
+                cause = Cause.CENTER_HOURS
+        elif cause is not Cause.SKILL:
+            place = ""
+        minutes[cause, place] = max(violation.minutes, minutes.get((cause, place), 0.0))
+    return tuple(
+        Obstacle(cause=cause, site=place, minutes=math.ceil(amount))
+        for (cause, place), amount in minutes.items()
+    )
+
+
+def _effort(obstacles: Sequence[Obstacle]) -> float:
+    """Each rule to ease counts as an hour. Asking a third site to stay open counts double."""
+    return sum((60 + o.minutes) * (2 if o.cause is Cause.OTHER_HOURS else 1) for o in obstacles)

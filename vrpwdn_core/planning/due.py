@@ -1,0 +1,79 @@
+"""When sites fall due, and a day's pick of them."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+
+from vrpwdn_core.model.check import check
+from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.planning.board import Board, shift_of, skip_prices, with_key_centers
+from vrpwdn_core.planning.day import searched
+from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
+from vrpwdn_core.solver.run import Budget
+
+MOST_DAYS_EARLY = 14
+SPARE_SHARE = 0.05  # of each shift, so that the picked day still fits once it is balanced
+CANDIDATE_WORK = 1.0  # service minutes offered to the search per minute of shift
+
+
+def due_date(site: Site, today: dt.date) -> dt.date | None:
+    """A site with a frequency that was never sampled is due today."""
+    if not site.every_days:
+        return None
+    return site.last_sampled + dt.timedelta(site.every_days) if site.last_sampled else today
+
+
+def days_early(site: Site) -> int:
+    """How early a site may be sampled: a quarter of its interval, two weeks at most."""
+    return min(MOST_DAYS_EARLY, (site.every_days or 0) // 4)
+
+
+@dataclass(frozen=True)
+class DuePick:
+    due: tuple[str, ...]  # overdue, or due before the next working day
+    early: tuple[str, ...]  # due soon, and taken to fill the day
+    waiting: int  # due, but beyond the crew's capacity
+
+
+def pick_due(
+    workspace: Workspace,
+    date: dt.date,
+    crew: list[Technician],
+    sample_limit: float | None,
+    budget: Budget,
+) -> DuePick:
+    """As many sites as the crew can sample: by priority among those due, the most overdue first."""
+    register, next_day = workspace.register(), workspace.get(WORKING_DAYS).next_after(date)
+    ranks = {}
+    for site in register.pickable.values():
+        due = due_date(site, date)
+        if due and (due - date).days <= days_early(site) and site.last_sampled != date:
+            is_due = due < next_day
+            ranks[site.id] = (is_due, site.priority if is_due else 0, (date - due).days)
+    room = CANDIDATE_WORK * sum(technician.end - technician.start for technician in crew)
+    candidates = []
+    for site_id in sorted(ranks, key=ranks.__getitem__, reverse=True):
+        if room > 0:
+            candidates.append(register.sites[site_id])
+            room -= max(register.sites[site_id].service_minutes, 5)
+    picked = []
+    if candidates and crew:
+        places = with_key_centers([register.depot, *candidates], register.sites)
+        board = Board(workspace.router(), list(places.values()), sample_limit)
+        # Coarse ranks, so that the search is free to choose near sites among equally urgent ones.
+        coarse = [(*ranks[site.id][:2], ranks[site.id][2] > 0) for site in candidates]
+        problem = board.problem(
+            (
+                board.visit(s, skip_price=p)
+                for s, p in zip(candidates, skip_prices(coarse), strict=True)
+            ),
+            (replace(shift_of(t), end=t.end - SPARE_SHARE * (t.end - t.start)) for t in crew),
+        )
+        left_out = set(check(problem, searched(problem, budget)).left_out)
+        picked = [site.id for site in candidates if board.node[site.id] not in left_out]
+    due_now = tuple(site_id for site_id in picked if ranks[site_id][0])
+    return DuePick(
+        due=due_now,
+        early=tuple(site_id for site_id in picked if not ranks[site_id][0]),
+        waiting=sum(rank[0] for rank in ranks.values()) - len(due_now),
+    )

@@ -1,0 +1,49 @@
+"""Proving a small day's plan optimal, or saying how far from it the plan can be."""
+
+from dataclasses import dataclass
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.check import check
+from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.planning.board import Board, sampled_nodes, shift_of
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.solver.milp.solve import solve_milp
+from vrpwdn_core.solver.run import Budget
+
+SMALL_DAY = 30  # sites
+SAME_MINUTES = 0.01
+
+
+@dataclass(frozen=True)
+class Proof:
+    """About the least total time of the plan's sites; if it is balanced, with everyone at work."""
+
+    minutes: float  # of the plan
+    best_known: float
+    bound: float | None
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.bound is not None and self.minutes - self.bound <= SAME_MINUTES
+
+
+def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
+    board = Board(workspace.router(plan.streets), list(plan.sites.values()), plan.sample_limit)
+    everyone = plan.goal is Goal.BALANCED
+    driven = plan.working_routes if everyone else plan.routes
+    routes = tuple(board.steps_of(route.stops) for route in driven)
+    nodes = [node for steps in routes for node in sampled_nodes(steps)]
+    if len(nodes) > SMALL_DAY or plan.revision > 1:
+        message = _("Only a day of up to {count} sites that has not been re-planned can be proved.")
+        raise InputError(message.format(count=SMALL_DAY))
+    problem = board.problem(
+        (board.visit(board.places[node]) for node in nodes),
+        (shift_of(route.technician) for route in driven),
+        use_all=everyone,
+    )
+    verdict = check(problem, routes)
+    result = solve_milp(problem, "flow", budget, warm_start=routes if verdict.valid else None)
+    if not verdict.valid:
+        raise InputError(_("A plan that breaks a rule cannot be proved. Mend it first."))
+    return Proof(verdict.cost, result.cost or verdict.cost, result.bound)

@@ -1,0 +1,56 @@
+"""Compiling the numba kernels before anyone waits for them. Run it to fill the cache."""
+
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from vrpwdn_core.compiled import cache_folder
+
+
+def _marks() -> list[Path]:
+    root = Path(__file__).resolve().parent.parent
+    return [cache_folder(root / package) / "complete" for package in ("solver/ils", "streets")]
+
+
+def is_compiled() -> bool:
+    return all(mark.exists() for mark in _marks())
+
+
+def load_kernels() -> None:
+    """Those that planning a day needs."""
+    from vrpwdn_core.solver.ils import search
+    from vrpwdn_core.streets import router
+
+    router.warm_up()
+    search.warm_up()
+    with suppress(OSError):
+        for mark in _marks():
+            mark.touch()
+
+
+class WarmUp:
+    """Gets the search ready behind a running dashboard."""
+
+    def __init__(self) -> None:
+        self.is_compiling = not is_compiled()
+        self.ready = threading.Event()
+
+    def run(self) -> None:
+        try:
+            if self.is_compiling:
+                # In this process the compiler would hold up every page for as long as it works.
+                subprocess.run([sys.executable, "-m", __name__, "search"], check=False)
+            load_kernels()
+        finally:
+            self.is_compiling = False
+            self.ready.set()
+
+
+if __name__ == "__main__":
+    load_kernels()
+    if sys.argv[1:] != ["search"]:
+        from vrpwdn_core.solver.paper.search import warm_up
+
+        warm_up()

@@ -1,0 +1,227 @@
+"""A utility's stored data, decoded once and shared by every session of the process."""
+
+import datetime as dt
+import threading
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import Technician, numbered_crew
+from vrpwdn_core.model.geo import District, StreetsInfo
+from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.model.units import Floats
+from vrpwdn_core.paths import shipped, workspace_folder
+from vrpwdn_core.planning.settings import Preferences, WorkingDays
+from vrpwdn_core.sites.register import check_register
+from vrpwdn_core.sites.sample import generate_sample, load_sample
+from vrpwdn_core.store import plans, register, streets
+from vrpwdn_core.store.database import Database, expect_unchanged, get_document, put_document
+from vrpwdn_core.streets.conditions import Conditions
+from vrpwdn_core.streets.network import Streets
+
+if TYPE_CHECKING:
+    from vrpwdn_core.streets.router import Router
+
+Value = TypeVar("Value")
+KEPT_IN_MEMORY = 2  # of each costly thing: the current one, and one for an older plan
+
+
+@dataclass(frozen=True)
+class Document(Generic[Value]):
+    """A small stored value. `key` and the fields of `kind` are part of the stored format."""
+
+    key: str
+    kind: Any
+    default: Value
+
+
+CREW: Document[tuple[Technician, ...]] = Document("crew", tuple[Technician, ...], ())
+DISTRICTS: Document[tuple[District, ...]] = Document("districts", tuple[District, ...], ())
+CONDITIONS = Document("conditions", Conditions, Conditions())
+WORKING_DAYS = Document("working_days", WorkingDays, WorkingDays())
+PREFERENCES = Document("preferences", Preferences, Preferences())
+
+
+def points_of(sites: Iterable[Site]) -> Floats:
+    return np.array([site.point for site in sites], float).reshape(-1, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    stamp: str
+    sites: dict[str, Site]
+    sample: list[Site]  # as it was seeded
+
+    @cached_property
+    def depot(self) -> Site:
+        return next(s for s in self.sites.values() if s.kind is Kind.DEPOT and not s.retired)
+
+    @cached_property
+    def pickable(self) -> dict[str, Site]:
+        return {s.id: s for s in self.sites.values() if s.kind.is_sampled and not s.retired}
+
+    @cached_property
+    def synthetic(self) -> frozenset[str]:
+        """The sites that still stand where the generator put them."""
+        sites = self.sites
+        return frozenset(
+            s.id for s in self.sample if s.id in sites and sites[s.id].point == s.point
+        )
+
+    @cached_property
+    def is_untouched_sample(self) -> bool:
+        return len(self.synthetic) == len(self.sites) == len(self.sample) and all(
+            replace(self.sites[site.id], last_sampled=site.last_sampled) == site
+            for site in self.sample
+        )
+
+
+class Workspace:
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder or workspace_folder()
+        self.database = Database(self.folder)
+        self._kept: dict[str, dict[Hashable, Any]] = {}
+        self._locks: dict[str, threading.Lock] = {}
+        with self.database.reading() as connection:
+            is_new = streets.current(connection) is None
+        if is_new:
+            self._fill_with_sample()
+
+    def _fill_with_sample(self) -> None:
+        from vrpwdn_core.streets.demo import demo_streets
+
+        demo, sample = demo_streets(), load_sample(shipped("data"), today=dt.date.today())
+        with self.database.writing() as connection:
+            if streets.current(connection) is None:
+                streets.make_current(connection, demo.info, demo.to_bytes())
+                register.seed(connection, sample)
+
+    def remember(self, topic: str, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Make a costly value once, however many sessions ask at the same moment."""
+        with self._locks.setdefault(topic, threading.Lock()):
+            kept = self._kept.setdefault(topic, {})
+            kept[key] = kept.pop(key) if key in kept else make()
+            if len(kept) > KEPT_IN_MEMORY:
+                del kept[next(iter(kept))]
+            return kept[key]
+
+    def get(self, document: Document[Value]) -> Value:
+        with self.database.reading() as connection:
+            return get_document(connection, document.key, document.kind, document.default)
+
+    def put(self, document: Document[Value], value: Value, *, seen: Value) -> None:
+        with self.database.writing() as connection:
+            stored = get_document(connection, document.key, document.kind, document.default)
+            expect_unchanged(stored, seen)
+            put_document(connection, document.key, value)
+
+    def crew(self) -> tuple[Technician, ...]:
+        return self.get(CREW) or numbered_crew()
+
+    def register(self) -> Register:
+        def read() -> Register:
+            with self.database.reading() as connection:
+                sites, sample = register.read_all(connection), register.read_sample(connection)
+                return Register(register.stamp(connection), sites, sample)
+
+        with self.database.reading() as connection:
+            stamp = register.stamp(connection)
+        return self.remember("register", stamp, read)
+
+    def change_sites(self, before: Iterable[Site], after: Iterable[Site]) -> None:
+        """Swap `before`, as the caller saw them, for `after`: whole or not at all."""
+        change = register.Change(tuple(before), tuple(after))
+        if change.before == change.after:
+            return
+        with self.database.writing() as connection:
+            register.apply(connection, change)
+            if problems := check_register(register.read_all(connection)):
+                raise InputError(_("Nothing was changed."), problems)
+
+    def last_site_change(self) -> tuple[int, tuple[int, int, int]] | None:
+        """Its id, and how many sites it added, changed and removed."""
+
+        def counts(change_id: int) -> tuple[int, int, int]:
+            with self.database.reading() as connection:
+                return register.read_change(connection, change_id).counts()
+
+        with self.database.reading() as connection:
+            newest, stamp = register.last_change_id(connection), register.stamp(connection)
+        return (newest, self.remember("change", stamp, lambda: counts(newest))) if newest else None
+
+    def undo_site_change(self, change_id: int) -> None:
+        with self.database.writing() as connection:
+            register.undo(connection, change_id)
+
+    def streets_info(self) -> StreetsInfo:
+        with self.database.reading() as connection:
+            info = streets.current(connection)
+        assert info is not None
+        return info
+
+    def streets(self, info: StreetsInfo | None = None) -> Streets:
+        """The current streets, or those that a plan was made on."""
+        streets_id = (info or self.streets_info()).id
+
+        def read() -> Streets:
+            with self.database.reading() as connection:
+                return Streets.from_bytes(streets.read(connection, streets_id))
+
+        return self.remember("streets", streets_id, read)
+
+    def router(self, info: StreetsInfo | None = None) -> "Router":
+        from vrpwdn_core.streets.router import Router
+
+        network, conditions = self.streets(info), self.get(CONDITIONS)
+        key = (network.info.id, conditions)
+        return self.remember("router", key, lambda: Router(network, conditions))
+
+    def use_streets(self, network: Streets) -> bool:
+        """True if the register was the untouched sample, and moved along to the new streets."""
+        seen, seated = self.register(), []
+        if seen.is_untouched_sample:
+            seated = [
+                replace(site, last_sampled=seen.sites[site.id].last_sampled)
+                for site in generate_sample(network.lines, today=dt.date.today())
+            ]
+        arrays = network.to_bytes()
+        with self.database.writing() as connection:
+            streets.make_current(connection, network.info, arrays)
+            if seated:
+                expect_unchanged(register.stamp(connection), seen.stamp)
+                register.seed(connection, seated)
+        return bool(seated)
+
+    def plan(self, plan_id: str, *, newest: bool = False) -> Plan:
+        with self.database.reading() as connection:
+            return plans.read(
+                connection, plans.newest_revision(connection, plan_id) if newest else plan_id
+            )
+
+    def plan_summaries(self, *, newest_only: bool = False) -> dict[str, plans.Summary]:
+        with self.database.reading() as connection:
+            hidden = plans.replaced_ids(connection) if newest_only else set()
+            return {
+                key: row for key, row in plans.summaries(connection).items() if key not in hidden
+            }
+
+    def add_plan(self, plan: Plan, *, replaces: Plan | None = None) -> Plan:
+        with self.database.writing() as connection:
+            if replaces:
+                plans.expect_current(connection, replaces)
+            return plans.add(connection, plan)
+
+    def update_plan(self, plan: Plan, *, seen: Plan) -> None:
+        with self.database.writing() as connection:
+            plans.update(connection, seen, plan)
+
+    def delete_plan(self, seen: Plan) -> None:
+        with self.database.writing() as connection:
+            plans.delete(connection, seen)

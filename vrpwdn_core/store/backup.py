@@ -1,0 +1,64 @@
+"""The whole workspace as one file, and back."""
+
+import datetime as dt
+import os
+import sqlite3
+import tempfile
+from pathlib import Path
+
+from vrpwdn_core.errors import InputError, StorageError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.store import schema
+from vrpwdn_core.store.database import FILE_NAME, connect, storage_errors
+
+
+def back_up(folder: Path, target: Path) -> None:
+    """A consistent copy, even while the dashboard runs. An older file stays until it is whole."""
+    if target.resolve() == (folder / FILE_NAME).resolve():
+        raise InputError(_("A backup cannot be written over the workspace itself."))
+    with storage_errors(target):
+        handle, name = tempfile.mkstemp(dir=target.parent, suffix=".partial")
+        os.close(handle)
+        partial = Path(name)
+        try:
+            with connect(folder / FILE_NAME) as source, connect(partial) as copy:
+                source.backup(copy)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def check_backup(source: Path) -> None:
+    if not source.is_file():
+        raise InputError(_("The backup {path} does not exist.").format(path=source))
+    try:
+        with connect(source) as backup:
+            whole = schema.version_of(backup) > 0
+            whole = whole and backup.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+    except sqlite3.Error:
+        whole = False
+    if not whole:
+        message = _("{path} is damaged or is not a backup. Nothing was changed.")
+        raise InputError(message.format(path=source))
+
+
+def restore(folder: Path, source: Path) -> Path | None:
+    """Swap the workspace for the backup in one transaction. Gives where the old one was put."""
+    check_backup(source)
+    live = folder / FILE_NAME
+    if source.resolve() == live.resolve():
+        raise InputError(_("A workspace cannot be restored from itself."))
+    kept = folder / f"before-restore-{dt.datetime.now():%Y%m%d-%H%M%S-%f}.sqlite"
+    with storage_errors(live):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if live.exists():
+            try:
+                back_up(folder, kept)
+            except StorageError as error:
+                cause = getattr(error.__cause__, "sqlite_errorname", "")
+                if not cause.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
+                    raise
+                live.replace(kept)
+        with connect(source) as backup, connect(live) as workspace:
+            backup.backup(workspace)
+    return kept if kept.exists() else None
