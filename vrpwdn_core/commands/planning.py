@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vrpwdn_core.commands.common import announce_compiling, budget_of, note, print_json, write_file
 from vrpwdn_core.errors import InputError
+from vrpwdn_core.export.names import sheet_name
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import (
     DEFAULT_CREW_SIZE,
@@ -139,8 +140,6 @@ def _show(workspace: Workspace, plan: Plan, arguments: Namespace, sheets: Sequen
 
 
 def _write_sheets(workspace: Workspace, plan: Plan, routes: Sequence[Route], folder: Path) -> None:
-    from vrpwdn_core.export.sheet import sheet_name
-
     for route in routes:
         write_file(folder / sheet_name(plan, route), sheets_pdf(workspace, plan, [route]))
 
@@ -149,7 +148,14 @@ def calendar(arguments: Namespace) -> None:
     workspace = Workspace()
     seen, budget = workspace.get(CALENDAR), budget_of(arguments, calendar_seconds(arguments.days))
     announce_compiling()
-    made = plan_calendar(workspace, arguments.first, arguments.days, budget, arguments.sample_limit)
+    made = plan_calendar(
+        workspace,
+        arguments.first,
+        arguments.days,
+        budget,
+        crew=workspace.crew(),
+        sample_limit=arguments.sample_limit,
+    )
     workspace.put(CALENDAR, made, seen=seen)
     if arguments.json:
         print_json(calendar_json(made))

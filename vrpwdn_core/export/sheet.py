@@ -1,7 +1,5 @@
 """The A4 route sheet that a technician carries."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
 
 from vrpwdn_core.errors import InputError
@@ -25,7 +23,6 @@ _SMALLEST_MAP, _LARGEST_MAP = 100.0, 175.0
 _MAP_MM_PER_STOP = 3.5
 _LEGEND_HEIGHT = 8.0
 _SIGN_OFF_HEIGHT = 16.0
-_LONGEST_FILE_NAME_PART = 40
 
 
 def route_sheets(
@@ -41,19 +38,6 @@ def route_sheets(
     pages = [page for route in routes for page in _sheet(plan, route, lines, navigation)]
     who = plain(show_name(routes[0].technician.name)) if len(routes) == 1 else ""
     return write_pdf(pages, listed((_("Route sheet"), show_date(plan.date), who)))
-
-
-def sheet_name(plan: Plan, route: Route) -> str:
-    """Such as `2026-03-01_2_Technician-2_rev3.pdf`. The place in the crew keeps names apart."""
-    place = plan.routes.index(route) + 1
-    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", route.technician.name))
-    parts = (
-        plan.date.isoformat(),
-        f"{place:0{len(str(len(plan.routes)))}d}",
-        "-".join(words)[:_LONGEST_FILE_NAME_PART],
-        f"rev{route.revision}" if route.revision > 1 else "",
-    )
-    return "_".join(part for part in parts if part) + ".pdf"
 
 
 def _sheet(plan: Plan, route: Route, lines: StreetLines, navigation: Navigation) -> list[Page]:

@@ -162,6 +162,12 @@ class Plan:
         return tuple(route for route in self.routes if route.stops)
 
     @property
+    def site_ids(self) -> tuple[str, ...]:
+        """The sites to sample, those left out included."""
+        served = (stop.site for route in self.routes for stop in route.samples)
+        return tuple(dict.fromkeys([*served, *(left.site for left in self.left_out)]))
+
+    @property
     def total_minutes(self) -> float:
         return sum(route.minutes for route in self.routes)
 

@@ -97,6 +97,8 @@ def plan_calendar(
     first: dt.date,
     days: int,
     budget: Budget,
+    *,
+    crew: Sequence[Technician],
     sample_limit: float | None = None,
 ) -> Calendar:
     if not 1 <= days <= MOST_DAYS:
@@ -105,7 +107,7 @@ def plan_calendar(
         )
     last, working = first + dt.timedelta(days - 1), workspace.get(WORKING_DAYS)
     dates = [date for offset in range(days) if (date := first + dt.timedelta(offset)) in working]
-    crew = [technician for technician in workspace.crew() if technician.present]
+    crew = [technician for technician in crew if technician.present]
     if not crew:
         raise InputError(_("Nobody is present. Mark a technician as present on the Crew page."))
     register = workspace.register()

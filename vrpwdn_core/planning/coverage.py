@@ -9,8 +9,8 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.due import due_date
-from vrpwdn_core.planning.workspace import DISTRICTS, Workspace, points_of
-from vrpwdn_core.sites.districts import districts_of
+from vrpwdn_core.planning.lookup import site_districts
+from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import visits
 
 
@@ -46,8 +46,7 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date, today: dt.date
         while due and site.every_days and due <= last:
             events.append((site.id, due, Outcome.MISSED if due < today else Outcome.OPEN))
             due += dt.timedelta(site.every_days)
-    names = districts_of(workspace.get(DISTRICTS), points_of(register.sites.values()))
-    district = dict(zip(register.sites, names, strict=True))
+    district = site_districts(workspace)
     counts: Coverage = defaultdict(Counter)
     for site_id, date, outcome in events:
         if first <= date <= last and site_id in register.sites:

@@ -8,7 +8,6 @@ from vrpwdn_core.model.check import check
 from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.planning.board import Board, sampled_nodes, shift_of
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.solver.milp.solve import solve_milp
 from vrpwdn_core.solver.run import Budget
 
 SMALL_DAY = 30  # sites
@@ -29,6 +28,8 @@ class Proof:
 
 
 def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
+    from vrpwdn_core.solver.milp.solve import solve_milp
+
     board = Board(workspace.router(plan.streets), list(plan.sites.values()), plan.sample_limit)
     everyone = plan.goal is Goal.BALANCED
     driven = plan.working_routes if everyone else plan.routes

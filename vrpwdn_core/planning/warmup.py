@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from vrpwdn_core.compiled import cache_folder
+from vrpwdn_core.planning.workspace import Workspace
 
 
 def _marks() -> list[Path]:
@@ -33,7 +34,8 @@ def load_kernels() -> None:
 class WarmUp:
     """Gets the search ready behind a running dashboard."""
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
         self.is_compiling = not is_compiled()
         self.ready = threading.Event()
 
@@ -43,9 +45,13 @@ class WarmUp:
                 # In this process the compiler would hold up every page for as long as it works.
                 subprocess.run([sys.executable, "-m", __name__, "search"], check=False)
             load_kernels()
+            self._workspace.router()
         finally:
             self.is_compiling = False
             self.ready.set()
+        from vrpwdn_core.export import fonts, sheet  # noqa: F401
+
+        fonts.warm_up()
 
 
 if __name__ == "__main__":

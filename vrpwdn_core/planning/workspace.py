@@ -13,7 +13,7 @@ import numpy as np
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, numbered_crew
-from vrpwdn_core.model.geo import District, StreetsInfo
+from vrpwdn_core.model.geo import Closure, District, StreetsInfo
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import Floats
@@ -182,6 +182,18 @@ class Workspace:
         network, conditions = self.streets(info), self.get(CONDITIONS)
         key = (network.info.id, conditions)
         return self.remember("router", key, lambda: Router(network, conditions))
+
+    def add_closure(self, closure: Closure) -> None:
+        """Refuses one that closes no street, or every street."""
+        from vrpwdn_core.streets.router import Router
+
+        seen, closed = self.get(CONDITIONS), self.router().closed_lines()
+        wanted = replace(seen, closures=(*seen.closures, closure))
+        router = Router(self.streets(), wanted)
+        if len(router.closed_lines()) == len(closed):
+            raise InputError(_("There is no open street there to close."))
+        self.put(CONDITIONS, wanted, seen=seen)
+        self.remember("router", (router.streets.info.id, wanted), lambda: router)
 
     def use_streets(self, network: Streets) -> bool:
         """True if the register was the untouched sample, and moved along to the new streets."""

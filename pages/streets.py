@@ -1,0 +1,5 @@
+"""Load streets, close them, and set speeds."""
+
+from vrpwdn_core.ui.views.streets import show
+
+show()

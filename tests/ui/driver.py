@@ -1,0 +1,162 @@
+"""A running dashboard, and a planner at it in Chromium. The benchmarks use these too."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE = 120_000  # ms; enough for a first compile on a slow machine
+expect.set_options(timeout=PATIENCE / 4)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def dashboard(folder, *options, command=None, environment=(), cwd=None):
+    """Gives the server's process, with its address as `.url`."""
+    port = free_port()
+    command = command or [sys.executable, "-m", "vrpwdn_core.cli", "app", "--no-browser", "--port"]
+    variables = {**os.environ, "VRPWDN_WORKSPACE": str(folder), **dict(environment)}
+    process = subprocess.Popen([*command, str(port), *options], env=variables, cwd=cwd)
+    process.url = f"http://127.0.0.1:{port}"
+    try:
+        for _ in range(PATIENCE // 20):
+            assert process.poll() is None, "the dashboard did not start"
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.02)
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return os.environ.get("VRPWDN_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
+        yield browser
+        browser.close()
+
+
+class Planner:
+    """One browser. It blocks, and lists in `outside`, every request that leaves loopback."""
+
+    def __init__(self, browser, url, *, size=(1366, 768), locale="en-GB"):
+        self.url, self.outside, self.script_errors = url, [], []
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, locale=locale)
+        self.context.set_default_timeout(PATIENCE / 4)
+        self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._block)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.script_errors.append(error.message))
+
+    def _block(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    @property
+    def map(self):
+        return self.page.frame_locator(".st-key-map iframe")
+
+    def open(self, path=""):
+        self.page.goto(f"{self.url}/{path}")
+        return self.settle()
+
+    def settle(self):
+        """Wait until the page is drawn and no job is running."""
+        idle = self.page.locator('.stApp[data-test-script-state="notRunning"]:has(.st-key-corner)')
+        for _ in range(2):
+            self.page.wait_for_timeout(150)
+            idle.wait_for(timeout=PATIENCE)
+        if self.page.locator(".st-key-map").count():
+            self.map.locator("body[data-streets][data-sites]").wait_for(state="attached")
+        return self
+
+    def visit(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        return self.settle()
+
+    def button(self, label):
+        exactly = re.compile(f"^{re.escape(label)}$")
+        return self.page.locator("button:visible").filter(
+            has=self.page.locator("p", has_text=exactly)
+        )
+
+    def press(self, label):
+        self.button(label).first.click()
+        return self.settle()
+
+    def fill(self, label, text, index=0):
+        box = self.page.get_by_label(label, exact=True).locator("visible=true").nth(index)
+        box.fill(text)
+        box.press("Tab")
+        return self.settle()
+
+    def choose(self, label, option, index=0):
+        self.page.get_by_role("combobox", name=label).nth(index).click()
+        self.page.get_by_role("option").filter(has_text=option).first.click()
+        return self.settle()
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").first.set_input_files(paths)
+        self.page.wait_for_timeout(500)
+        return self.settle()
+
+    def paste(self, site_ids):
+        self.press("Paste ids").fill("Site ids, one a line", "\n".join(site_ids)).press(
+            "Pick these"
+        )
+        self.page.keyboard.press("Escape")
+        return self
+
+    def download(self, label):
+        with self.page.expect_download() as pending:
+            self.button(label).first.click()
+        return Path(pending.value.path())
+
+    def on_map(self, script, argument=None):
+        return self.map.locator("body").evaluate(f"(_, argument) => {script}", argument)
+
+    def pixel(self, point):
+        x, y = self.on_map("Object.values(map.latLngToContainerPoint(argument))", list(point))
+        frame = self.page.locator(".st-key-map iframe").bounding_box()
+        return frame["x"] + 1 + x, frame["y"] + 1 + y
+
+    def look_at(self, point, zoom=18):
+        self.on_map("void map.setView(argument[0], argument[1], {animate: false})", [point, zoom])
+
+    def click_map(self, point):
+        self.page.mouse.click(*self.pixel(point))
+        return self.settle()
+
+    def draw(self, tool, points):
+        self.map.get_by_role("button", name=tool).click()
+        self.page.mouse.move(*self.pixel(points[0]))
+        self.page.mouse.down()
+        for point in points[1:]:
+            self.page.mouse.move(*self.pixel(point), steps=3)
+        self.page.mouse.up()
+        return self.settle()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+        return self

@@ -1,0 +1,26 @@
+"""Names for a plan's files, safe on every system."""
+
+import re
+import unicodedata
+
+from vrpwdn_core.model.plan import Plan, Route
+
+_LONGEST_FILE_NAME_PART = 40
+
+
+def sheet_name(plan: Plan, route: Route) -> str:
+    """Such as `2026-03-01_2_Technician-2_rev3.pdf`. The place in the crew keeps names apart."""
+    place = plan.routes.index(route) + 1
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", route.technician.name))
+    parts = (
+        plan.date.isoformat(),
+        f"{place:0{len(str(len(plan.routes)))}d}",
+        "-".join(words)[:_LONGEST_FILE_NAME_PART],
+        f"rev{route.revision}" if route.revision > 1 else "",
+    )
+    return "_".join(part for part in parts if part) + ".pdf"
+
+
+def plan_name(plan: Plan, ending: str) -> str:
+    revision = f"_rev{plan.revision}" if plan.revision > 1 else ""
+    return f"{plan.date}_routes{revision}.{ending}"

@@ -1,0 +1,120 @@
+"""Long work on a thread of its own, since Streamlit cannot interrupt a call."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.runtime import get_instance
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from vrpwdn_core.i18n import _, language, use_language
+from vrpwdn_core.model.units import show_duration, show_number
+from vrpwdn_core.solver.run import Budget, Progress
+from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.shared import warm_up
+
+Outcome = TypeVar("Outcome")
+POLL_SECONDS = 0.15
+
+
+class Job:
+    def __init__(
+        self, title: str, seconds: float, finish: Callable[[Any], None], searches: bool
+    ) -> None:
+        context = get_script_run_ctx()
+        self._session_id = context.session_id if context else ""
+        self.title, self.seconds, self.finish, self.searches = title, seconds, finish, searches
+        self.outcome: Future[Any] = Future()
+        self.stop, self.ended = threading.Event(), threading.Event()
+        self.began: float | None = None
+        self.best: Progress | None = None
+
+    def is_unwanted(self) -> bool:
+        """Stop was pressed, or the tab was closed."""
+        return self.stop.is_set() or not get_instance().is_active_session(self._session_id)
+
+    def _note(self, progress: Progress) -> None:
+        self.best = progress
+
+    def run(self, work: Callable[[Budget], Any], code: str) -> None:
+        try:
+            while self.searches and not warm_up().ready.wait(POLL_SECONDS):
+                if self.is_unwanted():
+                    self.outcome.cancel()
+                    return
+            self.began = time.monotonic()
+            budget = Budget(
+                seconds=self.seconds, should_stop=self.is_unwanted, on_progress=self._note
+            )
+            with use_language(code):
+                self.outcome.set_result(work(budget))
+        except Exception as error:
+            self.outcome.set_exception(error)
+        finally:
+            self.ended.set()
+
+    def status(self) -> tuple[float, str]:
+        if self.began is None:
+            return 0.0, _(
+                "Getting the route search ready. The first time, this takes about a minute."
+            )
+        share = min(0.99, (time.monotonic() - self.began) / self.seconds)
+        if self.best is None:
+            return share, self.title
+        best = _("Best so far: {time}").format(time=show_duration(self.best.cost))
+        if self.best.left_out:
+            best += _(", ") + _("{count} left out").format(count=show_number(self.best.left_out))
+        return share, f"{self.title} {best}"
+
+
+def is_running() -> bool:
+    return "job" in st.session_state
+
+
+def start(
+    title: str,
+    seconds: float,
+    work: Callable[[Budget], Outcome],
+    finish: Callable[[Outcome], None],
+    *,
+    searches: bool = True,
+) -> None:
+    """`work` runs apart from the session; `finish` gets its outcome back inside it."""
+    if not is_running():
+        job = st.session_state.job = Job(title, seconds, finish, searches)
+        threading.Thread(target=job.run, args=(work, language()), name="job", daemon=True).start()
+
+
+def when_ready(work: Callable[[], Outcome], finish: Callable[[Outcome], None]) -> None:
+    """For quick work that needs compiled code: at once, or else with the wait on screen."""
+    if warm_up().ready.is_set():
+        finish(work())
+    else:
+        start(_("One moment."), 1, lambda _budget: work(), finish)
+
+
+def watch() -> None:
+    """Show the job's progress until it ends. Call it last, when the page is drawn."""
+    if not is_running():
+        return
+    job: Job = st.session_state.job
+    if not job.ended.is_set():
+        with st.container(key="job", horizontal=True, vertical_alignment="center"):
+            bar = st.progress(*job.status())
+            if job.searches:
+                st.button(_("Stop now"), on_click=job.stop.set, icon=":material/stop:", key="stop")
+        while not job.ended.wait(POLL_SECONDS):
+            bar.progress(*job.status())
+    st.rerun()
+
+
+@guarded
+def collect() -> None:
+    """Hand an ended job's outcome to its page. Call it first."""
+    if is_running() and st.session_state.job.ended.is_set():
+        job: Job = st.session_state.pop("job")
+        if not job.outcome.cancelled():
+            job.finish(job.outcome.result())

@@ -1,0 +1,129 @@
+"""The Leaflet map. Its base never changes, so it keeps its view; all else goes to it as a scene."""
+
+import base64
+import secrets
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import folium
+import msgspec
+import numpy as np
+import streamlit as st
+from folium.template import Template
+from streamlit_folium import st_folium
+
+from vrpwdn_core.i18n import _, is_persian
+from vrpwdn_core.model.geo import StreetsInfo
+from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.model.units import Point
+from vrpwdn_core.planning.settings import OSM_TILES
+from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
+from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.server.map_data import encode_points
+from vrpwdn_core.ui.shared import warm_up, workspace
+
+Event = dict[str, Any]
+_SCRIPTS = ("canvas", "streets", "sites", "routes", "controls", "map")
+
+
+class _Scene(folium.MacroElement):
+    # Base64, so that users' text passes folium's templates and rewriting untouched.
+    _template = Template(
+        '{% macro script(this, kwargs) %}showScene(map_div, "{{ this.text }}");{% endmacro %}'
+    )
+
+    def __init__(self, scene: dict[str, Any]) -> None:
+        super().__init__()
+        self.text = base64.b64encode(msgspec.json.encode(scene)).decode()
+
+
+def _base() -> folium.Map:
+    base = folium.Map(
+        location=(0, 0), zoom_start=2, tiles=None, zoom_snap=0.25, max_zoom=19, control_scale=False
+    )
+    base.default_js = [("leaflet", "/map/leaflet/leaflet.js")]
+    base.default_js += [(name, f"/map/static/{name}.js") for name in _SCRIPTS]
+    base.default_css = [("leaflet", "/map/leaflet/leaflet.css"), ("map", "/map/static/map.css")]
+    return base
+
+
+def marks(sites: Iterable[Site], colour: str, size: int | None = None) -> dict[str, Any]:
+    """Plain dots, `size` pixels in radius or else growing with the zoom."""
+    return {"points": encode_points(points_of(sites)), "colour": colour, "size": size}
+
+
+def focus_on(points: Sequence[Point]) -> None:
+    """From a callback: have the map go there when it is drawn next."""
+    st.session_state.focus = {"token": secrets.token_hex(4), "points": points}
+
+
+def _closed_lines(info: StreetsInfo) -> list[list[int]]:
+    conditions = workspace().get(CONDITIONS)
+    if not conditions.closures or not warm_up().ready.is_set():
+        return []
+
+    def encode() -> list[list[int]]:
+        return [encode_points(np.array(line)) for line in workspace().router(info).closed_lines()]
+
+    return workspace().remember("closed_lines", (info.id, conditions), encode)
+
+
+def _ground(info: StreetsInfo) -> dict[str, Any]:
+    tiles = "" if info.is_demo else workspace().get(PREFERENCES).tile_url
+    credit = _("© OpenStreetMap contributors") if info.from_osm or tiles == OSM_TILES else ""
+    return {
+        "streets": info.id,
+        "bounds": workspace().streets(info).bounds,
+        "tiles": tiles,
+        "closures": _closed_lines(info),
+        "credit": _("Demo streets: not a real city") if info.is_demo else credit,
+        "register": [workspace().register().stamp, str(hash(workspace().get(DISTRICTS)))],
+        "rightToLeft": is_persian(),
+        "kinds": [{"label": kind.label, "sampled": kind.is_sampled} for kind in Kind],
+        "words": {
+            "legend": _("Legend"),
+            "box": _("Draw a box"),
+            "lasso": _("Draw an area"),
+            "drag": _("Now drag on the map."),
+            "fit": _("Show all"),
+            "zoomIn": _("Zoom in"),
+            "zoomOut": _("Zoom out"),
+            "overdue": _("Overdue"),
+            "due": _("Due that day"),
+            "soon": _("Due within a week"),
+            "later": _("Not due"),
+            "failed": _("The map could not load its data. Refresh the page."),
+        },
+    }
+
+
+def show_map(
+    key: str,
+    *,
+    streets: StreetsInfo | None = None,
+    on_event: Callable[[Event], None] | None = None,
+    **scene: Any,
+) -> None:
+    """`static/map.js` lists what a scene may hold, and the events that come back."""
+    widget, handled = f"map_{key}", f"map_{key}_handled"
+
+    def handle() -> None:
+        # The map resends its events until the scene confirms them, so quick clicks are never lost.
+        for event in st.session_state[widget].get("events", ()):
+            if on_event and event["serial"] > st.session_state.get(handled, 0):
+                st.session_state[handled] = event["serial"]
+                guarded(on_event)(event)
+
+    scene |= _ground(streets or workspace().streets_info())
+    scene.setdefault("focus", st.session_state.pop("focus", None))
+    scene["handled"] = st.session_state.get(handled, 0)
+    group = folium.FeatureGroup().add_child(_Scene(scene))
+    st_folium(
+        _base(),
+        key=widget,
+        height=520,
+        use_container_width=True,
+        returned_objects=[],
+        feature_group_to_add=group,
+        on_change=handle,
+    )

@@ -1,0 +1,71 @@
+"""Messages to the planner. Their text is never read as Markdown or HTML."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import wraps
+from html import escape
+from typing import Literal, ParamSpec
+
+import streamlit as st
+
+from vrpwdn_core.errors import InputError, VrpwdnError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.logs import log_failure
+from vrpwdn_core.model.units import show_number
+
+Arguments = ParamSpec("Arguments")
+Level = Literal["info", "success", "warning", "error"]
+MOST_ITEMS = 200
+
+
+def literal(text: str) -> str:
+    """For the labels of widgets, which Streamlit reads as Markdown."""
+    # The word joiner keeps addresses from turning into links, and colons into emoji.
+    return re.sub(r"([!-/:-@\[-`{-~])", lambda m: "\\" + m[1] + "\u2060" * (m[1] in ".:@"), text)
+
+
+def notice(level: Level, text: str, items: Sequence[str] = ()) -> None:
+    shown = list(items[:MOST_ITEMS])
+    if len(items) > MOST_ITEMS:
+        shown.append(_("… and {count} more.").format(count=show_number(len(items) - MOST_ITEMS)))
+    bullets = "".join(f"<li>{escape(item)}</li>" for item in shown)
+    body = escape(text) + (f"<ul>{bullets}</ul>" if bullets else "")
+    role = "alert" if level == "error" else "status"
+    st.html(f'<div class="notice {level}" role="{role}">{body}</div>')
+
+
+def _words_for(error: Exception) -> tuple[str, Sequence[str]]:
+    if isinstance(error, InputError):
+        return error.headline, error.problems
+    return (str(error) if isinstance(error, VrpwdnError) else log_failure(error)), ()
+
+
+def report(error: Exception) -> None:
+    notice("error", *_words_for(error))
+
+
+def tell(text: str, level: Level = "success", items: Sequence[str] = ()) -> None:
+    """From a callback: show this when the page is drawn next."""
+    st.session_state.setdefault("pending_notices", []).append((level, text, items))
+
+
+def show_pending() -> None:
+    for level, text, items in st.session_state.pop("pending_notices", ()):
+        if level == "success":
+            st.toast(literal(text))
+        else:
+            notice(level, text, items)
+
+
+def guarded(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """A callback that fails would leave a blank page. This one leaves a message above the page."""
+
+    @wraps(callback)
+    def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        try:
+            callback(*args, **kwargs)
+        except Exception as error:
+            text, items = _words_for(error)
+            tell(text, "error", items)
+
+    return run

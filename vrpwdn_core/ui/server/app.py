@@ -1,0 +1,52 @@
+"""The parts that `dashboard.py` hands to Streamlit."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from starlette.middleware import Middleware
+from starlette.middleware.sessions import SessionMiddleware
+from streamlit import config
+
+from vrpwdn_core.errors import VrpwdnError
+from vrpwdn_core.store.accounts import Accounts
+from vrpwdn_core.ui.notices import report
+from vrpwdn_core.ui.server.gate import Gate, Reach
+from vrpwdn_core.ui.server.map_data import map_routes
+from vrpwdn_core.ui.server.sign_in import SESSION_SECONDS, SignIn
+from vrpwdn_core.ui.shared import workspace
+
+SHELL = Path(__file__).resolve().parent.parent / "shell.py"
+
+
+def app_options() -> dict[str, Any]:
+    reach = Reach.listening_on(config.get_option("server.address") or "0.0.0.0")
+    try:
+        accounts = Accounts(workspace().database)
+        reach.require_users(accounts.names())
+        secret = accounts.cookie_secret()
+    except VrpwdnError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    if reach.is_shared:
+        # Streamlit would ask a web service for this machine's public address, to print it.
+        config.set_option("logger.hideWelcomeMessage", True)
+    return {
+        "routes": map_routes(),
+        "middleware": [
+            Middleware(Gate, reach=reach),
+            Middleware(
+                SessionMiddleware,
+                secret_key=secret,
+                session_cookie="vrpwdn_session",
+                max_age=SESSION_SECONDS,
+            ),
+            Middleware(SignIn, accounts=accounts, always=reach.is_shared),
+        ],
+        "on_script_error": _show_failure,
+    }
+
+
+def _show_failure(error: Exception) -> bool:
+    report(error)
+    return True

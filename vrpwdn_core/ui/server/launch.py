@@ -1,0 +1,63 @@
+"""Starting the server, as `vrpwdn app` does."""
+
+import os
+import socket
+import threading
+import time
+import webbrowser
+from collections.abc import Sequence
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.paths import shipped, workspace_folder
+from vrpwdn_core.store.accounts import Accounts
+from vrpwdn_core.store.database import Database
+from vrpwdn_core.ui.server.gate import HOSTS_VARIABLE, Reach
+
+USUAL_PORTS = range(8501, 8600)
+
+
+def _free_port(host: str, ports: Sequence[int]) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in ports:
+        try:
+            with socket.create_server((host, port), family=family) as probe:
+                return probe.getsockname()[1]
+        except (OSError, OverflowError) as error:
+            reason = str(error)
+    message = _("The dashboard cannot listen on {host}, port {port}: {reason}")
+    raise InputError(message.format(host=host, port=ports[0], reason=reason))
+
+
+def _announce_when_up(host: str, port: int, open_browser: bool) -> None:
+    local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    for _try in range(600):
+        try:
+            socket.create_connection((local, port), timeout=1).close()
+        except OSError:
+            time.sleep(0.1)
+            continue
+        url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
+        print(_("The dashboard is at {url}. Press Ctrl+C to stop it.").format(url=url), flush=True)
+        if open_browser:
+            webbrowser.open(url)
+        return
+
+
+def launch(*, host: str, port: int | None, names: Sequence[str], open_browser: bool) -> None:
+    os.environ[HOSTS_VARIABLE] = ",".join([os.environ.get(HOSTS_VARIABLE, ""), *names])
+    Reach.listening_on(host).require_users(Accounts(Database(workspace_folder())).names())
+    port = _free_port(host, USUAL_PORTS if port is None else [port])
+    threading.Thread(target=_announce_when_up, args=(host, port, open_browser), daemon=True).start()
+
+    from streamlit.web import cli
+
+    options = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": True,
+        "logger.hideWelcomeMessage": True,
+        "browser.gatherUsageStats": False,
+    }
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    cli.main(["run", str(shipped("dashboard.py")), *flags], standalone_mode=False)

@@ -1,0 +1,111 @@
+"""What the map fetches: Leaflet, the map's own scripts, the streets and the sites."""
+
+import datetime as dt
+import gzip
+from collections.abc import Callable
+from pathlib import Path
+
+import msgspec
+import numpy as np
+from starlette.requests import Request
+from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.routing import BaseRoute, Mount, Route
+from starlette.staticfiles import StaticFiles
+from xstatic.pkg import leaflet
+
+from vrpwdn_core.errors import VrpwdnError
+from vrpwdn_core.export.fonts import persian_font_file
+from vrpwdn_core.model.geo import StreetsInfo
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.units import Floats
+from vrpwdn_core.planning.lookup import site_districts
+from vrpwdn_core.planning.workspace import DISTRICTS, points_of
+from vrpwdn_core.ui.shared import workspace
+
+STATIC = Path(__file__).resolve().parent.parent / "static"
+
+
+def encode_points(points: Floats) -> list[int]:
+    """Latitude and longitude in turn, in millionths of a degree from the point before."""
+    steps = (np.asarray(points, float).reshape(-1, 2) * 1e6).round().astype(np.int64)
+    return np.diff(steps, axis=0, prepend=0).ravel().tolist()
+
+
+def _packed(value: object) -> bytes:
+    return gzip.compress(msgspec.json.encode(value), 1)
+
+
+def _streets(request: Request) -> bytes:
+    info = StreetsInfo(id=request.path_params["id"], name="", is_demo=False, from_osm=False)
+
+    def pack() -> bytes:
+        lines = workspace().streets(info).lines
+        return _packed(
+            {
+                "points": encode_points(lines.points),
+                "sizes": np.diff(lines.offsets).tolist(),
+                "classes": lines.road_class.tolist(),
+                "nameIndex": lines.name_index.tolist(),
+                "names": lines.names,
+            }
+        )
+
+    return workspace().remember("street_json", info.id, pack)
+
+
+def _sites(_request: Request) -> bytes:
+    register = workspace().register()
+    sites, district = (
+        [s for s in register.sites.values() if not s.retired],
+        site_districts(workspace()),
+    )
+    kinds = {kind: number for number, kind in enumerate(Kind)}
+    return _packed(
+        {
+            "ids": [site.id for site in sites],
+            "titles": [site.name or site.address for site in sites],
+            "kinds": [kinds[site.kind] for site in sites],
+            "points": encode_points(points_of(sites)),
+            "districts": [district[site.id] for site in sites],
+            "due": [
+                (site.last_sampled or dt.date.min).toordinal() + site.every_days
+                if site.every_days
+                else None
+                for site in sites
+            ],
+        }
+    )
+
+
+def _districts(_request: Request) -> bytes:
+    outlines = []
+    for district in workspace().get(DISTRICTS):
+        import shapely
+
+        for ring in shapely.get_rings(shapely.get_parts(shapely.from_wkt(district.wkt))):
+            points = encode_points(shapely.get_coordinates(ring)[:, ::-1])
+            outlines.append({"name": district.name, "points": points})
+    return _packed(outlines)
+
+
+def _json_route(path: str, make: Callable[[Request], bytes], caching: str) -> Route:
+    def endpoint(request: Request) -> Response:
+        try:
+            content = make(request)
+        except VrpwdnError as error:
+            return PlainTextResponse(str(error), 404)
+        headers = {"Content-Encoding": "gzip", "Cache-Control": caching}
+        return Response(content, media_type="application/json", headers=headers)
+
+    return Route(path, endpoint)
+
+
+def map_routes() -> list[BaseRoute]:
+    return [
+        _json_route("/map/streets/{id}", _streets, "private, max-age=31536000, immutable"),
+        _json_route("/map/sites", _sites, "no-store"),
+        _json_route("/map/districts", _districts, "no-store"),
+        Route("/map/persian.ttf", lambda _request: FileResponse(persian_font_file())),
+        Mount("/map/leaflet", StaticFiles(directory=leaflet.BASE_DIR)),
+        Mount("/map/static", StaticFiles(directory=STATIC)),
+    ]

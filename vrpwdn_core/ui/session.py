@@ -1,0 +1,111 @@
+"""A tab's draft: what its planner has picked and set, stored so that it survives a refresh."""
+
+import datetime as dt
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import msgspec
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from vrpwdn_core.errors import InputError, StorageError
+from vrpwdn_core.model.crew import (
+    DEFAULT_CREW_SIZE,
+    DEFAULT_SHIFT_MINUTES,
+    DEFAULT_START,
+    Technician,
+    numbered_crew,
+)
+from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.planning.workspace import CREW
+from vrpwdn_core.store import drafts
+from vrpwdn_core.ui.server.sign_in import OWNER_HEADER
+from vrpwdn_core.ui.shared import workspace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    language: str = "en"
+    selection: tuple[str, ...] = ()
+    date: dt.date = field(default_factory=dt.date.today)
+    crew_size: int = DEFAULT_CREW_SIZE
+    start: int = DEFAULT_START
+    shift_minutes: int = DEFAULT_SHIFT_MINUTES
+    goal: Goal = Goal.BALANCED
+    sample_limit: float | None = None
+    plan_id: str = ""
+
+
+def _owner() -> str:
+    return st.context.headers.get(OWNER_HEADER, "")
+
+
+def begin() -> None:
+    """A refreshed tab finds its draft by its address. A new tab copies this browser's newest."""
+    state = st.session_state
+    if "draft" not in state:
+        state.draft_id = st.query_params.get("draft", "")
+        with workspace().database.reading() as connection:
+            own = drafts.read(connection, state.draft_id, _owner())
+            body = own or drafts.read_newest(connection, _owner())
+        is_persian = (st.context.locale or "").startswith("fa")
+        found = (
+            msgspec.json.decode(body, type=Draft)
+            if body
+            else Draft(language="fa" if is_persian else "en")
+        )
+        if not own:
+            state.draft_id = secrets.token_hex(8)
+            if found.date < dt.date.today():
+                found = replace(found, date=dt.date.today(), selection=(), plan_id="")
+        state.draft = found
+    if st.query_params.get("draft") != state.draft_id:
+        st.query_params["draft"] = state.draft_id
+
+
+def draft() -> Draft:
+    return st.session_state.draft
+
+
+def update(**changes: Any) -> None:
+    st.session_state.draft = replace(draft(), **changes)
+    body = msgspec.json.encode(draft()).decode()
+    # With a full disk the planner can still look at things; saving a plan will tell them of it.
+    with suppress(StorageError), workspace().database.writing() as connection:
+        drafts.write(connection, st.session_state.draft_id, _owner(), body)
+
+
+def language() -> str:
+    has_draft = get_script_run_ctx(suppress_warning=True) and "draft" in st.session_state
+    return draft().language if has_draft else "en"
+
+
+def crew() -> tuple[Technician, ...]:
+    """The named crew, or else as many technicians as the planning page says."""
+    return workspace().get(CREW) or numbered_crew(
+        draft().crew_size, draft().start, draft().shift_minutes
+    )
+
+
+def current_plan() -> Plan | None:
+    with suppress(InputError):  # deleted, or gone with a restore
+        return workspace().plan(draft().plan_id, newest=True) if draft().plan_id else None
+    return None
+
+
+def open_plan(plan: Plan) -> None:
+    """Put a plan on the planning page, with its sites and settings."""
+    first = plan.routes[0].technician
+    update(
+        plan_id=plan.id,
+        selection=plan.site_ids,
+        date=plan.date,
+        goal=plan.goal,
+        sample_limit=plan.sample_limit,
+        crew_size=len(plan.routes),
+        start=first.start,
+        shift_minutes=first.end - first.start,
+    )
+    st.session_state.plan_tab = "routes"

@@ -1,0 +1,58 @@
+// Drawing tens of thousands of things: each layer is one canvas, painted from flat arrays.
+
+// Points arrive as steps in millionths of a degree, and are kept as pixels at zoom 0.
+function decodePoints(steps) {
+  const xy = new Float64Array(steps.length);
+  let lat = 0, lon = 0;
+  for (let i = 0; i < steps.length; i += 2) {
+    lat += steps[i];
+    lon += steps[i + 1];
+    const point = L.CRS.EPSG3857.latLngToPoint({ lat: lat / 1e6, lng: lon / 1e6 }, 0);
+    xy[i] = point.x;
+    xy[i + 1] = point.y;
+  }
+  return xy;
+}
+
+// Leaflet's canvas renderer already follows panning and zooming; only its painting is replaced.
+const PaintedLayer = L.Canvas.extend({
+  options: { padding: 0.2 },
+
+  repaint() {
+    if (this._map && this._bounds) this._redraw();
+  },
+
+  _draw() {
+    const zoom = this._map.getZoom(), scale = 2 ** zoom, origin = this._map.getPixelOrigin();
+    const { min, max } = this._bounds;
+    this._ctx.save();
+    this.paint(this._ctx, {
+      zoom,
+      x: (value) => value * scale - origin.x,
+      y: (value) => value * scale - origin.y,
+      left: (min.x + origin.x) / scale,
+      right: (max.x + origin.x) / scale,
+      top: (min.y + origin.y) / scale,
+      bottom: (max.y + origin.y) / scale,
+    });
+    this._ctx.restore();
+  },
+});
+
+function tracePath(context, view, xy, first = 0, end = xy.length) {
+  context.moveTo(view.x(xy[first]), view.y(xy[first + 1]));
+  for (let i = first + 2; i < end; i += 2) context.lineTo(view.x(xy[i]), view.y(xy[i + 1]));
+}
+
+// Users' text only ever becomes a text node.
+function element(tag, className, text, parent) {
+  const node = L.DomUtil.create(tag, className, parent);
+  if (text) node.textContent = text;
+  return node;
+}
+
+function tipOf(lines) {
+  const tip = element("div", "tip");
+  for (const line of lines.filter(Boolean)) element("div", "", line, tip).dir = "auto";
+  return tip;
+}

@@ -1,0 +1,1 @@
+"""Private. One module for each page, and the parts that pages share."""

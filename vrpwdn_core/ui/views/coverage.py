@@ -1,0 +1,83 @@
+"""The coverage report."""
+
+import datetime as dt
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.planning.coverage import Coverage, Outcome, coverage, coverage_rows
+from vrpwdn_core.planning.workspace import DISTRICTS
+from vrpwdn_core.ui.notices import notice
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import date_input, download, hint, remembered, table
+
+COLOURS = ("#009E73", "#E69F00", "#b2182b", "#c3c9d1")  # in the order of `Outcome`
+
+
+def controls() -> tuple[dt.date, dt.date]:
+    today = dt.date.today()
+    first, save_first = remembered("coverage_first", today - dt.timedelta(30))
+    last, save_last = remembered("coverage_last", today)
+    date_input(_("From"), "coverage_first", first, save_first)
+    date_input(_("To"), "coverage_last", last, save_last)
+    return first, last
+
+
+def _workbook(counts: Coverage) -> bytes:
+    from vrpwdn_core.export.spreadsheet import workbook
+
+    return workbook(
+        {
+            _("By kind"): coverage_rows(counts, kinds=True, districts=False),
+            _("By district"): coverage_rows(counts, kinds=False, districts=True),
+            _("By kind and district"): coverage_rows(counts, kinds=True, districts=True),
+        }
+    )
+
+
+def show(first: dt.date, last: dt.date) -> None:
+    counts = coverage(workspace(), first, last, dt.date.today())
+    if not counts:
+        notice("info", _("Nothing was due or done in this period."))
+        return
+    hint(
+        _("A sample counts on the day it was due, or on the day it was taken if that was earlier.")
+    )
+    download(_("Spreadsheet (xlsx)"), f"coverage_{first}_{last}.xlsx", lambda: _workbook(counts))
+    by_kind, by_district = st.columns(2)
+    with by_kind:
+        _chart_and_table(coverage_rows(counts, kinds=True, districts=False))
+    with by_district:
+        if workspace().get(DISTRICTS):
+            _chart_and_table(coverage_rows(counts, kinds=False, districts=True))
+        else:
+            hint(_("Import districts on the Data page to see coverage by district."))
+
+
+def _chart_and_table(rows: list[list[object]]) -> None:
+    header, *body = rows
+    labels = [outcome.label for outcome in Outcome]
+    values = [
+        {"group": cells[0], "outcome": label, "count": count, "order": order}
+        for cells in body
+        for order, (label, count) in enumerate(zip(labels, cells[2:], strict=True))
+    ]
+    st.vega_lite_chart(
+        {
+            "data": {"values": values},
+            "mark": "bar",
+            "encoding": {
+                "y": {"field": "group", "type": "nominal", "title": None, "sort": None},
+                "x": {"field": "count", "type": "quantitative", "title": None},
+                "order": {"field": "order"},
+                "color": {
+                    "field": "outcome",
+                    "scale": {"domain": labels, "range": COLOURS},
+                    "legend": {"title": None, "orient": "top"},
+                },
+                "tooltip": None,
+            },
+        },
+        height=90 + 26 * len(body),
+    )
+    table(header, body)

@@ -1,0 +1,109 @@
+"""The Data page."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning import imports, lookup
+from vrpwdn_core.planning.workspace import DISTRICTS
+from vrpwdn_core.sites.districts import read_districts
+from vrpwdn_core.sites.tables import read_tables
+from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
+from vrpwdn_core.ui.map import show_map
+from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.shared import warm_up, workspace
+from vrpwdn_core.ui.views import site_editor, site_import
+from vrpwdn_core.ui.widgets import download, hint, map_and_panel, row, table, tabs
+
+
+def show() -> None:
+    map_side, panel = map_and_panel()
+    with panel:
+        labels = {
+            "import": _("Import"),
+            "edit": _("Edit"),
+            "districts": _("Districts"),
+            "export": _("Export"),
+        }
+        views = {
+            "import": site_import.panel,
+            "edit": site_editor.panel,
+            "districts": _districts,
+            "export": _export,
+        }
+        tab = tabs("data_tab", labels)
+        _last_change()
+        scene = views[tab]()
+    with map_side:
+        show_map("data", **scene)
+
+
+def _last_change() -> None:
+    with st.container():
+        if change := workspace().last_site_change():
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                hint(_("Last change: {change}").format(change=imports.counts_text(*change[1])))
+                st.button(
+                    _("Undo"),
+                    on_click=guarded(workspace().undo_site_change),
+                    args=(change[0],),
+                    icon=":material/undo:",
+                )
+
+
+def _districts() -> dict[str, Any]:
+    seen = workspace().get(DISTRICTS)
+
+    @guarded
+    def load() -> None:
+        if files := [(file.name, file.getvalue()) for file in st.session_state.district_files]:
+            crs = st.session_state.district_crs.strip() or None
+            workspace().put(DISTRICTS, read_districts(read_tables(files), crs=crs), seen=seen)
+
+    label = _("District outlines: GeoJSON, GeoPackage, Shapefile, KML or KMZ")
+    st.file_uploader(label, accept_multiple_files=True, key="district_files", on_change=load)
+    st.text_input(
+        _("Coordinate system, if the file names none"),
+        placeholder="EPSG:32640",
+        key="district_crs",
+        on_change=load,
+    )
+    if seen:
+        where = list(lookup.site_districts(workspace()).values())
+        names = dict.fromkeys(district.name for district in seen)
+        table(
+            (_("District"), _("Sites")),
+            ((name or _("No district"), where.count(name)) for name in (*names, "")),
+        )
+        st.button(
+            _("Remove the districts"),
+            on_click=guarded(partial(workspace().put, DISTRICTS, (), seen=seen)),
+        )
+    return {}
+
+
+def _export() -> dict[str, Any]:
+    sites = list(workspace().register().sites.values())
+    hint(_("Each of these files imports back unchanged."))
+    with row():
+        for ending in EXPORT_FORMATS:
+            download(ending, f"sites.{ending}", partial(write_register, sites, ending))
+    table(
+        (_("Kind"), _("In use"), _("Retired")),
+        (
+            (
+                kind.label,
+                *(
+                    sum(s.kind is kind and s.retired == retired for s in sites)
+                    for retired in (False, True)
+                ),
+            )
+            for kind in Kind
+        ),
+    )
+    if warm_up().ready.is_set() and (warning := imports.far_sites_warning(workspace())):
+        notice("warning", warning)
+    return {}

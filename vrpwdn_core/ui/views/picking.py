@@ -1,0 +1,225 @@
+"""Choosing the day's sites."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.units import show_duration, show_number
+from vrpwdn_core.planning import lookup
+from vrpwdn_core.planning.due import DuePick, pick_due
+from vrpwdn_core.planning.workspace import DISTRICTS
+from vrpwdn_core.sites.id_list import read_ids
+from vrpwdn_core.ui import jobs, session
+from vrpwdn_core.ui.map import Event, focus_on
+from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import bound, hint, remembered, row, site_label, table
+
+SHOWN_MATCHES = 6
+PICK_DUE_SECONDS = 1.5
+
+
+def selected() -> list[Site]:
+    pickable = workspace().register().pickable
+    return [pickable[site_id] for site_id in session.draft().selection if site_id in pickable]
+
+
+def _select(site_ids: Iterable[str]) -> None:
+    st.session_state.earlier_selection = session.draft().selection
+    session.update(selection=tuple(dict.fromkeys(site_ids)))
+
+
+def _add(site_ids: Iterable[str]) -> None:
+    pickable = workspace().register().pickable
+    _select([*session.draft().selection, *(i for i in site_ids if i in pickable)])
+
+
+def _drop(site_ids: Iterable[str]) -> None:
+    dropped = set(site_ids)
+    _select(site_id for site_id in session.draft().selection if site_id not in dropped)
+
+
+def _start_over(site_ids: Iterable[str]) -> None:
+    _select(site_ids)
+    session.update(plan_id="")
+
+
+def _on_map(event: Event) -> None:
+    if "drop" in event:
+        _drop(event["drop"])
+    else:
+        _add(event["pick"])
+
+
+@guarded
+def _pick_due() -> None:
+    draft, crew = session.draft(), [one for one in session.crew() if one.present]
+
+    def finish(pick: DuePick) -> None:
+        if not pick.due + pick.early:
+            tell(_("Nothing is due. Give sites a sampling frequency on the Data page."), "info")
+            return
+        _start_over(pick.due + pick.early)
+        text = _("Picked {due} that are due, and {early} that soon will be.")
+        tell(text.format(due=show_number(len(pick.due)), early=show_number(len(pick.early))))
+        if pick.waiting:
+            text = _("Due, but beyond what the crew can do that day: {count}.")
+            tell(text.format(count=show_number(pick.waiting)), "warning")
+
+    jobs.start(
+        _("Filling the day with what is due."),
+        PICK_DUE_SECONDS,
+        lambda budget: pick_due(workspace(), draft.date, crew, draft.sample_limit, budget),
+        finish,
+    )
+
+
+@guarded
+def _paste() -> None:
+    found, unknown = read_ids(st.session_state.pasted, workspace().register().pickable)
+    _add(found)
+    tell(_("Sites picked: {count}.").format(count=show_number(len(found))))
+    if unknown:
+        tell(_("These are not sites to sample in the register:"), "warning", unknown)
+    st.session_state.pasted = "\n".join(unknown)
+
+
+def panel() -> dict[str, Any]:
+    """Draws the panel, and gives the map's scene."""
+    sites, draft = selected(), session.draft()
+    with row():
+        st.button(_("Pick what is due"), on_click=_pick_due, icon=":material/event_available:")
+        st.button(
+            _("Sample day"),
+            on_click=lambda: _start_over(lookup.sample_day(workspace())),
+            icon=":material/casino:",
+        )
+        with (
+            st.popover(_("Paste ids"), icon=":material/content_paste:"),
+            st.form("paste", border=False),
+        ):
+            st.text_area(_("Site ids, one a line"), key="pasted")
+            st.form_submit_button(_("Pick these"), on_click=_paste)
+    district = _finders()
+    by_due, save = remembered("colour_by_due", False)
+    bound(st.toggle, _("Colour the map by due date"), "colour_by_due", by_due, save)
+    centers = sorted({c for site in sites for c in (site.key_center, site.return_center) if c})
+    _selection(sites, centers)
+    return {
+        "picked": [*(site.id for site in sites), *centers],
+        "picking": True,
+        "areas": True,
+        "district": district,
+        "dueOn": draft.date.toordinal() if by_due else None,
+        "on_event": _on_map,
+    }
+
+
+def _finders() -> str:
+    names = list(dict.fromkeys(district.name for district in workspace().get(DISTRICTS)))
+    district, save = remembered("district", "")
+    district = district if district in names else ""
+    with row():
+        prompt = _("Search by id, name or address")
+        query = st.text_input(
+            prompt,
+            placeholder=prompt,
+            label_visibility="collapsed",
+            icon=":material/search:",
+            key="query",
+        )
+        if names:
+            bound(
+                st.selectbox,
+                _("District"),
+                "district",
+                district,
+                save,
+                options=["", *names],
+                format_func=lambda name: name or _("All districts"),
+                label_visibility="collapsed",
+                width=170,
+            )
+    if query.strip() or district:
+        pickable, where = workspace().register().pickable, lookup.site_districts(workspace())
+        found = [
+            s
+            for s in lookup.search(workspace(), query)
+            if s.id in pickable and district in ("", where[s.id])
+        ]
+        _matches(found, listed=bool(query.strip()))
+    return district
+
+
+def _toggle(site: Site) -> None:
+    (_drop if site.id in session.draft().selection else _add)([site.id])
+    focus_on([site.point])
+
+
+def _matches(found: list[Site], *, listed: bool) -> None:
+    picked = set(session.draft().selection)
+    with st.container(gap=None):
+        for site in found[: SHOWN_MATCHES if listed else 0]:
+            icon = (
+                ":material/check_box:"
+                if site.id in picked
+                else ":material/check_box_outline_blank:"
+            )
+            label = literal(site_label(site))
+            st.button(
+                label,
+                key=f"match_{site.id}",
+                on_click=_toggle,
+                args=(site,),
+                type="tertiary",
+                icon=icon,
+            )
+    if len(found) > 1:
+        label = _("Pick all {count}").format(count=show_number(len(found)))
+        st.button(label, on_click=_add, args=([site.id for site in found],))
+    elif not found:
+        hint(_("No site matches."))
+
+
+def _selection(sites: list[Site], centers: list[str]) -> None:
+    earlier = st.session_state.get("earlier_selection")
+    with row():
+        if sites:
+            st.button(_("Clear"), on_click=_start_over, args=((),), icon=":material/close:")
+        if earlier is not None:
+            st.button(_("Undo"), on_click=_select, args=(earlier,), icon=":material/undo:")
+        if sites:
+            labels = {site.id: site_label(site) for site in sites}
+            prompt = _("Drop a site")
+            bound(
+                st.selectbox,
+                prompt,
+                "drop",
+                None,
+                lambda i: _drop([i]),
+                options=list(labels),
+                format_func=labels.get,
+                placeholder=prompt,
+                label_visibility="collapsed",
+            )
+    if not sites:
+        notice(
+            "info", _("Click sites on the map or draw an area around them, then press Optimize.")
+        )
+    else:
+        work = show_duration(sum(site.service_minutes for site in sites))
+        summary = _("Work at the sites: {time}.").format(time=work)
+        if centers:
+            summary += " " + _("Key centers that come along: {ids}.").format(
+                ids=_(", ").join(centers)
+            )
+        hint(summary)
+        table(
+            (_("Id"), _("Kind"), _("Place"), _("Key center")),
+            ((s.id, s.kind.label, s.name or s.address, s.key_center) for s in reversed(sites)),
+        )
+    if workspace().register().synthetic:
+        hint(_("The sample sites are synthetic. Bring your own on the Data page."))

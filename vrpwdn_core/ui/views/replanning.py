@@ -1,0 +1,166 @@
+"""Saying what has upset the day."""
+
+import itertools
+from typing import Any
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.plan import Plan, Status
+from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
+from vrpwdn_core.model.units import show_clock
+from vrpwdn_core.planning import lookup, progress
+from vrpwdn_core.planning.replan import REPLAN_SECONDS, Events, replan
+from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui.map import Event, marks
+from vrpwdn_core.ui.notices import guarded, literal
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import hint, site_label
+
+SHOWN_MATCHES = 5
+URGENT_COLOUR = "#c1121f"
+
+
+def _unlisted_site(plan: Plan, chosen: dict[str, Site], lat: float, lon: float) -> Site:
+    """A place that is not in the register lives in this plan alone."""
+    taken = {*workspace().register().sites, *plan.sites, *chosen}
+    site_id = next(name for n in itertools.count(1) if (name := f"U{n}") not in taken)
+    minutes = DEFAULT_SERVICE_MINUTES[Kind.HOUSEHOLD]
+    return Site(
+        id=site_id,
+        kind=Kind.HOUSEHOLD,
+        lat=round(lat, 6),
+        lon=round(lon, 6),
+        service_minutes=minutes,
+    )
+
+
+def panel(plan: Plan, at: int) -> dict[str, Any]:
+    """Draws the panel, and gives its part of the map's scene."""
+    pickable = workspace().register().pickable
+    urgent: dict[str, Site] = st.session_state.setdefault(f"urgent_{plan.id}", {})
+
+    def on_map(event: Event) -> None:
+        site = pickable.get(event["site"]) or _unlisted_site(plan, urgent, *event["point"])
+        urgent[site.id] = site
+
+    _urgent_sites(plan, urgent)
+    to_do = [s.site for route in plan.routes for s in route.samples if s.status is Status.PLANNED]
+    dropped = st.multiselect(
+        _("Sites to drop"),
+        list(dict.fromkeys(to_do)),
+        format_func=lambda site_id: site_label(plan.sites[site_id]),
+        placeholder=_("None"),
+        select_all=False,
+        key=f"dropped_{plan.id}",
+    )
+    people = _technicians(plan)
+    catch_up = st.checkbox(
+        _("Take all stops up to {time} as done").format(time=show_clock(at)), True, key="catch_up"
+    )
+    events = Events(at=at, urgent=tuple(urgent.values()), dropped=tuple(dropped), **people)
+    label = _("Re-plan from {time}").format(time=show_clock(at))
+    st.button(
+        label,
+        on_click=_replan,
+        args=(plan, events, catch_up),
+        type="primary",
+        icon=":material/play_arrow:",
+        key="replan",
+    )
+    return {
+        "pointing": True,
+        "on_event": on_map,
+        "marks": [marks(urgent.values(), URGENT_COLOUR, size=9)],
+    }
+
+
+def _withdraw(urgent: dict[str, Site], site_id: str) -> None:
+    urgent.pop(site_id, None)
+
+
+def _urgent_sites(plan: Plan, urgent: dict[str, Site]) -> None:
+    prompt = _("Search by id, name or address, or click the map")
+    query = st.text_input(
+        _("Urgent sites"),
+        placeholder=prompt,
+        icon=":material/search:",
+        key=f"urgent_query_{plan.id}",
+    )
+    pickable = workspace().register().pickable
+    found = lookup.search(workspace(), query) if query.strip() else []
+    offered = [site for site in found if site.id in pickable and site.id not in urgent]
+    if query.strip() and not found:
+        hint(_("No site matches."))
+    with st.container(gap=None):
+        for site in offered[:SHOWN_MATCHES]:
+            st.button(
+                literal(site_label(site)),
+                key=f"offer_{site.id}",
+                on_click=urgent.update,
+                args=({site.id: site},),
+                type="tertiary",
+                icon=":material/check_box_outline_blank:",
+            )
+        for site in urgent.values():
+            st.button(
+                literal(site_label(site)),
+                key=f"urgent_{site.id}",
+                on_click=_withdraw,
+                args=(urgent, site.id),
+                type="tertiary",
+                icon=":material/check_box:",
+            )
+
+
+def _technicians(plan: Plan) -> dict[str, Any]:
+    states = {
+        "working": _("Working"),
+        "late": _("Is held up"),
+        "gone": _("Leaves, after returning keys"),
+        "stranded": _("Stops now, with the keys"),
+    }
+    chosen: dict[str, list[str]] = {state: [] for state in states}
+    late = {}
+    for index, route in enumerate(plan.routes):
+        name, key = route.technician.name, f"{plan.id}_{index}"
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            hint(show_name(name))
+            offered = ["gone", "stranded"] if route.gone else list(states)
+            state = st.selectbox(
+                literal(name),
+                offered,
+                format_func=states.__getitem__,
+                key=f"state_{key}",
+                label_visibility="collapsed",
+                filter_mode=None,
+                width=240,
+            )
+            if state == "late":
+                late[name] = st.number_input(
+                    _("Minutes"),
+                    1,
+                    600,
+                    30,
+                    5,
+                    key=f"late_{key}",
+                    label_visibility="collapsed",
+                    width=120,
+                )
+                hint(_("Minutes"))
+        chosen[state].append(name)
+    return {"late": late, "gone": tuple(chosen["gone"]), "stranded": tuple(chosen["stranded"])}
+
+
+@guarded
+def _replan(seen: Plan, events: Events, catch_up: bool) -> None:
+    def work(budget: Budget) -> Plan:
+        ticked = progress.done_until(seen, events.at) if catch_up else seen
+        return workspace().add_plan(replan(workspace(), ticked, events, budget), replaces=seen)
+
+    def finish(plan: Plan) -> None:
+        st.session_state.update(today_plan=plan.id, today_tab="routes")
+
+    jobs.start(_("Re-planning the rest of the day."), REPLAN_SECONDS, work, finish)

@@ -1,0 +1,145 @@
+"""A plan beside the map: totals, timeline, what is wrong or left out, downloads, and stops."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from vrpwdn_core.export.names import plan_name, sheet_name
+from vrpwdn_core.export.text import status_label
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.explain import flag_text, key_out_text, left_out_text
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.units import show_clock, show_duration, show_number
+from vrpwdn_core.planning import sheets
+from vrpwdn_core.planning.day import access_warnings
+from vrpwdn_core.ui.notices import literal, notice
+from vrpwdn_core.ui.shared import warm_up, workspace
+from vrpwdn_core.ui.views.timeline import timeline
+from vrpwdn_core.ui.widgets import bound, download, figures, heading, hint, remembered, row, table
+
+MOST_TABLES = 8
+
+
+def panel(plan: Plan) -> int | None:
+    """Gives the route that is to be shown alone, if any."""
+    totals(plan)
+    timeline(plan)
+    if plan.cheapest_travel is not None:
+        extra = max(0.0, plan.travel_minutes - plan.cheapest_travel)
+        text = _("Balance costs {time} more driving than the plan of least total time.")
+        hint(text.format(time=show_duration(extra)))
+    troubles(plan)
+    with row():
+        only = choose_route(plan, "only")
+        routes = plan.working_routes if only is None else (plan.routes[only],)
+        if routes:
+            sheet_button(plan, routes, _("Route sheets (PDF)"), type="primary")
+            with st.popover(_("Other files")):
+                _other_files(plan)
+    if len(routes) > MOST_TABLES:
+        hint(_("Choose a technician to see their stops."))
+    else:
+        for route in routes:
+            stop_table(plan, route)
+    return only
+
+
+def totals(plan: Plan) -> None:
+    figures(
+        {
+            _("Total time"): show_duration(plan.total_minutes),
+            _("Driving"): show_duration(plan.travel_minutes),
+            _("Distance"): _("{km} km").format(km=show_number(sum(r.km for r in plan.routes))),
+            _("Sites"): show_number(sum(len(route.samples) for route in plan.routes)),
+        }
+    )
+
+
+def troubles(plan: Plan) -> None:
+    broken = [
+        f"{show_name(route.technician.name)}, {stop.site}: {flag_text(flag)}"
+        for route in plan.routes
+        for stop in route.stops
+        for flag in stop.flags
+    ]
+    if broken or plan.keys_out:
+        notice("error", _("This plan breaks a rule:"), [*broken, *map(key_out_text, plan.keys_out)])
+    if plan.left_out:
+        title = _("Left out: {count}").format(count=show_number(len(plan.left_out)))
+        notice(
+            "warning",
+            title,
+            [f"{left.site}: {left_out_text(plan, left)}" for left in plan.left_out],
+        )
+    if warm_up().ready.is_set() and (warnings := access_warnings(workspace(), plan)):
+        notice("warning", _("Hard to reach by car:"), warnings)
+
+
+def choose_route(plan: Plan, key: str) -> int | None:
+    names = {i: show_name(r.technician.name) for i, r in enumerate(plan.routes) if r.stops}
+    chosen, save = remembered(key, -1)
+    chosen = chosen if chosen in names else -1
+    bound(
+        st.selectbox,
+        _("Technician"),
+        key,
+        chosen,
+        save,
+        options=[-1, *names],
+        format_func=lambda index: names.get(index, _("All technicians")),
+        label_visibility="collapsed",
+        filter_mode=None,
+    )
+    return None if chosen < 0 else chosen
+
+
+def sheet_button(plan: Plan, routes: Sequence[Route], label: str, **options: object) -> None:
+    make = partial(sheets.sheets_pdf, workspace(), plan, routes)
+    name = sheet_name(plan, routes[0]) if len(routes) == 1 else plan_name(plan, "pdf")
+    download(label, name, make, **{"icon": ":material/print:", **options})
+
+
+def _other_files(plan: Plan) -> None:
+    for index, route in enumerate(plan.working_routes[: 4 * MOST_TABLES]):
+        label = f"{literal(show_name(route.technician.name))} (PDF)"
+        sheet_button(plan, [route], label, key=f"sheet_{index}", type="tertiary")
+    labels = {
+        "zip": _("A PDF for each technician (zip)"),
+        "xlsx": _("Spreadsheet (xlsx)"),
+        "gpx": _("For navigation devices (GPX)"),
+        "geojson": _("For GIS (GeoJSON)"),
+    }
+    for ending, label in labels.items():
+        make = partial(sheets.plan_file, workspace(), plan, ending)
+        download(label, plan_name(plan, ending), make, type="tertiary")
+
+
+def describe(plan: Plan, stop: Stop) -> str:
+    """What is done at a stop, with its details on further lines."""
+    lines = [stop.action.label]
+    if stop.wells:
+        lines.append(_("Opens {wells}").format(wells=_(", ").join(stop.wells)))
+    if stop.wait >= 0.5:
+        lines.append(_("after waiting {time}").format(time=show_duration(stop.wait)))
+    if stop.pinned:
+        lines.append(_("Pinned"))
+    if stop.site in plan.urgent:
+        lines.append(_("Urgent"))
+    if stop.status is not Status.PLANNED:
+        lines.append(f"{status_label(stop.status)} {stop.note}")
+    return "\n".join([*lines, *map(flag_text, stop.flags)])
+
+
+def stop_table(plan: Plan, route: Route) -> None:
+    distance = _("{km} km").format(km=show_number(route.km))
+    heading(" · ".join((show_name(route.technician.name), show_duration(route.minutes), distance)))
+    if (deadline := plan.sample_deadline(route)) is not None:
+        hint(_("Samples must be at the lab by {time}.").format(time=show_clock(deadline)))
+    rows = []
+    for number, stop in route.numbered():
+        site = plan.sites[stop.site]
+        place = f"{site.id} · {site.kind.label}\n{site.name or site.address}"
+        rows.append((number or "", show_clock(stop.begin), place, describe(plan, stop)))
+    table(("#", _("Time"), _("Place"), _("Task")), rows, [bool(stop.flags) for stop in route.stops])

@@ -1,0 +1,209 @@
+"""Adding, moving, editing and retiring sites, and giving wells their key center."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from vrpwdn_core.errors import ConflictError, InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
+from vrpwdn_core.model.units import clock, show_date, show_number
+from vrpwdn_core.planning import lookup
+from vrpwdn_core.sites.columns import field_label
+from vrpwdn_core.sites.values import (
+    clean,
+    parse_clock,
+    parse_date,
+    parse_minutes,
+    parse_number,
+    parse_whole_number,
+)
+from vrpwdn_core.ui.map import Event, focus_on, marks
+from vrpwdn_core.ui.notices import guarded, literal, tell
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import bound, hint, row, site_label, tabs
+
+SHOWN_MATCHES = 6
+# Each typed field: how it is read, how it is shown, and what an empty box means.
+_TYPED: dict[str, tuple[Callable[[str], Any], Callable[[Any], str], Any]] = {
+    "name": (clean, str, ""),
+    "address": (clean, str, ""),
+    "notes": (clean, str, ""),
+    "service_minutes": (parse_minutes, "{:g}".format, None),
+    "opens": (parse_clock, clock, None),
+    "closes": (parse_clock, clock, None),
+    "skill": (clean, str, ""),
+    "priority": (parse_whole_number, str, 0),
+    "every_days": (parse_whole_number, str, None),
+    "last_sampled": (parse_date, show_date, None),
+    "lat": (parse_number, str, None),
+    "lon": (parse_number, str, None),
+}
+
+
+def panel() -> dict[str, Any]:
+    """Draws the panel, and gives the map's scene."""
+    if tabs("editor_tab", {"site": _("One site"), "wells": _("Keys of many wells")}) == "wells":
+        return _many_wells()
+    if "editing" in st.session_state:
+        return _form(*st.session_state.editing)
+    hint(_("Click a site on the map to edit it, or an empty spot to add one there."))
+    prompt = _("Search by id, name or address")
+    query = st.text_input(
+        prompt, placeholder=prompt, label_visibility="collapsed", icon=":material/search:"
+    )
+    with st.container(gap=None):
+        for site in lookup.search(workspace(), query)[:SHOWN_MATCHES] if query.strip() else ():
+            st.button(
+                literal(site_label(site)),
+                key=f"edit_{site.id}",
+                on_click=_open,
+                args=(site, True),
+                type="tertiary",
+                icon=":material/edit:",
+            )
+    return {"pointing": True, "on_event": _open_at}
+
+
+def _fill(seen: Site | None, site: Site) -> None:
+    """`seen` is the stored site that the edit starts from, or None for a new one."""
+    state = st.session_state
+    state.editing = (seen, site)
+    for name, (_parse, show, _empty) in _TYPED.items():
+        value = getattr(site, name)
+        state[f"site_{name}"] = "" if value is None else show(value)
+    for name in ("id", "kind", "key_center", "return_center", "retired"):
+        state[f"site_{name}"] = getattr(site, name)
+
+
+def _open(site: Site, go_there: bool = False) -> None:
+    _fill(site, site)
+    if go_there:
+        focus_on([site.point])
+
+
+def _open_at(event: Event) -> None:
+    sites = workspace().register().sites
+    if event["site"] in sites:
+        _open(sites[event["site"]])
+        return
+    site_id = next(name for n in itertools.count(1) if (name := f"N{n:04d}") not in sites)
+    lat, lon = (round(degrees, 6) for degrees in event["point"])
+    _fill(None, Site(id=site_id, kind=Kind.HOUSEHOLD, lat=lat, lon=lon, service_minutes=0))
+    st.session_state.site_service_minutes = ""
+
+
+def _move(event: Event) -> None:
+    seen, site = st.session_state.editing
+    lat, lon = (round(degrees, 6) for degrees in event["point"])
+    st.session_state.update(
+        editing=(seen, replace(site, lat=lat, lon=lon)), site_lat=str(lat), site_lon=str(lon)
+    )
+
+
+def _centers() -> dict[str, str]:
+    sites = workspace().register().sites.values()
+    return {s.id: site_label(s) for s in sites if s.kind is Kind.KEY_CENTER and not s.retired}
+
+
+def _form(seen: Site | None, site: Site) -> dict[str, Any]:
+    if "site_id" not in st.session_state:  # Streamlit forgets the widgets of a page that was left
+        _fill(seen, site)
+    hint(_("To move the site, click its new place on the map."))
+    first, second, third = st.columns(3)
+    first.text_input(field_label("id"), key="site_id", disabled=seen is not None)
+    kind = second.selectbox(
+        field_label("kind"), list(Kind), format_func=lambda k: k.label, key="site_kind"
+    )
+    third.checkbox(_("Retired"), key="site_retired", help=_("A retired site is no longer planned."))
+    for names in zip(*[iter(_TYPED)] * 3, strict=True):
+        for column, name in zip(st.columns(3), names, strict=True):
+            column.text_input(field_label(name), key=f"site_{name}")
+    if kind is Kind.WELL:
+        centers = _centers()
+        empty = {"key_center": _("No key needed"), "return_center": _("The same center")}
+        for column, (name, text) in zip(st.columns(2), empty.items(), strict=True):
+            st.session_state.setdefault(f"site_{name}", getattr(site, name))
+            labels = {"": text} | centers
+            column.selectbox(
+                field_label(name), list(labels), format_func=labels.__getitem__, key=f"site_{name}"
+            )
+    with row():
+        st.button(_("Save"), on_click=_save, args=(seen,), type="primary")
+        st.button(_("Cancel"), on_click=st.session_state.pop, args=("editing", None))
+    return {"pointing": True, "on_event": _move, "marks": [marks([site], "#c1121f", size=9)]}
+
+
+@guarded
+def _save(seen: Site | None) -> None:
+    state, values, problems = st.session_state, {}, []
+    kind: Kind = state.site_kind
+    for name, (parse, _show, empty) in _TYPED.items():
+        text = state[f"site_{name}"].strip()
+        try:
+            values[name] = parse(text) if text or name in ("lat", "lon") else empty
+        except InputError as error:
+            problems.append(f"{field_label(name)}: {error}")
+    site_id = seen.id if seen else clean(state.site_id)
+    if not seen and site_id in workspace().register().sites:
+        problems.append(_("The id {id} is taken.").format(id=site_id))
+    if problems:
+        raise InputError(_("Nothing was changed."), problems)
+    if values["service_minutes"] is None:
+        values["service_minutes"] = DEFAULT_SERVICE_MINUTES[kind]
+    if kind is Kind.WELL:
+        values |= {name: state.get(f"site_{name}", "") for name in ("key_center", "return_center")}
+    site = Site(id=site_id, kind=kind, retired=state.site_retired, **values)
+    try:
+        workspace().change_sites([seen] if seen else [], [site])
+    except ConflictError:
+        if theirs := workspace().register().sites.get(site_id):
+            _open(theirs)
+        raise
+    del state.editing
+    tell(_("{id} is saved.").format(id=site_id))
+
+
+def _many_wells() -> dict[str, Any]:
+    sites = workspace().register().pickable
+    wells = {site_id: site for site_id, site in sites.items() if site.kind is Kind.WELL}
+    chosen = [i for i in st.session_state.get("wells", ()) if i in wells]
+
+    def on_map(event: Event) -> None:
+        kept = (i for i in st.session_state.get("wells", ()) if i not in event.get("drop", ()))
+        st.session_state.wells = list(
+            dict.fromkeys([*kept, *(i for i in event.get("pick", ()) if i in wells)])
+        )
+
+    @guarded
+    def assign(center: str) -> None:
+        before = [wells[site_id] for site_id in chosen]
+        workspace().change_sites(
+            before, [replace(well, key_center=center, return_center="") for well in before]
+        )
+        st.session_state.wells = []
+        tell(_("Wells changed: {count}.").format(count=show_number(len(before))))
+
+    hint(_("Click wells on the map, or draw an area around them."))
+    labels = {i: f"{i} ({well.key_center or '–'})" for i, well in wells.items()}
+    bound(
+        st.multiselect,
+        _("Wells"),
+        "wells",
+        chosen,
+        lambda ids: st.session_state.update(wells=ids),
+        options=list(labels),
+        format_func=labels.get,
+        placeholder=_("None"),
+        select_all=False,
+    )
+    centers = _centers() | {"": _("No key needed")}
+    with row():
+        center = st.selectbox(
+            field_label("key_center"), list(centers), format_func=centers.__getitem__
+        )
+        st.button(_("Assign"), on_click=assign, args=(center,), type="primary", disabled=not chosen)
+    return {"picking": True, "areas": True, "picked": chosen, "on_event": on_map}

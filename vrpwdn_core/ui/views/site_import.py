@@ -1,0 +1,202 @@
+"""Importing sites: the files, how they are read, and a preview before anything changes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _, language
+from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning import imports
+from vrpwdn_core.planning.workspace import Register
+from vrpwdn_core.sites.columns import SITE_FIELDS, field_label, match_columns
+from vrpwdn_core.sites.importing import Preview
+from vrpwdn_core.sites.tables import ENCODINGS, Table, read_tables
+from vrpwdn_core.sites.writing import site_template
+from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui.map import marks
+from vrpwdn_core.ui.notices import guarded, literal, notice, report, tell
+from vrpwdn_core.ui.shared import warm_up, workspace
+from vrpwdn_core.ui.widgets import download, figures, hint, kept, row, table
+
+ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
+
+
+def panel() -> dict[str, Any]:
+    """Draws the panel, and gives the map's scene."""
+    label = _("Your sites: CSV, xlsx, GeoJSON, GeoPackage, Shapefile, KML or KMZ")
+    files = st.file_uploader(
+        label, accept_multiple_files=True, key=f"site_files_{st.session_state.get('imports', 0)}"
+    )
+    if not files:
+        st.session_state.pop("tables", None)
+        st.session_state.pop("preview", None)
+        hint(_("Only a position and a kind are needed. You see what will change before it does."))
+        with row():
+            for ending in ("xlsx", "csv"):
+                label = _("Template ({ending})").format(ending=ending)
+                download(label, f"sites-template.{ending}", partial(site_template, ending))
+        return {}
+    upload = "".join(file.file_id for file in files)
+    register = workspace().register()
+    modes = {False: _("Add and update"), True: _("Replace all sites")}
+    replace = st.radio(
+        _("Import"),
+        list(modes),
+        format_func=modes.__getitem__,
+        horizontal=True,
+        label_visibility="collapsed",
+        key="replace",
+    )
+    if register.synthetic and not replace:
+        hint(_("To be rid of the synthetic sample, choose “Replace all sites”."))
+    outcome = st.container()
+    with st.expander(_("How the files are read"), expanded=True):
+        with row():
+            encoding = st.selectbox(
+                _("Text encoding"),
+                [None, *ENCODINGS],
+                format_func=lambda name: name or _("Automatic"),
+                key=f"encoding_{upload}",
+            )
+            crs = st.text_input(
+                _("Coordinate system"), placeholder=_("Automatic"), key="crs"
+            ).strip()
+        swap = st.checkbox(_("Latitude and longitude are swapped"), key=f"swap_{upload}")
+        try:
+            content = ((file.name, file.getvalue()) for file in files)
+            tables = kept(
+                "tables",
+                (upload, encoding, language()),
+                lambda: read_tables(list(content), encoding=encoding),
+            )
+        except InputError as error:
+            with outcome:
+                report(error)
+            return {}
+        chosen, mappings, kinds = _matching(tables, upload)
+    options = {
+        "replace": replace,
+        "crs": crs or None,
+        "swap": swap,
+        "mappings": mappings,
+        "kinds": kinds,
+    }
+    with outcome:
+        if not chosen:
+            return {}
+        token = (upload, encoding, language(), register.stamp, repr(options))
+        preview = kept(
+            "preview",
+            token,
+            lambda: imports.preview_sites(workspace(), register, chosen, **options),
+        )
+        _outcome(register, preview)
+    groups = ((preview.removed, REMOVED), (preview.changed, CHANGED), (preview.added, ADDED))
+    points = [site.point for site in (*preview.added, *preview.changed)]
+    scene: dict[str, Any] = {"marks": [marks(sites, colour) for sites, colour in groups]}
+    if points:
+        corners = [[pick(values) for values in zip(*points, strict=True)] for pick in (min, max)]
+        scene["focus"] = {"token": str(corners), "points": corners}
+    return scene
+
+
+def _matching(
+    tables: Sequence[Table], upload: str
+) -> tuple[list[Table], dict[str, dict[str, str]], dict[str, Kind]]:
+    """The tables to import, and where the planner has corrected their columns or kind."""
+    chosen, mappings, kinds = [], {}, {}
+    for index, source in enumerate(tables):
+        key = f"{upload}_{index}"
+        label = _("{table}: {count} rows").format(
+            table=source.label, count=show_number(len(source.rows))
+        )
+        if not st.checkbox(literal(label), True, key=f"use_{key}"):
+            continue
+        chosen.append(source)
+        guessed, mapping = match_columns(source), {}
+        with row():
+            kind = st.selectbox(
+                _("Kind, where a row names none"),
+                [None, *Kind],
+                format_func=lambda kind: kind.label if kind else _("Automatic"),
+                key=f"kind_{key}",
+            )
+            columns = st.popover(_("Match columns"), key=f"columns_{key}").columns(3)
+        for place, field in enumerate(dict.fromkeys([*SITE_FIELDS, *guessed])):
+            offered = [None, *source.columns]
+            column = columns[place % 3].selectbox(
+                field_label(field),
+                offered,
+                offered.index(guessed.get(field)),
+                lambda name: name or "–",
+                key=f"column_{key}_{field}",
+            )
+            if column:
+                mapping[field] = column
+        mappings[source.label] = mapping
+        if kind:
+            kinds[source.label] = kind
+    return chosen, mappings, kinds
+
+
+def _outcome(register: Register, preview: Preview) -> None:
+    counts = (len(preview.added), len(preview.changed), len(preview.removed), preview.unchanged)
+    names = (_("To add (green)"), _("To change (orange)"), _("To remove (red)"), _("Unchanged"))
+    figures(dict(zip(names, map(show_number, counts), strict=True)))
+    if preview.problems:
+        notice("error", _("Mend these first; nothing has been changed:"), preview.problems)
+    if preview.suggested_crs:
+        label = _("Yes, the coordinates are in {crs}").format(crs=preview.suggested_crs)
+        st.button(
+            literal(label), on_click=st.session_state.update, kwargs={"crs": preview.suggested_crs}
+        )
+    if preview.warnings:
+        notice("warning", _("Worth a look:"), preview.warnings)
+    is_ready = not preview.problems and any(counts[:3]) and not jobs.is_running()
+    with row():
+        st.button(
+            _("Import these sites"),
+            on_click=_apply,
+            args=(register, preview),
+            type="primary",
+            disabled=not is_ready,
+        )
+        with st.popover(_("List the changes"), disabled=not any(counts[:3])):
+            _list_changes(register, preview)
+
+
+def _list_changes(register: Register, preview: Preview) -> None:
+    def differences(site: Site) -> str:
+        old = register.sites[site.id]
+        names = (field.name for field in fields(Site))
+        return _(", ").join(field_label(n) for n in names if getattr(old, n) != getattr(site, n))
+
+    groups: tuple[tuple[Sequence[Site], Callable[[Site], str]], ...] = (
+        (preview.changed, differences),
+        (preview.added, lambda _site: _("New")),
+        (preview.removed, lambda _site: _("Removed")),
+    )
+    for sites, describe in groups:
+        if sites:
+            header = (_("Id"), _("Kind"), _("Name"), _("Change"))
+            table(header, ((s.id, s.kind.label, s.name, describe(s)) for s in sites))
+
+
+@guarded
+def _apply(register: Register, preview: Preview) -> None:
+    def work(_budget: object) -> str | None:
+        imports.apply_import(workspace(), register, preview)
+        return imports.far_sites_warning(workspace()) if warm_up().ready.is_set() else None
+
+    def finish(warning: str | None) -> None:
+        st.session_state.update(imports=st.session_state.get("imports", 0) + 1, crs="")
+        tell(imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
+        if warning:
+            tell(warning, "warning")
+
+    jobs.start(_("Importing the sites."), 4, work, finish, searches=False)

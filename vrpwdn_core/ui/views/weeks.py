@@ -1,0 +1,220 @@
+"""The Calendar page: several weeks planned at once."""
+
+import datetime as dt
+from dataclasses import replace
+from typing import Any
+
+import jdatetime
+import streamlit as st
+
+from vrpwdn_core.i18n import _, is_persian
+from vrpwdn_core.model.units import show_date, show_duration, show_number, weekday_name
+from vrpwdn_core.planning.calendar import (
+    CALENDAR,
+    MOST_DAYS,
+    Calendar,
+    CalendarDay,
+    calendar_seconds,
+    plan_calendar,
+)
+from vrpwdn_core.planning.workspace import WORKING_DAYS
+from vrpwdn_core.sites.values import parse_date
+from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.ui import jobs, session
+from vrpwdn_core.ui.map import marks, show_map
+from vrpwdn_core.ui.navigation import go_to
+from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views import coverage
+from vrpwdn_core.ui.views.plan import optimize
+from vrpwdn_core.ui.widgets import (
+    bound,
+    date_input,
+    figures,
+    heading,
+    hint,
+    long_date,
+    map_and_panel,
+    remembered,
+    row,
+    table,
+    tabs,
+)
+
+WEEK = (5, 6, 0, 1, 2, 3, 4)  # from Saturday
+
+
+def show() -> None:
+    with row("controls"):
+        with st.container(width=300):
+            tab = tabs("weeks_tab", {"calendar": _("Calendar"), "coverage": _("Coverage report")})
+        if tab == "calendar":
+            _controls()
+        else:
+            period = coverage.controls()
+    if tab == "coverage":
+        coverage.show(*period)
+        return
+    calendar = workspace().get(CALENDAR)
+    map_side, panel = map_and_panel()
+    scene: dict[str, Any] = {"dueOn": dt.date.today().toordinal()}
+    with panel:
+        if calendar:
+            scene = _calendar(calendar)
+        else:
+            notice(
+                "info",
+                _(
+                    "A calendar gives every visit that falls due a day, so that neighbours are "
+                    "sampled together."
+                ),
+            )
+    with map_side:
+        show_map("weeks", **scene)
+
+
+def _controls() -> None:
+    first, save_first = remembered("calendar_first", dt.date.today())
+    days, save_days = remembered("calendar_days", 30)
+    date_input(_("From"), "calendar_first", first, save_first)
+    bound(
+        st.number_input,
+        _("Days"),
+        "calendar_days",
+        days,
+        save_days,
+        min_value=1,
+        max_value=MOST_DAYS,
+        width=125,
+    )
+    with st.popover(_("Days off")):
+        _days_off()
+    st.space("stretch")
+    st.button(
+        _("Plan these days"),
+        on_click=_plan,
+        args=(first, days),
+        type="primary",
+        icon=":material/play_arrow:",
+        disabled=jobs.is_running(),
+    )
+
+
+def _days_off() -> None:
+    seen = workspace().get(WORKING_DAYS)
+
+    def save(**changes: Any) -> None:
+        workspace().put(WORKING_DAYS, replace(seen, **changes), seen=seen)
+
+    bound(
+        st.pills,
+        _("Every week"),
+        "weekdays_off",
+        list(seen.weekdays_off),
+        lambda days: save(weekdays_off=tuple(days)),
+        options=WEEK,
+        format_func=weekday_name,
+        selection_mode="multi",
+    )
+    bound(
+        st.text_area,
+        _("Holidays, one date a line"),
+        "holidays",
+        "\n".join(map(show_date, seen.holidays)),
+        lambda text: save(
+            holidays=tuple(sorted({parse_date(line) for line in text.splitlines() if line.strip()}))
+        ),
+        placeholder=show_date(dt.date.today()),
+    )
+
+
+@guarded
+def _plan(first: dt.date, days: int) -> None:
+    seen, crew, limit = workspace().get(CALENDAR), session.crew(), session.draft().sample_limit
+
+    def work(budget: Budget) -> Calendar:
+        return plan_calendar(workspace(), first, days, budget, crew=crew, sample_limit=limit)
+
+    def finish(calendar: Calendar) -> None:
+        workspace().put(CALENDAR, calendar, seen=seen)
+
+    jobs.start(_("Planning the calendar."), calendar_seconds(days), work, finish)
+
+
+def _calendar(calendar: Calendar) -> dict[str, Any]:
+    days = {day.date: day for day in calendar.days}
+    visits = sum(len(day.site_ids) for day in calendar.days)
+    driving = sum(day.travel_minutes for day in calendar.days)
+    figures(
+        {
+            _("Visits"): show_number(visits),
+            _("Driving"): show_duration(driving),
+            _("Minutes of driving a visit"): show_number(driving / max(visits, 1), 1),
+            _("Late"): show_number(len(calendar.late)),
+        }
+    )
+    chosen = st.session_state.get("calendar_day")
+    day = days.get(chosen) or next(iter(days.values()), None)  # type: ignore[arg-type]
+    _grid(calendar, days, day)
+    if day:
+        _day(day)
+    if calendar.late:
+        heading(_("Late"))
+        table(
+            (_("Id"), _("Due"), _("Days late"), ""),
+            (
+                (o.site, show_date(o.due), o.days, "" if o.planned else _("No room in these days"))
+                for o in calendar.late
+            ),
+        )
+    sites = workspace().register().sites
+    everything = (sites[i] for other in calendar.days for i in other.site_ids if i in sites)
+    return {"picked": day.site_ids if day else [], "marks": [marks(everything, "#56B4E9")]}
+
+
+def _grid(calendar: Calendar, days: dict[dt.date, CalendarDay], chosen: CalendarDay | None) -> None:
+    into_week = WEEK.index(calendar.first.weekday())
+    start = calendar.first - dt.timedelta(into_week)
+    with st.container(key="month", gap="xxsmall"):
+        for column, weekday in zip(st.columns(7), WEEK, strict=True):
+            column.caption(
+                weekday_name(weekday)[: None if is_persian() else 3], text_alignment="center"
+            )
+        while start <= calendar.last:
+            for offset, column in enumerate(st.columns(7)):
+                date = start + dt.timedelta(offset)
+                if calendar.first <= date <= calendar.last:
+                    count = show_number(len(days[date].site_ids)) if date in days else "–"
+                    column.button(
+                        f"{_short_date(date)}  \n**{count}**",
+                        key=f"day_{date}",
+                        on_click=st.session_state.update,
+                        kwargs={"calendar_day": date},
+                        type="primary" if chosen and date == chosen.date else "secondary",
+                        disabled=date not in days,
+                        width="stretch",
+                        wrap=True,
+                    )
+            start += dt.timedelta(7)
+
+
+def _short_date(date: dt.date) -> str:
+    if not is_persian():
+        return f"{date.day} {date:%b}"
+    solar = jdatetime.date.fromgregorian(date=date)
+    return f"{show_number(solar.day)} {jdatetime.date.j_months_fa[solar.month - 1]}"
+
+
+def _day(day: CalendarDay) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        hint(
+            _("{date}: {count} sites, {driving} of driving").format(
+                date=long_date(day.date),
+                count=show_number(len(day.site_ids)),
+                driving=show_duration(day.travel_minutes),
+            )
+        )
+        if st.button(_("Open this day"), disabled=not day.site_ids, icon=":material/route:"):
+            session.update(selection=tuple(day.site_ids), date=day.date, plan_id="")
+            optimize(day.orders)
+            go_to("plan")

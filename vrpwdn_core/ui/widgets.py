@@ -1,0 +1,189 @@
+"""Inputs and tables that work in both languages."""
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from html import escape
+from typing import Any, TypeVar
+
+import jdatetime
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from vrpwdn_core.i18n import _, is_persian, language, use_language
+from vrpwdn_core.logs import log_failure
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.units import local_digits, show_date, show_number, weekday_name
+from vrpwdn_core.sites.values import parse_date
+from vrpwdn_core.ui.notices import guarded
+
+Value = TypeVar("Value")
+MOST_ROWS = 300
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    save: Callable[[Any], None],
+    **options: Any,
+) -> None:
+    """A widget that always shows `value`, and hands each change to `save`."""
+    key = f"{key}_{language()}"
+    st.session_state[key] = value
+    widget(label, key=key, on_change=guarded(lambda: save(st.session_state[key])), **options)
+
+
+def remembered(key: str, default: Value) -> tuple[Value, Callable[[Value], None]]:
+    """A value that outlives its widget's page and language, and the way to set it."""
+    return st.session_state.get(key, default), lambda value: st.session_state.update({key: value})
+
+
+def kept(key: str, token: object, make: Callable[[], Value]) -> Value:
+    """A costly value of this session, made anew only when `token` changes."""
+    if key not in st.session_state or st.session_state[key][0] != token:
+        with st.spinner(_("One moment.")):
+            st.session_state[key] = (token, make())
+    return st.session_state[key][1]
+
+
+def tabs(key: str, labels: Mapping[str, str]) -> str:
+    """Like `st.tabs`, but only the open one is drawn, and a callback can open one."""
+    chosen, save = remembered(key, "")
+    chosen = chosen if chosen in labels else next(iter(labels))
+    options = {"options": list(labels), "format_func": labels.get, "required": True}
+    bound(
+        st.segmented_control,
+        key,
+        key,
+        chosen,
+        save,
+        label_visibility="collapsed",
+        width="stretch",
+        **options,
+    )
+    return chosen
+
+
+def long_date(day: dt.date) -> str:
+    if not is_persian():
+        return f"{weekday_name(day.weekday())}, {day.day} {day:%B %Y}"
+    solar = jdatetime.date.fromgregorian(date=day)
+    month = jdatetime.date.j_months_fa[solar.month - 1]
+    return local_digits(f"{weekday_name(day.weekday())} {solar.day} {month} {solar.year}")
+
+
+def date_input(
+    label: str, key: str, value: dt.date, save: Callable[[dt.date], None], width: Any = 190
+) -> None:
+    if not is_persian():
+        limits = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2199, 12, 31)}
+        bound(
+            st.date_input,
+            label,
+            key,
+            value,
+            save,
+            format="YYYY-MM-DD",
+            required=True,
+            width=width,
+            **limits,
+        )
+        return
+    # Streamlit's picker knows only Gregorian months: list the days around, and take any typed one.
+    days = {long_date(day): day for day in (value + dt.timedelta(n) for n in range(-31, 63))}
+    bound(
+        st.selectbox,
+        label,
+        key,
+        long_date(value),
+        lambda text: save(days.get(text) or parse_date(text or show_date(value))),
+        options=list(days),
+        accept_new_options=True,
+        width=width,
+    )
+
+
+def clock_input(
+    label: str, key: str, value: float, save: Callable[[int], None], width: Any = 100
+) -> None:
+    time = dt.time(*divmod(min(round(value), 24 * 60 - 1), 60))
+    bound(
+        st.time_input,
+        label,
+        key,
+        time,
+        lambda t: save(60 * t.hour + t.minute),
+        step=300,
+        required=True,
+        width=width,
+    )
+
+
+def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
+    left, right = st.columns([58, 42], gap="small")
+    return left.container(key="map"), right.container(key="panel")
+
+
+def row(key: str | None = None) -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="bottom", key=key)
+
+
+def heading(text: str) -> None:
+    st.html(f"<h4>{escape(text)}</h4>")
+
+
+def hint(text: str) -> None:
+    st.html(f'<p class="hint">{escape(text)}</p>')
+
+
+def figures(pairs: Mapping[str, str]) -> None:
+    cells = (
+        f"<div><span>{escape(name)}</span><b>{escape(value)}</b></div>"
+        for name, value in pairs.items()
+    )
+    st.html(f'<div class="figures">{"".join(cells)}</div>')
+
+
+def table(
+    header: Sequence[object], rows: Iterable[Sequence[object]], marked: Sequence[bool] = ()
+) -> None:
+    """Streamlit's grid cannot run right to left. Further lines of a cell are set small."""
+
+    def cell(value: object) -> str:
+        text = show_number(value) if isinstance(value, int) else str(value)
+        first, *more = (f"<bdi>{escape(line)}</bdi>" for line in text.strip().split("\n"))
+        return f"<td>{first}{''.join(f'<small>{line}</small>' for line in more)}</td>"
+
+    rows = list(rows)
+    lines = [
+        ('<tr class="marked">' if index < len(marked) and marked[index] else "<tr>")
+        + "".join(map(cell, cells))
+        for index, cells in enumerate(rows[:MOST_ROWS])
+    ]
+    head = "".join(f"<th>{escape(str(name))}</th>" for name in header)
+    st.html(
+        f'<table class="list"><thead><tr>{head}</tr></thead><tbody>{"".join(lines)}</tbody></table>'
+    )
+    if len(rows) > MOST_ROWS:
+        hint(_("… and {count} more.").format(count=show_number(len(rows) - MOST_ROWS)))
+
+
+def site_label(site: Site) -> str:
+    return f"{site.id} · {site.name or site.address or site.kind.label}"
+
+
+def download(label: str, name: str, make: Callable[[], bytes], **options: Any) -> None:
+    """The file is made only when it is asked for, in the language of the page."""
+    code = language()
+
+    def content() -> bytes:
+        with use_language(code):
+            try:
+                return make()
+            except Exception as error:
+                log_failure(error)
+                raise
+
+    options = {"icon": ":material/download:"} | options
+    st.download_button(label, content, file_name=name, on_click="ignore", **options)
