@@ -52,8 +52,12 @@ def ortools_cost(problem: Problem, seconds: float) -> float:
         for vehicle, shift in enumerate(problem.shifts):
             if visit.skill and visit.skill not in shift.skills:
                 model.VehicleVar(own[0]).RemoveValue(vehicle)
-        for first, second in ((own[1], own[0]), (own[0], own[2])) if len(own) > 1 else ():
-            model.AddPickupAndDelivery(first, second)
+        if len(own) == 1:
+            continue
+        well, pickup, dropoff = own
+        # One pair with the well held between: two chained pairs crash OR-Tools 9.15.
+        model.AddPickupAndDelivery(pickup, dropoff)
+        for first, second in ((pickup, well), (well, dropoff)):
             model.solver().Add(model.VehicleVar(first) == model.VehicleVar(second))
             model.solver().Add(clock.CumulVar(first) <= clock.CumulVar(second))
     parameters = pywrapcp.DefaultRoutingSearchParameters()

@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.days import copy_of
+from vrpwdn_core.planning.workspace import Workspace
+
 
 @pytest.fixture(scope="session")
 def shared_data():
@@ -10,3 +13,26 @@ def shared_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set VRPWDN_TEST_DATA to the folder of real test data")
     return Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def _never_the_users_workspace(tmp_path, monkeypatch):
+    monkeypatch.setenv("VRPWDN_WORKSPACE", str(tmp_path / "workspace"))
+
+
+@pytest.fixture(scope="session")
+def sample_file(tmp_path_factory):
+    """A new workspace's file, made once."""
+    return Workspace(tmp_path_factory.mktemp("sample")).database.path
+
+
+@pytest.fixture
+def workspace(sample_file, tmp_path):
+    """The sample on the demo streets, in the folder that the command line uses too."""
+    return copy_of(sample_file, tmp_path / "workspace")
+
+
+@pytest.fixture(scope="session")
+def shared_workspace(sample_file, tmp_path_factory):
+    """For tests that only read it."""
+    return copy_of(sample_file, tmp_path_factory.mktemp("shared"))

@@ -40,22 +40,17 @@ def use_language(code: str) -> Iterator[None]:
 
 @cache
 def _translations(code: str) -> gettext.NullTranslations:
-    # Compiled in memory, so that no binary catalog can fall behind its source.
-    merged = gettext.NullTranslations()
-    for source in sorted((LOCALE_FOLDER / code).glob("*.po")):
-        from babel.messages import mofile, pofile
+    source = LOCALE_FOLDER / code / "messages.po"
+    if not source.exists():
+        return gettext.NullTranslations()
+    from babel.messages import mofile, pofile
 
-        compiled = io.BytesIO()
-        with source.open("rb") as file:
-            mofile.write_mo(compiled, pofile.read_po(file))
-        compiled.seek(0)
-        merged.add_fallback(gettext.GNUTranslations(compiled))
-    return merged
+    # Compiled in memory, so that no binary catalog can fall behind its source.
+    compiled = io.BytesIO()
+    with source.open("rb") as file:
+        mofile.write_mo(compiled, pofile.read_po(file))
+    return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
 
 
 def _(message: str) -> str:
     return _translations(language()).gettext(message)
-
-
-def ngettext(singular: str, plural: str, count: int) -> str:
-    return _translations(language()).ngettext(singular, plural, count)

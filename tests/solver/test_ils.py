@@ -13,7 +13,7 @@ from vrpwdn_core.solver.generate import random_instance
 from vrpwdn_core.solver.ils.chain import Chain
 from vrpwdn_core.solver.ils.encoding import Encoding
 from vrpwdn_core.solver.ils.search import solve_ils
-from vrpwdn_core.solver.ils.state import BALANCE_PRICE, BALANCE_TOLERANCE, IDLE_PRICE
+from vrpwdn_core.solver.ils.state import BALANCE_PRICE, BALANCE_STEP, BALANCE_TOLERANCE, IDLE_PRICE
 from vrpwdn_core.solver.methods import METHODS, solve
 from vrpwdn_core.solver.run import Budget
 
@@ -40,7 +40,9 @@ def test_it_finds_the_best_balance_of_tiny_problems(seed):
     def spread_price(minutes):
         working = [length for length in minutes if length]
         spread = max(working) - min(working) - BALANCE_TOLERANCE
-        return BALANCE_PRICE * max(0, spread) + IDLE_PRICE * (len(minutes) - len(working))
+        return (BALANCE_STEP + BALANCE_PRICE * spread) * (spread > 0) + IDLE_PRICE * (
+            len(minutes) - len(working)
+        )
 
     problem = replace(plain_problem(seed, sites=5, use_all=False), balanced=True)
     verdict = check(problem, solve_ils(problem, SHORT).routes)

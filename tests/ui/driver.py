@@ -7,10 +7,11 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 120_000  # ms; enough for a first compile on a slow machine
@@ -29,7 +30,7 @@ def dashboard(folder, *options, command=None, environment=(), cwd=None):
     command = command or [sys.executable, "-m", "vrpwdn_core.cli", "app", "--no-browser", "--port"]
     variables = {**os.environ, "VRPWDN_WORKSPACE": str(folder), **dict(environment)}
     process = subprocess.Popen([*command, str(port), *options], env=variables, cwd=cwd)
-    process.url = f"http://127.0.0.1:{port}"
+    process.url, process.folder = f"http://127.0.0.1:{port}", Path(folder)
     try:
         for _ in range(PATIENCE // 20):
             assert process.poll() is None, "the dashboard did not start"
@@ -39,6 +40,9 @@ def dashboard(folder, *options, command=None, environment=(), cwd=None):
             time.sleep(0.02)
         yield process
     finally:
+        with suppress(psutil.NoSuchProcess):
+            for child in psutil.Process(process.pid).children(recursive=True):
+                child.kill()
         process.kill()
         process.wait()
 
@@ -112,8 +116,15 @@ class Planner:
         return self.settle()
 
     def choose(self, label, option, index=0):
-        self.page.get_by_role("combobox", name=label).nth(index).click()
+        self.page.get_by_role("combobox", name=label, exact=True).nth(index).click()
         self.page.get_by_role("option").filter(has_text=option).first.click()
+        return self.settle()
+
+    def set_clock(self, label, time):
+        box = self.page.get_by_test_id("stTimeInput").filter(has_text=label).first
+        box.get_by_role("spinbutton").first.click()
+        self.page.keyboard.type(time.replace(":", ""))
+        self.page.keyboard.press("Enter")
         return self.settle()
 
     def upload(self, *paths):

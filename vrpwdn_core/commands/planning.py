@@ -61,9 +61,11 @@ def _crew(workspace: Workspace, arguments: Namespace) -> tuple[Technician, ...]:
 
 def plan(arguments: Namespace) -> None:
     workspace = Workspace()
-    content = load_files([arguments.sites])[0][1]
+    site_ids = _known_ids(load_files([arguments.sites])[0][1], workspace.register().sites)
+    if not site_ids:
+        raise InputError(_("{path} holds no site ids.").format(path=arguments.sites))
     request = DayRequest(
-        site_ids=tuple(_known_ids(content, workspace.register().sites)),
+        site_ids=tuple(site_ids),
         date=arguments.date or dt.date.today(),
         crew=_crew(workspace, arguments),
         goal=Goal(arguments.goal),

@@ -83,6 +83,7 @@ class Problem:
     hours: Floats | None = None  # a row a node: opens, closes
     sample_limit: float = math.inf  # from a route's first sample to the depot
     balanced: bool = False
+    easy_share: float = math.inf  # of a shift; the minutes of a route beyond it cost extra
     surcharges: Floats | None = None  # visits by shifts: the extra cost of that pairing
 
     def __post_init__(self) -> None:
@@ -118,7 +119,7 @@ class Problem:
             _("breaks"): any(shift.rest for shift in shifts),
             _("skills"): any(visit.skill for visit in visits),
             _("sample holding time"): math.isfinite(self.sample_limit),
-            _("balanced workloads"): self.balanced,
+            _("balanced workloads"): self.balanced or self.easy_share < 1,
             _("shifts of different lengths"): len({s.end - s.start for s in shifts}) > 1,
             _("pins"): self.surcharges is not None or any(v.pinned is not None for v in visits),
             _("priorities and left-out sites"): any(math.isfinite(v.skip_price) for v in visits),

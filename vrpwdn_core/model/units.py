@@ -44,6 +44,8 @@ def show_duration(minutes: float) -> str:
     hours, rest = divmod(round(minutes), 60)
     if not hours:
         return _("{minutes} min").format(minutes=show_number(rest))
+    if not rest:
+        return _("{hours} h").format(hours=show_number(hours))
     return _("{hours} h {minutes} min").format(hours=show_number(hours), minutes=show_number(rest))
 
 

@@ -21,7 +21,7 @@ from vrpwdn_core.model.problem import Action, Problem, Routes, Step
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats, show_number
 from vrpwdn_core.planning.board import Board, sampled_nodes, shift_of, skip_prices, with_key_centers
-from vrpwdn_core.planning.day import searched
+from vrpwdn_core.planning.day import check_sample_limit, searched
 from vrpwdn_core.planning.due import days_early, due_date
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Workspace
 from vrpwdn_core.solver.run import Budget
@@ -29,6 +29,8 @@ from vrpwdn_core.solver.run import Budget
 MOST_DAYS = 35
 MOST_VISITS = 4000
 ROUNDS = 8
+EASY_MARGIN = 1.05
+LEAST_EASY_SHARE = 0.5  # below this, a quiet month would be cut into many short routes
 LATE_PRICE = 200.0  # minutes that one day of lateness is worth; times MOST_DAYS, under a skip
 
 
@@ -105,6 +107,7 @@ def plan_calendar(
         raise InputError(
             _("A calendar covers 1 to {most} days.").format(most=show_number(MOST_DAYS))
         )
+    check_sample_limit(sample_limit)
     last, working = first + dt.timedelta(days - 1), workspace.get(WORKING_DAYS)
     dates = [date for offset in range(days) if (date := first + dt.timedelta(offset)) in working]
     crew = [technician for technician in crew if technician.present]
@@ -143,6 +146,12 @@ def plan_calendar(
     return Calendar(first=first, last=last, days=tuple(planned), late=tuple(late))
 
 
+def _easy_share(problem: Problem, routes: Routes) -> float:
+    """A little above the mean load, so that the work spreads over the days and the crew."""
+    offered = sum(shift.end - shift.start for shift in problem.shifts)
+    return max(LEAST_EASY_SHARE, EASY_MARGIN * check(problem, routes).cost / offered)
+
+
 class _Horizon:
     """Visit `v` is node `v + 1`; a site's visits are neighbors, in order of time."""
 
@@ -177,6 +186,7 @@ class _Horizon:
             problem = replace(problem, surcharges=by_day.repeat(len(self.crew), axis=1))
             part = replace(budget.share(1 / ROUNDS), seed=budget.seed + turn)
             routes = searched(problem, part, routes, cooling=(turn / ROUNDS, (turn + 1) / ROUNDS))
+            problem = replace(problem, easy_share=_easy_share(problem, routes))
             served = set()
             for shift, steps in enumerate(routes):
                 for node in sampled_nodes(steps):
@@ -217,6 +227,8 @@ class _Horizon:
         early = np.maximum(due - dates, 0) * site.service_minutes / every
         prices = LATE_PRICE * days_late + early
         prices[dates < due - days_early(site)] = math.inf
+        if next_visit < len(dates):
+            prices[(covered_until - dates < every - days_early(site)) & (dates <= due)] = math.inf
         return prices
 
     def _days(self, problem: Problem, routes: Routes) -> list[CalendarDay]:

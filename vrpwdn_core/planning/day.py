@@ -27,6 +27,11 @@ COMPARISON_SHARE = 0.25  # of a balanced day's budget, spent on finding what bal
 Orders = Mapping[str, Sequence[tuple[str, Action]]]
 
 
+def check_sample_limit(minutes: float | None) -> None:
+    if minutes is not None and not 0 < minutes <= MINUTES_PER_DAY:
+        raise InputError(_("The sample holding time must be from one minute to 24 hours."))
+
+
 @dataclass(frozen=True, kw_only=True)
 class DayRequest:
     site_ids: tuple[str, ...]
@@ -44,10 +49,9 @@ class DayRequest:
             problems.append(message.format(most=show_number(MOST_TECHNICIANS)))
         if any(not 0 < one.end - one.start <= MINUTES_PER_DAY for one in self.present):
             problems.append(_("A shift must last from one minute to 24 hours."))
-        if self.sample_limit is not None and not 0 < self.sample_limit <= MINUTES_PER_DAY:
-            problems.append(_("The sample holding time must be from one minute to 24 hours."))
         if problems:
             raise InputError(_("This day cannot be planned."), problems)
+        check_sample_limit(self.sample_limit)
 
     @property
     def present(self) -> list[Technician]:

@@ -57,14 +57,18 @@ def done_until(plan: Plan, at: float) -> Plan:
     """Take every stop that was to begin by then as done, unless it is ticked already."""
 
     def advanced(route: Route) -> Route:
-        stops, keyless = [], set[str]()
+        stops, keyless, until = [], set[str](), at
+        others = (other for other in plan.routes if other is not route)
+        never_back = {well for other in others for well in keys_in_hand(other.stops)}
         for stop in route.stops:
             if stop.action is Action.KEY_PICKUP:
+                if never_back.intersection(stop.wells):
+                    until = -1  # from here on, the day cannot have gone as planned
                 keyless -= set(stop.wells)
                 keyless |= set(stop.wells if stop.status is Status.FAILED else ())
             blocked = stop.action is Action.SAMPLE and stop.site in keyless
             blocked |= stop.action is Action.KEY_RETURN and keyless.issuperset(stop.wells)
-            if stop.status is Status.PLANNED and stop.begin <= at and not blocked:
+            if stop.status is Status.PLANNED and stop.begin <= until and not blocked:
                 stop = replace(stop, status=Status.DONE)
             stops.append(stop)
         return replace(route, stops=tuple(stops))

@@ -24,7 +24,7 @@ from vrpwdn_core.planning.board import (
 from vrpwdn_core.planning.changes import needs_new_sheet
 from vrpwdn_core.planning.day import searched
 from vrpwdn_core.planning.diagnosis import diagnose
-from vrpwdn_core.planning.progress import keys_in_hand
+from vrpwdn_core.planning.progress import keys_in_hand, split_past
 from vrpwdn_core.planning.standing import (
     Standing,
     continued,
@@ -158,6 +158,12 @@ class _RestOfDay:
         changed = [*events.urgent, *(self.plan.sites[site_id] for site_id in events.dropped)]
         unwanted |= {(site.key_center, Action.KEY_PICKUP) for site in changed}
         unwanted |= {(site.key_returns_to, Action.KEY_RETURN) for site in events.urgent}
+        # Nor can a key be collected that somebody else has not brought back.
+        others = (
+            split_past(r, events.at)[0] for r in self.plan.routes if r.technician.name != name
+        )
+        out = {well for past in others for well in keys_in_hand(past)}
+        unwanted |= {(s.site, s.action) for s in route.stops if out.intersection(s.wells)}
         return standing_of(route, events.at, delay=events.late.get(name, 0), unwanted=unwanted)
 
     def solve(self, budget: Budget) -> list[LeftOut]:

@@ -150,9 +150,10 @@ def stranded(route: Route, at: float) -> tuple[Stop, ...]:
 def key_returns(days: Sequence[Sequence[Stop]]) -> Mapping[str, Stop]:
     """For each key that has been out, the stop where it last came back."""
     returns = [
-        stop
+        (well, stop)
         for stops in days
-        for stop in stops
-        if stop.action is Action.KEY_RETURN and stop.status is not Status.FAILED
+        for position, stop in enumerate(stops)
+        if stop.action is Action.KEY_RETURN
+        for well in keys_in_hand(stops[:position]) - keys_in_hand(stops[: position + 1])
     ]
-    return {well: stop for stop in sorted(returns, key=lambda s: s.leave) for well in stop.wells}
+    return dict(sorted(returns, key=lambda entry: entry[1].leave))

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -43,7 +44,7 @@ class WarmUp:
         try:
             if self.is_compiling:
                 # In this process the compiler would hold up every page for as long as it works.
-                subprocess.run([sys.executable, "-m", __name__, "search"], check=False)
+                subprocess.run([sys.executable, "-m", __name__], check=False)
             load_kernels()
             self._workspace.router()
         finally:
@@ -54,9 +55,24 @@ class WarmUp:
         fonts.warm_up()
 
 
-if __name__ == "__main__":
-    load_kernels()
-    if sys.argv[1:] != ["search"]:
-        from vrpwdn_core.solver.paper.search import warm_up
+def _compile_others() -> None:
+    from vrpwdn_core.solver.paper import search
+    from vrpwdn_core.streets import router
 
-        warm_up()
+    router.warm_up()
+    search.warm_up()
+
+
+def compile_all() -> None:
+    """On two cores, since the default search alone takes as long as all the rest."""
+    from vrpwdn_core.solver.ils import search
+
+    with ProcessPoolExecutor(1) as other_core:
+        others = other_core.submit(_compile_others)
+        search.warm_up()
+        others.result()
+    load_kernels()
+
+
+if __name__ == "__main__":
+    compile_all()

@@ -9,18 +9,19 @@ from vrpwdn_core.paths import shipped
 
 def all_pages() -> dict[str, Page]:
     titles = {
-        "plan": (_("Plan a day"), "route"),
-        "today": (_("Today"), "schedule"),
-        "weeks": (_("Calendar"), "calendar_month"),
-        "history": (_("History"), "history"),
-        "data": (_("Data"), "database"),
-        "streets": (_("Streets"), "map"),
-        "crew": (_("Crew"), "group"),
-        "methods": (_("Benchmarks"), "speed"),
+        "plan": _("Plan a day"),
+        "today": _("Today"),
+        "weeks": _("Calendar"),
+        "history": _("History"),
+        "data": _("Data"),
+        "streets": _("Streets"),
+        "crew": _("Crew"),
+        "methods": _("Benchmarks"),
     }
+    # No icons: the browser would fetch the page's from the internet, for its tab.
     return {
-        name: st.Page(shipped("pages") / f"{name}.py", title=title, icon=f":material/{icon}:")
-        for name, (title, icon) in titles.items()
+        name: st.Page(shipped("pages") / f"{name}.py", title=title)
+        for name, title in titles.items()
     }
 
 

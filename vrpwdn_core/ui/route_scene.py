@@ -10,6 +10,7 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import flag_text, left_out_text
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.ui.server.map_data import encode_points
 from vrpwdn_core.ui.widgets import site_label
@@ -39,7 +40,7 @@ def _marker(
     return {
         "id": site.id,
         "point": site.point,
-        "label": spelt if alone else "·".join(show_number(number) for number, _stop in visits),
+        "label": spelt if alone else _(", ").join(show_number(number) for number, _stop in visits),
         "tip": lines + flags,
         "key": not site.kind.is_sampled,
         "over": all(stop.status is not Status.PLANNED for _number, stop in visits),
@@ -73,4 +74,6 @@ def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
         }
         for left in plan.left_out
     ]
-    return {"streets": plan.streets, "routes": routes, "leftOut": left_out}
+    depot = next(site for site in plan.sites.values() if site.kind is Kind.DEPOT)
+    home = {"id": depot.id, "point": depot.point, "tip": [site_label(depot), depot.kind.label]}
+    return {"streets": plan.streets, "routes": routes, "leftOut": left_out, "depot": home}

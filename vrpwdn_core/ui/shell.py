@@ -14,7 +14,7 @@ def _style() -> None:
     sheets = ["app.css", "persian.css"] if is_persian() else ["app.css"]
     css = "".join((STATIC / name).read_text(encoding="utf-8") for name in sheets)
     # Streamlit's own words on the upload box have no setting.
-    words = f':root {{ --choose-files: "{_("Choose files")}"; }}'
+    words = ':root {{ --choose-files: "{}"; }}'.format(_("Choose files"))
     st.html(f"<style>{css}{words}</style>")
 
 
@@ -25,7 +25,7 @@ def _corner() -> None:
                 icon, change = ":material/translate:", {"language": code}
                 st.button(name, on_click=session.update, kwargs=change, type="tertiary", icon=icon)
         if st.context.headers.get(USER_HEADER):
-            st.html(f'<a href="/sign-out" target="_self">{_("Sign out")}</a>', width="content")
+            st.html('<a href="/sign-out">{}</a>'.format(_("Sign out")), width="content")
 
 
 def main() -> None:

@@ -25,7 +25,7 @@ def bound(
     label: str,
     key: str,
     value: Any,
-    save: Callable[[Any], None],
+    save: Callable[[Any], object],
     **options: Any,
 ) -> None:
     """A widget that always shows `value`, and hands each change to `save`."""
@@ -83,9 +83,8 @@ def date_input(
             label,
             key,
             value,
-            save,
+            lambda chosen: chosen and save(chosen),
             format="YYYY-MM-DD",
-            required=True,
             width=width,
             **limits,
         )
@@ -113,9 +112,8 @@ def clock_input(
         label,
         key,
         time,
-        lambda t: save(60 * t.hour + t.minute),
+        lambda chosen: chosen and save(60 * chosen.hour + chosen.minute),
         step=300,
-        required=True,
         width=width,
     )
 
@@ -169,8 +167,13 @@ def table(
         hint(_("… and {count} more.").format(count=show_number(len(rows) - MOST_ROWS)))
 
 
+def joined(*parts: str) -> str:
+    # The separator is translated, since beside Persian digits a dot reads as a zero.
+    return _(" · ").join(filter(None, parts))
+
+
 def site_label(site: Site) -> str:
-    return f"{site.id} · {site.name or site.address or site.kind.label}"
+    return joined(site.id, site.name or site.address or site.kind.label)
 
 
 def download(label: str, name: str, make: Callable[[], bytes], **options: Any) -> None:

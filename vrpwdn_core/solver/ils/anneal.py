@@ -18,7 +18,9 @@ from vrpwdn_core.solver.ils.recreate import recreate
 from vrpwdn_core.solver.ils.ruin import is_retried, remove_center, remove_strings
 from vrpwdn_core.solver.ils.state import (
     BALANCE_PRICE,
+    BALANCE_STEP,
     BALANCE_TOLERANCE,
+    LOAD_PRICE,
     NONE,
     SLACK,
     Instance,
@@ -39,18 +41,22 @@ PRICE_PERIOD = 100  # steps between two adjustments of the overtime price
 @inlined
 def _assess(instance: Instance, solution: Solution, work: Work) -> tuple[float, float]:
     """The objective less left-out visits, infinite if a hard rule is broken; and the overtime."""
-    cost, overtime, lightest, heaviest, loads = 0.0, 0.0, math.inf, 0.0, 0.0
+    rules = instance.rules[0]
+    cost, overtime, lightest, heaviest = 0.0, 0.0, math.inf, 0.0
     for route in range(len(solution.routes)):
         record = solution.routes[route]
+        if record.broken:
+            return math.inf, 0.0
+        load = record.minutes * instance.crews[route].load_scale
         cost += record.minutes + record.hurry + record.surcharge
+        cost += LOAD_PRICE * max(0.0, load - rules.easy_load)
         overtime += record.overtime if record.overtime > SLACK else 0.0
         if record.visits == 0:
-            cost += instance.rules[0].idle_price
-        elif instance.rules[0].balanced:
-            load = record.minutes * instance.crews[route].load_scale
-            lightest, heaviest, loads = min(lightest, load), max(heaviest, load), loads + load
-    if instance.rules[0].balanced:
-        cost += BALANCE_PRICE * max(0.0, heaviest - lightest - BALANCE_TOLERANCE)
+            cost += rules.idle_price
+        else:
+            lightest, heaviest = min(lightest, load), max(heaviest, load)
+    if rules.balanced and heaviest - lightest > BALANCE_TOLERANCE:
+        cost += BALANCE_STEP + BALANCE_PRICE * (heaviest - lightest - BALANCE_TOLERANCE)
     return cost, overtime
 
 
@@ -60,7 +66,7 @@ def _set_load_cap(instance: Instance, solution: Solution, work: Work) -> None:
     for route in range(len(solution.routes)):
         loads += solution.routes[route].minutes * instance.crews[route].load_scale
         working += solution.routes[route].visits > 0
-    work.control[0].load_cap = loads / max(working, 1) + random(work) * BALANCE_TOLERANCE
+    work.control[0].load_cap = loads / max(working, 1) + random(work) * BALANCE_TOLERANCE * 0.75
 
 
 @inlined

@@ -1,7 +1,5 @@
 """One annealing run: its current solution, its best, and its random numbers."""
 
-import math
-
 import numpy as np
 
 from vrpwdn_core.solver.ils.anneal import anneal, complete
@@ -23,7 +21,7 @@ class Chain:
         self._instance = encoding.instance
         self.work = encoding.work(seed)
         control = self.work.control
-        control["overtime_price"], control["load_cap"] = 1.0, math.inf
+        control["overtime_price"], control["load_cap"] = 1.0, self._instance.rules["easy_load"]
         self.current = encoding.solution()
         self.best = clone(self.current)
 

@@ -114,7 +114,9 @@ class Encoding:
         problem = self.problem
         rules = np.zeros(1, state.RULES)
         rules["visits"], rules["surcharged"] = len(problem.visits), surcharged
-        rules["balanced"], rules["use_all"] = problem.balanced, problem.use_all
+        rules["balanced"] = problem.balanced
+        shortest = min(max(shift.end - shift.start, 1.0) for shift in problem.shifts)
+        rules["easy_load"] = problem.easy_share * shortest
         if problem.use_all or problem.balanced:
             rules["idle_price"] = MANDATORY_PRICE if problem.use_all else state.IDLE_PRICE
         rules["timed"] = (

@@ -20,8 +20,10 @@ BROKEN = 1e12  # the price of a route that breaks a hard rule
 UNFIT = BROKEN / 10  # an insertion this dear is no insertion
 MANY_ROUTES = 25  # above this, a step keeps to the routes that pass near its visits
 IDLE_PRICE = 5e3  # under any price of leaving a site out
-BALANCE_TOLERANCE = 15.0  # minutes between the longest and shortest route that cost nothing
-BALANCE_PRICE = 0.95  # under 1, so that a detour never pays as a way to lengthen a short route
+BALANCE_TOLERANCE = 19.9  # minutes between the longest and shortest route that cost nothing
+BALANCE_STEP = 3.0  # what any greater spread costs at once
+BALANCE_PRICE = 0.8  # and by the minute: under 1, so that no long detour pays to fill a short route
+LOAD_PRICE = 0.5  # of a minute above a route's fair or easy load
 
 
 def _record(floats: str, integers: str) -> np.dtype[Any]:
@@ -35,7 +37,7 @@ STOP = _record(
 CREW = _record(
     "start end sample_limit break_minutes break_earliest break_latest load_scale", "owes_keys"
 )
-RULES = _record("idle_price", "visits timed balanced use_all surcharged")
+RULES = _record("idle_price easy_load", "visits timed balanced surcharged")
 ROUTE = _record("minutes overtime waiting hurry surcharge", "size visits break_slot broken")
 TOTALS = _record("skipped score", "absent")
 CONTROL = _record(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.state import (
-    BALANCE_PRICE,
     BROKEN,
+    LOAD_PRICE,
     NONE,
     PICKUP,
     SLACK,
@@ -39,12 +39,12 @@ class Timing(NamedTuple):
 
 @inlined
 def price(instance: Instance, work: Work, route: int, minutes: float, overtime: float) -> float:
-    """What the insertions steer by. Its balance term stands in for the spread of all routes."""
+    """What the insertions steer by. On a balanced day, the load stands in for the spread."""
     control = work.control[0]
     if minutes == math.inf or (overtime > SLACK and control.strict):
         return BROKEN
     excess = max(0.0, minutes * at(instance.crews, route).load_scale - control.load_cap)
-    return minutes + control.overtime_price * overtime + 2 * BALANCE_PRICE * excess
+    return minutes + control.overtime_price * overtime + LOAD_PRICE * excess
 
 
 @inlined

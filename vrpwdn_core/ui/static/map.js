@@ -3,7 +3,7 @@
 // Beside its ground (see map.py) a scene may hold:
 //   picked     ids to ring               picking    clicks and areas change `picked` at once
 //   pointing   clicks are reported       areas      offer the drawing tools
-//   routes, leftOut                      chosen     the stop to highlight
+//   routes, leftOut, depot               chosen     the stop to highlight
 //   marks      [{points, colour, size}]  district   show only its sites
 //   dueOn      colour by due date        focus      {token, points}: go there when the token changes
 // Events: {pick: ids}, {drop: ids}, {point, site}, {area: points}; each with a rising `serial`.
@@ -26,6 +26,7 @@ class PlannerMap {
     map.on("click", ({ latlng }) => this.onClick(latlng, this.sites.nearest(latlng)?.id));
     map.on("mousemove", (event) => this.onHover(event));
     map.on("mouseout movestart", () => this.tip.remove());
+    map.on("zoomend", () => map.getContainer().classList.toggle("far", map.getZoom() < 12.5));
     map.doubleClickZoom.disable(); // a second click drops a site
     new ResizeObserver(() => this.onResize()).observe(map.getContainer());
     map.getContainer().addEventListener("pointerdown", () => (this.isSteered = true));
@@ -114,10 +115,20 @@ class PlannerMap {
 
   fit(points) {
     this.fitted = points;
-    const [south, west, north, east] = this.scene.bounds, streets = L.latLngBounds([south, west], [north, east]);
-    const onStreets = this.sites.sites.map(({ x, y }) => this.map.unproject([x, y], 0)).filter((at) => streets.contains(at));
-    const bounds = points?.length ? L.latLngBounds(points) : onStreets.length > 1 ? L.latLngBounds(onStreets) : streets;
+    const bounds = points?.length ? L.latLngBounds(points) : this.overview();
     this.map.fitBounds(bounds, { padding: [24, 24], maxZoom: 16, animate: false });
+  }
+
+  // The routes if there are any; else the sites on these streets, less the most remote.
+  overview() {
+    const stops = (this.scene.routes || []).flatMap((route) => route.stops.map(({ point }) => point));
+    if (stops.length) return L.latLngBounds(stops);
+    const [south, west, north, east] = this.scene.bounds, streets = L.latLngBounds([south, west], [north, east]);
+    const sites = this.sites.sites.map(({ x, y }) => this.map.unproject([x, y], 0)).filter((at) => streets.contains(at));
+    if (sites.length < 2) return streets;
+    const remote = Math.floor(sites.length / 400);
+    const [lats, lngs] = ["lat", "lng"].map((axis) => Float64Array.from(sites, (at) => at[axis]).sort());
+    return L.latLngBounds([lats[remote], lngs[remote]], [lats.at(-1 - remote), lngs.at(-1 - remote)]);
   }
 
   onResize() {

@@ -23,7 +23,7 @@ const RouteLayer = PaintedLayer.extend({
       const level = stacked.get(stop.id) || 0;
       stacked.set(stop.id, level + 1);
       const icon = L.divIcon({ html: badge, className: "", iconSize: [0, 0], iconAnchor: [0, 19 * level] });
-      L.marker(stop.point, { icon, keyboard: false, riseOnHover: true, zIndexOffset: stop.key ? 500 : 0 })
+      L.marker(stop.point, { icon, keyboard: false, riseOnHover: true, zIndexOffset: stop.id === scene.depot?.id ? 1000 : stop.key ? 500 : 0 })
         .bindTooltip(() => tipOf(stop.tip), { direction: "top", offset: [0, -10 - 19 * level] })
         .on("click", (event) => onClick(event.latlng, stop.key ? null : stop.id))
         .addTo(this.markers);
@@ -34,6 +34,7 @@ const RouteLayer = PaintedLayer.extend({
         add(stop, ["stop", ...classes].join(" "), stop.label, route.colour);
       }
     }
+    if (scene.depot) add({ ...scene.depot, key: true }, "stop depot", "⌂", "#111");
     for (const site of scene.leftOut || []) add(site, "left-out", "✕", "#c1121f");
     this.repaint();
   },

@@ -17,7 +17,7 @@ from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import results
 from vrpwdn_core.ui.views.timeline import timeline
-from vrpwdn_core.ui.widgets import bound, remembered, row, site_label
+from vrpwdn_core.ui.widgets import bound, joined, remembered, row, site_label
 
 UNDO_DEPTH = 30
 BEST_PLACE = -1
@@ -125,20 +125,17 @@ def panel(plan: Plan) -> dict[str, Any]:
 
 def _stop_labels(plan: Plan) -> dict[str, str]:
     labels = {
-        stop.site: " · ".join(
-            (
-                show_name(route.technician.name),
-                show_number(number),
-                site_label(plan.sites[stop.site]),
-            )
+        stop.site: joined(
+            show_name(route.technician.name),
+            show_number(number),
+            site_label(plan.sites[stop.site]),
         )
         for route in plan.routes
         for number, stop in route.numbered()
         if number and plan.sites[stop.site].kind.is_sampled
     }
-    left_out = _("Left out")
     return labels | {
-        o.site: f"{left_out} · {site_label(plan.sites[o.site])}" for o in plan.left_out
+        o.site: joined(_("Left out"), site_label(plan.sites[o.site])) for o in plan.left_out
     }
 
 

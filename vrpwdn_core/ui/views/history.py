@@ -14,7 +14,7 @@ from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import results
-from vrpwdn_core.ui.widgets import bound, map_and_panel, remembered, row
+from vrpwdn_core.ui.widgets import bound, joined, map_and_panel, remembered, row
 
 
 def plan_label(plan_id: str, summary: Summary) -> str:
@@ -25,8 +25,8 @@ def plan_label(plan_id: str, summary: Summary) -> str:
         technicians=show_number(summary.technicians),
     )
     if summary.revision > 1:
-        return f"{text} · " + _("revision {number}").format(number=show_number(summary.revision))
-    return f"{text} · " + _("issued") if summary.issued else text
+        return joined(text, _("revision {number}").format(number=show_number(summary.revision)))
+    return joined(text, _("issued")) if summary.issued else text
 
 
 def choose_plan(key: str, summaries: dict[str, Summary], usual: str) -> str:

@@ -17,7 +17,17 @@ from vrpwdn_core.planning.day import access_warnings
 from vrpwdn_core.ui.notices import literal, notice
 from vrpwdn_core.ui.shared import warm_up, workspace
 from vrpwdn_core.ui.views.timeline import timeline
-from vrpwdn_core.ui.widgets import bound, download, figures, heading, hint, remembered, row, table
+from vrpwdn_core.ui.widgets import (
+    bound,
+    download,
+    figures,
+    heading,
+    hint,
+    joined,
+    remembered,
+    row,
+    table,
+)
 
 MOST_TABLES = 8
 
@@ -134,12 +144,12 @@ def describe(plan: Plan, stop: Stop) -> str:
 
 def stop_table(plan: Plan, route: Route) -> None:
     distance = _("{km} km").format(km=show_number(route.km))
-    heading(" · ".join((show_name(route.technician.name), show_duration(route.minutes), distance)))
+    heading(joined(show_name(route.technician.name), show_duration(route.minutes), distance))
     if (deadline := plan.sample_deadline(route)) is not None:
         hint(_("Samples must be at the lab by {time}.").format(time=show_clock(deadline)))
     rows = []
     for number, stop in route.numbered():
         site = plan.sites[stop.site]
-        place = f"{site.id} · {site.kind.label}\n{site.name or site.address}"
+        place = f"{joined(site.id, site.kind.label)}\n{site.name or site.address}"
         rows.append((number or "", show_clock(stop.begin), place, describe(plan, stop)))
     table(("#", _("Time"), _("Place"), _("Task")), rows, [bool(stop.flags) for stop in route.stops])

@@ -21,7 +21,16 @@ from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import replanning, results
 from vrpwdn_core.ui.views.history import choose_plan
 from vrpwdn_core.ui.views.timeline import timeline
-from vrpwdn_core.ui.widgets import bound, clock_input, hint, map_and_panel, remembered, row, tabs
+from vrpwdn_core.ui.widgets import (
+    bound,
+    clock_input,
+    hint,
+    joined,
+    map_and_panel,
+    remembered,
+    row,
+    tabs,
+)
 
 
 @guarded
@@ -122,8 +131,8 @@ def _tick_row(plan: Plan, route: int, position: int, number: int | None, stop: S
 
     key = f"{plan.id}_{route}_{position}"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        numbered = f"{show_number(number)} · " if number else ""
-        hint(f"{numbered}{show_clock(stop.begin)} · {stop.action.label} · {stop.site}")
+        numbered = show_number(number) if number else ""
+        hint(joined(numbered, show_clock(stop.begin), stop.action.label, stop.site))
         bound(
             st.segmented_control,
             stop.site,

@@ -1,0 +1,138 @@
+import datetime as dt
+import random
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import pytest
+
+from tests.days import QUICK, TODAY, edit, make_plan, pick
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.geo import District
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning import progress
+from vrpwdn_core.planning.calendar import latest_days, plan_calendar
+from vrpwdn_core.planning.coverage import Outcome, coverage, coverage_rows
+from vrpwdn_core.planning.due import days_early, due_date, pick_due
+from vrpwdn_core.planning.settings import WorkingDays
+from vrpwdn_core.planning.workspace import DISTRICTS, WORKING_DAYS
+from vrpwdn_core.solver.run import Budget
+
+SATURDAY = dt.date(2027, 1, 2)
+BUDGET = Budget(iterations=16_000, threads=2)
+
+
+def keep_frequencies(workspace, frequencies):
+    """Only these sites have one: id -> (every_days, last_sampled)."""
+    before = list(workspace.register().sites.values())
+    rules = defaultdict(lambda: (None, None), frequencies)
+    workspace.change_sites(
+        before, (replace(s, every_days=rules[s.id][0], last_sampled=rules[s.id][1]) for s in before)
+    )
+
+
+def visits_of(calendar):
+    dates = defaultdict(list)
+    for day in calendar.days:
+        for site_id in day.site_ids:
+            dates[site_id].append(day.date)
+    return dates
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_visit_keeps_to_its_window_with_no_visit_to_spare(workspace, seed):
+    rng, frequencies = random.Random(seed), {}
+    for site_id in pick(workspace, 90, 15, seed):
+        every = rng.choice((4, 7, 14, 30, 60))
+        frequencies[site_id] = (every, SATURDAY - dt.timedelta(rng.randint(1, every)))
+    keep_frequencies(workspace, frequencies)
+    holiday = SATURDAY + dt.timedelta(10)
+    workspace.put(WORKING_DAYS, WorkingDays(holidays=(holiday,)), seen=WorkingDays())
+    calendar = plan_calendar(workspace, SATURDAY, 28, BUDGET, crew=numbered_crew(3))
+    dates, visits = [day.date for day in calendar.days], visits_of(calendar)
+    assert len(dates) == 23
+    assert not any(date == holiday or date.weekday() == 4 for date in dates)
+    assert not calendar.late
+    for site_id, (every, last) in frequencies.items():
+        site = workspace.register().sites[site_id]
+        assert len(visits[site_id]) == len(latest_days(site, dates, SATURDAY, calendar.last))
+        for date in visits[site_id]:
+            assert every - max(1, days_early(site)) <= (date - last).days <= every
+            last = date
+        assert last + dt.timedelta(every) > calendar.last
+
+
+def test_wells_of_one_center_fall_on_one_day(workspace):
+    wells = [s.id for s in workspace.register().sites.values() if s.key_center == "K03"][:4]
+    keep_frequencies(
+        workspace, {w: (60, SATURDAY - dt.timedelta(55 - 2 * n)) for n, w in enumerate(wells)}
+    )
+    calendar = plan_calendar(workspace, SATURDAY, 14, BUDGET, crew=numbered_crew(2))
+    assert [sorted(day.site_ids) for day in calendar.days if day.site_ids] == [wells]
+
+
+def test_short_capacity_says_what_is_late_and_by_how_much(workspace):
+    site_ids = pick(workspace, 60, 0)
+    keep_frequencies(workspace, dict.fromkeys(site_ids, (30, SATURDAY - dt.timedelta(30))))
+    edit(workspace, site_ids[0], priority=3)
+    calendar = plan_calendar(workspace, SATURDAY, 3, BUDGET, crew=numbered_crew(1, minutes=240))
+    visits = visits_of(calendar)
+    assert all(day.total_minutes <= 240 + 1e-6 for day in calendar.days)
+    assert site_ids[0] in visits
+    expected = {i: (visits[i][0] - SATURDAY).days if i in visits else 3 for i in site_ids}
+    assert {late.site: late.days for late in calendar.late} == {
+        i: n for i, n in expected.items() if n
+    }
+    assert {late.planned for late in calendar.late} == {True, False}
+
+
+@pytest.mark.parametrize("days", [0, 36])
+def test_too_few_or_too_many_days_are_refused(shared_workspace, days):
+    with pytest.raises(InputError, match="1 to 35 days"):
+        plan_calendar(shared_workspace, TODAY, days, BUDGET, crew=numbered_crew())
+
+
+def test_picking_what_is_due_fills_a_day_that_fits(shared_workspace):
+    sites = shared_workspace.register().sites
+    roomy = pick_due(shared_workspace, TODAY, numbered_crew(7), None, QUICK)
+    assert roomy.waiting == 0
+    assert {i for i, s in sites.items() if s.every_days and due_date(s, TODAY) <= TODAY} <= set(
+        roomy.due
+    )
+    assert roomy.early
+    assert not make_plan(shared_workspace, roomy.due + roomy.early, numbered_crew(7)).left_out
+    tight = pick_due(shared_workspace, TODAY, numbered_crew(1), None, QUICK)
+    assert tight.waiting == len(roomy.due) - len(tight.due) > 0
+
+
+def test_ticks_keep_last_sampled_and_the_coverage_report(workspace):
+    def ago(days):
+        return TODAY - dt.timedelta(days)
+
+    frequencies = {
+        "H0001": (30, ago(30)),
+        "H0002": (30, ago(33)),
+        "H0003": (30, ago(32)),
+        "S0001": (30, ago(28)),
+    }
+    keep_frequencies(workspace, frequencies)
+    workspace.put(
+        DISTRICTS, (District("All", "POLYGON((59 36, 60 36, 60 37, 59 37, 59 36))"),), seen=()
+    )
+    plan = workspace.add_plan(progress.issue(make_plan(workspace, ["H0001", "H0002", "H0003"])))
+    finished = progress.done_until(progress.fail_sites(plan, ["H0003"]), 24 * 60)
+    workspace.update_plan(finished, seen=plan)
+    assert [workspace.register().sites[i].last_sampled for i in frequencies] == [
+        TODAY,
+        TODAY,
+        ago(32),
+        ago(28),
+    ]
+    counts = coverage(workspace, ago(7), ago(-7), TODAY)
+    assert counts == {
+        (Kind.HOUSEHOLD, "All"): Counter([Outcome.DONE, Outcome.LATE, Outcome.MISSED]),
+        (Kind.SHOP, "All"): Counter([Outcome.OPEN]),
+    }
+    assert coverage_rows(counts, kinds=False, districts=True)[1:] == [["All", 4, 1, 1, 1, 1]]
+    workspace.update_plan(plan, seen=finished)
+    assert workspace.register().sites["H0002"].last_sampled == ago(33)

@@ -1,0 +1,162 @@
+"""Who gets in, and several planners at once. Everything here talks to loopback only."""
+
+import sys
+
+import psutil
+import requests
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
+
+from tests.days import pick
+from tests.ui.driver import Planner, dashboard
+from vrpwdn_core.paths import shipped
+from vrpwdn_core.store.accounts import Accounts
+from vrpwdn_core.ui.server.gate import Reach
+
+PASSWORD = "a long test password"
+ROUTES = (
+    "/",
+    "/history",
+    "/map/sites",
+    "/map/districts",
+    "/map/streets/0",
+    "/map/static/map.js",
+    "/map/leaflet/leaflet.js",
+    "/map/persian.ttf",
+    "/_stcore/health",
+    "/media/x.pdf",
+    "/component/streamlit_folium.st_folium/index.html",
+)
+
+
+def opens_websocket(server, **options):
+    try:
+        with connect(server.url.replace("http", "ws") + "/_stcore/stream", proxy=None, **options):
+            return True
+    except InvalidStatus:
+        return False
+
+
+def client():
+    session = requests.Session()
+    session.trust_env = False
+    return session
+
+
+def test_streamlit_run_listens_on_loopback_only_and_sends_no_statistics(
+    new_planner, workspace, tmp_path
+):
+    command = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        str(shipped("dashboard.py")),
+        "--server.headless=true",
+        "--server.port",
+    ]
+    with dashboard(workspace.folder, command=command, cwd=tmp_path) as server:
+        new_planner(server).open().sees("Sites (0)")
+        connections = psutil.Process(server.pid).net_connections()
+        assert {end.ip for c in connections for end in (c.laddr, c.raddr) if end} == {"127.0.0.1"}
+
+
+def test_foreign_hosts_and_origins_are_refused(served):
+    assert client().get(f"{served.url}/map/sites").status_code == 200
+    for headers in (
+        {"Host": "other.example"},
+        {"Host": "localhost.other.example"},
+        {"Origin": "http://other.example"},
+        {"X-Forwarded-For": "192.0.2.7"},
+    ):
+        assert {
+            client().get(served.url + route, headers=headers).status_code for route in ROUTES
+        } == {403}
+    assert opens_websocket(served, origin=served.url)
+    assert not opens_websocket(served, origin="http://localhost:1")
+
+
+def test_a_shared_server_answers_to_its_own_names_and_to_bare_addresses():
+    reach = Reach("0.0.0.0", frozenset({"routes.example"}))
+    names = ("routes.example", "192.0.2.7", "localhost", "other.example")
+    assert [reach.answers_to(name) for name in names] == [True, True, True, False]
+    assert not Reach("127.0.0.1").answers_to("192.0.2.7")
+
+
+def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
+    new_planner, workspace, tmp_path
+):
+    accounts = Accounts(workspace.database)
+    accounts.set_password("برنامه‌ریز", PASSWORD)
+    with dashboard(workspace.folder, "--allow-host", "routes.example") as server:
+        stranger = client()
+        assert {stranger.get(server.url + route).status_code for route in ROUTES} == {401}
+        assert stranger.get(server.url, headers={"Host": "routes.example"}).status_code == 401
+        assert stranger.get(server.url, cookies={"vrpwdn_session": "made.up"}).status_code == 401
+        assert not opens_websocket(server)
+
+        planner = new_planner(server)
+        page = planner.page
+        page.goto(server.url)
+        for password in ("not the password", PASSWORD):
+            page.locator("#name").fill("برنامه‌ریز")
+            page.locator("#password").fill(password)
+            page.locator("button").click()
+        planner.settle().visit("Data")
+        with page.expect_download() as download:
+            planner.button("Template (csv)").click()
+        download.value.save_as(tmp_path / "template.csv")
+        with page.expect_request(lambda request: request.method == "PUT") as upload:
+            planner.upload(tmp_path / "template.csv").sees("To add")
+        assert stranger.get(download.value.url).status_code == 401
+        assert stranger.put(upload.value.url, files={"file": b"x"}).status_code == 401
+
+        cookies = {cookie["name"]: cookie["value"] for cookie in planner.context.cookies()}
+        header = {"Cookie": f"vrpwdn_session={cookies['vrpwdn_session']}"}
+        assert opens_websocket(server, additional_headers=header)
+        accounts.remove("برنامه‌ریز")
+        assert not opens_websocket(server, additional_headers=header)
+
+        tries = [
+            stranger.post(f"{server.url}/sign-in", {"name": "x", "password": "y"}) for _ in range(5)
+        ]
+        assert (tries[0].status_code, tries[-1].status_code) == (401, 429)
+
+
+def test_ten_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):
+    planners = [new_planner(served, size=(1100, 600)).open() for _ in range(10)]
+    for number, planner in enumerate(planners):
+        planner.sees("Sites (0)").paste(pick(served.workspace, 30 + number, 3, number))
+    for planner in planners:
+        planner.button("Optimize").dispatch_event("click")
+    for number, planner in enumerate(planners):
+        planner.settle().sees("Total time").sees(f"Sites ({33 + number})")
+    assert sorted(summary.sites for summary in served.workspace.plan_summaries().values()) == list(
+        range(33, 43)
+    )
+    planners[1].page.goto(planners[0].page.url)
+    planners[1].settle().sees("Sites (34)")
+
+
+def test_a_closed_tab_leaves_no_search_running(planner, served):
+    planner.paste(pick(served.workspace, 2000, 0)).fill("Technicians", "100").press("More")
+    planner.page.get_by_text("Very thorough").click()  # twenty minutes, if nothing stops it
+    planner.settle().page.keyboard.press("Escape")
+    planner.button("Optimize").click()
+    planner.sees("Best so far").page.close()
+    server = psutil.Process(served.pid)
+    assert any(server.cpu_percent(interval=1) < 10 for _ in range(90))
+
+
+def test_a_failure_shows_a_sentence_and_logs_the_detail(browser, workspace):
+    with workspace.database.writing() as connection:
+        connection.execute("""INSERT INTO plans VALUES (1, '', '', NULL, '{"date": 0}', x'')""")
+        connection.execute("DELETE FROM sites WHERE id = 'D1'")
+    with dashboard(workspace.folder) as server:
+        planner = Planner(browser, server.url).open("history").sees("Restore a backup")
+        planner.visit("Plan a day").press("Sample day").press("Optimize").sees(
+            "Something went wrong"
+        )
+        assert "Traceback" not in planner.page.content()
+        assert "Traceback" in (workspace.folder / "vrpwdn.log").read_text()
+        planner.context.close()

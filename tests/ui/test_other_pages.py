@@ -1,0 +1,184 @@
+import json
+import re
+
+import pyproj
+import pytest
+from playwright.sync_api import expect
+
+from tests.days import edit, pick
+from tests.streets.fake_osm import fake_osm
+from tests.towns import grid_lines
+from tests.ui.driver import dashboard
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning.workspace import CONDITIONS
+
+HOSTILE = '<img src=x onerror="top.hacked=1"> **b** [a](//a.example) {{7*7}} :smile: www.a.example'
+
+
+def test_an_import_is_previewed_corrected_applied_and_undone(planner, served, tmp_path):
+    east, north = pyproj.Transformer.from_crs(4326, 32640).transform(36.3, 59.6)
+    file = tmp_path / "ours.csv"
+    file.write_text(f"کد;لقب;نوع;X;Y\n007;باغ;مغازه;{east:.0f};{north:.0f}", encoding="utf-16")
+    planner.visit("Data").upload(file).sees("Mend these first")
+    planner.press("Yes, the coordinates are in EPSG:32640")
+    planner.press("Match columns").choose("Name", "لقب").page.keyboard.press("Escape")
+    assert "007" not in served.workspace.register().sites
+    planner.press("Import these sites").sees("1 added")
+    site = served.workspace.register().sites["007"]
+    assert (site.name, site.kind, site.point) == (
+        "باغ",
+        Kind.SHOP,
+        pytest.approx((36.3, 59.6), abs=1e-4),
+    )
+    planner.press("Undo")
+    assert "007" not in served.workspace.register().sites
+
+
+def test_a_site_is_added_and_moved_on_the_map_and_its_text_stays_text(planner, served):
+    south, west, *_ = served.workspace.streets().bounds
+    planner.visit("Data").press("Edit").look_at((south, west), 17)
+    planner.click_map((south, west)).fill("Name", HOSTILE).click_map((south + 0.001, west)).press(
+        "Save"
+    )
+    site = served.workspace.register().sites["N0001"]
+    assert (site.name, site.lat) == (HOSTILE, pytest.approx(south + 0.001, abs=2e-5))
+    planner.visit("Plan a day").fill("Search by id, name or address", "N0001")
+    match = planner.page.locator(".st-key-match_N0001 button")
+    assert HOSTILE in match.inner_text().replace("\u2060", "")
+    match.click()
+    planner.settle().press("Optimize").sees(HOSTILE).sees("from the nearest street")
+    planner.map.locator(".stop[data-site=N0001]").hover()
+    expect(planner.map.locator(".tip").last).to_contain_text(HOSTILE)
+    assert planner.page.evaluate("window.hacked") is None
+    assert planner.page.locator('a[href*="a.example"]').count() == 0
+
+
+def test_a_conflicting_edit_is_reported_not_saved(planner, served):
+    planner.visit("Data").press("Edit").fill("Search by id, name or address", "H0007")
+    planner.page.locator(".st-key-edit_H0007 button").click()
+    planner.settle().fill("Name", "mine")
+    edit(served.workspace, "H0007", name="theirs")
+    planner.press("Save").sees("Somebody else changed this")
+    assert served.workspace.register().sites["H0007"].name == "theirs"
+    expect(planner.page.get_by_label("Name", exact=True)).to_have_value("theirs")
+
+
+def test_wells_in_an_area_get_a_key_center_at_once(planner, served):
+    south, west, north, east = served.workspace.streets().bounds
+    planner.visit("Data").press("Edit").press("Keys of many wells")
+    planner.look_at(((south + north) / 2, (west + east) / 2), 10)
+    planner.draw("Draw a box", [(south, west), (north, east)]).choose("Key center", "K02").press(
+        "Assign"
+    )
+    assert {
+        s.key_center for s in served.workspace.register().sites.values() if s.kind is Kind.WELL
+    } == {"K02"}
+    planner.press("Undo")
+
+
+def test_districts_filter_and_pick(planner, served, tmp_path):
+    ring = [(59.58, 36.29), (59.6, 36.29), (59.6, 36.3), (59.58, 36.3), (59.58, 36.29)]
+    feature = {
+        "type": "Feature",
+        "properties": {"name": "Centre"},
+        "geometry": {"type": "Polygon", "coordinates": [ring]},
+    }
+    (tmp_path / "districts.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": [feature]})
+    )
+    count = sum(
+        36.29 < s.lat < 36.3 and 59.58 < s.lon < 59.6
+        for s in served.workspace.register().pickable.values()
+    )
+    planner.visit("Data").press("Districts").upload(tmp_path / "districts.geojson").sees("Centre")
+    planner.visit("Plan a day").choose("District", "Centre").press(f"Pick all {count}").sees(
+        f"Sites ({count})"
+    )
+
+
+def test_a_click_closes_a_street_and_it_can_be_reopened(planner, served):
+    point = served.workspace.register().sites["H0001"].point
+    planner.visit("Streets").press("Closures").look_at(point)
+    planner.click_map(point).sees("Reopen")
+    assert served.workspace.router().is_closed([point]).all()
+    planner.press("Reopen")
+    assert not served.workspace.get(CONDITIONS).closures
+
+
+def test_a_named_crew_is_used_for_the_day(planner, served):
+    planner.visit("Crew").fill("Name", "مریم").fill("Break (minutes)", "30").sees("Not before")
+    planner.page.get_by_text("Present", exact=True).nth(4).click()
+    planner.settle().fill("Name", "مریم", index=1).sees("Nothing was changed")
+    planner.visit("Plan a day").sees("Technicians present: 4").paste(pick(served.workspace, 8, 0))
+    planner.press("Optimize").sees("مریم")
+    planner.visit("Crew").press("Remove the named crew").press("Remove everyone")
+
+
+def test_methods_run_side_by_side(planner):
+    planner.visit("Benchmarks").fill("Sites", "6").fill("Seconds each", "2").press("Run")
+    costs = planner.page.locator("table.list tbody td:nth-child(3)").all_inner_texts()
+    assert len(costs) == 3
+    assert len(set(costs)) == 1
+    planner.sees("Best cost over time")
+
+
+def test_streets_come_from_one_click_or_from_a_line_layer(new_planner, workspace, tmp_path):
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"class": "major"},
+            "geometry": {"type": "LineString", "coordinates": line},
+        }
+        for line in grid_lines()
+    ]
+    (tmp_path / "lines.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
+    with fake_osm() as osm, dashboard(workspace.folder, environment=osm.environment) as server:
+        osm.overpass = ["empty", "ok"]
+        planner = new_planner(server).open().press("Download Mashhad's real streets")
+        expect(planner.page.locator(".notice.error")).to_be_visible()
+        planner.press("Download Mashhad's real streets")
+        expect(planner.map.get_by_text("OpenStreetMap contributors")).to_be_visible()
+        expect(planner.page.get_by_text("These are demo streets")).to_have_count(0)
+        planner.visit("Streets").upload(tmp_path / "lines.geojson").sees("class: major").press(
+            "Use these streets"
+        )
+        assert workspace.streets_info().name == "lines.geojson"
+
+
+def test_every_page_is_persian_and_right_to_left(new_planner, served):
+    planner = new_planner(served, locale="fa-IR").open()
+    planner.press("روز نمونه").press("بهینه‌سازی")
+    names = r"[A-Z]+\d+|Demo \w+.*|English|OpenStreetMap|Mashhad, Iran"
+    names += r"|PDF|CSV|xlsx|csv|Geo\w+|Shapefile|KM[LZ]|\.[a-z.]+|ils|paper|milp-\w+"
+    links = planner.page.get_by_test_id("stTopNavLink")
+    assert links.count() == 8
+    for title in links.all_inner_texts():
+        planner.visit(title.strip())
+        assert (
+            planner.page.evaluate("getComputedStyle(document.querySelector('.stMain')).direction")
+            == "rtl"
+        )
+        shown = planner.page.locator(".stApp").evaluate(
+            """app => {
+                const walker = document.createTreeWalker(app, NodeFilter.SHOW_TEXT), texts = [];
+                while (walker.nextNode()) {
+                    const node = walker.currentNode.parentElement, style = getComputedStyle(node);
+                    const isWords = !/Material/.test(style.fontFamily) && style.fontSize != "0px";
+                    if (node.checkVisibility() && isWords) texts.push(walker.currentNode.data);
+                }
+                return texts;
+            }"""
+        )
+        assert [
+            text
+            for text in shown
+            if re.search("[A-Za-z]{2}", re.sub(names, "", text)) and text != HOSTILE
+        ] == []
+    planner.visit("برنامهٔ روز")
+    date = planner.page.get_by_role("combobox", name="تاریخ")
+    date.fill("۱۴۰۶/۰۱/۱۵")
+    date.press("Enter")
+    planner.settle().press("English")
+    expect(planner.page.get_by_test_id("stDateInput")).to_contain_text(re.compile(r"2027.04.04"))
