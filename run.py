@@ -46,6 +46,7 @@ def install(requirements: str) -> None:
     pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
     if python(*pip, "--requirement", requirements, "--editable", "."):
         sys.exit("The installation failed. Check the internet connection, then try again.")
+    python("-m", "compileall", "-q", "vrpwdn_core")
     receipt.write_text(digest)
 
 

@@ -1,6 +1,7 @@
 """Private. The `vrpwdn` command: its arguments, and how it ends."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -186,6 +187,7 @@ def build_parser() -> Parser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    gc.set_threshold(50_000)  # the usual 700 spends a fifth of the start-up on collecting nothing
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # Persian, also through a pipe

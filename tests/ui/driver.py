@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 120_000  # ms; enough for a first compile on a slow machine
+PATIENCE = 60_000  # ms; enough for a first compile on a slow machine
 expect.set_options(timeout=PATIENCE / 4)
 
 
@@ -55,27 +55,28 @@ def find_chromium():
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic"]
+        only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        flags = ["--disable-gpu", "--disable-quic", only_loopback]
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         yield browser
         browser.close()
 
 
 class Planner:
-    """One browser. It blocks, and lists in `outside`, every request that leaves loopback."""
+    """One browser. Every request that would leave loopback is blocked, and listed in `outside`."""
 
     def __init__(self, browser, url, *, size=(1366, 768), locale="en-GB"):
         self.url, self.outside, self.script_errors = url, [], []
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, locale=locale)
         self.context.set_default_timeout(PATIENCE / 4)
-        self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._block)
+        self.context.on("request", self._note)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.script_errors.append(error.message))
 
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+            self.outside.append(request.url)
 
     @property
     def map(self):

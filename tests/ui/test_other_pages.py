@@ -150,7 +150,7 @@ def test_streets_come_from_one_click_or_from_a_line_layer(new_planner, workspace
 def test_every_page_is_persian_and_right_to_left(new_planner, served):
     planner = new_planner(served, locale="fa-IR").open()
     planner.press("روز نمونه").press("بهینه‌سازی")
-    names = r"[A-Z]+\d+|Demo \w+.*|English|OpenStreetMap|Mashhad, Iran"
+    names = r"[A-Z]+\d+|Demo \w+.*|English|OpenStreetMap|Skip to main content|Mashhad, Iran"
     names += r"|PDF|CSV|xlsx|csv|Geo\w+|Shapefile|KM[LZ]|\.[a-z.]+|ils|paper|milp-\w+"
     links = planner.page.get_by_test_id("stTopNavLink")
     assert links.count() == 8

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from vrpwdn_core.model.problem import DEPOT, Action, Problem, Shift, Step, Visit
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.sites.values import fold
-from vrpwdn_core.streets.router import Router
+
+if TYPE_CHECKING:
+    from vrpwdn_core.streets.router import Router
 
 ROUTINE_PRICE = 1e4  # in minutes: more than any visit can add to a day
 TOP_PRICE = 2e7
@@ -63,7 +65,9 @@ def sampled_nodes(steps: Iterable[Step]) -> list[int]:
 class Board:
     """The places of a day, depot first, with the travel times between them."""
 
-    def __init__(self, router: Router, places: Sequence[Site], sample_limit: float | None) -> None:
+    def __init__(
+        self, router: "Router", places: Sequence[Site], sample_limit: float | None
+    ) -> None:
         self.router = router
         self.places = list(places)
         self.node = {site.id: node for node, site in enumerate(self.places)}

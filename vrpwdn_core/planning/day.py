@@ -15,9 +15,8 @@ from vrpwdn_core.model.units import MINUTES_PER_DAY, show_number
 from vrpwdn_core.planning.board import Board, shift_of, skip_prices, with_key_centers, with_pins
 from vrpwdn_core.planning.diagnosis import diagnose
 from vrpwdn_core.planning.workspace import Register, Workspace, points_of
-from vrpwdn_core.solver.ils.search import solve_ils, warm_up
 from vrpwdn_core.solver.run import Budget
-from vrpwdn_core.streets.router import FAR_METRES
+from vrpwdn_core.streets.conditions import FAR_METRES
 
 MOST_SITES = 3000  # the travel times grow with the square of this
 MOST_TECHNICIANS = 200
@@ -86,6 +85,8 @@ def searched(
     cooling: tuple[float, float] | None = None,
 ) -> Routes:
     """The search's routes, once the checker has passed them."""
+    from vrpwdn_core.solver.ils.search import solve_ils, warm_up
+
     warm_up()
     result = solve_ils(problem, budget, start=start, cooling=cooling)
     if result.cost is None or not check(problem, result.routes).valid:

@@ -13,6 +13,7 @@ from vrpwdn_core.sites.importing import Preview, preview_import
 from vrpwdn_core.sites.lines import LineLayer, read_line_layer
 from vrpwdn_core.sites.table import Table, some_of
 from vrpwdn_core.sites.tables import load_files, read_tables
+from vrpwdn_core.streets.conditions import FAR_METRES
 from vrpwdn_core.streets.line_layer import (
     LineColumns,
     guess_class,
@@ -40,8 +41,6 @@ def apply_import(workspace: Workspace, register: Register, preview: Preview) -> 
 
 
 def far_sites_warning(workspace: Workspace) -> str | None:
-    from vrpwdn_core.streets.router import FAR_METRES
-
     sites = [site for site in workspace.register().sites.values() if not site.retired]
     metres = workspace.router().snap_metres(points_of(sites))
     far = [sites[index].id for index in (-metres).argsort() if metres[index] > FAR_METRES]

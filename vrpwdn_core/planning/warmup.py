@@ -7,11 +7,12 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from vrpwdn_core.compiled import cache_folder
 from vrpwdn_core.planning.workspace import Workspace
 
 
 def _marks() -> list[Path]:
+    from vrpwdn_core.compiled import cache_folder
+
     root = Path(__file__).resolve().parent.parent
     return [cache_folder(root / package) / "complete" for package in ("solver/ils", "streets")]
 
@@ -32,27 +33,19 @@ def load_kernels() -> None:
             mark.touch()
 
 
-class WarmUp:
-    """Gets the search ready behind a running dashboard."""
+def warm_up(workspace: Workspace, search_ready: threading.Event) -> None:
+    """Get the search ready behind a running dashboard, then the route sheets."""
+    try:
+        if not is_compiled():
+            # In this process the compiler would hold up every page for as long as it works.
+            subprocess.run([sys.executable, "-m", __name__], check=False)
+        load_kernels()
+        workspace.router()
+    finally:
+        search_ready.set()
+    from vrpwdn_core.export import fonts, sheet  # noqa: F401
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
-        self.is_compiling = not is_compiled()
-        self.ready = threading.Event()
-
-    def run(self) -> None:
-        try:
-            if self.is_compiling:
-                # In this process the compiler would hold up every page for as long as it works.
-                subprocess.run([sys.executable, "-m", __name__], check=False)
-            load_kernels()
-            self._workspace.router()
-        finally:
-            self.is_compiling = False
-            self.ready.set()
-        from vrpwdn_core.export import fonts, sheet  # noqa: F401
-
-        fonts.warm_up()
+    fonts.warm_up()
 
 
 def _compile_others() -> None:

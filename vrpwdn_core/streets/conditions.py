@@ -18,6 +18,7 @@ DEFAULT_SPEEDS: dict[RoadClass, float] = {
     RoadClass.SERVICE: 12.0,
     RoadClass.TRACK: 12.0,
 }
+FAR_METRES = 250.0  # a site farther than this from its street deserves a warning
 SPEED_RANGE = (1.0, 150.0)
 TRAFFIC_RANGE = (0.2, 10.0)
 SHARE_OF_LIMIT = 0.8  # of a posted limit, the most that a car averages

@@ -17,7 +17,6 @@ from vrpwdn_core.streets.hierarchy import build_hierarchy, descent_to
 from vrpwdn_core.streets.network import Edges, Streets
 from vrpwdn_core.streets.snapping import Places, Snapper
 
-FAR_METRES = 250.0  # a site farther than this from its street deserves a warning
 NO_STOPPING_METRES = 60.0  # how much farther an ordinary street may be and still be preferred
 ROWS_PER_THREAD = 100  # fewer are done before another thread has started
 

@@ -14,7 +14,7 @@ from vrpwdn_core.i18n import _, language, use_language
 from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.solver.run import Budget, Progress
 from vrpwdn_core.ui.notices import guarded
-from vrpwdn_core.ui.shared import warm_up
+from vrpwdn_core.ui.shared import search_ready
 
 Outcome = TypeVar("Outcome")
 POLL_SECONDS = 0.15
@@ -41,7 +41,7 @@ class Job:
 
     def run(self, work: Callable[[Budget], Any], code: str) -> None:
         try:
-            while self.searches and not warm_up().ready.wait(POLL_SECONDS):
+            while self.searches and not search_ready.wait(POLL_SECONDS):
                 if self.is_unwanted():
                     self.outcome.cancel()
                     return
@@ -90,7 +90,7 @@ def start(
 
 def when_ready(work: Callable[[], Outcome], finish: Callable[[Outcome], None]) -> None:
     """For quick work that needs compiled code: at once, or else with the wait on screen."""
-    if warm_up().ready.is_set():
+    if search_ready.is_set():
         finish(work())
     else:
         start(_("One moment."), 1, lambda _budget: work(), finish)
@@ -111,10 +111,9 @@ def watch() -> None:
     st.rerun()
 
 
-@guarded
 def collect() -> None:
     """Hand an ended job's outcome to its page. Call it first."""
-    if is_running() and st.session_state.job.ended.is_set():
-        job: Job = st.session_state.pop("job")
+    if is_running() and (job := st.session_state.job).ended.is_set():
         if not job.outcome.cancelled():
-            job.finish(job.outcome.result())
+            guarded(lambda: job.finish(job.outcome.result()))()
+        del st.session_state.job  # only now, since a click may cut this run short

@@ -20,10 +20,9 @@ from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.server.map_data import encode_points
-from vrpwdn_core.ui.shared import warm_up, workspace
+from vrpwdn_core.ui.shared import search_ready, workspace
 
 Event = dict[str, Any]
-_SCRIPTS = ("canvas", "streets", "sites", "routes", "controls", "map")
 
 
 class _Scene(folium.MacroElement):
@@ -41,8 +40,7 @@ def _base() -> folium.Map:
     base = folium.Map(
         location=(0, 0), zoom_start=2, tiles=None, zoom_snap=0.25, max_zoom=19, control_scale=False
     )
-    base.default_js = [("leaflet", "/map/leaflet/leaflet.js")]
-    base.default_js += [(name, f"/map/static/{name}.js") for name in _SCRIPTS]
+    base.default_js = [("leaflet", "/map/leaflet/leaflet.js"), ("map", "/map/planner.js")]
     base.default_css = [("leaflet", "/map/leaflet/leaflet.css"), ("map", "/map/static/map.css")]
     return base
 
@@ -59,7 +57,7 @@ def focus_on(points: Sequence[Point]) -> None:
 
 def _closed_lines(info: StreetsInfo) -> list[list[int]]:
     conditions = workspace().get(CONDITIONS)
-    if not conditions.closures or not warm_up().ready.is_set():
+    if not conditions.closures or not search_ready.is_set():
         return []
 
     def encode() -> list[list[int]]:
@@ -111,8 +109,8 @@ def show_map(
         # The map resends its events until the scene confirms them, so quick clicks are never lost.
         for event in st.session_state[widget].get("events", ()):
             if on_event and event["serial"] > st.session_state.get(handled, 0):
-                st.session_state[handled] = event["serial"]
                 guarded(on_event)(event)
+                st.session_state[handled] = event["serial"]
 
     scene |= _ground(streets or workspace().streets_info())
     scene.setdefault("focus", st.session_state.pop("focus", None))

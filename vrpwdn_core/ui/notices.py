@@ -20,8 +20,9 @@ MOST_ITEMS = 200
 
 def literal(text: str) -> str:
     """For the labels of widgets, which Streamlit reads as Markdown."""
-    # The word joiner keeps addresses from turning into links, and colons into emoji.
-    return re.sub(r"([!-/:-@\[-`{-~])", lambda m: "\\" + m[1] + "\u2060" * (m[1] in ".:@"), text)
+    # Escapes do not keep addresses from turning into links or :words: into emoji. A joiner does.
+    parted = re.sub(r"(?i)(:(?=/|[\w+-]+[:\[/])|www(?=\.)|@)", "\\1\u2060", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", parted)
 
 
 def notice(level: Level, text: str, items: Sequence[str] = ()) -> None:

@@ -60,7 +60,7 @@ def begin() -> None:
             state.draft_id = secrets.token_hex(8)
             if found.date < dt.date.today():
                 found = replace(found, date=dt.date.today(), selection=(), plan_id="")
-        state.draft = found
+        state.update(draft=found, plan_tab="routes")
     if st.query_params.get("draft") != state.draft_id:
         st.query_params["draft"] = state.draft_id
 

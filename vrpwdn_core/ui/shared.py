@@ -3,11 +3,14 @@
 import threading
 from functools import cache
 
-from vrpwdn_core.planning.warmup import WarmUp
+from vrpwdn_core.planning.warmup import warm_up
 from vrpwdn_core.planning.workspace import Workspace
+
+FIRST_MAP_SECONDS = 1.5  # that the first page has to itself before the search is loaded
 
 _lock = threading.Lock()
 _open_workspace = cache(Workspace)
+search_ready = threading.Event()
 
 
 def workspace() -> Workspace:
@@ -16,8 +19,7 @@ def workspace() -> Workspace:
 
 
 @cache
-def warm_up() -> WarmUp:
-    """Starts on the first call."""
-    task = WarmUp(workspace())
-    threading.Thread(target=task.run, daemon=True).start()
-    return task
+def start_warm_up() -> None:
+    timer = threading.Timer(FIRST_MAP_SECONDS, warm_up, (workspace(), search_ready))
+    timer.daemon = True
+    timer.start()

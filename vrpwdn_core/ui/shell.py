@@ -5,9 +5,10 @@ import streamlit as st
 from vrpwdn_core.i18n import LANGUAGES, _, is_persian, language, set_default_language
 from vrpwdn_core.ui import jobs, notices, session
 from vrpwdn_core.ui.navigation import all_pages
+from vrpwdn_core.ui.server.head_start import wait_for_imports
 from vrpwdn_core.ui.server.map_data import STATIC
 from vrpwdn_core.ui.server.sign_in import USER_HEADER
-from vrpwdn_core.ui.shared import warm_up
+from vrpwdn_core.ui.shared import start_warm_up
 
 
 def _style() -> None:
@@ -40,11 +41,12 @@ def main() -> None:
     _corner()
     with st.container(key="notices"):
         notices.show_pending()
+    wait_for_imports()
     try:
         page.run()
     except Exception as error:
         notices.report(error)
-    warm_up()  # only now, so that the first page does not wait for it
+    start_warm_up()
     jobs.watch()
 
 

@@ -12,6 +12,7 @@ from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.ui.notices import report
 from vrpwdn_core.ui.server.gate import Gate, Reach
+from vrpwdn_core.ui.server.head_start import HeadStart
 from vrpwdn_core.ui.server.map_data import map_routes
 from vrpwdn_core.ui.server.sign_in import SESSION_SECONDS, SignIn
 from vrpwdn_core.ui.shared import workspace
@@ -35,6 +36,7 @@ def app_options() -> dict[str, Any]:
         "routes": map_routes(),
         "middleware": [
             Middleware(Gate, reach=reach),
+            Middleware(HeadStart),
             Middleware(
                 SessionMiddleware,
                 secret_key=secret,

@@ -23,6 +23,7 @@ from vrpwdn_core.planning.workspace import DISTRICTS, points_of
 from vrpwdn_core.ui.shared import workspace
 
 STATIC = Path(__file__).resolve().parent.parent / "static"
+_SCRIPTS = ("canvas", "streets", "sites", "routes", "controls", "map")
 
 
 def encode_points(points: Floats) -> list[int]:
@@ -33,6 +34,12 @@ def encode_points(points: Floats) -> list[int]:
 
 def _packed(value: object) -> bytes:
     return gzip.compress(msgspec.json.encode(value), 1)
+
+
+def _script(_request: Request) -> Response:
+    """One file, since streamlit-folium would fetch several one after another."""
+    parts = ((STATIC / f"{name}.js").read_bytes() for name in _SCRIPTS)
+    return Response(b"".join(parts), media_type="text/javascript")
 
 
 def _streets(request: Request) -> bytes:
@@ -105,6 +112,7 @@ def map_routes() -> list[BaseRoute]:
         _json_route("/map/streets/{id}", _streets, "private, max-age=31536000, immutable"),
         _json_route("/map/sites", _sites, "no-store"),
         _json_route("/map/districts", _districts, "no-store"),
+        Route("/map/planner.js", _script),
         Route("/map/persian.ttf", lambda _request: FileResponse(persian_font_file())),
         Mount("/map/leaflet", StaticFiles(directory=leaflet.BASE_DIR)),
         Mount("/map/static", StaticFiles(directory=STATIC)),

@@ -1,15 +1,14 @@
 // Drawing tens of thousands of things: each layer is one canvas, painted from flat arrays.
 
-// Points arrive as steps in millionths of a degree, and are kept as pixels at zoom 0.
+// Points arrive as steps in millionths of a degree, and are kept as Web Mercator pixels at zoom 0.
 function decodePoints(steps) {
   const xy = new Float64Array(steps.length);
   let lat = 0, lon = 0;
   for (let i = 0; i < steps.length; i += 2) {
     lat += steps[i];
     lon += steps[i + 1];
-    const point = L.CRS.EPSG3857.latLngToPoint({ lat: lat / 1e6, lng: lon / 1e6 }, 0);
-    xy[i] = point.x;
-    xy[i + 1] = point.y;
+    xy[i] = 128 + (128 * lon) / 180e6;
+    xy[i + 1] = 128 - (128 * Math.atanh(Math.sin((Math.PI * lat) / 180e6))) / Math.PI;
   }
   return xy;
 }
@@ -19,7 +18,7 @@ const PaintedLayer = L.Canvas.extend({
   options: { padding: 0.2 },
 
   repaint() {
-    if (this._map && this._bounds) this._redraw();
+    this._redrawRequest ||= L.Util.requestAnimFrame(this._redraw, this);
   },
 
   _draw() {

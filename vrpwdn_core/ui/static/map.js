@@ -31,7 +31,7 @@ class PlannerMap {
     new ResizeObserver(() => this.onResize()).observe(map.getContainer());
     map.getContainer().addEventListener("pointerdown", () => (this.isSteered = true));
     map.getContainer().addEventListener("wheel", () => (this.isSteered = true));
-    document.fonts.load("11px Persian", "آب").then(() => this.streets.repaint(), () => {});
+    document.fonts.load("11px Persian", "آب").then(() => map.getZoom() >= 13 && this.streets.repaint(), () => {});
     setInterval(() => this.events.length && this.send(), 2000);
   }
 
@@ -74,7 +74,7 @@ class PlannerMap {
       use(data);
       if (name === "sites") this.sites.repaint();
       else if (name === "streets" || data.length) this.streets.repaint();
-      document.body.dataset[name] = "shown";
+      requestAnimationFrame(() => (document.body.dataset[name] = "shown"));
     } catch {
       this.tools.box.prepend(element("span", "advice", this.scene.words.failed));
     }
@@ -132,7 +132,8 @@ class PlannerMap {
   }
 
   onResize() {
-    this.map.invalidateSize();
+    const before = this.map.getSize();
+    if (this.map.invalidateSize().getSize().equals(before)) return;
     if (!this.isSteered && this.scene.bounds) this.fit(this.fitted);
   }
 

@@ -37,6 +37,8 @@ const StreetLayer = PaintedLayer.extend({
       for (let roadClass = ROADS.length - 1; roadClass >= 0; roadClass--) {
         const [colour, width] = ROADS[roadClass];
         context.strokeStyle = colour;
+        context.lineCap = view.zoom > 14 ? "round" : "butt";
+        context.lineJoin = view.zoom > 14 ? "round" : "bevel";
         context.lineWidth = Math.max(0.5, width * 1.5 ** (view.zoom - 14));
         // Short paths: one path of a whole city is far slower to stroke.
         for (let start = 0; start < shown[roadClass].length; start += 200) {

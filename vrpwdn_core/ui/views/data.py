@@ -14,7 +14,7 @@ from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.notices import guarded, notice
-from vrpwdn_core.ui.shared import warm_up, workspace
+from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import site_editor, site_import
 from vrpwdn_core.ui.widgets import download, hint, map_and_panel, row, table, tabs
 
@@ -104,6 +104,6 @@ def _export() -> dict[str, Any]:
             for kind in Kind
         ),
     )
-    if warm_up().ready.is_set() and (warning := imports.far_sites_warning(workspace())):
+    if search_ready.is_set() and (warning := imports.far_sites_warning(workspace())):
         notice("warning", warning)
     return {}

@@ -15,7 +15,7 @@ from vrpwdn_core.model.units import show_clock, show_duration, show_number
 from vrpwdn_core.planning import sheets
 from vrpwdn_core.planning.day import access_warnings
 from vrpwdn_core.ui.notices import literal, notice
-from vrpwdn_core.ui.shared import warm_up, workspace
+from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import (
     bound,
@@ -83,7 +83,7 @@ def troubles(plan: Plan) -> None:
             title,
             [f"{left.site}: {left_out_text(plan, left)}" for left in plan.left_out],
         )
-    if warm_up().ready.is_set() and (warnings := access_warnings(workspace(), plan)):
+    if search_ready.is_set() and (warnings := access_warnings(workspace(), plan)):
         notice("warning", _("Hard to reach by car:"), warnings)
 
 

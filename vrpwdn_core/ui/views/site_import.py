@@ -20,7 +20,7 @@ from vrpwdn_core.sites.writing import site_template
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.map import marks
 from vrpwdn_core.ui.notices import guarded, literal, notice, report, tell
-from vrpwdn_core.ui.shared import warm_up, workspace
+from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.widgets import download, figures, hint, kept, row, table
 
 ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
@@ -191,7 +191,7 @@ def _list_changes(register: Register, preview: Preview) -> None:
 def _apply(register: Register, preview: Preview) -> None:
     def work(_budget: object) -> str | None:
         imports.apply_import(workspace(), register, preview)
-        return imports.far_sites_warning(workspace()) if warm_up().ready.is_set() else None
+        return imports.far_sites_warning(workspace()) if search_ready.is_set() else None
 
     def finish(warning: str | None) -> None:
         st.session_state.update(imports=st.session_state.get("imports", 0) + 1, crs="")

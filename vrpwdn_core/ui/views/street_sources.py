@@ -17,7 +17,7 @@ from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import literal, report, tell
-from vrpwdn_core.ui.shared import warm_up, workspace
+from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.widgets import heading, hint, kept, row
 
 USUAL_PLACE = "Mashhad, Iran"
@@ -29,7 +29,7 @@ def _load(title: str, seconds: float, read: Callable[[], Streets]) -> None:
         from vrpwdn_core.planning import imports
 
         done = imports.load_streets(workspace(), read())
-        return done, imports.far_sites_warning(workspace()) if warm_up().ready.is_set() else None
+        return done, imports.far_sites_warning(workspace()) if search_ready.is_set() else None
 
     def finish(texts: tuple[str, str | None]) -> None:
         st.session_state.street_loads = st.session_state.get("street_loads", 0) + 1
