@@ -1,6 +1,7 @@
 """A day as OR-Tools and PyVRP take it. Both work in whole numbers."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -96,7 +97,8 @@ def pyvrp_cost(problem: Problem, seconds: float) -> float:
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    travel, shift = (problem.travel * SCALE).round().astype(int), problem.shifts[0]
+    travel: Any = (problem.travel * SCALE).round().astype(int)
+    shift = problem.shifts[0]
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _node in travel],
         clients=[

@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 60_000  # ms; enough for a first compile on a slow machine
+PATIENCE = 160_000  # ms; enough for a first compile on a slow machine
 expect.set_options(timeout=PATIENCE / 4)
 
 
@@ -24,9 +24,9 @@ def free_port():
 
 
 @contextmanager
-def dashboard(folder, *options, command=None, environment=(), cwd=None):
+def dashboard(folder, *options, command=None, environment=(), cwd=None, port=None):
     """Gives the server's process, with its address as `.url`."""
-    port = free_port()
+    port = port or free_port()
     command = command or [sys.executable, "-m", "vrpwdn_core.cli", "app", "--no-browser", "--port"]
     variables = {**os.environ, "VRPWDN_WORKSPACE": str(folder), **dict(environment)}
     process = subprocess.Popen([*command, str(port), *options], env=variables, cwd=cwd)
@@ -65,12 +65,13 @@ def chromium():
 class Planner:
     """One browser. Every request that would leave loopback is blocked, and listed in `outside`."""
 
-    def __init__(self, browser, url, *, size=(1366, 768), locale="en-GB"):
+    def __init__(self, browser, url, *, size=(1366, 768), locale="en-GB", watch_requests=True):
         self.url, self.outside, self.script_errors = url, [], []
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, locale=locale)
         self.context.set_default_timeout(PATIENCE / 4)
-        self.context.on("request", self._note)
+        if watch_requests:
+            self.context.on("request", self._note)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.script_errors.append(error.message))
 

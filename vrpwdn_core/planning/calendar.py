@@ -29,8 +29,9 @@ from vrpwdn_core.solver.run import Budget
 MOST_DAYS = 35
 MOST_VISITS = 4000
 ROUNDS = 8
-EASY_MARGIN = 1.05
+EASY_MARGIN = 1.1
 LEAST_EASY_SHARE = 0.5  # below this, a quiet month would be cut into many short routes
+EARLY_PRICE = 0.5  # minutes a day; without it the first days fill up and the last stand empty
 LATE_PRICE = 200.0  # minutes that one day of lateness is worth; times MOST_DAYS, under a skip
 
 
@@ -180,13 +181,16 @@ class _Horizon:
             ),
             [shift_of(technician) for technician in self.crew] * len(self.dates),
         )
-        routes, served = None, set(range(len(days)))
+        # Every visit starts on its last day: work moves forward far more easily than back.
+        held = np.where(np.arange(len(self.dates)) == np.array(days)[:, None], 0.0, math.inf)
+        part = budget.share(1 / (ROUNDS + 1))
+        routes = searched(self._priced(problem, held), part.share(0.3), cooling=(0.5, 1))
+        served = set(range(len(days)))
         for turn in range(ROUNDS):
-            by_day = np.array(list(self._day_prices(days, served, turn)))
-            problem = replace(problem, surcharges=by_day.repeat(len(self.crew), axis=1))
-            part = replace(budget.share(1 / ROUNDS), seed=budget.seed + turn)
-            routes = searched(problem, part, routes, cooling=(turn / ROUNDS, (turn + 1) / ROUNDS))
+            problem = self._priced(problem, np.array(list(self._day_prices(days, served, turn))))
             problem = replace(problem, easy_share=_easy_share(problem, routes))
+            cooling = (turn / ROUNDS, (turn + 1) / ROUNDS)
+            routes = searched(problem, replace(part, seed=part.seed + turn), routes, cooling)
             served = set()
             for shift, steps in enumerate(routes):
                 for node in sampled_nodes(steps):
@@ -194,8 +198,10 @@ class _Horizon:
                     served.add(node - 1)
             if budget.should_stop():
                 break
-        assert routes is not None
         return self._days(problem, routes)
+
+    def _priced(self, problem: Problem, by_day: Floats) -> Problem:
+        return replace(problem, surcharges=by_day.repeat(len(self.crew), axis=1))
 
     def _day_prices(self, days: list[int], served: set[int], turn: int) -> Iterator[Floats]:
         indices = np.arange(len(self.dates))
@@ -224,7 +230,7 @@ class _Horizon:
         covered_until = dates[next_visit] if next_visit < len(dates) else self.last.toordinal() + 1
         days_late = np.maximum(dates - due, 0) + np.maximum(covered_until - dates - every, 0)
         # Each day early brings all later visits forward, and so uses up a share of a visit.
-        early = np.maximum(due - dates, 0) * site.service_minutes / every
+        early = np.maximum(due - dates, 0) * (site.service_minutes / every + EARLY_PRICE)
         prices = LATE_PRICE * days_late + early
         prices[dates < due - days_early(site)] = math.inf
         if next_visit < len(dates):

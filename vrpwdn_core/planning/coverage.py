@@ -1,6 +1,7 @@
 """How well the sampling frequencies were kept over a period."""
 
 import datetime as dt
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from enum import StrEnum
@@ -11,6 +12,7 @@ from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.due import due_date
 from vrpwdn_core.planning.lookup import site_districts
 from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.sites.values import fold
 from vrpwdn_core.store import visits
 
 
@@ -65,14 +67,20 @@ def _settled_by(visit: visits.LoggedVisit) -> Iterator[tuple[dt.date, Outcome]]:
     yield min(due, visit.date), Outcome.LATE if due < visit.date else Outcome.DONE
 
 
+def _natural_order(entry: tuple[tuple[str, ...], object]) -> list[str]:
+    """District 2 before District 10."""
+    return [re.sub(r"\d+", lambda number: number[0].zfill(9), fold(name)) for name in entry[0]]
+
+
 def coverage_rows(counts: Coverage, *, kinds: bool, districts: bool) -> list[list[object]]:
     """A table with its header, summed over whichever of kind and district is not asked for."""
     sums: dict[tuple[str, ...], Counter[Outcome]] = defaultdict(Counter)
-    for (kind, district), outcomes in sorted(counts.items()):
+    for (kind, district), outcomes in counts.items():
         key = (kind.label,) * kinds + (district or _("No district"),) * districts
         sums[key].update(outcomes)
     header = [*(_("Kind"),) * kinds, *(_("District"),) * districts, _("Due")]
     rows: list[list[object]] = [[*header, *(outcome.label for outcome in Outcome)]]
     return rows + [
-        [*key, c.total(), *(c[outcome] for outcome in Outcome)] for key, c in sums.items()
+        [*key, c.total(), *(c[outcome] for outcome in Outcome)]
+        for key, c in sorted(sums.items(), key=_natural_order)
     ]

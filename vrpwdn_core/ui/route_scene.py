@@ -43,6 +43,7 @@ def _marker(
         "label": spelt if alone else _(", ").join(show_number(number) for number, _stop in visits),
         "tip": lines + flags,
         "key": not site.kind.is_sampled,
+        "spelt": alone and not site.kind.is_sampled,
         "over": all(stop.status is not Status.PLANNED for _number, stop in visits),
         "alert": bool(flags) or site.id in plan.urgent,
     }

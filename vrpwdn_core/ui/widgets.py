@@ -25,7 +25,7 @@ def bound(
     label: str,
     key: str,
     value: Any,
-    save: Callable[[Any], object],
+    save: Callable[[Any], None],
     **options: Any,
 ) -> None:
     """A widget that always shows `value`, and hands each change to `save`."""
@@ -83,7 +83,7 @@ def date_input(
             label,
             key,
             value,
-            lambda chosen: chosen and save(chosen),
+            lambda chosen: save(chosen or value),
             format="YYYY-MM-DD",
             width=width,
             **limits,
@@ -112,7 +112,7 @@ def clock_input(
         label,
         key,
         time,
-        lambda chosen: chosen and save(60 * chosen.hour + chosen.minute),
+        lambda chosen: save(60 * chosen.hour + chosen.minute if chosen else round(value)),
         step=300,
         width=width,
     )

@@ -20,7 +20,6 @@ from vrpwdn_core.solver.ils.state import (
     BALANCE_PRICE,
     BALANCE_STEP,
     BALANCE_TOLERANCE,
-    LOAD_PRICE,
     NONE,
     SLACK,
     Instance,
@@ -49,7 +48,7 @@ def _assess(instance: Instance, solution: Solution, work: Work) -> tuple[float, 
             return math.inf, 0.0
         load = record.minutes * instance.crews[route].load_scale
         cost += record.minutes + record.hurry + record.surcharge
-        cost += LOAD_PRICE * max(0.0, load - rules.easy_load)
+        cost += rules.load_price * max(0.0, load - rules.easy_load)
         overtime += record.overtime if record.overtime > SLACK else 0.0
         if record.visits == 0:
             cost += rules.idle_price

@@ -10,6 +10,7 @@ from vrpwdn_core.solver.ils.state import NONE, Array, Instance, Solution, Work
 
 NEIGHBORS = 100
 MANDATORY_PRICE = 1e8
+FAIR_LOAD_PRICE, EASY_LOAD_PRICE = 0.5, 1.5  # of a minute above a route's fair or easy load
 _ROLES = {
     Action.SAMPLE: state.VISIT,
     Action.KEY_PICKUP: state.PICKUP,
@@ -116,6 +117,7 @@ class Encoding:
         rules["visits"], rules["surcharged"] = len(problem.visits), surcharged
         rules["balanced"] = problem.balanced
         shortest = min(max(shift.end - shift.start, 1.0) for shift in problem.shifts)
+        rules["load_price"] = FAIR_LOAD_PRICE if problem.balanced else EASY_LOAD_PRICE
         rules["easy_load"] = problem.easy_share * shortest
         if problem.use_all or problem.balanced:
             rules["idle_price"] = MANDATORY_PRICE if problem.use_all else state.IDLE_PRICE

@@ -23,7 +23,6 @@ IDLE_PRICE = 5e3  # under any price of leaving a site out
 BALANCE_TOLERANCE = 19.9  # minutes between the longest and shortest route that cost nothing
 BALANCE_STEP = 3.0  # what any greater spread costs at once
 BALANCE_PRICE = 0.8  # and by the minute: under 1, so that no long detour pays to fill a short route
-LOAD_PRICE = 0.5  # of a minute above a route's fair or easy load
 
 
 def _record(floats: str, integers: str) -> np.dtype[Any]:
@@ -37,7 +36,7 @@ STOP = _record(
 CREW = _record(
     "start end sample_limit break_minutes break_earliest break_latest load_scale", "owes_keys"
 )
-RULES = _record("idle_price easy_load", "visits timed balanced surcharged")
+RULES = _record("idle_price easy_load load_price", "visits timed balanced surcharged")
 ROUTE = _record("minutes overtime waiting hurry surcharge", "size visits break_slot broken")
 TOTALS = _record("skipped score", "absent")
 CONTROL = _record(

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.state import (
     BROKEN,
-    LOAD_PRICE,
     NONE,
     PICKUP,
     SLACK,
@@ -44,7 +43,7 @@ def price(instance: Instance, work: Work, route: int, minutes: float, overtime: 
     if minutes == math.inf or (overtime > SLACK and control.strict):
         return BROKEN
     excess = max(0.0, minutes * at(instance.crews, route).load_scale - control.load_cap)
-    return minutes + control.overtime_price * overtime + LOAD_PRICE * excess
+    return minutes + control.overtime_price * overtime + instance.rules[0].load_price * excess
 
 
 @inlined

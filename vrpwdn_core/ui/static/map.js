@@ -63,6 +63,8 @@ class PlannerMap {
     this.sites.marks = (scene.marks || []).map((mark) => ({ ...mark, xy: decodePoints(mark.points) }));
     this.routes.show(scene, (latlng, id) => this.onClick(latlng, id));
     if (differs("streets") || (scene.focus && scene.focus.token !== old.focus?.token)) this.fit(scene.focus?.points);
+    const stops = (scene.routes || []).flatMap((route) => route.stops), view = this.map.getBounds();
+    if (differs("routes") && stops.length && !stops.some(({ point }) => view.contains(point))) this.fit();
     this.showPicked();
   }
 

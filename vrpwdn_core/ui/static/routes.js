@@ -30,7 +30,7 @@ const RouteLayer = PaintedLayer.extend({
     };
     for (const route of this.routes) {
       for (const stop of route.stops) {
-        const classes = ["key", "over", "alert"].filter((name) => stop[name]);
+        const classes = ["key", "spelt", "over", "alert"].filter((name) => stop[name]);
         add(stop, ["stop", ...classes].join(" "), stop.label, route.colour);
       }
     }

@@ -65,7 +65,7 @@ def show() -> None:
             changes := describe_changes(workspace().plan(plan.previous_id), plan)
         ):
             notice("info", _("What changed:"), changes)
-        only = results.panel(plan)
+        only = results.panel(plan, "history")
     with map_side:
         show_map("history", **route_scene(plan, only))
 

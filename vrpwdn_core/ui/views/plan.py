@@ -57,7 +57,7 @@ def show() -> None:
             if _is_outdated(plan):
                 notice("warning", _("The sites or settings have changed since. Optimize again."))
             if tab == "routes":
-                scene = route_scene(plan, results.panel(plan))
+                scene = route_scene(plan, results.panel(plan, "plan"))
                 proof.offer(plan)
             else:
                 scene = route_scene(plan) | hand_edits.panel(plan)

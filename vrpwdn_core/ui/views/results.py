@@ -32,7 +32,7 @@ from vrpwdn_core.ui.widgets import (
 MOST_TABLES = 8
 
 
-def panel(plan: Plan) -> int | None:
+def panel(plan: Plan, key: str) -> int | None:
     """Gives the route that is to be shown alone, if any."""
     totals(plan)
     timeline(plan)
@@ -42,7 +42,7 @@ def panel(plan: Plan) -> int | None:
         hint(text.format(time=show_duration(extra)))
     troubles(plan)
     with row():
-        only = choose_route(plan, "only")
+        only = choose_route(plan, f"only_{key}")
         routes = plan.working_routes if only is None else (plan.routes[only],)
         if routes:
             sheet_button(plan, routes, _("Route sheets (PDF)"), type="primary")

@@ -115,13 +115,19 @@ def _form(seen: Site | None, site: Site) -> dict[str, Any]:
     hint(_("To move the site, click its new place on the map."))
     first, second, third = st.columns(3)
     first.text_input(field_label("id"), key="site_id", disabled=seen is not None)
-    kind = second.selectbox(
+    kind: Any = second.selectbox(
         field_label("kind"), list(Kind), format_func=lambda k: k.label, key="site_kind"
     )
     third.checkbox(_("Retired"), key="site_retired", help=_("A retired site is no longer planned."))
+    examples = {
+        "service_minutes": show_number(DEFAULT_SERVICE_MINUTES[kind]),
+        "opens": "––:––",
+        "closes": "––:––",
+        "last_sampled": _("YYYY-MM-DD"),
+    }
     for names in zip(*[iter(_TYPED)] * 3, strict=True):
         for column, name in zip(st.columns(3), names, strict=True):
-            column.text_input(field_label(name), key=f"site_{name}")
+            column.text_input(field_label(name), key=f"site_{name}", placeholder=examples.get(name))
     if kind is Kind.WELL:
         centers = _centers()
         empty = {"key_center": _("No key needed"), "return_center": _("The same center")}

@@ -56,6 +56,7 @@ def panel() -> dict[str, Any]:
         hint(_("To be rid of the synthetic sample, choose “Replace all sites”."))
     outcome = st.container()
     with st.expander(_("How the files are read"), expanded=True):
+        matching = st.container()
         with row():
             encoding = st.selectbox(
                 _("Text encoding"),
@@ -78,7 +79,8 @@ def panel() -> dict[str, Any]:
             with outcome:
                 report(error)
             return {}
-        chosen, mappings, kinds = _matching(tables, upload)
+        with matching:
+            chosen, mappings, kinds = _matching(tables, upload)
     options = {
         "replace": replace,
         "crs": crs or None,

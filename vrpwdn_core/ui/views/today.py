@@ -71,7 +71,7 @@ def show() -> None:
                     "off stops and re-plan."
                 ),
             )
-            scene = route_scene(plan, results.panel(plan))
+            scene = route_scene(plan, results.panel(plan, "today"))
         else:
             scene = _issued(plan, at)
     with map_side:
@@ -99,7 +99,7 @@ def _issued(plan: Plan, at: int) -> dict[str, Any]:
         if changed := changed_routes(plan):
             label = _("Only the changed sheets ({count})").format(count=show_number(len(changed)))
             results.sheet_button(plan, changed, label, type="primary", key="changed_sheets")
-    return route_scene(plan, results.panel(plan))
+    return route_scene(plan, results.panel(plan, "today"))
 
 
 def _ticks(plan: Plan, at: int) -> int | None:
