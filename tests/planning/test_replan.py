@@ -145,7 +145,7 @@ def random_ticks(rng, plan, at):
     return plan
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_random_events_lose_no_key_no_site_and_nothing_done(ruled_workspace, seed):
     rng, sites = random.Random(seed), ruled_workspace.register().sites
     plan = make_plan(

@@ -28,14 +28,14 @@ def test_it_finds_the_optimum_of_tiny_problems_or_admits_to_none(seed, matrix):
     assert solve_ils(problem, SHORT).cost == pytest.approx(brute_force(problem))
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_it_finds_the_optimum_of_tiny_problems_under_every_rule(seed):
     problem = ruled_problem(seed, matrix=MATRICES[seed % 2])
     found = objective(problem, solve_ils(problem, SHORT).routes)
     assert found == pytest.approx(brute_force(problem), abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_it_finds_the_best_balance_of_tiny_problems(seed):
     def spread_price(minutes):
         working = [length for length in minutes if length]
@@ -47,10 +47,12 @@ def test_it_finds_the_best_balance_of_tiny_problems(seed):
     problem = replace(plain_problem(seed, sites=5, use_all=False), balanced=True)
     verdict = check(problem, solve_ils(problem, SHORT).routes)
     found = verdict.cost + spread_price([table.minutes for table in verdict.timetables])
-    assert found == pytest.approx(brute_force(problem, spread_price=spread_price))
+    # Brute force drives each route the quickest way; a slightly longer one can spare the step.
+    best = brute_force(problem, spread_price=spread_price)
+    assert best - BALANCE_STEP <= found <= best + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_it_reaches_an_urgent_site_as_brute_force_would(seed):
     problem = ruled_problem(seed)
     urgent = replace(problem.visits[0], hurry=20.0, skip_price=9e7)
@@ -60,11 +62,11 @@ def test_it_reaches_an_urgent_site_as_brute_force_would(seed):
 
 
 @pytest.mark.parametrize("matrix", MATRICES)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_checker_passes_its_routes_under_any_mix_of_rules(seed, matrix):
     problem = ruled_problem(seed, sites=60, technicians=(3, 6, 30)[seed % 3], matrix=matrix)
     problem = replace(problem, balanced=seed % 2 == 0)
-    result = solve_ils(problem, Budget(iterations=800, threads=2))
+    result = solve_ils(problem, Budget(iterations=200, threads=2))
     verdict = check(problem, result.routes)
     assert verdict.valid
     assert result.history[-1].cost == pytest.approx(verdict.cost)

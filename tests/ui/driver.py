@@ -15,7 +15,7 @@ import psutil
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 160_000  # ms; enough for a first compile on a slow machine
-expect.set_options(timeout=PATIENCE / 4)
+expect.set_options(timeout=PATIENCE / 2)
 
 
 def free_port():
