@@ -101,7 +101,7 @@ def day(planner: Any) -> float:
 def replan(planner: Any, workspace: Workspace, turn: int) -> float:
     site = draw(workspace, 1, seed=200 + turn)[0]
     planner.set_clock("Time now", f"09:{10 * turn:02d}").press("Re-plan").fill(
-        "Urgent sites", site.id
+        "Urgent sites: search, or click the map", site.id
     )
     planner.page.locator(f".st-key-offer_{site.id} button").click()
     planner.settle()

@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+
 
 def solve_file(
     path: str | os.PathLike[str],
@@ -44,6 +47,8 @@ def plan_sites(
     from vrpwdn_core.planning.workspace import Workspace
     from vrpwdn_core.solver.run import Budget
 
+    if goal not in list(Goal):
+        raise InputError(_("The goal must be total or balanced."))
     opened = Workspace(Path(workspace) if workspace else None)
     request = DayRequest(
         site_ids=tuple(site_ids), date=date or dt.date.today(), crew=opened.crew(), goal=Goal(goal)

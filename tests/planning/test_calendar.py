@@ -78,12 +78,20 @@ def test_short_capacity_says_what_is_late_and_by_how_much(workspace):
     calendar = plan_calendar(workspace, SATURDAY, 3, BUDGET, crew=numbered_crew(1, minutes=240))
     visits = visits_of(calendar)
     assert all(day.total_minutes <= 240 + 1e-6 for day in calendar.days)
-    assert site_ids[0] in visits
+    assert visits[site_ids[0]] == [SATURDAY]
     expected = {i: (visits[i][0] - SATURDAY).days if i in visits else 3 for i in site_ids}
     assert {late.site: late.days for late in calendar.late} == {
         i: n for i, n in expected.items() if n
     }
     assert {late.planned for late in calendar.late} == {True, False}
+
+
+def test_a_long_neglected_register_still_fills_every_day(shared_workspace, monkeypatch):
+    monkeypatch.setattr("vrpwdn_core.planning.calendar.MOST_VISITS", 300)
+    first = SATURDAY + dt.timedelta(7 * 5000)
+    calendar = plan_calendar(shared_workspace, first, 2, QUICK, crew=numbered_crew(1))
+    assert all(day.total_minutes > 450 for day in calendar.days)
+    assert len(calendar.late) == len(shared_workspace.register().pickable)
 
 
 @pytest.mark.parametrize("days", [0, 36])

@@ -118,7 +118,7 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
         assert not opens_websocket(server, additional_headers=header)
 
         tries = [
-            stranger.post(f"{server.url}/sign-in", {"name": "x", "password": "y"}) for _ in range(5)
+            stranger.post(f"{server.url}/sign-in", {"name": "x", "password": "y"}) for _ in range(6)
         ]
         assert (tries[0].status_code, tries[-1].status_code) == (401, 429)
 

@@ -8,7 +8,7 @@ search runs in rounds: every other visit of a site is held to its day while the 
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,7 +32,8 @@ ROUNDS = 8
 EASY_MARGIN = 1.1
 LEAST_EASY_SHARE = 0.5  # below this, a quiet month would be cut into many short routes
 EARLY_PRICE = 0.5  # minutes a day; without it the first days fill up and the last stand empty
-LATE_PRICE = 200.0  # minutes that one day of lateness is worth; times MOST_DAYS, under a skip
+LATE_DAYS_PER_SKIP = 50  # over MOST_DAYS, so that a late visit beats none
+MOST_LATE_PRICE = 2000.0  # minutes a day, for a site of high priority
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,17 +116,8 @@ def plan_calendar(
     if not crew:
         raise InputError(_("Nobody is present. Mark a technician as present on the Crew page."))
     register = workspace.register()
-    targets = {
-        site.id: latest_days(site, dates, first, last) for site in register.pickable.values()
-    }
+    targets = _targets(register.pickable.values(), dates, first, last)
     visits = [register.sites[site_id] for site_id, chain in targets.items() for _day in chain]
-    if len(visits) > MOST_VISITS:
-        message = _(
-            "{count} visits fall due, and a calendar holds {most}. Plan fewer days at once."
-        )
-        raise InputError(
-            message.format(count=show_number(len(visits)), most=show_number(MOST_VISITS))
-        )
     planned = [CalendarDay(date=d, orders={}, travel_minutes=0, total_minutes=0) for d in dates]
     if visits:
         centers = [
@@ -145,6 +137,17 @@ def plan_calendar(
     ]
     late.sort(key=lambda entry: (-entry.days, entry.site))
     return Calendar(first=first, last=last, days=tuple(planned), late=tuple(late))
+
+
+def _targets(
+    sites: Iterable[Site], dates: Sequence[dt.date], first: dt.date, last: dt.date
+) -> dict[str, list[int]]:
+    """Each site's latest days. Beyond the most visits, the least pressing sites have to wait."""
+    targets, room = {}, MOST_VISITS
+    for site in sorted(sites, key=lambda site: (-site.priority, due_date(site, first) or last)):
+        days = latest_days(site, dates, first, last)[:room]
+        targets[site.id], room = days, room - len(days)
+    return targets
 
 
 def _easy_share(problem: Problem, routes: Routes) -> float:
@@ -167,16 +170,16 @@ class _Horizon:
         self.first, self.last = period
         self.ordinals = np.array([date.toordinal() for date in dates])
         self.sites = [site for site in board.places if site.kind.is_sampled]
+        self.skip_prices = skip_prices([site.priority for site in self.sites])
         self.chains: dict[str, list[int]] = defaultdict(list)
         for visit, site in enumerate(self.sites):
             self.chains[site.id].append(visit)
 
     def solve(self, days: list[int], budget: Budget) -> list[CalendarDay]:
         """`days` are the visits' days to begin with, as indices of `dates`."""
-        prices = skip_prices([site.priority for site in self.sites])
         problem = self.board.problem(
             (
-                self.board.visit(site, node=visit + 1, skip_price=prices[visit])
+                self.board.visit(site, node=visit + 1, skip_price=self.skip_prices[visit])
                 for visit, site in enumerate(self.sites)
             ),
             [shift_of(technician) for technician in self.crew] * len(self.dates),
@@ -207,31 +210,30 @@ class _Horizon:
         indices = np.arange(len(self.dates))
         for chain in self.chains.values():
             site = self.sites[chain[0]]
-            every, due = (
-                site.every_days or 0,
-                (due_date(site, self.first) or self.first).toordinal(),
-            )
+            late_price = min(MOST_LATE_PRICE, self.skip_prices[chain[0]] / LATE_DAYS_PER_SKIP)
+            # Days lost before the calendar begins are no longer a choice.
+            due = max(due_date(site, self.first) or self.first, self.first).toordinal()
             for rank, visit in enumerate(chain):
                 before = days[chain[rank - 1]] if rank else -1
                 after = days[chain[rank + 1]] if rank + 1 < len(chain) else len(indices)
-                prices = self._prices(site, due, after)
+                prices = self._prices(site, due, after, late_price)
                 prices[(indices <= before) | (indices >= after)] = math.inf
                 if len(chain) > 1 and (rank + turn) % 2:
                     prices[:] = math.inf
                 if prices[days[visit]] == math.inf:
-                    prices[days[visit]] = LATE_PRICE * max(0, self.ordinals[days[visit]] - due)
+                    prices[days[visit]] = late_price * max(0, self.ordinals[days[visit]] - due)
                 yield prices
                 if visit in served:
-                    due = self.ordinals[days[visit]] + every
+                    due = self.ordinals[days[visit]] + site.every_days
 
-    def _prices(self, site: Site, due: int, next_visit: int) -> Floats:
+    def _prices(self, site: Site, due: int, next_visit: int, late_price: float) -> Floats:
         """By day. Too early a visit would make the next one late, or call for one more."""
         every, dates = site.every_days or 1, self.ordinals
         covered_until = dates[next_visit] if next_visit < len(dates) else self.last.toordinal() + 1
         days_late = np.maximum(dates - due, 0) + np.maximum(covered_until - dates - every, 0)
         # Each day early brings all later visits forward, and so uses up a share of a visit.
         early = np.maximum(due - dates, 0) * (site.service_minutes / every + EARLY_PRICE)
-        prices = LATE_PRICE * days_late + early
+        prices = late_price * days_late + early
         prices[dates < due - days_early(site)] = math.inf
         if next_visit < len(dates):
             prices[(covered_until - dates < every - days_early(site)) & (dates <= due)] = math.inf

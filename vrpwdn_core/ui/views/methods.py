@@ -13,7 +13,7 @@ from vrpwdn_core.model.problem import Problem, Shift
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.realistic import realistic_instance
 from vrpwdn_core.solver.generate import random_instance
-from vrpwdn_core.solver.instances import format_instance, parse_instance
+from vrpwdn_core.solver.instances import format_instance, paper_limit, parse_instance
 from vrpwdn_core.solver.methods import METHODS, model_of, solve
 from vrpwdn_core.solver.run import Budget, Result
 from vrpwdn_core.ui import jobs
@@ -163,6 +163,8 @@ def _show_comparison(problem: Problem, outcomes: dict[str, Result | str]) -> Non
     for method, reason in outcomes.items():
         if isinstance(reason, str):
             notice("warning", f"{method}: {reason}")
+    limit = show_number(paper_limit(problem), 2)
+    hint(_("The paper's formula gives this instance a route limit of {limit}.").format(limit=limit))
     _convergence(results)
     with row():
         download(_("Instance"), "instance.txt", lambda: format_instance(problem).encode())

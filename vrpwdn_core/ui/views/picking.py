@@ -14,11 +14,11 @@ from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.id_list import read_ids
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import Event, focus_on
-from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box
 from vrpwdn_core.ui.widgets import bound, hint, remembered, row, site_label, table
 
-SHOWN_MATCHES = 6
 PICK_DUE_SECONDS = 1.5
 
 
@@ -123,14 +123,7 @@ def _finders() -> str:
     district, save = remembered("district", "")
     district = district if district in names else ""
     with row():
-        prompt = _("Search by id, name or address")
-        query = st.text_input(
-            prompt,
-            placeholder=prompt,
-            label_visibility="collapsed",
-            icon=":material/search:",
-            key="query",
-        )
+        query = search_box("query")
         if names:
             bound(
                 st.selectbox,
@@ -143,14 +136,14 @@ def _finders() -> str:
                 label_visibility="collapsed",
                 width=170,
             )
-    if query.strip() or district:
+    if query or district:
         pickable, where = workspace().register().pickable, lookup.site_districts(workspace())
         found = [
             s
             for s in lookup.search(workspace(), query)
             if s.id in pickable and district in ("", where[s.id])
         ]
-        _matches(found, listed=bool(query.strip()))
+        _matches(found, listed=bool(query))
     return district
 
 
@@ -161,27 +154,11 @@ def _toggle(site: Site) -> None:
 
 def _matches(found: list[Site], *, listed: bool) -> None:
     picked = set(session.draft().selection)
-    with st.container(gap=None):
-        for site in found[: SHOWN_MATCHES if listed else 0]:
-            icon = (
-                ":material/check_box:"
-                if site.id in picked
-                else ":material/check_box_outline_blank:"
-            )
-            label = literal(site_label(site))
-            st.button(
-                label,
-                key=f"match_{site.id}",
-                on_click=_toggle,
-                args=(site,),
-                type="tertiary",
-                icon=icon,
-            )
+    if listed:
+        matches("match", found, _toggle, lambda site: TICKED if site.id in picked else UNTICKED)
     if len(found) > 1:
         label = _("Pick all {count}").format(count=show_number(len(found)))
         st.button(label, on_click=_add, args=([site.id for site in found],))
-    elif not found:
-        hint(_("No site matches."))
 
 
 def _selection(sites: list[Site], centers: list[str]) -> None:

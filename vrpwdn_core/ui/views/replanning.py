@@ -17,9 +17,9 @@ from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.map import Event, marks
 from vrpwdn_core.ui.notices import guarded, literal
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box, site_buttons
 from vrpwdn_core.ui.widgets import hint, site_label
 
-SHOWN_MATCHES = 5
 URGENT_COLOUR = "#c1121f"
 
 
@@ -40,7 +40,7 @@ def _unlisted_site(plan: Plan, chosen: dict[str, Site], lat: float, lon: float) 
 def panel(plan: Plan, at: int) -> dict[str, Any]:
     """Draws the panel, and gives its part of the map's scene."""
     pickable = workspace().register().pickable
-    urgent: dict[str, Site] = st.session_state.setdefault(f"urgent_{plan.id}", {})
+    urgent: dict[str, Site] = st.session_state.setdefault(f"urgent_sites_{plan.id}", {})
 
     def on_map(event: Event) -> None:
         site = pickable.get(event["site"]) or _unlisted_site(plan, urgent, *event["point"])
@@ -77,42 +77,19 @@ def panel(plan: Plan, at: int) -> dict[str, Any]:
     }
 
 
-def _withdraw(urgent: dict[str, Site], site_id: str) -> None:
-    urgent.pop(site_id, None)
-
-
 def _urgent_sites(plan: Plan, urgent: dict[str, Site]) -> None:
-    prompt = _("Search by id, name or address, or click the map")
-    query = st.text_input(
-        _("Urgent sites"),
-        placeholder=prompt,
-        icon=":material/search:",
-        key=f"urgent_query_{plan.id}",
-    )
-    pickable = workspace().register().pickable
-    found = lookup.search(workspace(), query) if query.strip() else []
-    offered = [site for site in found if site.id in pickable and site.id not in urgent]
-    if query.strip() and not found:
-        hint(_("No site matches."))
-    with st.container(gap=None):
-        for site in offered[:SHOWN_MATCHES]:
-            st.button(
-                literal(site_label(site)),
-                key=f"offer_{site.id}",
-                on_click=urgent.update,
-                args=({site.id: site},),
-                type="tertiary",
-                icon=":material/check_box_outline_blank:",
-            )
-        for site in urgent.values():
-            st.button(
-                literal(site_label(site)),
-                key=f"urgent_{site.id}",
-                on_click=_withdraw,
-                args=(urgent, site.id),
-                type="tertiary",
-                icon=":material/check_box:",
-            )
+    def toggle(site: Site) -> None:
+        if not urgent.pop(site.id, None):
+            urgent[site.id] = site
+
+    query = search_box(f"urgent_query_{plan.id}", _("Urgent sites: search, or click the map"))
+    if query:
+        pickable = workspace().register().pickable
+        found = [site for site in lookup.search(workspace(), query) if site.id in pickable]
+        offered = [site for site in found if site.id not in urgent]
+        if offered or not found:
+            matches("offer", offered, toggle, lambda _site: UNTICKED)
+    site_buttons("urgent", list(urgent.values()), toggle, lambda _site: TICKED)
 
 
 def _technicians(plan: Plan) -> dict[str, Any]:

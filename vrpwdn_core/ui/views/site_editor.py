@@ -22,11 +22,11 @@ from vrpwdn_core.sites.values import (
     parse_whole_number,
 )
 from vrpwdn_core.ui.map import Event, focus_on, marks
-from vrpwdn_core.ui.notices import guarded, literal, tell
+from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views.site_search import matches, search_box
 from vrpwdn_core.ui.widgets import bound, hint, row, site_label, tabs
 
-SHOWN_MATCHES = 6
 # Each typed field: how it is read, how it is shown, and what an empty box means.
 _TYPED: dict[str, tuple[Callable[[str], Any], Callable[[Any], str], Any]] = {
     "name": (clean, str, ""),
@@ -51,20 +51,11 @@ def panel() -> dict[str, Any]:
     if "editing" in st.session_state:
         return _form(*st.session_state.editing)
     hint(_("Click a site on the map to edit it, or an empty spot to add one there."))
-    prompt = _("Search by id, name or address")
-    query = st.text_input(
-        prompt, placeholder=prompt, label_visibility="collapsed", icon=":material/search:"
-    )
-    with st.container(gap=None):
-        for site in lookup.search(workspace(), query)[:SHOWN_MATCHES] if query.strip() else ():
-            st.button(
-                literal(site_label(site)),
-                key=f"edit_{site.id}",
-                on_click=_open,
-                args=(site, True),
-                type="tertiary",
-                icon=":material/edit:",
-            )
+    if query := search_box("editor_query"):
+        found = lookup.search(workspace(), query)
+        matches(
+            "edit", found, lambda site: _open(site, go_there=True), lambda _site: ":material/edit:"
+        )
     return {"pointing": True, "on_event": _open_at}
 
 

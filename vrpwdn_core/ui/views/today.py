@@ -15,7 +15,7 @@ from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.notices import guarded, literal, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import replanning, results
@@ -135,7 +135,7 @@ def _tick_row(plan: Plan, route: int, position: int, number: int | None, stop: S
         hint(joined(numbered, show_clock(stop.begin), stop.action.label, stop.site))
         bound(
             st.segmented_control,
-            stop.site,
+            literal(stop.site),
             f"status_{key}",
             None if stop.status is Status.PLANNED else stop.status,
             mark,
