@@ -124,27 +124,18 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
 
 
 def test_ten_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):
-    planners = [new_planner(served, size=(1000, 500)) for _ in range(10)]
-    for planner in planners:
-        planner.page.route(
-            "**/component/**", lambda route: route.fulfill(body="")
-        )  # ten maps are slow
-        planner.page.goto(served.url)
+    planners = [new_planner(served, size=(1100, 600)).open() for _ in range(10)]
     for number, planner in enumerate(planners):
-        planner.sees("Sites (0)").button("Paste ids").click()
-        site_ids = pick(served.workspace, 30 + number, 3, number)
-        planner.page.get_by_label("Site ids, one a line").fill("\n".join(site_ids))
-        planner.button("Pick these").click()
-        planner.sees(f"Sites ({33 + number})")
+        planner.sees("Sites (0)").paste(pick(served.workspace, 30 + number, 3, number))
     for planner in planners:
         planner.button("Optimize").dispatch_event("click")
     for number, planner in enumerate(planners):
-        planner.sees("Total time").sees(f"Sites ({33 + number})")
+        planner.settle().sees("Total time").sees(f"Sites ({33 + number})")
     assert sorted(summary.sites for summary in served.workspace.plan_summaries().values()) == list(
         range(33, 43)
     )
     planners[1].page.goto(planners[0].page.url)
-    planners[1].sees("Sites (34)")
+    planners[1].settle().sees("Sites (34)")
 
 
 def test_a_closed_tab_leaves_no_search_running(planner, served):
