@@ -1,5 +1,6 @@
 """The people who drive the routes."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 from vrpwdn_core.i18n import _
@@ -19,14 +20,33 @@ class Break:
     latest: float
 
 
+@dataclass(frozen=True, slots=True)
+class Leave:
+    """Days away from work, `first` and `last` included."""
+
+    first: dt.date
+    last: dt.date
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Technician:
+    """`end` is over 24 hours if the shift passes midnight."""
+
     name: str
+    id: str = ""  # survives a change of name; unless given, it is the first name they had
     start: int = DEFAULT_START
     end: int = DEFAULT_START + DEFAULT_SHIFT_MINUTES
     skills: tuple[str, ...] = ()
     rest: Break | None = None
     present: bool = True
+    leave: tuple[Leave, ...] = ()
+    staff_number: str = ""  # the utility's own, by which a crew import knows a renamed person
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "id", self.id or self.name)
+
+    def works_on(self, date: dt.date) -> bool:
+        return self.present and not any(away.first <= date <= away.last for away in self.leave)
 
 
 def numbered_crew(
