@@ -1,9 +1,11 @@
+import json
 import os
 from pathlib import Path
 
 import pytest
 
 from tests.days import copy_of
+from vrpwdn_core.cli import main
 from vrpwdn_core.planning.workspace import Workspace
 
 
@@ -36,3 +38,29 @@ def workspace(sample_file, tmp_path):
 def shared_workspace(sample_file, tmp_path_factory):
     """For tests that only read it."""
     return copy_of(sample_file, tmp_path_factory.mktemp("shared"))
+
+
+@pytest.fixture
+def run(workspace, capsys):
+    """The command line. Gives what it printed, or its error; `run.warnings` has the rest."""
+
+    def run(*arguments, code=0):
+        try:
+            ended = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            ended = stop.code
+        out, err = capsys.readouterr()
+        run.warnings = err
+        assert ended == code, err
+        return err if code else json.loads(out) if "--json" in arguments else out
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, text):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return write

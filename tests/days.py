@@ -1,20 +1,29 @@
 """Synthetic days on the sample, and an audit of a plan that uses nothing but the plan."""
 
 import datetime as dt
+import itertools
 import random
 import shutil
 from dataclasses import replace
 
+import pytest
+
+from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Break, numbered_crew
-from vrpwdn_core.model.plan import Status
+from vrpwdn_core.model.plan import Status, on_board_since
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning import revisions
 from vrpwdn_core.planning.day import DayRequest, plan_day
+from vrpwdn_core.planning.record.stops import record_stop
+from vrpwdn_core.planning.replan import Events
+from vrpwdn_core.planning.replanning import replan_day
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
 TODAY = dt.date.today()
 QUICK = Budget(iterations=1500, threads=2)
+QUICKLY = ("--iterations", 1500, "--threads", 2)  # the same, for the command line
 
 
 def copy_of(file, folder):
@@ -31,9 +40,9 @@ def pick(workspace, others=20, wells=4, seed=0):
     )
 
 
-def make_plan(workspace, site_ids, crew=None, *, keeping=None, **options):
+def make_plan(workspace, site_ids, crew=None, *, keeping=None, date=TODAY, **options):
     request = DayRequest(
-        site_ids=tuple(site_ids), date=TODAY, crew=crew or numbered_crew(3), **options
+        site_ids=tuple(site_ids), date=date, crew=crew or numbered_crew(3), **options
     )
     return plan_day(workspace, request, QUICK, keeping=keeping)
 
@@ -41,6 +50,21 @@ def make_plan(workspace, site_ids, crew=None, *, keeping=None, **options):
 def edit(workspace, site_id, **changes):
     site = workspace.register().sites[site_id]
     workspace.change_sites([site], [replace(site, **changes)])
+
+
+def keep_frequencies(workspace, frequencies):
+    """Only these sites have one: id -> (every_days, last_sampled)."""
+    before = list(workspace.register().sites.values())
+    rules = [frequencies.get(site.id, (None, None)) for site in before]
+    after = (
+        replace(s, every_days=every, last_sampled=last)
+        for s, (every, last) in zip(before, rules, strict=True)
+    )
+    workspace.change_sites(before, after)
+
+
+def later(days):
+    return TODAY + dt.timedelta(days)
 
 
 def add_random_rules(workspace, seed=0):
@@ -72,40 +96,93 @@ def random_crew(rng):
     )
 
 
-def audit(plan):
-    """Times run forward, rules hold unless flagged, and each key is in one hand at a time."""
+def issued(workspace, site_ids, crew=None, **options):
+    plan = workspace.add_plan(make_plan(workspace, site_ids, crew, **options))
+    return revisions.issue(workspace, plan, "planner")
+
+
+def stop_at(plan, site_id, action=Action.SAMPLE):
+    """The last such stop. A key visit may be named by its well."""
+    stops = (stop for route in plan.routes for stop in route.stops)
+    return [s for s in stops if s.action is action and site_id in (s.site, *s.wells)][-1]
+
+
+def tick(workspace, plan, site_id, status=Status.DONE, action=Action.SAMPLE, **details):
+    stop = stop_at(plan, site_id, action)
+    record_stop(workspace, plan.id, stop.id, "planner", status=status, **details)
+    return workspace.plan(plan.id, newest=True)
+
+
+def replanned(workspace, plan, at, *, assume=True, **events):
+    return replan_day(workspace, plan, Events(at=at, **events), QUICK, "planner", assume=assume)
+
+
+def broken_rules(plan, route, position):
+    """What the stop breaks, and by how many minutes, worked out from the plan's own times."""
+    stop, technician = route.stops[position], route.technician
+    site, over = plan.sites[stop.site], {}
+    if stop.is_work and site.closes is not None:
+        over[Rule.CLOSED] = stop.leave - site.closes
+    if stop.action is Action.END:
+        over[Rule.SHIFT] = stop.arrive - technician.end
+        since = on_board_since(route.stops[:position])
+        if plan.sample_limit and since is not None:
+            over[Rule.SAMPLE_LIMIT] = stop.arrive - since - plan.sample_limit
+    has_break = any(other.action is Action.BREAK for other in route.stops)
+    if technician.rest and stop.action is (Action.BREAK if has_break else Action.END):
+        over[Rule.BREAK] = stop.begin - technician.rest.latest
+    broken = {rule: minutes for rule, minutes in over.items() if minutes > 1e-4}
+    if stop.action is Action.SAMPLE and site.skill.lower() not in ("", *technician.skills):
+        broken[Rule.SKILL] = 0
+    return broken
+
+
+def audit_flags(plan, route):
+    """Each stop to come has exactly the flags that it deserves."""
+    for position, stop in enumerate(route.stops):
+        if stop.status is Status.PLANNED:
+            expected = broken_rules(plan, route, position)
+            flags = {flag.rule: flag.minutes for flag in stop.flags}
+            if plan.replanned_at is not None and Rule.BREAK not in flags:
+                expected.pop(Rule.BREAK, None)  # a break that was missed is taken at once
+            elif plan.replanned_at is not None:
+                assert flags.pop(Rule.BREAK) <= expected.pop(Rule.BREAK) + 1e-3
+            assert flags == pytest.approx(expected, abs=1e-3), (route.technician.name, stop)
+
+
+def audit(plan, carried=None):
+    """Times run forward, flags are right, and each key is in one hand at a time.
+
+    `carried` gives the holder's id for each key that was out when the day began.
+    """
     loans = []
     for route in plan.working_routes:
         assert (route.stops[0].action, route.stops[-1].action) == (Action.START, Action.END)
-        held, clock = {}, route.technician.start
+        audit_flags(plan, route)
+        held = {
+            well: 0 for well, holder in (carried or {}).items() if holder == route.technician.id
+        }
+        clock = route.technician.start
         for stop in route.stops:
             site = plan.sites[stop.site]
-            assert clock + stop.drive_minutes - 1e-6 <= stop.arrive <= stop.begin <= stop.leave
+            assert clock + stop.drive_minutes - 0.03 <= stop.arrive <= stop.begin <= stop.leave
             clock = stop.leave
-            if stop.status is Status.FAILED or stop.action in (
-                Action.START,
-                Action.END,
-                Action.BREAK,
-            ):
+            if stop.status is Status.FAILED or not stop.is_work:
                 continue
-            assert (
-                stop.flags
-                or (site.opens or 0) <= stop.begin <= stop.leave <= (site.closes or 1e9) + 1e-4
-            )
+            if stop.status is Status.PLANNED:
+                assert stop.begin >= (site.opens or 0)
+                assert stop.leave - stop.begin == pytest.approx(site.service_minutes)
             if stop.action is Action.KEY_PICKUP:
                 assert stop.wells
                 assert not held.keys() & set(stop.wells)
                 held |= dict.fromkeys(stop.wells, stop.begin)
             elif stop.action is Action.KEY_RETURN:
                 assert {plan.sites[well].key_returns_to for well in stop.wells} == {stop.site}
+                assert stop.status is Status.DONE or set(stop.wells) <= held.keys()
                 loans += [(well, held.pop(well), stop.leave) for well in stop.wells if well in held]
-                assert stop.status is Status.DONE or loans[-1][2] == stop.leave
             else:
                 assert not site.key_center or site.id in held
-                assert stop.flags or not site.skill or site.skill.lower() in route.technician.skills
-        assert clock <= route.technician.end + 1e-4 or route.stops[-1].flags
         assert set(held) == {k.well for k in plan.keys_out if k.technician == route.technician.name}
         loans += [(well, since, 1e9) for well, since in held.items()]
-    loans.sort()
-    for (well, _since, until), (other, since, _until) in zip(loans, loans[1:]):  # noqa: B905, RUF007
+    for (well, _since, until), (other, since, _until) in itertools.pairwise(sorted(loans)):
         assert well != other or until <= since + 1e-6

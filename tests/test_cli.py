@@ -5,36 +5,10 @@ import json
 import pytest
 from pypdf import PdfReader
 
-from tests.days import audit, pick
+from tests.days import QUICKLY, audit, pick
 from tests.streets.fake_osm import fake_osm
 from tests.towns import grid_lines
-from vrpwdn_core.cli import main
 from vrpwdn_core.planning.workspace import DISTRICTS
-
-QUICKLY = ("--iterations", 1500, "--threads", 2)
-
-
-@pytest.fixture
-def run(workspace, capsys):
-    def run(*arguments, code=0):
-        try:
-            ended = main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            ended = stop.code
-        out, err = capsys.readouterr()
-        assert ended == code, err
-        return err if code else json.loads(out) if "--json" in arguments else out
-
-    return run
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(name, text):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ def test_the_examples_run(workspace, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ids.txt").write_text("H0001\nH0002\nS0001\nR001\nW001\n")
     commands = [shlex.split(line) for block in blocks("sh") for line in block.splitlines()]
-    assert [main(words[1:]) for words in commands] == [0] * 6
+    assert [main(words[1:]) for words in commands] == [0] * 15
     (script,) = blocks("python")
     exec(script, {})
     assert len(workspace.plan_summaries()) == 3

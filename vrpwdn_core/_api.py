@@ -51,6 +51,8 @@ def plan_sites(
         raise InputError(_("The goal must be total or balanced."))
     opened = Workspace(Path(workspace) if workspace else None)
     request = DayRequest(
-        site_ids=tuple(site_ids), date=date or dt.date.today(), crew=opened.crew(), goal=Goal(goal)
+        site_ids=tuple(site_ids), date=date or opened.today(), crew=opened.crew(), goal=Goal(goal)
     )
-    return plan_json(opened.add_plan(plan_day(opened, request, Budget(seconds=seconds, seed=seed))))
+    return plan_json(
+        opened, opened.add_plan(plan_day(opened, request, Budget(seconds=seconds, seed=seed)))
+    )

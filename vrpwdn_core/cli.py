@@ -13,7 +13,7 @@ from typing import Any
 from vrpwdn_core.errors import InputError, VrpwdnError
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
 from vrpwdn_core.logs import log_failure
-from vrpwdn_core.model.plan import Goal
+from vrpwdn_core.model.plan import Goal, Status
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.sites.values import parse_clock, parse_date
 from vrpwdn_core.solver.methods import METHODS
@@ -54,7 +54,16 @@ def _add_search_options(parser: Parser) -> None:
     )
     add("--seed", type=int, default=0, metavar="N")
     add("--threads", type=int, metavar="N", help=_("default: every core"))
-    add("--json", action="store_true", help=_("print only JSON"))
+    _add_json(parser)
+
+
+def _add_json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help=_("print only JSON"))
+
+
+def _add_author(parser: Parser) -> None:
+    text = _("who enters this; default: this computer's user")
+    parser.add_argument("--by", metavar="NAME", help=text)
 
 
 def _add_solving(commands: Any) -> None:
@@ -112,10 +121,46 @@ def _add_planning(commands: Any) -> None:
     for parser in (plan, calendar):
         text = _("from a route's first sample to the lab")
         parser.add_argument("--sample-limit", type=float, metavar="MINUTES", help=text)
-    for parser in (plan, replan):
+    show = _command(commands, "show", "plans.show", _("print a saved plan"))
+    update = _command(commands, "update", "plans.update", _("bring a saved plan up to date"))
+    issue = _command(commands, "issue", "plans.issue", _("mark a plan as the one that is driven"))
+    for parser in (show, update, issue):
+        parser.add_argument("plan_id", metavar="PLAN_ID")
+    for parser in (plan, replan, show, update):
         parser.add_argument("--pdf", type=Path, metavar="FOLDER", help=_("write the route sheets"))
-    for parser in (plan, replan, calendar):
+    for parser in (plan, replan, show, update, issue):
+        _add_author(parser)
+    for parser in (plan, replan, update, calendar):
         _add_search_options(parser)
+    _add_json(show)
+
+
+def _add_record(commands: Any) -> None:
+    clock, date = _argument(parse_clock), _argument(parse_date)
+    record = _command(commands, "record", "record.record", _("say what happened at a stop"))
+    add = record.add_argument
+    add("plan_id", metavar="PLAN_ID")
+    add("--site", required=True, metavar="ID")
+    add("--status", required=True, choices=[status.value for status in Status])
+    add("--at", type=clock, metavar="HH:MM", help=_("when the work was finished"))
+    add("--action", choices=("sample", "key_pickup", "key_return"), default="sample")
+    add("--technician", metavar="NAME", help=_("whose stop, where several have one there"))
+    keys = _command(commands, "keys", "record.keys", _("list the keys that are out"))
+    add = keys.add_mutually_exclusive_group().add_argument
+    add("--returned", metavar="WELL", help=_("its key was brought back outside any plan"))
+    add("--not-returned", metavar="WELL", help=_("take back --returned"))
+    for parser in (record, keys):
+        parser.add_argument("--note", metavar="TEXT")
+        _add_author(parser)
+    history = _command(commands, "history", "record.history", _("list a site's visits and notes"))
+    history.add_argument("site", metavar="ID")
+    due = _command(commands, "due", "record.due", _("list the sites that are due"))
+    due.add_argument("--date", type=date, metavar="YYYY-MM-DD")
+    coverage = _command(commands, "coverage", "record.coverage", _("count samples due and taken"))
+    for flag, name in (("--from", "first"), ("--to", "last")):
+        coverage.add_argument(flag, dest=name, type=date, required=True, metavar="YYYY-MM-DD")
+    for parser in (keys, history, due, coverage):
+        _add_json(parser)
 
 
 def _add_data(commands: Any) -> None:
@@ -136,12 +181,13 @@ def _add_data(commands: Any) -> None:
     add("--dry-run", action="store_true", help=_("only say what would change"))
     export = _command(sites, "export", "data.export_sites", _("as .csv, .xlsx, .geojson or .gpkg"))
     _command(sites, "undo", "data.undo_sites", _("take back the last import or edit"))
-    crew = _command(
-        _group(commands, "crew", _("import the crew")),
-        "import",
-        "data.import_crew",
-        _("from a file"),
-    )
+    people = _group(commands, "crew", _("import the crew, or enter leave"))
+    crew = _command(people, "import", "data.import_crew", _("from a file"))
+    add = _command(people, "leave", "data.set_leave", _("enter a technician's leave")).add_argument
+    add("name", metavar="NAME")
+    add("--from", dest="first", type=_argument(parse_date), required=True, metavar="YYYY-MM-DD")
+    add("--to", dest="last", type=_argument(parse_date), metavar="YYYY-MM-DD")
+    add("--cancel", action="store_true", help=_("they work on these days after all"))
     districts = _group(commands, "districts", _("import districts"))
     district_file = _command(districts, "import", "data.import_districts", _("from a file"))
     for parser in (export, crew, district_file):
@@ -150,6 +196,9 @@ def _add_data(commands: Any) -> None:
         parser.add_argument("--crs", help=_("the coordinate system, such as EPSG:32640"))
     for parser in (site_files, crew):
         parser.add_argument("--encoding", help=_("of a text file, where it is in doubt"))
+    settings = _group(commands, "settings", _("change the workspace's settings"))
+    zone = _command(settings, "timezone", "data.time_zone", _("set or print the time zone"))
+    zone.add_argument("name", nargs="?", metavar="NAME", help=_("such as Asia/Tehran"))
 
 
 def _add_office(commands: Any) -> None:
@@ -181,7 +230,7 @@ def _add_office(commands: Any) -> None:
 def build_parser() -> Parser:
     parser = Parser(prog="vrpwdn", description=_("Routes for a water utility's sampling crews."))
     commands = parser.add_subparsers(required=True, dest="command")
-    for add_commands in (_add_office, _add_planning, _add_data, _add_solving):
+    for add_commands in (_add_office, _add_planning, _add_record, _add_data, _add_solving):
         add_commands(commands)
     return parser
 

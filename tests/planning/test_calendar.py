@@ -1,6 +1,6 @@
 import datetime as dt
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import replace
 
 import pytest
@@ -8,14 +8,10 @@ import pytest
 from tests.days import QUICK, TODAY, edit, make_plan, pick
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.geo import District
-from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning import progress
 from vrpwdn_core.planning.calendar import latest_days, plan_calendar
-from vrpwdn_core.planning.coverage import Outcome, coverage, coverage_rows
 from vrpwdn_core.planning.due import days_early, due_date, pick_due
 from vrpwdn_core.planning.settings import WorkingDays
-from vrpwdn_core.planning.workspace import DISTRICTS, WORKING_DAYS
+from vrpwdn_core.planning.workspace import WORKING_DAYS
 from vrpwdn_core.solver.run import Budget
 
 SATURDAY = dt.date(2027, 1, 2)
@@ -111,36 +107,3 @@ def test_picking_what_is_due_fills_a_day_that_fits(shared_workspace):
     assert not make_plan(shared_workspace, roomy.due + roomy.early, numbered_crew(7)).left_out
     tight = pick_due(shared_workspace, TODAY, numbered_crew(1), None, QUICK)
     assert tight.waiting == len(roomy.due) - len(tight.due) > 0
-
-
-def test_ticks_keep_last_sampled_and_the_coverage_report(workspace):
-    def ago(days):
-        return TODAY - dt.timedelta(days)
-
-    frequencies = {
-        "H0001": (30, ago(30)),
-        "H0002": (30, ago(33)),
-        "H0003": (30, ago(32)),
-        "S0001": (30, ago(28)),
-    }
-    keep_frequencies(workspace, frequencies)
-    workspace.put(
-        DISTRICTS, (District("All", "POLYGON((59 36, 60 36, 60 37, 59 37, 59 36))"),), seen=()
-    )
-    plan = workspace.add_plan(progress.issue(make_plan(workspace, ["H0001", "H0002", "H0003"])))
-    finished = progress.done_until(progress.fail_sites(plan, ["H0003"]), 24 * 60)
-    workspace.update_plan(finished, seen=plan)
-    assert [workspace.register().sites[i].last_sampled for i in frequencies] == [
-        TODAY,
-        TODAY,
-        ago(32),
-        ago(28),
-    ]
-    counts = coverage(workspace, ago(7), ago(-7), TODAY)
-    assert counts == {
-        (Kind.HOUSEHOLD, "All"): Counter([Outcome.DONE, Outcome.LATE, Outcome.MISSED]),
-        (Kind.SHOP, "All"): Counter([Outcome.OPEN]),
-    }
-    assert coverage_rows(counts, kinds=False, districts=True)[1:] == [["All", 4, 1, 1, 1, 1]]
-    workspace.update_plan(plan, seen=finished)
-    assert workspace.register().sites["H0002"].last_sampled == ago(33)

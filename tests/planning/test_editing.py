@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -7,7 +8,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Goal
-from vrpwdn_core.planning import editing, progress
+from vrpwdn_core.planning import editing
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +65,7 @@ def test_locked_routes_and_issued_plans_refuse_edits(shared_workspace, plan):
     with pytest.raises(InputError, match="locked"):
         editing.remove(shared_workspace, editing.set_locks(plan, [0]), site_id)
     with pytest.raises(InputError, match="issued"):
-        editing.remove(shared_workspace, progress.issue(plan), site_id)
+        editing.remove(shared_workspace, replace(plan, issued=True), site_id)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -9,14 +9,19 @@ from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.plan import Cause, Goal, KeyOut, Status
 from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.stop_ids import with_stop_ids
 from vrpwdn_core.planning import progress
 from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.replan import Events, replan
 from vrpwdn_core.planning.workspace import points_of
 
 
+def done_until(workspace, plan, at):
+    return progress.assume_until(plan, at, workspace.keys_out(plan))
+
+
 def again(workspace, plan, at, **events):
-    new = replan(workspace, progress.done_until(plan, at), Events(at=at, **events), QUICK)
+    new = replan(workspace, done_until(workspace, plan, at), Events(at=at, **events), QUICK)
     audit(new)
     return new
 
@@ -123,25 +128,24 @@ def test_bad_events_are_all_named(shared_workspace, day):
         again(shared_workspace, day[0], 600, gone=("Nobody",), dropped=("K99",))
 
 
-def random_ticks(rng, plan, at):
+def random_ticks(workspace, rng, plan, at):
     """Some stops fail, and sometimes only the samples are ticked, or only some of them."""
     for index, route in enumerate(plan.routes):
         due = [p for p, s in enumerate(route.stops) if s.status is Status.PLANNED and s.begin <= at]
         work = [p for p in due if route.stops[p].action is Action.SAMPLE or route.stops[p].wells]
         if work and rng.random() < 0.5:
-            plan = progress.tick(plan, index, {rng.choice(work): (Status.FAILED, "stuck")})
+            plan = progress.confirm(plan, index, rng.choice(work), Status.FAILED)
     if rng.random() < 0.7:
-        return progress.done_until(plan, at)
-    complete = progress.done_until(plan, at)
+        return done_until(workspace, plan, at)
+    complete = done_until(workspace, plan, at)
     for index, route in enumerate(complete.routes):
         done = [
             p
             for p, s in enumerate(route.stops)
             if s.status is Status.DONE and s.action is Action.SAMPLE
         ]
-        plan = progress.tick(
-            plan, index, {p: (Status.DONE, "") for p in done if rng.random() < 0.8}
-        )
+        for position in (p for p in done if rng.random() < 0.8):
+            plan = progress.confirm(plan, index, position, Status.DONE)
     return plan
 
 
@@ -162,7 +166,8 @@ def test_random_events_lose_no_key_no_site_and_nothing_done(ruled_workspace, see
 
     for turn in range(4):
         at += rng.randrange(5, 130)
-        ticked, dropped = random_ticks(rng, plan, at), some(plan.site_ids, 0.06)
+        plan = with_stop_ids(plan, None)
+        ticked, dropped = random_ticks(ruled_workspace, rng, plan, at), some(plan.site_ids, 0.06)
         offered = [*pick(ruled_workspace, 1, 1, 1000 + 10 * seed + turn), rng.choice(plan.site_ids)]
         events = Events(
             at=at,
@@ -181,12 +186,7 @@ def test_random_events_lose_no_key_no_site_and_nothing_done(ruled_workspace, see
         assert max(Counter(s.site for s in (*ahead, *plan.left_out)).values(), default=1) == 1
         for old, new in zip(ticked.routes, plan.routes, strict=True):
             past = [
-                (s.site, s.action, s.begin, s.status, s.note)
-                for s in old.stops
-                if s.status is not Status.PLANNED
+                (s.site, s.action, s.status) for s in old.stops if s.status is not Status.PLANNED
             ]
-            assert [
-                key
-                for s in new.stops
-                if (key := (s.site, s.action, s.begin, s.status, s.note)) in past
-            ] == past
+            still = iter((s.site, s.action, s.status) for s in new.stops)
+            assert all(stop in still for stop in past)

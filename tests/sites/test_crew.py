@@ -72,6 +72,14 @@ def test_a_missing_break_window_is_filled_within_the_shift(window, rest):
     assert crew_of(text)[0].rest == rest
 
 
+@pytest.mark.parametrize("end", ["06:00", ""])
+def test_a_night_shift_and_its_break_pass_midnight(end):
+    (one,) = crew_of(
+        f"name,start,end,break,break_earliest,break_latest\nA,22:00,{end},30,23:30,01:00"
+    )
+    assert (one.start, one.end, one.rest) == (1320, 1800, Break(30, 1410, 1500))
+
+
 def test_all_problems_come_at_once_with_row_and_column():
     with pytest.raises(InputError) as caught:
         crew_of("name,start,end,skils\nعلی,15:00,07:00,a\nعلي,soon,,\n,07:00,,\n")

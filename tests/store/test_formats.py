@@ -7,26 +7,93 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from tests.days import QUICK, audit
-from vrpwdn_core.model.crew import Break
-from vrpwdn_core.model.plan import Cause, Status
+from tests.days import QUICK, audit, tick
+from vrpwdn_core.model.crew import Break, Leave
+from vrpwdn_core.model.keys import LateReturn, Loan
+from vrpwdn_core.model.plan import Cause, Plan, Status
+from vrpwdn_core.model.record import Entry, Handout
+from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning import workspace as stored
 from vrpwdn_core.planning.calendar import CALENDAR
-from vrpwdn_core.planning.coverage import Outcome, coverage
+from vrpwdn_core.planning.record.coverage import Outcome, coverage, total
+from vrpwdn_core.planning.record.history import site_history
 from vrpwdn_core.planning.replan import Events, replan
+from vrpwdn_core.planning.revisions import handouts
 from vrpwdn_core.planning.sheets import sheets_pdf
 from vrpwdn_core.store import drafts, schema
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.backup import restore
+from vrpwdn_core.store.database import connect, unpack
+from vrpwdn_core.store.plans import Summary
+from vrpwdn_core.store.register import Change
 from vrpwdn_core.ui.session import Draft
 
 DAY = dt.date(2026, 3, 1)
+FOLDER = Path(__file__).parent / "formats"
+
+
+def stored_bytes(version):
+    return gzip.decompress((FOLDER / f"{version}.sqlite.gz").read_bytes())
+
+
+def opened(version, folder):
+    (folder / "workspace.sqlite").write_bytes(stored_bytes(version))
+    return stored.Workspace(folder)
+
+
+def stored_fields(workspace):
+    """The columns of each table, and the fields or values of each type that is stored as JSON."""
+    documents = [d for d in (*vars(stored).values(), CALENDAR) if isinstance(d, stored.Document)]
+    kinds = (Site, Plan, Summary, Change, Draft, Entry, Handout, Loan, LateReturn)
+    _roots, types = msgspec.json.schema_components([*kinds, *(d.kind for d in documents)])
+    fields = {name: [*t.get("properties", ()), *t.get("enum", ())] for name, t in types.items()}
+    fields["document keys"] = [document.key for document in documents]
+    with workspace.database.reading() as connection:
+        for (table,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'"):
+            fields[table] = [row[1] for row in connection.execute(f"PRAGMA table_info({table})")]
+    return sorted(f"{name}: {' '.join(sorted(map(str, own)))}" for name, own in fields.items())
+
+
+def test_a_new_stored_field_needs_a_new_format(shared_workspace):
+    """If this fails, append a migration, even an empty one, and add that format's two files."""
+    released = (FOLDER / f"{len(schema.MIGRATIONS)}.fields.txt").read_text(encoding="utf-8")
+    assert stored_fields(shared_workspace) == released.splitlines()
+
+
+def test_an_upgrade_keeps_one_copy_and_turns_ticks_into_entries(tmp_path):
+    workspace = opened(1, tmp_path)
+    stored.Workspace(tmp_path)
+    (copy,) = tmp_path.glob("before-upgrade-format-1-*.sqlite")
+    (tmp_path / "original").write_bytes(stored_bytes(1))
+    with connect(copy) as kept, connect(tmp_path / "original") as original:
+        assert (schema.version_of(kept), list(kept.iterdump())) == (1, list(original.iterdump()))
+        rows = original.execute("SELECT id, json_extract(body, '$.last_sampled') FROM sites")
+        last_sampled = {i: date and dt.date.fromisoformat(date) for i, date in rows}
+        (body,) = original.execute("SELECT body FROM plans WHERE id = 2").fetchone()
+    assert {i: site.last_sampled for i, site in workspace.register().sites.items()} == last_sampled
+    plan, old_plan = workspace.plan("2"), unpack(body, dict)
+    ticks = [(s["status"], s["note"]) for route in old_plan["routes"] for s in route["stops"]]
+    assert [(s.status, s.note) for route in plan.routes for s in route.stops] == ticks
+    done = next(s for route in plan.routes for s in route.samples if s.status is Status.DONE)
+    assert done.assumed
+    tick(workspace, plan, done.site, Status.FAILED)
+    assert workspace.register().sites[done.site].last_sampled != DAY
+
+
+def test_format_2_holds_the_record_the_prints_and_the_working_time(tmp_path):
+    workspace = opened(2, tmp_path)
+    assert workspace.get(stored.TIME_ZONE) == "Asia/Tehran"
+    assert workspace.get(stored.WORKING_DAYS).worked_holidays == (dt.date(2026, 3, 22),)
+    assert workspace.crew()[1].leave == (Leave(dt.date(2026, 4, 1), dt.date(2026, 4, 5)),)
+    ((well, key),) = workspace.keys_out().items()
+    entry, _is_replaced = next(e for e in site_history(workspace, well) if not e[0].handed_in)
+    assert (key.date, entry.note, entry.author) == (DAY, "synthetic", "planner")
+    assert [h.kind for h in handouts(workspace, workspace.plan("3"))] == ["issued", "printed"]
 
 
 @pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS) + 1))
 def test_a_workspace_of_every_format_opens_whole(version, tmp_path):
-    fixture = Path(__file__).parent / "formats" / f"{version}.sqlite.gz"
-    (tmp_path / "backup").write_bytes(gzip.decompress(fixture.read_bytes()))
+    (tmp_path / "backup").write_bytes(stored_bytes(version))
     restore(tmp_path / "old", tmp_path / "backup")
     workspace = stored.Workspace(tmp_path / "old")
 
@@ -58,11 +125,11 @@ def test_a_workspace_of_every_format_opens_whole(version, tmp_path):
             == "2"
         )
 
-    assert [summary.revision for summary in workspace.plan_summaries().values()] == [2, 1]
+    assert [summary.revision for summary in workspace.plan_summaries().values()][-2:] == [2, 1]
     plan = workspace.plan("1", newest=True)
     audit(plan)
     assert (plan.urgent, plan.left_out[0].obstacles[0].cause) == (("H0003",), Cause.SKILL)
     done = sum(stop.status is Status.DONE for route in plan.routes for stop in route.samples)
-    assert sum(c[Outcome.DONE] for c in coverage(workspace, DAY, DAY, DAY).values()) == done > 0
-    assert sheets_pdf(workspace, plan, plan.working_routes).startswith(b"%PDF")
+    assert total(coverage(workspace, DAY, DAY).values()).outcomes[Outcome.DONE] == done > 0
+    assert sheets_pdf(workspace, plan, plan.working_routes, "").startswith(b"%PDF")
     audit(replan(workspace, plan, Events(at=500), QUICK))

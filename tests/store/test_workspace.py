@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from tests.days import TODAY, edit, make_plan, pick
+from tests.days import TODAY, edit, issued, make_plan, pick, replanned, tick
 from tests.towns import grid_town
 from vrpwdn_core.errors import ConflictError, InputError, StorageError
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning import progress
+from vrpwdn_core.planning.revisions import issue, save_edit
 from vrpwdn_core.planning.sheets import sheets_pdf
 from vrpwdn_core.planning.workspace import CREW, Workspace, points_of
 from vrpwdn_core.store import schema
@@ -21,7 +21,7 @@ def test_a_plan_comes_back_as_it_was_saved_whatever_happens_to_its_sites(workspa
     edit(workspace, saved.site_ids[0], name="Renamed", retired=True)
     reopened = Workspace(workspace.folder)
     assert reopened.plan(saved.id) == saved
-    assert sheets_pdf(reopened, saved, saved.working_routes[:1]).startswith(b"%PDF")
+    assert sheets_pdf(reopened, saved, saved.working_routes[:1], "").startswith(b"%PDF")
 
 
 def test_only_the_untouched_sample_moves_to_other_streets(workspace):
@@ -48,7 +48,7 @@ def test_undo_goes_back_step_by_step_but_keeps_visits_made_since(workspace):
     edit(workspace, "H0001", name="first")
     workspace.change_sites([before["H0002"]], [replace(before["H0002"], id="new", kind=Kind.SHOP)])
     assert workspace.last_site_change()[1] == (1, 0, 1)
-    workspace.add_plan(progress.done_until(make_plan(workspace, ["H0001"]), 24 * 60))
+    tick(workspace, issued(workspace, ["H0001"]), "H0001")
     while change := workspace.last_site_change():
         workspace.undo_site_change(change[0])
     assert workspace.register().sites == before | {
@@ -65,7 +65,7 @@ def test_the_second_of_two_edits_of_one_record_is_reported(workspace):
     edits = [
         lambda n: workspace.change_sites([site], [replace(site, name=str(n))]),
         lambda n: workspace.put(CREW, numbered_crew(n), seen=()),
-        lambda n: workspace.update_plan(replace(plan, sample_limit=100.0 * n), seen=plan),
+        lambda n: save_edit(workspace, plan, replace(plan, sample_limit=100.0 * n)),
     ]
     for save in edits:
         save(1)
@@ -80,13 +80,12 @@ def test_the_second_of_two_edits_of_one_record_is_reported(workspace):
 
 def test_a_replaced_revision_stays_readable_but_takes_no_changes(workspace):
     first = workspace.add_plan(make_plan(workspace, ["H0001"]))
-    successor = replace(first, revision=2, previous_id=first.id)
-    second = workspace.add_plan(successor, replaces=first)
+    second = replanned(workspace, first, 455)
     assert (workspace.plan(first.id), workspace.plan(first.id, newest=True)) == (first, second)
     with pytest.raises(ConflictError):
-        workspace.add_plan(successor, replaces=first)
+        replanned(workspace, first, 455)
     with pytest.raises(ConflictError):
-        workspace.update_plan(progress.issue(first), seen=first)
+        issue(workspace, first, "planner")
 
 
 def test_a_restore_brings_back_the_backup_and_keeps_what_it_replaced(workspace, tmp_path):
@@ -133,11 +132,15 @@ def test_a_newer_format_is_refused_and_left_alone(workspace, tmp_path):
 
 
 def test_a_migration_runs_once_and_a_failing_one_leaves_the_old_format(workspace, monkeypatch):
-    today, step = schema.MIGRATIONS, "ALTER TABLE users ADD COLUMN role TEXT"
-    monkeypatch.setattr(schema, "MIGRATIONS", [*today, (step, "not SQL")])
+    def step(connection):
+        connection.execute("ALTER TABLE users ADD COLUMN role TEXT")
+
+    today, whole = schema.MIGRATIONS, workspace.database.path.read_bytes()
+    monkeypatch.setattr(schema, "MIGRATIONS", [*today, step, lambda c: c.execute("not SQL")])
     with pytest.raises(StorageError):
         Workspace(workspace.folder)
-    monkeypatch.setattr(schema, "MIGRATIONS", [*today, (step,)])
+    assert [file.read_bytes() for file in workspace.folder.iterdir()] == [whole]
+    monkeypatch.setattr(schema, "MIGRATIONS", [*today, step])
     Workspace(workspace.folder)
     with Workspace(workspace.folder).database.reading() as connection:
         assert schema.version_of(connection) == len(today) + 1

@@ -6,8 +6,11 @@ from argparse import Namespace
 from pathlib import Path
 
 from vrpwdn_core.errors import InputError
+from vrpwdn_core.export.text import plain
 from vrpwdn_core.i18n import _
+from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.warmup import is_compiled, load_kernels
+from vrpwdn_core.sites.crew import MAX_NAME_LENGTH
 from vrpwdn_core.solver.run import Budget
 
 
@@ -32,6 +35,11 @@ def write_file(path: Path, content: bytes) -> None:
     except OSError as error:
         message = _("{path} cannot be written: {reason}")
         raise InputError(message.format(path=path, reason=error.strerror)) from error
+
+
+def author_of(arguments: Namespace) -> str:
+    """Who the record names: `--by`, or else this computer's user."""
+    return plain(arguments.by or "")[:MAX_NAME_LENGTH] or local_user()
 
 
 def budget_of(arguments: Namespace, default_seconds: float | None = None) -> Budget:

@@ -1,16 +1,22 @@
-"""`streets`, `sites`, `crew` and `districts`."""
+"""`streets`, `sites`, `crew`, `districts` and `settings`."""
 
 from argparse import Namespace
 
 from vrpwdn_core.commands.common import note, write_file
 from vrpwdn_core.errors import InputError
+from vrpwdn_core.export.text import listed
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.explain import leave_text
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning import imports
-from vrpwdn_core.planning.workspace import CREW, DISTRICTS, Workspace
+from vrpwdn_core.planning.crew_changes import with_lasting_ids, with_leave
+from vrpwdn_core.planning.settings import find_time_zone
+from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
 from vrpwdn_core.sites.crew import read_crew
 from vrpwdn_core.sites.districts import read_districts
 from vrpwdn_core.sites.tables import load_files, read_tables
+from vrpwdn_core.sites.values import fold
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 from vrpwdn_core.streets.line_layer import LineColumns
 from vrpwdn_core.streets.network import Streets
@@ -75,8 +81,23 @@ def undo_sites(_arguments: Namespace) -> None:
 def import_crew(arguments: Namespace) -> None:
     crew = read_crew(read_tables(load_files([arguments.file]), encoding=arguments.encoding))
     workspace = Workspace()
-    workspace.put(CREW, crew, seen=workspace.get(CREW))
+    seen = workspace.get(CREW)
+    workspace.put(CREW, with_lasting_ids(workspace, crew), seen=seen)
     print(_("Technicians: {count}.").format(count=len(crew)))
+
+
+def set_leave(arguments: Namespace) -> None:
+    workspace = Workspace()
+    seen = workspace.get(CREW)
+    crew = list(seen or numbered_crew())
+    names = [fold(one.name) for one in crew]
+    if fold(arguments.name) not in names:
+        message = _("{name} is not in the crew. Its technicians are: {names}.")
+        raise InputError(message.format(name=arguments.name, names=listed(o.name for o in crew)))
+    index, last = names.index(fold(arguments.name)), arguments.last or arguments.first
+    crew[index] = with_leave(crew[index], arguments.first, last, away=not arguments.cancel)
+    workspace.put(CREW, tuple(crew), seen=seen)
+    print("\n".join(map(leave_text, crew[index].leave)) or _("No leave."))
 
 
 def import_districts(arguments: Namespace) -> None:
@@ -84,3 +105,11 @@ def import_districts(arguments: Namespace) -> None:
     workspace = Workspace()
     workspace.put(DISTRICTS, districts, seen=workspace.get(DISTRICTS))
     print(_("Districts: {count}.").format(count=len(districts)))
+
+
+def time_zone(arguments: Namespace) -> None:
+    name = None if arguments.name is None else find_time_zone(arguments.name)
+    workspace = Workspace()
+    if name:
+        workspace.put(TIME_ZONE, name, seen=workspace.get(TIME_ZONE))
+    print(workspace.get(TIME_ZONE) or _("This computer's time zone"))

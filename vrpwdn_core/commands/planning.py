@@ -1,13 +1,11 @@
 """`plan`, `replan` and `calendar`."""
 
-import datetime as dt
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
-from vrpwdn_core.commands.common import announce_compiling, budget_of, note, print_json, write_file
+from vrpwdn_core.commands.common import announce_compiling, author_of, budget_of, note, print_json
+from vrpwdn_core.commands.plans import newest_revision, print_plan
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.names import sheet_name
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import (
     DEFAULT_CREW_SIZE,
@@ -15,12 +13,10 @@ from vrpwdn_core.model.crew import (
     DEFAULT_START,
     Technician,
     numbered_crew,
-    show_name,
 )
-from vrpwdn_core.model.explain import key_out_text, left_out_text
 from vrpwdn_core.model.plan import Goal, Plan, Route
-from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number
-from vrpwdn_core.planning import progress
+from vrpwdn_core.model.units import show_date, show_duration, show_number
+from vrpwdn_core.planning import replanning
 from vrpwdn_core.planning.calendar import CALENDAR, calendar_seconds, plan_calendar
 from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.day import (
@@ -31,10 +27,11 @@ from vrpwdn_core.planning.day import (
     look_up,
     plan_day,
 )
-from vrpwdn_core.planning.replan import REPLAN_SECONDS, Events, replan
-from vrpwdn_core.planning.reports import calendar_json, plan_json
-from vrpwdn_core.planning.sheets import sheets_pdf
-from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.planning.progress import minutes_in_plan
+from vrpwdn_core.planning.record.finding import technician_id
+from vrpwdn_core.planning.replan import REPLAN_SECONDS, Events
+from vrpwdn_core.planning.reports import calendar_json
+from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.sites.id_list import read_ids
 from vrpwdn_core.sites.tables import load_files
 from vrpwdn_core.sites.values import parse_whole_number
@@ -66,7 +63,7 @@ def plan(arguments: Namespace) -> None:
         raise InputError(_("{path} holds no site ids.").format(path=arguments.sites))
     request = DayRequest(
         site_ids=tuple(site_ids),
-        date=arguments.date or dt.date.today(),
+        date=arguments.date or workspace.today(),
         crew=_crew(workspace, arguments),
         goal=Goal(arguments.goal),
         sample_limit=arguments.sample_limit,
@@ -86,9 +83,7 @@ def _delays(entries: Sequence[str]) -> dict[str, int]:
 
 def replan_day(arguments: Namespace) -> None:
     workspace = Workspace()
-    old, register = workspace.plan(arguments.plan_id, newest=True), workspace.register()
-    if old.id != arguments.plan_id:
-        note(_("Going on from the newest revision of that day, plan {id}.").format(id=old.id))
+    old, register = newest_revision(workspace, arguments.plan_id), workspace.register()
     added, skipped, failed = (
         [i for entry in entries for i in _known_ids(entry, register.sites | old.sites)]
         for entries in (arguments.add, arguments.skip, arguments.failed)
@@ -96,54 +91,33 @@ def replan_day(arguments: Namespace) -> None:
     urgent = look_up(register, added)
     if len(urgent) < len(set(added)):
         raise InputError(_("A key center or the depot cannot be added as a site to sample."))
+    names = {route.technician.id: route.technician.name for route in old.routes}
+
+    def in_plan(name: str) -> str:
+        return names[technician_id(old, name, workspace.get(CREW))]
+
     events = Events(
-        at=arguments.at,
+        at=minutes_in_plan(old, arguments.at),
         urgent=tuple(urgent),
         dropped=tuple(skipped),
-        late=_delays(arguments.late),
-        gone=tuple(arguments.absent),
-        stranded=tuple(arguments.stranded),
+        late={in_plan(name): minutes for name, minutes in _delays(arguments.late).items()},
+        gone=tuple(map(in_plan, arguments.absent)),
+        stranded=tuple(map(in_plan, arguments.stranded)),
     )
-    ticked = progress.fail_sites(old, failed)
-    if not arguments.as_ticked:
-        ticked = progress.done_until(ticked, events.at)
-    budget = budget_of(arguments, REPLAN_SECONDS)
+    budget, author = budget_of(arguments, REPLAN_SECONDS), author_of(arguments)
     announce_compiling()
-    new = workspace.add_plan(replan(workspace, ticked, events, budget), replaces=old)
-    for line in describe_changes(ticked, new):
+    new = replanning.replan_day(
+        workspace, old, events, budget, author, assume=not arguments.as_ticked, failed=failed
+    )
+    for line in describe_changes(old, new):
         note(line)
     _show(workspace, new, arguments, changed_routes(new))
 
 
 def _show(workspace: Workspace, plan: Plan, arguments: Namespace, sheets: Sequence[Route]) -> None:
-    if plan.streets.is_demo:
-        note(_("These are demo streets, not a real city. Do not drive by these routes."))
-    for line in (*access_warnings(workspace, plan), *map(key_out_text, plan.keys_out)):
+    for line in access_warnings(workspace, plan):
         note(line)
-    if arguments.pdf:
-        _write_sheets(workspace, plan, sheets, arguments.pdf)
-    if arguments.json:
-        print_json(plan_json(plan))
-        return
-    print(
-        _("Plan {id} for {date}: {total} in all, {driving} of it driving.").format(
-            id=plan.id,
-            date=show_date(plan.date),
-            total=show_duration(plan.total_minutes),
-            driving=show_duration(plan.travel_minutes),
-        )
-    )
-    for route in plan.working_routes:
-        print(f"\n{show_name(route.technician.name)}: {show_duration(route.minutes)}")
-        for stop in route.stops:
-            print(f"  {show_clock(stop.begin)}  {stop.site:8} {stop.action.label}", *stop.wells)
-    for left in plan.left_out:
-        print(_("Left out: {id}. {reason}").format(id=left.site, reason=left_out_text(plan, left)))
-
-
-def _write_sheets(workspace: Workspace, plan: Plan, routes: Sequence[Route], folder: Path) -> None:
-    for route in routes:
-        write_file(folder / sheet_name(plan, route), sheets_pdf(workspace, plan, [route]))
+    print_plan(workspace, plan, arguments, sheets)
 
 
 def calendar(arguments: Namespace) -> None:

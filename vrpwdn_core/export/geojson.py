@@ -8,7 +8,7 @@ from vrpwdn_core.export.text import street_credit
 from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import Point, clock
+from vrpwdn_core.model.units import Point, clock_fields
 
 
 def plan_geojson(plan: Plan) -> bytes:
@@ -20,6 +20,7 @@ def plan_geojson(plan: Plan) -> bytes:
     ]
     collection = {
         "type": "FeatureCollection",
+        "plan": plan.id,
         "date": plan.date.isoformat(),
         "revision": plan.revision,
         "demo_streets": plan.streets.is_demo,
@@ -52,11 +53,10 @@ def _features(plan: Plan, route: Route) -> Iterator[dict[str, object]]:
             technician=route.technician.name,
             number=number,
             action=stop.action.value,
-            arrive=clock(stop.arrive),
-            begin=clock(stop.begin),
-            leave=clock(stop.leave),
+            **clock_fields(arrive=stop.arrive, begin=stop.begin, leave=stop.leave),
             wells=stop.wells,
             status=stop.status.value,
+            assumed=stop.assumed,
             note=stop.note,
             broken_rules=[flag.rule.value for flag in stop.flags],
         )

@@ -2,11 +2,11 @@
 
 from gpxpy.gpx import GPX, GPXTrack, GPXTrackPoint, GPXTrackSegment, GPXWaypoint
 
-from vrpwdn_core.export.text import cautions, listed, plain, street_credit
+from vrpwdn_core.export.text import cautions, listed, plain, plan_title, street_credit
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.units import clock, show_date
+from vrpwdn_core.model.units import day_and_clock, show_date, show_later_day
 
 
 def plan_gpx(plan: Plan) -> bytes:
@@ -14,7 +14,7 @@ def plan_gpx(plan: Plan) -> bytes:
     gpx = GPX()
     gpx.creator = "vrpwdn"
     gpx.name = show_date(plan.date)
-    gpx.description = listed((*cautions(plan), street_credit(plan))) or None
+    gpx.description = listed((plan_title(plan), *cautions(plan), street_credit(plan))) or None
     ends = dict.fromkeys(route.stops[-1].site for route in plan.working_routes)
     for site in (plan.sites[end] for end in ends):
         name = plain(site.name or site.id)
@@ -38,7 +38,8 @@ def _waypoints(plan: Plan, route: Route) -> list[GPXWaypoint]:
             continue
         site = plan.sites[stop.site]
         task = site.kind.label if stop.action is Action.SAMPLE else stop.action.label
-        about = (clock(stop.arrive), task, *stop.wells, site.name, site.address, site.notes)
+        time = f"{day_and_clock(stop.arrive)[1]} {show_later_day(stop.arrive)}".rstrip()
+        about = (time, task, *stop.wells, site.name, site.address, site.notes)
         waypoints.append(
             GPXWaypoint(
                 site.lat,

@@ -10,13 +10,14 @@ from vrpwdn_core.export.pdf import write_pdf
 from vrpwdn_core.export.route_map import draw_map
 from vrpwdn_core.export.sheet_rows import HEADINGS_HEIGHT, QUIET, Row, draw_headings, stop_rows
 from vrpwdn_core.export.sheet_summary import draw_running_head, draw_summary
-from vrpwdn_core.export.text import cautions, isolated, listed, plain
+from vrpwdn_core.export.text import cautions, listed, plain, plan_title
 from vrpwdn_core.export.typeset import set_line
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.geo import StreetLines
 from vrpwdn_core.model.plan import Plan, Route
-from vrpwdn_core.model.units import show_date, show_number
+from vrpwdn_core.model.record import Handout, HandoutKind
+from vrpwdn_core.model.units import show_date, show_moment, show_number
 
 _BOTTOM = PAGE_HEIGHT - 16
 _SMALLEST_MAP, _LARGEST_MAP = 100.0, 175.0
@@ -31,18 +32,25 @@ def route_sheets(
     lines: StreetLines,
     *,
     navigation: Navigation = Navigation.GEO,
+    handout: Handout | None = None,
 ) -> bytes:
-    """One PDF in the current language. Each route begins a page and counts its own pages."""
+    """One PDF in the current language. Each route begins a page and counts its own pages.
+
+    `handout` says when the sheets were printed, and whether they were out of date by then.
+    """
     if not routes:
         raise InputError(_("There is no route to print. Plan a day first."))
-    pages = [page for route in routes for page in _sheet(plan, route, lines, navigation)]
+    handout = handout or Handout(kind=HandoutKind.UNKNOWN)
+    pages = [page for route in routes for page in _sheet(plan, route, lines, navigation, handout)]
     who = plain(show_name(routes[0].technician.name)) if len(routes) == 1 else ""
     return write_pdf(pages, listed((_("Route sheet"), show_date(plan.date), who)))
 
 
-def _sheet(plan: Plan, route: Route, lines: StreetLines, navigation: Navigation) -> list[Page]:
+def _sheet(
+    plan: Plan, route: Route, lines: StreetLines, navigation: Navigation, handout: Handout
+) -> list[Page]:
     pages = [Page(mirrored=is_persian())]
-    top = draw_summary(pages[0], plan, route)
+    top = draw_summary(pages[0], plan, route, outdated=handout.outdated)
     if route.stops:
         blocks = _blocks(list(stop_rows(plan, route, navigation)))
         map_height = _map_height(top, blocks, len(route.stops))
@@ -52,7 +60,7 @@ def _sheet(plan: Plan, route: Route, lines: StreetLines, navigation: Navigation)
         top = _draw_list(pages, top, blocks, plan, route)
         _draw_remarks(pages[-1], top)
     for number, page in enumerate(pages, start=1):
-        _draw_foot(page, plan, number, len(pages))
+        _draw_foot(page, plan, handout, number, len(pages))
     return pages
 
 
@@ -128,11 +136,13 @@ def _draw_remarks(page: Page, top: float) -> None:
         page.rule(MARGIN, top + 9 + 8 * line, BODY_WIDTH, gray=MID)
 
 
-def _draw_foot(page: Page, plan: Plan, number: int, count: int) -> None:
-    baseline = _BOTTOM + 6
-    origin = _("Plan {id}").format(id=isolated(plan.id)) if plan.id else ""
-    about = " – ".join(part for part in (origin, *cautions(plan)) if part)
-    page.text(MARGIN, baseline, set_line(about, QUIET, BODY_WIDTH - 35))
+def _draw_foot(page: Page, plan: Plan, handout: Handout, number: int, count: int) -> None:
+    baseline = _BOTTOM + 4
+    printed = _("Printed {time}").format(time=show_moment(handout.time)) if handout.time else ""
+    origin = (plan_title(plan), printed, _("Out of date") if handout.outdated else "")
+    for line, parts in enumerate((origin, cautions(plan))):
+        text = " – ".join(filter(None, parts))
+        page.text(MARGIN, baseline + 3.5 * line, set_line(text, QUIET, BODY_WIDTH - 35))
     place = _("Page {number} of {count}").format(
         number=show_number(number), count=show_number(count)
     )

@@ -20,14 +20,20 @@ from vrpwdn_core.export.page import (
     Page,
     height_of,
 )
-from vrpwdn_core.export.text import isolated, listed, plain, status_label
+from vrpwdn_core.export.text import isolated, listed, outcome_label, plain
 from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import flag_text
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import show_clock, show_duration, show_number
+from vrpwdn_core.model.units import (
+    show_clock,
+    show_clock_face,
+    show_duration,
+    show_later_day,
+    show_number,
+)
 
 TITLE, BODY, STRONG = Style(10, bold=True), Style(8), Style(8, bold=True)
 QUIET, CAPTION = Style(7.5, gray=DARK), Style(6.5, gray=DARK)
@@ -116,9 +122,20 @@ def _work_row(
 
 def _times(stop: Stop) -> list[Line]:
     return [
-        set_line(show_clock(stop.arrive), TITLE),
-        set_line(_("to {time}").format(time=show_clock(stop.leave)), QUIET),
+        set_line(show_clock_face(stop.arrive), TITLE),
+        *_later_day(stop.arrive),
+        set_line(_("to {time}").format(time=show_clock_face(stop.leave)), QUIET),
+        *(
+            _later_day(stop.leave)
+            if show_later_day(stop.leave) != show_later_day(stop.arrive)
+            else ()
+        ),
     ]
+
+
+def _later_day(minutes: float) -> list[Line]:
+    """The line under a time past midnight, since the column is too narrow for both."""
+    return _set([(show_later_day(minutes), CAPTION, 1)], _PLACE_X - _TIME_X - 1)
 
 
 def _details(site: Site, stop: Stop) -> list[Line]:
@@ -240,11 +257,13 @@ def _passing_row(plan: Plan, route: Route, stop: Stop) -> Row:
     if stop.action is Action.END:
         lines += _set([(deadline_text(plan, route), STRONG, 1)], width)
     lines += _flags(stop, width)
-    height = height_of(lines) + 3.4
     time = stop.leave if stop.action is Action.START else stop.begin
+    later_day = _later_day(time)
+    height = max(height_of(lines), 3.2 + height_of(later_day)) + 3.4
 
     def draw(page: Page, top: float) -> None:
-        page.text(_TIME_X, top + 4.7, set_line(show_clock(time), TITLE))
+        page.text(_TIME_X, top + 4.7, set_line(show_clock_face(time), TITLE))
+        page.paragraph(_TIME_X, top + 5.2, later_day)
         page.text(_PLACE_X, top + 4.7, label)
         page.paragraph(_PLACE_X + label.width + 3, top + 1.7, lines)
         page.rule(MARGIN, top + height, BODY_WIDTH)
@@ -262,14 +281,16 @@ def deadline_text(plan: Plan, route: Route) -> str:
 def _past_row(plan: Plan, number: int, stop: Stop) -> Row:
     is_sample = stop.action is Action.SAMPLE
     about = listed(("" if is_sample else stop.action.label, site_title(plan.sites[stop.site])))
-    lines = _set([(about, QUIET, 1), (_note(stop.note), QUIET, 3)], _FULL_WIDTH - 22)
-    status = set_line(status_label(stop.status), STRONG if stop.status is Status.FAILED else QUIET)
-    height = height_of(lines) + 2
+    lines = _set([(about, QUIET, 1), (_note(stop.note), QUIET, 3)], _FULL_WIDTH - 28)
+    status = set_line(outcome_label(stop), STRONG if stop.status is Status.FAILED else QUIET)
+    time = stop.begin if stop.finished is None else stop.finished
+    times = [set_line(show_clock_face(time), QUIET), *_later_day(time)]
+    height = max(height_of(lines), height_of(times)) + 2
 
     def draw(page: Page, top: float) -> None:
         mark = badge(show_number(number), 4.2, square=not is_sample, past=True)
         mark.draw(page, MARGIN + 4, top + 2.9)
-        page.text(_TIME_X, top + 3.8, set_line(show_clock(stop.begin), QUIET))
+        page.paragraph(_TIME_X, top + 1, times)
         page.paragraph(_PLACE_X, top + 1, lines)
         page.text(MARGIN + BODY_WIDTH - 1, top + 3.8, status, anchor=1)
         page.rule(MARGIN, top + height, BODY_WIDTH, gray=MID)

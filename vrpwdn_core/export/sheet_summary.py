@@ -18,6 +18,7 @@ from vrpwdn_core.export.text import isolated, listed, plain
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number, weekday_name
@@ -26,12 +27,12 @@ _END_X = MARGIN + BODY_WIDTH
 _MOST_NOTICE_LINES = 5
 
 
-def draw_summary(page: Page, plan: Plan, route: Route) -> float:
+def draw_summary(page: Page, plan: Plan, route: Route, *, outdated: bool) -> float:
     """Gives the y at which the page goes on."""
     top = _draw_title(page, plan, route)
     if route.stops:
         top = _draw_totals(page, top, route)
-    return _draw_notices(page, top, _notices(plan, route))
+    return _draw_notices(page, top, _notices(plan, route, outdated))
 
 
 def draw_running_head(page: Page, plan: Plan, route: Route) -> float:
@@ -110,19 +111,20 @@ def _draw_notices(page: Page, top: float, notices: list[tuple[str, bool]]) -> fl
     return top + height + 3
 
 
-def _notices(plan: Plan, route: Route) -> list[tuple[str, bool]]:
+def _notices(plan: Plan, route: Route, outdated: bool) -> list[tuple[str, bool]]:
     """Each text, and whether it is pressing."""
     ahead = [(n, stop) for n, stop in route.numbered() if stop.status is Status.PLANNED]
     urgent = [n for n, stop in ahead if stop.action is Action.SAMPLE and stop.site in plan.urgent]
     flagged = [show_number(n) if n else stop.action.label for n, stop in ahead if stop.flags]
     out = [key.well for key in plan.keys_out if key.technician == route.technician.name]
-    in_hand = [well for well in _keys_in_hand(route) if well not in out]
+    in_hand = [well for well in keys_to_bring_back(route) if well not in out]
 
     def naming(text: str, items: Iterable[str]) -> str:
         names = listed(map(isolated, items))
         return text.format(list=names) if names else ""
 
     notices = [
+        (_("This sheet is out of date. Ask the planner for a new one.") if outdated else "", True),
         ("" if route.stops else _("No stops today."), True),
         (_replanned(plan, route), False),
         (_("Leaves early and takes no more samples today.") if route.gone else "", False),
@@ -137,21 +139,13 @@ def _notices(plan: Plan, route: Route) -> list[tuple[str, bool]]:
 
 
 def _replanned(plan: Plan, route: Route) -> str:
-    if plan.replanned_at is None or route.revision == 1:
+    if route.revision == 1:
         return ""
+    if plan.replanned_at is None:
+        return _("This sheet replaces the earlier ones.")
     return _("Re-planned at {time}. This sheet replaces the earlier ones.").format(
         time=show_clock(plan.replanned_at)
     )
-
-
-def _keys_in_hand(route: Route) -> list[str]:
-    held: list[str] = []
-    for stop in (stop for stop in route.stops if stop.status is Status.DONE):
-        if stop.action is Action.KEY_PICKUP:
-            held += stop.wells
-        elif stop.action is Action.KEY_RETURN:
-            held = [well for well in held if well not in stop.wells]
-    return held
 
 
 def _key_visits(route: Route) -> str:

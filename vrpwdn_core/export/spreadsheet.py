@@ -10,12 +10,12 @@ from typing import Any
 
 import xlsxwriter
 
-from vrpwdn_core.export.text import cautions, listed, plain, status_label
+from vrpwdn_core.export.text import cautions, listed, outcome_label, plain, plan_title
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import flag_text, left_out_text
 from vrpwdn_core.model.plan import Plan, Route
-from vrpwdn_core.model.units import show_date
+from vrpwdn_core.model.units import show_clock, show_date, show_later_day
 
 _NARROWEST, _WIDEST = 9, 60
 _LONGEST_SHEET_NAME = 31
@@ -96,7 +96,10 @@ def plan_xlsx(plan: Plan) -> bytes:
     )
 
 
-def _time(minutes: float) -> dt.timedelta:
+def _time(minutes: float) -> dt.timedelta | str:
+    """Past midnight it is text, since a spreadsheet's time cannot say which day it is on."""
+    if show_later_day(minutes):
+        return show_clock(minutes)
     return dt.timedelta(minutes=math.floor(minutes + 0.5))
 
 
@@ -120,13 +123,14 @@ def _totals(plan: Plan) -> list[Sequence[object]]:
         name = show_name(route.technician.name)
         rows.append([name, plan.date, route.revision, leaves, back, *sums([route]), deadline])
     rows.append([_("All technicians"), plan.date, plan.revision, None, None, *sums(plan.routes)])
-    return rows + [[caution] for caution in cautions(plan)]
+    return rows + [[line] for line in (*cautions(plan), plan_title(plan)) if line]
 
 
 def _stops(plan: Plan) -> list[Sequence[object]]:
     header = [_("Technician"), _("Stop"), _("Task"), _("Id"), _("Name"), _("Kind"), _("Arrive")]
     header += [_("Wait (min)"), _("Leave"), _("Driving (min)"), _("Distance (km)"), _("Keys")]
     header += [_("Address"), _("Latitude"), _("Longitude"), _("Status"), _("Notes"), _("Warnings")]
+    header += [_("Finished at")]
     rows: list[Sequence[object]] = [header]
     for route in plan.routes:
         for number, stop in route.numbered():
@@ -138,9 +142,10 @@ def _stops(plan: Plan) -> list[Sequence[object]]:
                     *(_time(stop.arrive), round(stop.wait, 1), _time(stop.leave)),
                     *(round(stop.drive_minutes, 1), round(stop.metres / 1000, 2)),
                     *(listed(stop.wells), site.address, round(site.lat, 6), round(site.lon, 6)),
-                    status_label(stop.status),
+                    outcome_label(stop),
                     listed((site.notes, stop.note)),
                     listed(map(flag_text, stop.flags)),
+                    None if stop.finished is None else _time(stop.finished),
                 ]
             )
     return rows

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.plan import Plan, Status
+from vrpwdn_core.model.plan import Plan, Status, Stop
+from vrpwdn_core.model.units import local_digits, show_number
 
 # XML cannot hold the controls, and direction overrides would turn the text around them.
 _UNFIT = re.compile(
@@ -32,6 +33,17 @@ def status_label(status: Status) -> str:
         Status.DONE: _("Done"),
         Status.FAILED: _("Failed"),
     }[status]
+
+
+def outcome_label(stop: Stop) -> str:
+    """The status, which says so if it is only assumed."""
+    return _("Assumed done") if stop.assumed else status_label(stop.status)
+
+
+def plan_title(plan: Plan) -> str:
+    """What tells this revision from every other. Empty for a plan that is not saved."""
+    text = _("Plan {id}, revision {number}")
+    return plan.id and text.format(id=local_digits(plan.id), number=show_number(plan.revision))
 
 
 def street_credit(plan: Plan) -> str:

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import local_digits
+from vrpwdn_core.model.units import MINUTES_PER_DAY, local_digits
 
 DEFAULT_CREW_SIZE = 5
 DEFAULT_START = 7 * 60 + 30
@@ -47,6 +47,13 @@ class Technician:
 
     def works_on(self, date: dt.date) -> bool:
         return self.present and not any(away.first <= date <= away.last for away in self.leave)
+
+
+def in_shift(clock_time: float, start: int, end: int) -> int:
+    """A time of day as minutes of a shift: on a night shift, 01:00 is on the next day."""
+    time = round(clock_time) % MINUTES_PER_DAY
+    is_tomorrow = end >= MINUTES_PER_DAY and time + MINUTES_PER_DAY - end < start - time
+    return time + MINUTES_PER_DAY * is_tomorrow
 
 
 def numbered_crew(

@@ -4,9 +4,10 @@ import math
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import Rule
-from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.crew import Leave, show_name
+from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan
-from vrpwdn_core.model.units import show_clock, show_duration
+from vrpwdn_core.model.units import show_clock, show_date, show_duration
 
 
 def flag_text(flag: Flag) -> str:
@@ -26,6 +27,19 @@ def flag_text(flag: Flag) -> str:
 def key_out_text(key: KeyOut) -> str:
     text = _("The key of {well} is still out, with {name}.")
     return text.format(well=key.well, name=show_name(key.technician))
+
+
+def loan_text(loan: Loan) -> str:
+    text = _("{well}: with {name} since {date}").format(
+        well=loan.well, name=show_name(loan.name), date=show_date(loan.taken.date())
+    )
+    return _("{entry} (assumed)").format(entry=text) if loan.assumed else text
+
+
+def leave_text(leave: Leave) -> str:
+    if leave.first == leave.last:
+        return show_date(leave.first)
+    return _("{first} to {last}").format(first=show_date(leave.first), last=show_date(leave.last))
 
 
 def left_out_text(plan: Plan, left_out: LeftOut) -> str:
@@ -63,6 +77,7 @@ def _blame_and_remedy(plan: Plan, left_out: LeftOut, obstacle: Obstacle) -> tupl
         Cause.KEY_OUT: (_("Its key is still with {name}."), ""),
         Cause.NOBODY_FREE: (_("Everyone who could take it is gone or has a locked route."), ""),
         Cause.DROPPED: (_("The planner took it out."), ""),
+        Cause.RETIRED: (_("It is retired, or no longer in the register."), ""),
         Cause.HAS_ROOM: (
             _("No rule is in its way now."),
             _("it is moved to {name}"),

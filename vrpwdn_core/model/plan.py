@@ -1,16 +1,16 @@
 """A day's plan as it is shown, printed and stored. It carries the site details that it used."""
 
 import datetime as dt
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Technician
-from vrpwdn_core.model.geo import StreetsInfo
+from vrpwdn_core.model.geo import Closure, StreetsInfo
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import Point
+from vrpwdn_core.model.units import Point, minutes_into
 
 
 class Goal(StrEnum):
@@ -34,6 +34,7 @@ class Flag:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Stop:
+    id: str = ""  # given when it is saved, and the same in every revision
     site: str
     action: Action
     arrive: float
@@ -43,10 +44,23 @@ class Stop:
     metres: float = 0.0
     path: tuple[Point, ...] = ()
     wells: tuple[str, ...] = ()  # whose keys change hands here
-    status: Status = Status.PLANNED
-    note: str = ""
     pinned: bool = False
     flags: tuple[Flag, ...] = ()
+    # The rest is filled in from the record when a plan is read, and is never stored with it.
+    status: Status = Status.PLANNED
+    note: str = ""
+    assumed: bool = False  # taken as done, and nobody has confirmed it
+    finished: float | None = None  # the real time, if somebody gave it
+    ruled_out: bool = False  # somebody said that it did not happen at this planned time
+    done_by: str = ""  # the technician's name, if it was not this route's
+
+    @property
+    def finished_or_planned(self) -> float:
+        return self.leave if self.finished is None else self.finished
+
+    @property
+    def is_work(self) -> bool:
+        return self.action in (Action.KEY_PICKUP, Action.SAMPLE, Action.KEY_RETURN)
 
     @property
     def wait(self) -> float:
@@ -82,9 +96,8 @@ class Route:
 
     def numbered(self) -> list[tuple[int | None, Stop]]:
         """Stops with the number that map, table and sheet show. Depot and break have none."""
-        counted = (Action.KEY_PICKUP, Action.SAMPLE, Action.KEY_RETURN)
         numbers = iter(range(1, len(self.stops) + 1))
-        return [(next(numbers) if stop.action in counted else None, stop) for stop in self.stops]
+        return [(next(numbers) if stop.is_work else None, stop) for stop in self.stops]
 
 
 def on_board_since(stops: Iterable[Stop]) -> float | None:
@@ -111,6 +124,7 @@ class Cause(StrEnum):
     KEY_OUT = "key_out"
     NOBODY_FREE = "nobody_free"
     DROPPED = "dropped"
+    RETIRED = "retired"
     HAS_ROOM = "has_room"
 
 
@@ -129,18 +143,33 @@ class LeftOut:
     obstacles: tuple[Obstacle, ...]
     technician: str = ""
 
+    @classmethod
+    def because(cls, site: str, cause: Cause, technician: str = "") -> "LeftOut":
+        return cls(site=site, obstacles=(Obstacle(cause=cause),), technician=technician)
+
 
 @dataclass(frozen=True, slots=True)
 class KeyOut:
-    """A key that its holder cannot bring back today."""
+    """A key that the plan does not bring back, and its holder's name."""
 
     well: str
     technician: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Basis:
+    """The driving conditions and the stored crew that a plan was made with."""
+
+    speeds: tuple[float, ...]
+    traffic: float
+    closures: tuple[Closure, ...]
+    crew: tuple[Technician, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Plan:
     id: str = ""  # given when it is saved
+    day_id: str = ""  # the id of its first revision
     date: dt.date
     sites: dict[str, Site]
     routes: tuple[Route, ...]
@@ -156,6 +185,32 @@ class Plan:
     replanned_at: float | None = None
     urgent: tuple[str, ...] = ()
     keys_out: tuple[KeyOut, ...] = ()
+    unlisted: tuple[str, ...] = ()  # places that exist in this plan only
+    basis: Basis | None = None  # None: saved in format 1
+    stop_ids_given: int = 0  # so that no id is used twice in a day
+
+    def with_stops(self, change: Callable[[Route, Stop], Stop]) -> "Plan":
+        """The plan with `change` applied to every stop."""
+        routes = (replace(r, stops=tuple(change(r, stop) for stop in r.stops)) for r in self.routes)
+        return replace(self, routes=tuple(routes))
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the day was re-planned, or the record knows of any of its stops."""
+        return self.replanned_at is not None or any(
+            stop.status is not Status.PLANNED for route in self.routes for stop in route.stops
+        )
+
+    @property
+    def hours(self) -> tuple[float, float]:
+        """From the first start to the last end of a shift or a route."""
+        ends = [route.stops[-1].leave for route in self.working_routes]
+        crew = [route.technician for route in self.routes]
+        return min(one.start for one in crew), max([*ends, *(one.end for one in crew)])
+
+    def is_over(self, now: dt.datetime) -> bool:
+        """Whether both its date and its shifts have passed."""
+        return self.date < now.date() and minutes_into(self.date, now) >= self.hours[1]
 
     @property
     def working_routes(self) -> tuple[Route, ...]:

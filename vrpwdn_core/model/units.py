@@ -1,7 +1,7 @@
 """Units, declared once, and how they are written for people.
 
-Durations are minutes. Clock times are minutes after midnight. Distances are metres unless a name
-says km. Points are (latitude, longitude) in WGS84 degrees, in that order.
+Durations are minutes. Clock times are minutes after the midnight that begins the plan's date.
+Distances are metres unless a name says km. Points are (latitude, longitude) in WGS84 degrees.
 """
 
 import datetime as dt
@@ -22,18 +22,56 @@ MINUTES_PER_DAY = 24 * 60
 _PERSIAN_DIGITS = str.maketrans("0123456789.", "۰۱۲۳۴۵۶۷۸۹٫")
 
 
+def moment_of(date: dt.date, minutes: float) -> dt.datetime:
+    """The time so many minutes after the midnight that begins `date`, to the second."""
+    return dt.datetime.combine(date, dt.time()) + dt.timedelta(seconds=round(60 * minutes))
+
+
+def minutes_into(date: dt.date, moment: dt.datetime) -> float:
+    """The minutes by the clock from the midnight that begins `date`."""
+    return (moment.replace(tzinfo=None) - moment_of(date, 0)).total_seconds() / 60
+
+
 def clock(minutes: float) -> str:
-    """HH:MM in ASCII digits, to the nearest minute."""
+    """HH:MM in ASCII digits, to the nearest minute. The end of the day is 24:00."""
     hours, rest = divmod(math.floor(minutes + 0.5), 60)
     return f"{hours:02d}:{rest:02d}"
+
+
+def day_and_clock(minutes: float) -> tuple[int, str]:
+    """How many midnights have passed, and what the clock then shows."""
+    days, rest = divmod(math.floor(minutes + 0.5), MINUTES_PER_DAY)
+    return days, clock(rest)
+
+
+def clock_fields(**times: float) -> dict[str, str | int]:
+    """For JSON: each clock time under its name, and the midnights before it under `name_day`."""
+    fields: dict[str, str | int] = {}
+    for name, minutes in times.items():
+        fields[f"{name}_day"], fields[name] = day_and_clock(minutes)
+    return dict(sorted(fields.items()))
 
 
 def local_digits(text: str) -> str:
     return text.translate(_PERSIAN_DIGITS) if is_persian() else text
 
 
+def show_clock_face(minutes: float) -> str:
+    """Only what the clock shows, where the day is said beside it."""
+    return local_digits(day_and_clock(minutes)[1])
+
+
+def show_later_day(minutes: float) -> str:
+    """Words for a time past midnight. Empty for a time on the day itself."""
+    days = day_and_clock(minutes)[0]
+    if days > 1:
+        return _("{count} days later").format(count=show_number(days))
+    return _("next day") if days == 1 else ""
+
+
 def show_clock(minutes: float) -> str:
-    return local_digits(clock(minutes))
+    """Such as "07:30", or "02:17 next day"."""
+    return f"{show_clock_face(minutes)} {show_later_day(minutes)}".rstrip()
 
 
 def show_number(value: float, decimals: int = 0) -> str:
@@ -55,6 +93,12 @@ def show_date(day: dt.date) -> str:
         return day.isoformat()
     solar = jdatetime.date.fromgregorian(date=day)
     return local_digits(f"{solar.year}/{solar.month:02d}/{solar.day:02d}")
+
+
+def show_moment(moment: dt.datetime) -> str:
+    return _("{date} at {time}").format(
+        date=show_date(moment.date()), time=local_digits(f"{moment:%H:%M}")
+    )
 
 
 def weekday_name(weekday: int) -> str:

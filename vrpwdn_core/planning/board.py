@@ -101,11 +101,10 @@ class Board:
 
     def steps_of(self, stops: Iterable[Stop]) -> tuple[Step, ...]:
         """Without the depot, the break, and places that are no longer part of the day."""
-        work = (Action.KEY_PICKUP, Action.SAMPLE, Action.KEY_RETURN)
         return tuple(
             Step(self.node[stop.site], stop.action)
             for stop in stops
-            if stop.action in work and stop.site in self.node
+            if stop.is_work and stop.site in self.node
         )
 
     def stops(
@@ -157,12 +156,17 @@ class Board:
         return Stop(site=depot, action=Action.START, arrive=time, begin=time, leave=time)
 
     def route(
-        self, technician: Technician, problem: Problem, index: int, steps: Sequence[Step]
+        self,
+        technician: Technician,
+        problem: Problem,
+        index: int,
+        steps: Sequence[Step],
+        held: Collection[Site] = (),
     ) -> Route:
-        """A whole day from the depot."""
+        """A whole day from the depot. `held` are the wells whose keys it begins with."""
         if not steps:
             return Route(technician=technician)
-        stops = (self.departure(technician.start), *self.stops(problem, index, steps))
+        stops = (self.departure(technician.start), *self.stops(problem, index, steps, held))
         return Route(technician=technician, stops=stops)
 
 

@@ -1,22 +1,39 @@
 """What differs between two revisions of a day."""
 
+from dataclasses import replace
+
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
-from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import show_clock
 
 NOTICEABLE_MINUTES = 3.0
 
 
-def needs_new_sheet(old: Route, new: Route) -> bool:
-    def errand(stop: Stop) -> tuple[str, Action, tuple[str, ...]]:
-        return stop.site, stop.action, stop.wells
+def as_revision_of(old: Plan, new: Plan) -> Plan:
+    """Number `new` as the next revision. A route whose sheet still holds keeps its number."""
+    before, routes = {route.technician.id: route for route in old.routes}, []
+    for route in new.routes:
+        was = before.get(route.technician.id)
+        if was is None or _needs_new_sheet(old, was, new, route):
+            routes.append(replace(route, revision=old.revision + 1))
+        else:
+            routes.append(replace(route, revision=was.revision))
+    return replace(new, routes=tuple(routes), revision=old.revision + 1, previous_id=old.id)
 
-    if list(map(errand, old.stops)) != list(map(errand, new.stops)):
+
+def _needs_new_sheet(old_plan: Plan, old: Route, new_plan: Plan, new: Route) -> bool:
+    def errand(plan: Plan, stop: Stop) -> tuple[object, ...]:
+        site = replace(plan.sites[stop.site], last_sampled=None, every_days=None, priority=0)
+        return site, stop.action, stop.wells, [flag.rule for flag in stop.flags]
+
+    was, now = ([s for s in route.stops if s.status is Status.PLANNED] for route in (old, new))
+    if [errand(old_plan, stop) for stop in was] != [errand(new_plan, stop) for stop in now]:
         return True
-    pairs = zip(old.stops, new.stops, strict=True)
-    return any(abs(before.begin - after.begin) > NOTICEABLE_MINUTES for before, after in pairs)
+    return old.technician.name != new.technician.name or any(
+        abs(before.begin - after.begin) > NOTICEABLE_MINUTES
+        for before, after in zip(was, now, strict=True)
+    )
 
 
 def changed_routes(plan: Plan) -> list[Route]:
@@ -25,8 +42,11 @@ def changed_routes(plan: Plan) -> list[Route]:
 
 
 def describe_changes(old: Plan, new: Plan) -> list[str]:
+    """A sentence for each sample that moved, came or went, and for each new finishing time."""
+    names = {r.technician.id: show_name(r.technician.name) for r in (*old.routes, *new.routes)}
+
     def last_visits(plan: Plan) -> dict[str, tuple[str, Stop]]:
-        visits = [(show_name(r.technician.name), s) for r in plan.routes for s in r.samples]
+        visits = [(names[r.technician.id], s) for r in plan.routes for s in r.samples]
         return {stop.site: (name, stop) for name, stop in sorted(visits, key=lambda v: v[1].begin)}
 
     before, after, lines = last_visits(old), last_visits(new), []
@@ -47,11 +67,12 @@ def describe_changes(old: Plan, new: Plan) -> list[str]:
         )
     lines += [
         _("{id} leaves the route of {name}.").format(id=site_id, name=name)
-        for site_id, (name, _stop) in before.items()
-        if site_id not in after
+        for site_id, (name, stop) in before.items()
+        if site_id not in after and not stop.done_by
     ]
-    for was_route, route in zip(old.routes, new.routes, strict=True):
-        if route.revision == new.revision and route.stops and was_route.stops:
+    old_routes = {route.technician.id: route for route in old.working_routes}
+    for route in changed_routes(new):
+        if was_route := old_routes.get(route.technician.id):
             lines.append(
                 _("{name} now finishes at {time} (was {earlier}).").format(
                     name=show_name(route.technician.name),

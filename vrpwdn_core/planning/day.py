@@ -8,13 +8,23 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
-from vrpwdn_core.model.plan import Cause, Goal, LeftOut, Obstacle, Plan, Route
+from vrpwdn_core.model.plan import Cause, Goal, LeftOut, Plan, Route
 from vrpwdn_core.model.problem import Action, Problem, Routes, Step
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_number
-from vrpwdn_core.planning.board import Board, shift_of, skip_prices, with_key_centers, with_pins
+from vrpwdn_core.planning.arranging import arrange, fault, with_keys
+from vrpwdn_core.planning.board import (
+    Board,
+    alone,
+    sampled_nodes,
+    skip_prices,
+    with_key_centers,
+    with_pins,
+)
+from vrpwdn_core.planning.carried_keys import CarriedKeys, keys_not_brought_back
 from vrpwdn_core.planning.diagnosis import diagnose
-from vrpwdn_core.planning.workspace import Register, Workspace, points_of
+from vrpwdn_core.planning.staleness import basis_of
+from vrpwdn_core.planning.workspace import CREW, Register, Workspace, points_of
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.streets.conditions import FAR_METRES
 
@@ -22,7 +32,7 @@ MOST_SITES = 3000  # the travel times grow with the square of this
 MOST_TECHNICIANS = 200
 COMPARISON_SHARE = 0.25  # of a balanced day's budget, spent on finding what balance costs
 
-# By technician, the places in order: routes for a search to start from.
+# By technician's name, the places in order: routes for a search to start from.
 Orders = Mapping[str, Sequence[tuple[str, Action]]]
 
 
@@ -54,7 +64,7 @@ class DayRequest:
 
     @property
     def present(self) -> list[Technician]:
-        return [technician for technician in self.crew if technician.present]
+        return [technician for technician in self.crew if technician.works_on(self.date)]
 
 
 def day_seconds(sites: int) -> float:
@@ -102,56 +112,58 @@ def plan_day(
     keeping: Plan | None = None,
     orders: Orders | None = None,
 ) -> Plan:
-    """The best plan found, not yet saved. The pins and locked routes of `keeping` stay."""
-    register, router = workspace.register(), workspace.router()
+    """The best plan found, not yet saved. The pins and locked routes of `keeping` stay.
+
+    Keys that are out go back with their holders. Raises InputError for unknown or retired sites.
+    """
+    register, router, crew = workspace.register(), workspace.router(), request.present
     sites = look_up(register, request.site_ids)
     if not sites:
         raise InputError(_("Pick at least one site to sample, not only key centers or the depot."))
-    kept = _kept_routes(request, keeping, router.streets.info.id)
-    locked = {name: route for name, route in kept.items() if route.locked}
-    taken = {stop.site for route in locked.values() for stop in route.samples}
+    keys = CarriedKeys(workspace.keys_out(), register.sites, request.date)
+    places = with_key_centers([register.depot, *sites, *keys.wells(crew)], register.sites)
+    board = Board(router, list(places.values()), request.sample_limit)
+    kept = _kept_routes(request, keeping)
+    routes = {
+        one.id: _locked_route(board, keys, one, kept[one.id])
+        for one in crew
+        if one.id in kept and kept[one.id].locked
+    }
+    locked_travel = sum(route.travel_minutes for route in routes.values())
+    taken = {stop.site for route in routes.values() for stop in route.samples}
+    free = [technician for technician in crew if technician.id not in routes]
     sites = [site for site in sites if site.id not in taken]
-    places = with_key_centers([register.depot, *sites], register.sites)
-    free = [technician for technician in request.present if technician.name not in locked]
-    routes, cheapest = dict(locked), None
-    left_out = [LeftOut(site=s.id, obstacles=(Obstacle(cause=Cause.NOBODY_FREE),)) for s in sites]
+    left_out = [keys.left_out(site.id) for site in sites if keys.is_beyond(site.id, free)]
+    sites, cheapest = [site for site in sites if not keys.is_beyond(site.id, free)], None
     if free:
-        board = Board(router, list(places.values()), request.sample_limit)
-        pins = {
-            stop.site: index
-            for index, technician in enumerate(free)
-            for stop in (kept[technician.name].samples if technician.name in kept else ())
-            if stop.pinned
+        before = [kept.get(one.id, Route(technician=one)) for one in free]
+        pins = {s.site: i for i, route in enumerate(before) for s in route.samples if s.pinned}
+        problem = _problem(board, keys, sites, free, pins, request.goal)
+        orders = orders or {
+            one.name: [(stop.site, stop.action) for stop in kept[one.id].stops]
+            for one in free
+            if one.id in kept
         }
-        prices = skip_prices([(site.id in pins, site.priority) for site in sites])
-        problem = board.problem(
-            (
-                board.visit(site, skip_price=price, pinned=pins.get(site.id))
-                for site, price in zip(sites, prices, strict=True)
-            ),
-            map(shift_of, free),
-            balanced=request.goal is Goal.BALANCED and len(free) > 1,
-        )
-        orders = orders or {name: [(s.site, s.action) for s in r.stops] for name, r in kept.items()}
-        found, cheapest = _solve(
-            problem, budget, _as_routes(board, free, orders) if orders else None
-        )
-        for index, technician in enumerate(free):
-            route = board.route(technician, problem, index, found[index])
-            routes[technician.name] = with_pins(route, pins)
-        left_out = diagnose(board, problem, found, [technician.name for technician in free])
-    if keeping:
-        places |= {s.site: keeping.sites[s.site] for route in locked.values() for s in route.stops}
+        start = _as_routes(board, problem, free, orders) if orders else None
+        found, cheapest = _solve(problem, budget, start)
+        for index, one in enumerate(free):
+            route = board.route(one, problem, index, found[index], keys.held_by(one))
+            routes[one.id] = with_pins(route, pins)
+        left_out += diagnose(board, problem, found, [technician.name for technician in free])
+    else:
+        left_out += [LeftOut.because(site.id, Cause.NOBODY_FREE) for site in sites]
     return Plan(
         date=request.date,
         sites=places,
-        routes=tuple(routes[technician.name] for technician in request.present),
+        routes=tuple(routes[technician.id] for technician in crew),
         streets=router.streets.info,
         left_out=tuple(left_out),
         goal=request.goal,
         sample_limit=request.sample_limit,
-        cheapest_travel=cheapest and cheapest + sum(r.travel_minutes for r in locked.values()),
+        cheapest_travel=cheapest and cheapest + locked_travel,
         synthetic_sites=not register.synthetic.isdisjoint(places),
+        keys_out=keys_not_brought_back(keys.loans, routes.values()),
+        basis=basis_of(router.conditions, workspace.get(CREW)),
     )
 
 
@@ -159,29 +171,70 @@ def has_pins_or_locks(plan: Plan) -> bool:
     return any(route.locked or any(stop.pinned for stop in route.stops) for route in plan.routes)
 
 
-def _kept_routes(request: DayRequest, keeping: Plan | None, streets_id: str) -> dict[str, Route]:
-    """A lock lapses if its technician is away or one of its sites is no longer picked."""
-    if keeping is None or keeping.streets.id != streets_id:
-        return {}
-    picked, present = set(request.site_ids), {one.name for one in request.present}
+def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
+    """By technician's id. A lock lapses if one of its route's sites is no longer picked."""
+    picked = set(request.site_ids)
     return {
-        route.technician.name: replace(
+        route.technician.id: replace(
             route, locked=route.locked and all(stop.site in picked for stop in route.samples)
         )
-        for route in keeping.routes
-        if route.technician.name in present
+        for route in (keeping.routes if keeping else ())
     }
 
 
-def _as_routes(board: Board, crew: Sequence[Technician], orders: Orders) -> Routes:
-    return tuple(
-        tuple(
+def _locked_route(board: Board, keys: CarriedKeys, technician: Technician, old: Route) -> Route:
+    """The same samples in the same order, timed and checked under today's terms."""
+    stops = [
+        s for s in old.stops if s.site in board.node and not keys.is_beyond(s.site, [technician])
+    ]
+    work = board.steps_of(stops)
+    visits = (keys.visit(board, board.places[node], [technician]) for node in sampled_nodes(work))
+    problem = board.problem(visits, [keys.shift(board, technician)])
+    steps, verdict = arrange(problem, work)
+    as_it_was = tuple(
+        Step(board.node[s.site], s.action) for s in stops if s.is_work or s.action is Action.BREAK
+    )
+    if with_keys(problem, work) == work:
+        old_verdict = check(problem, (as_it_was,))
+        if fault(old_verdict)[:2] <= fault(verdict)[:2]:
+            steps = as_it_was
+    route = board.route(technician, problem, 0, steps, keys.held_by(technician))
+    return replace(with_pins(route, [s.site for s in old.samples if s.pinned]), locked=True)
+
+
+def _problem(
+    board: Board,
+    keys: CarriedKeys,
+    sites: Sequence[Site],
+    crew: Sequence[Technician],
+    pins: Mapping[str, int],
+    goal: Goal,
+) -> Problem:
+    visits = []
+    prices = skip_prices([(site.id in pins, site.priority) for site in sites])
+    for site, price in zip(sites, prices, strict=True):
+        visit = keys.visit(board, site, crew)
+        pinned = pins.get(site.id) if visit.pinned is None else visit.pinned
+        visits.append(replace(visit, skip_price=price, pinned=pinned))
+    shifts = (keys.shift(board, technician) for technician in crew)
+    return board.problem(visits, shifts, balanced=goal is Goal.BALANCED and len(crew) > 1)
+
+
+def _as_routes(
+    board: Board, problem: Problem, crew: Sequence[Technician], orders: Orders
+) -> Routes:
+    """The orders as a start for the search, with the key visits that each route now needs."""
+    routes = []
+    for index, technician in enumerate(crew):
+        allowed = {visit.node for visit in problem.visits if visit.pinned in (None, index)}
+        steps = [
             Step(board.node[site_id], action)
             for site_id, action in orders.get(technician.name, ())
             if site_id in board.node
-        )
-        for technician in crew
-    )
+            if action is not Action.SAMPLE or board.node[site_id] in allowed
+        ]
+        routes.append(with_keys(alone(problem, index, set(sampled_nodes(steps))), steps))
+    return tuple(routes)
 
 
 def _solve(problem: Problem, budget: Budget, start: Routes | None) -> tuple[Routes, float | None]:

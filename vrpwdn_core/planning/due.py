@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.board import Board, shift_of, skip_prices, with_key_centers
+from vrpwdn_core.planning.board import Board, skip_prices, with_key_centers
+from vrpwdn_core.planning.carried_keys import CarriedKeys
 from vrpwdn_core.planning.day import searched
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.store import plans
 
 MOST_DAYS_EARLY = 14
 SPARE_SHARE = 0.05  # of each shift, so that the picked day still fits once it is balanced
@@ -28,6 +31,48 @@ def days_early(site: Site) -> int:
     return min(MOST_DAYS_EARLY, (site.every_days or 0) // 4)
 
 
+def booked_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
+    """The sites that an issued plan is still to sample, with the date of the last such plan.
+
+    A plan is still to be driven until its day and its shifts are over. For a `date` in the past,
+    that day's own plans count too.
+    """
+    now = workspace.now()
+    with workspace.database.reading() as connection:
+        issued = plans.issued_between(connection, now.date() - dt.timedelta(1), dt.date.max)
+        issued = [p for p in issued if not p.is_over(now)]
+        if date < now.date():
+            issued += plans.issued_between(connection, date, date)
+    return {
+        stop.site: plan.date
+        for plan in sorted(issued, key=lambda plan: plan.date)
+        for route in plan.routes
+        for stop in route.samples
+        if stop.status is Status.PLANNED and stop.site not in plan.unlisted
+    }
+
+
+def sites_as_booked(workspace: Workspace, date: dt.date) -> dict[str, Site]:
+    """The sites to sample, with `last_sampled` as it will be once the issued plans are driven."""
+    sites = workspace.register().pickable
+    return sites | {
+        site_id: replace(sites[site_id], last_sampled=day)
+        for site_id, day in booked_sites(workspace, date).items()
+        if site_id in sites and day > (sites[site_id].last_sampled or dt.date.min)
+    }
+
+
+def due_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
+    """The due dates, earliest first, of the sites due by `date` that no issued plan will sample."""
+    booked = booked_sites(workspace, date)
+    due = [
+        (day, site.id)
+        for site in workspace.register().pickable.values()
+        if site.id not in booked and (day := due_date(site, date)) and day <= date
+    ]
+    return {site_id: day for day, site_id in sorted(due)}
+
+
 @dataclass(frozen=True)
 class DuePick:
     due: tuple[str, ...]  # overdue, or due before the next working day
@@ -44,30 +89,38 @@ def pick_due(
 ) -> DuePick:
     """As many sites as the crew can sample: by priority among those due, the most overdue first."""
     register, next_day = workspace.register(), workspace.get(WORKING_DAYS).next_after(date)
-    ranks = {}
-    for site in register.pickable.values():
+    crew = [technician for technician in crew if technician.works_on(date)]
+    keys, ranks = CarriedKeys(workspace.keys_out(), register.sites, date), {}
+    for site in sites_as_booked(workspace, date).values():
         due = due_date(site, date)
-        if due and (due - date).days <= days_early(site) and site.last_sampled != date:
+        if (
+            due
+            and (due - date).days <= days_early(site)
+            and (site.last_sampled or dt.date.min) < date
+        ):
             is_due = due < next_day
             ranks[site.id] = (is_due, site.priority if is_due else 0, (date - due).days)
     room = CANDIDATE_WORK * sum(technician.end - technician.start for technician in crew)
     candidates = []
     for site_id in sorted(ranks, key=ranks.__getitem__, reverse=True):
-        if room > 0:
+        if room > 0 and not keys.is_beyond(site_id, crew):
             candidates.append(register.sites[site_id])
             room -= max(register.sites[site_id].service_minutes, 5)
     picked = []
     if candidates and crew:
-        places = with_key_centers([register.depot, *candidates], register.sites)
+        places = with_key_centers([register.depot, *candidates, *keys.wells(crew)], register.sites)
         board = Board(workspace.router(), list(places.values()), sample_limit)
         # Coarse ranks, so that the search is free to choose near sites among equally urgent ones.
         coarse = [(*ranks[site.id][:2], ranks[site.id][2] > 0) for site in candidates]
         problem = board.problem(
             (
-                board.visit(s, skip_price=p)
+                replace(keys.visit(board, s, crew), skip_price=p)
                 for s, p in zip(candidates, skip_prices(coarse), strict=True)
             ),
-            (replace(shift_of(t), end=t.end - SPARE_SHARE * (t.end - t.start)) for t in crew),
+            (
+                keys.shift(board, replace(t, end=t.end - int(SPARE_SHARE * (t.end - t.start))))
+                for t in crew
+            ),
         )
         left_out = set(check(problem, searched(problem, budget)).left_out)
         picked = [site.id for site in candidates if board.node[site.id] not in left_out]

@@ -1,6 +1,8 @@
 """Bringing a utility's files into the workspace."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +31,32 @@ def preview_sites(
     workspace: Workspace, register: Register, tables: Sequence[Table], **options: Any
 ) -> Preview:
     """`options` are those of `preview_import`."""
-    return preview_import(tables, register.sites, area=workspace.streets().bounds, **options)
+    area, today = workspace.streets().bounds, workspace.today()
+    preview = preview_import(tables, register.sites, area=area, today=today, **options)
+    return _keeping_recorded_dates(preview, register)
+
+
+def _keeping_recorded_dates(preview: Preview, register: Register) -> Preview:
+    """A file that is older than the record does not roll `last_sampled` back."""
+    kept = {
+        site.id: replace(site, last_sampled=register.sites[site.id].last_sampled)
+        for site in preview.changed
+        if site.id in register.last_visits
+        and (site.last_sampled or dt.date.min) <= register.last_visits[site.id]
+        and site.last_sampled != register.sites[site.id].last_sampled
+    }
+    if not kept:
+        return preview
+    sites = (kept.get(site.id, site) for site in preview.changed)
+    changed = tuple(site for site in sites if site != register.sites[site.id])
+    text = _("Sites that keep their last sample, since the file's is older ({count}): {sites}.")
+    return replace(
+        preview,
+        register=preview.register | kept,
+        changed=changed,
+        unchanged=preview.unchanged + len(preview.changed) - len(changed),
+        warnings=(*preview.warnings, text.format(count=len(kept), sites=some_of(kept))),
+    )
 
 
 def apply_import(workspace: Workspace, register: Register, preview: Preview) -> None:

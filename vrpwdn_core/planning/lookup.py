@@ -21,7 +21,7 @@ def site_districts(workspace: Workspace) -> dict[str, str]:
         names = districts_of(districts, points_of(register.sites.values()))
         return dict(zip(register.sites, names, strict=True))
 
-    return workspace.remember("districts", (register.stamp, districts), locate)
+    return workspace.remember("districts", (register.sites_stamp, districts), locate)
 
 
 def search(workspace: Workspace, query: str) -> list[Site]:

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
+from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.model.record import without_record
 from vrpwdn_core.planning.board import Board, sampled_nodes, shift_of
+from vrpwdn_core.planning.staleness import stale_reasons
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -27,15 +30,23 @@ class Proof:
         return self.bound is not None and self.minutes - self.bound <= SAME_MINUTES
 
 
+def can_be_proved(plan: Plan) -> bool:
+    """The exact model knows neither a day under way nor keys from an earlier day."""
+    has_old_keys = any(keys_to_bring_back(route) for route in without_record(plan).routes)
+    return len(plan.site_ids) <= SMALL_DAY and plan.replanned_at is None and not has_old_keys
+
+
 def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
     from vrpwdn_core.solver.milp.solve import solve_milp
 
+    if reasons := stale_reasons(workspace, plan):
+        raise InputError(_("This plan is out of date. Bring it up to date first."), reasons)
     board = Board(workspace.router(plan.streets), list(plan.sites.values()), plan.sample_limit)
     everyone = plan.goal is Goal.BALANCED
     driven = plan.working_routes if everyone else plan.routes
     routes = tuple(board.steps_of(route.stops) for route in driven)
     nodes = [node for steps in routes for node in sampled_nodes(steps)]
-    if len(nodes) > SMALL_DAY or plan.revision > 1:
+    if len(nodes) > SMALL_DAY or plan.replanned_at is not None:
         message = _("Only a day of up to {count} sites that has not been re-planned can be proved.")
         raise InputError(message.format(count=SMALL_DAY))
     problem = board.problem(

@@ -1,35 +1,49 @@
 """Results as the JSON that the command line prints and the Python API returns."""
 
+import datetime as dt
+from collections.abc import Mapping
 from typing import Any
 
 from vrpwdn_core.model.explain import left_out_text
+from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import Plan, Stop
-from vrpwdn_core.model.units import clock
+from vrpwdn_core.model.units import clock_fields
 from vrpwdn_core.planning.calendar import Calendar
+from vrpwdn_core.planning.record.coverage import Outcome, Tally
+from vrpwdn_core.planning.record.history import History
+from vrpwdn_core.planning.record.keys import keys_left_out
+from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.workspace import Workspace
 
 
 def _stop_json(stop: Stop) -> dict[str, Any]:
+    unfinished = {"finished": None, "finished_day": None}
     return {
+        "id": stop.id,
         "site": stop.site,
         "action": stop.action.value,
-        "arrive": clock(stop.arrive),
-        "begin": clock(stop.begin),
-        "leave": clock(stop.leave),
+        **clock_fields(arrive=stop.arrive, begin=stop.begin, leave=stop.leave),
         "status": stop.status.value,
         "wells": list(stop.wells),
+        **(unfinished if stop.finished is None else clock_fields(finished=stop.finished)),
+        "note": stop.note,
     }
 
 
-def plan_json(plan: Plan) -> dict[str, Any]:
+def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
+    newest = workspace.newest_revision(plan.id)
+    is_newest = newest == plan.id
     return {
         "id": plan.id,
         "date": plan.date.isoformat(),
         "revision": plan.revision,
+        "issued": plan.issued,
         "total_minutes": round(plan.total_minutes, 2),
         "travel_minutes": round(plan.travel_minutes, 2),
         "routes": [
             {
                 "technician": route.technician.name,
+                "technician_id": route.technician.id,
                 "minutes": round(route.minutes, 2),
                 "km": round(route.km, 2),
                 "revision": route.revision,
@@ -40,7 +54,62 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "unassigned": [
             {"site": left.site, "reason": left_out_text(plan, left)} for left in plan.left_out
         ],
-        "keys_out": [{"well": key.well, "technician": key.technician} for key in plan.keys_out],
+        "keys_out": [
+            {"well": key.well, "technician": key.technician}
+            for key in keys_left_out(workspace, plan)
+        ],
+        "assumed": [stop.id for route in plan.routes for stop in route.stops if stop.assumed],
+        "out_of_date": stale_reasons(workspace, plan) if is_newest else [],
+        "replaced_by": None if is_newest else newest,
+    }
+
+
+def keys_json(keys: Mapping[str, Loan]) -> dict[str, Any]:
+    return {
+        "keys_out": [
+            {
+                "well": well,
+                "technician": loan.name,
+                "technician_id": loan.technician,
+                "since": loan.taken.date().isoformat(),
+                "assumed": loan.assumed,
+            }
+            for well, loan in keys.items()
+        ]
+    }
+
+
+def due_json(due: Mapping[str, dt.date]) -> dict[str, Any]:
+    sites = [
+        {"site": site, "due": day.isoformat(), "reason": "routine"} for site, day in due.items()
+    ]
+    return {"sites": sites}
+
+
+def coverage_json(tally: Tally) -> dict[str, Any]:
+    outcomes = {outcome.value: tally.outcomes[outcome] for outcome in Outcome}
+    return {"due": tally.outcomes.total(), **outcomes, "assumed": tally.assumed}
+
+
+def history_json(history: History) -> dict[str, Any]:
+    return {
+        "entries": [
+            {
+                "plan": str(entry.plan),
+                "stop": entry.stop,
+                "action": entry.action.value,
+                "status": entry.status and entry.status.value,
+                "date": entry.happened.date().isoformat(),
+                "time": f"{entry.happened:%H:%M}" if entry.timed else None,
+                "technician": entry.name,
+                "assumed": entry.assumed,
+                "note": entry.note or "",
+                "entered_by": entry.author,
+                "entered_at": entry.entered and entry.entered.isoformat(),
+                "corrected": is_corrected,
+            }
+            for entry, is_corrected in history
+        ]
     }
 
 

@@ -1,4 +1,7 @@
-"""The files made from a plan. Their libraries load only when one is asked for."""
+"""The files made from a plan. Each is logged, so that the plan is kept as it was handed out.
+
+Their libraries load only when one is asked for.
+"""
 
 import io
 import zipfile
@@ -6,27 +9,75 @@ from collections.abc import Sequence
 
 from vrpwdn_core.export.names import sheet_name
 from vrpwdn_core.model.plan import Plan, Route
+from vrpwdn_core.model.record import Handout, HandoutKind
+from vrpwdn_core.planning import revisions
+from vrpwdn_core.planning.staleness import stale_reasons
 from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
 
 
-def sheets_pdf(workspace: Workspace, plan: Plan, routes: Sequence[Route]) -> bytes:
-    """Drawn on the streets that the plan was made on."""
-    from vrpwdn_core.export.sheet import route_sheets
-
-    lines = workspace.streets(plan.streets).lines
-    return route_sheets(plan, routes, lines, navigation=workspace.get(PREFERENCES).navigation)
+def sheets_pdf(workspace: Workspace, plan: Plan, routes: Sequence[Route], author: str) -> bytes:
+    """One PDF with the sheets of these routes."""
+    plan, handout = _log_print(workspace, plan, routes, author)
+    return _draw(workspace, plan, _printed_routes(plan, handout), handout)
 
 
-def plan_file(workspace: Workspace, plan: Plan, ending: str) -> bytes:
+def sheet_files(
+    workspace: Workspace, plan: Plan, routes: Sequence[Route], author: str
+) -> dict[str, bytes]:
+    """A PDF for each of these routes, by file name."""
+    if not routes:
+        return {}
+    plan, handout = _log_print(workspace, plan, routes, author)
+    return {
+        sheet_name(plan, route): _draw(workspace, plan, [route], handout)
+        for route in _printed_routes(plan, handout)
+    }
+
+
+def reprint(workspace: Workspace, plan: Plan, handout: Handout) -> bytes:
+    """The sheets of an earlier print, with its time, and the statuses that it showed."""
+    plan = revisions.as_handed_out(workspace, plan, handout)
+    return _draw(workspace, plan, _printed_routes(plan, handout), handout)
+
+
+def plan_file(workspace: Workspace, plan: Plan, ending: str, author: str) -> bytes:
     """`ending` is xlsx, gpx, geojson, or zip for the sheets one by one."""
     from vrpwdn_core.export.geojson import plan_geojson
     from vrpwdn_core.export.gpx import plan_gpx
     from vrpwdn_core.export.spreadsheet import plan_xlsx
 
     if ending != "zip":
+        handout = Handout(kind=HandoutKind.EXPORTED, time=workspace.now(), author=author)
+        plan = revisions.log_handout(workspace, plan, handout)
         return {"xlsx": plan_xlsx, "gpx": plan_gpx, "geojson": plan_geojson}[ending](plan)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        for route in plan.working_routes:
-            archive.writestr(sheet_name(plan, route), sheets_pdf(workspace, plan, [route]))
+        for name, content in sheet_files(workspace, plan, plan.working_routes, author).items():
+            archive.writestr(name, content)
     return packed.getvalue()
+
+
+def _log_print(
+    workspace: Workspace, plan: Plan, routes: Sequence[Route], author: str
+) -> tuple[Plan, Handout]:
+    is_replaced = workspace.newest_revision(plan.id) != plan.id
+    handout = Handout(
+        kind=HandoutKind.PRINTED,
+        time=workspace.now(),
+        author=author,
+        technicians=tuple(route.technician.id for route in routes),
+        outdated=is_replaced or bool(stale_reasons(workspace, plan)),
+    )
+    return revisions.log_handout(workspace, plan, handout), handout
+
+
+def _printed_routes(plan: Plan, handout: Handout) -> list[Route]:
+    return [route for route in plan.routes if route.technician.id in handout.technicians]
+
+
+def _draw(workspace: Workspace, plan: Plan, routes: Sequence[Route], handout: Handout) -> bytes:
+    """On the streets that the plan was made on."""
+    from vrpwdn_core.export.sheet import route_sheets
+
+    lines, navigation = workspace.streets(plan.streets).lines, workspace.get(PREFERENCES).navigation
+    return route_sheets(plan, routes, lines, navigation=navigation, handout=handout)

@@ -5,12 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from vrpwdn_core.model.check import Rule, Verdict
+from vrpwdn_core.model.keys import keys_in_hand
 from vrpwdn_core.model.plan import Route, Status, Stop, on_board_since
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Shift, Step
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.arranging import Steps, fault, with_break
 from vrpwdn_core.planning.board import Board, shift_of
-from vrpwdn_core.planning.progress import keys_in_hand, split_past
+from vrpwdn_core.planning.progress import ON_TIME_MINUTES, split_past
 
 ALL_ORDERS_UP_TO = 5  # centers
 
@@ -21,16 +22,9 @@ class Standing:
     fixed: tuple[Stop, ...]  # the past, and the stop being driven to
     ahead: tuple[Stop, ...]  # what was planned after those
     approach: Stop | None  # a stop that is being driven to but may no longer be made
+    place: str | None  # where they go on from; None if they have not left the depot
     free_at: float
-
-    @property
-    def place(self) -> str | None:
-        last = self.approach or (self.fixed[-1] if self.fixed else None)
-        return last.site if last else None
-
-    @property
-    def held(self) -> set[str]:
-        return keys_in_hand(self.fixed)
+    held: frozenset[str]  # the wells whose keys they have after the fixed stops
 
     @property
     def is_out(self) -> bool:
@@ -38,33 +32,57 @@ class Standing:
 
 
 def standing_of(
-    route: Route, at: float, *, delay: float, unwanted: Collection[tuple[str, Action]]
+    route: Route,
+    at: float,
+    *,
+    delay: float,
+    held: Collection[str],
+    unwanted: Collection[tuple[str, Action]],
+    outdated: Collection[Stop],
 ) -> Standing:
-    """`unwanted` are stops, as place and action, that the technician is no longer to be held to."""
+    """`held` are the wells whose keys the record gives them.
+
+    `unwanted` are stops, as place and action, that they are no longer to be held to.
+    `outdated` are stops whose place or drive is no longer as planned.
+    """
     fixed, ahead = split_past(route, at)
-    free_at = max(at, fixed[-1].leave if fixed else route.technician.start, route.ready_at)
-    approach = None
-    is_driving = fixed and ahead and ahead[0].action is not Action.START
-    if is_driving and ahead[0].arrive - ahead[0].drive_minutes < at <= ahead[0].begin:
-        target = ahead[0]
-        has_key = not any(
-            target.site in s.wells for s in route.stops
-        ) or target.site in keys_in_hand(fixed)
-        keys_agree = target.action is not Action.KEY_RETURN or keys_in_hand(fixed) >= set(
-            target.wells
-        )
-        on_course = has_key and keys_agree and (target.site, target.action) not in unwanted
+    place, free_at = (fixed[-1].site, fixed[-1].leave) if fixed else (None, route.technician.start)
+    timed = [(stop.finished, stop.site) for stop in fixed if stop.finished is not None]
+    if timed and max(timed)[0] > free_at and fixed[-1].action is not Action.END:
+        free_at, place = max(timed)  # the stops were made in another order than planned
+    # A stop that was made after a reported delay shows that the delay is over.
+    is_held_up = not any(
+        s.status is not Status.PLANNED and not s.assumed and s.begin >= route.ready_at
+        for s in route.stops
+    )
+    approach, target = None, ahead[0] if fixed and ahead else None
+    if target and target not in outdated and _is_driving_to(target, free_at, at):
+        needs = {Action.KEY_RETURN: set(target.wells)}.get(target.action, set())
+        if any(target.site in stop.wells for stop in route.stops):
+            needs.add(target.site)
+        on_course = needs <= set(held) and (target.site, target.action) not in unwanted
         if on_course and not delay and not route.gone and not target.wait:
             fixed, ahead, free_at = [*fixed, target], ahead[1:], target.leave
+            held = keys_in_hand([target], held)
         else:
-            approach, free_at = target, max(at, target.arrive)
+            approach, free_at = target, target.arrive
+        place = target.site
     return Standing(
-        route=route,
+        route=route if is_held_up else replace(route, ready_at=0.0),
         fixed=tuple(fixed),
         ahead=tuple(ahead),
         approach=approach,
-        free_at=free_at + delay,
+        place=place,
+        free_at=max(at, free_at, route.ready_at if is_held_up else 0) + delay,
+        held=frozenset(held),
     )
+
+
+def _is_driving_to(target: Stop, left_at: float, at: float) -> bool:
+    """Only somebody who left their last stop on time is known to be on the planned drive."""
+    departure = target.arrive - target.drive_minutes
+    is_on_time = abs(departure - left_at) <= ON_TIME_MINUTES
+    return target.action is not Action.START and is_on_time and departure < at <= target.begin
 
 
 def remaining_shift(board: Board, standing: Standing) -> Shift:
@@ -82,6 +100,12 @@ def remaining_shift(board: Board, standing: Standing) -> Shift:
         rest=rest,
         sampled_since=on_board_since(standing.fixed),
     )
+
+
+def returnable(board: Board, standing: Standing) -> list[Site]:
+    """The wells whose keys are in hand and have a center to go back to."""
+    wells = (board.places[board.node[well]] for well in sorted(standing.held) if well in board.node)
+    return [well for well in wells if well.key_center]
 
 
 def way_home(board: Board, shift: Shift, held: Sequence[Site]) -> tuple[Shift, Steps, Verdict]:
@@ -123,8 +147,7 @@ def continued(
     """The whole day's stops: those that are fixed, then these steps and the way home."""
     if not steps and not standing.is_out:
         return standing.fixed
-    held = [board.places[board.node[well]] for well in standing.held]
-    stops = board.stops(problem, index, steps, held)
+    stops = board.stops(problem, index, steps, returnable(board, standing))
     if not standing.is_out:
         return (*standing.fixed, board.departure(standing.free_at), *stops)
     if approach := standing.approach:
@@ -144,16 +167,18 @@ def stranded(route: Route, at: float) -> tuple[Stop, ...]:
         return tuple(past)
     time = max(at, past[-1].leave)
     end = Stop(site=past[-1].site, action=Action.END, arrive=time, begin=time, leave=time)
-    return (*past, replace(end, status=Status.DONE))
+    return (*past, replace(end, status=Status.DONE, assumed=True))
 
 
 def key_returns(days: Sequence[Sequence[Stop]]) -> Mapping[str, Stop]:
     """For each key that has been out, the stop where it last came back."""
-    returns = [
-        (well, stop)
-        for stops in days
-        for position, stop in enumerate(stops)
-        if stop.action is Action.KEY_RETURN
-        for well in keys_in_hand(stops[:position]) - keys_in_hand(stops[: position + 1])
-    ]
+    returns = []
+    for stops in days:
+        never_had: set[str] = set()
+        for stop in stops:
+            if stop.action is Action.KEY_PICKUP:
+                never_had -= set(stop.wells)
+                never_had |= set(stop.wells if stop.status is Status.FAILED else ())
+            elif stop.action is Action.KEY_RETURN and stop.status is not Status.FAILED:
+                returns += [(well, stop) for well in stop.wells if well not in never_had]
     return dict(sorted(returns, key=lambda entry: entry[1].leave))

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import threading
+import zoneinfo
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, numbered_crew
 from vrpwdn_core.model.geo import Closure, District, StreetsInfo
+from vrpwdn_core.model.keys import Loan, key_moves
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import Floats
@@ -21,7 +23,7 @@ from vrpwdn_core.paths import shipped, workspace_folder
 from vrpwdn_core.planning.settings import Preferences, WorkingDays
 from vrpwdn_core.sites.register import check_register
 from vrpwdn_core.sites.sample import generate_sample, load_sample
-from vrpwdn_core.store import plans, register, streets
+from vrpwdn_core.store import keys, plans, record, register, streets
 from vrpwdn_core.store.database import Database, expect_unchanged, get_document, put_document
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
@@ -47,6 +49,7 @@ DISTRICTS: Document[tuple[District, ...]] = Document("districts", tuple[District
 CONDITIONS = Document("conditions", Conditions, Conditions())
 WORKING_DAYS = Document("working_days", WorkingDays, WorkingDays())
 PREFERENCES = Document("preferences", Preferences, Preferences())
+TIME_ZONE = Document("time_zone", str, "")  # an IANA name; empty for this computer's
 
 
 def points_of(sites: Iterable[Site]) -> Floats:
@@ -55,9 +58,12 @@ def points_of(sites: Iterable[Site]) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Register:
-    stamp: str
-    sites: dict[str, Site]
+    stamp: str  # differs after any change to the sites or to their visits
+    sites: dict[str, Site]  # `last_sampled` is the later of the stated date and the record's
     sample: list[Site]  # as it was seeded
+    stated: dict[str, Site]  # `last_sampled` is what a file or a planner gave
+    sites_stamp: str  # differs after a change to `stated`
+    last_visits: dict[str, dt.date]  # by the record
 
     @cached_property
     def depot(self) -> Site:
@@ -122,26 +128,49 @@ class Workspace:
             expect_unchanged(stored, seen)
             put_document(connection, document.key, value)
 
+    def now(self) -> dt.datetime:
+        """In the workspace's time zone, to the second."""
+        name = self.get(TIME_ZONE)
+        now = dt.datetime.now(dt.UTC).replace(microsecond=0)
+        return now.astimezone(zoneinfo.ZoneInfo(name) if name else None)
+
+    def today(self) -> dt.date:
+        return self.now().date()
+
     def crew(self) -> tuple[Technician, ...]:
         return self.get(CREW) or numbered_crew()
 
     def register(self) -> Register:
-        def read() -> Register:
+        def read_stated() -> tuple[str, dict[str, Site], list[Site]]:
             with self.database.reading() as connection:
                 sites, sample = register.read_all(connection), register.read_sample(connection)
-                return Register(register.stamp(connection), sites, sample)
+                return register.stamp(connection), sites, sample
+
+        def read() -> Register:
+            sites_stamp, stated, sample = self.remember("stated", stamps[0], read_stated)
+            with self.database.reading() as connection:
+                stamp = sites_stamp + record.visits_stamp(connection)
+                visited = record.last_visits(connection)
+            sampled = {
+                site_id: replace(stated[site_id], last_sampled=date)
+                for site_id, date in visited.items()
+                if site_id in stated and date > (stated[site_id].last_sampled or dt.date.min)
+            }
+            return Register(stamp, stated | sampled, sample, stated, sites_stamp, visited)
 
         with self.database.reading() as connection:
-            stamp = register.stamp(connection)
-        return self.remember("register", stamp, read)
+            stamps = register.stamp(connection), record.visits_stamp(connection)
+        return self.remember("register", stamps, read)
 
     def change_sites(self, before: Iterable[Site], after: Iterable[Site]) -> None:
         """Swap `before`, as the caller saw them, for `after`: whole or not at all."""
         change = register.Change(tuple(before), tuple(after))
         if change.before == change.after:
             return
+        today = self.today()
         with self.database.writing() as connection:
             register.apply(connection, change)
+            register.note_first_due(connection, change, today)
             if problems := check_register(register.read_all(connection)):
                 raise InputError(_("Nothing was changed."), problems)
 
@@ -200,14 +229,14 @@ class Workspace:
         seen, seated = self.register(), []
         if seen.is_untouched_sample:
             seated = [
-                replace(site, last_sampled=seen.sites[site.id].last_sampled)
-                for site in generate_sample(network.lines, today=dt.date.today())
+                replace(site, last_sampled=seen.stated[site.id].last_sampled)
+                for site in generate_sample(network.lines, today=self.today())
             ]
         arrays = network.to_bytes()
         with self.database.writing() as connection:
             streets.make_current(connection, network.info, arrays)
             if seated:
-                expect_unchanged(register.stamp(connection), seen.stamp)
+                expect_unchanged(register.stamp(connection), seen.sites_stamp)
                 register.seed(connection, seated)
         return bool(seated)
 
@@ -217,6 +246,10 @@ class Workspace:
                 connection, plans.newest_revision(connection, plan_id) if newest else plan_id
             )
 
+    def newest_revision(self, plan_id: str) -> str:
+        with self.database.reading() as connection:
+            return plans.newest_revision(connection, plan_id)
+
     def plan_summaries(self, *, newest_only: bool = False) -> dict[str, plans.Summary]:
         with self.database.reading() as connection:
             hidden = plans.replaced_ids(connection) if newest_only else set()
@@ -224,15 +257,25 @@ class Workspace:
                 key: row for key, row in plans.summaries(connection).items() if key not in hidden
             }
 
-    def add_plan(self, plan: Plan, *, replaces: Plan | None = None) -> Plan:
+    def add_plan(self, plan: Plan) -> Plan:
+        """Save a new day. It comes back with its id and those of its stops."""
+        now = self.now()
         with self.database.writing() as connection:
-            if replaces:
-                plans.expect_current(connection, replaces)
-            return plans.add(connection, plan)
+            return plans.add(connection, plan, now)
 
-    def update_plan(self, plan: Plan, *, seen: Plan) -> None:
-        with self.database.writing() as connection:
-            plans.update(connection, seen, plan)
+    def keys_out(self, ticked: Plan | None = None) -> dict[str, Loan]:
+        """By well, the keys that are out, under their holders' present names.
+
+        With `ticked`, as they would be if that plan's statuses were all in the record.
+        """
+        names = {technician.id: technician.name for technician in self.get(CREW)}
+        with self.database.reading() as connection:
+            if ticked:
+                moves = key_moves(ticked, record.of_day(connection, ticked.day_id))
+                loans = keys.out_after(connection, ticked.day_id, moves)
+            else:
+                loans = keys.out(connection)
+        return {w: replace(k, name=names.get(k.technician, k.name)) for w, k in loans.items()}
 
     def delete_plan(self, seen: Plan) -> None:
         with self.database.writing() as connection:

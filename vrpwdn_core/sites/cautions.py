@@ -24,11 +24,11 @@ def cautions(
     before: Mapping[str, Site],
     after: Mapping[str, Site],
     area: Bounds | None,
+    today: dt.date,
 ) -> Iterator[str]:
     """`before` holds the sites that the import updates by id."""
     active = [site for site in imported if not site.retired]
     updated = [(before[site.id], site) for site in imported if site.id in before]
-    today = dt.date.today()
     for message, sites in (
         (
             _("Wells with no key center, which are taken to need no key ({count}): {sites}."),

@@ -73,6 +73,10 @@ CREW_HEADERS = {
         "نام و نام خانوادگی, نام, تکنسین, نام تکنسین, نمونه بردار"
     ),
     "surname": vocabulary("surname, last name, family name, نام خانوادگی"),
+    "staff_number": vocabulary(
+        "staff number, staff id, employee number, employee id, personnel number, technician id, "
+        "id, کد پرسنلی, شماره پرسنلی, شناسه"
+    ),
     "start": vocabulary(
         "start, start time, shift start, starts, from, شروع, ساعت شروع, شروع شیفت, شروع کار"
     ),

@@ -10,8 +10,8 @@ from typing import Any
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.crew import DEFAULT_SHIFT_MINUTES, DEFAULT_START, Break, Technician
-from vrpwdn_core.model.units import MINUTES_PER_DAY, clock
+from vrpwdn_core.model.crew import DEFAULT_SHIFT_MINUTES, DEFAULT_START, Break, Technician, in_shift
+from vrpwdn_core.model.units import MINUTES_PER_DAY, show_clock
 from vrpwdn_core.sites.columns import CREW_HEADERS, header_key, match_columns, match_headers
 from vrpwdn_core.sites.table import Table, some_of
 from vrpwdn_core.sites.values import (
@@ -29,6 +29,7 @@ from vrpwdn_core.sites.values import (
 MAX_CREW = 500
 MAX_NAME_LENGTH = 100
 BREAK_WINDOW_MINUTES = 120
+LONGEST_NIGHT_SHIFT = 12 * 60  # in a file; a longer one more likely has its times swapped
 
 
 def split_skills(text: str) -> tuple[str, ...]:
@@ -130,7 +131,14 @@ def _read_row(
             if not means_nothing(cells[field]):
                 faults.append((field, str(error)))
     start = values.get("start", DEFAULT_START)
-    end = values.get("end", min(start + DEFAULT_SHIFT_MINUTES, MINUTES_PER_DAY))
+    end = values.get("end", start + DEFAULT_SHIFT_MINUTES)
+    if end + MINUTES_PER_DAY - start <= LONGEST_NIGHT_SHIFT:
+        end += MINUTES_PER_DAY
+    for field in (
+        values.keys() & {"break_earliest", "break_latest"} if end > MINUTES_PER_DAY else ()
+    ):
+        values[field] = in_shift(values[field], start, end)
+    number = cells.get("staff_number", "")
     technician = Technician(
         name=" ".join(f"{cells['name']} {cells.get('surname', '')}".split()),
         start=start,
@@ -138,6 +146,7 @@ def _read_row(
         skills=values.get("skills", ()),
         rest=_break(values, start, end),
         present=values.get("present", True),
+        staff_number="" if means_nothing(number) else clean(number),
     )
     has_window = "break_earliest" in values or "break_latest" in values
     if not faults and has_window and "break_minutes" not in values:
@@ -169,9 +178,9 @@ def _faults(technician: Technician) -> Iterator[tuple[str, str]]:
             "name",
             _("A name of 1 to {limit} characters is needed.").format(limit=MAX_NAME_LENGTH),
         )
-    if not 0 <= start < end <= MINUTES_PER_DAY:
-        message = _("The shift must start before it ends, within one day, but is {start} to {end}.")
-        yield "end", message.format(start=clock(start), end=clock(end))
+    if not (0 <= start < MINUTES_PER_DAY and start < end <= start + MINUTES_PER_DAY):
+        message = _("The shift must start before it ends, but is {start} to {end}.")
+        yield "end", message.format(start=show_clock(start), end=show_clock(end))
     elif rest is None:
         return
     elif not 0 < rest.minutes < end - start:
@@ -180,4 +189,4 @@ def _faults(technician: Technician) -> Iterator[tuple[str, str]]:
         yield "break_latest", _("The break's latest start lies before its earliest.")
     elif rest.latest < start or rest.earliest + rest.minutes > end:
         message = _("The break does not fit into the shift, {start} to {end}.")
-        yield "break_earliest", message.format(start=clock(start), end=clock(end))
+        yield "break_earliest", message.format(start=show_clock(start), end=show_clock(end))

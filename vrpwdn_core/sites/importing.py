@@ -1,5 +1,6 @@
 """What an import would do to the register, with everything that speaks against it."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -163,6 +164,7 @@ def preview_import(
     mappings: Mapping[str, Mapping[str, str]] | None = None,
     kinds: Mapping[str, Kind] | None = None,
     area: Bounds | None = None,
+    today: dt.date | None = None,
 ) -> Preview:
     """`mappings` and `kinds` go by table label; a mapping stands in for `match_columns`.
 
@@ -184,7 +186,8 @@ def preview_import(
     added = tuple(site for site in imported if site.id not in register)
     changed = tuple(site for site in imported if register.get(site.id, site) != site)
     gone = register.keys() - after.keys() - merged.unreadable
-    warnings = (*reading.warnings, *merged.warnings, *cautions(imported, known, after, area))
+    doubts = cautions(imported, known, after, area, today or dt.date.today())
+    warnings = (*reading.warnings, *merged.warnings, *doubts)
     return Preview(
         register=after,
         added=added,

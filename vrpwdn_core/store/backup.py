@@ -9,7 +9,7 @@ from pathlib import Path
 from vrpwdn_core.errors import InputError, StorageError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.store import schema
-from vrpwdn_core.store.database import FILE_NAME, connect, storage_errors
+from vrpwdn_core.store.database import FILE_NAME, Database, connect, storage_errors
 
 
 def back_up(folder: Path, target: Path) -> None:
@@ -61,4 +61,5 @@ def restore(folder: Path, source: Path) -> Path | None:
                 live.replace(kept)
         with connect(source) as backup, connect(live) as workspace:
             backup.backup(workspace)
+    Database(folder)  # upgrades an older backup now, for a dashboard that is running
     return kept if kept.exists() else None

@@ -50,8 +50,9 @@ class Database:
         with self.reading() as connection:
             outdated = schema.version_of(connection) < len(schema.MIGRATIONS)
         if outdated:
-            with self.writing() as connection:
-                schema.migrate(connection)
+            from vrpwdn_core.store.upgrade import upgrade  # it needs the modules built on this one
+
+            upgrade(self)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -63,6 +64,7 @@ class Database:
     def writing(self) -> Iterator[Connection]:
         with storage_errors(self.path), connect(self.path) as connection:
             connection.execute("BEGIN IMMEDIATE")
+            schema.version_of(connection)  # a newer program may have upgraded it meanwhile
             yield connection
             connection.execute("COMMIT")
 

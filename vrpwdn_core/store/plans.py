@@ -1,4 +1,4 @@
-"""Saved plans and their revisions."""
+"""Saved plans, their revisions, and when they were handed out."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -7,8 +7,11 @@ import msgspec
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.keys import key_moves
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.store import visits
+from vrpwdn_core.model.record import Handout, HandoutKind, with_record, without_record
+from vrpwdn_core.model.stop_ids import with_stop_ids
+from vrpwdn_core.store import keys, record
 from vrpwdn_core.store.database import Connection, expect_unchanged, pack, unpack
 
 
@@ -24,10 +27,10 @@ class Summary:
     total_minutes: float
 
 
-def _summary(plan: Plan) -> str:
+def _summary(plan: Plan, now: dt.datetime) -> str:
     summary = Summary(
         date=plan.date,
-        saved=dt.datetime.now().replace(microsecond=0),
+        saved=now.replace(tzinfo=None),
         revision=plan.revision,
         issued=plan.issued,
         technicians=len(plan.working_routes),
@@ -38,11 +41,19 @@ def _summary(plan: Plan) -> str:
     return msgspec.json.encode(summary).decode()
 
 
-def read(connection: Connection, plan_id: str) -> Plan:
+def read_planned(connection: Connection, plan_id: str) -> Plan:
+    """The plan alone, without what the record says. Raises InputError if there is none."""
     row = connection.execute("SELECT id, body FROM plans WHERE id = ?", (plan_id,)).fetchone()
     if not row:
         raise InputError(_("There is no saved plan {id}.").format(id=plan_id))
     return replace(unpack(row[1], Plan), id=str(row[0]))
+
+
+def read(connection: Connection, plan_id: str) -> Plan:
+    """The plan with its statuses. A replaced revision has those that it had when replaced."""
+    plan = read_planned(connection, plan_id)
+    entries = record.of_day(connection, plan.day_id)
+    return with_record(plan, [entry for entry in entries if entry.plan <= int(plan.id)])
 
 
 def newest_revision(connection: Connection, plan_id: str) -> str:
@@ -52,39 +63,52 @@ def newest_revision(connection: Connection, plan_id: str) -> str:
     return plan_id
 
 
-def _first_revision(connection: Connection, plan_id: str) -> int:
-    query = "SELECT replaces FROM plans WHERE id = ? AND replaces IS NOT NULL"
-    while row := connection.execute(query, (plan_id,)).fetchone():
-        plan_id = row[0]
-    return int(plan_id)
+def derive(connection: Connection, plan_id: str) -> None:
+    """Bring the visits and the keys up to date with the record of this plan's day."""
+    plan = read_planned(connection, newest_revision(connection, plan_id))
+    entries = record.of_day(connection, plan.day_id)
+    record.derive_visits(connection, plan.day_id, entries)
+    keys.derive(connection, plan.day_id, key_moves(with_record(plan, entries), entries))
 
 
-def add(connection: Connection, plan: Plan) -> Plan:
-    added = connection.execute(
-        "INSERT INTO plans (date, streets, replaces, summary, body) VALUES (?, ?, ?, ?, ?)",
-        (str(plan.date), plan.streets.id, plan.previous_id or None, _summary(plan), pack(plan)),
+def add(connection: Connection, plan: Plan, now: dt.datetime, earlier: Plan | None = None) -> Plan:
+    """Save a new day, or the revision that replaces `earlier`. It comes back with all its ids."""
+    row = connection.execute(
+        "INSERT INTO plans (date, streets, replaces, summary, body) VALUES (?, '', ?, '', x'')",
+        (str(plan.date), earlier.id if earlier else None),
     )
-    saved = replace(plan, id=str(added.lastrowid))
-    visits.record(connection, _first_revision(connection, saved.id), saved)
-    return saved
+    plan_id = str(row.lastrowid)
+    if earlier:
+        plan = replace(plan, id=plan_id, day_id=earlier.day_id, previous_id=earlier.id)
+    else:
+        plan = replace(plan, id=plan_id, day_id=plan_id, previous_id="", stop_ids_given=0)
+        plan = plan.with_stops(lambda _route, stop: replace(stop, id=""))
+    return overwrite(connection, plan, now, earlier)
+
+
+def overwrite(connection: Connection, plan: Plan, now: dt.datetime, earlier: Plan | None) -> Plan:
+    """Store the plan under its id. Its stops take their ids from `earlier`."""
+    plan = with_stop_ids(plan, earlier)
+    connection.execute(
+        "UPDATE plans SET streets = ?, summary = ?, body = ? WHERE id = ?",
+        (plan.streets.id, _summary(plan, now), pack(without_record(plan)), plan.id),
+    )
+    return plan
 
 
 def expect_current(connection: Connection, seen: Plan) -> None:
-    expect_unchanged(read(connection, newest_revision(connection, seen.id)), seen)
-
-
-def update(connection: Connection, seen: Plan, plan: Plan) -> None:
-    expect_current(connection, seen)
-    connection.execute(
-        "UPDATE plans SET summary = ?, body = ? WHERE id = ?", (_summary(plan), pack(plan), seen.id)
-    )
-    visits.record(connection, _first_revision(connection, seen.id), plan)
+    """Raises ConflictError if the plan was changed or replaced. New entries are no change."""
+    newest = read_planned(connection, newest_revision(connection, seen.id))
+    expect_unchanged(newest, without_record(seen))
 
 
 def delete(connection: Connection, seen: Plan) -> None:
     expect_current(connection, seen)
     if seen.issued:
         raise InputError(_("An issued plan is part of the record and cannot be deleted."))
+    if any(h.kind is not HandoutKind.UNKNOWN for h in handouts(connection, seen.id)):
+        raise InputError(_("A plan that was printed or exported is kept, and cannot be deleted."))
+    connection.execute("DELETE FROM handouts WHERE plan = ?", (seen.id,))
     connection.execute("DELETE FROM plans WHERE id = ?", (seen.id,))
 
 
@@ -97,3 +121,27 @@ def summaries(connection: Connection) -> dict[str, Summary]:
 def replaced_ids(connection: Connection) -> set[str]:
     rows = connection.execute("SELECT replaces FROM plans WHERE replaces IS NOT NULL")
     return {str(row[0]) for row in rows}
+
+
+def issued_between(connection: Connection, first: dt.date, last: dt.date) -> list[Plan]:
+    """The newest revisions of the issued plans of these days."""
+    rows = connection.execute(
+        """SELECT id, summary FROM plans WHERE date BETWEEN ? AND ?
+        AND id NOT IN (SELECT replaces FROM plans WHERE replaces IS NOT NULL) ORDER BY id""",
+        (str(first), str(last)),
+    ).fetchall()
+    return [
+        read(connection, plan_id)
+        for plan_id, text in rows
+        if msgspec.json.decode(text, type=Summary).issued
+    ]
+
+
+def log_handout(connection: Connection, plan_id: str, handout: Handout) -> None:
+    row = (plan_id, msgspec.json.encode(handout).decode())
+    connection.execute("INSERT INTO handouts (plan, body) VALUES (?, ?)", row)
+
+
+def handouts(connection: Connection, plan_id: str) -> list[Handout]:
+    rows = connection.execute("SELECT body FROM handouts WHERE plan = ? ORDER BY id", (plan_id,))
+    return [msgspec.json.decode(body, type=Handout) for (body,) in rows]

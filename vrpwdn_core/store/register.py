@@ -2,12 +2,13 @@
 
 import datetime as dt
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import msgspec
 
 from vrpwdn_core.model.site import Site
+from vrpwdn_core.store import record
 from vrpwdn_core.store.database import (
     Connection,
     expect_unchanged,
@@ -57,12 +58,51 @@ def write(connection: Connection, sites: Iterable[Site], remove: Iterable[Site] 
 
 
 def apply(connection: Connection, change: Change) -> None:
-    seen = {site.id: site for site in change.before}
-    for site_id in seen.keys() | {site.id for site in change.after}:
-        expect_unchanged(read_one(connection, site_id), seen.get(site_id))
+    """`change` holds sites as planners see them, with `last_sampled` raised by the record.
+
+    The table keeps only the date that a file or a planner stated. A date from the record never
+    gets into it, so that taking a visit back takes its date back too.
+    """
+    seen, visited = {site.id: site for site in change.before}, record.last_visits(connection)
+    stored = {i: read_one(connection, i) for i in (*seen, *(site.id for site in change.after))}
+    for site_id, site in stored.items():
+        if site and site_id in seen and site_id in visited:
+            # A visit that was recorded meanwhile is nobody's edit.
+            site = replace(site, last_sampled=seen[site_id].last_sampled)
+        expect_unchanged(site, seen.get(site_id))
+
+    def as_stated(site: Site) -> Site:
+        old, date = stored[site.id], site.last_sampled
+        if old is None or date == old.last_sampled:
+            return site
+        is_from_record = (
+            date and site.id in visited and record.was_visited(connection, site.id, date)
+        )
+        if date == seen[site.id].last_sampled or is_from_record:
+            return replace(site, last_sampled=old.last_sampled)
+        return site
+
+    change = Change(tuple(filter(None, stored.values())), tuple(map(as_stated, change.after)))
     write(connection, change.after, remove=change.before)
     newest = connection.execute("INSERT INTO site_changes (body) VALUES (?)", (pack(change),))
     connection.execute("DELETE FROM site_changes WHERE id <= ? - ?", (newest.lastrowid, UNDO_DEPTH))
+
+
+def note_first_due(connection: Connection, change: Change, today: dt.date) -> None:
+    """Keep the day on which a site without any sample got its frequency.
+
+    Sites from before the record began have none: nothing says since when they were due.
+    """
+    had_frequency = {site.id for site in change.before if site.every_days}
+    new = [s for s in change.after if s.every_days and not s.last_sampled]
+    if record.visits_stamp(connection):
+        rows = ((site.id, str(today)) for site in new if site.id not in had_frequency)
+        connection.executemany("INSERT OR REPLACE INTO first_due VALUES (?, ?)", rows)
+
+
+def first_due(connection: Connection) -> dict[str, dt.date]:
+    rows = connection.execute("SELECT site, date FROM first_due")
+    return {site_id: dt.date.fromisoformat(date) for site_id, date in rows}
 
 
 def last_change_id(connection: Connection) -> int | None:
@@ -77,17 +117,7 @@ def read_change(connection: Connection, change_id: int) -> Change:
 def undo(connection: Connection, change_id: int) -> None:
     expect_unchanged(last_change_id(connection), change_id)
     change = read_change(connection, change_id)
-    # A visit that was ticked off since then did take place.
-    sampled_since: Mapping[str, dt.date | None] = {
-        site.id: stored.last_sampled
-        for site in change.after
-        if (stored := read_one(connection, site.id)) and stored.last_sampled != site.last_sampled
-    }
-    restored = [
-        replace(site, last_sampled=sampled_since[site.id]) if site.id in sampled_since else site
-        for site in change.before
-    ]
-    write(connection, restored, remove=change.after)
+    write(connection, change.before, remove=change.after)
     connection.execute("DELETE FROM site_changes WHERE id = ?", (change_id,))
 
 

@@ -1,32 +1,20 @@
-"""The tables. A change of format appends a migration here and a fixture to the tests."""
+"""The stored format's version.
+
+Any new table or stored field appends a step here, so that an older program refuses the workspace
+instead of dropping what it does not know.
+"""
 
 import sqlite3
+from collections.abc import Callable
 
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.store.migrations import format_1, format_2
 
 APPLICATION_ID = 0x56525057  # "VRPW"
 
-# Entry `n` takes a workspace from version `n` to `n + 1`. Bodies are JSON, deflated if BLOB.
-MIGRATIONS: list[tuple[str, ...]] = [
-    (
-        f"PRAGMA application_id = {APPLICATION_ID}",
-        "CREATE TABLE documents (key TEXT PRIMARY KEY, body BLOB NOT NULL)",
-        "CREATE TABLE sites (id TEXT PRIMARY KEY, body TEXT NOT NULL)",
-        "CREATE TABLE site_changes (id INTEGER PRIMARY KEY AUTOINCREMENT, body BLOB NOT NULL)",
-        "CREATE TABLE streets (id TEXT PRIMARY KEY, arrays BLOB NOT NULL)",
-        """CREATE TABLE plans (
-            id INTEGER PRIMARY KEY AUTOINCREMENT, date TEXT NOT NULL, streets TEXT NOT NULL,
-            replaces INTEGER UNIQUE, summary TEXT NOT NULL, body BLOB NOT NULL)""",
-        """CREATE TABLE visits (
-            site TEXT NOT NULL, date TEXT NOT NULL, first_plan INTEGER NOT NULL,
-            done INTEGER NOT NULL, sampled_before TEXT, every_days INTEGER,
-            PRIMARY KEY (first_plan, site))""",
-        """CREATE TABLE drafts (
-            id TEXT PRIMARY KEY, owner TEXT NOT NULL, saved REAL NOT NULL, body TEXT NOT NULL)""",
-        "CREATE TABLE users (name TEXT PRIMARY KEY, password_hash TEXT NOT NULL)",
-    ),
-]
+# Step `n` takes a workspace from version `n` to `n + 1`.
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [format_1.migrate, format_2.migrate]
 
 
 def version_of(connection: sqlite3.Connection) -> int:
@@ -48,7 +36,7 @@ def version_of(connection: sqlite3.Connection) -> int:
 
 def migrate(connection: sqlite3.Connection) -> None:
     """Call inside a transaction, so that a workspace is never between two formats."""
-    for migration in MIGRATIONS[version_of(connection) :]:
-        for statement in migration:
-            connection.execute(statement)
+    for step in MIGRATIONS[version_of(connection) :]:
+        step(connection)
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
     connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")

@@ -1,4 +1,7 @@
-"""Long work on a thread of its own, since Streamlit cannot interrupt a call."""
+"""Long work on a thread of its own, since Streamlit cannot interrupt a call.
+
+A job belongs to a tab's draft, not to its Streamlit session, so it goes on through a refresh.
+"""
 
 import threading
 import time
@@ -13,28 +16,42 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from vrpwdn_core.i18n import _, language, use_language
 from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.solver.run import Budget, Progress
+from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import search_ready
 
 Outcome = TypeVar("Outcome")
 POLL_SECONDS = 0.15
+REFRESH_SECONDS = 10.0  # a tab that is away for longer was closed
+KEPT_SECONDS = 3600.0  # how long an outcome waits for its tab to come back
+
+_jobs: dict[tuple[str, str], "Job"] = {}
 
 
 class Job:
     def __init__(
         self, title: str, seconds: float, finish: Callable[[Any], None], searches: bool
     ) -> None:
-        context = get_script_run_ctx()
-        self._session_id = context.session_id if context else ""
+        self.attach()
         self.title, self.seconds, self.finish, self.searches = title, seconds, finish, searches
         self.outcome: Future[Any] = Future()
         self.stop, self.ended = threading.Event(), threading.Event()
         self.began: float | None = None
         self.best: Progress | None = None
 
+    def attach(self) -> None:
+        """Make the running session the one that waits for this job."""
+        context = get_script_run_ctx()
+        self._session_id = context.session_id if context else ""
+        self.last_watched = time.monotonic()
+
     def is_unwanted(self) -> bool:
         """Stop was pressed, or the tab was closed."""
-        return self.stop.is_set() or not get_instance().is_active_session(self._session_id)
+        if get_instance().is_active_session(self._session_id):
+            self.last_watched = time.monotonic()
+        elif time.monotonic() - self.last_watched > REFRESH_SECONDS:
+            self.stop.set()
+        return self.stop.is_set()
 
     def _note(self, progress: Progress) -> None:
         self.best = progress
@@ -71,7 +88,7 @@ class Job:
 
 
 def is_running() -> bool:
-    return "job" in st.session_state
+    return session.tab_key() in _jobs
 
 
 def start(
@@ -83,8 +100,11 @@ def start(
     searches: bool = True,
 ) -> None:
     """`work` runs apart from the session; `finish` gets its outcome back inside it."""
+    for key, old in list(_jobs.items()):
+        if old.ended.is_set() and time.monotonic() - old.last_watched > KEPT_SECONDS:
+            _jobs.pop(key, None)
     if not is_running():
-        job = st.session_state.job = Job(title, seconds, finish, searches)
+        job = _jobs[session.tab_key()] = Job(title, seconds, finish, searches)
         threading.Thread(target=job.run, args=(work, language()), name="job", daemon=True).start()
 
 
@@ -98,9 +118,9 @@ def when_ready(work: Callable[[], Outcome], finish: Callable[[Outcome], None]) -
 
 def watch() -> None:
     """Show the job's progress until it ends. Call it last, when the page is drawn."""
-    if not is_running():
+    job = _jobs.get(session.tab_key())
+    if job is None:
         return
-    job: Job = st.session_state.job
     if not job.ended.is_set():
         with st.container(key="job", horizontal=True, vertical_alignment="center"):
             bar = st.progress(*job.status())
@@ -113,7 +133,10 @@ def watch() -> None:
 
 def collect() -> None:
     """Hand an ended job's outcome to its page. Call it first."""
-    if is_running() and (job := st.session_state.job).ended.is_set():
+    job = _jobs.get(session.tab_key())
+    if job:
+        job.attach()
+    if job and job.ended.is_set():
         if not job.outcome.cancelled():
             guarded(lambda: job.finish(job.outcome.result()))()
-        del st.session_state.job  # only now, since a click may cut this run short
+        _jobs.pop(session.tab_key(), None)  # only now, since a click may cut this run short

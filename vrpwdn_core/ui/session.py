@@ -5,6 +5,7 @@ import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
+from urllib.parse import unquote
 
 import msgspec
 import streamlit as st
@@ -19,9 +20,10 @@ from vrpwdn_core.model.crew import (
     numbered_crew,
 )
 from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.store import drafts
-from vrpwdn_core.ui.server.sign_in import OWNER_HEADER
+from vrpwdn_core.ui.server.sign_in import OWNER_HEADER, USER_HEADER
 from vrpwdn_core.ui.shared import workspace
 
 
@@ -29,7 +31,7 @@ from vrpwdn_core.ui.shared import workspace
 class Draft:
     language: str = "en"
     selection: tuple[str, ...] = ()
-    date: dt.date = field(default_factory=dt.date.today)
+    date: dt.date = field(default_factory=lambda: workspace().today())
     crew_size: int = DEFAULT_CREW_SIZE
     start: int = DEFAULT_START
     shift_minutes: int = DEFAULT_SHIFT_MINUTES
@@ -40,6 +42,16 @@ class Draft:
 
 def _owner() -> str:
     return st.context.headers.get(OWNER_HEADER, "")
+
+
+def author() -> str:
+    """Who the record names: the user who signed in, or else the one of this computer."""
+    return unquote(st.context.headers.get(USER_HEADER, "")) or local_user()
+
+
+def tab_key() -> tuple[str, str]:
+    """The same before and after a refresh, and different for each tab."""
+    return _owner(), st.session_state.draft_id
 
 
 def begin() -> None:
@@ -58,8 +70,8 @@ def begin() -> None:
         )
         if not own:
             state.draft_id = secrets.token_hex(8)
-            if found.date < dt.date.today():
-                found = replace(found, date=dt.date.today(), selection=(), plan_id="")
+            if found.date < (today := workspace().today()):
+                found = replace(found, date=today, selection=(), plan_id="")
         state.update(draft=found, plan_tab="routes")
     if st.query_params.get("draft") != state.draft_id:
         st.query_params["draft"] = state.draft_id
@@ -87,6 +99,11 @@ def crew() -> tuple[Technician, ...]:
     return workspace().get(CREW) or numbered_crew(
         draft().crew_size, draft().start, draft().shift_minutes
     )
+
+
+def working_crew() -> list[Technician]:
+    """Those who work on the draft's date."""
+    return [technician for technician in crew() if technician.works_on(draft().date)]
 
 
 def current_plan() -> Plan | None:

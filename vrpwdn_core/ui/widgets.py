@@ -12,7 +12,13 @@ from streamlit.delta_generator import DeltaGenerator
 from vrpwdn_core.i18n import _, is_persian, language, use_language
 from vrpwdn_core.logs import log_failure
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import local_digits, show_date, show_number, weekday_name
+from vrpwdn_core.model.units import (
+    MINUTES_PER_DAY,
+    local_digits,
+    show_date,
+    show_number,
+    weekday_name,
+)
 from vrpwdn_core.sites.values import parse_date
 from vrpwdn_core.ui.notices import guarded
 
@@ -106,7 +112,7 @@ def date_input(
 def clock_input(
     label: str, key: str, value: float, save: Callable[[int], None], width: Any = 100
 ) -> None:
-    time = dt.time(*divmod(min(round(value), 24 * 60 - 1), 60))
+    time = dt.time(*divmod(round(value) % MINUTES_PER_DAY, 60))
     bound(
         st.time_input,
         label,
@@ -127,12 +133,20 @@ def row(key: str | None = None) -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom", key=key)
 
 
+def lazy_popover(label: str, key: str, draw: Callable[[], None], icon: str | None = None) -> None:
+    """A popover whose content is drawn only while it is open."""
+    popover = st.popover(label, key=key, icon=icon, on_change="rerun")
+    if popover.open:
+        with popover:
+            draw()
+
+
 def heading(text: str) -> None:
     st.html(f"<h4>{escape(text)}</h4>")
 
 
-def hint(text: str) -> None:
-    st.html(f'<p class="hint">{escape(text)}</p>')
+def hint(*lines: str) -> None:
+    st.html(f'<p class="hint">{"<br>".join(map(escape, lines))}</p>')
 
 
 def figures(pairs: Mapping[str, str]) -> None:

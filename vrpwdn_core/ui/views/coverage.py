@@ -5,7 +5,7 @@ import datetime as dt
 import streamlit as st
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.planning.coverage import Coverage, Outcome, coverage, coverage_rows
+from vrpwdn_core.planning.record.coverage import Coverage, Outcome, coverage, coverage_rows
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
@@ -15,7 +15,7 @@ COLOURS = ("#009E73", "#E69F00", "#b2182b", "#c3c9d1")  # in the order of `Outco
 
 
 def controls() -> tuple[dt.date, dt.date]:
-    today = dt.date.today()
+    today = workspace().today()
     first, save_first = remembered("coverage_first", today - dt.timedelta(30))
     last, save_last = remembered("coverage_last", today)
     date_input(_("From"), "coverage_first", first, save_first)
@@ -36,7 +36,7 @@ def _workbook(counts: Coverage) -> bytes:
 
 
 def show(first: dt.date, last: dt.date) -> None:
-    counts = coverage(workspace(), first, last, dt.date.today())
+    counts = coverage(workspace(), first, last)
     if not counts:
         notice("info", _("Nothing was due or done in this period."))
         return
@@ -60,7 +60,7 @@ def _chart_and_table(rows: list[list[object]]) -> None:
     values = [
         {"group": cells[0], "outcome": label, "count": count, "order": order}
         for cells in body
-        for order, (label, count) in enumerate(zip(labels, cells[2:], strict=True))
+        for order, (label, count) in enumerate(zip(labels, cells[2 : 2 + len(labels)], strict=True))
     ]
     st.vega_lite_chart(
         {

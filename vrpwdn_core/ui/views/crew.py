@@ -1,13 +1,19 @@
 """The Crew page."""
 
+import datetime as dt
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.crew import Break, Technician, numbered_crew, show_name
+from vrpwdn_core.model.crew import Break, Technician, in_shift, numbered_crew, show_name
+from vrpwdn_core.model.explain import leave_text
+from vrpwdn_core.model.units import MINUTES_PER_DAY, show_number
+from vrpwdn_core.planning.crew_changes import with_lasting_ids, with_leave
 from vrpwdn_core.planning.day import MOST_TECHNICIANS
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.sites.crew import check_crew, read_crew, split_skills
@@ -16,7 +22,16 @@ from vrpwdn_core.sites.writing import crew_template
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import bound, clock_input, download, hint, row
+from vrpwdn_core.ui.widgets import (
+    bound,
+    clock_input,
+    date_input,
+    download,
+    hint,
+    lazy_popover,
+    remembered,
+    row,
+)
 
 Crew = tuple[Technician, ...]
 
@@ -32,7 +47,7 @@ def _save(seen: Crew, crew: Crew) -> None:
 def _import(seen: Crew) -> None:
     if file := st.session_state.crew_file:
         tables = read_tables([(file.name, file.getvalue())])
-        workspace().put(CREW, read_crew(tables), seen=seen)
+        workspace().put(CREW, with_lasting_ids(workspace(), read_crew(tables)), seen=seen)
         for note in (note for table in tables for note in table.notes):
             tell(note, "warning")
 
@@ -50,11 +65,10 @@ def show() -> None:
     names = {technician.name for technician in crew}
     spare = next(one for one in numbered_crew(len(crew) + 1) if one.name not in names)
     with row():
-        newcomer = replace(crew[-1], name=spare.name, skills=(), present=True)
+        newcomer = replace(spare, start=crew[-1].start, end=crew[-1].end, rest=crew[-1].rest)
         st.button(
             _("Add a technician"),
-            on_click=_save,
-            args=(seen, (*crew, newcomer)),
+            on_click=lambda: _save(seen, (*crew, with_lasting_ids(workspace(), [newcomer])[0])),
             icon=":material/add:",
             disabled=len(crew) >= MOST_TECHNICIANS,
         )
@@ -77,8 +91,17 @@ def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None
     rest = one.rest or Break(0, max(one.start, middle - 60), min(one.end, middle + 60))
 
     def save_break(**changes: float) -> None:
+        changes |= {
+            f: in_shift(changes[f], one.start, one.end) for f in changes.keys() - {"minutes"}
+        }
         changed = replace(rest, **changes)
         save(rest=changed if changed.minutes else None)
+
+    def save_shift(start: int, end: int) -> None:
+        """An end that is not after the start is on the next day."""
+        end = start + ((end - start) % MINUTES_PER_DAY or MINUTES_PER_DAY)
+        earliest, latest = (in_shift(time, start, end) for time in (rest.earliest, rest.latest))
+        save(start=start, end=end, rest=one.rest and Break(rest.minutes, earliest, latest))
 
     with st.container(horizontal=True, vertical_alignment="bottom", border=True):
         bound(st.toggle, _("Present"), f"present_{index}", one.present, lambda on: save(present=on))
@@ -90,8 +113,11 @@ def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None
             lambda name: save(name=name.strip()),
             width=190,
         )
-        clock_input(_("Start time"), f"start_{index}", one.start, lambda time: save(start=time))
-        clock_input(_("End time"), f"end_{index}", one.end, lambda time: save(end=time))
+        clock_input(
+            _("Start time"), f"start_{index}", one.start, lambda time: save_shift(time, one.end)
+        )
+        ends = _("End, next day") if one.end >= MINUTES_PER_DAY else _("End time")
+        clock_input(ends, f"end_{index}", one.end, lambda time: save_shift(one.start, time))
         bound(
             st.text_input,
             _("Skills"),
@@ -121,6 +147,21 @@ def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None
             clock_input(
                 _("Not after"), f"latest_{index}", rest.latest, lambda time: save_break(latest=time)
             )
+        today = workspace().today()
+        ahead = [leave for leave in one.leave if leave.last >= today]
+        label = (
+            _("On leave today")
+            if any(leave.first <= today for leave in ahead)
+            else _("Leave of absence")
+        )
+        if ahead:
+            label += f" ({show_number(len(ahead))})"
+        lazy_popover(
+            label,
+            f"leave_{index}",
+            partial(_leave, index, one, today, save),
+            ":material/event_busy:",
+        )
         st.space("stretch")
         others = (*crew[:index], *crew[index + 1 :])
         st.button(
@@ -132,3 +173,34 @@ def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None
             icon=":material/delete:",
             disabled=not others,
         )
+
+
+def _leave(index: int, one: Technician, today: dt.date, save: Callable[..., None]) -> None:
+    @guarded
+    def change(first: dt.date, last: dt.date, away: bool) -> None:
+        save(leave=with_leave(one, first, last, away=away).leave)
+
+    for leave in (leave for leave in one.leave if leave.last >= today):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            hint(leave_text(leave))
+            st.button(
+                _("Remove"),
+                key=f"remove_leave_{index}_{leave.first}",
+                on_click=change,
+                args=(leave.first, leave.last, False),
+                type="tertiary",
+                icon=":material/delete:",
+            )
+    first, save_first = remembered(f"leave_first_{index}", today)
+    last, save_last = remembered(f"leave_last_{index}", today)
+    last = max(first, last)
+    with row():
+        date_input(_("From"), f"leave_first_{index}", first, save_first)
+        date_input(_("To"), f"leave_last_{index}", last, save_last)
+    st.button(
+        _("Add leave"),
+        key=f"add_leave_{index}",
+        on_click=change,
+        args=(first, last, True),
+        type="primary",
+    )

@@ -10,12 +10,13 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.planning import editing
+from vrpwdn_core.planning.revisions import save_edit
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import Event
 from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import results
+from vrpwdn_core.ui.views import outdated, results
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import bound, joined, remembered, row, site_label
 
@@ -31,21 +32,24 @@ def _history(plan: Plan) -> list[Plan]:
     return versions
 
 
-def _store(seen: Plan, plan: Plan) -> None:
-    workspace().update_plan(plan, seen=seen)
+def _store(seen: Plan, edited: Plan) -> Plan:
+    plan = save_edit(workspace(), seen, edited)
+    if plan.id != seen.id:
+        text = _("The plan had been printed, so this is revision {number}. Print the sheets again.")
+        tell(text.format(number=show_number(plan.revision)), "info")
     if seen.site_ids != plan.site_ids:
         gone = set(seen.site_ids) - set(plan.site_ids)
         kept = (site_id for site_id in session.draft().selection if site_id not in gone)
         session.update(
             selection=tuple(dict.fromkeys([*kept, *(set(plan.site_ids) - set(seen.site_ids))]))
         )
+    return plan
 
 
 @guarded
 def _edit(seen: Plan, change: Callable[[], Plan]) -> None:
     def finish(plan: Plan) -> None:
-        _store(seen, plan)
-        st.session_state.versions = [*_history(seen)[-UNDO_DEPTH:], plan]
+        st.session_state.versions = [*_history(seen)[-UNDO_DEPTH:], _store(seen, plan)]
 
     jobs.when_ready(change, finish)
 
@@ -53,8 +57,7 @@ def _edit(seen: Plan, change: Callable[[], Plan]) -> None:
 @guarded
 def _undo() -> None:
     versions = st.session_state.versions
-    _store(versions[-1], versions[-2])
-    versions.pop()
+    versions[-2:] = [_store(versions[-1], versions[-2])]
 
 
 def _change_text(before: Plan, after: Plan) -> str:
@@ -70,6 +73,8 @@ def panel(plan: Plan) -> dict[str, Any]:
     if plan.issued:
         notice("info", _("This plan is issued. Change it on the Today page."))
         link_to("today", _("Today"))
+        return {}
+    if outdated.offer_update(plan):
         return {}
     site_id, choose = remembered("edited", "")
     site_id = site_id if site_id in plan.site_ids else ""

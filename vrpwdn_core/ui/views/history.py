@@ -4,7 +4,9 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_date, show_number
+from vrpwdn_core.planning import revisions
 from vrpwdn_core.planning.changes import describe_changes
 from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui import session
@@ -13,8 +15,8 @@ from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import results
-from vrpwdn_core.ui.widgets import bound, joined, map_and_panel, remembered, row
+from vrpwdn_core.ui.views import record_tables, results
+from vrpwdn_core.ui.widgets import bound, joined, map_and_panel, remembered, row, tabs
 
 
 def plan_label(plan_id: str, summary: Summary) -> str:
@@ -25,7 +27,7 @@ def plan_label(plan_id: str, summary: Summary) -> str:
         technicians=show_number(summary.technicians),
     )
     if summary.revision > 1:
-        return joined(text, _("revision {number}").format(number=show_number(summary.revision)))
+        text = joined(text, _("revision {number}").format(number=show_number(summary.revision)))
     return joined(text, _("issued")) if summary.issued else text
 
 
@@ -53,19 +55,33 @@ def show() -> None:
         return
     with row("controls"):
         plan = workspace().plan(choose_plan("history_plan", summaries, next(iter(summaries))))
+        newest = workspace().newest_revision(plan.id)
         if st.button(_("Open on the planning page"), icon=":material/edit:"):
-            session.open_plan(plan)
+            session.open_plan(workspace().plan(newest))
             go_to("plan")
-        if not plan.issued:
+        handouts = revisions.handouts(workspace(), plan)
+        if (
+            not plan.issued
+            and all(one.kind is HandoutKind.UNKNOWN for one in handouts)
+            and newest == plan.id
+        ):
             with st.popover(_("Delete"), icon=":material/delete:", key=f"delete_{plan.id}"):
                 st.button(_("Delete this plan for good"), on_click=_delete, args=(plan,))
     map_side, panel = map_and_panel()
     with panel:
-        if plan.previous_id and (
-            changes := describe_changes(workspace().plan(plan.previous_id), plan)
-        ):
-            notice("info", _("What changed:"), changes)
-        only = results.panel(plan, "history")
+        only, tab = None, tabs("history_tab", {"routes": _("Routes"), "record": _("Record")})
+        if newest != plan.id:
+            text = _("Plan {id} has replaced this revision.")
+            notice("warning", text.format(id=show_number(int(newest))))
+        if tab == "record":
+            record_tables.day_record(plan)
+        else:
+            if plan.previous_id and (
+                changes := describe_changes(workspace().plan(plan.previous_id), plan)
+            ):
+                notice("info", _("What changed:"), changes)
+            is_past = newest != plan.id or plan.is_over(workspace().now())
+            only = results.panel(plan, "history", is_past=is_past)
     with map_side:
         show_map("history", **route_scene(plan, only))
 

@@ -56,7 +56,7 @@ def _on_map(event: Event) -> None:
 
 @guarded
 def _pick_due() -> None:
-    draft, crew = session.draft(), [one for one in session.crew() if one.present]
+    draft, crew = session.draft(), session.working_crew()
 
     def finish(pick: DuePick) -> None:
         if not pick.due + pick.early:

@@ -54,7 +54,7 @@ def show() -> None:
         if plan is None or tab == "sites":
             scene = picking.panel()
         else:
-            if _is_outdated(plan):
+            if _has_other_settings(plan):
                 notice("warning", _("The sites or settings have changed since. Optimize again."))
             if tab == "routes":
                 scene = route_scene(plan, results.panel(plan, "plan"))
@@ -65,11 +65,19 @@ def show() -> None:
         show_map("plan", **scene)
 
 
-def _is_outdated(plan: Plan) -> bool:
-    draft, crew = session.draft(), [one for one in session.crew() if one.present]
+def _has_other_settings(plan: Plan) -> bool:
+    """Whether the page's settings ask for another plan than this one."""
+    draft, crew = session.draft(), session.working_crew()
+    planned = [route.technician for route in plan.routes]
+    # Changes to the named technicians of the plan are reasons of their own, shown with the routes.
+    has_other_crew = (
+        bool({one.id for one in crew} - {one.id for one in planned})
+        if workspace().get(CREW)
+        else crew != planned
+    )
     made_with = (set(plan.site_ids), plan.date, plan.goal, plan.sample_limit)
     differs = made_with != (set(draft.selection), draft.date, draft.goal, draft.sample_limit)
-    return not plan.issued and (differs or crew != [route.technician for route in plan.routes])
+    return not plan.issued and (differs or has_other_crew)
 
 
 def _controls(plan: Plan | None) -> None:
@@ -77,7 +85,7 @@ def _controls(plan: Plan | None) -> None:
     with row("controls"):
         date_input(_("Date"), "date", draft.date, lambda date: session.update(date=date))
         if workspace().get(CREW):
-            present = [one for one in session.crew() if one.present]
+            present = session.working_crew()
             link_to(
                 "crew", _("Technicians present: {count}").format(count=show_number(len(present)))
             )

@@ -5,7 +5,7 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_duration, show_number
-from vrpwdn_core.planning.proof import SMALL_DAY, Proof, prove
+from vrpwdn_core.planning.proof import Proof, can_be_proved, prove
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import tell
 from vrpwdn_core.ui.shared import workspace
@@ -14,7 +14,7 @@ PROOF_SECONDS = 60.0
 
 
 def offer(plan: Plan) -> None:
-    if len(plan.site_ids) <= SMALL_DAY and plan.revision == 1 and plan.working_routes:
+    if plan.working_routes and can_be_proved(plan):
         st.button(
             _("Can this plan be beaten?"), on_click=_start, args=(plan,), icon=":material/verified:"
         )

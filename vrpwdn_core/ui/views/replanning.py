@@ -10,10 +10,11 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import show_clock
-from vrpwdn_core.planning import lookup, progress
-from vrpwdn_core.planning.replan import REPLAN_SECONDS, Events, replan
+from vrpwdn_core.planning import lookup
+from vrpwdn_core.planning.replan import REPLAN_SECONDS, Events
+from vrpwdn_core.planning.replanning import replan_day
 from vrpwdn_core.solver.run import Budget
-from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import Event, marks
 from vrpwdn_core.ui.notices import guarded, literal
 from vrpwdn_core.ui.shared import workspace
@@ -47,7 +48,8 @@ def panel(plan: Plan, at: int) -> dict[str, Any]:
         urgent[site.id] = site
 
     _urgent_sites(plan, urgent)
-    to_do = [s.site for route in plan.routes for s in route.samples if s.status is Status.PLANNED]
+    samples = (stop for route in plan.routes for stop in route.samples)
+    to_do = [stop.site for stop in samples if stop.status is Status.PLANNED or stop.assumed]
     dropped = st.multiselect(
         _("Sites to drop"),
         list(dict.fromkeys(to_do)),
@@ -133,9 +135,10 @@ def _technicians(plan: Plan) -> dict[str, Any]:
 
 @guarded
 def _replan(seen: Plan, events: Events, catch_up: bool) -> None:
+    author = session.author()
+
     def work(budget: Budget) -> Plan:
-        ticked = progress.done_until(seen, events.at) if catch_up else seen
-        return workspace().add_plan(replan(workspace(), ticked, events, budget), replaces=seen)
+        return replan_day(workspace(), seen, events, budget, author, assume=catch_up)
 
     def finish(plan: Plan) -> None:
         st.session_state.update(today_plan=plan.id, today_tab="routes")

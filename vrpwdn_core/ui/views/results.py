@@ -6,16 +6,19 @@ from functools import partial
 import streamlit as st
 
 from vrpwdn_core.export.names import plan_name, sheet_name
-from vrpwdn_core.export.text import status_label
+from vrpwdn_core.export.text import outcome_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import flag_text, key_out_text, left_out_text
+from vrpwdn_core.model.explain import flag_text, key_out_text, left_out_text, loan_text
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_clock, show_duration, show_number
-from vrpwdn_core.planning import sheets
+from vrpwdn_core.planning import revisions, sheets
 from vrpwdn_core.planning.day import access_warnings
-from vrpwdn_core.ui.notices import literal, notice
+from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
+from vrpwdn_core.ui import session
+from vrpwdn_core.ui.notices import guarded, literal, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
+from vrpwdn_core.ui.views import outdated
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import (
     bound,
@@ -32,20 +35,31 @@ from vrpwdn_core.ui.widgets import (
 MOST_TABLES = 8
 
 
-def panel(plan: Plan, key: str) -> int | None:
-    """Gives the route that is to be shown alone, if any."""
+def panel(plan: Plan, key: str, *, is_past: bool = False) -> int | None:
+    """Gives the route that is to be shown alone, if any.
+
+    A plan that `is_past`, as its day is over or it was replaced, is not held against today's data.
+    """
+    is_outdated = not is_past and outdated.offer_update(plan)
     totals(plan)
     timeline(plan)
     if plan.cheapest_travel is not None:
         extra = max(0.0, plan.travel_minutes - plan.cheapest_travel)
         text = _("Balance costs {time} more driving than the plan of least total time.")
         hint(text.format(time=show_duration(extra)))
-    troubles(plan)
+    troubles(plan, with_keys=not is_past)
     with row():
         only = choose_route(plan, f"only_{key}")
         routes = plan.working_routes if only is None else (plan.routes[only],)
         if routes:
-            sheet_button(plan, routes, _("Route sheets (PDF)"), type="primary")
+            sheet_button(
+                plan,
+                routes,
+                _("Route sheets (PDF)"),
+                type="secondary" if is_outdated else "primary",
+            )
+            if not plan.issued and not is_past:
+                issue_button(plan)
             with st.popover(_("Other files")):
                 _other_files(plan)
     if len(routes) > MOST_TABLES:
@@ -67,15 +81,25 @@ def totals(plan: Plan) -> None:
     )
 
 
-def troubles(plan: Plan) -> None:
+def troubles(plan: Plan, *, with_keys: bool = True) -> None:
     broken = [
         f"{show_name(route.technician.name)}, {stop.site}: {flag_text(flag)}"
         for route in plan.routes
         for stop in route.stops
         for flag in stop.flags
     ]
-    if broken or plan.keys_out:
-        notice("error", _("This plan breaks a rule:"), [*broken, *map(key_out_text, plan.keys_out)])
+    if broken:
+        notice("error", _("This plan breaks a rule:"), broken)
+    if with_keys and (keys := keys_left_out(workspace(), plan)):
+        text = _(
+            "This plan does not bring these keys back. Record one that is back on the Today page."
+        )
+        notice("warning", text, [key_out_text(key) for key in keys])
+    if with_keys and (loans := keys_carried_over(workspace(), plan)):
+        text = _(
+            "These keys go back with their holders. Record one that is back on the Today page."
+        )
+        notice("info", text, [loan_text(loan) for loan in loans])
     if plan.left_out:
         title = _("Left out: {count}").format(count=show_number(len(plan.left_out)))
         notice(
@@ -105,8 +129,21 @@ def choose_route(plan: Plan, key: str) -> int | None:
     return None if chosen < 0 else chosen
 
 
+def issue_button(plan: Plan) -> None:
+    text = _("Do this when the sheets are handed out. Its sites are then no longer offered as due.")
+    st.button(_("Mark as issued"), on_click=_issue, args=(plan,), icon=":material/send:", help=text)
+
+
+@guarded
+def _issue(plan: Plan) -> None:
+    issued = revisions.issue(workspace(), plan, session.author())
+    tell(_("Plan {id} is issued.").format(id=show_number(int(plan.id))))
+    for line in revisions.double_bookings(workspace(), issued):
+        tell(line, "warning")
+
+
 def sheet_button(plan: Plan, routes: Sequence[Route], label: str, **options: object) -> None:
-    make = partial(sheets.sheets_pdf, workspace(), plan, routes)
+    make = partial(sheets.sheets_pdf, workspace(), plan, routes, session.author())
     name = sheet_name(plan, routes[0]) if len(routes) == 1 else plan_name(plan, "pdf")
     download(label, name, make, **{"icon": ":material/print:", **options})
 
@@ -122,7 +159,7 @@ def _other_files(plan: Plan) -> None:
         "geojson": _("For GIS (GeoJSON)"),
     }
     for ending, label in labels.items():
-        make = partial(sheets.plan_file, workspace(), plan, ending)
+        make = partial(sheets.plan_file, workspace(), plan, ending, session.author())
         download(label, plan_name(plan, ending), make, type="tertiary")
 
 
@@ -138,7 +175,10 @@ def describe(plan: Plan, stop: Stop) -> str:
     if stop.site in plan.urgent:
         lines.append(_("Urgent"))
     if stop.status is not Status.PLANNED:
-        lines.append(f"{status_label(stop.status)} {stop.note}")
+        finished = "" if stop.finished is None else show_clock(stop.finished)
+        lines.append(joined(outcome_label(stop), finished, show_name(stop.done_by)))
+    if stop.note:
+        lines.append(stop.note)
     return "\n".join([*lines, *map(flag_text, stop.flags)])
 
 

@@ -1,5 +1,6 @@
 """Adding, moving, editing and retiring sites, and giving wells their key center."""
 
+import datetime as dt
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
@@ -24,6 +25,7 @@ from vrpwdn_core.sites.values import (
 from vrpwdn_core.ui.map import Event, focus_on, marks
 from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views import record_tables
 from vrpwdn_core.ui.views.site_search import matches, search_box
 from vrpwdn_core.ui.widgets import bound, hint, row, site_label, tabs
 
@@ -131,6 +133,8 @@ def _form(seen: Site | None, site: Site) -> dict[str, Any]:
     with row():
         st.button(_("Save"), on_click=_save, args=(seen,), type="primary")
         st.button(_("Cancel"), on_click=st.session_state.pop, args=("editing", None))
+    if seen:
+        record_tables.site_history(seen.id)
     return {"pointing": True, "on_event": _move, "marks": [marks([site], "#c1121f", size=9)]}
 
 
@@ -147,6 +151,17 @@ def _save(seen: Site | None) -> None:
     site_id = seen.id if seen else clean(state.site_id)
     if not seen and site_id in workspace().register().sites:
         problems.append(_("The id {id} is taken.").format(id=site_id))
+    visited = workspace().register().last_visits.get(site_id)
+    if (
+        seen
+        and visited
+        and (date := values.get("last_sampled", visited)) != seen.last_sampled
+        and (date or dt.date.min) < visited
+    ):
+        text = _(
+            "The record has a sample on {date}. If it was not taken, correct it on the Today page."
+        )
+        problems.append(f"{field_label('last_sampled')}: {text.format(date=show_date(visited))}")
     if problems:
         raise InputError(_("Nothing was changed."), problems)
     if values["service_minutes"] is None:

@@ -9,7 +9,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.units import show_clock, show_duration
+from vrpwdn_core.model.units import show_clock, show_clock_face, show_duration
 from vrpwdn_core.ui.route_scene import colour
 
 _CLASSES = {
@@ -21,9 +21,7 @@ _CLASSES = {
 
 
 def timeline(plan: Plan) -> None:
-    first = min(route.technician.start for route in plan.routes)
-    ends = [route.stops[-1].leave for route in plan.working_routes]
-    last = max([*ends, *(route.technician.end for route in plan.routes)])
+    first, last = plan.hours
     used = set()
 
     def place(moment: float) -> str:
@@ -53,7 +51,7 @@ def timeline(plan: Plan) -> None:
         )
     step = 60 * math.ceil((last - first) / 300)
     hours = "".join(
-        f'<span class="hour" style="{place(hour)}">{show_clock(hour)}</span>'
+        f'<span class="hour" style="{place(hour)}">{show_clock_face(hour)}</span>'
         for hour in range(60 * math.ceil(first / 60), int(last - step / 2), step)
     )
     names = {

@@ -1,7 +1,6 @@
 """The Calendar page: several weeks planned at once."""
 
 import datetime as dt
-from dataclasses import replace
 from typing import Any
 
 import jdatetime
@@ -17,8 +16,6 @@ from vrpwdn_core.planning.calendar import (
     calendar_seconds,
     plan_calendar,
 )
-from vrpwdn_core.planning.workspace import WORKING_DAYS
-from vrpwdn_core.sites.values import parse_date
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import marks, show_map
@@ -27,6 +24,7 @@ from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import coverage
 from vrpwdn_core.ui.views.plan import optimize
+from vrpwdn_core.ui.views.working_time import WEEK, days_off_popover, time_zone_popover
 from vrpwdn_core.ui.widgets import (
     bound,
     date_input,
@@ -40,8 +38,6 @@ from vrpwdn_core.ui.widgets import (
     table,
     tabs,
 )
-
-WEEK = (5, 6, 0, 1, 2, 3, 4)  # from Saturday
 
 
 def show() -> None:
@@ -57,7 +53,7 @@ def show() -> None:
         return
     calendar = workspace().get(CALENDAR)
     map_side, panel = map_and_panel()
-    scene: dict[str, Any] = {"dueOn": dt.date.today().toordinal()}
+    scene: dict[str, Any] = {"dueOn": workspace().today().toordinal()}
     with panel:
         if calendar:
             scene = _calendar(calendar)
@@ -74,7 +70,7 @@ def show() -> None:
 
 
 def _controls() -> None:
-    first, save_first = remembered("calendar_first", dt.date.today())
+    first, save_first = remembered("calendar_first", workspace().today())
     days, save_days = remembered("calendar_days", 30)
     date_input(_("From"), "calendar_first", first, save_first)
     bound(
@@ -87,8 +83,8 @@ def _controls() -> None:
         max_value=MOST_DAYS,
         width=125,
     )
-    with st.popover(_("Days off")):
-        _days_off()
+    days_off_popover()
+    time_zone_popover()
     st.space("stretch")
     st.button(
         _("Plan these days"),
@@ -100,45 +96,16 @@ def _controls() -> None:
     )
 
 
-def _days_off() -> None:
-    seen = workspace().get(WORKING_DAYS)
-
-    def save(**changes: Any) -> None:
-        workspace().put(WORKING_DAYS, replace(seen, **changes), seen=seen)
-
-    bound(
-        st.pills,
-        _("Every week"),
-        "weekdays_off",
-        list(seen.weekdays_off),
-        lambda days: save(weekdays_off=tuple(days)),
-        options=WEEK,
-        format_func=weekday_name,
-        selection_mode="multi",
-    )
-    bound(
-        st.text_area,
-        _("Holidays, one date a line"),
-        "holidays",
-        "\n".join(map(show_date, seen.holidays)),
-        lambda text: save(
-            holidays=tuple(sorted({parse_date(line) for line in text.splitlines() if line.strip()}))
-        ),
-        placeholder=show_date(dt.date.today()),
-    )
-
-
 @guarded
 def _plan(first: dt.date, days: int) -> None:
     seen, crew, limit = workspace().get(CALENDAR), session.crew(), session.draft().sample_limit
 
-    def work(budget: Budget) -> Calendar:
-        return plan_calendar(workspace(), first, days, budget, crew=crew, sample_limit=limit)
-
-    def finish(calendar: Calendar) -> None:
+    def work(budget: Budget) -> None:
+        """It is saved here, so that not even a closed tab loses it."""
+        calendar = plan_calendar(workspace(), first, days, budget, crew=crew, sample_limit=limit)
         workspace().put(CALENDAR, calendar, seen=seen)
 
-    jobs.start(_("Planning the calendar."), calendar_seconds(days), work, finish)
+    jobs.start(_("Planning the calendar."), calendar_seconds(days), work, lambda _nothing: None)
 
 
 def _calendar(calendar: Calendar) -> dict[str, Any]:

@@ -1,0 +1,104 @@
+"""What is due, and how well the frequencies were kept, as both follow from the record."""
+
+import itertools
+
+import pytest
+
+from tests.days import QUICK, TODAY, edit, issued, keep_frequencies, later, make_plan, tick
+from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.geo import District
+from vrpwdn_core.model.plan import Status
+from vrpwdn_core.planning.due import due_sites, pick_due
+from vrpwdn_core.planning.record.coverage import coverage, coverage_rows, total
+from vrpwdn_core.planning.record.stops import assume_done
+from vrpwdn_core.planning.reports import coverage_json
+from vrpwdn_core.planning.workspace import DISTRICTS
+
+
+def counted(workspace, first, last):
+    counts = coverage_json(total(coverage(workspace, later(first), later(last)).values()))
+    return {name: count for name, count in counts.items() if count}
+
+
+def sample(workspace, site_id, day):
+    return tick(workspace, issued(workspace, [site_id], date=later(day)), site_id)
+
+
+def test_what_an_issued_plan_will_sample_is_not_offered_again(workspace):
+    site_ids = ("H0001", "H0002", "H0003", "H0004")
+    keep_frequencies(workspace, dict.fromkeys(site_ids, (30, later(-30))))
+    workspace.add_plan(make_plan(workspace, site_ids))
+    issued(workspace, ["H0004"], date=later(-2))
+    tick(workspace, issued(workspace, site_ids[:3]), "H0003", Status.FAILED)
+    assert due_sites(workspace, later(1)) == {"H0003": TODAY, "H0004": TODAY}
+    picked = pick_due(workspace, later(1), numbered_crew(1), None, QUICK)
+    assert sorted(picked.due + picked.early) == ["H0003", "H0004"]
+
+
+def test_each_outcome_is_counted_and_assumed_visits_are_told_apart(workspace):
+    last = {"H0001": -30, "H0002": -33, "H0003": -32, "S0001": -28}
+    keep_frequencies(workspace, {site_id: (30, later(day)) for site_id, day in last.items()})
+    everywhere = District("All", "POLYGON((59 36, 60 36, 60 37, 59 37, 59 36))")
+    workspace.put(DISTRICTS, (everywhere,), seen=())
+    plan = issued(workspace, ["H0001", "H0002", "H0003"])
+    tick(workspace, plan, "H0001")
+    tick(workspace, plan, "H0003", Status.FAILED)
+    assume_done(workspace, plan.id, 24 * 60, "planner")
+    assert counted(workspace, -7, 7) == {
+        "due": 4,
+        "done": 1,
+        "late": 1,
+        "missed": 1,
+        "open": 1,
+        "assumed": 1,
+    }
+    counts = coverage(workspace, later(-7), later(7))
+    assert coverage_rows(counts, kinds=False, districts=True)[1:] == [["All", 4, 1, 1, 1, 1, 1]]
+
+
+def test_a_site_that_was_never_sampled_is_missed_in_a_past_period(workspace):
+    keep_frequencies(workspace, {"H0001": (10, None)})
+    assert counted(workspace, -30, -1) == {"due": 3, "missed": 3}
+    assert counted(workspace, 0, 15) == {"due": 2, "open": 2}
+
+
+def test_a_new_site_is_not_missed_before_it_was_there(workspace):
+    keep_frequencies(workspace, {})
+    sample(workspace, "H0002", -40)
+    edit(workspace, "H0001", every_days=10)
+    assert counted(workspace, -30, 5) == {"due": 1, "open": 1}
+
+
+@pytest.mark.parametrize("days", list(itertools.permutations((-20, -8, -1))))
+def test_the_order_in_which_visits_are_entered_does_not_matter(workspace, days):
+    keep_frequencies(workspace, {"H0001": (10, later(-30))})
+    for day in days:
+        sample(workspace, "H0001", day)
+    assert counted(workspace, -25, 0) == {"due": 3, "done": 2, "late": 1}
+    assert workspace.register().sites["H0001"].last_sampled == later(-1)
+
+
+def test_one_visit_ticked_in_two_plans_counts_once_until_both_are_taken_back(workspace):
+    keep_frequencies(workspace, {"H0001": (10, later(-11))})
+    for plan in [sample(workspace, "H0001", -1) for _twice in range(2)]:
+        assert counted(workspace, -5, 0) == {"due": 1, "done": 1}
+        tick(workspace, plan, "H0001", Status.PLANNED)
+    assert counted(workspace, -5, 0) == {"due": 1, "missed": 1}
+
+
+@pytest.mark.parametrize("options", [(), ("--replace",)])
+def test_an_export_neither_rolls_a_visit_back_nor_outlives_its_correction(
+    workspace, run, tmp_path, options
+):
+    def last_sampled():
+        return workspace.register().sites["H0001"].last_sampled
+
+    edit(workspace, "H0001", last_sampled=later(-20))
+    run("sites", "export", tmp_path / "older.csv")
+    plan = sample(workspace, "H0001", 0)
+    run("sites", "export", tmp_path / "newer.csv")
+    for name in ("older.csv", "newer.csv"):
+        run("sites", "import", tmp_path / name, *options)
+        assert last_sampled() == TODAY
+    tick(workspace, plan, "H0001", Status.FAILED)
+    assert last_sampled() == later(-20)

@@ -1,0 +1,124 @@
+"""Saved plans: `show`, `issue` and `update`, and how every command prints a plan."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from vrpwdn_core.commands.common import (
+    announce_compiling,
+    author_of,
+    budget_of,
+    note,
+    print_json,
+    write_file,
+)
+from vrpwdn_core.export.text import outcome_label, plain
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.explain import key_out_text, left_out_text, loan_text
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.units import show_clock, show_date, show_duration
+from vrpwdn_core.planning import revisions
+from vrpwdn_core.planning.changes import changed_routes, describe_changes
+from vrpwdn_core.planning.day import day_seconds
+from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
+from vrpwdn_core.planning.reports import plan_json
+from vrpwdn_core.planning.sheets import sheet_files
+from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.updating import bring_up_to_date
+from vrpwdn_core.planning.workspace import Workspace
+
+
+def newest_revision(workspace: Workspace, plan_id: str) -> Plan:
+    plan = workspace.plan(plan_id, newest=True)
+    if plan.id != plan_id:
+        note(_("Going on from the newest revision of that day, plan {id}.").format(id=plan.id))
+    return plan
+
+
+def show(arguments: Namespace) -> None:
+    workspace = Workspace()
+    plan = workspace.plan(arguments.plan_id)
+    print_plan(workspace, plan, arguments, plan.working_routes)
+
+
+def issue(arguments: Namespace) -> None:
+    workspace = Workspace()
+    plan = revisions.issue(
+        workspace, newest_revision(workspace, arguments.plan_id), author_of(arguments)
+    )
+    _warn_if_outdated(workspace, plan)
+    for line in revisions.double_bookings(workspace, plan):
+        note(line)
+    print(_("Plan {id} is issued.").format(id=plan.id))
+
+
+def update(arguments: Namespace) -> None:
+    workspace = Workspace()
+    old = plan = newest_revision(workspace, arguments.plan_id)
+    budget = budget_of(arguments, day_seconds(len(old.site_ids)))
+    announce_compiling()
+    if stale_reasons(workspace, old):
+        plan = bring_up_to_date(workspace, old, budget)
+    else:
+        note(_("Plan {id} is up to date.").format(id=old.id))
+    sheets = plan.working_routes if plan.id == old.id else changed_routes(plan)
+    for line in describe_changes(old, plan) if plan is not old else ():
+        note(line)
+    print_plan(workspace, plan, arguments, sheets)
+
+
+def _warn_if_outdated(workspace: Workspace, plan: Plan) -> None:
+    if (newest := workspace.newest_revision(plan.id)) != plan.id:
+        note(_("Plan {id} has replaced this revision.").format(id=newest))
+    elif reasons := stale_reasons(workspace, plan):
+        remedy = (
+            f"vrpwdn replan {plan.id} --at HH:MM"
+            if plan.is_under_way
+            else f"vrpwdn update {plan.id}"
+        )
+        note("\n- ".join([_("This plan is out of date:"), *reasons]))
+        note(_("To bring it up to date: {command}").format(command=remedy))
+
+
+def print_plan(
+    workspace: Workspace, plan: Plan, arguments: Namespace, sheets: Sequence[Route]
+) -> None:
+    """As text or JSON, after any warnings. With `--pdf`, the `sheets` are written too."""
+    if plan.streets.is_demo:
+        note(_("These are demo streets, not a real city. Do not drive by these routes."))
+    _warn_if_outdated(workspace, plan)
+    for key in keys_left_out(workspace, plan):
+        note(key_out_text(key))
+    for loan in keys_carried_over(workspace, plan):
+        note(_("Key in hand, to be returned: {key}").format(key=loan_text(loan)))
+    if arguments.pdf:
+        for name, content in sheet_files(workspace, plan, sheets, author_of(arguments)).items():
+            write_file(arguments.pdf / name, content)
+    if arguments.json:
+        print_json(plan_json(workspace, plan))
+        return
+    print(
+        _("Plan {id} for {date}: {total} in all, {driving} of it driving.").format(
+            id=plan.id,
+            date=show_date(plan.date),
+            total=show_duration(plan.total_minutes),
+            driving=show_duration(plan.travel_minutes),
+        )
+    )
+    for route in plan.working_routes:
+        print(f"\n{show_name(route.technician.name)}: {show_duration(route.minutes)}")
+        for stop in route.stops:
+            line = f"  {show_clock(stop.begin)}  {stop.site:8} {stop.action.label}"
+            print(line, *stop.wells, *filter(None, [outcome_text(stop)]))
+    for left in plan.left_out:
+        print(_("Left out: {id}. {reason}").format(id=left.site, reason=left_out_text(plan, left)))
+
+
+def outcome_text(stop: Stop) -> str:
+    """Such as "[Failed 09:40 nobody home]". Empty if the record says nothing of the stop."""
+    parts = [
+        "" if stop.status is Status.PLANNED else outcome_label(stop),
+        "" if stop.finished is None else show_clock(stop.finished),
+        plain(stop.note),
+    ]
+    return f"[{' '.join(filter(None, parts))}]" if any(parts) else ""

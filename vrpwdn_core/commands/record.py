@@ -1,0 +1,116 @@
+"""The record and what follows from it: `record`, `keys`, `history`, `due` and `coverage`."""
+
+from argparse import Namespace
+
+from vrpwdn_core.commands.common import author_of, note, print_json
+from vrpwdn_core.commands.plans import newest_revision
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.export.text import listed, plain, status_label
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.explain import loan_text
+from vrpwdn_core.model.plan import Status
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.units import minutes_into, show_date, show_number
+from vrpwdn_core.planning import reports
+from vrpwdn_core.planning.due import due_sites
+from vrpwdn_core.planning.progress import minutes_in_plan
+from vrpwdn_core.planning.record import history as site_record
+from vrpwdn_core.planning.record.coverage import Outcome, total
+from vrpwdn_core.planning.record.coverage import coverage as count_coverage
+from vrpwdn_core.planning.record.finding import find_stop
+from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
+from vrpwdn_core.planning.record.stops import record_stop
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.sites.ids import IdIndex
+
+
+def record(arguments: Namespace) -> None:
+    workspace, status = Workspace(), Status(arguments.status)
+    plan = newest_revision(workspace, arguments.plan_id)
+    route, stop = find_stop(
+        workspace, plan, arguments.site, Action(arguments.action), arguments.technician, status
+    )
+    finished = None if arguments.at is None else minutes_in_plan(plan, arguments.at)
+    record_stop(
+        workspace,
+        plan.id,
+        stop.id,
+        author_of(arguments),
+        status=status,
+        finished=finished,
+        note=arguments.note,
+        technician=arguments.technician and route.technician.id,
+    )
+    if status is not Status.PLANNED and (finished or 0) > minutes_into(plan.date, workspace.now()):
+        note(_("That time is still to come. Check the plan's date, the time and the time zone."))
+    who = show_name(route.technician.name)
+    print(f"{listed((who, stop.site, stop.action.label))}: {status_label(status)}")
+
+
+def _site_id(workspace: Workspace, typed: str) -> str:
+    """As the register spells it. A site that has left the register keeps its record."""
+    return IdIndex(workspace.register().sites.keys()).find(typed) or typed
+
+
+def keys(arguments: Namespace) -> None:
+    workspace, author = Workspace(), author_of(arguments)
+    if arguments.returned is not None:
+        well = _site_id(workspace, arguments.returned)
+        hand_in(workspace, well, author, note=arguments.note)
+    elif arguments.note is not None:
+        raise InputError(_("--note goes with --returned."))
+    elif arguments.not_returned is not None:
+        take_back_hand_in(workspace, _site_id(workspace, arguments.not_returned), author)
+    loans = workspace.keys_out()
+    if arguments.json:
+        print_json(reports.keys_json(loans))
+    else:
+        print("\n".join(map(loan_text, loans.values())) or _("No key is out."))
+
+
+def history(arguments: Namespace) -> None:
+    workspace = Workspace()
+    site_id = _site_id(workspace, arguments.site)
+    entries = site_record.site_history(workspace, site_id)
+    if not entries and site_id not in workspace.register().sites:
+        raise InputError(_("{id} is not in the register.").format(id=site_id))
+    if arguments.json:
+        print_json(reports.history_json(entries))
+        return
+    for entry, is_replaced in entries:
+        what = (
+            site_record.what_text(entry, is_replaced),
+            show_name(entry.name),
+            plain(entry.note or ""),
+        )
+        print(
+            f"{site_record.when_text(entry)}  {listed(what)}  [{site_record.entered_text(entry)}]"
+        )
+    if not entries:
+        print(_("Nothing is recorded for this site yet."))
+
+
+def due(arguments: Namespace) -> None:
+    workspace = Workspace()
+    sites = due_sites(workspace, arguments.date or workspace.today())
+    if arguments.json:
+        print_json(reports.due_json(sites))
+        return
+    for site_id, date in sites.items():
+        print(f"{site_id:8} {show_date(date)}")
+    note(_("Sites due: {count}.").format(count=show_number(len(sites))))
+
+
+def coverage(arguments: Namespace) -> None:
+    tally = total(count_coverage(Workspace(), arguments.first, arguments.last).values())
+    if arguments.json:
+        print_json(reports.coverage_json(tally))
+        return
+    counts = {
+        _("Due"): tally.outcomes.total(),
+        **{outcome.label: tally.outcomes[outcome] for outcome in Outcome},
+        _("Done, but only assumed"): tally.assumed,
+    }
+    for label, count in counts.items():
+        print(f"{label}: {show_number(count)}")

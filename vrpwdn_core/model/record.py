@@ -1,0 +1,129 @@
+"""The record of what happened: entries that are only ever added, and the statuses they give."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.units import minutes_into
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    """One statement about one stop. A later one about the same stop corrects it."""
+
+    day: int  # the id of the day's first plan, which all its revisions share
+    plan: int  # the day's newest revision when this was entered
+    stop: str
+    site: str
+    action: Action
+    wells: tuple[str, ...] = ()
+    technician: str  # the id
+    name: str  # the technician's, at the time
+    status: Status | None  # None: the entry is only a note
+    note: str | None = None  # None: the stop's note stays
+    happened: dt.datetime  # when the work was finished, by the workspace's clock
+    timed: bool = False  # false: nobody gave the time, and `happened` is the planned one
+    assumed: bool = False
+    author: str
+    entered: dt.datetime | None  # None: ticked before the workspace had a record
+    # A key brought back outside any plan. `stop` is then the pick-up, and `site` the well.
+    handed_in: bool = False
+    unlisted: bool = False  # the place is not in the register
+    # As the register had them then, so that a later edit does not rewrite past coverage.
+    every_days: int | None = None
+    sampled_before: dt.date | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Visit:
+    """A sample that the record says was taken."""
+
+    site: str
+    date: dt.date
+    assumed: bool
+    every_days: int | None
+    sampled_before: dt.date | None  # the last sample that the register itself stated
+
+
+class HandoutKind(StrEnum):
+    PRINTED = "printed"
+    EXPORTED = "exported"
+    ISSUED = "issued"
+    UNKNOWN = "unknown"  # saved before prints were logged, so it may have been printed
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Handout:
+    """A moment at which a plan left the planner's desk. From then on it is never overwritten."""
+
+    kind: HandoutKind
+    time: dt.datetime | None = None
+    author: str = ""
+    entries: int = 0  # how many the day's record held, so that the sheets can be made again
+    technicians: tuple[str, ...] = ()  # the ids of those whose sheets were printed
+    outdated: bool = False  # the sheets carried the warning that they are out of date
+
+
+def latest_statuses(entries: Iterable[Entry]) -> dict[str, Entry]:
+    """By stop id, the entry that decides its status. `entries` are in the order entered."""
+    return {entry.stop: entry for entry in entries if entry.status and not entry.handed_in}
+
+
+def visits_in(entries: list[Entry]) -> list[Visit]:
+    """The samples that one day's entries say were taken."""
+    first = {entry.stop: entry for entry in reversed(entries) if entry.status}
+    return [
+        Visit(
+            site=entry.site,
+            date=entry.happened.date(),
+            assumed=entry.assumed,
+            every_days=first[stop].every_days,
+            sampled_before=first[stop].sampled_before,
+        )
+        for stop, entry in latest_statuses(entries).items()
+        if (entry.action, entry.status) == (Action.SAMPLE, Status.DONE) and not entry.unlisted
+    ]
+
+
+def with_record(plan: Plan, entries: list[Entry]) -> Plan:
+    """The stored plan, with each stop's status and note as the day's entries give them."""
+    statuses = latest_statuses(entries)
+    notes = {e.stop: e.note for e in entries if e.note is not None and not e.handed_in}
+
+    def recorded(route: Route, stop: Stop) -> Stop:
+        if stop.id in notes:
+            stop = replace(stop, note=notes[stop.id])
+        entry = statuses.get(stop.id)
+        if entry is None or entry.status is None:
+            return stop
+        if entry.status is Status.PLANNED:
+            return replace(stop, ruled_out=not entry.assumed and str(entry.plan) == plan.id)
+        return replace(
+            stop,
+            status=entry.status,
+            assumed=entry.assumed,
+            finished=minutes_into(plan.date, entry.happened) if entry.timed else None,
+            done_by="" if entry.technician == route.technician.id else entry.name,
+        )
+
+    return plan.with_stops(recorded) if entries else plan
+
+
+def without_record(plan: Plan) -> Plan:
+    """Only what should happen, which is all that a stored plan holds."""
+
+    def planned(_route: Route, stop: Stop) -> Stop:
+        return replace(
+            stop,
+            status=Status.PLANNED,
+            note="",
+            assumed=False,
+            finished=None,
+            ruled_out=False,
+            done_by="",
+        )
+
+    return plan.with_stops(planned)

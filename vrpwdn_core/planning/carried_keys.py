@@ -1,0 +1,68 @@
+"""Planning a day around the keys that are still out when it begins."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.keys import Loan, keys_to_bring_back
+from vrpwdn_core.model.plan import Cause, KeyOut, LeftOut, Route
+from vrpwdn_core.model.problem import Shift, Visit
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.planning.board import Board, shift_of
+from vrpwdn_core.planning.standing import way_home
+
+
+def out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
+    """Without the keys that a later day's route collected."""
+    return {well: loan for well, loan in keys.items() if loan.date <= date}
+
+
+def keys_not_brought_back(keys: Mapping[str, Loan], routes: Iterable[Route]) -> tuple[KeyOut, ...]:
+    """Those of `keys` for which their holder's route has no return to come."""
+    returns = {(w, route.technician.id) for route in routes for w in keys_to_bring_back(route)}
+    return tuple(
+        KeyOut(well, loan.name)
+        for well, loan in keys.items()
+        if (well, loan.technician) not in returns
+    )
+
+
+class CarriedKeys:
+    """Nobody fetches such a key. Its holder returns it, and alone may open its well."""
+
+    def __init__(self, keys: Mapping[str, Loan], sites: Mapping[str, Site], date: dt.date) -> None:
+        self.loans = out_by(keys, date)
+        # A well that has lost its key center has no place to take the key to.
+        self._wells = {w: sites[w] for w in self.loans if w in sites and sites[w].key_center}
+
+    def held_by(self, technician: Technician) -> list[Site]:
+        return [s for w, s in self._wells.items() if self.loans[w].technician == technician.id]
+
+    def wells(self, crew: Iterable[Technician]) -> list[Site]:
+        return [well for technician in crew for well in self.held_by(technician)]
+
+    def is_beyond(self, site_id: str, crew: Iterable[Technician]) -> bool:
+        """Whether the site's key is with somebody who is not among `crew`."""
+        ids = {technician.id for technician in crew}
+        return site_id in self._wells and self.loans[site_id].technician not in ids
+
+    def left_out(self, site_id: str) -> LeftOut:
+        return LeftOut.because(site_id, Cause.KEY_OUT, self.loans[site_id].name)
+
+    def shift(self, board: Board, technician: Technician) -> Shift:
+        """Their shift, owing each return that the centers' hours and the shift allow."""
+        shift, held = shift_of(technician), self.held_by(technician)
+        while held:
+            owing, _steps, verdict = way_home(board, shift, held)
+            if verdict.valid:
+                return owing
+            held.pop()
+        return shift
+
+    def visit(self, board: Board, site: Site, crew: Sequence[Technician]) -> Visit:
+        """`crew` are the problem's shifts, in order. The site must not be beyond them."""
+        if site.id not in self._wells:
+            return board.visit(site)
+        holder = [one.id for one in crew].index(self.loans[site.id].technician)
+        return replace(board.visit(site), pickup=None, pinned=holder)

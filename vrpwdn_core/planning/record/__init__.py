@@ -1,0 +1,1 @@
+"""Writing the record of what happened, and reading what follows from it."""

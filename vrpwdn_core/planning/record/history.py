@@ -1,0 +1,57 @@
+"""Reading the record back: a site's history and a day's, in words."""
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.plan import Plan, Status
+from vrpwdn_core.model.record import Entry
+from vrpwdn_core.model.units import show_date, show_moment
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.store import record
+
+# Each entry, and whether a later one has replaced its status.
+History = list[tuple[Entry, bool]]
+
+
+def site_history(workspace: Workspace, site_id: str) -> History:
+    """The site's visits, failures and notes: the latest day first, and its latest entry first."""
+    with workspace.database.reading() as connection:
+        history = _with_corrections(record.of_site(connection, site_id))
+    return sorted(history, key=lambda pair: pair[0].happened.date(), reverse=True)
+
+
+def day_history(workspace: Workspace, plan: Plan) -> History:
+    """All entries of the plan's day, the latest first."""
+    with workspace.database.reading() as connection:
+        return _with_corrections(record.of_day(connection, plan.day_id))
+
+
+def _with_corrections(entries: list[Entry]) -> History:
+    history, settled = [], set()
+    for entry in reversed(entries):
+        subject = (entry.stop, entry.handed_in and entry.site)
+        history.append((entry, bool(entry.status) and subject in settled))
+        if entry.status:
+            settled.add(subject)
+    return history
+
+
+def when_text(entry: Entry) -> str:
+    """The time only if somebody gave it."""
+    return show_moment(entry.happened) if entry.timed else show_date(entry.happened.date())
+
+
+def what_text(entry: Entry, is_replaced: bool) -> str:
+    task = _("Key brought back outside a plan") if entry.handed_in else entry.action.label
+    outcome = {
+        None: _("Note"),
+        Status.DONE: _("Assumed done") if entry.assumed else _("Done"),
+        Status.FAILED: _("Failed"),
+        Status.PLANNED: _("Not done"),
+    }[entry.status]
+    text = _("{task}: {outcome}").format(task=task, outcome=outcome)
+    return _("{entry} (replaced by a later entry)").format(entry=text) if is_replaced else text
+
+
+def entered_text(entry: Entry) -> str:
+    if entry.entered is None:
+        return _("Ticked before the upgrade")
+    return _(", ").join(filter(None, (entry.author, show_moment(entry.entered))))

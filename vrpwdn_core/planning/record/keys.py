@@ -1,0 +1,108 @@
+"""Keys that come back outside any plan, and keys that a plan leaves out."""
+
+import datetime as dt
+from dataclasses import replace
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.keys import Loan, keys_to_bring_back
+from vrpwdn_core.model.plan import KeyOut, Plan, Status
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.record import Entry
+from vrpwdn_core.model.units import show_date
+from vrpwdn_core.planning.carried_keys import keys_not_brought_back, out_by
+from vrpwdn_core.planning.progress import with_implied
+from vrpwdn_core.planning.record.stops import checked_note
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.store import keys, plans, record
+
+
+def hand_in(
+    workspace: Workspace,
+    well: str,
+    author: str,
+    *,
+    when: dt.datetime | None = None,
+    note: str | None = None,
+) -> None:
+    """Record that a key was brought back outside any plan, now or at the clock time `when`.
+
+    Raises InputError if the key is not out, or was not yet out on that day.
+    """
+    now, note = workspace.now(), checked_note(note)
+    with workspace.database.writing() as connection:
+        loan = keys.out(connection).get(well)
+        if loan is None:
+            raise InputError(_("The key of {well} is not out.").format(well=well))
+        if when and when.date() < loan.date:
+            message = _("The key of {well} was only collected on {date}.")
+            raise InputError(message.format(well=well, date=show_date(loan.date)))
+        entry = Entry(
+            day=loan.day,
+            plan=int(plans.newest_revision(connection, str(loan.day))),
+            stop=loan.stop,
+            site=well,
+            action=Action.KEY_RETURN,
+            wells=(well,),
+            technician=loan.technician,
+            name=loan.name,
+            status=Status.DONE,
+            note=note or None,
+            happened=when or now.replace(tzinfo=None),
+            timed=True,
+            author=author,
+            entered=now,
+            handed_in=True,
+        )
+        record.append(connection, [entry])
+        plans.derive(connection, str(loan.day))
+
+
+def handed_in(workspace: Workspace) -> list[Entry]:
+    """The latest entry of each key that was brought back outside a plan, newest first."""
+    with workspace.database.reading() as connection:
+        entries = record.of_keys_handed_in(connection)
+    latest: dict[str, Entry] = {}
+    for entry in reversed(entries):
+        latest.setdefault(entry.site, entry)
+    return [entry for entry in latest.values() if entry.status is Status.DONE]
+
+
+def take_back_hand_in(workspace: Workspace, well: str, author: str) -> None:
+    """Correct the latest `hand_in` of this key. Raises InputError if there is none to correct."""
+    now = workspace.now()
+    with workspace.database.writing() as connection:
+        entries = [entry for entry in record.of_site(connection, well) if entry.handed_in]
+        if not entries or entries[-1].status is not Status.DONE:
+            message = _("The key of {well} is not recorded as brought back outside a plan.")
+            raise InputError(message.format(well=well))
+        correction = replace(
+            entries[-1], status=Status.PLANNED, note=None, timed=False, author=author, entered=now
+        )
+        record.append(connection, [correction])
+        plans.derive(connection, str(correction.day))
+
+
+def keys_carried_over(workspace: Workspace, plan: Plan) -> list[Loan]:
+    """The keys from earlier plans that this one counts on being in their holders' hands."""
+    returns = {(w, route.technician.id) for route in plan.routes for w in keys_to_bring_back(route)}
+    return [
+        loan
+        for well, loan in workspace.keys_out().items()
+        if (well, loan.technician) in returns and str(loan.day) != plan.day_id
+    ]
+
+
+def keys_left_out(workspace: Workspace, plan: Plan) -> tuple[KeyOut, ...]:
+    """The keys that are out now, and that the rest of this plan does not bring back."""
+    routes = [with_implied(route, 0) for route in plan.routes]
+    keys_now = keys_not_brought_back(out_by(workspace.keys_out(), plan.date), routes)
+    to_collect = {
+        well
+        for route in routes
+        for stop in route.stops
+        if (stop.action, stop.status) == (Action.KEY_PICKUP, Status.PLANNED)
+        for well in stop.wells
+    }
+    to_collect -= {key.well for key in keys_now}
+    return (*keys_now, *(key for key in plan.keys_out if key.well in to_collect))

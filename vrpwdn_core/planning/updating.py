@@ -1,0 +1,87 @@
+"""Bringing a plan up to date before its day has begun."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.check import Rule
+from vrpwdn_core.model.plan import Cause, LeftOut, Plan
+from vrpwdn_core.planning import editing
+from vrpwdn_core.planning.day import DayRequest, plan_day
+from vrpwdn_core.planning.revisions import save_edit
+from vrpwdn_core.planning.staleness import is_withdrawn, technician_now
+from vrpwdn_core.planning.workspace import CREW, Workspace
+from vrpwdn_core.solver.run import Budget
+
+SEARCHES = 2  # at most, in one update
+
+
+def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
+    """Save the plan with today's streets, sites, crew and keys, changed as little as will do.
+
+    Routes keep their order and get new times. If one then breaks a rule or a site has lost its
+    place, the broken routes are searched anew, and failing that all that are not locked.
+    Raises InputError for a day that is under way, which needs a re-plan.
+    """
+    if plan.is_under_way:
+        raise InputError(_("This day is under way. Re-plan it to bring it up to date."))
+    sites, stored_crew = workspace.register().sites, workspace.get(CREW)
+    withdrawn = [site_id for site_id in plan.site_ids if is_withdrawn(plan, site_id, sites)]
+    request = DayRequest(
+        site_ids=tuple(site_id for site_id in plan.site_ids if site_id not in withdrawn),
+        date=plan.date,
+        crew=tuple(technician_now(plan, route, stored_crew) for route in plan.routes),
+        goal=plan.goal,
+        sample_limit=plan.sample_limit,
+    )
+    unchanged = {route.technician.id for route in plan.routes}
+    locks = {route.technician.id for route in plan.routes if route.locked}
+    remaining = _without_sites(plan, withdrawn)
+
+    def planned_with(locked: Collection[str]) -> Plan:
+        keeping = _with_locks(remaining, locked)
+        return plan_day(workspace, request, budget.share(1 / SEARCHES), keeping=keeping)
+
+    new = planned_with(unchanged)
+    broken = {technician for technician, _rule in _faults(new) - _faults(plan)}
+    if broken - locks:
+        new = planned_with(unchanged - (broken - locks))
+    if _lost_sites(plan, new):
+        new = planned_with(locks)
+    new = editing.with_left_out_explained(workspace, _with_locks(new, locks))
+    return save_edit(
+        workspace,
+        plan,
+        replace(
+            new,
+            sites=new.sites | {site_id: plan.sites[site_id] for site_id in withdrawn},
+            left_out=(*new.left_out, *(LeftOut.because(i, Cause.RETIRED) for i in withdrawn)),
+            cheapest_travel=None,
+        ),
+    )
+
+
+def _without_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
+    routes = (
+        replace(route, stops=tuple(s for s in route.stops if s.site not in site_ids))
+        for route in plan.routes
+    )
+    return replace(plan, routes=tuple(routes))
+
+
+def _with_locks(plan: Plan, locked: Collection[str]) -> Plan:
+    routes = (replace(route, locked=route.technician.id in locked) for route in plan.routes)
+    return replace(plan, routes=tuple(routes))
+
+
+def _faults(plan: Plan) -> set[tuple[str, Rule]]:
+    """Those that the planner accepted by a hand edit are no reason to undo that edit."""
+    return {(r.technician.id, f.rule) for r in plan.routes for stop in r.stops for f in stop.flags}
+
+
+def _lost_sites(old: Plan, new: Plan) -> set[str]:
+    """Left out now, and not for the lack of room that they met before."""
+    lasting = (Cause.KEY_OUT, Cause.RETIRED)
+    no_room = {left.site for left in old.left_out if left.obstacles[0].cause not in lasting}
+    return {left.site for left in new.left_out} - no_room

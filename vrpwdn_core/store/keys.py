@@ -1,0 +1,55 @@
+"""The loans of keys. They are derived from the record, and kept so that reading them is quick."""
+
+import msgspec
+
+from vrpwdn_core.model.keys import KeyMoves, LateReturn, Loan, open_loan
+from vrpwdn_core.store.database import Connection
+
+_decode_loan = msgspec.json.Decoder(Loan).decode
+_decode_return = msgspec.json.Decoder(LateReturn).decode
+
+
+def out(connection: Connection) -> dict[str, Loan]:
+    """By well, the keys that are out."""
+    rows = connection.execute("SELECT well, body FROM keys_out ORDER BY well")
+    return {well: _decode_loan(body) for well, body in rows}
+
+
+def out_after(connection: Connection, day_id: str, moves: KeyMoves) -> dict[str, Loan]:
+    """The keys that would be out if these were the moves of that day."""
+    loans, late_returns = moves
+    stored = connection.execute("SELECT well FROM key_moves WHERE day = ?", (day_id,))
+    wells = {
+        *(well for (well,) in stored),
+        *(m.well for m in loans),
+        *(m.well for m in late_returns),
+    }
+    keys = {well: loan for well, loan in out(connection).items() if well not in wells}
+    query = "SELECT is_loan, body FROM key_moves WHERE well = ? AND day != ?"
+    for well in wells:
+        rows = connection.execute(query, (well, day_id)).fetchall()
+        loan = open_loan(
+            [_decode_loan(body) for is_loan, body in rows if is_loan]
+            + [loan for loan in loans if loan.well == well],
+            [_decode_return(body) for is_loan, body in rows if not is_loan]
+            + [late for late in late_returns if late.well == well],
+        )
+        if loan:
+            keys[well] = loan
+    return dict(sorted(keys.items()))
+
+
+def derive(connection: Connection, day_id: str, moves: KeyMoves) -> None:
+    """Make these the moves of that day, and bring the keys that are out up to date."""
+    keys = out_after(connection, day_id, moves)
+    connection.execute("DELETE FROM key_moves WHERE day = ?", (day_id,))
+    both: list[Loan | LateReturn] = [*moves[0], *moves[1]]
+    connection.executemany(
+        "INSERT INTO key_moves VALUES (?, ?, ?, ?)",
+        ((day_id, move.well, isinstance(move, Loan), msgspec.json.encode(move)) for move in both),
+    )
+    connection.execute("DELETE FROM keys_out")
+    connection.executemany(
+        "INSERT INTO keys_out VALUES (?, ?)",
+        ((well, msgspec.json.encode(loan)) for well, loan in keys.items()),
+    )

@@ -1,0 +1,93 @@
+"""The entries of the record, and the table of visits that is derived from them."""
+
+import datetime as dt
+import secrets
+from collections.abc import Iterable
+
+import msgspec
+
+from vrpwdn_core.model.record import Entry, Visit, visits_in
+from vrpwdn_core.store.database import Connection, get_document, put_document
+
+_decode = msgspec.json.Decoder(Entry).decode
+_VISIT_COLUMNS = "site, date, assumed, every_days, sampled_before"
+
+
+def append(connection: Connection, entries: Iterable[Entry]) -> None:
+    """Only the rows. Call `plans.derive` before the transaction ends."""
+    rows = ((e.day, e.site, e.handed_in, msgspec.json.encode(e).decode()) for e in entries)
+    connection.executemany(
+        "INSERT INTO entries (day, site, handed_in, body) VALUES (?, ?, ?, ?)", rows
+    )
+
+
+def _entries(connection: Connection, condition: str, *values: object) -> list[Entry]:
+    rows = connection.execute(f"SELECT body FROM entries WHERE {condition} ORDER BY id", values)
+    return [_decode(body) for (body,) in rows]
+
+
+def of_day(connection: Connection, day_id: str) -> list[Entry]:
+    return _entries(connection, "day = ?", day_id)
+
+
+def of_site(connection: Connection, site_id: str) -> list[Entry]:
+    return _entries(connection, "site = ?", site_id)
+
+
+def of_keys_handed_in(connection: Connection) -> list[Entry]:
+    return _entries(connection, "handed_in")
+
+
+def derive_visits(connection: Connection, day_id: str, entries: list[Entry]) -> None:
+    """Make the day's rows of the visits table say what its entries say."""
+    before, after = _visits(connection, "day = ?", day_id), visits_in(entries)
+    if before == after:
+        return
+    connection.execute("DELETE FROM visits WHERE day = ?", (day_id,))
+    connection.executemany(
+        f"INSERT INTO visits (day, {_VISIT_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?)",
+        (
+            (day_id, v.site, str(v.date), v.assumed, v.every_days, _text(v.sampled_before))
+            for v in after
+        ),
+    )
+    put_document(connection, "visits_stamp", secrets.token_hex(8))
+
+
+def _text(date: dt.date | None) -> str | None:
+    return str(date) if date else None
+
+
+def visits_stamp(connection: Connection) -> str:
+    """Differs whenever the visits do, so that readers can keep what they made of them."""
+    return get_document(connection, "visits_stamp", str, "")
+
+
+def _visits(connection: Connection, condition: str, *values: object) -> list[Visit]:
+    day = dt.date.fromisoformat
+    rows = connection.execute(f"SELECT {_VISIT_COLUMNS} FROM visits WHERE {condition}", values)
+    return [
+        Visit(
+            site=site,
+            date=day(date),
+            assumed=bool(assumed),
+            every_days=every_days,
+            sampled_before=day(before) if before else None,
+        )
+        for site, date, assumed, every_days, before in rows
+    ]
+
+
+def visits_since(connection: Connection, first: dt.date) -> list[Visit]:
+    return _visits(connection, "date >= ?", str(first))
+
+
+def last_visits(connection: Connection, before: dt.date = dt.date.max) -> dict[str, dt.date]:
+    """By site, the date of its latest visit before a date."""
+    query = "SELECT site, max(date) FROM visits WHERE date < ? GROUP BY site"
+    rows = connection.execute(query, (str(before),))
+    return {site: dt.date.fromisoformat(date) for site, date in rows}
+
+
+def was_visited(connection: Connection, site_id: str, date: dt.date) -> bool:
+    return bool(_visits(connection, "site = ? AND date = ?", site_id, str(date)))

@@ -1,0 +1,47 @@
+"""The keys that are out, and recording one that was brought back outside any plan."""
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.explain import loan_text
+from vrpwdn_core.model.units import show_moment, show_number
+from vrpwdn_core.planning.record.keys import hand_in, handed_in, take_back_hand_in
+from vrpwdn_core.ui import session
+from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import heading, hint, joined, lazy_popover
+
+RECENT_RETURNS = 5
+
+
+def popover() -> None:
+    label = _("Keys out ({count})").format(count=show_number(len(workspace().keys_out())))
+    lazy_popover(label, "keys_out", _keys, ":material/key:")
+
+
+def _keys() -> None:
+    loans = workspace().keys_out()
+    if not loans:
+        hint(_("No key is out."))
+    for well, loan in loans.items():
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=440):
+            hint(loan_text(loan))
+            st.button(
+                _("Brought back"),
+                key=f"hand_in_{well}",
+                on_click=guarded(hand_in),
+                args=(workspace(), well, session.author()),
+            )
+    if recent := handed_in(workspace())[:RECENT_RETURNS]:
+        heading(_("Brought back outside a plan"))
+    for entry in recent:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=440):
+            hint(joined(entry.site, show_moment(entry.happened)))
+            st.button(
+                _("Undo"),
+                key=f"take_back_{entry.site}",
+                on_click=guarded(take_back_hand_in),
+                args=(workspace(), entry.site, session.author()),
+                icon=":material/undo:",
+                type="tertiary",
+            )

@@ -1,0 +1,57 @@
+"""Saying that a plan is out of date, and bringing it up to date."""
+
+from functools import partial
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.planning.changes import describe_changes
+from vrpwdn_core.planning.day import day_seconds
+from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.updating import bring_up_to_date
+from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui.navigation import go_to
+from vrpwdn_core.ui.notices import notice, tell
+from vrpwdn_core.ui.shared import search_ready, workspace
+
+
+def warn(plan: Plan) -> bool:
+    """Say why the plan is out of date, if it is."""
+    reasons = stale_reasons(workspace(), plan, retime=search_ready.is_set())
+    if reasons:
+        notice("warning", _("This plan is out of date:"), reasons)
+    return bool(reasons)
+
+
+def offer_update(plan: Plan) -> bool:
+    """Like `warn`, with a button that mends it."""
+    if not warn(plan):
+        return False
+    button = partial(
+        st.button, icon=":material/update:", type="primary", disabled=jobs.is_running()
+    )
+    if not plan.is_under_way:
+        button(_("Bring it up to date"), on_click=_update, args=(plan,))
+    elif button(_("Re-plan the rest of the day")):
+        st.session_state.update(today_plan=plan.id, today_tab="replan")
+        go_to("today")
+    return True
+
+
+def _update(seen: Plan) -> None:
+    def finish(plan: Plan) -> None:
+        for key in ("today_plan", "history_plan"):
+            if st.session_state.get(key) == seen.id:
+                st.session_state[key] = plan.id
+        text = _("The plan is up to date.")
+        if plan.id != seen.id:
+            text += " " + _("It is a new revision: print the sheets again.")
+        tell(text, "info", describe_changes(seen, plan))
+
+    jobs.start(
+        _("Bringing the plan up to date."),
+        day_seconds(len(seen.site_ids)),
+        lambda budget: bring_up_to_date(workspace(), seen, budget),
+        finish,
+    )

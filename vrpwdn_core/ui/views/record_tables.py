@@ -1,0 +1,75 @@
+"""The record as tables: a site's history, a day's entries, and when a plan was handed out."""
+
+from functools import partial
+
+import streamlit as st
+
+from vrpwdn_core.export.names import plan_name
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.record import HandoutKind
+from vrpwdn_core.model.units import show_moment, show_number
+from vrpwdn_core.planning import revisions, sheets
+from vrpwdn_core.planning.record import history
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import download, heading, hint, joined, table
+
+MOST_HANDOUTS = 30
+
+
+def site_history(site_id: str) -> None:
+    heading(_("Visits and notes"))
+    _entries(
+        history.site_history(workspace(), site_id), _("Nothing is recorded for this site yet.")
+    )
+
+
+def day_record(plan: Plan) -> None:
+    _handouts(plan)
+    heading(_("What happened"))
+    _entries(history.day_history(workspace(), plan), _("Nothing is recorded for this day yet."))
+
+
+def _entries(entries: history.History, if_empty: str) -> None:
+    if not entries:
+        hint(if_empty)
+        return
+    table(
+        (_("When"), _("Place"), _("What"), _("Entered by")),
+        (
+            (
+                history.when_text(entry),
+                f"{entry.site}\n{show_name(entry.name)}",
+                f"{history.what_text(entry, is_replaced)}\n{entry.note or ''}",
+                history.entered_text(entry),
+            )
+            for entry, is_replaced in entries
+        ),
+    )
+
+
+def _handouts(plan: Plan) -> None:
+    """Each print can be had again as it was."""
+    heading(_("Handed out"))
+    handouts = list(enumerate(revisions.handouts(workspace(), plan)))
+    if not handouts:
+        hint(_("This revision was never printed, exported or issued."))
+    for number, handout in reversed(handouts[-MOST_HANDOUTS:]):
+        what = {
+            HandoutKind.PRINTED: _("Sheets printed: {count}"),
+            HandoutKind.EXPORTED: _("Exported"),
+            HandoutKind.ISSUED: _("Issued"),
+            HandoutKind.UNKNOWN: _("Saved before prints were logged"),
+        }[handout.kind].format(count=show_number(len(handout.technicians)))
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            hint(joined(show_moment(handout.time) if handout.time else "", what, handout.author))
+            if handout.kind is HandoutKind.PRINTED:
+                download(
+                    _("As printed"),
+                    plan_name(plan, "pdf"),
+                    partial(sheets.reprint, workspace(), plan, handout),
+                    key=f"reprint_{plan.id}_{number}",
+                    icon=":material/print:",
+                    type="tertiary",
+                )

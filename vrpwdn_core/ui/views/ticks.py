@@ -1,0 +1,123 @@
+"""Recording what happened at the stops of an issued plan."""
+
+from functools import partial
+
+import streamlit as st
+
+from vrpwdn_core.export.text import status_label
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.plan import Plan, Status, Stop
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.units import show_clock, show_clock_face, show_number
+from vrpwdn_core.planning.progress import minutes_in_plan
+from vrpwdn_core.planning.record.stops import (
+    LONGEST_NOTE,
+    assume_done,
+    confirm_assumed,
+    record_stop,
+)
+from vrpwdn_core.sites.values import parse_clock
+from vrpwdn_core.ui import session
+from vrpwdn_core.ui.notices import guarded, literal
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views import results
+from vrpwdn_core.ui.views.timeline import timeline
+from vrpwdn_core.ui.widgets import bound, hint, joined, row
+
+
+def panel(plan: Plan, at: int) -> int | None:
+    """Gives the route that is to be shown alone, if any."""
+    samples = [stop.status for route in plan.routes for stop in route.samples]
+    counts = {status.value: show_number(samples.count(status)) for status in Status}
+    hint(_("Sites: {done} done, {failed} failed, {planned} to go.").format(**counts))
+    with row():
+        only = results.choose_route(plan, "ticked")
+        st.button(
+            _("Take all stops up to {time} as done").format(time=show_clock(at)),
+            on_click=guarded(assume_done),
+            args=(workspace(), plan.id, at, session.author()),
+            icon=":material/done_all:",
+        )
+    routes = plan.routes if only is None else plan.routes[only : only + 1]
+    assumed = [stop for route in routes for stop in route.stops if stop.assumed]
+    if count := sum(map(_can_be_ticked, assumed)):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            hint(_("Stops that are only assumed done: {count}.").format(count=show_number(count)))
+            st.button(
+                _("Confirm them"),
+                on_click=guarded(confirm_assumed),
+                args=(workspace(), plan.id, [stop.id for stop in assumed], session.author()),
+                icon=":material/verified:",
+            )
+    if only is None:
+        hint(_("Choose a technician to tick single stops, or to note what failed."))
+        timeline(plan)
+        return None
+    with st.container(key="ticks"):
+        for number, stop in plan.routes[only].numbered():
+            if _can_be_ticked(stop):
+                _tick_row(plan, number, stop)
+    return only
+
+
+def _can_be_ticked(stop: Stop) -> bool:
+    return stop.is_work or stop.action is Action.BREAK
+
+
+def _tick_row(plan: Plan, number: int | None, stop: Stop) -> None:
+    """Each input adds an entry about its own field only, so two planners never conflict."""
+    record = partial(record_stop, workspace(), plan.id, stop.id, session.author())
+
+    def save_time(text: str) -> None:
+        if text.strip():
+            status = Status.DONE if stop.status is Status.PLANNED else stop.status
+            record(status=status, finished=minutes_in_plan(plan, parse_clock(text)))
+
+    labels = {status: status_label(status) for status in (Status.DONE, Status.FAILED)}
+    if stop.assumed:
+        labels[Status.PLANNED] = _("Not done")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        numbered = show_number(number) if number else ""
+        hint(
+            joined(numbered, show_clock(stop.begin), stop.site),
+            joined(stop.action.label, _remark(stop)),
+        )
+        bound(
+            st.segmented_control,
+            literal(stop.site),
+            f"status_{stop.id}_{len(labels)}",
+            None if stop.status is Status.PLANNED or stop.assumed else stop.status,
+            lambda status: record(status=status or Status.PLANNED),
+            options=list(labels),
+            format_func=labels.get,
+            label_visibility="collapsed",
+        )
+        if not stop.assumed:
+            bound(
+                st.text_input,
+                _("Finished at"),
+                f"finished_{stop.id}",
+                "" if stop.finished is None else show_clock_face(stop.finished),
+                save_time,
+                placeholder=_("Time"),
+                label_visibility="collapsed",
+                width=68,
+            )
+        bound(
+            st.text_input,
+            _("Note"),
+            f"note_{stop.id}",
+            stop.note,
+            lambda note: record(note=note),
+            placeholder=_("Note"),
+            label_visibility="collapsed",
+            max_chars=LONGEST_NOTE,
+            width=120,
+        )
+
+
+def _remark(stop: Stop) -> str:
+    if stop.assumed:
+        return _("Assumed done")
+    return _("Not done") if stop.ruled_out else show_name(stop.done_by)
