@@ -135,6 +135,7 @@ def row(key: str | None = None) -> DeltaGenerator:
 
 def lazy_popover(label: str, key: str, draw: Callable[[], None], icon: str | None = None) -> None:
     """A popover whose content is drawn only while it is open."""
+    st.session_state[key] = st.session_state.get(key, False)  # a new label would close it
     popover = st.popover(label, key=key, icon=icon, on_change="rerun")
     if popover.open:
         with popover:

@@ -92,12 +92,12 @@ def troubles(plan: Plan, *, with_keys: bool = True) -> None:
         notice("error", _("This plan breaks a rule:"), broken)
     if with_keys and (keys := keys_left_out(workspace(), plan)):
         text = _(
-            "This plan does not bring these keys back. Record one that is back on the Today page."
+            "This plan leaves these keys out. If one is back already, say so on the Today page."
         )
         notice("warning", text, [key_out_text(key) for key in keys])
     if with_keys and (loans := keys_carried_over(workspace(), plan)):
         text = _(
-            "These keys go back with their holders. Record one that is back on the Today page."
+            "Their holders return these keys. If one is back already, say so on the Today page."
         )
         notice("info", text, [loan_text(loan) for loan in loans])
     if plan.left_out:

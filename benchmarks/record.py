@@ -1,0 +1,118 @@
+"""Each page and a tick with five years of synthetic records, beside a new workspace.
+
+Needs the packages of `python run.py test`, and Chromium.
+"""
+
+import datetime as dt
+import statistics
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from benchmarks.common import TODAY, draw, mashhad, print_table
+from benchmarks.dashboard import REPEATS, UNTIL, timed
+from tests.ui.driver import Planner, chromium, dashboard
+from vrpwdn_core.model.plan import Goal, Plan, Status
+from vrpwdn_core.model.units import MINUTES_PER_DAY
+from vrpwdn_core.planning.day import DayRequest, plan_day
+from vrpwdn_core.planning.record.stops import assume_done, confirm_assumed, record_stop
+from vrpwdn_core.planning.revisions import issue
+from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
+from vrpwdn_core.solver.run import Budget
+
+PLANS, SITES_A_DAY = 1500, 74
+DIFFERENT_DAYS = 100  # repeated in turn, since searching for all would take half an hour
+# A run of the page has begun and ended.
+REDRAWN = """(window.ran ||= document.querySelector('.stApp').dataset.testScriptState == 'running')
+  && document.querySelector('.stApp').dataset.testScriptState == 'notRunning'"""
+
+
+def planned(workspace: Workspace, seed: int) -> Plan:
+    site_ids = tuple(site.id for site in draw(workspace, SITES_A_DAY, seed))
+    request = DayRequest(site_ids=site_ids, date=TODAY, crew=workspace.crew(), goal=Goal.BALANCED)
+    return plan_day(workspace, request, Budget(iterations=1000))
+
+
+def add_five_years(workspace: Workspace) -> None:
+    """Every stop is assumed and then confirmed, so each has two entries."""
+    days, working = (
+        [planned(workspace, n) for n in range(DIFFERENT_DAYS)],
+        workspace.get(WORKING_DAYS),
+    )
+    dates = [date for n in range(1, 2 * PLANS) if (date := TODAY - dt.timedelta(n)) in working]
+    for number, date in enumerate(reversed(dates[:PLANS])):
+        plan = workspace.add_plan(replace(days[number % DIFFERENT_DAYS], date=date))
+        issue(workspace, plan, "benchmark")
+        assume_done(workspace, plan.id, MINUTES_PER_DAY, "benchmark")
+        stop_ids = [stop.id for route in plan.routes for stop in route.stops]
+        confirm_assumed(workspace, plan.id, stop_ids, "benchmark")
+
+
+def click_to_page(planner: Any, target: Any) -> float:
+    target.first.evaluate("element => { window.target = element; window.ran = false }")
+    seconds = planner.page.evaluate(UNTIL, ["window.target.click()", REDRAWN])
+    planner.settle()
+    return seconds
+
+
+def tour(planner: Any, plan: Plan, turn: int) -> dict[str, float]:
+    """A tick comes first, so that no page can reuse what it made of the record before."""
+    page, seconds = planner.page, {}
+
+    def click(label: str, target: Any) -> None:
+        seconds[label] = click_to_page(planner, target)
+
+    def visit(title: str) -> None:
+        click(title, page.get_by_test_id("stTopNavLink").filter(has_text=title))
+
+    visit("Today")
+    planner.choose("Technician", plan.routes[turn].technician.name)
+    click(
+        "A tick, on the page", page.locator(".st-key-ticks").get_by_text("Done", exact=True).nth(1)
+    )
+    visit("Calendar")
+    click("Coverage report", planner.button("Coverage report"))
+    planner.press("Calendar")
+    visit("History")
+    click("A day's record", planner.button("Record"))
+    planner.press("Routes")
+    visit("Data")
+    site_id = plan.site_ids[0]
+    planner.press("Edit").fill("Search by id, name or address", site_id)
+    click("A site's history", page.locator(f".st-key-edit_{site_id} button"))
+    planner.press("Cancel").press("Import")
+    for title in ("Streets", "Crew", "Benchmarks", "Plan a day"):
+        visit(title)
+    return seconds
+
+
+def measure(browser: Any, prepare: Callable[[Workspace], None]) -> dict[str, float]:
+    with mashhad() as workspace:
+        prepare(workspace)
+        plan = issue(workspace, workspace.add_plan(planned(workspace, -1)), "benchmark")
+        with dashboard(workspace.folder) as server:
+            planner = Planner(browser, server.url, watch_requests=False).open()
+            planner.press("Sample day").press("Optimize")
+            tours = [tour(planner, plan, turn) for turn in range(REPEATS)]
+            planner.context.close()
+        medians = {label: statistics.median(one[label] for one in tours) for label in tours[0]}
+        tick = partial(record_stop, workspace, plan.id, author="benchmark", status=Status.DONE)
+        ticks = [timed(partial(tick, route.samples[-1].id)) for route in plan.routes]
+        with workspace.database.reading() as connection:
+            counts = {
+                f"Stored {table}": connection.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
+                for table in ("plans", "visits", "entries")
+            }
+        size = round(workspace.database.path.stat().st_size / 1e6)
+        return medians | {"A tick, stored": statistics.median(ticks), **counts, "File, MB": size}
+
+
+def main() -> None:
+    with chromium() as browser:
+        new, old = measure(browser, lambda _workspace: None), measure(browser, add_five_years)
+    print_table(("Seconds", "New workspace", "Five years"), ((k, new[k], old[k]) for k in new))
+
+
+if __name__ == "__main__":
+    main()
