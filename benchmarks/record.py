@@ -23,9 +23,12 @@ from vrpwdn_core.solver.run import Budget
 
 PLANS, SITES_A_DAY = 1500, 74
 DIFFERENT_DAYS = 100  # repeated in turn, since searching for all would take half an hour
-# A run of the page has begun and ended.
-REDRAWN = """(window.ran ||= document.querySelector('.stApp').dataset.testScriptState == 'running')
-  && document.querySelector('.stApp').dataset.testScriptState == 'notRunning'"""
+# Counts the runs of the page that have ended.
+WATCH_RUNS = """() => {
+  const app = document.querySelector('.stApp');
+  new MutationObserver(() => (window.runs += app.dataset.testScriptState == 'notRunning'))
+    .observe(app, {attributeFilter: ['data-test-script-state']});
+}"""
 
 
 def planned(workspace: Workspace, seed: int) -> Plan:
@@ -50,8 +53,8 @@ def add_five_years(workspace: Workspace) -> None:
 
 
 def click_to_page(planner: Any, target: Any) -> float:
-    target.first.evaluate("element => { window.target = element; window.ran = false }")
-    seconds = planner.page.evaluate(UNTIL, ["window.target.click()", REDRAWN])
+    target.first.evaluate("element => { window.target = element; window.runs = 0 }")
+    seconds = planner.page.evaluate(UNTIL, ["window.target.click()", "window.runs"])
     planner.settle()
     return seconds
 
@@ -93,7 +96,7 @@ def measure(browser: Any, prepare: Callable[[Workspace], None]) -> dict[str, flo
         plan = issue(workspace, workspace.add_plan(planned(workspace, -1)), "benchmark")
         with dashboard(workspace.folder) as server:
             planner = Planner(browser, server.url, watch_requests=False).open()
-            planner.press("Sample day").press("Optimize")
+            planner.press("Sample day").press("Optimize").page.evaluate(WATCH_RUNS)
             tours = [tour(planner, plan, turn) for turn in range(REPEATS)]
             planner.context.close()
         medians = {label: statistics.median(one[label] for one in tours) for label in tours[0]}
