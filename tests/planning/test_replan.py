@@ -12,7 +12,8 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.stop_ids import with_stop_ids
 from vrpwdn_core.planning import progress
 from vrpwdn_core.planning.changes import changed_routes, describe_changes
-from vrpwdn_core.planning.replan import Events, replan
+from vrpwdn_core.planning.events import Events
+from vrpwdn_core.planning.replan import replan
 from vrpwdn_core.planning.workspace import points_of
 
 

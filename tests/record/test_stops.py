@@ -12,7 +12,7 @@ from vrpwdn_core.errors import InputError, StorageError
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Cause, Goal, Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning import replanning
+from vrpwdn_core.planning import replan
 from vrpwdn_core.planning.record.history import site_history
 from vrpwdn_core.planning.record.stops import assume_done, confirm_assumed, record_stop
 from vrpwdn_core.planning.workspace import CREW, TIME_ZONE, Workspace
@@ -140,13 +140,13 @@ def test_two_planners_at_once_lose_no_tick_and_no_note(workspace, plan):
 
 
 def test_a_tick_during_the_search_of_a_replan_is_kept(workspace, plan, monkeypatch):
-    search, site_id = replanning.replan, plan.routes[0].samples[0].site
+    search, site_id = replan.replan, plan.routes[0].samples[0].site
 
     def interrupted(*arguments):
         tick(workspace, plan, site_id, Status.FAILED, note="closed")
         return search(*arguments)
 
-    monkeypatch.setattr(replanning, "replan", interrupted)
+    monkeypatch.setattr(replan, "replan", interrupted)
     stop = stop_at(replanned(workspace, plan, 540), site_id)
     assert (stop.status, stop.note) == (Status.FAILED, "closed")
 

@@ -15,9 +15,10 @@ from vrpwdn_core.model.record import Entry, Handout
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning import workspace as stored
 from vrpwdn_core.planning.calendar import CALENDAR
+from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.record.coverage import Outcome, coverage, total
 from vrpwdn_core.planning.record.history import site_history
-from vrpwdn_core.planning.replan import Events, replan
+from vrpwdn_core.planning.replan import replan
 from vrpwdn_core.planning.revisions import handouts
 from vrpwdn_core.planning.sheets import sheets_pdf
 from vrpwdn_core.store import drafts, schema

@@ -16,7 +16,7 @@ from vrpwdn_core.model.crew import (
 )
 from vrpwdn_core.model.plan import Goal, Plan, Route
 from vrpwdn_core.model.units import show_date, show_duration, show_number
-from vrpwdn_core.planning import replanning
+from vrpwdn_core.planning import replan
 from vrpwdn_core.planning.calendar import CALENDAR, calendar_seconds, plan_calendar
 from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.day import (
@@ -27,9 +27,10 @@ from vrpwdn_core.planning.day import (
     look_up,
     plan_day,
 )
+from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.progress import minutes_in_plan
 from vrpwdn_core.planning.record.finding import technician_id
-from vrpwdn_core.planning.replan import REPLAN_SECONDS, Events
+from vrpwdn_core.planning.replan import REPLAN_SECONDS
 from vrpwdn_core.planning.reports import calendar_json
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.sites.id_list import read_ids
@@ -106,7 +107,7 @@ def replan_day(arguments: Namespace) -> None:
     )
     budget, author = budget_of(arguments, REPLAN_SECONDS), author_of(arguments)
     announce_compiling()
-    new = replanning.replan_day(
+    new = replan.replan_day(
         workspace, old, events, budget, author, assume=not arguments.as_ticked, failed=failed
     )
     for line in describe_changes(old, new):

@@ -11,8 +11,8 @@ from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import show_clock
 from vrpwdn_core.planning import lookup
-from vrpwdn_core.planning.replan import REPLAN_SECONDS, Events
-from vrpwdn_core.planning.replanning import replan_day
+from vrpwdn_core.planning.events import Events
+from vrpwdn_core.planning.replan import REPLAN_SECONDS, replan_day
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import Event, marks
