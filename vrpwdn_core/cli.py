@@ -124,6 +124,7 @@ def _add_planning(commands: Any) -> None:
     show = _command(commands, "show", "plans.show", _("print a saved plan"))
     update = _command(commands, "update", "plans.update", _("bring a saved plan up to date"))
     issue = _command(commands, "issue", "plans.issue", _("mark a plan as the one that is driven"))
+    issue.add_argument("--withdraw", action="store_true", help=_("take that back"))
     for parser in (show, update, issue):
         parser.add_argument("plan_id", metavar="PLAN_ID")
     for parser in (plan, replan, show, update):

@@ -5,7 +5,7 @@ import zoneinfo
 
 import pytest
 
-from tests.days import QUICKLY, TODAY, later
+from tests.days import QUICKLY, TODAY, edit, later
 from tests.export.reading import page_texts
 
 
@@ -42,6 +42,22 @@ def test_a_day_is_shown_issued_recorded_and_reported(run, plan_day):
     due = run("due", "--date", later(400), "--json")["sites"]
     assert {site["reason"] for site in due} == {"routine"}
     assert [site["due"] for site in due] == sorted(site["due"] for site in due)
+
+
+def test_a_withdrawn_plan_books_no_site_and_one_under_way_stays_issued(run, plan_day, workspace):
+    def is_due():
+        return "H0001" in {s["site"] for s in run("due", "--date", later(400), "--json")["sites"]}
+
+    edit(workspace, "H0001", every_days=30)
+    plan_day("--date", later(1))
+    run("issue", "1")
+    assert not is_due()
+    run("issue", plan_day("--date", later(1))["id"])
+    assert "Plan 1 is issued for the same date" in run.warnings
+    run("issue", "1", "--withdraw")
+    run("record", "2", "--site", "H0001", "--status", "failed")
+    assert is_due()
+    assert "under way" in run("issue", "2", "--withdraw", code=2)
 
 
 def test_bad_input_names_its_cause_and_changes_nothing(run, plan_day, workspace):

@@ -80,6 +80,11 @@ def test_a_night_shift_and_its_break_pass_midnight(end):
     assert (one.start, one.end, one.rest) == (1320, 1800, Break(30, 1410, 1500))
 
 
+def test_a_staff_number_is_read_however_a_spreadsheet_wrote_it():
+    crew = crew_of("id,name\n17.0,A\n007,B\n-,C")
+    assert [one.staff_number for one in crew] == ["17", "007", ""]
+
+
 def test_all_problems_come_at_once_with_row_and_column():
     with pytest.raises(InputError) as caught:
         crew_of("name,start,end,skils\nعلی,15:00,07:00,a\nعلي,soon,,\n,07:00,,\n")

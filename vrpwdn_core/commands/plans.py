@@ -42,10 +42,13 @@ def show(arguments: Namespace) -> None:
 
 
 def issue(arguments: Namespace) -> None:
-    workspace = Workspace()
-    plan = revisions.issue(
-        workspace, newest_revision(workspace, arguments.plan_id), author_of(arguments)
-    )
+    workspace, author = Workspace(), author_of(arguments)
+    plan = newest_revision(workspace, arguments.plan_id)
+    if arguments.withdraw:
+        revisions.withdraw(workspace, plan, author)
+        print(_("Plan {id} is withdrawn.").format(id=plan.id))
+        return
+    plan = revisions.issue(workspace, plan, author)
     _warn_if_outdated(workspace, plan)
     for line in revisions.double_bookings(workspace, plan):
         note(line)

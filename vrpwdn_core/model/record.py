@@ -52,6 +52,7 @@ class HandoutKind(StrEnum):
     PRINTED = "printed"
     EXPORTED = "exported"
     ISSUED = "issued"
+    WITHDRAWN = "withdrawn"
     UNKNOWN = "unknown"  # saved before prints were logged, so it may have been printed
 
 

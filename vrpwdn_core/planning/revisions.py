@@ -60,6 +60,23 @@ def issue(workspace: Workspace, seen: Plan, author: str) -> Plan:
         return plans.read(connection, seen.id)
 
 
+def withdraw(workspace: Workspace, seen: Plan, author: str) -> None:
+    """Take back `issue`, so that the plan's sites are due again. The plan itself is kept.
+
+    Raises InputError if its day has begun.
+    """
+    now = workspace.now()
+    with workspace.database.writing() as connection:
+        stored = plans.read(connection, seen.id)
+        plans.expect_current(connection, replace(seen, issued=stored.issued))
+        if stored.is_under_way:
+            raise InputError(_("This day is under way, so its plan cannot be withdrawn."))
+        if stored.issued:
+            plans.overwrite(connection, replace(stored, issued=False), now, stored)
+            handout = Handout(kind=HandoutKind.WITHDRAWN, time=now, author=author)
+            plans.log_handout(connection, seen.id, handout)
+
+
 def double_bookings(workspace: Workspace, plan: Plan) -> list[str]:
     """A sentence for each other issued plan of that date which has some of the same sites."""
     with workspace.database.reading() as connection:

@@ -138,7 +138,7 @@ def _read_row(
         values.keys() & {"break_earliest", "break_latest"} if end > MINUTES_PER_DAY else ()
     ):
         values[field] = in_shift(values[field], start, end)
-    number = cells.get("staff_number", "")
+    number = re.sub(r"(?<=\d)\.0$", "", cells.get("staff_number", ""))  # as spreadsheets write 17
     technician = Technician(
         name=" ".join(f"{cells['name']} {cells.get('surname', '')}".split()),
         start=start,

@@ -16,6 +16,7 @@ from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import Point
+from vrpwdn_core.planning.due import booked_sites
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
 from vrpwdn_core.ui.notices import guarded
@@ -113,6 +114,9 @@ def show_map(
                 st.session_state[handled] = event["serial"]
 
     scene |= _ground(streets or workspace().streets_info())
+    if scene.get("dueOn"):  # the due dates move with the issued plans, so fetch them anew
+        booked = booked_sites(workspace(), workspace().today())
+        scene["register"].append(str(hash(tuple(booked.items()))))
     scene.setdefault("focus", st.session_state.pop("focus", None))
     scene["handled"] = st.session_state.get(handled, 0)
     group = folium.FeatureGroup().add_child(_Scene(scene))

@@ -18,6 +18,7 @@ from vrpwdn_core.export.fonts import persian_font_file
 from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Floats
+from vrpwdn_core.planning.due import sites_as_booked
 from vrpwdn_core.planning.lookup import site_districts
 from vrpwdn_core.planning.workspace import DISTRICTS, points_of
 from vrpwdn_core.ui.shared import workspace
@@ -62,10 +63,8 @@ def _streets(request: Request) -> bytes:
 
 def _sites(_request: Request) -> bytes:
     register = workspace().register()
-    sites, district = (
-        [s for s in register.sites.values() if not s.retired],
-        site_districts(workspace()),
-    )
+    as_booked = register.sites | sites_as_booked(workspace(), workspace().today())
+    sites, district = [s for s in as_booked.values() if not s.retired], site_districts(workspace())
     kinds = {kind: number for number, kind in enumerate(Kind)}
     return _packed(
         {

@@ -60,6 +60,7 @@ def _handouts(plan: Plan) -> None:
             HandoutKind.PRINTED: _("Sheets printed: {count}"),
             HandoutKind.EXPORTED: _("Exported"),
             HandoutKind.ISSUED: _("Issued"),
+            HandoutKind.WITHDRAWN: _("Withdrawn"),
             HandoutKind.UNKNOWN: _("Saved before prints were logged"),
         }[handout.kind].format(count=show_number(len(handout.technicians)))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

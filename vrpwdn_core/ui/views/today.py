@@ -10,11 +10,12 @@ from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import minutes_into, show_number
 from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.progress import OVERTIME_MINUTES, minutes_in_plan
+from vrpwdn_core.planning.revisions import withdraw
 from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import notice
+from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import keys_out, outdated, replanning, results, ticks, working_time
@@ -34,6 +35,14 @@ def show() -> None:
         plan = workspace().plan(choose_plan("today_plan", summaries, _usual_plan(summaries, now)))
         if plan.issued:
             at = _time_now(plan, now)
+        if plan.issued and not plan.is_under_way:
+            st.button(
+                _("Withdraw"),
+                on_click=guarded(withdraw),
+                args=(workspace(), plan, session.author()),
+                icon=":material/undo:",
+                help=_("For a plan that will not be driven. Its sites are due again."),
+            )
         st.space("stretch")
         keys_out.popover()
         working_time.time_zone_popover()
