@@ -79,14 +79,9 @@ def history(arguments: Namespace) -> None:
         print_json(reports.history_json(entries))
         return
     for entry, is_replaced in entries:
-        what = (
-            site_record.what_text(entry, is_replaced),
-            show_name(entry.name),
-            plain(entry.note or ""),
-        )
-        print(
-            f"{site_record.when_text(entry)}  {listed(what)}  [{site_record.entered_text(entry)}]"
-        )
+        what = (site_record.what_text(entry, is_replaced), show_name(entry.name), entry.note or "")
+        entered = listed((entry.author, site_record.entered_text(entry)))
+        print(f"{site_record.when_text(entry)}  {plain(listed(what))}  [{entered}]")
     if not entries:
         print(_("Nothing is recorded for this site yet."))
 

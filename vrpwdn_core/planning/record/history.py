@@ -52,6 +52,4 @@ def what_text(entry: Entry, is_replaced: bool) -> str:
 
 
 def entered_text(entry: Entry) -> str:
-    if entry.entered is None:
-        return _("Ticked before the upgrade")
-    return _(", ").join(filter(None, (entry.author, show_moment(entry.entered))))
+    return show_moment(entry.entered) if entry.entered else _("Ticked before the upgrade")

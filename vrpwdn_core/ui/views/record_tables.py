@@ -40,9 +40,9 @@ def _entries(entries: history.History, if_empty: str) -> None:
         (
             (
                 history.when_text(entry),
-                f"{entry.site}\n{show_name(entry.name)}",
-                f"{history.what_text(entry, is_replaced)}\n{entry.note or ''}",
-                history.entered_text(entry),
+                entry.site,
+                f"{history.what_text(entry, is_replaced)}\n{show_name(entry.name)}\n{entry.note or ''}",
+                f"{entry.author}\n{history.entered_text(entry)}",
             )
             for entry, is_replaced in entries
         ),
