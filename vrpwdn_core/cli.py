@@ -236,6 +236,17 @@ def build_parser() -> Parser:
     return parser
 
 
+def _check_text(arguments: argparse.Namespace) -> None:
+    """A terminal in another encoding hands over bytes that cannot be stored as text."""
+    for value in vars(arguments).values():
+        for text in value if isinstance(value, list) else [value]:
+            if (
+                isinstance(text, str)
+                and (readable := text.encode(errors="replace").decode()) != text
+            ):
+                raise InputError(_("“{text}” is not valid UTF-8.").format(text=readable))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(50_000)  # the usual 700 spends a fifth of the start-up on collecting nothing
     for stream in (sys.stdout, sys.stderr):
@@ -245,6 +256,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     module, function = arguments.handler.split(".")
     with use_language(arguments.language):
         try:
+            _check_text(arguments)
             getattr(importlib.import_module(f"vrpwdn_core.commands.{module}"), function)(arguments)
         except VrpwdnError as error:
             print(error, file=sys.stderr)

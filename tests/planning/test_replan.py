@@ -116,6 +116,14 @@ def test_a_delay_holds_through_the_next_re_plan(shared_workspace, day):
     assert ahead[0].arrive >= 600
 
 
+@pytest.mark.parametrize("minutes", [2, 60])
+def test_a_second_re_plan_does_not_add_to_a_delay(shared_workspace, minutes):
+    plan = make_plan(shared_workspace, ["H0001"], numbered_crew(1))
+    late = again(shared_workspace, plan, 452, late={"Technician 1": minutes})
+    home = again(shared_workspace, late, 458).routes[0].stops[-1].arrive
+    assert home == pytest.approx(plan.routes[0].stops[-1].arrive + minutes)
+
+
 def test_someone_who_is_home_can_go_out_again(shared_workspace):
     plan = make_plan(shared_workspace, ["H0001"], numbered_crew(1), sample_limit=120)
     new = again(shared_workspace, plan, 780, urgent=(shared_workspace.register().sites["H0001"],))

@@ -44,6 +44,21 @@ def test_a_day_is_shown_issued_recorded_and_reported(run, plan_day):
     assert [site["due"] for site in due] == sorted(site["due"] for site in due)
 
 
+def test_an_entry_about_an_earlier_visit_leaves_the_second_try_open(run, plan_day):
+    def record(plan_id, *options):
+        run("record", plan_id, "--site", "H0001", "--status", *options)
+        route = run("show", newest, "--json")["routes"][0]
+        return [stop["status"] for stop in route["stops"] if stop["site"] == "H0001"]
+
+    newest = plan_day("--technicians", 1)["id"]
+    run("issue", "1")
+    record("1", "failed")
+    newest = run("replan", "1", "--at", "12:00", "--add", "H0001", "--json", *QUICKLY)["id"]
+    assert record("1", "failed") == ["failed", "planned"]
+    assert record("2", "done", "--at", "08:00") == ["done", "planned"]
+    assert record("2", "failed") == ["done", "failed"]
+
+
 def test_a_withdrawn_plan_books_no_site_and_one_under_way_stays_issued(run, plan_day, workspace):
     def is_due():
         return "H0001" in {s["site"] for s in run("due", "--date", later(400), "--json")["sites"]}
@@ -82,6 +97,8 @@ def test_bad_input_names_its_cause_and_changes_nothing(run, plan_day, workspace)
         "not a time of day": ("record", "1", "--site", "H0001", "--at", "25:00", *done),
         "has no time": ("record", "1", "--site", "H0001", "--status", "planned", "--at", "09:00"),
         "at most 2000": ("record", "1", "--site", "H0001", "--note", "x" * 2001, *done),
+        "not valid UTF-8": ("record", "1", "--site", "H0001", "--note", "caf\udce9", *done),
+        "longer than 24 hours": ("replan", "1", "--at", "08:00", "--late", "Technician 1=1e9"),
         "W001 is not out": ("keys", "--returned", "W001"),
         "not recorded as brought back": ("keys", "--not-returned", "W001"),
         "not in the register": ("history", "nowhere"),

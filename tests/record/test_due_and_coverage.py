@@ -1,6 +1,7 @@
 """What is due, and how well the frequencies were kept, as both follow from the record."""
 
 import itertools
+from dataclasses import replace
 
 import pytest
 
@@ -69,6 +70,27 @@ def test_a_new_site_is_not_missed_before_it_was_there(workspace):
     assert counted(workspace, -30, 5) == {"due": 1, "open": 1}
 
 
+@pytest.mark.parametrize(
+    "changes", [{"retired": True}, {"every_days": 90}, {"every_days": None}, None]
+)
+def test_editing_or_removing_a_site_leaves_its_past_as_it_was(workspace, changes):
+    keep_frequencies(workspace, {"H0001": (10, later(-35))})
+    edit(workspace, "H0001", lat=36.31)  # a real site now
+    sample(workspace, "H0001", -25)
+    site = workspace.register().sites["H0001"]
+    workspace.change_sites([site], [replace(site, **changes)] if changes else [])
+    assert counted(workspace, -30, 9) == {"due": 3, "done": 1, "missed": 2}
+    workspace.undo_site_change(workspace.last_site_change()[0])
+    assert counted(workspace, -30, 9) == {"due": 4, "done": 1, "missed": 2, "open": 1}
+
+
+def test_a_first_sample_is_in_time_whatever_the_period(workspace):
+    keep_frequencies(workspace, {"H0001": (7, None)})
+    sample(workspace, "H0001", -1)
+    assert counted(workspace, -3, 0) == {"due": 1, "done": 1}
+    assert counted(workspace, -10, 0) == {"due": 2, "done": 1, "missed": 1}
+
+
 @pytest.mark.parametrize("days", list(itertools.permutations((-20, -8, -1))))
 def test_the_order_in_which_visits_are_entered_does_not_matter(workspace, days):
     keep_frequencies(workspace, {"H0001": (10, later(-30))})
@@ -84,6 +106,13 @@ def test_one_visit_ticked_in_two_plans_counts_once_until_both_are_taken_back(wor
         assert counted(workspace, -5, 0) == {"due": 1, "done": 1}
         tick(workspace, plan, "H0001", Status.PLANNED)
     assert counted(workspace, -5, 0) == {"due": 1, "missed": 1}
+
+
+def test_a_file_that_sets_a_stated_date_back_is_taken_with_a_warning(workspace, run, write):
+    edit(workspace, "H0001", last_sampled=TODAY)
+    run("sites", "import", write("older.csv", f"id,last_sampled\nH0001,{later(-9)}"))
+    assert "goes back to an earlier date (1): H0001" in run.warnings
+    assert workspace.register().sites["H0001"].last_sampled == later(-9)
 
 
 @pytest.mark.parametrize("options", [(), ("--replace",)])

@@ -45,6 +45,25 @@ def test_the_holder_returns_the_key_and_may_open_the_well(workspace, yesterday, 
     assert workspace.keys_out()["W001"].date == yesterday.date
 
 
+def test_a_plan_made_before_the_key_was_kept_assumes_no_pickup_of_it(workspace):
+    earlier = issued(workspace, ["W001"], [HOLDER], date=later(-1))
+    plan = issued(workspace, ["W001"], [HOLDER])
+    tick(workspace, earlier, "W001", Status.FAILED, Action.KEY_RETURN)
+    new = replanned(workspace, plan, 720)
+    audit(new, CARRIED)
+    assert key_visits(new.routes[0]) == [(Action.KEY_RETURN, ("W001",))]
+
+
+@pytest.mark.parametrize(("collected_again", "keys_out"), [(482, []), (700, ["W001"])])
+def test_a_pickup_in_a_second_plan_is_new_only_after_the_return(
+    workspace, collected_again, keys_out
+):
+    first, second = (issued(workspace, ["W001"], [HOLDER]) for _twice in range(2))
+    tick(workspace, first, "W001", action=Action.KEY_RETURN)
+    tick(workspace, second, "W001", action=Action.KEY_PICKUP, finished=collected_again)
+    assert list(workspace.keys_out()) == keys_out
+
+
 def test_a_stranded_technicians_key_is_known_the_next_day(workspace):
     plan = issued(workspace, ["W001"], [HOLDER])
     replanned(workspace, plan, stop_at(plan, "W001").begin, stranded=(HOLDER.name,))

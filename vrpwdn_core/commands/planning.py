@@ -2,9 +2,10 @@
 
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from vrpwdn_core.commands.common import announce_compiling, author_of, budget_of, note, print_json
-from vrpwdn_core.commands.plans import newest_revision, print_plan
+from vrpwdn_core.commands.plans import newest_revision, print_plan, warn_if_to_come
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import (
@@ -50,11 +51,13 @@ def _crew(workspace: Workspace, arguments: Namespace) -> tuple[Technician, ...]:
     size, start, shift = arguments.technicians, arguments.start, arguments.shift
     if (size, start, shift) == (None, None, None):
         return workspace.crew()
-    return numbered_crew(
+    crew = numbered_crew(
         DEFAULT_CREW_SIZE if size is None else min(size, MOST_TECHNICIANS + 1),
         DEFAULT_START if start is None else start,
         DEFAULT_SHIFT_MINUTES if shift is None else shift,
     )
+    leave = {(one.id, one.name): one.leave for one in workspace.get(CREW)}
+    return tuple(replace(one, leave=leave.get((one.id, one.name), ())) for one in crew)
 
 
 def plan(arguments: Namespace) -> None:
@@ -110,6 +113,7 @@ def replan_day(arguments: Namespace) -> None:
     new = replan.replan_day(
         workspace, old, events, budget, author, assume=not arguments.as_ticked, failed=failed
     )
+    warn_if_to_come(workspace, new, events.at)
     for line in describe_changes(old, new):
         note(line)
     _show(workspace, new, arguments, changed_routes(new))

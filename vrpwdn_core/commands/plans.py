@@ -16,7 +16,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import key_out_text, left_out_text, loan_text
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
-from vrpwdn_core.model.units import show_clock, show_date, show_duration
+from vrpwdn_core.model.units import minutes_into, show_clock, show_date, show_duration
 from vrpwdn_core.planning import revisions
 from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.day import day_seconds
@@ -33,6 +33,11 @@ def newest_revision(workspace: Workspace, plan_id: str) -> Plan:
     if plan.id != plan_id:
         note(_("Going on from the newest revision of that day, plan {id}.").format(id=plan.id))
     return plan
+
+
+def warn_if_to_come(workspace: Workspace, plan: Plan, minutes: float) -> None:
+    if minutes > minutes_into(plan.date, workspace.now()):
+        note(_("That time is still to come. Check the plan's date, the time and the time zone."))
 
 
 def show(arguments: Namespace) -> None:

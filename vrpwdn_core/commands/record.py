@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from vrpwdn_core.commands.common import author_of, note, print_json
-from vrpwdn_core.commands.plans import newest_revision
+from vrpwdn_core.commands.plans import newest_revision, warn_if_to_come
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.export.text import listed, plain, status_label
 from vrpwdn_core.i18n import _
@@ -11,14 +11,14 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import loan_text
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.units import minutes_into, show_date, show_number
+from vrpwdn_core.model.units import show_date, show_number
 from vrpwdn_core.planning import reports
 from vrpwdn_core.planning.due import due_sites
 from vrpwdn_core.planning.progress import minutes_in_plan
 from vrpwdn_core.planning.record import history as site_record
 from vrpwdn_core.planning.record.coverage import Outcome, total
 from vrpwdn_core.planning.record.coverage import coverage as count_coverage
-from vrpwdn_core.planning.record.finding import find_stop
+from vrpwdn_core.planning.record.finding import find_stops, stop_meant
 from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
 from vrpwdn_core.planning.record.stops import record_stop
 from vrpwdn_core.planning.workspace import Workspace
@@ -28,10 +28,11 @@ from vrpwdn_core.sites.ids import IdIndex
 def record(arguments: Namespace) -> None:
     workspace, status = Workspace(), Status(arguments.status)
     plan = newest_revision(workspace, arguments.plan_id)
-    route, stop = find_stop(
-        workspace, plan, arguments.site, Action(arguments.action), arguments.technician, status
-    )
     finished = None if arguments.at is None else minutes_in_plan(plan, arguments.at)
+    stops = find_stops(
+        workspace, plan, arguments.site, Action(arguments.action), arguments.technician
+    )
+    route, stop = stop_meant(stops, workspace.plan(arguments.plan_id), plan, status, finished)
     record_stop(
         workspace,
         plan.id,
@@ -40,10 +41,10 @@ def record(arguments: Namespace) -> None:
         status=status,
         finished=finished,
         note=arguments.note,
-        technician=arguments.technician and route.technician.id,
+        technician=route.technician.id if arguments.technician else None,
     )
-    if status is not Status.PLANNED and (finished or 0) > minutes_into(plan.date, workspace.now()):
-        note(_("That time is still to come. Check the plan's date, the time and the time zone."))
+    if status is not Status.PLANNED:
+        warn_if_to_come(workspace, plan, finished or 0)
     who = show_name(route.technician.name)
     print(f"{listed((who, stop.site, stop.action.label))}: {status_label(status)}")
 

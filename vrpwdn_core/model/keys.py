@@ -23,6 +23,7 @@ class Loan:
     name: str
     assumed: bool  # nobody confirmed any stop that shows it
     returned: bool = False  # on that day's route, or outside any plan
+    returned_at: dt.datetime | None = None  # if on that day's route
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -77,6 +78,7 @@ def _route_moves(plan: Plan, route: Route) -> KeyMoves:
                 name=technician.name,
                 assumed=stop.assumed and (earlier is None or earlier.assumed),
                 returned=is_back,
+                returned_at=moment_of(plan.date, stop.finished_or_planned) if is_back else None,
             )
             if is_back:
                 del pickups[well]
@@ -96,8 +98,13 @@ def _keys_shown_by(stop: Stop) -> tuple[str, ...]:
 
 def open_loan(loans: Iterable[Loan], late_returns: Sequence[LateReturn]) -> Loan | None:
     """Of all the loans of one key, the one that is still out."""
-    current = None
+    current, returned_at = None, dict[str, dt.datetime]()
     for loan in sorted(loans, key=lambda loan: (loan.taken, not loan.returned)):
+        # The same pick-up, ticked in a second plan of that date.
+        if loan.taken < returned_at.get(loan.technician, dt.datetime.min) and not loan.returned:
+            continue
+        if loan.returned_at and not loan.assumed:
+            returned_at[loan.technician] = loan.returned_at
         # A later pick-up proves that the key had come back, but a merely assumed one does not.
         if current and loan.assumed and not current.assumed:
             continue

@@ -75,5 +75,10 @@ class Site:
         return (self.lat, self.lon)
 
     @property
+    def frequency(self) -> int | None:
+        """`every_days`, while the site is one to sample."""
+        return self.every_days if self.kind.is_sampled and not self.retired else None
+
+    @property
     def key_returns_to(self) -> str:
         return self.return_center or self.key_center

@@ -7,7 +7,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import show_clock
+from vrpwdn_core.model.units import MINUTES_PER_DAY, show_clock
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +44,8 @@ def check_events(plan: Plan, events: Events) -> None:
     ]
     if any(minutes < 0 for minutes in events.late.values()):
         problems.append(_("A delay cannot be negative."))
+    if any(minutes > MINUTES_PER_DAY for minutes in events.late.values()):
+        problems.append(_("A delay cannot be longer than 24 hours."))
     if plan.replanned_at is not None and events.at < plan.replanned_at:
         message = _("This day was last re-planned at {time}. Choose that time or a later one.")
         problems.append(message.format(time=show_clock(plan.replanned_at)))

@@ -33,7 +33,18 @@ def preview_sites(
     """`options` are those of `preview_import`."""
     area, today = workspace.streets().bounds, workspace.today()
     preview = preview_import(tables, register.sites, area=area, today=today, **options)
-    return _keeping_recorded_dates(preview, register)
+    preview = _keeping_recorded_dates(preview, register)
+    # Such a file may be a correction, so it is taken, but it may as well be out of date.
+    earlier = [
+        site.id
+        for site in preview.changed
+        if site.point == register.sites[site.id].point
+        and (site.last_sampled or dt.date.min)
+        < (register.sites[site.id].last_sampled or dt.date.min)
+    ]
+    text = _("Sites whose last sample goes back to an earlier date ({count}): {sites}.")
+    warnings = [text.format(count=len(earlier), sites=some_of(earlier))] if earlier else []
+    return replace(preview, warnings=(*preview.warnings, *warnings))
 
 
 def _keeping_recorded_dates(preview: Preview, register: Register) -> Preview:

@@ -153,7 +153,8 @@ def assume_until(
             holders |= dict.fromkeys(set(stop.wells) - _returned_after(stops, position), technician)
         elif stop.action is Action.KEY_RETURN:
             held = [well for well in stop.wells if holders.get(well) == technician]
-            if not held:
+            pickups = _pickups_for(stop, stops[:position])
+            if not held or any(pickup.status is Status.PLANNED for pickup in pickups):
                 continue
             holders = {well: who for well, who in holders.items() if well not in held}
         elif stop.action is Action.SAMPLE and plan.sites[stop.site].key_center:

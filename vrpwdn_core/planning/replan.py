@@ -113,7 +113,7 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
     for old, standing, stops in zip(plan.routes, day.standings, day.stops, strict=True):
         route = with_pins(replace(standing.route, stops=stops, locked=False), day.pinned)
         is_late = old.technician.name in events.late
-        routes.append(replace(route, ready_at=standing.free_at) if is_late else route)
+        routes.append(replace(route, ready_at=standing.sets_off_at) if is_late else route)
     new_places = (site.id for site in events.urgent if site.id not in register.sites)
     revised = replace(
         plan,

@@ -27,6 +27,11 @@ class Standing:
     held: frozenset[str]  # the wells whose keys they have after the fixed stops
 
     @property
+    def sets_off_at(self) -> float:
+        """From their last fixed stop, so as to be at `place` when they are free."""
+        return self.free_at - (self.approach.drive_minutes if self.approach else 0)
+
+    @property
     def is_out(self) -> bool:
         return bool(self.fixed) and self.fixed[-1].action is not Action.END
 
@@ -55,8 +60,9 @@ def standing_of(
         s.status is not Status.PLANNED and not s.assumed and s.begin >= route.ready_at
         for s in route.stops
     )
+    left_at = max(free_at, route.ready_at if is_held_up else 0)
     approach, target = None, ahead[0] if fixed and ahead else None
-    if target and target not in outdated and _is_driving_to(target, free_at, at):
+    if target and target not in outdated and _is_driving_to(target, left_at, at):
         needs = {Action.KEY_RETURN: set(target.wells)}.get(target.action, set())
         if any(target.site in stop.wells for stop in route.stops):
             needs.add(target.site)

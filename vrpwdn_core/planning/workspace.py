@@ -23,7 +23,7 @@ from vrpwdn_core.paths import shipped, workspace_folder
 from vrpwdn_core.planning.settings import Preferences, WorkingDays
 from vrpwdn_core.sites.register import check_register
 from vrpwdn_core.sites.sample import generate_sample, load_sample
-from vrpwdn_core.store import keys, plans, record, register, streets
+from vrpwdn_core.store import frequencies, keys, plans, record, register, streets
 from vrpwdn_core.store.database import Database, expect_unchanged, get_document, put_document
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
@@ -170,7 +170,7 @@ class Workspace:
         today = self.today()
         with self.database.writing() as connection:
             register.apply(connection, change)
-            register.note_first_due(connection, change, today)
+            frequencies.keep(connection, change.before, change.after, today)
             if problems := check_register(register.read_all(connection)):
                 raise InputError(_("Nothing was changed."), problems)
 
@@ -186,8 +186,11 @@ class Workspace:
         return (newest, self.remember("change", stamp, lambda: counts(newest))) if newest else None
 
     def undo_site_change(self, change_id: int) -> None:
+        today = self.today()
         with self.database.writing() as connection:
+            change = register.read_change(connection, change_id)
             register.undo(connection, change_id)
+            frequencies.keep(connection, change.after, change.before, today)
 
     def streets_info(self) -> StreetsInfo:
         with self.database.reading() as connection:

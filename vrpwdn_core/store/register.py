@@ -1,6 +1,5 @@
 """The register of sites, and the changes to it that can be undone."""
 
-import datetime as dt
 import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -86,23 +85,6 @@ def apply(connection: Connection, change: Change) -> None:
     write(connection, change.after, remove=change.before)
     newest = connection.execute("INSERT INTO site_changes (body) VALUES (?)", (pack(change),))
     connection.execute("DELETE FROM site_changes WHERE id <= ? - ?", (newest.lastrowid, UNDO_DEPTH))
-
-
-def note_first_due(connection: Connection, change: Change, today: dt.date) -> None:
-    """Keep the day on which a site without any sample got its frequency.
-
-    Sites from before the record began have none: nothing says since when they were due.
-    """
-    had_frequency = {site.id for site in change.before if site.every_days}
-    new = [s for s in change.after if s.every_days and not s.last_sampled]
-    if record.visits_stamp(connection):
-        rows = ((site.id, str(today)) for site in new if site.id not in had_frequency)
-        connection.executemany("INSERT OR REPLACE INTO first_due VALUES (?, ?)", rows)
-
-
-def first_due(connection: Connection) -> dict[str, dt.date]:
-    rows = connection.execute("SELECT site, date FROM first_due")
-    return {site_id: dt.date.fromisoformat(date) for site_id, date in rows}
 
 
 def last_change_id(connection: Connection) -> int | None:

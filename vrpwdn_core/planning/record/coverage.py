@@ -3,8 +3,8 @@
 import datetime as dt
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from vrpwdn_core.errors import InputError
@@ -14,7 +14,7 @@ from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.planning.lookup import site_districts
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.values import fold
-from vrpwdn_core.store import record, register
+from vrpwdn_core.store import frequencies, record
 
 
 class Outcome(StrEnum):
@@ -54,55 +54,73 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
     sites, today = workspace.register().sites, workspace.today()
     visits: dict[str, dict[dt.date, Visit]] = defaultdict(dict)
     with workspace.database.reading() as connection:
-        earlier, first_due = record.last_visits(connection, first), register.first_due(connection)
+        earlier, past = record.last_visits(connection, first), frequencies.past(connection)
         # One visit ticked in two plans is one visit, and confirmed if either tick is.
         for visit in sorted(record.visits_since(connection, first), key=lambda v: not v.assumed):
             visits[visit.site][visit.date] = visit
+    removed = {i: replace(was[-1][1], retired=True) for i, was in past.items() if i not in sites}
     district = site_districts(workspace)
     counts: Coverage = defaultdict(Tally)
-    for site in sites.values():
-        # A site without samples that is older than the record counts as due all through the period.
-        start = first_due.get(site.id, min(first, today))
-        done = (visit for _date, visit in sorted(visits[site.id].items()))
-        for date, outcome, is_assumed in (
-            *_settled(done, earlier.get(site.id), start),
-            *_unsettled(site, start, last, today),
+    for site in (sites | removed).values():
+        schedule = _Schedule(site, past.get(site.id, ()), min(first, today))
+        done = [visit for _date, visit in sorted(visits[site.id].items())]
+        for date, outcome, is_assumed in _samples(
+            schedule, done, earlier.get(site.id), last, today
         ):
             if first <= date <= last:
-                tally = counts[site.kind, district[site.id]]
+                tally = counts[site.kind, district.get(site.id, "")]
                 tally.outcomes[outcome] += 1
                 tally.assumed += is_assumed
     return dict(counts)
 
 
-def _settled(visits: Iterable[Visit], previous: dt.date | None, start: dt.date) -> Iterator[Sample]:
+@dataclass(frozen=True)
+class _Schedule:
+    site: Site
+    past: Sequence[tuple[dt.date, Site]]  # the site as it was before each of these dates
+    start: dt.date  # when a site without samples is first due, unless `past` says
+
+    def due_dates(
+        self, sampled: dt.date | None, last: dt.date, usual: int | None
+    ) -> Iterator[dt.date]:
+        """After a sample and up to `last`. `usual` is the frequency if no change is known."""
+        spans = [(until, site.frequency) for until, site in self.past]
+        since = dt.date.min
+        for until, every_days in (*spans, (dt.date.max, self.site.frequency if spans else usual)):
+            if every_days:
+                step = dt.timedelta(every_days)
+                due = sampled + step if sampled else self.start if since == dt.date.min else since
+                while due < until and due <= last:
+                    if due >= since:
+                        yield due
+                    due += step
+            since = until
+
+
+def _samples(
+    schedule: _Schedule,
+    visits: Iterable[Visit],
+    previous: dt.date | None,
+    last: dt.date,
+    today: dt.date,
+) -> Iterator[Sample]:
     """A late visit makes up for the last due date before it; any earlier ones were missed."""
     for visit in visits:
         known = [day for day in (previous, visit.sampled_before) if day and day < visit.date]
-        due, step = visit.date, dt.timedelta(visit.every_days or 0)
-        if step and (known or not visit.sampled_before):
-            due = max(known) + step if known else start
-            while due + step <= visit.date:
-                yield due, Outcome.MISSED, False
-                due += step
-        if not known and due == start:
-            due = visit.date  # a site's very first sample has one interval to be taken in
+        dates = []
+        if known or not visit.sampled_before:
+            dates = list(schedule.due_dates(max(known, default=None), visit.date, visit.every_days))
+        yield from ((due, Outcome.MISSED, False) for due in dates[:-1])
+        is_late = known and dates and dates[-1] < visit.date  # a site's very first sample never is
         yield (
-            min(due, visit.date),
-            Outcome.LATE if due < visit.date else Outcome.DONE,
-            visit.assumed,
+            (dates[-1], Outcome.LATE, visit.assumed)
+            if is_late
+            else (visit.date, Outcome.DONE, visit.assumed)
         )
         previous = visit.date
-
-
-def _unsettled(site: Site, start: dt.date, last: dt.date, today: dt.date) -> Iterator[Sample]:
-    """The due dates after the site's last sample."""
-    if site.every_days and site.kind.is_sampled and not site.retired:
-        step = dt.timedelta(site.every_days)
-        due = site.last_sampled + step if site.last_sampled else start
-        while due <= last:
-            yield due, Outcome.MISSED if due < today else Outcome.OPEN, False
-            due += step
+    sampled = max(filter(None, (previous, schedule.site.last_sampled)), default=None)
+    for due in schedule.due_dates(sampled, last, schedule.site.frequency):
+        yield due, Outcome.MISSED if due < today else Outcome.OPEN, False
 
 
 def total(tallies: Iterable[Tally]) -> Tally:

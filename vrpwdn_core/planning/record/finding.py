@@ -1,6 +1,6 @@
 """Finding the stop that somebody means by a site, a task and perhaps a technician."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -24,13 +24,12 @@ def technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
     raise InputError(message.format(name=name, names=names))
 
 
-def find_stop(
-    workspace: Workspace, newest: Plan, site: str, action: Action, name: str | None, status: Status
-) -> tuple[Route, Stop]:
-    """The stop to give `status`. A key visit is named by its center, or by its only well.
+def find_stops(
+    workspace: Workspace, newest: Plan, site: str, action: Action, name: str | None
+) -> list[tuple[Route, Stop]]:
+    """The day's stops of this kind, in order. A key visit is named by its center or its only well.
 
-    Of several visits it is the first that is open or else the last; to take one back, the last
-    that is recorded. Raises InputError if there is none, or if several technicians have one.
+    Raises InputError if there is none, or if several technicians have such a key visit.
     """
     who = name and technician_id(newest, name, workspace.get(CREW))
     with workspace.database.reading() as connection:
@@ -53,13 +52,33 @@ def find_stop(
     if action is not Action.SAMPLE and len(names) > 1:
         message = _("Several technicians have this stop at {id}: {names}. Say which is meant.")
         raise InputError(message.format(id=site_id, names=_(", ").join(names)))
-    found.sort(key=lambda pair: pair[1].begin)
-    still_open = [pair for pair in found if pair[1].status is Status.PLANNED]
-    recorded = [pair for pair in found if pair[1].status is not Status.PLANNED]
-    route, stop = (
-        recorded[-1:] + still_open if status is Status.PLANNED else still_open + recorded[-1:]
-    )[0]
-    if site_id != stop.site and len(stop.wells) > 1:
-        message = _("The keys of {wells} change hands together. Record the stop at {center}.")
-        raise InputError(message.format(wells=_(", ").join(stop.wells), center=stop.site))
-    return route, stop
+    for _route, stop in found:
+        if site_id != stop.site and len(stop.wells) > 1:
+            message = _("The keys of {wells} change hands together. Record the stop at {center}.")
+            raise InputError(message.format(wells=_(", ").join(stop.wells), center=stop.site))
+    return sorted(found, key=lambda pair: pair[1].begin)
+
+
+def stop_meant(
+    stops: Sequence[tuple[Route, Stop]],
+    named: Plan,
+    newest: Plan,
+    status: Status,
+    finished: float | None,
+) -> tuple[Route, Stop]:
+    """Of several visits, the first that is open, unless the entry is about one that is recorded.
+
+    It is if it takes a status back, if its time is not after the last re-plan, or if it repeats
+    what was said of a stop of the `named`, replaced revision.
+    """
+    still_open = [pair for pair in stops if pair[1].status is Status.PLANNED]
+    recorded = [pair for pair in stops if pair[1].status is not Status.PLANNED]
+    if not recorded:
+        return still_open[0]
+    if finished is not None and (finished <= (newest.replanned_at or 0) or not still_open):
+        return min(recorded, key=lambda pair: abs(pair[1].finished_or_planned - finished))
+    old_ids = {s.id for route in named.routes for s in route.stops} if named.id != newest.id else ()
+    repeated = [pair for pair in recorded if pair[1].id in old_ids and pair[1].status is status]
+    if repeated and finished in (None, repeated[-1][1].finished):
+        return repeated[-1]
+    return recorded[-1] if status is Status.PLANNED or not still_open else still_open[0]

@@ -27,7 +27,8 @@ _TABLES = (
     "CREATE TABLE handouts (id INTEGER PRIMARY KEY, plan INTEGER NOT NULL, body TEXT NOT NULL)",
     "CREATE INDEX handouts_by_plan ON handouts (plan)",
     "CREATE INDEX plans_by_date ON plans (date)",
-    "CREATE TABLE first_due (site TEXT PRIMARY KEY, date TEXT NOT NULL)",
+    """CREATE TABLE past_frequencies (
+        id INTEGER PRIMARY KEY, until TEXT NOT NULL, site TEXT NOT NULL)""",
     # The rest is derived from the entries, and filled once all steps have run.
     """CREATE TABLE visits (
         day INTEGER NOT NULL, site TEXT NOT NULL, date TEXT NOT NULL, assumed INTEGER NOT NULL,

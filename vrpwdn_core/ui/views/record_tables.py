@@ -41,7 +41,9 @@ def _entries(entries: history.History, if_empty: str) -> None:
             (
                 history.when_text(entry),
                 entry.site,
-                f"{history.what_text(entry, is_replaced)}\n{show_name(entry.name)}\n{entry.note or ''}",
+                "\n".join(
+                    (history.what_text(entry, is_replaced), show_name(entry.name), entry.note or "")
+                ),
                 f"{entry.author}\n{history.entered_text(entry)}",
             )
             for entry, is_replaced in entries
