@@ -1,70 +1,122 @@
-"""Thirty days planned at once, beside taking each day's due sites and routing them."""
+"""Eight weeks by a calendar that is planned anew each week, beside taking each day's due sites."""
 
+import argparse
 import datetime as dt
 import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from benchmarks.common import TODAY, mashhad, print_table
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.calendar import calendar_seconds, lateness, plan_calendar
 from vrpwdn_core.planning.day import DayRequest, day_seconds, plan_day
 from vrpwdn_core.planning.due import due_date
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 
-DAYS = 30
-LAST = TODAY + dt.timedelta(DAYS - 1)
-
-Schedule = tuple[Mapping[dt.date, Sequence[str]], float]  # the sites by day, and all the driving
+WEEKS = 8
+CALENDAR_DAYS = 30
 
 
-def day_by_day(workspace: Workspace) -> Schedule:
+class DrivenDay(NamedTuple):
+    date: dt.date
+    site_ids: Sequence[str]
+    travel_minutes: float
+
+
+class Outcome(NamedTuple):
+    visits: int
+    sizes: str
+    days_late: int
+    driving_a_visit: float
+
+
+def record_samples(workspace: Workspace, days: Iterable[DrivenDay]) -> None:
+    sampled = {site_id: day.date for day in days for site_id in day.site_ids}
+    before = [workspace.register().sites[site_id] for site_id in sampled]
+    workspace.change_sites(before, [replace(s, last_sampled=sampled[s.id]) for s in before])
+
+
+def day_by_day(workspace: Workspace, first: dt.date) -> list[DrivenDay]:
     """Each working day takes what is overdue, or would be by the next working day."""
     sites, working = dict(workspace.register().pickable), workspace.get(WORKING_DAYS)
-    schedule, driving = {}, 0.0
-    for date in (TODAY + dt.timedelta(offset) for offset in range(DAYS)):
-        horizon = min(working.next_after(date), LAST + dt.timedelta(1))
-        due = [i for i, site in sites.items() if (when := due_date(site, TODAY)) and when < horizon]
+    driven = []
+    for date in (first + dt.timedelta(offset) for offset in range(7 * WEEKS)):
+        next_day = working.next_after(date)
+        due = [i for i, s in sites.items() if (when := due_date(s, first)) and when < next_day]
         if date in working and due:
             request = DayRequest(site_ids=tuple(due), date=date, crew=numbered_crew())
             plan = plan_day(workspace, request, Budget(seconds=day_seconds(len(due))))
-            schedule[date] = [stop.site for route in plan.routes for stop in route.samples]
-            sites |= {i: replace(sites[i], last_sampled=date) for i in schedule[date]}
-            driving += plan.travel_minutes
-    return schedule, driving
+            site_ids = [stop.site for route in plan.routes for stop in route.samples]
+            sites |= {i: replace(sites[i], last_sampled=date) for i in site_ids}
+            driven.append(DrivenDay(date, site_ids, plan.travel_minutes))
+    return driven
 
 
-def all_at_once(workspace: Workspace) -> Schedule:
-    budget = Budget(seconds=calendar_seconds(DAYS))
-    days = plan_calendar(workspace, TODAY, DAYS, budget, crew=numbered_crew()).days
-    return {day.date: day.site_ids for day in days}, sum(day.travel_minutes for day in days)
+def week_by_week(workspace: Workspace, first: dt.date, seconds: float) -> list[DrivenDay]:
+    """Each week plans 30 days, and drives the first seven. Prints how level each calendar is."""
+    driven, rows = [], []
+    for start in (first + dt.timedelta(weeks=week) for week in range(WEEKS)):
+        budget = Budget(seconds=seconds)
+        calendar = plan_calendar(workspace, start, CALENDAR_DAYS, budget, crew=numbered_crew())
+        days = [DrivenDay(day.date, day.site_ids, day.travel_minutes) for day in calendar.days]
+        week = [day for day in days if (day.date - start).days < 7]
+        record_samples(workspace, week)
+        driven += week
+        visits = sum(len(day.site_ids) for day in days)
+        driving = sum(day.travel_minutes for day in days)
+        rows.append((len(rows) + 1, visits, day_sizes(days), driving / visits))
+    print_table(("Calendar of week", "Visits", "A day, against the mean", "Driving a visit"), rows)
+    return driven
+
+
+def day_sizes(days: Sequence[DrivenDay]) -> str:
+    sizes = [len(day.site_ids) for day in days]
+    fewest, most, mean = min(sizes), max(sizes), sum(sizes) / len(sizes)
+    return f"{fewest} to {most} ({fewest / mean - 1:+.0%} to {most / mean - 1:+.0%})"
+
+
+def outcome(sites: Iterable[Site], days: Sequence[DrivenDay], first: dt.date) -> Outcome:
+    """`sites` are as they were before the first day."""
+    dates, last = defaultdict(list), first + dt.timedelta(7 * WEEKS - 1)
+    for day in days:
+        for site_id in day.site_ids:
+            dates[site_id].append(day.date)
+    visits = sum(len(day.site_ids) for day in days)
+    late = sum(o.days for site in sites for o in lateness(site, dates[site.id], first, last))
+    return Outcome(visits, day_sizes(days), late, sum(day.travel_minutes for day in days) / visits)
 
 
 def main() -> None:
-    rows, per_visit = [], []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=calendar_seconds(CALENDAR_DAYS))
+    seconds = parser.parse_args().seconds
     with mashhad() as workspace:
-        for name, method in (("Day by day", day_by_day), ("Calendar", all_at_once)):
-            began = time.perf_counter()
-            schedule, driving = method(workspace)
-            seconds, dates = time.perf_counter() - began, defaultdict(list)
-            for date, site_ids in schedule.items():
-                for site_id in site_ids:
-                    dates[site_id].append(date)
-            sites = workspace.register().pickable.values()
-            late = sum(
-                o.days for site in sites for o in lateness(site, dates[site.id], TODAY, LAST)
-            )
-            sizes = list(map(len, schedule.values()))
-            per_visit.append(driving / sum(sizes))
-            rows.append(
-                (name, sum(sizes), f"{min(sizes)} to {max(sizes)}", late, per_visit[-1], seconds)
-            )
+        sites = list(workspace.register().pickable.values())
+        began = time.perf_counter()
+        daily = outcome(sites, day_by_day(workspace, TODAY), TODAY)
+        between = time.perf_counter()
+        weekly = outcome(sites, week_by_week(workspace, TODAY, seconds), TODAY)
+        ended = time.perf_counter()
     print_table(
-        ("Method", "Visits", "A day", "Days late, in all", "Driving a visit", "Seconds"), rows
+        (
+            "Method",
+            "Visits",
+            "A day, against the mean",
+            "Days late, in all",
+            "Driving a visit",
+            "Seconds",
+        ),
+        [("Day by day", *daily, between - began), ("Calendar", *weekly, ended - between)],
     )
-    print(f"\nThe calendar drives {1 - per_visit[1] / per_visit[0]:.1%} less a visit.")
+    print(
+        f"\nFrom a {TODAY:%A}, the calendar drives "
+        f"{1 - weekly.driving_a_visit / daily.driving_a_visit:.1%} less a visit, "
+        f"and makes {weekly.visits / daily.visits - 1:.1%} more visits."
+    )
 
 
 if __name__ == "__main__":

@@ -1,0 +1,140 @@
+"""A calendar's first draft: a day for every visit, level before any route is known."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vrpwdn_core.model.units import Floats, Ints
+from vrpwdn_core.planning.demand import Demand, Period
+from vrpwdn_core.planning.levelling import LEVEL_TOLERANCE, WORKING_TOLERANCE, Band, Option, allot
+
+FEWEST_TO_LEVEL = 8  # visits a day; fewer are better gathered into a few trips
+FEWEST_TO_DELAY = 20  # visits a day; fewer are no reason to make a site late
+MOST_DELAY = 7  # days by which levelling may make a site late
+LOOK_AHEAD = 0.1  # of the calendar's length: sites that fall due so soon after it are drawn in
+SPARE_VISIT_PRICE = 150.0  # of any other visit that the frequencies do not ask for
+SECTOR_PRICES = (0.0, 4.0, 6.0)  # of a visit in its day's sector, in the next one, and elsewhere
+FULL_CREW_SHARE = 0.9  # of the shifts; from here on, routing will leave some visits out
+FULL_CREW_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True)
+class Draft:
+    days: list[tuple[int, ...]]  # by site
+    aim: Band  # what the search steers for
+    bounds: Band  # what it must keep to
+
+
+def draft_calendar(
+    demands: Sequence[Demand],
+    bearings: Floats,
+    period: Period,
+    miss_price: float,
+    drive_minutes: float,
+) -> Draft:
+    """Choose the days of each site's visits.
+
+    `bearings` are the sites' directions from the depot, and `drive_minutes` is a guess at the
+    driving that a visit takes.
+    """
+    drafter = _Drafter(demands, bearings, period, miss_price, drive_minutes)
+    due = [(d, len(d.fewest_visits(period))) for d in demands if d.due < period.length]
+    daily = sum(visits for _demand, visits in due) / len(period.dates)
+    if daily < FEWEST_TO_LEVEL:
+        unlimited = Band.unlimited(len(period.dates))
+        return Draft(drafter.choose_days(unlimited, 0, look_ahead=0), unlimited, unlimited)
+    work = sum(visits * (demand.service_minutes + drive_minutes) for demand, visits in due)
+    aim, bounds = (Band.around(period.shares, t) for t in (WORKING_TOLERANCE, LEVEL_TOLERANCE))
+    is_full = work > FULL_CREW_SHARE * period.minutes.sum()
+    band = Band.around(period.shares, FULL_CREW_TOLERANCE) if is_full else aim
+    look_ahead = round(LOOK_AHEAD * period.length)
+    if daily >= FEWEST_TO_DELAY:
+        days = drafter.choose_days(band, MOST_DELAY, look_ahead)
+        if bounds.misses(day_counts(days, period)).max() <= 1:  # the search mends a rounding
+            return Draft(days, aim, bounds)
+    # Lateness would buy no level calendar, so the due dates come first.
+    days = drafter.choose_days(band, 0, look_ahead)
+    counts = day_counts(days, period)
+    if bounds.misses(counts).max() <= 1:
+        return Draft(days, aim, bounds)
+    return Draft(days, aim.widened_to(counts), bounds.widened_to(counts))
+
+
+def day_counts(days_by_site: Sequence[Sequence[int]], period: Period) -> Ints:
+    visits = np.array([day for days in days_by_site for day in days], int)
+    return np.bincount(visits, minlength=len(period.dates))
+
+
+class _Drafter:
+    """Each weekday has a sector of the town, so that a day's visits start out near each other."""
+
+    def __init__(
+        self,
+        demands: Sequence[Demand],
+        bearings: Floats,
+        period: Period,
+        miss_price: float,
+        drive_minutes: float,
+    ) -> None:
+        self.period, self.miss_price, self.drive_minutes = period, miss_price, drive_minutes
+        self.site_count = len(demands)
+        weekdays = sorted({date.weekday() for date in period.dates})
+        self.sectors = len(weekdays)
+        self.day_sectors = [weekdays.index(date.weekday()) for date in period.dates]
+        # Sites that are alike share their variables, which keeps the program small.
+        self.groups: dict[tuple[Demand, int], list[int]] = defaultdict(list)
+        for rank, site in enumerate(np.argsort(bearings, kind="stable").tolist()):
+            self.groups[demands[site], rank * self.sectors // len(demands)].append(site)
+
+    def choose_days(self, band: Band, most_delay: int, look_ahead: int) -> list[tuple[int, ...]]:
+        """By site, the days of its visits. The band yields rather than pass `most_delay`."""
+        patterns = {
+            demand: list(self._patterns(demand, most_delay, look_ahead))
+            for demand in {demand for demand, _sector in self.groups}
+        }
+        options = [
+            Option(
+                group,
+                days,
+                price + (self._sector_price(sector, days[0]) if days else 0),
+                demand.service_minutes + self.drive_minutes,
+            )
+            for group, (demand, sector) in enumerate(self.groups)
+            for days, price in patterns[demand]
+        ]
+        sizes = [len(sites) for sites in self.groups.values()]
+        takers = allot(options, sizes, band, self.miss_price, self.period.minutes).takers
+        members = [iter(sites) for sites in self.groups.values()]
+        chosen: list[tuple[int, ...]] = [()] * self.site_count
+        for option, count in zip(options, takers.tolist(), strict=True):
+            for _taker in range(count):
+                chosen[next(members[option.group])] = option.days
+        return chosen
+
+    def _sector_price(self, sector: int, day: int) -> float:
+        apart = abs(sector - self.day_sectors[day])
+        return SECTOR_PRICES[min(apart, self.sectors - apart, len(SECTOR_PRICES) - 1)]
+
+    def _patterns(
+        self, demand: Demand, most_delay: int, look_ahead: int
+    ) -> Iterator[tuple[tuple[int, ...], float]]:
+        """No visits at all, then the visits that follow from each first day; with their prices."""
+        period, fewest = self.period, demand.fewest_visits(self.period)
+        needed = len(fewest) if demand.due < period.length + look_ahead else 0
+        yield (), demand.price((), period) + needed * demand.skip_price
+        if not fewest:
+            return
+        # A backlog may wait for up to its interval, which is enough to spread it evenly.
+        delay = max(most_delay, demand.every) if demand.is_backlog else most_delay
+        deadline = max(demand.due, period.offsets[fewest[0]]) + delay
+        for day in demand.open_days:
+            days = demand.visits_from(day, period)
+            price = demand.price(days, period) + SPARE_VISIT_PRICE * max(0, len(days) - needed)
+            if period.offsets[day] > deadline:
+                # Dearer than one day's excess and another's shortfall, and cheaper than no visit.
+                price += 3 * self.miss_price + demand.skip_price * max(0, needed - len(days))
+            if price < math.inf:
+                yield days, price
