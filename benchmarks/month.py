@@ -59,8 +59,8 @@ def day_by_day(workspace: Workspace, first: dt.date) -> list[DrivenDay]:
 def week_by_week(workspace: Workspace, first: dt.date, seconds: float) -> list[DrivenDay]:
     """Each week plans 30 days, and drives the first seven. Prints how level each calendar is."""
     driven, rows = [], []
-    for start in (first + dt.timedelta(weeks=week) for week in range(WEEKS)):
-        budget = Budget(seconds=seconds)
+    for number in range(WEEKS):
+        start, budget = first + dt.timedelta(weeks=number), Budget(seconds=seconds)
         calendar = plan_calendar(workspace, start, CALENDAR_DAYS, budget, crew=numbered_crew())
         days = [DrivenDay(day.date, day.site_ids, day.travel_minutes) for day in calendar.days]
         week = [day for day in days if (day.date - start).days < 7]
@@ -68,7 +68,7 @@ def week_by_week(workspace: Workspace, first: dt.date, seconds: float) -> list[D
         driven += week
         visits = sum(len(day.site_ids) for day in days)
         driving = sum(day.travel_minutes for day in days)
-        rows.append((len(rows) + 1, visits, day_sizes(days), driving / visits))
+        rows.append((number + 1, visits, day_sizes(days), driving / visits))
     print_table(("Calendar of week", "Visits", "A day, against the mean", "Driving a visit"), rows)
     return driven
 

@@ -11,7 +11,7 @@ from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.geo import District
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning import progress
-from vrpwdn_core.planning.calendar import latest_days, plan_calendar
+from vrpwdn_core.planning.calendar import plan_calendar
 from vrpwdn_core.planning.coverage import Outcome, coverage, coverage_rows
 from vrpwdn_core.planning.due import days_early, due_date, pick_due
 from vrpwdn_core.planning.settings import WorkingDays
@@ -40,7 +40,7 @@ def visits_of(calendar):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_visit_keeps_to_its_window_with_no_visit_to_spare(workspace, seed):
+def test_every_visit_keeps_to_its_window(workspace, seed):
     rng, frequencies = random.Random(seed), {}
     for site_id in pick(workspace, 90, 15, seed):
         every = rng.choice((4, 7, 14, 30, 60))
@@ -55,9 +55,8 @@ def test_every_visit_keeps_to_its_window_with_no_visit_to_spare(workspace, seed)
     assert not calendar.late
     for site_id, (every, last) in frequencies.items():
         site = workspace.register().sites[site_id]
-        assert len(visits[site_id]) == len(latest_days(site, dates, SATURDAY, calendar.last))
         for date in visits[site_id]:
-            assert every - max(1, days_early(site)) <= (date - last).days <= every
+            assert every - days_early(site) <= (date - last).days <= every
             last = date
         assert last + dt.timedelta(every) > calendar.last
 

@@ -16,10 +16,11 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats, show_number
 from vrpwdn_core.planning.board import Board, with_key_centers
+from vrpwdn_core.planning.calendar_demand import Period, workload_of
 from vrpwdn_core.planning.calendar_draft import draft_calendar
-from vrpwdn_core.planning.calendar_search import CalendarSearch
+from vrpwdn_core.planning.calendar_schedule import Schedule
+from vrpwdn_core.planning.calendar_search import improve, mend, route_roughly
 from vrpwdn_core.planning.day import check_sample_limit
-from vrpwdn_core.planning.demand import Period, demands_of
 from vrpwdn_core.planning.due import days_early, due_date
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Register, Workspace
 from vrpwdn_core.solver.run import Budget
@@ -110,9 +111,9 @@ def plan_calendar(
     if candidates := _candidates(sites, period):
         places = with_key_centers([register.depot, *candidates], register.sites)
         board = Board(workspace.router(), list(places.values()), sample_limit)
-        search = _routed_draft(board, candidates, _bearings(candidates, register), period)
-        search.improve(_remaining(budget, days, time.perf_counter() - began))
-        planned |= {day.date: day for day in _calendar_days(search)}
+        schedule = _routed_draft(board, candidates, _bearings(candidates, register), period)
+        improve(schedule, _remaining(budget, days, time.perf_counter() - began))
+        planned |= {day.date: day for day in _calendar_days(schedule)}
     visited = defaultdict(list)
     for day in planned.values():
         for site_id in day.site_ids:
@@ -150,28 +151,32 @@ def _bearings(sites: Sequence[Site], register: Register) -> Floats:
 
 def _routed_draft(
     board: Board, sites: Sequence[Site], bearings: Floats, period: Period
-) -> CalendarSearch:
-    """A level calendar with routes, made without searching."""
-    demands, miss_price = demands_of(sites, period)
-    draft = draft_calendar(demands, bearings, period, miss_price, USUAL_DRIVE_MINUTES)
-    search = CalendarSearch(board, demands, period, draft, miss_price)
-    if 0 < search.counts.sum() < (1 - MOST_UNROUTED) * sum(map(len, draft.days)):
-        draft = draft_calendar(demands, bearings, period, miss_price, search.minutes_between_visits)
-        search = CalendarSearch(board, demands, period, draft, miss_price)
-    search.mend_level()
-    return search
+) -> Schedule:
+    """A level calendar with rough routes."""
+    drive_minutes = USUAL_DRIVE_MINUTES
+    for _attempt in range(2):
+        workload = workload_of(sites, period, drive_minutes)
+        draft = draft_calendar(workload, bearings, period)
+        schedule = Schedule(board, workload, period, draft)
+        route_roughly(schedule)
+        if not 0 < schedule.counts.sum() < (1 - MOST_UNROUTED) * sum(map(len, draft.days)):
+            break
+        drive_minutes = schedule.minutes_between_visits
+    mend(schedule)
+    return schedule
 
 
 def _remaining(budget: Budget, days: int, seconds_spent: float) -> Budget:
+    """What is left of the budget for improving the draft."""
     if budget.iterations and not budget.seconds:
         return budget
     seconds = budget.seconds or calendar_seconds(days)
     return replace(budget, seconds=max(seconds - seconds_spent, LEAST_SEARCH_SHARE * seconds))
 
 
-def _calendar_days(search: CalendarSearch) -> Iterator[CalendarDay]:
-    period, places = search.period, search.board.places
-    for date, crew, day in zip(period.dates, period.crews, search.days, strict=True):
+def _calendar_days(schedule: Schedule) -> Iterator[CalendarDay]:
+    period, places = schedule.period, schedule.board.places
+    for date, crew, day in zip(period.dates, period.crews, schedule.days, strict=True):
         yield CalendarDay(
             date=date,
             orders={

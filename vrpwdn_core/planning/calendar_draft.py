@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrpwdn_core.model.units import Floats, Ints
-from vrpwdn_core.planning.demand import Demand, Period
+from vrpwdn_core.planning.calendar_demand import FEWEST_TO_LEVEL, Demand, Period, Workload
 from vrpwdn_core.planning.levelling import LEVEL_TOLERANCE, WORKING_TOLERANCE, Band, Option, allot
 
-FEWEST_TO_LEVEL = 8  # visits a day; fewer are better gathered into a few trips
 FEWEST_TO_DELAY = 20  # visits a day; fewer are no reason to make a site late
 MOST_DELAY = 7  # days by which levelling may make a site late
 LOOK_AHEAD = 0.1  # of the calendar's length: sites that fall due so soon after it are drawn in
@@ -26,61 +25,41 @@ class Draft:
     days: list[tuple[int, ...]]  # by site
     aim: Band  # what the search steers for
     bounds: Band  # what it must keep to
+    may_delay: bool = True  # whether it may make a site late to keep the days level
 
 
-def draft_calendar(
-    demands: Sequence[Demand],
-    bearings: Floats,
-    period: Period,
-    miss_price: float,
-    drive_minutes: float,
-) -> Draft:
-    """Choose the days of each site's visits.
-
-    `bearings` are the sites' directions from the depot, and `drive_minutes` is a guess at the
-    driving that a visit takes.
-    """
-    drafter = _Drafter(demands, bearings, period, miss_price, drive_minutes)
-    due = [(d, len(d.fewest_visits(period))) for d in demands if d.due < period.length]
-    daily = sum(visits for _demand, visits in due) / len(period.dates)
-    if daily < FEWEST_TO_LEVEL:
+def draft_calendar(workload: Workload, bearings: Floats, period: Period) -> Draft:
+    """Choose the days of the visits. `bearings` are the sites' directions from the depot."""
+    drafter = _Drafter(workload, bearings, period)
+    if workload.visits_a_day < FEWEST_TO_LEVEL:
         unlimited = Band.unlimited(len(period.dates))
         return Draft(drafter.choose_days(unlimited, 0, look_ahead=0), unlimited, unlimited)
-    work = sum(visits * (demand.service_minutes + drive_minutes) for demand, visits in due)
     aim, bounds = (Band.around(period.shares, t) for t in (WORKING_TOLERANCE, LEVEL_TOLERANCE))
-    is_full = work > FULL_CREW_SHARE * period.minutes.sum()
+    is_full = workload.crew_share > FULL_CREW_SHARE
     band = Band.around(period.shares, FULL_CREW_TOLERANCE) if is_full else aim
     look_ahead = round(LOOK_AHEAD * period.length)
-    if daily >= FEWEST_TO_DELAY:
+    if workload.visits_a_day >= FEWEST_TO_DELAY:
         days = drafter.choose_days(band, MOST_DELAY, look_ahead)
         if bounds.misses(day_counts(days, period)).max() <= 1:  # the search mends a rounding
             return Draft(days, aim, bounds)
     # Lateness would buy no level calendar, so the due dates come first.
     days = drafter.choose_days(band, 0, look_ahead)
     counts = day_counts(days, period)
-    if bounds.misses(counts).max() <= 1:
-        return Draft(days, aim, bounds)
-    return Draft(days, aim.widened_to(counts), bounds.widened_to(counts))
+    if bounds.misses(counts).max() > 1:
+        aim, bounds = aim.widened_to(counts), bounds.widened_to(counts)
+    return Draft(days, aim, bounds, may_delay=False)
 
 
 def day_counts(days_by_site: Sequence[Sequence[int]], period: Period) -> Ints:
     visits = np.array([day for days in days_by_site for day in days], int)
-    return np.bincount(visits, minlength=len(period.dates))
+    return np.bincount(visits, minlength=len(period.dates)).astype(np.int32)
 
 
 class _Drafter:
     """Each weekday has a sector of the town, so that a day's visits start out near each other."""
 
-    def __init__(
-        self,
-        demands: Sequence[Demand],
-        bearings: Floats,
-        period: Period,
-        miss_price: float,
-        drive_minutes: float,
-    ) -> None:
-        self.period, self.miss_price, self.drive_minutes = period, miss_price, drive_minutes
-        self.site_count = len(demands)
+    def __init__(self, workload: Workload, bearings: Floats, period: Period) -> None:
+        self.workload, self.period, demands = workload, period, workload.demands
         weekdays = sorted({date.weekday() for date in period.dates})
         self.sectors = len(weekdays)
         self.day_sectors = [weekdays.index(date.weekday()) for date in period.dates]
@@ -100,15 +79,15 @@ class _Drafter:
                 group,
                 days,
                 price + (self._sector_price(sector, days[0]) if days else 0),
-                demand.service_minutes + self.drive_minutes,
+                demand.service_minutes + self.workload.drive_minutes,
             )
             for group, (demand, sector) in enumerate(self.groups)
             for days, price in patterns[demand]
         ]
         sizes = [len(sites) for sites in self.groups.values()]
-        takers = allot(options, sizes, band, self.miss_price, self.period.minutes).takers
+        takers = allot(options, sizes, band, self.workload.miss_price, self.period.minutes).takers
         members = [iter(sites) for sites in self.groups.values()]
-        chosen: list[tuple[int, ...]] = [()] * self.site_count
+        chosen: list[tuple[int, ...]] = [()] * len(self.workload.demands)
         for option, count in zip(options, takers.tolist(), strict=True):
             for _taker in range(count):
                 chosen[next(members[option.group])] = option.days
@@ -135,6 +114,7 @@ class _Drafter:
             price = demand.price(days, period) + SPARE_VISIT_PRICE * max(0, len(days) - needed)
             if period.offsets[day] > deadline:
                 # Dearer than one day's excess and another's shortfall, and cheaper than no visit.
-                price += 3 * self.miss_price + demand.skip_price * max(0, needed - len(days))
+                price += 3 * self.workload.miss_price * len(days)
+                price += demand.skip_price * max(0, needed - len(days))
             if price < math.inf:
                 yield days, price

@@ -1,7 +1,7 @@
 """The linear program that shares visits out over days, so that each day keeps to its band."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from vrpwdn_core.model.units import Floats, Ints
 
 LEVEL_TOLERANCE = 0.25  # how far a day of a level calendar may be from its share of the visits
 WORKING_TOLERANCE = 0.2  # what planning aims at, since rounding and left-out visits shift counts
+
+Limits: TypeAlias = tuple[Floats, Floats]  # the fewest and the most visits of each day
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Band:
         shares = counts / max(counts.sum(), 1)
         return Band(np.minimum(self.fewest, shares), np.maximum(self.most, shares))
 
-    def limits(self, total: int) -> tuple[Floats, Floats]:
+    def limits(self, total: int) -> Limits:
         """The fewest and the most whole visits of each day, out of `total`."""
         fewest, most = np.ceil(self.fewest * total - 1e-9), np.floor(self.most * total + 1e-9)
         # A narrow band may hold no whole number.
@@ -60,7 +62,7 @@ class Allotment(NamedTuple):
 def allot(
     options: list[Option],
     group_sizes: list[int],
-    limits: Band | tuple[Floats, Floats],
+    limits: Band | Limits,
     miss_price: float,
     day_minutes: Floats | None = None,
 ) -> Allotment:

@@ -17,10 +17,13 @@ from vrpwdn_core.planning.board import shift_of
 from vrpwdn_core.planning.due import days_early, due_date
 from vrpwdn_core.sites.values import fold
 
-EARLY_PRICE = 1.2  # a day, besides the share of a visit that the day uses up
+FEWEST_TO_LEVEL = 8  # visits a day; fewer are better gathered into a few trips
+# Of a day early. A higher price means more driving, and fewer visits beyond what is asked for.
+EARLY_PRICE = 1.2
+GATHERING_EARLY_PRICE = 0.1  # the same, where there are too few visits to level
 LATE_PRICE = 200.0  # a day, for a routine site
-BACKLOG_PRICE = 30.0  # a day, and twice that for the most overdue; below LATE_PRICE
-OVERDUE_GRADES = 32
+BACKLOG_PRICE = 30.0  # a day, and twice that for the most overdue
+OVERDUE_GRADES = 32  # few, so that many sites of a backlog are alike
 PRIORITY_STEP = 8.0  # each priority's prices over those of the one below
 MOST_PRIORITY_WEIGHT = 25.0
 DRAWN_IN_PRICE = 25.0  # of leaving out a site that falls due only after the calendar
@@ -72,9 +75,10 @@ class Demand(NamedTuple):
     open_days: tuple[int, ...]
     is_backlog: bool  # overdue, or never sampled
     service_minutes: float
+    early_price: float  # this and the next two are by the day
     first_late_price: float
     late_price: float
-    skip_price: float
+    skip_price: float  # of each visit that finds no day
 
     def visits_from(self, day: int, period: Period) -> tuple[int, ...]:
         """A visit on `day`, and the fewest after it that keep the frequency."""
@@ -102,35 +106,52 @@ class Demand(NamedTuple):
 
         Infinite if one of them comes earlier than allowed.
         """
-        # Each day early brings all later visits forward, and so uses up a share of a visit.
-        early_price = EARLY_PRICE + self.service_minutes / self.every
         price, due, late_price = 0.0, self.due, self.first_late_price
         for day in days:
             early = due - period.offsets[day]
             if early > self.most_early:
                 return math.inf
-            price += early * early_price if early > 0 else -early * late_price
+            price += early * self.early_price if early > 0 else -early * late_price
             due, late_price = period.offsets[day] + self.every, self.late_price
         return price + max(0, period.length - due) * late_price
 
 
-def demands_of(sites: Sequence[Site], period: Period) -> tuple[list[Demand], float]:
-    """The demand of each site, all of which have a frequency, and the price of a missed band."""
-    priorities = sorted({site.priority for site in sites})
-    top = min(PRIORITY_STEP ** min(len(priorities) - 1, 9), MOST_PRIORITY_WEIGHT)
-    weights = dict(zip(priorities, np.geomspace(1, top, len(priorities)).tolist(), strict=True))
-    open_days = {skill: period.days_with(skill) for skill in {site.skill for site in sites}}
+@dataclass(frozen=True)
+class Workload:
+    """What all the sites ask of the crew in one period."""
+
+    demands: list[Demand]  # by site
+    drive_minutes: float  # a guess at the driving that a visit takes
+    visits_a_day: float
+    crew_share: float  # of the shifts that the visits would take
+    miss_price: float  # of each visit by which a day misses its band
+
+
+def workload_of(sites: Sequence[Site], period: Period, drive_minutes: float) -> Workload:
+    """Price the visits of these sites, all of which have a frequency."""
     dues = [((due_date(s, period.first) or period.first) - period.first).days for s in sites]
-    overdue = sorted({-due for due in dues if due < 0})
-    miss_price = LATE_PRICE * top * (period.length + 10)  # more than any one visit's lateness
-    demands = []
+    visits = [
+        max(0, math.ceil((period.length - max(due, 0)) / (site.every_days or 1)))
+        for site, due in zip(sites, dues, strict=True)
+    ]
+    visits_a_day = sum(visits) / len(period.dates)
+    work = np.dot(visits, [site.service_minutes + drive_minutes for site in sites])
+    crew_share = float(work / period.minutes.sum())
+    early_price = EARLY_PRICE if visits_a_day >= FEWEST_TO_LEVEL else GATHERING_EARLY_PRICE
+    # A backlog fills the room that sites on time leave. Where none is left, it would never clear.
+    waiting_price = LATE_PRICE if crew_share > 1 else BACKLOG_PRICE
+    weights = _priority_weights({site.priority for site in sites})
+    # More than any one visit's lateness can cost.
+    miss_price = 2 * LATE_PRICE * max(weights.values()) * (period.length + 10)
+    open_days = {skill: period.days_with(skill) for skill in {site.skill for site in sites}}
+    overdue, demands = sorted({-due for due in dues if due < 0}), []
     for site, due in zip(sites, dues, strict=True):
         every, weight = site.every_days or 1, weights[site.priority]
         rank = bisect.bisect_right(overdue, -due) / max(len(overdue), 1)
         urgency = 1 + math.ceil(rank * OVERDUE_GRADES) / OVERDUE_GRADES
         is_backlog = due < 0 or site.last_sampled is None
         # A weekly site that waits a month misses four samples, not one.
-        backlog_price = min(LATE_PRICE, BACKLOG_PRICE * urgency * max(1, 30 / every))
+        backlog_price = urgency * min(LATE_PRICE, waiting_price * max(1, 30 / every))
         # In proportion to the work, so that a short crew takes the urgent before the quick.
         skip_price = 4 * miss_price * weight * urgency * (1 + site.service_minutes / 5)
         demands.append(
@@ -141,9 +162,18 @@ def demands_of(sites: Sequence[Site], period: Period) -> tuple[list[Demand], flo
                 open_days=open_days[site.skill],
                 is_backlog=is_backlog,
                 service_minutes=site.service_minutes,
+                # Each day early brings all later visits forward, and so uses up a share of a visit.
+                early_price=early_price + site.service_minutes / every,
                 first_late_price=weight * (backlog_price if is_backlog else LATE_PRICE),
                 late_price=weight * LATE_PRICE,
                 skip_price=skip_price if due < period.length else DRAWN_IN_PRICE,
             )
         )
-    return demands, miss_price
+    return Workload(demands, drive_minutes, visits_a_day, crew_share, miss_price)
+
+
+def _priority_weights(priorities: set[int]) -> dict[int, float]:
+    """What each priority multiplies a site's prices by, starting from 1 for the lowest."""
+    steps = min(len(priorities) - 1, math.log(MOST_PRIORITY_WEIGHT, PRIORITY_STEP))
+    weights = PRIORITY_STEP ** np.linspace(0, steps, len(priorities))
+    return dict(zip(sorted(priorities), weights.tolist(), strict=True))

@@ -1,0 +1,63 @@
+"""A calendar while it is being planned: the days of the visits, and the routes of the days."""
+
+from typing import NamedTuple
+
+from vrpwdn_core.model.problem import Routes
+from vrpwdn_core.planning.board import Board, shift_of
+from vrpwdn_core.planning.calendar_demand import Period, Workload
+from vrpwdn_core.planning.calendar_draft import Draft, day_counts
+
+
+class RoutedDay(NamedTuple):
+    routes: Routes  # on the board's nodes, one for each technician who works that day
+    travel_minutes: float
+    total_minutes: float
+
+
+class Schedule:
+    """Site `s` has `demands[s]`, and is the board's node `s + 1`. Key centers follow the sites."""
+
+    def __init__(self, board: Board, workload: Workload, period: Period, draft: Draft) -> None:
+        """The draft's days, still without routes."""
+        self.board, self.period = board, period
+        self.demands, self.miss_price = workload.demands, workload.miss_price
+        self.aim, self.bounds, self.may_delay = draft.aim, draft.bounds, draft.may_delay
+        # One visit to every site, which stretches take their travel times and rules from.
+        self.template = board.problem(
+            map(board.visit, board.places[1 : len(self.demands) + 1]),
+            map(shift_of, period.crews[0]),
+        )
+        self.visit_days = [list(days) for days in draft.days]
+        self.visits_wanted = [
+            len(days or (demand.fewest_visits(period) if demand.due < period.length else ()))
+            for days, demand in zip(draft.days, self.demands, strict=True)
+        ]
+        self.counts = day_counts(draft.days, period)
+        self.days = [RoutedDay(((),) * len(crew), 0, 0) for crew in period.crews]
+
+    @property
+    def waiting(self) -> list[int]:
+        """The sites that lack a visit."""
+        return [s for s, days in enumerate(self.visit_days) if len(days) < self.visits_wanted[s]]
+
+    @property
+    def left_out(self) -> int:
+        """How many visits that fall due within the calendar have no day."""
+        return sum(
+            self.visits_wanted[site] - len(self.visit_days[site])
+            for site in self.waiting
+            if self.demands[site].due < self.period.length
+        )
+
+    @property
+    def total_minutes(self) -> float:
+        return sum(day.total_minutes for day in self.days)
+
+    @property
+    def minutes_between_visits(self) -> float:
+        """The mean time that a visit takes besides sampling: driving, keys, waiting and breaks."""
+        sampling = sum(
+            demand.service_minutes * len(days)
+            for demand, days in zip(self.demands, self.visit_days, strict=True)
+        )
+        return (self.total_minutes - sampling) / max(self.counts.sum(), 1)

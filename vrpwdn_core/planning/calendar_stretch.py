@@ -1,0 +1,271 @@
+"""Some days of a calendar as one routing problem, in which each technician's day is a shift."""
+
+import bisect
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from vrpwdn_core.model.check import check
+from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
+from vrpwdn_core.model.units import Floats, Ints
+from vrpwdn_core.planning.board import sampled_nodes, shift_of
+from vrpwdn_core.planning.calendar_schedule import RoutedDay, Schedule
+from vrpwdn_core.planning.day import searched
+from vrpwdn_core.planning.levelling import Limits, Option, allot
+from vrpwdn_core.solver.run import Budget
+
+WAITING = -1  # in place of a day, for a visit that has none
+MOST_WAITING = 500  # that one stretch tries to fit in
+POLISH_SHARE = 0.25  # of a stretch's budget, spent with every visit held to its day
+POLISH_HEAT = 0.6
+LEAST_MOVE_PRICE = 3.0  # detours are estimated one at a time, and so too hopefully
+MOST_SKIP_PRICE = 9e7  # the route search takes a visit of 1e8 for mandatory
+
+
+class Stretch:
+    """Some days in a row, as the schedule has them now. Visit `v` is the problem's node `v + 1`.
+
+    Days are counted from the stretch's first. A visit's price hangs on the site's visits before
+    and after it, so only one visit of each site may change its day; `turn` says which.
+    """
+
+    def __init__(self, schedule: Schedule, days: range, turn: int, *, with_waiting: bool) -> None:
+        self.schedule, self.days = schedule, days
+        fewest, most = schedule.aim.limits(int(schedule.counts.sum()))
+        self.limits = fewest[days], most[days]
+        visits = [
+            (site, day)
+            for site, planned in enumerate(schedule.visit_days)
+            for day in planned
+            if day in days
+        ]
+        waiting = self._waiting() if with_waiting else []
+        visits += [(site, WAITING) for site in waiting]
+        self.sites = [site for site, _day in visits]
+        self.days_now = np.array([d if d == WAITING else d - days.start for _s, d in visits], int)
+        self.prices = self._held_to(self.days_now)
+        by_site = defaultdict(list)
+        for visit, site in enumerate(self.sites):
+            by_site[site].append(visit)
+        for own in by_site.values():
+            visit = own[-1 if visits[own[-1]][1] == WAITING else turn % len(own)]
+            self.prices[visit] = self._day_prices(*visits[visit])
+        self.skip_prices = np.array([schedule.demands[site].skip_price for site in self.sites])
+        crews = schedule.period.crews[days.start : days.stop]
+        self.shift_days = np.repeat(np.arange(len(days)), [len(crew) for crew in crews])
+        centers = range(len(schedule.demands) + 1, len(schedule.board.places))
+        self.board_nodes = [DEPOT, *(site + 1 for site in self.sites), *centers]
+        self.problem = self._problem()
+        self.routes_now = self._own_routes()
+
+    def _waiting(self) -> list[int]:
+        """The most pressing sites that lack a visit, as many as the days have room for."""
+        schedule = self.schedule
+        room = int((self.limits[1] - schedule.counts[self.days]).clip(0).sum())
+        if len(self.days) > 1:
+            room = max(room, 2 * len(self.days))  # which may take the place of less pressing ones
+        demands = schedule.demands
+        waiting = sorted(
+            schedule.waiting,
+            key=lambda s: -demands[s].skip_price / (5 + demands[s].service_minutes),
+        )
+        fitting = (site for site in waiting if min(self._day_prices(site, WAITING)) < math.inf)
+        return list(itertools.islice(fitting, min(room, MOST_WAITING)))
+
+    def _day_prices(self, site: int, day_now: int) -> list[float]:
+        """What the site's visit adds on each day, while its other visits stay where they are."""
+        demand, period = self.schedule.demands[site], self.schedule.period
+        others = [day for day in self.schedule.visit_days[site] if day != day_now]
+        without = demand.price(others, period)
+        prices = [
+            demand.price(sorted([*others, day]), period) - without
+            if day in demand.open_days
+            else math.inf
+            for day in self.days
+        ]
+        if self.schedule.may_delay or demand.is_backlog or day_now == WAITING:
+            return prices
+        # No earliness costs half as much as a day late.
+        dearest = prices[day_now - self.days.start] + demand.late_price / 2
+        return [price if price < dearest else math.inf for price in prices]
+
+    def _problem(self) -> Problem:
+        template, nodes = self.schedule.template, self.board_nodes
+        center_shift = len(self.sites) - len(self.schedule.demands)
+        # Every visit's cheapest day costs the search nothing, so leaving it out must cost more.
+        skip_prices = (self.skip_prices - self.prices.min(axis=1)).clip(1)
+        skip_prices *= MOST_SKIP_PRICE / skip_prices.max(initial=MOST_SKIP_PRICE)
+        visits = []
+        for node, (site, price) in enumerate(zip(self.sites, skip_prices.tolist(), strict=True), 1):
+            visit = template.visits[site]
+            pickup, dropoff = (c and c + center_shift for c in (visit.pickup, visit.dropoff))
+            visits.append(
+                replace(visit, node=node, pickup=pickup, dropoff=dropoff, skip_price=price)
+            )
+        return Problem(
+            travel=template.travel[np.ix_(nodes, nodes)],
+            service=template.service[nodes],
+            hours=None if template.hours is None else template.hours[nodes],
+            sample_limit=template.sample_limit,
+            visits=tuple(visits),
+            shifts=tuple(shift_of(one) for d in self.days for one in self.schedule.period.crews[d]),
+        )
+
+    def _own_routes(self) -> Routes:
+        """The calendar's routes for these days, on this problem's nodes."""
+        node_of = {node: own for own, node in enumerate(self.board_nodes)}
+        routes = []
+        for index, day in enumerate(self.days):
+            node_of |= {
+                self.sites[v] + 1: int(v) + 1 for v in np.flatnonzero(self.days_now == index)
+            }
+            for steps in self.schedule.days[day].routes:
+                routes.append(tuple(Step(node_of[step.node], step.action) for step in steps))
+        return tuple(routes)
+
+    def adopt(self, routes: Routes) -> None:
+        """Put the routes into the schedule. The stretch is out of date afterwards."""
+        schedule, found = self.schedule, self._days_of(routes)
+        for site, before, after in zip(self.sites, self.days_now, found, strict=True):
+            if before != WAITING:
+                schedule.visit_days[site].remove(self.days[before])
+            if after != WAITING:
+                bisect.insort(schedule.visit_days[site], self.days[after])
+        schedule.counts = self._counts_with(routes)
+        schedule.days[self.days.start : self.days.stop] = self._routed_days(routes)
+
+    def _routed_days(self, routes: Routes) -> Iterator[RoutedDay]:
+        tables = check(self.problem, routes).timetables
+        for day in range(len(self.days)):
+            shifts = np.flatnonzero(self.shift_days == day).tolist()
+            yield RoutedDay(
+                routes=tuple(
+                    tuple(Step(self.board_nodes[node], action) for node, action in routes[shift])
+                    for shift in shifts
+                ),
+                travel_minutes=sum(tables[shift].travel for shift in shifts),
+                total_minutes=sum(tables[shift].minutes for shift in shifts),
+            )
+
+    def _days_of(self, routes: Routes) -> Ints:
+        days = np.full(len(self.sites), WAITING)
+        for day, steps in zip(self.shift_days, routes, strict=True):
+            days[[node - 1 for node in sampled_nodes(steps)]] = day
+        return days
+
+    def _counts_with(self, routes: Routes) -> Ints:
+        """The visits of each day of the whole calendar, if these were the stretch's routes."""
+        days, counts = self._days_of(routes), self.schedule.counts.copy()
+        counts[self.days] = np.bincount(days[days != WAITING], minlength=len(self.days))
+        return counts
+
+    def added_misses(self, routes: Routes) -> float:
+        """By how many more visits the calendar's days would miss their bounds."""
+        misses = self.schedule.bounds.misses
+        return float(misses(self._counts_with(routes)).sum() - misses(self.schedule.counts).sum())
+
+    def cost(self, routes: Routes) -> float:
+        """The routes' minutes, and the prices of their visits' days and of the visits left out."""
+        days = self._days_of(routes)
+        prices = np.where(days == WAITING, self.skip_prices, self.prices[range(len(days)), days])
+        return check(self.problem, routes).cost + float(prices.sum())
+
+    def _held_to(self, days: Ints) -> Floats:
+        """Prices by visit and day that allow each visit only the given day."""
+        return np.where(days[:, None] == np.arange(len(self.days)), 0.0, math.inf)
+
+    def _solve(self, prices: Floats, start: Routes, budget: Budget, heat: float) -> Routes:
+        problem = replace(self.problem, surcharges=prices[:, self.shift_days])
+        return searched(problem, budget, start, cooling=(heat, 1))
+
+    def polish(self, routes: Routes, days: Ints, budget: Budget) -> Routes:
+        """Move each visit to the given day, and search with all of them held there."""
+        start = tuple(
+            tuple(s for s in steps if s.action is not Action.SAMPLE or days[s.node - 1] == day)
+            for day, steps in zip(self.shift_days, routes, strict=True)
+        )
+        return self._solve(self._held_to(days), start, budget, POLISH_HEAT)
+
+    def search(self, budget: Budget, heat: float) -> Routes:
+        """Let the visits change days, level the days again, and polish their routes.
+
+        `heat` is where the annealing begins, from 0 (hot) to 1 (cold).
+        """
+        if len(self.days) == 1:
+            return self._solve(np.zeros_like(self.prices), self.routes_now, budget, heat)
+        # The route search cannot count visits, but it does shun a day that is dear.
+        _days, day_prices = self._allot(self.prices, self.days_now, self.limits)
+        prices = self.prices + day_prices
+        prices -= prices.min(axis=1, keepdims=True)
+        routes = self._solve(prices, self.routes_now, budget.share(1 - POLISH_SHARE), heat)
+        days = self._levelled(routes, self.limits, LEAST_MOVE_PRICE)
+        return self.polish(routes, days, budget.share(POLISH_SHARE))
+
+    def bring_within_bounds(self, budget: Budget) -> Routes:
+        """Move as few visits as bring the days within the calendar's bounds."""
+        fewest, most = self.schedule.bounds.limits(int(self.schedule.counts.sum()))
+        limits = fewest[self.days], most[self.days]
+        days = self._levelled(self.routes_now, limits, self.schedule.miss_price / len(self.days))
+        return self.polish(self.routes_now, days, budget)
+
+    def _levelled(self, routes: Routes, limits: Limits, move_price: float) -> Ints:
+        """Each visit's day, once those that are cheapest to move have levelled the days."""
+        days, tables = self._days_of(routes), check(self.problem, routes).timetables
+        moves = self._detours(routes)
+        moves = np.maximum(moves - moves[range(len(days)), days][:, None], 0) + move_price
+        moves[range(len(days)), days] = 0
+        service, planned = self.problem.service[1 : len(days) + 1], days != WAITING
+        between_visits = sum(table.minutes for table in tables) - service[planned].sum()
+        minutes = service + between_visits / max(planned.sum(), 1)
+        # A day may keep what it has, and take on what its shifts have time for.
+        spare = self.schedule.period.minutes[self.days] - np.bincount(
+            self.shift_days, [table.minutes for table in tables]
+        )
+        room = np.bincount(days[planned], minutes[planned], len(self.days)) + spare.clip(0) + 1e-6
+        return self._allot(self.prices + moves, days, limits, minutes, room)[0]
+
+    def _detours(self, routes: Routes) -> Floats:
+        """By visit and day, the least driving that the visit adds to that day's routes."""
+        travel, visits = self.problem.travel, self.problem.visits
+        nodes = np.arange(1, len(visits) + 1)
+        centers = np.array([visit.pickup or DEPOT for visit in visits])
+        detours = np.empty((len(visits), len(self.days)))
+        for day in range(len(self.days)):
+            shifts = np.flatnonzero(self.shift_days == day)
+            stops = ([*(step.node for step in routes[shift]), DEPOT] for shift in shifts)
+            tour = np.array([DEPOT, *itertools.chain.from_iterable(stops)])
+            before, after = tour[:-1], tour[1:]
+            added = (travel[before].T + travel[:, after] - travel[before, after]).min(axis=1)
+            # A well whose key center is not on the day's routes needs two calls at it.
+            key_calls = 2 * (added + self.problem.service)[centers] * ~np.isin(centers, tour)
+            before, own, after = tour[:-2], tour[1:-1], tour[2:]
+            added[own] = travel[before, own] + travel[own, after] - travel[before, after]
+            detours[:, day] = added[nodes] + key_calls
+        return detours
+
+    def _allot(
+        self,
+        prices: Floats,
+        days: Ints,
+        limits: Limits,
+        minutes: Floats | None = None,
+        room: Floats | None = None,
+    ) -> tuple[Ints, Floats]:
+        """The cheapest level days for the visits that have a day, and each day's dual price."""
+        planned = np.flatnonzero(days != WAITING)
+        if not len(planned):
+            return days, np.zeros(len(self.days))
+        options = [
+            Option(group, (day,), price, 0 if minutes is None else minutes[visit])
+            for group, visit in enumerate(planned)
+            for day, price in enumerate(prices[visit].tolist())
+            if price < math.inf
+        ]
+        allotment = allot(options, [1] * len(planned), limits, self.schedule.miss_price, room)
+        chosen = days.copy()
+        chosen[planned] = [options[taken].days[0] for taken in np.flatnonzero(allotment.takers)]
+        return chosen, allotment.day_prices
