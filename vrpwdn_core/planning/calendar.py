@@ -28,7 +28,7 @@ from vrpwdn_core.solver.run import Budget
 MOST_DAYS = 35
 MOST_VISITS = 4000
 USUAL_DRIVE_MINUTES = 7.0  # a visit; the first draft's guess
-MOST_UNROUTED = 0.02  # of a draft's visits; beyond it, the guess was too hopeful
+MOST_UNROUTED = 0.1  # of a draft's visits; beyond it, the guess was too hopeful
 LEAST_SEARCH_SHARE = 0.5  # of a time limit, however long the draft took
 
 
@@ -152,17 +152,18 @@ def _bearings(sites: Sequence[Site], register: Register) -> Floats:
 def _routed_draft(
     board: Board, sites: Sequence[Site], bearings: Floats, period: Period
 ) -> Schedule:
-    """A level calendar with rough routes."""
+    """A level calendar with rough routes. If they fail the draft, they correct its guess once."""
     drive_minutes = USUAL_DRIVE_MINUTES
     for _attempt in range(2):
         workload = workload_of(sites, period, drive_minutes)
         draft = draft_calendar(workload, bearings, period)
         schedule = Schedule(board, workload, period, draft)
         route_roughly(schedule)
-        if not 0 < schedule.counts.sum() < (1 - MOST_UNROUTED) * sum(map(len, draft.days)):
+        routed, drive_minutes = schedule.counts.sum(), schedule.minutes_between_visits
+        mend(schedule)
+        fits = routed >= (1 - MOST_UNROUTED) * sum(map(len, draft.days))
+        if not routed or (fits and not schedule.bounds.misses(schedule.counts).any()):
             break
-        drive_minutes = schedule.minutes_between_visits
-    mend(schedule)
     return schedule
 
 

@@ -122,7 +122,7 @@ class Workload:
 
     demands: list[Demand]  # by site
     drive_minutes: float  # a guess at the driving that a visit takes
-    visits_a_day: float
+    visits_a_day: float  # that fall due, as far as the crew can make them
     crew_share: float  # of the shifts that the visits would take
     miss_price: float  # of each visit by which a day misses its band
 
@@ -134,9 +134,9 @@ def workload_of(sites: Sequence[Site], period: Period, drive_minutes: float) -> 
         max(0, math.ceil((period.length - max(due, 0)) / (site.every_days or 1)))
         for site, due in zip(sites, dues, strict=True)
     ]
-    visits_a_day = sum(visits) / len(period.dates)
     work = np.dot(visits, [site.service_minutes + drive_minutes for site in sites])
     crew_share = float(work / period.minutes.sum())
+    visits_a_day = sum(visits) / max(crew_share, 1) / len(period.dates)
     early_price = EARLY_PRICE if visits_a_day >= FEWEST_TO_LEVEL else GATHERING_EARLY_PRICE
     # A backlog fills the room that sites on time leave. Where none is left, it would never clear.
     waiting_price = LATE_PRICE if crew_share > 1 else BACKLOG_PRICE

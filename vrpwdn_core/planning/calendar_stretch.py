@@ -66,7 +66,9 @@ class Stretch:
         """The most pressing sites that lack a visit, as many as the days have room for."""
         schedule = self.schedule
         room = int((self.limits[1] - schedule.counts[self.days]).clip(0).sum())
-        if len(self.days) > 1:
+        if schedule.aim.is_unlimited:
+            room = MOST_WAITING
+        elif len(self.days) > 1:
             room = max(room, 2 * len(self.days))  # which may take the place of less pressing ones
         demands = schedule.demands
         waiting = sorted(
@@ -206,9 +208,12 @@ class Stretch:
         return self.polish(routes, days, budget.share(POLISH_SHARE))
 
     def bring_within_bounds(self, budget: Budget) -> Routes:
-        """Move as few visits as bring the days within the calendar's bounds."""
-        fewest, most = self.schedule.bounds.limits(int(self.schedule.counts.sum()))
-        limits = fewest[self.days], most[self.days]
+        """Move as few visits as bring the days that are out of bounds well within them."""
+        bounds, counts = self.schedule.bounds, self.schedule.counts
+        fewest, most = (limit[self.days] for limit in bounds.limits(int(counts.sum())))
+        # Well within, since a full day may lose some of its visits again when it is routed.
+        is_out = bounds.misses(counts)[self.days] > 0
+        limits = np.where(is_out, self.limits[0], fewest), np.where(is_out, self.limits[1], most)
         days = self._levelled(self.routes_now, limits, self.schedule.miss_price / len(self.days))
         return self.polish(self.routes_now, days, budget)
 

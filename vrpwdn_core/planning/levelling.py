@@ -28,6 +28,10 @@ class Band:
     def unlimited(cls, days: int) -> "Band":
         return cls(np.zeros(days), np.ones(days))
 
+    @property
+    def is_unlimited(self) -> bool:
+        return not self.fewest.any() and bool((self.most >= 1).all())
+
     def widened_to(self, counts: Ints) -> "Band":
         """The narrowest band that holds both this one and these days."""
         shares = counts / max(counts.sum(), 1)
