@@ -138,18 +138,20 @@ def workload_of(sites: Sequence[Site], period: Period, drive_minutes: float) -> 
     crew_share = float(work / period.minutes.sum())
     visits_a_day = sum(visits) / max(crew_share, 1) / len(period.dates)
     early_price = EARLY_PRICE if visits_a_day >= FEWEST_TO_LEVEL else GATHERING_EARLY_PRICE
-    # A backlog fills the room that sites on time leave. Where none is left, it would never clear.
-    waiting_price = LATE_PRICE if crew_share > 1 else BACKLOG_PRICE
+    backlog = [due < 0 or site.last_sampled is None for site, due in zip(sites, dues, strict=True)]
+    # A backlog fills the room that sites on time leave, so that they do not all turn late too. It
+    # goes first if it is too small for that, or if no room is left and it would never clear.
+    goes_first = sum(backlog) < visits_a_day / 2 or crew_share > 1
+    waiting_price = LATE_PRICE if goes_first else BACKLOG_PRICE
     weights = _priority_weights({site.priority for site in sites})
     # More than any one visit's lateness can cost.
     miss_price = 2 * LATE_PRICE * max(weights.values()) * (period.length + 10)
     open_days = {skill: period.days_with(skill) for skill in {site.skill for site in sites}}
     overdue, demands = sorted({-due for due in dues if due < 0}), []
-    for site, due in zip(sites, dues, strict=True):
+    for site, due, is_backlog in zip(sites, dues, backlog, strict=True):
         every, weight = site.every_days or 1, weights[site.priority]
         rank = bisect.bisect_right(overdue, -due) / max(len(overdue), 1)
         urgency = 1 + math.ceil(rank * OVERDUE_GRADES) / OVERDUE_GRADES
-        is_backlog = due < 0 or site.last_sampled is None
         # A weekly site that waits a month misses four samples, not one.
         backlog_price = urgency * min(LATE_PRICE, waiting_price * max(1, 30 / every))
         # In proportion to the work, so that a short crew takes the urgent before the quick.

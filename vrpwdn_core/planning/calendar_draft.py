@@ -16,6 +16,7 @@ MOST_DELAY = 7  # days by which levelling may make a site late
 LOOK_AHEAD = 0.1  # of the calendar's length: sites that fall due so soon after it are drawn in
 SPARE_VISIT_PRICE = 150.0  # of any other visit that the frequencies do not ask for
 SECTOR_PRICES = (0.0, 4.0, 6.0)  # of a visit in its day's sector, in the next one, and elsewhere
+CATCHING_UP_TOLERANCE = 0.24  # above its share, for a day that is behind with what is due
 FULL_CREW_SHARE = 0.9  # of the shifts; from here on, routing will leave some visits out
 FULL_CREW_TOLERANCE = 0.1
 
@@ -34,7 +35,7 @@ def draft_calendar(workload: Workload, bearings: Floats, period: Period) -> Draf
     if workload.visits_a_day < FEWEST_TO_LEVEL:
         unlimited = Band.unlimited(len(period.dates))
         return Draft(drafter.choose_days(unlimited, 0, look_ahead=0), unlimited, unlimited)
-    aim, bounds = (Band.around(period.shares, t) for t in (WORKING_TOLERANCE, LEVEL_TOLERANCE))
+    aim, bounds = _aim(workload, period), Band.around(period.shares, LEVEL_TOLERANCE)
     is_full = workload.crew_share > FULL_CREW_SHARE
     band = Band.around(period.shares, FULL_CREW_TOLERANCE) if is_full else aim
     look_ahead = round(LOOK_AHEAD * period.length)
@@ -48,6 +49,19 @@ def draft_calendar(workload: Workload, bearings: Floats, period: Period) -> Draf
     if bounds.misses(counts).max() > 1:
         aim, bounds = aim.widened_to(counts), bounds.widened_to(counts)
     return Draft(days, aim, bounds, may_delay=False)
+
+
+def _aim(workload: Workload, period: Period) -> Band:
+    """The working band, a little higher on the first days until they have caught up."""
+    band = Band.around(period.shares, WORKING_TOLERANCE)
+    due = day_counts(
+        [demand.fewest_visits(period) for demand in workload.demands if demand.due < period.length],
+        period,
+    )
+    room = band.most * due.sum() * (1 + LOOK_AHEAD)
+    is_behind = np.logical_and.accumulate(due.cumsum() > room.cumsum())
+    most = np.where(is_behind, period.shares * (1 + CATCHING_UP_TOLERANCE), band.most)
+    return Band(band.fewest, most)
 
 
 def day_counts(days_by_site: Sequence[Sequence[int]], period: Period) -> Ints:
