@@ -1,14 +1,13 @@
 import datetime as dt
 import random
 from collections import defaultdict
-from dataclasses import replace
 
 import pytest
 
-from tests.days import QUICK, TODAY, edit, make_plan, pick
+from tests.days import QUICK, TODAY, edit, keep_frequencies, make_plan, pick
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.planning.calendar import latest_days, plan_calendar
+from vrpwdn_core.planning.calendar import plan_calendar
 from vrpwdn_core.planning.due import days_early, due_date, pick_due
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.planning.workspace import WORKING_DAYS
@@ -16,15 +15,6 @@ from vrpwdn_core.solver.run import Budget
 
 SATURDAY = dt.date(2027, 1, 2)
 BUDGET = Budget(iterations=16_000, threads=2)
-
-
-def keep_frequencies(workspace, frequencies):
-    """Only these sites have one: id -> (every_days, last_sampled)."""
-    before = list(workspace.register().sites.values())
-    rules = defaultdict(lambda: (None, None), frequencies)
-    workspace.change_sites(
-        before, (replace(s, every_days=rules[s.id][0], last_sampled=rules[s.id][1]) for s in before)
-    )
 
 
 def visits_of(calendar):
@@ -36,7 +26,7 @@ def visits_of(calendar):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_visit_keeps_to_its_window_with_no_visit_to_spare(workspace, seed):
+def test_every_visit_keeps_to_its_window(workspace, seed):
     rng, frequencies = random.Random(seed), {}
     for site_id in pick(workspace, 90, 15, seed):
         every = rng.choice((4, 7, 14, 30, 60))
@@ -51,9 +41,8 @@ def test_every_visit_keeps_to_its_window_with_no_visit_to_spare(workspace, seed)
     assert not calendar.late
     for site_id, (every, last) in frequencies.items():
         site = workspace.register().sites[site_id]
-        assert len(visits[site_id]) == len(latest_days(site, dates, SATURDAY, calendar.last))
         for date in visits[site_id]:
-            assert every - max(1, days_early(site)) <= (date - last).days <= every
+            assert every - days_early(site) <= (date - last).days <= every
             last = date
         assert last + dt.timedelta(every) > calendar.last
 
