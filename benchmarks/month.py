@@ -11,7 +11,7 @@ from typing import NamedTuple
 from benchmarks.common import TODAY, mashhad, print_table
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.calendar import calendar_seconds, lateness, plan_calendar
+from vrpwdn_core.planning.calendar.plan import calendar_seconds, lateness, plan_calendar
 from vrpwdn_core.planning.day import DayRequest, day_seconds, plan_day
 from vrpwdn_core.planning.due import due_date
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
@@ -93,13 +93,18 @@ def outcome(sites: Iterable[Site], days: Sequence[DrivenDay], first: dt.date) ->
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=calendar_seconds(CALENDAR_DAYS))
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--days-later", type=int, default=0, help="start on another weekday")
+    arguments = parser.parse_args()
+    seconds, shift = arguments.seconds, dt.timedelta(arguments.days_later)
+    first = TODAY + shift
     with mashhad() as workspace:
-        sites = list(workspace.register().pickable.values())
+        before = list(workspace.register().pickable.values())
+        sites = [replace(s, last_sampled=s.last_sampled and s.last_sampled + shift) for s in before]
+        workspace.change_sites(before, sites)
         began = time.perf_counter()
-        daily = outcome(sites, day_by_day(workspace, TODAY), TODAY)
+        daily = outcome(sites, day_by_day(workspace, first), first)
         between = time.perf_counter()
-        weekly = outcome(sites, week_by_week(workspace, TODAY, seconds), TODAY)
+        weekly = outcome(sites, week_by_week(workspace, first, seconds), first)
         ended = time.perf_counter()
     print_table(
         (
@@ -113,7 +118,7 @@ def main() -> None:
         [("Day by day", *daily, between - began), ("Calendar", *weekly, ended - between)],
     )
     print(
-        f"\nFrom a {TODAY:%A}, the calendar drives "
+        f"\nFrom a {first:%A}, the calendar drives "
         f"{1 - weekly.driving_a_visit / daily.driving_a_visit:.1%} less a visit, "
         f"and makes {weekly.visits / daily.visits - 1:.1%} more visits."
     )

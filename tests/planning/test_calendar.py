@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import pytest
 
-from tests.days import QUICK, TODAY, edit, keep_frequencies, make_plan, pick
+from tests.days import QUICK, TODAY, edit, issued, keep_frequencies, later, make_plan, pick
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.planning.calendar import plan_calendar
+from vrpwdn_core.planning.calendar.plan import plan_calendar
 from vrpwdn_core.planning.due import days_early, due_date, pick_due
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.planning.workspace import WORKING_DAYS
@@ -72,7 +72,7 @@ def test_short_capacity_says_what_is_late_and_by_how_much(workspace):
 
 
 def test_a_long_neglected_register_still_fills_every_day(shared_workspace, monkeypatch):
-    monkeypatch.setattr("vrpwdn_core.planning.calendar.MOST_VISITS", 300)
+    monkeypatch.setattr("vrpwdn_core.planning.calendar.plan.MOST_VISITS", 300)
     first = SATURDAY + dt.timedelta(7 * 5000)
     calendar = plan_calendar(shared_workspace, first, 2, QUICK, crew=numbered_crew(1))
     assert all(day.total_minutes > 450 for day in calendar.days)
@@ -83,6 +83,24 @@ def test_a_long_neglected_register_still_fills_every_day(shared_workspace, monke
 def test_too_few_or_too_many_days_are_refused(shared_workspace, days):
     with pytest.raises(InputError, match="1 to 35 days"):
         plan_calendar(shared_workspace, TODAY, days, BUDGET, crew=numbered_crew())
+
+
+def test_a_site_that_falls_due_in_the_holidays_is_taken_before_them(workspace):
+    holidays = WorkingDays(holidays=tuple(SATURDAY + dt.timedelta(n) for n in range(1, 5)))
+    workspace.put(WORKING_DAYS, holidays, seen=WorkingDays())
+    keep_frequencies(workspace, {"H0001": (7, SATURDAY - dt.timedelta(3))})
+    calendar = plan_calendar(workspace, SATURDAY, 6, QUICK, crew=numbered_crew(1))
+    assert (visits_of(calendar), calendar.late) == ({"H0001": [SATURDAY]}, ())
+    assert pick_due(workspace, SATURDAY, numbered_crew(1), None, QUICK).due == ("H0001",)
+
+
+def test_the_sites_and_the_technicians_of_an_issued_plan_are_taken(workspace):
+    workspace.put(WORKING_DAYS, WorkingDays(weekdays_off=()), seen=WorkingDays())
+    keep_frequencies(workspace, dict.fromkeys(("H0001", "H0002"), (30, later(-29))))
+    issued(workspace, ["H0001"], numbered_crew(1), date=later(1))
+    calendar = plan_calendar(workspace, later(1), 3, QUICK, crew=numbered_crew(2))
+    assert visits_of(calendar) == {"H0002": [later(1)]}
+    assert list(calendar.days[0].orders) == ["Technician 2"]
 
 
 def test_picking_what_is_due_fills_a_day_that_fits(shared_workspace):

@@ -9,7 +9,7 @@ from statistics import mean
 import pytest
 
 from vrpwdn_core.model.crew import Leave, numbered_crew
-from vrpwdn_core.planning.calendar import plan_calendar
+from vrpwdn_core.planning.calendar.plan import plan_calendar
 from vrpwdn_core.planning.due import days_early
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.planning.workspace import WORKING_DAYS
@@ -49,7 +49,9 @@ def plan(workspace, first=SATURDAY, budget=SHORT, crew=CREW):
         for site_id in planned.site_ids:
             site = sites[site_id]
             if site.last_sampled:
-                assert (planned.date - site.last_sampled).days >= site.every_days - days_early(site)
+                due = site.last_sampled + dt.timedelta(site.every_days)
+                could_wait = any(planned.date < d.date <= due and d.orders for d in calendar.days)
+                assert (due - planned.date).days <= days_early(site) or not could_wait
             sites[site_id] = replace(site, last_sampled=planned.date)
     return calendar
 

@@ -14,7 +14,7 @@ from vrpwdn_core.model.plan import Cause, Plan, Status
 from vrpwdn_core.model.record import Entry, Handout
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning import workspace as stored
-from vrpwdn_core.planning.calendar import CALENDAR
+from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.record.coverage import Outcome, coverage, total
 from vrpwdn_core.planning.record.history import site_history

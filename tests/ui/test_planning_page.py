@@ -11,7 +11,7 @@ from tests.days import audit, pick
 from tests.ui.driver import dashboard
 from vrpwdn_core.model.plan import Goal, Status
 from vrpwdn_core.planning import lookup
-from vrpwdn_core.planning.calendar import CALENDAR
+from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.streets.osm import read_osm
 
 

@@ -8,7 +8,7 @@ from tests.export.reading import page_texts
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning.calendar import CALENDAR
+from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.planning.workspace import WORKING_DAYS
 
 NOTE = "<b>locked</b> **gate**"

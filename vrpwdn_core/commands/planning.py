@@ -18,7 +18,7 @@ from vrpwdn_core.model.crew import (
 from vrpwdn_core.model.plan import Goal, Plan, Route
 from vrpwdn_core.model.units import show_date, show_duration, show_number
 from vrpwdn_core.planning import replan
-from vrpwdn_core.planning.calendar import CALENDAR, calendar_seconds, plan_calendar
+from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds, plan_calendar
 from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.day import (
     MOST_TECHNICIANS,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
-from vrpwdn_core.model.plan import Status
+from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.board import Board, skip_prices, with_key_centers
 from vrpwdn_core.planning.carried_keys import CarriedKeys
@@ -31,11 +31,10 @@ def days_early(site: Site) -> int:
     return min(MOST_DAYS_EARLY, (site.every_days or 0) // 4)
 
 
-def booked_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
-    """The sites that an issued plan is still to sample, with the date of the last such plan.
+def plans_to_drive(workspace: Workspace, date: dt.date) -> list[Plan]:
+    """The issued plans whose day and shifts are not over, by date.
 
-    A plan is still to be driven until its day and its shifts are over. For a `date` in the past,
-    that day's own plans count too.
+    For a `date` in the past, that day's own plans count too.
     """
     now = workspace.now()
     with workspace.database.reading() as connection:
@@ -43,9 +42,14 @@ def booked_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
         issued = [p for p in issued if not p.is_over(now)]
         if date < now.date():
             issued += plans.issued_between(connection, date, date)
+    return sorted(issued, key=lambda plan: plan.date)
+
+
+def booked_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
+    """The sites that an issued plan is still to sample, with the date of the last such plan."""
     return {
         stop.site: plan.date
-        for plan in sorted(issued, key=lambda plan: plan.date)
+        for plan in plans_to_drive(workspace, date)
         for route in plan.routes
         for stop in route.samples
         if stop.status is Status.PLANNED and stop.site not in plan.unlisted
@@ -95,7 +99,7 @@ def pick_due(
         due = due_date(site, date)
         if (
             due
-            and (due - date).days <= days_early(site)
+            and (due < next_day or (due - date).days <= days_early(site))
             and (site.last_sampled or dt.date.min) < date
         ):
             is_due = due < next_day

@@ -8,7 +8,7 @@ from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import Plan, Stop
 from vrpwdn_core.model.units import clock_fields
-from vrpwdn_core.planning.calendar import Calendar
+from vrpwdn_core.planning.calendar.plan import Calendar
 from vrpwdn_core.planning.record.coverage import Outcome, Tally
 from vrpwdn_core.planning.record.history import History
 from vrpwdn_core.planning.record.keys import keys_left_out

@@ -8,7 +8,7 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.units import show_date, show_duration, show_number, weekday_name
-from vrpwdn_core.planning.calendar import (
+from vrpwdn_core.planning.calendar.plan import (
     CALENDAR,
     MOST_DAYS,
     Calendar,

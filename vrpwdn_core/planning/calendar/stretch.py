@@ -13,9 +13,9 @@ from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
 from vrpwdn_core.model.units import Floats, Ints
 from vrpwdn_core.planning.board import sampled_nodes, shift_of
-from vrpwdn_core.planning.calendar_schedule import RoutedDay, Schedule
+from vrpwdn_core.planning.calendar.levelling import Limits, Option, allot
+from vrpwdn_core.planning.calendar.schedule import RoutedDay, Schedule
 from vrpwdn_core.planning.day import searched
-from vrpwdn_core.planning.levelling import Limits, Option, allot
 from vrpwdn_core.solver.run import Budget
 
 WAITING = -1  # in place of a day, for a visit that has none

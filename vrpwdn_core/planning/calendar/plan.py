@@ -16,12 +16,12 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats, show_number
 from vrpwdn_core.planning.board import Board, with_key_centers
-from vrpwdn_core.planning.calendar_demand import Period, workload_of
-from vrpwdn_core.planning.calendar_draft import draft_calendar
-from vrpwdn_core.planning.calendar_schedule import Schedule
-from vrpwdn_core.planning.calendar_search import improve, mend, route_roughly
+from vrpwdn_core.planning.calendar.demand import Period, workload_of
+from vrpwdn_core.planning.calendar.draft import draft_calendar
+from vrpwdn_core.planning.calendar.schedule import Schedule
+from vrpwdn_core.planning.calendar.search import improve, mend, route_roughly
 from vrpwdn_core.planning.day import check_sample_limit
-from vrpwdn_core.planning.due import days_early, due_date
+from vrpwdn_core.planning.due import days_early, due_date, plans_to_drive, sites_as_booked
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Register, Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -104,8 +104,8 @@ def plan_calendar(
     if not any(technician.present for technician in crew):
         raise InputError(_("Nobody is present. Mark a technician as present on the Crew page."))
     register = workspace.register()
-    sites = list(register.pickable.values())
-    crews = {date: at_work for date in dates if (at_work := [t for t in crew if t.works_on(date)])}
+    sites = list(sites_as_booked(workspace, first).values())
+    crews = _free_crews(workspace, crew, dates, first)
     period = Period(first, last, list(crews), list(crews.values()))
     planned = {d: CalendarDay(date=d, orders={}, travel_minutes=0, total_minutes=0) for d in dates}
     if candidates := _candidates(sites, period):
@@ -123,6 +123,16 @@ def plan_calendar(
     return Calendar(first=first, last=last, days=tuple(planned.values()), late=tuple(late))
 
 
+def _free_crews(
+    workspace: Workspace, crew: Sequence[Technician], dates: Iterable[dt.date], first: dt.date
+) -> dict[dt.date, list[Technician]]:
+    """By date, those who are neither on leave nor have a route in an issued plan, if any."""
+    issued = plans_to_drive(workspace, first)
+    busy = {(plan.date, route.technician.id) for plan in issued for route in plan.working_routes}
+    free = {d: [t for t in crew if t.works_on(d) and (d, t.id) not in busy] for d in dates}
+    return {date: technicians for date, technicians in free.items() if technicians}
+
+
 def _candidates(sites: Iterable[Site], period: Period) -> list[Site]:
     """The sites that may be sampled in the period. Beyond MOST_VISITS, the least pressing wait."""
     if not period.dates:
@@ -131,7 +141,7 @@ def _candidates(sites: Iterable[Site], period: Period) -> list[Site]:
         ((due > period.last, -site.priority, due), site)
         for site in sites
         if (due := due_date(site, period.first))
-        and (due - period.dates[-1]).days <= days_early(site)
+        and (due <= period.last or (due - period.dates[-1]).days <= days_early(site))
     ]
     candidates, room = [], MOST_VISITS
     for (*_rank, due), site in sorted(ranked, key=lambda entry: entry[0]):

@@ -95,9 +95,11 @@ class Demand(NamedTuple):
         return () if day is None else self.visits_from(day, period)
 
     def best_day(self, due: int, period: Period) -> int | None:
-        """The last open day that is in time and not too early, or else the first that is late."""
+        """The last open day that is in time, or else the first that is late."""
         after = bisect.bisect_right(self.open_days, due, key=period.offsets.__getitem__)
-        if after and period.offsets[self.open_days[after - 1]] >= due - self.most_early:
+        # Before days off a visit may be earlier than usual, as long as it follows the last one.
+        most_early = self.every - 1 if due < period.length else self.most_early
+        if after and period.offsets[self.open_days[after - 1]] >= due - most_early:
             return self.open_days[after - 1]
         return self.open_days[after] if after < len(self.open_days) else None
 
@@ -109,7 +111,7 @@ class Demand(NamedTuple):
         price, due, late_price = 0.0, self.due, self.first_late_price
         for day in days:
             early = due - period.offsets[day]
-            if early > self.most_early:
+            if early > self.most_early and day != self.best_day(due, period):
                 return math.inf
             price += early * self.early_price if early > 0 else -early * late_price
             due, late_price = period.offsets[day] + self.every, self.late_price

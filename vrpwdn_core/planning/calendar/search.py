@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpwdn_core.model.problem import Routes
-from vrpwdn_core.planning.calendar_schedule import Schedule
-from vrpwdn_core.planning.calendar_stretch import Stretch
+from vrpwdn_core.planning.calendar.schedule import Schedule
+from vrpwdn_core.planning.calendar.stretch import Stretch
 from vrpwdn_core.solver.run import Budget, Progress
 
 DRAFT_BUDGET = Budget(iterations=400, threads=1)  # milliseconds, so Stop need not cut it short

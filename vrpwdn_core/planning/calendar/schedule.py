@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from vrpwdn_core.model.problem import Routes
 from vrpwdn_core.planning.board import Board, shift_of
-from vrpwdn_core.planning.calendar_demand import Period, Workload
-from vrpwdn_core.planning.calendar_draft import Draft, day_counts
+from vrpwdn_core.planning.calendar.demand import Period, Workload
+from vrpwdn_core.planning.calendar.draft import Draft, day_counts
 
 
 class RoutedDay(NamedTuple):

@@ -8,8 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrpwdn_core.model.units import Floats, Ints
-from vrpwdn_core.planning.calendar_demand import FEWEST_TO_LEVEL, Demand, Period, Workload
-from vrpwdn_core.planning.levelling import LEVEL_TOLERANCE, WORKING_TOLERANCE, Band, Option, allot
+from vrpwdn_core.planning.calendar.demand import FEWEST_TO_LEVEL, Demand, Period, Workload
+from vrpwdn_core.planning.calendar.levelling import (
+    LEVEL_TOLERANCE,
+    WORKING_TOLERANCE,
+    Band,
+    Option,
+    allot,
+)
 
 FEWEST_TO_DELAY = 20  # visits a day; fewer are no reason to make a site late
 MOST_DELAY = 7  # days by which levelling may make a site late

@@ -1,0 +1,1 @@
+"""Several weeks planned at once. Start at `plan.plan_calendar`."""
