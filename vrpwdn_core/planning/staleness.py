@@ -40,7 +40,7 @@ def stale_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True) -> l
     keys = out_by(workspace.keys_out(), plan.date)
     return [
         *_driving_changes(workspace, plan, retime),
-        *site_changes(plan, workspace.register().sites).values(),
+        *site_changes(plan, workspace.register().stated).values(),
         *_crew_changes(plan, workspace.get(CREW)),
         *_key_changes(plan, routes, keys),
     ]

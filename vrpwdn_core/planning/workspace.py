@@ -59,11 +59,19 @@ def points_of(sites: Iterable[Site]) -> Floats:
 @dataclass(frozen=True, eq=False)
 class Register:
     stamp: str  # differs after any change to the sites or to their visits
-    sites: dict[str, Site]  # `last_sampled` is the later of the stated date and the record's
     sample: list[Site]  # as it was seeded
     stated: dict[str, Site]  # `last_sampled` is what a file or a planner gave
     sites_stamp: str  # differs after a change to `stated`
     last_visits: dict[str, dt.date]  # by the record
+
+    @cached_property
+    def sites(self) -> dict[str, Site]:
+        """`last_sampled` is the later of the stated date and the record's."""
+        return self.stated | {
+            site_id: replace(site, last_sampled=date)
+            for site_id, date in self.last_visits.items()
+            if (site := self.stated.get(site_id)) and date > (site.last_sampled or dt.date.min)
+        }
 
     @cached_property
     def depot(self) -> Site:
@@ -151,12 +159,7 @@ class Workspace:
             with self.database.reading() as connection:
                 stamp = sites_stamp + record.visits_stamp(connection)
                 visited = record.last_visits(connection)
-            sampled = {
-                site_id: replace(stated[site_id], last_sampled=date)
-                for site_id, date in visited.items()
-                if site_id in stated and date > (stated[site_id].last_sampled or dt.date.min)
-            }
-            return Register(stamp, stated | sampled, sample, stated, sites_stamp, visited)
+            return Register(stamp, sample, stated, sites_stamp, visited)
 
         with self.database.reading() as connection:
             stamps = register.stamp(connection), record.visits_stamp(connection)

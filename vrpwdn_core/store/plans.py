@@ -27,6 +27,9 @@ class Summary:
     total_minutes: float
 
 
+_decode_summary = msgspec.json.Decoder(Summary).decode
+
+
 def _summary(plan: Plan, now: dt.datetime) -> str:
     summary = Summary(
         date=plan.date,
@@ -115,7 +118,7 @@ def delete(connection: Connection, seen: Plan) -> None:
 def summaries(connection: Connection) -> dict[str, Summary]:
     """Newest first."""
     rows = connection.execute("SELECT id, summary FROM plans ORDER BY id DESC")
-    return {str(plan_id): msgspec.json.decode(text, type=Summary) for plan_id, text in rows}
+    return {str(plan_id): _decode_summary(text) for plan_id, text in rows}
 
 
 def replaced_ids(connection: Connection) -> set[str]:
@@ -130,11 +133,7 @@ def issued_between(connection: Connection, first: dt.date, last: dt.date) -> lis
         AND id NOT IN (SELECT replaces FROM plans WHERE replaces IS NOT NULL) ORDER BY id""",
         (str(first), str(last)),
     ).fetchall()
-    return [
-        read(connection, plan_id)
-        for plan_id, text in rows
-        if msgspec.json.decode(text, type=Summary).issued
-    ]
+    return [read(connection, plan_id) for plan_id, text in rows if _decode_summary(text).issued]
 
 
 def log_handout(connection: Connection, plan_id: str, handout: Handout) -> None:

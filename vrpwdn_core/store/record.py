@@ -84,9 +84,15 @@ def visits_since(connection: Connection, first: dt.date) -> list[Visit]:
 
 def last_visits(connection: Connection, before: dt.date = dt.date.max) -> dict[str, dt.date]:
     """By site, the date of its latest visit before a date."""
-    query = "SELECT site, max(date) FROM visits WHERE date < ? GROUP BY site"
-    rows = connection.execute(query, (str(before),))
-    return {site: dt.date.fromisoformat(date) for site, date in rows}
+    # It steps through the index a site at a time, where GROUP BY would read every visit.
+    rows = connection.execute(
+        """WITH RECURSIVE visited (id) AS (
+            SELECT min(site) FROM visits UNION ALL
+            SELECT (SELECT min(site) FROM visits WHERE site > id) FROM visited WHERE id NOT NULL)
+        SELECT id, (SELECT max(date) FROM visits WHERE site = id AND date < ?) FROM visited""",
+        (str(before),),
+    )
+    return {site: dt.date.fromisoformat(date) for site, date in rows if date}
 
 
 def was_visited(connection: Connection, site_id: str, date: dt.date) -> bool:

@@ -76,7 +76,7 @@ def _ground(info: StreetsInfo) -> dict[str, Any]:
         "tiles": tiles,
         "closures": _closed_lines(info),
         "credit": _("Demo streets: not a real city") if info.is_demo else credit,
-        "register": [workspace().register().stamp, str(hash(workspace().get(DISTRICTS)))],
+        "register": [workspace().register().sites_stamp, str(hash(workspace().get(DISTRICTS)))],
         "rightToLeft": is_persian(),
         "kinds": [{"label": kind.label, "sampled": kind.is_sampled} for kind in Kind],
         "words": {
@@ -114,9 +114,9 @@ def show_map(
                 st.session_state[handled] = event["serial"]
 
     scene |= _ground(streets or workspace().streets_info())
-    if scene.get("dueOn"):  # the due dates move with the issued plans, so fetch them anew
+    if scene.get("dueOn"):  # due dates move with the record and the issued plans
         booked = booked_sites(workspace(), workspace().today())
-        scene["register"].append(str(hash(tuple(booked.items()))))
+        scene["register"] += [workspace().register().stamp, str(hash(tuple(booked.items())))]
     scene.setdefault("focus", st.session_state.pop("focus", None))
     scene["handled"] = st.session_state.get(handled, 0)
     group = folium.FeatureGroup().add_child(_Scene(scene))

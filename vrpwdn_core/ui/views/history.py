@@ -1,8 +1,10 @@
 """The History page."""
 
+from functools import lru_cache
+
 import streamlit as st
 
-from vrpwdn_core.i18n import _
+from vrpwdn_core.i18n import _, language, use_language
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_date, show_number
@@ -18,8 +20,17 @@ from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import record_tables, results
 from vrpwdn_core.ui.widgets import bound, joined, map_and_panel, remembered, row, tabs
 
+LABELS_KEPT = 50_000
 
-def plan_label(plan_id: str, summary: Summary) -> str:
+
+@lru_cache(LABELS_KEPT)
+def _label(plan_id: str, summary: Summary, code: str) -> str:
+    """Kept, since every tick on the Today page lists years of plans again."""
+    with use_language(code):
+        return _describe(plan_id, summary)
+
+
+def _describe(plan_id: str, summary: Summary) -> str:
     text = _("{date} · plan {id} · {sites} sites, {technicians} technicians").format(
         date=show_date(summary.date),
         id=show_number(int(plan_id)),
@@ -34,7 +45,8 @@ def plan_label(plan_id: str, summary: Summary) -> str:
 def choose_plan(key: str, summaries: dict[str, Summary], usual: str) -> str:
     chosen, save = remembered(key, "")
     chosen = chosen if chosen in summaries else usual
-    labels = {plan_id: plan_label(plan_id, summary) for plan_id, summary in summaries.items()}
+    code = language()
+    labels = {plan_id: _label(plan_id, summary, code) for plan_id, summary in summaries.items()}
     bound(
         st.selectbox,
         _("Saved plan"),
