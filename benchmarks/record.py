@@ -23,6 +23,7 @@ from vrpwdn_core.solver.run import Budget
 
 PLANS, SITES_A_DAY = 1500, 74
 DIFFERENT_DAYS = 100  # repeated in turn, since searching for all would take half an hour
+TICK = "A tick, on the page"
 # Counts the runs of the page that have ended.
 WATCH_RUNS = """() => {
   const app = document.querySelector('.stApp');
@@ -71,9 +72,7 @@ def tour(planner: Any, plan: Plan, turn: int) -> dict[str, float]:
 
     visit("Today")
     planner.choose("Technician", plan.routes[turn].technician.name)
-    click(
-        "A tick, on the page", page.locator(".st-key-ticks").get_by_text("Done", exact=True).nth(1)
-    )
+    click(TICK, page.locator(".st-key-ticks").get_by_text("Done", exact=True).nth(1))
     visit("Calendar")
     click("Coverage report", planner.button("Coverage report"))
     planner.press("Calendar")
@@ -108,6 +107,7 @@ def measure(browser: Any, prepare: Callable[[Workspace], None]) -> dict[str, flo
                 for table in ("plans", "visits", "entries")
             }
         size = round(workspace.database.path.stat().st_size / 1e6)
+        medians["The slowest tick, on the page"] = max(one[TICK] for one in tours)
         return medians | {"A tick, stored": statistics.median(ticks), **counts, "File, MB": size}
 
 

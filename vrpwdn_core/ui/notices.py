@@ -58,6 +58,16 @@ def show_pending() -> None:
             notice(level, text, items)
 
 
+def then_redraw(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Like `guarded`, for a widget in a fragment whose change the whole page must show."""
+
+    def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        guarded(callback)(*args, **kwargs)
+        st.rerun()
+
+    return run
+
+
 def guarded(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
     """A callback that fails would leave a blank page. This one leaves a message above the page."""
 

@@ -7,13 +7,15 @@ from vrpwdn_core.model.explain import loan_text
 from vrpwdn_core.model.units import show_moment, show_number
 from vrpwdn_core.planning.record.keys import hand_in, handed_in, take_back_hand_in
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.notices import then_redraw
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import heading, hint, joined, lazy_popover
 
 RECENT_RETURNS = 5
+FRAGMENT = "keys_out_fragment"
 
 
+@st.fragment(key=FRAGMENT)
 def popover() -> None:
     label = _("Keys out ({count})").format(count=show_number(len(workspace().keys_out())))
     lazy_popover(label, "keys_out", _keys, ":material/key:")
@@ -29,7 +31,7 @@ def _keys() -> None:
             st.button(
                 _("Brought back"),
                 key=f"hand_in_{well}",
-                on_click=guarded(hand_in),
+                on_click=then_redraw(hand_in),
                 args=(workspace(), well, session.author()),
             )
     if recent := handed_in(workspace())[:RECENT_RETURNS]:
@@ -40,7 +42,7 @@ def _keys() -> None:
             st.button(
                 _("Undo"),
                 key=f"take_back_{entry.site}",
-                on_click=guarded(take_back_hand_in),
+                on_click=then_redraw(take_back_hand_in),
                 args=(workspace(), entry.site, session.author()),
                 icon=":material/undo:",
                 type="tertiary",

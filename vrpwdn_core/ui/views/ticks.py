@@ -1,6 +1,11 @@
-"""Recording what happened at the stops of an issued plan."""
+"""Recording what happened at the stops of an issued plan.
+
+Drawing every row again would make a tick slow. So a row, the counts, the keys and the map are
+fragments, and a tick that changes nothing else draws only those.
+"""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -17,20 +22,21 @@ from vrpwdn_core.planning.record.stops import (
     confirm_assumed,
     record_stop,
 )
+from vrpwdn_core.planning.staleness import stale_reasons
 from vrpwdn_core.sites.values import parse_clock
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded, literal
-from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import results
+from vrpwdn_core.ui.map import show_map
+from vrpwdn_core.ui.notices import guarded, literal, then_redraw
+from vrpwdn_core.ui.route_scene import route_scene
+from vrpwdn_core.ui.shared import search_ready, workspace
+from vrpwdn_core.ui.views import keys_out, results
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import bound, hint, joined, row
 
 
 def panel(plan: Plan, at: int) -> int | None:
     """Gives the route that is to be shown alone, if any."""
-    samples = [stop.status for route in plan.routes for stop in route.samples]
-    counts = {status.value: show_number(samples.count(status)) for status in Status}
-    hint(_("Sites: {done} done, {failed} failed, {planned} to go.").format(**counts))
+    st.session_state.update(followed_plan=plan, followed_reasons=_stale_reasons(plan))
     with row():
         only = results.choose_route(plan, "ticked")
         st.button(
@@ -39,40 +45,84 @@ def panel(plan: Plan, at: int) -> int | None:
             args=(workspace(), plan.id, at, session.author()),
             icon=":material/done_all:",
         )
-    routes = plan.routes if only is None else plan.routes[only : only + 1]
-    assumed = [stop for route in routes for stop in route.stops if stop.assumed]
-    if count := sum(map(_can_be_ticked, assumed)):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            hint(_("Stops that are only assumed done: {count}.").format(count=show_number(count)))
-            st.button(
-                _("Confirm them"),
-                on_click=guarded(confirm_assumed),
-                args=(workspace(), plan.id, [stop.id for stop in assumed], session.author()),
-                icon=":material/verified:",
-            )
+    _counts(only)
     if only is None:
         hint(_("Choose a technician to tick single stops, or to note what failed."))
         timeline(plan)
         return None
     with st.container(key="ticks"):
-        for number, stop in plan.routes[only].numbered():
+        for position, stop in enumerate(plan.routes[only].stops):
             if _can_be_ticked(stop):
-                _tick_row(plan, number, stop)
+                st.fragment(_tick_row, key=f"row_{stop.id}")(only, position)
     return only
+
+
+def _followed() -> Plan:
+    """The plan as the page shows it."""
+    return st.session_state.followed_plan
+
+
+def _stale_reasons(plan: Plan) -> list[str]:
+    return stale_reasons(workspace(), plan, retime=search_ready.is_set())
+
+
+@st.fragment(key="progress_map")
+def progress_map(only: int | None) -> None:
+    show_map("today", **route_scene(_followed(), only))
+
+
+@st.fragment(key="progress_counts")
+def _counts(only: int | None) -> None:
+    plan = _followed()
+    samples = [stop.status for route in plan.routes for stop in route.samples]
+    counts = {status.value: show_number(samples.count(status)) for status in Status}
+    lines = [_("Sites: {done} done, {failed} failed, {planned} to go.").format(**counts)]
+    routes = plan.routes if only is None else plan.routes[only : only + 1]
+    assumed = [stop for route in routes for stop in route.stops if stop.assumed]
+    if count := sum(map(_can_be_ticked, assumed)):
+        lines.append(
+            _("Stops that are only assumed done: {count}.").format(count=show_number(count))
+        )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        hint(*lines)
+        if count:
+            st.button(
+                _("Confirm them"),
+                on_click=then_redraw(confirm_assumed),
+                args=(workspace(), plan.id, [stop.id for stop in assumed], session.author()),
+                icon=":material/verified:",
+            )
 
 
 def _can_be_ticked(stop: Stop) -> bool:
     return stop.is_work or stop.action is Action.BREAK
 
 
-def _tick_row(plan: Plan, number: int | None, stop: Stop) -> None:
-    """Each input adds an entry about its own field only, so two planners never conflict."""
-    record = partial(record_stop, workspace(), plan.id, stop.id, session.author())
+def _record(stop: Stop, **fields: Any) -> None:
+    """Add the entry. If the page would change only at this stop, draw no more than that."""
+    shown = _followed()
+    record_stop(workspace(), shown.id, stop.id, session.author(), **fields)
+    plan = workspace().plan(shown.id, newest=True)
+    if (
+        plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
+        and plan.is_under_way == shown.is_under_way
+        and _stale_reasons(plan) == st.session_state.followed_reasons
+    ):
+        st.session_state.followed_plan = plan
+        st.rerun([f"row_{stop.id}", "progress_counts", keys_out.FRAGMENT, "progress_map"])
 
+
+def _tick_row(route: int, position: int) -> None:
+    """Each input adds an entry about its own field only, so two planners never conflict."""
+    plan = _followed()
+    number, stop = plan.routes[route].numbered()[position]
+    record = then_redraw(partial(_record, stop))
+
+    @then_redraw
     def save_time(text: str) -> None:
         if text.strip():
             status = Status.DONE if stop.status is Status.PLANNED else stop.status
-            record(status=status, finished=minutes_in_plan(plan, parse_clock(text)))
+            _record(stop, status=status, finished=minutes_in_plan(plan, parse_clock(text)))
 
     labels = {status: status_label(status) for status in (Status.DONE, Status.FAILED)}
     if stop.assumed:

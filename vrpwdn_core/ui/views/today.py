@@ -1,6 +1,8 @@
 """The Today page: following an issued plan, and re-planning it."""
 
 import datetime as dt
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -44,24 +46,14 @@ def show() -> None:
                 help=_("For a plan that will not be driven. Its sites are due again."),
             )
         st.space("stretch")
-        keys_out.popover()
+        with st.container(width="content"):
+            keys_out.popover()
         working_time.time_zone_popover()
     map_side, panel = map_and_panel()
-    scene: dict[str, Any]
     with panel:
-        if not plan.issued:
-            notice(
-                "info",
-                _(
-                    "Once the sheets are handed out, mark the plan as issued. Then you can tick "
-                    "off stops and re-plan."
-                ),
-            )
-            scene = route_scene(plan, results.panel(plan, "today"))
-        else:
-            scene = _issued(plan, at, is_past=plan.is_over(now))
+        draw_map = _issued(plan, at, is_past=plan.is_over(now)) if plan.issued else _unissued(plan)
     with map_side:
-        show_map("today", **scene)
+        draw_map()
 
 
 def _usual_plan(summaries: dict[str, Summary], now: dt.datetime) -> str:
@@ -84,21 +76,42 @@ def _time_now(plan: Plan, now: dt.datetime) -> int:
     return at
 
 
-def _issued(plan: Plan, at: int, *, is_past: bool) -> dict[str, Any]:
+def _map_of(scene: dict[str, Any]) -> Callable[[], None]:
+    def draw() -> None:
+        with st.container():  # as deep as in a fragment, so that the map keeps its view
+            show_map("today", **scene)
+
+    return draw
+
+
+def _unissued(plan: Plan) -> Callable[[], None]:
+    """Draws the panel, and gives what draws the map."""
+    notice(
+        "info",
+        _(
+            "Once the sheets are handed out, mark the plan as issued. Then you can tick "
+            "off stops and re-plan."
+        ),
+    )
+    return _map_of(route_scene(plan, results.panel(plan, "today")))
+
+
+def _issued(plan: Plan, at: int, *, is_past: bool) -> Callable[[], None]:
+    """Draws the panel, and gives what draws the map."""
     labels = {"ticks": _("Progress"), "replan": _("Re-plan"), "routes": _("Routes and sheets")}
     tab = tabs("today_tab", labels)
     if tab == "replan":
         outdated.warn(plan)
-        return route_scene(plan) | replanning.panel(plan, at)
+        return _map_of(route_scene(plan) | replanning.panel(plan, at))
     if tab == "ticks":
         with st.container():  # always there, so that the rows below keep their focus
             if not is_past:
                 outdated.offer_update(plan)
-        return route_scene(plan, ticks.panel(plan, at))
+        return partial(ticks.progress_map, ticks.panel(plan, at))
     if plan.previous_id:
         changes = describe_changes(workspace().plan(plan.previous_id), plan)
         notice("info", _("What changed:") if changes else _("No route had to change."), changes)
         if changed := changed_routes(plan):
             label = _("Only the changed sheets ({count})").format(count=show_number(len(changed)))
             results.sheet_button(plan, changed, label, type="primary", key="changed_sheets")
-    return route_scene(plan, results.panel(plan, "today", is_past=is_past))
+    return _map_of(route_scene(plan, results.panel(plan, "today", is_past=is_past)))
