@@ -36,6 +36,8 @@ def keep(
         return
     known, sample = past(connection), {s.id: s.point for s in register.read_sample(connection)}
     for site_id in changed:
+        if site_id in known and known[site_id][-1][0] == today:
+            continue  # what it was before today is kept already
         site, successor = (
             old.get(site_id) or replace(new[site_id], every_days=None),
             new.get(site_id),
