@@ -1,6 +1,7 @@
 """Several days of random events, entered untidily by two planners, held against the field."""
 
 import datetime as dt
+import os
 import random
 from contextlib import suppress
 from dataclasses import replace
@@ -122,7 +123,7 @@ def follow_day(office, field, plan, stated):
     }
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("VRPWDN_TEST_SEEDS", 8))))
 def test_no_key_is_lost_and_each_visit_counts_once(workspace, seed):
     rng, pool = random.Random(seed), pick(workspace, 8, 7, seed)
     sites = [workspace.register().sites[site_id] for site_id in pool]

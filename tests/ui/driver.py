@@ -48,7 +48,8 @@ def dashboard(folder, *options, command=None, environment=(), cwd=None, port=Non
 
 
 def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    # The headless shell comes first, since it opens a page with less work.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
     return os.environ.get("VRPWDN_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 

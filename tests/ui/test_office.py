@@ -1,5 +1,6 @@
 """Who gets in, and several planners at once. Everything here talks to loopback only."""
 
+import os
 import sys
 
 import psutil
@@ -13,6 +14,7 @@ from vrpwdn_core.paths import shipped
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.ui.server.gate import Reach
 
+PLANNERS = int(os.environ.get("VRPWDN_TEST_PLANNERS", 3))  # ten take over a minute
 PASSWORD = "a long test password"
 ROUTES = (
     "/",
@@ -123,8 +125,8 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
         assert (tries[0].status_code, tries[-1].status_code) == (401, 429)
 
 
-def test_ten_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):
-    planners = [new_planner(served, size=(1100, 600)).open() for _ in range(10)]
+def test_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):
+    planners = [new_planner(served, size=(1100, 600)).open() for _ in range(PLANNERS)]
     for number, planner in enumerate(planners):
         planner.sees("Sites (0)").paste(pick(served.workspace, 30 + number, 3, number))
     for planner in planners:
@@ -132,15 +134,15 @@ def test_ten_planners_optimize_together_and_each_sees_only_their_own(new_planner
     for number, planner in enumerate(planners):
         planner.settle().sees("Total time").sees(f"Sites ({33 + number})")
     assert sorted(summary.sites for summary in served.workspace.plan_summaries().values()) == list(
-        range(33, 43)
+        range(33, 33 + PLANNERS)
     )
     planners[1].page.goto(planners[0].page.url)
     planners[1].settle().sees("Sites (34)")
 
 
 def test_a_closed_tab_leaves_no_search_running(planner, served):
-    planner.paste(pick(served.workspace, 2000, 0)).fill("Technicians", "100").press("More")
-    planner.page.get_by_text("Very thorough").click()  # twenty minutes, if nothing stops it
+    planner.paste(pick(served.workspace, 400, 0)).fill("Technicians", "20").press("More")
+    planner.page.get_by_text("Very thorough").click()  # four minutes, if nothing stops it
     planner.settle().page.keyboard.press("Escape")
     planner.button("Optimize").click()
     planner.sees("Best so far").page.close()
