@@ -150,6 +150,8 @@ def _add_record(commands: Any) -> None:
     add = keys.add_mutually_exclusive_group().add_argument
     add("--returned", metavar="WELL", help=_("its key was brought back outside any plan"))
     add("--not-returned", metavar="WELL", help=_("take back --returned"))
+    keys.add_argument("--at", type=clock, metavar="HH:MM", help=_("when, if not now"))
+    keys.add_argument("--date", type=date, metavar="YYYY-MM-DD", help=_("of --at, if not today"))
     for parser in (record, keys):
         parser.add_argument("--note", metavar="TEXT")
         _add_author(parser)

@@ -38,7 +38,10 @@ def test_a_day_is_shown_issued_recorded_and_reported(run, plan_day):
     (entry,) = run("history", "W001", "--json")["entries"]
     assert (entry["date"], entry["time"], entry["entered_by"]) == ("2026-03-01", "09:10", "office")
     assert run("coverage", "--from", "2026-03-01", "--to", "2026-03-01", "--json")["done"] == 1
-    assert run("keys", "--returned", "W001", "--json") == {"keys_out": []}
+    returned = ("keys", "--returned", "W001", "--at", "07:10", "--date")
+    assert "only collected on 2026-03-01" in run(*returned, "2026-02-28", code=2)
+    assert run(*returned, "2026-03-02", "--json") == {"keys_out": []}
+    assert "2026-03-02 at 07:10  Key brought back" in run("history", "W001")
     due = run("due", "--date", later(400), "--json")["sites"]
     assert {site["reason"] for site in due} == {"routine"}
     assert [site["due"] for site in due] == sorted(site["due"] for site in due)

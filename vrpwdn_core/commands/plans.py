@@ -102,6 +102,12 @@ def print_plan(
     if arguments.pdf:
         for name, content in sheet_files(workspace, plan, sheets, author_of(arguments)).items():
             write_file(arguments.pdf / name, content)
+        if not plan.issued:
+            note(
+                _("When the sheets are handed out: {command}").format(
+                    command=f"vrpwdn issue {plan.id}"
+                )
+            )
     if arguments.json:
         print_json(plan_json(workspace, plan))
         return

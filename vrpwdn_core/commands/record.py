@@ -11,7 +11,7 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import loan_text
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.units import show_date, show_number
+from vrpwdn_core.model.units import moment_of, show_date, show_number
 from vrpwdn_core.planning import reports
 from vrpwdn_core.planning.due import due_sites
 from vrpwdn_core.planning.progress import minutes_in_plan
@@ -57,10 +57,14 @@ def _site_id(workspace: Workspace, typed: str) -> str:
 def keys(arguments: Namespace) -> None:
     workspace, author = Workspace(), author_of(arguments)
     if arguments.returned is not None:
+        if arguments.date and arguments.at is None:
+            raise InputError(_("--date goes with --at."))
+        date = arguments.date or workspace.today()
+        when = None if arguments.at is None else moment_of(date, arguments.at)
         well = _site_id(workspace, arguments.returned)
-        hand_in(workspace, well, author, note=arguments.note)
-    elif arguments.note is not None:
-        raise InputError(_("--note goes with --returned."))
+        hand_in(workspace, well, author, when=when, note=arguments.note)
+    elif (arguments.note, arguments.at, arguments.date) != (None, None, None):
+        raise InputError(_("--note, --at and --date go with --returned."))
     elif arguments.not_returned is not None:
         take_back_hand_in(workspace, _site_id(workspace, arguments.not_returned), author)
     loans = workspace.keys_out()
