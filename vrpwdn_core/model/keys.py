@@ -138,3 +138,19 @@ def keys_to_bring_back(route: Route) -> list[str]:
         elif stop.status is Status.PLANNED and stop.action is Action.KEY_RETURN:
             wells += [well for well in stop.wells if well not in collected]
     return wells
+
+
+def returns_to_come(routes: Iterable[Route]) -> set[tuple[str, str]]:
+    """Each key that the routes are to bring back, as its well and the technician's id."""
+    return {(well, route.technician.id) for route in routes for well in keys_to_bring_back(route)}
+
+
+def keys_to_collect(routes: Iterable[Route]) -> set[str]:
+    """The wells whose keys the routes have yet to pick up."""
+    return {
+        well
+        for route in routes
+        for stop in route.stops
+        if (stop.action, stop.status) == (Action.KEY_PICKUP, Status.PLANNED)
+        for well in stop.wells
+    }

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from vrpwdn_core.model.crew import Technician
-from vrpwdn_core.model.keys import Loan, keys_to_bring_back
+from vrpwdn_core.model.keys import Loan, returns_to_come
 from vrpwdn_core.model.plan import Cause, KeyOut, LeftOut, Route
 from vrpwdn_core.model.problem import Shift, Visit
 from vrpwdn_core.model.site import Site
@@ -20,7 +20,7 @@ def out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
 
 def keys_not_brought_back(keys: Mapping[str, Loan], routes: Iterable[Route]) -> tuple[KeyOut, ...]:
     """Those of `keys` for which their holder's route has no return to come."""
-    returns = {(w, route.technician.id) for route in routes for w in keys_to_bring_back(route)}
+    returns = returns_to_come(routes)
     return tuple(
         KeyOut(well, loan.name)
         for well, loan in keys.items()

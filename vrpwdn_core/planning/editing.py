@@ -12,7 +12,7 @@ from vrpwdn_core.planning.arranging import arrange, fault, with_break, with_keys
 from vrpwdn_core.planning.board import Board, alone, sampled_nodes, with_pins
 from vrpwdn_core.planning.carried_keys import CarriedKeys
 from vrpwdn_core.planning.diagnosis import diagnose
-from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.staleness import expect_up_to_date
 from vrpwdn_core.planning.workspace import Workspace
 
 
@@ -77,8 +77,7 @@ def _editable(workspace: Workspace, plan: Plan) -> tuple[Board, CarriedKeys]:
     if plan.issued:
         raise InputError(_("This plan is issued. Change it on the Today page."))
     # An edit retimes its routes, so it would be blamed for all else that has changed.
-    if reasons := stale_reasons(workspace, plan):
-        raise InputError(_("This plan is out of date. Bring it up to date first."), reasons)
+    expect_up_to_date(workspace, plan)
     return _board_and_keys(workspace, plan)
 
 

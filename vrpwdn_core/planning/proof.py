@@ -9,7 +9,7 @@ from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.model.record import without_record
 from vrpwdn_core.planning.board import Board, sampled_nodes, shift_of
-from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.staleness import expect_up_to_date
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -39,8 +39,7 @@ def can_be_proved(plan: Plan) -> bool:
 def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
     from vrpwdn_core.solver.milp.solve import solve_milp
 
-    if reasons := stale_reasons(workspace, plan):
-        raise InputError(_("This plan is out of date. Bring it up to date first."), reasons)
+    expect_up_to_date(workspace, plan)
     board = Board(workspace.router(plan.streets), list(plan.sites.values()), plan.sample_limit)
     everyone = plan.goal is Goal.BALANCED
     driven = plan.working_routes if everyone else plan.routes

@@ -23,10 +23,11 @@ from vrpwdn_core.planning.record.stops import add_entries
 from vrpwdn_core.planning.rest_of_day import RestOfDay
 from vrpwdn_core.planning.staleness import (
     basis_of,
-    is_withdrawn,
+    is_retired,
     legs_that_changed,
     site_changes,
     technician_now,
+    technicians_away,
 )
 from vrpwdn_core.planning.workspace import CREW, Register, Workspace
 from vrpwdn_core.solver.run import Budget
@@ -59,11 +60,9 @@ def replan_day(
             entries = len(record.of_day(connection, seen.day_id))
         ticked = progress.rule_out_sites(progress.fail_sites(recorded, failed), events.dropped)
         if assume:
-            crew, keys = workspace.get(CREW), out_by(workspace.keys_out(ticked), seen.date)
-            routes = (r for r in recorded.routes if not technician_now(recorded, r, crew).present)
-            ticked = progress.assume_until(
-                ticked, events.at, keys, [r.technician.id for r in routes]
-            )
+            keys = out_by(workspace.keys_out(ticked), seen.date)
+            away = technicians_away(recorded, workspace.get(CREW))
+            ticked = progress.assume_until(ticked, events.at, keys, away)
         revised, now = replan(workspace, ticked, events, budget), workspace.now()
         with workspace.database.writing() as connection:
             plans.expect_current(connection, seen)
@@ -105,9 +104,9 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
     keys = out_by(workspace.keys_out(plan), plan.date)
     places = _places(plan, events, register, keys)
     board = Board(router, list(places.values()), plan.sample_limit)
-    withdrawn = {i for i in plan.site_ids if is_withdrawn(plan, i, register.sites)}
+    retired_ids = {i for i in plan.site_ids if is_retired(plan, i, register.sites)}
     outdated = _outdated_stops(workspace, plan, register)
-    day = RestOfDay(board, plan, events, technicians, keys, withdrawn, outdated)
+    day = RestOfDay(board, plan, events, technicians, keys, retired_ids, outdated)
     left_out = day.solve(budget)
     routes = []
     for old, standing, stops in zip(plan.routes, day.standings, day.stops, strict=True):

@@ -41,7 +41,7 @@ URGENT_PRICE = 9e7
 class RestOfDay:
     """`technicians` are those of the plan's routes as they now are, and `keys` those out now.
 
-    `withdrawn` sites have left the register. `outdated` stops are no longer as planned.
+    `retired_ids` are sites that are no longer sampled. `outdated` stops are no longer as planned.
     """
 
     def __init__(
@@ -51,7 +51,7 @@ class RestOfDay:
         events: Events,
         technicians: Sequence[Technician],
         keys: Mapping[str, Loan],
-        withdrawn: Collection[str],
+        retired_ids: Collection[str],
         outdated: Collection[Stop],
     ) -> None:
         self.board, self.plan, self.events, self.keys = board, plan, events, keys
@@ -77,7 +77,7 @@ class RestOfDay:
                     waiting.pop(stop.site, None)
         unwanted = (set(was_dropped) - set(added)).union(events.dropped)
         self.dropped = [site_id for site_id in waiting if site_id in unwanted]
-        self.retired = [i for i in waiting if i in withdrawn and i not in unwanted]
+        self.retired = [i for i in waiting if i in retired_ids and i not in unwanted]
         unwanted.update(self.retired)
         self.waiting = [board.places[board.node[i]] for i in waiting if i not in unwanted]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
-from vrpwdn_core.model.record import Handout, HandoutKind, with_record
+from vrpwdn_core.model.record import Handout, HandoutKind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.changes import as_revision_of
 from vrpwdn_core.planning.workspace import Workspace
@@ -121,6 +121,4 @@ def handouts(workspace: Workspace, plan: Plan) -> list[Handout]:
 def as_handed_out(workspace: Workspace, plan: Plan, handout: Handout) -> Plan:
     """The plan with the statuses and notes that it had at that moment."""
     with workspace.database.reading() as connection:
-        entries = record.of_day(connection, plan.day_id)[: handout.entries]
-        own = [entry for entry in entries if entry.plan <= int(plan.id)]
-        return with_record(plans.read_planned(connection, plan.id), own)
+        return plans.read(connection, plan.id, handout.entries)

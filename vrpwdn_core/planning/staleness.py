@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, show_name
-from vrpwdn_core.model.keys import Loan, keys_to_bring_back
+from vrpwdn_core.model.keys import Loan, keys_to_bring_back, keys_to_collect, returns_to_come
 from vrpwdn_core.model.plan import Basis, Cause, Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
@@ -44,6 +45,12 @@ def stale_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True) -> l
         *_crew_changes(plan, workspace.get(CREW)),
         *_key_changes(plan, routes, keys),
     ]
+
+
+def expect_up_to_date(workspace: Workspace, plan: Plan) -> None:
+    """Raises InputError, with the reasons, if the plan is out of date."""
+    if reasons := stale_reasons(workspace, plan):
+        raise InputError(_("This plan is out of date. Bring it up to date first."), reasons)
 
 
 def _to_come(route: Route) -> list[Stop]:
@@ -94,7 +101,7 @@ def legs_that_changed(workspace: Workspace, plan: Plan) -> set[tuple[int, int]]:
     return workspace.remember("changed_legs", key, retime)
 
 
-def is_withdrawn(plan: Plan, site_id: str, register: Mapping[str, Site]) -> bool:
+def is_retired(plan: Plan, site_id: str, register: Mapping[str, Site]) -> bool:
     """Whether a site of the plan has since been retired or removed, or is no longer sampled."""
     if site_id in plan.unlisted:
         return False
@@ -112,7 +119,7 @@ def site_changes(plan: Plan, register: Mapping[str, Site]) -> dict[str, str]:
     changes = {}
     for site_id in dict.fromkeys([*visited, *returned]):
         old, new = plan.sites[site_id], register.get(site_id)
-        if site_id in visited and is_withdrawn(plan, site_id, register):
+        if site_id in visited and is_retired(plan, site_id, register):
             changes[site_id] = _("{id} is retired, or no longer in the register.").format(
                 id=site_id
             )
@@ -153,6 +160,11 @@ def technician_now(plan: Plan, route: Route, crew: tuple[Technician, ...]) -> Te
     )
 
 
+def technicians_away(plan: Plan, crew: tuple[Technician, ...]) -> list[str]:
+    """The ids of the plan's technicians who, by the stored `crew`, do not work that day."""
+    return [r.technician.id for r in plan.routes if not technician_now(plan, r, crew).present]
+
+
 def _crew_changes(plan: Plan, crew: tuple[Technician, ...]) -> Iterator[str]:
     for route in plan.routes:
         then, now = route.technician, technician_now(plan, route, crew)
@@ -169,16 +181,9 @@ def _crew_changes(plan: Plan, crew: tuple[Technician, ...]) -> Iterator[str]:
 
 
 def _key_changes(plan: Plan, routes: list[Route], keys: Mapping[str, Loan]) -> Iterator[str]:
-    expected = {(well, r.technician.id) for r in routes for well in keys_to_bring_back(r)}
+    expected, fetched = returns_to_come(routes), keys_to_collect(routes)
     known = {key.well for key in plan.keys_out}
     crew = {route.technician.id for route in routes}
-    fetched = {
-        well
-        for route in routes
-        for stop in _to_come(route)
-        if stop.action is Action.KEY_PICKUP
-        for well in stop.wells
-    }
     for well, loan in keys.items():
         is_news = (well, loan.technician) not in expected and well not in known
         if is_news and (loan.technician in crew or well in fetched):

@@ -10,7 +10,7 @@ from vrpwdn_core.model.plan import Cause, LeftOut, Plan
 from vrpwdn_core.planning import editing
 from vrpwdn_core.planning.day import DayRequest, plan_day
 from vrpwdn_core.planning.revisions import save_edit
-from vrpwdn_core.planning.staleness import is_withdrawn, technician_now
+from vrpwdn_core.planning.staleness import is_retired, technician_now
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -27,9 +27,9 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
     if plan.is_under_way:
         raise InputError(_("This day is under way. Re-plan it to bring it up to date."))
     sites, stored_crew = workspace.register().sites, workspace.get(CREW)
-    withdrawn = [site_id for site_id in plan.site_ids if is_withdrawn(plan, site_id, sites)]
+    retired_ids = [site_id for site_id in plan.site_ids if is_retired(plan, site_id, sites)]
     request = DayRequest(
-        site_ids=tuple(site_id for site_id in plan.site_ids if site_id not in withdrawn),
+        site_ids=tuple(site_id for site_id in plan.site_ids if site_id not in retired_ids),
         date=plan.date,
         crew=tuple(technician_now(plan, route, stored_crew) for route in plan.routes),
         goal=plan.goal,
@@ -37,7 +37,7 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
     )
     unchanged = {route.technician.id for route in plan.routes}
     locks = {route.technician.id for route in plan.routes if route.locked}
-    remaining = _without_sites(plan, withdrawn)
+    remaining = _without_sites(plan, retired_ids)
 
     def planned_with(locked: Collection[str]) -> Plan:
         keeping = _with_locks(remaining, locked)
@@ -55,8 +55,8 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
         plan,
         replace(
             new,
-            sites=new.sites | {site_id: plan.sites[site_id] for site_id in withdrawn},
-            left_out=(*new.left_out, *(LeftOut.because(i, Cause.RETIRED) for i in withdrawn)),
+            sites=new.sites | {site_id: plan.sites[site_id] for site_id in retired_ids},
+            left_out=(*new.left_out, *(LeftOut.because(i, Cause.RETIRED) for i in retired_ids)),
             cheapest_travel=None,
         ),
     )

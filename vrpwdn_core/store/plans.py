@@ -52,10 +52,13 @@ def read_planned(connection: Connection, plan_id: str) -> Plan:
     return replace(unpack(row[1], Plan), id=str(row[0]))
 
 
-def read(connection: Connection, plan_id: str) -> Plan:
-    """The plan with its statuses. A replaced revision has those that it had when replaced."""
+def read(connection: Connection, plan_id: str, entry_count: int | None = None) -> Plan:
+    """The plan with its statuses. A replaced revision has those that it had when replaced.
+
+    With `entry_count`, as it was when the day's record held that many entries.
+    """
     plan = read_planned(connection, plan_id)
-    entries = record.of_day(connection, plan.day_id)
+    entries = record.of_day(connection, plan.day_id)[:entry_count]
     return with_record(plan, [entry for entry in entries if entry.plan <= int(plan.id)])
 
 

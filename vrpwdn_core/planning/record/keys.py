@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.keys import Loan, keys_to_bring_back
+from vrpwdn_core.model.keys import Loan, keys_to_collect, returns_to_come
 from vrpwdn_core.model.plan import KeyOut, Plan, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Entry
@@ -85,7 +85,7 @@ def take_back_hand_in(workspace: Workspace, well: str, author: str) -> None:
 
 def keys_carried_over(workspace: Workspace, plan: Plan) -> list[Loan]:
     """The keys from earlier plans that this one counts on being in their holders' hands."""
-    returns = {(w, route.technician.id) for route in plan.routes for w in keys_to_bring_back(route)}
+    returns = returns_to_come(plan.routes)
     return [
         loan
         for well, loan in workspace.keys_out().items()
@@ -97,12 +97,5 @@ def keys_left_out(workspace: Workspace, plan: Plan) -> tuple[KeyOut, ...]:
     """The keys that are out now, and that the rest of this plan does not bring back."""
     routes = [with_implied(route, 0) for route in plan.routes]
     keys_now = keys_not_brought_back(out_by(workspace.keys_out(), plan.date), routes)
-    to_collect = {
-        well
-        for route in routes
-        for stop in route.stops
-        if (stop.action, stop.status) == (Action.KEY_PICKUP, Status.PLANNED)
-        for well in stop.wells
-    }
-    to_collect -= {key.well for key in keys_now}
+    to_collect = keys_to_collect(routes) - {key.well for key in keys_now}
     return (*keys_now, *(key for key in plan.keys_out if key.well in to_collect))

@@ -16,7 +16,7 @@ from vrpwdn_core.model.record import Entry, latest_statuses, with_record
 from vrpwdn_core.model.units import moment_of, show_number
 from vrpwdn_core.planning import progress
 from vrpwdn_core.planning.carried_keys import out_by
-from vrpwdn_core.planning.staleness import technician_now
+from vrpwdn_core.planning.staleness import technicians_away
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.store import keys, plans, record, register
 from vrpwdn_core.store.database import Connection
@@ -82,7 +82,7 @@ def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -
     now, crew = workspace.now(), workspace.get(CREW)
     with workspace.database.writing() as connection:
         plan = _issued(connection, plan_id)
-        away = [r.technician.id for r in plan.routes if not technician_now(plan, r, crew).present]
+        away = technicians_away(plan, crew)
         assumed = progress.assume_until(plan, until, out_by(keys.out(connection), plan.date), away)
         add_entries(connection, plan, assumed, plan.id, author, now)
 
@@ -143,9 +143,7 @@ def add_entries(
 ) -> None:
     """Add an entry for each stop whose status or note differs between two states of one day."""
     known = {stop.id: stop for route in before.routes for stop in route.stops}
-    earlier = {
-        entry.stop: entry for entry in record.of_day(connection, before.day_id) if entry.status
-    }
+    earlier = latest_statuses(record.of_day(connection, before.day_id))
     entries = []
     for route in after.routes:
         for stop, expected in zip(route.stops, progress.with_delays(route.stops), strict=True):

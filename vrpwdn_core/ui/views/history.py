@@ -25,7 +25,7 @@ LABELS_KEPT = 50_000
 
 @lru_cache(LABELS_KEPT)
 def _label(plan_id: str, summary: Summary, code: str) -> str:
-    """Kept, since every tick on the Today page lists years of plans again."""
+    """Kept, since each run of the Today and History pages lists years of plans."""
     with use_language(code):
         return _describe(plan_id, summary)
 

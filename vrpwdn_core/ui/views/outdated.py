@@ -16,9 +16,14 @@ from vrpwdn_core.ui.notices import notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
 
 
+def reasons_for(plan: Plan) -> list[str]:
+    """Without making the page wait for the router."""
+    return stale_reasons(workspace(), plan, retime=search_ready.is_set())
+
+
 def warn(plan: Plan) -> bool:
     """Say why the plan is out of date, if it is."""
-    reasons = stale_reasons(workspace(), plan, retime=search_ready.is_set())
+    reasons = reasons_for(plan)
     if reasons:
         notice("warning", _("This plan is out of date:"), reasons)
     return bool(reasons)

@@ -22,21 +22,20 @@ from vrpwdn_core.planning.record.stops import (
     confirm_assumed,
     record_stop,
 )
-from vrpwdn_core.planning.staleness import stale_reasons
 from vrpwdn_core.sites.values import parse_clock
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.notices import guarded, literal, then_redraw
 from vrpwdn_core.ui.route_scene import route_scene
-from vrpwdn_core.ui.shared import search_ready, workspace
-from vrpwdn_core.ui.views import keys_out, results
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views import keys_out, outdated, results
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import bound, hint, joined, row
 
 
 def panel(plan: Plan, at: int) -> int | None:
     """Gives the route that is to be shown alone, if any."""
-    st.session_state.update(followed_plan=plan, followed_reasons=_stale_reasons(plan))
+    st.session_state.update(followed_plan=plan, followed_reasons=outdated.reasons_for(plan))
     with row():
         only = results.choose_route(plan, "ticked")
         st.button(
@@ -60,10 +59,6 @@ def panel(plan: Plan, at: int) -> int | None:
 def _followed() -> Plan:
     """The plan as the page shows it."""
     return st.session_state.followed_plan
-
-
-def _stale_reasons(plan: Plan) -> list[str]:
-    return stale_reasons(workspace(), plan, retime=search_ready.is_set())
 
 
 @st.fragment(key="progress_map")
@@ -106,7 +101,7 @@ def _record(stop: Stop, **fields: Any) -> None:
     if (
         plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
         and plan.is_under_way == shown.is_under_way
-        and _stale_reasons(plan) == st.session_state.followed_reasons
+        and outdated.reasons_for(plan) == st.session_state.followed_reasons
     ):
         st.session_state.followed_plan = plan
         st.rerun([f"row_{stop.id}", "progress_counts", keys_out.FRAGMENT, "progress_map"])
