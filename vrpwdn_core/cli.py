@@ -168,11 +168,14 @@ def _add_record(commands: Any) -> None:
 
 def _add_data(commands: Any) -> None:
     streets = _group(commands, "streets", _("load streets"))
-    street_file = _command(streets, "import", "data.import_streets", _("from a file"))
+    street_file = _command(streets, "import", "streets.import_streets", _("from a file"))
     street_file.add_argument("file", type=Path, metavar="FILE")
     for column in ("class", "oneway", "name"):
         street_file.add_argument(f"--{column}-column", metavar="COLUMN", help=_("of a line layer"))
-    download = _command(streets, "download", "data.download", _("from OpenStreetMap"))
+    add = street_file.add_argument
+    add("--around", metavar="LAT,LON", help=_("keep only the streets near this point"))
+    add("--km", type=float, metavar="N", help=_("how far from that point"))
+    download = _command(streets, "download", "streets.download", _("from OpenStreetMap"))
     download.add_argument("place", metavar="PLACE")
     sites = _group(commands, "sites", _("import or export the register"))
     site_files = _command(sites, "import", "data.import_sites", _("add and update sites by id"))

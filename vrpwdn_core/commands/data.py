@@ -1,4 +1,4 @@
-"""`streets`, `sites`, `crew`, `districts` and `settings`."""
+"""`sites`, `crew`, `districts` and `settings`."""
 
 from argparse import Namespace
 
@@ -18,27 +18,6 @@ from vrpwdn_core.sites.districts import read_districts
 from vrpwdn_core.sites.tables import load_files, read_tables
 from vrpwdn_core.sites.values import fold
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
-from vrpwdn_core.streets.line_layer import LineColumns
-from vrpwdn_core.streets.network import Streets
-
-
-def _use(streets: Streets) -> None:
-    workspace = Workspace()
-    print(imports.load_streets(workspace, streets))
-    if warning := imports.far_sites_warning(workspace):
-        note(warning)
-
-
-def import_streets(arguments: Namespace) -> None:
-    columns = LineColumns(arguments.class_column, arguments.oneway_column, arguments.name_column)
-    _use(imports.read_streets(arguments.file, columns, crs=arguments.crs))
-
-
-def download(arguments: Namespace) -> None:
-    from vrpwdn_core.streets.download import download_streets
-
-    note(_("Downloading the streets. This can take a few minutes."))
-    _use(download_streets(arguments.place))
 
 
 def import_sites(arguments: Namespace) -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning import imports, lookup
+from vrpwdn_core.planning import imports, lookup, street_imports
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.districts import read_districts
 from vrpwdn_core.sites.tables import read_tables
@@ -104,6 +104,6 @@ def _export() -> dict[str, Any]:
             for kind in Kind
         ),
     )
-    if search_ready.is_set() and (warning := imports.far_sites_warning(workspace())):
+    if search_ready.is_set() and (warning := street_imports.far_sites_warning(workspace())):
         notice("warning", warning)
     return {}

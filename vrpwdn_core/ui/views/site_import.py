@@ -11,7 +11,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning import imports
+from vrpwdn_core.planning import imports, street_imports
 from vrpwdn_core.planning.workspace import Register
 from vrpwdn_core.sites.columns import SITE_FIELDS, field_label, match_columns
 from vrpwdn_core.sites.importing import Preview
@@ -193,7 +193,7 @@ def _list_changes(register: Register, preview: Preview) -> None:
 def _apply(register: Register, preview: Preview) -> None:
     def work(_budget: object) -> str | None:
         imports.apply_import(workspace(), register, preview)
-        return imports.far_sites_warning(workspace()) if search_ready.is_set() else None
+        return street_imports.far_sites_warning(workspace()) if search_ready.is_set() else None
 
     def finish(warning: str | None) -> None:
         st.session_state.update(imports=st.session_state.get("imports", 0) + 1, crs="")

@@ -26,10 +26,12 @@ MOST_VALUES = 40  # of a column, to offer for matching
 
 def _load(title: str, seconds: float, read: Callable[[], Streets]) -> None:
     def work(_budget: object) -> tuple[str, str | None]:
-        from vrpwdn_core.planning import imports
+        from vrpwdn_core.planning import street_imports
 
-        done = imports.load_streets(workspace(), read())
-        return done, imports.far_sites_warning(workspace()) if search_ready.is_set() else None
+        done = street_imports.load_streets(workspace(), read())
+        return done, street_imports.far_sites_warning(
+            workspace()
+        ) if search_ready.is_set() else None
 
     def finish(texts: tuple[str, str | None]) -> None:
         st.session_state.street_loads = st.session_state.get("street_loads", 0) + 1
@@ -83,7 +85,7 @@ def panel() -> dict[str, Any]:
         key=f"street_files_{st.session_state.get('street_loads', 0)}",
     )
     if files:
-        from vrpwdn_core.planning.imports import is_osm_file
+        from vrpwdn_core.planning.street_imports import is_osm_file
 
         try:
             read = _osm_reader(files[0]) if is_osm_file(files[0].name) else _layer_reader(files)
@@ -112,7 +114,7 @@ def _osm_reader(file: UploadedFile) -> Callable[[], Streets]:
 
 
 def _layer_reader(files: list[UploadedFile]) -> Callable[[], Streets]:
-    from vrpwdn_core.planning.imports import streets_from_layer
+    from vrpwdn_core.planning.street_imports import streets_from_layer
     from vrpwdn_core.sites.lines import read_line_layer
     from vrpwdn_core.sites.tables import read_tables
     from vrpwdn_core.streets.line_layer import LineColumns, guess_class, guess_columns, guess_oneway

@@ -1,0 +1,89 @@
+"""Bringing streets into the workspace."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import RoadClass
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.workspace import Workspace, points_of
+from vrpwdn_core.sites.lines import LineLayer, read_line_layer
+from vrpwdn_core.sites.table import some_of
+from vrpwdn_core.sites.tables import load_files, read_tables
+from vrpwdn_core.streets.conditions import FAR_METRES
+from vrpwdn_core.streets.line_layer import (
+    LineColumns,
+    guess_class,
+    guess_columns,
+    guess_oneway,
+    streets_from_lines,
+)
+from vrpwdn_core.streets.network import Streets
+from vrpwdn_core.streets.osm import OSM_SUFFIXES, read_osm
+
+
+def far_sites_warning(workspace: Workspace) -> str | None:
+    sites = [site for site in workspace.register().sites.values() if not site.retired]
+    metres = workspace.router().snap_metres(points_of(sites))
+    far = [sites[index].id for index in (-metres).argsort() if metres[index] > FAR_METRES]
+    if not far:
+        return None
+    text = _("Sites more than {metres} m from a street: {count}. The farthest: {ids}.")
+    return text.format(metres=round(FAR_METRES), count=len(far), ids=some_of(far))
+
+
+def is_osm_file(name: str) -> bool:
+    return name.lower().endswith(OSM_SUFFIXES)
+
+
+def streets_from_layer(
+    layer: LineLayer,
+    name: str,
+    columns: LineColumns,
+    *,
+    classes: Mapping[str, RoadClass | None] | None = None,
+    directions: Mapping[str, int | None] | None = None,
+) -> Streets:
+    """`classes` and `directions` say what the columns' values mean, where a guess will not do."""
+
+    def values(column: str | None) -> list[str]:
+        if column and column not in layer.values:
+            message = _("The street layer has no column “{column}”. Its columns are: {columns}.")
+            raise InputError(message.format(column=column, columns=some_of(list(layer.values))))
+        return layer.values[column] if column else [""] * len(layer.geometries)
+
+    kinds, ways = values(columns.road_class), values(columns.oneway)
+    classes = {value: guess_class(value) for value in set(kinds)} | dict(classes or {})
+    directions = {value: guess_oneway(value) for value in set(ways)} | dict(directions or {})
+    if unclear := sorted(value for value, direction in directions.items() if direction is None):
+        message = _(
+            "The one-way column “{column}” holds values that are not understood: {values}. "
+            "Use yes, no or -1, or say what they mean on the Streets page."
+        )
+        raise InputError(message.format(column=columns.oneway, values=some_of(unclear)))
+    return streets_from_lines(
+        layer.geometries,
+        name=name,
+        classes=[classes[value] for value in kinds],
+        oneway=[directions[value] or 0 for value in ways],
+        names=values(columns.name),
+    )
+
+
+def read_streets(path: Path, columns: LineColumns, *, crs: str | None = None) -> Streets:
+    """An OpenStreetMap file or a line layer. Columns that are not named are guessed."""
+    if is_osm_file(path.name):
+        return read_osm(path)
+    layer = read_line_layer(read_tables(load_files([path])), crs=crs)
+    guessed = guess_columns(list(layer.values))
+    chosen = (named or guess for named, guess in zip(columns, guessed, strict=True))
+    return streets_from_layer(layer, path.name, LineColumns(*chosen))
+
+
+def load_streets(workspace: Workspace, streets: Streets) -> str:
+    """Make them the workspace's streets, and say what was done."""
+    text = _("{km} km of streets are loaded.").format(km=show_number(streets.metres.sum() / 1000))
+    if workspace.use_streets(streets):
+        text += " " + _("The synthetic sample sites were placed along them.")
+    return text
