@@ -5,6 +5,7 @@ import gc
 import importlib
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -19,6 +20,7 @@ from vrpwdn_core.sites.values import parse_clock, parse_date
 from vrpwdn_core.solver.methods import METHODS
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
+_SOUTHERN = re.compile(r"^-\d[\d.]*,[ -]*[\d.]+$")
 Parser = argparse.ArgumentParser
 
 
@@ -187,6 +189,8 @@ def _add_data(commands: Any) -> None:
     add("--dry-run", action="store_true", help=_("only say what would change"))
     export = _command(sites, "export", "data.export_sites", _("as .csv, .xlsx, .geojson or .gpkg"))
     _command(sites, "undo", "data.undo_sites", _("take back the last import or edit"))
+    depot = _command(sites, "depot", "data.set_depot", _("place or move the depot"))
+    depot.add_argument("point", metavar="LAT,LON")
     people = _group(commands, "crew", _("import the crew, or enter leave"))
     crew = _command(people, "import", "data.import_crew", _("from a file"))
     add = _command(people, "leave", "data.set_leave", _("enter a technician's leave")).add_argument
@@ -202,6 +206,11 @@ def _add_data(commands: Any) -> None:
         parser.add_argument("--crs", help=_("the coordinate system, such as EPSG:32640"))
     for parser in (site_files, crew):
         parser.add_argument("--encoding", help=_("of a text file, where it is in doubt"))
+        for flag, value, text in (
+            ("--column", "FIELD=HEADER", _("read a field from this column; FIELD= for none")),
+            ("--layer", "NAME", _("read only this sheet or layer")),
+        ):
+            parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
     settings = _group(commands, "settings", _("change the workspace's settings"))
     zone = _command(settings, "timezone", "data.time_zone", _("set or print the time zone"))
     zone.add_argument("name", nargs="?", metavar="NAME", help=_("such as Asia/Tehran"))
@@ -257,7 +266,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # Persian, also through a pipe
-    arguments = build_parser().parse_args(argv)
+    # argparse would take a southern position, such as -30.03,-51.2, for an option.
+    words = sys.argv[1:] if argv is None else argv
+    arguments = build_parser().parse_args([_SOUTHERN.sub(r" \g<0>", word) for word in words])
     module, function = arguments.handler.split(".")
     with use_language(arguments.language):
         try:

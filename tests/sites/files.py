@@ -5,17 +5,20 @@ import datetime as dt
 import io
 import json
 import zipfile
+from dataclasses import replace
+from html import escape
 
 import numpy as np
 import openpyxl
 import pyogrio.raw
 import pyproj
 import shapely
+import xlwt
 
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.sites.importing import preview_import
-from vrpwdn_core.sites.tables import read_tables
+from vrpwdn_core.sites.tables import load_files, read_tables
 
 AREA = Bounds(36.2, 59.4, 36.42, 59.75)
 HEADER = ["id", "name", "kind", "lat", "lon", "service_minutes", "key_center", "last_sampled"]
@@ -39,6 +42,8 @@ WELL = Site(
     last_sampled=dt.date(2024, 3, 20),
 )
 REGISTER = {site.id: site for site in (DEPOT, CENTER, WELL)}
+ARABIC_ROWS = [[cell.replace("ی", "ي") for cell in row] for row in ROWS]
+ARABIC_REGISTER = REGISTER | {"D1": replace(DEPOT, name="آزمايشگاه")}
 PERSIAN_DIGITS = str.maketrans("0123456789.", "۰۱۲۳۴۵۶۷۸۹٫")
 ARABIC_DIGITS = str.maketrans("0123456789.", "٠١٢٣٤٥٦٧٨٩٫")
 
@@ -55,6 +60,12 @@ def preview(content, name="sites.csv", register=None, **options):
 
 def register_from(content, name="sites.csv", register=None, **options):
     result = preview(content, name, register, **options)
+    assert result.problems == ()
+    return result.register
+
+
+def from_paths(*paths):
+    result = preview_import(read_tables(load_files(paths)), {})
     assert result.problems == ()
     return result.register
 
@@ -79,6 +90,63 @@ def saved(book):
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def as_xls(rows, hidden=()):
+    """`hidden` holds row numbers. A hidden sheet follows, as in `as_ods` and `as_excel_xml`."""
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("list")
+    for index, row in enumerate(rows):
+        sheet.row(index).hidden = index + 1 in hidden
+        for column, cell in enumerate(row):
+            value, code = cell if isinstance(cell, tuple) else (cell, "General")
+            sheet.write(index, column, value, xlwt.easyxf(num_format_str=code))
+    old = book.add_sheet("old")
+    old.write(0, 0, "id")
+    old.visibility = 1
+    book.save(content)
+    return content.getvalue()
+
+
+def _marked_up(rows, hidden, row_form, hiding, cell_form):
+    def cells(row):
+        return "".join(c if c.startswith("<") else cell_form.format(escape(c)) for c in row)
+
+    return "".join(
+        row_form.format(hiding * (number in hidden), cells(row))
+        for number, row in enumerate(rows, 1)
+    )
+
+
+def as_ods(rows, hidden=()):
+    """A cell that begins with "<" is taken as markup."""
+    row, cell = "<t:table-row{}>{}</t:table-row>", "<t:table-cell><t:p>{}</t:p></t:table-cell>"
+    body = _marked_up(rows, hidden, row, ' t:visibility="filter"', cell)
+    blank = '<t:table-cell t:number-columns-repeated="16384"/>'
+    rest = row.format(' t:number-rows-repeated="999999"', blank)
+    content = (
+        '<t:document xmlns:t="urn:t"><t:style t:name="off"><t:props t:display="false"/></t:style>'
+        f'<t:table t:name="list">{body}{rest}'
+        f'</t:table><t:table t:name="old" t:style-name="off">{body}</t:table></t:document>'
+    )
+    return as_zip({"META-INF/manifest.xml": "", "content.xml": content})
+
+
+def as_excel_xml(rows, hidden=()):
+    body = _marked_up(
+        rows, hidden, "<Row{}>{}</Row>", ' ss:Hidden="1"', "<Cell><Data>{}</Data></Cell>"
+    )
+    return (
+        '<?xml version="1.0"?><?mso-application progid="Excel.Sheet"?><Workbook xmlns:ss="urn:s">'
+        f'<Worksheet ss:Name="list"><Table>{body}</Table></Worksheet><Worksheet ss:Name="old">'
+        f"<Table>{body}</Table><WorksheetOptions><Visible>SheetHidden</Visible></WorksheetOptions>"
+        "</Worksheet></Workbook>"
+    ).encode()
+
+
+def as_html(rows, hidden=()):
+    body = _marked_up(rows, hidden, "<tr{}>{}", ' style="display: none"', "<td><b>{}</b></td>")
+    return f"<style>td {{}}</style><h1>List</h1><table>{body}</table>".encode()
 
 
 def as_zip(members):
@@ -112,8 +180,7 @@ def as_kml(body):
 def write_layer(path, pairs, crs="EPSG:4326", **options):
     """Written by GDAL, so that the readers meet files that another program made."""
     columns = list(pairs[0][0])
-    if path.suffix == ".kml":
-        options["driver"] = "KML"
+    options["driver"] = {".kml": "KML", ".gdb": "OpenFileGDB"}.get(path.suffix)
     pyogrio.raw.write(
         str(path),
         geometry=shapely.to_wkb([shape for _record, shape in pairs]),
@@ -161,5 +228,11 @@ SAVED_FORMS = {
     "no-break spaces": rewritten(lambda cell: cell.replace(" ", "\xa0")),
     "upper-case header": lambda rows: as_csv([[c.upper() for c in rows[0]], *rows[1:]]).encode(),
     "xlsx with a title": lambda rows: saved(workbook({"Sheet1": [["Title"], [], *rows]})),
+    "xls": as_xls,
+    "ods": as_ods,
+    "excel's xml": as_excel_xml,
+    "html": as_html,
+    "many comments": lambda rows: ('# id, "name\n' * 150 + as_csv(rows)).encode(),
+    "a row of widths": lambda rows: as_csv([rows[0], ["8s"] * len(rows[0]), *rows[1:]]).encode(),
     "zipped": lambda rows: as_zip({"a/list.csv": as_csv(rows), "__MACOSX/._list.csv": b"\0\5\0"}),
 }

@@ -10,7 +10,8 @@ from tests.sites.files import (
 )
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import Break, Technician
-from vrpwdn_core.sites.crew import check_crew, read_crew, split_skills
+from vrpwdn_core.sites.crew import check_crew, read_crew
+from vrpwdn_core.sites.crew_columns import split_skills
 from vrpwdn_core.sites.writing import crew_template
 
 TABLE = [
@@ -46,7 +47,7 @@ FORMS = SAVED_FORMS | {
 
 
 def crew_of(content):
-    return read_crew(tables_of(content, "crew.csv"))
+    return read_crew(tables_of(content, "crew.csv")).crew
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -89,11 +90,11 @@ def test_all_problems_come_at_once_with_row_and_column():
     with pytest.raises(InputError) as caught:
         crew_of("name,start,end,skils\nعلی,15:00,07:00,a\nعلي,soon,,\n,07:00,,\n")
     assert [problem.split(":")[0] for problem in caught.value.problems] == [
-        "crew.csv",
         "crew.csv, row 2, column “end”",
         "crew.csv, row 3, column “start”",
         "crew.csv, row 3, column “name”",
         "crew.csv, row 4, column “name”",
+        "crew.csv",  # the guess that "skils" is skills
     ]
 
 
@@ -126,3 +127,38 @@ def test_the_template_is_a_valid_crew():
         Break(30, 690, 780),
         None,
     ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Employee Name,Time In,Time Out,On leave\nA,6:00,11:00,no\nB,9:00,13:00,yes",
+        "Sampler,Shift,Today\nA,06:00-11:00,working\nB,9 - 13,sick",
+        "Who,One,Two,Is absent\nA,06:00,11:00,0\nB,09:00,13:00,1",
+        "name,Start date,strat,ends at,State\nA,2020,6,11,Active\nB,2021,9,13,Inactive",
+        "نام,ساعت کار,,وضعیت\n,ورود,خروج,\nA,۶:۰۰,۱۱:۰۰,حاضر\nB,۹:۰۰,۱۳:۰۰,استعلاجی",
+    ],
+)
+def test_shifts_and_absences_are_found_under_unforeseen_headers(text):
+    read = read_crew(tables_of(text))
+    shifts = [(one.name, one.start, one.end, one.present) for one in read.crew]
+    assert shifts == [("A", 360, 660, True), ("B", 540, 780, False)]
+    assert "--column" in read.guesses[0]
+
+
+def test_unused_columns_and_default_shifts_are_named():
+    read = read_crew(tables_of("name,van,status\nA,7,contract"))
+    assert "not used: van, status" in read.warnings[0]
+    assert "so it is 07:30 for everybody" in read.warnings[1]
+
+
+def test_a_status_that_may_mean_absent_is_asked_about():
+    with pytest.raises(InputError, match="row 3, column “status”"):
+        crew_of("name,status\nA,present\nB,course")
+
+
+def test_columns_can_be_chosen_on_the_command_line(run, write, workspace):
+    file = write("crew.csv", "a,b,c,present\n\x1b[31mSara\x1b[0m,6,11,maybe")
+    choices = ("name=a", "start=b", "end=c", "present=")
+    run("crew", "import", file, *(word for choice in choices for word in ("--column", choice)))
+    assert [(one.name, one.start, one.end) for one in workspace.crew()] == [("Sara", 360, 660)]

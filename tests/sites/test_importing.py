@@ -16,8 +16,9 @@ from tests.sites.files import (
 )
 from vrpwdn_core.i18n import use_language
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.sites.columns import SITE_FIELDS, field_label, match_columns
+from vrpwdn_core.sites.columns import SITE_FIELDS, field_label
 from vrpwdn_core.sites.importing import check_register, preview_import
+from vrpwdn_core.sites.site_columns import match_site_columns
 from vrpwdn_core.sites.tables import load_files, read_tables
 
 
@@ -69,7 +70,6 @@ def test_all_problems_come_at_once_with_row_and_column():
         "row 7, column “key_center”: Key center “K9” does not exist",
         "row 8, column “closes”",
         "row 9, column “opens”",
-        "There is no depot",
     ):
         assert sum(expected in problem for problem in problems) == 1, expected
 
@@ -136,7 +136,7 @@ def test_the_labels_on_screen_are_recognised_as_headers():
         with use_language(language):
             labels = [field_label(field) for field in SITE_FIELDS]
         (table,) = tables_of(as_csv([labels]))
-        assert match_columns(table) == dict(zip(SITE_FIELDS, labels, strict=True))
+        assert match_site_columns(table).columns == dict(zip(SITE_FIELDS, labels, strict=True))
 
 
 def test_one_clear_date_settles_the_order_of_its_column():

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import shapely
 
@@ -12,8 +13,8 @@ from tests.sites.files import (
 )
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.geo import Bounds
-from vrpwdn_core.sites.crs import suggest_crs
-from vrpwdn_core.sites.positions import parse_coordinate
+from vrpwdn_core.sites.coordinates import parse_coordinate
+from vrpwdn_core.sites.crs_suggestion import suggest_crs
 
 UTM = in_utm(shapely.Point(59.5, 36.3))
 
@@ -102,7 +103,9 @@ def test_an_unknown_system_is_a_problem():
 
 
 def test_the_suggested_zone_knows_the_southern_hemisphere():
-    assert suggest_crs(Bounds(-30.2, -51.3, -29.9, -51.0)) == "EPSG:32722"
+    assert (
+        suggest_crs(np.array([[480e3, 6675e3]]), Bounds(-30.2, -51.3, -29.9, -51.0)) == "EPSG:32722"
+    )
 
 
 def test_a_swapped_table_is_one_problem():

@@ -1,18 +1,24 @@
 import gzip
 import io
+import json
 import random
+import socket
 import sqlite3
 import zipfile
-from contextlib import closing
+from contextlib import closing, suppress
+from pathlib import Path
 
 import pytest
 
 from tests.sites.files import (
     HEADER,
     REGISTER,
+    ROWS,
     as_csv,
     as_geojson,
     as_kml,
+    as_ods,
+    as_xls,
     as_zip,
     features,
     preview,
@@ -25,7 +31,7 @@ from tests.sites.files import (
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.sites import limits
 from vrpwdn_core.sites.crs import parse_crs
-from vrpwdn_core.sites.tables import load_files
+from vrpwdn_core.sites.tables import load_files, read_tables
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 
 
@@ -41,6 +47,101 @@ def test_a_virtual_layer_is_refused_under_any_name(other_file, name):
     layer = f'<OGRVRTLayer name="other"><SrcDataSource>{other_file}</SrcDataSource></OGRVRTLayer>'
     with pytest.raises(InputError):
         tables_of(f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>", name)
+
+
+@pytest.fixture
+def address():
+    """On loopback. The test fails if anything connects to it."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        yield f"http://127.0.0.1:{listener.getsockname()[1]}/a"
+        listener.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            listener.accept()
+
+
+def cells_or_refusal(files):
+    try:
+        return str([table.rows for table in read_tables(files)])
+    except InputError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "companions"),
+    [
+        ("a.dxf", "999\n{}\n0\nSECTION\n", ()),
+        ("a.mif", "{}", ("a.mid",)),
+        ("a.tab", "{}!table", ("a.dat", "a.map", "a.id")),
+        ("a.shp", "{}", ("a.dbf", "a.shx")),
+        ("a.shp", "\0\0'\n{}", ("a.dbf", "a.shx")),
+        ("a.dbf", "{}", ()),
+        ("a.gpkg", "SQLite format 3\0{}", ()),
+        ("a.gdb/a00000001.gdbtable", "{}", ("a.gdb/a00000001.gdbtablx", "a.gdb/b.vrt")),
+    ],
+)
+def test_no_format_lets_another_driver_follow_a_link(other_file, address, name, start, companions):
+    layer = f"<OGRVRTLayer name='other'><SrcDataSource>{other_file}</SrcDataSource></OGRVRTLayer>"
+    for lure in (
+        f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>",
+        f"<OGRWFSDataSource><URL>{address}</URL><Timeout>1</Timeout></OGRWFSDataSource>",
+    ):
+        files = [(name, start.format(lure).encode()), *((c, lure.encode()) for c in companions)]
+        assert "D1" not in cells_or_refusal(files)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        'Open Table "{}" Hide\nCreate View a As Select * From a',
+        'Definition Table\n Type NATIVE\nbegin_metadata\n"\\IsSeamless" = "TRUE"',
+        'Definition Table\n File "{}"\n Type ASCII',
+    ],
+)
+def test_a_mapinfo_table_that_names_other_files_is_refused(other_file, body):
+    with pytest.raises(InputError, match="not followed"):
+        tables_of(f"!table\n!version 300\n{body.format(other_file)}", "a.tab")
+
+
+def test_json_fetches_no_coordinate_system_and_no_further_page(address):
+    link = {"crs": {"type": "link", "properties": {"href": address}}}
+    point = {"type": "Point", "coordinates": [59.5, 36.3], "x": 59.5, "y": 36.3, **link}
+    for key in ("properties", "attributes"):
+        features = [{"type": "Feature", key: {"id": "S1"}, "geometry": point}]
+        document = {"features": features, "exceededTransferLimit": True, "next": address}
+        assert list(register_from(json.dumps(document), "shops.json")) == ["S1"]
+
+
+@pytest.mark.parametrize("name", ["a.gdb", "a.gpkg", "a.shp", "a.tab"])
+def test_a_layer_with_too_many_rows_is_refused(tmp_path, monkeypatch, name):
+    files = load_files([write_layer(tmp_path / name, [({"id": "A"}, p) for _r, p in features()])])
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
+    with pytest.raises(InputError, match="too large"):
+        read_tables(files)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<t:table-cell t:number-columns-repeated="999999999"><t:p>a</t:p></t:table-cell>',
+        '</t:table-row><t:table-row t:number-rows-repeated="999999999"><t:table-cell t:value="1"/>',
+    ],
+)
+def test_repeated_cells_of_an_open_workbook_stop_at_the_limit(monkeypatch, cell):
+    monkeypatch.setattr(limits, "MAX_ROWS", 1000)
+    with pytest.raises(InputError, match="too large"):
+        tables_of(as_ods([[cell]]), "a.ods")
+
+
+def test_a_folder_counts_as_an_archive_and_its_links_are_not_followed(other_file, monkeypatch):
+    folder = other_file.parent / "sent"
+    folder.mkdir()
+    (folder / "own.csv").write_text("id\nS1")
+    with suppress(OSError):  # Windows may not allow links
+        (folder / "link.csv").symlink_to(other_file)
+    assert cells_or_refusal(load_files([folder])) == "[[['S1']]]"
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2)
+    with pytest.raises(InputError, match="more than the limit"):
+        load_files([folder])
 
 
 def test_xml_entities_are_refused(other_file):
@@ -139,9 +240,13 @@ def test_a_cell_in_the_far_corner_of_a_sheet_is_refused():
         tables_of(saved(book), "a.xlsx")
 
 
-@pytest.mark.parametrize("file_format", EXPORT_FORMATS)
+@pytest.mark.parametrize("file_format", [*EXPORT_FORMATS, "xls", "dxf"])
 def test_damaged_files_give_a_message_and_never_a_crash(file_format):
-    whole = write_register(REGISTER.values(), file_format)
+    others = {
+        "xls": as_xls([HEADER, *ROWS]),
+        "dxf": (Path(__file__).parent / "cases" / "wells.dxf").read_bytes(),
+    }
+    whole = others.get(file_format) or write_register(REGISTER.values(), file_format)
     chance = random.Random(1)
     refused = 0
     for attempt in range(40):

@@ -1,12 +1,13 @@
 import datetime as dt
 import gzip
-from dataclasses import replace
 
 import pytest
 import shapely
 
 from tests.sites.files import (
     ARABIC_DIGITS,
+    ARABIC_REGISTER,
+    ARABIC_ROWS,
     DEPOT,
     HEADER,
     PERSIAN_DIGITS,
@@ -19,6 +20,7 @@ from tests.sites.files import (
     as_kml,
     as_zip,
     features,
+    from_paths,
     in_utm,
     preview,
     register_from,
@@ -29,19 +31,10 @@ from tests.sites.files import (
 )
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.sites.importing import preview_import
 from vrpwdn_core.sites.tables import load_files, read_tables
 
-ARABIC_ROWS = [[cell.replace("ی", "ي") for cell in row] for row in ROWS]
-ARABIC_REGISTER = REGISTER | {"D1": replace(DEPOT, name="آزمايشگاه")}
 POINT = "<Point><coordinates>59.5, 36.3,0</coordinates></Point>"
 pytestmark = pytest.mark.filterwarnings("ignore:Normalized/laundered field name")
-
-
-def from_paths(*paths):
-    result = preview_import(read_tables(load_files(paths)), {})
-    assert result.problems == ()
-    return result.register
 
 
 @pytest.mark.parametrize("form", SAVED_FORMS)

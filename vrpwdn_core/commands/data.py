@@ -11,17 +11,25 @@ from vrpwdn_core.model.explain import leave_text
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning import imports
 from vrpwdn_core.planning.crew_changes import with_lasting_ids, with_leave
+from vrpwdn_core.planning.depot import place_depot
 from vrpwdn_core.planning.settings import find_time_zone
 from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
+from vrpwdn_core.sites.columns import CREW_HEADERS, SITE_HEADERS
+from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.sites.crew import read_crew
 from vrpwdn_core.sites.districts import read_districts
-from vrpwdn_core.sites.tables import load_files, read_tables
+from vrpwdn_core.sites.matching import parse_choices
+from vrpwdn_core.sites.register import depot_request
+from vrpwdn_core.sites.shapes import AREAS, layer_notes
+from vrpwdn_core.sites.tables import load_files, only_layers, read_tables
 from vrpwdn_core.sites.values import fold
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 
 
 def import_sites(arguments: Namespace) -> None:
     tables = read_tables(load_files(arguments.files), encoding=arguments.encoding)
+    tables = only_layers(tables, arguments.layer)
+    mappings = parse_choices(arguments.column, tables, SITE_HEADERS)
     workspace = Workspace()
     register = workspace.register()
     preview = imports.preview_sites(
@@ -32,12 +40,20 @@ def import_sites(arguments: Namespace) -> None:
         kind=arguments.kind and Kind(arguments.kind),
         crs=arguments.crs,
         swap=arguments.swap,
+        mappings=mappings,
     )
-    for warning in preview.warnings:
+    for warning in (*preview.guesses, *preview.warnings):
         note(warning)
     if preview.problems or not arguments.dry_run:
         imports.apply_import(workspace, register, preview)
     print(imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
+    if preview.needs_depot:
+        note(depot_request())
+
+
+def set_depot(arguments: Namespace) -> None:
+    depot = place_depot(Workspace(), parse_point(arguments.point))
+    print(_("The depot is placed: {id}.").format(id=depot.id))
 
 
 def export_sites(arguments: Namespace) -> None:
@@ -58,11 +74,15 @@ def undo_sites(_arguments: Namespace) -> None:
 
 
 def import_crew(arguments: Namespace) -> None:
-    crew = read_crew(read_tables(load_files([arguments.file]), encoding=arguments.encoding))
+    tables = read_tables(load_files([arguments.file]), encoding=arguments.encoding)
+    tables = only_layers(tables, arguments.layer)
+    read = read_crew(tables, parse_choices(arguments.column, tables, CREW_HEADERS))
+    for warning in (*read.guesses, *read.warnings):
+        note(warning)
     workspace = Workspace()
     seen = workspace.get(CREW)
-    workspace.put(CREW, with_lasting_ids(workspace, crew), seen=seen)
-    print(_("Technicians: {count}.").format(count=len(crew)))
+    workspace.put(CREW, with_lasting_ids(workspace, read.crew), seen=seen)
+    print(_("Technicians: {count}.").format(count=len(read.crew)))
 
 
 def set_leave(arguments: Namespace) -> None:
@@ -80,7 +100,10 @@ def set_leave(arguments: Namespace) -> None:
 
 
 def import_districts(arguments: Namespace) -> None:
-    districts = read_districts(read_tables(load_files([arguments.file])), crs=arguments.crs)
+    tables = read_tables(load_files([arguments.file]))
+    districts = read_districts(tables, crs=arguments.crs)
+    for warning in layer_notes(tables, AREAS):
+        note(warning)
     workspace = Workspace()
     workspace.put(DISTRICTS, districts, seen=workspace.get(DISTRICTS))
     print(_("Districts: {count}.").format(count=len(districts)))

@@ -39,8 +39,10 @@ from vrpwdn_core.sites.tables import load_files
 from vrpwdn_core.sites.values import parse_whole_number
 
 
-def _known_ids(content: bytes | str, known: Iterable[str]) -> list[str]:
-    found, unknown = read_ids(content, known)
+def _known_ids(content: bytes | str, known: Iterable[str], name: str = "") -> list[str]:
+    found, unknown, notes = read_ids(content, known, name)
+    for text in notes:
+        note(text)
     if unknown:
         problems = (_("{id} is not in the register.").format(id=entry) for entry in unknown)
         raise InputError(_("Some sites cannot be planned."), problems)
@@ -62,7 +64,8 @@ def _crew(workspace: Workspace, arguments: Namespace) -> tuple[Technician, ...]:
 
 def plan(arguments: Namespace) -> None:
     workspace = Workspace()
-    site_ids = _known_ids(load_files([arguments.sites])[0][1], workspace.register().sites)
+    name, content = load_files([arguments.sites])[0]
+    site_ids = _known_ids(content, workspace.register().sites, name)
     if not site_ids:
         raise InputError(_("{path} holds no site ids.").format(path=arguments.sites))
     request = DayRequest(

@@ -44,10 +44,19 @@ def leave_text(leave: Leave) -> str:
 
 def left_out_text(plan: Plan, left_out: LeftOut) -> str:
     """The rules that block the site, then the remedy that was checked."""
-    pairs = [_blame_and_remedy(plan, left_out, obstacle) for obstacle in left_out.obstacles]
+    rules = [obstacle for obstacle in left_out.obstacles if not obstacle.is_late_opening]
+    pairs = [_blame_and_remedy(plan, left_out, obstacle) for obstacle in rules]
     sentences = [blame for blame, _remedy in pairs]
     if len(pairs) > 1:
         sentences.insert(0, _("Several rules share the blame."))
+    for place in (plan.sites[o.site] for o in left_out.obstacles if o.is_late_opening):
+        is_own = place.id == left_out.site
+        text = (
+            _("It opens only at {opens}.")
+            if is_own
+            else _("Its key center {place} opens only at {opens}.")
+        )
+        sentences.append(text.format(place=place.id, opens=show_clock(place.opens or 0)))
     if remedies := [remedy for _blame, remedy in pairs if remedy]:
         sentences.append(_("It fits if {remedy}.").format(remedy=_(" and ").join(remedies)))
     return " ".join(sentences)

@@ -134,6 +134,11 @@ class Obstacle:
     minutes: int = 0  # how far the rule has to give
     site: str = ""  # the place whose hours are in the way
 
+    @property
+    def is_late_opening(self) -> bool:
+        """Hours that break no rule themselves, but make the route wait until it breaks another."""
+        return self.cause in (Cause.SITE_HOURS, Cause.CENTER_HOURS) and not self.minutes
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LeftOut:

@@ -75,6 +75,10 @@ class Site:
         return (self.lat, self.lon)
 
     @property
+    def is_depot(self) -> bool:
+        return self.kind is Kind.DEPOT and not self.retired
+
+    @property
     def frequency(self) -> int | None:
         """`every_days`, while the site is one to sample."""
         return self.every_days if self.kind.is_sampled and not self.retired else None

@@ -7,6 +7,7 @@ how much. Easing a limit moves no stop in time, so easing those rules by that mu
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from vrpwdn_core.model.check import Rule, Verdict
 from vrpwdn_core.model.plan import Cause, LeftOut, Obstacle
@@ -15,6 +16,7 @@ from vrpwdn_core.planning.arranging import Steps, arrange, with_break, with_keys
 from vrpwdn_core.planning.board import Board, alone, sampled_nodes
 
 THOROUGH_UP_TO = 8  # with more sites left out, only the shortest detours are tried
+LONG_WAIT_MINUTES = 15
 _CAUSES = {
     Rule.SHIFT: Cause.SHIFT,
     Rule.SKILL: Cause.SKILL,
@@ -40,12 +42,15 @@ def diagnose(board: Board, problem: Problem, routes: Routes, names: Sequence[str
                 (with_break(own, order) for order in _orders(own, routes[index], visit, thorough)),
                 key=lambda judged: _effort(_obstacles(board, visit, judged[1])),
             )
-            tries.append((_obstacles(board, visit, verdict), index, own, steps))
-        obstacles, index, own, steps = min(tries, key=lambda tried: _effort(tried[0]))
+            tries.append((verdict, index, own, steps))
+        verdict, index, own, steps = min(tries, key=partial(_effort_of_try, board, visit))
         if thorough and visit.dropoff is not None:
-            obstacles = min(
-                obstacles, _obstacles(board, visit, arrange(own, steps)[1]), key=_effort
-            )
+            rearranged, its_verdict = arrange(own, steps)
+            tries = [(verdict, index, own, steps), (its_verdict, index, own, rearranged)]
+            verdict, index, own, steps = min(tries, key=partial(_effort_of_try, board, visit))
+        obstacles = _obstacles(board, visit, verdict)
+        if any(obstacle.cause is not Cause.SKILL for obstacle in obstacles):
+            obstacles += _late_openings(board, visit, steps, verdict)
         accounts.append(
             LeftOut(
                 site=board.places[visit.node].id,
@@ -91,6 +96,29 @@ def _obstacles(board: Board, visit: Visit, verdict: Verdict) -> tuple[Obstacle, 
         Obstacle(cause=cause, site=place, minutes=math.ceil(amount))
         for (cause, place), amount in minutes.items()
     )
+
+
+def _late_openings(
+    board: Board, visit: Visit, steps: Steps, verdict: Verdict
+) -> tuple[Obstacle, ...]:
+    """The site and its key centers, where the route has to wait long for them to open."""
+    waited_for = (
+        step.node
+        for step, times in zip(steps, verdict.timetables[0].steps, strict=True)
+        if times.begin - times.arrive >= LONG_WAIT_MINUTES and step.action is not Action.BREAK
+    )
+    return tuple(
+        Obstacle(
+            cause=Cause.SITE_HOURS if node == visit.node else Cause.CENTER_HOURS,
+            site=board.places[node].id,
+        )
+        for node in dict.fromkeys(waited_for)
+        if node in (visit.node, visit.pickup, visit.dropoff)
+    )
+
+
+def _effort_of_try(board: Board, visit: Visit, tried: tuple[Verdict, int, Problem, Steps]) -> float:
+    return _effort(_obstacles(board, visit, tried[0]))
 
 
 def _effort(obstacles: Sequence[Obstacle]) -> float:

@@ -17,11 +17,11 @@ from vrpwdn_core.model.crew import Technician, numbered_crew
 from vrpwdn_core.model.geo import Closure, District, StreetsInfo
 from vrpwdn_core.model.keys import Loan, key_moves
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.paths import shipped, workspace_folder
 from vrpwdn_core.planning.settings import Preferences, WorkingDays
-from vrpwdn_core.sites.register import check_register
+from vrpwdn_core.sites.register import check_register, depot_request
 from vrpwdn_core.sites.sample import generate_sample, load_sample
 from vrpwdn_core.store import frequencies, keys, plans, record, register, streets
 from vrpwdn_core.store.database import Database, expect_unchanged, get_document, put_document
@@ -75,7 +75,14 @@ class Register:
 
     @cached_property
     def depot(self) -> Site:
-        return next(s for s in self.sites.values() if s.kind is Kind.DEPOT and not s.retired)
+        """Raises InputError if an import has brought sites without one."""
+        if self.placed_depot is None:
+            raise InputError(depot_request())
+        return self.placed_depot
+
+    @cached_property
+    def placed_depot(self) -> Site | None:
+        return next((site for site in self.sites.values() if site.is_depot), None)
 
     @cached_property
     def pickable(self) -> dict[str, Site]:
@@ -165,16 +172,19 @@ class Workspace:
             stamps = register.stamp(connection), record.visits_stamp(connection)
         return self.remember("register", stamps, read)
 
-    def change_sites(self, before: Iterable[Site], after: Iterable[Site]) -> None:
+    def change_sites(
+        self, before: Iterable[Site], after: Iterable[Site], *, may_lose_depot: bool = False
+    ) -> None:
         """Swap `before`, as the caller saw them, for `after`: whole or not at all."""
         change = register.Change(tuple(before), tuple(after))
         if change.before == change.after:
             return
         today = self.today()
+        needs_depot = not may_lose_depot and any(site.is_depot for site in change.before)
         with self.database.writing() as connection:
             register.apply(connection, change)
             frequencies.keep(connection, change.before, change.after, today)
-            if problems := check_register(register.read_all(connection)):
+            if problems := check_register(register.read_all(connection), needs_depot=needs_depot):
                 raise InputError(_("Nothing was changed."), problems)
 
     def last_site_change(self) -> tuple[int, tuple[int, int, int]] | None:

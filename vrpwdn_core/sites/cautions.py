@@ -10,7 +10,7 @@ import numpy as np
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.sites.positions import within
+from vrpwdn_core.sites.crs import within
 from vrpwdn_core.sites.table import some_of
 from vrpwdn_core.sites.values import fold
 
@@ -49,6 +49,13 @@ def cautions(
             [new for old, new in updated if _is_another_site(old, new)],
         ),
         (
+            _(
+                "New sites with the kind, name and position of one that has another id ({count}): "
+                "{sites}. Check that the ids come from the right column."
+            ),
+            _doubles(imported, before),
+        ),
+        (
             _("Ids that differ only in case, digits or leading zeros ({count}): {sites}."),
             _look_alikes(imported, after),
         ),
@@ -78,6 +85,12 @@ def _outside(sites: Sequence[Site], area: Bounds | None) -> list[Site]:
 def _is_another_site(old: Site, new: Site) -> bool:
     moved = max(abs(old.lat - new.lat), abs(old.lon - new.lon))
     return old.kind != new.kind or moved > _MOVED_FAR_DEGREES
+
+
+def _doubles(imported: Sequence[Site], before: Mapping[str, Site]) -> list[Site]:
+    ids = {site.id for site in imported}
+    others = {(s.kind, s.name, s.point) for s in before.values() if s.id not in ids}
+    return [s for s in imported if s.id not in before and (s.kind, s.name, s.point) in others]
 
 
 def _look_alikes(imported: Sequence[Site], register: Mapping[str, Site]) -> list[Site]:

@@ -1,14 +1,24 @@
-"""Which column of a table holds which field, judged by its header."""
+"""The fields of sites and of the crew, and the usual headers of their columns."""
 
 import re
 from collections.abc import Iterable, Mapping
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.header_words import (
+    COORDINATES,
+    DEGREES,
+    EAST,
+    ID,
+    NAME,
+    NORTH,
+    SITE,
+    is_about,
+)
 from vrpwdn_core.sites.table import FEATURE_ID, Table
 from vrpwdn_core.sites.values import fold, squeeze, vocabulary
 
 # Within a field, an earlier header wins over a later one.
-_SITE_HEADERS = {
+SITE_HEADERS = {
     "id": vocabulary(
         "id, site id, site code, code, identifier, point id, well id, station id, asset id, ref, "
         f"شناسه, کد, شناسه نقطه, کد نقطه, کد چاه, کد مخزن, شماره اشتراک, کد اشتراک, {FEATURE_ID}"
@@ -64,8 +74,9 @@ _SITE_HEADERS = {
         "آخرین نمونه برداری, تاریخ آخرین نمونه برداری, آخرین نمونه, آخرین بازدید"
     ),
     "retired": vocabulary("retired, inactive, غیرفعال, بایگانی شده"),
+    "zone": vocabulary("utm zone, zone utm, زون utm"),
 }
-SITE_FIELDS = tuple(field for field in _SITE_HEADERS if field != "retired")
+SITE_FIELDS = tuple(field for field in SITE_HEADERS if field not in ("retired", "zone"))
 
 CREW_HEADERS = {
     "name": vocabulary(
@@ -98,11 +109,11 @@ CREW_HEADERS = {
 }
 
 GEOMETRY_HEADERS = vocabulary("wkt, geometry, geom, the geom, wkt geom, shape")
-_PAIR_HEADERS = vocabulary(
+PAIR_HEADERS = vocabulary(
     "lat lon, lat long, lat lng, coordinates, coords, gps, مختصات, مختصات جغرافیایی"
 )
-_KNOWN = frozenset(GEOMETRY_HEADERS + _PAIR_HEADERS).union(
-    *_SITE_HEADERS.values(), *CREW_HEADERS.values()
+_KNOWN = frozenset(GEOMETRY_HEADERS + PAIR_HEADERS).union(
+    *SITE_HEADERS.values(), *CREW_HEADERS.values()
 )
 # Only units that leave the meaning alone: "service (hours)" must not pass for minutes.
 _UNIT = re.compile(
@@ -116,12 +127,26 @@ def header_key(header: str) -> str:
     return squeeze(_UNIT.sub("", fold(header)))
 
 
+def is_known_header(cell: str) -> bool:
+    return header_key(cell) in _KNOWN
+
+
 def count_headers(cells: Iterable[str]) -> int:
-    """How many different known headers a row holds."""
-    return len(_KNOWN.intersection(header_key(cell) for cell in cells))
+    """How many different headers of known fields a row holds."""
+    places = SITE | DEGREES | COORDINATES
+    return len(
+        {
+            header_key(cell)
+            for cell in filter(None, cells)
+            if is_known_header(cell)
+            or is_about(cell, NORTH | EAST, places)
+            or (is_about(cell, ID | NAME) and not any(map(str.isdigit, cell)))
+        }
+    )
 
 
 def match_headers(columns: Iterable[str], headers: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+    """Field to column, for the columns that have one of the field's usual headers."""
     free = {column: header_key(column) for column in columns}
     matched = {}
     for field, keys in headers.items():
@@ -129,32 +154,26 @@ def match_headers(columns: Iterable[str], headers: Mapping[str, tuple[str, ...]]
         if ranked:
             matched[field] = min(ranked, key=lambda pair: pair[0])[1]
             del free[matched[field]]
-    for column, key in free.items():
-        if len(column.encode()) in _SHAPEFILE_NAME_BYTES and len(key) >= 4 and key not in _KNOWN:
-            fields = [f for f, keys in headers.items() if any(k.startswith(key) for k in keys)]
-            if len(fields) == 1:
-                matched.setdefault(fields[0], column)
-    return {field: matched[field] for field in headers if field in matched}
-
-
-def match_columns(table: Table) -> dict[str, str]:
-    """Field to column. `lat` and `lon` share a column that holds both; geometry replaces them."""
-    matched = match_headers(table.columns, _SITE_HEADERS)
-    if table.geometries is not None:
-        return {field: column for field, column in matched.items() if field not in ("lat", "lon")}
-    if "lat" not in matched and "lon" not in matched:
-        for column in table.columns:
-            if header_key(column) in _PAIR_HEADERS:
-                return matched | {"lat": column, "lon": column}
     return matched
 
 
+def is_cut_from(column: str, keys: Iterable[str]) -> bool:
+    """Whether a Shapefile's ten bytes have left this of one of the usual headers."""
+    key = header_key(column)
+    if len(column.encode()) not in _SHAPEFILE_NAME_BYTES or len(key) < 4 or key in _KNOWN:
+        return False
+    # One letter says nothing of its word: "Sampling_T" may be a time or a type.
+    if re.search(r"[\W_][^\W_]$|[a-z][A-Z]$", column):
+        return key[:-1] in keys and any(each.startswith(key) for each in keys)
+    return any(each.startswith(key) for each in keys)
+
+
 def coordinate_columns(table: Table) -> dict[str, str]:
-    return match_headers(table.columns, {field: _SITE_HEADERS[field] for field in ("lat", "lon")})
+    return match_headers(table.columns, {field: SITE_HEADERS[field] for field in ("lat", "lon")})
 
 
 def is_id_header(column: str) -> bool:
-    return header_key(column) in _SITE_HEADERS["id"]
+    return header_key(column) in SITE_HEADERS["id"]
 
 
 def field_label(field: str) -> str:
@@ -176,4 +195,14 @@ def field_label(field: str) -> str:
         "every_days": _("Days between samples"),
         "last_sampled": _("Last sampled"),
         "retired": _("Retired"),
+        "zone": _("UTM zone"),
+        "surname": _("Surname"),
+        "staff_number": _("Staff number"),
+        "start": _("Start"),
+        "end": _("End"),
+        "skills": _("Skills"),
+        "break_minutes": _("Break (minutes)"),
+        "break_earliest": _("Earliest break"),
+        "break_latest": _("Latest break"),
+        "present": _("Present"),
     }[field]

@@ -1,29 +1,26 @@
 """The crew, from a table with a row for each technician."""
 
-import difflib
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import DEFAULT_SHIFT_MINUTES, DEFAULT_START, Break, Technician, in_shift
-from vrpwdn_core.model.units import MINUTES_PER_DAY, show_clock
-from vrpwdn_core.sites.columns import CREW_HEADERS, header_key, match_columns, match_headers
-from vrpwdn_core.sites.table import Table, some_of
+from vrpwdn_core.model.units import MINUTES_PER_DAY, show_clock, show_duration
+from vrpwdn_core.sites.crew_columns import crew_parsers, match_crew_columns
+from vrpwdn_core.sites.matching import Chosen, Matching
+from vrpwdn_core.sites.site_columns import match_site_columns
+from vrpwdn_core.sites.table import Table, all_of, notes_of, some_of
 from vrpwdn_core.sites.values import (
     clean,
     fold,
     means_nothing,
-    parse_clock,
-    parse_minutes,
-    parse_yes_no,
     shorten,
     squeeze,
-    vocabulary,
 )
 
 MAX_CREW = 500
@@ -32,38 +29,29 @@ BREAK_WINDOW_MINUTES = 120
 LONGEST_NIGHT_SHIFT = 12 * 60  # in a file; a longer one more likely has its times swapped
 
 
-def split_skills(text: str) -> tuple[str, ...]:
-    """Skills as typed, without repeats. A space does not separate them."""
-    skills: dict[str, str] = {}
-    for part in re.split("[,;|\n،؛]", text):
-        if not means_nothing(part):
-            skills.setdefault(fold(part), " ".join(clean(part).split()))
-    return tuple(skills.values())
+@dataclass(frozen=True, kw_only=True)
+class CrewFile:
+    crew: tuple[Technician, ...]
+    guesses: tuple[str, ...]
+    warnings: tuple[str, ...]  # what was left unread, or filled in
 
 
-_PARSERS: dict[str, Callable[[str], Any]] = {
-    "start": parse_clock,
-    "end": parse_clock,
-    "skills": split_skills,
-    "break_minutes": parse_minutes,
-    "break_earliest": parse_clock,
-    "break_latest": parse_clock,
-    "present": partial(
-        parse_yes_no, yes=vocabulary("present, حاضر"), no=vocabulary("absent, غایب, مرخصی")
-    ),
-}
-
-
-def read_crew(tables: Sequence[Table]) -> tuple[Technician, ...]:
-    """Sheets without a name column, and sheets of sites, are passed over."""
+def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = None) -> CrewFile:
+    """`mappings` are the user's choices of columns, by table label. Raises InputError."""
     crew: list[Technician] = []
     problems: list[str] = []
+    guesses, warnings = [], notes_of(tables)
     first_places: dict[str, str] = {}
-    for table in tables:
-        mapping = match_headers(table.columns, CREW_HEADERS)
-        if "name" not in mapping or table.geometries is not None or "lat" in match_columns(table):
+    matchings = [match_crew_columns(t, (mappings or {}).get(t.label)) for t in tables]
+    for matching in matchings:
+        table, mapping = matching.table, matching.columns
+        if not _holds_crew(matching, matchings):
+            note = _("{file} holds no technicians and is left out.").format(file=table.label)
+            warnings += [] if table.is_only_notes else [note]
             continue
-        problems += [*table.problems, *_misspelt_headers(table, mapping)]
+        problems += table.problems
+        guesses += matching.guess_notes()
+        warnings += [*matching.unused_notes(), *_shift_notes(matching)]
         for index in range(len(table.rows)):
             technician = _read_row(table, index, mapping, problems)
             place = table.place(index, mapping["name"])
@@ -74,13 +62,38 @@ def read_crew(tables: Sequence[Table]) -> tuple[Technician, ...]:
     if not crew:
         raise InputError(
             _(
-                "No technician was found in {files}. The table needs a column called name, and "
-                "a row for each technician."
-            ).format(files=some_of(table.label for table in tables))
+                "No technician was found in {files}. The table needs a row for each, and a column "
+                "called name or matched by hand (--column). The columns are: {columns}."
+            ).format(
+                files=some_of(table.label for table in tables),
+                columns=all_of(column for table in tables for column in table.columns),
+            ),
+            notes_of(tables),
         )
     if problems := problems + _size_problems(crew):
-        raise InputError(_("The crew cannot be imported:"), problems)
-    return tuple(crew)
+        raise InputError(_("The crew cannot be imported:"), [*problems, *guesses])
+    return CrewFile(crew=tuple(crew), guesses=tuple(guesses), warnings=tuple(warnings))
+
+
+def _holds_crew(matching: Matching, all_matchings: Sequence[Matching]) -> bool:
+    table = matching.table
+    if "name" not in matching.columns or table.geometries is not None:
+        return False
+    if "name" in matching.chosen:
+        return True
+    is_sure_elsewhere = any("name" in m.columns.keys() - m.guessed for m in all_matchings)
+    is_outdone = "name" in matching.guessed and is_sure_elsewhere
+    return not is_outdone and "lat" not in match_site_columns(table).columns
+
+
+def _shift_notes(matching: Matching) -> Iterator[str]:
+    label = matching.table.label
+    if "start" not in matching.columns:
+        note = _("{file}: no column gives the start of the shift, so it is {time} for everybody.")
+        yield note.format(file=label, time=show_clock(DEFAULT_START))
+    if "end" not in matching.columns:
+        note = _("{file}: no column gives the end of the shift, so it lasts {time} for everybody.")
+        yield note.format(file=label, time=show_duration(DEFAULT_SHIFT_MINUTES))
 
 
 def check_crew(crew: Sequence[Technician]) -> list[str]:
@@ -105,25 +118,13 @@ def _size_problems(crew: Sequence[Technician]) -> list[str]:
     return [_("A crew has from 1 to {limit} technicians.").format(limit=MAX_CREW)]
 
 
-def _misspelt_headers(table: Table, mapping: Mapping[str, str]) -> Iterator[str]:
-    """Left alone, such a column would give everybody the default without a word."""
-    fields = {key: field for field in _PARSERS for key in CREW_HEADERS[field]}
-    for column in table.columns:
-        if column not in mapping.values() and any(table.cells(column)):
-            for key in difflib.get_close_matches(header_key(column), fields, n=1, cutoff=0.8):
-                yield _(
-                    "{file}: column “{column}” looks like {field}. Keep one column of exactly "
-                    "that name, and rename or remove any other."
-                ).format(file=table.label, column=column, field=fields[key])
-
-
 def _read_row(
     table: Table, index: int, mapping: Mapping[str, str], problems: list[str]
 ) -> Technician:
     cells = {key: table.rows[index][table.columns.index(name)] for key, name in mapping.items()}
     values: dict[str, Any] = {}
     faults = []
-    for field, parse in _PARSERS.items():
+    for field, parse in crew_parsers(mapping).items():
         try:
             if cells.get(field):
                 values[field] = parse(cells[field])

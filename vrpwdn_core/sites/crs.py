@@ -1,7 +1,8 @@
 """Coordinate systems, and the way from any of them to WGS84."""
 
 import re
-from typing import TYPE_CHECKING
+from enum import StrEnum
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,31 +10,55 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import fold, shorten
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
-_UTM_ZONE = re.compile(r"(?:wgs ?84[ /]*)?(?:utm)? ?(?:zone)? ?([1-9]|[1-5]\d|60) ?([ns])")
+MAX_DEGREES = 360
+SAME_REGION_DEGREES = 0.5
+_UTM_ZONE = re.compile(
+    r"(?:wgs ?84[ /]*)?(?:utm)? ?(?:zone)? ?0?([1-9]|[1-5]\d|60) ?([c-hj-np-x]?)"
+)
 _NAMES_A_FILE = re.compile(
     r"grids\s*=(?!@null(?![^\s\"]))|(?:init|file|model)\s*=|parameterfile|_grids|geoidmodel|[{]",
     re.IGNORECASE,
 )
-_MAX_DEGREES = 360
 
 
-class UnknownSystemError(InputError):
-    """The coordinates are not degrees, and nothing says what they are."""
+class Packing(StrEnum):
+    """Degrees written without their signs: 361729 is 36°17'29", and 3617.48 is 36°17.48'."""
+
+    SECONDS = "DDMMSS"
+    MINUTES = "DDMM"
+
+
+class Zone(NamedTuple):
+    """A UTM zone. Its letter is a hemisphere, a latitude band or empty; "s" may be either."""
+
+    number: int
+    letter: str
+
+    def code(self, *, north: bool) -> str:
+        return f"EPSG:{(32600 if north else 32700) + self.number}"
+
+
+def parse_zone(text: str) -> Zone | None:
+    found = _UTM_ZONE.fullmatch(fold(text[:30]))
+    return Zone(int(found[1]), found[2]) if found else None
+
+
+def parse_packing(text: str) -> Packing | None:
+    return next((each for each in Packing if fold(text) == fold(each)), None)
 
 
 def parse_crs(text: str) -> "CRS":
-    """An EPSG code, a UTM zone such as 40N, WKT or a PROJ string."""
+    """An EPSG code, a UTM zone such as 40N, WKT or a PROJ string. Raises InputError."""
     import pyproj
 
     definition = fold(text) if len(text) < 30 else text
-    if zone := _UTM_ZONE.fullmatch(definition):
-        definition = _utm_code(int(zone[1]), north=zone[2] == "n")
+    if (zone := parse_zone(definition)) and zone.letter:
+        definition = zone.code(north=zone.letter >= "n" and zone.letter != "s")
     elif code := re.fullmatch(r"(?:epsg)?[: ]*(\d+)", definition):
         definition = f"EPSG:{code[1]}"
     elif text.isascii():
@@ -52,68 +77,42 @@ def parse_crs(text: str) -> "CRS":
     )
 
 
-def suggest_crs(area: Bounds) -> str:
-    """The UTM zone of the area's middle."""
-    zone = int(((area.west + area.east) / 2 + 180) // 6) % 60 + 1
-    return _utm_code(zone, north=area.south + area.north >= 0)
-
-
-def _utm_code(zone: int, *, north: bool) -> str:
-    return f"EPSG:{(32600 if north else 32700) + zone}"
-
-
 def looks_like_degrees(xy: Floats) -> np.ndarray:
-    return np.asarray((np.abs(xy) <= _MAX_DEGREES).all(axis=1))
-
-
-def source_system(
-    table: Table, xy: Floats, chosen: str | None, suggestion: str | None = None
-) -> "CRS | None":
-    """What a table's (x, y) pairs are measured in. None stands for WGS84 degrees.
-
-    The file's own word comes first, then the user's. One that the numbers contradict is passed
-    over, so that one choice serves several files, and a wrong .prj can be overruled.
-    """
-    given = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
-    in_degrees = 2 * np.count_nonzero(looks_like_degrees(given)) >= len(given)
-    try:
-        declared = parse_crs(table.crs) if table.crs and table.geometries is not None else None
-    except InputError as error:
-        if not chosen:
-            raise InputError(f"{table.label}: {error}") from error
-        declared = None
-    for system in (declared, parse_crs(chosen) if chosen else None):
-        if system is not None and system.is_geographic == in_degrees:
-            return system
-    if in_degrees:
-        return None
-    if suggestion:
-        message = _(
-            "{file}: the coordinates are not degrees, and no coordinate system fits them. "
-            "Here they are probably UTM, {crs}. If so, confirm it (--crs {crs})."
-        )
-    else:
-        message = _(
-            "{file}: the coordinates are not degrees, and no coordinate system fits them. "
-            "Name theirs: UTM zone 40N, which covers Mashhad, is --crs EPSG:32640."
-        )
-    raise UnknownSystemError(message.format(file=table.label, crs=suggestion))
-
-
-def to_lon_lat(xy: Floats, system: "CRS | None") -> Floats:
-    """Pairs that cannot be converted come back as infinite."""
-    if system is None:
-        return xy
-    import pyproj
-
-    # No grid downloads, whatever the environment says.
-    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
-    try:
-        transformer = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError:
-        return np.full_like(xy, np.inf)
-    return np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+    return np.asarray((np.abs(xy) <= MAX_DEGREES).all(axis=1))
 
 
 def on_earth(lon_lat: Floats) -> np.ndarray:
     return np.asarray((np.abs(lon_lat) <= (180, 90)).all(axis=1))
+
+
+def within(lon_lat: Floats, area: Bounds, margin_degrees: float) -> np.ndarray:
+    above = lon_lat >= (area.west - margin_degrees, area.south - margin_degrees)
+    below = lon_lat <= (area.east + margin_degrees, area.north + margin_degrees)
+    return np.asarray((above & below).all(axis=1))
+
+
+def to_lon_lat(xy: Floats, system: "CRS | Packing") -> Floats:
+    """Pairs that cannot be converted come back as infinite."""
+    if isinstance(system, Packing):
+        return _unpacked(xy, system)
+    import geopandas
+    import pyproj
+
+    # No grid downloads, whatever the environment says.
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+    lon_lat, given = np.full_like(xy, np.inf), np.isfinite(xy).all(axis=1)
+    try:
+        points = geopandas.GeoSeries.from_xy(*xy[given].T, crs=system).to_crs("EPSG:4326")
+    except pyproj.exceptions.ProjError:
+        return lon_lat
+    lon_lat[given] = np.column_stack((points.x, points.y))
+    return lon_lat
+
+
+def _unpacked(xy: Floats, packing: Packing) -> Floats:
+    rest, seconds = np.abs(xy), np.zeros_like(xy)
+    if packing is Packing.SECONDS:
+        rest, seconds = np.divmod(rest, 100)
+    degrees, minutes = np.divmod(rest, 100)
+    is_angle = (minutes < 60) & (seconds < 60)
+    return np.where(is_angle, np.sign(xy) * (degrees + minutes / 60 + seconds / 3600), np.inf)

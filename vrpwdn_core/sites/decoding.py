@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -23,16 +25,24 @@ _PERSIAN_WORD = re.compile("[\u0621-\u06d2]{2,}")
 _WESTERN_WORD = re.compile("(?=.*[A-Za-z])(?!.*[^A-Za-z]{3})[A-Za-zÀ-ÿŒœŠšŽžºª]+")
 _UTF8_RUN = re.compile(rb"(?:[\xd8-\xdb][\x80-\xbf]){3}|[A-Za-z]\xc3[\x80-\xbf]")
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+_HTML_CHARSET = re.compile(rb"""<meta[^<>]*charset=["']?([\w-]+)""", re.IGNORECASE)
+_WESTERN_CODECS = ("ascii", "cp437", "cp850", "cp1252", "iso8859-1", "iso8859-15")
+# The signs that Windows has where Latin-1 has none, such as €, back to their bytes.
+_WESTERN_BYTES = {
+    ord(sign): byte for byte in range(128, 160) for sign in bytes([byte]).decode(WESTERN, "ignore")
+}
 _ENOUGH_EVIDENCE = 200_000  # bytes
 _CLEAR_MAJORITY = 0.8
 
 
-def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its code page was inferred. `encoding` is for non-Unicode files."""
+def decode(
+    name: str, content: bytes, encoding: str | None, declared: str | None = None
+) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note if its code page was inferred. See `code_page` for the arguments."""
     codec = unicode_codec(content)
     notes: tuple[str, ...] = ()
     if codec is None:
-        codec, notes = code_page(name, content, encoding)
+        codec, notes = code_page(name, content, encoding, declared)
     try:
         return content.decode(codec).lstrip("\ufeff"), notes
     except UnicodeDecodeError as error:
@@ -63,13 +73,20 @@ def known_codec(name: str) -> str | None:
         return None
 
 
-def xml_encoding(content: bytes) -> str | None:
-    declared = _XML_DECLARATION.match(content)
+def marked_encoding(content: bytes) -> str | None:
+    """What an XML declaration or a web page's head names."""
+    declared = _XML_DECLARATION.match(content) or _HTML_CHARSET.search(content[:4000])
     return known_codec(declared[1].decode()) if declared else None
 
 
-def code_page(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """The code page of text that is not Unicode, and a note if it was inferred."""
+def code_page(
+    name: str, content: bytes, encoding: str | None, declared: str | None = None
+) -> tuple[str, tuple[str, ...]]:
+    """The code page of text that is not Unicode, and a note if it was inferred.
+
+    The user's `encoding` always holds. What the file has `declared` holds unless its words say
+    otherwise: many programs name the computer's code page, whatever they write.
+    """
     if encoding:
         if known_codec(encoding) is None:
             raise InputError(
@@ -78,22 +95,21 @@ def code_page(name: str, content: bytes, encoding: str | None) -> tuple[str, tup
                 )
             )
         return encoding, ()
+    lines = b"\n".join(line for line in content.splitlines() if not line.isascii())
+    evidence = lines[:_ENOUGH_EVIDENCE]
+    fitting = _fitting_pages(evidence)
+    if declared and known_codec(declared) != "utf-8":
+        if len(fitting) != 1 or not _is_contradicted(declared, fitting[0], evidence):
+            return declared, ()
+        note = _(
+            "{file} names the encoding {declared}, but its words fit only {encoding}, so it was "
+            "read as that. If names look wrong, choose another encoding."
+        )
+        return fitting[0], (note.format(file=name, declared=declared, encoding=fitting[0]),)
     if _UTF8_RUN.search(content):
         return "utf-8", ()  # damaged UTF-8: decoding it fails and names the line
-    lines = b"\n".join(line for line in content.splitlines() if not line.isascii())
-    persian, western = (
-        lines[:_ENOUGH_EVIDENCE].decode(page, "replace") for page in (PERSIAN, WESTERN)
-    )
-    if persian == western:
+    if evidence.decode(PERSIAN, "replace") == evidence.decode(WESTERN, "replace"):
         return WESTERN, ()
-    fitting = [
-        page
-        for page, text, word in (
-            (PERSIAN, persian, _PERSIAN_WORD),
-            (WESTERN, western, _WESTERN_WORD),
-        )
-        if _mostly(word, text)
-    ]
     if len(fitting) != 1:
         raise InputError(
             _(
@@ -105,11 +121,74 @@ def code_page(name: str, content: bytes, encoding: str | None) -> tuple[str, tup
     return fitting[0], (note.format(file=name, encoding=fitting[0]),)
 
 
-def _mostly(plausible: re.Pattern[str], text: str) -> bool:
+def _fitting_pages(content: bytes) -> list[str]:
+    pages = ((PERSIAN, _PERSIAN_WORD), (WESTERN, _WESTERN_WORD))
+    return [page for page, word in pages if _mostly(word, content.decode(page, "replace"))]
+
+
+def _is_contradicted(declared: str, fitting: str, content: bytes) -> bool:
+    text = content.decode(declared, "replace")
+    if text == content.decode(fitting, "replace"):
+        return False
+    codec = known_codec(declared)
+    if fitting == WESTERN:
+        return codec == known_codec(PERSIAN)
+    # Persian read in any other alphabet has capitals in the middle of its words.
+    words = _foreign_words(text)
+    jumbled = sum(not (word.isupper() or word[1:] == word[1:].lower()) for word in words)
+    return codec in _WESTERN_CODECS or "\ufffd" in text or 3 * jumbled > len(words)
+
+
+def _foreign_words(text: str) -> list[str]:
     # Single letters prove nothing, and no real word is longer than the cut.
-    words = [word[:40] for word in _WORD.findall(text) if len(word) > 1 and not word.isascii()]
+    return [word[:40] for word in _WORD.findall(text) if len(word) > 1 and not word.isascii()]
+
+
+def _mostly(plausible: re.Pattern[str], text: str) -> bool:
+    words = _foreign_words(text)
     hits = sum(1 for word in words if plausible.fullmatch(word))
     return bool(words) and hits >= _CLEAR_MAJORITY * len(words)
+
+
+def recoded(
+    name: str, texts: Iterable[str], encoding: str | None, declared: str | None
+) -> tuple[dict[str, str], tuple[str, ...]]:
+    """The right reading of each text that was read byte for byte, as Latin-1, and any note."""
+    raw = {text: text.encode("latin-1", "replace") for text in texts if not text.isascii()}
+    with suppress(UnicodeDecodeError):
+        # A field's fixed width may cut its last letter in two, which is no sign of a code page.
+        utf8 = {
+            text: codecs.getincrementaldecoder("utf-8")().decode(data) for text, data in raw.items()
+        }
+        if not raw or not all(text.isascii() for text in utf8.values()):
+            return utf8, ()
+    content = b"\n".join(raw.values())
+    codec, notes = code_page(name, content, encoding, declared)
+    try:
+        return {text: data.decode(codec) for text, data in raw.items()}, notes
+    except UnicodeDecodeError as error:
+        message = _("The text of {file} is not {encoding}. Choose its encoding (--encoding).")
+        raise InputError(message.format(file=name, encoding=codec)) from error
+
+
+def ungarbled(texts: Iterable[str]) -> dict[str, str]:
+    """The Persian behind texts like "ÍáÞå", which some program read as Western and saved so.
+
+    Empty unless all the texts are garbled in the same way.
+    """
+    raw = {}
+    for text in texts:
+        if not text.isascii() and text not in raw:
+            try:
+                raw[text] = text.translate(_WESTERN_BYTES).encode("latin-1")
+            except UnicodeEncodeError:
+                return {}
+    evidence = b"\n".join(raw.values())[:_ENOUGH_EVIDENCE]
+    if _mostly(_PERSIAN_WORD, evidence.decode("utf-8", "replace")):
+        return {text: data.decode("utf-8", "replace") for text, data in raw.items()}
+    if _fitting_pages(evidence) == [PERSIAN] and len(set(evidence) - set(range(128))) > 3:
+        return {text: data.decode(PERSIAN) for text, data in raw.items()}
+    return {}
 
 
 def _damaged(name: str, content: bytes, position: int, codec: str) -> InputError:

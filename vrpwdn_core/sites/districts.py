@@ -70,12 +70,10 @@ def _name_column(table: Table) -> str | None:
 
 def districts_of(districts: Sequence[District], points: Floats) -> list[str]:
     """For each (latitude, longitude), the first district that holds it, or ""."""
+    import geopandas
+
     lats, lons = np.asarray(points, dtype=float).reshape(-1, 2).T
-    names = np.full(len(lats), "", dtype=object)
-    for district in reversed(districts):
-        outline = shapely.from_wkt(district.wkt)
-        west, south, east, north = outline.bounds
-        near = np.flatnonzero((west <= lons) & (lons <= east) & (south <= lats) & (lats <= north))
-        shapely.prepare(outline)
-        names[near[shapely.intersects_xy(outline, lons[near], lats[near])]] = district.name
-    return names.tolist()
+    sites = geopandas.GeoDataFrame(geometry=geopandas.points_from_xy(lons, lats))
+    outlines = geopandas.GeoDataFrame(geometry=shapely.from_wkt([each.wkt for each in districts]))
+    first = sites.sjoin(outlines).groupby(level=0)["index_right"].min().to_dict()
+    return [districts[first[index]].name if index in first else "" for index in range(len(lats))]

@@ -2,38 +2,91 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.columns import header_key, is_id_header
+from vrpwdn_core.sites.columns import is_id_header
 from vrpwdn_core.sites.decoding import PERSIAN, WESTERN, decode, unicode_codec
-from vrpwdn_core.sites.formats.archives import ZIP_MARK
 from vrpwdn_core.sites.formats.delimited import read_delimited, unguard_formula
-from vrpwdn_core.sites.formats.grid import HEADER_SEARCH_ROWS
+from vrpwdn_core.sites.formats.detect import is_plain_text
+from vrpwdn_core.sites.header_words import ID, SITE, is_about, words
 from vrpwdn_core.sites.ids import IdIndex
-from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.table import Table, notes_of
 from vrpwdn_core.sites.tables import read_tables
-from vrpwdn_core.sites.values import clean, vocabulary
+from vrpwdn_core.sites.values import clean, shorten
 
 _SEPARATORS = re.compile("[,;\t|،؛]")
-_LIST_HEADERS = vocabulary("ids, site, sites, site ids, نقطه, نقاط, شناسه ها")
+_PLURALS = words("ids, sites, stations, نقاط, ها, شناسهها")
+_HEADER_LINES = 30  # where a header may stand
 
 
-def read_ids(content: bytes | str, known: Iterable[str]) -> tuple[list[str], list[str]]:
-    """The known ids in order and without repeats, and the entries that match none."""
-    index = IdIndex(known)
+class IdList(NamedTuple):
+    found: list[str]  # the known ids, in order and without repeats
+    unknown: list[str]
+    notes: list[str]  # what was guessed or left out
+
+
+def read_ids(content: bytes | str, known: Iterable[str], name: str = "") -> IdList:
+    """`content` is pasted text, or the file `name`. Raises InputError if that cannot be read."""
+    index, name = IdIndex(known), name or _("The list of ids")
     if isinstance(content, str):
-        return _match(_entries(content, index), index)
-    name = _("The list of ids")
-    if content.startswith(ZIP_MARK):
-        tables = read_tables([(name, content)])
-        return _match((cell for table in tables for cell in _id_cells(table, index)), index)
+        return _from_text(name, content, index)
+    if not is_plain_text(content):
+        return _from_tables(read_tables([(name, content)]), index)
     if unicode_codec(content):
-        return _match(_entries(decode(name, content, None)[0], index), index)
+        return _from_text(name, decode(name, content, None)[0], index)
     # The ids themselves tell which code page is right.
     texts = (content.decode(page, "replace") for page in (PERSIAN, WESTERN))
-    return max((_match(_entries(text, index), index) for text in texts), key=lambda r: len(r[0]))
+    return max((_from_text(name, text, index) for text in texts), key=lambda ids: len(ids.found))
+
+
+def _from_text(name: str, text: str, index: IdIndex) -> IdList:
+    lines = [clean(line) for line in text.splitlines()]
+    written = ((n, line) for n, line in enumerate(lines) if line and not line.startswith("# "))
+    for number, line in islice(written, _HEADER_LINES):
+        cells = list(filter(None, _cells(line)))
+        if any(map(index.find, (line, *cells, *line.split()))):
+            break
+        if len(cells) == 1 and _is_header(cells[0], index):
+            return IdList(*_match(_entries(lines[number + 1 :], index), index), [])
+        if len(cells) > 1 and (table := _as_table(name, text, number, index)):
+            return _from_tables([table], index)
+    return IdList(*_match(_entries(lines, index), index), [])
+
+
+def _as_table(name: str, text: str, header_line: int, index: IdIndex) -> Table | None:
+    """The text as a table, if this line is its header and one of its columns has the ids."""
+    lines = text.splitlines()[header_line:]
+    try:
+        table = read_delimited(name, "\n" * header_line + "\n".join(lines))
+    except InputError:
+        return None
+    column = _id_column(table, index)
+    if column is None or column not in (" ".join(c.split()) for c in _cells(clean(lines[0]))):
+        return None
+    # A first line of mistyped ids is no header.
+    return table if _is_header(column, index) or not any(map(str.isdigit, column)) else None
+
+
+def _from_tables(tables: Sequence[Table], index: IdIndex) -> IdList:
+    entries, notes = [], notes_of(tables)
+    columns = [_id_column(table, index) for table in tables]
+    for table, column in zip(tables, columns, strict=True):
+        first_row = [name for name in table.columns if not name.startswith("#")]
+        cells = first_row + [cell for row in table.rows for cell in row]
+        if column:
+            entries += table.cells(column)
+            if not _is_header(column, index):
+                note = _("{file}: the ids are taken from the column “{column}”.")
+                notes.append(note.format(file=table.label, column=shorten(column)))
+        elif any(map(index.find, cells)) or not any(columns):
+            entries += cells
+        elif cells:
+            notes.append(_("{file} holds no sites and is left out.").format(file=table.label))
+    return IdList(*_match(entries, index), notes)
 
 
 def _match(entries: Iterable[str], index: IdIndex) -> tuple[list[str], list[str]]:
@@ -48,41 +101,36 @@ def _match(entries: Iterable[str], index: IdIndex) -> tuple[list[str], list[str]
 
 
 def _is_header(cell: str, index: IdIndex) -> bool:
-    return (is_id_header(cell) or header_key(cell) in _LIST_HEADERS) and not index.find(cell)
+    """Such as "id", "Station no." or "sites", and never a mistyped id such as "Well 9"."""
+    is_named = is_about(cell, ID | SITE | _PLURALS) and not any(map(str.isdigit, cell))
+    return (is_id_header(cell) or is_named) and not index.find(cell)
 
 
-def _id_cells(table: Table, index: IdIndex) -> list[str]:
-    for column in table.columns:
-        if _is_header(column, index):
-            return table.cells(column)
-    first_row = [column for column in table.columns if not column.startswith("#")]
-    return first_row + [cell for row in table.rows for cell in row]
+def _id_column(table: Table, index: IdIndex) -> str | None:
+    """The one that its header names, unless the register's ids stand only in another."""
+    if any(map(index.find, table.columns)):
+        return None  # the first row is no header
+    hits = {name: sum(bool(index.find(c)) for c in table.cells(name)) for name in table.columns}
+    named = [name for name in table.columns if _is_header(name, index)]
+    named.sort(key=lambda name: not is_id_header(name))
+    holding = [name for name in table.columns if hits[name]]
+    if sure := [name for name in named if hits[name]]:
+        return sure[0]
+    # Ids may also stand in columns side by side, one for each technician.
+    if len(holding) == 1 and len(table.columns) > 1 and not holding[0].startswith("#"):
+        return holding[0]
+    return named[0] if named and not holding else None
 
 
-def _entries(text: str, index: IdIndex) -> Iterator[str]:
-    lines = [clean(line) for line in text.splitlines()]
-    for number, line in enumerate(lines[:HEADER_SEARCH_ROWS]):
-        cells = list(filter(None, _cells(line)))
-        if any(index.find(cell) for cell in cells):
-            break
-        if any(_is_header(cell, index) for cell in cells):
-            if len(cells) > 1:
-                try:
-                    table = read_delimited("", "\n".join(text.splitlines()[number:]))
-                except InputError:
-                    break
-                yield from _id_cells(table, index)
-                return
-            lines = lines[number + 1 :]
-            break
+def _entries(lines: Iterable[str], index: IdIndex) -> Iterator[str]:
     for line in lines:
         if index.find(line):
             yield line
         elif not line.startswith(("#", "sep=")):
             for cell in _cells(line):
-                words = cell.split()
-                is_list = not index.find(cell) and any(map(index.find, words))
-                yield from words if is_list else [cell]
+                parts = cell.split()
+                is_list = not index.find(cell) and any(map(index.find, parts))
+                yield from parts if is_list else [cell]
 
 
 def _cells(line: str) -> list[str]:

@@ -23,6 +23,16 @@ def check_file_size(name: str, size: int) -> None:
         )
 
 
+def check_unpacked_size(name: str, size: int, members: int) -> None:
+    if size > MAX_UNPACKED_BYTES or members > MAX_ARCHIVE_MEMBERS:
+        raise InputError(
+            _(
+                "{file} unpacks to more than the limit of {limit} MB or {members:,} files. "
+                "Leave out what is not needed."
+            ).format(file=name, limit=MAX_UNPACKED_BYTES // MEGABYTE, members=MAX_ARCHIVE_MEMBERS)
+        )
+
+
 def check_table_size(label: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or max(cells, rows * columns) > MAX_CELLS:
         raise InputError(

@@ -1,13 +1,13 @@
 """Join the rows of an import with the register, by id."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
-from vrpwdn_core.sites.ids import IdIndex, generated_id, unambiguous
+from vrpwdn_core.sites.identities import Identities
+from vrpwdn_core.sites.ids import IdIndex, unambiguous
 from vrpwdn_core.sites.register import (
     CENTER_FIELDS,
     TEXT_FIELDS,
@@ -16,7 +16,7 @@ from vrpwdn_core.sites.register import (
     whole_register_problems,
 )
 from vrpwdn_core.sites.site_rows import Row
-from vrpwdn_core.sites.values import clean, fold, means_nothing, shorten
+from vrpwdn_core.sites.values import clean, fold, means_nothing
 
 _FIELDS = tuple(each.name for each in fields(Site))
 _SAME_PLACE_DEGREES = 1e-9  # what a spreadsheet's fifteen digits may lose
@@ -31,13 +31,15 @@ class Merged:
     warnings: list[str] = field(default_factory=list)
 
 
-def merge(
-    rows: Sequence[Row], register: Mapping[str, Site], *, replace: bool, is_whole: bool
-) -> Merged:
-    """`is_whole` is false if a table could not be read, which may hold what seems missing."""
+def merge(rows: Sequence[Row], register: Mapping[str, Site], *, replace: bool) -> Merged:
     known = {} if replace else register
     merged = Merged(register=dict(known))
-    by_id = _identify(rows, register, merged)
+    identities = Identities(rows, register)
+    by_id = identities.rows
+    merged.problems += identities.problems
+    merged.warnings += identities.warnings()
+    for row in identities.unidentified:
+        _report_incomplete(row, merged)
     _resolve_centers(rows, by_id, known)
     for site_id, row in by_id.items():
         if site := _build(row, known.get(site_id), merged):
@@ -49,10 +51,7 @@ def merge(
     # One mistake makes one problem: a row that is already reported is not also "missing".
     unread = [row for row in rows if row.values.get("id") not in merged.register]
     unread_names = {row.values.get(key) for row in unread for key in ("id", "name")}
-    depot_may_be_unread = any(row.values["kind"] == Kind.DEPOT for row in unread)
-    has_depot = any(site.kind == Kind.DEPOT for site in merged.register.values())
-    if has_depot or (is_whole and not depot_may_be_unread):
-        merged.problems += whole_register_problems(merged.register)
+    merged.problems += whole_register_problems(merged.register, needs_depot=False)
     checked = [(site, by_id.get(site.id)) for site in merged.register.values()]
     checked += [(_stand_in(row), row) for row in unread]
     for site, source in checked:
@@ -64,45 +63,6 @@ def merge(
                 f"{where}: {fault.message}" if where else about_site(site, fault)
             )
     return merged
-
-
-def _identify(rows: Sequence[Row], register: Mapping[str, Site], merged: Merged) -> dict[str, Row]:
-    """Give each row its id: the register's spelling of it, or a generated one."""
-    typed = {row.values.get("id") for row in rows}
-    others = IdIndex(register.keys() - typed)
-    by_id: dict[str, Row] = {}
-    generated: Counter[str] = Counter()
-    for row in rows:
-        values = row.values
-        if values.get("id"):
-            if values["id"] not in register:
-                values["id"] = others.find(values["id"]) or values["id"]
-        elif values["kind"] and "lat" in values:
-            base = generated_id(
-                values["kind"], values.get("name") or "", (values["lat"], values["lon"])
-            )
-            generated[base] += 1
-            values["id"] = base if generated[base] == 1 else f"{base}-{generated[base]}"
-        else:
-            _report_incomplete(row, merged)
-            continue
-        first = by_id.setdefault(values["id"], row)
-        if first is not row:
-            merged.problems.append(
-                _("{place}: the id “{value}” is used twice. It is also in {other}.").format(
-                    place=row.place("id"),
-                    value=shorten(values["id"]),
-                    other=first.table.place(first.index),
-                )
-            )
-    if generated:
-        merged.warnings.append(
-            _(
-                "Rows with no id ({count}) get one made from their name and position. If either "
-                "changes in the file, the next import adds a new site."
-            ).format(count=generated.total())
-        )
-    return by_id
 
 
 def _resolve_centers(

@@ -23,8 +23,8 @@ class Fault(NamedTuple):
     message: str
 
 
-def check_register(register: Mapping[str, Site]) -> list[str]:
-    problems = whole_register_problems(register)
+def check_register(register: Mapping[str, Site], *, needs_depot: bool = True) -> list[str]:
+    problems = whole_register_problems(register, needs_depot=needs_depot)
     for site in register.values():
         problems += [about_site(site, fault) for fault in site_faults(site, register)]
     return problems
@@ -34,16 +34,23 @@ def about_site(site: Site, fault: Fault) -> str:
     return _("Site {site}: {problem}").format(site=shorten(site.id), problem=fault.message)
 
 
+def depot_request() -> str:
+    return _(
+        "Place the depot, where the routes start and end: on the Data page, or with "
+        "“vrpwdn sites depot LAT,LON”."
+    )
+
+
 def too_many_sites(count: int) -> str:
     return _("There are {count:,} sites, and the limit is {limit:,}.").format(
         count=count, limit=MAX_SITES
     )
 
 
-def whole_register_problems(register: Mapping[str, Site]) -> list[str]:
+def whole_register_problems(register: Mapping[str, Site], *, needs_depot: bool) -> list[str]:
     problems = [too_many_sites(len(register))] if len(register) > MAX_SITES else []
-    depots = [site.id for site in register.values() if site.kind == Kind.DEPOT and not site.retired]
-    if not depots:
+    depots = [site.id for site in register.values() if site.is_depot]
+    if needs_depot and not depots:
         problems.append(
             _("There is no depot. Add one site of kind depot: the routes start and end there.")
         )

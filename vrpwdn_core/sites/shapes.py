@@ -7,8 +7,9 @@ import shapely
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.crs import on_earth, source_system, to_lon_lat
-from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.crs import on_earth
+from vrpwdn_core.sites.projection import find_projection
+from vrpwdn_core.sites.table import Table, notes_of
 
 POINTS, LINES, AREAS = 0, 1, 2
 
@@ -22,12 +23,35 @@ def parts_of(geometry: shapely.Geometry | None, dimension: int) -> Iterator[shap
         yield geometry
 
 
+def layer_notes(tables: Sequence[Table], dimension: int) -> list[str]:
+    """What the readers noted, and the tables that go unread for lack of lines, or of areas."""
+    lacking = {
+        LINES: _("{file} holds no lines and is left out."),
+        AREAS: _("{file} holds no outlines and is left out."),
+    }[dimension]
+    return notes_of(tables) + [
+        lacking.format(file=table.label)
+        for table in tables
+        if not table.is_only_notes
+        and not any(part for shape in table.geometries or () for part in parts_of(shape, dimension))
+    ]
+
+
+def holds_only_lines(table: Table) -> bool:
+    """Closed lines are outlines, as CAD programs draw them."""
+    if table.geometries is None:
+        return False
+    shapes = [shape for shape in table.geometries if shape is not None]
+    are_lines = (shapely.get_dimensions(shapes) == LINES).all()
+    return bool(are_lines and shapely.is_closed(shapes).mean() < 0.5)
+
+
 def in_wgs84(
     table: Table, geometries: Sequence[shapely.Geometry], crs: str | None
 ) -> list[shapely.Geometry]:
     flat = shapely.force_2d(np.array(geometries, dtype=object))
     xy = shapely.get_coordinates(flat)
-    lon_lat = to_lon_lat(xy, source_system(table, xy, crs))
+    lon_lat = find_projection(table, xy, crs).to_lon_lat(xy)
     if not on_earth(lon_lat).all():
         raise InputError(
             _(

@@ -1,29 +1,30 @@
 """One table's cells as typed values of sites, before they meet the register."""
 
+import datetime as dt
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.columns import SITE_FIELDS
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import (
     means_nothing,
     parse_clock,
     parse_date,
     parse_minutes,
-    parse_yes_no,
     puts_day_first,
-    vocabulary,
 )
-from vrpwdn_core.sites.words import parse_every_days, parse_kind, parse_priority
+from vrpwdn_core.sites.words import parse_every_days, parse_kind, parse_priority, parse_retired
 
 _SHORTENED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
-_RETIRED = vocabulary("retired, inactive, غیرفعال")
-_ACTIVE = vocabulary("active, فعال")
+# As programs write "nothing". An id or a name may be spelt so, and our own exports mean it.
+_NULL_WORDS = ("NULL", "null", "Null", "None", "nan", "NaN", "#N/A")
+_NO_DATE = ("1899-12-30", "0000-00-00", "NaT")
 
 
 @dataclass(slots=True)
@@ -33,29 +34,57 @@ class Row:
     mapping: Mapping[str, str]
     values: dict[str, Any]  # by field. None clears it; a field that is absent stays as it was
     is_reported: bool = False  # a problem already names this row
+    guessed: Collection[str] = ()  # the fields whose columns are a guess
 
     def place(self, field: str) -> str:
         return self.table.place(self.index, self.mapping.get(field))
 
 
-def read_rows(table: Table, mapping: Mapping[str, str]) -> tuple[list[Row], list[tuple[int, str]]]:
-    """A row for each of the table's, without its position, and the problems by row index."""
-    rows = [Row(table, index, mapping, {}) for index in range(len(table.rows))]
+def read_rows(
+    table: Table, mapping: Mapping[str, str], zone: dt.tzinfo | None, guessed: Collection[str]
+) -> tuple[list[Row], list[tuple[int, str]]]:
+    """A row for each of the table's, without its position, and the problems by row index.
+
+    `zone` is the workspace's time zone, and `guessed` has the fields whose columns are a guess.
+    """
+    rows = [Row(table, index, mapping, {}, guessed=guessed) for index in range(len(table.rows))]
     problems = []
     for field, column in mapping.items():
-        if field in ("lat", "lon"):
+        if field in ("lat", "lon", "zone"):
             continue
         cells = table.cells(column)
-        values, errors = _parse_distinct(field, set(cells))
+        values, errors = _parse_distinct(field, column, set(cells), zone)
+        if field in ("address", "notes") and not set(SITE_FIELDS) <= set(table.columns):
+            values = dict.fromkeys(_NULL_WORDS)
         for row, cell in zip(rows, cells, strict=True):
-            if cell in errors:
-                problems.append((row.index, f"{row.place(field)}: {errors[cell]}"))
-            else:
+            if cell not in errors:
                 row.values[field] = values.get(cell, cell or None)
+            elif field not in guessed or field in ("id", "kind"):  # a guess stops no import
+                problems.append((row.index, f"{row.place(field)}: {errors[cell]}"))
     return rows, problems
 
 
-def _parse_distinct(field: str, texts: set[str]) -> tuple[dict[str, Any], dict[str, str]]:
+def column_parser(
+    field: str, header: str, cells: Iterable[str], zone: dt.tzinfo | None = None
+) -> Callable[[str], Any] | None:
+    """How the cells of this column are read. None for a field of text."""
+    if field == "last_sampled":
+        return partial(parse_date, day_first=puts_day_first(cells), zone=zone)
+    parsers: dict[str, Callable[[str], Any]] = {
+        "kind": parse_kind,
+        "service_minutes": parse_minutes,
+        "opens": parse_clock,
+        "closes": parse_clock,
+        "priority": parse_priority,
+        "every_days": parse_every_days,
+        "retired": partial(parse_retired, header=header),
+    }
+    return parsers.get(field)
+
+
+def _parse_distinct(
+    field: str, header: str, texts: set[str], zone: dt.tzinfo | None
+) -> tuple[dict[str, Any], dict[str, str]]:
     """Each different text is parsed once, which is what makes a long register quick."""
     if field == "id":
         message = _("A spreadsheet has spoilt this id: “{value}”. Format the column as text.")
@@ -66,18 +95,7 @@ def _parse_distinct(field: str, texts: set[str]) -> tuple[dict[str, Any], dict[s
         }
     if field == "skill":  # a dash would be a skill that nobody has
         return {text: None for text in texts if means_nothing(text) and text != "NA"}, {}
-    parsers: dict[str, Callable[[str], Any]] = {
-        "kind": parse_kind,
-        "service_minutes": parse_minutes,
-        "opens": parse_clock,
-        "closes": parse_clock,
-        "priority": parse_priority,
-        "every_days": parse_every_days,
-        "retired": partial(parse_yes_no, yes=_RETIRED, no=_ACTIVE),
-    }
-    parse = parsers.get(field)
-    if field == "last_sampled":
-        parse = partial(parse_date, day_first=puts_day_first(texts))
+    parse = column_parser(field, header, texts, zone)
     if parse is None:
         return {}, {}
     values, errors = {}, {}
@@ -85,7 +103,7 @@ def _parse_distinct(field: str, texts: set[str]) -> tuple[dict[str, Any], dict[s
         try:
             values[text] = parse(text)
         except InputError as error:
-            if means_nothing(text):
+            if means_nothing(text) or text.startswith(_NO_DATE):
                 values[text] = None
             else:
                 errors[text] = str(error)

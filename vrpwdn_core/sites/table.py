@@ -3,11 +3,11 @@
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import clock
 from vrpwdn_core.sites.limits import check_table_size
 from vrpwdn_core.sites.values import clean, shorten
 
@@ -15,7 +15,12 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
 FEATURE_ID = "feature id"  # the column for an id that a feature carries outside its attributes
+# A GIS numbers its rows in these columns, and anew at each export.
+ROW_COUNTERS = ("objectid", "oid", "fid", "ogc_fid")
 _LISTED = 8
+_SAMPLE_CELLS = 200
+# What GIS programs and databases write into a cell that holds nothing.
+NULL_MARKS = frozenset(("<Null>", "<null>", "<NULL>", "(null)", "(NULL)", "[NULL]", "<NA>", "\\N"))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,11 +34,24 @@ class Table:
     crs: str | None = None  # as the file declares it
     upload: str = ""  # the file or archive that the user gave
     problems: tuple[str, ...] = ()  # rows that could not be split into their columns
-    notes: tuple[str, ...] = ()  # what the reader had to infer
+    notes: tuple[str, ...] = ()  # what the reader inferred or left out
 
     @property
     def label(self) -> str:
         return f"{self.file} [{self.layer}]" if self.layer else self.file
+
+    @property
+    def is_only_notes(self) -> bool:
+        return not self.columns and not self.rows
+
+    @cached_property
+    def samples(self) -> dict[str, list[str]]:
+        """By column, filled cells from top to bottom: enough to tell what the column holds."""
+        samples = {}
+        for column in self.columns:
+            filled = list(filter(None, self.cells(column)))
+            samples[column] = filled[:: len(filled) // _SAMPLE_CELLS + 1]
+        return samples
 
     def cells(self, column: str) -> list[str]:
         index = self.columns.index(column)
@@ -47,6 +65,15 @@ class Table:
         return _("{file}, row {row}, column “{column}”").format(
             file=self.label, row=number, column=column
         )
+
+
+def notes_only(file: str, *notes: str) -> Table:
+    """Stands for a part of a file that was not read, so that the user hears of it."""
+    return Table(file=file, columns=(), rows=(), row_numbers=(), notes=notes)
+
+
+def notes_of(tables: Iterable[Table]) -> list[str]:
+    return list(dict.fromkeys(note for table in tables for note in table.notes))
 
 
 def feature_table(
@@ -79,9 +106,14 @@ def add_feature_ids(records: Sequence[dict[str, Any]], ids: Sequence[object]) ->
     numbers = [text.rpartition(".")[2].removeprefix("ID_").lstrip("0") or "0" for text in texts]
     counted = any(numbers == [str(n + first) for n in range(len(ids))] for first in (0, 1))
     typed = any(len(text) > 1 and text.startswith("0") for text in texts)
-    if any(texts) and (typed or not counted):
+    if any(texts) and (typed or not (counted or _repeats_row_counter(records, texts))):
         for record, text in zip(records, texts, strict=True):
             record[FEATURE_ID] = text
+
+
+def _repeats_row_counter(records: Sequence[Mapping[str, object]], ids: Sequence[str]) -> bool:
+    counters = (key for key in records[0] if key.lower().rstrip("_1") in ROW_COUNTERS)
+    return any([cell_text(record.get(key)) for record in records] == ids for key in counters)
 
 
 def cell_text(value: object) -> str:
@@ -90,19 +122,29 @@ def cell_text(value: object) -> str:
         case None | bytes():
             return ""
         case str():
-            return clean(value)
+            text = clean(value)
+            return "" if text in NULL_MARKS else text
         case float():
             return "" if value != value else repr(value).removesuffix(".0")
         case dt.datetime():
             return value.isoformat(sep=" ").removesuffix(" 00:00:00")
         case dt.time():
-            return clock(value.hour * 60 + value.minute + value.second / 60)
+            return cell_text(dt.datetime.combine(dt.date.min, value) - dt.datetime.min)
         case dt.timedelta():
-            return clock(value.total_seconds() / 60)
+            return _hours_minutes_seconds(value.total_seconds())
         case list():
             return "; ".join(map(cell_text, value))
         case _:
             return clean(str(value))
+
+
+def _hours_minutes_seconds(seconds: float) -> str:
+    """The seconds stay, since a spreadsheet takes the latitude 36:17:29 for a duration."""
+    minutes, milliseconds = divmod(round(abs(seconds) * 1000), 60_000)
+    text = f"{'-' * (seconds < 0)}{minutes // 60:02d}:{minutes % 60:02d}"
+    if milliseconds:
+        text += f":{milliseconds / 1000:06.3f}".rstrip("0").removesuffix(".")
+    return text
 
 
 def unique_names(names: Iterable[str]) -> tuple[str, ...]:
@@ -123,9 +165,23 @@ def some_of(names: Iterable[str]) -> str:
     return ", ".join(map(shorten, listed[:_LISTED])) + (", …" if len(listed) > _LISTED else "")
 
 
+def all_of(names: Iterable[str]) -> str:
+    return ", ".join(map(shorten, names))
+
+
 def damaged(file: str, format_name: str) -> InputError:
     return InputError(
         _("{file} is not a readable {format} file. It may be damaged: save it again.").format(
             file=file, format=format_name
         )
+    )
+
+
+def not_supported(file: str) -> InputError:
+    """For a file that may well be sound."""
+    return InputError(
+        _(
+            "{file} is not in a format that can be read. Save it, without a password, as CSV, "
+            "xlsx, GeoJSON, GeoPackage, Shapefile or KML."
+        ).format(file=file)
     )

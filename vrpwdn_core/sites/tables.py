@@ -1,41 +1,38 @@
-"""Read the user's files, of any supported format, into tables.
+"""Read the user's files, of any supported format, into tables."""
 
-Each format has its own parser, working on bytes in memory. GDAL reads nothing, so no file can
-choose a driver that opens other files or addresses.
-"""
-
+import io
+import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.decoding import ENCODINGS, decode, unicode_codec, xml_encoding
-from vrpwdn_core.sites.formats.archives import SHAPEFILE_SUFFIXES, ZIP_MARK, Unpacker
-from vrpwdn_core.sites.formats.delimited import read_delimited
-from vrpwdn_core.sites.limits import check_file_size
-from vrpwdn_core.sites.table import Table, damaged
-from vrpwdn_core.sites.values import clean
+from vrpwdn_core.sites import limits
+from vrpwdn_core.sites.decoding import ENCODINGS, ungarbled
+from vrpwdn_core.sites.formats.archives import Unpacker
+from vrpwdn_core.sites.formats.detect import read_file, read_set
+from vrpwdn_core.sites.formats.file_sets import SetFormat, is_sidecar, set_of
+from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_only, unique_names
+from vrpwdn_core.sites.values import clean, fold, shorten
 
-__all__ = ["ENCODINGS", "Table", "load_files", "read_tables"]
-
-_SQLITE_MARK = b"SQLite format 3\x00"
-_OTHER_MARKS = (b"%PDF", b"\xd0\xcf\x11\xe0", b"Rar!", b"7z\xbc\xaf")  # the second is old Office
-_SIDECARS = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".qml", ".shp.xml", ".csvt")
-_BINARY_FORMATS = {".xlsx": "xlsx", ".gpkg": "GeoPackage", ".zip": "zip", ".kmz": "KMZ"}
+__all__ = ["ENCODINGS", "Table", "load_files", "only_layers", "read_tables"]
 
 
 def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
-    """Name and content of each file, and of the other parts of each Shapefile."""
+    """Name and content of each file, and of the files that belong with it. A folder is zipped."""
     files, problems = [], []
     wanted = dict.fromkeys(part.absolute() for path in paths for part in _with_siblings(path))
     names_differ = len({path.name for path in wanted}) == len(wanted)
     for path in wanted:
         name = path.name if names_differ else path.as_posix()
         try:
+            if path.is_dir():
+                files.append((name, _zipped(name, path)))
+                continue
             if not path.is_file():
                 raise InputError(_("There is no file {file}.").format(file=path))
-            check_file_size(name, path.stat().st_size)
+            limits.check_file_size(name, path.stat().st_size)
             files.append((name, path.read_bytes()))
         except InputError as error:
             problems.append(str(error))
@@ -49,94 +46,120 @@ def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
 
 def _with_siblings(path: Path) -> Iterator[Path]:
     yield path
-    if path.suffix.lower() == ".shp":
-        for suffix in SHAPEFILE_SUFFIXES[1:]:
+    if (member := set_of(path.name)) and member.format is not SetFormat.GEODATABASE:
+        for suffix in member.format.value:
             spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
-            yield from [sibling for sibling in spellings if sibling.is_file()][:1]
+            if suffix != member.part:
+                yield from [sibling for sibling in spellings if sibling.is_file()][:1]
+
+
+def _zipped(name: str, folder: Path) -> bytes:
+    content, size = io.BytesIO(), 0
+    with zipfile.ZipFile(content, "w") as archive:
+        for count, path in enumerate(folder.rglob("*"), 1):
+            is_own = path.is_file() and not path.is_symlink()
+            size += path.stat().st_size if is_own else 0
+            limits.check_unpacked_size(name, size, count)
+            if is_own:
+                archive.writestr(path.relative_to(folder).as_posix(), path.read_bytes())
+    return content.getvalue()
 
 
 def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = None) -> list[Table]:
-    """Every sheet and layer that has a header or a row. `encoding` is for non-Unicode text."""
-    tables: list[Table] = []
+    """Every sheet and layer that has a header or a row. `encoding` is for non-Unicode text.
+
+    What is passed over is named in the tables' notes. Raises InputError, with every file that
+    cannot be read.
+    """
+    found: dict[str, list[Table]] = {}  # by upload
     problems: list[str] = []
-    shapefiles: dict[str, tuple[str, str, dict[str, bytes]]] = {}
+    sets: dict[tuple[SetFormat, str], tuple[str, str, dict[str, bytes]]] = {}
     unpacker = Unpacker()
     for given_name, packed in files:
         upload = clean(given_name)
-        if upload.lower().endswith(_SIDECARS):
+        if is_sidecar(upload):
             continue
+        tables, before = [], len(sets)
         try:
-            check_file_size(upload, len(packed))
-            found = []
-            has_shapefile = False
+            limits.check_file_size(upload, len(packed))
             for name, content in unpacker.unpack(upload, packed):
-                suffix = PurePosixPath(name).suffix.lower()
-                if suffix in SHAPEFILE_SUFFIXES:
-                    stem = name[: -len(suffix)]
-                    shapefiles.setdefault(stem.lower(), (upload, stem, {}))[2][suffix] = content
-                    has_shapefile = True
+                if member := set_of(name):
+                    key = (member.format, member.stem.lower())
+                    sets.setdefault(key, (upload, member.stem, {}))[2][member.part] = content
                 else:
-                    found += _read_file(name, content, encoding)
-            found = [table for table in found if table.columns or table.rows or table.notes]
-            if not found and not has_shapefile:
-                raise InputError(_("{file} holds no table and no layer.").format(file=upload))
-            tables += [replace(table, upload=upload) for table in found]
+                    tables += read_file(name, content, encoding)
+            if unpacker.unread:
+                note = _("{file}: these files in it are not read: {names}.")
+                names = all_of(unpacker.unread)
+                tables.append(notes_only(upload, note.format(file=upload, names=names)))
+            if len(sets) == before and not set_of(upload):
+                _check_not_empty(upload, tables)
+            found.setdefault(upload, []).extend(tables)
         except InputError as error:
             problems.append(str(error))
-    for upload, stem, parts in shapefiles.values():
-        from vrpwdn_core.sites.formats.shp import read_shapefile
-
+        unpacker.unread.clear()
+    for (kind, _key), (upload, stem, parts) in sets.items():
         try:
-            tables.append(replace(read_shapefile(stem, parts, encoding), upload=upload))
+            found.setdefault(upload, []).extend(read_set(kind, stem, parts, encoding))
         except InputError as error:
             problems.append(str(error))
     _raise_all(problems)
-    return _with_unique_labels(tables)
+    return _with_unique_labels(
+        [
+            replace(table if encoding else _with_persian_restored(table), upload=upload)
+            for upload, tables in found.items()
+            for table in tables
+            if table.notes or not table.is_only_notes
+        ]
+    )
 
 
-def _read_file(name: str, content: bytes, encoding: str | None) -> list[Table]:
-    """The content decides the format, since names are often wrong."""
-    suffix = PurePosixPath(name).suffix.lower()
-    if content.startswith(ZIP_MARK):
-        from vrpwdn_core.sites.formats.xlsx import read_xlsx
+def only_layers(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:
+    """The sheets, layers or archived files of these names; all if there are none.
 
-        return read_xlsx(name, content)
-    if content.startswith(_SQLITE_MARK):
-        from vrpwdn_core.sites.formats.geopackage import read_geopackage
+    Raises InputError for a name that none has.
+    """
 
-        return read_geopackage(name, content)
-    is_wide_text = (unicode_codec(content[:4000]) or "").startswith(("utf-16", "utf-32"))
-    if (content[:4000].rstrip(b"\x00").count(0) > 1 and not is_wide_text) or content.startswith(
-        _OTHER_MARKS
-    ):
-        raise InputError(
-            _(
-                "{file} is not in a format that can be read. Save it, without a password, as CSV, "
-                "xlsx, GeoJSON, GeoPackage, Shapefile or KML."
-            ).format(file=name)
-        )
-    if suffix in _BINARY_FORMATS:
-        raise damaged(name, _BINARY_FORMATS[suffix])
-    text, notes = decode(name, content, encoding or xml_encoding(content))
-    return [replace(table, notes=table.notes + notes) for table in _read_text(name, suffix, text)]
+    def names_of(table: Table) -> set[str]:
+        return set(map(fold, (table.layer, table.label, PurePosixPath(table.file).name)))
+
+    for name in names:
+        if not any(fold(name) in names_of(table) for table in tables):
+            message = _("There is no sheet or layer “{name}”. There are: {names}.")
+            listed = all_of(table.layer or table.file for table in tables if table.rows)
+            raise InputError(message.format(name=shorten(name), names=listed))
+    return [table for table in tables if not names or names_of(table) & set(map(fold, names))]
 
 
-def _read_text(name: str, suffix: str, text: str) -> list[Table]:
-    start = text[:1000].lstrip()
-    if start.startswith("<") or suffix == ".kml":
-        from vrpwdn_core.sites.formats.kml import read_kml
+def _check_not_empty(upload: str, tables: Sequence[Table]) -> None:
+    if all(table.is_only_notes for table in tables):
+        message = _("{file} holds no table and no layer.").format(file=upload)
+        raise InputError(" ".join([message, *notes_of(tables)]))
 
-        return read_kml(name, text)
-    if start.startswith("{") or suffix in (".geojson", ".json"):
-        from vrpwdn_core.sites.formats.geojson import read_geojson
 
-        return [read_geojson(name, text)]
-    return [read_delimited(name, text)]
+def _with_persian_restored(table: Table) -> Table:
+    right = ungarbled(cell for row in (table.columns, *table.rows) for cell in row)
+    if not right:
+        return table
+    wrong = max(right, key=len)
+    note = _(
+        "{file} holds garbled Persian, such as “{wrong}”, which is read as “{right}”. To keep it "
+        "as it is, choose an encoding."
+    )
+    return replace(
+        table,
+        columns=unique_names(right.get(name, name) for name in table.columns),
+        rows=[[clean(right.get(cell, cell)) for cell in row] for row in table.rows],
+        notes=(
+            *table.notes,
+            note.format(file=table.label, wrong=shorten(wrong), right=shorten(right[wrong])),
+        ),
+    )
 
 
 def _with_unique_labels(tables: Sequence[Table]) -> list[Table]:
     by_label: dict[str, Table] = {}
-    for table in tables:
+    for table in sorted(tables, key=lambda table: table.is_only_notes):
         renamed, copy = table, 1
         while renamed.label in by_label:
             copy += 1

@@ -4,7 +4,8 @@ import datetime as dt
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
 import jdatetime
 
@@ -20,6 +21,7 @@ _FOLDED = str.maketrans(
     _DIRECTION_MARKS + _VOWEL_SIGNS + "\ufeff\u200dـ",
 )
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")
+_TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")  # colours, copied along from a console
 _LINE_BREAKS = re.compile("\r\n?|[\x0b\x0c]")
 _EDGES = " \t\n\u2002\u2003\u2009\u202f\u3000" + _DIRECTION_MARKS
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
@@ -28,7 +30,8 @@ _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 def clean(text: str) -> str:
     """A cell without stray spaces, invisible marks at its ends, or control characters."""
     if not text.isprintable():
-        text = _CONTROLS.sub("", _LINE_BREAKS.sub("\n", text)).replace("\xa0", " ").strip(_EDGES)
+        text = _LINE_BREAKS.sub("\n", _TERMINAL_CODES.sub("", text))
+        text = _CONTROLS.sub("", text).replace("\xa0", " ").strip(_EDGES)
     return unicodedata.normalize("NFC", text.strip())
 
 
@@ -67,6 +70,17 @@ def parse_yes_no(text: str, *, yes: Iterable[str] = (), no: Iterable[str] = ()) 
     if word in _NO or word in no or text == "-":
         return False
     raise InputError(_("“{value}” is neither yes nor no.").format(value=shorten(text)))
+
+
+def share_read(parse: Callable[[str], object], cells: Sequence[str]) -> float:
+    """The share of the cells that `parse` accepts, placeholders aside. 0 if there are none."""
+    given = [cell for cell in cells if not means_nothing(cell)]
+    accepted = 0
+    for cell in given:
+        with suppress(InputError):
+            parse(cell)
+            accepted += 1
+    return accepted / max(len(given), 1)
 
 
 def shorten(text: str) -> str:
@@ -112,7 +126,7 @@ def parse_whole_number(text: str) -> int:
 
 _MINUTES_UNIT = re.compile(r" ?(minutes?|mins?\.?|دقیقه|دقيقه)$", re.IGNORECASE)
 # From four hours up, "10:00" more likely means ten minutes than ten hours, so it is refused.
-_SHORT_DURATION = re.compile(r"0?([0-3]):([0-5]\d)(?::([0-5]\d))?")
+_SHORT_DURATION = re.compile(r"0?([0-3]):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?")
 
 
 def parse_minutes(text: str) -> float:
@@ -172,8 +186,30 @@ _NAME_AND_DAY = re.compile(
 )
 
 
-def parse_date(text: str, *, day_first: bool | None = None) -> dt.date:
-    """Gregorian or Solar Hijri, told apart by the year. 01/02/2026 needs `day_first`."""
+# Seconds or milliseconds since 1970, as ArcGIS writes dates. Ten digits that begin with 13 or 14
+# may be a Solar Hijri date and hour.
+_UNIX_TIME = re.compile(r"(?:/date\()?(?:(9\d{11}|[12]\d{12})|(1[5-9]\d{8}|2[01]\d{8}))(?:\)/)?")
+_IN_UTC = re.compile(r"(20\d\d[-/]\d\d[-/]\d\d[ t][\d:.]+) ?(?:z|utc|\+00(?::?00)?)")
+
+
+def _utc_moment(word: str) -> dt.datetime | None:
+    if found := _UNIX_TIME.fullmatch(word):
+        return dt.datetime.fromtimestamp(int(found[2] or found[1][:-3]), dt.UTC)
+    if found := _IN_UTC.fullmatch(word):
+        with suppress(ValueError):
+            return dt.datetime.fromisoformat(found[1].replace("/", "-")).replace(tzinfo=dt.UTC)
+    return None
+
+
+def parse_date(
+    text: str, *, day_first: bool | None = None, zone: dt.tzinfo | None = None
+) -> dt.date:
+    """Gregorian or Solar Hijri, told apart by the year. 01/02/2026 needs `day_first`.
+
+    A moment in UTC gives its date in `zone`. Midnight in UTC stands for a date without a time.
+    """
+    if moment := _utc_moment(fold(text)):
+        return (moment.astimezone(zone) if zone and moment.time() != dt.time() else moment).date()
     try:
         year, month, day = _date_parts(_TIME_AFTER_DATE.sub("", fold(text)), day_first)
         if year in _SOLAR_YEARS:

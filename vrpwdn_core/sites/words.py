@@ -1,4 +1,4 @@
-"""The usual English and Persian words for kinds, priorities and frequencies."""
+"""The usual English and Persian words for kinds, statuses, priorities and frequencies."""
 
 import re
 from pathlib import PurePosixPath
@@ -11,6 +11,7 @@ from vrpwdn_core.sites.values import (
     ambiguous,
     fold,
     parse_whole_number,
+    parse_yes_no,
     shorten,
     squeeze,
     vocabulary,
@@ -34,7 +35,28 @@ _KINDS = {
 }
 # As the name of a file or sheet, these say whose data it is and not what it holds.
 _VAGUE_NAMES = vocabulary("home, lab, laboratory, plant, store, آزمایشگاه, منابع")
+# What follows these says where the sites are: "taps near reservoir 2".
+_BESIDE = vocabulary(
+    "near, nearby, around, beside, at, by, from, below, downstream, upstream, without, except, "
+    "non, not, نزدیک, اطراف, کنار, مجاور, حوالی, محدوده, پوشش, بدون, غیر"
+)
 _LONGEST_KIND_NAME = 3  # words
+
+IN_USE = frozenset(
+    vocabulary(
+        "active, enabled, in use, in service, in operation, operational, operating, online, "
+        "existing, فعال, دایر, در مدار, در حال بهره برداری"
+    )
+)
+_OUT_OF_USE = frozenset(
+    vocabulary(
+        "inactive, not active, retired, disabled, not in use, not in service, out of service, "
+        "out of use, abandoned, decommissioned, discontinued, removed, destroyed, plugged, sealed, "
+        "closed, غیرفعال, متروکه, متروک, خارج از مدار, خارج از سرویس, مسدود, پلمب, حذف شده, "
+        "بایگانی شده"
+    )
+)
+STATUSES = IN_USE | _OUT_OF_USE
 
 _PRIORITIES = {
     word: level
@@ -66,8 +88,16 @@ def find_kind(text: str) -> Kind | None:
     return _KINDS.get(squeeze(text))
 
 
-def parse_kind(text: str) -> Kind:
+def guess_kind(text: str) -> Kind | None:
+    """Also from a longer text that names one kind, such as "Storage tank"."""
     if kind := find_kind(text):
+        return kind
+    kinds = _kinds_in(text[:200]) - {Kind.DEPOT, Kind.KEY_CENTER}
+    return kinds.pop() if len(kinds) == 1 else None
+
+
+def parse_kind(text: str) -> Kind:
+    if kind := guess_kind(text):
         return kind
     raise InputError(
         _("“{value}” is not a known kind. Use one of: {choices}.").format(
@@ -89,7 +119,7 @@ def _kinds_in(name: str) -> set[Kind]:
     words = re.findall(r"[^\W\d_]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)))
     kinds = set()
     start = 0
-    while start < len(words):
+    while start < len(words) and words[start] not in _BESIDE:
         # The longest phrase wins: تصفیه خانه is no خانه.
         for length in range(_LONGEST_KIND_NAME, 0, -1):
             phrase = "".join(words[start : start + length])
@@ -98,6 +128,15 @@ def _kinds_in(name: str) -> set[Kind]:
                 break
         start += length
     return kinds
+
+
+def parse_retired(text: str, header: str) -> bool:
+    """A status, or yes or no. Under a header such as "active", yes means in use."""
+    if squeeze(text) in STATUSES:
+        return squeeze(text) in _OUT_OF_USE
+    name = squeeze(header)
+    asks_if_used = any(word in name for word in IN_USE) and not any(w in name for w in _OUT_OF_USE)
+    return parse_yes_no(text) != asks_if_used
 
 
 def parse_priority(text: str) -> int:

@@ -3,11 +3,8 @@
 import csv
 import datetime as dt
 import io
-import json
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -18,16 +15,19 @@ from vrpwdn_core.sites.formats.delimited import guard_formula
 from vrpwdn_core.sites.limits import MAX_SITES
 from vrpwdn_core.sites.values import clean
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
 EXPORT_FORMATS = ("csv", "xlsx", "geojson", "gpkg")
 
 _Cell: TypeAlias = str | int | float | None
 _Record: TypeAlias = dict[str, _Cell]
 _NUMBER_TYPES = {
-    "lat": np.float64,
-    "lon": np.float64,
-    "service_minutes": np.float64,
-    "priority": np.int32,
-    "every_days": np.int32,
+    "lat": "float64",
+    "lon": "float64",
+    "service_minutes": "float64",
+    "priority": "Int32",
+    "every_days": "Int32",
 }
 _WIDE_COLUMNS = ("name", "address", "notes")
 
@@ -89,7 +89,7 @@ def _cell(site: Site, column: str) -> _Cell:
     if value is None:
         return None
     if column in _NUMBER_TYPES:
-        return float(value) if _NUMBER_TYPES[column] is np.float64 else int(value)
+        return float(value) if _NUMBER_TYPES[column] == "float64" else int(value)
     if column in ("opens", "closes"):
         return clock(value)
     if column == "retired":
@@ -148,41 +148,20 @@ def _xlsx(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
     return content.getvalue()
 
 
-def _geojson(_columns: Sequence[str], records: Sequence[_Record]) -> bytes:
-    features = [
-        {
-            "type": "Feature",
-            "properties": record,
-            "geometry": {"type": "Point", "coordinates": [record["lon"], record["lat"]]},
-        }
-        for record in records
-    ]
-    collection = {"type": "FeatureCollection", "features": features}
-    return json.dumps(collection, ensure_ascii=False).encode()
+def _frame(columns: Sequence[str], records: Sequence[_Record]) -> "GeoDataFrame":
+    import geopandas
+
+    table = {column: [record[column] for record in records] for column in columns}
+    points = geopandas.points_from_xy(table["lon"], table["lat"], crs="EPSG:4326")
+    types = {column: _NUMBER_TYPES.get(column, "string") for column in columns}
+    return geopandas.GeoDataFrame(table, geometry=points).astype(types)
+
+
+def _geojson(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
+    return _frame(columns, records).to_json(drop_id=True, ensure_ascii=False).encode()
 
 
 def _geopackage(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
-    import pyogrio.raw
-    import shapely
-
-    arrays, masks = {}, []
-    for column in columns:
-        cells = [record[column] for record in records]
-        masks.append(np.array([cell is None for cell in cells], dtype=bool))
-        if column in _NUMBER_TYPES:
-            arrays[column] = np.array([cell or 0 for cell in cells], dtype=_NUMBER_TYPES[column])
-        else:
-            arrays[column] = np.array(cells, dtype=object)
     content = io.BytesIO()
-    pyogrio.raw.write(
-        content,
-        geometry=shapely.to_wkb(shapely.points(arrays["lon"], arrays["lat"])),
-        field_data=list(arrays.values()),
-        fields=list(columns),
-        field_mask=masks,
-        layer="sites",
-        driver="GPKG",
-        geometry_type="Point",
-        crs="EPSG:4326",
-    )
+    _frame(columns, records).to_file(content, driver="GPKG", layer="sites", engine="pyogrio")
     return content.getvalue()

@@ -11,18 +11,19 @@ from pathlib import PurePosixPath
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites import limits
+from vrpwdn_core.sites.formats.file_sets import is_sidecar, set_of
 from vrpwdn_core.sites.table import damaged
 
 ZIP_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
 _UTF8_NAMES = 0x800
 _ENCRYPTED = 0x1
-SHAPEFILE_SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DATA_SUFFIXES = (
-    *SHAPEFILE_SUFFIXES,
-    *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".geojson", ".json", ".gpkg", ".kml"),
-    *(".kmz", ".zip", ".gz"),
+    *(".csv", ".tsv", ".txt", ".rdb", ".xlsx", ".xlsm", ".xls", ".ods", ".geojson", ".json"),
+    *(".geojsonl", ".gpkg", ".kml", ".kmz", ".gpx", ".dxf", ".zip", ".gz"),
 )
+_DOCUMENT_PARTS = {"[Content_Types].xml", "META-INF/manifest.xml"}  # of Office and OpenDocument
+_KMZ_DECORATIONS = (".png", ".jpg", ".gif", ".xsl")
 
 
 class Unpacker:
@@ -31,6 +32,7 @@ class Unpacker:
     def __init__(self) -> None:
         self._bytes = 0
         self._members = 0
+        self.unread: list[str] = []  # members of no format that is read
 
     def unpack(self, name: str, content: bytes, depth: int = 0) -> Iterator[tuple[str, bytes]]:
         """The data files inside, or the file itself if it is no archive."""
@@ -84,28 +86,21 @@ class Unpacker:
                         ).format(file=name)
                     )
                 _verify(archive, entry)
-            if "[Content_Types].xml" in archive.namelist():
+            if _DOCUMENT_PARTS & set(archive.namelist()):
                 return None
-            return [
-                (f"{name}/{_member_name(entry)}", archive.read(entry))
-                for entry in entries
-                if _is_data(PurePosixPath(entry.filename))
-            ]
+            members = []
+            for entry in entries:
+                member = _member_name(entry).replace("\\", "/")
+                if _is_data(member):
+                    members.append((f"{name}/{member}", archive.read(entry)))
+                elif not _is_litter(name, member):
+                    self.unread.append(member)
+            return members
 
     def _spend(self, name: str, size: int, members: int) -> None:
         self._bytes += size
         self._members += members
-        if self._bytes > limits.MAX_UNPACKED_BYTES or self._members > limits.MAX_ARCHIVE_MEMBERS:
-            raise InputError(
-                _(
-                    "{file} unpacks to more than the limit of {limit} MB or {members:,} files. "
-                    "Leave out what is not needed."
-                ).format(
-                    file=name,
-                    limit=limits.MAX_UNPACKED_BYTES // limits.MEGABYTE,
-                    members=limits.MAX_ARCHIVE_MEMBERS,
-                )
-            )
+        limits.check_unpacked_size(name, self._bytes, self._members)
 
 
 def _verify(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
@@ -120,9 +115,21 @@ def _verify(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
         raise zipfile.BadZipFile(entry.filename)
 
 
-def _is_data(path: PurePosixPath) -> bool:
-    is_aside = path.name.lower().startswith((".", "~$", "readme", "license"))
-    return path.suffix.lower() in _DATA_SUFFIXES and not is_aside
+def _is_data(member: str) -> bool:
+    path = PurePosixPath(member.lower())
+    is_aside = path.name.startswith((".", "~$", "readme", "license"))
+    return (path.suffix in _DATA_SUFFIXES or set_of(member) is not None) and not is_aside
+
+
+def _is_litter(archive: str, member: str) -> bool:
+    """Folders, and what programs keep beside the data for their own use."""
+    name = PurePosixPath(member.lower()).name
+    return (
+        member.endswith("/")
+        or name.startswith((".", "~$", "thumbs.db", "desktop.ini"))
+        or is_sidecar(member)
+        or (archive.lower().endswith(".kmz") and name.endswith(_KMZ_DECORATIONS))
+    )
 
 
 def _member_name(entry: zipfile.ZipInfo) -> str:

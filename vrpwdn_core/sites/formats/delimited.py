@@ -4,12 +4,13 @@ import csv
 import io
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.columns import count_headers
-from vrpwdn_core.sites.formats.grid import HEADER_SEARCH_ROWS, grid_table
+from vrpwdn_core.sites.formats.grid import grid_table
 from vrpwdn_core.sites.limits import MAX_COLUMNS, MEGABYTE, check_table_size
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import clean
@@ -18,7 +19,9 @@ _SEPARATORS = ",;\t|،؛"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[ ,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _FORMULA = re.compile(r"'*[=+\-@]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # keeps leading zeros from a spreadsheet
+_COMMENTS = re.compile(r"(?:(?:#|//)[^\r\n]*(?:\r\n?|\n)|\r\n?|\n)+")
 _SAMPLE_CHARACTERS = 50_000
+_SAMPLE_ROWS = 30
 
 
 def guard_formula(text: str) -> str:
@@ -38,8 +41,10 @@ def read_delimited(file: str, text: str) -> Table:
     csv.field_size_limit(MEGABYTE)  # an outline as WKT outgrows the default
     if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]
-    else:
-        separator = max(_SEPARATORS, key=lambda mark: _fitness(text[:_SAMPLE_CHARACTERS], mark))
+    text, comments = _without_comments(text)
+    if not declared:
+        sample = text.lstrip("\n")[:_SAMPLE_CHARACTERS]
+        separator = max(_SEPARATORS, key=lambda mark: _fitness(sample, mark))
     breaks = max(text.count("\n"), text.count("\r"))
     check_table_size(file, cells=text.count(separator) + breaks)
     try:
@@ -49,7 +54,29 @@ def read_delimited(file: str, text: str) -> Table:
         grid = _split(file, text, separator, strict=False)
         if len(grid) < len(text.splitlines()):
             raise
-    return grid_table(file, "", grid, delimited=True)
+    table = grid_table(file, "", grid, delimited=True)
+    if comments:
+        note = _("{file}: the comment lines at its top are left out ({count}).")
+        return replace(table, notes=(note.format(file=file, count=comments), *table.notes))
+    return table
+
+
+def _without_comments(text: str) -> tuple[str, int]:
+    """The text with empty lines for its leading comments, and how many those were."""
+    block = _COMMENTS.match(text)
+    lines = block[0].splitlines() if block else []
+    if not block or not any(lines):
+        return text, 0
+    following = text[block.end() :][:_SAMPLE_CHARACTERS].partition("\n")[0]
+    # "#" also heads a column of row numbers, and some programs write it before the header.
+    for index, line in enumerate(lines):
+        for mark in _SEPARATORS:
+            cells, below = line.split(mark)[:MAX_COLUMNS], following.split(mark)[:MAX_COLUMNS]
+            is_header = cells[0] == "#" or count_headers(cells) > max(1, count_headers(below))
+            if is_header and len(cells) == len(below) > 1:
+                kept = "\n".join([*lines[index:], text[block.end() :]])
+                return "\n" * index + kept, sum(map(bool, lines[:index]))
+    return "\n" * len(lines) + text[block.end() :], sum(map(bool, lines))
 
 
 def _split(file: str, text: str, separator: str, *, strict: bool) -> list[list[str]]:
@@ -71,7 +98,7 @@ def _split(file: str, text: str, separator: str, *, strict: bool) -> list[list[s
 def _fitness(sample: str, separator: str) -> tuple[int, int]:
     """Known headers count first, then how many rows split into equally many cells."""
     reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-    rows = list(islice(filter(any, reader), HEADER_SEARCH_ROWS))
+    rows = list(islice(filter(any, reader), _SAMPLE_ROWS))
     headers = [count_headers(row[:MAX_COLUMNS]) for row in rows]
     if max(headers, default=0):
         return max(headers), len(rows[headers.index(max(headers))])

@@ -1,97 +1,51 @@
-"""GeoPackage layers, read with SQLite alone from a copy in memory.
+"""GeoPackage layers.
 
-Views and virtual tables are code that the file brings along, so only plain tables are read.
+Views, triggers and virtual tables are code that the file brings along, and a virtual table can
+open other files. GDAL gets a copy without them.
 """
 
 import sqlite3
 from contextlib import closing
 
-import shapely
-from shapely.errors import ShapelyError
-
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.limits import check_table_size
-from vrpwdn_core.sites.table import Table, damaged, feature_table
+from vrpwdn_core.sites.formats.gdal import frame_table, layer_names, read_frame, staged
+from vrpwdn_core.sites.table import Table, damaged, not_supported, notes_only
 
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
-_GEOMETRY_HEADER_BYTES = 8
-_ROW_COUNTERS = ("fid", "ogc_fid", "objectid")
 _QGIS_STYLES = "layer_styles"
+_LAYERS = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
 
 
 def read_geopackage(file: str, content: bytes) -> list[Table]:
     try:
-        with closing(sqlite3.connect(":memory:")) as database:
-            # A database in memory cannot be in write-ahead mode, which bytes 18 and 19 may ask for.
-            database.deserialize(content[:18] + b"\x01\x01" + content[20:])
-            database.execute("PRAGMA trusted_schema = OFF")
-            database.row_factory = sqlite3.Row
-            return _layers(file, database)
-    except (sqlite3.Error, LookupError, TypeError, ValueError) as error:
+        plain, listed = _without_code(file, content)
+    except (sqlite3.Error, UnicodeError) as error:
         raise damaged(file, "GeoPackage") from error
+    tables, readable = [], []
+    if listed:
+        with staged(file, "GeoPackage", {"layers.gpkg": plain}) as folder:
+            source = folder / "layers.gpkg"
+            readable = [name for name in layer_names(source) if name in listed]
+            tables = [frame_table(file, name, read_frame(file, source, name)) for name in readable]
+    note = _("{file}: “{layer}” is a view or a virtual table and is not read.")
+    unread = (name for name in listed if name not in readable)
+    return tables + [notes_only(file, note.format(file=file, layer=name)) for name in unread]
 
 
-def _layers(file: str, database: sqlite3.Connection) -> list[Table]:
-    systems = {
-        row["srs_id"]: _crs(row) for row in _rows(file, database, "gpkg_spatial_ref_sys") or ()
-    }
-    shape_columns = {
-        row["table_name"]: (row["column_name"], systems.get(row["srs_id"]))
-        for row in _rows(file, database, "gpkg_geometry_columns") or ()
-    }
-    contents = _rows(file, database, "gpkg_contents")
-    if contents is None:
-        raise damaged(file, "GeoPackage")
-    tables = []
-    for name in dict.fromkeys(
-        row["table_name"] for row in contents if row["data_type"] in ("features", "attributes")
-    ):
-        if name == _QGIS_STYLES:
-            continue
-        rows = _rows(file, database, name)
-        if rows is None:
-            note = _("{file}: “{layer}” is a view or a virtual table and is not read.")
-            tables.append(
-                feature_table(file, name, [], [], notes=(note.format(file=file, layer=name),))
-            )
-            continue
-        column, crs = shape_columns.get(name, ("", None))
-        shapes = [_geometry(row[column]) if column else None for row in rows]
-        skipped = (column.lower(), *_ROW_COUNTERS)
-        keys = [key for key in (rows[0].keys() if rows else ()) if key.lower() not in skipped]
-        records = [{key: row[key] for key in keys} for row in rows]
-        tables.append(feature_table(file, name, records, shapes, crs))
-    return tables
-
-
-def _rows(file: str, database: sqlite3.Connection, table: str) -> list[sqlite3.Row] | None:
-    """The stored columns of a plain table. None for anything else."""
-    plain = "SELECT 1 FROM pragma_table_list(?) WHERE schema = 'main' AND type = 'table'"
-    if database.execute(plain, (table,)).fetchone() is None:
-        return None
-    stored = "SELECT name FROM pragma_table_xinfo(?) WHERE hidden = 0"
-    columns = [_quoted(row[0]) for row in database.execute(stored, (table,))]
-    (count,) = database.execute(f"SELECT count(*) FROM {_quoted(table)}").fetchone()
-    check_table_size(file, rows=count, columns=len(columns))
-    return database.execute(f"SELECT {', '.join(columns)} FROM {_quoted(table)}").fetchall()
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def _crs(system: sqlite3.Row) -> str | None:
-    if str(system["organization"]).upper() == "EPSG":
-        return f"EPSG:{system['organization_coordsys_id']}"
-    definition = str(system["definition"])
-    return None if "undefined" in definition[:40].lower() else definition
-
-
-def _geometry(blob: object) -> shapely.Geometry | None:
-    if not isinstance(blob, bytes) or not blob.startswith(b"GP"):
-        return None
-    try:
-        envelope = _ENVELOPE_BYTES[blob[3] >> 1 & 0b111]
-        return shapely.from_wkb(blob[_GEOMETRY_HEADER_BYTES + envelope :])
-    except (IndexError, NotImplementedError, ShapelyError):
-        return None
+def _without_code(file: str, content: bytes) -> tuple[bytes, list[str]]:
+    """The database with only its plain tables, and the names of all layers that it lists."""
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as database:
+        # A database in memory cannot be in write-ahead mode, which bytes 18 and 19 may ask for.
+        database.deserialize(content[:18] + b"\x01\x01" + content[20:])
+        database.execute("PRAGMA trusted_schema = OFF")
+        plain = "SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table'"
+        kept = {name for (name,) in database.execute(plain)}
+        if "gpkg_contents" not in kept:
+            raise not_supported(file)
+        listed = [str(name) for (name,) in database.execute(_LAYERS) if name != _QGIS_STYLES]
+        entries = database.execute("SELECT rowid, type, tbl_name FROM sqlite_master").fetchall()
+        database.execute("PRAGMA writable_schema = ON")
+        database.executemany(
+            "DELETE FROM sqlite_master WHERE rowid = ?",
+            [(row,) for row, kind, table in entries if kind == "trigger" or table not in kept],
+        )
+        return database.serialize(), listed

@@ -1,37 +1,48 @@
 """From the raw rows of a sheet to a table: title rows and blank rows go, the header is found."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.columns import (
-    GEOMETRY_HEADERS,
-    coordinate_columns,
-    count_headers,
-    header_key,
-)
+from vrpwdn_core.sites.columns import GEOMETRY_HEADERS, coordinate_columns, header_key
+from vrpwdn_core.sites.formats.header_rows import SEARCHED_ROWS, find_header
 from vrpwdn_core.sites.limits import check_table_size
-from vrpwdn_core.sites.table import Table, unique_names
-from vrpwdn_core.sites.values import fold, squeeze, vocabulary
+from vrpwdn_core.sites.table import NULL_MARKS, Table, some_of, unique_names
+from vrpwdn_core.sites.values import squeeze, vocabulary
 
-HEADER_SEARCH_ROWS = 30
 _TOTALS = vocabulary("total, totals, sum, grand total, جمع, جمع کل, مجموع")
-_DECIMAL = re.compile(r"-?\d+[.,]\d+")
+_WKT = re.compile(r"(multi)?(point|linestring|polygon) ?[zm]* ?\(", re.IGNORECASE)
 
 
-def grid_table(file: str, layer: str, grid: Sequence[list[str]], *, delimited: bool) -> Table:
+def grid_table(
+    file: str,
+    layer: str,
+    grid: Sequence[list[str]],
+    *,
+    delimited: bool = False,
+    hidden_rows: Collection[int] = (),
+) -> Table:
     """In `delimited` text, a row that outgrows its header has probably slipped sideways."""
     filled = [(number, row) for number, row in enumerate(grid, 1) if any(row)]
-    start = _header_index([row for _number, row in filled[:HEADER_SEARCH_ROWS]])
-    header = [] if start is None else filled[start][1]
-    body = filled if start is None else filled[start + 1 :]
+    header, first, end = find_header([row for _number, row in filled[:SEARCHED_ROWS]])
+    header_rows = [row for _number, row in filled[first:end]]
     # Printed lists repeat their header on every page.
-    body = [(number, row) for number, row in body if row != header]
-    notes = []
+    body = [(number, row) for number, row in filled[end:] if row not in header_rows]
+    label, notes = f"{file} [{layer}]" if layer else file, []
+    if body and (first or end > 1):
+        note = _("{file}: the data begins in row {row}. What stands above it is title and header.")
+        notes.append(note.format(file=label, row=body[0][0]))
+    if hidden := [str(number) for number, _row in body if number in hidden_rows]:
+        note = _(
+            "{file}: hidden or filtered rows are left out ({count}): {rows}. Unhide them to have "
+            "them read."
+        )
+        notes.append(note.format(file=label, count=len(hidden), rows=some_of(hidden)))
+        body = [(number, row) for number, row in body if number not in hidden_rows]
     if len(body) > 1 and _is_total(body[-1][1]):
         note = _("{file}, row {row} holds totals and is left out.")
-        notes.append(note.format(file=file, row=body.pop()[0]))
+        notes.append(note.format(file=label, row=body.pop()[0]))
     lengths = {len(row) for _number, row in body}
     width = len(header) if delimited and header else max([len(header), *lengths])
     check_table_size(file, rows=len(body), columns=width)
@@ -39,7 +50,7 @@ def grid_table(file: str, layer: str, grid: Sequence[list[str]], *, delimited: b
         file=file,
         layer=layer,
         columns=unique_names(" ".join(name.split()) for name in _fit(header, width)),
-        rows=[_fit(row, width) for _number, row in body],
+        rows=[_fit(_without_null_marks(row), width) for _number, row in body],
         row_numbers=[number for number, _row in body],
         notes=tuple(notes),
     )
@@ -65,22 +76,15 @@ def _fit(row: list[str], width: int) -> list[str]:
     return row if len(row) == width else row[:width] + [""] * (width - len(row))
 
 
-def _header_index(rows: Sequence[list[str]]) -> int | None:
-    if not rows:
-        return None
-    known = [count_headers(row) for row in rows]
-    widths = [sum(map(bool, row)) for row in rows]
-    best = known.index(max(known))
-    if known[best] > 1 or (known[best] == 1 and max(widths[:best], default=0) <= 1):
-        return best
-    first_wide = next(index for index, width in enumerate(widths) if width > max(widths) / 2)
-    holds_data = any(_DECIMAL.fullmatch(fold(cell)) for cell in rows[first_wide])
-    return None if holds_data else first_wide
+def _without_null_marks(row: list[str]) -> list[str]:
+    return row if NULL_MARKS.isdisjoint(row) else ["" if c in NULL_MARKS else c for c in row]
 
 
 def _with_geometry(table: Table) -> Table:
     """Take a column of WKT as the geometry, as GIS programs write it into CSV files."""
-    column = next((name for name in table.columns if header_key(name) in GEOMETRY_HEADERS), None)
+    named = [name for name in table.columns if header_key(name) in GEOMETRY_HEADERS]
+    first_row = zip(table.columns, table.rows[0] if table.rows else (), strict=False)
+    column = next((name for name, cell in first_row if _WKT.match(cell)), next(iter(named), None))
     if column is None or len(coordinate_columns(table)) == 2:
         return table
     import shapely

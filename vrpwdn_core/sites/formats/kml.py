@@ -1,40 +1,29 @@
-"""KML placemarks, with a table for each folder. Links and entities are never followed."""
+"""KML placemarks, with a table for each folder. Links and entities are never followed.
 
-import html
+GDAL does not read KML here: it loses a placemark's data where the file declares no schema for it,
+and the names of outer folders, which often tell the kind.
+"""
+
 import re
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import shapely
-from defusedxml import DefusedXmlException, ElementTree
 from shapely.errors import ShapelyError
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.formats.markup import HtmlPage
+from vrpwdn_core.sites.formats.safe_xml import parse_xml
 from vrpwdn_core.sites.limits import check_table_size
 from vrpwdn_core.sites.table import Table, add_feature_ids, damaged, feature_table
 
-_HTML_ROW = re.compile(
-    r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE
-)
+_MARKUP = re.compile(r"</[a-z][a-z\d]*>|<br\b", re.IGNORECASE)
 
 
 def read_kml(file: str, text: str) -> list[Table]:
-    check_table_size(file, rows=text.count("<Placemark"), cells=text.count("<") // 2)
-    try:
-        root = ElementTree.fromstring(text.lstrip())
-    except DefusedXmlException as error:
-        raise InputError(
-            _("{file} declares XML entities, which are not read. Export it again as KML.").format(
-                file=file
-            )
-        ) from error
-    except ParseError as error:
-        raise damaged(file, "KML") from error
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    if root.tag not in ("kml", "Document", "Folder"):
-        raise damaged(file, "KML")
+    check_table_size(file, rows=text.count("<Placemark"))
+    root = parse_xml(file, text, "KML")
     notes: tuple[str, ...] = ()
     if root.find(".//NetworkLink") is not None:
         link = _("{file} links to other files. Links are not followed: import those files too.")
@@ -57,27 +46,44 @@ def _folders(element: Element, path: tuple[str, ...]) -> Iterator[tuple[str, lis
 
 
 def _table(file: str, folder: str, placemarks: list[Element], notes: tuple[str, ...]) -> Table:
-    records = [_attributes(placemark) for placemark in placemarks]
+    records = [_attributes(file, placemark) for placemark in placemarks]
     add_feature_ids(records, [placemark.get("id") for placemark in placemarks])
     shapes = [_geometry(placemark) for placemark in placemarks]
     return feature_table(file, folder, records, shapes, notes=notes)
 
 
-def _attributes(placemark: Element) -> dict[str, str]:
+def _attributes(file: str, placemark: Element) -> dict[str, str]:
     record = {
         tag: text
         for tag in ("name", "address", "description")
         if (text := placemark.findtext(tag)) is not None
     }
-    # ArcGIS writes a feature's attributes as an HTML table in its description.
-    if pairs := _HTML_ROW.findall(record.get("description", "")):
-        del record["description"]
-        for key, value in pairs:
-            record[html.unescape(key)] = html.unescape(value).replace("<Null>", "")
+    if _MARKUP.search(description := record.get("description", "")):
+        record |= _described(file, description, record.get("name", ""))
     for data in placemark.iter("Data"):
         record[data.get("name", "")] = data.findtext("value") or ""
     for data in placemark.iter("SimpleData"):
         record[data.get("name", "")] = data.text or ""
+    return record
+
+
+def _described(file: str, description: str, name: str) -> dict[str, str]:
+    """ArcGIS and others write a feature's attributes as an HTML table in its description."""
+    page = HtmlPage(file, description.replace("<Null>", ""))
+    record: dict[str, str] = {}
+    rest = [page.outside]
+    for table in page.tables:
+        if len(table.rows) == 2 and len(table.rows[0]) == len(table.rows[1]) > 2:
+            record |= dict(zip(*table.rows, strict=True))  # the headers above their values
+            continue
+        for row in table.rows:
+            if len(row) == 2 and row[0]:
+                record[row[0].removesuffix(":")] = row[1]
+            else:
+                rest += row
+    # Above its table, ArcGIS repeats the name.
+    text = " ".join(part for part in rest if part and part != name and part not in record.values())
+    record["description"] = " ".join(filter(None, (record.get("description"), text)))
     return record
 
 

@@ -16,17 +16,16 @@ from vrpwdn_core.model.units import MINUTES_PER_DAY, show_number
 from vrpwdn_core.planning.crew_changes import with_lasting_ids, with_leave
 from vrpwdn_core.planning.day import MOST_TECHNICIANS
 from vrpwdn_core.planning.workspace import CREW
-from vrpwdn_core.sites.crew import check_crew, read_crew, split_skills
-from vrpwdn_core.sites.tables import read_tables
-from vrpwdn_core.sites.writing import crew_template
+from vrpwdn_core.sites.crew import check_crew
+from vrpwdn_core.sites.crew_columns import split_skills
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views import crew_import
 from vrpwdn_core.ui.widgets import (
     bound,
     clock_input,
     date_input,
-    download,
     hint,
     lazy_popover,
     remembered,
@@ -43,17 +42,9 @@ def _save(seen: Crew, crew: Crew) -> None:
     workspace().put(CREW, crew, seen=seen)
 
 
-@guarded
-def _import(seen: Crew) -> None:
-    if file := st.session_state.crew_file:
-        tables = read_tables([(file.name, file.getvalue())])
-        workspace().put(CREW, with_lasting_ids(workspace(), read_crew(tables)), seen=seen)
-        for note in (note for table in tables for note in table.notes):
-            tell(note, "warning")
-
-
 def show() -> None:
     seen, crew = workspace().get(CREW), session.crew()
+    crew_import.preview(seen)
     hint(
         _(
             "Changes are saved at once. A break begins between its two times; set its minutes to "
@@ -72,11 +63,7 @@ def show() -> None:
             icon=":material/add:",
             disabled=len(crew) >= MOST_TECHNICIANS,
         )
-        with st.popover(_("Import from a file"), icon=":material/upload:"):
-            st.file_uploader(
-                _("This replaces the whole crew."), key="crew_file", on_change=_import, args=(seen,)
-            )
-            download(_("Template"), "crew.csv", crew_template)
+        crew_import.uploader()
         if seen:
             with st.popover(_("Remove the named crew")):
                 hint(_("The planning page then asks only how many technicians there are."))

@@ -10,12 +10,13 @@ from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning import imports, lookup, street_imports
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.districts import read_districts
+from vrpwdn_core.sites.shapes import AREAS, layer_notes
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 from vrpwdn_core.ui.map import show_map
-from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
-from vrpwdn_core.ui.views import site_editor, site_import
+from vrpwdn_core.ui.views import depot, site_editor, site_import
 from vrpwdn_core.ui.widgets import download, hint, map_and_panel, row, table, tabs
 
 
@@ -36,7 +37,8 @@ def show() -> None:
         }
         tab = tabs("data_tab", labels)
         _last_change()
-        scene = views[tab]()
+        scene = depot.panel() if tab == "import" and depot.is_wanted() else {}
+        scene = views[tab]() or scene
     with map_side:
         show_map("data", **scene)
 
@@ -61,9 +63,12 @@ def _districts() -> dict[str, Any]:
     def load() -> None:
         if files := [(file.name, file.getvalue()) for file in st.session_state.district_files]:
             crs = st.session_state.district_crs.strip() or None
-            workspace().put(DISTRICTS, read_districts(read_tables(files), crs=crs), seen=seen)
+            tables = read_tables(files)
+            workspace().put(DISTRICTS, read_districts(tables, crs=crs), seen=seen)
+            if notes := layer_notes(tables, AREAS):
+                tell(_("Worth a look:"), "warning", notes)
 
-    label = _("District outlines: GeoJSON, GeoPackage, Shapefile, KML or KMZ")
+    label = _("District outlines: a layer from a GIS or Google Earth")
     st.file_uploader(label, accept_multiple_files=True, key="district_files", on_change=load)
     st.text_input(
         _("Coordinate system, if the file names none"),

@@ -79,9 +79,11 @@ def _pick_due() -> None:
 
 @guarded
 def _paste() -> None:
-    found, unknown = read_ids(st.session_state.pasted, workspace().register().pickable)
+    found, unknown, notes = read_ids(st.session_state.pasted, workspace().register().pickable)
     _add(found)
     tell(_("Sites picked: {count}.").format(count=show_number(len(found))))
+    for note in notes:
+        tell(note, "info")
     if unknown:
         tell(_("These are not sites to sample in the register:"), "warning", unknown)
     st.session_state.pasted = "\n".join(unknown)

@@ -23,7 +23,7 @@ from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import hand_edits, picking, proof, results
+from vrpwdn_core.ui.views import depot, hand_edits, picking, proof, results
 from vrpwdn_core.ui.views.street_sources import demo_banner
 from vrpwdn_core.ui.widgets import (
     bound,
@@ -51,7 +51,9 @@ def show() -> None:
             labels |= {"routes": _("Routes"), "edit": _("Edit by hand")}
         tab = tabs("plan_tab", labels)
         scene: dict[str, Any]
-        if plan is None or tab == "sites":
+        if workspace().register().placed_depot is None:
+            scene = depot.panel()
+        elif plan is None or tab == "sites":
             scene = picking.panel()
         else:
             if _has_other_settings(plan):

@@ -13,14 +13,18 @@ from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import imports, street_imports
 from vrpwdn_core.planning.workspace import Register
-from vrpwdn_core.sites.columns import SITE_FIELDS, field_label, match_columns
+from vrpwdn_core.sites.columns import SITE_HEADERS, field_label
 from vrpwdn_core.sites.importing import Preview
-from vrpwdn_core.sites.tables import ENCODINGS, Table, read_tables
+from vrpwdn_core.sites.site_columns import match_site_columns
+from vrpwdn_core.sites.tables import Table, read_tables
+from vrpwdn_core.sites.words import kind_from_name
 from vrpwdn_core.sites.writing import site_template
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.map import marks
 from vrpwdn_core.ui.notices import guarded, literal, notice, report, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
+from vrpwdn_core.ui.views import depot
+from vrpwdn_core.ui.views.column_choice import choose_columns, choose_encoding, choose_table
 from vrpwdn_core.ui.widgets import download, figures, hint, kept, row, table
 
 ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
@@ -28,13 +32,14 @@ ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
 
 def panel() -> dict[str, Any]:
     """Draws the panel, and gives the map's scene."""
-    label = _("Your sites: CSV, xlsx, GeoJSON, GeoPackage, Shapefile, KML or KMZ")
+    label = _("Your sites: a spreadsheet, or a GIS, GPS or DXF file. Zip a .gdb folder first.")
     files = st.file_uploader(
         label, accept_multiple_files=True, key=f"site_files_{st.session_state.get('imports', 0)}"
     )
     if not files:
-        st.session_state.pop("tables", None)
-        st.session_state.pop("preview", None)
+        for key in list(map(str, st.session_state)):
+            if key in ("tables", "preview") or key.startswith("matching_"):
+                del st.session_state[key]
         hint(_("Only a position and a kind are needed. You see what will change before it does."))
         with row():
             for ending in ("xlsx", "csv"):
@@ -58,12 +63,7 @@ def panel() -> dict[str, Any]:
     with st.expander(_("How the files are read"), expanded=True):
         matching = st.container()
         with row():
-            encoding = st.selectbox(
-                _("Text encoding"),
-                [None, *ENCODINGS],
-                format_func=lambda name: name or _("Automatic"),
-                key=f"encoding_{upload}",
-            )
+            encoding = choose_encoding(upload)
             crs = st.text_input(
                 _("Coordinate system"), placeholder=_("Automatic"), key="crs"
             ).strip()
@@ -80,7 +80,7 @@ def panel() -> dict[str, Any]:
                 report(error)
             return {}
         with matching:
-            chosen, mappings, kinds = _matching(tables, upload)
+            chosen, mappings, kinds = _matching(tables, register, upload)
     options = {
         "replace": replace,
         "crs": crs or None,
@@ -108,39 +108,32 @@ def panel() -> dict[str, Any]:
 
 
 def _matching(
-    tables: Sequence[Table], upload: str
+    tables: Sequence[Table], register: Register, upload: str
 ) -> tuple[list[Table], dict[str, dict[str, str]], dict[str, Kind]]:
     """The tables to import, and where the planner has corrected their columns or kind."""
     chosen, mappings, kinds = [], {}, {}
+    area = workspace().streets().bounds
     for index, source in enumerate(tables):
         key = f"{upload}_{index}"
-        label = _("{table}: {count} rows").format(
-            table=source.label, count=show_number(len(source.rows))
-        )
-        if not st.checkbox(literal(label), True, key=f"use_{key}"):
+        if source.is_only_notes:
+            chosen.append(source)
+        if source.is_only_notes or not choose_table(source, key):
             continue
         chosen.append(source)
-        guessed, mapping = match_columns(source), {}
+        named = kind_from_name(source)
+        automatic = _("From the name: {kind}").format(kind=named.label) if named else "–"
         with row():
             kind = st.selectbox(
                 _("Kind, where a row names none"),
                 [None, *Kind],
-                format_func=lambda kind: kind.label if kind else _("Automatic"),
+                format_func=({None: automatic} | {each: each.label for each in Kind}).__getitem__,
                 key=f"kind_{key}",
             )
-            columns = st.popover(_("Match columns"), key=f"columns_{key}").columns(3)
-        for place, field in enumerate(dict.fromkeys([*SITE_FIELDS, *guessed])):
-            offered = [None, *source.columns]
-            column = columns[place % 3].selectbox(
-                field_label(field),
-                offered,
-                offered.index(guessed.get(field)),
-                lambda name: name or "–",
-                key=f"column_{key}_{field}",
+            match = partial(
+                match_site_columns, source, kind=kind, area=area, register=register.sites
             )
-            if column:
-                mapping[field] = column
-        mappings[source.label] = mapping
+            matching = kept(f"matching_{index}", (source, kind, register.stamp), match)
+            mappings[source.label] = choose_columns(matching, SITE_HEADERS, key)
         if kind:
             kinds[source.label] = kind
     return chosen, mappings, kinds
@@ -157,8 +150,12 @@ def _outcome(register: Register, preview: Preview) -> None:
         st.button(
             literal(label), on_click=st.session_state.update, kwargs={"crs": preview.suggested_crs}
         )
+    if preview.guesses:
+        notice("info", _("Guessed. You can change it below:"), preview.guesses)
     if preview.warnings:
         notice("warning", _("Worth a look:"), preview.warnings)
+    if preview.needs_depot and not preview.problems:
+        hint(_("These sites have no depot near them. You are asked to place it next."))
     is_ready = not preview.problems and any(counts[:3]) and not jobs.is_running()
     with row():
         st.button(
@@ -198,6 +195,8 @@ def _apply(register: Register, preview: Preview) -> None:
     def finish(warning: str | None) -> None:
         st.session_state.update(imports=st.session_state.get("imports", 0) + 1, crs="")
         tell(imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
+        if preview.needs_depot:
+            depot.ask()
         if warning:
             tell(warning, "warning")
 

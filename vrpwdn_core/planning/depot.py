@@ -1,0 +1,38 @@
+"""Placing the depot. A utility's list of sites seldom has one."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
+from vrpwdn_core.model.units import Point
+from vrpwdn_core.planning.workspace import Workspace, points_of
+
+_A_DRIVE_AWAY_DEGREES = 1.0  # about 100 km
+
+
+def place_depot(workspace: Workspace, point: Point) -> Site:
+    """Move the depot to (latitude, longitude), or add one. Raises InputError for no position."""
+    register = workspace.register()
+    old, (lat, lon) = register.placed_depot, point
+    if old:
+        depot = replace(old, lat=lat, lon=lon)
+    else:
+        free_id = next(name for n in itertools.count(1) if (name := f"D{n}") not in register.sites)
+        minutes = DEFAULT_SERVICE_MINUTES[Kind.DEPOT]
+        depot = Site(
+            id=free_id, kind=Kind.DEPOT, lat=lat, lon=lon, service_minutes=minutes, name=_("Depot")
+        )
+    workspace.change_sites([old] if old else [], [depot])
+    return depot
+
+
+def can_serve(depot: Site | None, sites: Sequence[Site]) -> bool:
+    """Whether there is a depot, and it lies in the region of most of the sites."""
+    if depot is None:
+        return False
+    away = np.abs(points_of(sites) - depot.point).max(axis=1) > _A_DRIVE_AWAY_DEGREES
+    return 2 * int(away.sum()) <= len(sites)

@@ -1,0 +1,170 @@
+"""Which column of a table holds which field of a technician, by its header and its values."""
+
+import difflib
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.columns import CREW_HEADERS, header_key
+from vrpwdn_core.sites.header_words import ID, NAME, header_words, is_about, words
+from vrpwdn_core.sites.matching import Chosen, Matching
+from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.values import (
+    clean,
+    fold,
+    means_nothing,
+    parse_clock,
+    parse_minutes,
+    parse_yes_no,
+    share_read,
+    shorten,
+    squeeze,
+)
+
+_PERSON = words(
+    "technician, tech, employee, staff, worker, sampler, operator, driver, person, personnel, "
+    "crew, member, collector, "
+    "تکنسین, کارشناس, کارمند, پرسنل, پرسنلی, همکار, نیرو, راننده, نمونه, بردار"
+)
+_START = words(
+    "start, starts, begin, begins, in, from, entry, arrival, arrive, شروع, ورود, اغاز, از"
+)
+_END = words(
+    "end, ends, finish, out, to, until, exit, departure, stop, پایان, خروج, خاتمه, اتمام, تا"
+)
+_BREAK = words("break, lunch, rest, pause, استراحت, ناهار, نهار")
+_SKILLS = words("skill, skills, qualification, qualifications, certificates, مهارت, مهارتها, تخصص")
+_PRESENT = words("present, available, active, on duty, working, at work, حاضر, فعال, شاغل")
+_ABSENT = words(
+    "absent, away, leave, on leave, sick, sick leave, vacation, holiday, off, off duty, inactive, "
+    "unavailable, not available, غایب, غیبت, مرخصی, در مرخصی, استعلاجی, ماموریت, غیرفعال"
+)
+_COUNTS = words("days, hours, left, balance, روز, روزهای, مانده")
+_SPAN = re.compile(r" ?(?:-|to|تا|الی) ?")
+_MOST = 0.6
+
+
+def split_skills(text: str) -> tuple[str, ...]:
+    """Skills as typed, without repeats. A space does not separate them."""
+    skills: dict[str, str] = {}
+    for part in re.split("[,;|\n،؛]", text):
+        if not means_nothing(part):
+            skills.setdefault(fold(part), " ".join(clean(part).split()))
+    return tuple(skills.values())
+
+
+def _parse_present(text: str, header: str) -> bool:
+    """Under a header such as "absent", yes means that they are not there."""
+    if squeeze(text) in _PRESENT | _ABSENT:
+        return squeeze(text) in _PRESENT
+    return parse_yes_no(text) != bool({header_key(header), *header_words(header)} & _ABSENT)
+
+
+def _parse_shift(text: str, side: int) -> int:
+    """One side of "06:00-14:00"."""
+    halves = _SPAN.split(fold(text))
+    if len(halves) != 2:
+        message = _("“{value}” is not a shift. Write it like 07:30-15:30.")
+        raise InputError(message.format(value=shorten(text)))
+    return parse_clock(halves[side])
+
+
+def crew_parsers(columns: Mapping[str, str]) -> dict[str, Callable[[str], Any]]:
+    """By field, how its cells are read. One column may hold both the start and the end."""
+    is_span = "start" in columns and columns["start"] == columns.get("end")
+    return {
+        "start": partial(_parse_shift, side=0) if is_span else parse_clock,
+        "end": partial(_parse_shift, side=1) if is_span else parse_clock,
+        "skills": split_skills,
+        "break_minutes": parse_minutes,
+        "break_earliest": parse_clock,
+        "break_latest": parse_clock,
+        "present": partial(_parse_present, header=columns.get("present", "")),
+    }
+
+
+def match_crew_columns(table: Table, chosen: Chosen | None = None) -> Matching:
+    matching = Matching(table, chosen or {})
+    matching.take_usual(CREW_HEADERS, lambda _name, _column: True)
+
+    def is_read_as(name: str, column: str) -> bool:
+        parse = crew_parsers({name: column}).get(name)
+        return parse is None or share_read(parse, table.samples[column]) >= _MOST
+
+    def guess_by_words(
+        name: str, *topics: frozenset[str], but: frozenset[str] = frozenset()
+    ) -> None:
+        def fits(column: str) -> bool:
+            found = header_words(column)
+            is_named = all(found & topic for topic in topics) and not found & but
+            return is_named and is_read_as(name, column)
+
+        matching.guess(name, fits)
+
+    guess_by_words("break_earliest", _BREAK, _START | words("earliest, زودترین"))
+    guess_by_words("break_latest", _BREAK, words("latest, دیرترین"))
+    guess_by_words("break_minutes", _BREAK, but=_START - {"in"} | _END)
+    no_shift = _BREAK | words("date, year, day, days, تاریخ, سال")
+    guess_by_words("start", _START, but=no_shift)
+    guess_by_words("end", _END, but=no_shift)
+    guess_by_words("skills", _SKILLS)
+    guess_by_words("staff_number", ID, _PERSON)
+    for name in crew_parsers({}):
+        matching.guess(name, partial(_is_misspelt, name, is_read_as))
+    _guess_shift_from_values(matching)
+
+    def holds_presence(column: str) -> bool:
+        return any(squeeze(cell) in _PRESENT | _ABSENT for cell in table.samples[column])
+
+    matching.guess(
+        "present",
+        lambda column: holds_presence(column) and is_read_as("present", column),
+        lambda column: (
+            bool({header_key(column), *header_words(column)} & (_PRESENT | _ABSENT))
+            and is_read_as("present", column)
+            and not header_words(column) & _COUNTS
+        ),
+        holds_presence,  # the other values are then reported, since somebody may be away
+    )
+    matching.guess(
+        "name",
+        lambda column: is_about(column, NAME, _PERSON | words("and, و, خانوادگی")),
+        lambda column: is_about(column, _PERSON, _PERSON) and _holds_names(table, column),
+        lambda column: "start" in matching.columns and _holds_names(table, column),
+    )
+    return matching
+
+
+def _is_misspelt(name: str, is_read_as: Callable[[str, str], bool], column: str) -> bool:
+    close = difflib.get_close_matches(header_key(column), CREW_HEADERS[name], n=1, cutoff=0.8)
+    return len(column) > 3 and bool(close) and is_read_as(name, column)
+
+
+def _holds_names(table: Table, column: str) -> bool:
+    cells = table.cells(column)
+    return len(set(cells)) == len(cells) and all(any(map(str.isalpha, cell)) for cell in cells)
+
+
+def _guess_shift_from_values(matching: Matching) -> None:
+    if not (matching.lacks("start") and matching.lacks("end")):
+        return
+    samples = matching.table.samples
+    timed = [
+        column
+        for column in matching.unused
+        if any(":" in cell for cell in samples[column]) and not header_words(column) & _BREAK
+    ]
+    clocks = [column for column in timed if share_read(parse_clock, samples[column]) >= _MOST]
+    spans = [
+        column
+        for column in matching.unused
+        if (column in timed or header_words(column) & words("shift, hours, شیفت, ساعت"))
+        and share_read(partial(_parse_shift, side=0), samples[column]) >= _MOST
+        and not header_words(column) & _BREAK
+    ]
+    if len(pair := clocks if len(clocks) == 2 else spans[:1] * 2) == 2:
+        matching.take_guess("start", pair[0])
+        matching.take_guess("end", pair[1])

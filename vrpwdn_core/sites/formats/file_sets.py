@@ -1,0 +1,46 @@
+"""Formats that consist of several files, and which set a file belongs to."""
+
+import re
+from enum import Enum
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+
+class SetFormat(Enum):
+    """The values are the suffixes of a set's files."""
+
+    SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+    MAPINFO_TAB = (".tab", ".dat", ".map", ".id")
+    MAPINFO_MIF = (".mif", ".mid")
+    GEODATABASE = (".gdbtable", ".gdbtablx")
+
+
+class Member(NamedTuple):
+    format: SetFormat
+    stem: str  # what the files of one set share
+    part: str  # the suffix, or in a geodatabase the whole name
+
+
+_GEODATABASE_TABLE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
+_SIDECARS = (
+    *(".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".qml", ".shp.xml", ".csvt", ".ind", ".lock"),
+    *(".gdbindexes", ".atx", ".spx", ".freelist", ".horizon"),
+)
+
+
+def set_of(name: str) -> Member | None:
+    path = PurePosixPath(name)
+    if _GEODATABASE_TABLE.fullmatch(path.name.lower()):
+        folder = str(path.parent) if path.parent.name else ".gdb"
+        return Member(SetFormat.GEODATABASE, folder, path.name.lower())
+    suffix = path.suffix.lower()
+    for each in (SetFormat.SHAPEFILE, SetFormat.MAPINFO_TAB, SetFormat.MAPINFO_MIF):
+        if suffix in each.value:
+            return Member(each, name[: -len(suffix)], suffix)
+    return None
+
+
+def is_sidecar(name: str) -> bool:
+    """An index, a style or the like: it holds nothing that its layer lacks."""
+    path = PurePosixPath(name.lower())
+    return path.name.endswith(_SIDECARS) or path.name in ("gdb", "timestamps")

@@ -1,0 +1,118 @@
+"""GIS layers, read by geopandas and pyogrio from a copy that can lead GDAL nowhere else.
+
+GDAL picks a driver by a file's name and first kilobyte, and some drivers open whatever file or
+address the content names. So GDAL never sees a user's file or its name. Each format's module
+removes or refuses that format's own links, and the copy lies alone in a new folder. One of three
+things then keeps other drivers off it: a driver's prefix on the path, a zero among its first
+bytes, or `PADDING` of our own at its start.
+"""
+
+import tempfile
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.sites import limits
+from vrpwdn_core.sites.decoding import recoded
+from vrpwdn_core.sites.table import ROW_COUNTERS, Table, cell_text, damaged, unique_names
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+PADDING = (b" " * 63 + b"\n") * 128  # far more than any driver looks at
+_settings_lock = threading.Lock()  # GDAL's settings are global
+
+
+@contextmanager
+def staged(
+    file: str, format_name: str, parts: Mapping[str, bytes], **settings: str
+) -> Iterator[Path]:
+    """A folder that holds only `parts`, by names of our own. `settings` are GDAL's, for the while.
+
+    What GDAL cannot read inside the block raises InputError, with `file` called damaged.
+    """
+    import pyogrio
+
+    with _settings_lock, tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a broken feature is reported later, with its row
+        for name, content in parts.items():
+            Path(folder, name).parent.mkdir(exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        pyogrio.set_gdal_config_options(settings)
+        try:
+            yield Path(folder)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # GDAL, Arrow and pandas each fail in their own ways
+            raise damaged(file, format_name) from error
+        finally:
+            pyogrio.set_gdal_config_options(dict.fromkeys(settings))
+
+
+def layer_names(source: Path | str) -> list[str]:
+    import geopandas
+
+    return list(geopandas.list_layers(source)["name"])
+
+
+def read_frame(file: str, source: Path | str, layer: str | None = None) -> "DataFrame":
+    """One layer, within the limits on size. It has a geometry unless it is a plain table."""
+    import geopandas
+    import pyogrio
+
+    about = pyogrio.read_info(source, layer=layer, force_feature_count=True)
+    limits.check_table_size(file, rows=about["features"], columns=len(about["fields"]))
+    return geopandas.read_file(
+        source,
+        engine="pyogrio",
+        layer=layer,
+        on_invalid="fix",
+        datetime_as_string=True,
+        # Without Arrow, a gap in a column of long numbers would round them all.
+        use_arrow=True,
+        arrow_to_pandas_kwargs={"integer_object_nulls": True},
+    )
+
+
+def frame_table(
+    file: str, layer: str, frame: "DataFrame", spell: Callable[[str], str] = str
+) -> Table:
+    """`spell` gives the right reading of each header and text."""
+    shape_column = getattr(frame, "active_geometry_name", None)
+    names = [
+        name for name in frame.columns if name != shape_column and name.lower() not in ROW_COUNTERS
+    ]
+
+    def text(value: Any) -> str:
+        if isinstance(value, str):
+            return cell_text(spell(value))
+        return cell_text(value.tolist() if hasattr(value, "tolist") else value)
+
+    values = frame[names].astype(object).where(frame[names].notna(), None)
+    shapes = frame[shape_column].to_numpy() if shape_column else ()
+    drawn = [None if shape is None or shape.is_empty else shape for shape in shapes]
+    return Table(
+        file=file,
+        layer=cell_text(layer),
+        columns=unique_names(map(text, names)),
+        rows=[list(map(text, row)) for row in values.to_numpy().tolist()],
+        row_numbers=range(1, len(frame) + 1),
+        geometries=drawn if any(shape is not None for shape in drawn) else None,
+        crs=frame.crs.to_wkt() if shape_column and frame.crs else None,
+    )
+
+
+def recoded_table(
+    file: str, frame: "DataFrame", encoding: str | None, declared: str | None
+) -> Table:
+    """For a layer that GDAL read as Latin-1, so that all its text can tell the true encoding."""
+    cells = (*frame.columns, *frame.to_numpy().flat)
+    texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+    spellings, notes = recoded(file, texts, encoding, declared)
+    table = frame_table(file, "", frame, lambda text: spellings.get(text, text))
+    return replace(table, notes=notes)

@@ -1,0 +1,23 @@
+"""Esri File Geodatabases: a folder of numbered tables."""
+
+from collections.abc import Mapping
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.formats.gdal import frame_table, layer_names, read_frame, staged
+from vrpwdn_core.sites.table import Table
+
+_CATALOG = "a00000001.gdbtable"
+
+
+def read_geodatabase(file: str, parts: Mapping[str, bytes]) -> list[Table]:
+    """`parts` holds the folder's numbered tables and their row indexes, by file name."""
+    if _CATALOG not in parts:
+        message = _("{file} is only a part of a File Geodatabase. Zip its whole .gdb folder.")
+        raise InputError(message.format(file=file))
+    copies = {f"layers.gdb/{name}": content for name, content in parts.items()}
+    with staged(file, "File Geodatabase", copies) as folder:
+        source = folder / "layers.gdb"
+        return [
+            frame_table(file, name, read_frame(file, source, name)) for name in layer_names(source)
+        ]

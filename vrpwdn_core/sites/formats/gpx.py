@@ -1,0 +1,48 @@
+"""The waypoints of a GPS receiver's file."""
+
+from typing import Any
+from xml.etree.ElementTree import tostring
+
+import gpxpy
+import shapely
+from gpxpy.gpx import GPXException
+
+from vrpwdn_core.sites.formats.safe_xml import parse_xml
+from vrpwdn_core.sites.table import Table, damaged, feature_table
+
+
+def read_gpx(file: str, text: str) -> list[Table]:
+    """Routes and tracks are lines. A file without waypoints gives the points of its routes."""
+    root = parse_xml(file, text, "GPX")  # gpxpy would expand entities, and forgives no slip
+    try:
+        gpx = gpxpy.parse(tostring(root, "unicode"), version="1.1")
+    except (GPXException, RecursionError, ValueError) as error:
+        raise damaged(file, "GPX") from error
+    points: list[Any] = [*gpx.waypoints] or [
+        point for route in gpx.routes for point in route.points
+    ]
+    records = [
+        {"name": point.name, "description": point.description, "comment": point.comment}
+        | {"type": point.type, "symbol": point.symbol}
+        | {
+            each.tag.rpartition("}")[2]: each.text
+            for extension in point.extensions
+            for each in extension.iter()
+            if len(each) == 0
+        }
+        for point in points
+    ]
+    shapes = [shapely.Point(point.longitude, point.latitude) for point in points]
+    drives: list[tuple[str | None, list[Any]]] = [
+        (track.name, part.points) for track in gpx.tracks for part in track.segments
+    ]
+    drives += [(route.name, route.points) for route in gpx.routes if gpx.waypoints]
+    lines = {
+        shapely.LineString([(fix.longitude, fix.latitude) for fix in fixes]): {"name": name}
+        for name, fixes in drives
+        if len(fixes) > 1
+    }
+    return [
+        feature_table(file, "", records, shapes),
+        feature_table(file, "tracks", list(lines.values()), list(lines)),
+    ]

@@ -1,0 +1,137 @@
+"""GeoJSON, Esri JSON, and plain lists of records.
+
+GDAL reads Esri JSON, but not GeoJSON: it fetches any address that a `crs` member names, and
+pyogrio turns the id "1.50" into 1.5 where a column mixes texts and numbers.
+"""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.formats.gdal import frame_table, read_frame, staged
+from vrpwdn_core.sites.limits import check_table_size
+from vrpwdn_core.sites.table import (
+    Table,
+    add_feature_ids,
+    cell_text,
+    damaged,
+    feature_table,
+    not_supported,
+)
+
+_ESRI_TYPES = {"x": "Point", "points": "Multipoint", "paths": "Polyline", "rings": "Polygon"}
+_FIRST_ESRI_CODE = 100_000  # lower numbers are EPSG's
+
+
+def read_json(file: str, text: str) -> Table:
+    check_table_size(file, rows=text.count('"Feature"'), cells=text.count("{"))
+    try:
+        document = _parse(file, text)
+        listed = document if isinstance(document, list) else _features(file, document)
+        check_table_size(file, rows=len(listed))
+        if not all(isinstance(entry, dict) for entry in listed):
+            raise not_supported(file)
+        about = document if isinstance(document, dict) else {}
+        if any("attributes" in entry for entry in listed):
+            table = _esri_table(file, about, listed)
+        elif any(entry.get("type") == "Feature" or "properties" in entry for entry in listed):
+            table = _geojson_table(file, about, listed)
+        else:
+            table = feature_table(file, "", list(map(_flattened, listed)), ())
+        if (about | (about.get("properties") or {})).get("exceededTransferLimit"):
+            note = _("{file} holds only a part of its layer: the server stopped at {count} rows.")
+            return replace(table, notes=(note.format(file=file, count=len(listed)),))
+        return table
+    except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        raise damaged(file, "GeoJSON") from error
+
+
+def _parse(file: str, text: str) -> Any:
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        try:  # a feature a line
+            lines = (line.strip("\x1e\r ") for line in text.split("\n"))
+            return [json.loads(line, strict=False) for line in lines if line]
+        except json.JSONDecodeError:
+            message = _("{file}, line {line}: this is not valid GeoJSON. Export the layer again.")
+            raise InputError(message.format(file=file, line=error.lineno)) from error
+
+
+def _features(file: str, document: Any) -> list[Any]:
+    if not isinstance(document, dict) or document.get("type") == "Topology":
+        raise not_supported(file)
+    if document.get("type") == "Feature":
+        return [document]
+    lists = [value for value in document.values() if isinstance(value, list)]
+    if "features" not in document and len(lists) != 1:
+        raise not_supported(file)
+    return document["features"] if "features" in document else lists[0]
+
+
+def _flattened(record: dict[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        inner = value.items() if isinstance(value, dict) else [("", value)]
+        flat |= {f"{key} {name}".strip(): each for name, each in inner}
+    return flat
+
+
+def _geojson_table(file: str, about: dict[str, Any], features: list[Any]) -> Table:
+    crs = _crs(file, about.get("crs"))
+    records = [dict(feature.get("properties") or {}) for feature in features]
+    add_feature_ids(records, [feature.get("id") for feature in features])
+    return feature_table(
+        file, "", records, [_shape(each.get("geometry")) for each in features], crs
+    )
+
+
+def _shape(geometry: Any) -> shapely.Geometry | None:
+    """None for a missing or broken geometry, which is reported later with its row."""
+    try:
+        return shape(geometry) if geometry else None
+    except (AttributeError, LookupError, OverflowError, ShapelyError, TypeError, ValueError):
+        return None
+
+
+def _crs(file: str, member: Any) -> str | None:
+    if not member:
+        return None
+    properties = member["properties"]
+    if "name" in properties:
+        return str(properties["name"])
+    if "code" in properties:
+        return f"EPSG:{properties['code']}"
+    raise InputError(
+        _(
+            "{file} links to its coordinate system, and links are not followed. Export the "
+            "layer in WGS84."
+        ).format(file=file)
+    )
+
+
+def _esri_table(file: str, about: dict[str, Any], features: list[Any]) -> Table:
+    shapes = [feature.get("geometry") or {} for feature in features]
+    systems = [holder.pop("spatialReference", None) for holder in (about, *shapes)]
+    types = (name for each in shapes for key, name in _ESRI_TYPES.items() if key in each)
+    document = {
+        "geometryType": f"esriGeometry{next(types, 'Point')}",
+        "fields": about.get("fields"),
+        "features": features,
+    }
+    content = json.dumps({key: value for key, value in document.items() if value}).encode()
+    with staged(file, "Esri JSON", {"layer.json": content}) as folder:
+        table = frame_table(file, "", read_frame(file, f"ESRIJSON:{folder / 'layer.json'}"))
+    return replace(table, crs=_esri_crs(next(filter(None, systems), {})))
+
+
+def _esri_crs(system: dict[str, Any]) -> str | None:
+    if code := system.get("latestWkid") or system.get("wkid"):
+        return f"{'EPSG' if int(code) < _FIRST_ESRI_CODE else 'ESRI'}:{code}"
+    return cell_text(system.get("wkt")) or None

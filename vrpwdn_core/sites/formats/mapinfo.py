@@ -1,0 +1,55 @@
+"""MapInfo tables: .tab with .dat, .map and .id, or .mif with .mid."""
+
+import re
+from collections.abc import Mapping
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.formats.gdal import PADDING, read_frame, recoded_table, staged
+from vrpwdn_core.sites.table import Table
+
+_CHARSET = re.compile(rb'!?charset\s+"?(\w+)"?', re.IGNORECASE)
+_CHARSET_PLACE = re.compile(rb"type\s+(native|dbf|linked)|^\s*version\s+\d+\s*\n", re.I | re.M)
+_AS_BYTES = b'Charset "ISO8859_1"'
+_STARTS = {".tab": b"!table\n!Fields\n", ".mif": b""}  # GDAL knows a .tab by this word
+_CODECS = {
+    b"windowsarabic": "cp1256",
+    b"windowscyrillic": "cp1251",
+    b"windowslatin1": "cp1252",
+    b"windowslatin2": "cp1250",
+    b"windowsturkish": "cp1254",
+}
+# Seamless tables, views and registered spreadsheets or images keep their rows in other files.
+_NAMES_OTHER_FILES = re.compile(
+    rb'isseamless"\s*=\s*"true|create\s+view|open\s+table|^\s*file\s+"',
+    re.IGNORECASE | re.MULTILINE,
+)
+_MIF_DATA = re.compile(rb"^\s*data\s*$", re.IGNORECASE | re.MULTILINE)
+
+
+def read_mapinfo(stem: str, parts: Mapping[str, bytes], encoding: str | None) -> Table:
+    """`parts` holds the content by suffix, such as ".tab"."""
+    main = ".mif" if parts.keys() & {".mif", ".mid"} else ".tab"
+    file = stem + main
+    needed = (".mif", ".mid") if main == ".mif" else (".tab", ".dat")
+    if main == ".tab" and _NAMES_OTHER_FILES.search(parts.get(main, b"")):
+        message = _("{file} links to other files. Links are not followed: import those files too.")
+        raise InputError(message.format(file=file))
+    if missing := [stem + suffix for suffix in needed if suffix not in parts]:
+        raise InputError(
+            _(
+                "{files} is missing. A MapInfo table is several files of one name: give them "
+                "together, or in one zip."
+            ).format(files=", ".join(missing))
+        )
+    content = parts[main].removeprefix(b"\xef\xbb\xbf")
+    end = found.start() if (found := _MIF_DATA.search(content)) else len(content)
+    charset = _CHARSET.search(content, 0, end)
+    header = _CHARSET_PLACE.sub(rb"\g<0> " + _AS_BYTES + b"\n", _CHARSET.sub(b"", content[:end]))
+    copies = {f"layer{suffix}": data for suffix, data in parts.items()}
+    copies[f"layer{main}"] = _STARTS[main] + PADDING + header + content[end:]
+    with staged(file, "MapInfo", copies) as folder:
+        frame = read_frame(file, folder / f"layer{main}")
+    return recoded_table(
+        file, frame, encoding, _CODECS.get(charset[1].lower()) if charset else None
+    )

@@ -1,0 +1,112 @@
+"""Giving each field its column: what the user chose, then the usual headers, then guesses."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.sites.columns import field_label, header_key, match_headers
+from vrpwdn_core.sites.table import Table, all_of
+from vrpwdn_core.sites.values import fold, shorten, squeeze
+
+Headers = Mapping[str, tuple[str, ...]]  # by field, the usual ones
+Chosen = Mapping[str, str]  # field to column, or to "" for none
+
+
+@dataclass
+class Matching:
+    table: Table
+    chosen: Chosen
+    columns: dict[str, str] = field(default_factory=dict)  # by field
+    guessed: list[str] = field(default_factory=list)  # fields
+
+    def __post_init__(self) -> None:
+        self.columns |= {name: column for name, column in self.chosen.items() if column}
+
+    def lacks(self, name: str) -> bool:
+        return name not in self.columns and name not in self.chosen
+
+    @property
+    def free(self) -> list[str]:
+        return [column for column in self.table.columns if column not in self.columns.values()]
+
+    @property
+    def unused(self) -> list[str]:
+        """The free columns that hold anything."""
+        return [column for column in self.free if self.table.samples[column]]
+
+    def take_usual(self, headers: Headers, fits: Callable[[str, str], bool]) -> None:
+        """By the usual headers. `fits` takes a field and a column, and may turn it down."""
+        for name, keys in headers.items():
+            if self.lacks(name):
+                fitting = [c for c in self.free if header_key(c) in keys and fits(name, c)]
+                # An empty "comment" gives way to a filled "description".
+                telling = [c for c in fitting if self.table.samples[c] or header_key(c) == keys[0]]
+                self.columns |= match_headers(telling or fitting, {name: keys})
+
+    def guess(self, name: str, *tests: Callable[[str], bool]) -> None:
+        """The first unused column that passes a test. An earlier test wins over a later one."""
+        if self.lacks(name):
+            unused = self.unused
+            if column := next((c for test in tests for c in unused if test(c)), None):
+                self.take_guess(name, column)
+
+    def take_guess(self, name: str, column: str) -> None:
+        self.columns[name] = column
+        self.guessed.append(name)
+
+    def drop(self, name: str) -> None:
+        self.columns.pop(name, None)
+        self.guessed = [each for each in self.guessed if each != name]
+
+    def guess_notes(self) -> list[str]:
+        if not self.guessed:
+            return []
+        pairs = (
+            _("{field} from “{column}”").format(
+                field=field_label(name), column=shorten(self.columns[name])
+            )
+            for name in self.guessed
+        )
+        note = _("{file}: guessed: {pairs}. If that is wrong, match the columns (--column).")
+        return [note.format(file=self.table.label, pairs=_(", ").join(pairs))]
+
+    def unused_notes(self, besides: Iterable[str] = ()) -> list[str]:
+        spared = set(besides)
+        unused = [column for column in self.unused if column not in spared]
+        note = _("{file}: these columns are not used: {columns}.")
+        return [note.format(file=self.table.label, columns=all_of(unused))] if unused else []
+
+
+def parse_choices(
+    texts: Sequence[str], tables: Sequence[Table], headers: Headers
+) -> dict[str, dict[str, str]]:
+    """From "FIELD=HEADER", by label, the choices for the tables that have such a header.
+
+    "FIELD=" leaves the field without a column in all. Raises InputError for what fits no table.
+    """
+    choices: dict[str, dict[str, str]] = {table.label: {} for table in tables}
+    for text in texts:
+        typed, equals, header = (part.strip() for part in text.partition("="))
+        named = [name for name in headers if squeeze(typed) == squeeze(name)]
+        named += match_headers([typed], headers)
+        if not equals or not named:
+            message = _("“{value}” is not FIELD=HEADER. The fields are: {fields}.")
+            raise InputError(message.format(value=shorten(text), fields=", ".join(headers)))
+        found = {table.label: _find_column(table, header) if header else "" for table in tables}
+        if all(column is None for column in found.values()):
+            columns = dict.fromkeys(column for table in tables for column in table.columns)
+            message = _("There is no column “{column}”. The columns are: {columns}.")
+            raise InputError(message.format(column=shorten(header), columns=all_of(columns)))
+        for label, column in found.items():
+            if column is not None:
+                choices[label][named[0]] = column
+    return choices
+
+
+def _find_column(table: Table, header: str) -> str | None:
+    for form in (str, fold, squeeze):
+        for column in table.columns:
+            if form(column) == form(header):
+                return column
+    return None

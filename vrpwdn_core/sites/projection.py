@@ -1,0 +1,197 @@
+"""What a table's coordinates are measured in, from the file's word, the user's and the numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import Bounds
+from vrpwdn_core.model.units import Floats
+from vrpwdn_core.sites.crs import (
+    SAME_REGION_DEGREES,
+    Packing,
+    Zone,
+    looks_like_degrees,
+    parse_crs,
+    parse_packing,
+    parse_zone,
+    to_lon_lat,
+    within,
+)
+from vrpwdn_core.sites.crs_suggestion import suggest_crs
+from vrpwdn_core.sites.table import Table
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+_BAND_S_NORTHINGS = (3_500_000, 4_470_000)  # 32° to 40° north, and a little more
+
+
+class UnknownSystemError(InputError):
+    """The coordinates are not degrees, and nothing says what they are."""
+
+    def __init__(self, message: str, suggestion: str | None) -> None:
+        super().__init__(message)
+        self.suggestion = suggestion
+
+
+@dataclass(frozen=True)
+class Projection:
+    system: "CRS | Packing | None" = None  # None stands for WGS84 degrees
+    by_zone: "list[tuple[CRS, np.ndarray]]" = field(default_factory=list)  # rows with their own
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_in_degrees(self) -> bool:
+        if self.system is None or isinstance(self.system, Packing):
+            return self.system is None
+        return bool(self.system.is_geographic)
+
+    def to_lon_lat(self, xy: Floats) -> Floats:
+        lon_lat = xy if self.system is None else to_lon_lat(xy, self.system)
+        for system, rows in self.by_zone:
+            lon_lat[rows] = to_lon_lat(xy[rows], system)
+        return lon_lat
+
+
+def find_projection(
+    table: Table,
+    xy: Floats,
+    chosen: str | None,
+    area: Bounds | None = None,
+    zones: Sequence[str] | None = None,
+) -> Projection:
+    """`area` is where the points are expected, and `zones` may give each row's UTM zone.
+
+    The file's own word comes first, then the user's. One that the numbers contradict is passed
+    over, so that one choice serves several files, and a wrong .prj can be overruled. Raises
+    InputError, or UnknownSystemError where the user has to name the system.
+    """
+    given = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
+    in_degrees = 2 * np.count_nonzero(looks_like_degrees(given)) >= len(given)
+    options = (_declared(table, chosen), _chosen(table, chosen, given, area))
+    fitting = [each for each in options if each and each.is_in_degrees == in_degrees]
+    if in_degrees:
+        return fitting[0] if fitting else Projection()
+    if zones and (zoned := _by_zone(fitting[0] if fitting else None, zones, xy, area)):
+        return zoned
+    if not fitting:
+        raise _unknown_system(table, suggest_crs(given, area) if area else None)
+    if area is None:
+        return fitting[0]
+    if near := [each for each in fitting if _is_near(each, given, area)]:
+        return near[0]
+    if better := suggest_crs(given, area):
+        note = _("{file}: the points lie far from the streets, but would be near in {crs} (--crs).")
+        return Projection(fitting[0].system, notes=(note.format(file=table.label, crs=better),))
+    return fitting[0]
+
+
+def _declared(table: Table, chosen: str | None) -> Projection | None:
+    if not table.crs or table.geometries is None:
+        return None
+    try:
+        system = parse_crs(table.crs)
+    except InputError as error:
+        if not chosen:
+            raise InputError(f"{table.label}: {error}") from error
+        return None
+    return Projection(system)
+
+
+def _chosen(table: Table, chosen: str | None, xy: Floats, area: Bounds | None) -> Projection | None:
+    if not chosen:
+        return None
+    zone = parse_zone(chosen)
+    if zone and zone.letter == "s" and _is_north(zone, xy, area):
+        note = _(
+            "{file}: the S of {zone} is read as a latitude band, north of the equator. For the "
+            "southern hemisphere, give {crs}."
+        ).format(file=table.label, zone=chosen, crs=zone.code(north=False))
+        return Projection(parse_crs(zone.code(north=True)), notes=(note,))
+    return Projection(parse_packing(chosen) or parse_crs(chosen))
+
+
+def _is_north(zone: Zone, xy: Floats, area: Bounds | None) -> bool:
+    """S names the south, and also the band from 32° to 40° north, as Iran's files use it."""
+    if zone.letter not in ("", "s") or not len(xy):
+        return zone.letter >= "n"
+    for north in (True, False):
+        if area and _is_near(Projection(parse_crs(zone.code(north=north))), xy, area):
+            return north
+    if not zone.letter:
+        return area is None or area.north > 0
+    low, high = _BAND_S_NORTHINGS
+    return bool(low < np.median(xy.max(axis=1)) < high)
+
+
+def _is_near(projection: Projection, xy: Floats, area: Bounds) -> bool:
+    near = (
+        within(projection.to_lon_lat(way), area, SAME_REGION_DEGREES) for way in (xy, xy[:, ::-1])
+    )
+    return any(each.mean() > 0.5 for each in near)
+
+
+def _by_zone(
+    base: Projection | None, cells: Sequence[str], xy: Floats, area: Bounds | None
+) -> Projection | None:
+    """None if the cells are other zones than UTM's, such as pressure zones."""
+    from pyproj.crs import ProjectedCRS
+    from pyproj.crs.coordinate_operation import UTMConversion
+
+    zones = {text: zone for text in set(cells) if (zone := parse_zone(text))}
+    texts, given = np.array(cells), np.isfinite(xy).all(axis=1)
+    if base is None:
+        by_zone = []
+        for text, zone in zones.items():
+            north = _is_north(zone, xy[given & (texts == text)], area)
+            by_zone.append((parse_crs(zone.code(north=north)), texts == text))
+        zoned = Projection(by_zone[0][0], by_zone) if by_zone and set(cells) == set(zones) else None
+        has_letters = all(zone.letter for zone in zones.values())
+        return zoned if zoned and (has_letters or (area and _is_near(zoned, xy, area))) else None
+    system = base.system
+    if system is None or isinstance(system, Packing) or not system.utm_zone:
+        return None
+    number, hemisphere = int(system.utm_zone[:-1]), system.utm_zone[-1]
+    if any(abs(zone.number - number) > 1 for zone in zones.values()) and not (
+        all(zone.letter for zone in zones.values())
+    ):
+        return _by_zone(None, cells, xy, area)
+    by_zone = [
+        (
+            ProjectedCRS(
+                UTMConversion(str(zone.number), hemisphere), geodetic_crs=system.geodetic_crs
+            ),
+            texts == text,
+        )
+        for text, zone in zones.items()
+    ]
+    zoned = Projection(system, list(by_zone), base.notes)
+
+    def count_near(projection: Projection) -> int:
+        return (
+            int(within(projection.to_lon_lat(xy), area, SAME_REGION_DEGREES).sum()) if area else 0
+        )
+
+    return zoned if count_near(zoned) >= count_near(base) else None
+
+
+def _unknown_system(table: Table, suggestion: str | None) -> UnknownSystemError:
+    if suggestion is None:
+        message = _(
+            "{file}: the coordinates are not degrees, and no known coordinate system puts them "
+            "near the loaded streets. Load their city's streets first, or name their system: its "
+            "EPSG code (--crs), which whoever made the file can tell."
+        )
+        return UnknownSystemError(message.format(file=table.label), None)
+    message = _(
+        "{file}: the coordinates are not decimal degrees. As {name}, they lie near the streets. "
+        "If that is right, confirm it (--crs {crs})."
+    )
+    is_packed = isinstance(suggestion, Packing)
+    name = _("degrees and minutes run together") if is_packed else parse_crs(suggestion).name
+    text = message.format(file=table.label, name=name, crs=suggestion)
+    return UnknownSystemError(text, str(suggestion))

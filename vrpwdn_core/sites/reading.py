@@ -1,0 +1,191 @@
+"""Reading the rows of an import's tables, with all that is wrong, doubtful or guessed in them."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import shapely
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import Bounds
+from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.sites.columns import coordinate_columns
+from vrpwdn_core.sites.ids import IdIndex
+from vrpwdn_core.sites.matching import Matching
+from vrpwdn_core.sites.positions import read_positions
+from vrpwdn_core.sites.projection import UnknownSystemError
+from vrpwdn_core.sites.shapes import AREAS, holds_only_lines
+from vrpwdn_core.sites.site_rows import Row, read_rows
+from vrpwdn_core.sites.table import Table, all_of, some_of
+from vrpwdn_core.sites.words import find_kind, guess_kind, kind_from_name
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    matching: Matching
+    kind: Kind | None  # the user's choice, for rows that name none
+
+    @property
+    def table(self) -> Table:
+        return self.matching.table
+
+    @property
+    def mapping(self) -> dict[str, str]:
+        return self.matching.columns
+
+    @property
+    def has_positions(self) -> bool:
+        return self.table.geometries is not None or {"lat", "lon"} <= self.mapping.keys()
+
+
+@dataclass(kw_only=True)
+class Reading:
+    """Gathers the rows and the findings of one table after another."""
+
+    known: Mapping[str, Site]  # the sites that a row may update
+    crs: str | None
+    swap: bool
+    area: Bounds | None
+    zone: dt.tzinfo | None
+    rows: list[Row] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+    suggested_crs: str | None = None
+    looks_swapped: bool = False
+
+    def read_all(self, sources: Sequence[Source]) -> None:
+        located = {source.table.upload for source in sources if source.has_positions}
+        obstacles = [self._obstacle(s, s.table.upload in located) for s in sources]
+        fruitful = {s.table.upload for s, why in zip(sources, obstacles, strict=True) if not why}
+        for source, obstacle in zip(sources, obstacles, strict=True):
+            table = source.table
+            self.warnings += table.notes
+            if table.is_only_notes:
+                continue
+            if not obstacle:
+                self._read(source)
+            elif table.upload in fruitful and not _is_meant_as_sites(source):
+                left_out = _("{file} holds no sites and is left out.").format(file=table.label)
+                self.warnings.append(f"{left_out} {obstacle}")
+            else:
+                self.problems.append(f"{table.label}: {obstacle}")
+
+    def _obstacle(self, source: Source, is_beside_sites: bool) -> str:
+        """Why no row of the table can be read, if that is so."""
+        table, mapping = source.table, source.mapping
+        if not table.rows:
+            return _("There are no rows.")
+        if missing := [column for column in mapping.values() if column not in table.columns]:
+            return _("There is no column {columns}.").format(columns=some_of(missing))
+        # Beside a sheet of sites, one of readings or repairs names the same ids.
+        has_ids = "id" in mapping and not (is_beside_sites and "id" in source.matching.guessed)
+        updates = has_ids and any(map(IdIndex(self.known).find, table.cells(mapping["id"])))
+        has_half = ("lat" in mapping) != ("lon" in mapping)
+        if not source.has_positions and (has_half or not updates or len(mapping) == 1):
+            return _(
+                "The columns for latitude and longitude were not found. Name them lat and lon, "
+                "or match them by hand (--column). The columns are: {columns}."
+            ).format(columns=all_of(table.columns))
+        if "lat" not in mapping and holds_only_lines(table):
+            return _("It holds lines. A site needs a point or an outline.")
+        if "kind" not in mapping and not (source.kind or kind_from_name(table) or updates):
+            return _(
+                "Nothing says what kind of sites these are. Add a column named kind, or choose "
+                "the kind (--kind)."
+            )
+        return ""
+
+    def _read(self, source: Source) -> None:
+        table, matching = source.table, source.matching
+        rows, problems = read_rows(table, source.mapping, self.zone, matching.guessed)
+        self.problems += table.problems
+        if source.has_positions:
+            problems += self._locate(source, rows)
+        troubled = {index for index, _message in problems}
+        for row in rows:
+            row.is_reported = row.index in troubled or -1 in troubled
+        self.guesses += matching.guess_notes()
+        self._fill_in_kinds(source, rows)
+        self._note_unread_cells(source, rows)
+        self.rows += rows
+        self.problems += [message for _index, message in sorted(problems, key=lambda pair: pair[0])]
+        is_drawn = "lat" not in source.mapping
+        self.warnings += matching.unused_notes(
+            coordinate_columns(table).values() if is_drawn else ()
+        )
+
+    def _fill_in_kinds(self, source: Source, rows: Sequence[Row]) -> None:
+        table, column = source.table, source.mapping.get("kind")
+        fallback, is_used = source.kind or kind_from_name(table), False
+        for row in rows:
+            if row.values.get("kind") is None:
+                is_unreadable = column and "kind" not in row.values
+                row.values["kind"] = None if is_unreadable else fallback
+                is_used |= not is_unreadable
+        if is_used and fallback and not source.kind:
+            note = _(
+                "{file}: the kind {kind} is guessed from this name. If that is wrong, choose the "
+                "kind (--kind)."
+            )
+            self.guesses.append(note.format(file=table.label, kind=fallback.label))
+        texts = dict.fromkeys(table.cells(column)) if column else ()
+        if pairs := [
+            _("{kind} from “{text}”").format(kind=kind.label, text=text)
+            for text in texts
+            if not find_kind(text) and (kind := guess_kind(text))
+        ]:
+            note = _("{file}: these kinds are guessed: {pairs}.")
+            self.guesses.append(note.format(file=table.label, pairs=all_of(pairs)))
+
+    def _note_unread_cells(self, source: Source, rows: Sequence[Row]) -> None:
+        """Those of guessed columns, such as the status "standby"."""
+        for name in source.matching.guessed:
+            if name in ("id", "kind", "lat", "lon", "zone"):
+                continue
+            cells = source.table.cells(source.mapping[name])
+            if unread := dict.fromkeys(cells[row.index] for row in rows if name not in row.values):
+                note = _(
+                    "{file}, column “{column}”: these values are not understood, and change "
+                    "nothing: {values}."
+                )
+                file, column = source.table.label, source.mapping[name]
+                self.warnings.append(note.format(file=file, column=column, values=some_of(unread)))
+
+    def _locate(self, source: Source, rows: Sequence[Row]) -> list[tuple[int, str]]:
+        try:
+            positions = read_positions(
+                source.table, source.mapping, crs=self.crs, swap=self.swap, area=self.area
+            )
+        except InputError as error:
+            if isinstance(error, UnknownSystemError):
+                self.suggested_crs = self.suggested_crs or error.suggestion
+            return [(-1, str(error))]
+        self.looks_swapped |= positions.looks_swapped
+        self.guesses += positions.projection.notes
+        if not positions.projection.by_zone:
+            source.matching.drop("zone")
+        for row, point in zip(rows, positions.points, strict=True):
+            if point:
+                row.values["lat"], row.values["lon"] = point
+        if positions.contradicted:
+            message = _(
+                "{file}: the coordinate columns differ from the drawn positions in some rows "
+                "({count}). The drawn positions are used."
+            )
+            self.warnings.append(
+                message.format(file=source.table.label, count=positions.contradicted)
+            )
+        return positions.problems
+
+
+def _is_meant_as_sites(source: Source) -> bool:
+    """Else it is a cover sheet, a list of codes, or a layer of pipes or districts."""
+    table = source.table
+    if not table.rows or holds_only_lines(table):
+        return False
+    if table.geometries is not None:
+        return bool((shapely.get_dimensions(table.geometries) != AREAS).any())
+    has_kinds = "kind" in source.mapping.keys() - source.matching.guessed or find_kind(table.layer)
+    return bool((has_kinds and len(table.columns) > 2) or source.mapping.keys() & {"lat", "lon"})

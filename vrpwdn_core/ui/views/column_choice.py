@@ -1,0 +1,52 @@
+"""Showing which column each field is read from, and letting the planner choose another."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.sites.columns import field_label
+from vrpwdn_core.sites.matching import Matching
+from vrpwdn_core.sites.tables import ENCODINGS, Table
+from vrpwdn_core.sites.values import shorten
+from vrpwdn_core.ui.notices import literal
+
+
+def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict[str, str]:
+    """The fields whose column the planner has changed: to another, or to "" for none."""
+    table, chosen = automatic.table, {}
+    offered = ["", *table.columns]
+
+    def with_example(column: str) -> str:
+        examples = table.samples.get(column)
+        return f"{column} ({shorten(examples[0])[:20]})" if examples else column or "–"
+
+    places = st.popover(_("Match columns"), key=f"columns_{key}").columns(3)
+    for place, name in enumerate(fields):
+        matched = automatic.columns.get(name, "")
+        column = places[place % 3].selectbox(
+            field_label(name),
+            offered,
+            offered.index(matched),
+            with_example,
+            key=f"column_{key}_{name}_{matched}",
+        )
+        if column != matched:
+            chosen[name] = column
+    return chosen
+
+
+def choose_table(table: Table, key: str) -> bool:
+    """Whether the planner wants it read."""
+    label = _("{table}: {count} rows").format(table=table.label, count=show_number(len(table.rows)))
+    return st.checkbox(literal(label), True, key=f"use_{key}")
+
+
+def choose_encoding(key: str) -> str | None:
+    return st.selectbox(
+        _("Text encoding"),
+        [None, *ENCODINGS],
+        format_func=lambda name: name or _("Automatic"),
+        key=f"encoding_{key}",
+    )

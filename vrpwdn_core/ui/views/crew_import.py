@@ -1,0 +1,100 @@
+"""Importing the crew: the file, how it is read, and a preview before anything changes."""
+
+import streamlit as st
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _, language
+from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.units import show_clock, show_number
+from vrpwdn_core.planning.crew_changes import with_lasting_ids
+from vrpwdn_core.planning.workspace import CREW
+from vrpwdn_core.sites.columns import CREW_HEADERS, field_label
+from vrpwdn_core.sites.crew import read_crew
+from vrpwdn_core.sites.crew_columns import match_crew_columns
+from vrpwdn_core.sites.tables import read_tables
+from vrpwdn_core.sites.writing import crew_template
+from vrpwdn_core.ui.notices import guarded, notice, report, tell
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views.column_choice import choose_columns, choose_encoding, choose_table
+from vrpwdn_core.ui.widgets import download, kept, row, table
+
+Crew = tuple[Technician, ...]
+
+
+def _file_key() -> str:
+    return f"crew_file_{st.session_state.get('crew_imports', 0)}"
+
+
+def uploader() -> None:
+    with st.popover(_("Import from a file"), icon=":material/upload:"):
+        st.file_uploader(_("This replaces the whole crew."), key=_file_key())
+        download(_("Template"), "crew.csv", crew_template)
+
+
+def preview(seen: Crew) -> None:
+    """Of the uploaded file, if there is one. `seen` is the stored crew."""
+    file = st.session_state.get(_file_key())
+    if not file:
+        return
+    with st.container(border=True):
+        outcome, choices, crew = st.container(), row(), None
+        with choices:
+            encoding = choose_encoding(file.file_id)
+        try:
+            tables = kept(
+                "crew_tables",
+                (file.file_id, encoding, language()),
+                lambda: read_tables([(file.name, file.getvalue())], encoding=encoding),
+            )
+            chosen, mappings = [], {}
+            with choices:
+                for index, each in enumerate(tables):
+                    key = f"{file.file_id}_{index}"
+                    if each.is_only_notes or len(tables) == 1 or choose_table(each, key):
+                        chosen.append(each)
+                    if each in chosen and each.rows:
+                        automatic = match_crew_columns(each)
+                        mappings[each.label] = choose_columns(automatic, CREW_HEADERS, key)
+            read = read_crew(chosen, mappings)
+        except InputError as error:
+            with outcome:
+                report(error)
+        else:
+            crew = read.crew
+            with outcome:
+                _list(crew)
+                if read.guesses or read.warnings:
+                    notice("warning", _("Worth a look:"), (*read.guesses, *read.warnings))
+        with row():
+            label = _("Import this crew")
+            st.button(label, on_click=_apply, args=(seen, crew), type="primary", disabled=not crew)
+            st.button(_("Cancel"), on_click=_close)
+
+
+def _list(crew: Crew) -> None:
+    fields = ("name", "start", "end", "skills", "break_minutes", "present")
+    table(
+        list(map(field_label, fields)),
+        (
+            (
+                one.name,
+                show_clock(one.start),
+                show_clock(one.end),
+                _(", ").join(one.skills),
+                show_number(one.rest.minutes) if one.rest else "",
+                "✓" if one.present else _("Absent"),
+            )
+            for one in crew
+        ),
+    )
+
+
+def _close() -> None:
+    st.session_state.crew_imports = st.session_state.get("crew_imports", 0) + 1
+
+
+@guarded
+def _apply(seen: Crew, crew: Crew) -> None:
+    workspace().put(CREW, with_lasting_ids(workspace(), crew), seen=seen)
+    _close()
+    tell(_("Technicians: {count}.").format(count=show_number(len(crew))))
