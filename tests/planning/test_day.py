@@ -88,7 +88,8 @@ def test_shared_blame_is_said_so(workspace):
     (site_id,) = pick(workspace, 1, 0)
     edit(workspace, site_id, skill="lab", opens=17 * 60)
     plan = make_plan(workspace, [site_id])
-    assert set(causes(plan)[site_id]) == {Cause.SKILL, Cause.SHIFT}
+    assert set(causes(plan)[site_id]) == {Cause.SKILL, Cause.SHIFT, Cause.SITE_HOURS}
+    assert "It opens only at" in left_out_text(plan, plan.left_out[0])
     assert left_out_text(plan, plan.left_out[0]).startswith("Several rules share the blame.")
 
 

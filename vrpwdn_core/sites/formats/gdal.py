@@ -61,13 +61,13 @@ def layer_names(source: Path | str) -> list[str]:
 
 
 def read_frame(file: str, source: Path | str, layer: str | None = None) -> "DataFrame":
-    """One layer, within the limits on size. It has a geometry unless it is a plain table."""
+    """One layer, within the limits on size. Its cells are Python values, and None where empty."""
     import geopandas
     import pyogrio
 
     about = pyogrio.read_info(source, layer=layer, force_feature_count=True)
     limits.check_table_size(file, rows=about["features"], columns=len(about["fields"]))
-    return geopandas.read_file(
+    frame = geopandas.read_file(
         source,
         engine="pyogrio",
         layer=layer,
@@ -77,6 +77,13 @@ def read_frame(file: str, source: Path | str, layer: str | None = None) -> "Data
         use_arrow=True,
         arrow_to_pandas_kwargs={"integer_object_nulls": True},
     )
+    for name in _attribute_names(frame):
+        frame[name] = frame[name].astype(object).where(frame[name].notna(), None)
+    return frame
+
+
+def _attribute_names(frame: "DataFrame") -> list[str]:
+    return [name for name in frame.columns if name != getattr(frame, "active_geometry_name", None)]
 
 
 def frame_table(
@@ -84,23 +91,20 @@ def frame_table(
 ) -> Table:
     """`spell` gives the right reading of each header and text."""
     shape_column = getattr(frame, "active_geometry_name", None)
-    names = [
-        name for name in frame.columns if name != shape_column and name.lower() not in ROW_COUNTERS
-    ]
+    names = [name for name in _attribute_names(frame) if name.lower() not in ROW_COUNTERS]
 
     def text(value: Any) -> str:
         if isinstance(value, str):
             return cell_text(spell(value))
         return cell_text(value.tolist() if hasattr(value, "tolist") else value)
 
-    values = frame[names].astype(object).where(frame[names].notna(), None)
     shapes = frame[shape_column].to_numpy() if shape_column else ()
     drawn = [None if shape is None or shape.is_empty else shape for shape in shapes]
     return Table(
         file=file,
         layer=cell_text(layer),
         columns=unique_names(map(text, names)),
-        rows=[list(map(text, row)) for row in values.to_numpy().tolist()],
+        rows=[list(map(text, row)) for row in frame[names].to_numpy().tolist()],
         row_numbers=range(1, len(frame) + 1),
         geometries=drawn if any(shape is not None for shape in drawn) else None,
         crs=frame.crs.to_wkt() if shape_column and frame.crs else None,

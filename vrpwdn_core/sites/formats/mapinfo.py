@@ -8,10 +8,9 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.formats.gdal import PADDING, read_frame, recoded_table, staged
 from vrpwdn_core.sites.table import Table
 
-_CHARSET = re.compile(rb'!?charset\s+"?(\w+)"?', re.IGNORECASE)
-_CHARSET_PLACE = re.compile(rb"type\s+(native|dbf|linked)|^\s*version\s+\d+\s*\n", re.I | re.M)
-_AS_BYTES = b'Charset "ISO8859_1"'
-_STARTS = {".tab": b"!table\n!Fields\n", ".mif": b""}  # GDAL knows a .tab by this word
+_CHARSET = re.compile(rb'(charset\s+"?)(\w+)', re.IGNORECASE)
+# GDAL knows a .tab by the word "Fields". In ISO8859_1 it hands over the bytes as they are.
+_STARTS = {".tab": b"!table\n!charset ISO8859_1\n!Fields\n", ".mif": b'Charset "ISO8859_1"\n'}
 _CODECS = {
     b"windowsarabic": "cp1256",
     b"windowscyrillic": "cp1251",
@@ -45,11 +44,11 @@ def read_mapinfo(stem: str, parts: Mapping[str, bytes], encoding: str | None) ->
     content = parts[main].removeprefix(b"\xef\xbb\xbf")
     end = found.start() if (found := _MIF_DATA.search(content)) else len(content)
     charset = _CHARSET.search(content, 0, end)
-    header = _CHARSET_PLACE.sub(rb"\g<0> " + _AS_BYTES + b"\n", _CHARSET.sub(b"", content[:end]))
+    header = _CHARSET.sub(rb"\1ISO8859_1", content[:end])
     copies = {f"layer{suffix}": data for suffix, data in parts.items()}
     copies[f"layer{main}"] = _STARTS[main] + PADDING + header + content[end:]
     with staged(file, "MapInfo", copies) as folder:
         frame = read_frame(file, folder / f"layer{main}")
     return recoded_table(
-        file, frame, encoding, _CODECS.get(charset[1].lower()) if charset else None
+        file, frame, encoding, _CODECS.get(charset[2].lower()) if charset else None
     )
