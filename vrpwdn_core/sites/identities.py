@@ -69,7 +69,7 @@ class Identities:
             numbered = (f"{site_id}-{copy}" for copy in itertools.count(2))
             free = next(i for i in numbered if i not in self.rows and i not in self._typed)
             row.values["id"], self.rows[free] = free, row
-            self._numbered.append(free)
+            self._numbered += [] if row.is_reported else [free]
         else:
             self.problems.append(
                 _("{place}: the id “{value}” is used twice. It is also in {other}.").format(

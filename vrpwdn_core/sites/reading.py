@@ -71,6 +71,8 @@ class Reading:
                 self.warnings.append(f"{left_out} {obstacle}")
             else:
                 self.problems.append(f"{table.label}: {obstacle}")
+                if obstacle == _no_kind():  # so that all the questions come at once
+                    self._read(source, is_reported=True)
 
     def _obstacle(self, source: Source, is_beside_sites: bool) -> str:
         """Why no row of the table can be read, if that is so."""
@@ -91,13 +93,10 @@ class Reading:
         if "lat" not in mapping and holds_only_lines(table):
             return _("It holds lines. A site needs a point or an outline.")
         if "kind" not in mapping and not (source.kind or kind_from_name(table) or updates):
-            return _(
-                "Nothing says what kind of sites these are. Add a column named kind, or choose "
-                "the kind (--kind)."
-            )
+            return _no_kind()
         return ""
 
-    def _read(self, source: Source) -> None:
+    def _read(self, source: Source, *, is_reported: bool = False) -> None:
         table, matching = source.table, source.matching
         rows, problems = read_rows(table, source.mapping, self.zone, matching.guessed)
         self.problems += table.problems
@@ -105,7 +104,7 @@ class Reading:
             problems += self._locate(source, rows)
         troubled = {index for index, _message in problems}
         for row in rows:
-            row.is_reported = row.index in troubled or -1 in troubled
+            row.is_reported = is_reported or row.index in troubled or -1 in troubled
         self.guesses += matching.guess_notes()
         self._fill_in_kinds(source, rows)
         self._note_unread_cells(source, rows)
@@ -178,6 +177,13 @@ class Reading:
                 message.format(file=source.table.label, count=positions.contradicted)
             )
         return positions.problems
+
+
+def _no_kind() -> str:
+    return _(
+        "Nothing says what kind of sites these are. Add a column named kind, or choose the kind "
+        "(--kind)."
+    )
 
 
 def _is_meant_as_sites(source: Source) -> bool:

@@ -13,9 +13,15 @@ from vrpwdn_core.sites.crew import read_crew
 from vrpwdn_core.sites.crew_columns import match_crew_columns
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import crew_template
-from vrpwdn_core.ui.notices import guarded, notice, report, tell
+from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.column_choice import choose_columns, choose_encoding, choose_table
+from vrpwdn_core.ui.views.import_choices import (
+    choose_columns,
+    choose_encoding,
+    choose_table,
+    report_refusal,
+    without_flags,
+)
 from vrpwdn_core.ui.widgets import download, kept, row, table
 
 Crew = tuple[Technician, ...]
@@ -58,13 +64,15 @@ def preview(seen: Crew) -> None:
             read = read_crew(chosen, mappings)
         except InputError as error:
             with outcome:
-                report(error)
+                report_refusal(error)
         else:
             crew = read.crew
             with outcome:
                 _list(crew)
                 if read.guesses or read.warnings:
-                    notice("warning", _("Worth a look:"), (*read.guesses, *read.warnings))
+                    notice(
+                        "warning", _("Worth a look:"), without_flags(read.guesses + read.warnings)
+                    )
         with row():
             label = _("Import this crew")
             st.button(label, on_click=_apply, args=(seen, crew), type="primary", disabled=not crew)

@@ -10,6 +10,7 @@ from vrpwdn_core.planning.depot import place_depot
 from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.ui.map import Event
+from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import hint, row
@@ -33,6 +34,8 @@ def panel() -> dict[str, Any]:
             _("Or type its latitude and longitude"), placeholder="36.2972, 59.6067", key="depot_at"
         )
         st.button(_("Place the depot"), on_click=_place_typed, type="primary")
+    if workspace().streets_info().is_demo:
+        link_to("streets", _("Load your city's streets, to see them on the map"))
     scene: dict[str, Any] = {"pointing": True, "on_event": _place_clicked}
     if register.placed_depot:
         hint(_("The present depot lies far from the new sites."))

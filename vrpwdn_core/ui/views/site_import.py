@@ -21,10 +21,16 @@ from vrpwdn_core.sites.words import kind_from_name
 from vrpwdn_core.sites.writing import site_template
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.map import marks
-from vrpwdn_core.ui.notices import guarded, literal, notice, report, tell
+from vrpwdn_core.ui.notices import guarded, literal, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import depot
-from vrpwdn_core.ui.views.column_choice import choose_columns, choose_encoding, choose_table
+from vrpwdn_core.ui.views.import_choices import (
+    choose_columns,
+    choose_encoding,
+    choose_table,
+    report_refusal,
+    without_flags,
+)
 from vrpwdn_core.ui.widgets import download, figures, hint, kept, row, table
 
 ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
@@ -77,7 +83,7 @@ def panel() -> dict[str, Any]:
             )
         except InputError as error:
             with outcome:
-                report(error)
+                report_refusal(error)
             return {}
         with matching:
             chosen, mappings, kinds = _matching(tables, register, upload)
@@ -144,16 +150,20 @@ def _outcome(register: Register, preview: Preview) -> None:
     names = (_("To add (green)"), _("To change (orange)"), _("To remove (red)"), _("Unchanged"))
     figures(dict(zip(names, map(show_number, counts), strict=True)))
     if preview.problems:
-        notice("error", _("Mend these first; nothing has been changed:"), preview.problems)
+        notice(
+            "error",
+            _("Mend these first; nothing has been changed:"),
+            without_flags(preview.problems),
+        )
     if preview.suggested_crs:
         label = _("Yes, the coordinates are in {crs}").format(crs=preview.suggested_crs)
         st.button(
             literal(label), on_click=st.session_state.update, kwargs={"crs": preview.suggested_crs}
         )
     if preview.guesses:
-        notice("info", _("Guessed. You can change it below:"), preview.guesses)
+        notice("info", _("Guessed. You can change it below:"), without_flags(preview.guesses))
     if preview.warnings:
-        notice("warning", _("Worth a look:"), preview.warnings)
+        notice("warning", _("Worth a look:"), without_flags(preview.warnings))
     if preview.needs_depot and not preview.problems:
         hint(_("These sites have no depot near them. You are asked to place it next."))
     is_ready = not preview.problems and any(counts[:3]) and not jobs.is_running()

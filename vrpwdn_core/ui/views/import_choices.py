@@ -1,16 +1,20 @@
-"""Showing which column each field is read from, and letting the planner choose another."""
+"""What the imports of sites and of the crew share: the choice of tables, columns and encoding."""
 
+import re
 from collections.abc import Iterable
 
 import streamlit as st
 
+from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.matching import Matching
 from vrpwdn_core.sites.tables import ENCODINGS, Table
 from vrpwdn_core.sites.values import shorten
-from vrpwdn_core.ui.notices import literal
+from vrpwdn_core.ui.notices import literal, notice
+
+_FLAG = re.compile(r" \(--(column|crs|encoding|kind|swap)( [\w:]+)?\)")
 
 
 def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict[str, str]:
@@ -37,6 +41,16 @@ def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict
     return chosen
 
 
+def without_flags(messages: Iterable[str]) -> list[str]:
+    """The importer's messages name the command line's options, which mean nothing on a page."""
+    return [_FLAG.sub("", message) for message in messages]
+
+
+def report_refusal(error: InputError) -> None:
+    headline, *problems = without_flags((error.headline, *error.problems))
+    notice("error", headline, problems)
+
+
 def choose_table(table: Table, key: str) -> bool:
     """Whether the planner wants it read."""
     label = _("{table}: {count} rows").format(table=table.label, count=show_number(len(table.rows)))
@@ -49,4 +63,5 @@ def choose_encoding(key: str) -> str | None:
         [None, *ENCODINGS],
         format_func=lambda name: name or _("Automatic"),
         key=f"encoding_{key}",
+        width=200,
     )
