@@ -24,5 +24,9 @@ class StorageError(VrpwdnError):
     """The workspace cannot be read or written."""
 
 
-class DownloadError(VrpwdnError):
-    """A map service did not deliver the streets."""
+class DownloadError(InputError):
+    """The map services did not deliver the streets. `problems` has each cause and its remedy."""
+
+
+class TooLargeError(InputError):
+    """A street source is too large as a whole, but the streets of a smaller area would do."""

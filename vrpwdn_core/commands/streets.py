@@ -1,29 +1,94 @@
 """`streets`."""
 
+import re
+import sys
+import time
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from vrpwdn_core.commands.common import note
+from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning import street_imports
 from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.streets.area import Area, parse_point, write_point
 from vrpwdn_core.streets.line_layer import LineColumns
 from vrpwdn_core.streets.network import Streets
+from vrpwdn_core.streets.progress import Report
+
+USUAL_KM = 25.0  # for --around without --km
+LOG_SECONDS = 5.0  # between lines that differ only in their numbers, where stderr is no terminal
 
 
-def _use(streets: Streets) -> None:
-    workspace = Workspace()
+@contextmanager
+def _progress() -> Iterator[Report]:
+    """Writes to stderr: over one line in a terminal, and now and then a line into a log."""
+    on_terminal, shown, shown_at = sys.stderr.isatty(), "", 0.0
+
+    def report(_share: float, text: str) -> None:
+        nonlocal shown, shown_at
+        if text == shown:
+            return
+        is_new_step = re.sub(r"\d+", "", text) != re.sub(r"\d+", "", shown)
+        if on_terminal:
+            print(f"\r{text:{len(shown)}}", end="", file=sys.stderr, flush=True)
+        elif is_new_step or time.monotonic() - shown_at >= LOG_SECONDS:
+            note(text)
+        else:
+            return
+        shown, shown_at = text, time.monotonic()
+
+    try:
+        yield report
+    finally:
+        if on_terminal and shown:
+            note("")
+
+
+def _use(workspace: Workspace, streets: Streets) -> None:
     print(street_imports.load_streets(workspace, streets))
     if warning := street_imports.far_sites_warning(workspace):
         note(warning)
 
 
+def _area(workspace: Workspace, arguments: Namespace) -> Area | None:
+    """`--km` alone measures from the middle of the sites."""
+    if arguments.around is not None:
+        return Area(
+            parse_point(arguments.around), USUAL_KM if arguments.km is None else arguments.km
+        )
+    if arguments.km is not None:
+        return Area(street_imports.sites_area(workspace).centre, arguments.km)
+    return None
+
+
+def _how_to_cut(workspace: Workspace, area: Area | None) -> str:
+    if area:
+        return _("Give a smaller --km.")
+    around = street_imports.sites_area(workspace)
+    text = _("Cut it with --around LAT,LON --km N. For the present sites, add: {options}")
+    return text.format(options=f"--around={write_point(around.centre)} --km {around.km:g}")
+
+
 def import_streets(arguments: Namespace) -> None:
+    workspace = Workspace()
     columns = LineColumns(arguments.class_column, arguments.oneway_column, arguments.name_column)
-    _use(street_imports.read_streets(arguments.file, columns, crs=arguments.crs))
+    if area := _area(workspace, arguments):
+        note(_("Keeping the streets within {km} km of {point}.").format(**area.words()))
+    try:
+        with _progress() as report:
+            streets = street_imports.read_streets(
+                arguments.file, columns, crs=arguments.crs, area=area, report=report
+            )
+    except TooLargeError as error:
+        raise InputError(error.headline, [_how_to_cut(workspace, area)]) from error
+    _use(workspace, streets)
 
 
 def download(arguments: Namespace) -> None:
-    from vrpwdn_core.streets.download import download_streets
-
-    note(_("Downloading the streets. This can take a few minutes."))
-    _use(download_streets(arguments.place))
+    workspace = Workspace()
+    note(_("Downloading the streets. Ctrl+C cancels, and what has arrived is kept."))
+    with _progress() as report:
+        streets = street_imports.download(workspace, arguments.place, report)
+    _use(workspace, streets)

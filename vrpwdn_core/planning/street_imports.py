@@ -11,6 +11,7 @@ from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.sites.lines import LineLayer, read_line_layer
 from vrpwdn_core.sites.table import some_of
 from vrpwdn_core.sites.tables import load_files, read_tables
+from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.conditions import FAR_METRES
 from vrpwdn_core.streets.line_layer import (
     LineColumns,
@@ -20,7 +21,10 @@ from vrpwdn_core.streets.line_layer import (
     streets_from_lines,
 )
 from vrpwdn_core.streets.network import Streets
-from vrpwdn_core.streets.osm import OSM_SUFFIXES, read_osm
+from vrpwdn_core.streets.osm import is_osm_file, read_osm
+from vrpwdn_core.streets.progress import Report, no_report
+
+DOWNLOADS_FOLDER = "downloads"  # in the workspace
 
 
 def far_sites_warning(workspace: Workspace) -> str | None:
@@ -33,8 +37,17 @@ def far_sites_warning(workspace: Workspace) -> str | None:
     return text.format(metres=round(FAR_METRES), count=len(far), ids=some_of(far))
 
 
-def is_osm_file(name: str) -> bool:
-    return name.lower().endswith(OSM_SUFFIXES)
+def sites_area(workspace: Workspace) -> Area:
+    """A circle around the sites that are in use, with a margin."""
+    sites = workspace.register().sites.values()
+    return Area.around(points_of(site for site in sites if not site.retired))
+
+
+def download(workspace: Workspace, place: str, report: Report = no_report) -> Streets:
+    """A place's streets from OpenStreetMap. Raises DownloadError."""
+    from vrpwdn_core.streets.download import download_streets
+
+    return download_streets(place, workspace.folder / DOWNLOADS_FOLDER, report)
 
 
 def streets_from_layer(
@@ -44,6 +57,7 @@ def streets_from_layer(
     *,
     classes: Mapping[str, RoadClass | None] | None = None,
     directions: Mapping[str, int | None] | None = None,
+    area: Area | None = None,
 ) -> Streets:
     """`classes` and `directions` say what the columns' values mean, where a guess will not do."""
 
@@ -68,17 +82,28 @@ def streets_from_layer(
         classes=[classes[value] for value in kinds],
         oneway=[directions[value] or 0 for value in ways],
         names=values(columns.name),
+        area=area,
     )
 
 
-def read_streets(path: Path, columns: LineColumns, *, crs: str | None = None) -> Streets:
-    """An OpenStreetMap file or a line layer. Columns that are not named are guessed."""
+def read_streets(
+    path: Path,
+    columns: LineColumns,
+    *,
+    crs: str | None = None,
+    area: Area | None = None,
+    report: Report = no_report,
+) -> Streets:
+    """An OpenStreetMap file or a line layer. Columns that are not named are guessed.
+
+    With `area`, only the streets inside it are kept. Raises InputError.
+    """
     if is_osm_file(path.name):
-        return read_osm(path)
+        return read_osm(path, area, report)
     layer = read_line_layer(read_tables(load_files([path])), crs=crs)
     guessed = guess_columns(list(layer.values))
     chosen = (named or guess for named, guess in zip(columns, guessed, strict=True))
-    return streets_from_layer(layer, path.name, LineColumns(*chosen))
+    return streets_from_layer(layer, path.name, LineColumns(*chosen), area=area)
 
 
 def load_streets(workspace: Workspace, streets: Streets) -> str:

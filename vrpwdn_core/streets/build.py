@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpwdn_core.errors import InputError
+from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import Floats, Ints, show_number
+from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.connectivity import main_part
 from vrpwdn_core.streets.geometry import is_on_earth, metres_between, spot_ids, to_steps
 from vrpwdn_core.streets.network import Edges, Streets
@@ -46,11 +47,8 @@ class _Links(NamedTuple):
 
 def check_size(point_count: int) -> None:
     if point_count > MAX_POINTS:
-        raise InputError(
-            _("The streets have more than {limit} points. Use a smaller area: one city.").format(
-                limit=show_number(MAX_POINTS)
-            )
-        )
+        message = _("The streets have more than {limit} points. Use a smaller area: one city.")
+        raise TooLargeError(message.format(limit=show_number(MAX_POINTS)))
 
 
 def segments_of(
@@ -80,8 +78,14 @@ def build_streets(
     is_demo: bool = False,
     from_osm: bool = False,
     least_connected: float = 0.0,
+    area: Area | None = None,
 ) -> Streets:
-    """Keep the largest strongly connected part, which must be `least_connected` of the length."""
+    """Keep the largest strongly connected part, which must be `least_connected` of the length.
+
+    With `area`, the segments that reach outside it are left out first.
+    """
+    if area and len(segments.way):
+        segments = _inside(segments, area)
     first_use, ends = np.unique(segments.nodes.ravel(), return_index=True, return_inverse=True)[1:]
     points = segments.points.reshape(-1, 2)[first_use]
     kinds: dict[Way, int] = {}
@@ -98,6 +102,15 @@ def build_streets(
     return Streets(
         edges=edges, street_names=street_names, name=name, is_demo=is_demo, from_osm=from_osm
     )
+
+
+def _inside(segments: Segments, area: Area) -> Segments:
+    inside = area.contains(segments.points[:, 0]) & area.contains(segments.points[:, 1])
+    if not inside.any():
+        raise area.missed(segments.points[:, 0])
+    if inside.all():
+        return segments
+    return Segments(segments.points[inside], segments.nodes[inside], segments.way[inside])
 
 
 def _check_connected(kept: float, total: float, least_share: float) -> None:

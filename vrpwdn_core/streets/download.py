@@ -1,186 +1,199 @@
-"""Streets of any place from OpenStreetMap, through OSMnx."""
+"""Streets of any place from OpenStreetMap: Nominatim finds it, and Overpass has its streets.
+
+OSMnx's download is not used. It cannot be cancelled, retries without end, keeps to one address
+of a server, and reports neither progress nor which part of an area has arrived.
+"""
 
 import math
-import os
-import socket
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+import sqlite3
+from itertools import pairwise, product
+from pathlib import Path
 from typing import Any, TypeVar
 
-import osmnx
-import requests
+import msgspec
+import numpy as np
 import shapely
-from osmnx._errors import InsufficientResponseError
 
-# OSMnx's public functions go on to build a networkx graph, which for a large city costs far more
-# time and memory than all the rest.
-from osmnx._overpass import _download_overpass_network
-
-from vrpwdn_core.errors import DownloadError, InputError
+from vrpwdn_core.errors import DownloadError, StorageError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Point, show_number
+from vrpwdn_core.streets.area import where_to_get_a_file
 from vrpwdn_core.streets.geometry import Plane
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm_ways import OsmWays
+from vrpwdn_core.streets.progress import Report, no_report
+from vrpwdn_core.streets.services.cache import DownloadCache
+from vrpwdn_core.streets.services.client import Client, ServersFailedError, Service
+from vrpwdn_core.streets.services.failures import Cause, ServiceError, from_body
+from vrpwdn_core.streets.services.transport import Request
 from vrpwdn_core.streets.tags import HIGHWAYS, way_from_tags
 
+NOMINATIM = Service("VRPWDN_NOMINATIM_URL", ("https://nominatim.openstreetmap.org",), gap_seconds=1)
+OVERPASS = Service(
+    "VRPWDN_OVERPASS_URL", ("https://overpass-api.de/api", "https://overpass.private.coffee/api")
+)
 MARGIN_METRES = 5_000.0  # wells and ring roads lie outside a city's boundary
 POINT_RADIUS_METRES = 15_000.0  # around a place that has no boundary
 MAX_SQUARE_KM = 15_000.0
+PIECE_METRES = 40_000.0  # the longest side of one query's area
 LOOKUP_SECONDS = 20
 QUERY_SECONDS = 180
-TOTAL_SECONDS = 600
-TRIES = 3
-RETRY_SECONDS = 5.0  # unless the service names a wait
-MAX_RETRY_SECONDS = 30.0
+QUEUE_SECONDS = 30  # that Overpass may take before it begins a query
 
-_BUSY_CODES = (429, 503, 504)
-_WAY_FILTER = f'["highway"~"^({"|".join(HIGHWAYS)})$"]'
-_settings_lock = threading.Lock()  # OSMnx's settings are global
-
-Result = TypeVar("Result")
+Decoded = TypeVar("Decoded")
 
 
-class _BusyError(Exception):
-    def __init__(self, retry_after: str = "") -> None:
-        asked = float(retry_after) if retry_after.isdecimal() else RETRY_SECONDS
-        self.seconds = min(asked, MAX_RETRY_SECONDS)
+class _Place(msgspec.Struct):
+    geojson: dict[str, Any]
 
 
-def download_streets(place: str) -> Streets:
-    """The streets inside a place's boundary and a margin around it."""
+class _Node(msgspec.Struct, tag="node", gc=False):
+    id: int
+    lat: float
+    lon: float
+
+
+class _Way(msgspec.Struct, tag="way", gc=False):
+    id: int
+    nodes: list[int]
+    tags: dict[str, str] = {}
+
+
+class _Piece(msgspec.Struct):
+    elements: list[_Node | _Way]
+    remark: str = ""
+
+
+def download_streets(place: str, folder: Path, report: Report = no_report) -> Streets:
+    """The streets inside a place's boundary and a margin around it.
+
+    `folder` keeps what has arrived for the next call, if this one fails or is cancelled.
+    Raises DownloadError with each server's cause, or StorageError if `folder` cannot be written.
+    """
     place = place.strip()
     if not place:
         raise DownloadError(_("Type the name of a city, such as “Mashhad, Iran”."))
     try:
-        with _osmnx_set_up():
-            area = _with_retries(lambda: _find_area(place))
-            return _with_retries(lambda: _fetch_streets(area, place))
-    except DownloadError:
-        raise
-    except InputError as error:
-        raise DownloadError(str(error)) from error
-    except Exception as error:  # a foreign reply can fail in any way inside OSMnx
-        advice = _("Try again later, or import a street file (.osm.pbf) instead.")
-        raise DownloadError(f"{_cause(error)} {advice}") from error
+        return _Download(place, DownloadCache(folder), report).run()
+    except (OSError, sqlite3.Error) as error:
+        message = _("{path} cannot be written: {reason}")
+        raise StorageError(message.format(path=folder, reason=error)) from error
 
 
-def _cause(error: Exception) -> str:
-    if isinstance(error, _BusyError):
-        return _("The map service is busy.")
-    if isinstance(error, requests.Timeout):
-        return _("The map service did not answer in time.")
-    if isinstance(error, requests.ConnectionError):
-        return _("The map service cannot be reached. Check the internet connection.")
-    if isinstance(error, requests.HTTPError) and error.response is not None:
-        return _("The map service refused the request (error {code}).").format(
-            code=show_number(error.response.status_code)
-        )
-    return _("The reply of the map service cannot be read.")
+class _Download:
+    def __init__(self, place: str, cache: DownloadCache, report: Report) -> None:
+        self._place, self._cache, self._report = place, cache, report
+        self._nominatim = Client(NOMINATIM, cache, self._show)
+        self._overpass = Client(OVERPASS, cache, self._show)
+        self._pieces: list[shapely.Polygon] = []
+        self._done = 0
 
-
-@contextmanager
-def _osmnx_set_up() -> Iterator[None]:
-    if not _settings_lock.acquire(blocking=False):
-        raise DownloadError(_("Another street download is running. Wait until it has finished."))
-    deadline = time.monotonic() + TOTAL_SECONDS
-    settings = osmnx.settings
-    wanted = {
-        "overpass_url": os.environ.get("VRPWDN_OVERPASS_URL") or settings.overpass_url,
-        "nominatim_url": os.environ.get("VRPWDN_NOMINATIM_URL") or settings.nominatim_url,
-        "use_cache": False,
-        "log_file": False,
-        "overpass_rate_limit": False,  # it would poll the service's status without end
-        "doh_url_template": None,  # it would ask Google for a name that does not resolve
-        "http_user_agent": "vrpwdn route planner (OSMnx)",
-        "requests_timeout": LOOKUP_SECONDS,
-        "requests_kwargs": {"hooks": {"response": lambda reply, **_kw: _vet(reply, deadline)}},
-    }
-    usual = {name: getattr(settings, name) for name in wanted}
-    resolver = socket.getaddrinfo  # OSMnx replaces it for the whole process
-    try:
-        vars(settings).update(wanted)
-        yield
-    finally:
-        vars(settings).update(usual)
-        socket.getaddrinfo = resolver
-        _settings_lock.release()
-
-
-def _vet(reply: requests.Response, deadline: float) -> None:
-    """Sees each reply before OSMnx does, which would retry a busy service for ever."""
-    if reply.status_code in _BUSY_CODES:
-        raise _BusyError(reply.headers.get("Retry-After", ""))
-    reply.raise_for_status()
-
-    def hang_up() -> None:
-        with suppress(ValueError, RuntimeError, OSError):  # it has just ended by itself
-            reply.raw.shutdown()
-
-    # The time-out of requests applies between bytes, so a trickle would never end.
-    watchdog = threading.Timer(deadline - time.monotonic(), hang_up)
-    watchdog.daemon = True
-    watchdog.start()
-    try:
-        _body = reply.content
-    finally:
-        watchdog.cancel()
-        if time.monotonic() >= deadline:
-            raise requests.Timeout
-
-
-def _with_retries(attempt: Callable[[], Result]) -> Result:
-    for _try in range(TRIES - 1):
+    def run(self) -> Streets:
         try:
-            return attempt()
-        except _BusyError as busy:
-            time.sleep(busy.seconds)
-    return attempt()
+            self._pieces = _split(*self._find_area())
+            ways, spots = self._fetch_pieces()
+        except ServersFailedError as error:
+            headline = _("The streets could not be downloaded.")
+            if self._done:
+                kept = _("{done} of {count} parts are kept for a day, for the next attempt.")
+                headline += " " + kept.format(
+                    done=show_number(self._done), count=show_number(len(self._pieces))
+                )
+            raise DownloadError(headline, [*error.reasons, where_to_get_a_file()]) from error
+        self._report(0.95, _("Converting the streets."))
+        self._cache.discard_replies()
+        if not len(ways.nodes):
+            message = _("The map has no streets around “{place}”. Try the nearest city.")
+            raise DownloadError(message.format(place=self._place))
+        return ways.to_streets(ways.locate(spots.get), self._place)
+
+    def _show(self, detail: str = "") -> None:
+        if not self._pieces:
+            self._report(0.0, f"{_('Looking for the place.')} {detail}".strip())
+            return
+        step = _("Downloading part {number} of {count}.").format(
+            number=show_number(self._done + 1), count=show_number(len(self._pieces))
+        )
+        self._report(0.05 + 0.9 * self._done / len(self._pieces), f"{step} {detail}".strip())
+
+    def _find_area(self) -> tuple[shapely.Polygon, Plane]:
+        """The area to download, in metres on a plane."""
+        self._show()
+        fields = {"q": self._place, "format": "json", "limit": "1", "polygon_geojson": "1"}
+        request = Request("GET", "search", fields, LOOKUP_SECONDS)
+        outline = self._nominatim.fetch(request, _parse_outline)
+        if outline is None:
+            self._cache.discard_replies()
+            message = _("“{place}” was not found. Check the spelling, and add the country.")
+            raise DownloadError(message.format(place=self._place))
+        plane = Plane(outline.centroid.y, outline.centroid.x)
+        flat = shapely.transform(outline, lambda xy: plane.to_metres(xy[:, ::-1]))
+        has_boundary = math.sqrt(flat.area) > 1000  # and is not just the town hall
+        area = flat.buffer(MARGIN_METRES if has_boundary else POINT_RADIUS_METRES).simplify(200)
+        if area.area > MAX_SQUARE_KM * 1e6:
+            message = _("“{place}” is too large to download. Name a city, not a province.")
+            raise DownloadError(message.format(place=self._place), [where_to_get_a_file()])
+        return area, plane
+
+    def _fetch_pieces(self) -> tuple[OsmWays, dict[int, Point]]:
+        ways, seen = OsmWays(), set[int]()
+        spots: dict[int, Point] = {}
+        for piece in self._pieces:
+            self._show()
+            fields = {"data": _query(piece)}
+            request = Request("POST", "interpreter", fields, QUERY_SECONDS + QUEUE_SECONDS)
+            for element in self._overpass.fetch(request, _parse_piece):
+                if isinstance(element, _Node):
+                    spots[element.id] = (element.lat, element.lon)
+                elif element.id not in seen and (way := way_from_tags(element.tags)):
+                    seen.add(element.id)  # a way across the rim of a piece comes with both
+                    ways.add(way, element.nodes)
+            self._done += 1
+        return ways, spots
 
 
-def _find_area(place: str) -> shapely.Polygon:
+def _split(area: shapely.Polygon, plane: Plane) -> list[shapely.Polygon]:
+    """Pieces that cover a convex area, with latitude and longitude as their coordinates."""
+    south, west, north, east = area.bounds
+    rows, columns = (
+        pairwise(np.linspace(low, high, math.ceil((high - low) / PIECE_METRES) + 1))
+        for low, high in ((south, north), (west, east))
+    )
+    cells = (shapely.box(s, w, n, e) & area for (s, n), (w, e) in product(rows, columns))
+    return [shapely.transform(cell, plane.to_degrees) for cell in cells if cell.area]
+
+
+def _query(piece: shapely.Polygon) -> str:
+    corners = " ".join(f"{lat:.6f} {lon:.6f}" for lat, lon in piece.exterior.coords[:-1])
+    ways = f"""way["highway"~"^({"|".join(HIGHWAYS)})$"](poly:'{corners}')"""
+    return f"[out:json][timeout:{QUERY_SECONDS}];({ways};>;);out;"
+
+
+def _decode(reply: bytes, kind: type[Decoded]) -> Decoded:
     try:
-        # Left to choose, OSMnx takes the first polygon, though it be a namesake far away.
-        outline = osmnx.geocode_to_gdf(place, which_result=1).geometry.iloc[0]
-    except InsufficientResponseError as error:
-        if "0 results" not in str(error):
-            raise
-        raise DownloadError(
-            _("“{place}” was not found. Check the spelling, and add the country.").format(
-                place=place
-            )
-        ) from error
-    plane = Plane(outline.centroid.y, outline.centroid.x)
-    flat = shapely.transform(outline.convex_hull, lambda xy: plane.to_metres(xy[:, ::-1]))
-    has_boundary = math.sqrt(flat.area) > 1000  # and is not just the town hall
-    area = flat.buffer(MARGIN_METRES if has_boundary else POINT_RADIUS_METRES).simplify(200)
-    if area.area > MAX_SQUARE_KM * 1e6:
-        raise DownloadError(
-            _("“{place}” is too large to download. Name a city, not a province.").format(
-                place=place
-            )
-        )
-    return shapely.transform(area, lambda metres: plane.to_degrees(metres)[:, ::-1])
+        return msgspec.json.decode(reply, type=kind)
+    except msgspec.ValidationError as error:
+        raise ServiceError(Cause.UNREADABLE) from error
+    except (ValueError, RecursionError) as error:
+        raise from_body(reply) from error
 
 
-def _fetch_streets(area: shapely.Polygon, place: str) -> Streets:
-    osmnx.settings.requests_timeout = QUERY_SECONDS
-    ways = OsmWays()
-    spots: dict[int, Point] = {}
-    reply: dict[str, Any]
-    for reply in _download_overpass_network(area, "all", _WAY_FILTER):
-        # Overpass reports that it gave up in a remark, beside whatever it had found by then.
-        if "error" in reply.get("remark", ""):
-            raise requests.Timeout(reply["remark"])
-        for element in reply["elements"]:
-            if element["type"] == "node":
-                spots[element["id"]] = (element["lat"], element["lon"])
-            elif way := way_from_tags(element.get("tags", {})):
-                ways.add(way, element["nodes"])
-    if not ways.nodes:
-        raise DownloadError(
-            _("The map has no streets around “{place}”. Try the nearest city.").format(place=place)
-        )
-    return ways.to_streets(spots.get, place)
+def _parse_outline(reply: bytes) -> shapely.Geometry | None:
+    """The convex hull of the best match, longitude first. None if nothing matches."""
+    places = _decode(reply, list[_Place])
+    if not places:
+        return None
+    hull = shapely.convex_hull(
+        shapely.from_geojson(msgspec.json.encode(places[0].geojson), on_invalid="ignore")
+    )
+    if not shapely.box(-180, -90, 180, 90).covers(hull):
+        raise ServiceError(Cause.UNREADABLE)
+    return hull
+
+
+def _parse_piece(reply: bytes) -> list[_Node | _Way]:
+    piece = _decode(reply, _Piece)
+    # Overpass reports that it gave up in a remark, beside whatever it had found by then.
+    if "error" in piece.remark:
+        raise ServiceError(Cause.SLOW if "timed out" in piece.remark else Cause.BUSY)
+    return piece.elements

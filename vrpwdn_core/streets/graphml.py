@@ -1,55 +1,78 @@
-"""Private. Streets from GraphML as OSMnx saves it, streamed and with XML entities refused."""
+"""Private. Streets from GraphML, which OSMnx loads once the XML has passed our guards."""
 
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Mapping
+from typing import Any
+from xml.sax import ContentHandler, SAXException
 
+import networkx as nx
 import numpy as np
-import pyproj
-from defusedxml import ElementTree
+import osmnx
+import shapely
+from defusedxml import sax
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import Floats
+from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.build import Way, build_streets, check_size, segments_of
 from vrpwdn_core.streets.geometry import spot_ids
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.tags import way_from_tags
 
-_MOST_FIELDS = 10_000  # XML elements held in memory for one node or edge
-_LIST_ITEM = re.compile(r"'([^']*)'|\"([^\"]*)\"")
+_DEEPEST = 20  # XML elements inside each other; OSMnx writes four
+_ELEMENTS_PER_POINT = 3  # at the limit on points, more than OSMnx puts into the largest file
+_NO_TAGS = ("geometry", "osmid", "oneway", "reversed", "street_count", "length")
+_AS_TEXT = dict.fromkeys(_NO_TAGS[1:], str)  # or OSMnx refuses a file over values of no use here
 
 
-def read_graphml(path: Path, name: str) -> Streets:
-    spots: dict[str, tuple[float, float]] = {}
-    ways: list[Way] = []
-    shapes: list[tuple[str, str, list[float]]] = []
-    crs, point_count = "EPSG:4326", 0
-    for kind, fields in _elements(path):
-        if kind == "graph":
-            crs = fields.get("crs", crs)
-            _require(fields.get("edgedefault") == "directed")
-        elif kind == "node":
-            _require("x" in fields and "y" in fields)
-            spots[fields["id"]] = float(fields["x"]), float(fields["y"])
-        elif way := _way(fields):
-            numbers = re.findall(r"-?\d[\d.eE+-]*", fields.get("geometry", ""))
-            shapes.append((fields["source"], fields["target"], [float(n) for n in numbers[2:-2]]))
-            ways.append(way)
-            # A two-way street is listed once for each direction.
-            point_count += max(len(numbers) // 4, 1)
-            check_size(point_count)
+class _Guard(ContentHandler):
+    """Counts elements, which the loader holds in memory all at once."""
 
-    lines = [(*spots[source], *bends, *spots[target]) for source, target, bends in shapes]
-    sizes = np.array([len(line) // 2 for line in lines], int)
-    points = _to_degrees(np.array([n for line in lines for n in line]).reshape(-1, 2), crs)
-    # Bends have no ids, so those of the two directions are matched by position.
+    depth = count = 0
+
+    def startElement(self, name: str, attrs: object) -> None:  # noqa: N802
+        self.depth += 1
+        self.count += 1
+        _require(self.depth <= _DEEPEST)
+        check_size(self.count // _ELEMENTS_PER_POINT)
+
+    def endElement(self, name: str) -> None:  # noqa: N802
+        self.depth -= 1
+
+
+def read_graphml(content: bytes, name: str, area: Area | None) -> Streets:
+    """Raises ValueError if the file is damaged, and InputError if it is no street graph."""
+    graph = _load(content)
+    tagged = [_way(tags) for _source, _target, tags in graph.edges(data=True)]
+    edges = osmnx.convert.graph_to_gdfs(graph, nodes=False).geometry[[bool(w) for w in tagged]]
+    xy, way = shapely.get_coordinates(edges.to_crs("EPSG:4326").to_numpy(), return_index=True)
+    points, sizes = xy[:, ::-1], np.bincount(way, minlength=len(edges))
+    # Bends have no ids, so those of a street's two directions are matched by position.
     nodes = spot_ids(np.nan_to_num(points, posinf=0, neginf=0).clip(-180, 180))
-    numbering = {node: -1 - index for index, node in enumerate(spots)}
-    nodes[sizes.cumsum() - sizes] = [numbering[shape[0]] for shape in shapes]
-    nodes[sizes.cumsum() - 1] = [numbering[shape[1]] for shape in shapes]
-    segments = segments_of(points, np.repeat(np.arange(len(ways)), sizes), nodes)
-    return build_streets(segments, ways, name=name, from_osm=True)
+    numbering = {node: -1 - index for index, node in enumerate(graph)}
+    nodes[sizes.cumsum() - sizes] = [numbering[source] for source, _target, _key in edges.index]
+    nodes[sizes.cumsum() - 1] = [numbering[target] for _source, target, _key in edges.index]
+    ways = [way for way in tagged if way]
+    return build_streets(segments_of(points, way, nodes), ways, name=name, from_osm=True, area=area)
+
+
+def _load(content: bytes) -> Any:
+    try:
+        sax.parseString(content, _Guard())  # which also refuses entities
+        graph = osmnx.load_graphml(
+            graphml_str=content,  # type: ignore[arg-type]  # as bytes, its encoding is honoured
+            node_dtypes=_AS_TEXT,
+            edge_dtypes=_AS_TEXT,
+        )
+    except (SAXException, nx.NetworkXError, shapely.errors.ShapelyError, TypeError) as error:
+        raise ValueError(error) from error
+    is_placed = all("x" in node and "y" in node for node in graph.nodes.values())
+    _require(graph.is_directed() and is_placed and graph.number_of_edges() > 0)
+    crs = str(graph.graph.setdefault("crs", "EPSG:4326"))
+    # A PROJ string can name grid and init files to open, and OSMnx writes none that does.
+    if re.search(r"grids|file|init\s*=(?!epsg:\d)|[/\\]\w+[/\\.]", crs, re.IGNORECASE):
+        raise ValueError(f"unsupported CRS: {crs}")
+    return graph
 
 
 def _require(holds: bool) -> None:
@@ -62,35 +85,14 @@ def _require(holds: bool) -> None:
         )
 
 
-def _elements(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each node, edge and graph, with its attributes and its data by name."""
-    keys: dict[str, str] = {}
-    held = records = 0
-    with path.open("rb") as file:
-        for event, element in ElementTree.iterparse(file, ("start", "end")):
-            if event == "start":
-                held += 1
-                _require(held < _MOST_FIELDS)
-                continue
-            kind = element.tag.rpartition("}")[2]
-            if kind == "key":
-                keys[element.attrib["id"]] = element.get("attr.name", "")
-            elif kind in ("node", "edge", "graph"):
-                data = {keys[d.get("key")]: d.text or "" for d in element if "key" in d.attrib}
-                yield kind, data | element.attrib
-                element.clear()
-                held, records = 0, records + 1
-                check_size(records // 2)
-
-
-def _way(fields: dict[str, str]) -> Way | None:
+def _way(fields: Mapping[str, object]) -> Way | None:
     """An edge that OSMnx merged from several ways lists their tags. The strictest hold."""
     listed = {
-        key: sorted(single or double for single, double in _LIST_ITEM.findall(value)) or [""]
+        key: sorted(map(str, value)) or [""] if isinstance(value, list) else [str(value)]
         for key, value in fields.items()
-        if value.startswith("[")
+        if key not in _NO_TAGS
     }
-    tags = fields | {key: values[0] for key, values in listed.items()}
+    tags = {key: values[0] for key, values in listed.items()}
     variants = [tags] + [tags | {key: v} for key, values in listed.items() for v in values[1:]]
     ways = [way for variant in variants if (way := way_from_tags(variant))]
     if len(ways) < len(variants):
@@ -102,12 +104,3 @@ def _way(fields: dict[str, str]) -> Way | None:
         speed_limit=min(way.speed_limit for way in ways),
         no_stopping=all(way.no_stopping for way in ways),
     )
-
-
-def _to_degrees(xy: Floats, crs: str) -> Floats:
-    # A PROJ string can name grid and init files to open, and OSMnx writes none that does.
-    if re.search(r"grids|file|init\s*=(?!epsg:\d)|[/\\]\w+[/\\.]", crs, re.IGNORECASE):
-        raise ValueError(f"unsupported CRS: {crs}")
-    transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    lon, lat = transformer.transform(xy[:, 0], xy[:, 1])
-    return np.column_stack((lat, lon))

@@ -12,6 +12,7 @@ import shapely
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
+from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.build import Way, build_streets, check_size, segments_of
 from vrpwdn_core.streets.geometry import spot_ids
 from vrpwdn_core.streets.joining import join_at
@@ -68,6 +69,7 @@ def streets_from_lines(
     classes: Sequence[RoadClass | None],
     oneway: Sequence[int],
     names: Sequence[str],
+    area: Area | None = None,
 ) -> Streets:
     """Lines have longitude first. A class of None leaves a line out; `oneway` is 1, -1 or 0.
 
@@ -99,6 +101,7 @@ def streets_from_lines(
         [drivable[index][1] for index in row.tolist()],
         name=name,
         least_connected=LEAST_CONNECTED,
+        area=area,
     )
 
 

@@ -1,102 +1,135 @@
 """Streets from OpenStreetMap files."""
 
+import bz2
+import gzip
+import io
+import re
+import zlib
 from pathlib import Path
-from typing import Any
+from typing import IO
 
-from vrpwdn_core.errors import InputError
+from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import Point, show_number
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
+from vrpwdn_core.streets.progress import Report, no_report
 
-OSM_SUFFIXES = (".osm.pbf", ".pbf", ".osm", ".graphml")
-MAX_BYTES = 500_000_000  # of a file, and of what a .pbf unpacks to
-_ARCHIVE_SIGNATURES = (b"\x1f\x8b", b"BZh", b"PK\x03\x04")
+MAX_BYTES = 500_000_000  # of what is read whole, packed or unpacked
+MAX_CUT_BYTES = 5_000_000_000  # of a .pbf that is cut to an area
+MAX_GRAPHML_BYTES = 200_000_000  # OSMnx needs some 16 times that in memory
+
+_SUFFIX = re.compile(r"(?:(?:\.osm)?\.(pbf)|\.(osm)(?:\.xml)?|\.(graphml))(?:\.gz|\.bz2)?$", re.I)
+_GZIP, _BZIP2, _ZIP = b"\x1f\x8b", b"BZh", b"PK\x03\x04"
 
 
-def read_osm(path: Path) -> Streets:
-    """Read `.osm.pbf`, `.osm`, or `.graphml` as OSMnx saves it."""
-    suffix = next((s for s in OSM_SUFFIXES if path.name.lower().endswith(s)), None)
-    if suffix is None:
-        raise InputError(
-            _("{file} is not a street file. Use .osm.pbf, .osm or .graphml.").format(file=path.name)
-        )
-    name = path.name[: -len(suffix)]
+def is_osm_file(name: str) -> bool:
+    """Whether `read_osm` takes a file of this name."""
+    return bool(_SUFFIX.search(name))
+
+
+def read_osm(path: Path, area: Area | None = None, report: Report = no_report) -> Streets:
+    """Read `.osm.pbf`, `.osm`, or `.graphml` as OSMnx saves it, each also as `.gz` or `.bz2`.
+
+    With `area`, only the streets inside it are kept. Raises InputError, and in particular
+    TooLargeError if an area, or a smaller one, would help.
+    """
+    _name_and_format(path.name)
     try:
-        _check_file(path)
-        if suffix == ".graphml":
+        with path.open("rb") as file:
+            return read_osm_stream(file, path.name, area, report)
+    except OSError as error:
+        message = _("{file} cannot be opened. Check its name and folder.")
+        raise InputError(message.format(file=path.name)) from error
+
+
+def read_osm_stream(
+    file: IO[bytes], file_name: str, area: Area | None = None, report: Report = no_report
+) -> Streets:
+    """Like `read_osm`, for a file that is open."""
+    name, file_format = _name_and_format(file_name)
+    report(0.0, _("Reading the file."))
+    try:
+        file = _unpacked(file, file_name, file_format, report)
+        if file_format == "graphml":
             from vrpwdn_core.streets.graphml import read_graphml
 
-            return read_graphml(path, name)
-        return _read_with_osmium(path.read_bytes(), suffix.rpartition(".")[2], name)
-    except OSError as error:
-        raise InputError(
-            _("{file} cannot be opened. Check its name and folder.").format(file=path.name)
-        ) from error
-    except (RuntimeError, ValueError, LookupError, SyntaxError) as error:
-        raise InputError(
-            _(
-                "{file} is damaged, cut short or not what its name says. "
-                "Download or export it again."
-            ).format(file=path.name),
-            [str(error)[:200]],
-        ) from error
+            return read_graphml(_whole(file, file_format), name, area)
 
+        from vrpwdn_core.streets import osm_reading, pbf
 
-def _check_file(path: Path) -> None:
-    _check_bytes(path.stat().st_size)
-    with path.open("rb") as file:
-        if file.read(4).startswith(_ARCHIVE_SIGNATURES):
-            raise InputError(
-                _("{file} is a compressed archive. Unpack it first.").format(file=path.name)
-            )
-
-
-def _check_bytes(size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(
-            _("The street file holds more than {limit} MB. Use an extract of one city.").format(
-                limit=show_number(MAX_BYTES / 1e6)
-            )
+        if file_format == "pbf" and area:
+            _check_bytes(_size(file), MAX_CUT_BYTES)
+            return osm_reading.read_cut(file, name, area, report)
+        content = _whole(file, file_format)
+        if file_format == "pbf":
+            _check_whole(pbf.unpacked_size(io.BytesIO(content)), file_format)
+        return osm_reading.read_whole(content, file_format, name, area, report)
+    except (RuntimeError, ValueError, LookupError, SyntaxError, EOFError, zlib.error) as error:
+        message = _(
+            "{file} is damaged, cut short or not what its name says. Download or export it again."
         )
+        raise InputError(message.format(file=file_name), [str(error)[:200]]) from error
 
 
-def _read_with_osmium(content: bytes, file_format: str, name: str) -> Streets:
-    import osmium
-
-    from vrpwdn_core.streets.osm_ways import OsmWays
-    from vrpwdn_core.streets.pbf import unpacked_size
-    from vrpwdn_core.streets.tags import way_from_tags
-
-    if file_format == "pbf":
-        _check_bytes(unpacked_size(content))
-    # From memory and with a fixed format, osmium neither unpacks nor fetches by the file's name.
-    source = osmium.io.FileBuffer(content, file_format)
-    index = osmium.index.create_map("flex_mem")
-    indexer = osmium.NodeLocationsForWays(index)
-    indexer.ignore_errors()
-    ways = OsmWays()
-    entry: Any
-    try:
-        # Nodes get a pass of their own, since Overpass may write them after the ways.
-        with osmium.io.Reader(source, osmium.osm.NODE) as reader:
-            osmium.apply(reader, indexer)
-        highways = osmium.FileProcessor(source, osmium.osm.WAY)
-        highways.with_filter(osmium.filter.KeyFilter("highway"))
-        for entry in highways.with_filter(indexer):  # which sorts its index at the first way
-            if entry.visible and (way := way_from_tags(dict(entry.tags))):
-                ways.add(way, (node.ref for node in entry.nodes))
-        # Editors number the nodes that a user has drawn below zero, which no index holds.
-        has_drafts = min(ways.nodes, default=0) < 0
-        nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE) if has_drafts else ()
-        drafts = {node.id: (node.lat, node.lon) for node in nodes if node.id < 0}
-        return ways.to_streets(lambda node: drafts.get(node) or _look_up(index, node), name)
-    except osmium.InvalidLocationError as error:
-        raise ValueError(error) from error
+def _name_and_format(file_name: str) -> tuple[str, str]:
+    suffix = _SUFFIX.search(file_name)
+    if suffix is None:
+        message = _("{file} is not a street file. Use .osm.pbf, .osm or .graphml.")
+        raise InputError(message.format(file=file_name))
+    return file_name[: suffix.start()], "".join(suffix.groups("")).lower()
 
 
-def _look_up(index: Any, node: int) -> Point | None:
-    try:
-        location = index.get(max(node, 0))
-    except KeyError:
-        return None
-    return (location.lat, location.lon)
+def _size(file: IO[bytes]) -> int:
+    return file.seek(0, io.SEEK_END)
+
+
+def _start(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    return file.read(4)
+
+
+def _whole(file: IO[bytes], file_format: str) -> bytes:
+    _check_whole(_size(file), file_format)
+    file.seek(0)
+    return file.read()
+
+
+def _unpacked(file: IO[bytes], file_name: str, file_format: str, report: Report) -> IO[bytes]:
+    """Goes by the content, since browsers unpack some downloads and leave their names."""
+    if (start := _start(file)).startswith((_GZIP, _BZIP2)):
+        size, content = _size(file), io.BytesIO()
+        file.seek(0)
+        with gzip.open(file) if start.startswith(_GZIP) else bz2.open(file) as packed:
+            try:
+                while chunk := packed.read(1 << 20):
+                    content.write(chunk)
+                    _check_bytes(content.tell(), _limit(file_format))
+                    report(0.3 * file.tell() / size, _("Unpacking the file."))
+            except OSError as error:  # how both libraries report a damaged stream
+                raise ValueError(error) from error
+        file = content
+    if _start(file).startswith((_GZIP, _BZIP2, _ZIP)):
+        message = _("{file} is a compressed archive. Unpack it first.")
+        raise InputError(message.format(file=file_name))
+    return file
+
+
+def _limit(file_format: str) -> int:
+    return min(MAX_GRAPHML_BYTES, MAX_BYTES) if file_format == "graphml" else MAX_BYTES
+
+
+def _check_whole(size: int, file_format: str) -> None:
+    if file_format == "pbf" and size > MAX_BYTES:
+        message = _("The street file holds more than {limit} MB, too much to use whole.")
+        raise TooLargeError(message.format(limit=show_number(MAX_BYTES / 1e6)))
+    _check_bytes(size, _limit(file_format))
+
+
+def _check_bytes(size: int, limit: int) -> None:
+    if size > limit:
+        message = _(
+            "The street file holds more than {limit} MB. Use the .osm.pbf file of one country or "
+            "province, from download.geofabrik.de: it can be cut to the surroundings of the sites."
+        )
+        raise InputError(message.format(limit=show_number(limit / 1e6)))

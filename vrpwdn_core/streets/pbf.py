@@ -1,42 +1,137 @@
-"""Private. Measures a .pbf file from its block headers, which osmium does not expose."""
+"""Private. The blocks of a .osm.pbf file, which osmium does not expose.
 
-_BLOCK_SIZE_FIELD = 3  # of a BlobHeader
-_UNPACKED_SIZE_FIELD = 2  # of a Blob
+The format is described at wiki.openstreetmap.org/wiki/PBF_Format. Only the fields that are needed
+to measure and cut a file are declared. Reading raises ValueError where a file is damaged.
+"""
+
+import zlib
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
+from google.protobuf.message import DecodeError
+from numpy.typing import NDArray
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+
+HEADER, DATA = "OSMHeader", "OSMData"
+_MAX_HEADER_BYTES = 64 << 10  # both limits are the format's own
+_MAX_BLOCK_BYTES = 32 << 20
+
+# Each field's number and type; a star marks a repeated one. The long runs of numbers are declared
+# as bytes for `unpack_numbers`, since protobuf would hand them over as Python objects.
+_MESSAGES = {
+    "BlobHeader": {"type": (1, "string"), "datasize": (3, "int32")},
+    "Blob": {"raw": (1, "bytes"), "raw_size": (2, "int32"), "zlib_data": (3, "bytes")},
+    "HeaderBlock": {"required_features": (4, "*string"), "optional_features": (5, "*string")},
+    "PrimitiveBlock": {
+        "stringtable": (1, "StringTable"),
+        "groups": (2, "*PrimitiveGroup"),
+        "granularity": (17, "int32"),
+        "lat_offset": (19, "int64"),
+        "lon_offset": (20, "int64"),
+    },
+    "StringTable": {"s": (1, "*bytes")},
+    "PrimitiveGroup": {"nodes": (1, "*Node"), "dense": (2, "DenseNodes"), "ways": (3, "*Way")},
+    "Node": {"id": (1, "sint64"), "lat": (8, "sint64"), "lon": (9, "sint64")},
+    "DenseNodes": {"id": (1, "bytes"), "lat": (8, "bytes"), "lon": (9, "bytes")},
+    "Way": {
+        "id": (1, "int64"),
+        "keys": (2, "*uint32"),
+        "vals": (3, "*uint32"),
+        "refs": (8, "bytes"),
+    },
+}
 
 
-def unpacked_size(content: bytes) -> int:
-    """Raises ValueError or IndexError if the blocks do not fill the file exactly."""
-    view, position, total = memoryview(content), 0, 0
-    while position < len(view):
-        header_end = position + 4 + int.from_bytes(view[position : position + 4], "big")
-        size = _number_field(view[position + 4 : header_end], _BLOCK_SIZE_FIELD)
-        position = header_end + size
-        if not size or position > len(view):
-            raise ValueError("incomplete PBF block")
-        total += max(size, _number_field(view[header_end:position], _UNPACKED_SIZE_FIELD))
-    return total
+def _message_classes() -> dict[str, Any]:
+    field_type = descriptor_pb2.FieldDescriptorProto
+    schema = descriptor_pb2.FileDescriptorProto(name="osm.proto")
+    for name, fields in _MESSAGES.items():
+        message = schema.message_type.add(name=name)
+        for field_name, (number, declared) in fields.items():
+            field, kind = message.field.add(name=field_name, number=number), declared.lstrip("*")
+            field.label = (
+                field_type.LABEL_OPTIONAL if kind == declared else field_type.LABEL_REPEATED
+            )
+            if kind in _MESSAGES:
+                field.type, field.type_name = field_type.TYPE_MESSAGE, f".{kind}"
+            else:
+                field.type = getattr(field_type, f"TYPE_{kind.upper()}")
+            if declared == "*uint32":
+                field.options.packed = True
+    pool = descriptor_pool.DescriptorPool()
+    pool.Add(schema)
+    return {n: message_factory.GetMessageClass(pool.FindMessageTypeByName(n)) for n in _MESSAGES}
 
 
-def _number_field(message: memoryview, wanted: int) -> int:
-    """A field of a protocol buffer that holds only numbers and byte strings; 0 if absent."""
-    position, found = 0, 0
-    for _field in range(8):  # neither message has more
-        if position >= len(message):
-            return found
-        key, position = _varint(message, position)
-        value, position = _varint(message, position)
-        if key & 7:
-            position += value
-        elif key >> 3 == wanted:
-            found = value
-    raise ValueError("malformed PBF block")
+CLASSES = _message_classes()
 
 
-def _varint(message: memoryview, position: int) -> tuple[int, int]:
-    value = 0
-    for length in range(10):
-        byte = message[position + length]
-        value |= (byte & 0x7F) << 7 * length
-        if byte < 0x80:
-            return value, position + length + 1
-    raise ValueError("malformed PBF number")
+def parse(name: str, content: bytes) -> Any:
+    try:
+        return CLASSES[name].FromString(content)
+    except DecodeError as error:
+        raise ValueError(f"malformed PBF {name}") from error
+
+
+def _read(file: IO[bytes], size: int, limit: int) -> bytes:
+    if not 0 < size <= limit or len(content := file.read(size)) < size:
+        raise ValueError("incomplete PBF block")
+    return content
+
+
+def blobs(file: IO[bytes]) -> Iterator[tuple[str, Any]]:
+    """The type and the still packed content of each block, from the file's position on."""
+    while prefix := file.read(4):
+        header = parse("BlobHeader", _read(file, int.from_bytes(prefix, "big"), _MAX_HEADER_BYTES))
+        yield header.type, parse("Blob", _read(file, header.datasize, _MAX_BLOCK_BYTES))
+
+
+def unpacked_size(file: IO[bytes]) -> int:
+    """In bytes. osmium holds each block to the size that it declares."""
+    return sum(max(blob.raw_size, len(blob.raw)) for _type, blob in blobs(file))
+
+
+def unpack(blob: Any) -> bytes:
+    """Raises InputError for a compression other than the usual zlib."""
+    if blob.HasField("raw"):
+        return blob.raw
+    if not blob.HasField("zlib_data"):
+        raise InputError(
+            _("This .pbf file has an unusual compression, and cannot be cut. Use another extract.")
+        )
+    unpacker = zlib.decompressobj()
+    content = unpacker.decompress(blob.zlib_data, _MAX_BLOCK_BYTES)
+    if not unpacker.eof:
+        raise ValueError("oversized or incomplete PBF block")
+    return content
+
+
+def plain_blob(block: Any) -> Any:
+    return CLASSES["Blob"](raw=block.SerializeToString())
+
+
+def framed(kind: str, blob: Any) -> bytes:
+    """A blob as a file holds it."""
+    content = blob.SerializeToString()
+    header = CLASSES["BlobHeader"](type=kind, datasize=len(content)).SerializeToString()
+    return len(header).to_bytes(4, "big") + header + content
+
+
+def unpack_numbers(packed: bytes) -> NDArray[np.int64]:
+    """A run of protobuf's signed variable-length integers: 7 bits a byte, the lowest first."""
+    octets = np.frombuffer(packed, np.uint8)
+    last = np.flatnonzero(octets < 0x80)
+    sizes = np.diff(last, prepend=-1)
+    if sizes.sum() != len(octets) or sizes.max(initial=0) > 10:
+        raise ValueError("malformed PBF number")
+    values = octets[last].astype(np.int64)
+    longer, back = np.flatnonzero(sizes > 1), 1
+    while len(longer):
+        values[longer] = values[longer] << 7 | octets[last[longer] - back] & 0x7F
+        back += 1
+        longer = longer[sizes[longer] > back]
+    return (values >> 1) ^ -(values & 1)

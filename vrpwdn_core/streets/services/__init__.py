@@ -1,0 +1,1 @@
+"""Private. Talking to OpenStreetMap's public services within their operators' rules."""
