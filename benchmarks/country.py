@@ -23,7 +23,6 @@ from numpy.typing import NDArray
 from benchmarks.common import print_table
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.streets import pbf
-from vrpwdn_core.streets.router import warm_up
 
 Numbers = NDArray[np.int64]
 CENTRE = np.array([363_000_000, 596_000_000])  # in ten-millionths of a degree
@@ -127,7 +126,6 @@ def measure(path: Path, workspace: Path) -> tuple[float, float, float]:
 
 
 def main(gigabytes: str = "2", side: str = "700") -> None:
-    warm_up()
     with tempfile.TemporaryDirectory() as folder:
         path, workspace = Path(folder, "synthetic.osm.pbf"), Workspace(Path(folder, "workspace"))
         nodes, ways = write_country(path, float(gigabytes) * 1e9, int(side))

@@ -48,7 +48,7 @@ def _progress() -> Iterator[Report]:
 
 def _use(workspace: Workspace, streets: Streets) -> None:
     print(street_imports.load_streets(workspace, streets))
-    if warning := street_imports.far_sites_warning(workspace):
+    if warning := street_imports.far_sites_warning(workspace, streets):
         note(warning)
 
 

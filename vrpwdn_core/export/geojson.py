@@ -1,4 +1,8 @@
-"""A plan for GIS programs. Property names and codes are the same in every language."""
+"""A plan for GIS programs. Property names and codes are the same in every language.
+
+Written as plain JSON: importing geopandas alone takes 0.5 s, and a data frame would give routes,
+stops and left-out sites the same columns.
+"""
 
 import json
 from collections.abc import Iterator

@@ -2,7 +2,14 @@
 
 from gpxpy.gpx import GPX, GPXTrack, GPXTrackPoint, GPXTrackSegment, GPXWaypoint
 
-from vrpwdn_core.export.text import cautions, listed, plain, plan_title, street_credit
+from vrpwdn_core.export.text import (
+    OSM_COPYRIGHT_PAGE,
+    cautions,
+    listed,
+    plain,
+    plan_title,
+    street_credit,
+)
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.problem import Action
@@ -15,6 +22,11 @@ def plan_gpx(plan: Plan) -> bytes:
     gpx.creator = "vrpwdn"
     gpx.name = show_date(plan.date)
     gpx.description = listed((plan_title(plan), *cautions(plan), street_credit(plan))) or None
+    if plan.streets.from_osm:
+        gpx.copyright_author, gpx.copyright_license = (
+            "OpenStreetMap contributors",
+            OSM_COPYRIGHT_PAGE,
+        )
     ends = dict.fromkeys(route.stops[-1].site for route in plan.working_routes)
     for site in (plan.sites[end] for end in ends):
         name = plain(site.name or site.id)

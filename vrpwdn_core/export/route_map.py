@@ -232,7 +232,7 @@ def _scale_bar(page: Page, frame: Box, metres_per_mm: float) -> Box:
 
 def _notes(page: Page, frame: Box, plan: Plan) -> list[Box]:
     boxes = []
-    if credit := street_credit(plan):
+    if credit := street_credit(plan, on_paper=True):
         line = set_line(credit, Style(6.5))
         right, bottom = frame.x + frame.width, frame.y + frame.height
         box = Box(right - line.width - 4, bottom - _NOTE_HEIGHT, line.width + 4, _NOTE_HEIGHT)

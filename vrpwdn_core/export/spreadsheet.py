@@ -10,7 +10,14 @@ from typing import Any
 
 import xlsxwriter
 
-from vrpwdn_core.export.text import cautions, listed, outcome_label, plain, plan_title
+from vrpwdn_core.export.text import (
+    cautions,
+    listed,
+    outcome_label,
+    plain,
+    plan_title,
+    street_credit,
+)
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import flag_text, left_out_text
@@ -123,7 +130,9 @@ def _totals(plan: Plan) -> list[Sequence[object]]:
         name = show_name(route.technician.name)
         rows.append([name, plan.date, route.revision, leaves, back, *sums([route]), deadline])
     rows.append([_("All technicians"), plan.date, plan.revision, None, None, *sums(plan.routes)])
-    return rows + [[line] for line in (*cautions(plan), plan_title(plan)) if line]
+    return rows + [
+        [line] for line in (*cautions(plan), plan_title(plan), street_credit(plan)) if line
+    ]
 
 
 def _stops(plan: Plan) -> list[Sequence[object]]:

@@ -7,6 +7,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan, Status, Stop
 from vrpwdn_core.model.units import local_digits, show_number
 
+OSM_COPYRIGHT_PAGE = "https://www.openstreetmap.org/copyright"
+
 # XML cannot hold the controls, and direction overrides would turn the text around them.
 _UNFIT = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
@@ -46,8 +48,15 @@ def plan_title(plan: Plan) -> str:
     return plan.id and text.format(id=local_digits(plan.id), number=show_number(plan.revision))
 
 
-def street_credit(plan: Plan) -> str:
-    return _("© OpenStreetMap contributors") if plan.streets.from_osm else ""
+def osm_credit() -> str:
+    """For a place where it can be a link to OSM_COPYRIGHT_PAGE."""
+    return _("© OpenStreetMap contributors")
+
+
+def street_credit(plan: Plan, *, on_paper: bool = False) -> str:
+    """The credit with the address of its licence. Empty if the streets are from elsewhere."""
+    address = OSM_COPYRIGHT_PAGE.removeprefix("https://www.") if on_paper else OSM_COPYRIGHT_PAGE
+    return f"{osm_credit()} – {address}" if plan.streets.from_osm else ""
 
 
 def cautions(plan: Plan) -> list[str]:

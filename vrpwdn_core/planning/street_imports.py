@@ -13,6 +13,7 @@ from vrpwdn_core.sites.table import some_of
 from vrpwdn_core.sites.tables import load_files, read_tables
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.conditions import FAR_METRES
+from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.line_layer import (
     LineColumns,
     guess_class,
@@ -27,9 +28,19 @@ from vrpwdn_core.streets.progress import Report, no_report
 DOWNLOADS_FOLDER = "downloads"  # in the workspace
 
 
-def far_sites_warning(workspace: Workspace) -> str | None:
+def far_sites_warning(workspace: Workspace, streets: Streets | None = None) -> str | None:
+    """Names the sites that are far from every open street of the workspace.
+
+    Given new `streets`, it measures to those instead, and so spares the memory of a router.
+    """
     sites = [site for site in workspace.register().sites.values() if not site.retired]
-    metres = workspace.router().snap_metres(points_of(sites))
+    points = points_of(sites)
+    if streets is None:
+        metres = workspace.router().snap_metres(points)
+    else:
+        from vrpwdn_core.streets.snapping import Snapper
+
+        metres = metres_between(points, Snapper(streets).snap(points).points)
     far = [sites[index].id for index in (-metres).argsort() if metres[index] > FAR_METRES]
     if not far:
         return None

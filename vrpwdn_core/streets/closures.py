@@ -22,7 +22,7 @@ def closed_edges(
 ) -> NDArray[np.bool_]:
     closed = np.zeros(len(streets.metres), bool)
     points = np.array([c.points[0] for c in closures if len(c.points) == 1], float).reshape(-1, 2)
-    places = snapper.snap(points, np.zeros(len(closed)))
+    places = snapper.snap(points, no_stopping_metres=0)
     closed[places.edge[metres_between(points, places.points) <= REACH_METRES]] = True
     for closure in closures:
         if len(closure.points) > 1:

@@ -10,6 +10,8 @@ from vrpwdn_core.model.units import Floats, Ints
 
 def main_part(ends: Ints, oneway: NDArray[np.bool_], metres: Floats) -> NDArray[np.bool_]:
     """Mark the edges of the strongly connected part that has the greatest length."""
+    # scipy works on the arrays as they are. OSMnx's largest_component needs a networkx graph,
+    # and takes 2.9 s on Mashhad's streets, where this takes 0.02 s. Each closure runs it anew.
     if not len(ends):
         return np.zeros(0, bool)
     arcs = np.concatenate((ends, ends[~oneway, ::-1]))

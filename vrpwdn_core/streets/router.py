@@ -17,7 +17,6 @@ from vrpwdn_core.streets.hierarchy import build_hierarchy, descent_to
 from vrpwdn_core.streets.network import Edges, Streets
 from vrpwdn_core.streets.snapping import Places, Snapper
 
-NO_STOPPING_METRES = 60.0  # how much farther an ordinary street may be and still be preferred
 ROWS_PER_THREAD = 100  # fewer are done before another thread has started
 
 
@@ -42,7 +41,7 @@ class Router:
     def __init__(self, streets: Streets, conditions: Conditions) -> None:
         self.streets = streets
         self.conditions = conditions
-        self._snapper = Snapper(streets)
+        self._snapper = self._open_snapper = Snapper(streets)
         self._minutes = edge_minutes(streets, conditions)
         self._closed = np.zeros(len(self._minutes), bool)
         self._open = ~self._closed
@@ -51,8 +50,7 @@ class Router:
 
             self._closed = closed_edges(streets, self._snapper, conditions.closures)
             self._open = open_edges(streets, self._closed)
-        self._usual_handicap = np.where(streets.edges.no_stopping, NO_STOPPING_METRES, 0.0)
-        self._handicap = np.where(self._open, self._usual_handicap, np.inf)
+            self._open_snapper = Snapper(streets, self._open)
         self._lay_arcs()
         self._hierarchy = build_hierarchy(self._graph)
 
@@ -63,7 +61,7 @@ class Router:
 
     def is_closed(self, points: Floats) -> NDArray[np.bool_]:
         """Whether each point's own street is closed, or cut off by closures."""
-        return ~self._open[self._snapper.snap(points, self._usual_handicap).edge]
+        return ~self._open[self._snapper.snap(points).edge]
 
     def closed_lines(self) -> list[tuple[Point, ...]]:
         return [_path([self._shape(edge)]) for edge in np.flatnonzero(self._closed).tolist()]
@@ -128,7 +126,7 @@ class Router:
         self._graph = Graph(first, ends.ravel()[self._arcs ^ 1], self._minutes[self._arcs // 2])
 
     def _snap(self, points: Floats) -> Places:
-        return self._snapper.snap(points, self._handicap)
+        return self._open_snapper.snap(points)
 
     def _along(self, edge: Ints, start: Floats | float, stop: Floats | float) -> Floats:
         """Minutes between two shares of each edge, infinite against its one-way direction."""

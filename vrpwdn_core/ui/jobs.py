@@ -6,7 +6,7 @@ A job belongs to a tab's draft, not to its Streamlit session, so it goes on thro
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -16,8 +16,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from vrpwdn_core.i18n import _, language, use_language
 from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.solver.run import Budget, Progress
+from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.notices import guarded, literal, tell
 from vrpwdn_core.ui.shared import search_ready
 
 Outcome = TypeVar("Outcome")
@@ -38,6 +39,7 @@ class Job:
         self.stop, self.ended = threading.Event(), threading.Event()
         self.began: float | None = None
         self.best: Progress | None = None
+        self.reported: tuple[float, str] | None = None  # by work that tells its own progress
 
     def attach(self) -> None:
         """Make the running session the one that waits for this job."""
@@ -56,6 +58,12 @@ class Job:
     def _note(self, progress: Progress) -> None:
         self.best = progress
 
+    def report(self, share: float, text: str) -> None:
+        """Raises CancelledError once Cancel is pressed. A closed tab does not end such work."""
+        if self.stop.is_set():
+            raise CancelledError
+        self.reported = (share, text)
+
     def run(self, work: Callable[[Budget], Any], code: str) -> None:
         try:
             while self.searches and not search_ready.wait(POLL_SECONDS):
@@ -68,12 +76,16 @@ class Job:
             )
             with use_language(code):
                 self.outcome.set_result(work(budget))
+        except CancelledError:
+            self.outcome.cancel()
         except Exception as error:
             self.outcome.set_exception(error)
         finally:
             self.ended.set()
 
     def status(self) -> tuple[float, str]:
+        if self.reported:
+            return self.reported[0], literal(self.reported[1])
         if self.began is None:
             return 0.0, _(
                 "Getting the route search ready. The first time, this takes about a minute."
@@ -100,11 +112,24 @@ def start(
     searches: bool = True,
 ) -> None:
     """`work` runs apart from the session; `finish` gets its outcome back inside it."""
+    _launch(Job(title, seconds, finish, searches), work)
+
+
+def start_reporting(
+    title: str, work: Callable[[Report], Outcome], finish: Callable[[Outcome], None]
+) -> None:
+    """Like `start`, for work that tells its own progress, and that Cancel can end."""
+    job = Job(title, 1, finish, searches=False)
+    job.reported = (0.0, title)
+    _launch(job, lambda _budget: work(job.report))
+
+
+def _launch(job: Job, work: Callable[[Budget], Any]) -> None:
     for key, old in list(_jobs.items()):
         if old.ended.is_set() and time.monotonic() - old.last_watched > KEPT_SECONDS:
             _jobs.pop(key, None)
     if not is_running():
-        job = _jobs[session.tab_key()] = Job(title, seconds, finish, searches)
+        _jobs[session.tab_key()] = job
         threading.Thread(target=job.run, args=(work, language()), name="job", daemon=True).start()
 
 
@@ -126,6 +151,8 @@ def watch() -> None:
             bar = st.progress(*job.status())
             if job.searches:
                 st.button(_("Stop now"), on_click=job.stop.set, icon=":material/stop:", key="stop")
+            elif job.reported:
+                st.button(_("Cancel"), on_click=job.stop.set, icon=":material/close:", key="stop")
         while not job.ended.wait(POLL_SECONDS):
             bar.progress(*job.status())
     st.rerun()
@@ -139,4 +166,6 @@ def collect() -> None:
     if job and job.ended.is_set():
         if not job.outcome.cancelled():
             guarded(lambda: job.finish(job.outcome.result()))()
+        elif job.reported:
+            tell(_("Cancelled. Nothing was changed."), "info")
         _jobs.pop(session.tab_key(), None)  # only now, since a click may cut this run short

@@ -12,6 +12,7 @@ import streamlit as st
 from folium.template import Template
 from streamlit_folium import st_folium
 
+from vrpwdn_core.export.text import OSM_COPYRIGHT_PAGE, osm_credit
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.site import Kind, Site
@@ -69,7 +70,8 @@ def _closed_lines(info: StreetsInfo) -> list[list[int]]:
 
 def _ground(info: StreetsInfo) -> dict[str, Any]:
     tiles = "" if info.is_demo else workspace().get(PREFERENCES).tile_url
-    credit = _("© OpenStreetMap contributors") if info.from_osm or tiles == OSM_TILES else ""
+    link = f'<a href="{OSM_COPYRIGHT_PAGE}" target="_blank" rel="noopener">{osm_credit()}</a>'
+    credit = link if info.from_osm or tiles == OSM_TILES else ""
     return {
         "streets": info.id,
         "bounds": workspace().streets(info).bounds,

@@ -1,56 +1,68 @@
 """Where streets come from: a download, an OpenStreetMap file, or a utility's line layer."""
 
-import tempfile
+import io
 from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
+from pathlib import PureWindowsPath
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from vrpwdn_core.errors import InputError
+from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import show_number
+from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
+from vrpwdn_core.streets.osm import is_osm_file, read_osm, read_osm_stream
+from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import literal, report, tell
-from vrpwdn_core.ui.shared import search_ready, workspace
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views import country_file
 from vrpwdn_core.ui.widgets import heading, hint, kept, row
 
 USUAL_PLACE = "Mashhad, Iran"
 MOST_VALUES = 40  # of a column, to offer for matching
 
+Reader = Callable[[Report], Streets]
 
-def _load(title: str, seconds: float, read: Callable[[], Streets]) -> None:
-    def work(_budget: object) -> tuple[str, str | None]:
+
+def _load(title: str, read: Reader) -> None:
+    def work(progress: Report) -> tuple[str, str | None]:
         from vrpwdn_core.planning import street_imports
 
-        done = street_imports.load_streets(workspace(), read())
-        return done, street_imports.far_sites_warning(
-            workspace()
-        ) if search_ready.is_set() else None
+        streets = read(progress)
+        progress(0.98, _("Saving the streets."))  # the last moment at which Cancel takes effect
+        done = street_imports.load_streets(workspace(), streets)
+        return done, street_imports.far_sites_warning(workspace(), streets)
 
     def finish(texts: tuple[str, str | None]) -> None:
-        st.session_state.street_loads = st.session_state.get("street_loads", 0) + 1
+        st.session_state.street_loads = _loads() + 1
         tell(texts[0])
         if texts[1]:
             tell(texts[1], "warning")
 
-    jobs.start(title, seconds, work, finish, searches=False)
+    jobs.start_reporting(title, work, finish)
+
+
+def _loads() -> int:
+    """Part of the keys of widgets that are to be empty again once streets are loaded."""
+    return st.session_state.get("street_loads", 0)
 
 
 def _download(place: str | None = None) -> None:
     place = place or st.session_state.place
 
-    def read() -> Streets:
-        from vrpwdn_core.streets.download import download_streets
+    def read(progress: Report) -> Streets:
+        from vrpwdn_core.planning import street_imports
 
-        return download_streets(place)
+        return street_imports.download(workspace(), place, progress)
 
-    _load(_("Downloading the streets. This can take a few minutes."), 120, read)
+    _load(_("Looking for the place."), read)
 
 
 def demo_banner() -> None:
@@ -78,42 +90,52 @@ def panel() -> dict[str, Any]:
         st.text_input(_("City or region (needs internet)"), USUAL_PLACE, key="place")
         st.button(_("Download"), on_click=_download, icon=":material/download:")
     heading(_("From a file"))
-    label = _("An .osm.pbf, .osm or .graphml file, or a layer of street lines")
+    label = _("An .osm.pbf, .osm or .graphml file, or a layer of street lines, of up to {size} MB")
     files = st.file_uploader(
-        label,
+        label.format(size=show_number(st.get_option("server.maxUploadSize"))),
         accept_multiple_files=True,
-        key=f"street_files_{st.session_state.get('street_loads', 0)}",
+        key=f"street_files_{_loads()}",
     )
-    if files:
-        from vrpwdn_core.planning.street_imports import is_osm_file
-
-        try:
-            read = _osm_reader(files[0]) if is_osm_file(files[0].name) else _layer_reader(files)
-        except InputError as error:
-            report(error)
-        else:
-            st.button(
-                _("Use these streets"),
-                on_click=_load,
-                args=(_("Converting the streets."), 10, read),
-                type="primary",
-            )
+    try:
+        read = _upload_reader(files) if files else _country_reader()
+    except InputError as error:
+        report(error)
+    else:
+        if read:
+            arguments = (_("Reading the file."), read)
+            st.button(_("Use these streets"), on_click=_load, args=arguments, type="primary")
     return {}
 
 
-def _osm_reader(file: UploadedFile) -> Callable[[], Streets]:
-    def read() -> Streets:
-        from vrpwdn_core.streets.osm import read_osm
-
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, Path(file.name.replace("\\", "/")).name)
-            path.write_bytes(file.getvalue())
-            return read_osm(path)
-
-    return read
+def _upload_reader(files: list[UploadedFile]) -> Reader:
+    if not any(is_osm_file(file.name) for file in files):
+        return _layer_reader(files)
+    if len(files) > 1:
+        raise InputError(_("An OpenStreetMap file is loaded by itself. Remove the other files."))
+    name, content = PureWindowsPath(files[0].name).name, files[0].getvalue()
+    return _osm_reader(partial(read_osm_stream, io.BytesIO(content), name), len(content))
 
 
-def _layer_reader(files: list[UploadedFile]) -> Callable[[], Streets]:
+def _country_reader() -> Reader | None:
+    path = country_file.choose(key=str(_loads()))
+    return _osm_reader(partial(read_osm, path), path.stat().st_size) if path else None
+
+
+def _osm_reader(read: Callable[[Area | None, Report], Streets], size: int) -> Reader:
+    area = country_file.choose_area(size, key=str(_loads()))
+
+    def read_area(progress: Report) -> Streets:
+        try:
+            return read(area, progress)
+        except TooLargeError as error:
+            remedy = _("Switch on “Keep only one area”, and load it again.")
+            smaller = _("Choose a smaller distance, and load it again.")
+            raise InputError(error.headline, [smaller if area else remedy]) from error
+
+    return read_area
+
+
+def _layer_reader(files: list[UploadedFile]) -> Reader:
     from vrpwdn_core.planning.street_imports import streets_from_layer
     from vrpwdn_core.sites.lines import read_line_layer
     from vrpwdn_core.sites.tables import read_tables
@@ -172,6 +194,6 @@ def _layer_reader(files: list[UploadedFile]) -> Callable[[], Streets]:
     }
     classes = meanings(columns.road_class, roads, guess_class)
     directions = meanings(columns.oneway, ways, guess_oneway)
-    return lambda: streets_from_layer(
+    return lambda _progress: streets_from_layer(
         layer, files[0].name, columns, classes=classes, directions=directions
     )
