@@ -1,12 +1,23 @@
 """A loopback server that answers as Nominatim and Overpass do, for one synthetic town."""
 
+import gzip
 import json
+import socket
+import struct
 import threading
+import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
 SOUTH, WEST, STEP, SIZE = 35.0, 51.0, 0.002, 12
+REFUSALS = {"busy": 429, "gateway": 504, "forbidden": 403, "missing": 404, "proxy_password": 407}
+_ERROR_PAGE = "<html><body><p><strong>Error</strong>: runtime error: {}</p></body></html>"
+PAGES = {  # sent with status 200
+    "garbage": "<html>Sign in to this network</html>",
+    "error_page": _ERROR_PAGE.format("Dispatcher_Client::request_read_and_idx::duplicate_query"),
+    "rate_page": _ERROR_PAGE.format("Dispatcher_Client::request_read_and_idx::rate_limited"),
+}
 
 
 def town_elements():
@@ -41,11 +52,20 @@ def square(side):
 class FakeOsm(ThreadingHTTPServer):
     """`nominatim` and `overpass` list how each answers its next requests; the last entry stays.
 
-    Answers: ok, empty, busy, gateway, forbidden, garbage, misshapen, gave_up, silent, trickle.
+    An answer is a key of `REFUSALS` or `PAGES`, or one of: ok, empty, misshapen, gave_up, cut,
+    hang_up, reset, bomb, trickle, silent. A silent one goes on to the next answer at `release`.
     """
 
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
+    def __init__(self, address=("127.0.0.1", 0), tls=None):
+        super().__init__(address, _Handler)
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://{address[0]}:{self.server_port}"
+        self.retry_after = None  # Overpass itself never names one
+        self.clock = time.time
+        self.query_times = []
+        self.headers = []
+        self.release = threading.Event()
         self.nominatim = ["ok"]
         self.overpass = ["ok"]
         self.outline = square(SIZE * STEP)
@@ -56,23 +76,23 @@ class FakeOsm(ThreadingHTTPServer):
     @property
     def environment(self):
         """The variables that point the product at this server."""
-        url = f"http://127.0.0.1:{self.server_port}"
         return {
-            "VRPWDN_NOMINATIM_URL": url,
-            "VRPWDN_OVERPASS_URL": f"{url}/api",
+            "VRPWDN_NOMINATIM_URL": self.url,
+            "VRPWDN_OVERPASS_URL": f"{self.url}/api",
             "no_proxy": "127.0.0.1,localhost",
         }
 
 
 @contextmanager
-def fake_osm():
-    with FakeOsm() as server:
+def fake_osm(**options):
+    with FakeOsm(**options) as server:
         thread = threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True)
         thread.start()
         try:
             yield server
         finally:
             server.closing.set()
+            server.release.set()
             server.shutdown()
             thread.join()
 
@@ -90,7 +110,12 @@ class _Handler(BaseHTTPRequestHandler):
         }
         self._answer(self.server.nominatim, full=[place], empty=[], misshapen=[{"lat": "x"}])
 
+    def do_CONNECT(self):
+        self._send(REFUSALS["proxy_password"], "")
+
     def do_POST(self):
+        self.server.query_times.append(self.server.clock())
+        self.server.headers.append(self.headers)
         form = self.rfile.read(int(self.headers["Content-Length"])).decode()
         self.server.queries.append(parse_qs(form)["data"][0])
         self._answer(
@@ -111,21 +136,36 @@ class _Handler(BaseHTTPRequestHandler):
             case "gave_up":
                 remark = 'runtime error: Query timed out in "recurse" at line 1 after 181 seconds.'
                 self._send(200, json.dumps(full | {"remark": remark}))
-            case "garbage":
-                self._send(200, "<html>Sign in to this network</html>")
-            case "busy" | "gateway" | "forbidden" as refusal:
-                self._send({"busy": 429, "gateway": 504, "forbidden": 403}[refusal], "<html/>")
+            case page if page in PAGES:
+                self._send(200, PAGES[page])
+            case refusal if refusal in REFUSALS:
+                self._send(REFUSALS[refusal], "<html/>", {"Retry-After": self.server.retry_after})
+            case "cut":
+                self._send(200, json.dumps(full)[:90], {"Content-Length": len(json.dumps(full))})
+            case "hang_up":
+                pass
+            case "reset":
+                abort = struct.pack("ii", 1, 0)
+                self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, abort)
+                self.connection.close()
+            case "bomb":
+                self._send(200, "", {"Content-Encoding": "gzip"})
+                self.wfile.write(gzip.compress(b" " * 3_000_000))
             case "silent":
-                self.server.closing.wait()
+                self.server.release.wait()
+                if not self.server.closing.is_set():
+                    self._answer(script, full=full, empty=empty, misshapen=misshapen)
             case "trickle":
                 self._send(200, "{")
                 with suppress(OSError):
                     while not self.server.closing.wait(0.02):
                         self.wfile.write(b" ")
 
-    def _send(self, status, body):
+    def _send(self, status, body, headers=None):
         self.send_response(status)
-        self.send_header("Retry-After", "0")
+        for name, value in (headers or {}).items():
+            if value is not None:
+                self.send_header(name, str(value))
         self.end_headers()
         self.wfile.write(body.encode())
 

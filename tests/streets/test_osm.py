@@ -1,4 +1,8 @@
+import bz2
 import gzip
+import io
+import re
+import zipfile
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +14,7 @@ import shapely
 from tests.streets.towns import KM_A_MINUTE, at
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.streets import build, osm
+from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.geometry import Plane
 from vrpwdn_core.streets.osm import read_osm
@@ -94,9 +99,31 @@ def test_xml_may_have_an_editors_ids_or_any_order(tmp_path, form):
     assert south_side_minutes(saved(tmp_path, "شهر.OSM", osm_xml(**form))) == ROUND_THE_BLOCK
 
 
-def test_a_way_is_interrupted_where_a_node_is_missing(tmp_path):
-    ways = (*WAYS, ((2, 99, 1), {"highway": "primary"}))
-    assert south_side_minutes(saved(tmp_path, "a.osm", osm_xml(ways))) == ROUND_THE_BLOCK
+@pytest.mark.parametrize("form", ["osm", "pbf", "cut"])
+def test_ways_that_are_cut_at_the_border_keep_what_is_inside(tmp_path, form):
+    across = [(2, 99, 1), (97, 98), (96,), (), (95, 3, 7, 94)]
+    ways = (*WAYS, *((nodes, {"highway": "service"}) for nodes in across))
+    path = saved(tmp_path, "a.osm", osm_xml(ways))
+    if form != "osm":
+        with osmium.SimpleWriter(tmp_path / "a.pbf") as writer:
+            osmium.apply(path, writer)
+        path = tmp_path / "a.pbf"
+    streets = read_osm(path, Area(tuple(CORNERS[0]), 5) if form == "cut" else None)
+    assert streets.metres.sum() == pytest.approx(4200 + 707, abs=1)
+
+
+def test_ways_may_carry_their_positions_instead_of_nodes(tmp_path):
+    text = re.sub("<node .*?>", "", osm_xml().decode())
+    for number, (lat, lon) in enumerate(CORNERS, start=1):
+        text = text.replace(f'ref="{number}"', f'ref="{number}" lat="{lat:.7f}" lon="{lon:.7f}"')
+    assert south_side_minutes(saved(tmp_path, "a.osm", text.encode())) == ROUND_THE_BLOCK
+
+
+def test_every_format_can_be_cut_to_an_area(street_file):
+    without_east = Area(tuple(at((500, 400))[0]), 0.8)
+    assert read_osm(street_file, without_east).metres.sum() == pytest.approx(4100, abs=1)
+    with pytest.raises(InputError, match=r"no streets within 5 km of 59.0,36.0.*from 36.0,58.9"):
+        read_osm(street_file, Area((59.0, 36.0), 5))
 
 
 @pytest.mark.parametrize("ways", [WAYS[-1:], ()])
@@ -112,10 +139,39 @@ def test_a_truncated_file_is_refused(street_file, kept):
         read_osm(street_file)
 
 
-def test_a_compressed_file_is_not_unpacked(street_file):
-    street_file.write_bytes(gzip.compress(street_file.read_bytes()))
-    with pytest.raises(InputError, match="Unpack"):
-        read_osm(street_file)
+@pytest.mark.parametrize(
+    ("ending", "pack"),
+    [(".gz", gzip.compress), (".bz2", bz2.compress), ("", gzip.compress), (".gz", bytes)],
+)
+def test_a_file_is_unpacked_by_its_content_whatever_its_name(street_file, ending, pack):
+    plain = read_osm(street_file).info
+    packed = saved(street_file.parent, street_file.name + ending, pack(street_file.read_bytes()))
+    assert read_osm(packed).info == plain
+
+
+def test_a_bz2_of_several_streams_is_read_to_its_end(tmp_path):
+    packed = bz2.compress(osm_xml()[:300]) + bz2.compress(osm_xml()[300:])
+    assert south_side_minutes(saved(tmp_path, "a.osm.bz2", packed)) == ROUND_THE_BLOCK
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress])
+def test_a_packed_file_that_is_cut_short_spoilt_or_a_bomb_is_refused(tmp_path, monkeypatch, pack):
+    packed = pack(osm_xml())
+    for damaged in (packed[:-9], packed[:40] + bytes(20) + packed[60:]):
+        with pytest.raises(InputError, match="damaged"):
+            read_osm(saved(tmp_path, "a.osm.gz", damaged))
+    monkeypatch.setattr(osm, "MAX_BYTES", 100_000)
+    with pytest.raises(InputError, match=r"more than.*geofabrik"):
+        # Were it unpacked to its end, it would be found cut short instead.
+        read_osm(saved(tmp_path, "a.osm.gz", pack(bytes(3_000_000))[:-4]))
+
+
+def test_a_zip_or_a_file_packed_twice_is_not_unpacked(tmp_path):
+    with zipfile.ZipFile(zipped := io.BytesIO(), "w") as archive:
+        archive.writestr("a.osm", osm_xml())
+    for content in (zipped.getvalue(), gzip.compress(gzip.compress(osm_xml()))):
+        with pytest.raises(InputError, match="Unpack"):
+            read_osm(saved(tmp_path, "a.osm", content))
 
 
 @pytest.mark.parametrize(("suffix", "root"), [("osm", 'osm version="0.6"'), ("graphml", "graphml")])
@@ -131,6 +187,15 @@ def test_graphml_cannot_name_a_file_in_its_crs(files, tmp_path):
     crs = f"+proj=longlat +nadgrids={tmp_path / 'grid.tif'}".encode()
     files["graphml"].write_bytes(files["graphml"].read_bytes().replace(b"epsg:4326", crs))
     with pytest.raises(InputError, match="unsupported CRS"):
+        read_osm(files["graphml"])
+
+
+def test_graphml_has_a_lower_limit_and_one_on_its_elements(files, monkeypatch):
+    monkeypatch.setattr(build, "MAX_POINTS", 1000)
+    with pytest.raises(InputError, match="more than 1000 points"):
+        read_osm(saved(files["osm"].parent, "a.graphml", b"<a>" + b"<a/>" * 5000))
+    monkeypatch.setattr(osm, "MAX_GRAPHML_BYTES", 5)
+    with pytest.raises(InputError, match="MB"):
         read_osm(files["graphml"])
 
 

@@ -111,7 +111,7 @@ def build_streets(
 def _inside(segments: Segments, area: Area) -> Segments:
     inside = area.contains(segments.points[:, 0]) & area.contains(segments.points[:, 1])
     if not inside.any():
-        raise area.missed(segments.points[:, 0])
+        raise area.missed(segments.points.reshape(-1, 2))
     if inside.all():
         return segments
     return Segments(segments.points[inside], segments.nodes[inside], segments.way[inside])

@@ -35,11 +35,14 @@ class Snapper:
         strides = np.hypot(*np.diff(flat, axis=0).T)
         strides[offsets[1:-1] - 1] = 0
         self._flat_odometer = np.concatenate(([0.0], strides.cumsum()))  # as Streets.odometer
-        lines = self._lines if usable is None else np.where(usable, self._lines, None)
-        no_stopping = streets.edges.no_stopping
-        # A tree skips None, so what it finds is numbered as the edges are.
-        self._ordinary = shapely.STRtree(np.where(no_stopping, None, lines), node_capacity=4)
-        self._no_stopping = shapely.STRtree(np.where(no_stopping, lines, None), node_capacity=4)
+        usable = np.ones(len(self._lines), bool) if usable is None else usable
+        self._ordinary = self._tree(usable & ~streets.edges.no_stopping)
+        self._no_stopping = self._tree(usable & streets.edges.no_stopping)
+
+    def _tree(self, wanted: NDArray[np.bool_]) -> shapely.STRtree:
+        lines = self._lines.copy()
+        lines[~wanted] = None  # a tree skips these, and still numbers the rest as the edges are
+        return shapely.STRtree(lines, node_capacity=4)
 
     def snap(self, points: Floats, no_stopping_metres: float = NO_STOPPING_METRES) -> Places:
         """A street where cars cannot stop counts as `no_stopping_metres` farther than it is.
