@@ -16,7 +16,7 @@ def test_a_busy_download_is_cancelled_and_a_file_is_cut_instead(new_planner, wor
 
         planner.fill("Or the file's full path", f'"{region}"')
         planner.page.get_by_text("Keep only one area").click()
-        planner.sees("around the sample sites").fill("Distance (km)", "1")
+        planner.sees("around the sample sites").fill("Radius (km)", "1")
         planner.fill("Its middle: latitude, longitude", "36, 59").press("Use these streets")
         credit = planner.map.get_by_role("link", name="OpenStreetMap contributors")
         expect(credit).to_have_attribute("href", "https://www.openstreetmap.org/copyright")

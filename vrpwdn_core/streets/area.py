@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.i18n import _, is_persian
+from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Floats, Point, show_number
 from vrpwdn_core.streets.geometry import METRES_PER_DEGREE, is_on_earth, metres_between
+from vrpwdn_core.streets.progress import left_to_right
 
 EXTRACTS_URL = "https://download.geofabrik.de"
 MAX_KM = 300.0
@@ -73,8 +74,8 @@ def write_point(point: Point | Floats) -> str:
 
 
 def show_point(point: Point | Floats) -> str:
-    """The same, kept left to right inside a Persian sentence."""
-    return f"\u2066{write_point(point)}\u2069" if is_persian() else write_point(point)
+    """The same, for a sentence in either language."""
+    return left_to_right(write_point(point))
 
 
 def parse_point(text: str) -> Point:

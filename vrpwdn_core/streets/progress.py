@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
+from vrpwdn_core.i18n import is_persian
+
 # Takes the share that is done, from 0 to 1, and a sentence for the planner. It is called several
 # times a second, on the caller's thread, and cancels the work by raising.
 Report: TypeAlias = Callable[[float, str], None]
@@ -10,3 +12,8 @@ Report: TypeAlias = Callable[[float, str], None]
 
 def no_report(_share: float, _text: str) -> None:
     """For callers that show no progress."""
+
+
+def left_to_right(text: str) -> str:
+    """A path, a point or a server's words, kept in their order inside a Persian sentence."""
+    return f"\u2066{text}\u2069" if is_persian() else text

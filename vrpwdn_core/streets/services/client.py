@@ -85,7 +85,7 @@ class Client:
         while (kept := self._cache.reply(key)) is None:
             endpoint = self._choose(tries, give_up_at)
             if (seconds := self._seconds_held(endpoint)) > 0:
-                self._show_countdown(seconds)
+                self._show_countdown(endpoint, seconds)
                 time.sleep(min(seconds, TICK_SECONDS))
                 continue
             try:
@@ -121,10 +121,11 @@ class Client:
         keys = (self._service.variable, endpoint.server, repr(endpoint))
         return max(map(self._cache.seconds_held, keys))
 
-    def _show_countdown(self, seconds: float) -> None:
+    def _show_countdown(self, endpoint: Endpoint, seconds: float) -> None:
         if seconds > self._service.gap_seconds:
-            text = _("The map service is busy. Trying again in {seconds} s.")
-            self._show(text.format(seconds=show_number(math.ceil(seconds))))
+            why = self._failures.get(endpoint, ServiceError(Cause.BUSY)).summary()
+            text = _("Trying again in {seconds} s.").format(seconds=show_number(math.ceil(seconds)))
+            self._show(f"{why} {text}")
 
     def _reason(self, server: str) -> str:
         host = Endpoint(server).host

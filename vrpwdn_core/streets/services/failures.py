@@ -12,6 +12,7 @@ import requests
 import urllib3
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.streets.progress import left_to_right
 
 _RATE_LIMITED = 429
 _BLOCKED_CODES = (401, 403, 406, 451)
@@ -87,8 +88,14 @@ class ServiceError(Exception):
                 "or try again later."
             ),
         }[self.cause].format(server=server)
-        # Isolated, since the detail is English also inside a Persian sentence.
-        return f"{text} \u2068({self.detail})\u2069" if self.detail else text
+        return f"{text} {left_to_right(f'({self.detail})')}" if self.detail else text
+
+    def summary(self) -> str:
+        """A few words on a failure that may pass, for the countdown."""
+        return {
+            Cause.BROKEN_OFF: _("The connection broke off."),
+            Cause.ERROR_PAGE: _("The map service sent an error page."),
+        }.get(self.cause, _("The map service is busy."))
 
 
 def from_status(status: int, retry_after: str) -> ServiceError:

@@ -9,6 +9,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import street_files
 from vrpwdn_core.streets.area import EXTRACTS_URL, MAX_KM, Area, parse_point, write_point
+from vrpwdn_core.streets.progress import left_to_right
 from vrpwdn_core.ui.server.gate import Reach
 from vrpwdn_core.ui.server.sign_in import USER_HEADER
 from vrpwdn_core.ui.shared import workspace
@@ -33,7 +34,7 @@ def choose(key: str) -> Path | None:
     if is_own:
         hint(_("Put it into the Downloads folder or on the desktop, and it is offered here."))
     else:
-        folder = f"\u2066{street_files.maps_folder(workspace())}\u2069"
+        folder = left_to_right(str(street_files.maps_folder(workspace())))
         hint(_("Whoever runs this server can put it into {folder}.").format(folder=folder))
     # The browser's answer is only ever looked up here, and never used as a path.
     offered = {
@@ -57,7 +58,7 @@ def choose(key: str) -> Path | None:
 
 def _label(path: Path) -> str:
     size = _("{size} MB").format(size=show_number(path.stat().st_size / 1e6, 1))
-    return joined(f"\u2066{Path(path.parent.name, path.name)}\u2069", size)
+    return joined(left_to_right(str(Path(path.parent.name, path.name))), size)
 
 
 def choose_area(file_bytes: int, key: str) -> Area | None:
@@ -73,7 +74,7 @@ def choose_area(file_bytes: int, key: str) -> Area | None:
             _("Its middle: latitude, longitude"), write_point(usual.centre), key=f"cut_at_{key}"
         )
         km = st.number_input(
-            _("Distance (km)"), 1, int(MAX_KM), int(usual.km), key=f"cut_km_{key}", width=150
+            _("Radius (km)"), 1, int(MAX_KM), int(usual.km), key=f"cut_km_{key}", width=150
         )
     area = Area(parse_point(centre), km)
     if area == usual and workspace().register().is_untouched_sample:

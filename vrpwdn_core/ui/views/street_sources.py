@@ -129,7 +129,7 @@ def _osm_reader(read: Callable[[Area | None, Report], Streets], size: int) -> Re
             return read(area, progress)
         except TooLargeError as error:
             remedy = _("Switch on “Keep only one area”, and load it again.")
-            smaller = _("Choose a smaller distance, and load it again.")
+            smaller = _("Choose a smaller radius, and load it again.")
             raise InputError(error.headline, [smaller if area else remedy]) from error
 
     return read_area
