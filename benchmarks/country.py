@@ -1,9 +1,9 @@
 """Cut a city out of a synthetic country: `python -m benchmarks.country [GB] [JUNCTIONS A SIDE]`.
 
-The file has the proportions of a real extract: 100 million nodes and 15 million ways to a
-gigabyte, a fifth of the ways roads, and ids up to 13 billion. The city is a grid of streets, with
-three other nodes for each of theirs. Its blocks are spread through the file, and the rest are
-copies of one block of nodes and one of ways, which lie at the city's latitude.
+A gigabyte of the file holds some 120 million nodes and 17 million ways. A fifth of the ways are
+roads, and ids go up to 13 billion. The city is a grid of streets, with three other nodes for each
+of theirs. Its blocks are spread through the file. The rest are copies of one block of nodes, at
+the city's latitude, and of one block of ways.
 """
 
 import os

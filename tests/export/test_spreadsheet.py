@@ -45,7 +45,7 @@ def test_columns_fit_their_text_up_to_a_limit():
 
 def test_plan_gives_totals_stops_and_reasons():
     book = read(plan_xlsx(plans.small_plan(synthetic_sites=True)))
-    first, _second, idle, total, caution, title = records(book["Totals"])
+    first, _second, idle, total, caution, title, _credit = records(book["Totals"])
     assert (first["Samples"], first["Back"]) == (2, dt.timedelta(hours=9, minutes=50))
     assert (idle["Leaves"], total["Distance (km)"], total["Total (min)"]) == (None, 14, 170)
     assert "Synthetic" in caution["Technician"]

@@ -80,6 +80,14 @@ def test_a_cut_that_holds_a_whole_real_file_changes_nothing(shared_data):
     assert read_osm(path, Area((-30.04, -51.21), 200)).info == read_osm(path).info
 
 
+@pytest.mark.parametrize("area", [MIDDLE, None])
+def test_a_file_that_osmium_gets_in_batches_gives_the_same_streets(region, monkeypatch, area):
+    in_one = read_osm(region, area).info
+    monkeypatch.setattr(pbf, "_BATCH_BYTES", 1)
+    assert len(list(pbf.batches(io.BytesIO(region.read_bytes())))) > 2
+    assert read_osm(region, area).info == in_one
+
+
 def test_a_cut_tells_its_progress_and_can_be_cancelled(region):
     shares = []
     read_osm(region, MIDDLE, lambda share, _text: shares.append(share))

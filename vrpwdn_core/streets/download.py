@@ -114,6 +114,7 @@ class _Download:
         step = _("Downloading part {number} of {count}.").format(
             number=show_number(self._done + 1), count=show_number(len(self._pieces))
         )
+        step = step if len(self._pieces) > 1 else _("Downloading the streets.")
         self._report(0.05 + 0.9 * self._done / len(self._pieces), f"{step} {detail}".strip())
 
     def _find_area(self) -> tuple[shapely.Polygon, Plane]:

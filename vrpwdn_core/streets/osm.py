@@ -51,25 +51,31 @@ def read_osm_stream(
     report(0.0, _("Reading the file."))
     try:
         file = _unpacked(file, file_name, file_format, report)
-        if file_format == "graphml":
-            from vrpwdn_core.streets.graphml import read_graphml
-
-            return read_graphml(_whole(file, file_format), name, area)
-
-        from vrpwdn_core.streets import osm_reading, pbf
-
-        if file_format == "pbf" and area:
-            _check_bytes(_size(file), MAX_CUT_BYTES)
-            return osm_reading.read_cut(file, name, area, report)
-        content = _whole(file, file_format)
-        if file_format == "pbf":
-            _check_whole(pbf.unpacked_size(io.BytesIO(content)), file_format)
-        return osm_reading.read_whole(content, file_format, name, area, report)
+        return _read(file, file_format, name, area, report)
     except (RuntimeError, ValueError, LookupError, SyntaxError, EOFError, zlib.error) as error:
         message = _(
             "{file} is damaged, cut short or not what its name says. Download or export it again."
         )
         raise InputError(message.format(file=file_name), [str(error)[:200]]) from error
+
+
+def _read(
+    file: IO[bytes], file_format: str, name: str, area: Area | None, report: Report
+) -> Streets:
+    from vrpwdn_core.streets import osm_reading, pbf
+
+    if file_format == "pbf" and area:
+        _check_bytes(_size(file), MAX_CUT_BYTES)
+        return osm_reading.read_cut(file, name, area, report)
+    _check_whole(_size(file), file_format)
+    file.seek(0)
+    if file_format == "graphml":
+        from vrpwdn_core.streets.graphml import read_graphml
+
+        return read_graphml(file.read(), name, area)
+    if file_format == "pbf":
+        _check_whole(pbf.unpacked_size(file), file_format)
+    return osm_reading.read_whole(file, file_format, name, area, report)
 
 
 def _name_and_format(file_name: str) -> tuple[str, str]:
@@ -87,12 +93,6 @@ def _size(file: IO[bytes]) -> int:
 def _start(file: IO[bytes]) -> bytes:
     file.seek(0)
     return file.read(4)
-
-
-def _whole(file: IO[bytes], file_format: str) -> bytes:
-    _check_whole(_size(file), file_format)
-    file.seek(0)
-    return file.read()
 
 
 def _unpacked(file: IO[bytes], file_name: str, file_format: str, report: Report) -> IO[bytes]:

@@ -2,7 +2,9 @@
 or RuntimeError.
 """
 
+import io
 from collections.abc import Iterator
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -10,6 +12,7 @@ import osmium
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Point
+from vrpwdn_core.streets import pbf
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm_ways import OsmWays
@@ -20,33 +23,57 @@ from vrpwdn_core.streets.tags import way_from_tags
 _WAYS_PER_REPORT = 2000
 
 
+class _Source:
+    """A file that osmium reads in passes, each of which reports its progress."""
+
+    def __init__(self, file: IO[bytes], file_format: str, report: Report) -> None:
+        self._file, self._format, self._report = file, file_format, report
+        self._size = max(file.seek(0, io.SEEK_END), 1)
+        self._share = 0.0
+
+    def buffers(self, first: float, last: float) -> Iterator[osmium.io.FileBuffer]:
+        """One pass, during which the reported share goes from `first` to `last`."""
+        self._file.seek(0)
+        self._share = first
+        for content in pbf.batches(self._file) if self._format == "pbf" else [self._file.read()]:
+            self._tell()
+            # From memory and with a fixed format, osmium neither unpacks nor fetches by a name.
+            yield osmium.io.FileBuffer(content, self._format)
+            self._share = first + (last - first) * self._file.tell() / self._size
+
+    def roads(self, first: float, last: float) -> Iterator[Any]:
+        for buffer in self.buffers(first, last):
+            ways = osmium.FileProcessor(buffer, osmium.osm.WAY)
+            for count, road in enumerate(ways.with_filter(osmium.filter.KeyFilter("highway")), 1):
+                if count % _WAYS_PER_REPORT == 0:
+                    self._tell()
+                yield road
+
+    def _tell(self) -> None:
+        self._report(self._share, _("Converting the streets."))
+
+
 def read_cut(file: IO[bytes], name: str, area: Area, report: Report) -> Streets:
     """The streets of one area, from a .pbf file that is never in memory as a whole."""
     cut = PbfCut(file, area, report)
-    ways = _car_ways(_roads(osmium.io.FileBuffer(cut.ways(), "pbf")), report, 0.9)
+    ways = _car_ways(_Source(io.BytesIO(cut.ways()), "pbf", report).roads(0.9, 0.95))
     points = cut.locate(ways.nodes)
     del cut  # its table of nodes makes room for the network
     return ways.to_streets(points, name, area)
 
 
 def read_whole(
-    content: bytes, file_format: str, name: str, area: Area | None, report: Report
+    file: IO[bytes], file_format: str, name: str, area: Area | None, report: Report
 ) -> Streets:
     """`file_format` is "osm" or "pbf"."""
-    # From memory and with a fixed format, osmium neither unpacks nor fetches by the file's name.
-    source = osmium.io.FileBuffer(content, file_format)
-    index = osmium.index.create_map("flex_mem")
-    indexer = osmium.NodeLocationsForWays(index)
-    indexer.ignore_errors()
+    source = _Source(file, file_format, report)
     try:
-        # Nodes get a pass of their own, since Overpass may write them after the ways.
-        with osmium.io.Reader(source, osmium.osm.NODE) as reader:
-            osmium.apply(reader, indexer)
-        # The indexer sorts its index at the first way that it sees.
-        ways = _car_ways(_roads(source).with_filter(indexer), report, 0.6)
+        # Ways come first, so that too many of them are refused before any node is held.
+        ways = _car_ways(source.roads(0.3, 0.7))
+        points = ways.locate(partial(_look_up, _index_nodes(source)))
         # Editors number the nodes that a user has drawn below zero, which no index holds.
-        drafts = dict(_draft_nodes(source)) if ways.nodes.min(initial=0) < 0 else {}
-        points = ways.locate(lambda node: drafts.get(node) or _look_up(index, node))
+        if ways.nodes.min(initial=0) < 0:
+            points = np.where(np.isnan(points), ways.locate(dict(_draft_nodes(source)).get), points)
         if np.isnan(points).sum() > points.size / 2:
             points = np.where(np.isnan(points), ways.locate(dict(_way_nodes(source)).get), points)
     except osmium.InvalidLocationError as error:
@@ -54,29 +81,36 @@ def read_whole(
     return ways.to_streets(points, name, area)
 
 
-def _roads(source: osmium.io.FileBuffer) -> Any:
-    ways = osmium.FileProcessor(source, osmium.osm.WAY)
-    return ways.with_filter(osmium.filter.KeyFilter("highway"))
-
-
-def _car_ways(roads: Any, report: Report, share: float) -> OsmWays:
+def _car_ways(roads: Iterator[Any]) -> OsmWays:
     ways = OsmWays()
-    for count, road in enumerate(roads):
-        if count % _WAYS_PER_REPORT == 0:
-            report(share, _("Converting the streets."))
+    for road in roads:
         if road.visible and (way := way_from_tags(dict(road.tags))):
             ways.add(way, (node.ref for node in road.nodes))
     return ways
 
 
-def _draft_nodes(source: osmium.io.FileBuffer) -> Iterator[tuple[int, Point]]:
-    nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE)
-    return ((node.id, (node.lat, node.lon)) for node in nodes if node.id < 0)
+def _index_nodes(source: _Source) -> Any:
+    index = osmium.index.create_map("flex_mem")
+    indexer = osmium.NodeLocationsForWays(index)
+    indexer.ignore_errors()
+    for buffer in source.buffers(0.7, 0.9):
+        with osmium.io.Reader(buffer, osmium.osm.NODE) as reader:
+            osmium.apply(reader, indexer)
+    # The indexer sorts its index only when it meets a way.
+    with osmium.io.Reader(osmium.io.FileBuffer(b"w1", "opl")) as reader:
+        osmium.apply(reader, indexer)
+    return index
 
 
-def _way_nodes(source: osmium.io.FileBuffer) -> Iterator[tuple[int, Point]]:
+def _draft_nodes(source: _Source) -> Iterator[tuple[int, Point]]:
+    for buffer in source.buffers(0.9, 0.9):
+        nodes: Any = osmium.FileProcessor(buffer, osmium.osm.NODE)
+        yield from ((node.id, (node.lat, node.lon)) for node in nodes if node.id < 0)
+
+
+def _way_nodes(source: _Source) -> Iterator[tuple[int, Point]]:
     """The positions that ways carry themselves, as in Overpass's `out geom`."""
-    nodes = (node for road in _roads(source) for node in road.nodes)
+    nodes = (node for road in source.roads(0.9, 0.9) for node in road.nodes)
     return ((node.ref, (node.lat, node.lon)) for node in nodes if node.location.valid())
 
 

@@ -19,6 +19,7 @@ from vrpwdn_core.i18n import _
 HEADER, DATA = "OSMHeader", "OSMData"
 _MAX_HEADER_BYTES = 64 << 10  # both limits are the format's own
 _MAX_BLOCK_BYTES = 32 << 20
+_BATCH_BYTES = 2 << 20
 
 # Each field's number and type; a star marks a repeated one. The long runs of numbers are declared
 # as bytes for `unpack_numbers`, since protobuf would hand them over as Python objects.
@@ -92,7 +93,25 @@ def blobs(file: IO[bytes]) -> Iterator[tuple[str, Any]]:
 
 def unpacked_size(file: IO[bytes]) -> int:
     """In bytes. osmium holds each block to the size that it declares."""
+    file.seek(0)
     return sum(max(blob.raw_size, len(blob.raw)) for _type, blob in blobs(file))
+
+
+def batches(file: IO[bytes]) -> Iterator[bytes]:
+    """The file as several small ones, each with its header.
+
+    osmium moves the rest of a buffer after each block, so one of 230 MB would take it minutes.
+    """
+    file.seek(0)
+    frames = (framed(kind, blob) for kind, blob in blobs(file))
+    header = next(frames, b"")
+    batch = bytearray(header)
+    for frame in frames:
+        if len(batch) > _BATCH_BYTES:
+            yield bytes(batch)
+            batch = bytearray(header)
+        batch += frame
+    yield bytes(batch)
 
 
 def unpack(blob: Any) -> bytes:
