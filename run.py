@@ -1,69 +1,37 @@
-"""Set up the route planner and start it. Needs only Python 3.11 or later.
+# coding: utf-8  # noqa: UP009
+"""Set up the route planner and start it. Needs only a 64-bit Python, 3.11 to 3.14.
 
 python run.py          set up if need be, then open the dashboard (options: vrpwdn app --help)
 python run.py test     set up, then run the tests (further arguments go to pytest)
 python run.py setup    only set up
+python run.py check    only say whether this Python fits
 """
 
-import hashlib
-import os
-import subprocess
+# Any Python since 2.7 must get as far as these two messages. Neither can use the catalog.
 import sys
-import venv
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-LEAST_PYTHON = (3, 11)
-
-
-def python(*arguments: str) -> int:
-    try:
-        return subprocess.call([str(PYTHON), *arguments], cwd=ROOT)
-    except KeyboardInterrupt:
-        return 130
-
-
-def make_environment() -> None:
-    has_pip = PYTHON.exists() and python("-c", "import pip") == 0
-    if not has_pip:
-        try:
-            venv.create(VENV, with_pip=True, clear=True)
-        except (OSError, subprocess.CalledProcessError) as error:
-            sys.exit(f"Cannot make {VENV}: {error}\nOn Debian or Ubuntu, install python3-venv.")
-
-
-def install(requirements: str) -> None:
-    """Only if the requirements have changed, so that later starts need no internet."""
-    sources = [ROOT / name for name in ("requirements.txt", requirements, "pyproject.toml")]
-    digest = hashlib.sha256(b"".join([bytes(ROOT), *map(Path.read_bytes, sources)])).hexdigest()
-    receipt = VENV / f"installed-{requirements}"
-    if PYTHON.exists() and receipt.exists() and receipt.read_text() == digest:
-        return
-    make_environment()
-    print("Installing. This needs the internet once, and takes a few minutes.", flush=True)
-    pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
-    if python(*pip, "--requirement", requirements, "--editable", "."):
-        sys.exit("The installation failed. Check the internet connection, then try again.")
-    python("-m", "compileall", "-q", "vrpwdn_core")
-    receipt.write_text(digest)
-
-
-def main(arguments: list[str]) -> int:
-    if sys.version_info < LEAST_PYTHON:
-        sys.exit(f"Python 3.11 or later is needed; this is {sys.version.split()[0]}.")
-    command = arguments[0] if arguments else ""
-    if command in ("-h", "--help") or (command not in ("test", "setup", "") and command[0] != "-"):
-        print(__doc__)
-        return 0 if command.startswith("-") else 2
-    install("requirements-dev.txt" if command == "test" else "requirements.txt")
-    if command not in ("test", "setup"):
-        return python("-m", "vrpwdn_core.cli", "app", *arguments)
-    print("Compiling the route search. The first time, this takes a minute or two.", flush=True)
-    failed = python("-m", "vrpwdn_core.planning.warmup")
-    return failed if failed or command == "setup" else python("-m", "pytest", *arguments[1:])
-
+TOO_OLD = """This is Python {0}.{1}, and the program needs one from 3.11 to 3.14.
+Install Python 3.14 from python.org, and start again with it. Both can stay installed.
+این پایتون {0}.{1} است و برنامه به یکی از نسخه‌های 3.11 تا 3.14 نیاز دارد.
+پایتون 3.14 را از python.org نصب کنید و برنامه را با آن اجرا کنید. هر دو می‌توانند نصب بمانند."""
+NOT_UNPACKED = """The rest of the program is not beside this file.
+If it came as a zip file, unpack all of it first (right-click, Extract All), and start it there.
+بقیهٔ برنامه کنار این فایل نیست. اگر برنامه را به صورت فایل zip گرفته‌اید،
+نخست همهٔ آن را باز کنید (کلیک راست، Extract All) و برنامه را از پوشهٔ تازه اجرا کنید."""
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    if hasattr(sys.stderr, "reconfigure"):
+        sys.stderr.reconfigure(encoding="utf-8", errors="replace")
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(TOO_OLD.format(*sys.version_info))
+
+    from pathlib import Path
+
+    root = Path(__file__).resolve().parent
+    if not (root / "vrpwdn_core").is_dir():
+        sys.exit(NOT_UNPACKED)
+    sys.path.insert(0, str(root))
+
+    from vrpwdn_core.installer.main import main
+
+    sys.exit(main(root, sys.argv[1:], __doc__))

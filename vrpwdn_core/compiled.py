@@ -1,36 +1,88 @@
-"""Private. The decorators of numba code, with a cache that is writable and never stale."""
+"""Private. The decorators of numba code, with a cache that is writable, whole and never stale."""
 
 import hashlib
 import os
+import pickletools
+import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import platformdirs
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+COMPLETE = "complete"  # a file in a cache folder, once all of the package's kernels are there
 
 
 @cache
 def cache_folder(package: Path) -> Path:
     # numba misses edits to callees in other files, so a package's kernels share one digest.
-    digest = hashlib.sha256(Path(__file__).read_bytes() + numba.__version__.encode())
+    versions = f"{numba.__version__} {sys.implementation.cache_tag}"
+    digest = hashlib.sha256(Path(__file__).read_bytes() + versions.encode())
     for source in sorted(package.glob("*.py")):
         if b"vrpwdn_core.compiled" in (text := source.read_bytes()):
             # numba's own index goes by a file's place and age.
-            digest.update(text + f"{source}{source.stat().st_mtime}".encode())
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("vrpwdn")
-    folder = Path(root, digest.hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="vrpwdn-"))
-    return folder
+            digest.update(text + bytes(source) + str(source.stat().st_mtime).encode())
+    usual = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("vrpwdn")
+    for root in (usual, Path(sys.prefix, "vrpwdn-cache")):
+        folder = Path(root, digest.hexdigest()[:16])
+        with suppress(OSError):
+            _try_writing(folder)
+            _drop_damaged_files(folder)
+            return folder
+    return Path(tempfile.mkdtemp(prefix="vrpwdn-"))
+
+
+def _try_writing(folder: Path) -> None:
+    # Not with tempfile: on Windows, that goes on trying other names in a forbidden folder.
+    folder.mkdir(parents=True, exist_ok=True)
+    probe = folder / f"probe-{os.urandom(8).hex()}"
+    probe.touch()
+    probe.unlink()
+
+
+def _drop_damaged_files(folder: Path) -> None:
+    """A power cut can leave a file cut short or blank, and numba would fail on it at each start."""
+    for path in folder.glob("*/*.nb[ic]"):
+        size = path.stat().st_size
+        try:
+            with path.open("rb") as file:
+                while sum(1 for _code in pickletools.genops(file)) and file.tell() < size:
+                    pass  # an index is two pickles
+        except ValueError:
+            (folder / COMPLETE).unlink(missing_ok=True)
+            path.unlink(missing_ok=True)
+
+
+class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _LinkOnlyCompiler(Compiler):  # type: ignore[misc]
+    """Stops at LLVM code, which the calling kernel links in, optimizes and turns to machine code.
+
+    numba would do all that for each function with all that it calls, again at every level of the
+    call tree. That was half of the time that the search took to compile. No public option leaves
+    it out, so this uses numba's internals; `tests/test_compiled.py` fails when they change.
+    """
+
+    def compile_extra(self, func: Any) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.flags.no_compile = True
+        result = super().compile_extra(func)
+        key = [].clear  # numba finds compiled code by a built-in method, and any new one will do
+        result.target_context.insert_user_function(key, result.fndesc, [result.library])
+        return result._replace(entry_point=key)
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -39,10 +91,11 @@ def _compile(function: Function, **options: Any) -> Function:
     config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename).resolve().parent))
     try:
         # Without numba's runtime, passing a tuple of arrays costs no reference counts.
-        options |= {"_nrt": False}
-        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+        options |= {"_nrt": False, "no_cfunc_wrapper": True}
+        dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     finally:
         config.CACHE_DIR = usual
+    return _with_plain_integers(dispatcher)
 
 
 def _with_plain_integers(dispatcher: Any) -> Any:
@@ -58,16 +111,19 @@ def _with_plain_integers(dispatcher: Any) -> Any:
     return dispatcher
 
 
+_INTERNAL = {"no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler}
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and that Python may call."""
     return _compile(function, cache=True)
 
 
 def internal(function: Function) -> Function:
-    """The same for a function that only compiled code calls. It compiles faster."""
-    return _with_plain_integers(_compile(function, **_INTERNAL))
+    """The same for a function that only compiled code calls. It compiles much faster."""
+    return _compile(function, **_INTERNAL)
 
 
 def inlined(function: Function) -> Function:
-    """Like `internal`, for a function of the inner loop that must melt into its callers."""
-    return _with_plain_integers(_compile(function, forceinline=True, **_INTERNAL))
+    """Like `internal`, but always inlined. Use it for small functions of the inner loop."""
+    return _compile(function, forceinline=True, **_INTERNAL)

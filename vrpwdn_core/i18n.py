@@ -1,7 +1,7 @@
-"""Private. gettext with a language per thread, since planners of both languages share a server."""
+"""Private. Messages with a language per thread, since planners of both languages share a server."""
 
-import gettext
-import io
+import json
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -39,18 +39,23 @@ def use_language(code: str) -> Iterator[None]:
 
 
 @cache
-def _translations(code: str) -> gettext.NullTranslations:
+def catalog(code: str) -> dict[str, str]:
+    """A language's messages, from its `.po` file, which has no plurals or contexts.
+
+    Read here and not by babel, since the set-up speaks before anything is installed.
+    """
     source = LOCALE_FOLDER / code / "messages.po"
     if not source.exists():
-        return gettext.NullTranslations()
-    from babel.messages import mofile, pofile
+        return {}
+    strings = r'((?:".*"\s*)+)'
+    entries = re.findall(f"^msgid {strings}msgstr {strings}", source.read_text("utf-8"), re.M)
+    pairs = (map(_unquoted, entry) for entry in entries)
+    return {message: translation for message, translation in pairs if message and translation}
 
-    # Compiled in memory, so that no binary catalog can fall behind its source.
-    compiled = io.BytesIO()
-    with source.open("rb") as file:
-        mofile.write_mo(compiled, pofile.read_po(file))
-    return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
+
+def _unquoted(lines: str) -> str:
+    return "".join(json.loads(line, strict=False) for line in lines.split("\n") if line.strip())
 
 
 def _(message: str) -> str:
-    return _translations(language()).gettext(message)
+    return catalog(language()).get(message, message)

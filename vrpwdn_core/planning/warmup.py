@@ -1,44 +1,57 @@
-"""Compiling the numba kernels before anyone waits for them. Run it to fill the cache."""
+"""Compiling the numba kernels before anyone waits for them.
 
+Run it to fill the cache with the parts that it is given, or else with those of the first plan. The
+set-up runs it while most packages are still to come, so it imports nothing before it must.
+"""
+
+import gc
+import importlib
 import subprocess
 import sys
 import threading
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from vrpwdn_core.planning.workspace import Workspace
+if TYPE_CHECKING:
+    from vrpwdn_core.planning.workspace import Workspace
+
+# For each part, the module whose `warm_up` calls all its kernels.
+PARTS = {"search": "solver.ils.search", "streets": "streets.router", "paper": "solver.paper.search"}
+FIRST_PLAN = ("streets", "search")
 
 
-def _marks() -> list[Path]:
-    from vrpwdn_core.compiled import cache_folder
+def _mark(part: str) -> Path:
+    from vrpwdn_core.compiled import COMPLETE, cache_folder
 
     root = Path(__file__).resolve().parent.parent
-    return [cache_folder(root / package) / "complete" for package in ("solver/ils", "streets")]
+    return cache_folder(root.joinpath(*PARTS[part].split(".")).parent) / COMPLETE
 
 
 def is_compiled() -> bool:
-    return all(mark.exists() for mark in _marks())
+    return all(_mark(part).exists() for part in FIRST_PLAN)
+
+
+def _load(part: str) -> None:
+    importlib.import_module(f"vrpwdn_core.{PARTS[part]}").warm_up()
+    with suppress(OSError):
+        _mark(part).touch()
 
 
 def load_kernels() -> None:
-    """Those that planning a day needs."""
-    from vrpwdn_core.solver.ils import search
-    from vrpwdn_core.streets import router
+    """Those that planning a day needs. Any that are not in the cache are compiled on two cores."""
+    missing = [part for part in FIRST_PLAN if not _mark(part).exists()]
+    # In this process, the compiler would also hold up every page of a dashboard.
+    command = [sys.executable, "-m", __spec__.name]
+    for compiler in [subprocess.Popen([*command, part]) for part in missing]:
+        compiler.wait()
+    for part in FIRST_PLAN:
+        _load(part)
 
-    router.warm_up()
-    search.warm_up()
-    with suppress(OSError):
-        for mark in _marks():
-            mark.touch()
 
-
-def warm_up(workspace: Workspace, search_ready: threading.Event) -> None:
+def warm_up(workspace: "Workspace", search_ready: threading.Event) -> None:
     """Get the search ready behind a running dashboard, then the route sheets."""
     try:
-        if not is_compiled():
-            # In this process the compiler would hold up every page for as long as it works.
-            subprocess.run([sys.executable, "-m", __name__], check=False)
         load_kernels()
         workspace.router()
     finally:
@@ -48,24 +61,12 @@ def warm_up(workspace: Workspace, search_ready: threading.Event) -> None:
     fonts.warm_up()
 
 
-def _compile_others() -> None:
-    from vrpwdn_core.solver.paper import search
-    from vrpwdn_core.streets import router
-
-    router.warm_up()
-    search.warm_up()
-
-
-def compile_all() -> None:
-    """On two cores, since the default search alone takes as long as all the rest."""
-    from vrpwdn_core.solver.ils import search
-
-    with ProcessPoolExecutor(1) as other_core:
-        others = other_core.submit(_compile_others)
-        search.warm_up()
-        others.result()
-    load_kernels()
-
-
 if __name__ == "__main__":
-    compile_all()
+    gc.disable()  # the compiler makes millions of objects, and keeps most
+    with suppress(KeyboardInterrupt):  # whoever started this says that it was stopped
+        for name in sys.argv[1:]:
+            _load(name)
+        if not sys.argv[1:]:
+            load_kernels()
+        sys.exit(0)
+    sys.exit(130)

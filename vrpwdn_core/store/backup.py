@@ -1,9 +1,8 @@
 """The whole workspace as one file, and back."""
 
 import datetime as dt
-import os
+import secrets
 import sqlite3
-import tempfile
 from pathlib import Path
 
 from vrpwdn_core.errors import InputError, StorageError
@@ -17,9 +16,9 @@ def back_up(folder: Path, target: Path) -> None:
     if target.resolve() == (folder / FILE_NAME).resolve():
         raise InputError(_("A backup cannot be written over the workspace itself."))
     with storage_errors(target):
-        handle, name = tempfile.mkstemp(dir=target.parent, suffix=".partial")
-        os.close(handle)
-        partial = Path(name)
+        # Not with tempfile: on Windows, that goes on trying other names in a forbidden folder.
+        partial = target.parent / f"{secrets.token_hex(8)}.partial"
+        partial.touch(mode=0o600, exist_ok=False)
         try:
             with connect(folder / FILE_NAME) as source, connect(partial) as copy:
                 source.backup(copy)

@@ -2,7 +2,7 @@
 
 import math
 
-from vrpwdn_core.compiled import inlined, internal, kernel
+from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.editing import (
     claim_visits,
     copy_row,
@@ -133,7 +133,7 @@ def _adjust_overtime_price(work: Work, valid: bool) -> None:
         control.steps = control.valid_steps = 0
 
 
-@kernel
+@internal
 def anneal(
     instance: Instance,
     solution: Solution,
@@ -174,7 +174,7 @@ def anneal(
         _adjust_overtime_price(work, overtime == 0)
 
 
-@kernel
+@internal
 def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -> None:
     """Time fresh routes, empty those that break a rule, and insert every visit that fits."""
     control, totals = work.control[0], solution.totals[0]
@@ -199,7 +199,7 @@ def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -
     totals.score = cost + totals.skipped if overtime == 0 else math.inf
 
 
-@kernel
+@internal
 def mark_hopeless(instance: Instance, empty: Solution, work: Work, price_below: float) -> None:
     """Optional visits that fit no route even alone must not hold the search in its strict mode."""
     work.control[0].strict = True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpwdn_core.solver.ils.anneal import anneal, complete
+from vrpwdn_core.solver.ils.entry import anneal, complete
 from vrpwdn_core.solver.ils.encoding import Encoding
 from vrpwdn_core.solver.ils.state import Solution
 

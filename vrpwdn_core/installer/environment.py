@@ -1,0 +1,146 @@
+"""The `.venv` folder: making it, noting what is in it, and mending it."""
+
+import hashlib
+import os
+import shutil
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.installer.causes import Cause, failure
+from vrpwdn_core.installer.console import say
+
+WINDOWS_LONGEST_PATH = 259
+DEEPEST_FILE = 150  # characters below `.venv` on Windows; a test holds it against the real files
+
+
+class Environment:
+    def __init__(self, root: Path) -> None:
+        self.root, self.folder = root, root / ".venv"
+        self.scripts = self.folder / ("Scripts" if os.name == "nt" else "bin")
+        self.python = self.program("python")
+        self.notes = self.folder / "setup"  # the lock, the log and the receipts
+        self.log = self.notes / "setup.log"
+        self._unfinished = self.notes / "unfinished"
+
+    def program(self, name: str) -> Path:
+        return self.scripts / (f"{name}.exe" if os.name == "nt" else name)
+
+    def has_receipt(self, step: str, *inputs: bytes) -> bool:
+        """Whether the step was finished with the same inputs."""
+        with suppress(OSError):
+            return (self.notes / f"{step}.done").read_bytes() == _digest(inputs)
+        return False
+
+    def write_receipt(self, step: str, *inputs: bytes) -> None:
+        (self.notes / f"{step}.done").write_bytes(_digest(inputs))
+
+    def packages(self) -> dict[str, Path]:
+        """The `.dist-info` folder of each installed package, by names such as `uv-0.13.15`."""
+        site = "Lib/site-packages" if os.name == "nt" else "lib/*/site-packages"
+        return {info.stem: info for info in self.folder.glob(f"{site}/*.dist-info")}
+
+    def check_path_length(self) -> None:
+        if len(str(self.folder)) + 1 + DEEPEST_FILE > _longest_path():
+            raise failure(Cause.PATH_TOO_LONG, self.root)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other starts out. The system lifts the lock however this process ends."""
+        self.notes.mkdir(parents=True, exist_ok=True)
+        with (self.notes / "lock").open("ab") as file:
+            if not _try_lock(file):
+                say(lambda: _("Another window is setting up the program. Waiting for it."))
+                while not _try_lock(file):
+                    time.sleep(0.2)
+            yield
+
+    def make(self, kind: str) -> None:
+        """Give the folder this Python. Packages stay if they were installed for the same kind."""
+        try:
+            import venv
+        except ImportError:
+            raise failure(Cause.NO_VENV, self.root) from None
+        if self.has_receipt("python", kind.encode()):
+            old = list(self.scripts.glob("python*"))
+        else:
+            self._drop_receipts()
+            old = [entry for entry in self.folder.iterdir() if entry != self.notes]
+        for entry in old:
+            if entry.is_dir() and not entry.is_symlink():
+                shutil.rmtree(entry)
+            else:
+                entry.unlink()
+        venv.create(self.folder, symlinks=os.name != "nt" and _takes_links(self.notes))
+        with (self.folder / "pyvenv.cfg").open("a", encoding="utf-8") as settings:
+            settings.write("relocatable = true\n")  # uv then writes scripts that survive a move
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Wrap each installation. If one was cut short, what it had begun is installed again."""
+        if self._unfinished.exists():
+            whole = self._unfinished.read_text(encoding="utf-8", errors="replace").split()
+            for name, info in self.packages().items():
+                if name not in whole or not (info / "RECORD").exists():
+                    shutil.rmtree(info)  # without this folder, pip and uv take it as absent
+        self._unfinished.write_text("\n".join(self.packages()), encoding="utf-8")
+        yield
+        self._unfinished.unlink()
+
+    def forget_packages(self) -> None:
+        """Have the next start install everything again."""
+        self._drop_receipts()
+        self._unfinished.write_bytes(b"")
+
+    def _drop_receipts(self) -> None:
+        for receipt in self.notes.glob("*.done"):
+            receipt.unlink()
+
+
+def _digest(inputs: tuple[bytes, ...]) -> bytes:
+    return hashlib.sha256(b"\0".join(inputs)).hexdigest().encode()
+
+
+def _takes_links(folder: Path) -> bool:
+    """A memory stick's file system has no symbolic links."""
+    link = folder / "link"
+    try:
+        link.unlink(missing_ok=True)
+        link.symlink_to(".")
+    except OSError:
+        return False
+    link.unlink()
+    return True
+
+
+def _longest_path() -> float:
+    if sys.platform != "win32":
+        return float("inf")
+    import winreg
+
+    place = r"SYSTEM\CurrentControlSet\Control\FileSystem"
+    with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place) as key:
+        if winreg.QueryValueEx(key, "LongPathsEnabled")[0]:
+            return float("inf")
+    return WINDOWS_LONGEST_PATH
+
+
+def _try_lock(file: IO[bytes]) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    except OSError:
+        pass  # some network drives have no locks, which is no reason to give up
+    return True

@@ -1,0 +1,158 @@
+"""Installing packages into `.venv`: with uv, which is much quicker, and else with pip."""
+
+import importlib.metadata
+import os
+import re
+import ssl
+import sys
+from functools import cached_property
+from pathlib import Path
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.installer import pip_settings
+from vrpwdn_core.installer.causes import (
+    OF_THE_CONNECTION,
+    Cause,
+    cause_of,
+    failure,
+    missing_package,
+)
+from vrpwdn_core.installer.console import Console, Job, say
+from vrpwdn_core.installer.environment import Environment
+
+UV_VERSION = "0.13.15"
+# A setting such as `user = true` is meant for other installations, and would miss `.venv`.
+_PIP_VARIABLES = {"PIP_USER": "0", "PIP_NO_INPUT": "1", "PIP_DISABLE_PIP_VERSION_CHECK": "1"}
+# Without a compiler, building from source only ends in a misleading error.
+_WHEELS_ONLY = "--only-binary=:all:"
+
+
+class Packages:
+    """Each method that installs raises SetupError with the cause if it cannot."""
+
+    def __init__(self, environment: Environment, console: Console) -> None:
+        self._environment, self._console = environment, console
+        self._variables = os.environ | _PIP_VARIABLES
+        self._uses_uv: bool | None = None  # not yet known
+
+    def install(self, *wanted: str, expected: int) -> None:
+        """`wanted` are arguments that pip and uv share. About `expected` packages will come."""
+        if self._uses_uv is None:
+            self._uses_uv = self._fetch_uv()
+        if self._uses_uv:
+            # pip comes along, for whoever adds a package later.
+            if not self._uv(*wanted, "pip").failed:
+                return
+            self._uses_uv = False
+            say(lambda: _("The quick installer did not get through. Trying the slower one."))
+        job = self._pip_install(*wanted, expected=expected)
+        if job.failed:
+            raise failure(self._diagnose(job), self._environment.root, job.output)
+
+    def are_installed(self, *wanted: str) -> bool:
+        """Asks no server."""
+        return not self._pip("install", "--no-index", "--dry-run", _WHEELS_ONLY, *wanted).failed
+
+    def install_file(self, wheel: Path) -> None:
+        """Asks no server."""
+        options = ("--no-index", "--no-deps", "--force-reinstall", str(wheel))
+        if self._uses_uv and not self._uv(*options).failed:
+            return
+        if (job := self._pip("install", *options)).failed:
+            raise failure(cause_of(job.output), self._environment.root, job.output)
+
+    @cached_property
+    def _pip_command(self) -> list[object]:
+        python = self._environment.python
+        if _has_pip_for_others():
+            return [sys.executable, "-m", "pip", "--python", python]  # saves installing one
+        job = self._run([python, "-m", "ensurepip", "--default-pip"])
+        if job.failed:
+            raise failure(cause_of(job.output), self._environment.root, job.output)
+        return [python, "-m", "pip"]
+
+    @cached_property
+    def _settings(self) -> dict[str, str]:
+        command = [*self._pip_command, "config", "list"]
+        listing = self._console.wait(self._console.start(command, self._variables, logged=False))
+        return pip_settings.read_settings(listing.output)
+
+    def _run(self, command: list[object]) -> Job:
+        return self._console.wait(self._console.start(command, self._variables))
+
+    def _pip(self, *arguments: object) -> Job:
+        return self._run([*self._pip_command, *arguments])
+
+    def _pip_install(self, *wanted: str, expected: int) -> Job:
+        def attempt() -> Job:
+            command = [*self._pip_command, "install", "--no-compile", _WHEELS_ONLY, *wanted]
+            job = self._console.start(command, self._variables)
+            return self._console.wait(job, lambda output: pip_progress(output, expected))
+
+        job = attempt()
+        if job.failed and cause_of(job.output) is Cause.CERTIFICATE and self._trust_the_system():
+            return attempt()
+        return job
+
+    def _trust_the_system(self) -> bool:
+        """Before 24.2, pip does not know the certificates that an office puts on its computers."""
+        if pip_settings.certificate_file(self._settings, self._variables):
+            return False
+        trusted = ssl.create_default_context().get_ca_certs(binary_form=True)
+        bundle = self._environment.notes / "system-certificates.pem"
+        bundle.write_text("".join(map(ssl.DER_cert_to_PEM_cert, trusted)), encoding="ascii")
+        if trusted:
+            self._variables["REQUESTS_CA_BUNDLE"] = str(bundle)
+        return bool(trusted)
+
+    def _fetch_uv(self) -> bool:
+        if f"uv-{UV_VERSION}" in self._environment.packages():
+            return True
+        job = self._pip_install(f"uv=={UV_VERSION}", expected=1)
+        one_source = not self._settings.keys() & {"find-links", "extra-index-url"}
+        if job.failed and one_source and (cause := cause_of(job.output)) in OF_THE_CONNECTION:
+            # The other packages would wait just as long for the same answer.
+            raise failure(cause, self._environment.root, job.output)
+        return not job.failed
+
+    def _uv(self, *wanted: str) -> Job:
+        environment, settings = self._environment, self._settings
+        command = [environment.program("uv"), "pip", "install", "--python", environment.python]
+        options = [*pip_settings.uv_options(settings, self._variables), "--color=never"]
+        variables = pip_settings.uv_variables(settings, self._variables)
+        job = self._console.start([*command, *options, _WHEELS_ONLY, *wanted], variables)
+        return self._console.wait(job, uv_progress)
+
+    def _diagnose(self, job: Job) -> Cause:
+        cause = cause_of(job.output)
+        if cause is not Cause.NOT_OFFERED or not (package := missing_package(job.output)):
+            return cause
+        # Only at its most talkative does pip say whether the server refused, or what it skipped.
+        again = self._pip("install", "-vv", "--dry-run", "--no-deps", _WHEELS_ONLY, package)
+        return cause_of(again.output) if again.failed else Cause.SERVER_DOWN
+
+
+def _has_pip_for_others() -> bool:
+    """Whether the running Python has a pip that can install into another environment."""
+    try:
+        version = importlib.metadata.version("pip")
+    except importlib.metadata.PackageNotFoundError:
+        return False
+    return tuple(map(int, re.findall(r"\d+", version))) >= (23, 1)
+
+
+def _bar(done: float, total: float, unit: str = "") -> str:
+    filled = round(24 * min(done / total, 1))
+    return f"[{'#' * filled:.<24}] {done:.0f}/{max(done, total):.0f} {unit}"
+
+
+def uv_progress(output: str) -> str:
+    """uv announces each large download with its size, and later its end."""
+    sizes = dict(re.findall(r"^Downloading (\S+) \(([\d.]+)MiB\)", output, re.M))
+    done = sum(float(sizes.get(name, 0)) for name in re.findall(r"Downloaded (\S+)", output))
+    return _bar(done, sum(map(float, sizes.values())), "MB") if sizes else ""
+
+
+def pip_progress(output: str, expected: int) -> str:
+    begun = set(re.findall(r"^(?:Collecting|Requirement already satisfied:) ([\w.-]+)", output, re.M))
+    return _bar(len(begun), expected) if expected > 1 else ""

@@ -1,0 +1,134 @@
+"""The set-up from start to end. Each step that is finished leaves a receipt, and is not repeated."""
+
+import os
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.installer.causes import Cause, cause_of, failure
+from vrpwdn_core.installer.console import Console, Job, SetupError, say
+from vrpwdn_core.installer.environment import Environment
+from vrpwdn_core.installer.interpreter import describe, objection_to, this_python
+from vrpwdn_core.installer.packages import Packages
+from vrpwdn_core.installer.project_wheel import write_wheel
+
+REQUIREMENTS, TEST_REQUIREMENTS = "requirements.txt", "requirements-dev.txt"
+# All that compiling the search imports. They come first, so that it runs while the rest installs.
+SEARCH_NEEDS = ("numba", "platformdirs", "jdatetime")
+
+
+def program_variables() -> dict[str, str]:
+    """For the programs in `.venv`. uv writes no bytecode, so they must be free to."""
+    return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
+class Setup:
+    """`kernels` names the parts of `planning.warmup` to compile, the longest first."""
+
+    def __init__(self, root: Path, requirements: str, kernels: Sequence[str]) -> None:
+        self.root, self.requirements, self.kernels = root, requirements, kernels
+        self.environment = Environment(root)
+        self._console = Console(root, self.environment.log)
+        self._packages = Packages(self.environment, self._console)
+        self._compiling: dict[str, Job] = {}
+
+    def run(self) -> None:
+        """Raises SetupError with the cause. Needs the internet only if a package is missing."""
+        try:
+            ready = self._usable_kind() and self._has_packages() and self._has_project()
+            if ready and not self.kernels:
+                return
+            with self.environment.locked():
+                try:
+                    self._prepare_python()
+                    self._install()
+                    self._compile()
+                finally:
+                    self._console.stop_all()
+        except OSError as error:
+            self._console.write_log(traceback.format_exc())
+            raise failure(cause_of(str(error)), self.root, str(error)) from error
+
+    def _usable_kind(self) -> str:
+        """The kind of Python in `.venv`, or nothing if this one has to take its place."""
+        python = describe(self.environment.python, self.root)
+        if python and not objection_to(python) and (self.environment.folder / "pyvenv.cfg").exists():
+            return python.kind
+        if objection := objection_to(this_python()):
+            raise SetupError(objection)
+        self.environment.check_path_length()
+        return ""
+
+    def _prepare_python(self) -> None:
+        if not (kind := self._usable_kind()):
+            kind = this_python().kind
+            self.environment.make(kind)
+        self.environment.write_receipt("python", kind.encode())
+
+    def _pins(self, requirements: str) -> list[bytes]:
+        return [(self.root / name).read_bytes() for name in (REQUIREMENTS, requirements)]
+
+    def _project(self) -> list[bytes]:
+        return [bytes(self.root), (self.root / "pyproject.toml").read_bytes()]
+
+    def _has_packages(self) -> bool:
+        return self.environment.has_receipt(self.requirements, *self._pins(self.requirements))
+
+    def _has_project(self) -> bool:
+        has_command = self.environment.program("vrpwdn").exists()
+        return has_command and self.environment.has_receipt("project", *self._project())
+
+    def _install(self) -> None:
+        environment = self.environment
+        if not self._has_packages():
+            environment.check_path_length()
+            with environment.changing():
+                wanted = ("--requirement", self.requirements)
+                if not (environment.packages() and self._packages.are_installed(*wanted)):
+                    self._download(wanted)
+            for name in (REQUIREMENTS, self.requirements):
+                environment.write_receipt(name, *self._pins(name))
+        if not self._has_project():
+            with environment.changing():
+                self._packages.install_file(write_wheel(self.root, environment.notes))
+            environment.write_receipt("project", *self._project())
+
+    def _download(self, wanted: Sequence[str]) -> None:
+        say(lambda: _("Downloading and installing. This needs the internet once."))
+        if "search" in self.kernels:
+            self._packages.install("--constraint", REQUIREMENTS, *SEARCH_NEEDS, expected=6)
+            self._compiling["search"] = self._start_compiling("search")
+        pins = b"".join(dict.fromkeys(self._pins(self.requirements))).count(b"==")
+        self._packages.install(*wanted, expected=pins)
+
+    def _start(self, module: str, *arguments: str) -> Job:
+        command = [self.environment.python, "-m", f"vrpwdn_core.{module}", *arguments]
+        return self._console.start(command, program_variables())
+
+    def _start_compiling(self, part: str) -> Job:
+        return self._start("planning.warmup", part)
+
+    def _compile(self) -> None:
+        """The longest part has one core. The other parts, and the bytecode, share the second."""
+        if not self.kernels:
+            return
+        say(lambda: _("Preparing the route search for this computer."))
+        longest, *others = self.kernels
+        began_early = self._compiling.get(longest)
+        job = began_early or self._start_compiling(longest)
+        for part in others:
+            self._finish(self._start_compiling(part))
+        if not self.environment.has_receipt("bytecode", *self._pins(REQUIREMENTS)):
+            self._finish(self._start("installer.bytecode"))
+            self.environment.write_receipt("bytecode", *self._pins(REQUIREMENTS))
+        if began_early and self._console.wait(job).failed:
+            job = self._start_compiling(longest)  # it may have met a package that was half there
+        self._finish(job)
+
+    def _finish(self, job: Job) -> None:
+        if self._console.wait(job).failed:
+            cause = cause_of(job.output)
+            if cause is Cause.FILES_MISSING:
+                self.environment.forget_packages()
+            raise failure(cause, self.root, job.output)

@@ -1,0 +1,48 @@
+"""The one kernel that Python calls.
+
+Each kernel gets its own machine code for all that it calls. These three tasks call nearly the same
+functions, so behind one entry those are compiled once instead of three times.
+"""
+
+from vrpwdn_core.compiled import kernel
+from vrpwdn_core.solver.ils import anneal as tasks
+from vrpwdn_core.solver.ils.state import Instance, Solution, Work
+
+_ANNEAL, _COMPLETE, _MARK_HOPELESS = range(3)
+
+
+@kernel
+def _run(
+    task: int,
+    instance: Instance,
+    solution: Solution,
+    best: Solution,
+    work: Work,
+    integer: int,
+    real: float,
+) -> None:
+    if task == _ANNEAL:
+        tasks.anneal(instance, solution, best, work, integer, real)
+    elif task == _COMPLETE:
+        tasks.complete(instance, solution, work, integer != 0)
+    else:
+        tasks.mark_hopeless(instance, solution, work, real)
+
+
+def anneal(
+    instance: Instance,
+    solution: Solution,
+    best: Solution,
+    work: Work,
+    steps: int,
+    temperature: float,
+) -> None:
+    _run(_ANNEAL, instance, solution, best, work, steps, float(temperature))
+
+
+def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -> None:
+    _run(_COMPLETE, instance, solution, solution, work, int(strict), 0.0)
+
+
+def mark_hopeless(instance: Instance, empty: Solution, work: Work, price_below: float) -> None:
+    _run(_MARK_HOPELESS, instance, empty, empty, work, 0, float(price_below))
