@@ -11,9 +11,9 @@ python run.py check    only say whether this Python fits
 import sys
 
 TOO_OLD = """This is Python {0}.{1}, and the program needs one from 3.11 to 3.14.
-Install Python 3.14 from python.org, and start again with it. Both can stay installed.
+Install Python 3.13 from python.org, and start again with it. Both can stay installed.
 این پایتون {0}.{1} است و برنامه به یکی از نسخه‌های 3.11 تا 3.14 نیاز دارد.
-پایتون 3.14 را از python.org نصب کنید و برنامه را با آن اجرا کنید. هر دو می‌توانند نصب بمانند."""
+پایتون 3.13 را از python.org نصب کنید و برنامه را با آن اجرا کنید. هر دو می‌توانند نصب بمانند."""
 NOT_UNPACKED = """The rest of the program is not beside this file.
 If it came as a zip file, unpack all of it first (right-click, Extract All), and start it there.
 بقیهٔ برنامه کنار این فایل نیست. اگر برنامه را به صورت فایل zip گرفته‌اید،

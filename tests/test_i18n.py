@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from babel.messages.pofile import read_po
 
-from vrpwdn_core.i18n import LANGUAGES, LOCALE_FOLDER, _, use_language
+from vrpwdn_core.i18n import LANGUAGES, LOCALE_FOLDER, _, catalog, use_language
 from vrpwdn_core.model.units import show_date
 
 
@@ -25,9 +25,10 @@ def placeholders(text):
 @pytest.mark.parametrize("code", sorted(LANGUAGES.keys() - {"en"}))
 def test_the_catalog_holds_exactly_the_messages_in_use_with_their_placeholders(code):
     with (LOCALE_FOLDER / code / "messages.po").open("rb") as file:
-        catalog = {m.id: m.string for m in read_po(file) if m.id and m.string and not m.fuzzy}
-    assert catalog.keys() == set(messages_in_source())
-    assert [text for text in catalog if placeholders(text) != placeholders(catalog[text])] == []
+        read = {m.id: m.string for m in read_po(file) if m.id and m.string and not m.fuzzy}
+    assert catalog(code) == read  # our own reader, against babel's
+    assert read.keys() == set(messages_in_source())
+    assert [text for text in read if placeholders(text) != placeholders(read[text])] == []
 
 
 def test_each_thread_has_its_own_language():

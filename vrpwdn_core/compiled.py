@@ -60,7 +60,7 @@ def _drop_damaged_files(folder: Path) -> None:
             path.unlink(missing_ok=True)
 
 
-class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
+class _LinkOnlyLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         pass
 
@@ -68,7 +68,7 @@ class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-class _LinkOnlyCompiler(Compiler):  # type: ignore[misc]
+class _LinkOnlyCompiler(Compiler):
     """Stops at LLVM code, which the calling kernel links in, optimizes and turns to machine code.
 
     numba would do all that for each function with all that it calls, again at every level of the

@@ -1,1 +1,1 @@
-"""What `run.py` does. It runs before anything is installed, so it uses only the standard library."""
+"""What `run.py` does. It runs before anything is installed, so on the standard library alone."""

@@ -18,9 +18,12 @@ class Cause(Enum):
     DISK_FULL = r"No space left on device|Disk quota exceeded|Errno 28\]|WinError 112\]"
     PATH_TOO_LONG = r"File name too long|WinError 206\]|Long Path support"
     IN_USE = r"WinError 32\]|Text file busy"
-    NOT_WRITABLE = r"Errno (1|13|30)\]|WinError (5|19)\]"
+    # A firewall gives a connection the same numbers.
+    NOT_WRITABLE = r"(?m)^(?!.*ConnectionError).*(Errno (1|13|30)|WinError (5|19))\]"
     NO_VENV = r"No module named '?(venv|ensurepip)|ensurepip is disabled"
-    LIBRARY_BLOCKED = r"DLL load failed|Could not find/load shared object|WinError (126|1260|4551)\]"
+    LIBRARY_BLOCKED = (
+        r"DLL load failed|Could not find/load shared object|WinError (126|1260|4551)\]"
+    )
     FILES_MISSING = r"ModuleNotFoundError|ImportError"
     CERTIFICATE = r"CERTIFICATE_VERIFY_FAILED|SSLCertVerificationError|suitable TLS CA certificate"
     PROXY = r"ProxyError|407 Client Error|SOCKS support|ProxySchemeUnknown|check proxy URL"

@@ -14,6 +14,7 @@ from vrpwdn_core.installer.console import Message
 # Each limit was found by resolving requirements.txt for that platform, with wheels only.
 OLDEST, NEWEST = (3, 11), (3, 14)
 OLDEST_MACOS, OLDEST_GLIBC = (14,), (2, 28)
+RECOMMENDED = "3.13"  # the newest that the program has been run with
 
 
 @dataclass(frozen=True)
@@ -64,21 +65,21 @@ def _numbers(version: str) -> tuple[int, ...]:
 
 def objection_to(python: Interpreter) -> Message | None:
     """Why the program cannot be installed with this Python, and what to install instead."""
-    newest = "{}.{}".format(*NEWEST)
+    oldest, newest = ("{}.{}".format(*limit) for limit in (OLDEST, NEWEST))
     if python.system == "darwin":
         if python.processor != "arm64" or _numbers(python.system_version) < OLDEST_MACOS:
             return lambda: _(
                 "On a Mac, this program needs an Apple processor (M1 or later), macOS 14 or later, "
                 "and a Python that is not for Intel only. On such a Mac, install Python {version} "
                 "from python.org. Otherwise, use another computer."
-            ).format(version=newest)
+            ).format(version=RECOMMENDED)
     elif python.system == "win32":
         if python.processor != "amd64":
             return lambda: _(
                 "This Python is the 32-bit or the ARM edition, which the program cannot use. "
                 "Install Python {version} from python.org with the “Windows installer (64-bit)”, "
                 "on an ARM computer too. Then start again."
-            ).format(version=newest)
+            ).format(version=RECOMMENDED)
     elif (
         python.system != "linux"
         or python.processor not in ("x86_64", "aarch64")
@@ -90,14 +91,14 @@ def objection_to(python: Interpreter) -> Message | None:
         )
     if not OLDEST <= _numbers(python.version) <= NEWEST:
         return lambda: _(
-            "This is Python {found}, and the program needs one from {oldest} to {version}. Install "
+            "This is Python {found}, and the program needs one from {oldest} to {newest}. Install "
             "Python {version} from python.org, and start again with it. Both can stay installed."
-        ).format(found=python.version, oldest="{}.{}".format(*OLDEST), version=newest)
+        ).format(found=python.version, oldest=oldest, newest=newest, version=RECOMMENDED)
     if python.free_threaded or python.implementation != "cpython":
         return lambda: _(
             "This is a special edition of Python (free-threaded or PyPy), which the program cannot "
             "use. Install the usual Python {version} from python.org, and start again with it."
-        ).format(version=newest)
+        ).format(version=RECOMMENDED)
     return None
 
 

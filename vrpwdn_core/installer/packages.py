@@ -154,5 +154,7 @@ def uv_progress(output: str) -> str:
 
 
 def pip_progress(output: str, expected: int) -> str:
-    begun = set(re.findall(r"^(?:Collecting|Requirement already satisfied:) ([\w.-]+)", output, re.M))
+    begun = set(
+        re.findall(r"^(?:Collecting|Requirement already satisfied:) ([\w.-]+)", output, re.M)
+    )
     return _bar(len(begun), expected) if expected > 1 else ""

@@ -1,6 +1,7 @@
-"""The set-up from start to end. Each step that is finished leaves a receipt, and is not repeated."""
+"""The set-up from start to end. Each finished step leaves a receipt, and is not repeated."""
 
 import os
+import re
 import traceback
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,7 +16,7 @@ from vrpwdn_core.installer.project_wheel import write_wheel
 
 REQUIREMENTS, TEST_REQUIREMENTS = "requirements.txt", "requirements-dev.txt"
 # All that compiling the search imports. They come first, so that it runs while the rest installs.
-SEARCH_NEEDS = ("numba", "platformdirs", "jdatetime")
+SEARCH_NEEDS = ("jalali-core", "jdatetime", "llvmlite", "numba", "numpy", "platformdirs")
 
 
 def program_variables() -> dict[str, str]:
@@ -53,7 +54,11 @@ class Setup:
     def _usable_kind(self) -> str:
         """The kind of Python in `.venv`, or nothing if this one has to take its place."""
         python = describe(self.environment.python, self.root)
-        if python and not objection_to(python) and (self.environment.folder / "pyvenv.cfg").exists():
+        if (
+            python
+            and not objection_to(python)
+            and (self.environment.folder / "pyvenv.cfg").exists()
+        ):
             return python.kind
         if objection := objection_to(this_python()):
             raise SetupError(objection)
@@ -66,14 +71,18 @@ class Setup:
             self.environment.make(kind)
         self.environment.write_receipt("python", kind.encode())
 
-    def _pins(self, requirements: str) -> list[bytes]:
+    def _lists(self, requirements: str) -> list[bytes]:
         return [(self.root / name).read_bytes() for name in (REQUIREMENTS, requirements)]
+
+    def _pinned(self) -> set[str]:
+        text = b"\n".join(self._lists(self.requirements)).decode(errors="replace")
+        return set(re.findall(r"^[\w.-]+==\S+", text, re.M))
 
     def _project(self) -> list[bytes]:
         return [bytes(self.root), (self.root / "pyproject.toml").read_bytes()]
 
     def _has_packages(self) -> bool:
-        return self.environment.has_receipt(self.requirements, *self._pins(self.requirements))
+        return self.environment.has_receipt(self.requirements, *self._lists(self.requirements))
 
     def _has_project(self) -> bool:
         has_command = self.environment.program("vrpwdn").exists()
@@ -85,10 +94,12 @@ class Setup:
             environment.check_path_length()
             with environment.changing():
                 wanted = ("--requirement", self.requirements)
-                if not (environment.packages() and self._packages.are_installed(*wanted)):
+                # A new release, or an environment that an older one made, may need nothing.
+                may_be_whole = len(environment.packages()) >= len(self._pinned())
+                if not (may_be_whole and self._packages.are_installed(*wanted)):
                     self._download(wanted)
             for name in (REQUIREMENTS, self.requirements):
-                environment.write_receipt(name, *self._pins(name))
+                environment.write_receipt(name, *self._lists(name))
         if not self._has_project():
             with environment.changing():
                 self._packages.install_file(write_wheel(self.root, environment.notes))
@@ -96,11 +107,12 @@ class Setup:
 
     def _download(self, wanted: Sequence[str]) -> None:
         say(lambda: _("Downloading and installing. This needs the internet once."))
+        pins = self._pinned()
         if "search" in self.kernels:
-            self._packages.install("--constraint", REQUIREMENTS, *SEARCH_NEEDS, expected=6)
+            first = sorted(pin for pin in pins if pin.partition("==")[0] in SEARCH_NEEDS)
+            self._packages.install("--no-deps", *first, expected=len(first))
             self._compiling["search"] = self._start_compiling("search")
-        pins = b"".join(dict.fromkeys(self._pins(self.requirements))).count(b"==")
-        self._packages.install(*wanted, expected=pins)
+        self._packages.install(*wanted, expected=len(pins))
 
     def _start(self, module: str, *arguments: str) -> Job:
         command = [self.environment.python, "-m", f"vrpwdn_core.{module}", *arguments]
@@ -119,9 +131,9 @@ class Setup:
         job = began_early or self._start_compiling(longest)
         for part in others:
             self._finish(self._start_compiling(part))
-        if not self.environment.has_receipt("bytecode", *self._pins(REQUIREMENTS)):
+        if not self.environment.has_receipt("bytecode", *self._lists(REQUIREMENTS)):
             self._finish(self._start("installer.bytecode"))
-            self.environment.write_receipt("bytecode", *self._pins(REQUIREMENTS))
+            self.environment.write_receipt("bytecode", *self._lists(REQUIREMENTS))
         if began_early and self._console.wait(job).failed:
             job = self._start_compiling(longest)  # it may have met a package that was half there
         self._finish(job)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vrpwdn_core.solver.ils.entry import anneal, complete
 from vrpwdn_core.solver.ils.encoding import Encoding
+from vrpwdn_core.solver.ils.entry import anneal, complete
 from vrpwdn_core.solver.ils.state import Solution
 
 

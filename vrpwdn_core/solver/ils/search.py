@@ -12,9 +12,9 @@ import numpy as np
 
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Problem, Routes, Shift, Visit
-from vrpwdn_core.solver.ils.entry import mark_hopeless
 from vrpwdn_core.solver.ils.chain import Chain, score
 from vrpwdn_core.solver.ils.encoding import MANDATORY_PRICE, Encoding
+from vrpwdn_core.solver.ils.entry import mark_hopeless
 from vrpwdn_core.solver.ils.state import NONE, Solution
 from vrpwdn_core.solver.run import Budget, Progress, Result
 
