@@ -9,6 +9,33 @@ from vrpwdn_core.cli import main
 from vrpwdn_core.planning.workspace import Workspace
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since a browser test spends a third of its time waiting."""
+    return (os.cpu_count() or 1) + 1
+
+
+def pytest_collection_modifyitems(items):
+    """The long files first, so that short ones fill the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("ui", "installer"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _workspaces_share_routers():
+    """Hundreds of workspaces have the same streets, and a router never changes once it is built."""
+    remember, routers = Workspace.remember, {}
+
+    def remember_across_workspaces(workspace, topic, key, make):
+        if topic != "router":
+            return remember(workspace, topic, key, make)
+        routers[key] = remember(workspace, topic, key, lambda: routers.get(key) or make())
+        return routers[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Workspace, "remember", remember_across_workspaces)
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     folder = os.environ.get("VRPWDN_TEST_DATA")

@@ -1,4 +1,7 @@
-"""Tries every assignment and order of a tiny problem, with the checker as the only judge."""
+"""Tries every assignment and order of a tiny problem, with the checker as the only judge.
+
+An order is passed over only if its bare driving and work already exceed the shift or the best.
+"""
 
 import itertools
 import math
@@ -39,6 +42,12 @@ def _with_breaks(order, shift):
                 yield (*order[:slot], Step(node, Action.BREAK), *order[slot:])
 
 
+def _bare_minutes(problem, shift, order):
+    nodes = [shift.origin, *(step.node for step in order), 0]
+    driving = sum(problem.travel[a, b] for a, b in itertools.pairwise(nodes) if a != b)
+    return driving + sum(problem.service[step.node] for step in order) if order else 0.0
+
+
 def best_route(problem, index, visits):
     """The least objective of one shift that takes exactly these visits."""
     shift = problem.shifts[index]
@@ -56,8 +65,14 @@ def best_route(problem, index, visits):
             needs[sample].append(Step(visit.pickup, Action.KEY_PICKUP))
         if visit.dropoff is not None:
             needs.setdefault(Step(visit.dropoff, Action.KEY_RETURN), []).append(sample)
-    routes = ((route,) for order in _orders(needs) for route in _with_breaks(order, shift))
-    return min((objective(alone, r) for r in routes if check(alone, r).valid), default=math.inf)
+    best = math.inf
+    for least, order in sorted((_bare_minutes(alone, shift, o), o) for o in _orders(needs)):
+        if least > min(best, shift.end - shift.start) + 1e-3:
+            break
+        for route in _with_breaks(order, shift):
+            if check(alone, (route,)).valid:
+                best = min(best, objective(alone, (route,)))
+    return best
 
 
 def brute_force(problem, *, spread_price=lambda minutes: 0.0):

@@ -6,12 +6,19 @@ from tests.days import copy_of
 from tests.ui.driver import Planner, chromium, dashboard, find_chromium
 
 
+def assert_no_trouble(planner, server):
+    assert (planner.outside, planner.script_errors) == ([], [])
+    log = server.folder / "vrpwdn.log"
+    assert not log.exists(), log.read_text(encoding="utf-8")
+
+
 @pytest.fixture(scope="session")
 def browser():
     if not find_chromium():
         assert not os.environ.get("CI"), "CI must run the browser tests, and has no Chromium"
         pytest.skip("no Chromium was found; install it or set VRPWDN_CHROMIUM")
-    with chromium() as running:
+    # No page lives long enough for V8's optimizing compilers to pay.
+    with chromium("--js-flags=--max-opt=1") as running:
         yield running
 
 
@@ -22,6 +29,15 @@ def served(sample_file, tmp_path_factory):
     with dashboard(workspace.folder) as server:
         server.workspace = workspace
         yield server
+
+
+@pytest.fixture(scope="module")
+def idle_planners(browser):
+    """By their server's address. With its scripts in the cache, a page opens in half the time."""
+    idle = {}
+    yield idle
+    for planner in idle.values():
+        planner.context.close()
 
 
 @pytest.fixture
@@ -36,11 +52,17 @@ def new_planner(browser):
     yield arrive
     for planner, server in planners:
         planner.context.close()
-        assert (planner.outside, planner.script_errors) == ([], [])
-        log = server.folder / "vrpwdn.log"
-        assert not log.exists(), log.read_text()
+        assert_no_trouble(planner, server)
 
 
 @pytest.fixture
-def planner(new_planner, served):
-    return new_planner(served).open()
+def planner(browser, served, idle_planners):
+    planner = idle_planners.pop(served.url, None) or Planner(browser, served.url)
+    yield planner.open()
+    if planner.page.is_closed():
+        planner.context.close()
+    else:
+        planner.forget_everything()
+    assert_no_trouble(planner, served)
+    if not planner.page.is_closed():
+        idle_planners[served.url] = planner

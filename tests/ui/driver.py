@@ -54,10 +54,10 @@ def find_chromium():
 
 
 @contextmanager
-def chromium():
+def chromium(*more_flags):
     with sync_playwright() as playwright:
         only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        flags = ["--disable-gpu", "--disable-quic", only_loopback]
+        flags = ["--disable-gpu", "--disable-quic", only_loopback, *more_flags]
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         yield browser
         browser.close()
@@ -75,6 +75,12 @@ class Planner:
             self.context.on("request", self._note)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.script_errors.append(error.message))
+
+    def forget_everything(self):
+        """Leave the dashboard, and keep only the browser's caches, for the next planner."""
+        self.page.goto(f"{self.url}/_stcore/health")
+        self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
+        self.context.clear_cookies()
 
     def _note(self, request):
         if urlsplit(request.url).hostname not in ("127.0.0.1", None):

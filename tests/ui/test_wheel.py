@@ -12,7 +12,8 @@ def test_a_wheel_serves_its_pages_and_sample_away_from_the_checkout(new_planner,
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     # Run from there, the unpacked package comes before the checkout's.
-    with dashboard(tmp_path / "new", cwd=tmp_path / "site") as server:
+    cold = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with dashboard(tmp_path / "new", cwd=tmp_path / "site", environment=cold) as server:
         planner = new_planner(server).open().press("Sample day").sees("Sites (70)")
         planner.button("Optimize").click()
         planner.sees("The first time, this takes about a minute").press("Stop now")

@@ -10,7 +10,8 @@ from vrpwdn_core.installer.interpreter import objection_to, this_python
 from vrpwdn_core.installer.steps import REQUIREMENTS, TEST_REQUIREMENTS, Setup, program_variables
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
-FIRST_PLAN = ("search", "streets")
+FIRST_PLAN_KERNELS = (["search"], ["streets"])
+ALL_KERNELS = (["search", "paper"], ["streets"])
 
 
 def main(root: Path, arguments: list[str], usage: str) -> int:
@@ -19,11 +20,11 @@ def main(root: Path, arguments: list[str], usage: str) -> int:
     if command == "check":
         return _check()
     if command == "setup":
-        if not (failed := _set_up(Setup(root, REQUIREMENTS, FIRST_PLAN))):
+        if not (failed := _set_up(Setup(root, REQUIREMENTS, FIRST_PLAN_KERNELS))):
             say(lambda: _("The program is set up."))
         return failed
     if command == "test":
-        setup = Setup(root, TEST_REQUIREMENTS, (*FIRST_PLAN, "paper"))
+        setup = Setup(root, TEST_REQUIREMENTS, ALL_KERNELS)
         return _set_up(setup) or _run(setup, "pytest", *rest)
     if command in ("-h", "--help") or command[:1] not in ("", "-"):
         print(usage)

@@ -25,14 +25,14 @@ def program_variables() -> dict[str, str]:
 
 
 class Setup:
-    """`kernels` names the parts of `planning.warmup` to compile, the longest first."""
+    """`kernels` names, for each of two cores, the parts of `planning.warmup` to compile."""
 
-    def __init__(self, root: Path, requirements: str, kernels: Sequence[str]) -> None:
+    def __init__(self, root: Path, requirements: str, kernels: Sequence[Sequence[str]]) -> None:
         self.root, self.requirements, self.kernels = root, requirements, kernels
         self.environment = Environment(root)
         self._console = Console(root, self.environment.log)
         self._packages = Packages(self.environment, self._console)
-        self._compiling: dict[str, Job] = {}
+        self._early_compiler: Job | None = None
 
     def run(self) -> None:
         """Raises SetupError with the cause. Needs the internet only if a package is missing."""
@@ -108,34 +108,31 @@ class Setup:
     def _download(self, wanted: Sequence[str]) -> None:
         say(lambda: _("Downloading and installing. This needs the internet once."))
         pins = self._pinned()
-        if "search" in self.kernels:
+        if self.kernels:
             first = sorted(pin for pin in pins if pin.partition("==")[0] in SEARCH_NEEDS)
             self._packages.install("--no-deps", *first, expected=len(first))
-            self._compiling["search"] = self._start_compiling("search")
+            self._early_compiler = self._start_compiling(self.kernels[0])
         self._packages.install(*wanted, expected=len(pins))
 
     def _start(self, module: str, *arguments: str) -> Job:
         command = [self.environment.python, "-m", f"vrpwdn_core.{module}", *arguments]
         return self._console.start(command, program_variables())
 
-    def _start_compiling(self, part: str) -> Job:
-        return self._start("planning.warmup", part)
+    def _start_compiling(self, parts: Sequence[str]) -> Job:
+        return self._start("planning.warmup", *parts)
 
     def _compile(self) -> None:
-        """The longest part has one core. The other parts, and the bytecode, share the second."""
         if not self.kernels:
             return
         say(lambda: _("Preparing the route search for this computer."))
-        longest, *others = self.kernels
-        began_early = self._compiling.get(longest)
-        job = began_early or self._start_compiling(longest)
-        for part in others:
-            self._finish(self._start_compiling(part))
+        first, second = self.kernels
+        job = self._early_compiler or self._start_compiling(first)
+        self._finish(self._start_compiling(second))
         if not self.environment.has_receipt("bytecode", *self._lists(REQUIREMENTS)):
             self._finish(self._start("installer.bytecode"))
             self.environment.write_receipt("bytecode", *self._lists(REQUIREMENTS))
-        if began_early and self._console.wait(job).failed:
-            job = self._start_compiling(longest)  # it may have met a package that was half there
+        if self._early_compiler and self._console.wait(job).failed:
+            job = self._start_compiling(first)  # it may have met a package that was half there
         self._finish(job)
 
     def _finish(self, job: Job) -> None:
