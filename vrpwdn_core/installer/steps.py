@@ -1,0 +1,143 @@
+"""The set-up from start to end. Each finished step leaves a receipt, and is not repeated."""
+
+import os
+import re
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.installer.causes import Cause, cause_of, failure
+from vrpwdn_core.installer.console import Console, Job, SetupError, say
+from vrpwdn_core.installer.environment import Environment
+from vrpwdn_core.installer.interpreter import describe, objection_to, this_python
+from vrpwdn_core.installer.packages import Packages
+from vrpwdn_core.installer.project_wheel import write_wheel
+
+REQUIREMENTS, TEST_REQUIREMENTS = "requirements.txt", "requirements-dev.txt"
+# All that compiling the search imports. They come first, so that it runs while the rest installs.
+SEARCH_NEEDS = ("jalali-core", "jdatetime", "llvmlite", "numba", "numpy", "platformdirs")
+
+
+def program_variables() -> dict[str, str]:
+    """For the programs in `.venv`. uv writes no bytecode, so they must be free to."""
+    return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
+class Setup:
+    """`kernels` names, for each of two cores, the parts of `planning.warmup` to compile."""
+
+    def __init__(self, root: Path, requirements: str, kernels: Sequence[Sequence[str]]) -> None:
+        self.root, self.requirements, self.kernels = root, requirements, kernels
+        self.environment = Environment(root)
+        self._console = Console(root, self.environment.log)
+        self._packages = Packages(self.environment, self._console)
+        self._early_compiler: Job | None = None
+
+    def run(self) -> None:
+        """Raises SetupError with the cause. Needs the internet only if a package is missing."""
+        try:
+            ready = self._usable_kind() and self._has_packages() and self._has_project()
+            if ready and not self.kernels:
+                return
+            with self.environment.locked():
+                try:
+                    self._prepare_python()
+                    self._install()
+                    self._compile()
+                finally:
+                    self._console.stop_all()
+        except OSError as error:
+            self._console.write_log(traceback.format_exc())
+            raise failure(cause_of(str(error)), self.root, str(error)) from error
+
+    def _usable_kind(self) -> str:
+        """The kind of Python in `.venv`, or nothing if this one has to take its place."""
+        python = describe(self.environment.python, self.root)
+        if (
+            python
+            and not objection_to(python)
+            and (self.environment.folder / "pyvenv.cfg").exists()
+        ):
+            return python.kind
+        if objection := objection_to(this_python()):
+            raise SetupError(objection)
+        self.environment.check_path_length()
+        return ""
+
+    def _prepare_python(self) -> None:
+        if not (kind := self._usable_kind()):
+            kind = this_python().kind
+            self.environment.make(kind)
+        self.environment.write_receipt("python", kind.encode())
+
+    def _lists(self, requirements: str) -> list[bytes]:
+        return [(self.root / name).read_bytes() for name in (REQUIREMENTS, requirements)]
+
+    def _pinned(self) -> set[str]:
+        text = b"\n".join(self._lists(self.requirements)).decode(errors="replace")
+        return set(re.findall(r"^[\w.-]+==\S+", text, re.M))
+
+    def _project(self) -> list[bytes]:
+        return [bytes(self.root), (self.root / "pyproject.toml").read_bytes()]
+
+    def _has_packages(self) -> bool:
+        return self.environment.has_receipt(self.requirements, *self._lists(self.requirements))
+
+    def _has_project(self) -> bool:
+        has_command = self.environment.program("vrpwdn").exists()
+        return has_command and self.environment.has_receipt("project", *self._project())
+
+    def _install(self) -> None:
+        environment = self.environment
+        if not self._has_packages():
+            environment.check_path_length()
+            with environment.changing():
+                wanted = ("--requirement", self.requirements)
+                # A new release, or an environment that an older one made, may need nothing.
+                may_be_whole = len(environment.packages()) >= len(self._pinned())
+                if not (may_be_whole and self._packages.are_installed(*wanted)):
+                    self._download(wanted)
+            for name in (REQUIREMENTS, self.requirements):
+                environment.write_receipt(name, *self._lists(name))
+        if not self._has_project():
+            with environment.changing():
+                self._packages.install_file(write_wheel(self.root, environment.notes))
+            environment.write_receipt("project", *self._project())
+
+    def _download(self, wanted: Sequence[str]) -> None:
+        say(lambda: _("Downloading and installing. This needs the internet once."))
+        pins = self._pinned()
+        if self.kernels:
+            first = sorted(pin for pin in pins if pin.partition("==")[0] in SEARCH_NEEDS)
+            self._packages.install("--no-deps", *first, expected=len(first))
+            self._early_compiler = self._start_compiling(self.kernels[0])
+        self._packages.install(*wanted, expected=len(pins))
+
+    def _start(self, module: str, *arguments: str) -> Job:
+        command = [self.environment.python, "-m", f"vrpwdn_core.{module}", *arguments]
+        return self._console.start(command, program_variables())
+
+    def _start_compiling(self, parts: Sequence[str]) -> Job:
+        return self._start("planning.warmup", *parts)
+
+    def _compile(self) -> None:
+        if not self.kernels:
+            return
+        say(lambda: _("Preparing the route search for this computer."))
+        first, second = self.kernels
+        job = self._early_compiler or self._start_compiling(first)
+        self._finish(self._start_compiling(second))
+        if not self.environment.has_receipt("bytecode", *self._lists(REQUIREMENTS)):
+            self._finish(self._start("installer.bytecode"))
+            self.environment.write_receipt("bytecode", *self._lists(REQUIREMENTS))
+        if self._early_compiler and self._console.wait(job).failed:
+            job = self._start_compiling(first)  # it may have met a package that was half there
+        self._finish(job)
+
+    def _finish(self, job: Job) -> None:
+        if self._console.wait(job).failed:
+            cause = cause_of(job.output)
+            if cause is Cause.FILES_MISSING:
+                self.environment.forget_packages()
+            raise failure(cause, self.root, job.output)
