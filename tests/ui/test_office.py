@@ -29,6 +29,13 @@ ROUTES = (
     "/media/x.pdf",
     "/component/streamlit_folium.st_folium/index.html",
 )
+FAULTY_PROGRAM = """
+from vrpwdn_core import cli
+from vrpwdn_core.planning import day
+
+day.plan_day = lambda *_arguments: 1 / 0
+cli.main()
+"""
 
 
 def opens_websocket(server, **options):
@@ -153,8 +160,8 @@ def test_a_closed_tab_leaves_no_search_running(planner, served):
 def test_a_failure_shows_a_sentence_and_logs_the_detail(browser, workspace):
     with workspace.database.writing() as connection:
         connection.execute("""INSERT INTO plans VALUES (1, '', '', NULL, '{"date": 0}', x'')""")
-        connection.execute("DELETE FROM sites WHERE id = 'D1'")
-    with dashboard(workspace.folder) as server:
+    command = [sys.executable, "-c", FAULTY_PROGRAM, "app", "--no-browser", "--port"]
+    with dashboard(workspace.folder, command=command) as server:
         planner = Planner(browser, server.url).open("history").sees("Restore a backup")
         planner.visit("Plan a day").press("Sample day").press("Optimize").sees(
             "Something went wrong"
