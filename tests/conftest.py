@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -7,6 +8,9 @@ import pytest
 from tests.days import copy_of
 from vrpwdn_core.cli import main
 from vrpwdn_core.planning.workspace import Workspace
+
+# By default the collector looks through the libraries' objects again and again.
+gc.set_threshold(100_000)
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -22,8 +22,8 @@ from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
 TODAY = dt.date.today()
-QUICK = Budget(iterations=1500, threads=2)
-QUICKLY = ("--iterations", 1500, "--threads", 2)  # the same, for the command line
+QUICK = Budget(iterations=1500, threads=1)
+QUICKLY = ("--iterations", 1500, "--threads", 1)  # the same, for the command line
 
 
 def copy_of(file, folder):

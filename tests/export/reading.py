@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 
@@ -11,7 +12,14 @@ from pypdf import PdfReader
 
 
 def page_texts(pdf):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
+    return [_text_of(page) for page in PdfReader(io.BytesIO(pdf)).pages]
+
+
+def _text_of(page):
+    # pypdf would spend a second on the lines of each map.
+    content = page["/Contents"]
+    content.set_data(re.sub(rb"(?m)^(?:[-\d.]+ [-\d.]+ [ml]\s)+", b"", content.get_data()))
+    return " ".join(page.extract_text().split())
 
 
 def poppler(tool, pdf, *arguments):

@@ -3,7 +3,9 @@ import os
 import pytest
 
 from tests.days import copy_of
+from tests.streets.fake_osm import fake_osm
 from tests.ui.driver import Planner, chromium, dashboard, find_chromium
+from vrpwdn_core.store.backup import restore
 
 
 def assert_no_trouble(planner, server):
@@ -22,47 +24,55 @@ def browser():
         yield running
 
 
-@pytest.fixture(scope="module")
-def served(sample_file, tmp_path_factory):
-    """One workspace and its server for a whole module."""
+@pytest.fixture(scope="session")
+def running_dashboard(sample_file, tmp_path_factory):
+    """Starting one costs more than most tests do. Its map services are the stand-in `.osm`."""
     workspace = copy_of(sample_file, tmp_path_factory.mktemp("served"))
-    with dashboard(workspace.folder) as server:
-        server.workspace = workspace
+    with fake_osm() as osm, dashboard(workspace.folder, environment=osm.environment) as server:
+        server.workspace, server.osm = workspace, osm
         yield server
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
+def served(running_dashboard, sample_file):
+    """The running dashboard, with its `.workspace` put back to the sample."""
+    restore(running_dashboard.folder, sample_file).unlink()
+    (running_dashboard.folder / "vrpwdn.log").unlink(missing_ok=True)
+    running_dashboard.osm.queries.clear()
+    return running_dashboard
+
+
+@pytest.fixture(scope="session")
 def idle_planners(browser):
-    """By their server's address. With its scripts in the cache, a page opens in half the time."""
-    idle = {}
-    yield idle
-    for planner in idle.values():
-        planner.context.close()
+    """Of the running dashboard. With its scripts in the cache, a page opens in half the time."""
+    return []
 
 
 @pytest.fixture
-def new_planner(browser):
+def new_planner(browser, idle_planners):
     """Afterwards it holds each of them to no outside request, script error or logged failure."""
-    planners = []
+    arrived = []
 
     def arrive(server, **options):
-        planners.append((Planner(browser, server.url, **options), server))
-        return planners[-1][0]
+        is_reusable = hasattr(server, "osm") and not options
+        is_waiting = is_reusable and idle_planners
+        planner = idle_planners.pop() if is_waiting else Planner(browser, server.url, **options)
+        arrived.append((planner, server, is_reusable))
+        return planner
 
     yield arrive
-    for planner, server in planners:
-        planner.context.close()
+    for planner, _server, is_reusable in reversed(arrived):
+        if is_reusable and not (
+            planner.page.is_closed() or planner.outside or planner.script_errors
+        ):
+            planner.forget_everything()
+            idle_planners.append(planner)
+        else:
+            planner.context.close()
+    for planner, server, _is_reusable in arrived:
         assert_no_trouble(planner, server)
 
 
 @pytest.fixture
-def planner(browser, served, idle_planners):
-    planner = idle_planners.pop(served.url, None) or Planner(browser, served.url)
-    yield planner.open()
-    if planner.page.is_closed():
-        planner.context.close()
-    else:
-        planner.forget_everything()
-    assert_no_trouble(planner, served)
-    if not planner.page.is_closed():
-        idle_planners[served.url] = planner
+def planner(served, new_planner):
+    return new_planner(served).open()

@@ -1,10 +1,10 @@
 """What the browser tests read back."""
 
-from pypdf import PdfReader
+from tests.export.reading import page_texts
 
 
 def text_of(pdf):
-    return "".join(page.extract_text() for page in PdfReader(pdf).pages)
+    return " ".join(page_texts(pdf.read_bytes()))
 
 
 def newest(workspace):

@@ -1,6 +1,5 @@
 """Pick, Optimize and PDF: on the demo streets always, and on real ones if the data is there."""
 
-import io
 import re
 import zipfile
 
@@ -8,7 +7,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.days import audit
-from tests.ui.driver import dashboard
 from tests.ui.plans import newest, text_of
 from vrpwdn_core.streets.osm import read_osm
 
@@ -18,7 +16,8 @@ def without_print_time(text):
 
 
 @pytest.mark.parametrize("city", ["demo", "mashhad"])
-def test_from_picking_on_the_map_to_the_printed_sheet(new_planner, workspace, request, city):
+def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, request, city):
+    workspace = served.workspace
     if city == "mashhad":
         workspace.use_streets(
             read_osm(request.getfixturevalue("shared_data") / "mashhad/streets.osm.pbf")
@@ -31,38 +30,37 @@ def test_from_picking_on_the_map_to_the_printed_sheet(new_planner, workspace, re
         for s in register.pickable.values()
         if all(a < x < b for a, x, b in zip(box[0], s.point, box[1], strict=True))
     }
-    with dashboard(workspace.folder) as server:
-        planner = new_planner(server).open()
-        planner.look_at(well.point)
-        planner.click_map(well.point).sees("Sites (1)").sees(f"come along: {well.key_center}")
-        planner.click_map(well.point).sees("Sites (0)")
-        planner.click_map(well.point)
-        planner.look_at((lat, lon), 15)
-        planner.draw("Draw a box", box)
-        planner.on_map("void (window.untouched = true)")
-        planner.press("Optimize").sees("Total time")
-        assert planner.on_map("[window.untouched, map.getZoom()]") == [True, 15]
+    planner = new_planner(served).open()
+    planner.look_at(well.point)
+    planner.click_map(well.point).sees("Sites (1)").sees(f"come along: {well.key_center}")
+    planner.click_map(well.point).sees("Sites (0)")
+    planner.click_map(well.point)
+    planner.look_at((lat, lon), 15)
+    planner.draw("Draw a box", box)
+    planner.on_map("void (window.untouched = true)")
+    planner.press("Optimize").sees("Total time")
+    assert planner.on_map("[window.untouched, map.getZoom()]") == [True, 15]
 
-        plan = newest(workspace)
-        audit(plan)
-        assert well.id in plan.site_ids
-        assert len(inside) > 5
-        assert len(set(plan.site_ids) ^ inside) <= 3  # the well, and any within a pixel of the edge
-        assert len(plan.working_routes) == 5
-        route = next(r for r in plan.routes if well.id in [stop.site for stop in r.stops])
-        pickup, back = (n for n, stop in route.numbered() if stop.site == well.key_center)
-        planner.choose("Technician", route.technician.name)
-        expect(planner.map.locator(f".stop[data-site={well.key_center}]")).to_have_text(
-            f"{pickup} pick up, {back} return"
-        )
-        sheet = text_of(planner.download("Route sheets (PDF)"))
-        assert all(stop.site in sheet for stop in route.stops)
-        assert ("demo streets" in sheet.lower()) == (city == "demo")
+    plan = newest(workspace)
+    audit(plan)
+    assert well.id in plan.site_ids
+    assert len(inside) > 5
+    assert len(set(plan.site_ids) ^ inside) <= 3  # the well, and any within a pixel of the edge
+    assert len(plan.working_routes) == 5
+    route = next(r for r in plan.routes if well.id in [stop.site for stop in r.stops])
+    pickup, back = (n for n, stop in route.numbered() if stop.site == well.key_center)
+    planner.choose("Technician", route.technician.name)
+    expect(planner.map.locator(f".stop[data-site={well.key_center}]")).to_have_text(
+        f"{pickup} pick up, {back} return"
+    )
+    sheet = text_of(planner.download("Route sheets (PDF)"))
+    assert all(stop.site in sheet for stop in route.stops)
+    assert ("demo streets" in sheet.lower()) == (city == "demo")
 
-        planner.page.reload()
-        planner.settle().sees(f"Sites ({len(plan.site_ids)})").sees("Total time")
-        planner.visit("History").press("Other files")
-        with zipfile.ZipFile(planner.download("A PDF for each technician (zip)")) as sheets:
-            assert len(sheets.namelist()) == 5
-            texts = [text_of(io.BytesIO(sheets.read(name))) for name in sheets.namelist()]
-        assert without_print_time(sheet) in map(without_print_time, texts)
+    planner.page.reload()
+    planner.settle().sees(f"Sites ({len(plan.site_ids)})").sees("Total time")
+    planner.visit("History").press("Other files")
+    with zipfile.ZipFile(planner.download("A PDF for each technician (zip)")) as sheets:
+        assert len(sheets.namelist()) == 5
+        texts = [text_of(zipfile.Path(sheets, name)) for name in sheets.namelist()]
+    assert without_print_time(sheet) in map(without_print_time, texts)

@@ -133,7 +133,7 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
 
 
 def test_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):
-    planners = [new_planner(served, size=(1100, 600)).open() for _ in range(PLANNERS)]
+    planners = [new_planner(served).open() for _ in range(PLANNERS)]
     for number, planner in enumerate(planners):
         planner.sees("Sites (0)").paste(pick(served.workspace, 30 + number, 3, number))
     for planner in planners:

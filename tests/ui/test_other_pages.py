@@ -6,9 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.days import edit, pick
-from tests.streets.fake_osm import fake_osm
 from tests.towns import grid_lines
-from tests.ui.driver import dashboard
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.workspace import CONDITIONS
 
@@ -122,7 +120,7 @@ def test_methods_run_side_by_side(planner):
     planner.sees("Best cost over time")
 
 
-def test_streets_come_from_one_click_or_from_a_line_layer(new_planner, workspace, tmp_path):
+def test_streets_come_from_one_click_or_from_a_line_layer(planner, served, tmp_path):
     features = [
         {
             "type": "Feature",
@@ -134,17 +132,16 @@ def test_streets_come_from_one_click_or_from_a_line_layer(new_planner, workspace
     (tmp_path / "lines.geojson").write_text(
         json.dumps({"type": "FeatureCollection", "features": features})
     )
-    with fake_osm() as osm, dashboard(workspace.folder, environment=osm.environment) as server:
-        osm.overpass = ["empty", "ok"]
-        planner = new_planner(server).open().press("Download Mashhad's real streets")
-        expect(planner.page.locator(".notice.error")).to_be_visible()
-        planner.press("Download Mashhad's real streets")
-        expect(planner.map.get_by_text("OpenStreetMap contributors")).to_be_visible()
-        expect(planner.page.get_by_text("These are demo streets")).to_have_count(0)
-        planner.visit("Streets").upload(tmp_path / "lines.geojson").sees("class: major").press(
-            "Use these streets"
-        )
-        assert workspace.streets_info().name == "lines.geojson"
+    served.osm.overpass = ["empty", "ok"]
+    planner.press("Download Mashhad's real streets")
+    expect(planner.page.locator(".notice.error")).to_be_visible()
+    planner.press("Download Mashhad's real streets")
+    expect(planner.map.get_by_text("OpenStreetMap contributors")).to_be_visible()
+    expect(planner.page.get_by_text("These are demo streets")).to_have_count(0)
+    planner.visit("Streets").upload(tmp_path / "lines.geojson").sees("class: major").press(
+        "Use these streets"
+    )
+    assert served.workspace.streets_info().name == "lines.geojson"
 
 
 def test_every_page_is_persian_and_right_to_left(new_planner, served):

@@ -1,23 +1,21 @@
 from playwright.sync_api import expect
 
-from tests.streets.fake_osm import fake_osm
 from tests.streets.test_cut import write_region
-from tests.ui.driver import dashboard
 
 
-def test_a_busy_download_is_cancelled_and_a_file_is_cut_instead(new_planner, workspace, tmp_path):
+def test_a_busy_download_is_cancelled_and_a_file_is_cut_instead(served, new_planner, tmp_path):
     region = write_region(tmp_path / "کشور.osm.pbf")
-    with fake_osm() as osm, dashboard(workspace.folder, environment=osm.environment) as server:
-        osm.overpass = ["busy"]
-        planner = new_planner(server).open("streets")
-        planner.button("Download").click()
-        planner.sees("Trying again in").press("Cancel").sees("Nothing was changed")
-        assert (len(osm.queries), workspace.streets_info().is_demo) == (1, True)
+    osm, workspace = served.osm, served.workspace
+    osm.overpass = ["busy"]
+    planner = new_planner(served).open("streets")
+    planner.button("Download").click()
+    planner.sees("Trying again in").press("Cancel").sees("Nothing was changed")
+    assert (len(osm.queries), workspace.streets_info().is_demo) == (1, True)
 
-        planner.fill("Or the file's full path", f'"{region}"')
-        planner.page.get_by_text("Keep only one area").click()
-        planner.sees("around the sample sites").fill("Radius (km)", "1")
-        planner.fill("Its middle: latitude, longitude", "36, 59").press("Use these streets")
-        credit = planner.map.get_by_role("link", name="OpenStreetMap contributors")
-        expect(credit).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
+    planner.fill("Or the file's full path", f'"{region}"')
+    planner.page.get_by_text("Keep only one area").click()
+    planner.sees("around the sample sites").fill("Radius (km)", "1")
+    planner.fill("Its middle: latitude, longitude", "36, 59").press("Use these streets")
+    credit = planner.map.get_by_role("link", name="OpenStreetMap contributors")
+    expect(credit).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
     assert 36.008 < workspace.streets().bounds.north < 36.0091

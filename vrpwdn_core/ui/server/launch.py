@@ -1,5 +1,6 @@
 """Starting the server, as `vrpwdn app` does."""
 
+import gc
 import os
 import socket
 import threading
@@ -15,6 +16,7 @@ from vrpwdn_core.store.database import Database
 from vrpwdn_core.ui.server.gate import HOSTS_VARIABLE, Reach
 
 USUAL_PORTS = range(8501, 8600)
+YOUNG_OBJECTS = 20_000  # between collections; with Python's 700, the start takes a sixth longer
 
 
 def _free_port(host: str, ports: Sequence[int]) -> int:
@@ -50,6 +52,7 @@ def launch(*, host: str, port: int | None, names: Sequence[str], open_browser: b
     port = _free_port(host, USUAL_PORTS if port is None else [port])
     threading.Thread(target=_announce_when_up, args=(host, port, open_browser), daemon=True).start()
 
+    gc.set_threshold(YOUNG_OBJECTS)
     from streamlit.web import cli
 
     options = {
