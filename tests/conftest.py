@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,14 @@ from tests.days import copy_of
 from vrpwdn_core.cli import main
 from vrpwdn_core.planning.workspace import Workspace
 
-# By default the collector looks through the libraries' objects again and again.
-gc.set_threshold(100_000)
+
+def pytest_configure():
+    """Spend the cores on the tests. Servers and browsers that they start inherit the last two."""
+    gc.set_threshold(100_000)  # or the collector looks through the libraries again and again
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
+    with suppress(AttributeError, OSError):  # only Linux has it
+        # Fewer switches between the many threads: a browser test takes a sixth less.
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 @pytest.hookimpl(optionalhook=True)
