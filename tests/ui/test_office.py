@@ -8,8 +8,8 @@ import requests
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from tests.days import pick
-from tests.ui.driver import Planner, dashboard
+from tests.days import edit, pick
+from tests.ui.driver import dashboard
 from vrpwdn_core.paths import shipped
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.ui.server.gate import Reach
@@ -29,13 +29,6 @@ ROUTES = (
     "/media/x.pdf",
     "/component/streamlit_folium.st_folium/index.html",
 )
-FAULTY_PROGRAM = """
-from vrpwdn_core import cli
-from vrpwdn_core.planning import day
-
-day.plan_day = lambda *_arguments: 1 / 0
-cli.main()
-"""
 
 
 def opens_websocket(server, **options):
@@ -157,15 +150,15 @@ def test_a_closed_tab_leaves_no_search_running(planner, served):
     assert any(server.cpu_percent(interval=1) < 10 for _ in range(90))
 
 
-def test_a_failure_shows_a_sentence_and_logs_the_detail(browser, workspace):
+def test_a_failure_shows_a_sentence_and_logs_the_detail(new_planner, served):
+    workspace, log = served.workspace, served.folder / "vrpwdn.log"
+    center = workspace.register().sites["W001"].key_center
+    edit(workspace, center, name="lost")  # or the dashboard would not read the sites again
     with workspace.database.writing() as connection:
         connection.execute("""INSERT INTO plans VALUES (1, '', '', NULL, '{"date": 0}', x'')""")
-    command = [sys.executable, "-c", FAULTY_PROGRAM, "app", "--no-browser", "--port"]
-    with dashboard(workspace.folder, command=command) as server:
-        planner = Planner(browser, server.url).open("history").sees("Restore a backup")
-        planner.visit("Plan a day").press("Sample day").press("Optimize").sees(
-            "Something went wrong"
-        )
-        assert "Traceback" not in planner.page.content()
-        assert "Traceback" in (workspace.folder / "vrpwdn.log").read_text()
-        planner.context.close()
+        connection.execute("DELETE FROM sites WHERE id = ?", [center])
+    planner = new_planner(served).open("history").sees("Restore a backup")
+    planner.visit("Plan a day").paste(["W001"]).press("Optimize").sees("Something went wrong")
+    assert "Traceback" not in planner.page.content()
+    assert "Traceback" in log.read_text()
+    log.unlink()
