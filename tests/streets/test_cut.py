@@ -11,8 +11,9 @@ import pytest
 from tests.streets.towns import at
 from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.planning import street_files
+from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets import build, osm, pbf, pbf_cut
-from vrpwdn_core.streets.area import Area, parse_point
+from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.osm import read_osm, read_osm_stream
 
@@ -177,7 +178,15 @@ def test_a_bad_area_is_explained_and_keeps_the_streets(run, region, workspace, o
 
 
 @pytest.mark.parametrize(
-    "text", ["-30.5,51.25", " (-30.5  51.25) ", "−۳۰٫۵، ۵۱/۲۵", "-30.5°; 51.25°"]
+    "text",
+    [
+        "-30.5,51.25",
+        " (-30.5  51.25) ",
+        "−۳۰٫۵، ۵۱/۲۵",
+        "-30.5°; 51.25°",
+        "\u2066-30.5,51.25\u2069",
+        "51°15'E 30°30'S",
+    ],
 )
 def test_a_point_is_read_as_people_write_it(text):
     assert parse_point(text) == (-30.5, 51.25)

@@ -1,10 +1,13 @@
 import gzip
+import itertools
 import json
+import zipfile
 
 import pytest
 import shapely
 
 from tests.streets.towns import KM_A_MINUTE, at, line
+from tests.towns import grid_lines
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.streets.line_layer import (
@@ -121,3 +124,26 @@ def test_the_centre_lines_of_mashhad_connect(shared_data):
         classes=[guess_class(feature["properties"]["roadClass"]) for feature in features],
     )
     assert streets.metres.sum() > 0.98 * 6_767_000
+
+
+def test_the_command_names_its_guesses_and_what_it_leaves_out(run, write):
+    def layer(shapes, classes):
+        features = [
+            {"type": "Feature", "properties": {"type": name}, "geometry": shape}
+            for shape, name in zip(shapes, classes, strict=False)
+        ]
+        return json.dumps({"type": "FeatureCollection", "features": features})
+
+    lines = [{"type": "LineString", "coordinates": line} for line in grid_lines()]
+    classes = itertools.chain(["footway", "Z9"], itertools.repeat("major"))
+    with zipfile.ZipFile(file := write("town.zip", ""), "w") as archive:
+        archive.writestr("roads.geojson", layer(lines, classes))
+        archive.writestr("valves.geojson", layer([{"type": "Point", "coordinates": [59, 36]}], "a"))
+    run("streets", "import", file)
+    for remark in (
+        "valves.geojson holds no lines and is left out",
+        "Road class from “type”, one-way from no column",
+        "count as residential streets: Z9.",
+        "left out: 1 (footway)",
+    ):
+        assert remark in run.warnings

@@ -12,7 +12,8 @@ from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning import street_imports
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.streets.area import Area, parse_point, write_point
+from vrpwdn_core.sites.coordinates import parse_point
+from vrpwdn_core.streets.area import Area, write_point
 from vrpwdn_core.streets.line_layer import LineColumns
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.progress import Report
@@ -79,7 +80,7 @@ def import_streets(arguments: Namespace) -> None:
     try:
         with _progress() as report:
             streets = street_imports.read_streets(
-                arguments.file, columns, crs=arguments.crs, area=area, report=report
+                arguments.file, columns, crs=arguments.crs, area=area, report=report, remark=note
             )
     except TooLargeError as error:
         raise InputError(error.headline, [_how_to_cut(workspace, area)]) from error

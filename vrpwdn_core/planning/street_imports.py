@@ -1,6 +1,7 @@
 """Bringing streets into the workspace."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 from vrpwdn_core.errors import InputError
@@ -19,6 +20,7 @@ from vrpwdn_core.streets.line_layer import (
     guess_class,
     guess_columns,
     guess_oneway,
+    is_known_class,
     streets_from_lines,
 )
 from vrpwdn_core.streets.network import Streets
@@ -97,6 +99,34 @@ def streets_from_layer(
     )
 
 
+def layer_guesses(
+    layer: LineLayer, columns: LineColumns, settled: Collection[str] = ()
+) -> list[str]:
+    """What is assumed of the road classes, apart from the values that the user has `settled`."""
+    counts = Counter(layer.values.get(columns.road_class or "", ()))
+    guessed = [value for value in counts if value not in settled]
+    remarks = []
+    if unknown := [value or "–" for value in guessed if not is_known_class(value)]:
+        text = _("These road classes are not known, and count as residential streets: {values}.")
+        remarks.append(text.format(values=some_of(unknown)))
+    if no_cars := [value for value in guessed if guess_class(value) is None]:
+        text = _("Lines that are not for cars are left out: {count} ({values}).")
+        count = show_number(sum(counts[value] for value in no_cars))
+        remarks.append(text.format(count=count, values=some_of(no_cars)))
+    return remarks
+
+
+def _columns_used(columns: LineColumns) -> str:
+    text = _(
+        "Road class from {road_class}, one-way from {oneway}, name from {name}. To change that, "
+        "give --class-column, --oneway-column or --name-column."
+    )
+    named = {
+        key: f"“{name}”" if name else _("no column") for key, name in columns._asdict().items()
+    }
+    return text.format(**named)
+
+
 def read_streets(
     path: Path,
     columns: LineColumns,
@@ -104,8 +134,9 @@ def read_streets(
     crs: str | None = None,
     area: Area | None = None,
     report: Report = no_report,
+    remark: Callable[[str], None],
 ) -> Streets:
-    """An OpenStreetMap file or a line layer. Columns that are not named are guessed.
+    """An OpenStreetMap file or a line layer. `remark` hears of each guess, such as a column.
 
     With `area`, only the streets inside it are kept. Raises InputError.
     """
@@ -113,8 +144,10 @@ def read_streets(
         return read_osm(path, area, report)
     layer = read_line_layer(read_tables(load_files([path])), crs=crs)
     guessed = guess_columns(list(layer.values))
-    chosen = (named or guess for named, guess in zip(columns, guessed, strict=True))
-    return streets_from_layer(layer, path.name, LineColumns(*chosen), area=area)
+    chosen = LineColumns(*(named or guess for named, guess in zip(columns, guessed, strict=True)))
+    for text in (*layer.notes, _columns_used(chosen), *layer_guesses(layer, chosen)):
+        remark(text)
+    return streets_from_layer(layer, path.name, chosen, area=area)
 
 
 def load_streets(workspace: Workspace, streets: Streets) -> str:

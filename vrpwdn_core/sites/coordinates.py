@@ -1,6 +1,7 @@
 """A coordinate as people type it: decimal degrees, degrees and minutes, or metres."""
 
 import re
+from contextlib import suppress
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -78,8 +79,9 @@ def split_pair(text: str) -> tuple[str, str]:
 
 def parse_point(text: str) -> Point:
     """Latitude, then longitude, in any notation of degrees. Raises InputError."""
-    halves = split_pair(text) if split_pair(text)[1] else text.split(",")
-    if len(halves) == 2:
+    first, second = split_pair(text)
+    with suppress(InputError, ValueError):
+        halves = (first, second) if second else fold(text).split(",")
         (lat, side), (lon, _side) = map(parse_coordinate, halves)
         lat, lon = (lon, lat) if side in ("e", "w") else (lat, lon)
         if abs(lat) <= 90 and abs(lon) <= 180:

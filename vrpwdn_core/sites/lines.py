@@ -7,7 +7,7 @@ import shapely
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.shapes import LINES, in_wgs84, parts_of
+from vrpwdn_core.sites.shapes import LINES, in_wgs84, layer_notes, parts_of
 from vrpwdn_core.sites.table import Table, some_of
 
 
@@ -15,6 +15,7 @@ from vrpwdn_core.sites.table import Table, some_of
 class LineLayer:
     geometries: list[shapely.LineString]  # longitude first, in WGS84 and as they were drawn
     values: dict[str, list[str]]  # by column, one for each line
+    notes: list[str]  # on what was guessed or left unread
 
 
 def read_line_layer(tables: Sequence[Table], *, crs: str | None = None) -> LineLayer:
@@ -44,4 +45,4 @@ def read_line_layer(tables: Sequence[Table], *, crs: str | None = None) -> LineL
                 files=some_of(table.label for table in tables)
             )
         )
-    return LineLayer(geometries, values)
+    return LineLayer(geometries, values, layer_notes(tables, LINES))

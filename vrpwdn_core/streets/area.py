@@ -1,7 +1,6 @@
 """The circle that a large street file is cut to."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +16,6 @@ EXTRACTS_URL = "https://download.geofabrik.de"
 MAX_KM = 300.0
 MARGIN_KM = 5.0  # beyond the farthest site, for the ring roads that lead to it
 STRAY_KM = 150.0  # a site so far from the middle of the others has wrong coordinates
-_NUMBER = r"([-+]?\d+(?:\.\d+)?)"
 
 
 @dataclass(frozen=True)
@@ -69,23 +67,13 @@ class Area:
 
 
 def write_point(point: Point | Floats) -> str:
-    """LAT,LON as `parse_point` and the command line take it."""
+    """LAT,LON as the page and the command line take it."""
     return f"{round(point[0], 4)},{round(point[1], 4)}"
 
 
 def show_point(point: Point | Floats) -> str:
     """The same, for a sentence in either language."""
     return left_to_right(write_point(point))
-
-
-def parse_point(text: str) -> Point:
-    """Reads "36.3, 59.6", in Persian digits too. Raises InputError."""
-    plain = text.translate(str.maketrans("٫/،؛;−", "..,,,-", "()°\u200e\u200f\u2066\u2069"))
-    found = re.fullmatch(rf"{_NUMBER}(?:\s*,\s*|\s+){_NUMBER}", plain.strip())
-    if not found or not is_on_earth(np.array(point := (float(found[1]), float(found[2])))):
-        message = _("“{text}” is not a latitude and a longitude. Write them like {example}.")
-        raise InputError(message.format(text=text[:60], example=show_point((36.3, 59.6))))
-    return point
 
 
 def where_to_get_a_file() -> str:

@@ -107,9 +107,17 @@ def streets_from_lines(
 
 def guess_class(value: str) -> RoadClass | None:
     """None for a way that is not for cars. An unknown word counts as a residential street."""
-    known, folded = _known_classes(), _fold(value)
+    return _known_classes().get(_class_word(value), RoadClass.RESIDENTIAL)
+
+
+def is_known_class(value: str) -> bool:
+    return _class_word(value) in _known_classes()
+
+
+def _class_word(value: str) -> str:
+    folded = _fold(value)
     bare = re.sub(r"^(خیابان|جاده|معبر|راه)|(road|street|grade\d)$", "", folded)
-    return known.get(folded, known.get(bare, RoadClass.RESIDENTIAL))
+    return folded if folded in _known_classes() else bare
 
 
 def guess_oneway(value: str) -> int | None:

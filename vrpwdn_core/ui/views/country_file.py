@@ -8,7 +8,8 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import street_files
-from vrpwdn_core.streets.area import EXTRACTS_URL, MAX_KM, Area, parse_point, write_point
+from vrpwdn_core.sites.coordinates import parse_point
+from vrpwdn_core.streets.area import EXTRACTS_URL, MAX_KM, Area, write_point
 from vrpwdn_core.streets.progress import left_to_right
 from vrpwdn_core.ui.server.gate import Reach
 from vrpwdn_core.ui.server.sign_in import USER_HEADER

@@ -20,7 +20,7 @@ from vrpwdn_core.streets.osm import is_osm_file, read_osm, read_osm_stream
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import literal, report, tell
+from vrpwdn_core.ui.notices import literal, notice, report, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import country_file
 from vrpwdn_core.ui.widgets import heading, hint, kept, row
@@ -136,7 +136,7 @@ def _osm_reader(read: Callable[[Area | None, Report], Streets], size: int) -> Re
 
 
 def _layer_reader(files: list[UploadedFile]) -> Reader:
-    from vrpwdn_core.planning.street_imports import streets_from_layer
+    from vrpwdn_core.planning.street_imports import layer_guesses, streets_from_layer
     from vrpwdn_core.sites.lines import read_line_layer
     from vrpwdn_core.sites.tables import read_tables
     from vrpwdn_core.streets.line_layer import LineColumns, guess_class, guess_columns, guess_oneway
@@ -194,6 +194,8 @@ def _layer_reader(files: list[UploadedFile]) -> Reader:
     }
     classes = meanings(columns.road_class, roads, guess_class)
     directions = meanings(columns.oneway, ways, guess_oneway)
+    if remarks := [*layer.notes, *layer_guesses(layer, columns, settled=classes)]:
+        notice("warning", _("Worth a look:"), remarks)
     return lambda _progress: streets_from_layer(
         layer, files[0].name, columns, classes=classes, directions=directions
     )
