@@ -162,3 +162,10 @@ def test_columns_can_be_chosen_on_the_command_line(run, write, workspace):
     choices = ("name=a", "start=b", "end=c", "present=")
     run("crew", "import", file, *(word for choice in choices for word in ("--column", choice)))
     assert [(one.name, one.start, one.end) for one in workspace.crew()] == [("Sara", 360, 660)]
+
+
+@pytest.mark.parametrize("units", [",,-", ",,min"])
+def test_a_single_unit_under_the_header_is_no_technician(run, write, workspace, units):
+    run("crew", "import", write("crew.csv", f"name,start,break_minutes\n{units}\nTech A,06:00,30"))
+    assert [(one.name, one.rest.minutes) for one in workspace.crew()] == [("Tech A", 30)]
+    assert "the data begins in row 3" in run.warnings

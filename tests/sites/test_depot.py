@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.days import QUICKLY
+from tests.export.reading import page_texts
 from vrpwdn_core.errors import InputError
 
 FAR = "id,kind,lat,lon\nD1,shop,-30.03,-51.2\nS2,shop,-30.04,-51.21\n"
@@ -34,3 +36,21 @@ def test_an_edit_may_not_take_the_depot_away(workspace):
 @pytest.mark.parametrize("text", ["36.3", "95,59", "north,east"])
 def test_a_depot_needs_a_position(run, text):
     assert "Write it like" in run("sites", "depot", text, code=2)
+
+
+def test_a_depot_the_wrong_way_round_is_refused_and_a_far_one_is_queried(run, workspace):
+    before = workspace.register().depot
+    assert "write 36.31,59.58." in run("sites", "depot", "59.58, 36.31", code=2)
+    assert workspace.register().depot == before
+    run("sites", "depot", "35.7,51.4")
+    assert "over 100 km from most of your sites" in run.warnings
+
+
+def test_a_plan_on_another_citys_streets_says_so_once_and_on_the_sheet(run, write, tmp_path):
+    run("sites", "import", write("a.csv", FAR.replace("-30.04", "-30.14")), "--replace")
+    run("sites", "depot", "-30.05,-51.22")
+    run("plan", "--sites", write("ids.txt", "D1 S2"), *QUICKLY, "--pdf", tmp_path / "sheets")
+    assert run.warnings.count("The loaded streets do not reach your sites") == 1
+    assert "Check its position" not in run.warnings
+    (sheet,) = (tmp_path / "sheets").iterdir()
+    assert "Wrong times: no streets at these sites" in page_texts(sheet.read_bytes())[0]

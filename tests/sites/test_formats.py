@@ -36,7 +36,7 @@ from tests.sites.files import (
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.sites.table import notes_of
-from vrpwdn_core.sites.tables import only_layers
+from vrpwdn_core.sites.tables import only_layers, read_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore:Normalized/laundered field name")
 POINT = "<Point><coordinates>59.5,36.3</coordinates></Point>"
@@ -135,6 +135,22 @@ def test_a_gps_file_gives_its_waypoints_and_names_its_tracks():
         ("001", "Gate & pump", (36.3, 59.5))
     ]
     assert "[tracks] holds no sites" in result.warnings[0]
+
+
+def test_gpx_names_the_route_points_that_it_leaves_out_and_asks_once_for_a_kind():
+    def point(tag, name):
+        return f'<{tag} lat="36.3" lon="59.5{name[1]}"><name>{name}</name></{tag}>'
+
+    route = f"<rte>{point('rtept', 'W1')}{point('rtept', 'W3')}</rte>"
+    gpx = f"<gpx>{point('wpt', 'W1')}{point('wpt', 'W2')}{route}</gpx>"
+    assert "are left out: W3." in preview(gpx, "wells.gpx").warnings[0]
+    assert "Nothing says what kind" in preview(gpx, "gps.gpx").problems[0]
+
+
+@pytest.mark.parametrize("name", ["wells.map", "wells.id"])
+def test_a_part_of_a_mapinfo_table_asks_for_the_others(name):
+    with pytest.raises(InputError, match=r"wells\.tab, wells\.dat is missing"):
+        read_tables([(name, bytes(256) + b"\x32\x79\x87\x02")])
 
 
 def hidden_xlsx(rows, hidden):

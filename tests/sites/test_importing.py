@@ -203,3 +203,8 @@ def test_real_public_places_import_as_shops(shared_data):
     result = preview_import(tables, REGISTER, kind=Kind.SHOP, area=AREA)
     assert (len(result.added), result.problems) == (716, ())
     assert preview_import(tables, result.register, kind=Kind.SHOP).unchanged == 716
+
+
+def test_sites_that_a_file_retires_are_named(run, write):
+    run("sites", "import", write("a.csv", "id,retired\nH0001,yes\nH0002,no"))
+    assert "Sites that the file retires (1): H0001." in run.warnings

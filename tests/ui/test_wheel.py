@@ -16,6 +16,6 @@ def test_a_wheel_serves_its_pages_and_sample_away_from_the_checkout(new_planner,
     with dashboard(tmp_path / "new", cwd=tmp_path / "site", environment=cold) as server:
         planner = new_planner(server).open().press("Sample day").sees("Sites (70)")
         planner.button("Optimize").click()
-        planner.sees("The first time, this takes about a minute").press("Stop now")
+        planner.sees("The first time, this takes up to a minute").press("Stop now")
         planner.visit("Crew").press("فارسی").sees("افزودن تکنسین")
     assert (tmp_path / "site/vrpwdn_core/_bundled/pages/plan.py").exists()

@@ -54,5 +54,5 @@ def budget_of(arguments: Namespace, default_seconds: float | None = None) -> Bud
 
 def announce_compiling() -> None:
     if not is_compiled():
-        note(_("Preparing the route search. This happens once, and takes about a minute."))
+        note(_("Preparing the route search. This happens once, and takes up to a minute."))
         load_kernels()

@@ -11,7 +11,7 @@ from vrpwdn_core.model.explain import leave_text
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning import imports
 from vrpwdn_core.planning.crew_changes import with_lasting_ids, with_leave
-from vrpwdn_core.planning.depot import place_depot
+from vrpwdn_core.planning.depot import distance_warning, place_depot
 from vrpwdn_core.planning.settings import find_time_zone
 from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
 from vrpwdn_core.sites.columns import CREW_HEADERS, SITE_HEADERS
@@ -52,8 +52,11 @@ def import_sites(arguments: Namespace) -> None:
 
 
 def set_depot(arguments: Namespace) -> None:
-    depot = place_depot(Workspace(), parse_point(arguments.point))
+    workspace = Workspace()
+    depot = place_depot(workspace, parse_point(arguments.point))
     print(_("The depot is placed: {id}.").format(id=depot.id))
+    if warning := distance_warning(workspace):
+        note(warning)
 
 
 def export_sites(arguments: Namespace) -> None:

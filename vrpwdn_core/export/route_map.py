@@ -240,7 +240,7 @@ def _notes(page: Page, frame: Box, plan: Plan) -> list[Box]:
         page.text(box.x + 2, box.y + 3.3, line)
         boxes.append(box)
     if caution := " – ".join(cautions(plan)):
-        line = set_line(caution, Style(9, bold=True, gray=WHITE))
+        line = set_line(caution, Style(9, bold=True, gray=WHITE), frame.width - 5)
         box = Box(frame.x, frame.y, line.width + 5, 6.5)
         page.box(box, fill=BLACK)
         page.text(box.x + 2.5, box.y + 4.3, line)

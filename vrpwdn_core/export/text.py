@@ -1,7 +1,9 @@
 """Wording that several exports share, and users' text made fit for a file."""
 
+import math
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan, Status, Stop
@@ -13,6 +15,8 @@ OSM_COPYRIGHT_PAGE = "https://www.openstreetmap.org/copyright"
 _UNFIT = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
 )
+_KM_A_DEGREE = 111.2
+_KM_ON_FOOT = 10.0  # more than the ways from the kerb to all the sites of a day
 
 
 def plain(text: str) -> str:
@@ -59,10 +63,23 @@ def street_credit(plan: Plan, *, on_paper: bool = False) -> str:
     return f"{osm_credit()} – {address}" if plan.streets.from_osm else ""
 
 
+def _misses_streets(plan: Plan) -> bool:
+    """Whether the drives are far shorter than straight lines between the stops would be."""
+    straight = driven = 0.0
+    for route in plan.routes:
+        for before, stop in pairwise(route.stops):
+            here, there = plan.sites[before.site], plan.sites[stop.site]
+            east = (there.lon - here.lon) * math.cos(math.radians(here.lat))
+            straight += math.hypot(there.lat - here.lat, east) * _KM_A_DEGREE
+            driven += stop.metres / 1000
+    return straight > 2 * driven + _KM_ON_FOOT
+
+
 def cautions(plan: Plan) -> list[str]:
     """What in the plan is not real."""
     applies = {
         _("Demo streets, not for driving"): plan.streets.is_demo,
+        _("Wrong times: no streets at these sites"): _misses_streets(plan),
         _("Synthetic sites, not real places"): plan.synthetic_sites,
     }
     return [caution for caution, is_so in applies.items() if is_so]

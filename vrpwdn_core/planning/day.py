@@ -24,6 +24,7 @@ from vrpwdn_core.planning.board import (
 from vrpwdn_core.planning.carried_keys import CarriedKeys, keys_not_brought_back
 from vrpwdn_core.planning.diagnosis import diagnose
 from vrpwdn_core.planning.staleness import basis_of
+from vrpwdn_core.planning.street_reach import OUT_OF_REACH_METRES, out_of_reach_text
 from vrpwdn_core.planning.workspace import CREW, Register, Workspace, points_of
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.streets.conditions import FAR_METRES
@@ -255,9 +256,10 @@ def access_warnings(workspace: Workspace, plan: Plan) -> list[str]:
     """The sites that a car cannot quite reach, so that their times are too hopeful."""
     router, sites = workspace.router(plan.streets), list(plan.sites.values())
     points, warnings = points_of(sites), []
-    for site, metres, closed in zip(
-        sites, router.snap_metres(points), router.is_closed(points), strict=True
-    ):
+    gaps = router.snap_metres(points)
+    if 2 * (gaps > OUT_OF_REACH_METRES).sum() > len(gaps):
+        return [" ".join((out_of_reach_text(), _("Load your city's streets.")))]
+    for site, metres, closed in zip(sites, gaps, router.is_closed(points), strict=True):
         if closed:
             text = _("{id} lies on a closed street. The route stops {metres} m away.")
         elif metres > FAR_METRES:

@@ -35,6 +35,10 @@ def cautions(
             [site for site in active if site.kind == Kind.WELL and not site.key_center],
         ),
         (
+            _("Sites that the file retires ({count}): {sites}."),
+            [s for s in imported if s.retired and not (s.id in before and before[s.id].retired)],
+        ),
+        (
             _(
                 "Sites far outside the loaded streets ({count}): {sites}. Check their "
                 "coordinates, or load streets that cover them."

@@ -125,7 +125,7 @@ def _report_incomplete(row: Row, merged: Merged) -> None:
     if row.is_reported:
         return
     if "lat" in row.values:
-        message = _("The kind is missing.")
+        message = _("The kind is missing. Fill it in, or choose one for such rows (--kind).")
         merged.problems.append(f"{row.place('kind')}: {message}")
     else:
         message = _("No site has this id, and a new site needs a position.")

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -56,6 +56,16 @@ class Table:
     def cells(self, column: str) -> list[str]:
         index = self.columns.index(column)
         return [row[index] for row in self.rows]
+
+    def with_cells(self, column: str, replacements: Mapping[str, str]) -> "Table":
+        """The same table, with each of these texts replaced in that column."""
+        if not replacements:
+            return self
+        at = self.columns.index(column)
+        rows = [
+            [*row[:at], replacements.get(row[at], row[at]), *row[at + 1 :]] for row in self.rows
+        ]
+        return replace(self, rows=rows)
 
     def place(self, index: int, column: str | None = None) -> str:
         """Where a row or a cell is, in words."""

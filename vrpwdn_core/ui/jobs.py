@@ -88,7 +88,7 @@ class Job:
             return self.reported[0], literal(self.reported[1])
         if self.began is None:
             return 0.0, _(
-                "Getting the route search ready. The first time, this takes about a minute."
+                "Getting the route search ready. The first time, this takes up to a minute."
             )
         share = min(0.99, (time.monotonic() - self.began) / self.seconds)
         if self.best is None:

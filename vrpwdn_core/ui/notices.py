@@ -25,12 +25,17 @@ def literal(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", parted)
 
 
+def _html(text: str) -> str:
+    """What is quoted keeps its own direction, or two Persian quotes in English would swap."""
+    return re.sub("(?<=[“«])[^“«”»]+(?=[”»])", r"<bdi>\g<0></bdi>", escape(text))
+
+
 def notice(level: Level, text: str, items: Sequence[str] = ()) -> None:
     shown = list(items[:MOST_ITEMS])
     if len(items) > MOST_ITEMS:
         shown.append(_("… and {count} more.").format(count=show_number(len(items) - MOST_ITEMS)))
-    bullets = "".join(f"<li>{escape(item)}</li>" for item in shown)
-    body = escape(text) + (f"<ul>{bullets}</ul>" if bullets else "")
+    bullets = "".join(f"<li>{_html(item)}</li>" for item in shown)
+    body = _html(text) + (f"<ul>{bullets}</ul>" if bullets else "")
     role = "alert" if level == "error" else "status"
     st.html(f'<div class="notice {level}" role="{role}">{body}</div>')
 

@@ -129,6 +129,7 @@ def read_set(
         return [read_shapefile(stem, parts, encoding)]
     if kind is SetFormat.MAPINFO_TAB and len(parts) == 1:
         ((suffix, content),) = parts.items()
-        if b"!table" not in content[:100].lower():  # plain tables are called .tab and .dat too
+        is_mapinfo = suffix in (".map", ".id") and _is_binary(content)
+        if not is_mapinfo and b"!table" not in content[:100].lower():  # .tab may be a plain table
             return read_file(stem + suffix, content, encoding)
     return [read_mapinfo(stem, parts, encoding)]

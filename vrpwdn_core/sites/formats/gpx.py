@@ -7,8 +7,9 @@ import gpxpy
 import shapely
 from gpxpy.gpx import GPXException
 
+from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.formats.safe_xml import parse_xml
-from vrpwdn_core.sites.table import Table, damaged, feature_table
+from vrpwdn_core.sites.table import Table, damaged, feature_table, some_of
 
 
 def read_gpx(file: str, text: str) -> list[Table]:
@@ -32,6 +33,8 @@ def read_gpx(file: str, text: str) -> list[Table]:
         }
         for point in points
     ]
+    # An empty "type" would pass for a column of kinds.
+    records = [{key: text for key, text in record.items() if text} for record in records]
     shapes = [shapely.Point(point.longitude, point.latitude) for point in points]
     drives: list[tuple[str | None, list[Any]]] = [
         (track.name, part.points) for track in gpx.tracks for part in track.segments
@@ -42,7 +45,13 @@ def read_gpx(file: str, text: str) -> list[Table]:
         for name, fixes in drives
         if len(fixes) > 1
     }
+    on_routes = (point.name for route in gpx.routes for point in route.points)
+    read = {None, *(point.name for point in points)}
+    notes: tuple[str, ...] = ()
+    if unread := dict.fromkeys(str(name) for name in on_routes if name not in read):
+        note = _("{file}: these points of its routes are no waypoints, and are left out: {names}.")
+        notes = (note.format(file=file, names=some_of(unread)),)
     return [
-        feature_table(file, "", records, shapes),
+        feature_table(file, "", records, shapes, notes=notes),
         feature_table(file, "tracks", list(lines.values()), list(lines)),
     ]

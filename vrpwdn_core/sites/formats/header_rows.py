@@ -89,4 +89,4 @@ def _describes_columns(row: list[str]) -> bool:
     )
     has_numbers = any(squeeze(cell).isdecimal() for cell in cells)
     headers = sum(map(is_known_header, cells))
-    return len(cells) > 1 and not has_numbers and (notations == len(cells) or headers > 2)
+    return len(row) > 1 and not has_numbers and (notations == len(cells) or headers > 2)

@@ -22,7 +22,7 @@ from vrpwdn_core.ui.views.import_choices import (
     report_refusal,
     without_flags,
 )
-from vrpwdn_core.ui.widgets import download, kept, row, table
+from vrpwdn_core.ui.widgets import download, hint, kept, row, table
 
 Crew = tuple[Technician, ...]
 
@@ -68,6 +68,7 @@ def preview(seen: Crew) -> None:
         else:
             crew = read.crew
             with outcome:
+                hint(_("This replaces the whole crew."))
                 _list(crew)
                 if read.guesses or read.warnings:
                     notice(

@@ -6,9 +6,11 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Point
-from vrpwdn_core.planning.depot import place_depot
+from vrpwdn_core.planning.depot import distance_warning, place_depot
+from vrpwdn_core.planning.street_reach import streets_reach_sites
 from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.sites.coordinates import parse_point
+from vrpwdn_core.streets.area import show_point
 from vrpwdn_core.ui.map import Event
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
@@ -31,10 +33,12 @@ def panel() -> dict[str, Any]:
     notice("info", _("Where do the routes start and end? Click the depot's place on the map."))
     with row():
         st.text_input(
-            _("Or type its latitude and longitude"), placeholder="36.2972, 59.6067", key="depot_at"
+            _("Or type its latitude and longitude"),
+            placeholder=show_point((36.2972, 59.6067)),
+            key="depot_at",
         )
         st.button(_("Place the depot"), on_click=_place_typed, type="primary")
-    if workspace().streets_info().is_demo:
+    if workspace().streets_info().is_demo or not streets_reach_sites(workspace()):
         link_to("streets", _("Load your city's streets, to see them on the map"))
     scene: dict[str, Any] = {"pointing": True, "on_event": _place_clicked}
     if register.placed_depot:
@@ -50,6 +54,8 @@ def _place(point: Point) -> None:
     depot = place_depot(workspace(), point)
     st.session_state.pop("asks_for_depot", None)
     tell(_("The depot is placed: {id}.").format(id=depot.id))
+    if warning := distance_warning(workspace()):
+        tell(warning, "warning")
 
 
 @guarded

@@ -7,13 +7,16 @@ import streamlit as st
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.matching import Matching
 from vrpwdn_core.sites.tables import ENCODINGS, Table
-from vrpwdn_core.sites.values import shorten
+from vrpwdn_core.sites.values import means_nothing, shorten
+from vrpwdn_core.sites.words import guess_kind
 from vrpwdn_core.ui.notices import literal, notice
 
+MOST_UNKNOWN_KINDS = 30
 _FLAG = re.compile(r" \(--(column|crs|encoding|kind|swap)( [\w:]+)?\)")
 
 
@@ -38,6 +41,25 @@ def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict
         )
         if column != matched:
             chosen[name] = column
+    return chosen
+
+
+def choose_kinds(table: Table, column: str, key: str) -> dict[str, str]:
+    """For each word of the column that names no kind, the kind that the planner says it is."""
+    words = dict.fromkeys(table.cells(column))
+    unknown = [word for word in words if not means_nothing(word) and not guess_kind(word)]
+    chosen = {}
+    for word in unknown[:MOST_UNKNOWN_KINDS]:
+        kind = st.selectbox(
+            _("Which kind is “{word}”?").format(word=literal(shorten(word))),
+            list(Kind),
+            index=None,
+            format_func={each: each.label for each in Kind}.__getitem__,
+            placeholder=_("Please choose"),
+            key=f"kind_{key}_{word}",
+        )
+        if kind:
+            chosen[word] = kind.value
     return chosen
 
 

@@ -24,7 +24,7 @@ from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import depot, hand_edits, picking, proof, results
-from vrpwdn_core.ui.views.street_sources import demo_banner
+from vrpwdn_core.ui.views.street_sources import streets_banner
 from vrpwdn_core.ui.widgets import (
     bound,
     clock_input,
@@ -42,7 +42,7 @@ EFFORTS = (1, 8, 40)  # times the usual search
 
 def show() -> None:
     plan = session.current_plan()
-    demo_banner()
+    streets_banner()
     _controls(plan)
     map_side, panel = map_and_panel()
     with panel:

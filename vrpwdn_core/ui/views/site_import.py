@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
@@ -27,6 +28,7 @@ from vrpwdn_core.ui.views import depot
 from vrpwdn_core.ui.views.import_choices import (
     choose_columns,
     choose_encoding,
+    choose_kinds,
     choose_table,
     report_refusal,
     without_flags,
@@ -65,7 +67,7 @@ def panel() -> dict[str, Any]:
     )
     if register.synthetic and not replace:
         hint(_("To be rid of the synthetic sample, choose “Replace all sites”."))
-    outcome = st.container()
+    questions, outcome = st.container(), st.container()
     with st.expander(_("How the files are read"), expanded=True):
         matching = st.container()
         with row():
@@ -86,7 +88,7 @@ def panel() -> dict[str, Any]:
                 report_refusal(error)
             return {}
         with matching:
-            chosen, mappings, kinds = _matching(tables, register, upload)
+            chosen, mappings, kinds = _matching(tables, register, upload, questions)
     options = {
         "replace": replace,
         "crs": crs or None,
@@ -97,7 +99,7 @@ def panel() -> dict[str, Any]:
     with outcome:
         if not chosen:
             return {}
-        token = (upload, encoding, language(), register.stamp, repr(options))
+        token = (upload, encoding, language(), register.stamp, repr(options), chosen)
         preview = kept(
             "preview",
             token,
@@ -114,7 +116,7 @@ def panel() -> dict[str, Any]:
 
 
 def _matching(
-    tables: Sequence[Table], register: Register, upload: str
+    tables: Sequence[Table], register: Register, upload: str, questions: DeltaGenerator
 ) -> tuple[list[Table], dict[str, dict[str, str]], dict[str, Kind]]:
     """The tables to import, and where the planner has corrected their columns or kind."""
     chosen, mappings, kinds = [], {}, {}
@@ -125,7 +127,6 @@ def _matching(
             chosen.append(source)
         if source.is_only_notes or not choose_table(source, key):
             continue
-        chosen.append(source)
         named = kind_from_name(source)
         automatic = _("From the name: {kind}").format(kind=named.label) if named else "–"
         with row():
@@ -140,6 +141,11 @@ def _matching(
             )
             matching = kept(f"matching_{index}", (source, kind, register.stamp), match)
             mappings[source.label] = choose_columns(matching, SITE_HEADERS, key)
+        column = mappings[source.label].get("kind", matching.columns.get("kind"))
+        with questions:
+            meanings = choose_kinds(source, column, key) if column else {}
+        respelt = partial(source.with_cells, column or "", meanings)
+        chosen.append(kept(f"matching_{index}_kinds", (source, column, meanings), respelt))
         if kind:
             kinds[source.label] = kind
     return chosen, mappings, kinds
@@ -187,7 +193,7 @@ def _list_changes(register: Register, preview: Preview) -> None:
 
     groups: tuple[tuple[Sequence[Site], Callable[[Site], str]], ...] = (
         (preview.changed, differences),
-        (preview.added, lambda _site: _("New")),
+        (preview.added, lambda site: _("Retired") if site.retired else _("New")),
         (preview.removed, lambda _site: _("Removed")),
     )
     for sites, describe in groups:

@@ -14,6 +14,7 @@ from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.street_reach import out_of_reach_text, streets_reach_sites
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm import is_osm_file, read_osm, read_osm_stream
@@ -65,18 +66,25 @@ def _download(place: str | None = None) -> None:
     _load(_("Looking for the place."), read)
 
 
-def demo_banner() -> None:
-    if workspace().streets_info().is_demo:
-        with st.container(key="banner", horizontal=True, vertical_alignment="center", wrap=False):
-            st.text(_("These are demo streets, not a real city."), width="stretch")
-            st.button(
-                _("Download Mashhad's real streets"),
-                on_click=_download,
-                args=(USUAL_PLACE,),
-                icon=":material/download:",
-                type="tertiary",
-            )
-            link_to("streets", _("Another city, or a file"))
+def streets_banner() -> None:
+    """Says so if the streets are not real, or are those of another place than the sites."""
+    is_near = streets_reach_sites(workspace())
+    if is_near and not workspace().streets_info().is_demo:
+        return
+    with st.container(key="banner", horizontal=True, vertical_alignment="center", wrap=False):
+        if not is_near:
+            st.text(out_of_reach_text(), width="stretch")
+            link_to("streets", _("Load your city's streets"))
+            return
+        st.text(_("These are demo streets, not a real city."), width="stretch")
+        st.button(
+            _("Download Mashhad's real streets"),
+            on_click=_download,
+            args=(USUAL_PLACE,),
+            icon=":material/download:",
+            type="tertiary",
+        )
+        link_to("streets", _("Another city, or a file"))
 
 
 def panel() -> dict[str, Any]:
@@ -85,9 +93,16 @@ def panel() -> dict[str, Any]:
     hint(
         _("In use: {name}, {km} km.").format(name=name, km=show_number(streets.metres.sum() / 1000))
     )
+    if not (is_near := streets_reach_sites(workspace())):
+        notice("warning", out_of_reach_text())
     heading(_("From OpenStreetMap"))
     with row():
-        st.text_input(_("City or region (needs internet)"), USUAL_PLACE, key="place")
+        st.text_input(
+            _("City or region (needs internet)"),
+            USUAL_PLACE if is_near else "",
+            key="place",
+            placeholder=_("City, country"),
+        )
         st.button(_("Download"), on_click=_download, icon=":material/download:")
     heading(_("From a file"))
     label = _("An .osm.pbf, .osm or .graphml file, or a layer of street lines, of up to {size} MB")

@@ -22,7 +22,7 @@ from vrpwdn_core.ui.map import marks, show_map
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import coverage
+from vrpwdn_core.ui.views import coverage, depot
 from vrpwdn_core.ui.views.plan import optimize
 from vrpwdn_core.ui.views.working_time import WEEK, days_off_popover, time_zone_popover
 from vrpwdn_core.ui.widgets import (
@@ -55,7 +55,9 @@ def show() -> None:
     map_side, panel = map_and_panel()
     scene: dict[str, Any] = {"dueOn": workspace().today().toordinal()}
     with panel:
-        if calendar:
+        if workspace().register().placed_depot is None:
+            scene = depot.panel()
+        elif calendar:
             scene = _calendar(calendar)
         else:
             notice(
@@ -120,6 +122,8 @@ def _calendar(calendar: Calendar) -> dict[str, Any]:
             _("Late"): show_number(len(calendar.late)),
         }
     )
+    if not visits and not calendar.late:
+        notice("info", _("Nothing is due. Give sites a sampling frequency on the Data page."))
     chosen = st.session_state.get("calendar_day")
     day = days.get(chosen) or next(iter(days.values()), None)  # type: ignore[arg-type]
     _grid(calendar, days, day)
