@@ -14,7 +14,7 @@ from vrpwdn_core.installer.console import Message
 # Each limit was found by resolving requirements.txt for that platform, with wheels only.
 OLDEST, NEWEST = (3, 11), (3, 14)
 OLDEST_MACOS, OLDEST_GLIBC = (14,), (2, 28)
-RECOMMENDED = "3.13"  # the newest that the program has been run with
+RECOMMENDED = "3.13"  # the one that messages tell a user to install
 
 
 @dataclass(frozen=True)
