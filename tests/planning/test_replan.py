@@ -15,6 +15,7 @@ from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.replan import replan
 from vrpwdn_core.planning.workspace import points_of
+from vrpwdn_core.solver.run import Budget
 
 
 def done_until(workspace, plan, at):
@@ -186,7 +187,7 @@ def test_random_events_lose_no_key_no_site_and_nothing_done(ruled_workspace, see
             gone=some(names, 0.08),
             stranded=some(names, 0.04),
         )
-        plan = replan(ruled_workspace, ticked, events, QUICK)
+        plan = replan(ruled_workspace, ticked, events, Budget(iterations=300, threads=1))
         audit(plan)
         assert set(plan.site_ids) == {*ticked.site_ids, *(site.id for site in events.urgent)}
         assert all(left_out_text(plan, left) for left in plan.left_out)

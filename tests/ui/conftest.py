@@ -76,3 +76,9 @@ def new_planner(browser, idle_planners):
 @pytest.fixture
 def planner(served, new_planner):
     return new_planner(served).open()
+
+
+@pytest.fixture
+def planner_at(served, new_planner):
+    """A planner who opens one page by its address, and so spares the planning page's map."""
+    return lambda path: new_planner(served).open(path)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 
 import psutil
 import requests
@@ -12,6 +13,7 @@ from tests.days import edit, pick
 from tests.ui.driver import dashboard
 from vrpwdn_core.paths import shipped
 from vrpwdn_core.store.accounts import Accounts
+from vrpwdn_core.ui.jobs import REFRESH_SECONDS
 from vrpwdn_core.ui.server.gate import Reach
 
 PLANNERS = int(os.environ.get("VRPWDN_TEST_PLANNERS", 3))  # ten take over a minute
@@ -147,6 +149,10 @@ def test_a_closed_tab_leaves_no_search_running(planner, served):
     planner.button("Optimize").click()
     planner.sees("Best so far").page.close()
     server = psutil.Process(served.pid)
+    time.sleep(1)  # for it to notice
+    server.suspend()  # it searches on while the tab may come back, and other tests need the cores
+    time.sleep(REFRESH_SECONDS - 1)
+    server.resume()
     assert any(server.cpu_percent(interval=1) < 10 for _ in range(90))
 
 

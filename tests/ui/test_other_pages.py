@@ -13,11 +13,12 @@ from vrpwdn_core.planning.workspace import CONDITIONS
 HOSTILE = '<img src=x onerror="top.hacked=1"> **b** [a](//a.example) {{7*7}} :smile: www.a.example'
 
 
-def test_an_import_is_previewed_corrected_applied_and_undone(planner, served, tmp_path):
+def test_an_import_is_previewed_corrected_applied_and_undone(planner_at, served, tmp_path):
     east, north = pyproj.Transformer.from_crs(4326, 32640).transform(36.3, 59.6)
     file = tmp_path / "ours.csv"
     file.write_text(f"کد;لقب;نوع;X;Y\n007;باغ;مغازه;{east:.0f};{north:.0f}", encoding="utf-16")
-    planner.visit("Data").upload(file).sees("Mend these first")
+    planner = planner_at("data")
+    planner.upload(file).sees("Mend these first")
     planner.press("Yes, the coordinates are in EPSG:32640")
     planner.press("Match columns").choose("Name", "لقب").page.keyboard.press("Escape")
     assert "007" not in served.workspace.register().sites
@@ -32,9 +33,10 @@ def test_an_import_is_previewed_corrected_applied_and_undone(planner, served, tm
     assert "007" not in served.workspace.register().sites
 
 
-def test_a_site_is_added_and_moved_on_the_map_and_its_text_stays_text(planner, served):
+def test_a_site_is_added_and_moved_on_the_map_and_its_text_stays_text(planner_at, served):
     south, west, *_ = served.workspace.streets().bounds
-    planner.visit("Data").press("Edit").look_at((south, west), 17)
+    planner = planner_at("data")
+    planner.press("Edit").look_at((south, west), 17)
     planner.click_map((south, west)).fill("Name", HOSTILE).click_map((south + 0.001, west)).press(
         "Save"
     )
@@ -51,8 +53,9 @@ def test_a_site_is_added_and_moved_on_the_map_and_its_text_stays_text(planner, s
     assert planner.page.locator('a[href*="a.example"]').count() == 0
 
 
-def test_a_conflicting_edit_is_reported_not_saved(planner, served):
-    planner.visit("Data").press("Edit").fill("Search by id, name or address", "H0007")
+def test_a_conflicting_edit_is_reported_not_saved(planner_at, served):
+    planner = planner_at("data")
+    planner.press("Edit").fill("Search by id, name or address", "H0007")
     planner.page.locator(".st-key-edit_H0007 button").click()
     planner.settle().fill("Name", "mine")
     edit(served.workspace, "H0007", name="theirs")
@@ -61,9 +64,10 @@ def test_a_conflicting_edit_is_reported_not_saved(planner, served):
     expect(planner.page.get_by_label("Name", exact=True)).to_have_value("theirs")
 
 
-def test_wells_in_an_area_get_a_key_center_at_once(planner, served):
+def test_wells_in_an_area_get_a_key_center_at_once(planner_at, served):
     south, west, north, east = served.workspace.streets().bounds
-    planner.visit("Data").press("Edit").press("Keys of many wells")
+    planner = planner_at("data")
+    planner.press("Edit").press("Keys of many wells")
     planner.look_at(((south + north) / 2, (west + east) / 2), 10)
     planner.draw("Draw a box", [(south, west), (north, east)]).choose("Key center", "K02").press(
         "Assign"
@@ -74,7 +78,7 @@ def test_wells_in_an_area_get_a_key_center_at_once(planner, served):
     planner.press("Undo")
 
 
-def test_districts_filter_and_pick(planner, served, tmp_path):
+def test_districts_filter_and_pick(planner_at, served, tmp_path):
     ring = [(59.58, 36.29), (59.6, 36.29), (59.6, 36.3), (59.58, 36.3), (59.58, 36.29)]
     feature = {
         "type": "Feature",
@@ -88,23 +92,26 @@ def test_districts_filter_and_pick(planner, served, tmp_path):
         36.29 < s.lat < 36.3 and 59.58 < s.lon < 59.6
         for s in served.workspace.register().pickable.values()
     )
-    planner.visit("Data").press("Districts").upload(tmp_path / "districts.geojson").sees("Centre")
+    planner = planner_at("data")
+    planner.press("Districts").upload(tmp_path / "districts.geojson").sees("Centre")
     planner.visit("Plan a day").choose("District", "Centre").press(f"Pick all {count}").sees(
         f"Sites ({count})"
     )
 
 
-def test_a_click_closes_a_street_and_it_can_be_reopened(planner, served):
+def test_a_click_closes_a_street_and_it_can_be_reopened(planner_at, served):
     point = served.workspace.register().sites["H0001"].point
-    planner.visit("Streets").press("Closures").look_at(point)
+    planner = planner_at("streets")
+    planner.press("Closures").look_at(point)
     planner.click_map(point).sees("Reopen")
     assert served.workspace.router().is_closed([point]).all()
     planner.press("Reopen")
     assert not served.workspace.get(CONDITIONS).closures
 
 
-def test_a_named_crew_is_used_for_the_day(planner, served):
-    planner.visit("Crew").fill("Name", "مریم").fill("Break (minutes)", "30").sees("Not before")
+def test_a_named_crew_is_used_for_the_day(planner_at, served):
+    planner = planner_at("crew")
+    planner.fill("Name", "مریم").fill("Break (minutes)", "30").sees("Not before")
     planner.page.get_by_text("Present", exact=True).nth(4).click()
     planner.settle().fill("Name", "مریم", index=1).sees("Nothing was changed")
     planner.visit("Plan a day").sees("Technicians present: 4").paste(pick(served.workspace, 8, 0))
@@ -112,8 +119,9 @@ def test_a_named_crew_is_used_for_the_day(planner, served):
     planner.visit("Crew").press("Remove the named crew").press("Remove everyone")
 
 
-def test_methods_run_side_by_side(planner):
-    planner.visit("Benchmarks").fill("Sites", "6").fill("Seconds each", "2").press("Run")
+def test_methods_run_side_by_side(planner_at):
+    planner = planner_at("methods")
+    planner.fill("Sites", "6").fill("Seconds each", "2").press("Run")
     costs = planner.page.locator("table.list tbody td:nth-child(3)").all_inner_texts()
     assert len(costs) == 3
     assert len(set(costs)) == 1

@@ -8,11 +8,12 @@ SITES = "Station no,Lat_DD,Long_DD,Type\nA1,36.3012,59.6021,shop\nA2,36.3155,59.
 
 
 def test_sites_without_a_depot_and_a_crew_with_other_headers_get_to_a_plan(
-    planner, served, tmp_path
+    planner_at, served, tmp_path
 ):
     (sites := tmp_path / "shops.csv").write_text(SITES)
     (crew := tmp_path / "crew.csv").write_text("Sampler,Time in,Time out\nSara,06:00,11:00\n")
-    planner.visit("Data").upload(sites).sees("Id from “Station no”")
+    planner = planner_at("data")
+    planner.upload(sites).sees("Id from “Station no”")
     assert "--column" not in planner.page.content()
     planner.sees("is not a known kind").choose("Which kind is “school”?", "Household")
     planner.page.get_by_text("Replace all sites", exact=True).click()

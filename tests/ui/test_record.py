@@ -75,8 +75,9 @@ def test_a_search_goes_on_through_a_refresh_and_stop_keeps_the_best(planner, wor
     assert all(day.site_ids for day in workspace.get(CALENDAR).days)
 
 
-def test_public_holidays_leave_and_a_night_shift_are_entered(planner, workspace):
-    planner.visit("Calendar").press("Days off")
+def test_public_holidays_leave_and_a_night_shift_are_entered(planner_at, workspace):
+    planner = planner_at("weeks")
+    planner.press("Days off")
     country = planner.page.get_by_role("combobox", name="Public holidays of")
     country.fill("Iran")
     country.press("Enter")
