@@ -169,3 +169,8 @@ def test_a_single_unit_under_the_header_is_no_technician(run, write, workspace, 
     run("crew", "import", write("crew.csv", f"name,start,break_minutes\n{units}\nTech A,06:00,30"))
     assert [(one.name, one.rest.minutes) for one in workspace.crew()] == [("Tech A", 30)]
     assert "the data begins in row 3" in run.warnings
+
+
+def test_a_name_that_looks_like_a_unit_stays(run, write, workspace):
+    run("crew", "import", write("crew.csv", "name,start\nMin,\nTech A,06:00"))
+    assert [one.name for one in workspace.crew()] == ["Min", "Tech A"]

@@ -54,3 +54,9 @@ def test_a_plan_on_another_citys_streets_says_so_once_and_on_the_sheet(run, writ
     assert "Check its position" not in run.warnings
     (sheet,) = (tmp_path / "sheets").iterdir()
     assert "Wrong times: no streets at these sites" in page_texts(sheet.read_bytes())[0]
+
+
+def test_a_depot_can_be_moved_before_there_are_sites(run, write, workspace):
+    run("sites", "import", write("a.csv", "id,kind,lat,lon\nD1,depot,36.3,59.6"), "--replace")
+    run("sites", "depot", "36.31,59.61")
+    assert (workspace.register().depot.point, run.warnings) == ((36.31, 59.61), "")

@@ -89,4 +89,5 @@ def _describes_columns(row: list[str]) -> bool:
     )
     has_numbers = any(squeeze(cell).isdecimal() for cell in cells)
     headers = sum(map(is_known_header, cells))
-    return len(row) > 1 and not has_numbers and (notations == len(cells) or headers > 2)
+    is_lone_name = len(cells) == 1 and bool(row[0])  # such as a technician called Min
+    return not is_lone_name and not has_numbers and (notations == len(cells) or headers > 2)
