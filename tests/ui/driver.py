@@ -166,7 +166,11 @@ class Planner:
 
     def click_map(self, point):
         self.page.mouse.click(*self.pixel(point))
-        return self.settle()
+        self.settle()
+        # On a busy machine the page can look idle before the click has reached the server.
+        frame = self.page.locator(".st-key-map iframe").element_handle().content_frame()
+        frame.wait_for_function("!window.planner?.events.length", polling=50)
+        return self
 
     def draw(self, tool, points):
         self.map.get_by_role("button", name=tool).click()
