@@ -1,11 +1,11 @@
 import gzip
 import itertools
 import json
-import zipfile
 
 import pytest
 import shapely
 
+from tests.sites.files import as_geojson, as_zip
 from tests.streets.towns import KM_A_MINUTE, at, line
 from tests.towns import grid_lines
 from vrpwdn_core.errors import InputError
@@ -126,19 +126,12 @@ def test_the_centre_lines_of_mashhad_connect(shared_data):
     assert streets.metres.sum() > 0.98 * 6_767_000
 
 
-def test_the_command_names_its_guesses_and_what_it_leaves_out(run, write):
-    def layer(shapes, classes):
-        features = [
-            {"type": "Feature", "properties": {"type": name}, "geometry": shape}
-            for shape, name in zip(shapes, classes, strict=False)
-        ]
-        return json.dumps({"type": "FeatureCollection", "features": features})
-
-    lines = [{"type": "LineString", "coordinates": line} for line in grid_lines()]
+def test_the_command_names_its_guesses_and_what_it_leaves_out(run, tmp_path):
     classes = itertools.chain(["footway", "Z9"], itertools.repeat("major"))
-    with zipfile.ZipFile(file := write("town.zip", ""), "w") as archive:
-        archive.writestr("roads.geojson", layer(lines, classes))
-        archive.writestr("valves.geojson", layer([{"type": "Point", "coordinates": [59, 36]}], "a"))
+    roads = [({"type": next(classes)}, shapely.LineString(line)) for line in grid_lines()]
+    valves = [({"type": "a"}, shapely.Point(59, 36))]
+    layers = {"roads.geojson": as_geojson(roads), "valves.geojson": as_geojson(valves)}
+    (file := tmp_path / "town.zip").write_bytes(as_zip(layers))
     run("streets", "import", file)
     for remark in (
         "valves.geojson holds no lines and is left out",

@@ -177,11 +177,7 @@ def test_every_page_is_persian_and_right_to_left(new_planner, served):
                 return texts;
             }"""
         )
-        assert [
-            text
-            for text in shown
-            if re.search("[A-Za-z]{2}", re.sub(names, "", text)) and text != HOSTILE
-        ] == []
+        assert [text for text in shown if re.search("[A-Za-z]{2}", re.sub(names, "", text))] == []
     planner.visit("برنامهٔ روز")
     date = planner.page.get_by_role("combobox", name="تاریخ")
     date.fill("۱۴۰۶/۰۱/۱۵")

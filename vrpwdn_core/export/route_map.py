@@ -13,13 +13,12 @@ from vrpwdn_core.export.page import BLACK, DARK, WHITE, Box, Page, polyline
 from vrpwdn_core.export.text import cautions, street_credit
 from vrpwdn_core.export.typeset import Style, set_line
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.geo import StreetLines
+from vrpwdn_core.model.geo import METRES_PER_DEGREE, StreetLines
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Floats, show_number
 
-_METRES_PER_DEGREE = 111_195
 _PADDING = 11.0
 _CLOSEST_METRES_PER_MM = 6.0
 _ARROW_SPACING = 16.0
@@ -36,7 +35,7 @@ class _View(NamedTuple):
 
     @property
     def metres_per_mm(self) -> float:
-        return _METRES_PER_DEGREE / -float(self.mm_per_degree[1])
+        return METRES_PER_DEGREE / -float(self.mm_per_degree[1])
 
     def project(self, points: Floats) -> Floats:
         # Column by column: numpy is slow to broadcast over rows of two.
@@ -78,7 +77,7 @@ def draw_map(sheet: Page, frame: Box, plan: Plan, route: Route, lines: StreetLin
 def _view(points: Floats, frame: Box) -> _View:
     low, high = points.min(axis=0), points.max(axis=0)
     middle = (low + high) / 2
-    metres = _METRES_PER_DEGREE * np.array([math.cos(math.radians(middle[0])), 1])
+    metres = METRES_PER_DEGREE * np.array([math.cos(math.radians(middle[0])), 1])
     size = np.array([frame.width, frame.height])
     needed = (high - low)[::-1] * metres / (size - 2 * _PADDING)
     scale = max(needed.max(), _CLOSEST_METRES_PER_MM)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.geo import METRES_PER_DEGREE
 from vrpwdn_core.model.plan import Plan, Status, Stop
 from vrpwdn_core.model.units import local_digits, show_number
 
@@ -15,8 +16,7 @@ OSM_COPYRIGHT_PAGE = "https://www.openstreetmap.org/copyright"
 _UNFIT = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
 )
-_KM_A_DEGREE = 111.2
-_KM_ON_FOOT = 10.0  # more than the ways from the kerb to all the sites of a day
+_METRES_ON_FOOT = 10_000  # more than the ways from the kerb to all the sites of a day
 
 
 def plain(text: str) -> str:
@@ -70,9 +70,9 @@ def _misses_streets(plan: Plan) -> bool:
         for before, stop in pairwise(route.stops):
             here, there = plan.sites[before.site], plan.sites[stop.site]
             east = (there.lon - here.lon) * math.cos(math.radians(here.lat))
-            straight += math.hypot(there.lat - here.lat, east) * _KM_A_DEGREE
-            driven += stop.metres / 1000
-    return straight > 2 * driven + _KM_ON_FOOT
+            straight += math.hypot(there.lat - here.lat, east) * METRES_PER_DEGREE
+            driven += stop.metres
+    return straight > 2 * driven + _METRES_ON_FOOT
 
 
 def cautions(plan: Plan) -> list[str]:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Floats, Ints, Point
 
+METRES_PER_DEGREE = 111_195  # of latitude, to the metre
+
 
 class Bounds(NamedTuple):
     south: float

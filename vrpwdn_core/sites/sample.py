@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpwdn_core.model.geo import RoadClass, StreetLines
+from vrpwdn_core.model.geo import METRES_PER_DEGREE, RoadClass, StreetLines
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import Floats, Ints
 
 SEED = 1
 OVERDUE_AT_START = 10  # with the 60 that fall due on any date, a first day of about 70
-_METRES_PER_DEGREE = 111_195.0
 _KEY_CENTER_COUNT = 12
 
 
@@ -47,7 +46,7 @@ class _Kerbs:
     """The street segments that a site can stand beside."""
 
     def __init__(self, lines: StreetLines) -> None:
-        self._scale = _METRES_PER_DEGREE * np.array(
+        self._scale = METRES_PER_DEGREE * np.array(
             [1, np.cos(np.radians(lines.points[:, 0].mean()))]
         )
         flat = lines.points * self._scale

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 import streamlit as st
 
@@ -47,9 +48,9 @@ def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict
 def choose_kinds(table: Table, column: str, key: str) -> dict[str, str]:
     """For each word of the column that names no kind, the kind that the planner says it is."""
     words = dict.fromkeys(table.cells(column))
-    unknown = [word for word in words if not means_nothing(word) and not guess_kind(word)]
+    unknown = (word for word in words if not means_nothing(word) and not guess_kind(word))
     chosen = {}
-    for word in unknown[:MOST_UNKNOWN_KINDS]:
+    for word in islice(unknown, MOST_UNKNOWN_KINDS):
         kind = st.selectbox(
             _("Which kind is “{word}”?").format(word=literal(shorten(word))),
             list(Kind),
