@@ -166,20 +166,47 @@ class Planner:
 
     def click_map(self, point):
         self.page.mouse.click(*self.pixel(point))
+        return self.wait_for_map_events()
+
+    def wait_for_map_events(self):
+        """On a busy machine the page can look idle before an event has reached the server."""
         self.settle()
-        # On a busy machine the page can look idle before the click has reached the server.
         frame = self.page.locator(".st-key-map iframe").element_handle().content_frame()
         frame.wait_for_function("!window.planner?.events.length", polling=50)
         return self
 
     def draw(self, tool, points):
+        return self.drag(tool, points).wait_for_map_events()
+
+    def drag(self, tool, points):
         self.map.get_by_role("button", name=tool).click()
         self.page.mouse.move(*self.pixel(points[0]))
         self.page.mouse.down()
         for point in points[1:]:
             self.page.mouse.move(*self.pixel(point), steps=3)
         self.page.mouse.up()
-        return self.settle()
+        return self
+
+    def on_slow_line(self):
+        """Call before `open`. Gives a context within which the server's answers are held back."""
+        held = None
+
+        def connect(line):
+            server = line.connect_to_server()
+            server.on_message(lambda m: line.send(m) if held is None else held.append((line, m)))
+
+        @contextmanager
+        def holding():
+            nonlocal held
+            held = []
+            yield held
+            while held:
+                line, message = held.pop(0)
+                line.send(message)
+            held = None
+
+        self.page.route_web_socket("**/_stcore/stream", connect)
+        return holding
 
     def sees(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()

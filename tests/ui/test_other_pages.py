@@ -64,14 +64,18 @@ def test_a_conflicting_edit_is_reported_not_saved(planner_at, served):
     expect(planner.page.get_by_label("Name", exact=True)).to_have_value("theirs")
 
 
-def test_wells_in_an_area_get_a_key_center_at_once(planner_at, served):
+def test_wells_in_an_area_get_a_key_center_at_once_even_on_a_slow_line(new_planner, served):
     south, west, north, east = served.workspace.streets().bounds
-    planner = planner_at("data")
-    planner.press("Edit").press("Keys of many wells")
+    planner = new_planner(served, locale="en-GB")  # of its own, since its line is changed
+    answers_held_back = planner.on_slow_line()
+    planner.open("data").press("Edit").press("Keys of many wells")
     planner.look_at(((south + north) / 2, (west + east) / 2), 10)
-    planner.draw("Draw a box", [(south, west), (north, east)]).choose("Key center", "K02").press(
-        "Assign"
-    )
+    with answers_held_back() as answers:
+        planner.drag("Draw a box", [(south, west), (north, east)])
+        while not answers:
+            planner.page.wait_for_timeout(50)
+        planner.settle().choose("Key center", "K02")  # the browser sends its empty list of wells
+    planner.wait_for_map_events().press("Assign")
     assert {
         s.key_center for s in served.workspace.register().sites.values() if s.kind is Kind.WELL
     } == {"K02"}

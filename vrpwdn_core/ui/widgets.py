@@ -35,9 +35,20 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that always shows `value`, and hands each change to `save`."""
-    key = f"{key}_{language()}"
-    st.session_state[key] = value
-    widget(label, key=key, on_change=guarded(lambda: save(st.session_state[key])), **options)
+    state, name = st.session_state, f"{key}_{language()}"
+    # Until a new value has reached it, a browser keeps sending the old one, which would pass for a
+    # change back. So a value that was set from elsewhere gets a new widget.
+    in_browser, version = state.get(f"{name}_in_browser", (value, 0))
+    version += value != in_browser
+    key = f"{name}_{version}"
+    state.update({key: value, f"{name}_in_browser": (value, version)})
+
+    def changed() -> None:
+        if state[f"{name}_in_browser"][1] == version:  # Streamlit also calls a replaced widget's
+            state[f"{name}_in_browser"] = (state[key], version)
+            save(state[key])
+
+    widget(label, key=key, on_change=guarded(changed), **options)
 
 
 def remembered(key: str, default: Value) -> tuple[Value, Callable[[Value], None]]:
