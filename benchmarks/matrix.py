@@ -6,6 +6,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from vrpwdn_core.sites.sample import generate_sample
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm import read_osm
-from vrpwdn_core.streets.router import Router, edge_minutes, warm_up
+from vrpwdn_core.streets.router import Router, arc_minutes, warm_up
 
 STOPS = 80
 REPEATS = 5
@@ -33,8 +34,9 @@ def seconds(work: Callable[[], object], repeats: int = REPEATS) -> float:
 
 
 def scipy_graph(streets: Streets) -> csr_array:
+    """Junctions and streets only: a graph of a third the size, in which every turn is free."""
     ends, two_way = streets.edges.ends, ~streets.edges.oneway
-    minutes = edge_minutes(streets, Conditions())
+    minutes = arc_minutes(streets, Conditions())[::2]
     arcs = np.concatenate((ends, ends[two_way, ::-1]))
     minutes = np.concatenate((minutes, minutes[two_way]))
     # scipy would add up parallel streets, so only the quickest of them is passed.
@@ -57,7 +59,9 @@ def main() -> None:
     edges = rng.choice(np.flatnonzero(~streets.edges.no_stopping), STOPS, replace=False)
     junctions = streets.edges.ends[edges, 0]
     stops = streets.lines.points[streets.edges.offsets[edges]]
-    difference = np.abs(router.matrix(stops) - dijkstra(graph, indices=junctions)[:, junctions])
+    free_turns = Router(replace(streets, turn_rules=None), Conditions())
+    difference = abs(free_turns.matrix(stops) - dijkstra(graph, indices=junctions)[:, junctions])
+    router.prepare()
     ours = seconds(lambda: router.matrix(stops))
     theirs = seconds(lambda: dijkstra(graph, indices=junctions))
 
@@ -70,7 +74,7 @@ def main() -> None:
         "2,000-stop matrix": seconds(lambda: router.matrix(sites[:2000]), 1),
         "90 legs between random sites": seconds(lambda: router.legs(pairs)),
         "Snap 38,000 points": seconds(lambda: router.snap_metres(np.tile(sites, (10, 1)))),
-        "Build a router": seconds(lambda: Router(streets, Conditions())),
+        "Build a router": seconds(lambda: Router(streets, Conditions()).prepare()),
         "Load stored streets": seconds(lambda: Streets.from_bytes(blob)),
         "Convert the `.osm.pbf`": seconds(lambda: read_osm(path), 1),
     }
@@ -79,7 +83,7 @@ def main() -> None:
     for work, taken in rows.items():
         print(f"| {work} | {taken:.3f} |")
     print(f"\nscipy takes {theirs / ours:.1f} times as long.", end=" ")
-    print(f"The two matrices differ by at most {difference.max():.0e} minutes.")
+    print(f"With free turns, the two matrices differ by at most {difference.max():.0e} minutes.")
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ from vrpwdn_core.streets.build import Way
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.osm import read_osm
-from vrpwdn_core.streets.router import Router, edge_minutes, warm_up
+from vrpwdn_core.streets.router import Router, arc_minutes, warm_up
 
 
 def minutes(streets, *spots, conditions=KM_A_MINUTE):
@@ -43,7 +43,7 @@ def networkx_matrix(streets, stops):
     """Between corners of the streets, given by index, on a graph with a node for every corner."""
     edges, corners = streets.edges, streets.lines.points
     strides = metres_between(corners[:-1], corners[1:]).tolist()
-    pace = (edge_minutes(streets, Conditions()) / streets.metres).tolist()
+    pace = (arc_minutes(streets, Conditions())[::2] / streets.metres).tolist()
     node = list(range(-len(corners), 0))
     graph, wanted = nx.MultiDiGraph(), set(stops)
     for edge, (first, end) in enumerate(pairwise(edges.offsets.tolist())):
@@ -79,7 +79,8 @@ def test_the_matrix_of_80_stops_agrees_with_networkx(seed):
 
 
 def test_the_matrix_agrees_with_networkx_on_the_streets_of_mashhad(shared_data):
-    check_against_networkx(read_osm(shared_data / "mashhad/streets.osm.pbf"), rows=3)
+    streets = read_osm(shared_data / "mashhad/streets.osm.pbf")
+    check_against_networkx(replace(streets, turn_rules=None), rows=3)
 
 
 def test_a_large_matrix_is_finite_and_keeps_the_triangle_inequality():
@@ -148,8 +149,9 @@ def test_a_site_snaps_to_a_motorway_only_if_no_street_is_about_as_near():
     assert found.round().tolist() == [35, 5]
 
 
-def test_legs_take_the_minutes_of_the_matrix_and_their_paths_are_as_long_as_stated():
-    streets = ragged_grid(6, size=6)
+@pytest.mark.parametrize("free_turns", [True, False])
+def test_legs_take_the_minutes_of_the_matrix_and_their_paths_are_as_long_as_stated(free_turns):
+    streets = ragged_grid(6, size=6, free_turns=free_turns)
     sites = np.vstack((scattered(2, 25) * 0.3 + at((0, 0)) * 0.7, streets.lines.points[:12]))
     router = Router(streets, Conditions())
     legs = router.legs(list(product(map(tuple, sites), repeat=2)))

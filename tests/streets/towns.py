@@ -1,6 +1,7 @@
 """Small synthetic street plans, laid out in metres north and east of one spot."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -28,11 +29,12 @@ def line(*spots):
     return shapely.LineString(at(*spots)[:, ::-1])
 
 
-def town(*streets):
-    """Each street is a `Way` followed by its corners."""
+def town(*streets, free_turns=True):
+    """Each street is a `Way` followed by its corners. Free turns keep the minutes round."""
     corners = at(*(corner for street in streets for corner in street[1:]))
     way = np.repeat(np.arange(len(streets)), [len(street) - 1 for street in streets])
-    return build_streets(segments_of(corners, way), [s[0] for s in streets], name="Test")
+    built = build_streets(segments_of(corners, way), [s[0] for s in streets], name="Test")
+    return replace(built, turn_rules=None) if free_turns else built
 
 
 def block(south_side=STREET):
@@ -45,7 +47,7 @@ def block(south_side=STREET):
     )
 
 
-def ragged_grid(seed, size=16):
+def ragged_grid(seed, size=16, free_turns=True):
     """A grid with gaps, bends, loops, parallel streets, all classes and many one-way streets."""
     rng = random.Random(seed)
     streets = []
@@ -56,4 +58,4 @@ def ragged_grid(seed, size=16):
                     way = Way(rng.choice(list(RoadClass)), rng.choice((0, 0, 1, -1)))
                     bends = [(north + rng.uniform(5, 60), east + rng.uniform(5, 60)) for _ in "ab"]
                     streets.append((way, (north, east), *bends, (north + up, east + across)))
-    return town(*streets)
+    return town(*streets, free_turns=free_turns)

@@ -6,7 +6,7 @@ Distances are metres unless a name says km. Points are (latitude, longitude) in 
 
 import datetime as dt
 import math
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import jdatetime
 import numpy as np
@@ -16,6 +16,7 @@ from vrpwdn_core.i18n import _, is_persian
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
+Indices: TypeAlias = NDArray[np.integer[Any]]  # of any width
 Point: TypeAlias = tuple[float, float]
 
 MINUTES_PER_DAY = 24 * 60

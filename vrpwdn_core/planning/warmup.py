@@ -53,7 +53,7 @@ def warm_up(workspace: "Workspace", search_ready: threading.Event) -> None:
     """Get the search ready behind a running dashboard, then the route sheets."""
     try:
         load_kernels()
-        workspace.router()
+        workspace.router().prepare()
     finally:
         search_ready.set()
     from vrpwdn_core.export import fonts, sheet  # noqa: F401

@@ -17,6 +17,7 @@ from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import Floats, Ints, show_number
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.connectivity import main_part
+from vrpwdn_core.streets.controls import Controls
 from vrpwdn_core.streets.geometry import is_on_earth, metres_between, spot_ids, to_steps
 from vrpwdn_core.streets.network import Edges, Streets
 
@@ -31,6 +32,7 @@ class Way(NamedTuple):
     name: str = ""
     speed_limit: float = math.inf
     no_stopping: bool = False
+    is_roundabout: bool = False
 
 
 class Segments(NamedTuple):
@@ -83,6 +85,7 @@ def build_streets(
     from_osm: bool = False,
     least_connected: float = 0.0,
     area: Area | None = None,
+    controls: Controls | None = None,
 ) -> Streets:
     """Keep the largest strongly connected part, which must be `least_connected` of the length.
 
@@ -90,10 +93,13 @@ def build_streets(
     """
     if area and len(segments.way):
         segments = _inside(segments, area)
-    first_use, ends = np.unique(segments.nodes.ravel(), return_index=True, return_inverse=True)[1:]
+    controls = controls or Controls()
+    pairs = controls.parted_at_barriers(segments.nodes)
+    node_ids, first_use, ends = np.unique(pairs.ravel(), return_index=True, return_inverse=True)
     points = segments.points.reshape(-1, 2)[first_use]
     kinds: dict[Way, int] = {}
-    way_kind = np.array([kinds.setdefault(w._replace(oneway=0), len(kinds)) for w in ways], int)
+    plain_ways = (way._replace(oneway=0, is_roundabout=False) for way in ways)
+    way_kind = np.array([kinds.setdefault(way, len(kinds)) for way in plain_ways], int)
     direction = np.array([way.oneway for way in ways], int)
     links = _links(ends.reshape(-1, 2), direction[segments.way], way_kind[segments.way])
 
@@ -102,9 +108,15 @@ def build_streets(
     _check_connected(metres[kept].sum(), metres.sum(), least_connected)
     links = _Links(links.ends[kept], links.oneway[kept], links.kind[kept])
 
-    edges, street_names = _edges(links, points, list(kinds))
+    passed, offsets = _chains(links, np.isin(node_ids, controls.turning_points()))
+    edges, street_names = _edges(links, passed, offsets, points, list(kinds))
     return Streets(
-        edges=edges, street_names=street_names, name=name, is_demo=is_demo, from_osm=from_osm
+        edges=edges,
+        turn_rules=controls.turn_rules(edges, node_ids[links.ends.ravel()[passed]], pairs),
+        street_names=street_names,
+        name=name,
+        is_demo=is_demo,
+        from_osm=from_osm,
     )
 
 
@@ -144,16 +156,17 @@ def _links(ends: NDArray[np.intp], direction: NDArray[np.intp], kind: NDArray[np
     return _Links(ends.astype(np.int32), up != down, kind[first].astype(np.int32))
 
 
-def _partners(links: _Links) -> NDArray[np.intp]:
+def _partners(links: _Links, is_junction: NDArray[np.bool_]) -> NDArray[np.intp]:
     """For each link end, the end that carries the same street on, or -1 at a junction.
 
-    The ends of link `i` are numbered `2 * i` and `2 * i + 1`.
+    The ends of link `i` are numbered `2 * i` and `2 * i + 1`. `is_junction` marks the nodes that
+    must be one, even where only two links meet.
     """
     nodes = links.ends.ravel()
     order = np.argsort(nodes, kind="stable")
     one, other = order[np.bincount(nodes)[nodes[order]] == 2].reshape(-1, 2).T
     style = links.kind * 2 + links.oneway
-    alike = style[one // 2] == style[other // 2]
+    alike = (style[one // 2] == style[other // 2]) & ~is_junction[nodes[one]]
     if 2 * alike.sum() == len(nodes):  # a lone ring needs a place to start
         alike[0] = False
     partner = np.full(len(nodes), -1)
@@ -161,9 +174,9 @@ def _partners(links: _Links) -> NDArray[np.intp]:
     return partner
 
 
-def _chains(links: _Links) -> tuple[NDArray[np.intp], Ints]:
+def _chains(links: _Links, is_junction: NDArray[np.bool_]) -> tuple[NDArray[np.intp], Ints]:
     """Walk from junction to junction. Gives the link ends passed, and where each walk begins."""
-    partner = _partners(links)
+    partner = _partners(links, is_junction)
     may_start = partner < 0
     may_start[1::2] &= ~links.oneway
     starts = np.flatnonzero(may_start).tolist()
@@ -183,8 +196,9 @@ def _chains(links: _Links) -> tuple[NDArray[np.intp], Ints]:
     return np.array(passed), np.array(offsets, np.int32)
 
 
-def _edges(links: _Links, points: Floats, kinds: list[Way]) -> tuple[Edges, tuple[str, ...]]:
-    passed, offsets = _chains(links)
+def _edges(
+    links: _Links, passed: NDArray[np.intp], offsets: Ints, points: Floats, kinds: list[Way]
+) -> tuple[Edges, tuple[str, ...]]:
     nodes = links.ends.ravel()[passed]
     first_link = passed[offsets[:-1]] // 2
     end_nodes = np.concatenate((nodes[offsets[:-1]], nodes[offsets[1:] - 1]))

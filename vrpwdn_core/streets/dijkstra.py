@@ -3,129 +3,170 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import inlined, kernel
-from vrpwdn_core.model.units import Floats, Ints
+from vrpwdn_core.model.units import Floats, Indices
 
 
 class Graph(NamedTuple):
-    """The arcs of junction `j` are those from `first[j]` up to `first[j + 1]`."""
+    """The links of node `n` are those from `first[n]` up to `first[n + 1]`."""
 
-    first: Ints
-    neighbour: Ints
+    first: Indices
+    neighbour: Indices
     minutes: Floats
 
-
-class Gates(NamedTuple):
-    """Per place, the two junctions of its edge and the minutes to or from each, maybe infinite."""
-
-    junction: Ints
-    minutes: Floats
+    @classmethod
+    def of(cls, nodes: int, tail: Indices, head: Indices, minutes: Floats) -> "Graph":
+        """From links in any order."""
+        order = np.argsort(tail, kind="stable")
+        first = np.concatenate(([0], np.bincount(tail, minlength=nodes).cumsum()))
+        return cls(first.astype(np.int32), head[order].astype(np.int32), minutes[order])
 
 
 class Search(NamedTuple):
     """The working memory of one thread."""
 
     minutes: Floats
-    came_by: Ints  # the arc into each reached junction, -1 where the search began
+    came_from: Indices  # the node before each reached one, -1 where the search began
+    reached: Indices  # how many nodes the last search reached, and then those nodes
     heap_minutes: Floats
-    heap_junction: Ints
+    heap_node: Indices
 
 
 def new_search(graph: Graph) -> Search:
-    # Each arc is relaxed once at most, which bounds a heap that keeps outdated entries.
-    junctions, entries = len(graph.first) - 1, len(graph.neighbour) + 2
+    # Each link is relaxed twice at most, which bounds a heap that keeps outdated entries.
+    nodes = len(graph.first) - 1
+    entries = 2 * len(graph.neighbour) + nodes + 2
     return Search(
-        np.empty(junctions),
-        np.empty(junctions, np.int32),
+        np.full(nodes, np.inf),
+        np.empty(nodes, np.int32),
+        np.zeros(nodes + 1, np.int32),
         np.empty(entries),
         np.empty(entries, np.int32),
     )
 
 
 @inlined
-def _push(search: Search, size: int, junction: int, minutes: float) -> None:
-    keys, junctions = search.heap_minutes, search.heap_junction
+def _push(search: Search, size: int, node: int, minutes: float) -> None:
+    keys, nodes = search.heap_minutes, search.heap_node
     slot = size
     while slot and keys[(slot - 1) >> 1] > minutes:
         parent = (slot - 1) >> 1
-        keys[slot], junctions[slot] = keys[parent], junctions[parent]
+        keys[slot], nodes[slot] = keys[parent], nodes[parent]
         slot = parent
-    keys[slot], junctions[slot] = minutes, junction
+    keys[slot], nodes[slot] = minutes, node
 
 
 @inlined
 def _drop_least(search: Search, size: int) -> None:
     """`size` is that of the heap afterwards."""
-    keys, junctions = search.heap_minutes, search.heap_junction
+    keys, nodes = search.heap_minutes, search.heap_node
     slot, child = 0, 1
     while child < size:
         child += keys[child + 1] < keys[child]
         if keys[child] >= keys[size]:
             break
-        keys[slot], junctions[slot] = keys[child], junctions[child]
+        keys[slot], nodes[slot] = keys[child], nodes[child]
         slot, child = child, 2 * child + 1
-    keys[slot], junctions[slot] = keys[size], junctions[size]
+    keys[slot], nodes[slot] = keys[size], nodes[size]
 
 
 @inlined
-def _minutes_to(search: Search, entries: Gates, place: int) -> float:
-    return min(
-        search.minutes[entries.junction[place, 0]] + entries.minutes[place, 0],
-        search.minutes[entries.junction[place, 1]] + entries.minutes[place, 1],
-    )
+def _minutes_to(search: Search, entries: Graph, place: int) -> float:
+    least = np.inf
+    for gate in range(entries.first[place], entries.first[place + 1]):
+        least = min(least, search.minutes[entries.neighbour[gate]] + entries.minutes[gate])
+    return least
+
+
+@inlined
+def _relax(graph: Graph, tail: int, minutes: float, search: Search, size: int, note: int) -> int:
+    """Follow the links of `tail`. Returns the heap's new size."""
+    best, reached = search.minutes, search.reached
+    for link in range(graph.first[tail], graph.first[tail + 1]):
+        node, later = graph.neighbour[link], minutes + graph.minutes[link]
+        if later < best[node]:
+            if best[node] == np.inf:
+                reached[0] += 1
+                reached[reached[0]] = node
+            best[node], search.came_from[node] = later, note
+            _push(search, size, node, later)
+            size += 1
+    return size
+
+
+@inlined
+def _forget(search: Search) -> None:
+    for index in range(1, search.reached[0] + 1):
+        search.minutes[search.reached[index]] = np.inf
+    search.reached[0] = 0
+
+
+@kernel
+def mark_detours(
+    graph: Graph, is_detour: NDArray[np.bool_], search: Search, nodes: Indices
+) -> None:
+    """Mark the links out of `nodes` for which a short search finds a quicker way."""
+    for tail in nodes:
+        _forget(search)
+        longest = 0.0
+        for link in range(graph.first[tail], graph.first[tail + 1]):
+            longest = max(longest, graph.minutes[link])
+        size = _relax(graph, tail, 0.0, search, 0, -1)
+        for _step in range(size):  # a longer search finds few more
+            node, minutes = search.heap_node[0], search.heap_minutes[0]
+            if not size or minutes >= longest:
+                break
+            size -= 1
+            _drop_least(search, size)
+            if minutes <= search.minutes[node]:
+                size = _relax(graph, node, minutes, search, size, node)
+        for link in range(graph.first[tail], graph.first[tail + 1]):
+            is_detour[link] = search.minutes[graph.neighbour[link]] < graph.minutes[link]
 
 
 @kernel
 def explore(
-    graph: Graph, search: Search, exits: Gates, source: int, entries: Gates, target: int
+    graph: Graph, search: Search, exits: Graph, source: int, entries: Graph, target: int
 ) -> None:
-    """Search from a place until the way to `target` is known. With -1, search everything."""
-    best = search.minutes
-    for junction in range(len(best)):
-        best[junction] = np.inf
-    size = 0
-    for side in range(2):
-        junction, minutes = exits.junction[source, side], exits.minutes[source, side]
-        if minutes < best[junction]:
-            best[junction], search.came_by[junction] = minutes, -1
-            _push(search, size, junction, minutes)
-            size += 1
+    """Search from a place until the way to `target` is known. With -1, search everything.
+
+    `exits` links each place to the nodes that it leads to, `entries` to those that lead to it.
+    """
+    _forget(search)
+    size = _relax(exits, source, 0.0, search, 0, -1)
     while size:
-        junction, minutes = search.heap_junction[0], search.heap_minutes[0]
+        node, minutes = search.heap_node[0], search.heap_minutes[0]
         if target >= 0 and minutes >= _minutes_to(search, entries, target):
             return
         size -= 1
         _drop_least(search, size)
-        if minutes > best[junction]:
-            continue
-        for arc in range(graph.first[junction], graph.first[junction + 1]):
-            neighbour, later = graph.neighbour[arc], minutes + graph.minutes[arc]
-            if later < best[neighbour]:
-                best[neighbour], search.came_by[neighbour] = later, arc
-                _push(search, size, neighbour, later)
-                size += 1
+        if minutes <= search.minutes[node]:
+            size = _relax(graph, node, minutes, search, size, node)
 
 
 @kernel
 def fill_rows(
     upward: Graph,
     downward: Graph,
-    descent: Ints,
+    descent: Indices,
     search: Search,
-    gates: tuple[Gates, Gates],
-    rows: Ints,
+    gates: tuple[Graph, Graph],
+    rows: Indices,
     matrix: Floats,
 ) -> None:
-    """Search up and across a `Hierarchy`, then come down through the junctions of `descent`."""
+    """Search up and across a `Hierarchy`, then come down through the nodes of `descent`."""
     exits, entries = gates
     best = search.minutes
     for source in rows:
         explore(upward, search, exits, int(source), entries, -1)
-        for junction in descent:
-            least = best[junction]
-            for arc in range(downward.first[junction], downward.first[junction + 1]):
-                least = min(least, best[downward.neighbour[arc]] + downward.minutes[arc])
-            best[junction] = least
+        for node in descent:
+            least = best[node]
+            for link in range(downward.first[node], downward.first[node + 1]):
+                least = min(least, best[downward.neighbour[link]] + downward.minutes[link])
+            best[node] = least
         for target in range(len(matrix)):
             matrix[source, target] = _minutes_to(search, entries, target)
+        for node in descent:
+            best[node] = np.inf

@@ -20,6 +20,7 @@ from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.streets.area import where_to_get_a_file
 from vrpwdn_core.streets.geometry import Plane
 from vrpwdn_core.streets.network import Streets
+from vrpwdn_core.streets.osm_restrictions import Member
 from vrpwdn_core.streets.osm_ways import OsmWays
 from vrpwdn_core.streets.progress import Report, no_report
 from vrpwdn_core.streets.services.cache import DownloadCache
@@ -51,6 +52,7 @@ class _Node(msgspec.Struct, tag="node", gc=False):
     id: int
     lat: float
     lon: float
+    tags: dict[str, str] | None = None
 
 
 class _Way(msgspec.Struct, tag="way", gc=False):
@@ -59,8 +61,19 @@ class _Way(msgspec.Struct, tag="way", gc=False):
     tags: dict[str, str] = {}
 
 
+class _Member(msgspec.Struct, gc=False):
+    type: str
+    ref: int
+    role: str = ""
+
+
+class _Relation(msgspec.Struct, tag="relation", gc=False):
+    members: list[_Member] = []
+    tags: dict[str, str] = {}
+
+
 class _Piece(msgspec.Struct):
-    elements: list[_Node | _Way]
+    elements: list[_Node | _Way | _Relation]
     remark: str = ""
 
 
@@ -146,9 +159,14 @@ class _Download:
             for element in self._overpass.fetch(request, _parse_piece):
                 if isinstance(element, _Node):
                     spots[element.id] = (element.lat, element.lon)
+                    if element.tags:
+                        ways.add_node(element.id, element.tags)
+                elif isinstance(element, _Relation):
+                    members = (Member(one.type[:1], one.ref, one.role) for one in element.members)
+                    ways.add_relation(element.tags, members)
                 elif element.id not in seen and (way := way_from_tags(element.tags)):
                     seen.add(element.id)  # a way across the rim of a piece comes with both
-                    ways.add(way, element.nodes)
+                    ways.add(element.id, way, element.nodes)
             self._done += 1
         return ways, spots
 
@@ -167,7 +185,8 @@ def _split(area: shapely.Polygon, plane: Plane) -> list[shapely.Polygon]:
 def _query(piece: shapely.Polygon) -> str:
     corners = " ".join(f"{lat:.6f} {lon:.6f}" for lat, lon in piece.exterior.coords[:-1])
     ways = f"""way["highway"~"^({"|".join(HIGHWAYS)})$"](poly:'{corners}')"""
-    return f"[out:json][timeout:{QUERY_SECONDS}];({ways};>;);out;"
+    wanted = '.roads;node(w.roads);relation(bw.roads)["type"~"^restriction"];'
+    return f"[out:json][timeout:{QUERY_SECONDS}];{ways}->.roads;({wanted});out;"
 
 
 def _decode(reply: bytes, kind: type[Decoded]) -> Decoded:
@@ -192,7 +211,7 @@ def _parse_outline(reply: bytes) -> shapely.Geometry | None:
     return hull
 
 
-def _parse_piece(reply: bytes) -> list[_Node | _Way]:
+def _parse_piece(reply: bytes) -> list[_Node | _Way | _Relation]:
     piece = _decode(reply, _Piece)
     # Overpass reports that it gave up in a remark, beside whatever it had found by then.
     if "error" in piece.remark:

@@ -41,6 +41,12 @@ def metres_between(first: Floats, second: Floats) -> Floats:
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(chord, 0, 1)))
 
 
+def bearings(first: Floats, second: Floats) -> Floats:
+    """Degrees clockwise from north, from each point to one close by."""
+    north, east = (second - first).T
+    return np.degrees(np.arctan2(east * np.cos(np.radians(first[:, 0])), north))
+
+
 def to_steps(points: Floats) -> NDArray[np.int32]:
     return np.rint(points * STEPS_PER_DEGREE).astype(np.int32)
 

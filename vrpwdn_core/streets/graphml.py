@@ -15,9 +15,10 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.build import Way, build_streets, check_size, segments_of
+from vrpwdn_core.streets.controls import Controls
 from vrpwdn_core.streets.geometry import spot_ids
 from vrpwdn_core.streets.network import Streets
-from vrpwdn_core.streets.tags import way_from_tags
+from vrpwdn_core.streets.tags import signal_direction, stops_cars, way_from_tags
 
 _DEEPEST = 20  # XML elements inside each other; OSMnx writes four
 _ELEMENTS_PER_POINT = 3  # at the limit on points, more than OSMnx puts into the largest file
@@ -53,7 +54,20 @@ def read_graphml(content: bytes, name: str, area: Area | None) -> Streets:
     nodes[sizes.cumsum() - sizes] = [numbering[source] for source, _target, _key in edges.index]
     nodes[sizes.cumsum() - 1] = [numbering[target] for _source, target, _key in edges.index]
     ways = [way for way in tagged if way]
-    return build_streets(segments_of(points, way, nodes), ways, name=name, from_osm=True, area=area)
+    segments, controls = segments_of(points, way, nodes), _controls(graph, numbering)
+    return build_streets(segments, ways, name=name, from_osm=True, area=area, controls=controls)
+
+
+def _controls(graph: Any, numbering: Mapping[object, int]) -> Controls:
+    """OSMnx keeps a few tags of the junctions, and no turn restrictions."""
+    controls = Controls()
+    for node, fields in graph.nodes.items():
+        tags = {key: value for key, value in fields.items() if isinstance(value, str)}
+        if stops_cars(tags):
+            controls.barriers.add(numbering[node])
+        elif signal_direction(tags) is not None:
+            controls.signals[numbering[node]] = 0
+    return controls
 
 
 def _load(content: bytes) -> Any:

@@ -1,170 +1,151 @@
-"""Private. Shrinks the graph that a matrix has to search, without changing any travel time.
+"""Private. A contraction hierarchy (Geisberger et al. 2008), stopped where it ceases to pay.
 
-A junction with few neighbours is bypassed: shortcuts join its neighbours, and it keeps only its
-arcs to and from them. Dead ends go first, then bends, then simple crossings, until a small core is
-left. Any quickest path then climbs to the core, crosses it and comes down again.
+Round by round, nodes with few links are bypassed: shortcuts join their neighbours. No travel time
+changes, and any quickest path then climbs to a small core, crosses it and comes down again.
 """
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import inlined, kernel
-from vrpwdn_core.model.units import Floats, Ints
-from vrpwdn_core.streets.dijkstra import Graph
+from vrpwdn_core.model.units import Floats, Indices
+from vrpwdn_core.streets.dijkstra import Graph, mark_detours, new_search
 
-# Sweep by sweep, the most neighbours that a junction may have and be bypassed.
-SWEEPS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18)
-SPARE_SLOTS = 36  # for the shortcuts of one junction
+ROUNDS = 32
+CHEAPEST_SHARE = 0.5  # of the nodes that are left, those that a round may bypass
+SMALLEST_CORE = 100  # nodes
+
+Marks = NDArray[np.bool_]
+_Links = tuple[Indices, Indices, Floats]  # each link's owner, neighbour and minutes
 
 
 class Hierarchy(NamedTuple):
-    upward: Graph  # arcs out of each junction, to those bypassed later or never
-    downward: Graph  # arcs into each junction, from the same neighbours
-    bypassed: Ints  # in the order of bypassing
-
-
-class _Table(NamedTuple):
-    """Junction `j` owns the slots from `first[j]` up to `first[j + 1]` and fills `used[j]`."""
-
-    first: Ints
-    used: Ints
-    neighbour: Ints
-    outward: Floats
-    inward: Floats
+    upward: Graph  # links out of each node, to those bypassed later or never
+    downward: Graph  # links into each bypassed node, from the same
+    bypassed: Indices  # in the order of bypassing
 
 
 def build_hierarchy(graph: Graph) -> Hierarchy:
-    junctions = len(graph.first) - 1
-    room = np.diff(graph.first) + np.bincount(graph.neighbour, minlength=junctions) + SPARE_SLOTS
-    first = np.concatenate(([0], room.cumsum())).astype(np.int32)
-    slots = int(first[-1])
-    table = _Table(
-        first,
-        np.zeros(junctions, np.int32),
-        np.empty(slots, np.int32),
-        np.empty(slots),
-        np.empty(slots),
-    )
-    order = np.empty(junctions, np.int32)
-    slot_of = np.full(junctions, -1, np.int32)
-    bypassed = _contract(graph, table, np.zeros(junctions, bool), slot_of, order)
-
-    packed = np.concatenate(([0], table.used.cumsum())).astype(np.int32)
-    taken = np.arange(packed[-1]) + np.repeat(first[:-1] - packed[:-1], table.used)
-    neighbour = table.neighbour[taken]
-    return Hierarchy(
-        Graph(packed, neighbour, table.outward[taken]),
-        Graph(packed, neighbour, table.inward[taken]),
-        order[:bypassed],
-    )
+    size = len(graph.first) - 1
+    left = np.arange(size, dtype=np.int32)  # the nodes of `graph`, which shrinks
+    upward: list[_Links] = []
+    downward: list[_Links] = []
+    bypassed: list[Indices] = []
+    for _round in range(ROUNDS):
+        tail, head, minutes = _links(graph)
+        is_chosen, most_links = _choose(graph)
+        out, into = is_chosen[tail], is_chosen[head]
+        upward.append((left[tail[out]], left[head[out]], minutes[out]))
+        downward.append((left[head[into]], left[tail[into]], minutes[into]))
+        bypassed.append(left[is_chosen])
+        graph, left = _without_detours(*_bypassing(graph, is_chosen, most_links)), left[~is_chosen]
+        if len(left) <= SMALLEST_CORE:
+            break
+    tail, head, minutes = _links(graph)
+    upward.append((left[tail], left[head], minutes))
+    up, down = (map(np.concatenate, zip(*links, strict=True)) for links in (upward, downward))
+    return Hierarchy(Graph.of(size, *up), Graph.of(size, *down), np.concatenate(bypassed))
 
 
-def descent_to(hierarchy: Hierarchy, junctions: Ints) -> Ints:
-    """The bypassed junctions that lie between the core and `junctions`, from the top down."""
+def descent_to(hierarchy: Hierarchy, nodes: Indices) -> Indices:
+    """The bypassed nodes that lie between the core and `nodes`, from the top down."""
     needed = np.zeros(len(hierarchy.downward.first) - 1, bool)
-    needed[junctions] = True
+    needed[nodes] = True
     _mark_above(hierarchy.downward, hierarchy.bypassed, needed)
     return hierarchy.bypassed[needed[hierarchy.bypassed]][::-1].copy()
 
 
-@kernel
-def _mark_above(downward: Graph, bypassed: Ints, needed: NDArray[np.bool_]) -> None:
-    for junction in bypassed:
-        if needed[junction]:
-            for arc in range(downward.first[junction], downward.first[junction + 1]):
-                needed[downward.neighbour[arc]] = True
+def _links(graph: Graph) -> _Links:
+    nodes = np.arange(len(graph.first) - 1, dtype=np.int32)
+    return np.repeat(nodes, np.diff(graph.first)), graph.neighbour, graph.minutes
 
 
-@inlined
-def _slot(table: _Table, junction: int, neighbour: int) -> int:
-    """Where a junction lists a neighbour, which is added if it is new."""
-    end = table.first[junction] + table.used[junction]
-    for slot in range(table.first[junction], end):
-        if table.neighbour[slot] == neighbour:
-            return slot
-    table.neighbour[end], table.outward[end], table.inward[end] = neighbour, np.inf, np.inf
-    table.used[junction] += 1
-    return end
+def _choose(graph: Graph) -> tuple[Marks, int]:
+    """Nodes to bypass, of which no two are linked, and the most links that there are then."""
+    outs = np.diff(graph.first)
+    ins = np.bincount(graph.neighbour, minlength=len(outs))
+    growth = ins * outs - ins - outs
+    cheapest = np.argsort(growth.clip(max=30_000).astype(np.int16), kind="stable")
+    is_chosen = np.zeros(len(outs), bool)
+    _pick_apart(graph, cheapest[: int(CHEAPEST_SHARE * len(outs))], is_chosen, is_chosen.copy())
+    return is_chosen, len(graph.neighbour) + int(growth[is_chosen].sum())
 
 
-@inlined
-def _join(table: _Table, tail: int, head: int, minutes: float) -> None:
-    if tail != head and minutes < np.inf:
-        slot = _slot(table, tail, head)
-        if minutes < table.outward[slot]:
-            table.outward[slot] = minutes
-            table.inward[_slot(table, head, tail)] = minutes
+def _bypassing(graph: Graph, is_chosen: Marks, most_links: int) -> tuple[Graph, Indices]:
+    """The graph of the other nodes, numbered anew, and those of them that got a shortcut."""
+    number = np.where(is_chosen, -1, (~is_chosen).cumsum() - 1).astype(np.int32)
+    size = int((~is_chosen).sum())
+    smaller = Graph(
+        np.zeros(size + 1, np.int32), np.empty(most_links, np.int32), np.empty(most_links)
+    )
+    is_changed = np.zeros(size, bool)
+    _add_shortcuts(graph, number, smaller, np.full(size, -1, np.int32), is_changed)
+    end = smaller.first[-1]
+    smaller = Graph(smaller.first, smaller.neighbour[:end], smaller.minutes[:end])
+    return smaller, np.flatnonzero(is_changed)
 
 
-@inlined
-def _has_room(table: _Table, junction: int) -> bool:
-    for slot in range(table.first[junction], table.first[junction] + table.used[junction]):
-        other = table.neighbour[slot]
-        if table.first[other] + table.used[other] + table.used[junction] > table.first[other + 1]:
-            return False
-    return True
-
-
-@inlined
-def _forget(table: _Table, junction: int, slot: int) -> None:
-    table.used[junction] -= 1
-    last = table.first[junction] + table.used[junction]
-    table.neighbour[slot] = table.neighbour[last]
-    table.outward[slot], table.inward[slot] = table.outward[last], table.inward[last]
+def _without_detours(graph: Graph, nodes: Indices) -> Graph:
+    is_detour = np.zeros(len(graph.neighbour), bool)
+    threads = min(os.cpu_count() or 1, 1 + len(nodes) // 2000, 4)
+    with ThreadPoolExecutor(threads) as pool:
+        searches = (new_search(graph) for _thread in range(threads))
+        mark = partial(mark_detours, graph, is_detour)
+        list(pool.map(mark, searches, np.array_split(nodes, threads)))
+    first = np.concatenate(([0], (~is_detour).cumsum()))[graph.first].astype(np.int32)
+    return Graph(first, graph.neighbour[~is_detour], graph.minutes[~is_detour])
 
 
 @kernel
-def _bypass(table: _Table, junction: int) -> None:
-    first, end = table.first[junction], table.first[junction] + table.used[junction]
-    for slot in range(first, end):
-        _forget(table, table.neighbour[slot], _slot(table, table.neighbour[slot], junction))
-    for before in range(first, end):
-        for after in range(first, end):
-            minutes = table.inward[before] + table.outward[after]
-            _join(table, table.neighbour[before], table.neighbour[after], minutes)
+def _mark_above(downward: Graph, bypassed: Indices, needed: Marks) -> None:
+    for node in bypassed:
+        if needed[node]:
+            for link in range(downward.first[node], downward.first[node + 1]):
+                needed[downward.neighbour[link]] = True
 
 
 @kernel
-def _drop_detours(table: _Table, junction: int, slot_of: Ints) -> None:
-    """Remove the arcs out of a junction that two others beat. `slot_of` is all -1, and stays so."""
-    first, end = table.first[junction], table.first[junction] + table.used[junction]
-    for slot in range(first, end):
-        slot_of[table.neighbour[slot]] = slot
-    for slot in range(first, end):
-        via = table.neighbour[slot]
-        for onward in range(table.first[via], table.first[via] + table.used[via]):
-            direct = slot_of[table.neighbour[onward]]
-            if direct >= 0 and table.outward[slot] + table.outward[onward] < table.outward[direct]:
-                table.outward[direct] = np.inf
-    for slot in range(end - 1, first - 1, -1):
-        other = table.neighbour[slot]
-        slot_of[other] = -1
-        if table.outward[slot] == np.inf:
-            back = _slot(table, other, junction)
-            table.inward[back] = np.inf
-            if table.inward[slot] == np.inf:
-                _forget(table, junction, slot)
-                _forget(table, other, back)
+def _pick_apart(graph: Graph, candidates: Indices, is_chosen: Marks, is_barred: Marks) -> None:
+    for node in candidates:
+        for link in range(graph.first[node], graph.first[node + 1]):
+            is_barred[node] |= is_chosen[graph.neighbour[link]] or graph.neighbour[link] == node
+        if not is_barred[node]:
+            is_chosen[node] = True
+            for link in range(graph.first[node], graph.first[node + 1]):
+                is_barred[graph.neighbour[link]] = True
+
+
+@inlined
+def _join(graph: Graph, link_to: Indices, tail: int, head: int, minutes: float) -> None:
+    """Give the last node so far a link, or shorten the one that it has."""
+    if link_to[head] >= graph.first[tail]:
+        graph.minutes[link_to[head]] = min(graph.minutes[link_to[head]], minutes)
+    elif head != tail:
+        link = link_to[head] = graph.first[tail + 1]
+        graph.neighbour[link], graph.minutes[link] = head, minutes
+        graph.first[tail + 1] += 1
 
 
 @kernel
-def _contract(
-    graph: Graph, table: _Table, is_bypassed: NDArray[np.bool_], slot_of: Ints, order: Ints
-) -> int:
-    for junction in range(len(order)):
-        for arc in range(graph.first[junction], graph.first[junction + 1]):
-            _join(table, junction, graph.neighbour[arc], graph.minutes[arc])
-    count = 0
-    for most in SWEEPS:
-        for junction in range(len(order)):
-            if is_bypassed[junction]:
+def _add_shortcuts(
+    graph: Graph, number: Indices, smaller: Graph, link_to: Indices, is_changed: Marks
+) -> None:
+    for node in range(len(number)):
+        tail = number[node]
+        if tail < 0:
+            continue
+        smaller.first[tail + 1] = smaller.first[tail]
+        for link in range(graph.first[node], graph.first[node + 1]):
+            via, minutes = graph.neighbour[link], graph.minutes[link]
+            if number[via] >= 0:
+                _join(smaller, link_to, tail, number[via], minutes)
                 continue
-            if most > 4:  # until then there are few shortcuts to check
-                _drop_detours(table, junction, slot_of)
-            if table.used[junction] <= most and _has_room(table, junction):
-                _bypass(table, junction)
-                is_bypassed[junction], order[count] = True, junction
-                count += 1
-    return count
+            is_changed[tail] = True
+            for onward in range(graph.first[via], graph.first[via + 1]):
+                head = number[graph.neighbour[onward]]
+                _join(smaller, link_to, tail, head, minutes + graph.minutes[onward])

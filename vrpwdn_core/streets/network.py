@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds, StreetLines, StreetsInfo
-from vrpwdn_core.model.units import Floats, Ints
+from vrpwdn_core.model.units import Floats, Indices, Ints
 from vrpwdn_core.streets.geometry import STEPS_PER_DEGREE, metres_between
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Edges(NamedTuple):
@@ -34,11 +34,24 @@ class Edges(NamedTuple):
     name_index: Ints
 
 
+class TurnRules(NamedTuple):
+    """What holds at junctions. The field names are part of the stored format.
+
+    An *arc* is an edge in one direction: `2 * edge` from its first point, one more from its last.
+    """
+
+    banned_arcs: Ints  # sequences of arcs that must not be driven one after the other
+    banned_offsets: Ints  # sequence `i` is `banned_arcs[banned_offsets[i]:banned_offsets[i + 1]]`
+    signals: Ints  # by arc, the traffic lights along it and at its end
+    keeps_left: NDArray[np.bool_]  # one value: traffic keeps to the left
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Streets:
-    """A network in which every junction can be reached from every other."""
+    """A network in which, turn restrictions aside, every junction can be reached from any other."""
 
     edges: Edges
+    turn_rules: TurnRules | None  # None: stored in format 1, where every turn is allowed and free
     street_names: tuple[str, ...]
     name: str
     is_demo: bool
@@ -47,7 +60,7 @@ class Streets:
     @cached_property
     def info(self) -> StreetsInfo:
         digest = hashlib.sha256(json.dumps(self.street_names).encode())
-        for array in self.edges:
+        for array in (*self.edges, *(self.turn_rules or ())):
             digest.update(array.tobytes())
         return StreetsInfo(
             id=digest.hexdigest()[:16], name=self.name, is_demo=self.is_demo, from_osm=self.from_osm
@@ -85,6 +98,13 @@ class Streets:
         offsets = self.edges.offsets
         return self.odometer[offsets[1:] - 1] - self.odometer[offsets[:-1]]
 
+    def points_along(self, edge: Indices, metres: Floats) -> Floats:
+        """The point so many metres from each edge's first point, or else its nearer end."""
+        length, first = self.metres[edge], self.edges.offsets[edge]
+        # A hair inside, since the odometer reads the same at the ends of neighbouring edges.
+        reading = self.odometer[first] + np.clip(metres, 1e-4 * length, (1 - 1e-4) * length)
+        return np.column_stack([np.interp(reading, self.odometer, x) for x in self.lines.points.T])
+
     def to_bytes(self) -> bytes:
         header = {
             "version": FORMAT_VERSION,
@@ -95,7 +115,8 @@ class Streets:
         }
         blob = io.BytesIO()
         encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
-        np.savez_compressed(blob, header=encoded, **self.edges._asdict())
+        arrays = self.edges._asdict() | (self.turn_rules._asdict() if self.turn_rules else {})
+        np.savez_compressed(blob, header=encoded, **arrays)
         return blob.getvalue()
 
     @classmethod
@@ -107,8 +128,10 @@ class Streets:
                     raise StorageError(
                         _("The streets were saved by a newer version of the program. Update it.")
                     )
+                rules = (stored[field] for field in TurnRules._fields)
                 return cls(
                     edges=Edges(*(stored[field] for field in Edges._fields)),
+                    turn_rules=TurnRules(*rules) if "signals" in stored else None,
                     street_names=tuple(header["street_names"]),
                     name=header["name"],
                     is_demo=header["is_demo"],

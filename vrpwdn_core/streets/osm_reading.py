@@ -15,10 +15,11 @@ from vrpwdn_core.model.units import Point
 from vrpwdn_core.streets import pbf
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
+from vrpwdn_core.streets.osm_restrictions import Member
 from vrpwdn_core.streets.osm_ways import OsmWays
 from vrpwdn_core.streets.pbf_cut import PbfCut
 from vrpwdn_core.streets.progress import Report
-from vrpwdn_core.streets.tags import way_from_tags
+from vrpwdn_core.streets.tags import NODE_KEYS, way_from_tags
 
 _WAYS_PER_REPORT = 2000
 
@@ -58,6 +59,10 @@ def read_cut(file: IO[bytes], name: str, area: Area, report: Report) -> Streets:
     cut = PbfCut(file, area, report)
     ways = _car_ways(_Source(io.BytesIO(cut.ways()), "pbf", report).roads(0.9, 0.95))
     points = cut.locate(ways.nodes)
+    for node, tags in cut.tagged_nodes.items():
+        ways.add_node(node, tags)
+    for tags, members in cut.restrictions:
+        ways.add_relation(tags, members)
     del cut  # its table of nodes makes room for the network
     return ways.to_streets(points, name, area)
 
@@ -71,6 +76,7 @@ def read_whole(
         # Ways come first, so that too many of them are refused before any node is held.
         ways = _car_ways(source.roads(0.3, 0.7))
         points = ways.locate(partial(_look_up, _index_nodes(source)))
+        _read_controls(source, ways)
         # Editors number the nodes that a user has drawn below zero, which no index holds.
         if ways.nodes.min(initial=0) < 0:
             points = np.where(np.isnan(points), ways.locate(dict(_draft_nodes(source)).get), points)
@@ -85,15 +91,29 @@ def _car_ways(roads: Iterator[Any]) -> OsmWays:
     ways = OsmWays()
     for road in roads:
         if road.visible and (way := way_from_tags(dict(road.tags))):
-            ways.add(way, (node.ref for node in road.nodes))
+            ways.add(road.id, way, (node.ref for node in road.nodes))
     return ways
+
+
+def _read_controls(source: _Source, ways: OsmWays) -> None:
+    for buffer in source.buffers(0.8, 0.9):
+        found: Any = osmium.FileProcessor(buffer, osmium.osm.NODE | osmium.osm.RELATION)
+        of_nodes = osmium.filter.KeyFilter(*NODE_KEYS)
+        of_nodes.enable_for(osmium.osm.NODE)
+        found.with_filter(of_nodes)
+        for each in (each for each in found if each.visible):
+            if each.is_node():
+                ways.add_node(each.id, dict(each.tags))
+            else:
+                members = (Member(one.type, one.ref, one.role) for one in each.members)
+                ways.add_relation(dict(each.tags), members)
 
 
 def _index_nodes(source: _Source) -> Any:
     index = osmium.index.create_map("flex_mem")
     indexer = osmium.NodeLocationsForWays(index)
     indexer.ignore_errors()
-    for buffer in source.buffers(0.7, 0.9):
+    for buffer in source.buffers(0.7, 0.8):
         with osmium.io.Reader(buffer, osmium.osm.NODE) as reader:
             osmium.apply(reader, indexer)
     # The indexer sorts its index only when it meets a way.

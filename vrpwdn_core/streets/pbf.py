@@ -23,6 +23,7 @@ _BATCH_BYTES = 2 << 20
 
 # Each field's number and type; a star marks a repeated one. The long runs of numbers are declared
 # as bytes for `unpack_numbers`, since protobuf would hand them over as Python objects.
+_TAGS = {"keys": (2, "*uint32"), "vals": (3, "*uint32")}
 _MESSAGES = {
     "BlobHeader": {"type": (1, "string"), "datasize": (3, "int32")},
     "Blob": {"raw": (1, "bytes"), "raw_size": (2, "int32"), "zlib_data": (3, "bytes")},
@@ -35,15 +36,21 @@ _MESSAGES = {
         "lon_offset": (20, "int64"),
     },
     "StringTable": {"s": (1, "*bytes")},
-    "PrimitiveGroup": {"nodes": (1, "*Node"), "dense": (2, "DenseNodes"), "ways": (3, "*Way")},
-    "Node": {"id": (1, "sint64"), "lat": (8, "sint64"), "lon": (9, "sint64")},
-    "DenseNodes": {"id": (1, "bytes"), "lat": (8, "bytes"), "lon": (9, "bytes")},
-    "Way": {
-        "id": (1, "int64"),
-        "keys": (2, "*uint32"),
-        "vals": (3, "*uint32"),
-        "refs": (8, "bytes"),
+    "PrimitiveGroup": {
+        "nodes": (1, "*Node"),
+        "dense": (2, "DenseNodes"),
+        "ways": (3, "*Way"),
+        "relations": (4, "*Relation"),
     },
+    "Node": {"id": (1, "sint64"), **_TAGS, "lat": (8, "sint64"), "lon": (9, "sint64")},
+    "DenseNodes": {
+        "id": (1, "bytes"),
+        "lat": (8, "bytes"),
+        "lon": (9, "bytes"),
+        "keys_vals": (10, "bytes"),
+    },
+    "Way": {"id": (1, "int64"), **_TAGS, "refs": (8, "bytes")},
+    "Relation": {**_TAGS, "roles": (8, "*uint32"), "refs": (9, "bytes"), "types": (10, "*uint32")},
 }
 
 
@@ -141,7 +148,13 @@ def framed(kind: str, blob: Any) -> bytes:
 
 
 def unpack_numbers(packed: bytes) -> NDArray[np.int64]:
-    """A run of protobuf's signed variable-length integers: 7 bits a byte, the lowest first."""
+    """A run of protobuf's signed variable-length integers, whose lowest bit is the sign."""
+    values = unpack_unsigned(packed)
+    return (values >> 1) ^ -(values & 1)
+
+
+def unpack_unsigned(packed: bytes) -> NDArray[np.int64]:
+    """A run of protobuf's variable-length integers: 7 bits a byte, the lowest first."""
     octets = np.frombuffer(packed, np.uint8)
     last = np.flatnonzero(octets < 0x80)
     sizes = np.diff(last, prepend=-1)
@@ -153,4 +166,4 @@ def unpack_numbers(packed: bytes) -> NDArray[np.int64]:
         values[longer] = values[longer] << 7 | octets[last[longer] - back] & 0x7F
         back += 1
         longer = longer[sizes[longer] > back]
-    return (values >> 1) ^ -(values & 1)
+    return values

@@ -5,7 +5,7 @@ pass each one through Python. Here whole blocks are sifted with numpy, and osmiu
 """
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import IO, Any
 
@@ -19,14 +19,17 @@ from vrpwdn_core.streets import pbf
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.build import check_size
 from vrpwdn_core.streets.geometry import STEPS_PER_DEGREE, to_steps
+from vrpwdn_core.streets.osm_restrictions import Member
 from vrpwdn_core.streets.progress import Report
-from vrpwdn_core.streets.tags import HIGHWAYS
+from vrpwdn_core.streets.tags import HIGHWAYS, NODE_KEYS
 
 MAX_HELD_BYTES = 400_000_000  # a node in the area takes 16, also that of a building
+_TAGGED_BYTES = 500  # that a node with its tags, or a relation, takes
 _USUAL_GRANULARITY = 100  # nanodegrees
 _SORTED = "Sort.Type_then_ID"  # then all nodes come before the first way
 
 Ids = NDArray[np.int64]
+Tags = dict[str, str]
 
 
 class PbfCut:
@@ -37,6 +40,8 @@ class PbfCut:
         self._size = file.seek(0, io.SEEK_END)
         self._ids: Ids = np.empty(0, np.int64)  # of the nodes inside the area, sorted
         self._steps = np.empty((0, 2), np.int32)  # where they are
+        self.tagged_nodes: dict[int, Tags] = {}  # those in the area that may hold a car up
+        self.restrictions: list[tuple[Tags, list[Member]]] = []  # of the whole file
 
     def ways(self) -> bytes:
         """A small .pbf file of the roads that have a node in the area, with all their tags.
@@ -55,7 +60,8 @@ class PbfCut:
             check_size(point_count := point_count + points)
             if ways:
                 kept += pbf.framed(pbf.DATA, pbf.plain_blob(_block_of(ways, block.stringtable.s)))
-                _check_memory(len(kept))
+            self.restrictions += _restrictions(block)
+            _check_memory(len(kept) + _TAGGED_BYTES * len(self.restrictions))
         if not point_count:
             raise self._area.missed()
         return bytes(kept)
@@ -77,7 +83,7 @@ class PbfCut:
                 yield pbf.parse("PrimitiveBlock", pbf.unpack(blob))
 
     def _read_nodes(self, *, is_sorted: bool) -> None:
-        """Leaves the file at the first block that has ways."""
+        """Leaves the file at the first block that has ways or relations."""
         # Buffers that grow in place, since joining many small arrays would hold all of it twice.
         ids, steps = bytearray(), bytearray()
         corners: list[tuple[float, float]] = []  # of what the file has instead of the area
@@ -85,13 +91,15 @@ class PbfCut:
         for block in self._blocks(_("Finding the area: {percent}% of the file is read.")):
             for group in block.groups:
                 nodes = _Nodes(block, group)
-                found, points = nodes.inside(self._area)
-                ids += found.tobytes()
+                inside, points = nodes.inside(self._area)
+                if len(inside):
+                    ids += nodes.ids[inside].tobytes()
+                    self.tagged_nodes.update(nodes.tagged(inside))
                 steps += to_steps(points).tobytes()
                 if not ids and len(nodes.lat):
                     corners += [(pick(nodes.lat), pick(nodes.lon)) for pick in (np.min, np.max)]
-            _check_memory(len(ids) + len(steps))
-            if any(group.ways for group in block.groups):
+            _check_memory(len(ids) + len(steps) + _TAGGED_BYTES * len(self.tagged_nodes))
+            if any(group.ways or group.relations for group in block.groups):
                 first_ways = min(first_ways, block_start)
                 if is_sorted:
                     break
@@ -139,15 +147,37 @@ class _Nodes:
     def lon(self) -> Floats:
         return self._degrees("lon")
 
+    @cached_property
+    def ids(self) -> Ids:
+        return self._column("id")
+
     def inside(self, area: Area) -> tuple[Ids, Floats]:
-        """The ids and the positions of those in the area."""
+        """The indices and the positions of those in the area."""
         near = np.flatnonzero(np.abs(self.lat - area.centre[0]) <= area.degrees_of_latitude)
         if not len(near):
-            return np.empty(0, np.int64), np.empty((0, 2))
+            return near, np.empty((0, 2))
         points = np.column_stack((self.lat[near], self.lon[near]))
         inside = area.contains(points)
-        ids = self._column("id")[near[inside]] if inside.any() else np.empty(0, np.int64)
-        return ids, points[inside]
+        return near[inside], points[inside]
+
+    def tagged(self, indices: Ids) -> Iterator[tuple[int, Tags]]:
+        """The id and tags of each of these nodes that has one of `NODE_KEYS`."""
+        strings = list(self._block.stringtable.s)
+        wanted = [strings.index(key) for key in map(str.encode, NODE_KEYS) if key in strings]
+        if not wanted:
+            return
+        if self._group.nodes:
+            nodes = (self._group.nodes[index] for index in indices.tolist())
+            found = (node for node in nodes if not set(wanted).isdisjoint(node.keys))
+            yield from ((node.id, _tags(node.keys, node.vals, strings)) for node in found)
+            return
+        # Keys and values take turns, and a zero ends each node's.
+        numbers = pbf.unpack_unsigned(self._group.dense.keys_vals)
+        ends = np.flatnonzero(numbers == 0)
+        owners = np.searchsorted(ends, np.flatnonzero(np.isin(numbers, wanted)))
+        for index in np.intersect1d(owners[owners < len(ends)], indices).tolist():
+            own = numbers[ends[index - 1] + 1 if index else 0 : ends[index]].tolist()
+            yield int(self.ids[index]), _tags(own[::2], own[1::2], strings)
 
     def _column(self, name: str) -> Ids:
         if self._group.nodes:
@@ -162,6 +192,27 @@ class _Nodes:
 def _check_memory(held_bytes: int) -> None:
     if held_bytes > MAX_HELD_BYTES:
         raise TooLargeError(_("The map of this area is too large to hold in memory."))
+
+
+def _tags(keys: Iterable[int], values: Iterable[int], strings: list[bytes]) -> Tags:
+    return {
+        strings[key].decode(errors="replace"): strings[value].decode(errors="replace")
+        for key, value in zip(keys, values, strict=False)
+    }
+
+
+def _restrictions(block: Any) -> Iterator[tuple[Tags, list[Member]]]:
+    """The tags and members of the relations that may be turn restrictions."""
+    relations = [relation for group in block.groups for relation in group.relations]
+    strings = list(block.stringtable.s) if relations else []
+    kinds = {number for number, text in enumerate(strings) if text.startswith(b"restriction")}
+    for relation in (each for each in relations if not kinds.isdisjoint(each.vals)):
+        refs = pbf.unpack_numbers(relation.refs).cumsum().tolist()
+        members = [
+            Member("nwr"[kind], ref, strings[role].decode(errors="replace"))
+            for kind, ref, role in zip(relation.types, refs, relation.roles, strict=True)
+        ]
+        yield _tags(relation.keys, relation.vals, strings), members
 
 
 def _tag(way: Any, key: int, strings: list[bytes]) -> str:

@@ -1,23 +1,30 @@
 """Travel times and paths between any points, along the streets."""
 
 import os
+import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
-from vrpwdn_core.model.units import Floats, Ints, Point
+from vrpwdn_core.model.units import Floats, Indices, Point
 from vrpwdn_core.streets.conditions import SHARE_OF_LIMIT, Conditions
-from vrpwdn_core.streets.dijkstra import Gates, Graph, Search, explore, fill_rows, new_search
+from vrpwdn_core.streets.dijkstra import Graph, Search, explore, fill_rows, new_search
+from vrpwdn_core.streets.gates import Gates
 from vrpwdn_core.streets.geometry import metres_between
-from vrpwdn_core.streets.hierarchy import build_hierarchy, descent_to
+from vrpwdn_core.streets.hierarchy import Hierarchy, build_hierarchy, descent_to
 from vrpwdn_core.streets.network import Edges, Streets
 from vrpwdn_core.streets.snapping import Places, Snapper
+from vrpwdn_core.streets.turns import SIGNAL_SECONDS, drivable_arcs, legal_turns, round_trip_states
 
-ROWS_PER_THREAD = 100  # fewer are done before another thread has started
+ROWS_PER_THREAD = 30  # fewer are done before another thread has started
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,138 +34,158 @@ class Leg:
     path: tuple[Point, ...]  # from one snapped position to the other: two points or more
 
 
-def edge_minutes(streets: Streets, conditions: Conditions) -> Floats:
-    """The time to drive the whole of each edge."""
+class Course(NamedTuple):
+    """A drive, arc by arc."""
+
+    arcs: Indices
+    shares: Floats  # by arc, the shares of it at which the drive enters and leaves
+    minutes: Floats  # by arc, with the turn at its end
+
+
+def arc_minutes(streets: Streets, conditions: Conditions) -> Floats:
+    """The time to drive the whole of each arc, traffic lights included, before any factor."""
     edges = streets.edges
     usual = np.array(conditions.speeds, float)[edges.road_class]
     speed = np.minimum(usual, SHARE_OF_LIMIT * edges.speed_limit)
-    return streets.metres / speed * (60 / 1000 * conditions.traffic)
+    signals = streets.turn_rules.signals if streets.turn_rules else 0
+    return np.repeat(streets.metres / speed * (60 / 1000), 2) + signals * (SIGNAL_SECONDS / 60)
 
 
 class Router:
-    """Nothing in it changes once it is built, so threads may share it."""
+    """Quickest legal drives, at no particular time of day. Threads may share it.
 
-    def __init__(self, streets: Streets, conditions: Conditions) -> None:
+    `slowness` multiplies the minutes of each arc, and of the turns at its end.
+    """
+
+    def __init__(
+        self, streets: Streets, conditions: Conditions, slowness: Floats | None = None
+    ) -> None:
         self.streets = streets
         self.conditions = conditions
-        self._snapper = self._open_snapper = Snapper(streets)
-        self._minutes = edge_minutes(streets, conditions)
-        self._closed = np.zeros(len(self._minutes), bool)
+        self._closed = np.zeros(len(streets.metres), bool)
         self._open = ~self._closed
         if conditions.closures:
             from vrpwdn_core.streets.closures import closed_edges, open_edges
 
-            self._closed = closed_edges(streets, self._snapper, conditions.closures)
+            self._closed = closed_edges(streets, self._any_snapper, conditions.closures)
             self._open = open_edges(streets, self._closed)
-            self._open_snapper = Snapper(streets, self._open)
-        self._lay_arcs()
-        self._hierarchy = build_hierarchy(self._graph)
+        turns = legal_turns(streets, self._open)
+        factor = conditions.traffic * (
+            np.ones(2 * len(self._open)) if slowness is None else slowness
+        )
+        self._minutes = np.where(
+            drivable_arcs(streets, self._open), arc_minutes(streets, conditions) * factor, np.inf
+        )
+        turned_from = np.repeat(turns.arc, np.diff(turns.first))
+        self._turns = turns = turns._replace(minutes=turns.minutes * factor[turned_from])
+        self._graph = Graph(turns.first, turns.onward, self._minutes[turned_from] + turns.minutes)
+        self._gates = Gates(streets, turns, self._minutes)
+        self._hierarchy: Hierarchy | None = None
+        self._preparing = threading.Lock()
+
+        # Restrictions can leave a street that no car may enter, or none may leave.
+        usable = np.zeros(len(self._open), bool)
+        usable[turns.arc[round_trip_states(turns, streets.metres)] // 2] = True
+        if not usable.any():
+            raise InputError(_("The closures leave no street to drive on. Remove one of them."))
+        self.snapper = self._any_snapper if usable.all() else Snapper(streets, usable)
+
+    @cached_property
+    def _any_snapper(self) -> Snapper:
+        return Snapper(self.streets)
+
+    def prepare(self) -> Hierarchy:
+        """Do now what the first `matrix` would have to. It takes a second in a large city."""
+        with self._preparing:
+            self._hierarchy = self._hierarchy or build_hierarchy(self._graph)
+            return self._hierarchy
 
     def snap_metres(self, points: Floats) -> Floats:
         """How far each point is from the position on an open street where the car stops."""
         points = np.asarray(points, float).reshape(-1, 2)
-        return metres_between(points, self._snap(points).points)
+        return metres_between(points, self.snapper.snap(points).points)
 
     def is_closed(self, points: Floats) -> NDArray[np.bool_]:
         """Whether each point's own street is closed, or cut off by closures."""
-        return ~self._open[self._snapper.snap(points).edge]
+        if self._open.all():
+            return np.zeros(np.size(points) // 2, bool)
+        return ~self._open[self._any_snapper.snap(points).edge]
 
     def closed_lines(self) -> list[tuple[Point, ...]]:
         return [_path([self._shape(edge)]) for edge in np.flatnonzero(self._closed).tolist()]
 
     def matrix(self, points: Floats) -> Floats:
         """Minutes from the snapped position of each point (row) to that of each other (column)."""
-        places = self._snap(points)
+        places = self.snapper.snap(points)
         count = len(places.edge)
-        gates = self._exits(places), self._entries(places)
-        upward, downward = self._hierarchy.upward, self._hierarchy.downward
-        descent = descent_to(self._hierarchy, gates[1].junction)
+        gates = self._gates.exits(places), self._gates.entries(places)
+        upward, downward, _bypassed = hierarchy = self.prepare()
+        descent = descent_to(hierarchy, gates[1].neighbour)
         matrix = np.empty((count, count))
 
-        def fill(rows: Ints) -> None:
+        def fill(rows: Indices) -> None:
             fill_rows(upward, downward, descent, new_search(upward), gates, rows, matrix)
 
         threads = max(1, min(os.cpu_count() or 1, count // ROWS_PER_THREAD))
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(fill, np.array_split(np.arange(count, dtype=np.int32), threads)))
 
-        rows, columns = np.nonzero(places.edge[:, None] == places.edge)
-        direct = self._along(places.edge[rows], places.share[rows], places.share[columns])
-        matrix[rows, columns] = np.minimum(matrix[rows, columns], direct)
+        ends, junction = self.streets.edges.ends[places.edge], self._gates.junctions(places)
+        is_near = places.edge[:, None] == places.edge
+        near = np.nonzero(is_near | (ends[:, :1] == junction) | (ends[:, 1:] == junction))
+        matrix[near] = np.minimum(matrix[near], self._gates.direct(places, *near)[0])
         return matrix
 
     def legs(self, pairs: Sequence[tuple[Point, Point]]) -> list[Leg]:
         """The quickest drive from the first point of each pair to the second."""
-        places = self._snap(np.array(pairs, float))
-        exits, entries = self._exits(places), self._entries(places)
-        edge, share = places.edge, places.share
-        direct = self._along(edge[::2], share[::2], share[1::2])
-        direct[edge[::2] != edge[1::2]] = np.inf
-        search = new_search(self._graph)
-        legs = []
-        for source in range(0, len(edge), 2):
-            target = source + 1
-            explore(self._graph, search, exits, source, entries, target)
-            arrivals = search.minutes[entries.junction[target]] + entries.minutes[target]
-            last_side = int(arrivals.argmin())
-            if direct[source // 2] <= arrivals[last_side]:
-                stretches = [(edge[source], share[source], share[target])]
+        places = self.snapper.snap(np.array(pairs, float))
+        sources = np.arange(0, len(places.edge), 2)
+        courses = self.courses(places, sources, sources + 1)
+        return list(map(self._leg, courses, places.points[::2], places.points[1::2]))
+
+    def courses(self, places: Places, sources: Indices, targets: Indices) -> list[Course]:
+        """The quickest drive from each source to its target, which index `snapper`'s places."""
+        exits, entries = self._gates.exits(places), self._gates.entries(places)
+        minutes, arcs, shares = self._gates.direct(places, sources, targets)
+        search, courses = new_search(self._graph), []
+        for drive, (source, target) in enumerate(zip(sources, targets, strict=True)):
+            explore(self._graph, search, exits, int(source), entries, int(target))
+            gates = slice(entries.first[target], entries.first[target + 1])
+            arrivals = search.minutes[entries.neighbour[gates]] + entries.minutes[gates]
+            if minutes[drive] <= arrivals.min():
+                courses.append(Course(arcs[[drive]], shares[[drive]], minutes[[drive]]))
             else:
-                junction, between = self._trace(search, entries.junction[target, last_side])
-                exit_minutes = np.where(
-                    exits.junction[source] == junction, exits.minutes[source], np.inf
-                )
-                stretches = [
-                    (edge[source], share[source], float(exit_minutes.argmin())),
-                    *between,
-                    (edge[target], float(last_side), share[target]),
-                ]
-            legs.append(self._leg(stretches, places.points[source], places.points[target]))
-        return legs
+                states = _trace(search, entries.neighbour[gates][arrivals.argmin()])
+                clock = np.append(search.minutes[states], arrivals.min())
+                courses.append(self._course(places, source, target, states, clock))
+        return courses
 
-    def _lay_arcs(self) -> None:
-        ends, oneway = self.streets.edges.ends, self.streets.edges.oneway
-        # Entry `2 * edge + side` drives an edge away from its first (0) or its last (1) point.
-        arcs = np.flatnonzero(np.column_stack((self._open, self._open & ~oneway)))
-        self._arcs = arcs[np.argsort(ends.ravel()[arcs], kind="stable")]
-        junctions = np.arange(self.streets.junction_count + 1)
-        first = np.searchsorted(ends.ravel()[self._arcs], junctions).astype(np.int32)
-        self._graph = Graph(first, ends.ravel()[self._arcs ^ 1], self._minutes[self._arcs // 2])
+    def _course(
+        self, places: Places, source: int, target: int, states: Indices, clock: Floats
+    ) -> Course:
+        """`clock` has the minutes at the start of each state's arc, and then at the target."""
+        arcs, start, stop = self._turns.arc[states], places.share[source], places.share[target]
+        if start % 1:
+            # Both ends of a loop are one junction, so the direction is told by the time taken.
+            own = 2 * places.edge[source] + np.arange(2)
+            rests = np.array([1 - start, start]) * self._minutes[own]
+            turns = [self._turn_minutes(arc, states[0]) for arc in own]
+            arcs, clock = np.append(own[(rests + turns).argmin()], arcs), np.append(0, clock)
+        shares = np.tile([0.0, 1.0], (len(arcs), 1))
+        shares[0, 0] = abs(arcs[0] % 2 - start) if start % 1 else 0
+        shares[-1, 1] = abs(arcs[-1] % 2 - stop) if stop % 1 else 1
+        return Course(arcs, shares, np.diff(clock))
 
-    def _snap(self, points: Floats) -> Places:
-        return self._open_snapper.snap(points)
+    def _turn_minutes(self, state: int, onward: int) -> float:
+        turns = slice(self._turns.first[state], self._turns.first[state + 1])
+        fitting = self._turns.minutes[turns][self._turns.onward[turns] == onward]
+        return float(fitting.min(initial=np.inf))
 
-    def _along(self, edge: Ints, start: Floats | float, stop: Floats | float) -> Floats:
-        """Minutes between two shares of each edge, infinite against its one-way direction."""
-        ahead = np.subtract(stop, start)
-        wrong_way = self.streets.edges.oneway[edge] & (ahead < 0)
-        return np.where(wrong_way, np.inf, np.abs(ahead) * self._minutes[edge])
-
-    def _exits(self, places: Places) -> Gates:
-        minutes = [self._along(places.edge, places.share, side) for side in (0.0, 1.0)]
-        return Gates(self.streets.edges.ends[places.edge], np.column_stack(minutes))
-
-    def _entries(self, places: Places) -> Gates:
-        minutes = [self._along(places.edge, side, places.share) for side in (0.0, 1.0)]
-        return Gates(self.streets.edges.ends[places.edge], np.column_stack(minutes))
-
-    def _trace(self, search: Search, junction: int) -> tuple[int, list[tuple[int, float, float]]]:
-        """The junction where the way to `junction` began, and the whole edges driven since."""
-        ends, stretches = self.streets.edges.ends, []
-        while (arc := search.came_by[junction]) >= 0:
-            edge, side = divmod(int(self._arcs[arc]), 2)
-            stretches.append((edge, float(side), 1.0 - side))
-            junction = ends[edge, side]
-        return junction, stretches[::-1]
-
-    def _leg(self, stretches: list[tuple[int, float, float]], first: Floats, last: Floats) -> Leg:
-        """Each stretch is an edge, and the shares of it where the drive starts and stops."""
-        edges = [edge for edge, _start, _stop in stretches]
-        driven = np.array([abs(stop - start) for _edge, start, stop in stretches])
-        corners = [self._corners(*stretch) for stretch in stretches]
+    def _leg(self, course: Course, first: Floats, last: Floats) -> Leg:
+        corners = map(self._corners, course.arcs.tolist(), *course.shares.T.tolist())
         return Leg(
-            minutes=float(driven @ self._minutes[edges]),
-            metres=float(driven @ self.streets.metres[edges]),
+            minutes=float(course.minutes.sum()),
+            metres=float(np.diff(course.shares)[:, 0] @ self.streets.metres[course.arcs // 2]),
             path=_path([first[None], *corners, last[None]]),
         )
 
@@ -166,15 +193,26 @@ class Router:
         lines = self.streets.lines
         return lines.points[lines.offsets[edge] : lines.offsets[edge + 1]]
 
-    def _corners(self, edge: int, start: float, stop: float) -> Floats:
-        """The points of an edge that are passed between two of its shares."""
+    def _corners(self, arc: int, start: float, stop: float) -> Floats:
+        """The points of an arc that are passed between two of its shares."""
+        edge, side = divmod(arc, 2)
         shape = self._shape(edge)
-        if abs(stop - start) < 1:
+        if stop == start:
+            return shape[:0]
+        if stop - start < 1:
             first = self.streets.edges.offsets[edge]
             along = self.streets.odometer[first : first + len(shape)] - self.streets.odometer[first]
-            low, high = sorted((start * along[-1], stop * along[-1]))
+            low, high = sorted((abs(side - start) * along[-1], abs(side - stop) * along[-1]))
             shape = shape[(low <= along) & (along <= high)]
-        return shape if start <= stop else shape[::-1]
+        return shape[::-1] if side else shape
+
+
+def _trace(search: Search, state: int) -> Indices:
+    """The states on the way to `state`, in the order of driving."""
+    states = [state]
+    while (state := search.came_from[state]) >= 0:
+        states.append(state)
+    return np.array(states[::-1])
 
 
 def _path(pieces: list[Floats]) -> tuple[Point, ...]:
@@ -196,7 +234,9 @@ def warm_up() -> None:
         no_stopping=np.array([False]),
         name_index=np.array([0], np.int32),
     )
-    streets = Streets(edges=street, street_names=("",), name="", is_demo=True, from_osm=False)
+    streets = Streets(
+        edges=street, turn_rules=None, street_names=("",), name="", is_demo=True, from_osm=False
+    )
     router = Router(streets, Conditions())
     router.matrix(streets.lines.points)
     router.legs([((0.0, 0.0), (0.0, 0.001))])

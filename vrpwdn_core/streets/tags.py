@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Literal
 
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.streets.build import Way
@@ -31,27 +32,44 @@ LIVING_STREET_LIMIT = 20.0
 ACCESS_ONLY_LIMIT = 10.0  # slow enough that through traffic goes around
 
 _ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific decides
-_BARRED = {"no", "private", "military", "emergency", "psv", "bus", "taxi", "foot", "bicycle"}
+_BARRED = {
+    *("no", "private", "residents", "official", "restricted", "military", "emergency"),
+    *("psv", "bus", "taxi", "foot", "bicycle"),
+}
 _ACCESS_ONLY = {"destination", "customers", "delivery", "permit", "agricultural", "forestry"}
 _ONEWAY = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
 _TWO_WAY = {"no", "false", "0", "alternating"}
 _ZONE_LIMITS = {"urban": 50.0, "rural": 85.0, "living_street": 20.0, "walk": 7.0}
 _KM_PER_MILE = 1.609344
+_CAR_METRES = {"maxwidth": 1.9, "maxheight": 2.0}
+_FEET_AND_INCHES = re.compile(r"""(\d+(?:\.\d+)?) ?(?:'|ft) ?(?:(\d+) ?(?:"|in))?""")
+_PASSABLE_WORKS = {"no", "minor", "widening"}
+# Any other barrier stops a car, unless its access tags let it through.
+_OPEN_BARRIERS = {
+    *("no", "gate", "lift_gate", "swing_gate", "sliding_gate", "entrance", "arch", "sally_port"),
+    *("toll_booth", "border_control", "checkpoint", "cattle_grid", "height_restrictor"),
+}
+_CARS = _ACCESS_KEYS[:-1]
+# A node without any of these keys neither stops nor delays a car.
+NODE_KEYS = ("barrier", "highway", "crossing", *_ACCESS_KEYS)
 
 
 def way_from_tags(tags: Mapping[str, str]) -> Way | None:
     """None if cars cannot use the way."""
     highway = tags.get("highway", "")
-    access = next((tags[key] for key in _ACCESS_KEYS if key in tags), "yes")
-    allowed = {value.strip() for value in access.split(";")} - _BARRED
     oneway = tags.get("oneway:motorcar") or tags.get("oneway:motor_vehicle") or tags.get("oneway")
     if (
         highway not in HIGHWAYS
-        or not allowed
         or oneway == "reversible"  # its direction changes with the hour
         or tags.get("area") == "yes"
         or tags.get("service") == "emergency_access"
+        or _is_impassable(tags)
     ):
+        return None
+    direction = _direction(oneway, tags)
+    forward = _admitted(tags, ":forward") if direction >= 0 else set()
+    backward = _admitted(tags, ":backward") if direction <= 0 else set()
+    if not (allowed := forward | backward):
         return None
 
     is_ramp = highway.endswith("_link")
@@ -64,11 +82,75 @@ def way_from_tags(tags: Mapping[str, str]) -> Way | None:
     off_ground = tags.get("bridge", "no") != "no" or tags.get("tunnel") == "yes"
     return Way(
         road_class=HIGHWAYS[highway],
-        oneway=_direction(oneway, tags),
+        oneway=bool(forward) - bool(backward),
         name=tags.get("name", ""),
         speed_limit=limit,
         no_stopping=highway == "motorway" or is_ramp or off_ground,
+        is_roundabout=tags.get("junction") == "roundabout",
     )
+
+
+def _admitted(tags: Mapping[str, str], side: str = "", default: str = "yes") -> set[str]:
+    """The values of the deciding access tag that let a utility's car in."""
+    keys = (key + suffix for key in _ACCESS_KEYS for suffix in (side, ""))
+    access = next((tags[key] for key in keys if key in tags), default)
+    return {value.strip() for value in access.split(";")} - _BARRED
+
+
+def _is_impassable(tags: Mapping[str, str]) -> bool:
+    return (
+        tags.get("construction", "no") not in _PASSABLE_WORKS
+        or tags.get("impassable") == "yes"
+        or "impassable" in (tags.get("smoothness"), tags.get("status"))
+        or any(
+            _metres(tags[key]) < size
+            for limit, size in _CAR_METRES.items()
+            for key in (limit, f"{limit}:physical")
+            if key in tags
+        )
+    )
+
+
+def _metres(text: str) -> float:
+    """Infinite for a word such as "default"."""
+    if found := _FEET_AND_INCHES.match(text):
+        return 0.3048 * float(found[1]) + 0.0254 * int(found[2] or 0)
+    number = re.match(r"\d+([.,]\d+)?", text)
+    return (float(number[0].replace(",", ".")) if number else 0) or math.inf
+
+
+def stops_cars(tags: Mapping[str, str]) -> bool:
+    """Whether a car cannot pass a node."""
+    barrier = tags.get("barrier", "no")
+    is_open = (barrier in _OPEN_BARRIERS and tags.get("locked") != "yes") or (
+        barrier == "kerb" and tags.get("kerb") != "raised"  # mostly drawn on a crossing's node
+    )
+    return not _admitted(tags, default="yes" if is_open else "no") or _is_impassable(tags)
+
+
+def signal_direction(tags: Mapping[str, str]) -> int | None:
+    """Whom a node's traffic lights face, as `Way.oneway` says it. None if it has none."""
+    if "traffic_signals" not in (tags.get("highway"), tags.get("crossing")):
+        return None
+    facing = tags.get("traffic_signals:direction") or tags.get("direction", "")
+    return {"forward": 1, "backward": -1}.get(facing, 0)
+
+
+def restriction_of(tags: Mapping[str, str]) -> tuple[Literal["no", "only"], str] | None:
+    """What a relation says to cars, such as ("no", "left_turn"). None if it says nothing.
+
+    One that holds only at some hours is taken to hold always, so that no drive is illegal.
+    """
+    kinds = ("restriction", *(f"restriction:{vehicle}" for vehicle in _CARS))
+    excepted = {value.strip() for value in re.split("[;,]", tags.get("except", ""))}
+    if tags.get("type") not in kinds or not excepted.isdisjoint(_CARS):
+        return None
+    keys = (key + suffix for key in (*kinds[1:], kinds[0]) for suffix in ("", ":conditional"))
+    value = next((tags[key] for key in keys if key in tags), "")
+    rule, _underscore, turn = value.partition("@")[0].strip().partition("_")
+    if rule not in ("no", "only") or turn.endswith("_on_red"):
+        return None
+    return ("no" if rule == "no" else "only"), turn
 
 
 def _direction(oneway: str | None, tags: Mapping[str, str]) -> int:
