@@ -9,12 +9,14 @@ import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.problem import Problem
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.board import Board, shift_of, with_key_centers
+from vrpwdn_core.model.traffic import FLAT
+from vrpwdn_core.planning.board import Board, with_key_centers
 from vrpwdn_core.planning.warmup import load_kernels
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.streets.osm import read_osm
@@ -54,12 +56,14 @@ def draw(workspace: Workspace, count: int, seed: int, *, wells: bool = True) -> 
     return random.Random(seed).sample(sites, count)
 
 
-def day_problem(workspace: Workspace, sites: Sequence[Site], crew: Iterable[Technician]) -> Problem:
-    """Every site must be served."""
+def day_problem(workspace: Workspace, sites: Sequence[Site], crew: Sequence[Technician]) -> Problem:
+    """Every site must be served, at even traffic: the exact models know no time of day."""
     register = workspace.register()
     places = with_key_centers([register.depot, *sites], register.sites)
-    board = Board(workspace.router(), list(places.values()), None)
-    return board.problem(map(board.visit, sites), map(shift_of, crew))
+    board = Board(workspace, places, crew)
+    return board.problem(
+        map(board.visit, sites), (replace(board.shift(one, TODAY), traffic=FLAT) for one in crew)
+    )
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

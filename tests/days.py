@@ -125,6 +125,8 @@ def broken_rules(plan, route, position):
         over[Rule.CLOSED] = stop.leave - site.closes
     if stop.action is Action.END:
         over[Rule.SHIFT] = stop.arrive - technician.end
+        if plan.keeps_reserve:
+            over[Rule.RESERVE] = min(stop.margin, stop.arrive + stop.margin - technician.end)
         since = on_board_since(route.stops[:position])
         if plan.sample_limit and since is not None:
             over[Rule.SAMPLE_LIMIT] = stop.arrive - since - plan.sample_limit

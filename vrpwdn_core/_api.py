@@ -39,8 +39,12 @@ def plan_sites(
     seconds: float | None = None,
     seed: int = 0,
     workspace: str | os.PathLike[str] | None = None,
+    reserve: bool = False,
 ) -> dict[str, Any]:
-    """Plan a day for the workspace's crew, and save it. `goal` is "total" or "balanced"."""
+    """Plan a day for the workspace's crew, and save it. `goal` is "total" or "balanced".
+
+    With `reserve`, every route is home within its shift on nine days in ten.
+    """
     from vrpwdn_core.model.plan import Goal
     from vrpwdn_core.planning.day import DayRequest, plan_day
     from vrpwdn_core.planning.reports import plan_json
@@ -51,7 +55,11 @@ def plan_sites(
         raise InputError(_("The goal must be total or balanced."))
     opened = Workspace(Path(workspace) if workspace else None)
     request = DayRequest(
-        site_ids=tuple(site_ids), date=date or opened.today(), crew=opened.crew(), goal=Goal(goal)
+        site_ids=tuple(site_ids),
+        date=date or opened.today(),
+        crew=opened.crew(),
+        goal=Goal(goal),
+        keeps_reserve=reserve,
     )
     return plan_json(
         opened, opened.add_plan(plan_day(opened, request, Budget(seconds=seconds, seed=seed)))

@@ -36,15 +36,16 @@ def _orders(needs, done=()):
 def _with_breaks(order, shift):
     yield order
     if shift.rest and order:
-        places = [shift.origin, *(step.node for step in order), 0]
+        places = [shift.origin, *(step.node for step in order), shift.destination]
         for slot in range(len(order) + 1):
             for node in places[slot : slot + 2]:
                 yield (*order[:slot], Step(node, Action.BREAK), *order[slot:])
 
 
 def _bare_minutes(problem, shift, order):
-    nodes = [shift.origin, *(step.node for step in order), 0]
+    nodes = [shift.origin, *(step.node for step in order), shift.destination]
     driving = sum(problem.travel[a, b] for a, b in itertools.pairwise(nodes) if a != b)
+    driving *= min(shift.traffic.factors)
     return driving + sum(problem.service[step.node] for step in order) if order else 0.0
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from vrpwdn_core.model.crew import Break
 from vrpwdn_core.model.problem import Problem, Shift, Visit
+from vrpwdn_core.model.traffic import ASSUMED_SPREAD, Traffic
 
 MATRICES = ("asymmetric", "one_spot", "no_triangle")
 
@@ -102,3 +103,19 @@ def ruled_problem(seed, *, sites=4, technicians=2, matrix="asymmetric"):
         hours=hours if chance(0.7) else None,
         sample_limit=length * rng.uniform(0.5, 1) if chance(0.4) else math.inf,
     )
+
+
+def timed_problem(seed, **sizes):
+    """`ruled_problem` with traffic by the hour, leaving later, own places and a reserve."""
+    problem, rng = ruled_problem(seed, **sizes), np.random.default_rng([seed, 2])
+    traffic = Traffic(tuple(rng.uniform(0.7, 1.3, 24).round(2).tolist()))
+    shifts = tuple(
+        replace(
+            shift,
+            traffic=traffic,
+            may_leave_later=True,
+            destination=int(rng.integers(len(problem.visits))) if rng.random() < 0.3 else 0,
+        )
+        for shift in problem.shifts
+    )
+    return replace(problem, shifts=shifts, spread=ASSUMED_SPREAD, keeps_reserve=seed % 3 > 0)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.solver.brute_force import brute_force, objective
-from tests.solver.cases import MATRICES, plain_problem, ruled_problem
+from tests.solver.cases import MATRICES, plain_problem, ruled_problem, timed_problem
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Action, Problem, Shift, Step, Visit
@@ -33,6 +33,26 @@ def test_it_finds_the_optimum_of_tiny_problems_under_every_rule(seed):
     problem = ruled_problem(seed, matrix=MATRICES[seed % 2])
     found = objective(problem, solve_ils(problem, SHORT).routes)
     assert found == pytest.approx(brute_force(problem), abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_it_finds_the_optimum_of_tiny_problems_with_traffic_own_places_and_a_reserve(seed):
+    problem = timed_problem(seed)
+    found = objective(problem, solve_ils(problem, SHORT).routes)
+    assert found == pytest.approx(brute_force(problem), abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_search_and_the_checker_agree_on_times_that_depend_on_the_hour(seed):
+    problem = timed_problem(seed, sites=40, technicians=4, matrix=MATRICES[seed % 3])
+    encoding = Encoding(problem)
+    chain = Chain(encoding, np.random.SeedSequence(seed))
+    chain.start_from(encoding.solution())
+    for _ in range(30):
+        chain.advance(10, 30.0)
+        verdict, routes = check(problem, encoding.routes(chain.current)), chain.current.routes
+        assert routes["minutes"] == pytest.approx([t.minutes for t in verdict.timetables])
+        assert verdict.valid == (routes["overtime"].max() < 1e-5)
 
 
 @pytest.mark.parametrize("seed", range(10))

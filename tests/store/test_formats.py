@@ -10,9 +10,12 @@ import pytest
 from tests.days import QUICK, audit, tick
 from vrpwdn_core.model.crew import Break, Leave
 from vrpwdn_core.model.keys import LateReturn, Loan
+from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.plan import Cause, Plan, Status
 from vrpwdn_core.model.record import Entry, Handout
-from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.model.track import Drive
+from vrpwdn_core.model.traffic import Source
 from vrpwdn_core.planning import workspace as stored
 from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.planning.events import Events
@@ -21,7 +24,8 @@ from vrpwdn_core.planning.record.history import site_history
 from vrpwdn_core.planning.replan import replan
 from vrpwdn_core.planning.revisions import handouts
 from vrpwdn_core.planning.sheets import sheets_pdf
-from vrpwdn_core.store import drafts, schema
+from vrpwdn_core.planning.staleness import legs_that_changed
+from vrpwdn_core.store import drafts, lessons, schema
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.backup import restore
 from vrpwdn_core.store.database import connect, unpack
@@ -45,7 +49,7 @@ def opened(version, folder):
 def stored_fields(workspace):
     """The columns of each table, and the fields or values of each type that is stored as JSON."""
     documents = [d for d in (*vars(stored).values(), CALENDAR) if isinstance(d, stored.Document)]
-    kinds = (Site, Plan, Summary, Change, Draft, Entry, Handout, Loan, LateReturn)
+    kinds = (Site, Plan, Summary, Change, Draft, Entry, Handout, Loan, LateReturn, Lesson, Drive)
     _roots, types = msgspec.json.schema_components([*kinds, *(d.kind for d in documents)])
     fields = {name: [*t.get("properties", ()), *t.get("enum", ())] for name, t in types.items()}
     fields["document keys"] = [document.key for document in documents]
@@ -90,6 +94,32 @@ def test_format_2_holds_the_record_the_prints_and_the_working_time(tmp_path):
     entry, _is_replaced = next(e for e in site_history(workspace, well) if not e[0].handed_in)
     assert (key.date, entry.note, entry.author) == (DAY, "synthetic", "planner")
     assert [h.kind for h in handouts(workspace, workspace.plan("3"))] == ["issued", "printed"]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_upgraded_workspace_keeps_its_times_until_the_planner_chooses(version, tmp_path):
+    workspace = opened(version, tmp_path)
+    plan = workspace.plan("1", newest=True)
+    assert workspace.pace().traffic(DAY).is_flat
+    assert legs_that_changed(workspace, plan) == set()
+    assert not plan.keeps_reserve
+    assert {route.home_by for route in plan.routes} == {None}
+
+
+def test_format_3_holds_what_was_learned_own_places_and_the_reserve(tmp_path):
+    workspace = opened(3, tmp_path)
+    lesson, plan = workspace.lesson(), workspace.plan(max(workspace.plan_summaries(), key=int))
+    assert (lesson.on_site, workspace.get(stored.CURVES).source) == (
+        {Kind.TREATMENT_PLANT: 1.2},
+        Source.LEARNED,
+    )
+    with workspace.database.reading() as connection:
+        assert len(lessons.all_drives(connection)) == lesson.drives > 0
+    ((route,), traveller) = plan.routes, workspace.crew()[2]
+    assert plan.sites[route.stops[-1].site].point == traveller.end_place
+    assert plan.keeps_reserve
+    assert route.home_by > route.stops[-1].arrive
+    assert legs_that_changed(workspace, plan) == set()
 
 
 @pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS) + 1))

@@ -28,6 +28,7 @@ from vrpwdn_core.planning.day import (
     look_up,
     plan_day,
 )
+from vrpwdn_core.planning.driving_times import restrictions_hint
 from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.progress import minutes_in_plan
 from vrpwdn_core.planning.record.finding import technician_id
@@ -74,6 +75,7 @@ def plan(arguments: Namespace) -> None:
         crew=_crew(workspace, arguments),
         goal=Goal(arguments.goal),
         sample_limit=arguments.sample_limit,
+        keeps_reserve=arguments.reserve,
     )
     budget = budget_of(arguments, day_seconds(len(request.site_ids)))
     announce_compiling()
@@ -110,6 +112,7 @@ def replan_day(arguments: Namespace) -> None:
         late={in_plan(name): minutes for name, minutes in _delays(arguments.late).items()},
         gone=tuple(map(in_plan, arguments.absent)),
         stranded=tuple(map(in_plan, arguments.stranded)),
+        keeps_reserve=arguments.reserve,
     )
     budget, author = budget_of(arguments, REPLAN_SECONDS), author_of(arguments)
     announce_compiling()
@@ -123,7 +126,7 @@ def replan_day(arguments: Namespace) -> None:
 
 
 def _show(workspace: Workspace, plan: Plan, arguments: Namespace, sheets: Sequence[Route]) -> None:
-    for line in access_warnings(workspace, plan):
+    for line in filter(None, [*access_warnings(workspace, plan), restrictions_hint(workspace)]):
         note(line)
     print_plan(workspace, plan, arguments, sheets)
 
@@ -139,6 +142,7 @@ def calendar(arguments: Namespace) -> None:
         budget,
         crew=workspace.crew(),
         sample_limit=arguments.sample_limit,
+        keeps_reserve=arguments.reserve,
     )
     workspace.put(CALENDAR, made, seen=seen)
     if arguments.json:

@@ -14,7 +14,13 @@ from vrpwdn_core.commands.common import (
 from vrpwdn_core.export.text import outcome_label, plain
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import key_out_text, left_out_text, loan_text
+from vrpwdn_core.model.explain import (
+    home_by_text,
+    key_out_text,
+    left_out_text,
+    loan_text,
+    reserve_text,
+)
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import minutes_into, show_clock, show_date, show_duration
 from vrpwdn_core.planning import revisions
@@ -119,11 +125,15 @@ def print_plan(
             driving=show_duration(plan.travel_minutes),
         )
     )
+    if plan.keeps_reserve:
+        print(reserve_text(plan))
     for route in plan.working_routes:
         print(f"\n{show_name(route.technician.name)}: {show_duration(route.minutes)}")
         for stop in route.stops:
             line = f"  {show_clock(stop.begin)}  {stop.site:8} {stop.action.label}"
             print(line, *stop.wells, *filter(None, [outcome_text(stop)]))
+        if text := home_by_text(plan, route):
+            print(" ", text)
     for left in plan.left_out:
         print(_("Left out: {id}. {reason}").format(id=left.site, reason=left_out_text(plan, left)))
 

@@ -1,4 +1,4 @@
-"""`streets`."""
+"""`streets import` and `streets download`."""
 
 import re
 import sys
@@ -23,7 +23,7 @@ LOG_SECONDS = 5.0  # between lines that differ only in their numbers, where stde
 
 
 @contextmanager
-def _progress() -> Iterator[Report]:
+def progress() -> Iterator[Report]:
     """Writes to stderr: over one line in a terminal, and now and then a line into a log."""
     on_terminal, shown, shown_at = sys.stderr.isatty(), "", 0.0
 
@@ -78,7 +78,7 @@ def import_streets(arguments: Namespace) -> None:
     if area := _area(workspace, arguments):
         note(_("Keeping the streets within {km} km of {point}.").format(**area.words()))
     try:
-        with _progress() as report:
+        with progress() as report:
             streets = street_imports.read_streets(
                 arguments.file, columns, crs=arguments.crs, area=area, report=report, remark=note
             )
@@ -90,6 +90,6 @@ def import_streets(arguments: Namespace) -> None:
 def download(arguments: Namespace) -> None:
     workspace = Workspace()
     note(_("Downloading the streets. Ctrl+C cancels, and what has arrived is kept."))
-    with _progress() as report:
+    with progress() as report:
         streets = street_imports.download(workspace, arguments.place, report)
     _use(workspace, streets)

@@ -27,7 +27,7 @@ def plan_gpx(plan: Plan) -> bytes:
             "OpenStreetMap contributors",
             OSM_COPYRIGHT_PAGE,
         )
-    ends = dict.fromkeys(route.stops[-1].site for route in plan.working_routes)
+    ends = dict.fromkeys(route.stops[end].site for route in plan.working_routes for end in (0, -1))
     for site in (plan.sites[end] for end in ends):
         name = plain(site.name or site.id)
         gpx.waypoints.append(GPXWaypoint(site.lat, site.lon, name=name, type=site.kind.value))
@@ -49,7 +49,7 @@ def _waypoints(plan: Plan, route: Route) -> list[GPXWaypoint]:
         if number is None:
             continue
         site = plan.sites[stop.site]
-        task = site.kind.label if stop.action is Action.SAMPLE else stop.action.label
+        task = site.kind_label if stop.action is Action.SAMPLE else stop.action.label
         time = f"{day_and_clock(stop.arrive)[1]} {show_later_day(stop.arrive)}".rstrip()
         about = (time, task, *stop.wells, site.name, site.address, site.notes)
         waypoints.append(

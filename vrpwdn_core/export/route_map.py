@@ -102,7 +102,7 @@ def _badges(plan: Plan, route: Route) -> dict[str, Badge]:
             text, square = numbers_text(numbers[site.id]), site.kind is Kind.KEY_CENTER
             badges[site.id] = badge(text, height, square=square, past=site.id not in ahead)
         else:
-            badges[site.id] = badge(site.kind.label, height, square=True)
+            badges[site.id] = badge(site.kind_label, height, square=True)
     return badges
 
 

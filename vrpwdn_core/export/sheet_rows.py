@@ -23,7 +23,7 @@ from vrpwdn_core.export.page import (
 from vrpwdn_core.export.text import isolated, listed, outcome_label, plain
 from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.explain import flag_text
+from vrpwdn_core.model.explain import flag_text, home_by_text
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
@@ -84,7 +84,9 @@ def stop_rows(plan: Plan, route: Route, navigation: Navigation) -> Iterator[Row]
 
 
 def site_title(site: Site) -> str:
-    return listed((isolated(site.id), isolated(site.name)))
+    return listed(
+        (site.kind_label if site.is_own_place else "", isolated(site.id), isolated(site.name))
+    )
 
 
 def _work_row(
@@ -255,7 +257,9 @@ def _passing_row(plan: Plan, route: Route, stop: Stop) -> Row:
     width = _FULL_WIDTH - label.width - 3
     lines = _set([(listed(about), BODY, 2), (_note(stop.note), BODY, 3)], width)
     if stop.action is Action.END:
-        lines += _set([(deadline_text(plan, route), STRONG, 1)], width)
+        lines += _set(
+            [(home_by_text(plan, route), BODY, 1), (deadline_text(plan, route), STRONG, 1)], width
+        )
     lines += _flags(stop, width)
     time = stop.leave if stop.action is Action.START else stop.begin
     later_day = _later_day(time)

@@ -18,6 +18,7 @@ from vrpwdn_core.export.text import isolated, listed, plain
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.explain import leaving_later_text
 from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action
@@ -129,6 +130,7 @@ def _notices(plan: Plan, route: Route, outdated: bool) -> list[tuple[str, bool]]
         (_replanned(plan, route), False),
         (_("Leaves early and takes no more samples today.") if route.gone else "", False),
         (naming(_("Urgent stops: {list}"), [show_number(n) for n in urgent if n]), True),
+        (leaving_later_text(plan, route), False),
         (deadline_text(plan, route), True),
         (naming(_("Keys in hand, still to be returned: {list}"), in_hand), True),
         (naming(_("Keys that cannot be returned today: {list}"), out), True),

@@ -20,7 +20,7 @@ from vrpwdn_core.export.text import (
 )
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import flag_text, left_out_text
+from vrpwdn_core.model.explain import flag_text, left_out_text, spread_text
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.units import show_clock, show_date, show_later_day
 
@@ -121,17 +121,21 @@ def _totals(plan: Plan) -> list[Sequence[object]]:
 
     header = [_("Technician"), _("Date"), _("Revision"), _("Leaves"), _("Back"), _("Samples")]
     header += [_("Total (min)"), _("Driving (min)"), _("Distance (km)"), _("Samples at the lab by")]
+    header += [_("Back by, on nine days in ten")]
     rows: list[Sequence[object]] = [header]
     for route in plan.routes:
         ends = (route.stops[0].leave, route.stops[-1].arrive) if route.stops else (None, None)
-        leaves, back, deadline = (
-            None if time is None else _time(time) for time in (*ends, plan.sample_deadline(route))
+        leaves, back, *limits = (
+            None if time is None else _time(time)
+            for time in (*ends, plan.sample_deadline(route), route.home_by)
         )
         name = show_name(route.technician.name)
-        rows.append([name, plan.date, route.revision, leaves, back, *sums([route]), deadline])
+        rows.append([name, plan.date, route.revision, leaves, back, *sums([route]), *limits])
     rows.append([_("All technicians"), plan.date, plan.revision, None, None, *sums(plan.routes)])
+    has_spread = any(route.home_by is not None for route in plan.routes)
+    spread = spread_text(is_learned=plan.learned_spread) if has_spread else ""
     return rows + [
-        [line] for line in (*cautions(plan), plan_title(plan), street_credit(plan)) if line
+        [line] for line in (spread, *cautions(plan), plan_title(plan), street_credit(plan)) if line
     ]
 
 
@@ -147,7 +151,7 @@ def _stops(plan: Plan) -> list[Sequence[object]]:
             rows.append(
                 [
                     *(show_name(route.technician.name), number, stop.action.label),
-                    *(site.id, site.name, site.kind.label),
+                    *(site.id, site.name, site.kind_label),
                     *(_time(stop.arrive), round(stop.wait, 1), _time(stop.leave)),
                     *(round(stop.drive_minutes, 1), round(stop.metres / 1000, 2)),
                     *(listed(stop.wells), site.address, round(site.lat, 6), round(site.lon, 6)),
@@ -164,5 +168,5 @@ def _left_out(plan: Plan) -> list[Sequence[object]]:
     rows: list[Sequence[object]] = [[_("Id"), _("Name"), _("Kind"), _("Reason")]]
     for left_out in plan.left_out:
         site = plan.sites[left_out.site]
-        rows.append([site.id, site.name, site.kind.label, left_out_text(plan, left_out)])
+        rows.append([site.id, site.name, site.kind_label, left_out_text(plan, left_out)])
     return rows

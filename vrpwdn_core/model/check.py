@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Shift, Step, Visit
+from vrpwdn_core.model.timetable import Timetable, timetable
 
 TOLERANCE = 1e-5
 
@@ -25,6 +26,7 @@ class Rule(StrEnum):
     PIN = "pin"
     BREAK = "break"
     SAMPLE_LIMIT = "sample_limit"
+    RESERVE = "reserve"
 
 
 class Violation(NamedTuple):
@@ -33,24 +35,6 @@ class Violation(NamedTuple):
     position: int | None  # in the route's steps; their count stands for the arrival home
     node: int
     minutes: float = 0.0
-
-
-class Times(NamedTuple):
-    arrive: float
-    begin: float
-    leave: float
-
-
-@dataclass(frozen=True)
-class Timetable:
-    steps: tuple[Times, ...]
-    start: float
-    home: float
-    travel: float
-
-    @property
-    def minutes(self) -> float:
-        return self.home - self.start
 
 
 @dataclass(frozen=True)
@@ -74,7 +58,7 @@ def check(problem: Problem, routes: Routes) -> Verdict:
     tables = []
     violations: list[Violation] = []
     for index, (shift, steps) in enumerate(zip(problem.shifts, routes, strict=True)):
-        table = _timetable(problem, visits, shift, steps)
+        table = timetable(problem, visits, shift, steps)
         tables.append(table)
         violations += _key_violations(visits, shift, steps, index)
         violations += _time_violations(problem, steps, table, index)
@@ -88,32 +72,6 @@ def check(problem: Problem, routes: Routes) -> Verdict:
         if math.isinf(visits[node].skip_price)
     ]
     return Verdict(tuple(tables), tuple(violations), left_out)
-
-
-def _timetable(
-    problem: Problem, visits: dict[int, Visit], shift: Shift, steps: Sequence[Step]
-) -> Timetable:
-    def drive(origin: int, target: int) -> float:
-        return 0.0 if origin == target else float(problem.travel[origin, target])
-
-    taken = [visits[s.node] for s in steps if s.action is Action.SAMPLE and s.node in visits]
-    place, now, travel, times = shift.origin, shift.start, 0.0, []
-    for node, action in steps:
-        travel += drive(place, node)
-        arrive = begin = now + drive(place, node)
-        if action is Action.BREAK:
-            work = shift.rest.minutes if shift.rest else 0.0
-            begin = max(begin, shift.rest.earliest if shift.rest else begin)
-        else:
-            work = float(problem.service[node])
-            if problem.hours is not None:
-                begin = max(begin, float(problem.hours[node, 0]))
-        if action is Action.KEY_PICKUP:
-            begin = max([begin, *(visit.key_ready for visit in taken if visit.pickup == node)])
-        place, now = node, begin + work
-        times.append(Times(arrive, begin, now))
-    last_leg = drive(place, DEPOT)
-    return Timetable(tuple(times), shift.start, now + last_leg, travel + last_leg)
 
 
 def _key_violations(
@@ -150,6 +108,10 @@ def _time_violations(
                 yield Violation(Rule.CLOSED, route, position, step.node, late)
     if table.home > shift.end + TOLERANCE:
         yield Violation(Rule.SHIFT, route, len(steps), DEPOT, table.home - shift.end)
+    # What the shift's end has already claimed is not counted again.
+    short = min(table.margin, table.home + table.margin - shift.end)
+    if problem.keeps_reserve and short > TOLERANCE:
+        yield Violation(Rule.RESERVE, route, len(steps), DEPOT, short)
     if first_sample is not None:
         stale = table.home - first_sample - problem.sample_limit
         if stale > TOLERANCE:

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import MINUTES_PER_DAY, local_digits
+from vrpwdn_core.model.units import MINUTES_PER_DAY, Point, local_digits
 
 DEFAULT_CREW_SIZE = 5
 DEFAULT_START = 7 * 60 + 30
@@ -41,6 +41,8 @@ class Technician:
     present: bool = True
     leave: tuple[Leave, ...] = ()
     staff_number: str = ""  # the utility's own, by which a crew import knows a renamed person
+    start_place: Point | None = None  # None: at the depot
+    end_place: Point | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "id", self.id or self.name)

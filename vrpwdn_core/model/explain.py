@@ -6,8 +6,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Leave, show_name
 from vrpwdn_core.model.keys import Loan
-from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan
-from vrpwdn_core.model.units import show_clock, show_date, show_duration
+from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan, Route, Status
+from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number
 
 
 def flag_text(flag: Flag) -> str:
@@ -19,9 +19,52 @@ def flag_text(flag: Flag) -> str:
         Rule.SKILL: _("The technician lacks the skill"),
         Rule.BREAK: _("The break is {time} late"),
         Rule.SAMPLE_LIMIT: _("Samples reach the lab {time} late"),
+        Rule.RESERVE: _("The reserve for delays is {time} short"),
     }
     text = texts.get(flag.rule, _("This stop does not belong here"))
     return text.format(time=show_duration(math.ceil(flag.minutes)))
+
+
+def spread_text(*, is_learned: bool) -> str:
+    if is_learned:
+        return _("The spread of times is learned from the crew's drives.")
+    return _("The spread of times is assumed, not measured.")
+
+
+def home_by_text(plan: Plan, route: Route) -> str:
+    """Empty for a route that is over."""
+    if route.home_by is None:
+        return ""
+    if plan.learned_spread:
+        text = _("Back by {time} on nine days in ten (learned spread).")
+    else:
+        text = _("Back by {time} on nine days in ten (assumed spread).")
+    return text.format(time=show_clock(route.home_by))
+
+
+def leaving_later_text(plan: Plan, route: Route) -> str:
+    """Empty unless the route is still to set out, later than it could."""
+    start = route.stops[0] if route.stops else None
+    ready = max(route.technician.start, route.ready_at, plan.replanned_at or 0)
+    if not start or start.status is not Status.PLANNED or start.leave < ready + 1:
+        return ""
+    text = _("Leave at {time}. Leaving earlier would only mean waiting on the way.")
+    return text.format(time=show_clock(start.leave))
+
+
+def reserve_text(plan: Plan) -> str:
+    """Whether the plan keeps a reserve, and what that costs."""
+    if not plan.keeps_reserve:
+        return _("This plan keeps no reserve for delays.")
+    if (cost := plan.reserve_cost) is None:
+        return _("This plan keeps a reserve for delays.")
+    if cost.sites:
+        text = _("The reserve for delays costs sites. Without it, {count} more would fit.")
+        return text.format(count=show_number(cost.sites))
+    if round(cost.minutes):
+        text = _("The reserve for delays costs {time} of total time.")
+        return text.format(time=show_duration(cost.minutes))
+    return _("The reserve for delays costs nothing on this day.")
 
 
 def key_out_text(key: KeyOut) -> str:
@@ -82,6 +125,10 @@ def _blame_and_remedy(plan: Plan, left_out: LeftOut, obstacle: Obstacle) -> tupl
         Cause.SAMPLE_LIMIT: (
             _("Samples would reach the lab too late."),
             _("samples may be held {time} longer"),
+        ),
+        Cause.RESERVE: (
+            _("It would use up the reserve for delays."),
+            _("{name} does with {time} less reserve"),
         ),
         Cause.KEY_OUT: (_("Its key is still with {name}."), ""),
         Cause.NOBODY_FREE: (_("Everyone who could take it is gone or has a locked route."), ""),

@@ -46,6 +46,7 @@ class Stop:
     wells: tuple[str, ...] = ()  # whose keys change hands here
     pinned: bool = False
     flags: tuple[Flag, ...] = ()
+    margin: float | None = None  # at the end: on nine days in ten, it comes at most so much later
     # The rest is filled in from the record when a plan is read, and is never stored with it.
     status: Status = Status.PLANNED
     note: str = ""
@@ -81,6 +82,14 @@ class Route:
     @property
     def minutes(self) -> float:
         return self.stops[-1].leave - self.stops[0].leave if self.stops else 0.0
+
+    @property
+    def home_by(self) -> float | None:
+        """The time by which it is home on nine days in ten. None if it is over, or not known."""
+        end = self.stops[-1] if self.stops else None
+        if end is None or end.margin is None or end.status is not Status.PLANNED:
+            return None
+        return end.arrive + end.margin
 
     @property
     def travel_minutes(self) -> float:
@@ -121,6 +130,7 @@ class Cause(StrEnum):
     SKILL = "skill"
     BREAK = "break"
     SAMPLE_LIMIT = "sample_limit"
+    RESERVE = "reserve"
     KEY_OUT = "key_out"
     NOBODY_FREE = "nobody_free"
     DROPPED = "dropped"
@@ -169,6 +179,16 @@ class Basis:
     traffic: float
     closures: tuple[Closure, ...]
     crew: tuple[Technician, ...]
+    hourly: tuple[float, ...] = (1.0,)  # the traffic's factors, from the plan's midnight
+    lesson: str = ""  # the id of what had been learned
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ReserveCost:
+    """What a search without the reserve gained: more sites, or else fewer minutes."""
+
+    minutes: float = 0.0
+    sites: int = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -183,6 +203,9 @@ class Plan:
     goal: Goal = Goal.TOTAL
     sample_limit: float | None = None
     cheapest_travel: float | None = None  # the driving of the least-time plan, if this is balanced
+    keeps_reserve: bool = False
+    reserve_cost: ReserveCost | None = None  # None: not measured, or the plan has changed since
+    learned_spread: bool = False  # whether the routes' `home_by` rests on the crew's own days
     synthetic_sites: bool = False
     issued: bool = False
     revision: int = 1

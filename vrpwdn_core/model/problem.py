@@ -10,9 +10,11 @@ import numpy as np
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Break
+from vrpwdn_core.model.traffic import FLAT, NO_SPREAD, Spread, Traffic
 from vrpwdn_core.model.units import Floats
 
 DEPOT = 0
+CLOSING_MARGIN = 15.0  # minutes that leaving later keeps in hand before a door shuts
 
 
 class Action(StrEnum):
@@ -40,7 +42,7 @@ class Step(NamedTuple):
     action: Action
 
 
-# One sequence for each shift, without its start and its end at the depot.
+# One sequence for each shift, without its start and its end.
 Routes: TypeAlias = tuple[tuple[Step, ...], ...]
 
 
@@ -60,7 +62,7 @@ class Visit:
 
 @dataclass(frozen=True, slots=True)
 class Shift:
-    """One technician's day: leaves `origin` at `start`, and is at the depot by `end`."""
+    """One technician's day: leaves `origin` at `start`, and is at `destination` by `end`."""
 
     start: float = 0.0
     end: float = math.inf
@@ -69,6 +71,9 @@ class Shift:
     rest: Break | None = None
     owed_returns: tuple[int, ...] = ()  # centers that keys in hand must go back to
     sampled_since: float | None = None  # when a sample already on board was taken
+    destination: int = DEPOT
+    traffic: Traffic = FLAT  # its factors apply to `Problem.travel`
+    may_leave_later: bool = False  # they have not set out, and with nothing to do they never do
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,10 +86,12 @@ class Problem:
     shifts: tuple[Shift, ...]
     use_all: bool = False  # every shift takes at least one visit
     hours: Floats | None = None  # a row a node: opens, closes
-    sample_limit: float = math.inf  # from a route's first sample to the depot
+    sample_limit: float = math.inf  # from a route's first sample to its end
     balanced: bool = False
     easy_share: float = math.inf  # of a shift; the minutes of a route beyond it cost extra
     surcharges: Floats | None = None  # visits by shifts: the extra cost of that pairing
+    spread: Spread = NO_SPREAD
+    keeps_reserve: bool = False  # each route is home by its shift's end on nine days in ten
 
     def __post_init__(self) -> None:
         size = len(self.service)
@@ -109,9 +116,8 @@ class Problem:
     def extra_rules(self) -> list[str]:
         """The names of the rules in use that the paper's problem does not have."""
         visits, shifts = self.visits, self.shifts
-        under_way = any(
-            s.origin != DEPOT or s.owed_returns or s.sampled_since is not None for s in shifts
-        ) or any(
+        elsewhere = [s for s in shifts if (s.origin, s.destination) != (DEPOT, DEPOT)]
+        under_way = any(s.owed_returns or s.sampled_since is not None for s in shifts) or any(
             v.key_ready or v.hurry or (v.pickup is None) != (v.dropoff is None) for v in visits
         )
         in_use = {
@@ -123,6 +129,9 @@ class Problem:
             _("shifts of different lengths"): len({s.end - s.start for s in shifts}) > 1,
             _("pins"): self.surcharges is not None or any(v.pinned is not None for v in visits),
             _("priorities and left-out sites"): any(math.isfinite(v.skip_price) for v in visits),
-            _("a day in progress"): under_way,
+            _("a day in progress"): under_way or any(not s.may_leave_later for s in elsewhere),
+            _("technicians' own start or end places"): any(s.may_leave_later for s in elsewhere),
+            _("traffic by time of day"): not all(shift.traffic.is_flat for shift in shifts),
+            _("a reserve for delays"): self.keeps_reserve,
         }
         return [name for name, used in in_use.items() if used]

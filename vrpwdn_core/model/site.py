@@ -79,6 +79,15 @@ class Site:
         return self.kind is Kind.DEPOT and not self.retired
 
     @property
+    def is_own_place(self) -> bool:
+        """Whether it is no site at all, but where a technician starts or ends."""
+        return self.kind is Kind.DEPOT and self.id == own_place(self.point).id
+
+    @property
+    def kind_label(self) -> str:
+        return _("Own place") if self.is_own_place else self.kind.label
+
+    @property
     def frequency(self) -> int | None:
         """`every_days`, while the site is one to sample."""
         return self.every_days if self.kind.is_sampled and not self.retired else None
@@ -86,3 +95,9 @@ class Site:
     @property
     def key_returns_to(self) -> str:
         return self.return_center or self.key_center
+
+
+def own_place(point: Point) -> Site:
+    """A technician's own start or end, as a place of a plan. It is in no register."""
+    lat, lon = point
+    return Site(id=f"{lat:.5f},{lon:.5f}", kind=Kind.DEPOT, lat=lat, lon=lon, service_minutes=0)

@@ -17,6 +17,7 @@ from vrpwdn_core.i18n import _, is_persian
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
 Indices: TypeAlias = NDArray[np.integer[Any]]  # of any width
+Marks: TypeAlias = NDArray[np.bool_]
 Point: TypeAlias = tuple[float, float]
 
 MINUTES_PER_DAY = 24 * 60

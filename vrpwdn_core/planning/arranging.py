@@ -1,9 +1,11 @@
 """Placing key visits and the break around a given order of samples, with the checker as judge."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from vrpwdn_core.model.check import Verdict, check
-from vrpwdn_core.model.problem import DEPOT, Action, Problem, Step
+from vrpwdn_core.model.problem import Action, Problem, Step
+from vrpwdn_core.model.timetable import Timetable
 
 Steps = tuple[Step, ...]
 
@@ -14,17 +16,25 @@ def fault(verdict: Verdict) -> tuple[int, float, float]:
     return len(verdict.violations), round(minutes, 6), verdict.cost
 
 
+def leaving_at_once(problem: Problem, steps: Steps) -> Timetable:
+    """The times of a one-shift problem's route, with all the waiting that leaving later saves."""
+    shift = replace(problem.shifts[0], may_leave_later=False)
+    return check(replace(problem, shifts=(shift,)), (steps,)).timetables[0]
+
+
 def with_break(problem: Problem, steps: Steps) -> tuple[Steps, Verdict]:
     """The best way to fit the break into the route of a one-shift problem."""
     shift, verdict = problem.shifts[0], check(problem, (steps,))
     table, rest = verdict.timetables[0], shift.rest
     if rest is None or not steps or table.home <= rest.latest:
         return steps, verdict
+    if table.start > shift.start:
+        table = leaving_at_once(problem, steps)
     # A break can begin on leaving a place or on reaching the next.
     moments = [(shift.start, 0, shift.origin)]
     for position, (step, times) in enumerate(zip(steps, table.steps, strict=True)):
         moments += [(times.arrive, position, step.node), (times.leave, position + 1, step.node)]
-    moments.append((table.home, len(steps), DEPOT))
+    moments.append((table.home, len(steps), shift.destination))
     before = [moment for moment in moments if moment[0] <= rest.earliest][-1:]
     within = [moment for moment in moments if rest.earliest < moment[0] <= rest.latest]
     after = [moment for moment in moments if moment[0] > rest.latest][:1]

@@ -1,24 +1,22 @@
 """Between sites and technicians on one side, and numbered nodes and steps on the other."""
 
+import datetime as dt
 import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
-from vrpwdn_core.model.plan import Flag, Route, Stop
+from vrpwdn_core.model.plan import Flag, Plan, Route, Stop
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Shift, Step, Visit
-from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.workspace import points_of
+from vrpwdn_core.model.site import Site, own_place
+from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.sites.values import fold
-
-if TYPE_CHECKING:
-    from vrpwdn_core.streets.router import Router
 
 ROUTINE_PRICE = 1e4  # in minutes: more than any visit can add to a day
 TOP_PRICE = 2e7
@@ -47,9 +45,10 @@ def skip_prices(ranks: Sequence[Any]) -> list[float]:
     return [prices[rank] for rank in ranks]
 
 
-def shift_of(technician: Technician) -> Shift:
-    skills = frozenset(fold(skill) for skill in technician.skills)
-    return Shift(start=technician.start, end=technician.end, skills=skills, rest=technician.rest)
+def own_places(crew: Iterable[Technician]) -> dict[str, Site]:
+    """By id, the places other than the depot where these technicians start or end."""
+    points = (point for one in crew for point in (one.start_place, one.end_place) if point)
+    return {place.id: place for place in map(own_place, points)}
 
 
 def alone(problem: Problem, index: int, nodes: Collection[int]) -> Problem:
@@ -63,16 +62,48 @@ def sampled_nodes(steps: Iterable[Step]) -> list[int]:
 
 
 class Board:
-    """The places of a day, depot first, with the travel times between them."""
+    """The places of a day, depot first, with the travel times between them.
+
+    The own places of `crew` are added at the end.
+    """
 
     def __init__(
-        self, router: "Router", places: Sequence[Site], sample_limit: float | None
+        self,
+        workspace: Workspace,
+        places: Mapping[str, Site],
+        crew: Iterable[Technician],
+        sample_limit: float | None = None,
+        *,
+        keeps_reserve: bool = False,
     ) -> None:
-        self.router = router
-        self.places = list(places)
+        self.router, self.pace = workspace.router(), workspace.pace()
+        self.sites = {**places, **own_places(crew)}
+        self.places = list(self.sites.values())
         self.node = {site.id: node for node, site in enumerate(self.places)}
-        self._sample_limit = sample_limit or math.inf
-        self.travel = router.matrix(points_of(self.places))
+        self._sample_limit, self._keeps_reserve = sample_limit or math.inf, keeps_reserve
+        self.travel = self.router.matrix(points_of(self.places))
+
+    @classmethod
+    def of_plan(cls, workspace: Workspace, plan: Plan) -> "Board":
+        crew = (route.technician for route in plan.routes)
+        return cls(workspace, plan.sites, crew, plan.sample_limit, keeps_reserve=plan.keeps_reserve)
+
+    def shift(self, technician: Technician, date: dt.date) -> Shift:
+        """Their whole day, before they have set out."""
+        origin, destination = (
+            self.node[own_place(point).id] if point else DEPOT
+            for point in (technician.start_place, technician.end_place)
+        )
+        return Shift(
+            start=technician.start,
+            end=technician.end,
+            origin=origin,
+            destination=destination,
+            skills=frozenset(fold(skill) for skill in technician.skills),
+            rest=technician.rest,
+            traffic=self.pace.traffic(date),
+            may_leave_later=True,
+        )
 
     def visit(self, site: Site, **rules: Any) -> Visit:
         visit = Visit(self.node[site.id], skill=fold(site.skill))
@@ -91,16 +122,18 @@ class Board:
         hours[DEPOT] = 0, math.inf  # the shifts say when the depot is manned
         return Problem(
             travel=self.travel,
-            service=np.array([site.service_minutes for site in self.places], float),
+            service=np.array([self.pace.service_minutes(site) for site in self.places], float),
             visits=tuple(visits),
             shifts=tuple(shifts),
             hours=hours if (hours != (0, math.inf)).any() else None,
             sample_limit=self._sample_limit,
+            spread=self.pace.lesson.spread,
+            keeps_reserve=self._keeps_reserve,
             **rules,
         )
 
     def steps_of(self, stops: Iterable[Stop]) -> tuple[Step, ...]:
-        """Without the depot, the break, and places that are no longer part of the day."""
+        """Without the start, the end, the break, and places that are no longer part of the day."""
         return tuple(
             Step(self.node[stop.site], stop.action)
             for stop in stops
@@ -110,14 +143,12 @@ class Board:
     def stops(
         self, problem: Problem, index: int, steps: Sequence[Step], held: Collection[Site] = ()
     ) -> list[Stop]:
-        """The steps and the way home, timed and flagged by the checker. `held`: keys in hand."""
+        """From the departure to the end, timed and flagged by the checker. `held`: keys in hand."""
         own = alone(problem, index, set(sampled_nodes(steps)))
         verdict = check(replace(own, use_all=False), (tuple(steps),))
-        table = verdict.timetables[0]
-        steps = [*steps, Step(DEPOT, Action.END)]
-        points = [
-            self.places[node].point for node in (own.shifts[0].origin, *(s.node for s in steps))
-        ]
+        table, shift = verdict.timetables[0], own.shifts[0]
+        steps = [*steps, Step(shift.destination, Action.END)]
+        points = [self.places[node].point for node in (shift.origin, *(s.node for s in steps))]
         legs = self.router.legs(list(itertools.pairwise(points)))
         keys: dict[Step, list[str]] = {}
         for visit in own.visits:
@@ -130,30 +161,28 @@ class Board:
                 site.id
             )
         times = [*table.steps, (table.home,) * 3]
-        return [
+        start, origin = float(table.start), self.places[shift.origin].id
+        departure = Stop(site=origin, action=Action.START, arrive=start, begin=start, leave=start)
+        return [departure] + [
             Stop(
                 site=self.places[step.node].id,
                 action=step.action,
                 arrive=arrive,
                 begin=begin,
                 leave=leave,
-                drive_minutes=leg.minutes,
+                drive_minutes=drive,
                 metres=leg.metres,
                 path=leg.path if leg.metres else (),
                 wells=tuple(sorted(keys.get(step, ()))),
                 flags=tuple(
                     Flag(v.rule, v.minutes) for v in verdict.violations if v.position == position
                 ),
+                margin=table.margin if step.action is Action.END else None,
             )
-            for position, (step, (arrive, begin, leave), leg) in enumerate(
-                zip(steps, times, legs, strict=True)
+            for position, (step, (arrive, begin, leave), leg, drive) in enumerate(
+                zip(steps, times, legs, table.drives, strict=True)
             )
         ]
-
-    def departure(self, time: float) -> Stop:
-        time = float(time)
-        depot = self.places[DEPOT].id
-        return Stop(site=depot, action=Action.START, arrive=time, begin=time, leave=time)
 
     def route(
         self,
@@ -163,11 +192,10 @@ class Board:
         steps: Sequence[Step],
         held: Collection[Site] = (),
     ) -> Route:
-        """A whole day from the depot. `held` are the wells whose keys it begins with."""
+        """A whole day. `held` are the wells whose keys it begins with."""
         if not steps:
             return Route(technician=technician)
-        stops = (self.departure(technician.start), *self.stops(problem, index, steps, held))
-        return Route(technician=technician, stops=stops)
+        return Route(technician=technician, stops=tuple(self.stops(problem, index, steps, held)))
 
 
 def with_pins(route: Route, pinned: Collection[str]) -> Route:

@@ -9,7 +9,7 @@ from vrpwdn_core.model.keys import Loan, returns_to_come
 from vrpwdn_core.model.plan import Cause, KeyOut, LeftOut, Route
 from vrpwdn_core.model.problem import Shift, Visit
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.board import Board, shift_of
+from vrpwdn_core.planning.board import Board
 from vrpwdn_core.planning.standing import way_home
 
 
@@ -32,7 +32,7 @@ class CarriedKeys:
     """Nobody fetches such a key. Its holder returns it, and alone may open its well."""
 
     def __init__(self, keys: Mapping[str, Loan], sites: Mapping[str, Site], date: dt.date) -> None:
-        self.loans = out_by(keys, date)
+        self.loans, self._date = out_by(keys, date), date
         # A well that has lost its key center has no place to take the key to.
         self._wells = {w: sites[w] for w in self.loans if w in sites and sites[w].key_center}
 
@@ -52,7 +52,7 @@ class CarriedKeys:
 
     def shift(self, board: Board, technician: Technician) -> Shift:
         """Their shift, owing each return that the centers' hours and the shift allow."""
-        shift, held = shift_of(technician), self.held_by(technician)
+        shift, held = board.shift(technician, self._date), self.held_by(technician)
         while held:
             owing, _steps, verdict = way_home(board, shift, held)
             if verdict.valid:

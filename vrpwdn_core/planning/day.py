@@ -16,6 +16,7 @@ from vrpwdn_core.planning.arranging import arrange, fault, with_keys
 from vrpwdn_core.planning.board import (
     Board,
     alone,
+    own_places,
     sampled_nodes,
     skip_prices,
     with_key_centers,
@@ -23,6 +24,7 @@ from vrpwdn_core.planning.board import (
 )
 from vrpwdn_core.planning.carried_keys import CarriedKeys, keys_not_brought_back
 from vrpwdn_core.planning.diagnosis import diagnose
+from vrpwdn_core.planning.searching import Found, solve_and_compare
 from vrpwdn_core.planning.staleness import basis_of
 from vrpwdn_core.planning.street_reach import OUT_OF_REACH_METRES, out_of_reach_text
 from vrpwdn_core.planning.workspace import CREW, Register, Workspace, points_of
@@ -31,7 +33,6 @@ from vrpwdn_core.streets.conditions import FAR_METRES
 
 MOST_SITES = 3000  # the travel times grow with the square of this
 MOST_TECHNICIANS = 200
-COMPARISON_SHARE = 0.25  # of a balanced day's budget, spent on finding what balance costs
 
 # By technician's name, the places in order: routes for a search to start from.
 Orders = Mapping[str, Sequence[tuple[str, Action]]]
@@ -49,6 +50,7 @@ class DayRequest:
     crew: tuple[Technician, ...]
     goal: Goal = Goal.TOTAL
     sample_limit: float | None = None
+    keeps_reserve: bool = False  # every route is home by its shift's end on nine days in ten
 
     def __post_init__(self) -> None:
         problems = []
@@ -89,22 +91,6 @@ def look_up(register: Register, site_ids: Iterable[str]) -> list[Site]:
     return sites
 
 
-def searched(
-    problem: Problem,
-    budget: Budget,
-    start: Routes | None = None,
-    cooling: tuple[float, float] | None = None,
-) -> Routes:
-    """The search's routes, once the checker has passed them."""
-    from vrpwdn_core.solver.ils.search import solve_ils, warm_up
-
-    warm_up()
-    result = solve_ils(problem, budget, start=start, cooling=cooling)
-    if result.cost is None or not check(problem, result.routes).valid:
-        raise RuntimeError("the search gave routes that the checker refuses")
-    return result.routes
-
-
 def plan_day(
     workspace: Workspace,
     request: DayRequest,
@@ -123,7 +109,9 @@ def plan_day(
         raise InputError(_("Pick at least one site to sample, not only key centers or the depot."))
     keys = CarriedKeys(workspace.keys_out(), register.sites, request.date)
     places = with_key_centers([register.depot, *sites, *keys.wells(crew)], register.sites)
-    board = Board(router, list(places.values()), request.sample_limit)
+    board = Board(
+        workspace, places, crew, request.sample_limit, keeps_reserve=request.keeps_reserve
+    )
     kept = _kept_routes(request, keeping)
     routes = {
         one.id: _locked_route(board, keys, one, kept[one.id])
@@ -135,7 +123,7 @@ def plan_day(
     free = [technician for technician in crew if technician.id not in routes]
     sites = [site for site in sites if site.id not in taken]
     left_out = [keys.left_out(site.id) for site in sites if keys.is_beyond(site.id, free)]
-    sites, cheapest = [site for site in sites if not keys.is_beyond(site.id, free)], None
+    sites, found = [site for site in sites if not keys.is_beyond(site.id, free)], Found(())
     if free:
         before = [kept.get(one.id, Route(technician=one)) for one in free]
         pins = {s.site: i for i, route in enumerate(before) for s in route.samples if s.pinned}
@@ -146,25 +134,29 @@ def plan_day(
             if one.id in kept
         }
         start = _as_routes(board, problem, free, orders) if orders else None
-        found, cheapest = _solve(problem, budget, start)
+        found = solve_and_compare(problem, budget, start)
         for index, one in enumerate(free):
-            route = board.route(one, problem, index, found[index], keys.held_by(one))
+            route = board.route(one, problem, index, found.routes[index], keys.held_by(one))
             routes[one.id] = with_pins(route, pins)
-        left_out += diagnose(board, problem, found, [technician.name for technician in free])
+        left_out += diagnose(board, problem, found.routes, [one.name for one in free])
     else:
         left_out += [LeftOut.because(site.id, Cause.NOBODY_FREE) for site in sites]
     return Plan(
         date=request.date,
-        sites=places,
+        sites=board.sites,
         routes=tuple(routes[technician.id] for technician in crew),
         streets=router.streets.info,
         left_out=tuple(left_out),
         goal=request.goal,
         sample_limit=request.sample_limit,
-        cheapest_travel=cheapest and cheapest + locked_travel,
+        cheapest_travel=found.cheapest_travel and found.cheapest_travel + locked_travel,
+        keeps_reserve=request.keeps_reserve,
+        reserve_cost=found.reserve_cost,
+        learned_spread=board.pace.lesson.spread.is_learned,
+        unlisted=tuple(own_places(crew)),
         synthetic_sites=not register.synthetic.isdisjoint(places),
         keys_out=keys_not_brought_back(keys.loans, routes.values()),
-        basis=basis_of(router.conditions, workspace.get(CREW)),
+        basis=basis_of(router.conditions, board.pace, request.date, workspace.get(CREW)),
     )
 
 
@@ -236,20 +228,6 @@ def _as_routes(
         ]
         routes.append(with_keys(alone(problem, index, set(sampled_nodes(steps))), steps))
     return tuple(routes)
-
-
-def _solve(problem: Problem, budget: Budget, start: Routes | None) -> tuple[Routes, float | None]:
-    """The routes and, if they are balanced, the driving that least total time would take."""
-    if not problem.balanced:
-        return searched(problem, budget, start), None
-    routes = searched(problem, budget.share(1 - COMPARISON_SHARE), start)
-    if budget.should_stop():
-        return routes, None
-    quiet = replace(budget.share(COMPARISON_SHARE), on_progress=lambda _progress: None)
-    cheapest = check(problem, searched(replace(problem, balanced=False), quiet, routes))
-    if cheapest.left_out != check(problem, routes).left_out:
-        return routes, None
-    return routes, sum(table.travel for table in cheapest.timetables)
 
 
 def access_warnings(workspace: Workspace, plan: Plan) -> list[str]:

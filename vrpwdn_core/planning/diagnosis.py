@@ -1,7 +1,7 @@
 """Why a site is left out, and what would let it in.
 
 The site is tried in the routes as they are. The checker says which rules each try breaks and by
-how much. Easing a limit moves no stop in time, so easing those rules by that much is a proof.
+how much. Easing a limit makes no stop late, so easing those rules by that much is a proof.
 """
 
 import math
@@ -11,8 +11,9 @@ from functools import partial
 
 from vrpwdn_core.model.check import Rule, Verdict
 from vrpwdn_core.model.plan import Cause, LeftOut, Obstacle
-from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step, Visit
-from vrpwdn_core.planning.arranging import Steps, arrange, with_break, with_keys
+from vrpwdn_core.model.problem import Action, Problem, Routes, Step, Visit
+from vrpwdn_core.model.timetable import Timetable
+from vrpwdn_core.planning.arranging import Steps, arrange, leaving_at_once, with_break, with_keys
 from vrpwdn_core.planning.board import Board, alone, sampled_nodes
 
 THOROUGH_UP_TO = 8  # with more sites left out, only the shortest detours are tried
@@ -22,6 +23,7 @@ _CAUSES = {
     Rule.SKILL: Cause.SKILL,
     Rule.BREAK: Cause.BREAK,
     Rule.SAMPLE_LIMIT: Cause.SAMPLE_LIMIT,
+    Rule.RESERVE: Cause.RESERVE,
 }
 
 
@@ -50,7 +52,7 @@ def diagnose(board: Board, problem: Problem, routes: Routes, names: Sequence[str
             verdict, index, own, steps = min(tries, key=partial(_effort_of_try, board, visit))
         obstacles = _obstacles(board, visit, verdict)
         if any(obstacle.cause is not Cause.SKILL for obstacle in obstacles):
-            obstacles += _late_openings(board, visit, steps, verdict)
+            obstacles += _late_openings(board, visit, steps, leaving_at_once(own, steps))
         accounts.append(
             LeftOut(
                 site=board.places[visit.node].id,
@@ -69,7 +71,8 @@ def _candidates(problem: Problem, visit: Visit) -> list[int]:
 
 def _orders(problem: Problem, route: Steps, visit: Visit, thorough: bool) -> Iterator[Steps]:
     steps = [step for step in route if step.action is not Action.BREAK]
-    places = [problem.shifts[0].origin, *(step.node for step in steps), DEPOT]
+    shift = problem.shifts[0]
+    places = [shift.origin, *(step.node for step in steps), shift.destination]
     before, after, travel = places[:-1], places[1:], problem.travel
     detours = travel[before, visit.node] + travel[visit.node, after] - travel[before, after]
     gaps = detours.argsort(kind="stable").tolist()
@@ -99,12 +102,12 @@ def _obstacles(board: Board, visit: Visit, verdict: Verdict) -> tuple[Obstacle, 
 
 
 def _late_openings(
-    board: Board, visit: Visit, steps: Steps, verdict: Verdict
+    board: Board, visit: Visit, steps: Steps, table: Timetable
 ) -> tuple[Obstacle, ...]:
     """The site and its key centers, where the route has to wait long for them to open."""
     waited_for = (
         step.node
-        for step, times in zip(steps, verdict.timetables[0].steps, strict=True)
+        for step, times in zip(steps, table.steps, strict=True)
         if times.begin - times.arrive >= LONG_WAIT_MINUTES and step.action is not Action.BREAK
     )
     return tuple(

@@ -9,7 +9,7 @@ from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.board import Board, skip_prices, with_key_centers
 from vrpwdn_core.planning.carried_keys import CarriedKeys
-from vrpwdn_core.planning.day import searched
+from vrpwdn_core.planning.searching import searched
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import plans
@@ -90,6 +90,8 @@ def pick_due(
     crew: list[Technician],
     sample_limit: float | None,
     budget: Budget,
+    *,
+    keeps_reserve: bool = False,
 ) -> DuePick:
     """As many sites as the crew can sample: by priority among those due, the most overdue first."""
     register, next_day = workspace.register(), workspace.get(WORKING_DAYS).next_after(date)
@@ -113,7 +115,7 @@ def pick_due(
     picked = []
     if candidates and crew:
         places = with_key_centers([register.depot, *candidates, *keys.wells(crew)], register.sites)
-        board = Board(workspace.router(), list(places.values()), sample_limit)
+        board = Board(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
         # Coarse ranks, so that the search is free to choose near sites among equally urgent ones.
         coarse = [(*ranks[site.id][:2], ranks[site.id][2] > 0) for site in candidates]
         problem = board.problem(

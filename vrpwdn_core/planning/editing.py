@@ -82,7 +82,7 @@ def _editable(workspace: Workspace, plan: Plan) -> tuple[Board, CarriedKeys]:
 
 
 def _board_and_keys(workspace: Workspace, plan: Plan) -> tuple[Board, CarriedKeys]:
-    board = Board(workspace.router(), list(plan.sites.values()), plan.sample_limit)
+    board = Board.of_plan(workspace, plan)
     return board, CarriedKeys(workspace.keys_out(), plan.sites, plan.date)
 
 
@@ -120,4 +120,10 @@ def _rebuilt(
         route = board.route(crew[index], problem, index, steps[index], keys.held_by(crew[index]))
         routes[index] = with_pins(route, _pins(plan))
     left_out = barred + diagnose(board, problem, tuple(steps), [one.name for one in crew])
-    return replace(plan, routes=tuple(routes), left_out=tuple(left_out), cheapest_travel=None)
+    return replace(
+        plan,
+        routes=tuple(routes),
+        left_out=tuple(left_out),
+        cheapest_travel=None,
+        reserve_cost=None,
+    )

@@ -20,6 +20,7 @@ class Events:
     late: Mapping[str, int] = field(default_factory=dict)  # minutes, by technician
     gone: tuple[str, ...] = ()  # they return their keys first
     stranded: tuple[str, ...] = ()  # they cannot
+    keeps_reserve: bool | None = None  # None: as in the plan
 
 
 def check_events(plan: Plan, events: Events) -> None:

@@ -1,14 +1,15 @@
 """Proving a small day's plan optimal, or saying how far from it the plan can be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.check import check
+from vrpwdn_core.model.check import Rule, check
 from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.model.record import without_record
-from vrpwdn_core.planning.board import Board, sampled_nodes, shift_of
+from vrpwdn_core.model.traffic import FLAT
+from vrpwdn_core.planning.board import Board, sampled_nodes
 from vrpwdn_core.planning.staleness import expect_up_to_date
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
@@ -24,6 +25,7 @@ class Proof:
     minutes: float  # of the plan
     best_known: float
     bound: float | None
+    is_simplified: bool = False  # it holds for even traffic all day, and without a reserve
 
     @property
     def is_optimal(self) -> bool:
@@ -40,7 +42,7 @@ def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
     from vrpwdn_core.solver.milp.solve import solve_milp
 
     expect_up_to_date(workspace, plan)
-    board = Board(workspace.router(plan.streets), list(plan.sites.values()), plan.sample_limit)
+    board = Board.of_plan(workspace, replace(plan, keeps_reserve=False))
     everyone = plan.goal is Goal.BALANCED
     driven = plan.working_routes if everyone else plan.routes
     routes = tuple(board.steps_of(route.stops) for route in driven)
@@ -48,13 +50,24 @@ def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
     if len(nodes) > SMALL_DAY or plan.replanned_at is not None:
         message = _("Only a day of up to {count} sites that has not been re-planned can be proved.")
         raise InputError(message.format(count=SMALL_DAY))
-    problem = board.problem(
-        (board.visit(board.places[node]) for node in nodes),
-        (shift_of(route.technician) for route in driven),
-        use_all=everyone,
-    )
+    shifts = [board.shift(route.technician, plan.date) for route in driven]
+    visits = (board.visit(board.places[node]) for node in nodes)
+    problem = board.problem(visits, shifts, use_all=everyone)
+    # The exact model knows no time of day, so every drive gets the plan's mean traffic.
+    flat = replace(problem, shifts=tuple(replace(shift, traffic=FLAT) for shift in shifts))
+    flat_minutes = sum(table.travel for table in check(flat, routes).timetables)
+    traffic = plan.travel_minutes / flat_minutes if flat_minutes else 1.0
+    is_simplified = plan.keeps_reserve or flat.shifts != problem.shifts
+    problem = replace(flat, travel=flat.travel * traffic) if is_simplified else flat
+    verdict = check(problem, routes)
+    # A route that met less traffic than the others must not now overrun its shift.
+    if not any(stop.flags for route in driven for stop in route.stops):
+        overrun = max((v.minutes for v in verdict.violations if v.rule is Rule.SHIFT), default=0)
+        problem = replace(
+            problem, shifts=tuple(replace(s, end=s.end + overrun) for s in flat.shifts)
+        )
     verdict = check(problem, routes)
     result = solve_milp(problem, "flow", budget, warm_start=routes if verdict.valid else None)
     if not verdict.valid:
         raise InputError(_("A plan that breaks a rule cannot be proved. Mend it first."))
-    return Proof(verdict.cost, result.cost or verdict.cost, result.bound)
+    return Proof(verdict.cost, result.cost or verdict.cost, result.bound, is_simplified)

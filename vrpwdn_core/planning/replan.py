@@ -12,6 +12,7 @@ from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning import progress
 from vrpwdn_core.planning.board import (
     Board,
+    own_places,
     with_key_centers,
     with_pins,
 )
@@ -103,7 +104,8 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
     plan = replace(plan, routes=tuple(with_implied(route, events.at) for route in plan.routes))
     keys = out_by(workspace.keys_out(plan), plan.date)
     places = _places(plan, events, register, keys)
-    board = Board(router, list(places.values()), plan.sample_limit)
+    keeps_reserve = plan.keeps_reserve if events.keeps_reserve is None else events.keeps_reserve
+    board = Board(workspace, places, technicians, plan.sample_limit, keeps_reserve=keeps_reserve)
     retired_ids = {i for i in plan.site_ids if is_retired(plan, i, register.sites)}
     outdated = _outdated_stops(workspace, plan, register)
     day = RestOfDay(board, plan, events, technicians, keys, retired_ids, outdated)
@@ -113,15 +115,19 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
         route = with_pins(replace(standing.route, stops=stops, locked=False), day.pinned)
         is_late = old.technician.name in events.late
         routes.append(replace(route, ready_at=standing.sets_off_at) if is_late else route)
-    new_places = (site.id for site in events.urgent if site.id not in register.sites)
+    new_places = [site.id for site in events.urgent if site.id not in register.sites]
+    new_places += own_places(technicians)
     revised = replace(
         plan,
         id="",
-        sites=places,
+        sites=board.sites,
         routes=tuple(routes),
         streets=router.streets.info,
         left_out=tuple(left_out),
         cheapest_travel=None,
+        keeps_reserve=keeps_reserve,
+        reserve_cost=None,
+        learned_spread=board.pace.lesson.spread.is_learned,
         issued=True,
         replanned_at=float(events.at),
         urgent=tuple(day.urgent),
@@ -129,7 +135,7 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
             KeyOut(well, name) for well, (_index, name) in sorted(day.holders().items())
         ),
         unlisted=tuple(dict.fromkeys([*plan.unlisted, *new_places])),
-        basis=basis_of(router.conditions, crew),
+        basis=basis_of(router.conditions, board.pace, plan.date, crew),
     )
     return as_revision_of(plan, revised)
 
@@ -154,7 +160,8 @@ def _places(
 def _outdated_stops(workspace: Workspace, plan: Plan, register: Register) -> list[Stop]:
     """The stops to come whose place, keys or drive are no longer as planned."""
     edited = site_changes(plan, register.sites).keys()
-    conditions = basis_of(workspace.router().conditions, plan.basis.crew if plan.basis else ())
+    crew = plan.basis.crew if plan.basis else ()
+    conditions = basis_of(workspace.router().conditions, workspace.pace(), plan.date, crew)
     is_same = conditions == plan.basis and workspace.streets_info().id == plan.streets.id
     retimed = set() if is_same else legs_that_changed(workspace, plan)
     return [

@@ -16,8 +16,11 @@ from vrpwdn_core.planning.staleness import stale_reasons
 from vrpwdn_core.planning.workspace import Workspace
 
 
+def _clock_or_none(name: str, time: float | None) -> Mapping[str, str | int | None]:
+    return dict.fromkeys((name, f"{name}_day")) if time is None else clock_fields(**{name: time})
+
+
 def _stop_json(stop: Stop) -> dict[str, Any]:
-    unfinished = {"finished": None, "finished_day": None}
     return {
         "id": stop.id,
         "site": stop.site,
@@ -25,14 +28,14 @@ def _stop_json(stop: Stop) -> dict[str, Any]:
         **clock_fields(arrive=stop.arrive, begin=stop.begin, leave=stop.leave),
         "status": stop.status.value,
         "wells": list(stop.wells),
-        **(unfinished if stop.finished is None else clock_fields(finished=stop.finished)),
+        **_clock_or_none("finished", stop.finished),
         "note": stop.note,
     }
 
 
 def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
     newest = workspace.newest_revision(plan.id)
-    is_newest = newest == plan.id
+    is_newest, cost = newest == plan.id, plan.reserve_cost
     return {
         "id": plan.id,
         "date": plan.date.isoformat(),
@@ -40,6 +43,12 @@ def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
         "issued": plan.issued,
         "total_minutes": round(plan.total_minutes, 2),
         "travel_minutes": round(plan.travel_minutes, 2),
+        "reserve": {
+            "kept": plan.keeps_reserve,
+            "spread": "learned" if plan.learned_spread else "assumed",
+            "cost_minutes": cost and round(cost.minutes, 2),
+            "cost_sites": cost and cost.sites,
+        },
         "routes": [
             {
                 "technician": route.technician.name,
@@ -47,6 +56,7 @@ def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
                 "minutes": round(route.minutes, 2),
                 "km": round(route.km, 2),
                 "revision": route.revision,
+                **_clock_or_none("home_by", route.home_by),
                 "stops": [_stop_json(stop) for stop in route.stops],
             }
             for route in plan.working_routes

@@ -17,9 +17,9 @@ from vrpwdn_core.planning.board import (
     sampled_nodes,
     skip_prices,
 )
-from vrpwdn_core.planning.day import searched
 from vrpwdn_core.planning.diagnosis import diagnose
 from vrpwdn_core.planning.events import Events
+from vrpwdn_core.planning.searching import searched
 from vrpwdn_core.planning.standing import (
     Standing,
     continued,
@@ -100,9 +100,9 @@ class RestOfDay:
         events, name = self.events, route.technician.name
         if name in events.stranded:
             route = replace(route, stops=stranded(route, events.at))
-        if technician.present and (technician.end, technician.skills) != (
-            route.technician.end,
-            route.technician.skills,
+        if technician.present and any(
+            getattr(technician, term) != getattr(route.technician, term)
+            for term in ("end", "skills", "end_place")
         ):
             outdated = route.stops
         is_gone = route.gone or not technician.present or name in (*events.gone, *events.stranded)
@@ -128,7 +128,8 @@ class RestOfDay:
             if standing.route.gone and not standing.is_out:
                 continue
             held = returnable(board, standing)
-            shift, steps, verdict = way_home(board, remaining_shift(board, standing), held)
+            shift = remaining_shift(board, standing, self.plan.date)
+            shift, steps, verdict = way_home(board, shift, held)
             if verdict.valid and not standing.route.gone:
                 working[index] = shift, steps
             elif standing.is_out:
@@ -221,6 +222,6 @@ def _without_petty_changes(problem: Problem, before: Routes, after: Routes) -> R
         nodes = set(sampled_nodes(old))
         same_work = nodes == set(sampled_nodes(new)) and not nodes & urgent
         routes.append(
-            old if same_work and old_table.home - new_table.home < REORDER_MINUTES else new
+            old if same_work and old_table.minutes - new_table.minutes < REORDER_MINUTES else new
         )
     return tuple(routes)

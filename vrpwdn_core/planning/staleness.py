@@ -1,5 +1,6 @@
 """Whether what a plan was made from has changed since, and in what way."""
 
+import datetime as dt
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from vrpwdn_core.model.plan import Basis, Cause, Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.carried_keys import out_by
+from vrpwdn_core.planning.pace import Pace
 from vrpwdn_core.planning.progress import with_implied
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW, Workspace, points_of
 from vrpwdn_core.sites.columns import field_label
@@ -24,9 +26,18 @@ PLANNED_FIELDS = (
 )
 
 
-def basis_of(conditions: Conditions, crew: tuple[Technician, ...]) -> Basis:
+def basis_of(
+    conditions: Conditions, pace: Pace, date: dt.date, crew: tuple[Technician, ...]
+) -> Basis:
     closures = tuple(replace(closure, note="") for closure in conditions.closures)
-    return Basis(speeds=conditions.speeds, traffic=conditions.traffic, closures=closures, crew=crew)
+    return Basis(
+        speeds=conditions.speeds,
+        traffic=conditions.traffic,
+        closures=closures,
+        crew=crew,
+        hourly=pace.traffic(date).factors,
+        lesson=pace.lesson.id,
+    )
 
 
 def stale_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True) -> list[str]:
@@ -61,9 +72,13 @@ def _driving_changes(workspace: Workspace, plan: Plan, retime: bool) -> list[str
     if workspace.streets_info().id != plan.streets.id:
         return [_("Other streets have been loaded.")]
     then = plan.basis
-    now = basis_of(workspace.get(CONDITIONS), then.crew if then else ())
+    now = basis_of(
+        workspace.get(CONDITIONS), workspace.pace(), plan.date, then.crew if then else ()
+    )
     if now == then:
         return []
+    if now.lesson != (then.lesson if then else ""):
+        return [_("The times learned from the crew have changed.")]
     if not retime and then is None:
         return []
     if retime and not legs_that_changed(workspace, plan):
@@ -74,15 +89,22 @@ def _driving_changes(workspace: Workspace, plan: Plan, retime: bool) -> list[str
         _("A street has been closed or reopened."): now.closures != then.closures,
         _("The speeds have changed."): now.speeds != then.speeds,
         _("The traffic setting has changed."): now.traffic != then.traffic,
+        _("The traffic by time of day has changed."): now.hourly != then.hourly,
     }
     return [text for text, is_so in changes.items() if is_so]
 
 
 def legs_that_changed(workspace: Workspace, plan: Plan) -> set[tuple[int, int]]:
     """The stops to come, by route and position, whose drive takes another time today."""
-    router = workspace.router()
+    router, pace = workspace.router(), workspace.pace()
+    traffic = pace.traffic(plan.date)
     legs = {
-        (index, position): (route.stops[position - 1].site, stop.site, stop.drive_minutes)
+        (index, position): (
+            route.stops[position - 1].site,
+            stop.site,
+            stop.arrive - stop.drive_minutes,
+            stop.arrive,
+        )
         for index, route in enumerate(plan.routes)
         for position, stop in enumerate(route.stops)
         if position and stop.status is Status.PLANNED and stop.action is not Action.START
@@ -93,11 +115,12 @@ def legs_that_changed(workspace: Workspace, plan: Plan) -> set[tuple[int, int]]:
         travel = router.matrix(points_of(plan.sites.values()))
         return {
             place
-            for place, (origin, target, minutes) in legs.items()
-            if abs(travel[node[origin], node[target]] - minutes) > SAME_DRIVE_MINUTES
+            for place, (origin, target, leave, arrive) in legs.items()
+            if abs(traffic.arrival(leave, travel[node[origin], node[target]]) - arrive)
+            > SAME_DRIVE_MINUTES
         }
 
-    key = (router.streets.info.id, router.conditions, tuple(legs.items()))
+    key = (router.streets.info.id, router.conditions, pace.lesson.id, traffic, tuple(legs.items()))
     return workspace.remember("changed_legs", key, retime)
 
 
@@ -178,6 +201,8 @@ def _crew_changes(plan: Plan, crew: tuple[Technician, ...]) -> Iterator[str]:
             yield _("{name} is now called {new}.").format(name=name, new=show_name(now.name))
         if any(getattr(now, f) != getattr(then, f) for f in ("start", "end", "rest", "skills")):
             yield _("The shift, break or skills of {name} have changed.").format(name=name)
+        if (now.start_place, now.end_place) != (then.start_place, then.end_place):
+            yield _("{name} now starts or ends at another place.").format(name=name)
 
 
 def _key_changes(plan: Plan, routes: list[Route], keys: Mapping[str, Loan]) -> Iterator[str]:

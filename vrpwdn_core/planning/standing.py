@@ -1,5 +1,6 @@
 """Where one technician stands at the moment of a re-plan, and their route from there."""
 
+import datetime as dt
 import itertools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +8,10 @@ from dataclasses import dataclass, replace
 from vrpwdn_core.model.check import Rule, Verdict
 from vrpwdn_core.model.keys import keys_in_hand
 from vrpwdn_core.model.plan import Route, Status, Stop, on_board_since
-from vrpwdn_core.model.problem import DEPOT, Action, Problem, Shift, Step
+from vrpwdn_core.model.problem import Action, Problem, Shift, Step
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.arranging import Steps, fault, with_break
-from vrpwdn_core.planning.board import Board, shift_of
+from vrpwdn_core.planning.board import Board
 from vrpwdn_core.planning.progress import ON_TIME_MINUTES, split_past
 
 ALL_ORDERS_UP_TO = 5  # centers
@@ -22,7 +23,7 @@ class Standing:
     fixed: tuple[Stop, ...]  # the past, and the stop being driven to
     ahead: tuple[Stop, ...]  # what was planned after those
     approach: Stop | None  # a stop that is being driven to but may no longer be made
-    place: str | None  # where they go on from; None if they have not left the depot
+    place: str | None  # where they go on from; None if they have not set out
     free_at: float
     held: frozenset[str]  # the wells whose keys they have after the fixed stops
 
@@ -91,9 +92,9 @@ def _is_driving_to(target: Stop, left_at: float, at: float) -> bool:
     return target.action is not Action.START and is_on_time and departure < at <= target.begin
 
 
-def remaining_shift(board: Board, standing: Standing) -> Shift:
+def remaining_shift(board: Board, standing: Standing, date: dt.date) -> Shift:
     """The rest of the day, without the returns that are owed."""
-    shift, rest = shift_of(standing.route.technician), standing.route.technician.rest
+    shift, rest = board.shift(standing.route.technician, date), standing.route.technician.rest
     if standing.route.gone or any(stop.action is Action.BREAK for stop in standing.fixed):
         rest = None
     elif rest and standing.free_at > rest.latest:
@@ -102,7 +103,8 @@ def remaining_shift(board: Board, standing: Standing) -> Shift:
     return replace(
         shift,
         start=standing.free_at,
-        origin=board.node[standing.place] if standing.place else DEPOT,
+        origin=board.node[standing.place] if standing.place else shift.origin,
+        may_leave_later=not standing.is_out,
         rest=rest,
         sampled_since=on_board_since(standing.fixed),
     )
@@ -153,9 +155,9 @@ def continued(
     """The whole day's stops: those that are fixed, then these steps and the way home."""
     if not steps and not standing.is_out:
         return standing.fixed
-    stops = board.stops(problem, index, steps, returnable(board, standing))
+    departure, *stops = board.stops(problem, index, steps, returnable(board, standing))
     if not standing.is_out:
-        return (*standing.fixed, board.departure(standing.free_at), *stops)
+        return (*standing.fixed, departure, *stops)
     if approach := standing.approach:
         stops[0] = replace(
             stops[0],

@@ -34,6 +34,7 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
         crew=tuple(technician_now(plan, route, stored_crew) for route in plan.routes),
         goal=plan.goal,
         sample_limit=plan.sample_limit,
+        keeps_reserve=plan.keeps_reserve,
     )
     unchanged = {route.technician.id for route in plan.routes}
     locks = {route.technician.id for route in plan.routes if route.locked}
@@ -58,6 +59,7 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
             sites=new.sites | {site_id: plan.sites[site_id] for site_id in retired_ids},
             left_out=(*new.left_out, *(LeftOut.because(i, Cause.RETIRED) for i in retired_ids)),
             cheapest_travel=None,
+            reserve_cost=None,
         ),
     )
 

@@ -16,14 +16,17 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, numbered_crew
 from vrpwdn_core.model.geo import Closure, District, StreetsInfo
 from vrpwdn_core.model.keys import Loan, key_moves
+from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.paths import shipped, workspace_folder
+from vrpwdn_core.planning.pace import Pace
 from vrpwdn_core.planning.settings import Preferences, WorkingDays
 from vrpwdn_core.sites.register import check_register, depot_request
 from vrpwdn_core.sites.sample import generate_sample, load_sample
-from vrpwdn_core.store import frequencies, keys, plans, record, register, streets
+from vrpwdn_core.store import frequencies, keys, lessons, plans, record, register, streets
 from vrpwdn_core.store.database import Database, expect_unchanged, get_document, put_document
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
@@ -47,6 +50,7 @@ class Document(Generic[Value]):
 CREW: Document[tuple[Technician, ...]] = Document("crew", tuple[Technician, ...], ())
 DISTRICTS: Document[tuple[District, ...]] = Document("districts", tuple[District, ...], ())
 CONDITIONS = Document("conditions", Conditions, Conditions())
+CURVES = Document("curves", DayCurves, DayCurves())  # flat, in a workspace from before curves
 WORKING_DAYS = Document("working_days", WorkingDays, WorkingDays())
 PREFERENCES = Document("preferences", Preferences, Preferences())
 TIME_ZONE = Document("time_zone", str, "")  # an IANA name; empty for this computer's
@@ -123,6 +127,7 @@ class Workspace:
             if streets.current(connection) is None:
                 streets.make_current(connection, demo.info, demo.to_bytes())
                 register.seed(connection, sample)
+                put_document(connection, CURVES.key, ASSUMED_CURVES)
 
     def remember(self, topic: str, key: Hashable, make: Callable[[], Value]) -> Value:
         """Make a costly value once, however many sessions ask at the same moment."""
@@ -148,6 +153,19 @@ class Workspace:
         name = self.get(TIME_ZONE)
         now = dt.datetime.now(dt.UTC).replace(microsecond=0)
         return now.astimezone(zoneinfo.ZoneInfo(name) if name else None)
+
+    def local_clock(self) -> Callable[[dt.datetime], dt.datetime]:
+        """Turns a moment into what the city's clocks showed, without a zone.
+
+        While no time zone is set, a file's own offset is a better guess than this computer's.
+        """
+        zone = zoneinfo.ZoneInfo(name) if (name := self.get(TIME_ZONE)) else None
+
+        def by_the_clock(moment: dt.datetime) -> dt.datetime:
+            is_local = not moment.tzinfo or (zone is None and moment.utcoffset())
+            return (moment if is_local else moment.astimezone(zone)).replace(tzinfo=None)
+
+        return by_the_clock
 
     def today(self) -> dt.date:
         return self.now().date()
@@ -221,24 +239,45 @@ class Workspace:
 
         return self.remember("streets", streets_id, read)
 
-    def router(self, info: StreetsInfo | None = None) -> "Router":
+    def lesson(self) -> Lesson:
+        """What has been learned from the crew so far."""
+
+        def read() -> Lesson:
+            with self.database.reading() as connection:
+                return lessons.current(connection)
+
+        with self.database.reading() as connection:
+            lesson_id = lessons.current_id(connection)
+        return self.remember("lesson", lesson_id, read)
+
+    def pace(self) -> Pace:
+        return Pace(self.get(CURVES), self.get(WORKING_DAYS), self.lesson())
+
+    def router(
+        self, info: StreetsInfo | None = None, conditions: Conditions | None = None
+    ) -> "Router":
+        """By default for the current streets and the stored conditions."""
+        from vrpwdn_core.streets.learning.slowness import arc_factors
         from vrpwdn_core.streets.router import Router
 
-        network, conditions = self.streets(info), self.get(CONDITIONS)
-        key = (network.info.id, conditions)
-        return self.remember("router", key, lambda: Router(network, conditions))
+        network, terms, lesson = (
+            self.streets(info),
+            conditions or self.get(CONDITIONS),
+            self.lesson(),
+        )
+
+        def build() -> Router:
+            return Router(network, terms, arc_factors(network, lesson.slowness))
+
+        return self.remember("router", (network.info.id, terms, lesson.id), build)
 
     def add_closure(self, closure: Closure) -> None:
         """Refuses one that closes no street, or every street."""
-        from vrpwdn_core.streets.router import Router
-
         seen, closed = self.get(CONDITIONS), self.router().closed_lines()
         wanted = replace(seen, closures=(*seen.closures, closure))
-        router = Router(self.streets(), wanted)
-        if len(router.closed_lines()) == len(closed):
+        if len(self.router(conditions=wanted).closed_lines()) == len(closed):
             raise InputError(_("There is no open street there to close."))
         self.put(CONDITIONS, wanted, seen=seen)
-        self.remember("router", (router.streets.info.id, wanted), lambda: router)
 
     def use_streets(self, network: Streets) -> bool:
         """True if the register was the untouched sample, and moved along to the new streets."""

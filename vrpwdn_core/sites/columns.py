@@ -106,6 +106,8 @@ CREW_HEADERS = {
         "break latest, latest break, break until, دیرترین استراحت, دیرترین شروع استراحت, استراحت تا"
     ),
     "present": vocabulary("present, available, حاضر, حضور"),
+    "start_place": vocabulary("start place, start location, start point, محل شروع, مکان شروع"),
+    "end_place": vocabulary("end place, end location, end point, محل پایان, مکان پایان"),
 }
 
 GEOMETRY_HEADERS = vocabulary("wkt, geometry, geom, the geom, wkt geom, shape")
@@ -205,4 +207,11 @@ def field_label(field: str) -> str:
         "break_earliest": _("Earliest break"),
         "break_latest": _("Latest break"),
         "present": _("Present"),
+        "start_place": _("Start place"),
+        "end_place": _("End place"),
+        "time": _("Time"),
+        "date": _("Date"),
+        "position": _("Position"),
+        "vehicle": _("Vehicle"),
+        "track": _("Trip"),
     }[field]

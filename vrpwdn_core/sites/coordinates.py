@@ -63,6 +63,14 @@ def parse_coordinate(text: str) -> tuple[float, str]:
         ) from error
 
 
+def parse_degrees(text: str) -> float:
+    """A latitude or a longitude. Raises InputError for anything else, such as metres."""
+    if abs(degrees := parse_coordinate(text)[0]) > 180:
+        message = _("“{value}” is not in degrees. Write it like 36.2972.")
+        raise InputError(message.format(value=shorten(text)))
+    return degrees
+
+
 def _decimal(word: str) -> float:
     return float(word.replace(",", ".").replace("/", "."))  # Persian typists write 36/29
 

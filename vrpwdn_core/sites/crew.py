@@ -147,6 +147,8 @@ def _read_row(
         skills=values.get("skills", ()),
         rest=_break(values, start, end),
         present=values.get("present", True),
+        start_place=values.get("start_place"),
+        end_place=values.get("end_place"),
         staff_number="" if means_nothing(number) else clean(number),
     )
     has_window = "break_earliest" in values or "break_latest" in values

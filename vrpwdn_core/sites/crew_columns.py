@@ -8,7 +8,10 @@ from typing import Any
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.units import Point
 from vrpwdn_core.sites.columns import CREW_HEADERS, header_key
+from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.sites.header_words import ID, NAME, header_words, is_about, words
 from vrpwdn_core.sites.matching import Chosen, Matching
 from vrpwdn_core.sites.table import Table
@@ -23,6 +26,7 @@ from vrpwdn_core.sites.values import (
     shorten,
     squeeze,
 )
+from vrpwdn_core.sites.words import find_kind
 
 _PERSON = words(
     "technician, tech, employee, staff, worker, sampler, operator, driver, person, personnel, "
@@ -63,6 +67,11 @@ def _parse_present(text: str, header: str) -> bool:
     return parse_yes_no(text) != bool({header_key(header), *header_words(header)} & _ABSENT)
 
 
+def _parse_place(text: str) -> Point | None:
+    """None for the depot."""
+    return None if find_kind(text) is Kind.DEPOT else parse_point(text)
+
+
 def _parse_shift(text: str, side: int) -> int:
     """One side of "06:00-14:00"."""
     halves = _SPAN.split(fold(text))
@@ -83,12 +92,13 @@ def crew_parsers(columns: Mapping[str, str]) -> dict[str, Callable[[str], Any]]:
         "break_earliest": parse_clock,
         "break_latest": parse_clock,
         "present": partial(_parse_present, header=columns.get("present", "")),
+        "start_place": _parse_place,
+        "end_place": _parse_place,
     }
 
 
 def match_crew_columns(table: Table, chosen: Chosen | None = None) -> Matching:
     matching = Matching(table, chosen or {})
-    matching.take_usual(CREW_HEADERS, lambda _name, _column: True)
 
     def is_read_as(name: str, column: str) -> bool:
         parse = crew_parsers({name: column}).get(name)
@@ -104,6 +114,12 @@ def match_crew_columns(table: Table, chosen: Chosen | None = None) -> Matching:
 
         matching.guess(name, fits)
 
+    def fits_usual(name: str, column: str) -> bool:
+        """A column of addresses under "start location" is left unused, with a note."""
+        cells = table.samples[column]
+        return not name.endswith("_place") or not cells or share_read(_parse_place, cells) > 0
+
+    matching.take_usual(CREW_HEADERS, fits_usual)
     guess_by_words("break_earliest", _BREAK, _START | words("earliest, زودترین"))
     guess_by_words("break_latest", _BREAK, words("latest, دیرترین"))
     guess_by_words("break_minutes", _BREAK, but=_START - {"in"} | _END)

@@ -77,11 +77,15 @@ def site_template(file_format: str) -> bytes:
 
 def crew_template() -> bytes:
     columns = ("name", "start", "end", "skills", "break_minutes", "break_earliest", "break_latest")
+    places = ("start_place", "end_place")
     rows = (
         ("Technician 1", "07:30", "15:30", "wells, chlorine", 30, "11:30", "13:00"),
         ("Technician 2", "07:30", "13:30", None, None, None, None),
     )
-    return _csv(columns, [dict(zip(columns, row, strict=True)) for row in rows])
+    return _csv(
+        (*columns, *places),
+        [dict(zip(columns, row, strict=True)) | dict.fromkeys(places) for row in rows],
+    )
 
 
 def _cell(site: Site, column: str) -> _Cell:

@@ -1,6 +1,7 @@
 """Saved plans, their revisions, and when they were handed out."""
 
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import msgspec
@@ -129,13 +130,25 @@ def replaced_ids(connection: Connection) -> set[str]:
     return {str(row[0]) for row in rows}
 
 
-def issued_between(connection: Connection, first: dt.date, last: dt.date) -> list[Plan]:
-    """The newest revisions of the issued plans of these days."""
-    rows = connection.execute(
+def _newest_rows(connection: Connection, first: dt.date, last: dt.date) -> list[tuple[str, str]]:
+    return connection.execute(
         """SELECT id, summary FROM plans WHERE date BETWEEN ? AND ?
         AND id NOT IN (SELECT replaces FROM plans WHERE replaces IS NOT NULL) ORDER BY id""",
         (str(first), str(last)),
     ).fetchall()
+
+
+def recorded_between(connection: Connection, first: dt.date, last: dt.date) -> Iterator[Plan]:
+    """The newest revisions of the plans of these days of which the record knows anything."""
+    recorded = {day for (day,) in connection.execute("SELECT DISTINCT day FROM entries")}
+    wanted = {newest_revision(connection, day) for day in recorded if day}
+    rows = _newest_rows(connection, first, last)
+    return (read(connection, plan_id) for plan_id, _text in rows if str(plan_id) in wanted)
+
+
+def issued_between(connection: Connection, first: dt.date, last: dt.date) -> list[Plan]:
+    """The newest revisions of the issued plans of these days."""
+    rows = _newest_rows(connection, first, last)
     return [read(connection, plan_id) for plan_id, text in rows if _decode_summary(text).issued]
 
 

@@ -9,12 +9,16 @@ from collections.abc import Callable
 
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.store.migrations import format_1, format_2
+from vrpwdn_core.store.migrations import format_1, format_2, format_3
 
 APPLICATION_ID = 0x56525057  # "VRPW"
 
 # Step `n` takes a workspace from version `n` to `n + 1`.
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [format_1.migrate, format_2.migrate]
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [
+    format_1.migrate,
+    format_2.migrate,
+    format_3.migrate,
+]
 
 
 def version_of(connection: sqlite3.Connection) -> int:

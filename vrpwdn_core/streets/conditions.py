@@ -7,7 +7,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Closure, RoadClass
 from vrpwdn_core.model.units import show_number
 
-# Average km/h through a city by day, with the waits at junctions included.
+# Average km/h through a city by day. Turns and traffic lights come on top, where they are known.
 DEFAULT_SPEEDS: dict[RoadClass, float] = {
     RoadClass.MOTORWAY: 65.0,
     RoadClass.TRUNK: 45.0,

@@ -10,17 +10,15 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import inlined, kernel
-from vrpwdn_core.model.units import Floats, Indices
+from vrpwdn_core.model.units import Floats, Indices, Marks
 from vrpwdn_core.streets.dijkstra import Graph, mark_detours, new_search
 
 ROUNDS = 32
 CHEAPEST_SHARE = 0.5  # of the nodes that are left, those that a round may bypass
 SMALLEST_CORE = 100  # nodes
 
-Marks = NDArray[np.bool_]
 _Links = tuple[Indices, Indices, Floats]  # each link's owner, neighbour and minutes
 
 

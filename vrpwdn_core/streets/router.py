@@ -160,6 +160,10 @@ class Router:
                 courses.append(self._course(places, source, target, states, clock))
         return courses
 
+    def metres(self, course: Course) -> float:
+        driven = course.shares[:, 1] - course.shares[:, 0]
+        return float(driven @ self.streets.metres[course.arcs // 2])
+
     def _course(
         self, places: Places, source: int, target: int, states: Indices, clock: Floats
     ) -> Course:
@@ -185,7 +189,7 @@ class Router:
         corners = map(self._corners, course.arcs.tolist(), *course.shares.T.tolist())
         return Leg(
             minutes=float(course.minutes.sum()),
-            metres=float(np.diff(course.shares)[:, 0] @ self.streets.metres[course.arcs // 2]),
+            metres=self.metres(course),
             path=_path([first[None], *corners, last[None]]),
         )
 

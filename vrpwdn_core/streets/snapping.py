@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Floats, Ints
-from vrpwdn_core.streets.geometry import Plane, is_on_earth
+from vrpwdn_core.streets.geometry import Plane, bearings, is_on_earth
 from vrpwdn_core.streets.network import Streets
 
 NO_STOPPING_METRES = 60.0  # how much farther an ordinary street may be and still be preferred
+CANDIDATE_METRES = 40.0  # how far from its street a moving car may seem to be
+ACROSS_METRES = 25.0  # how much farther a street at a right angle to its heading counts
 AT_JUNCTION_METRES = 0.5  # so near a junction, a car may take any of its streets
 
 
@@ -58,7 +60,25 @@ class Snapper:
         other_edge, other_metres = _nearest(self._no_stopping, spots[far])
         is_nearer = other_metres + no_stopping_metres < metres[far]
         edge[far[is_nearer]] = other_edge[is_nearer]
+        return self._places(edge, spots)
 
+    def snap_moving(self, points: Floats, headings: Floats) -> Places:
+        """For a car that drives by: a street that does not run its way counts as farther off."""
+        spots = shapely.points(self._plane.to_metres(points))
+        edge = self.snap(points, no_stopping_metres=0).edge
+        trees = (self._ordinary, self._no_stopping)
+        spot, near = np.hstack([tree.query(spots, "dwithin", CANDIDATE_METRES) for tree in trees])
+        along = shapely.line_locate_point(self._lines[near], spots[spot])
+        ends = (self._streets.points_along(near, along + step) for step in (-10, 10))
+        alignment = np.cos(np.radians(bearings(*ends) - headings[spot]))
+        alignment = np.where(self._streets.edges.oneway[near], alignment, abs(alignment))
+        metres = shapely.distance(self._lines[near], spots[spot]) + ACROSS_METRES * (1 - alignment)
+        order = np.lexsort((metres, spot))
+        best = order[np.unique(spot[order], return_index=True)[1]]
+        edge[spot[best]] = near[best]
+        return self._places(edge, spots)
+
+    def _places(self, edge: Ints, spots: NDArray[Any]) -> Places:
         lines, length = self._lines[edge], self._streets.metres[edge]
         flat_along = shapely.line_locate_point(lines, spots)
         snapped = shapely.get_coordinates(shapely.line_interpolate_point(lines, flat_along))

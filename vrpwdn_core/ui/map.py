@@ -16,7 +16,7 @@ from vrpwdn_core.export.text import OSM_COPYRIGHT_PAGE, osm_credit
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.model.units import Point
+from vrpwdn_core.model.units import Floats, Point
 from vrpwdn_core.planning.due import booked_sites
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
@@ -47,9 +47,13 @@ def _base() -> folium.Map:
     return base
 
 
-def marks(sites: Iterable[Site], colour: str, size: int | None = None) -> dict[str, Any]:
+def dots(points: Floats, colour: str, size: float | None = None) -> dict[str, Any]:
     """Plain dots, `size` pixels in radius or else growing with the zoom."""
-    return {"points": encode_points(points_of(sites)), "colour": colour, "size": size}
+    return {"points": encode_points(points), "colour": colour, "size": size}
+
+
+def marks(sites: Iterable[Site], colour: str, size: int | None = None) -> dict[str, Any]:
+    return dots(points_of(sites), colour, size)
 
 
 def focus_on(points: Sequence[Point]) -> None:

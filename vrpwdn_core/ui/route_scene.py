@@ -10,7 +10,7 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import flag_text, left_out_text
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.ui.server.map_data import encode_points
 from vrpwdn_core.ui.widgets import site_label
@@ -49,6 +49,11 @@ def _marker(
     }
 
 
+def _own_place_marker(route: Route, place: Site) -> dict[str, Any]:
+    tip = [place.kind_label, show_name(route.technician.name)]
+    return {"id": place.id, "point": place.point, "label": "⌂", "tip": tip, "key": True}
+
+
 def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
     routes = []
     for index, route in enumerate(plan.routes):
@@ -57,6 +62,9 @@ def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
             for number, stop in route.numbered():
                 if number:
                     places[stop.site].append((number, stop))
+            own = {
+                s.site: plan.sites[s.site] for s in route.stops if plan.sites[s.site].is_own_place
+            }
             routes.append(
                 {
                     "colour": colour(index),
@@ -64,7 +72,8 @@ def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
                     "path": encode_points(np.array([p for stop in route.stops for p in stop.path])),
                     "stops": [
                         _marker(plan, route, visits, only is not None) for visits in places.values()
-                    ],
+                    ]
+                    + [_own_place_marker(route, place) for place in own.values()],
                 }
             )
     left_out = [

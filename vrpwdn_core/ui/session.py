@@ -37,6 +37,7 @@ class Draft:
     shift_minutes: int = DEFAULT_SHIFT_MINUTES
     goal: Goal = Goal.BALANCED
     sample_limit: float | None = None
+    keeps_reserve: bool = True
     plan_id: str = ""
 
 

@@ -1,8 +1,10 @@
 """What all sessions of the server have in common."""
 
 import threading
+from contextlib import suppress
 from functools import cache
 
+from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.planning.warmup import warm_up
 from vrpwdn_core.planning.workspace import Workspace
 
@@ -23,3 +25,14 @@ def start_warm_up() -> None:
     timer = threading.Timer(FIRST_MAP_SECONDS, warm_up, (workspace(), search_ready))
     timer.daemon = True
     timer.start()
+
+
+def prepare_router() -> None:
+    """After a change to the streets or their times, so that the next Optimize need not wait."""
+
+    def prepare() -> None:
+        with suppress(VrpwdnError):  # whoever needs the router is told
+            workspace().router().prepare()
+
+    if search_ready.is_set():
+        threading.Thread(target=prepare, name="router", daemon=True).start()

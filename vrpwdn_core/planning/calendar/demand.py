@@ -13,7 +13,6 @@ import numpy as np
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.planning.board import shift_of
 from vrpwdn_core.planning.due import days_early, due_date
 from vrpwdn_core.sites.values import fold
 
@@ -62,7 +61,7 @@ class Period:
         return tuple(
             day
             for day, crew in enumerate(self.crews)
-            if not skill or any(fold(skill) in shift_of(one).skills for one in crew)
+            if not skill or any(fold(skill) in map(fold, one.skills) for one in crew)
         )
 
 

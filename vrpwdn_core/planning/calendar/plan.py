@@ -87,6 +87,7 @@ def plan_calendar(
     *,
     crew: Sequence[Technician],
     sample_limit: float | None = None,
+    keeps_reserve: bool = False,
 ) -> Calendar:
     """Give every visit that falls due in `days` days from `first` a day and a route.
 
@@ -110,7 +111,7 @@ def plan_calendar(
     planned = {d: CalendarDay(date=d, orders={}, travel_minutes=0, total_minutes=0) for d in dates}
     if candidates := _candidates(sites, period):
         places = with_key_centers([register.depot, *candidates], register.sites)
-        board = Board(workspace.router(), list(places.values()), sample_limit)
+        board = Board(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
         schedule = _routed_draft(board, candidates, _bearings(candidates, register), period)
         improve(schedule, _remaining(budget, days, time.perf_counter() - began))
         planned |= {day.date: day for day in _calendar_days(schedule)}

@@ -12,10 +12,10 @@ import numpy as np
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
 from vrpwdn_core.model.units import Floats, Ints
-from vrpwdn_core.planning.board import sampled_nodes, shift_of
+from vrpwdn_core.planning.board import sampled_nodes
 from vrpwdn_core.planning.calendar.levelling import Limits, Option, allot
 from vrpwdn_core.planning.calendar.schedule import RoutedDay, Schedule
-from vrpwdn_core.planning.day import searched
+from vrpwdn_core.planning.searching import searched
 from vrpwdn_core.solver.run import Budget
 
 WAITING = -1  # in place of a day, for a visit that has none
@@ -97,14 +97,14 @@ class Stretch:
 
     def _problem(self) -> Problem:
         template, nodes = self.schedule.template, self.board_nodes
-        center_shift = len(self.sites) - len(self.schedule.demands)
+        own = {node: index for index, node in enumerate(nodes)}
         # Every visit's cheapest day costs the search nothing, so leaving it out must cost more.
         skip_prices = (self.skip_prices - self.prices.min(axis=1)).clip(1)
         skip_prices *= MOST_SKIP_PRICE / skip_prices.max(initial=MOST_SKIP_PRICE)
         visits = []
         for node, (site, price) in enumerate(zip(self.sites, skip_prices.tolist(), strict=True), 1):
             visit = template.visits[site]
-            pickup, dropoff = (c and c + center_shift for c in (visit.pickup, visit.dropoff))
+            pickup, dropoff = (c and own[c] for c in (visit.pickup, visit.dropoff))
             visits.append(
                 replace(visit, node=node, pickup=pickup, dropoff=dropoff, skip_price=price)
             )
@@ -114,7 +114,13 @@ class Stretch:
             hours=None if template.hours is None else template.hours[nodes],
             sample_limit=template.sample_limit,
             visits=tuple(visits),
-            shifts=tuple(shift_of(one) for d in self.days for one in self.schedule.period.crews[d]),
+            shifts=tuple(
+                replace(shift, origin=own[shift.origin], destination=own[shift.destination])
+                for day in self.days
+                for shift in self.schedule.shifts[day]
+            ),
+            spread=template.spread,
+            keeps_reserve=template.keeps_reserve,
         )
 
     def _own_routes(self) -> Routes:

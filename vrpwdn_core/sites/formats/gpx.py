@@ -1,4 +1,4 @@
-"""The waypoints of a GPS receiver's file."""
+"""The waypoints and the tracks of a GPS receiver's file."""
 
 from typing import Any
 from xml.etree.ElementTree import tostring
@@ -7,9 +7,11 @@ import gpxpy
 import shapely
 from gpxpy.gpx import GPXException
 
+from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.formats.safe_xml import parse_xml
 from vrpwdn_core.sites.table import Table, damaged, feature_table, some_of
+from vrpwdn_core.sites.values import clean
 
 
 def read_gpx(file: str, text: str) -> list[Table]:
@@ -55,3 +57,20 @@ def read_gpx(file: str, text: str) -> list[Table]:
         feature_table(file, "", records, shapes, notes=notes),
         feature_table(file, "tracks", list(lines.values()), list(lines)),
     ]
+
+
+def read_gpx_fixes(file: str, text: str) -> Table:
+    """A row for each point of a track. Cells stay text, so a bad one loses only its row."""
+    segments = parse_xml(file, text, "GPX").iter("trkseg")
+    rows = [
+        (
+            str(number),
+            *map(clean, (fix.findtext("time", ""), fix.get("lat", ""), fix.get("lon", ""))),
+        )
+        for number, segment in enumerate(segments)
+        for fix in segment.iter("trkpt")
+    ]
+    if rows and not any(time for _track, time, _lat, _lon in rows):
+        raise InputError(_("The tracks in {file} have no times.").format(file=file))
+    columns, numbers = ("track", "time", "lat", "lon"), range(1, len(rows) + 1)
+    return Table(file=file, upload=file, columns=columns, rows=rows, row_numbers=numbers)

@@ -31,6 +31,7 @@ class Base(NamedTuple):
     saving: float
     pickup_before: int  # the pick-up must take a gap below this one
     return_from: int  # and the return this gap or a later one
+    reserve: float  # the route's, which an insertion hardly ever lessens
 
 
 @inlined
@@ -82,7 +83,7 @@ def strip_keys(instance: Instance, solution: Solution, work: Work, route: int, w
         put(work.base, kept, here)
         put(work.base_legs, kept, at(legs, position))
         kept += 1
-    return Base(kept, saving, pickup_before, return_from)
+    return Base(kept, saving, pickup_before, return_from, solution.routes[route].reserve)
 
 
 @inlined

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
+from vrpwdn_core.model.problem import CLOSING_MARGIN, DEPOT, Action, Problem, Routes, Step
+from vrpwdn_core.model.traffic import NINE_IN_TEN
 from vrpwdn_core.solver.ils import state
 from vrpwdn_core.solver.ils.state import NONE, Array, Instance, Solution, Work
 
 NEIGHBORS = 100
 MANDATORY_PRICE = 1e8
+USUAL_DETOUR = 8.0  # minutes; says how much of an insertion's price traffic may explain
 FAIR_LOAD_PRICE, EASY_LOAD_PRICE = 0.5, 1.5  # of a minute above a route's fair or easy load
 _ROLES = {
     Action.SAMPLE: state.VISIT,
@@ -27,6 +29,7 @@ class Encoding:
         steps += [Step(v.dropoff, Action.KEY_RETURN) for v in visits if v.dropoff is not None]
         steps += [Step(center, Action.KEY_RETURN) for s in shifts for center in s.owed_returns]
         steps += [Step(shift.origin, Action.START) for shift in shifts]
+        steps += [Step(s.destination, Action.END) for s in shifts if s.destination != DEPOT]
         self.steps = list(dict.fromkeys([*steps, Step(DEPOT, Action.END)]))
         self.stop_of = {step: stop for stop, step in enumerate(self.steps)}
         # Joining two routes may double their key visits for a moment.
@@ -42,6 +45,7 @@ class Encoding:
             links=links,
             stops=self._stops(nodes, travel),
             crews=self._crews(),
+            traffic=self._traffic(),
             surcharges=surcharges,
             owed=self._owed(),
             neighbors=_nearest((travel + travel.T)[:, : len(visits)]),
@@ -88,8 +92,17 @@ class Encoding:
             if shift.rest:
                 crew["break_minutes"] = shift.rest.minutes
                 crew["break_earliest"] = shift.rest.earliest
-            crew["owes_keys"] = bool(shift.owed_returns)
+            crew["owes_keys"], crew["shift_end"] = bool(shift.owed_returns), shift.end
+            crew["may_leave_later"] = shift.may_leave_later
+            factors = shift.traffic.between(shift.start, shift.end)
+            crew["least_factor"] = least = min(1.0, *factors)
+            crew["leeway"] = USUAL_DETOUR * (max(factors) - least)
         return crews
+
+    def _traffic(self) -> Array:
+        curves = [shift.traffic.factors for shift in self.problem.shifts]
+        hours = max(map(len, curves))
+        return np.array([curve + curve[-1:] * (hours - len(curve)) for curve in curves], float)
 
     def _surcharges(self) -> Array:
         visits, shifts = self.problem.visits, self.problem.shifts
@@ -121,8 +134,15 @@ class Encoding:
         rules["easy_load"] = problem.easy_share * shortest
         if problem.use_all or problem.balanced:
             rules["idle_price"] = MANDATORY_PRICE if problem.use_all else state.IDLE_PRICE
+        rules["keeps_reserve"] = problem.keeps_reserve
+        rules["deviations"], rules["closing_margin"] = NINE_IN_TEN, CLOSING_MARGIN
+        for name in ("shared_driving", "own_driving", "shared_stops", "own_stops"):
+            rules[name] = getattr(problem.spread, name)
         rules["timed"] = (
             problem.hours is not None
+            or problem.keeps_reserve
+            or not all(shift.traffic.is_flat for shift in problem.shifts)
+            or any(s.may_leave_later and s.origin != s.destination for s in problem.shifts)
             or math.isfinite(problem.sample_limit)
             or any(shift.rest for shift in problem.shifts)
             or any(visit.key_ready or visit.hurry for visit in problem.visits)
@@ -143,8 +163,9 @@ class Encoding:
             owed = [Step(center, Action.KEY_RETURN) for center in shift.owed_returns]
             steps = [Step(shift.origin, Action.START), *(routes[route] if routes else owed)]
             row = [self.stop_of[step] for step in steps if step in self.stop_of]
-            solution.rows[route, : len(row) + 1] = [*row, len(self.steps) - 1]
-            solution.routes[route]["size"] = len(row) + 1
+            row.append(self.stop_of[Step(shift.destination, Action.END)])
+            solution.rows[route, : len(row)] = row
+            solution.routes[route]["size"] = len(row)
         return solution
 
     def routes(self, solution: Solution) -> Routes:

@@ -9,6 +9,7 @@ from vrpwdn_core.solver.ils.state import (
     MANY_ROUTES,
     NONE,
     UNFIT,
+    Array,
     Instance,
     Placement,
     Solution,
@@ -30,6 +31,13 @@ def _with_cost(where: Placement, cost: float) -> Placement:
     return Placement(cost, where.pickup_gap, where.gap, where.return_gap)
 
 
+@inlined
+def _least_price(instance: Instance, work: Work, route: int, record: Array, added: float) -> float:
+    """The route's price with so many minutes more, were they all driven in the quietest hour."""
+    minutes = record.minutes - record.waiting + added * at(instance.crews, route).least_factor
+    return price_of_length(instance, work, route, minutes, record.reserve)
+
+
 @internal
 def _timed_offer(
     instance: Instance, work: Work, route: int, base: Base, stop: int, where: Placement, cap: float
@@ -37,7 +45,7 @@ def _timed_offer(
     """Start from the shortest detour, whose cost is a bound on the route's price."""
     cost = timed_price(instance, work, route, base.size, stop, where)
     best = _with_cost(where, min(cost, cap))
-    if cost <= where.cost + 2 * ROUNDING:
+    if cost <= where.cost + 2 * ROUNDING + at(instance.crews, route).leeway:
         return best
     if where.return_gap == NONE:
         return best_timed_gap(instance, work, route, base, stop, best)
@@ -55,16 +63,17 @@ def offer(
         credit -= instance.surcharges[visit, route]
     busy = record.minutes - record.waiting
     is_well = stop.dropoff != NONE
-    least = price_of_length(instance, work, route, busy + (0.0 if is_well else stop.service))
+    least = busy + (0.0 if is_well else stop.service)
+    least = price_of_length(instance, work, route, least, record.reserve)
     if record.broken or least - credit >= to_beat:
         return Placement(math.inf, NONE, NONE, NONE)
     if is_well:
         base = strip_keys(instance, solution, work, route, visit)
         where = cheapest_gaps(instance, work, base, visit)
     else:
-        base = Base(record.size, 0.0, record.size - 1, 0)
+        base = Base(record.size, 0.0, record.size - 1, 0, record.reserve)
         where = cheapest_gap(instance, solution, work, route, visit, (0, record.size - 1))
-    where = _with_cost(where, price_of_length(instance, work, route, busy + where.cost))
+    where = _with_cost(where, _least_price(instance, work, route, record, where.cost))
     if instance.rules[0].timed and where.cost - credit < to_beat:
         if not is_well:
             copy_row(row, work.base, record.size)
@@ -168,8 +177,8 @@ def insert_key(instance: Instance, solution: Solution, work: Work, route: int, k
     where = cheapest_gap(instance, solution, work, route, key, (first, end))
     if instance.rules[0].timed:
         copy_row(row, work.base, record.size)
-        least = price_of_length(instance, work, route, record.minutes - record.waiting + where.cost)
-        base = Base(record.size, 0.0, end, first)
+        least = _least_price(instance, work, route, record, where.cost)
+        base = Base(record.size, 0.0, end, first, record.reserve)
         where = _timed_offer(instance, work, route, base, key, _with_cost(where, least), math.inf)
     touch(solution, work, route)
     record.size = place_in(instance, row, record.size, key, where)

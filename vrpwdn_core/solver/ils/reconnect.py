@@ -124,9 +124,11 @@ def _swap_tails(
     if random(work) < 0.5:
         if cost + travel[b[j - 1], a[i + 1]] - travel[b[j - 1], b[j]] > cap:
             return False
-        a_size = _append(work.trial, a_size, b, j, b_end, 1)
+        a_size = _append(work.trial, a_size, b, j, b_end - 1, 1)
+        a_size = _append(work.trial, a_size, a, a_end, a_end, 1)
         b_size = _append(work.base, 0, b, 0, j - 1, 1)
-        b_size = _append(work.base, b_size, a, i + 1, a_end, 1)
+        b_size = _append(work.base, b_size, a, i + 1, a_end - 1, 1)
+        b_size = _append(work.base, b_size, b, b_end, b_end, 1)
     else:
         if cost + travel[a[i + 1], b[j + 1]] - travel[b[j], b[j + 1]] > cap:
             return False

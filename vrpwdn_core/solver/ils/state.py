@@ -1,7 +1,7 @@
 """The arrays that the kernels work on.
 
 A *stop* is a visit, a center's pick-up, a center's return, or the place where a route starts or
-ends. Visits are numbered first. A route's row holds its start, its stops and the depot; *gap* `g`
+ends. Visits are numbered first. A route's row holds its start, its stops and its end; *gap* `g`
 lies between positions `g` and `g + 1`.
 """
 
@@ -16,6 +16,7 @@ Array: TypeAlias = Any  # numba gives records attributes, which numpy's types do
 VISIT, PICKUP, RETURN, PLACE = range(4)
 NONE = -1
 SLACK = 1e-7
+NO_WAIT = 1e-6  # a shorter wait is a rounding error
 BROKEN = 1e12  # the price of a route that breaks a hard rule
 UNFIT = BROKEN / 10  # an insertion this dear is no insertion
 MANY_ROUTES = 25  # above this, a step keeps to the routes that pass near its visits
@@ -34,10 +35,16 @@ STOP = _record(
     "service opens closes skip_price key_ready hurry round_trip", "role pickup dropoff hopeless"
 )
 CREW = _record(
-    "start end sample_limit break_minutes break_earliest break_latest load_scale", "owes_keys"
+    "start end shift_end sample_limit break_minutes break_earliest break_latest load_scale "
+    "least_factor leeway",
+    "owes_keys may_leave_later",
 )
-RULES = _record("idle_price easy_load load_price", "visits timed balanced surcharged")
-ROUTE = _record("minutes overtime waiting hurry surcharge", "size visits break_slot broken")
+RULES = _record(
+    "idle_price easy_load load_price closing_margin "
+    "deviations shared_driving own_driving shared_stops own_stops",
+    "visits timed balanced surcharged keeps_reserve",
+)
+ROUTE = _record("minutes overtime waiting hurry reserve surcharge", "size visits break_slot broken")
 TOTALS = _record("skipped score", "absent")
 CONTROL = _record(
     "overtime_price load_cap",
@@ -46,7 +53,7 @@ CONTROL = _record(
 LINK = np.dtype([("inward", "f4"), ("outward", "f4")])
 TASK = _record("order", "stop route")
 KEY_USE = _record("", "stamp first last kept")
-GAP = _record("leave busy deadline latest tail_busy tail_home", "")
+GAP = _record("leave busy drive deadline home_by latest tail_busy tail_home", "")
 
 
 class Instance(NamedTuple):
@@ -54,6 +61,7 @@ class Instance(NamedTuple):
     links: Array  # [stop, other]: both ways in single precision, so that a scan reads one short row
     stops: Array
     crews: Array
+    traffic: Array  # [route, hour]: the factor on `travel`
     surcharges: Array  # [visit, route]; infinite where the pairing is barred
     owed: Array  # [route, stop - visits]: returns that keys in hand require
     neighbors: Array  # [stop]: visits, nearest first

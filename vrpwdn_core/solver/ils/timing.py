@@ -4,8 +4,10 @@ import math
 from typing import NamedTuple
 
 from vrpwdn_core.compiled import inlined, internal
+from vrpwdn_core.solver.ils.driving import arrival, departure
 from vrpwdn_core.solver.ils.state import (
     BROKEN,
+    NO_WAIT,
     NONE,
     PICKUP,
     SLACK,
@@ -26,13 +28,17 @@ class Clock(NamedTuple):
     first_sample: float
     hurry: float
     waiting: float
+    driving: float
+    resumed: float  # when the last wait ended
+    driving_then: float
 
 
 class Timing(NamedTuple):
     minutes: float  # infinite if opening hours or the break cannot be kept
-    overtime: float
+    overtime: float  # also what the reserve or the holding time lack
     hurry: float
     waiting: float
+    reserve: float
     break_slot: int  # twice the gap, plus one if the break is taken after the drive
 
 
@@ -47,9 +53,26 @@ def price(instance: Instance, work: Work, route: int, minutes: float, overtime: 
 
 
 @inlined
-def price_of_length(instance: Instance, work: Work, route: int, minutes: float) -> float:
+def price_of_length(
+    instance: Instance, work: Work, route: int, minutes: float, reserve: float
+) -> float:
     crew = at(instance.crews, route)
-    return price(instance, work, route, minutes, max(0.0, crew.start + minutes - crew.end))
+    overtime = crew.start + minutes - min(crew.end, crew.shift_end - reserve)
+    return price(instance, work, route, minutes, max(0.0, overtime))
+
+
+@inlined
+def _setting_off(time: float) -> Clock:
+    return Clock(time, math.inf, 0.0, 0.0, 0.0, time, 0.0)
+
+
+@inlined
+def _worked(clock: Clock, begin: float, leave: float, first_sample: float, hurry: float) -> Clock:
+    resumed, driving_then = clock.resumed, clock.driving_then
+    if begin > clock.now + NO_WAIT:
+        resumed, driving_then = begin, clock.driving
+    waiting = clock.waiting + begin - clock.now
+    return Clock(leave, first_sample, hurry, waiting, clock.driving, resumed, driving_then)
 
 
 @inlined
@@ -65,59 +88,120 @@ def _serve(instance: Instance, row: Array, size: int, position: int, clock: Cloc
                 begin = max(begin, instance.stops[row[later]].key_ready)
     leave = begin + stop.service
     if leave > stop.closes + SLACK or leave == math.inf:
-        return Clock(math.inf, 0.0, 0.0, 0.0)
-    hurry = clock.hurry + stop.hurry * begin
-    return Clock(leave, first_sample, hurry, clock.waiting + begin - clock.now)
+        return _setting_off(math.inf)
+    return _worked(clock, begin, leave, first_sample, clock.hurry + stop.hurry * begin)
 
 
 @inlined
-def _after(clock: Clock, minutes: float, waiting: float) -> Clock:
-    now = clock.now + minutes + waiting
-    return Clock(now, clock.first_sample, clock.hurry, clock.waiting + waiting)
+def _drive(instance: Instance, route: int, row: Array, gap: int, clock: Clock) -> Clock:
+    drive = instance.travel[at(row, gap), at(row, gap + 1)]
+    now = arrival(instance.traffic[route], clock.now, drive)
+    _then, first_sample, hurry, waiting, driving, resumed, driving_then = clock
+    return Clock(
+        now, first_sample, hurry, waiting, driving + now - clock.now, resumed, driving_then
+    )
 
 
 @inlined
-def _at_home(crew: Array, clock: Clock, break_slot: int) -> Timing:
-    overtime = max(0.0, clock.now - min(crew.end, clock.first_sample + crew.sample_limit))
-    return Timing(clock.now - crew.start, overtime, clock.hurry, clock.waiting, break_slot)
+def _margin(rules: Array, driving: float, elapsed: float) -> float:
+    at_stops = elapsed - driving
+    variance = driving * (rules.shared_driving**2 * driving + rules.own_driving)
+    variance += at_stops * (rules.shared_stops**2 * at_stops + rules.own_stops)
+    return rules.deviations * math.sqrt(max(variance, 0.0))
 
 
 @inlined
-def _finish(instance: Instance, row: Array, size: int, position: int, clock: Clock) -> Clock:
-    """From the arrival at `position` to the depot."""
-    for here in range(position, size - 1):
-        clock = _serve(instance, row, size, here, clock)
-        if clock.now == math.inf:
-            break
-        clock = _after(clock, instance.travel[at(row, here), at(row, here + 1)], 0.0)
+def _at_home(instance: Instance, route: int, start: float, clock: Clock, slot: int) -> Timing:
+    crew, rules, reserve = at(instance.crews, route), instance.rules[0], 0.0
+    if rules.keeps_reserve and clock.now < math.inf:
+        reserve = _margin(rules, clock.driving, clock.now - start - clock.waiting) - clock.waiting
+        if clock.waiting > NO_WAIT:
+            driving = clock.driving - clock.driving_then
+            reserve = max(reserve, _margin(rules, driving, clock.now - clock.resumed))
+    deadline = min(crew.end, crew.shift_end - reserve, clock.first_sample + crew.sample_limit)
+    overtime = max(0.0, clock.now - deadline)
+    return Timing(clock.now - start, overtime, clock.hurry, clock.waiting, reserve, slot)
+
+
+@internal
+def _finish(
+    instance: Instance, route: int, row: Array, size: int, first: int, slot: int, clock: Clock
+) -> Clock:
+    """From the slot `first` to the route's end, with the break in `slot`."""
+    crew = at(instance.crews, route)
+    for here in range(first, 2 * size - 2):
+        if here == slot:
+            begin = max(clock.now, crew.break_earliest)
+            leave = begin + crew.break_minutes
+            clock = _worked(clock, begin, leave, clock.first_sample, clock.hurry)
+        if here & 1:
+            clock = _serve(instance, row, size, (here >> 1) + 1, clock)
+            if clock.now == math.inf:
+                break
+        else:
+            clock = _drive(instance, route, row, here >> 1, clock)
     return clock
+
+
+@inlined
+def _leaving_at_once(instance: Instance, route: int, row: Array, size: int) -> Timing:
+    """Wait where needed, and take the break where it hurts least."""
+    crew = instance.crews[route]
+    clock = _setting_off(crew.start)
+    if crew.break_latest == math.inf:
+        clock = _finish(instance, route, row, size, 0, NONE, clock)
+        return _at_home(instance, route, crew.start, clock, NONE)
+    best = Timing(math.inf, 0.0, 0.0, 0.0, 0.0, NONE)
+    for slot in range(2 * size - 2):
+        if slot & 1:
+            onward = _serve(instance, row, size, (slot >> 1) + 1, clock)
+        else:
+            onward = _drive(instance, route, row, slot >> 1, clock)
+        # An earlier slot only waits for the window to open, so the last one before it will do.
+        if onward.now > crew.break_earliest and clock.now <= crew.break_latest + SLACK:
+            rested = _finish(instance, route, row, size, slot, slot, clock)
+            timing = _at_home(instance, route, crew.start, rested, slot)
+            if timing.minutes < math.inf and (best.minutes == math.inf or _is_better(timing, best)):
+                best = timing
+        clock = onward
+        if clock.now == math.inf or (clock.now > crew.break_latest + SLACK and size > 2):
+            return best
+    unbroken = _at_home(instance, route, crew.start, clock, NONE)
+    return best if best.minutes < math.inf and best.overtime < unbroken.overtime else unbroken
+
+
+@inlined
+def _latest_start(instance: Instance, route: int, row: Array, size: int, prompt: Timing) -> float:
+    crew, margin = instance.crews[route], instance.rules[0].closing_margin
+    time = crew.start + prompt.minutes
+    for slot in range(2 * size - 3, -1, -1):
+        before, after = at(row, slot >> 1), at(row, (slot >> 1) + 1)
+        if slot & 1:
+            stop = instance.stops[after]
+            latest = max(stop.opens, stop.closes - stop.service - margin)
+            time = min(time - stop.service, latest)
+        else:
+            time = departure(instance.traffic[route], time, instance.travel[before, after])
+        if slot == prompt.break_slot:
+            latest = max(crew.break_earliest, crew.break_latest - margin)
+            time = min(time - crew.break_minutes, latest)
+    return max(time, crew.start)
 
 
 @internal
 def time_row(instance: Instance, route: int, row: Array, size: int) -> Timing:
-    """Leave as the shift starts, wait where needed, and take the break where it hurts least."""
+    """Leave as the shift starts, or later if that saves waiting and is home no later."""
     crew = instance.crews[route]
-    clock = Clock(crew.start, math.inf, 0.0, 0.0)
-    best = Timing(math.inf, 0.0, 0.0, 0.0, NONE)
-    for slot in range(2 * size - 2):
-        gap, arrived = slot >> 1, slot & 1
-        leg = 0.0 if arrived else instance.travel[at(row, gap), at(row, gap + 1)]
-        onward = _serve(instance, row, size, gap + 1, clock) if arrived else _after(clock, leg, 0.0)
-        # An earlier slot only waits for the window to open, so the last one before it will do.
-        worth_trying = onward.now > crew.break_earliest and crew.break_latest < math.inf
-        if worth_trying and clock.now <= crew.break_latest + SLACK:
-            wait = max(0.0, crew.break_earliest - clock.now)
-            rested = _after(clock, crew.break_minutes + leg, wait)
-            timing = _at_home(crew, _finish(instance, row, size, gap + 1, rested), slot)
-            if timing.minutes < math.inf and (best.minutes == math.inf or _is_better(timing, best)):
-                best = timing
-        clock = onward
-        if clock.now > crew.break_latest + SLACK and size > 2:
-            return best
-        if clock.now == math.inf:
-            return best
-    unbroken = _at_home(crew, clock, NONE)
-    return best if best.minutes < math.inf and best.overtime < unbroken.overtime else unbroken
+    if crew.may_leave_later and size == 2:
+        return Timing(0.0, 0.0, 0.0, 0.0, 0.0, NONE)
+    prompt = _leaving_at_once(instance, route, row, size)
+    if not crew.may_leave_later or prompt.waiting == 0 or prompt.hurry > 0:
+        return prompt
+    start = _latest_start(instance, route, row, size, prompt)
+    clock = _finish(instance, route, row, size, 0, prompt.break_slot, _setting_off(start))
+    later = _at_home(instance, route, start, clock, prompt.break_slot)
+    allowed = max(crew.shift_end - crew.start - prompt.minutes, prompt.reserve) + NO_WAIT
+    return prompt if later.reserve > allowed else later
 
 
 @inlined
@@ -148,7 +232,9 @@ def retime(instance: Instance, solution: Solution, route: int) -> None:
     if rules.timed:
         timing = time_row(instance, route, row, record.size)
     else:
-        crew = instance.crews[route]
-        timing = _at_home(crew, Clock(crew.start + driving + service, math.inf, 0.0, 0.0), NONE)
-    record.minutes, record.overtime, record.hurry, record.waiting, record.break_slot = timing
+        start = instance.crews[route].start
+        timing = _at_home(instance, route, start, _setting_off(start + driving + service), NONE)
+    record.minutes, record.overtime, record.hurry = timing.minutes, timing.overtime, timing.hurry
+    record.waiting, record.reserve = timing.waiting, timing.reserve
+    record.break_slot = timing.break_slot
     record.broken = timing.minutes + record.surcharge == math.inf

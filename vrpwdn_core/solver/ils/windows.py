@@ -1,7 +1,7 @@
-"""Insertion on a day with opening hours, breaks or a holding time.
+"""Insertion on a day with opening hours, breaks, a holding time, traffic or a reserve.
 
-Each place gets a bound in constant time, as if the break could be taken anywhere. Only a place
-whose bound beats the best so far is timed in full.
+Each place gets a bound in constant time, as if the break could be taken anywhere and later drives
+met the traffic that they meet now. Only a place whose bound beats the best so far is timed in full.
 """
 
 import math
@@ -11,6 +11,7 @@ import numpy as np
 
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.detours import Base
+from vrpwdn_core.solver.ils.driving import arrival, departure
 from vrpwdn_core.solver.ils.editing import copy_row, insert_at
 from vrpwdn_core.solver.ils.state import NONE, SLACK, VISIT, Array, Instance, Placement, Work, at
 from vrpwdn_core.solver.ils.timing import price, time_row
@@ -20,7 +21,7 @@ class Walk(NamedTuple):
     place: Array
     now: float  # infinite once a door was found shut
     busy: float  # the time it would be without any waiting
-    deadline: float
+    deadline: float  # for the samples; by `busy` for one who may avoid waiting by leaving later
 
 
 @inlined
@@ -47,37 +48,46 @@ def timed_price(
 
 
 @inlined
+def _leg(instance: Instance, route: int, walk: Walk, target: int) -> float:
+    time = walk.now if walk.now < math.inf else walk.busy
+    return arrival(instance.traffic[route], time, instance.travel[walk.place, target]) - time
+
+
+@internal
 def _walk_to(instance: Instance, route: int, walk: Walk, target: int) -> Walk:
     stop = at(instance.stops, target)
-    leg = instance.travel[walk.place, target]
+    leg = _leg(instance, route, walk, target)
     begin = max(walk.now + leg, stop.opens)
     deadline = walk.deadline
     if stop.role == VISIT:
         crew = at(instance.crews, route)
         # A break before the first sample would start the holding time later.
         grace = crew.break_minutes if begin >= crew.break_earliest else 0.0
-        deadline = min(deadline, begin + grace + crew.sample_limit)
+        sampled = walk.busy + leg if crew.may_leave_later else begin
+        deadline = min(deadline, sampled + grace + crew.sample_limit)
     leave = begin + stop.service if begin + stop.service <= stop.closes + SLACK else math.inf
     return Walk(target, leave, walk.busy + leg + stop.service, deadline)
 
 
 @inlined
-def _survey(instance: Instance, work: Work, route: int, size: int) -> None:
+def _survey(instance: Instance, work: Work, route: int, base: Base) -> None:
     """For each position of `work.base`: the walk up to it, and what the rest of the route needs."""
-    crew = instance.crews[route]
-    walk = Walk(np.int64(work.base[0]), crew.start, crew.start, crew.end)
+    crew, size = instance.crews[route], base.size
+    walk = Walk(np.int64(work.base[0]), crew.start, crew.start, math.inf)
     for position in range(size - 1):
         walk = _walk_to(instance, route, walk, at(work.base, position))
         gap = at(work.gaps, position)
         gap.leave, gap.busy, gap.deadline = walk.now, walk.busy, walk.deadline
+        gap.home_by = min(crew.end, crew.shift_end - base.reserve)
+        gap.drive = _leg(instance, route, walk, at(work.base, position + 1))
     latest, tail_busy, tail_home = math.inf, 0.0, -math.inf
     for position in range(size - 1, 0, -1):
         gap = at(work.gaps, position - 1)
         gap.latest, gap.tail_busy, gap.tail_home = latest, tail_busy, tail_home
         stop = instance.stops[at(work.base, position - 1)]
-        span = stop.service + instance.travel[at(work.base, position - 1), at(work.base, position)]
-        latest = min(stop.closes - stop.service, latest - span)
-        tail_busy += span
+        drive = instance.travel[at(work.base, position - 1), at(work.base, position)]
+        latest = min(stop.closes, departure(instance.traffic[route], latest, drive)) - stop.service
+        tail_busy += stop.service + gap.drive
         tail_home = max(tail_home, stop.opens + tail_busy)
 
 
@@ -91,14 +101,17 @@ def _walk_until(work: Work, gap: int) -> Walk:
 def _bound(instance: Instance, work: Work, route: int, walk: Walk, gap: int, more: float) -> float:
     """The least price of going on after `gap`, with `more` minutes of work still to insert."""
     crew, tail = at(instance.crews, route), at(work.gaps, gap)
-    leg = instance.travel[walk.place, at(work.base, gap + 1)]
+    leg = _leg(instance, route, walk, at(work.base, gap + 1))
     if walk.now + leg > tail.latest + SLACK:
         return math.inf
     busy = walk.busy + leg + tail.tail_busy + more
     home = max(walk.now + leg + tail.tail_busy, tail.tail_home, busy)
     if home > crew.break_latest + SLACK:
-        home = max(home, busy + crew.break_minutes)
-    return price(instance, work, route, home - crew.start, max(0.0, home - walk.deadline)) + SLACK
+        busy += crew.break_minutes
+    home = max(home, busy)
+    least_home = busy if crew.may_leave_later else home
+    overtime = max(0.0, home - tail.home_by, least_home - walk.deadline)
+    return price(instance, work, route, least_home - crew.start, overtime) + SLACK
 
 
 @internal
@@ -106,7 +119,7 @@ def best_timed_gap(
     instance: Instance, work: Work, route: int, base: Base, stop: int, best: Placement
 ) -> Placement:
     """Better `best`, whose cost is the route's price, within the gaps that `base` allows."""
-    _survey(instance, work, route, base.size)
+    _survey(instance, work, route, base)
     for gap in range(base.return_from, base.pickup_before):
         walk = _walk_to(instance, route, _walk_until(work, gap), stop)
         if _bound(instance, work, route, walk, gap, 0.0) < best.cost:
@@ -122,7 +135,7 @@ def best_timed_gaps(
     instance: Instance, work: Work, route: int, base: Base, well: int, best: Placement
 ) -> Placement:
     """The same for a well with its pick-up and return."""
-    _survey(instance, work, route, base.size)
+    _survey(instance, work, route, base)
     pickup, dropoff = instance.stops[well].pickup, instance.stops[well].dropoff
     handing_back, last = instance.stops[dropoff].service, base.size - 1
     for first in range(1 if pickup == NONE else min(base.pickup_before, last)):

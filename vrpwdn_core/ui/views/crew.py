@@ -21,7 +21,7 @@ from vrpwdn_core.sites.crew_columns import split_skills
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import crew_import
+from vrpwdn_core.ui.views import crew_import, own_places
 from vrpwdn_core.ui.widgets import (
     bound,
     clock_input,
@@ -42,8 +42,16 @@ def _save(seen: Crew, crew: Crew) -> None:
     workspace().put(CREW, crew, seen=seen)
 
 
+def _change(seen: Crew, crew: Crew, index: int, **changes: Any) -> None:
+    _save(seen, (*crew[:index], replace(crew[index], **changes), *crew[index + 1 :]))
+
+
 def show() -> None:
     seen, crew = workspace().get(CREW), session.crew()
+    for index, technician in enumerate(crew):
+        if own_places.is_open_for(technician):
+            own_places.show(technician, partial(_change, seen, crew, index))
+            return
     crew_import.preview(seen)
     hint(
         _(
@@ -71,9 +79,7 @@ def show() -> None:
 
 
 def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None:
-    def save(**changes: Any) -> None:
-        _save(seen, (*crew[:index], replace(one, **changes), *crew[index + 1 :]))
-
+    save = partial(_change, seen, crew, index)
     middle = 5 * round((one.start + one.end) / 10)
     rest = one.rest or Break(0, max(one.start, middle - 60), min(one.end, middle + 60))
 
@@ -149,6 +155,7 @@ def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None
             partial(_leave, index, one, today, save),
             ":material/event_busy:",
         )
+        own_places.button(index, one)
         st.space("stretch")
         others = (*crew[:index], *crew[index + 1 :])
         st.button(

@@ -13,6 +13,7 @@ from vrpwdn_core.sites.crew import read_crew
 from vrpwdn_core.sites.crew_columns import match_crew_columns
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import crew_template
+from vrpwdn_core.streets.area import show_point
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.import_choices import (
@@ -82,8 +83,9 @@ def preview(seen: Crew) -> None:
 
 def _list(crew: Crew) -> None:
     fields = ("name", "start", "end", "skills", "break_minutes", "present")
+    places = [f for f in ("start_place", "end_place") if any(getattr(one, f) for one in crew)]
     table(
-        list(map(field_label, fields)),
+        list(map(field_label, (*fields, *places))),
         (
             (
                 one.name,
@@ -92,6 +94,7 @@ def _list(crew: Crew) -> None:
                 _(", ").join(one.skills),
                 show_number(one.rest.minutes) if one.rest else "",
                 "✓" if one.present else _("Absent"),
+                *(show_point(p) if (p := getattr(one, f)) else _("Depot") for f in places),
             )
             for one in crew
         ),

@@ -151,6 +151,13 @@ def _more() -> None:
     limit = session.draft().sample_limit
     bound(
         st.toggle,
+        _("Keep a reserve, so that routes are back in time on nine days in ten"),
+        "reserve",
+        session.draft().keeps_reserve,
+        lambda on: session.update(keeps_reserve=on),
+    )
+    bound(
+        st.toggle,
         _("Limit how long samples are held"),
         "holding",
         limit is not None,
@@ -190,6 +197,7 @@ def optimize(orders: Orders | None = None) -> None:
         crew=session.crew(),
         goal=draft.goal,
         sample_limit=draft.sample_limit,
+        keeps_reserve=draft.keeps_reserve,
     )
     keeping = earlier if earlier and not earlier.issued else None
 

@@ -38,4 +38,7 @@ def _report(proof: Proof) -> None:
         )
     bound = proof.bound or proof.minutes
     gap = show_number(100 * (proof.minutes / bound - 1) if bound else 0, 1)
-    tell(text.format(bound=show_duration(bound), gap=gap), "info")
+    text = text.format(bound=show_duration(bound), gap=gap)
+    if proof.is_simplified:
+        text += " " + _("This holds for the day's mean traffic at every hour, without a reserve.")
+    tell(text, "info")

@@ -62,7 +62,16 @@ def panel(plan: Plan, at: int) -> dict[str, Any]:
     catch_up = st.checkbox(
         _("Take all stops up to {time} as done").format(time=show_clock(at)), True, key="catch_up"
     )
-    events = Events(at=at, urgent=tuple(urgent.values()), dropped=tuple(dropped), **people)
+    reserve = st.checkbox(
+        _("Keep a reserve for delays"), plan.keeps_reserve, key=f"reserve_{plan.id}"
+    )
+    events = Events(
+        at=at,
+        urgent=tuple(urgent.values()),
+        dropped=tuple(dropped),
+        keeps_reserve=reserve,
+        **people,
+    )
     label = _("Re-plan from {time}").format(time=show_clock(at))
     st.button(
         label,

@@ -9,11 +9,20 @@ from vrpwdn_core.export.names import plan_name, sheet_name
 from vrpwdn_core.export.text import outcome_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import flag_text, key_out_text, left_out_text, loan_text
+from vrpwdn_core.model.explain import (
+    flag_text,
+    home_by_text,
+    key_out_text,
+    leaving_later_text,
+    left_out_text,
+    loan_text,
+    reserve_text,
+)
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_clock, show_duration, show_number
 from vrpwdn_core.planning import revisions, sheets
 from vrpwdn_core.planning.day import access_warnings
+from vrpwdn_core.planning.driving_times import restrictions_hint
 from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
@@ -43,10 +52,7 @@ def panel(plan: Plan, key: str, *, is_past: bool = False) -> int | None:
     is_outdated = not is_past and outdated.offer_update(plan)
     totals(plan)
     timeline(plan)
-    if plan.cheapest_travel is not None:
-        extra = max(0.0, plan.travel_minutes - plan.cheapest_travel)
-        text = _("Balance costs {time} more driving than the plan of least total time.")
-        hint(text.format(time=show_duration(extra)))
+    hint(*_costs(plan))
     troubles(plan, with_keys=not is_past)
     with row():
         only = choose_route(plan, f"only_{key}")
@@ -67,7 +73,24 @@ def panel(plan: Plan, key: str, *, is_past: bool = False) -> int | None:
     else:
         for route in routes:
             stop_table(plan, route)
+    if not is_past and (text := restrictions_hint(workspace())):
+        hint(text)
     return only
+
+
+def _costs(plan: Plan) -> list[str]:
+    """What balance and the reserve cost."""
+    lines = []
+    if plan.cheapest_travel is not None:
+        extra = max(0.0, plan.travel_minutes - plan.cheapest_travel)
+        text = _("Balance costs {time} more driving than the plan of least total time.")
+        lines.append(text.format(time=show_duration(extra)))
+    cost = plan.reserve_cost
+    is_dear = cost and (cost.sites or round(cost.minutes))
+    lines.append(
+        reserve_text(plan) + (f" {_('It can be turned off under More.')}" if is_dear else "")
+    )
+    return lines
 
 
 def totals(plan: Plan) -> None:
@@ -185,11 +208,15 @@ def describe(plan: Plan, stop: Stop) -> str:
 def stop_table(plan: Plan, route: Route) -> None:
     distance = _("{km} km").format(km=show_number(route.km))
     heading(joined(show_name(route.technician.name), show_duration(route.minutes), distance))
+    if times := " ".join(
+        filter(None, (leaving_later_text(plan, route), home_by_text(plan, route)))
+    ):
+        hint(times)
     if (deadline := plan.sample_deadline(route)) is not None:
         hint(_("Samples must be at the lab by {time}.").format(time=show_clock(deadline)))
     rows = []
     for number, stop in route.numbered():
         site = plan.sites[stop.site]
-        place = f"{joined(site.id, site.kind.label)}\n{site.name or site.address}"
+        place = f"{joined(site.id, site.kind_label)}\n{site.name or site.address}"
         rows.append((number or "", show_clock(stop.begin), place, describe(plan, stop)))
     table(("#", _("Time"), _("Place"), _("Task")), rows, [bool(stop.flags) for stop in route.stops])

@@ -14,6 +14,7 @@ from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.driving_times import restrictions_hint
 from vrpwdn_core.planning.street_reach import out_of_reach_text, streets_reach_sites
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
@@ -22,7 +23,7 @@ from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import literal, notice, report, tell
-from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import country_file
 from vrpwdn_core.ui.widgets import heading, hint, kept, row
 
@@ -43,6 +44,7 @@ def _load(title: str, read: Reader) -> None:
 
     def finish(texts: tuple[str, str | None]) -> None:
         st.session_state.street_loads = _loads() + 1
+        prepare_router()
         tell(texts[0])
         if texts[1]:
             tell(texts[1], "warning")
@@ -95,6 +97,8 @@ def panel() -> dict[str, Any]:
     )
     if not (is_near := streets_reach_sites(workspace())):
         notice("warning", out_of_reach_text())
+    if text := restrictions_hint(workspace()):
+        notice("info", text)
     heading(_("From OpenStreetMap"))
     with row():
         st.text_input(

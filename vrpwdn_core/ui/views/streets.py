@@ -14,8 +14,8 @@ from vrpwdn_core.streets.conditions import SPEED_RANGE, Conditions
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.map import Event, focus_on, show_map
 from vrpwdn_core.ui.notices import guarded
-from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import street_sources
+from vrpwdn_core.ui.shared import prepare_router, workspace
+from vrpwdn_core.ui.views import learning, street_sources, traffic_curves
 from vrpwdn_core.ui.widgets import bound, heading, hint, map_and_panel, tabs
 
 
@@ -26,12 +26,14 @@ def show() -> None:
             "source": _("Load"),
             "closures": _("Closures"),
             "speeds": _("Traffic"),
+            "learning": _("Learn"),
             "looks": _("Map and sheets"),
         }
         views = {
             "source": street_sources.panel,
             "closures": _closures,
             "speeds": _speeds,
+            "learning": learning.panel,
             "looks": _looks,
         }
         scene = views[tabs("streets_tab", labels)]()
@@ -42,6 +44,7 @@ def show() -> None:
 @guarded
 def _change(seen: Conditions, **changes: Any) -> None:
     workspace().put(CONDITIONS, replace(seen, **changes), seen=seen)
+    prepare_router()
 
 
 def _closures() -> dict[str, Any]:
@@ -49,7 +52,7 @@ def _closures() -> dict[str, Any]:
 
     def close(event: Event) -> None:
         closure = Closure(tuple((lat, lon) for lat, lon in event.get("area") or [event["point"]]))
-        jobs.when_ready(lambda: workspace().add_closure(closure), lambda _nothing: None)
+        jobs.when_ready(lambda: workspace().add_closure(closure), lambda _nothing: prepare_router())
 
     hint(_("Click a street to close it, or draw an area. New plans and re-plans go around."))
     for index, closure in enumerate(seen.closures):
@@ -91,6 +94,8 @@ def _closures() -> dict[str, Any]:
 
 def _speeds() -> dict[str, Any]:
     seen = workspace().get(CONDITIONS)
+    traffic_curves.panel()
+    heading(_("At every hour"))
     bound(
         st.slider,
         _("Traffic: driving takes this much longer, in percent"),
@@ -101,7 +106,7 @@ def _speeds() -> dict[str, Any]:
         max_value=200,
         step=5,
     )
-    heading(_("Usual speeds in km/h, with the waits at junctions"))
+    heading(_("Usual speeds in km/h"))
     columns, (low, high) = st.columns(2), SPEED_RANGE
     for road in RoadClass:
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.explain import home_by_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import show_clock, show_clock_face, show_duration
@@ -22,6 +23,7 @@ _CLASSES = {
 
 def timeline(plan: Plan) -> None:
     first, last = plan.hours
+    last = max(last, *(route.home_by or 0 for route in plan.routes))
     used = set()
 
     def place(moment: float) -> str:
@@ -43,6 +45,9 @@ def timeline(plan: Plan) -> None:
             spans.append(span("drive", stop.arrive - stop.drive_minutes, stop.arrive))
             spans.append(span("wait", stop.arrive, stop.begin, title))
             spans.append(span(_CLASSES.get(stop.action, ""), stop.begin, stop.leave, title))
+        if route.home_by is not None:
+            home = route.stops[-1].arrive
+            spans.append(span("reserve", home, route.home_by, home_by_text(plan, route)))
         length = show_duration(route.minutes) if route.stops else _("No stops")
         rows.append(
             f"<bdi>{escape(show_name(route.technician.name))}</bdi>"
@@ -60,6 +65,7 @@ def timeline(plan: Plan) -> None:
         "key": _("Keys"),
         "wait": _("Waiting"),
         "break": _("Break"),
+        "reserve": _("Back by, on nine days in ten"),
     }
     explained = "".join(
         f'<i class="{kind}"></i>{name}' for kind, name in names.items() if kind in used

@@ -100,11 +100,19 @@ def _controls() -> None:
 
 @guarded
 def _plan(first: dt.date, days: int) -> None:
-    seen, crew, limit = workspace().get(CALENDAR), session.crew(), session.draft().sample_limit
+    seen, crew, draft = workspace().get(CALENDAR), session.crew(), session.draft()
 
     def work(budget: Budget) -> None:
         """It is saved here, so that not even a closed tab loses it."""
-        calendar = plan_calendar(workspace(), first, days, budget, crew=crew, sample_limit=limit)
+        calendar = plan_calendar(
+            workspace(),
+            first,
+            days,
+            budget,
+            crew=crew,
+            sample_limit=draft.sample_limit,
+            keeps_reserve=draft.keeps_reserve,
+        )
         workspace().put(CALENDAR, calendar, seen=seen)
 
     jobs.start(_("Planning the calendar."), calendar_seconds(days), work, lambda _nothing: None)

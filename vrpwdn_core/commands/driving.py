@@ -1,0 +1,108 @@
+"""`streets time`, `streets learn` and `settings traffic`."""
+
+from argparse import Namespace
+from dataclasses import asdict
+
+import numpy as np
+
+from vrpwdn_core.commands.common import note, print_json
+from vrpwdn_core.commands.streets import progress
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.explain import spread_text
+from vrpwdn_core.model.traffic import ASSUMED_CURVES, HOURS, DayCurves
+from vrpwdn_core.model.units import show_clock, show_number
+from vrpwdn_core.planning.driving_times import restrictions_hint, time_trips, zone_notes
+from vrpwdn_core.planning.learning import applying
+from vrpwdn_core.planning.workspace import CURVES, Workspace
+from vrpwdn_core.sites.matching import parse_choices
+from vrpwdn_core.sites.tables import load_files, read_tables
+from vrpwdn_core.sites.track_columns import TRACK_HEADERS
+from vrpwdn_core.sites.tracks import read_tracks, track_tables
+from vrpwdn_core.sites.trips import read_trips
+from vrpwdn_core.streets.conditions import FAR_METRES
+
+
+def time_drives(arguments: Namespace) -> None:
+    trips, notes = read_trips(read_tables(load_files([arguments.file])), arguments.column)
+    workspace = Workspace()
+    notes += zone_notes(workspace, (trip.depart for trip in trips if trip.depart))
+    ends = np.array([(trip.origin, trip.target) for trip in trips])
+    if far := int((workspace.router().snap_metres(ends) > FAR_METRES).sum()):
+        text = _("Points over {metres} m from a street, timed from the nearest one: {count}.")
+        notes.append(text.format(metres=show_number(FAR_METRES), count=show_number(far)))
+    if workspace.streets_info().is_demo:
+        notes.append(_("These are demo streets, not a real city."))
+    for text in filter(None, [*notes, restrictions_hint(workspace)]):
+        note(text)
+    legs = time_trips(workspace, trips)
+    if arguments.json:
+        rows = ((round(leg.minutes, 3), round(leg.metres), leg.path) for leg in legs)
+        print_json({"legs": [{"minutes": t, "metres": m, "path": path} for t, m, path in rows]})
+        return
+    for leg in legs:
+        minutes, km = show_number(leg.minutes, 1), show_number(leg.metres / 1000, 1)
+        print(_("{minutes} min, {km} km").format(minutes=minutes, km=km))
+
+
+def learn(arguments: Namespace) -> None:
+    from vrpwdn_core.planning.learning.study import study
+    from vrpwdn_core.planning.learning.summary import describe
+
+    workspace = Workspace()
+    if arguments.undo:
+        if arguments.files or arguments.json:
+            raise InputError(_("--undo takes no files and no other options."))
+        applying.undo(workspace, workspace.lesson().id)
+        print(_("The last learning is undone."))
+        return
+    tables = list(track_tables(load_files(arguments.files)))
+    read = read_tracks(tables, parse_choices(arguments.column, tables, TRACK_HEADERS))
+    for text in filter(None, [*read.notes, restrictions_hint(workspace)]):
+        note(text)
+    with progress() as report:
+        found = study(workspace, read.tracks, report)
+    for text in found.notes:
+        note(text)
+    say, lesson = note if arguments.json else print, found.lesson
+    for text in (
+        [*describe(lesson), spread_text(is_learned=lesson.spread.is_learned)] if lesson else ()
+    ):
+        say(text)
+    if lesson is None:
+        say(_("There is nothing new to learn. Nothing was changed."))
+    elif arguments.dry_run:
+        say(_("Nothing was changed."))
+    else:
+        applying.apply(workspace, found)
+        say(
+            _("New plans use these times. To take it back: {command}").format(
+                command="vrpwdn streets learn --undo"
+            )
+        )
+    if arguments.json:
+        errors = {
+            "drives": lesson and lesson.drive_errors,
+            "visits": lesson and lesson.visit_errors,
+        }
+        print_json(
+            {
+                "applied": lesson is not None and not arguments.dry_run,
+                "new_drives": len(found.new_drives),
+                "held_out": {name: asdict(each) if each else None for name, each in errors.items()},
+            }
+        )
+
+
+def traffic(arguments: Namespace) -> None:
+    workspace = Workspace()
+    curves = workspace.get(CURVES)
+    if arguments.curve:
+        chosen = ASSUMED_CURVES if arguments.curve == "assumed" else DayCurves()
+        workspace.put(CURVES, chosen, seen=curves)
+        curves = chosen
+    print(curves.source.label)
+    print(_("Hour"), _("Working day"), _("Day off"), sep="\t")
+    for hour in range(HOURS):
+        factors = (show_number(curve[hour], 2) for curve in (curves.working_day, curves.day_off))
+        print(show_clock(60 * hour), *factors, sep="\t")

@@ -1,0 +1,49 @@
+"""Timing single drives, as a plan would."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.planning.pace import daytime_factor
+from vrpwdn_core.planning.workspace import TIME_ZONE, Workspace
+from vrpwdn_core.sites.trips import Trip
+
+if TYPE_CHECKING:
+    from vrpwdn_core.streets.router import Leg
+
+
+def time_trips(workspace: Workspace, trips: Sequence[Trip]) -> list["Leg"]:
+    """A trip without a departure meets the mean traffic of a working day's usual shift."""
+    pace, by_the_clock = workspace.pace(), workspace.local_clock()
+    usual = daytime_factor(pace.curves)
+    legs = workspace.router().legs([(trip.origin, trip.target) for trip in trips])
+    return [
+        replace(leg, minutes=pace.drive_minutes(by_the_clock(trip.depart), leg.minutes))
+        if trip.depart
+        else replace(leg, minutes=usual * leg.minutes)
+        for trip, leg in zip(trips, legs, strict=True)
+    ]
+
+
+def zone_notes(workspace: Workspace, moments: Iterable[dt.datetime]) -> list[str]:
+    """A warning if times in UTC have to be read by this computer's clock."""
+    if workspace.get(TIME_ZONE) or all(m.utcoffset() != dt.timedelta(0) for m in moments):
+        return []
+    text = _(
+        "The times are in UTC and no time zone is set, so they are read by this computer's "
+        "clock ({zone}). If that is not the city's, set the time zone first."
+    )
+    return [text.format(zone=workspace.now().tzname())]
+
+
+def restrictions_hint(workspace: Workspace) -> str:
+    """Empty unless the streets were stored before turn restrictions were."""
+    streets = workspace.streets()
+    if streets.turn_rules is not None or not streets.from_osm:
+        return ""
+    return _(
+        "These streets were saved without turn restrictions, barriers and traffic lights. "
+        "Load them again to get those."
+    )

@@ -1,0 +1,38 @@
+"""Putting a lesson to use, and taking it back."""
+
+from typing import TYPE_CHECKING
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.planning.workspace import CURVES, Workspace
+from vrpwdn_core.store import lessons
+from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
+
+if TYPE_CHECKING:
+    from vrpwdn_core.planning.learning.study import Study
+
+
+def apply(workspace: Workspace, found: "Study") -> None:
+    """Raises ConflictError if somebody has learned, or changed the curves, since the study."""
+    if found.lesson is None:
+        return
+    with workspace.database.writing() as connection:
+        curves = get_document(connection, CURVES.key, CURVES.kind, CURVES.default)
+        expect_unchanged((lessons.current_id(connection), curves), found.seen)
+        lessons.add(connection, found.lesson, found.new_drives)
+        put_document(connection, CURVES.key, found.lesson.curves)
+
+
+def undo(workspace: Workspace, lesson_id: str) -> None:
+    """Forget the newest lesson and its drives. Curves that the planner has changed since, stay.
+
+    Raises InputError if there is none, and ConflictError if `lesson_id` is not the newest.
+    """
+    with workspace.database.writing() as connection:
+        lesson = lessons.current(connection)
+        if not lesson.id:
+            raise InputError(_("Nothing has been learned, so there is nothing to undo."))
+        expect_unchanged(lesson.id, lesson_id)
+        lessons.remove_newest(connection)
+        if get_document(connection, CURVES.key, CURVES.kind, CURVES.default) == lesson.curves:
+            put_document(connection, CURVES.key, lesson.replaced_curves)

@@ -1,0 +1,80 @@
+"""A lesson in words, and as places on the map."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.lesson import Errors, Lesson
+from vrpwdn_core.model.units import Floats, show_number
+from vrpwdn_core.planning.pace import daytime_factor
+from vrpwdn_core.streets.learning.slowness import arc_factors, driven_arcs
+from vrpwdn_core.streets.network import Streets
+from vrpwdn_core.streets.turns import spans
+
+NOTICEABLE = 1.15  # a street counts as slower or quicker from this factor on
+DOT_METRES = 120.0
+
+
+class Places(NamedTuple):
+    """Points along the streets that were driven, by how their slower direction changes by day."""
+
+    slower: Floats
+    alike: Floats
+    quicker: Floats
+
+
+def describe(lesson: Lesson) -> list[str]:
+    """What it was learned from, how well it did on what was held out, and the times on site."""
+    counts = {"drives": show_number(lesson.drives), "visits": show_number(lesson.visits)}
+    lines = [_("Drives: {drives}. Visits with confirmed times: {visits}.").format(**counts)]
+    if errors := lesson.drive_errors:
+        text = _(
+            "Drives that were held out ({count}) are off by {before}% each before, and by "
+            "{after}% after. Their total is {total_before} before, and {total_after} after."
+        )
+        lines.append(text.format(**_error_words(errors)))
+    if errors := lesson.visit_errors:
+        text = _(
+            "Visits that were held out ({count}) are off by {before}% each before, and by "
+            "{after}% after. Their total is {total_before} before, and {total_after} after."
+        )
+        lines.append(text.format(**_error_words(errors)))
+    judged = [errors for errors in (lesson.drive_errors, lesson.visit_errors) if errors]
+    if not judged:
+        lines.append(_("There is too little new data to hold any out, so little will change."))
+    elif any(errors.after > errors.before for errors in judged):
+        lines.append(_("The error has grown. More days of data may help."))
+    for kind, factor in lesson.on_site.items():
+        text = _("{kind}: the time on site is {percent}% of what the register says.")
+        lines.append(text.format(kind=kind.label, percent=show_number(100 * factor)))
+    return lines
+
+
+def _error_words(errors: Errors) -> dict[str, str]:
+    def total(share: float) -> str:
+        text = _("{percent}% too long") if share >= 0 else _("{percent}% too short")
+        return text.format(percent=show_number(100 * abs(share)))
+
+    return {
+        "count": show_number(errors.count),
+        "before": show_number(100 * errors.before),
+        "after": show_number(100 * errors.after),
+        "total_before": total(errors.total_before),
+        "total_after": total(errors.total_after),
+    }
+
+
+def changed_places(streets: Streets, lesson: Lesson, earlier: Lesson) -> Places:
+    """Where `lesson` makes the streets slower than `earlier` did, with the curves it replaces."""
+    ratio = arc_factors(streets, lesson.slowness) / arc_factors(streets, earlier.slowness)
+    ratio *= daytime_factor(lesson.curves) / daytime_factor(lesson.replaced_curves)
+    arcs, by_edge = driven_arcs(streets, lesson.slowness), np.zeros(len(streets.metres))
+    np.maximum.at(by_edge, arcs // 2, ratio[arcs])
+    edges = np.flatnonzero(by_edge)
+    counts = np.ceil(streets.metres[edges] / DOT_METRES).clip(1).astype(int)
+    edge = np.repeat(edges, counts)
+    share = (spans(0 * counts, counts) + 0.5) / np.repeat(counts, counts)
+    points = streets.points_along(edge, share * streets.metres[edge])
+    slower, quicker = by_edge[edge] >= NOTICEABLE, by_edge[edge] <= 1 / NOTICEABLE
+    return Places(points[slower], points[~slower & ~quicker], points[quicker])

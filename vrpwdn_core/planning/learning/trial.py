@@ -1,0 +1,117 @@
+"""Cross-validation: each observation is predicted by a model that has not seen it."""
+
+import datetime as dt
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.lesson import Errors, Slowness
+from vrpwdn_core.model.track import Drive
+from vrpwdn_core.model.traffic import DayCurves
+from vrpwdn_core.model.units import Floats, Indices, Marks
+from vrpwdn_core.planning.learning.calibration import Calibration, Evidence, calibrate, trust
+from vrpwdn_core.planning.learning.observations import Observation, numbered, whole_drive
+from vrpwdn_core.planning.settings import WorkingDays
+from vrpwdn_core.streets.conditions import FAR_METRES
+from vrpwdn_core.streets.learning.matching import pieces_of
+from vrpwdn_core.streets.learning.slowness import SlownessFit, arc_factors
+from vrpwdn_core.streets.progress import Report
+from vrpwdn_core.streets.router import Router
+
+FOLDS = 5
+
+
+class Trial:
+    """`plain` is a router that has learned nothing. Call `hold_out` before `fit_all`."""
+
+    def __init__(
+        self,
+        plain: Router,
+        drives: Sequence[Drive],
+        visits: Sequence[Observation],
+        working_days: WorkingDays,
+        prior: DayCurves,
+    ) -> None:
+        self._plain, self._prior = plain, prior
+        self._fit = SlownessFit(plain.streets, pieces_of(plain, drives)) if drives else None
+        folds = _folds([(d.vehicle, d.start) for d in drives] + [(v.who, v.start) for v in visits])
+        self._drive_folds = folds[: len(drives)]
+        found = [
+            (each, fold)
+            for each, fold in zip([*map(whole_drive, drives), *visits], folds, strict=True)
+            if each
+        ]
+        ends = np.array([(each.origin, each.target) for each, _fold in found]).reshape(-1, 2)
+        is_near = plain.snap_metres(ends) <= FAR_METRES
+        is_near = is_near[::2] & is_near[1::2]
+        self.observations = [
+            each for (each, _fold), near in zip(found, is_near, strict=True) if near
+        ]
+        self._folds = np.array([fold for _each, fold in found], int)[is_near]
+        self.evidence = Evidence(self.observations, working_days)
+        self._routed = np.zeros(len(self.observations))
+
+    def routed(self, slowness: Slowness, is_wanted: Marks) -> Floats:
+        """The router's minutes between the ends of the observations that are marked."""
+        streets, wanted = self._plain.streets, np.flatnonzero(is_wanted)
+        router = self._plain
+        if slowness != Slowness():
+            router = Router(streets, router.conditions, arc_factors(streets, slowness))
+        ends = [(self.observations[i].origin, self.observations[i].target) for i in wanted]
+        sources = 2 * np.arange(len(ends))
+        courses = router.courses(router.snapper.snap(np.array(ends)), sources, sources + 1)
+        return np.array([course.minutes.sum() for course in courses], float)
+
+    def hold_out(self, report: Report) -> tuple[Floats, Floats]:
+        """The minutes of driving and on site that the other folds expect of each observation."""
+        folds = np.unique(self._folds).tolist()
+        for fold in folds:
+            report(
+                0.2 + 0.7 * fold / FOLDS, _("Learning, and testing on drives that are held out.")
+            )
+            own = self._folds == fold
+            self._routed[own] = self.routed(self._slowness(self._drive_folds != fold), own)
+        driving, on_site = np.zeros((2, len(self._routed)))
+        for fold in folds:
+            own = self._folds == fold
+            calibration = calibrate(self.evidence, self._routed, ~own, self._prior)
+            driving[own], on_site[own] = (
+                part[own] for part in self.evidence.parts(self._routed, calibration)
+            )
+        return driving, on_site
+
+    def fit_all(self) -> tuple[Slowness, Calibration]:
+        """The level is fitted to held-out times. Those of the drives that taught would flatter."""
+        every = np.ones(len(self._routed), bool)
+        calibration = calibrate(self.evidence, self._routed, every, self._prior)
+        return self._slowness(self._drive_folds >= 0), calibration
+
+    def errors(self, before: Floats, after: Floats, is_judged: Marks) -> Errors | None:
+        """None if nothing is marked, or there was nothing else to learn from."""
+        if not is_judged.any() or len(set(self._folds.tolist())) < 2:
+            return None
+        real = self.evidence.minutes[is_judged]
+        off = [minutes[is_judged] - real for minutes in (before, after)]
+        means = [round(float(np.mean(abs(each) / real)), 4) for each in off]
+        totals = [round(float(each.sum() / real.sum()), 4) for each in off]
+        return Errors(
+            count=len(real),
+            before=means[0],
+            after=means[1],
+            total_before=totals[0],
+            total_after=totals[1],
+        )
+
+    def _slowness(self, is_used: Marks) -> Slowness:
+        return self._fit.fit(is_used, trust(is_used.sum())) if self._fit else Slowness()
+
+
+def _folds(starts: Sequence[tuple[str, dt.datetime]]) -> Indices:
+    """Whole vehicles are held out if there are enough, else their days, else single drives."""
+    choices: tuple[list[Hashable], ...] = (
+        [who for who, _start in starts],
+        [(who, start.date()) for who, start in starts],
+    )
+    groups = next((each for each in choices if len(set(each)) >= FOLDS), list(starts))
+    return numbered(groups) % FOLDS

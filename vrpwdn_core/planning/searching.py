@@ -1,0 +1,62 @@
+"""Running the route search, and finding out what balance and the reserve cost."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from vrpwdn_core.model.check import check
+from vrpwdn_core.model.plan import ReserveCost
+from vrpwdn_core.model.problem import Problem, Routes
+from vrpwdn_core.solver.run import Budget
+
+COMPARISON_SHARE = 0.25  # of the budget, for each search that drops one wish
+
+
+class Found(NamedTuple):
+    routes: Routes
+    cheapest_travel: float | None = None  # the driving of the least-time plan, if this is balanced
+    reserve_cost: ReserveCost | None = None
+
+
+def searched(
+    problem: Problem,
+    budget: Budget,
+    start: Routes | None = None,
+    cooling: tuple[float, float] | None = None,
+) -> Routes:
+    """The search's routes, once the checker has passed them."""
+    from vrpwdn_core.solver.ils.search import solve_ils, warm_up
+
+    warm_up()
+    result = solve_ils(problem, budget, start=start, cooling=cooling)
+    if result.cost is None or not check(problem, result.routes).valid:
+        raise RuntimeError("the search gave routes that the checker refuses")
+    return result.routes
+
+
+def solve_and_compare(problem: Problem, budget: Budget, start: Routes | None) -> Found:
+    """The routes, with the cost of each wish unless the search was stopped before that."""
+    comparisons = problem.balanced + problem.keeps_reserve
+    main = budget.share(1 - comparisons * COMPARISON_SHARE) if comparisons else budget
+    routes, reserve_cost, cheapest_travel = searched(problem, main, start), None, None
+    quiet = replace(budget.share(COMPARISON_SHARE), on_progress=lambda _progress: None)
+    if problem.keeps_reserve and not budget.should_stop():
+        routes, reserve_cost = _compared_without_reserve(problem, quiet, routes)
+    if problem.balanced and not budget.should_stop():
+        cheapest = check(problem, searched(replace(problem, balanced=False), quiet, routes))
+        if cheapest.left_out == check(problem, routes).left_out:
+            cheapest_travel = sum(table.travel for table in cheapest.timetables)
+    return Found(routes, cheapest_travel, reserve_cost)
+
+
+def _compared_without_reserve(
+    problem: Problem, budget: Budget, routes: Routes
+) -> tuple[Routes, ReserveCost]:
+    free = replace(problem, keeps_reserve=False)
+    others = searched(free, budget, routes)
+    kept, dropped = check(problem, routes), check(free, others)
+    as_if_kept = check(problem, others)
+    if as_if_kept.valid and as_if_kept.cost == dropped.cost:
+        return others, ReserveCost()  # no worse, so the second search was not wasted
+    if sites := max(0, len(kept.left_out) - len(dropped.left_out)):
+        return routes, ReserveCost(sites=sites)
+    return routes, ReserveCost(minutes=max(0.0, kept.cost - dropped.cost))

@@ -1,0 +1,67 @@
+"""Which column of a tracker's table holds the time, the position and the vehicle."""
+
+from collections.abc import Callable
+
+from vrpwdn_core.sites.columns import PAIR_HEADERS, SITE_HEADERS
+from vrpwdn_core.sites.coordinates import parse_degrees, parse_point
+from vrpwdn_core.sites.header_words import EAST, NORTH, header_words, words
+from vrpwdn_core.sites.matching import Chosen, Matching
+from vrpwdn_core.sites.moments import has_clock, parse_moment
+from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.values import (
+    parse_clock,
+    parse_date,
+    share_read,
+    vocabulary,
+)
+
+TRACK_HEADERS = {
+    "time": vocabulary(
+        "time, timestamp, datetime, date and time, gps time, fix time, device time, recorded at, "
+        "زمان, تاریخ و ساعت, تاریخ و زمان, ساعت"
+    ),
+    "date": vocabulary("date, gps date, day, تاریخ"),
+    "lat": SITE_HEADERS["lat"],
+    "lon": SITE_HEADERS["lon"],
+    "position": (*PAIR_HEADERS, *vocabulary("position, location, موقعیت")),
+    "vehicle": vocabulary(
+        "vehicle, vehicle id, vehicle name, car, plate, license plate, device, device id, "
+        "device name, imei, unit, asset, driver, technician, خودرو, پلاک, دستگاه, راننده, تکنسین"
+    ),
+    "track": vocabulary("track, track id, trip, trip id, مسیر, سفر"),
+}
+_MOST = 0.6
+
+
+def match_track_columns(table: Table, chosen: Chosen | None = None) -> Matching:
+    def reads(parse: Callable[[str], object], column: str) -> bool:
+        return share_read(parse, table.samples[column]) >= _MOST
+
+    def holds_moments(column: str) -> bool:
+        is_timed = any(has_clock(cell) or len(cell) > 10 for cell in table.samples[column])
+        is_unix = all(cell.isdecimal() and len(cell) == 10 for cell in table.samples[column])
+        is_timed |= is_unix and bool(header_words(column) & words("time, timestamp, ts, epoch"))
+        return is_timed and reads(lambda cell: parse_moment(cell, day_first=True), column)
+
+    def is_axis(topic: frozenset[str]) -> Callable[[str], bool]:
+        return lambda column: bool(header_words(column) & topic) and reads(parse_degrees, column)
+
+    matching = Matching(table, chosen or {})
+    matching.take_usual(TRACK_HEADERS, lambda name, c: name != "position" or reads(parse_point, c))
+    if "time" not in matching.columns and (date := matching.columns.get("date")):
+        if holds_moments(date):
+            matching.columns["time"] = matching.columns.pop("date")
+        else:
+            matching.guess(
+                "time", lambda c: has_clock(table.samples[c][0]) and reads(parse_clock, c)
+            )
+    matching.guess("time", holds_moments)
+    if (time := matching.columns.get("time")) and reads(parse_clock, time):
+        matching.guess("date", lambda c: reads(lambda cell: parse_date(cell, day_first=True), c))
+    else:
+        matching.drop("date")
+    matching.guess("lat", is_axis(NORTH))
+    matching.guess("lon", is_axis(EAST))
+    if {"lat", "lon"} <= matching.columns.keys():
+        matching.drop("position")
+    return matching

@@ -1,0 +1,131 @@
+"""Vehicles' fixes, from GPX and from the tables that trackers export."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.track import Fix, Track
+from vrpwdn_core.model.units import Point, show_number
+from vrpwdn_core.sites.coordinates import parse_degrees, parse_point
+from vrpwdn_core.sites.decoding import decode, marked_encoding
+from vrpwdn_core.sites.formats.archives import Unpacker
+from vrpwdn_core.sites.formats.gpx import read_gpx_fixes
+from vrpwdn_core.sites.formats.safe_xml import root_name
+from vrpwdn_core.sites.header_words import header_words, words
+from vrpwdn_core.sites.limits import check_file_size
+from vrpwdn_core.sites.matching import Chosen, Matching
+from vrpwdn_core.sites.moments import parse_moment
+from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_only
+from vrpwdn_core.sites.tables import read_tables
+from vrpwdn_core.sites.track_columns import match_track_columns
+from vrpwdn_core.sites.values import (
+    clean,
+    puts_day_first,
+)
+
+_UTC = words("utc, gmt")
+_EXAMPLES = 3
+
+
+@dataclass
+class TrackFiles:
+    tracks: list[Track] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was guessed or left unread
+
+
+def read_tracks(tables: Sequence[Table], choices: Mapping[str, Chosen] | None = None) -> TrackFiles:
+    """`choices` are the user's columns, by table label.
+
+    A tracker loses its signal now and then, so rows without a time or a position are counted and
+    passed over. Raises InputError for a file that has no fixes, or mostly such rows.
+    """
+    found = TrackFiles(notes=notes_of(tables))
+    matchings = [match_track_columns(t, (choices or {}).get(t.label)) for t in tables]
+    readable = [matching for matching in matchings if not _obstacle(matching)]
+    fruitful = {matching.table.upload for matching in readable}
+    problems: list[str] = []
+    for matching in matchings:
+        if (obstacle := _obstacle(matching)) and not matching.table.is_only_notes:
+            is_beside_fixes = matching.table.upload in fruitful
+            (found.notes if is_beside_fixes else problems).append(obstacle)
+    if problems or (tables and not readable):
+        raise InputError(_("Nothing was learned."), problems or found.notes)
+    for matching in readable:
+        _read(matching, found)
+    return found
+
+
+def track_tables(files: Sequence[tuple[str, bytes]]) -> Iterator[Table]:
+    """As for sites, except that a GPX file gives the points of its tracks."""
+    unpacker = Unpacker()
+    for upload, packed in files:
+        check_file_size(upload, len(packed))
+        others = []
+        for name, content in unpacker.unpack(clean(upload), packed):
+            if root_name(content[:4000].replace(b"\0", b"").decode(errors="ignore")) == "gpx":
+                yield read_gpx_fixes(name, decode(name, content, None, marked_encoding(content))[0])
+            else:
+                others.append((name, content))
+        yield from read_tables(others)
+        if unpacker.unread:
+            note = _("{file}: these files in it are not read: {names}.")
+            yield notes_only(upload, note.format(file=upload, names=all_of(unpacker.unread)))
+            unpacker.unread.clear()
+
+
+def _obstacle(matching: Matching) -> str:
+    table, fields = matching.table, matching.columns.keys()
+    if not table.rows:
+        return _("{file} holds no recorded positions.").format(file=table.label)
+    if "time" in fields and ({"lat", "lon"} <= fields or "position" in fields or table.geometries):
+        return ""
+    return _(
+        "{file} needs the columns time, lat and lon. Name them so, or match them by hand "
+        "(--column). The columns are: {columns}."
+    ).format(file=table.label, columns=all_of(table.columns))
+
+
+def _read(matching: Matching, found: TrackFiles) -> None:
+    table = matching.table
+    cells = {name: table.cells(column) for name, column in matching.columns.items()}
+    blank, times = [""] * len(table.rows), cells["time"]
+    if "date" in cells:
+        times = [f"{date} {time}" for date, time in zip(cells["date"], times, strict=True)]
+    day_first, is_utc = puts_day_first(times), bool(header_words(matching.columns["time"]) & _UTC)
+    groups = zip(cells.get("vehicle", blank), cells.get("track", blank), strict=True)
+    fixes, problems = defaultdict(list), list(table.problems)
+    for index, group in enumerate(groups):
+        try:
+            time = parse_moment(times[index], day_first=day_first)
+            time = time.replace(tzinfo=dt.UTC) if is_utc and not time.tzinfo else time
+            fixes[group].append(Fix(time, *_point(table, cells, index)))
+        except InputError as error:
+            problems.append(f"{table.place(index)}: {error}")
+    if 2 * len(problems) > len(table.rows):
+        headline = _("Most rows of {file} have no usable time or position.")
+        raise InputError(
+            headline.format(file=table.label), problems[:_EXAMPLES] + matching.guess_notes()
+        )
+    found.tracks += [Track(vehicle or table.label, own) for (vehicle, _track), own in fixes.items()]
+    found.notes += matching.guess_notes() + matching.unused_notes()
+    if problems:
+        note = _("{file}: rows without a usable time or position are left out: {count}.")
+        note = note.format(file=table.label, count=show_number(len(problems)))
+        found.notes.append(" ".join([note, *problems[:_EXAMPLES]]))
+
+
+def _point(table: Table, cells: dict[str, list[str]], index: int) -> Point:
+    lat = lon = 0.0
+    if "lat" in cells and "lon" in cells:
+        lat, lon = parse_degrees(cells["lat"][index]), parse_degrees(cells["lon"][index])
+    elif "position" in cells:
+        lat, lon = parse_point(cells["position"][index])
+    elif table.geometries and (shape := table.geometries[index]) and shape.geom_type == "Point":
+        lon, lat = shape.coords[0][:2]
+    # A receiver without a signal reports 0, 0.
+    if (lat, lon) == (0, 0) or abs(lat) > 90 or abs(lon) > 180:
+        raise InputError(_("A point has no valid latitude and longitude. Correct it."))
+    return lat, lon

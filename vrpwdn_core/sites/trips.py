@@ -1,0 +1,74 @@
+"""A table of drives to be timed: from where, to where, and maybe when."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.units import Point
+from vrpwdn_core.sites.coordinates import parse_degrees
+from vrpwdn_core.sites.matching import Matching, parse_choices
+from vrpwdn_core.sites.moments import parse_moment
+from vrpwdn_core.sites.table import Table, all_of, notes_of
+from vrpwdn_core.sites.values import means_nothing, puts_day_first, shorten, vocabulary
+
+_ENDS = {"from": ("from", "start", "origin", "مبدأ"), "to": ("to", "end", "destination", "مقصد")}
+_AXES = {"lat": ("lat", "latitude", "عرض"), "lon": ("lon", "lng", "long", "longitude", "طول")}
+TRIP_HEADERS = {
+    f"{end}_{axis}": vocabulary(",".join(f"{a} {b}, {b} {a}" for a in ends for b in axes))
+    for end, ends in _ENDS.items()
+    for axis, axes in _AXES.items()
+} | {"depart": vocabulary("depart, departure, departure time, start time, time, زمان حرکت, زمان")}
+_POSITIONS = ("from_lat", "from_lon", "to_lat", "to_lon")
+
+
+class Trip(NamedTuple):
+    origin: Point
+    target: Point
+    depart: dt.datetime | None
+
+
+def read_trips(
+    tables: Sequence[Table], columns: Sequence[str] = ()
+) -> tuple[list[Trip], list[str]]:
+    """The trips in the file's order, and notes on what was left unread. Raises InputError."""
+    choices, trips = parse_choices(columns, tables, TRIP_HEADERS), list[Trip]()
+    problems, notes, is_found = list[str](), notes_of(tables), False
+    for table in (table for table in tables if not table.is_only_notes):
+        matching = Matching(table, choices[table.label])
+        matching.take_usual(TRIP_HEADERS, lambda _name, _column: True)
+        if missing := [name for name in _POSITIONS if name not in matching.columns]:
+            note = _("{file} lacks the columns {missing}. The columns are: {columns}.")
+            listed = {"missing": ", ".join(missing), "columns": all_of(table.columns)}
+            notes.append(note.format(file=table.label, **listed))
+            continue
+        is_found = True
+        notes += matching.unused_notes()
+        problems += table.problems
+        trips += _rows(matching, problems)
+    if problems or not is_found:
+        raise InputError(_("The drives cannot be timed."), problems or notes)
+    return trips, notes
+
+
+def _rows(matching: Matching, problems: list[str]) -> list[Trip]:
+    table, trips = matching.table, []
+    cells = {name: table.cells(column) for name, column in matching.columns.items()}
+    departures = cells.get("depart", [""] * len(table.rows))
+    day_first = puts_day_first(departures)
+    for index, text in enumerate(departures):
+        degrees = []
+        try:
+            for name in _POSITIONS:
+                degrees.append(parse_degrees(cells[name][index]))
+                if name.endswith("lat") and abs(degrees[-1]) > 90:
+                    message = _("“{value}” is not a latitude.")
+                    raise InputError(message.format(value=shorten(cells[name][index])))
+            name = "depart"
+            depart = None if means_nothing(text) else parse_moment(text, day_first=day_first)
+        except InputError as error:
+            problems.append(f"{table.place(index, matching.columns[name])}: {error}")
+        else:
+            trips.append(Trip((degrees[0], degrees[1]), (degrees[2], degrees[3]), depart))
+    return trips

@@ -1,0 +1,1 @@
+"""Private. From vehicles' fixes to the slowness of streets."""

@@ -1,0 +1,155 @@
+"""Learning times from the crew's tracks and the record: look first, then apply, or undo."""
+
+from html import escape
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import streamlit as st
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _, language
+from vrpwdn_core.model.explain import spread_text
+from vrpwdn_core.model.lesson import Lesson
+from vrpwdn_core.model.units import show_moment, show_number
+from vrpwdn_core.planning.learning import applying
+from vrpwdn_core.sites.matching import Chosen
+from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.track_columns import TRACK_HEADERS, match_track_columns
+from vrpwdn_core.sites.tracks import read_tracks, track_tables
+from vrpwdn_core.streets.progress import Report
+from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui.map import dots
+from vrpwdn_core.ui.notices import guarded, notice, report, tell
+from vrpwdn_core.ui.shared import prepare_router, workspace
+from vrpwdn_core.ui.views import traffic_curves
+from vrpwdn_core.ui.views.import_choices import choose_columns, without_flags
+from vrpwdn_core.ui.widgets import heading, hint, kept, row
+
+if TYPE_CHECKING:
+    from vrpwdn_core.planning.learning.study import Study
+    from vrpwdn_core.planning.learning.summary import Places
+
+COLOURS = ("#d55e00", "#8a94a0", "#0072b2")  # slower, alike, quicker
+
+
+class _Preview(NamedTuple):
+    study: "Study"
+    places: "Places"
+    notes: list[str]
+
+
+def panel() -> dict[str, Any]:
+    """Draws the panel, and gives the map's scene."""
+    preview = st.session_state.get("lesson_preview")
+    if preview and preview.study.lesson:
+        return _preview(preview, preview.study.lesson)
+    _sources()
+    if (lesson := workspace().lesson()).learned_at:
+        heading(_("Learned on {time}").format(time=show_moment(lesson.learned_at)))
+        _figures(lesson)
+        st.button(_("Undo this learning"), on_click=_undo, args=(lesson,), icon=":material/undo:")
+    return {}
+
+
+def _sources() -> None:
+    hint(
+        _("Learn how long drives and visits really take. You see the result before it is used."),
+        _("Times that were confirmed on the Today page count too, even without a file."),
+    )
+    files = st.file_uploader(
+        _("GPX files, or a vehicle tracker's table with time, latitude and longitude"),
+        accept_multiple_files=True,
+        key=f"track_files_{st.session_state.get('lessons_closed', 0)}",
+    )
+    token = ([file.file_id for file in files], language())
+    try:
+        uploads = [(file.name, file.getvalue()) for file in files]
+        tables = kept("track_tables", token, lambda: list(track_tables(uploads)))
+    except InputError as error:
+        report(error)
+        return
+    with row():
+        chosen: Chosen = {}
+        # A tracker's exports are alike, so the first one's columns stand for all that have them.
+        if first := next((table for table in tables if table.rows), None):
+            chosen = choose_columns(match_track_columns(first), TRACK_HEADERS, files[0].file_id)
+        st.button(
+            _("See what it teaches"),
+            on_click=_study,
+            args=(tables, chosen),
+            type="primary",
+            disabled=jobs.is_running(),
+        )
+
+
+def _study(tables: list[Table], chosen: Chosen) -> None:
+    choices = {t.label: chosen for t in tables if set(chosen.values()) <= {"", *t.columns}}
+
+    def work(progress: Report) -> _Preview:
+        from vrpwdn_core.planning.learning.study import study
+        from vrpwdn_core.planning.learning.summary import changed_places
+
+        read, earlier = read_tracks(tables, choices), workspace().lesson()
+        found = study(workspace(), read.tracks, progress)
+        places = changed_places(workspace().streets(), found.lesson or earlier, earlier)
+        return _Preview(found, places, without_flags(read.notes + found.notes))
+
+    def finish(preview: _Preview) -> None:
+        st.session_state.lesson_preview = preview
+        if preview.study.lesson is None:
+            tell(_("There is nothing new to learn. Nothing was changed."), "info", preview.notes)
+
+    jobs.start_reporting(_("Reading the file."), work, finish)
+
+
+def _preview(preview: _Preview, lesson: Lesson) -> dict[str, Any]:
+    from vrpwdn_core.planning.learning.summary import NOTICEABLE
+
+    heading(_("What would change"))
+    _figures(lesson)
+    if preview.notes:
+        notice("warning", _("Worth a look:"), preview.notes)
+    with row():
+        st.button(_("Use these times"), on_click=_apply, args=(preview.study,), type="primary")
+        st.button(_("Cancel"), on_click=_close)
+    heading(_("Driving time by hour, in percent of the usual"))
+    traffic_curves.chart(lesson.curves.working_day)
+    if not len(points := np.concatenate(preview.places)):
+        return {}
+    heading(_("On the map: streets by day, against the present times"))
+    slower = _("Slower by {percent}% or more").format(percent=show_number(100 * (NOTICEABLE - 1)))
+    names = zip((slower, _("About the same"), _("Quicker")), COLOURS, strict=True)
+    legend = (f'<i class="swatch" style="background:{c}"></i>{escape(name)}' for name, c in names)
+    st.html(f'<p class="hint">{"".join(legend)}</p>')
+    corners = np.percentile(points, (2, 98), axis=0).tolist()
+    return {
+        "marks": [dots(own, c, 2.2) for own, c in zip(preview.places, COLOURS, strict=True)][::-1],
+        "focus": {"token": lesson.id, "points": corners},
+    }
+
+
+def _figures(lesson: Lesson) -> None:
+    from vrpwdn_core.planning.learning.summary import describe
+
+    first, *others = describe(lesson)
+    notice("info", first, [*others, spread_text(is_learned=lesson.spread.is_learned)])
+
+
+def _close() -> None:
+    st.session_state.pop("lesson_preview", None)
+    st.session_state.lessons_closed = st.session_state.get("lessons_closed", 0) + 1
+
+
+@guarded
+def _apply(found: "Study") -> None:
+    _close()
+    applying.apply(workspace(), found)
+    prepare_router()
+    tell(_("New plans use these times."))
+
+
+@guarded
+def _undo(lesson: Lesson) -> None:
+    applying.undo(workspace(), lesson.id)
+    prepare_router()
+    tell(_("The last learning is undone."))
