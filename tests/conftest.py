@@ -8,7 +8,8 @@ import pytest
 
 from tests.days import copy_of
 from vrpwdn_core.cli import main
-from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.model.traffic import DayCurves
+from vrpwdn_core.planning.workspace import CURVES, Workspace
 
 
 def pytest_configure():
@@ -70,6 +71,13 @@ def sample_file(tmp_path_factory):
 def workspace(sample_file, tmp_path):
     """The sample on the demo streets, in the folder that the command line uses too."""
     return copy_of(sample_file, tmp_path / "workspace")
+
+
+@pytest.fixture
+def flat_workspace(workspace):
+    """The same, with even traffic all day."""
+    workspace.put(CURVES, DayCurves(), seen=workspace.get(CURVES))
+    return workspace
 
 
 @pytest.fixture(scope="session")

@@ -90,7 +90,9 @@ def test_a_route_runs_between_own_places_and_an_idle_technician_stays_at_home():
 
 def test_what_a_day_shares_adds_up_and_what_legs_have_alone_partly_cancels():
     shared, alone = Spread(shared_driving=0.1), Spread(own_driving=1)
-    assert (shared.margin(400, 0), shared.margin(100, 0)) == pytest.approx((40 * NINE_IN_TEN, 10 * NINE_IN_TEN))
+    assert (shared.margin(400, 0), shared.margin(100, 0)) == pytest.approx(
+        (40 * NINE_IN_TEN, 10 * NINE_IN_TEN)
+    )
     assert alone.margin(400, 0) == pytest.approx(2 * alone.margin(100, 0))
 
 

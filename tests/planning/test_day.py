@@ -116,7 +116,8 @@ def test_waiting_and_the_break_appear_in_the_route(workspace):
     ] == [(13 * 60, True)]
 
 
-def test_routes_follow_traffic_and_closures(workspace):
+def test_routes_follow_traffic_and_closures(flat_workspace):
+    workspace = flat_workspace
     site_ids = pick(workspace, 6, 0)
     usual, seen = make_plan(workspace, site_ids), workspace.get(CONDITIONS)
     workspace.put(CONDITIONS, replace(seen, traffic=1.5), seen=seen)

@@ -43,7 +43,12 @@ def test_it_learns_where_and_when_it_is_slower_and_shows_that_first(workspace):
 
     morning, unseen = random_trips(workspace, 250, 1), random_trips(workspace, 40, 2)
     night = driven(router, random_trips(workspace, 60, 3, hour=3), lambda p: 0.5 * slow_east(p))
-    real = np.array([(t.fixes[-1].time - t.fixes[0].time).seconds / 60 for t in driven(router, unseen, slow_east)])
+    real = np.array(
+        [
+            (t.fixes[-1].time - t.fixes[0].time).seconds / 60
+            for t in driven(router, unseen, slow_east)
+        ]
+    )
     before = minutes(workspace, unseen)
     found = study(workspace, driven(router, morning, slow_east) + night)
     assert (minutes(workspace, unseen) == before).all()
@@ -61,7 +66,9 @@ def test_it_learns_where_and_when_it_is_slower_and_shows_that_first(workspace):
 
 
 @pytest.mark.parametrize(("count", "most"), [(1, 1.05), (3, 1.2)])
-def test_a_few_drives_that_took_three_times_as_long_move_the_estimate_little(workspace, count, most):
+def test_a_few_drives_that_took_three_times_as_long_move_the_estimate_little(
+    workspace, count, most
+):
     trips = random_trips(workspace, count, 4)
     before = minutes(workspace, trips)
     lesson = learn(workspace, driven(workspace.router(), trips, lambda _points: 3.0))
@@ -131,7 +138,9 @@ def test_tracks_of_another_city_or_of_a_parked_van_are_refused(run, write, works
 )
 def test_times_are_read_by_the_citys_clock(workspace, zone, written, by_the_clock):
     workspace.put(TIME_ZONE, zone, seen="")
-    assert workspace.local_clock()(dt.datetime.fromisoformat(written)) == MONDAY.replace(hour=by_the_clock)
+    assert workspace.local_clock()(dt.datetime.fromisoformat(written)) == MONDAY.replace(
+        hour=by_the_clock
+    )
 
 
 def test_confirmed_times_teach_the_time_on_site_and_assumed_ones_nothing(workspace):
@@ -144,7 +153,14 @@ def test_confirmed_times_teach_the_time_on_site_and_assumed_ones_nothing(workspa
     for route in plan.routes:
         for done, stop in enumerate(route.samples, start=1):
             late = done * 0.5 * (stop.leave - stop.begin)
-            record_stop(workspace, plan.id, stop.id, "planner", status=Status.DONE, finished=stop.leave + late)
+            record_stop(
+                workspace,
+                plan.id,
+                stop.id,
+                "planner",
+                status=Status.DONE,
+                finished=stop.leave + late,
+            )
     lesson = learn(workspace)
     assert list(lesson.on_site) == [Kind.HOUSEHOLD]
     assert 1.3 < lesson.on_site[Kind.HOUSEHOLD] < 1.5
@@ -156,13 +172,19 @@ def test_confirmed_times_teach_the_time_on_site_and_assumed_ones_nothing(workspa
     assert stop.leave - stop.begin == pytest.approx(lesson.on_site[Kind.HOUSEHOLD] * usual)
 
 
-@pytest.mark.parametrize(("days", "between_days", "shared"), [(60, 0.25, 0.25), (60, 0.0, 0.04), (1, 0.0, 0.13)])
-def test_the_spread_tells_what_a_day_shares_and_one_day_cannot_show_that(days, between_days, shared):
+@pytest.mark.parametrize(
+    ("days", "between_days", "shared"), [(60, 0.25, 0.25), (60, 0.0, 0.04), (1, 0.0, 0.13)]
+)
+def test_the_spread_tells_what_a_day_shares_and_one_day_cannot_show_that(
+    days, between_days, shared
+):
     rng, seen = np.random.default_rng(0), []
     for day, factor in enumerate(1 + between_days * rng.standard_normal(days)):
         for drive in range(3000 // days):
             taken = 10 * factor + rng.normal(0, 2)
-            seen.append(Observation(f"van {drive % 25}", MONDAY + dt.timedelta(day), (0, 0), (0, 0), taken))
+            seen.append(
+                Observation(f"van {drive % 25}", MONDAY + dt.timedelta(day), (0, 0), (0, 0), taken)
+            )
     spread = learn_spread(Evidence(seen, WorkingDays()), np.full(3000, 10.0), np.zeros(3000))
     assert spread.shared_driving == pytest.approx(shared, abs=0.035)
     assert spread.own_driving == pytest.approx(0.4, abs=0.06)

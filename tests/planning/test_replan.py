@@ -53,7 +53,8 @@ def test_an_urgent_site_is_reached_by_whoever_can_be_there_first(shared_workspac
     drives = shared_workspace.router().matrix(
         points_of([urgent, *(plan.sites[s.site] for s in free)])
     )
-    soonest = min(stop.leave + drive for stop, drive in zip(free, drives[1:, 0], strict=True))
+    arrival = shared_workspace.pace().traffic(plan.date).arrival
+    soonest = min(map(arrival, (stop.leave for stop in free), drives[1:, 0]))
     (visit,) = [stop for route in new.routes for stop in route.samples if stop.site == urgent.id]
     assert visit.begin == pytest.approx(soonest, abs=1)
     assert [route.revision for route in changed_routes(new)] == [2]
@@ -118,10 +119,10 @@ def test_a_delay_holds_through_the_next_re_plan(shared_workspace, day):
 
 
 @pytest.mark.parametrize("minutes", [2, 60])
-def test_a_second_re_plan_does_not_add_to_a_delay(shared_workspace, minutes):
-    plan = make_plan(shared_workspace, ["H0001"], numbered_crew(1))
-    late = again(shared_workspace, plan, 452, late={"Technician 1": minutes})
-    home = again(shared_workspace, late, 458).routes[0].stops[-1].arrive
+def test_a_second_re_plan_does_not_add_to_a_delay(flat_workspace, minutes):
+    plan = make_plan(flat_workspace, ["H0001"], numbered_crew(1))
+    late = again(flat_workspace, plan, 452, late={"Technician 1": minutes})
+    home = again(flat_workspace, late, 458).routes[0].stops[-1].arrive
     assert home == pytest.approx(plan.routes[0].stops[-1].arrive + minutes)
 
 

@@ -8,7 +8,17 @@ from itertools import pairwise
 import openpyxl
 import pytest
 
-from tests.days import QUICK, QUICKLY, audit, edit, issued, keep_frequencies, make_plan, pick, replanned
+from tests.days import (
+    QUICK,
+    QUICKLY,
+    audit,
+    edit,
+    issued,
+    keep_frequencies,
+    make_plan,
+    pick,
+    replanned,
+)
 from tests.tracks import MONDAY
 from vrpwdn_core.export.spreadsheet import plan_xlsx
 from vrpwdn_core.model.check import Rule
@@ -34,7 +44,12 @@ ZIGZAG = DayCurves(working_day=(0.6, 1.7) * 12, day_off=(2.0,) * 24, source=Sour
 
 
 def assert_drives_as_timed_alone(workspace, plan):
-    pairs = [pair for route in plan.routes for pair in pairwise(route.stops) if pair[0].status is Status.PLANNED]
+    pairs = [
+        pair
+        for route in plan.routes
+        for pair in pairwise(route.stops)
+        if pair[0].status is Status.PLANNED
+    ]
     trips = [
         Trip(plan.sites[a.site].point, plan.sites[b.site].point, moment_of(plan.date, a.leave))
         for a, b in pairs
@@ -48,7 +63,9 @@ def test_plans_edits_and_re_plans_drive_each_leg_in_its_own_hour(workspace):
     workspace.put(CURVES, ZIGZAG, seen=ASSUMED_CURVES)
     plan = make_plan(workspace, pick(workspace), date=DAY, keeps_reserve=True)
     moved = editing.move(workspace, plan, plan.site_ids[0], 2, None)
-    late = replanned(workspace, issued(workspace, pick(workspace), date=DAY), 560, late={"Technician 1": 35})
+    late = replanned(
+        workspace, issued(workspace, pick(workspace), date=DAY), 560, late={"Technician 1": 35}
+    )
     for each in (plan, moved, late):
         audit(each)
         assert_drives_as_timed_alone(workspace, each)
@@ -67,10 +84,14 @@ def test_the_calendar_times_each_day_as_its_plan_does(workspace):
     crew = (replace(numbered_crew(1)[0], start_place=home),)
     calendar = plan_calendar(workspace, DAY, 2, QUICK, crew=crew, keeps_reserve=True)
     for day in calendar.days:
-        request = DayRequest(site_ids=tuple(day.site_ids), date=day.date, crew=crew, keeps_reserve=True)
+        request = DayRequest(
+            site_ids=tuple(day.site_ids), date=day.date, crew=crew, keeps_reserve=True
+        )
         unsearched = Budget(iterations=1, should_stop=lambda: True)
         plan = plan_day(workspace, request, unsearched, orders=day.orders)
-        assert (plan.total_minutes, plan.travel_minutes) == pytest.approx((day.total_minutes, day.travel_minutes))
+        assert (plan.total_minutes, plan.travel_minutes) == pytest.approx(
+            (day.total_minutes, day.travel_minutes)
+        )
 
 
 def test_another_curve_outdates_a_plan_only_if_its_own_hours_change(workspace):
@@ -88,7 +109,11 @@ def test_a_technician_leaves_later_for_a_site_that_opens_late_also_after_a_re_pl
     plan = issued(workspace, ["H0001"], numbered_crew(1), date=DAY)
     for each in (plan, replanned(workspace, plan, 9 * 60)):
         start, sample, _end = each.routes[0].stops
-        assert (sample.arrive, sample.wait, start.status) == (pytest.approx(11 * 60), 0, Status.PLANNED)
+        assert (sample.arrive, sample.wait, start.status) == (
+            pytest.approx(11 * 60),
+            0,
+            Status.PLANNED,
+        )
         assert leaving_later_text(each, each.routes[0]).startswith("Leave at 10:")
 
 
@@ -97,25 +122,40 @@ def test_routes_start_and_end_at_own_places_through_import_edit_and_re_plan(run,
     run("crew", "import", write("crew.csv", table))
     crew, depot = workspace.crew(), workspace.register().depot.point
     expected = [((36.33, 59.55), depot), (depot, (36.28, 59.62)), ((36.3, 59.5), depot)]
-    plan = workspace.add_plan(make_plan(workspace, pick(workspace, 30), crew, date=DAY, goal=Goal.BALANCED))
+    plan = workspace.add_plan(
+        make_plan(workspace, pick(workspace, 30), crew, date=DAY, goal=Goal.BALANCED)
+    )
     moved = editing.move(workspace, plan, plan.routes[0].samples[0].site, 1, 0)
     for each in (plan, moved, replanned(workspace, plan, 540, gone=("B",))):
         audit(each)
-        assert [tuple(each.sites[r.stops[i].site].point for i in (0, -1)) for r in each.routes] == expected
+        assert [
+            tuple(each.sites[r.stops[i].site].point for i in (0, -1)) for r in each.routes
+        ] == expected
     assert len(make_plan(workspace, ["H0001"], crew, date=DAY).working_routes) == 1
 
-    later = workspace.add_plan(make_plan(workspace, pick(workspace, 9, 0, 1), crew, date=FRIDAY, goal=Goal.BALANCED))
+    later = workspace.add_plan(
+        make_plan(workspace, pick(workspace, 9, 0, 1), crew, date=FRIDAY, goal=Goal.BALANCED)
+    )
     assert stale_reasons(workspace, later) == []
     workspace.put(CREW, (replace(crew[0], start_place=None), *crew[1:]), seen=crew)
     assert stale_reasons(workspace, later) == ["A now starts or ends at another place."]
-    assert bring_up_to_date(workspace, later, QUICK).routes[0].stops[0].site == workspace.register().depot.id
+    assert (
+        bring_up_to_date(workspace, later, QUICK).routes[0].stops[0].site
+        == workspace.register().depot.id
+    )
 
 
 def test_the_reserve_gets_a_full_day_home_in_time_and_says_what_it_costs(workspace):
     crew, sites = numbered_crew(2, minutes=240), pick(workspace, 40, 0)
-    tight, kept = (make_plan(workspace, sites, crew, date=DAY, keeps_reserve=on) for on in (False, True))
+    tight, kept = (
+        make_plan(workspace, sites, crew, date=DAY, keeps_reserve=on) for on in (False, True)
+    )
     audit(kept)
-    assert max(route.home_by for route in kept.routes) <= crew[0].end < min(route.home_by for route in tight.routes)
+    assert (
+        max(route.home_by for route in kept.routes)
+        <= crew[0].end
+        < min(route.home_by for route in tight.routes)
+    )
     assert 0 < kept.reserve_cost.sites <= len(kept.left_out) - len(tight.left_out) + 1
     assert f"{kept.reserve_cost.sites} more would fit" in reserve_text(kept)
     left = next(x for x in kept.left_out if [o.cause for o in x.obstacles] == [Cause.RESERVE])
@@ -130,10 +170,31 @@ def test_the_reserve_gets_a_full_day_home_in_time_and_says_what_it_costs(workspa
 
 def test_on_the_command_line_the_reserve_is_an_option_that_re_plans_inherit(run, write, workspace):
     ids = write("ids.txt", "\n".join(pick(workspace, 30, 0)))
-    command = ("plan", "--sites", ids, "--date", DAY, "--technicians", 2, "--shift", 240, *QUICKLY, "--json")
+    command = (
+        "plan",
+        "--sites",
+        ids,
+        "--date",
+        DAY,
+        "--technicians",
+        2,
+        "--shift",
+        240,
+        *QUICKLY,
+        "--json",
+    )
     usual, kept = run(*command), run(*command, "--reserve")
-    assert usual["reserve"] == {"kept": False, "spread": "assumed", "cost_minutes": None, "cost_sites": None}
-    assert max(r["home_by"] for r in kept["routes"]) <= "11:30" < max(r["home_by"] for r in usual["routes"])
+    assert usual["reserve"] == {
+        "kept": False,
+        "spread": "assumed",
+        "cost_minutes": None,
+        "cost_sites": None,
+    }
+    assert (
+        max(r["home_by"] for r in kept["routes"])
+        <= "11:30"
+        < max(r["home_by"] for r in usual["routes"])
+    )
     again = run("replan", kept["id"], "--at", "08:30", *QUICKLY, "--json")
     assert again["reserve"]["kept"]
     assert max(route["home_by"] for route in again["routes"]) <= "11:30"
@@ -143,13 +204,18 @@ def test_on_the_command_line_the_reserve_is_an_option_that_re_plans_inherit(run,
 
 
 def test_streets_time_goes_by_the_hour_and_the_kind_of_day(run, write):
-    rows = [f"36.30,59.58,36.31,59.60,{when}" for when in ("2026-03-02T03:00", "2026-03-02T08:05+03:30", "2026-03-06 08:05", "")]
+    rows = [
+        f"36.30,59.58,36.31,59.60,{when}"
+        for when in ("2026-03-02T03:00", "2026-03-02T08:05+03:30", "2026-03-06 08:05", "")
+    ]
     table = write("trips.csv", "\n".join(["from_lat,from_lon,to_lat,to_lon,depart", *rows]))
     assert run("settings", "traffic").startswith("Assumed")
     legs = run("streets", "time", table, "--json")["legs"]
     run("settings", "traffic", "flat")
     (flat,) = {leg["minutes"] for leg in run("streets", "time", table, "--json")["legs"]}
-    assert [leg["minutes"] / flat for leg in legs] == pytest.approx([0.65, 1.15, 0.75, 1.044], abs=1e-3)
+    assert [leg["minutes"] / flat for leg in legs] == pytest.approx(
+        [0.65, 1.15, 0.75, 1.044], abs=1e-3
+    )
     assert legs[0]["metres"] > 2000
     assert legs[0]["path"][0] == pytest.approx([36.30, 59.58], abs=0.002)
 
@@ -159,14 +225,19 @@ def test_streets_time_goes_by_the_hour_and_the_kind_of_day(run, write):
     [
         ("from_lat,from_lon\n1,2", "lacks the columns to_lat, to_lon"),
         ("from_lat,from_lon,to_lat,to_lon\n36,59,99,59", "row 2, column “to_lat”"),
-        ("from_lat,from_lon,to_lat,to_lon,depart\n36,59,36,59,noon", "“noon” is not a date and time"),
+        (
+            "from_lat,from_lon,to_lat,to_lon,depart\n36,59,36,59,noon",
+            "“noon” is not a date and time",
+        ),
     ],
 )
 def test_streets_time_names_what_is_wrong_with_a_table(run, write, table, cause):
     assert cause in run("streets", "time", write("trips.csv", table), code=2)
 
 
-def test_streets_that_were_stored_without_restrictions_work_and_ask_to_be_loaded_again(run, write, workspace):
+def test_streets_that_were_stored_without_restrictions_work_and_ask_to_be_loaded_again(
+    run, write, workspace
+):
     ids, streets = write("ids.txt", "H0001"), replace(demo_streets(), from_osm=True)
     run("plan", "--sites", ids, *QUICKLY)
     assert "Load them again" not in run.warnings

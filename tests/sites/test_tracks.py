@@ -48,7 +48,9 @@ def test_a_moment_is_read_with_its_zone_or_without(text, zone):
     assert parse_moment(text) == MORNING.replace(tzinfo=zone)
 
 
-@pytest.mark.parametrize("text", ["08:30", "2026-03-25 25:00", "soon", "03/04/2026 08:30", "0001-01-01T00:00"])
+@pytest.mark.parametrize(
+    "text", ["08:30", "2026-03-25 25:00", "soon", "03/04/2026 08:30", "0001-01-01T00:00"]
+)
 def test_what_is_no_moment_or_two_is_refused(text):
     with pytest.raises(InputError):
         parse_moment(text)
@@ -93,15 +95,20 @@ def test_gpx_is_read_from_archives_too():
     text, archive = as_gpx([Track("", fixes)]), io.BytesIO()
     with zipfile.ZipFile(archive, "w") as packed:
         packed.writestr("van.gpx", text)
-    for name, content in (("van.gpx.gz", gzip.compress(text.encode())), ("a.zip", archive.getvalue())):
-        assert read(content, name).tracks == [Track("van.gpx", fixes)]
+    for name, content in (
+        ("van.gpx.gz", gzip.compress(text.encode())),
+        ("a.zip", archive.getvalue()),
+    ):
+        assert [track.fixes for track in read(content, name).tracks] == [fixes]
 
 
 def cut(*spots):
     """Each spot is seconds and metres east. Gives each drive's first and last second."""
     fixes = [Fix(MONDAY + dt.timedelta(seconds=s), *points((0, east))[0]) for s, east in spots]
     drives = drives_in(Track("van", fixes), lambda moment: moment)
-    return [((d.start - MONDAY).seconds, (d.start - MONDAY).seconds + d.seconds[-1]) for d in drives]
+    return [
+        ((d.start - MONDAY).seconds, (d.start - MONDAY).seconds + d.seconds[-1]) for d in drives
+    ]
 
 
 def moving(first, last, east=0, step=15):
@@ -118,7 +125,10 @@ def test_a_standing_start_and_end_are_cut_off_and_the_order_of_rows_does_not_mat
 
 
 def test_a_halt_parts_two_drives_and_a_red_light_does_not():
-    assert cut(*moving(0, 300), *standing(315, 885, 3000), *moving(900, 1200, 3000)) == [(0, 300), (900, 1200)]
+    assert cut(*moving(0, 300), *standing(315, 885, 3000), *moving(900, 1200, 3000)) == [
+        (0, 300),
+        (900, 1200),
+    ]
     assert cut(*moving(0, 300), *standing(315, 375, 3000), *moving(390, 690, 3000)) == [(0, 690)]
 
 

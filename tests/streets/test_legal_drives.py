@@ -246,11 +246,14 @@ def test_a_u_turn_is_charged(grid):
 
 def forbidden_sequences(path):
     """Read from the file alone: for each run of points, a test of the point that may follow."""
-    spot, ways, rules = {}, {}, defaultdict(list)
-    for each in osmium.FileProcessor(path):
-        if each.is_node():
-            spot[each.id] = (each.lat, each.lon)
-        elif each.is_way():
+    ways, rules = {}, defaultdict(list)
+    relations = osmium.FileProcessor(path, osmium.osm.RELATION)
+    wanted = osmium.filter.IdFilter({m.ref for r in relations for m in r.members if m.type == "w"})
+    wanted.enable_for(osmium.osm.WAY)
+    for each in osmium.FileProcessor(path, osmium.osm.WAY | osmium.osm.RELATION).with_filter(
+        wanted
+    ):
+        if each.is_way():
             ways |= {each.id: [node.ref for node in each.nodes]} if len(each.nodes) > 1 else {}
         elif "restriction" in each.tags and "motorcar" not in each.tags.get("except", ""):
             refs = {
@@ -267,7 +270,9 @@ def forbidden_sequences(path):
                 before = source[1] if source[0] == via[0] else source[-2]
                 after = target[1] if target[0] == via[-1] else target[-2]
                 rules[(before, *via)].append((each.tags["restriction"].startswith("only"), after))
-    return spot, rules
+    neighbours = osmium.filter.IdFilter({node for way in ways.values() for node in way})
+    nodes = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(neighbours)
+    return {node.id: (node.lat, node.lon) for node in nodes}, rules
 
 
 def test_no_drive_through_a_restricted_junction_of_porto_takes_a_forbidden_turn(shared_data):
@@ -278,7 +283,8 @@ def test_no_drive_through_a_restricted_junction_of_porto_takes_a_forbidden_turn(
     pairs = [
         (spot[run[0]], spot[after]) for run, own in rules.items() for only, after in own if not only
     ]
-    pairs += pairwise(spot[run[0]] for run in sorted(rules, key=lambda run: spot[run[0]]))
+    starts = [spot[run[0]] for run in rules]
+    pairs += pairwise(sorted(starts, key=lambda point: (round(point[0], 2), point[1])))
 
     def breaches(streets):
         count, lengths = 0, {len(run) for run in rules}
@@ -287,7 +293,7 @@ def test_no_drive_through_a_restricted_junction_of_porto_takes_a_forbidden_turn(
             for length in lengths:
                 for start in range(len(nodes) - length):
                     own, taken = rules.get(nodes[start : start + length], ()), nodes[start + length]
-                    count += any(taken and (taken == after) != only for only, after in own)
+                    count += any((taken == after) != only for only, after in own)
         return count
 
     streets = read_osm(path)

@@ -32,7 +32,11 @@ def test_plans_start_at_an_own_place_and_keep_a_reserve_until_it_is_turned_off(s
     planner = planner_at("crew").press("Depot")
     planner.look_at(home)
     planner.click_map(home).press("Back to the crew").visit("Plan a day")
-    assert workspace.crew()[0].start_place == workspace.crew()[0].end_place == pytest.approx(home, abs=1e-4)
+    assert (
+        workspace.crew()[0].start_place
+        == workspace.crew()[0].end_place
+        == pytest.approx(home, abs=1e-4)
+    )
     planner.paste(pick(workspace, 10, 0)).press("Optimize").sees("reserve for delays costs")
     planner.sees("on nine days in ten (assumed spread)").sees("Own place")
     planner.press("More").page.get_by_text("Keep a reserve, so that").click()

@@ -1,11 +1,12 @@
 """When a route reaches each of its steps. Part of the checker, so no solver may use it."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from vrpwdn_core.model.problem import CLOSING_MARGIN, Action, Problem, Shift, Step, Visit
+from vrpwdn_core.model.traffic import Spread, Traffic
 
 NO_WAIT = 1e-6  # minutes; a shorter wait is a rounding error
 
@@ -36,6 +37,14 @@ class Timetable:
         return [end - start for start, end in zip(departures, arrivals, strict=True)]
 
 
+class _Work(NamedTuple):
+    drive: float  # to the step, before traffic
+    minutes: float
+    earliest: float  # at which it may begin
+    latest: float
+    key_ready: float
+
+
 def timetable(
     problem: Problem, visits: Mapping[int, Visit], shift: Shift, steps: Sequence[Step]
 ) -> Timetable:
@@ -43,66 +52,60 @@ def timetable(
     if shift.may_leave_later and not steps:
         return Timetable((), shift.start, shift.start, 0.0)
     taken = [visits[s.node] for s in steps if s.action is Action.SAMPLE and s.node in visits]
-    prompt = _leaving_at(shift.start, problem, taken, shift, steps)
-    waits = any(times.begin > times.arrive for times in prompt.steps)
-    if not (shift.may_leave_later and waits) or any(visit.hurry for visit in taken):
+    work = list(_work(problem, taken, shift, steps))
+    prompt, has_waited = _leaving_at(shift.start, problem.spread, shift.traffic, work)
+    if not (shift.may_leave_later and has_waited) or any(visit.hurry for visit in taken):
         return prompt
-    start = max(shift.start, _latest_start(problem, shift, steps, prompt.home))
-    later = _leaving_at(start, problem, taken, shift, steps)
+    time = prompt.home
+    for drive, minutes, earliest, latest, _key_ready in reversed(work):
+        begin = min(time - minutes, max(earliest, latest - CLOSING_MARGIN))
+        time = shift.traffic.departure(begin, drive)
+    if time <= shift.start:
+        return prompt
+    later = _leaving_at(time, problem.spread, shift.traffic, work)[0]
     # Waiting absorbs delays, so a route that waits less may no longer keep its reserve.
     allowed = max(shift.end, prompt.home + prompt.margin) + NO_WAIT
     return prompt if problem.keeps_reserve and later.home + later.margin > allowed else later
 
 
-def _drive(problem: Problem, origin: int, target: int) -> float:
-    return 0.0 if origin == target else float(problem.travel[origin, target])
-
-
-def _work(problem: Problem, shift: Shift, step: Step) -> tuple[float, float, float]:
-    """Its minutes, and the earliest and latest times at which it may begin."""
-    if step.action is Action.BREAK:
-        rest = shift.rest
-        return (rest.minutes, rest.earliest, rest.latest) if rest else (0.0, -math.inf, math.inf)
-    minutes = float(problem.service[step.node])
-    if problem.hours is None:
-        return minutes, -math.inf, math.inf
-    opens, closes = problem.hours[step.node].tolist()
-    return minutes, opens, closes - minutes
+def _work(
+    problem: Problem, taken: Sequence[Visit], shift: Shift, steps: Sequence[Step]
+) -> Iterator[_Work]:
+    """One for each step, and one for the arrival at the end."""
+    place, hours, rest = shift.origin, problem.hours, shift.rest
+    for node, action in (*steps, Step(shift.destination, Action.END)):
+        drive = 0.0 if place == node else problem.travel.item(place, node)
+        place, minutes, earliest, latest, key_ready = node, 0.0, -math.inf, math.inf, -math.inf
+        if action is Action.BREAK:
+            if rest:
+                minutes, earliest, latest = rest.minutes, rest.earliest, rest.latest
+        elif action is not Action.END:
+            minutes = problem.service.item(node)
+            if hours is not None:
+                earliest, latest = hours.item(node, 0), hours.item(node, 1) - minutes
+        if action is Action.KEY_PICKUP:
+            key_ready = max((v.key_ready for v in taken if v.pickup == node), default=-math.inf)
+        yield _Work(drive, minutes, earliest, latest, key_ready)
 
 
 def _leaving_at(
-    start: float, problem: Problem, taken: Sequence[Visit], shift: Shift, steps: Sequence[Step]
-) -> Timetable:
-    place, now, times = shift.origin, start, []
-    for step in steps:
-        arrive = shift.traffic.arrival(now, _drive(problem, place, step.node))
-        minutes, earliest, _latest = _work(problem, shift, step)
-        begin = max(arrive, earliest)
-        if step.action is Action.KEY_PICKUP:
-            begin = max([begin, *(visit.key_ready for visit in taken if visit.pickup == step.node)])
-        place, now = step.node, begin + minutes
-        times.append(Times(arrive if begin - arrive > NO_WAIT else begin, begin, now))
-    home = shift.traffic.arrival(now, _drive(problem, place, shift.destination))
-    table = Timetable(tuple(times), start, home, 0.0)
-    drives = table.drives
-    return replace(table, travel=sum(drives), margin=_margin(problem, times, drives))
-
-
-def _margin(problem: Problem, times: Sequence[Times], drives: Sequence[float]) -> float:
-    """That of the whole route less its waiting, or that of the part after its last wait."""
-    work = [step.leave - step.begin for step in times]
-    waits = [step.begin - step.arrive for step in times]
-    whole = problem.spread.margin(sum(drives), sum(work)) - sum(waits)
-    if not any(waits):
-        return whole
-    last = max(position for position, wait in enumerate(waits) if wait)
-    return max(whole, problem.spread.margin(sum(drives[last + 1 :]), sum(work[last:])))
-
-
-def _latest_start(problem: Problem, shift: Shift, steps: Sequence[Step], home: float) -> float:
-    place, time = shift.destination, home
-    for step in reversed(steps):
-        minutes, earliest, latest = _work(problem, shift, step)
-        time = shift.traffic.departure(time, _drive(problem, step.node, place)) - minutes
-        place, time = step.node, min(time, max(earliest, latest - CLOSING_MARGIN))
-    return shift.traffic.departure(time, _drive(problem, shift.origin, place))
+    start: float, spread: Spread, traffic: Traffic, work: Sequence[_Work]
+) -> tuple[Timetable, bool]:
+    """The timetable, and whether it has a wait."""
+    now, times, driving, waiting = start, [], 0.0, 0.0
+    resumed, driving_then = start, 0.0  # at the end of the last wait
+    for drive, minutes, earliest, _latest, key_ready in work:
+        arrive = traffic.arrival(now, drive)
+        begin = max(arrive, earliest, key_ready)
+        driving += arrive - now
+        if begin - arrive > NO_WAIT:
+            waiting, resumed, driving_then = waiting + begin - arrive, begin, driving
+        else:
+            arrive = begin
+        now = begin + minutes
+        times.append(Times(arrive, begin, now))
+    # The margin of the whole route less its waiting, or that of the part after its last wait.
+    whole = spread.margin(driving, now - start - waiting - driving) - waiting
+    last_driving = driving - driving_then
+    margin = max(whole, spread.margin(last_driving, now - resumed - last_driving))
+    return Timetable(tuple(times[:-1]), start, now, driving, margin), waiting > 0

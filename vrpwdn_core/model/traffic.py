@@ -50,7 +50,8 @@ class Traffic:
         return self.factors[self._hour(start) : self._hour(max(start, end - 1)) + 1]
 
     def _hour(self, time: float) -> int:
-        return int(min(max(time, 0) / 60, len(self.factors) - 1))
+        last = len(self.factors) - 1
+        return last if time >= 60 * last else int(time / 60) if time > 0 else 0
 
 
 FLAT = Traffic()

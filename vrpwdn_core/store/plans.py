@@ -141,7 +141,7 @@ def _newest_rows(connection: Connection, first: dt.date, last: dt.date) -> list[
 def recorded_between(connection: Connection, first: dt.date, last: dt.date) -> Iterator[Plan]:
     """The newest revisions of the plans of these days of which the record knows anything."""
     recorded = {day for (day,) in connection.execute("SELECT DISTINCT day FROM entries")}
-    wanted = {newest_revision(connection, day) for day in recorded if day}
+    wanted = {newest_revision(connection, str(day)) for day in recorded if day}
     rows = _newest_rows(connection, first, last)
     return (read(connection, plan_id) for plan_id, _text in rows if str(plan_id) in wanted)
 

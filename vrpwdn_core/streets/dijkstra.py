@@ -130,7 +130,7 @@ def mark_detours(
 def explore(
     graph: Graph, search: Search, exits: Graph, source: int, entries: Graph, target: int
 ) -> None:
-    """Search from a place until the way to `target` is known. With -1, search everything.
+    """Search from a place until the way to `target` is known.
 
     `exits` links each place to the nodes that it leads to, `entries` to those that lead to it.
     """
@@ -138,35 +138,9 @@ def explore(
     size = _relax(exits, source, 0.0, search, 0, -1)
     while size:
         node, minutes = search.heap_node[0], search.heap_minutes[0]
-        if target >= 0 and minutes >= _minutes_to(search, entries, target):
+        if minutes >= _minutes_to(search, entries, target):
             return
         size -= 1
         _drop_least(search, size)
         if minutes <= search.minutes[node]:
             size = _relax(graph, node, minutes, search, size, node)
-
-
-@kernel
-def fill_rows(
-    upward: Graph,
-    downward: Graph,
-    descent: Indices,
-    search: Search,
-    gates: tuple[Graph, Graph],
-    rows: Indices,
-    matrix: Floats,
-) -> None:
-    """Search up and across a `Hierarchy`, then come down through the nodes of `descent`."""
-    exits, entries = gates
-    best = search.minutes
-    for source in rows:
-        explore(upward, search, exits, int(source), entries, -1)
-        for node in descent:
-            least = best[node]
-            for link in range(downward.first[node], downward.first[node + 1]):
-                least = min(least, best[downward.neighbour[link]] + downward.minutes[link])
-            best[node] = least
-        for target in range(len(matrix)):
-            matrix[source, target] = _minutes_to(search, entries, target)
-        for node in descent:
-            best[node] = np.inf

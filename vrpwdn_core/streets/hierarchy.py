@@ -15,7 +15,7 @@ from vrpwdn_core.compiled import inlined, kernel
 from vrpwdn_core.model.units import Floats, Indices, Marks
 from vrpwdn_core.streets.dijkstra import Graph, mark_detours, new_search
 
-ROUNDS = 32
+ROUNDS = 24
 CHEAPEST_SHARE = 0.5  # of the nodes that are left, those that a round may bypass
 SMALLEST_CORE = 100  # nodes
 
@@ -26,9 +26,11 @@ class Hierarchy(NamedTuple):
     upward: Graph  # links out of each node, to those bypassed later or never
     downward: Graph  # links into each bypassed node, from the same
     bypassed: Indices  # in the order of bypassing
+    core_orders: tuple[Indices, ...]  # the other nodes, as seen from each side of the map
 
 
-def build_hierarchy(graph: Graph) -> Hierarchy:
+def build_hierarchy(graph: Graph, points: Floats) -> Hierarchy:
+    """`points` says where each node is."""
     size = len(graph.first) - 1
     left = np.arange(size, dtype=np.int32)  # the nodes of `graph`, which shrinks
     upward: list[_Links] = []
@@ -47,15 +49,16 @@ def build_hierarchy(graph: Graph) -> Hierarchy:
     tail, head, minutes = _links(graph)
     upward.append((left[tail], left[head], minutes))
     up, down = (map(np.concatenate, zip(*links, strict=True)) for links in (upward, downward))
-    return Hierarchy(Graph.of(size, *up), Graph.of(size, *down), np.concatenate(bypassed))
+    orders = tuple(left[np.argsort(way * axis)] for way in (1, -1) for axis in points[left].T)
+    return Hierarchy(Graph.of(size, *up), Graph.of(size, *down), np.concatenate(bypassed), orders)
 
 
-def descent_to(hierarchy: Hierarchy, nodes: Indices) -> Indices:
-    """The bypassed nodes that lie between the core and `nodes`, from the top down."""
-    needed = np.zeros(len(hierarchy.downward.first) - 1, bool)
+def bypassed_above(graph: Graph, bypassed: Indices, nodes: Indices) -> Indices:
+    """The bypassed nodes between `nodes` and the core along a hierarchy's links, lowest first."""
+    needed = np.zeros(len(graph.first) - 1, bool)
     needed[nodes] = True
-    _mark_above(hierarchy.downward, hierarchy.bypassed, needed)
-    return hierarchy.bypassed[needed[hierarchy.bypassed]][::-1].copy()
+    _mark_above(graph, bypassed, needed)
+    return bypassed[needed[bypassed]]
 
 
 def _links(graph: Graph) -> _Links:
@@ -100,11 +103,11 @@ def _without_detours(graph: Graph, nodes: Indices) -> Graph:
 
 
 @kernel
-def _mark_above(downward: Graph, bypassed: Indices, needed: Marks) -> None:
+def _mark_above(graph: Graph, bypassed: Indices, needed: Marks) -> None:
     for node in bypassed:
         if needed[node]:
-            for link in range(downward.first[node], downward.first[node + 1]):
-                needed[downward.neighbour[link]] = True
+            for link in range(graph.first[node], graph.first[node + 1]):
+                needed[graph.neighbour[link]] = True
 
 
 @kernel

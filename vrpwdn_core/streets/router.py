@@ -1,9 +1,7 @@
 """Travel times and paths between any points, along the streets."""
 
-import os
 import threading
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,15 +14,14 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import Floats, Indices, Point
 from vrpwdn_core.streets.conditions import SHARE_OF_LIMIT, Conditions
-from vrpwdn_core.streets.dijkstra import Graph, Search, explore, fill_rows, new_search
+from vrpwdn_core.streets.dijkstra import Graph, Search, explore, new_search
 from vrpwdn_core.streets.gates import Gates
 from vrpwdn_core.streets.geometry import metres_between
-from vrpwdn_core.streets.hierarchy import Hierarchy, build_hierarchy, descent_to
+from vrpwdn_core.streets.hierarchy import Hierarchy, build_hierarchy
 from vrpwdn_core.streets.network import Edges, Streets
 from vrpwdn_core.streets.snapping import Places, Snapper
+from vrpwdn_core.streets.sweeps import travel_matrix
 from vrpwdn_core.streets.turns import SIGNAL_SECONDS, drivable_arcs, legal_turns, round_trip_states
-
-ROWS_PER_THREAD = 30  # fewer are done before another thread has started
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,7 +94,10 @@ class Router:
     def prepare(self) -> Hierarchy:
         """Do now what the first `matrix` would have to. It takes a second in a large city."""
         with self._preparing:
-            self._hierarchy = self._hierarchy or build_hierarchy(self._graph)
+            if self._hierarchy is None:
+                lines, (edge, side) = self.streets.lines, np.divmod(self._turns.arc, 2)
+                starts = lines.points[lines.offsets[edge + side] - side]
+                self._hierarchy = build_hierarchy(self._graph, starts)
             return self._hierarchy
 
     def snap_metres(self, points: Floats) -> Floats:
@@ -117,19 +117,9 @@ class Router:
     def matrix(self, points: Floats) -> Floats:
         """Minutes from the snapped position of each point (row) to that of each other (column)."""
         places = self.snapper.snap(points)
-        count = len(places.edge)
-        gates = self._gates.exits(places), self._gates.entries(places)
-        upward, downward, _bypassed = hierarchy = self.prepare()
-        descent = descent_to(hierarchy, gates[1].neighbour)
-        matrix = np.empty((count, count))
-
-        def fill(rows: Indices) -> None:
-            fill_rows(upward, downward, descent, new_search(upward), gates, rows, matrix)
-
-        threads = max(1, min(os.cpu_count() or 1, count // ROWS_PER_THREAD))
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(fill, np.array_split(np.arange(count, dtype=np.int32), threads)))
-
+        matrix = travel_matrix(
+            self.prepare(), self._gates.exits(places), self._gates.entries(places)
+        )
         ends, junction = self.streets.edges.ends[places.edge], self._gates.junctions(places)
         is_near = places.edge[:, None] == places.edge
         near = np.nonzero(is_near | (ends[:, :1] == junction) | (ends[:, 1:] == junction))

@@ -18,13 +18,13 @@ OUTLIER_RATIO = 2.5  # an observation counts as at most so much slower or quicke
 # Standard deviations of the logarithms, before any data.
 LEVEL, KIND_OF_DAY, NEAR_HOURS, ONE_HOUR, ALL_KINDS, ONE_KIND = 0.15, 0.08, 0.12, 0.06, 0.1, 0.12
 NEAR_HOURS_REACH = 1.5
-HALF_TRUST_DRIVES, HALF_TRUST_VISITS = 50, 10
+HALF_TRUST_DRIVES, HALF_TRUST_VISITS = 30, 8
 KINDS = list(Kind)
 
 
 def trust(count: float, half: float = HALF_TRUST_DRIVES) -> float:
     """From 0 to 1: how far so many observations may move an estimate. A few are often odd ones."""
-    return count / (count + half)
+    return count**2 / (count**2 + half**2)
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from vrpwdn_core.model.traffic import ASSUMED_SPREAD, Spread
 from vrpwdn_core.model.units import Floats, Indices
-from vrpwdn_core.planning.learning.calibration import OUTLIER_RATIO, Evidence, trust
+from vrpwdn_core.planning.learning.calibration import OUTLIER_RATIO, Evidence
 from vrpwdn_core.planning.learning.observations import numbered
 
 ENOUGH_TO_LEARN = 30  # observations
 ASSUMED_BETWEEN_DAYS = 0.13  # the part of the assumed shared spread that all drivers of a day share
-HALF_TRUST_DAYS, HALF_TRUST_ROUTES = 5, 10
+HALF_TRUST_DAYS, HALF_TRUST_ROUTES = 5, 10  # so many count as much as the assumption
 
 
 def learn_spread(evidence: Evidence, driving: Floats, on_site: Floats) -> Spread:
@@ -80,4 +80,4 @@ def _own_variance(errors: Floats, minutes: Floats, shared: float) -> float:
 
 
 def _blend(assumed: float, measured: float, count: float, half: float) -> float:
-    return float(assumed + trust(count, half) * (max(measured, 0.0) - assumed))
+    return float(assumed + count / (count + half) * (max(measured, 0.0) - assumed))

@@ -34,7 +34,8 @@ class Trial:
         prior: DayCurves,
     ) -> None:
         self._plain, self._prior = plain, prior
-        self._fit = SlownessFit(plain.streets, pieces_of(plain, drives)) if drives else None
+        hours = numbered([(drive.start.date(), drive.start.hour) for drive in drives])
+        self._fit = SlownessFit(plain.streets, pieces_of(plain, drives), hours) if drives else None
         folds = _folds([(d.vehicle, d.start) for d in drives] + [(v.who, v.start) for v in visits])
         self._drive_folds = folds[: len(drives)]
         found = [

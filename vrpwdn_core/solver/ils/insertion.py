@@ -24,6 +24,7 @@ from vrpwdn_core.solver.ils.windows import best_timed_gap, best_timed_gaps, plac
 GOOD_ENOUGH = 150.0  # minutes: after a dearer offer, the routes passed over are asked as well
 NEAR_VISITS = 50
 ROUTE_BLINK = 0.02
+SECOND_LOOK = 0.1
 
 
 @inlined
@@ -45,7 +46,10 @@ def _timed_offer(
     """Start from the shortest detour, whose cost is a bound on the route's price."""
     cost = timed_price(instance, work, route, base.size, stop, where)
     best = _with_cost(where, min(cost, cap))
-    if cost <= where.cost + 2 * ROUNDING + at(instance.crews, route).leeway:
+    if cost <= where.cost + 2 * ROUNDING:
+        return best
+    # Traffic alone may explain the difference, and then another place is seldom better.
+    if cost <= where.cost + at(instance.crews, route).leeway and random(work) > SECOND_LOOK:
         return best
     if where.return_gap == NONE:
         return best_timed_gap(instance, work, route, base, stop, best)

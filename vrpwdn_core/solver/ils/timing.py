@@ -144,33 +144,6 @@ def _finish(
 
 
 @inlined
-def _leaving_at_once(instance: Instance, route: int, row: Array, size: int) -> Timing:
-    """Wait where needed, and take the break where it hurts least."""
-    crew = instance.crews[route]
-    clock = _setting_off(crew.start)
-    if crew.break_latest == math.inf:
-        clock = _finish(instance, route, row, size, 0, NONE, clock)
-        return _at_home(instance, route, crew.start, clock, NONE)
-    best = Timing(math.inf, 0.0, 0.0, 0.0, 0.0, NONE)
-    for slot in range(2 * size - 2):
-        if slot & 1:
-            onward = _serve(instance, row, size, (slot >> 1) + 1, clock)
-        else:
-            onward = _drive(instance, route, row, slot >> 1, clock)
-        # An earlier slot only waits for the window to open, so the last one before it will do.
-        if onward.now > crew.break_earliest and clock.now <= crew.break_latest + SLACK:
-            rested = _finish(instance, route, row, size, slot, slot, clock)
-            timing = _at_home(instance, route, crew.start, rested, slot)
-            if timing.minutes < math.inf and (best.minutes == math.inf or _is_better(timing, best)):
-                best = timing
-        clock = onward
-        if clock.now == math.inf or (clock.now > crew.break_latest + SLACK and size > 2):
-            return best
-    unbroken = _at_home(instance, route, crew.start, clock, NONE)
-    return best if best.minutes < math.inf and best.overtime < unbroken.overtime else unbroken
-
-
-@inlined
 def _latest_start(instance: Instance, route: int, row: Array, size: int, prompt: Timing) -> float:
     crew, margin = instance.crews[route], instance.rules[0].closing_margin
     time = crew.start + prompt.minutes
@@ -189,12 +162,9 @@ def _latest_start(instance: Instance, route: int, row: Array, size: int, prompt:
 
 
 @internal
-def time_row(instance: Instance, route: int, row: Array, size: int) -> Timing:
-    """Leave as the shift starts, or later if that saves waiting and is home no later."""
+def _leaving_later(instance: Instance, route: int, row: Array, size: int, prompt: Timing) -> Timing:
+    """The same route and break, begun later if that saves waiting and is home no later."""
     crew = instance.crews[route]
-    if crew.may_leave_later and size == 2:
-        return Timing(0.0, 0.0, 0.0, 0.0, 0.0, NONE)
-    prompt = _leaving_at_once(instance, route, row, size)
     if not crew.may_leave_later or prompt.waiting == 0 or prompt.hurry > 0:
         return prompt
     start = _latest_start(instance, route, row, size, prompt)
@@ -202,6 +172,36 @@ def time_row(instance: Instance, route: int, row: Array, size: int) -> Timing:
     later = _at_home(instance, route, start, clock, prompt.break_slot)
     allowed = max(crew.shift_end - crew.start - prompt.minutes, prompt.reserve) + NO_WAIT
     return prompt if later.reserve > allowed else later
+
+
+@internal
+def time_row(instance: Instance, route: int, row: Array, size: int) -> Timing:
+    """Wait where needed, and take the break where it hurts least."""
+    crew = instance.crews[route]
+    if crew.may_leave_later and size == 2:
+        return Timing(0.0, 0.0, 0.0, 0.0, 0.0, NONE)
+    clock, slots = _setting_off(crew.start), 2 * size - 2
+    if crew.break_latest == math.inf:
+        clock, slots = _finish(instance, route, row, size, 0, NONE, clock), 0
+    best = Timing(math.inf, 0.0, 0.0, 0.0, 0.0, NONE)
+    for slot in range(slots):
+        if slot & 1:
+            onward = _serve(instance, row, size, (slot >> 1) + 1, clock)
+        else:
+            onward = _drive(instance, route, row, slot >> 1, clock)
+        # An earlier slot only waits for the window to open, so the last one before it will do.
+        if onward.now > crew.break_earliest and clock.now <= crew.break_latest + SLACK:
+            rested = _finish(instance, route, row, size, slot, slot, clock)
+            timing = _at_home(instance, route, crew.start, rested, slot)
+            timing = _leaving_later(instance, route, row, size, timing)
+            if timing.minutes < math.inf and (best.minutes == math.inf or _is_better(timing, best)):
+                best = timing
+        clock = onward
+        if clock.now == math.inf or (clock.now > crew.break_latest + SLACK and size > 2):
+            return best
+    unbroken = _at_home(instance, route, crew.start, clock, NONE)
+    unbroken = _leaving_later(instance, route, row, size, unbroken)
+    return best if best.minutes < math.inf and best.overtime < unbroken.overtime else unbroken
 
 
 @inlined

@@ -21,7 +21,8 @@ from vrpwdn_core.streets.turns import spans
 
 SAMPLE_METRES = 60.0  # between the points of an arc whose cells count
 PIECE_VARIANCE = 0.3  # of a piece's minutes, for each of them
-DRIVE_DEVIATION = 0.25  # of the logarithm of one drive's pace: its hour, its day, its driver
+DRIVE_DEVIATION = 0.15  # of the logarithm of one drive's pace, for its driver and its luck
+HOUR_DEVIATION = 0.3  # the same for all the drives of one hour of one day
 FACTOR_LIMITS = (0.25, 4.0)
 
 
@@ -35,6 +36,7 @@ class _Grid(NamedTuple):
 # A grid's place in this list is part of the stored features, so new ones go at the end.
 _GRIDS = (
     _Grid(0, 1, True, 0.25),
+    _Grid(6000, 1, False, 0.15),
     _Grid(2000, 1, False, 0.12),
     _Grid(1000, 1, True, 0.12),
     _Grid(500, 1, False, 0.10),
@@ -68,7 +70,9 @@ def driven_arcs(streets: Streets, slowness: Slowness) -> Indices:
 class SlownessFit:
     """Pieces, ready to be learned from in any selection."""
 
-    def __init__(self, streets: Streets, pieces: Pieces) -> None:
+    def __init__(self, streets: Streets, pieces: Pieces, hours: Indices) -> None:
+        """`hours` numbers the hour, with its date, in which each drive began."""
+        self._hours = hours
         self._pieces, self._origin = pieces, Plane.around(streets.lines.points)
         arcs = np.unique(pieces.by_arc.indices)
         self._by_arc = pieces.by_arc[:, arcs]
@@ -93,18 +97,25 @@ class SlownessFit:
         deviations = _DEVIATIONS[self._features >> _KIND_SHIFT] * np.sqrt(trust)
         design, count = csr_array(self._design * deviations), len(deviations)
 
+        hour, first_hour = self._hours[drive], count + len(is_used)
+
         def loss(guess: Floats) -> tuple[float, Floats]:
             """Quasi-Poisson, which keeps sums right where times are skewed."""
             factors = np.exp((design @ guess[:count]).clip(-5, 5))
-            pace = np.exp((DRIVE_DEVIATION * guess[count:]).clip(-5, 5))[drive]
+            pace = (
+                DRIVE_DEVIATION * guess[count + drive] + HOUR_DEVIATION * guess[first_hour + hour]
+            )
+            pace = np.exp(pace.clip(-5, 5))
             expected = pace * (by_arc @ factors)
             slope = (1 - real / expected) / PIECE_VARIANCE
             by_feature = (((slope * pace) @ by_arc) * factors) @ design
             by_drive = DRIVE_DEVIATION * np.bincount(drive, slope * expected, len(is_used))
+            by_hour = HOUR_DEVIATION * np.bincount(hour, slope * expected, len(guess) - first_hour)
+            slopes = np.concatenate((by_feature, by_drive, by_hour))
             misfit = (expected - real - real * np.log(expected / real)).sum() / PIECE_VARIANCE
-            return misfit + (guess**2).sum() / 2, np.concatenate((by_feature, by_drive)) + guess
+            return misfit + (guess**2).sum() / 2, slopes + guess
 
-        start = np.zeros(count + len(is_used))
+        start = np.zeros(first_hour + self._hours.max() + 1)
         best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": 80}).x
         weights = (best[:count] * deviations).round(3)
         return Slowness(

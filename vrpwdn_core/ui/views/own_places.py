@@ -46,11 +46,7 @@ def show(one: Technician, save: Save) -> None:
             typed = partial(_save_typed, save, field)
             bound(st.text_input, field_label(field), field, text, typed, placeholder=_("Depot"))
         if one.end_place:
-            hint(
-                _(
-                    "This route ends away from the depot, so somebody must bring its samples to the lab."
-                )
-            )
+            hint(_("This route does not end at the depot. Its samples must still reach the lab."))
         st.button(
             _("Back to the crew"),
             on_click=st.session_state.pop,
