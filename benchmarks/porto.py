@@ -16,10 +16,14 @@ from benchmarks.common import data_file
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.planning.driving_times import time_trips
+from vrpwdn_core.planning.learning.applying import apply
+from vrpwdn_core.planning.learning.study import study
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.trips import Trip
 from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.network import Streets
+
+FOLDS = 5
 
 
 class RealTrip(NamedTuple):
@@ -36,6 +40,17 @@ def read_taxis() -> list[Track]:
             fix = Fix(dt.datetime.fromisoformat(row["time"]), float(row["lat"]), float(row["lon"]))
             fixes[row["vehicle"], row["track"]].append(fix)
     return [Track(vehicle, own) for (vehicle, _track), own in fixes.items()]
+
+
+def folds_by_vehicle(tracks: Sequence[Track]) -> Iterator[tuple[list[Track], list[Track]]]:
+    """The tracks to learn from, and those of the other vehicles. Each is held out once."""
+    vehicles = sorted({track.vehicle for track in tracks})
+    for fold in range(FOLDS):
+        unseen = set(vehicles[fold::FOLDS])
+        yield (
+            [t for t in tracks if t.vehicle not in unseen],
+            [t for t in tracks if t.vehicle in unseen],
+        )
 
 
 def judged(tracks: Sequence[Track]) -> Iterator[RealTrip]:
@@ -64,6 +79,13 @@ def workspace_on(streets: Streets) -> Iterator[Workspace]:
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace(Path(folder))
         workspace.use_streets(streets)
+        yield workspace
+
+
+@contextmanager
+def taught(streets: Streets, tracks: Sequence[Track]) -> Iterator[Workspace]:
+    with workspace_on(streets) as workspace:
+        apply(workspace, study(workspace, tracks))
         yield workspace
 
 

@@ -1,6 +1,7 @@
 import re
 import shlex
 
+from tests.tracks import as_gpx, driven, random_trips
 from vrpwdn_core.cli import main
 from vrpwdn_core.paths import shipped
 
@@ -13,8 +14,11 @@ def blocks(language):
 def test_the_examples_run(workspace, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ids.txt").write_text("H0001\nH0002\nS0001\nR001\nW001\n")
+    (tmp_path / "drives.csv").write_text("from_lat,from_lon,to_lat,to_lon\n36.3,59.6,36.32,59.55")
+    tracks = driven(workspace.router(), random_trips(workspace, 2, 0))
+    (tmp_path / "tracks.gpx").write_text(as_gpx(tracks))
     commands = [shlex.split(line) for block in blocks("sh") for line in block.splitlines()]
-    assert [main(words[1:]) for words in commands] == [0] * 15
+    assert [main(words[1:]) for words in commands] == [0] * 18
     (script,) = blocks("python")
     exec(script, {})
     assert len(workspace.plan_summaries()) == 3

@@ -122,6 +122,7 @@ def test_routes_start_and_end_at_own_places_through_import_edit_and_re_plan(run,
     run("crew", "import", write("crew.csv", table))
     crew, depot = workspace.crew(), workspace.register().depot.point
     expected = [((36.33, 59.55), depot), (depot, (36.28, 59.62)), ((36.3, 59.5), depot)]
+    assert len(make_plan(workspace, ["H0001"], crew, date=DAY).working_routes) == 1
     plan = workspace.add_plan(
         make_plan(workspace, pick(workspace, 30), crew, date=DAY, goal=Goal.BALANCED)
     )
@@ -131,7 +132,6 @@ def test_routes_start_and_end_at_own_places_through_import_edit_and_re_plan(run,
         assert [
             tuple(each.sites[r.stops[i].site].point for i in (0, -1)) for r in each.routes
         ] == expected
-    assert len(make_plan(workspace, ["H0001"], crew, date=DAY).working_routes) == 1
 
     later = workspace.add_plan(
         make_plan(workspace, pick(workspace, 9, 0, 1), crew, date=FRIDAY, goal=Goal.BALANCED)

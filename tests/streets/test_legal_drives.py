@@ -290,6 +290,7 @@ def test_no_drive_through_a_restricted_junction_of_porto_takes_a_forbidden_turn(
         count, lengths = 0, {len(run) for run in rules}
         for leg in Router(streets, Conditions()).legs(pairs):
             nodes = tuple(node_at.get(point) for point in leg.path)
+            nodes = nodes if nodes[-1] else nodes[:-1]  # it ends between two points of a street
             for length in lengths:
                 for start in range(len(nodes) - length):
                     own, taken = rules.get(nodes[start : start + length], ()), nodes[start + length]
