@@ -55,7 +55,7 @@ def test_it_learns_where_and_when_it_is_slower_and_shows_that_first(workspace):
     assert found.lesson.drive_errors.after < 0.1 < 0.2 < found.lesson.drive_errors.before
     places = changed_places(workspace.streets(), found.lesson, workspace.lesson())
     assert np.mean(places.slower[:, 1] > middle) > 0.75
-    assert np.mean(places.alike[:, 1] < middle) > 0.75
+    assert np.mean(places.quicker[:, 1] < middle) > 0.75
 
     apply(workspace, found)
     assert np.mean(abs(minutes(workspace, unseen) / real - 1)) < 0.1

@@ -71,7 +71,7 @@ class Source(StrEnum):
             Source.FLAT: _("Flat: every hour is alike"),
             Source.ASSUMED: _("Assumed: a typical city, not measured in yours"),
             Source.OWN: _("Your own figures"),
-            Source.LEARNED: _("Learned from the crew's drives"),
+            Source.LEARNED: _("Learned from the crew's drives. Hours without any keep their shape"),
         }[self]
 
 

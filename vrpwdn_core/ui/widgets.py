@@ -199,7 +199,7 @@ def joined(*parts: str) -> str:
 
 
 def site_label(site: Site) -> str:
-    return joined(site.id, site.name or site.address or site.kind_label)
+    return joined(site.id, site.name or site.address or site.kind.label)
 
 
 def download(label: str, name: str, make: Callable[[], bytes], **options: Any) -> None:

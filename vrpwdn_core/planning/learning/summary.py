@@ -53,6 +53,8 @@ def describe(lesson: Lesson) -> list[str]:
 
 def _error_words(errors: Errors) -> dict[str, str]:
     def total(share: float) -> str:
+        if abs(share) < 0.005:
+            return _("right")
         text = _("{percent}% too long") if share >= 0 else _("{percent}% too short")
         return text.format(percent=show_number(100 * abs(share)))
 

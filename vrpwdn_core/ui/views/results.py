@@ -208,15 +208,14 @@ def describe(plan: Plan, stop: Stop) -> str:
 def stop_table(plan: Plan, route: Route) -> None:
     distance = _("{km} km").format(km=show_number(route.km))
     heading(joined(show_name(route.technician.name), show_duration(route.minutes), distance))
-    if times := " ".join(
-        filter(None, (leaving_later_text(plan, route), home_by_text(plan, route)))
-    ):
+    if times := f"{leaving_later_text(plan, route)} {home_by_text(plan, route)}".strip():
         hint(times)
     if (deadline := plan.sample_deadline(route)) is not None:
         hint(_("Samples must be at the lab by {time}.").format(time=show_clock(deadline)))
     rows = []
     for number, stop in route.numbered():
         site = plan.sites[stop.site]
-        place = f"{joined(site.id, site.kind_label)}\n{site.name or site.address}"
+        place = f"{joined(site.id, site.kind.label)}\n{site.name or site.address}"
+        place = site.kind_label if site.is_own_place else place
         rows.append((number or "", show_clock(stop.begin), place, describe(plan, stop)))
     table(("#", _("Time"), _("Place"), _("Task")), rows, [bool(stop.flags) for stop in route.stops])
