@@ -72,7 +72,7 @@ class DayRequest:
 
 def day_seconds(sites: int) -> float:
     """How long to search unless told otherwise."""
-    return min(30.0, max(1.2, sites / 70))
+    return min(30.0, max(1.0, sites / 70))
 
 
 def look_up(register: Register, site_ids: Iterable[str]) -> list[Site]:

@@ -1,9 +1,12 @@
 """Travel times and paths between any points, along the streets."""
 
+import os
 import threading
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -129,8 +132,10 @@ class Router:
     def legs(self, pairs: Sequence[tuple[Point, Point]]) -> list[Leg]:
         """The quickest drive from the first point of each pair to the second."""
         places = self.snapper.snap(np.array(pairs, float))
-        sources = np.arange(0, len(places.edge), 2)
-        courses = self.courses(places, sources, sources + 1)
+        threads = min(os.cpu_count() or 1, 4, 1 + len(pairs) // 8)
+        shares = np.array_split(np.arange(0, len(places.edge), 2), threads)
+        with ThreadPoolExecutor(threads) as pool:
+            courses = chain(*pool.map(lambda own: self.courses(places, own, own + 1), shares))
         return list(map(self._leg, courses, places.points[::2], places.points[1::2]))
 
     def courses(self, places: Places, sources: Indices, targets: Indices) -> list[Course]:

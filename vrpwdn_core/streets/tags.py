@@ -32,6 +32,10 @@ LIVING_STREET_LIMIT = 20.0
 ACCESS_ONLY_LIMIT = 10.0  # slow enough that through traffic goes around
 
 _ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific decides
+_ACCESS_KEYS_BY_SIDE = {
+    side: tuple(key + suffix for key in _ACCESS_KEYS for suffix in (side, ""))
+    for side in ("", ":forward", ":backward")
+}
 _BARRED = {
     *("no", "private", "residents", "official", "restricted", "military", "emergency"),
     *("psv", "bus", "taxi", "foot", "bicycle"),
@@ -41,7 +45,12 @@ _ONEWAY = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
 _TWO_WAY = {"no", "false", "0", "alternating"}
 _ZONE_LIMITS = {"urban": 50.0, "rural": 85.0, "living_street": 20.0, "walk": 7.0}
 _KM_PER_MILE = 1.609344
-_CAR_METRES = {"maxwidth": 1.9, "maxheight": 2.0}
+_CAR_METRES = {
+    "maxwidth": 1.9,
+    "maxwidth:physical": 1.9,
+    "maxheight": 2.0,
+    "maxheight:physical": 2.0,
+}
 _FEET_AND_INCHES = re.compile(r"""(\d+(?:\.\d+)?) ?(?:'|ft) ?(?:(\d+) ?(?:"|in))?""")
 _PASSABLE_WORKS = {"no", "minor", "widening"}
 # Any other barrier stops a car, unless its access tags let it through.
@@ -92,9 +101,10 @@ def way_from_tags(tags: Mapping[str, str]) -> Way | None:
 
 def _admitted(tags: Mapping[str, str], side: str = "", default: str = "yes") -> set[str]:
     """The values of the deciding access tag that let a utility's car in."""
-    keys = (key + suffix for key in _ACCESS_KEYS for suffix in (side, ""))
-    access = next((tags[key] for key in keys if key in tags), default)
-    return {value.strip() for value in access.split(";")} - _BARRED
+    for key in _ACCESS_KEYS_BY_SIDE[side]:
+        if key in tags:
+            return {value.strip() for value in tags[key].split(";")} - _BARRED
+    return {default} - _BARRED
 
 
 def _is_impassable(tags: Mapping[str, str]) -> bool:
@@ -102,12 +112,7 @@ def _is_impassable(tags: Mapping[str, str]) -> bool:
         tags.get("construction", "no") not in _PASSABLE_WORKS
         or tags.get("impassable") == "yes"
         or "impassable" in (tags.get("smoothness"), tags.get("status"))
-        or any(
-            _metres(tags[key]) < size
-            for limit, size in _CAR_METRES.items()
-            for key in (limit, f"{limit}:physical")
-            if key in tags
-        )
+        or any(_metres(tags[key]) < _CAR_METRES[key] for key in _CAR_METRES.keys() & tags.keys())
     )
 
 
