@@ -67,12 +67,13 @@ def main() -> None:
 
     sample = generate_sample(streets.lines, today=dt.date.today())
     sites = rng.permutation(np.array([site.point for site in sample]))
-    pairs = list(pairwise(map(tuple, sites[:91])))
+    # Other ones for each repeat, since a router remembers its latest legs.
+    walks = (list(pairwise(map(tuple, walk))) for walk in sites[: 91 * REPEATS].reshape(-1, 91, 2))
     rows = {
         f"{STOPS}-stop matrix": ours,
         f"{STOPS}-stop matrix with scipy's Dijkstra": theirs,
         "2,000-stop matrix": seconds(lambda: router.matrix(sites[:2000]), 1),
-        "90 legs between random sites": seconds(lambda: router.legs(pairs)),
+        "90 legs between random sites": seconds(lambda: router.legs(next(walks))),
         "Snap 38,000 points": seconds(lambda: router.snap_metres(np.tile(sites, (10, 1)))),
         "Build a router": seconds(lambda: Router(streets, Conditions()).prepare()),
         "Load stored streets": seconds(lambda: Streets.from_bytes(blob)),

@@ -58,7 +58,9 @@ def test_it_learns_where_and_when_it_is_slower_and_shows_that_first(workspace):
     assert np.mean(places.quicker[:, 1] < middle) > 0.75
 
     apply(workspace, found)
-    assert np.mean(abs(minutes(workspace, unseen) / real - 1)) < 0.1
+    after, is_east = minutes(workspace, unseen), np.array([t.origin[1] > middle for t in unseen])
+    for side in (is_east, ~is_east):
+        assert after[side].sum() == pytest.approx(real[side].sum(), rel=0.07)
     curves = workspace.get(CURVES)
     assert curves.source is Source.LEARNED
     assert curves.working_day[3] / curves.working_day[10] == pytest.approx(0.5, abs=0.05)

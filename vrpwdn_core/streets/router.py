@@ -26,6 +26,8 @@ from vrpwdn_core.streets.snapping import Places, Snapper
 from vrpwdn_core.streets.sweeps import travel_matrix
 from vrpwdn_core.streets.turns import SIGNAL_SECONDS, drivable_arcs, legal_turns, round_trip_states
 
+REMEMBERED_LEGS = 500
+
 
 @dataclass(frozen=True, slots=True)
 class Leg:
@@ -81,6 +83,7 @@ class Router:
         self._graph = Graph(turns.first, turns.onward, self._minutes[turned_from] + turns.minutes)
         self._gates = Gates(streets, turns, self._minutes)
         self._hierarchy: Hierarchy | None = None
+        self._recent_legs: dict[tuple[Point, Point], Leg] = {}
         self._preparing = threading.Lock()
 
         # Restrictions can leave a street that no car may enter, or none may leave.
@@ -130,7 +133,17 @@ class Router:
         return matrix
 
     def legs(self, pairs: Sequence[tuple[Point, Point]]) -> list[Leg]:
-        """The quickest drive from the first point of each pair to the second."""
+        """The quickest drive from the first point of each pair to the second.
+
+        The latest ones are remembered, since an edit or a re-plan keeps most of a day's drives.
+        """
+        recent = self._recent_legs
+        new = [pair for pair in dict.fromkeys(pairs) if pair not in recent]
+        known = recent | dict(zip(new, self._find_legs(new) if new else (), strict=True))
+        self._recent_legs = dict(list(known.items())[-REMEMBERED_LEGS:])
+        return [known[pair] for pair in pairs]
+
+    def _find_legs(self, pairs: Sequence[tuple[Point, Point]]) -> list[Leg]:
         places = self.snapper.snap(np.array(pairs, float))
         threads = min(os.cpu_count() or 1, 4, 1 + len(pairs) // 8)
         shares = np.array_split(np.arange(0, len(places.edge), 2), threads)

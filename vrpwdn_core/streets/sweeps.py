@@ -12,12 +12,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from vrpwdn_core.compiled import kernel
+from vrpwdn_core.compiled import inlined, kernel
 from vrpwdn_core.model.units import Floats, Indices, Marks
 from vrpwdn_core.streets.dijkstra import Graph
 from vrpwdn_core.streets.hierarchy import Hierarchy, bypassed_above
 
-SOURCES = 16  # at once: whole vector instructions, and rows that stay in the processor's cache
+LANES = 16  # a row's length is a multiple of this, which makes whole vector instructions
+MOST_SOURCES = 48  # at once, so that the rows stay in the processor's cache
 
 
 def travel_matrix(hierarchy: Hierarchy, exits: Graph, entries: Graph) -> Floats:
@@ -32,7 +33,8 @@ def travel_matrix(hierarchy: Hierarchy, exits: Graph, entries: Graph) -> Floats:
     matrix = np.empty((len(places), len(places)))
 
     def fill(sources: Indices) -> None:
-        rows, is_new = np.full((len(used), SOURCES), np.inf), np.zeros(len(used), bool)
+        width = LANES * math.ceil(len(sources) / LANES)
+        rows, is_new = np.full((len(used), width), np.inf), np.zeros(len(used), bool)
         gates = slice(exits.first[sources[0]], exits.first[sources[-1] + 1])
         starts = row_of[exits.neighbour[gates]]
         column = np.repeat(np.arange(len(sources)), np.diff(exits.first)[sources])
@@ -43,15 +45,22 @@ def travel_matrix(hierarchy: Hierarchy, exits: Graph, entries: Graph) -> Floats:
         while is_new.any():
             _push(upward, next(orders), row_of, rows, is_new)
         _pull(downward, descent, row_of, rows, row_of, rows)
-        arrivals = np.full((len(places), SOURCES), np.inf)
+        arrivals = np.full((len(places), width), np.inf)
         _pull(entries, places, row_of, rows, places, arrivals)
         matrix[sources] = arrivals.T[: len(sources)]
 
     if len(places):
-        batches = np.array_split(places, math.ceil(len(places) / SOURCES))
+        batches = np.array_split(places, math.ceil(len(places) / MOST_SOURCES))
         with ThreadPoolExecutor(min(os.cpu_count() or 1, len(batches))) as pool:
             list(pool.map(fill, batches))
     return matrix
+
+
+@inlined
+def _lower(row: Floats, before: Floats, minutes: float) -> None:
+    for source in range(len(row)):
+        later, known = before[source] + minutes, row[source]
+        row[source] = later if later < known else known
 
 
 @kernel
@@ -63,13 +72,14 @@ def _push(graph: Graph, order: Indices, row_of: Indices, rows: Floats, is_new: M
         is_new[row_of[node]] = False
         here = rows[row_of[node]]
         for link in range(graph.first[node], graph.first[node + 1]):
-            row, minutes, gains = row_of[graph.neighbour[link]], graph.minutes[link], 0
+            row, minutes, gains = row_of[graph.neighbour[link]], graph.minutes[link], False
             there = rows[row]
-            for source in range(SOURCES):
-                later, known = here[source] + minutes, there[source]
-                gains += later < known
-                there[source] = later if later < known else known
-            is_new[row] |= gains > 0
+            # The compiler makes vector code of these loops only while they are apart.
+            for source in range(len(here)):
+                gains |= here[source] + minutes < there[source]
+            if gains:
+                is_new[row] = True
+                _lower(there, here, minutes)
 
 
 @kernel
@@ -80,7 +90,4 @@ def _pull(
     for node in order:
         here = own[own_row[node]]
         for link in range(graph.first[node], graph.first[node + 1]):
-            there, minutes = rows[row_of[graph.neighbour[link]]], graph.minutes[link]
-            for source in range(SOURCES):
-                later, known = there[source] + minutes, here[source]
-                here[source] = later if later < known else known
+            _lower(here, rows[row_of[graph.neighbour[link]]], graph.minutes[link])
