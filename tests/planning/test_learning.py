@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from tests.days import TODAY, issued, make_plan, pick, replanned
+from tests.towns import grid_town
 from tests.tracks import MONDAY, as_csv, as_gpx, driven, random_trips
 from vrpwdn_core.errors import ConflictError
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, ASSUMED_SPREAD, DayCurves, Source
-from vrpwdn_core.planning.driving_times import time_trips
+from vrpwdn_core.planning.driving_times import time_trips, times_hint
 from vrpwdn_core.planning.learning.applying import apply, undo
 from vrpwdn_core.planning.learning.calibration import Evidence
 from vrpwdn_core.planning.learning.observations import Observation
@@ -22,7 +23,8 @@ from vrpwdn_core.planning.learning.summary import changed_places
 from vrpwdn_core.planning.record.stops import record_stop
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.planning.staleness import stale_reasons
-from vrpwdn_core.planning.workspace import CURVES, TIME_ZONE
+from vrpwdn_core.planning.workspace import CONDITIONS, CURVES, TIME_ZONE
+from vrpwdn_core.streets.conditions import Conditions
 
 
 def minutes(workspace, trips):
@@ -119,6 +121,27 @@ def test_the_planners_own_curve_is_never_overwritten_unseen(workspace):
     workspace.put(CURVES, ASSUMED_CURVES, seen=lesson.curves)
     undo(workspace, lesson.id)
     assert workspace.get(CURVES) == ASSUMED_CURVES
+
+
+def test_a_lesson_is_fitted_anew_to_other_speeds_and_streets_but_not_to_todays_traffic(
+    run, workspace
+):
+    trips, usual = random_trips(workspace, 6, 8), Conditions()
+    tracks = driven(workspace.router(), trips)
+    workspace.put(CONDITIONS, rainy := Conditions(traffic=2.0), seen=usual)
+    assert abs(learn(workspace, tracks).drive_errors.total_before) < 0.02
+    workspace.put(CONDITIONS, usual, seen=rainy)
+    assert not times_hint(workspace)
+
+    workspace.put(CONDITIONS, Conditions(speeds=tuple(v / 2 for v in usual.speeds)), seen=usual)
+    assert "Learn again" in times_hint(workspace)
+    assert learn(workspace).slowness.level < -0.03
+    assert not times_hint(workspace)
+
+    workspace.use_streets(grid_town())
+    assert "Learn again" in times_hint(workspace)
+    assert run("streets", "learn", "--json")["applied"]
+    assert workspace.lesson().slowness.features == ()
 
 
 def test_tracks_of_another_city_or_of_a_parked_van_are_refused(run, write, workspace):

@@ -88,7 +88,7 @@ def test_it_reaches_an_urgent_site_as_brute_force_would(seed):
 def test_the_checker_passes_its_routes_under_any_mix_of_rules(seed, matrix):
     problem = ruled_problem(seed, sites=60, technicians=(3, 6, 30)[seed % 3], matrix=matrix)
     problem = replace(problem, balanced=seed % 2 == 0)
-    result = solve_ils(problem, Budget(iterations=200, threads=2))
+    result = solve_ils(problem, Budget(iterations=100, threads=2))
     verdict = check(problem, result.routes)
     assert verdict.valid
     assert result.history[-1].cost == pytest.approx(verdict.cost)

@@ -12,7 +12,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import spread_text
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, HOURS, DayCurves
 from vrpwdn_core.model.units import show_clock, show_number
-from vrpwdn_core.planning.driving_times import restrictions_hint, time_trips, zone_notes
+from vrpwdn_core.planning.driving_times import time_trips, times_hint, zone_notes
 from vrpwdn_core.planning.learning import applying
 from vrpwdn_core.planning.workspace import CURVES, Workspace
 from vrpwdn_core.sites.matching import parse_choices
@@ -33,7 +33,7 @@ def time_drives(arguments: Namespace) -> None:
         notes.append(text.format(metres=show_number(FAR_METRES), count=show_number(far)))
     if workspace.streets_info().is_demo:
         notes.append(_("These are demo streets, not a real city."))
-    for text in filter(None, [*notes, restrictions_hint(workspace)]):
+    for text in filter(None, [*notes, times_hint(workspace)]):
         note(text)
     legs = time_trips(workspace, trips)
     if arguments.json:
@@ -58,7 +58,7 @@ def learn(arguments: Namespace) -> None:
         return
     tables = list(track_tables(load_files(arguments.files)))
     read = read_tracks(tables, parse_choices(arguments.column, tables, TRACK_HEADERS))
-    for text in filter(None, [*read.notes, restrictions_hint(workspace)]):
+    for text in read.notes:
         note(text)
     with progress() as report:
         found = study(workspace, read.tracks, report)
@@ -80,6 +80,8 @@ def learn(arguments: Namespace) -> None:
                 command="vrpwdn streets learn --undo"
             )
         )
+    if hint := times_hint(workspace):
+        note(hint)
     if arguments.json:
         errors = {
             "drives": lesson and lesson.drive_errors,

@@ -28,7 +28,7 @@ from vrpwdn_core.planning.day import (
     look_up,
     plan_day,
 )
-from vrpwdn_core.planning.driving_times import restrictions_hint
+from vrpwdn_core.planning.driving_times import times_hint
 from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.progress import minutes_in_plan
 from vrpwdn_core.planning.record.finding import technician_id
@@ -126,7 +126,7 @@ def replan_day(arguments: Namespace) -> None:
 
 
 def _show(workspace: Workspace, plan: Plan, arguments: Namespace, sheets: Sequence[Route]) -> None:
-    for line in filter(None, [*access_warnings(workspace, plan), restrictions_hint(workspace)]):
+    for line in filter(None, [*access_warnings(workspace, plan), times_hint(workspace)]):
         note(line)
     print_plan(workspace, plan, arguments, sheets)
 

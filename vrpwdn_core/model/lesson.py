@@ -38,6 +38,7 @@ class Lesson:
 
     id: str = ""  # a digest of what was learned
     data: str = ""  # a digest of what it was learned from
+    fitted_to: str = ""  # the streets and speeds whose times it corrects
     learned_at: dt.datetime | None = None
     slowness: Slowness = field(default_factory=Slowness)
     on_site: dict[Kind, float] = field(default_factory=dict)  # factors on the sites' minutes

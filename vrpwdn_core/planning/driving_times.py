@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.pace import daytime_factor
-from vrpwdn_core.planning.workspace import TIME_ZONE, Workspace
+from vrpwdn_core.planning.workspace import CONDITIONS, TIME_ZONE, Workspace
 from vrpwdn_core.sites.trips import Trip
 
 if TYPE_CHECKING:
@@ -38,12 +38,24 @@ def zone_notes(workspace: Workspace, moments: Iterable[dt.datetime]) -> list[str
     return [text.format(zone=workspace.now().tzname())]
 
 
-def restrictions_hint(workspace: Workspace) -> str:
-    """Empty unless the streets were stored before turn restrictions were."""
-    streets = workspace.streets()
-    if streets.turn_rules is not None or not streets.from_osm:
-        return ""
-    return _(
-        "These streets were saved without turn restrictions, barriers and traffic lights. "
-        "Load them again to get those."
+def streets_and_speeds(workspace: Workspace) -> str:
+    """Differs after a change to what a lesson's factors multiply."""
+    return " ".join(
+        [workspace.streets_info().id, *map("{:g}".format, workspace.get(CONDITIONS).speeds)]
     )
+
+
+def times_hint(workspace: Workspace) -> str:
+    """What to do if the streets lack their turn rules, or the lesson was made for others."""
+    streets = workspace.streets()
+    if streets.turn_rules is None and streets.from_osm:
+        return _(
+            "These streets were saved without turn restrictions, barriers and traffic lights. "
+            "Load them again to get those."
+        )
+    if workspace.lesson().fitted_to not in ("", streets_and_speeds(workspace)):
+        return _(
+            "The streets or their speeds have changed since times were learned from the crew. "
+            "Learn again; no file is needed."
+        )
+    return ""

@@ -12,7 +12,7 @@ from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.track import Drive, Track
 from vrpwdn_core.model.traffic import DayCurves, Source
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.driving_times import zone_notes
+from vrpwdn_core.planning.driving_times import streets_and_speeds, zone_notes
 from vrpwdn_core.planning.learning.calibration import Calibration
 from vrpwdn_core.planning.learning.observations import (
     new_drives,
@@ -45,18 +45,21 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
     Raises InputError if there are tracks, and none of them holds a drive on the streets.
     """
     pace, notes = workspace.pace(), zone_notes(workspace, (t.fixes[0].time for t in tracks))
-    # Today's closures say nothing about the days on which these were driven.
-    conditions = replace(workspace.get(CONDITIONS), closures=())
-    plain = Router(workspace.streets(), conditions)
+    conditions, fitted_to = workspace.get(CONDITIONS), streets_and_speeds(workspace)
+    # Today's closures and traffic say nothing about the days on which these were driven.
+    plain = Router(workspace.streets(), replace(conditions, closures=(), traffic=1.0))
+    if conditions.traffic != 1:
+        text = _("The traffic setting comes on top of what is learned. Keep it for bad days only.")
+        notes.append(text)
     with workspace.database.reading() as connection:
         known = lessons.all_drives(connection)
     fresh = _fresh_drives(workspace, plain, tracks, known, notes)
     drives = sorted([*known, *fresh], key=lambda drive: drive.start)[-MOST_DRIVES:]
     visits = recorded_visits(workspace)
     starts = [(drive.start, drive.points[0]) for drive in (*known, *fresh)]
-    digest = hashlib.sha256(repr((starts, visits)).encode()).hexdigest()[:16]
+    digest = _digest((starts, visits))
     seen = pace.lesson.id, pace.curves
-    if digest == pace.lesson.data or not (drives or visits):
+    if (digest, fitted_to) == (pace.lesson.data, pace.lesson.fitted_to) or not (drives or visits):
         return Study(lesson=None, new_drives=[], notes=notes, seen=seen)
 
     is_own_work = pace.curves.source is Source.LEARNED
@@ -70,10 +73,12 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
     before, after = np.add(*trial.evidence.parts(routed, present)), np.add(*held_out)
     slowness, calibration = trial.fit_all()
     # The present times have learned from the earlier drives, so only the new ones are a fair test.
-    added = {whole_drive(drive) for drive in fresh}
+    is_refit = not fresh and fitted_to != pace.lesson.fitted_to
+    added = {whole_drive(drive) for drive in (drives if is_refit else fresh)}
     is_new = np.array([each in added for each in trial.observations], bool)
     lesson = Lesson(
         data=digest,
+        fitted_to=fitted_to,
         learned_at=workspace.now(),
         slowness=replace(slowness, level=calibration.level),
         on_site=calibration.on_site,
@@ -86,11 +91,13 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
         drive_errors=trial.errors(before, after, is_new),
         visit_errors=trial.errors(before, after, trial.evidence.is_visit),
     )
-    lesson_id = hashlib.sha256(
-        repr((lesson.slowness, lesson.on_site, lesson.spread, digest)).encode()
-    )
-    lesson = replace(lesson, id=lesson_id.hexdigest()[:16])
+    taught = lesson.slowness, lesson.on_site, lesson.spread, digest, fitted_to
+    lesson = replace(lesson, id=_digest(taught))
     return Study(lesson=lesson, new_drives=fresh, notes=notes, seen=seen)
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
 def _fresh_drives(

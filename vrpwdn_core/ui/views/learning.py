@@ -11,6 +11,7 @@ from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.explain import spread_text
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.units import show_moment, show_number
+from vrpwdn_core.planning.driving_times import times_hint
 from vrpwdn_core.planning.learning import applying
 from vrpwdn_core.sites.matching import Chosen
 from vrpwdn_core.sites.table import Table
@@ -46,6 +47,8 @@ def panel() -> dict[str, Any]:
     _sources()
     if (lesson := workspace().lesson()).learned_at:
         heading(_("Learned on {time}").format(time=show_moment(lesson.learned_at)))
+        if text := times_hint(workspace()):
+            notice("warning", text)
         _figures(lesson)
         st.button(_("Undo this learning"), on_click=_undo, args=(lesson,), icon=":material/undo:")
     return {}

@@ -22,7 +22,7 @@ from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_clock, show_duration, show_number
 from vrpwdn_core.planning import revisions, sheets
 from vrpwdn_core.planning.day import access_warnings
-from vrpwdn_core.planning.driving_times import restrictions_hint
+from vrpwdn_core.planning.driving_times import times_hint
 from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
@@ -73,7 +73,7 @@ def panel(plan: Plan, key: str, *, is_past: bool = False) -> int | None:
     else:
         for route in routes:
             stop_table(plan, route)
-    if not is_past and (text := restrictions_hint(workspace())):
+    if not is_past and (text := times_hint(workspace())):
         hint(text)
     return only
 

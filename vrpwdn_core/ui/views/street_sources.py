@@ -14,7 +14,7 @@ from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.driving_times import restrictions_hint
+from vrpwdn_core.planning.driving_times import times_hint
 from vrpwdn_core.planning.street_reach import out_of_reach_text, streets_reach_sites
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
@@ -97,7 +97,7 @@ def panel() -> dict[str, Any]:
     )
     if not (is_near := streets_reach_sites(workspace())):
         notice("warning", out_of_reach_text())
-    if text := restrictions_hint(workspace()):
+    if text := times_hint(workspace()):
         notice("info", text)
     heading(_("From OpenStreetMap"))
     with row():
