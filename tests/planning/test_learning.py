@@ -1,6 +1,7 @@
 """Learning from synthetic tracks and from the record, where the true times are known."""
 
 import datetime as dt
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +10,8 @@ from tests.days import TODAY, issued, make_plan, pick, replanned
 from tests.towns import grid_town
 from tests.tracks import MONDAY, as_csv, as_gpx, driven, random_trips
 from vrpwdn_core.errors import ConflictError
-from vrpwdn_core.model.plan import Status
+from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.plan import Goal, Status
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, ASSUMED_SPREAD, DayCurves, Source
@@ -99,6 +101,8 @@ def test_the_same_drives_teach_once_in_any_form_and_undo_restores_all(run, write
     assert (once > before).all()
     assert stale_reasons(workspace, plan) == ["The times learned from the crew have changed."]
     assert "nothing new" in run("streets", "learn", table, table)
+    to_the_minute = re.sub(r"(T\d\d:\d\d):\d\d", r"\1", as_csv(tracks[:8]))
+    assert "nothing new" in run("streets", "learn", write("excel.csv", to_the_minute))
     assert (minutes(workspace, trips) == once).all()
     assert run("streets", "learn", write("all.gpx", as_gpx(in_utc)), "--json")["new_drives"] == 4
 
@@ -168,24 +172,50 @@ def test_times_are_read_by_the_citys_clock(workspace, zone, written, by_the_cloc
     )
 
 
-def test_confirmed_times_teach_the_time_on_site_and_assumed_ones_nothing(workspace):
+def test_drives_in_utc_move_to_their_hours_once_the_zone_is_set(workspace):
+    workspace.put(TIME_ZONE, "UTC", seen="")
+    tracks = driven(workspace.router(), random_trips(workspace, 20, 9, hour=3), lambda _points: 2.0)
+    in_utc = [
+        Track(v, [f._replace(time=f.time.replace(tzinfo=dt.UTC)) for f in own]) for v, own in tracks
+    ]
+    first = learn(workspace, in_utc).curves.working_day
+    workspace.put(TIME_ZONE, "Asia/Tokyo", seen="UTC")
+    second = learn(workspace).curves.working_day
+    assert second[3] < first[3]
+    assert second[12] > first[12]
+
+
+def confirm_slow_visits(workspace, plan):
+    """Each takes half as long again as planned."""
+    for route in plan.routes:
+        for done, stop in enumerate(route.samples, start=1):
+            finished = stop.leave + done * 0.5 * (stop.leave - stop.begin)
+            record_stop(
+                workspace, plan.id, stop.id, "planner", status=Status.DONE, finished=finished
+            )
+
+
+def households(workspace):
     sites = workspace.register().pickable.values()
-    homes = [site.id for site in sites if site.kind is Kind.HOUSEHOLD and site.opens is None]
+    return [site.id for site in sites if site.kind is Kind.HOUSEHOLD and site.opens is None]
+
+
+def test_one_slow_morning_moves_the_time_on_site_little(workspace):
+    plan = issued(
+        workspace, households(workspace)[:8], numbered_crew(1), date=TODAY - dt.timedelta(1)
+    )
+    confirm_slow_visits(workspace, plan)
+    assert 1 < learn(workspace).on_site[Kind.HOUSEHOLD] < 1.1
+
+
+def test_confirmed_times_teach_the_time_on_site_and_assumed_ones_nothing(workspace):
+    homes = households(workspace)
     replanned(workspace, issued(workspace, homes[40:60], date=TODAY - dt.timedelta(2)), 900)
     assert learn(workspace) is None
 
-    plan = issued(workspace, homes[:40], date=TODAY - dt.timedelta(1))
-    for route in plan.routes:
-        for done, stop in enumerate(route.samples, start=1):
-            late = done * 0.5 * (stop.leave - stop.begin)
-            record_stop(
-                workspace,
-                plan.id,
-                stop.id,
-                "planner",
-                status=Status.DONE,
-                finished=stop.leave + late,
-            )
+    for ago, own in ((1, homes[:30]), (3, homes[60:90])):
+        plan = issued(workspace, own, date=TODAY - dt.timedelta(ago), goal=Goal.BALANCED)
+        confirm_slow_visits(workspace, plan)
     lesson = learn(workspace)
     assert list(lesson.on_site) == [Kind.HOUSEHOLD]
     assert 1.3 < lesson.on_site[Kind.HOUSEHOLD] < 1.5

@@ -97,7 +97,7 @@ def test_somebody_who_is_ahead_goes_on_from_when_they_are_free(workspace, plan, 
     done = plan.routes[0].samples[:5]
     at = int(done[-1].leave) - 60
     for number, stop in enumerate(done, start=-4):
-        tick(workspace, plan, stop.site, finished=at + 12 * number if is_timed else None)
+        tick(workspace, plan, stop.site, finished=at + 3 * number if is_timed else None)
     new = replanned(workspace, plan, at)
     audit(new)
     following = next(stop for stop in new.routes[0].stops if stop.status is Status.PLANNED)

@@ -12,7 +12,9 @@ from tests.tracks import MONDAY, as_gpx
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.sites.moments import parse_moment
+from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.tracks import read_tracks, track_tables
+from vrpwdn_core.sites.trips import read_trips
 from vrpwdn_core.streets.learning.drives import drives_in
 
 MORNING = dt.datetime(2026, 3, 25, 8, 30, 15)
@@ -68,6 +70,49 @@ def test_what_is_no_moment_or_two_is_refused(text):
 )
 def test_a_trackers_columns_are_found(table):
     assert read(table).tracks == [Track("log.csv", [Fix(MORNING, 36.3, 59.6)])]
+
+
+@pytest.mark.parametrize(
+    ("header", "zone"),
+    [
+        ("Time (UTC)", dt.UTC),
+        ("time_gmt", dt.UTC),
+        ("Time (GMT+3:30)", TEHRAN),
+        ("Time UTC +0330", TEHRAN),
+    ],
+)
+def test_a_header_gives_its_zone_to_tracks_and_to_trips(header, zone):
+    (track,) = read(f"{header},lat,lon\n2026-03-25 08:30:15,36.3,59.6").tracks
+    table = f"from_lat,from_lon,to_lat,to_lon,depart {header}\n1,2,3,4,2026-03-25 08:30:15"
+    (trip,), _notes = read_trips(read_tables([("trips.csv", table.encode())]))
+    assert track.fixes[0].time == trip.depart == MORNING.replace(tzinfo=zone)
+
+
+def two_vans(header, by_time=True):
+    """They drive at the same time, 10 km apart."""
+    rows = [
+        (f"2026-03-25 08:{30 + step}:00,{lat + step / 500},59.6,{lat}{step},{step % 2},{van}")
+        for van, lat in (("A", 36.2), ("B", 36.3))
+        for step in range(20)
+    ]
+    rows = [f"time,lat,lon,OBJECTID,ignition,{header}", *(sorted(rows) if by_time else rows)]
+    return "\n".join(row if header else row.rpartition(",")[0] for row in rows)
+
+
+@pytest.mark.parametrize(
+    "header", ["Plate Number", "Unit ID", "شماره پلاک", "نام خودرو", "Kennung"]
+)
+def test_the_vehicle_is_found_by_its_header_or_by_its_values(header):
+    found = read(two_vans(header))
+    assert [(track.vehicle, len(track.fixes)) for track in found.tracks] == [("A", 20), ("B", 20)]
+    assert f"from “{header}”" in found.notes[0]
+
+
+def test_unnamed_vehicles_are_parted_by_the_rows_order_or_refused():
+    tracks = read(two_vans("", by_time=False)).tracks
+    assert [(track.fixes[0].lat, len(track.fixes)) for track in tracks] == [(36.2, 20), (36.3, 20)]
+    with pytest.raises(InputError, match="several vehicles"):
+        read(two_vans(""))
 
 
 def test_rows_without_a_signal_are_counted_and_named_unless_they_are_most():

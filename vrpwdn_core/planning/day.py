@@ -24,10 +24,11 @@ from vrpwdn_core.planning.board import (
 )
 from vrpwdn_core.planning.carried_keys import CarriedKeys, keys_not_brought_back
 from vrpwdn_core.planning.diagnosis import diagnose
+from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.searching import Found, solve_and_compare
 from vrpwdn_core.planning.staleness import basis_of
 from vrpwdn_core.planning.street_reach import OUT_OF_REACH_METRES, out_of_reach_text
-from vrpwdn_core.planning.workspace import CREW, Register, Workspace, points_of
+from vrpwdn_core.planning.workspace import CREW, Workspace, points_of
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.streets.conditions import FAR_METRES
 

@@ -21,6 +21,7 @@ from vrpwdn_core.planning.changes import as_revision_of
 from vrpwdn_core.planning.events import Events, check_events
 from vrpwdn_core.planning.progress import with_implied
 from vrpwdn_core.planning.record.stops import add_entries
+from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.rest_of_day import RestOfDay
 from vrpwdn_core.planning.staleness import (
     basis_of,
@@ -30,7 +31,7 @@ from vrpwdn_core.planning.staleness import (
     technician_now,
     technicians_away,
 )
-from vrpwdn_core.planning.workspace import CREW, Register, Workspace
+from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import plans, record
 

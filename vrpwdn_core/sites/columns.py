@@ -210,6 +210,7 @@ def field_label(field: str) -> str:
         "start_place": _("Start place"),
         "end_place": _("End place"),
         "time": _("Time"),
+        "depart": _("Departure"),
         "date": _("Date"),
         "position": _("Position"),
         "vehicle": _("Vehicle"),

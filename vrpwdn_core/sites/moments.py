@@ -14,10 +14,12 @@ _UNIX_SECONDS = re.compile(r"[12]\d{9}(\.\d+)?")
 _UNIX_MILLISECONDS = re.compile(r"[12]\d{12}")
 _EXCEL_DAYS = re.compile(r"4\d{4}[.,]\d+")
 _DIGITS_ONLY = re.compile(r"(\d{8})[t ]?(\d\d)(\d\d)(\d\d)(z?)")
+_OFFSET = r"(?:(?P<sign>[+-]) ?(?P<hours>[01]?\d)(?:[:.]?(?P<minutes>[0-5]\d))?)?"
+_NAMED_ZONE = re.compile(rf"(?:utc|gmt)(?![a-z]) ?{_OFFSET}")
 _CLOCK = (
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?"
     r"(?:(?P<morning>a\.?m\.?|ق\.? ?ظ\.?)|(?P<afternoon>p\.?m\.?|ب\.? ?ظ\.?))? ?"
-    r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?"
+    rf"(?P<utc>z|utc|gmt)?{_OFFSET}"
 )
 _DATE_FIRST = re.compile(rf"(?P<date>.+?)(?:,? (?:- |ساعت )?|t|_){_CLOCK}")
 _CLOCK_FIRST = re.compile(rf"{_CLOCK},? (?:- )?(?P<date>.+)")
@@ -28,8 +30,21 @@ def has_clock(text: str) -> bool:
     return ":" in text
 
 
-def parse_moment(text: str, *, day_first: bool | None = None) -> dt.datetime:
-    """With a zone only if the text has one. A date alone is its midnight. Raises InputError."""
+def zone_in(header: str) -> dt.tzinfo | None:
+    """The zone that a header such as "Time (UTC+3:30)" gives its column."""
+    found = _NAMED_ZONE.search(fold(header))
+    return _zone(found) if found else None
+
+
+def parse_moment(
+    text: str, *, day_first: bool | None = None, zone: dt.tzinfo | None = None
+) -> dt.datetime:
+    """In `zone` unless the text has its own. A date alone is its midnight. Raises InputError."""
+    moment = _moment(text, day_first)
+    return moment if moment.tzinfo or not zone else moment.replace(tzinfo=zone)
+
+
+def _moment(text: str, day_first: bool | None) -> dt.datetime:
     if text[4:5] == "-":
         with suppress(ValueError):
             if (moment := dt.datetime.fromisoformat(text)).year in _YEARS:
@@ -58,8 +73,11 @@ def _clock(found: re.Match[str]) -> dt.time:
     hour, second = int(found["hour"]), float((found["second"] or "0").replace(",", "."))
     if found["morning"] or found["afternoon"]:
         hour = hour % 12 + 12 * bool(found["afternoon"])
-    offset = dt.timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
-    zone = dt.timezone(-offset if found["sign"] == "-" else offset)
     has_zone = found["utc"] or found["sign"]
     parts = int(found["minute"]), int(second), int(second % 1 * 1e6)
-    return dt.time(hour, *parts, tzinfo=zone if has_zone else None)
+    return dt.time(hour, *parts, tzinfo=_zone(found) if has_zone else None)
+
+
+def _zone(found: re.Match[str]) -> dt.tzinfo:
+    offset = dt.timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
+    return dt.timezone(-offset if found["sign"] == "-" else offset)

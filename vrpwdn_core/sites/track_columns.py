@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from vrpwdn_core.sites.columns import PAIR_HEADERS, SITE_HEADERS
 from vrpwdn_core.sites.coordinates import parse_degrees, parse_point
-from vrpwdn_core.sites.header_words import EAST, NORTH, header_words, words
+from vrpwdn_core.sites.header_words import EAST, ID, NAME, NORTH, header_words, is_about, words
 from vrpwdn_core.sites.matching import Chosen, Matching
 from vrpwdn_core.sites.moments import has_clock, parse_moment
 from vrpwdn_core.sites.table import Table
@@ -30,6 +30,10 @@ TRACK_HEADERS = {
     ),
     "track": vocabulary("track, track id, trip, trip id, مسیر, سفر"),
 }
+_VEHICLE = words(
+    "vehicle, car, van, truck, taxi, plate, reg, registration, device, tracker, unit, object, "
+    "asset, driver, خودرو, ماشین, پلاک, دستگاه, ردیاب, راننده"
+)
 _MOST = 0.6
 
 
@@ -45,6 +49,11 @@ def match_track_columns(table: Table, chosen: Chosen | None = None) -> Matching:
 
     def is_axis(topic: frozenset[str]) -> Callable[[str], bool]:
         return lambda column: bool(header_words(column) & topic) and reads(parse_degrees, column)
+
+    def names_vehicle(column: str) -> bool:
+        """A GIS's OBJECTID numbers the rows, not the vehicles."""
+        is_named = is_about(column, _VEHICLE, ID | NAME | words("license, licence, gps"))
+        return is_named and 3 * len(set(table.cells(column))) <= len(table.rows)
 
     matching = Matching(table, chosen or {})
     matching.take_usual(TRACK_HEADERS, lambda name, c: name != "position" or reads(parse_point, c))
@@ -62,6 +71,7 @@ def match_track_columns(table: Table, chosen: Chosen | None = None) -> Matching:
         matching.drop("date")
     matching.guess("lat", is_axis(NORTH))
     matching.guess("lon", is_axis(EAST))
+    matching.guess("vehicle", names_vehicle)
     if {"lat", "lon"} <= matching.columns.keys():
         matching.drop("position")
     return matching

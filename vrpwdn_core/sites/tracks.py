@@ -1,6 +1,5 @@
 """Vehicles' fixes, from GPX and from the tables that trackers export."""
 
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,22 +10,18 @@ from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.sites.coordinates import parse_degrees, parse_point
 from vrpwdn_core.sites.decoding import decode, marked_encoding
+from vrpwdn_core.sites.fleet import HOPELESS_SHARE, SUSPICIOUS_SHARE, Fleet
 from vrpwdn_core.sites.formats.archives import Unpacker
 from vrpwdn_core.sites.formats.gpx import read_gpx_fixes
 from vrpwdn_core.sites.formats.safe_xml import root_name
-from vrpwdn_core.sites.header_words import header_words, words
 from vrpwdn_core.sites.limits import check_file_size
 from vrpwdn_core.sites.matching import Chosen, Matching
-from vrpwdn_core.sites.moments import parse_moment
+from vrpwdn_core.sites.moments import parse_moment, zone_in
 from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_only
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.track_columns import match_track_columns
-from vrpwdn_core.sites.values import (
-    clean,
-    puts_day_first,
-)
+from vrpwdn_core.sites.values import clean, puts_day_first
 
-_UTC = words("utc, gmt")
 _EXAMPLES = 3
 
 
@@ -91,17 +86,15 @@ def _obstacle(matching: Matching) -> str:
 def _read(matching: Matching, found: TrackFiles) -> None:
     table = matching.table
     cells = {name: table.cells(column) for name, column in matching.columns.items()}
-    blank, times = [""] * len(table.rows), cells["time"]
+    times = cells["time"]
     if "date" in cells:
         times = [f"{date} {time}" for date, time in zip(cells["date"], times, strict=True)]
-    day_first, is_utc = puts_day_first(times), bool(header_words(matching.columns["time"]) & _UTC)
-    groups = zip(cells.get("vehicle", blank), cells.get("track", blank), strict=True)
-    fixes, problems = defaultdict(list), list(table.problems)
-    for index, group in enumerate(groups):
+    day_first, zone = puts_day_first(times), zone_in(matching.columns["time"])
+    fixes, problems = dict[int, Fix](), list(table.problems)
+    for index, text in enumerate(times):
         try:
-            time = parse_moment(times[index], day_first=day_first)
-            time = time.replace(tzinfo=dt.UTC) if is_utc and not time.tzinfo else time
-            fixes[group].append(Fix(time, *_point(table, cells, index)))
+            time = parse_moment(text, day_first=day_first, zone=zone)
+            fixes[index] = Fix(time, *_point(table, cells, index))
         except InputError as error:
             problems.append(f"{table.place(index)}: {error}")
     if 2 * len(problems) > len(table.rows):
@@ -109,12 +102,45 @@ def _read(matching: Matching, found: TrackFiles) -> None:
         raise InputError(
             headline.format(file=table.label), problems[:_EXAMPLES] + matching.guess_notes()
         )
-    found.tracks += [Track(vehicle or table.label, own) for (vehicle, _track), own in fixes.items()]
+    tracks = defaultdict(list)
+    for owner, fix in zip(_owners(matching, fixes, found.notes), fixes.values(), strict=True):
+        tracks[owner].append(fix)
+    found.tracks += [
+        Track(vehicle or table.label, own) for (vehicle, _track), own in tracks.items()
+    ]
     found.notes += matching.guess_notes() + matching.unused_notes()
     if problems:
         note = _("{file}: rows without a usable time or position are left out: {count}.")
         note = note.format(file=table.label, count=show_number(len(problems)))
         found.notes.append(" ".join([note, *problems[:_EXAMPLES]]))
+
+
+def _owners(matching: Matching, fixes: dict[int, Fix], notes: list[str]) -> list[tuple[str, str]]:
+    """The vehicle and the track of each fix. Raises InputError for vehicles that are mixed up."""
+    table, fleet = matching.table, Fleet(list(fixes.values()))
+
+    def labels(column: str | None) -> list[str]:
+        cells = table.cells(column) if column else [""] * len(table.rows)
+        return [cells[index] for index in fixes]
+
+    vehicles, tracks = (labels(matching.columns.get(name)) for name in ("vehicle", "track"))
+    mixed = fleet.steps([f"{a}\n{b}" for a, b in zip(vehicles, tracks, strict=True)])
+    if mixed.leap_share <= SUSPICIOUS_SHARE:
+        return list(zip(vehicles, tracks, strict=True))
+    tried = {c: fleet.steps(labels(c)) for c in matching.unused if matching.lacks("vehicle")}
+    if fitting := [column for column, steps in tried.items() if steps.untangles(mixed)]:
+        matching.take_guess("vehicle", max(fitting, key=tried.__getitem__))
+        return list(zip(labels(matching.columns["vehicle"]), tracks, strict=True))
+    if fleet.steps(blocks := fleet.blocks()).untangles(mixed):
+        return list(zip(vehicles, blocks, strict=True))
+    text = _(
+        "{file}: {percent}% of the positions are too far from the one before. If several "
+        "vehicles are in it, give it a column called vehicle, or match one by hand (--column)."
+    ).format(file=table.label, percent=show_number(100 * mixed.leap_share))
+    if mixed.leap_share > HOPELESS_SHARE:
+        raise InputError(_("Nothing was learned."), [text])
+    notes.append(text)
+    return list(zip(vehicles, tracks, strict=True))
 
 
 def _point(table: Table, cells: dict[str, list[str]], index: int) -> Point:

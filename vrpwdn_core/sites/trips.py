@@ -8,8 +8,9 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Point
 from vrpwdn_core.sites.coordinates import parse_degrees
+from vrpwdn_core.sites.header_words import is_about, words
 from vrpwdn_core.sites.matching import Matching, parse_choices
-from vrpwdn_core.sites.moments import parse_moment
+from vrpwdn_core.sites.moments import parse_moment, zone_in
 from vrpwdn_core.sites.table import Table, all_of, notes_of
 from vrpwdn_core.sites.values import means_nothing, puts_day_first, shorten, vocabulary
 
@@ -20,6 +21,8 @@ TRIP_HEADERS = {
     for end, ends in _ENDS.items()
     for axis, axes in _AXES.items()
 } | {"depart": vocabulary("depart, departure, departure time, start time, time, زمان حرکت, زمان")}
+_DEPARTING = words("depart, departs, departure, time, حرکت, زمان")
+_OF_A_MOMENT = words("at, date, start, utc, gmt, تاریخ, ساعت")
 _POSITIONS = ("from_lat", "from_lon", "to_lat", "to_lon")
 
 
@@ -38,13 +41,14 @@ def read_trips(
     for table in (table for table in tables if not table.is_only_notes):
         matching = Matching(table, choices[table.label])
         matching.take_usual(TRIP_HEADERS, lambda _name, _column: True)
+        matching.guess("depart", _names_departure)
         if missing := [name for name in _POSITIONS if name not in matching.columns]:
             note = _("{file} lacks the columns {missing}. The columns are: {columns}.")
             listed = {"missing": ", ".join(missing), "columns": all_of(table.columns)}
             notes.append(note.format(file=table.label, **listed))
             continue
         is_found = True
-        notes += matching.unused_notes()
+        notes += matching.guess_notes() + matching.unused_notes()
         problems += table.problems
         trips += _rows(matching, problems)
     if problems or not is_found:
@@ -52,11 +56,15 @@ def read_trips(
     return trips, notes
 
 
+def _names_departure(header: str) -> bool:
+    return is_about(header, _DEPARTING, _OF_A_MOMENT)
+
+
 def _rows(matching: Matching, problems: list[str]) -> list[Trip]:
     table, trips = matching.table, []
     cells = {name: table.cells(column) for name, column in matching.columns.items()}
     departures = cells.get("depart", [""] * len(table.rows))
-    day_first = puts_day_first(departures)
+    day_first, zone = puts_day_first(departures), zone_in(matching.columns.get("depart", ""))
     for index, text in enumerate(departures):
         degrees = []
         try:
@@ -66,7 +74,9 @@ def _rows(matching: Matching, problems: list[str]) -> list[Trip]:
                     message = _("“{value}” is not a latitude.")
                     raise InputError(message.format(value=shorten(cells[name][index])))
             name = "depart"
-            depart = None if means_nothing(text) else parse_moment(text, day_first=day_first)
+            depart = (
+                None if means_nothing(text) else parse_moment(text, day_first=day_first, zone=zone)
+            )
         except InputError as error:
             problems.append(f"{table.place(index, matching.columns[name])}: {error}")
         else:

@@ -22,7 +22,8 @@ from vrpwdn_core.planning.calendar.schedule import Schedule
 from vrpwdn_core.planning.calendar.search import improve, mend, route_roughly
 from vrpwdn_core.planning.day import check_sample_limit
 from vrpwdn_core.planning.due import days_early, due_date, plans_to_drive, sites_as_booked
-from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Register, Workspace
+from vrpwdn_core.planning.register import Register
+from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Workspace
 from vrpwdn_core.solver.run import Budget
 
 MOST_DAYS = 35

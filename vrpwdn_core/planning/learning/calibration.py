@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.traffic import FACTOR_RANGE, HOURS, DayCurves, Source
 from vrpwdn_core.model.units import Floats, Indices, Marks
-from vrpwdn_core.planning.learning.observations import Observation
+from vrpwdn_core.planning.learning.observations import Observation, numbered
 from vrpwdn_core.planning.settings import WorkingDays
 
 VARIANCE = 0.5  # of an observation's minutes, for each of them
@@ -19,6 +19,7 @@ OUTLIER_RATIO = 2.5  # an observation counts as at most so much slower or quicke
 LEVEL, KIND_OF_DAY, NEAR_HOURS, ONE_HOUR, ALL_KINDS, ONE_KIND = 0.15, 0.08, 0.12, 0.06, 0.1, 0.12
 NEAR_HOURS_REACH = 1.5
 HALF_TRUST_DRIVES, HALF_TRUST_VISITS = 30, 8
+VISITS_A_ROUTE = 2  # that count towards trust: one person's slow morning is slow at every stop
 KINDS = list(Kind)
 
 
@@ -58,6 +59,11 @@ class Evidence:
         return np.array([KINDS.index(each.kind or Kind.DEPOT) for each in self.observations], int)
 
     @cached_property
+    def route(self) -> Indices:
+        """The same number for one person's or vehicle's day."""
+        return numbered([(each.start.date(), each.who) for each in self.observations])
+
+    @cached_property
     def hours(self) -> Floats:
         """[observation, hour]: the share of its drive, in a working day's hours and a day off's."""
         shares = np.zeros((len(self.observations), 2 * HOURS))
@@ -84,7 +90,8 @@ def calibrate(evidence: Evidence, drives: Floats, is_used: Marks, prior: DayCurv
     # A visit's time is mostly work, so it says less about driving than a drive does.
     hour_basis = _hour_basis() * np.sqrt(trust(is_used.sum() - 0.75 * visits))
     kind_basis = np.column_stack((np.full(len(KINDS), ALL_KINDS), ONE_KIND * np.eye(len(KINDS))))
-    kind_basis *= np.sqrt(trust(visits, HALF_TRUST_VISITS))
+    by_route = np.bincount(evidence.route, evidence.is_visit & is_used)
+    kind_basis *= np.sqrt(trust(by_route.clip(max=VISITS_A_ROUTE).sum(), HALF_TRUST_VISITS))
     factors = np.array(prior.working_day + prior.day_off)
     by_hour = (drives[:, None] * evidence.hours * factors)[is_used]
     by_kind = (evidence.service[:, None] * np.eye(len(KINDS))[evidence.kind])[is_used]

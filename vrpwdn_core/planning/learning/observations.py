@@ -1,6 +1,7 @@
 """Real times to learn from: whole drives, and the stretches between confirmed times."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -50,19 +51,22 @@ def whole_drive(drive: Drive) -> Observation | None:
 
 
 def new_drives(drives: Iterable[Drive], known: Iterable[Drive]) -> list[Drive]:
-    """Those that share at most a third of their fixes with a known one or an earlier one.
+    """Those that were where a known or an earlier one was in at most a third of their minutes.
 
-    So a file that is renamed, converted, or exported again over a longer time adds nothing twice.
+    So a file that is renamed, converted, or exported again over a longer time adds nothing twice,
+    even if a spreadsheet has dropped its seconds.
     """
     seen, fresh = set[object](), []
 
     def marks(drive: Drive) -> list[set[object]]:
+        """For each minute of the clock, its places."""
         starts = [start for start in (drive.start, drive.utc_start) if start]
         zeros = [(start - dt.datetime.min).total_seconds() for start in starts]
-        return [
-            {(round(zero + second), round(lat, 4), round(lon, 4)) for zero in zeros}
-            for second, (lat, lon) in zip(drive.seconds, drive.points, strict=True)
-        ]
+        by_minute: dict[float, set[object]] = defaultdict(set)
+        for second, (lat, lon) in zip(drive.seconds, drive.points, strict=True):
+            minutes = [(zero + second) // 60 for zero in zeros]
+            by_minute[minutes[0]] |= {(minute, round(lat, 4), round(lon, 4)) for minute in minutes}
+        return list(by_minute.values())
 
     for drive in known:
         seen.update(*marks(drive))

@@ -27,8 +27,7 @@ def learn_spread(evidence: Evidence, driving: Floats, on_site: Floats) -> Spread
     assumed, expected = ASSUMED_SPREAD, np.maximum(driving + on_site, 1e-3)
     errors = evidence.minutes.clip(max=OUTLIER_RATIO * expected + 5) - expected
     day = numbered([each.start.date() for each in evidence.observations])
-    route = numbered([(each.start.date(), each.who) for each in evidence.observations])
-    drives, visits = ~evidence.is_visit, evidence.is_visit
+    route, drives, visits = evidence.route, ~evidence.is_visit, evidence.is_visit
 
     in_day, days = _shared_variance(errors[drives], driving[drives], day[drives], route[drives])
     in_route, routes = _shared_variance(errors[drives], driving[drives], route[drives])

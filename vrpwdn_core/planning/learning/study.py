@@ -1,5 +1,6 @@
 """Working out what new tracks and the record teach, without changing anything yet."""
 
+import datetime as dt
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ from vrpwdn_core.planning.learning.observations import (
 )
 from vrpwdn_core.planning.learning.spread import learn_spread
 from vrpwdn_core.planning.learning.trial import Trial
-from vrpwdn_core.planning.workspace import CONDITIONS, Workspace
+from vrpwdn_core.planning.workspace import CONDITIONS, TIME_ZONE, Workspace
 from vrpwdn_core.store import lessons
 from vrpwdn_core.streets.conditions import FAR_METRES
 from vrpwdn_core.streets.learning.drives import drives_in
@@ -52,7 +53,7 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
         text = _("The traffic setting comes on top of what is learned. Keep it for bad days only.")
         notes.append(text)
     with workspace.database.reading() as connection:
-        known = lessons.all_drives(connection)
+        known = _by_todays_zone(workspace, lessons.all_drives(connection))
     fresh = _fresh_drives(workspace, plain, tracks, known, notes)
     drives = sorted([*known, *fresh], key=lambda drive: drive.start)[-MOST_DRIVES:]
     visits = recorded_visits(workspace)
@@ -94,6 +95,19 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
     taught = lesson.slowness, lesson.on_site, lesson.spread, digest, fitted_to
     lesson = replace(lesson, id=_digest(taught))
     return Study(lesson=lesson, new_drives=fresh, notes=notes, seen=seen)
+
+
+def _by_todays_zone(workspace: Workspace, drives: list[Drive]) -> list[Drive]:
+    """The time zone may have been set only after these were learned."""
+    if not workspace.get(TIME_ZONE):
+        return drives
+    by_the_clock = workspace.local_clock()
+    return [
+        replace(drive, start=by_the_clock(drive.utc_start.replace(tzinfo=dt.UTC)))
+        if drive.utc_start
+        else drive
+        for drive in drives
+    ]
 
 
 def _digest(value: object) -> str:

@@ -13,7 +13,7 @@ from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import imports, street_imports
-from vrpwdn_core.planning.workspace import Register
+from vrpwdn_core.planning.register import Register
 from vrpwdn_core.sites.columns import SITE_HEADERS, field_label
 from vrpwdn_core.sites.importing import Preview
 from vrpwdn_core.sites.site_columns import match_site_columns

@@ -1,0 +1,57 @@
+"""The sites as they stand now, with the record's visits counted in."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.sites.register import depot_request
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    stamp: str  # differs after any change to the sites or to their visits
+    sample: list[Site]  # as it was seeded
+    stated: dict[str, Site]  # `last_sampled` is what a file or a planner gave
+    sites_stamp: str  # differs after a change to `stated`
+    last_visits: dict[str, dt.date]  # by the record
+
+    @cached_property
+    def sites(self) -> dict[str, Site]:
+        """`last_sampled` is the later of the stated date and the record's."""
+        return self.stated | {
+            site_id: replace(site, last_sampled=date)
+            for site_id, date in self.last_visits.items()
+            if (site := self.stated.get(site_id)) and date > (site.last_sampled or dt.date.min)
+        }
+
+    @cached_property
+    def depot(self) -> Site:
+        """Raises InputError if an import has brought sites without one."""
+        if self.placed_depot is None:
+            raise InputError(depot_request())
+        return self.placed_depot
+
+    @cached_property
+    def placed_depot(self) -> Site | None:
+        return next((site for site in self.sites.values() if site.is_depot), None)
+
+    @cached_property
+    def pickable(self) -> dict[str, Site]:
+        return {s.id: s for s in self.sites.values() if s.kind.is_sampled and not s.retired}
+
+    @cached_property
+    def synthetic(self) -> frozenset[str]:
+        """The sites that still stand where the generator put them."""
+        sites = self.sites
+        return frozenset(
+            s.id for s in self.sample if s.id in sites and sites[s.id].point == s.point
+        )
+
+    @cached_property
+    def is_untouched_sample(self) -> bool:
+        return len(self.synthetic) == len(self.sites) == len(self.sample) and all(
+            replace(self.sites[site.id], last_sampled=site.last_sampled) == site
+            for site in self.sample
+        )
