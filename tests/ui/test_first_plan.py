@@ -1,5 +1,6 @@
-"""Pick, Optimize and PDF: on the demo streets always, and on real ones if the data is there."""
+"""Pick, Optimize and PDF: on real streets if the data is there, and else on the demo streets."""
 
+import os
 import re
 import zipfile
 
@@ -15,7 +16,7 @@ def without_print_time(text):
     return re.sub(r"Printed \S+ at \d\d:\d\d", "", text)
 
 
-@pytest.mark.parametrize("city", ["demo", "mashhad"])
+@pytest.mark.parametrize("city", ["mashhad" if os.environ.get("VRPWDN_TEST_DATA") else "demo"])
 def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, request, city):
     workspace = served.workspace
     if city == "mashhad":

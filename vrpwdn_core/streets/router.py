@@ -5,7 +5,7 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ from vrpwdn_core.streets.sweeps import travel_matrix
 from vrpwdn_core.streets.turns import SIGNAL_SECONDS, drivable_arcs, legal_turns, round_trip_states
 
 REMEMBERED_LEGS = 500
+MOST_THREADS = 4  # each has working memory for the whole graph
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,14 +146,23 @@ class Router:
 
     def _find_legs(self, pairs: Sequence[tuple[Point, Point]]) -> list[Leg]:
         places = self.snapper.snap(np.array(pairs, float))
-        threads = min(os.cpu_count() or 1, 4, 1 + len(pairs) // 8)
-        shares = np.array_split(np.arange(0, len(places.edge), 2), threads)
-        with ThreadPoolExecutor(threads) as pool:
-            courses = chain(*pool.map(lambda own: self.courses(places, own, own + 1), shares))
+        sources = np.arange(0, len(places.edge), 2)
+        courses = self.courses(places, sources, sources + 1, threads=1 + len(pairs) // 8)
         return list(map(self._leg, courses, places.points[::2], places.points[1::2]))
 
-    def courses(self, places: Places, sources: Indices, targets: Indices) -> list[Course]:
-        """The quickest drive from each source to its target, which index `snapper`'s places."""
+    def courses(
+        self, places: Places, sources: Indices, targets: Indices, threads: int = 1
+    ) -> list[Course]:
+        """The quickest drive from each source to its target, which index `snapper`'s places.
+
+        More `threads` pay only for long drives, whose time goes to the search and not to Python.
+        """
+        threads = min(threads, os.cpu_count() or 1, MOST_THREADS)
+        parts = (np.array_split(ends, threads) for ends in (sources, targets))
+        with ThreadPoolExecutor(threads) as pool:
+            return list(chain(*pool.map(partial(self._courses, places), *parts)))
+
+    def _courses(self, places: Places, sources: Indices, targets: Indices) -> list[Course]:
         exits, entries = self._gates.exits(places), self._gates.entries(places)
         minutes, arcs, shares = self._gates.direct(places, sources, targets)
         search, courses = new_search(self._graph), []

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Hashable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from vrpwdn_core.planning.learning.observations import Observation, numbered, wh
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.streets.conditions import FAR_METRES
 from vrpwdn_core.streets.learning.matching import pieces_of
-from vrpwdn_core.streets.learning.slowness import SlownessFit, arc_factors
+from vrpwdn_core.streets.learning.slowness import SlownessFit, arc_factors, arc_features
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.streets.router import Router
 
@@ -52,16 +53,19 @@ class Trial:
         self._folds = np.array([fold for _each, fold in found], int)[is_near]
         self.evidence = Evidence(self.observations, working_days)
         self._routed = np.zeros(len(self.observations))
+        self._features_from = cache(lambda origin: list(arc_features(plain.streets, origin)))
 
     def routed(self, slowness: Slowness, is_wanted: Marks) -> Floats:
         """The router's minutes between the ends of the observations that are marked."""
         streets, wanted = self._plain.streets, np.flatnonzero(is_wanted)
         router = self._plain
         if slowness != Slowness():
-            router = Router(streets, router.conditions, arc_factors(streets, slowness))
+            factors = arc_factors(streets, slowness, self._features_from)
+            router = Router(streets, router.conditions, factors)
         ends = [(self.observations[i].origin, self.observations[i].target) for i in wanted]
         sources = 2 * np.arange(len(ends))
-        courses = router.courses(router.snapper.snap(np.array(ends)), sources, sources + 1)
+        places = router.snapper.snap(np.array(ends))
+        courses = router.courses(places, sources, sources + 1, threads=1 + len(ends) // 8)
         return np.array([course.minutes.sum() for course in courses], float)
 
     def hold_out(self, report: Report) -> tuple[Floats, Floats]:

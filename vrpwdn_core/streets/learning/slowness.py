@@ -4,7 +4,8 @@ A street has the features of the cells that it runs through, coarse to fine. Whe
 fine cells say nothing, and the street takes after its surroundings and its class.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,12 +49,22 @@ _DEVIATIONS = np.array([*(grid.deviation for grid in _GRIDS), *[0.15] * (16 - le
 _KIND_SHIFT = 48
 
 
-def arc_factors(streets: Streets, slowness: Slowness) -> Floats:
-    """The factor on each arc's minutes."""
+_Features = Iterable[tuple[Indices, Indices, Floats]]
+
+
+def arc_features(streets: Streets, origin: Point) -> _Features:
+    return _features(streets, origin, np.arange(2 * len(streets.metres)))
+
+
+def arc_factors(
+    streets: Streets, slowness: Slowness, features_from: Callable[[Point], _Features] | None = None
+) -> Floats:
+    """The factor on each arc's minutes. `features_from` may give remembered `arc_features`."""
+    features_from = features_from or partial(arc_features, streets)
     logarithms = np.zeros(2 * len(streets.metres))
     if slowness.features:
         known, weights = np.array(slowness.features), np.array(slowness.weights)
-        for arc, feature, share in _features(streets, slowness.origin, np.arange(len(logarithms))):
+        for arc, feature, share in features_from(slowness.origin):
             index = np.searchsorted(known, feature).clip(max=len(known) - 1)
             own = np.where(known[index] == feature, weights[index], 0.0)
             logarithms += np.bincount(arc, share * own, len(logarithms))
@@ -63,7 +74,7 @@ def arc_factors(streets: Streets, slowness: Slowness) -> Floats:
 def driven_arcs(streets: Streets, slowness: Slowness) -> Indices:
     """The arcs of whose very place and heading something has been learned."""
     arcs = np.arange(2 * len(streets.metres))
-    arc, feature, share = list(_features(streets, slowness.origin, arcs))[len(_GRIDS) - 1]
+    arc, feature, share = list(arc_features(streets, slowness.origin))[len(_GRIDS) - 1]
     return arcs[np.bincount(arc, share * np.isin(feature, slowness.features)) > 0.6]
 
 
@@ -125,9 +136,7 @@ class SlownessFit:
         )
 
 
-def _features(
-    streets: Streets, origin: Point, arcs: Indices
-) -> Iterator[tuple[Indices, Indices, Floats]]:
+def _features(streets: Streets, origin: Point, arcs: Indices) -> _Features:
     """For each kind of feature: places in `arcs`, their features, and the share of the arc."""
     edges, edge = streets.edges, arcs // 2
     counts = np.ceil(streets.metres[edge] / SAMPLE_METRES).clip(1).astype(int)
