@@ -16,7 +16,10 @@ from typing import Any
 
 from benchmarks.common import draw, mashhad, print_table
 from benchmarks.rules import add_rules, ruled_crew
+from tests.tracks import driven, random_trips
 from tests.ui.driver import Planner, chromium, dashboard, free_port
+from vrpwdn_core.planning.learning.applying import apply
+from vrpwdn_core.planning.learning.study import study
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.sites.writing import write_register
 
@@ -124,6 +127,9 @@ def working_day(browser: Any, workspace: Workspace) -> Iterator[Row]:
         yield repeated("Re-plan to routes", lambda turn: replan(planner, workspace, turn))
         add_rules(workspace)
         workspace.put(CREW, ruled_crew(breaks=True), seen=())
+        apply(
+            workspace, study(workspace, driven(workspace.router(), random_trips(workspace, 100, 0)))
+        )
         planner.visit("Plan a day").press("More").page.get_by_text("Limit how long samples").click()
         planner.settle().page.keyboard.press("Escape")
         yield repeated("Optimize to routes, all rules on", lambda _turn: day(planner))

@@ -13,8 +13,9 @@ from benchmarks.peers import ortools_cost
 from vrpwdn_core.model.crew import Break, Technician, numbered_crew
 from vrpwdn_core.model.plan import Goal
 from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
 from vrpwdn_core.planning.day import DayRequest, day_seconds, plan_day
-from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.planning.workspace import CURVES, Workspace
 from vrpwdn_core.solver.methods import solve
 from vrpwdn_core.solver.run import Budget
 
@@ -78,6 +79,8 @@ def main() -> None:
     parser.add_argument("--rule-days", type=int, default=5)
     arguments = parser.parse_args()
     with mashhad() as workspace:
+        # The plans that these are compared with know no time of day.
+        workspace.put(CURVES, DayCurves(), seen=ASSUMED_CURVES)
         print_table(
             ("Balanced", "Longest less shortest", "Total", "Cheapest with all five", "Extra %"),
             balance_rows(workspace, arguments.balance_days),

@@ -98,6 +98,7 @@ def drive(streets, start, end):
     router = Router(streets, KM_A_MINUTE)
     (leg,) = router.legs([points(start, end)])
     assert leg.minutes == pytest.approx(router.matrix(at(start, end))[0, 1])
+    assert leg.minutes == pytest.approx(router.minutes([points(start, end)])[0])
     spots = map(tuple, ORIGIN.to_metres(np.array(leg.path)).round().tolist())
     number = {spot: node for node, spot in NODES.items()}
     return [number[spot] for spot in spots if spot in number], leg.minutes

@@ -73,11 +73,13 @@ def _drop_least(search: Search, size: int) -> None:
 
 
 @inlined
-def _minutes_to(search: Search, entries: Graph, place: int) -> float:
-    least = np.inf
+def _arrival(search: Search, entries: Graph, place: int) -> tuple[float, int]:
+    least, last = np.inf, -1
     for gate in range(entries.first[place], entries.first[place + 1]):
-        least = min(least, search.minutes[entries.neighbour[gate]] + entries.minutes[gate])
-    return least
+        minutes = search.minutes[entries.neighbour[gate]] + entries.minutes[gate]
+        if minutes < least:
+            least, last = minutes, entries.neighbour[gate]
+    return least, last
 
 
 @inlined
@@ -129,8 +131,8 @@ def mark_detours(
 @kernel
 def explore(
     graph: Graph, search: Search, exits: Graph, source: int, entries: Graph, target: int
-) -> None:
-    """Search from a place until the way to `target` is known.
+) -> tuple[float, int]:
+    """Search from a place until the way to `target` is known. Gives its minutes and last node.
 
     `exits` links each place to the nodes that it leads to, `entries` to those that lead to it.
     """
@@ -138,9 +140,10 @@ def explore(
     size = _relax(exits, source, 0.0, search, 0, -1)
     while size:
         node, minutes = search.heap_node[0], search.heap_minutes[0]
-        if minutes >= _minutes_to(search, entries, target):
-            return
+        if minutes >= _arrival(search, entries, target)[0]:
+            break
         size -= 1
         _drop_least(search, size)
         if minutes <= search.minutes[node]:
             size = _relax(graph, node, minutes, search, size, node)
+    return _arrival(search, entries, target)

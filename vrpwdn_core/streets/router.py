@@ -2,12 +2,12 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,7 @@ from vrpwdn_core.streets.snapping import Places, Snapper
 from vrpwdn_core.streets.sweeps import travel_matrix
 from vrpwdn_core.streets.turns import SIGNAL_SECONDS, drivable_arcs, legal_turns, round_trip_states
 
+Result = TypeVar("Result")
 REMEMBERED_LEGS = 500
 MOST_THREADS = 4  # each has working memory for the whole graph
 
@@ -146,37 +147,38 @@ class Router:
 
     def _find_legs(self, pairs: Sequence[tuple[Point, Point]]) -> list[Leg]:
         places = self.snapper.snap(np.array(pairs, float))
-        sources = np.arange(0, len(places.edge), 2)
-        courses = self.courses(places, sources, sources + 1, threads=1 + len(pairs) // 8)
+        courses = _for_each_pair(len(pairs), lambda own: self.courses(places, own, own + 1))
         return list(map(self._leg, courses, places.points[::2], places.points[1::2]))
 
-    def courses(
-        self, places: Places, sources: Indices, targets: Indices, threads: int = 1
-    ) -> list[Course]:
-        """The quickest drive from each source to its target, which index `snapper`'s places.
-
-        More `threads` pay only for long drives, whose time goes to the search and not to Python.
-        """
-        threads = min(threads, os.cpu_count() or 1, MOST_THREADS)
-        parts = (np.array_split(ends, threads) for ends in (sources, targets))
-        with ThreadPoolExecutor(threads) as pool:
-            return list(chain(*pool.map(partial(self._courses, places), *parts)))
-
-    def _courses(self, places: Places, sources: Indices, targets: Indices) -> list[Course]:
+    def courses(self, places: Places, sources: Indices, targets: Indices) -> list[Course]:
+        """The quickest drive from each source to its target, which index `snapper`'s places."""
         exits, entries = self._gates.exits(places), self._gates.entries(places)
         minutes, arcs, shares = self._gates.direct(places, sources, targets)
         search, courses = new_search(self._graph), []
         for drive, (source, target) in enumerate(zip(sources, targets, strict=True)):
-            explore(self._graph, search, exits, int(source), entries, int(target))
-            gates = slice(entries.first[target], entries.first[target + 1])
-            arrivals = search.minutes[entries.neighbour[gates]] + entries.minutes[gates]
-            if minutes[drive] <= arrivals.min():
+            arrival, state = explore(self._graph, search, exits, int(source), entries, int(target))
+            if minutes[drive] <= arrival:
                 courses.append(Course(arcs[[drive]], shares[[drive]], minutes[[drive]]))
             else:
-                states = _trace(search, entries.neighbour[gates][arrivals.argmin()])
-                clock = np.append(search.minutes[states], arrivals.min())
+                states = _trace(search, state)
+                clock = np.append(search.minutes[states], arrival)
                 courses.append(self._course(places, source, target, states, clock))
         return courses
+
+    def minutes(self, pairs: Sequence[tuple[Point, Point]]) -> Floats:
+        """The minutes of `legs`, without the time that their paths take to trace."""
+        places = self.snapper.snap(np.array(pairs, float))
+        exits, entries = self._gates.exits(places), self._gates.entries(places)
+
+        def search_from(sources: Indices) -> list[float]:
+            search = new_search(self._graph)
+            direct = self._gates.direct(places, sources, sources + 1)[0]
+            found = (
+                explore(self._graph, search, exits, s, entries, s + 1) for s in sources.tolist()
+            )
+            return np.minimum(direct, [arrival for arrival, _state in found]).tolist()
+
+        return np.array(_for_each_pair(len(pairs), search_from), float)
 
     def metres(self, course: Course) -> float:
         driven = course.shares[:, 1] - course.shares[:, 0]
@@ -193,10 +195,11 @@ class Router:
             rests = np.array([1 - start, start]) * self._minutes[own]
             turns = [self._turn_minutes(arc, states[0]) for arc in own]
             arcs, clock = np.append(own[(rests + turns).argmin()], arcs), np.append(0, clock)
-        shares = np.tile([0.0, 1.0], (len(arcs), 1))
+        shares = np.zeros((len(arcs), 2))
+        shares[:, 1] = 1
         shares[0, 0] = abs(arcs[0] % 2 - start) if start % 1 else 0
         shares[-1, 1] = abs(arcs[-1] % 2 - stop) if stop % 1 else 1
-        return Course(arcs, shares, np.diff(clock))
+        return Course(arcs, shares, clock[1:] - clock[:-1])
 
     def _turn_minutes(self, state: int, onward: int) -> float:
         turns = slice(self._turns.first[state], self._turns.first[state + 1])
@@ -227,6 +230,13 @@ class Router:
             low, high = sorted((abs(side - start) * along[-1], abs(side - stop) * along[-1]))
             shape = shape[(low <= along) & (along <= high)]
         return shape[::-1] if side else shape
+
+
+def _for_each_pair(pairs: int, work: Callable[[Indices], list[Result]]) -> list[Result]:
+    """Share out the numbers of the pairs' first places among threads, and join the results."""
+    threads = min(1 + pairs // 8, os.cpu_count() or 1, MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
+        return list(chain(*pool.map(work, np.array_split(2 * np.arange(pairs), threads))))
 
 
 def _trace(search: Search, state: int) -> Indices:

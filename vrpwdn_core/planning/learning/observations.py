@@ -72,7 +72,9 @@ def new_drives(drives: Iterable[Drive], known: Iterable[Drive]) -> list[Drive]:
         seen.update(*marks(drive))
     for drive in drives:
         own = marks(drive)
-        if 3 * sum(not seen.isdisjoint(each) for each in own) <= len(own):
+        shared = sum(not seen.isdisjoint(each) for each in own)
+        # In one minute, two vehicles may well pass the same spot.
+        if shared < len(own) and shared <= max(1, len(own) / 3):
             fresh.append(drive)
             seen.update(*own)
     return fresh

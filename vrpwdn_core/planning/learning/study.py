@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,10 +68,13 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
     prior = pace.lesson.prior_curves if is_own_work else pace.curves
     report(0.1, _("Laying the drives on the streets."))
     trial = Trial(plain, drives, visits, pace.working_days, prior)
-    held_out = trial.hold_out(report)
-    report(0.9, _("Comparing with the present times."))
-    present = Calibration(0.0, pace.curves, pace.lesson.on_site)
-    routed = trial.routed(pace.lesson.slowness, np.ones(len(trial.observations), bool))
+    # Searching releases Python's lock, so the present times are found meanwhile on another core.
+    with ThreadPoolExecutor(1) as pool:
+        every = np.ones(len(trial.observations), bool)
+        routing = pool.submit(trial.routed, pace.lesson.slowness, every)
+        held_out = trial.hold_out(report)
+        report(0.9, _("Comparing with the present times."))
+    present, routed = Calibration(0.0, pace.curves, pace.lesson.on_site), routing.result()
     before, after = np.add(*trial.evidence.parts(routed, present)), np.add(*held_out)
     slowness, calibration = trial.fit_all()
     # The present times have learned from the earlier drives, so only the new ones are a fair test.

@@ -63,10 +63,7 @@ class Trial:
             factors = arc_factors(streets, slowness, self._features_from)
             router = Router(streets, router.conditions, factors)
         ends = [(self.observations[i].origin, self.observations[i].target) for i in wanted]
-        sources = 2 * np.arange(len(ends))
-        places = router.snapper.snap(np.array(ends))
-        courses = router.courses(places, sources, sources + 1, threads=1 + len(ends) // 8)
-        return np.array([course.minutes.sum() for course in courses], float)
+        return router.minutes(ends)
 
     def hold_out(self, report: Report) -> tuple[Floats, Floats]:
         """The minutes of driving and on site that the other folds expect of each observation."""
