@@ -28,7 +28,7 @@ def start_warm_up() -> None:
 
 
 def prepare_router() -> None:
-    """After a change to the streets or their times, so that the next Optimize need not wait."""
+    """Build it behind the page if it is not there, so that the next Optimize need not wait."""
 
     def prepare() -> None:
         with suppress(VrpwdnError):  # whoever needs the router is told

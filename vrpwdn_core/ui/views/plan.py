@@ -22,7 +22,7 @@ from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
-from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import depot, hand_edits, picking, proof, results
 from vrpwdn_core.ui.views.street_sources import streets_banner
 from vrpwdn_core.ui.widgets import (
@@ -65,6 +65,8 @@ def show() -> None:
                 scene = route_scene(plan) | hand_edits.panel(plan)
     with map_side:
         show_map("plan", **scene)
+    if not jobs.is_running():
+        prepare_router()  # a command or another planner may have changed the streets or their times
 
 
 def _has_other_settings(plan: Plan) -> bool:
