@@ -64,7 +64,7 @@ def test_a_conflicting_edit_is_reported_not_saved(planner_at, served):
     expect(planner.page.get_by_label("Name", exact=True)).to_have_value("theirs")
 
 
-def test_wells_in_an_area_get_a_key_center_at_once_even_on_a_slow_line(new_planner, served):
+def test_wells_get_a_key_center_and_a_site_is_moved_even_on_a_slow_line(new_planner, served):
     south, west, north, east = served.workspace.streets().bounds
     planner = new_planner(served, locale="en-GB")  # of its own, since its line is changed
     answers_held_back = planner.on_slow_line()
@@ -79,7 +79,15 @@ def test_wells_in_an_area_get_a_key_center_at_once_even_on_a_slow_line(new_plann
     assert {
         s.key_center for s in served.workspace.register().sites.values() if s.kind is Kind.WELL
     } == {"K02"}
-    planner.press("Undo")
+    planner.press("Undo").press("One site").look_at((south, west), 17)
+    planner.click_map((south, west))
+    with answers_held_back() as answers:
+        planner.page.mouse.click(*planner.pixel((south + 0.001, west)))
+        while not answers:
+            planner.page.wait_for_timeout(50)
+        planner.button("Save").click()  # the browser sends the position from before the move
+    planner.sees("N0001 is saved")
+    assert served.workspace.register().sites["N0001"].lat == pytest.approx(south + 0.001, abs=2e-5)
 
 
 def test_districts_filter_and_pick(planner_at, served, tmp_path):

@@ -2,11 +2,13 @@
 
 import datetime as dt
 import itertools
-from collections.abc import Callable
+import secrets
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.i18n import _
@@ -63,13 +65,34 @@ def panel() -> dict[str, Any]:
 
 def _fill(seen: Site | None, site: Site) -> None:
     """`seen` is the stored site that the edit starts from, or None for a new one."""
-    state = st.session_state
-    state.editing = (seen, site)
+    st.session_state.editing = (seen, site)
     for name, (_parse, show, _empty) in _TYPED.items():
         value = getattr(site, name)
-        state[f"site_{name}"] = "" if value is None else show(value)
+        _put(name, "" if value is None else show(value))
     for name in ("id", "kind", "key_center", "return_center", "retired"):
-        state[f"site_{name}"] = getattr(site, name)
+        _put(name, getattr(site, name))
+
+
+def _put(name: str, value: Any) -> None:
+    """Give the field a new widget, since a browser goes on sending the old one's value."""
+    fields = st.session_state.setdefault("site_fields", {})
+    fields[name] = (f"site_{name}_{secrets.token_hex(4)}", value)
+
+
+def _field(name: str) -> dict[str, Any]:
+    """The key of the field's widget, and the value that it starts with."""
+    return dict(zip(("key", "value"), st.session_state.site_fields[name], strict=True))
+
+
+def _entered(name: str) -> Any:
+    return st.session_state.get(*st.session_state.site_fields[name])
+
+
+def _choice(column: DeltaGenerator, name: str, labels: Mapping[Any, str]) -> Any:
+    key, first = st.session_state.site_fields[name]
+    options = list(labels)
+    index = options.index(first) if first in options else 0
+    return column.selectbox(field_label(name), options, index, labels.__getitem__, key=key)
 
 
 def _open(site: Site, go_there: bool = False) -> None:
@@ -86,15 +109,15 @@ def _open_at(event: Event) -> None:
     site_id = next(name for n in itertools.count(1) if (name := f"N{n:04d}") not in sites)
     lat, lon = (round(degrees, 6) for degrees in event["point"])
     _fill(None, Site(id=site_id, kind=Kind.HOUSEHOLD, lat=lat, lon=lon, service_minutes=0))
-    st.session_state.site_service_minutes = ""
+    _put("service_minutes", "")
 
 
 def _move(event: Event) -> None:
     seen, site = st.session_state.editing
     lat, lon = (round(degrees, 6) for degrees in event["point"])
-    st.session_state.update(
-        editing=(seen, replace(site, lat=lat, lon=lon)), site_lat=str(lat), site_lon=str(lon)
-    )
+    st.session_state.editing = (seen, replace(site, lat=lat, lon=lon))
+    _put("lat", str(lat))
+    _put("lon", str(lon))
 
 
 def _centers() -> dict[str, str]:
@@ -103,15 +126,13 @@ def _centers() -> dict[str, str]:
 
 
 def _form(seen: Site | None, site: Site) -> dict[str, Any]:
-    if "site_id" not in st.session_state:  # Streamlit forgets the widgets of a page that was left
-        _fill(seen, site)
     hint(_("To move the site, click its new place on the map."))
     first, second, third = st.columns(3)
-    first.text_input(field_label("id"), key="site_id", disabled=seen is not None)
-    kind: Any = second.selectbox(
-        field_label("kind"), list(Kind), format_func=lambda k: k.label, key="site_kind"
+    first.text_input(field_label("id"), disabled=seen is not None, **_field("id"))
+    kind = _choice(second, "kind", {kind: kind.label for kind in Kind})
+    third.checkbox(
+        _("Retired"), help=_("A retired site is no longer planned."), **_field("retired")
     )
-    third.checkbox(_("Retired"), key="site_retired", help=_("A retired site is no longer planned."))
     examples = {
         "service_minutes": show_number(DEFAULT_SERVICE_MINUTES[kind]),
         "opens": "––:––",
@@ -120,16 +141,12 @@ def _form(seen: Site | None, site: Site) -> dict[str, Any]:
     }
     for names in zip(*[iter(_TYPED)] * 3, strict=True):
         for column, name in zip(st.columns(3), names, strict=True):
-            column.text_input(field_label(name), key=f"site_{name}", placeholder=examples.get(name))
+            column.text_input(field_label(name), placeholder=examples.get(name), **_field(name))
     if kind is Kind.WELL:
         centers = _centers()
         empty = {"key_center": _("No key needed"), "return_center": _("The same center")}
         for column, (name, text) in zip(st.columns(2), empty.items(), strict=True):
-            st.session_state.setdefault(f"site_{name}", getattr(site, name))
-            labels = {"": text} | centers
-            column.selectbox(
-                field_label(name), list(labels), format_func=labels.__getitem__, key=f"site_{name}"
-            )
+            _choice(column, name, {"": text} | centers)
     with row():
         st.button(_("Save"), on_click=_save, args=(seen,), type="primary")
         st.button(_("Cancel"), on_click=st.session_state.pop, args=("editing", None))
@@ -141,14 +158,14 @@ def _form(seen: Site | None, site: Site) -> dict[str, Any]:
 @guarded
 def _save(seen: Site | None) -> None:
     state, values, problems = st.session_state, {}, []
-    kind: Kind = state.site_kind
+    kind: Kind = _entered("kind")
     for name, (parse, _show, empty) in _TYPED.items():
-        text = state[f"site_{name}"].strip()
+        text = _entered(name).strip()
         try:
             values[name] = parse(text) if text or name in ("lat", "lon") else empty
         except InputError as error:
             problems.append(f"{field_label(name)}: {error}")
-    site_id = seen.id if seen else clean(state.site_id)
+    site_id = seen.id if seen else clean(_entered("id"))
     if not seen and site_id in workspace().register().sites:
         problems.append(_("The id {id} is taken.").format(id=site_id))
     visited = workspace().register().last_visits.get(site_id)
@@ -167,8 +184,8 @@ def _save(seen: Site | None) -> None:
     if values["service_minutes"] is None:
         values["service_minutes"] = DEFAULT_SERVICE_MINUTES[kind]
     if kind is Kind.WELL:
-        values |= {name: state.get(f"site_{name}", "") for name in ("key_center", "return_center")}
-    site = Site(id=site_id, kind=kind, retired=state.site_retired, **values)
+        values |= {name: _entered(name) for name in ("key_center", "return_center")}
+    site = Site(id=site_id, kind=kind, retired=_entered("retired"), **values)
     try:
         workspace().change_sites([seen] if seen else [], [site])
     except ConflictError:
