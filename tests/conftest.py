@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import signal
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from vrpwdn_core.planning.workspace import CURVES, Workspace
 def pytest_configure():
     """Spend the cores on the tests. Servers and browsers that they start inherit the last two."""
     gc.set_threshold(100_000)  # or the collector looks through the libraries again and again
+    # A background job ignores Ctrl+C, and so would the programs that tests send it to.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
     with suppress(AttributeError, OSError):  # only Linux has it
         # Fewer switches between the many threads: a browser test takes a sixth less.

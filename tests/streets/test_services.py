@@ -85,7 +85,7 @@ def test_a_cancelled_query_keeps_the_turn_and_its_late_429_counts(server, downlo
 def test_a_reply_can_be_cancelled_while_it_comes_in(server, download):
     server.overpass = ["trickle", "ok"]
     with pytest.raises(CancelledError):
-        download(report=cancel_at("have arrived"))
+        download(report=cancel_at("have arrived", when=lambda: server.queries))
     assert download().from_osm
 
 

@@ -9,7 +9,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import LANGUAGES, _
 from vrpwdn_core.model.plan import Goal, Status
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.sites.values import parse_clock, parse_date
+from vrpwdn_core.sites.values import parse_clock, parse_date, parse_number
 from vrpwdn_core.solver.methods import METHODS
 
 Parser = argparse.ArgumentParser
@@ -57,6 +57,15 @@ def _add_json(parser: Parser) -> None:
 def _add_author(parser: Parser) -> None:
     text = _("who enters this; default: this computer's user")
     parser.add_argument("--by", metavar="NAME", help=text)
+
+
+def _add_table_options(parser: Parser) -> None:
+    parser.add_argument("--encoding", help=_("of a text file, where it is in doubt"))
+    for flag, value, text in (
+        ("--column", "FIELD=HEADER", _("read a field from this column; FIELD= for none")),
+        ("--layer", "NAME", _("read only this sheet or layer")),
+    ):
+        parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
 
 
 def _add_solving(commands: Any) -> None:
@@ -163,6 +172,61 @@ def _add_record(commands: Any) -> None:
         _add_json(parser)
 
 
+def _add_results(commands: Any) -> None:
+    results = _group(commands, "results", _("readings, their limits, and repeat samples"))
+    files = _command(results, "import", "results.import_results", _("from a laboratory's tables"))
+    add = files.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE")
+    add(
+        "--skip-unknown",
+        action="store_true",
+        help=_("leave out sites that are not in the register"),
+    )
+    add("--dry-run", action="store_true", help=_("only say what would change"))
+    add("--dates", choices=("dmy", "mdy"), help=_("the order in a date such as 03/04/2026"))
+    _add_table_options(files)
+    export = _command(results, "export", "results.export_results", _("as .csv or .xlsx"))
+    report = _command(results, "report", "results.report", _("a month, as .pdf or .xlsx"))
+    report.add_argument("--month", metavar="YYYY-MM", help=_("default: this month"))
+    for parser in (export, report):
+        parser.add_argument("file", type=Path, metavar="FILE")
+    new = _command(results, "add", "results.add_parameter", _("add a parameter of your own"))
+    add = new.add_argument
+    add("name", metavar="NAME")
+    add("--unit", default="", metavar="UNIT")
+    add("--bacteria", action="store_true", help=_("a breach also calls for the two nearest taps"))
+    add("--on-sheet", action="store_true", help=_("give it a blank on the sheet and the phone"))
+    limits = _command(results, "limits", "results.set_limits", _("set or print limits"))
+    add = limits.add_argument
+    add("name", nargs="?", metavar="PARAMETER")
+    kinds = [kind.value for kind in Kind if kind.is_sampled]
+    add("--kind", choices=kinds, help=_("only for this kind of site"))
+    add("--none", action="store_true", help=_("no limit"))
+    for parser in (new, limits):
+        for flag in ("--min", "--max"):
+            parser.add_argument(flag, type=_argument(parse_number), metavar="X")
+    repeats = _command(results, "repeats", "results.repeats", _("list the open repeat samples"))
+    repeats.add_argument("--close", metavar="ID", help=_("this site needs no repeat"))
+    repeats.add_argument("--reason", metavar="TEXT")
+    for parser in (files, repeats):
+        _add_author(parser)
+
+
+def _add_phones(commands: Any) -> None:
+    phones = _group(commands, "phones", _("the page for technicians' phones"))
+    address = _command(phones, "address", "phones.address", _("set or print its address"))
+    add = address.add_mutually_exclusive_group().add_argument
+    add("address", nargs="?", metavar="URL", help=_("at which phones reach it"))
+    add("--off", action="store_true", help=_("turn the page off"))
+    address.add_argument("--port", type=int, metavar="N", help=_("on which the proxy finds it"))
+    links = _command(phones, "links", "phones.links", _("print each technician's link"))
+    revoke = _command(phones, "revoke", "phones.revoke", _("make a technician's link useless"))
+    for parser in (links, revoke):
+        parser.add_argument("plan_id", metavar="PLAN_ID")
+    revoke.add_argument("name", metavar="NAME")
+    _add_json(links)
+
+
 def _add_driving(streets: Any, settings: Any) -> None:
     time = _command(streets, "time", "driving.time_drives", _("time the drives in a table"))
     time.add_argument("file", type=Path, metavar="FILE")
@@ -219,12 +283,7 @@ def _add_data(commands: Any) -> None:
     for parser in (street_file, site_files, district_file):
         parser.add_argument("--crs", help=_("the coordinate system, such as EPSG:32640"))
     for parser in (site_files, crew):
-        parser.add_argument("--encoding", help=_("of a text file, where it is in doubt"))
-        for flag, value, text in (
-            ("--column", "FIELD=HEADER", _("read a field from this column; FIELD= for none")),
-            ("--layer", "NAME", _("read only this sheet or layer")),
-        ):
-            parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
+        _add_table_options(parser)
     settings = _group(commands, "settings", _("change the workspace's settings"))
     zone = _command(settings, "timezone", "data.time_zone", _("set or print the time zone"))
     zone.add_argument("name", nargs="?", metavar="NAME", help=_("such as Asia/Tehran"))
@@ -260,6 +319,14 @@ def _add_office(commands: Any) -> None:
 def build_parser() -> Parser:
     parser = Parser(prog="vrpwdn", description=_("Routes for a water utility's sampling crews."))
     commands = parser.add_subparsers(required=True, dest="command")
-    for add_commands in (_add_office, _add_planning, _add_record, _add_data, _add_solving):
+    for add_commands in (
+        _add_office,
+        _add_planning,
+        _add_record,
+        _add_results,
+        _add_phones,
+        _add_data,
+        _add_solving,
+    ):
         add_commands(commands)
     return parser

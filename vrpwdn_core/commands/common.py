@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from vrpwdn_core.errors import InputError
@@ -35,6 +36,15 @@ def write_file(path: Path, content: bytes) -> None:
     except OSError as error:
         message = _("{path} cannot be written: {reason}")
         raise InputError(message.format(path=path, reason=error.strerror)) from error
+
+
+def file_format_of(path: Path, formats: Sequence[str]) -> str:
+    """By the name's ending. Raises InputError if it is none of `formats`."""
+    file_format = path.suffix.lower().lstrip(".")
+    if file_format not in formats:
+        message = _("The file name must end in one of: {endings}.")
+        raise InputError(message.format(endings=", ".join(f".{name}" for name in formats)))
+    return file_format
 
 
 def author_of(arguments: Namespace) -> str:

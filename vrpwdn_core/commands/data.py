@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from vrpwdn_core.commands.common import note, write_file
+from vrpwdn_core.commands.common import file_format_of, note, write_file
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.export.text import listed
 from vrpwdn_core.i18n import _
@@ -60,10 +60,7 @@ def set_depot(arguments: Namespace) -> None:
 
 
 def export_sites(arguments: Namespace) -> None:
-    file_format = arguments.file.suffix.lower().lstrip(".")
-    if file_format not in EXPORT_FORMATS:
-        message = _("The file name must end in one of: {endings}.")
-        raise InputError(message.format(endings=", ".join(f".{name}" for name in EXPORT_FORMATS)))
+    file_format = file_format_of(arguments.file, EXPORT_FORMATS)
     write_file(arguments.file, write_register(Workspace().register().sites.values(), file_format))
 
 

@@ -11,9 +11,9 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import loan_text
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.units import moment_of, show_date, show_number
+from vrpwdn_core.model.units import moment_of, show_date, show_moment, show_number
 from vrpwdn_core.planning import reports
-from vrpwdn_core.planning.due import due_sites
+from vrpwdn_core.planning.due import due_repeats, due_sites
 from vrpwdn_core.planning.progress import minutes_in_plan
 from vrpwdn_core.planning.record import history as site_record
 from vrpwdn_core.planning.record.coverage import Outcome, total
@@ -21,6 +21,8 @@ from vrpwdn_core.planning.record.coverage import coverage as count_coverage
 from vrpwdn_core.planning.record.finding import find_stops, stop_meant
 from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
 from vrpwdn_core.planning.record.stops import record_stop
+from vrpwdn_core.planning.results.exporting import readings_json
+from vrpwdn_core.planning.results.judging import site_results
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.ids import IdIndex
 
@@ -78,28 +80,37 @@ def history(arguments: Namespace) -> None:
     workspace = Workspace()
     site_id = _site_id(workspace, arguments.site)
     entries = site_record.site_history(workspace, site_id)
-    if not entries and site_id not in workspace.register().sites:
+    results = site_results(workspace, site_id)
+    if not entries and not results and site_id not in workspace.register().sites:
         raise InputError(_("{id} is not in the register.").format(id=site_id))
     if arguments.json:
-        print_json(reports.history_json(entries))
+        print_json(reports.history_json(entries) | {"readings": readings_json(results)})
         return
     for entry, is_replaced in entries:
         what = (site_record.what_text(entry, is_replaced), show_name(entry.name), entry.note or "")
         entered = listed((entry.author, site_record.entered_text(entry)))
         print(f"{site_record.when_text(entry)}  {plain(listed(what))}  [{entered}]")
-    if not entries:
+    for result, is_corrected in results:
+        reading, text = result.reading, plain(result.history_text(is_corrected))
+        entered = listed((reading.author, show_moment(reading.entered)))
+        print(f"{reading.when_text}  {text}  [{entered}]")
+    if not entries and not results:
         print(_("Nothing is recorded for this site yet."))
 
 
 def due(arguments: Namespace) -> None:
     workspace = Workspace()
-    sites = due_sites(workspace, arguments.date or workspace.today())
+    by = arguments.date or workspace.today()
+    repeats = due_repeats(workspace, by)
+    routine = {i: date for i, date in due_sites(workspace, by).items() if i not in repeats}
     if arguments.json:
-        print_json(reports.due_json(sites))
+        print_json(reports.due_json(routine, repeats))
         return
-    for site_id, date in sites.items():
+    for site_id, date in repeats.items():
+        print(f"{site_id:8} {show_date(date)} {_('Repeat sample')}")
+    for site_id, date in routine.items():
         print(f"{site_id:8} {show_date(date)}")
-    note(_("Sites due: {count}.").format(count=show_number(len(sites))))
+    note(_("Sites due: {count}.").format(count=show_number(len(repeats) + len(routine))))
 
 
 def coverage(arguments: Namespace) -> None:

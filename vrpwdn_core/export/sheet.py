@@ -36,7 +36,7 @@ def route_sheets(
 ) -> bytes:
     """One PDF in the current language. Each route begins a page and counts its own pages.
 
-    `handout` says when the sheets were printed, and whether they were out of date by then.
+    `handout` has what else held when they were printed: the time, the blanks, repeats and links.
     """
     if not routes:
         raise InputError(_("There is no route to print. Plan a day first."))
@@ -50,9 +50,9 @@ def _sheet(
     plan: Plan, route: Route, lines: StreetLines, navigation: Navigation, handout: Handout
 ) -> list[Page]:
     pages = [Page(mirrored=is_persian())]
-    top = draw_summary(pages[0], plan, route, outdated=handout.outdated)
+    top = draw_summary(pages[0], plan, route, handout)
     if route.stops:
-        blocks = _blocks(list(stop_rows(plan, route, navigation)))
+        blocks = _blocks(list(stop_rows(plan, route, navigation, handout)))
         map_height = _map_height(top, blocks, len(route.stops))
         draw_map(pages[0], Box(MARGIN, top, BODY_WIDTH, map_height), plan, route, lines)
         _draw_legend(pages[0], top + map_height, navigation)

@@ -3,9 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-import segno
-
 from vrpwdn_core.export.badge import badge
 from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.page import (
@@ -20,12 +17,22 @@ from vrpwdn_core.export.page import (
     Page,
     height_of,
 )
+from vrpwdn_core.export.sheet_forms import (
+    CAPTION,
+    FIRST_BLANKS,
+    draw_blank,
+    draw_qr_code,
+    draw_result_blanks,
+    result_blanks_height,
+)
 from vrpwdn_core.export.text import isolated, listed, outcome_label, plain
 from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.explain import flag_text, home_by_text
+from vrpwdn_core.model.explain import flag_text, home_by_text, hours_text
+from vrpwdn_core.model.parameter import parameter_label
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.record import Handout
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import (
     show_clock,
@@ -36,7 +43,7 @@ from vrpwdn_core.model.units import (
 )
 
 TITLE, BODY, STRONG = Style(10, bold=True), Style(8), Style(8, bold=True)
-QUIET, CAPTION = Style(7.5, gray=DARK), Style(6.5, gray=DARK)
+QUIET = Style(7.5, gray=DARK)
 
 # A code and the signature box swap lanes from row to row, so that no two codes are neighbours.
 _LANE = 22.0
@@ -71,7 +78,7 @@ def draw_headings(page: Page, top: float) -> None:
     page.rule(MARGIN, top + HEADINGS_HEIGHT, BODY_WIDTH)
 
 
-def stop_rows(plan: Plan, route: Route, navigation: Navigation) -> Iterator[Row]:
+def stop_rows(plan: Plan, route: Route, navigation: Navigation, handout: Handout) -> Iterator[Row]:
     for number, stop in route.numbered():
         if number is None:
             yield _passing_row(plan, route, stop)
@@ -80,7 +87,8 @@ def stop_rows(plan: Plan, route: Route, navigation: Navigation) -> Iterator[Row]
         else:
             keys = _key_lines(route, stop)
             for first in range(0, max(len(keys), 1), _KEYS_PER_ROW):
-                yield _work_row(plan, number, stop, keys[first : first + _KEYS_PER_ROW], navigation)
+                own = keys[first : first + _KEYS_PER_ROW]
+                yield _work_row(plan, number, stop, own, navigation, handout)
 
 
 def site_title(site: Site) -> str:
@@ -90,15 +98,22 @@ def site_title(site: Site) -> str:
 
 
 def _work_row(
-    plan: Plan, number: int, stop: Stop, keys: Sequence[tuple[Line, Line]], navigation: Navigation
+    plan: Plan,
+    number: int,
+    stop: Stop,
+    keys: Sequence[tuple[Line, Line]],
+    navigation: Navigation,
+    handout: Handout,
 ) -> Row:
     site = plan.sites[stop.site]
     is_sample = stop.action is Action.SAMPLE
     urgent = is_sample and site.id in plan.urgent
     tag = _("URGENT") if urgent else "" if is_sample else stop.action.label
-    details = _details(site, stop)
+    details = _details(site, stop, handout.repeats.get(site.id, ()) if is_sample else ())
+    blanks = FIRST_BLANKS if handout.blanks is None else handout.blanks
+    form_height = result_blanks_height(blanks) if is_sample else 5 + len(keys) * _KEY_PITCH
     tag_height = 4.8 if tag else 0
-    height = 2 * _INSET + max(_LANE, tag_height + height_of(details), 5 + len(keys) * _KEY_PITCH)
+    height = 2 * _INSET + max(_LANE, tag_height + height_of(details), form_height)
 
     def draw(page: Page, top: float) -> None:
         y = top + _INSET
@@ -111,10 +126,10 @@ def _work_row(
             page.text(_PLACE_X + 1.5, y + 3.4, line)
         page.paragraph(_PLACE_X, y + tag_height, details)
         lanes = (_FAR_LANE_X, _NEAR_LANE_X)
-        _qr_code(page, lanes[1 - number % 2], y, navigation_link(site.point, navigation))
-        _blank(page, Box(lanes[number % 2], y, _LANE, _LANE), _("Signature"))
+        draw_qr_code(page, lanes[1 - number % 2], y, _LANE, navigation_link(site.point, navigation))
+        draw_blank(page, Box(lanes[number % 2], y, _LANE, _LANE), _("Signature"))
         if is_sample:
-            _result_blanks(page, y)
+            draw_result_blanks(page, _FORM_X, y, _FORM_WIDTH, blanks)
         else:
             _key_boxes(page, y, stop, keys)
         page.rule(MARGIN, top + height, BODY_WIDTH)
@@ -140,16 +155,19 @@ def _later_day(minutes: float) -> list[Line]:
     return _set([(show_later_day(minutes), CAPTION, 1)], _PLACE_X - _TIME_X - 1)
 
 
-def _details(site: Site, stop: Stop) -> list[Line]:
+def _details(site: Site, stop: Stop, repeated: Sequence[str]) -> list[Line]:
+    """`repeated` are the parameters for which this is a repeat sample."""
+    names = listed(isolated(parameter_label(parameter)) for parameter in repeated)
     identity = _("{kind} {id}").format(kind=site.kind.label, id=isolated(site.id))
     name = plain(site.name)
     paragraphs = [
         (name or identity, TITLE, 3),
         (identity if name else "", BODY, 2),
+        (_("Repeat sample: {list}").format(list=names) if names else "", STRONG, 3),
         (plain(site.address), BODY, 4),
         (isolated(f"{site.lat:.6f}, {site.lon:.6f}"), QUIET, 1),
         (_drive(stop), QUIET, 1),
-        (_hours(site), BODY, 1),
+        (hours_text(site), BODY, 1),
         (_waiting(stop), STRONG, 2),
         (_note(site.notes), BODY, 12),
         (_note(stop.note), BODY, 6),
@@ -183,45 +201,12 @@ def _drive(stop: Stop) -> str:
     )
 
 
-def _hours(site: Site) -> str:
-    if site.opens is None and site.closes is None:
-        return ""
-    text = _("Open {opens} to {closes}")
-    if site.opens is None or site.closes is None:
-        text = _("Closes at {closes}") if site.opens is None else _("Opens at {opens}")
-    return text.format(opens=show_clock(site.opens or 0), closes=show_clock(site.closes or 0))
-
-
 def _waiting(stop: Stop) -> str:
     if round(stop.wait) < 1:
         return ""
     return _("Wait {time}, begin at {begin}").format(
         time=show_duration(stop.wait), begin=show_clock(stop.begin)
     )
-
-
-def _qr_code(page: Page, x: float, y: float, link: str) -> None:
-    """Fills a lane, its quiet zone of four modules included."""
-    # Scoring all eight masks would take longer than drawing the rest of the row.
-    dark = np.array(segno.make_qr(link, error="m", mask=2).matrix, dtype=np.int8)
-    module = _LANE / (len(dark) + 8)
-    edges = np.argwhere(np.diff(dark, prepend=0, append=0)).reshape(-1, 4).tolist()
-    bars = " ".join(f"{begin} {row} {end - begin} 1 re" for row, begin, _row, end in edges)
-    corner = f"{page.left(x, _LANE) + 4 * module:.2f} {y + 4 * module:.2f}"
-    page.paint(bars, fill=BLACK, setup=f"{module:.4f} 0 0 {module:.4f} {corner} cm")
-
-
-def _blank(page: Page, box: Box, caption: str) -> None:
-    page.box(box, stroke=MID)
-    page.text(box.x + 1, box.y + 2.7, set_line(caption, CAPTION))
-
-
-def _result_blanks(page: Page, top: float) -> None:
-    captions = (_("Sample no."), _("Chlorine (mg/L)"), isolated("pH"), _("Turbidity (NTU)"))
-    width, height = _FORM_WIDTH / 2, _LANE / 2
-    for index, caption in enumerate(captions):
-        row, column = divmod(index, 2)
-        _blank(page, Box(_FORM_X + column * width, top + row * height, width, height), caption)
 
 
 def _key_lines(route: Route, stop: Stop) -> list[tuple[Line, Line]]:

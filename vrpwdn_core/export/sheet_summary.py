@@ -13,6 +13,7 @@ from vrpwdn_core.export.page import (
     Page,
     height_of,
 )
+from vrpwdn_core.export.sheet_forms import CAPTION, draw_qr_code
 from vrpwdn_core.export.sheet_rows import QUIET, deadline_text
 from vrpwdn_core.export.text import isolated, listed, plain
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
@@ -22,18 +23,26 @@ from vrpwdn_core.model.explain import leaving_later_text
 from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.record import Handout
 from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number, weekday_name
 
 _END_X = MARGIN + BODY_WIDTH
 _MOST_NOTICE_LINES = 5
+_CODE_SIDE = 28.0
 
 
-def draw_summary(page: Page, plan: Plan, route: Route, *, outdated: bool) -> float:
+def draw_summary(page: Page, plan: Plan, route: Route, handout: Handout) -> float:
     """Gives the y at which the page goes on."""
-    top = _draw_title(page, plan, route)
+    link = handout.links.get(route.technician.id) if route.stops else None
+    width = BODY_WIDTH - (_CODE_SIDE + 2 if link else 0)
+    top = _draw_title(page, plan, route, width)
     if route.stops:
-        top = _draw_totals(page, top, route)
-    return _draw_notices(page, top, _notices(plan, route, outdated))
+        top = _draw_totals(page, top, route, width)
+    if link:
+        draw_qr_code(page, _END_X - _CODE_SIDE, MARGIN - 3, _CODE_SIDE, link)
+        caption = set_line(_("This route on your phone"), CAPTION)
+        page.text(_END_X - _CODE_SIDE / 2, MARGIN + _CODE_SIDE - 1.2, caption, anchor=0.5)
+    return _draw_notices(page, top, _notices(plan, route, handout.outdated))
 
 
 def draw_running_head(page: Page, plan: Plan, route: Route) -> float:
@@ -54,7 +63,7 @@ def _revision(route: Route) -> str:
     return text if route.revision > 1 else ""
 
 
-def _draw_title(page: Page, plan: Plan, route: Route) -> float:
+def _draw_title(page: Page, plan: Plan, route: Route, width: float) -> float:
     heading = set_line(_("Route sheet"), Style(9, bold=True, gray=DARK))
     page.text(MARGIN, MARGIN + 3, heading)
     if revision := _revision(route):
@@ -63,18 +72,18 @@ def _draw_title(page: Page, plan: Plan, route: Route) -> float:
         page.box(Box(x, MARGIN - 0.6, line.width + 4, 5), fill=BLACK, radius=0.6)
         page.text(x + 2, MARGIN + 3, line)
     day = set_line(_day(plan), Style(13, bold=True))
-    name, room = plain(show_name(route.technician.name)), BODY_WIDTH - day.width - 8
+    name, room = plain(show_name(route.technician.name)), width - day.width - 8
     style = Style(19 if len(name) < 30 else 12, bold=True)
     page.text(MARGIN, MARGIN + 11.5, set_line(name, style, room))
-    page.text(_END_X, MARGIN + 11.5, day, anchor=1)
+    page.text(MARGIN + width, MARGIN + 11.5, day, anchor=1)
     if is_persian():
         gregorian = set_line(isolated(plan.date.isoformat()), QUIET)
-        page.text(_END_X, MARGIN + 5, gregorian, anchor=1)
-    page.rule(MARGIN, MARGIN + 15.5, BODY_WIDTH, weight=HEAVY)
+        page.text(MARGIN + width, MARGIN + 5, gregorian, anchor=1)
+    page.rule(MARGIN, MARGIN + 15.5, width, weight=HEAVY)
     return MARGIN + 15.5
 
 
-def _draw_totals(page: Page, top: float, route: Route) -> float:
+def _draw_totals(page: Page, top: float, route: Route, room: float) -> float:
     keys = {well for stop in route.stops for well in stop.wells}
     totals = {
         _("Leaves"): show_clock(route.stops[0].leave),
@@ -90,7 +99,7 @@ def _draw_totals(page: Page, top: float, route: Route) -> float:
         for caption, value in totals.items()
     ]
     widths = [max(caption.width, value.width) for caption, value in cells]
-    gap, x = (BODY_WIDTH - sum(widths)) / (len(cells) - 0.5), MARGIN
+    gap, x = (room - sum(widths)) / (len(cells) - 0.5), MARGIN
     for cell, width in zip(cells, widths, strict=True):
         page.paragraph(x, top + 1.8, cell)
         x += width + gap

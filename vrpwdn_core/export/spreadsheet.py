@@ -10,6 +10,7 @@ from typing import Any
 
 import xlsxwriter
 
+from vrpwdn_core.export.report import Share
 from vrpwdn_core.export.text import (
     cautions,
     listed,
@@ -33,6 +34,7 @@ _FORMATS: dict[str, dict[str, object]] = {
     "date": {"num_format": "yyyy-mm-dd"},
     "time": {"num_format": "[hh]:mm"},
     "number": {},
+    "share": {"num_format": "0.00%"},
 }
 
 
@@ -73,9 +75,11 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]], formats: Mapping[str, An
                 kind = "date" if isinstance(value, dt.date) else "time"
                 sheet.write_datetime(row, column, value, formats[kind])
             elif isinstance(value, Real):
-                sheet.write_number(row, column, float(value), formats["number"])
+                kind = "share" if isinstance(value, Share) else "number"
+                sheet.write_number(row, column, float(value), formats[kind])
             else:
-                kind = "header" if row == 0 else "long" if len(text) > _WIDEST else "text"
+                is_long = len(text) > _WIDEST or "\n" in text
+                kind = "header" if row == 0 else "long" if is_long else "text"
                 _write_text(sheet, row, column, text, formats[kind])
             widths[column] = max(widths.get(column, _NARROWEST), len(text) + (2 if row else 4))
     for column, width in widths.items():

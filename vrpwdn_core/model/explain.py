@@ -7,6 +7,7 @@ from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Leave, show_name
 from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan, Route, Status
+from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number
 
 
@@ -148,3 +149,13 @@ def _blame_and_remedy(plan: Plan, left_out: LeftOut, obstacle: Obstacle) -> tupl
         "skill": place.skill,
     }
     return blame.format(**values), remedy.format(**values)
+
+
+def hours_text(site: Site) -> str:
+    """Empty if the site is always open."""
+    if site.opens is None and site.closes is None:
+        return ""
+    text = _("Open {opens} to {closes}")
+    if site.opens is None or site.closes is None:
+        text = _("Closes at {closes}") if site.opens is None else _("Opens at {opens}")
+    return text.format(opens=show_clock(site.opens or 0), closes=show_clock(site.closes or 0))

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
@@ -39,10 +40,13 @@ class LateReturn:
 KeyMoves = tuple[list[Loan], list[LateReturn]]
 
 
-def key_moves(plan: Plan, entries: Iterable[Entry]) -> KeyMoves:
+def key_moves(plan: Plan, entries: Sequence[Entry]) -> KeyMoves:
     """What one day did with keys. `plan` has its statuses; `entries` say what was handed in."""
     handed_in = {(e.site, e.stop): e.status is Status.DONE for e in entries if e.handed_in}
-    moves = [_route_moves(plan, route) for route in plan.routes]
+    off_plan = [e for e in entries if e.off_plan and e.status is Status.DONE]
+    moves = [
+        _with_off_plan(_route_moves(plan, route), plan, route, off_plan) for route in plan.routes
+    ]
     loans = [
         replace(loan, returned=True) if handed_in.get((loan.well, loan.stop)) else loan
         for own, _returns in moves
@@ -83,6 +87,44 @@ def _route_moves(plan: Plan, route: Route) -> KeyMoves:
             if is_back:
                 del pickups[well]
     return list(loans.values()), late_returns
+
+
+def _with_off_plan(moves: KeyMoves, plan: Plan, route: Route, entries: list[Entry]) -> KeyMoves:
+    """Add the key visits that a technician made by an older revision, not knowing of this one."""
+    own = [entry for entry in entries if entry.technician == route.technician.id]
+    if not own:
+        return moves
+    loans, late_returns = moves
+    same_day: dict[str, Any] = {
+        "day": int(plan.day_id),
+        "date": plan.date,
+        "technician": route.technician.id,
+    }
+    off_plan_returns = [
+        (w, e.happened) for e in own if e.action is Action.KEY_RETURN for w in e.wells
+    ]
+    planned_returns = [
+        (well, dt.datetime.max if s.finished is None else moment_of(plan.date, s.finished))
+        for s in route.stops
+        if (s.action, s.status) == (Action.KEY_RETURN, Status.DONE)
+        for well in s.wells
+    ]
+
+    def settled(loan: Loan, returns: list[tuple[str, dt.datetime]]) -> Loan:
+        is_back = any(well == loan.well and time >= loan.taken for well, time in returns)
+        return replace(loan, returned=True) if is_back else loan
+
+    collected = [
+        Loan(well=well, stop=e.stop, taken=e.happened, name=e.name, assumed=False, **same_day)
+        for e in own
+        if e.action is Action.KEY_PICKUP
+        for well in e.wells
+    ]
+    loans = [*loans, *(settled(loan, planned_returns) for loan in collected)]
+    return (
+        [settled(loan, off_plan_returns) for loan in loans],
+        late_returns + [LateReturn(well=well, **same_day) for well, _time in off_plan_returns],
+    )
 
 
 def _keys_shown_by(stop: Stop) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
@@ -31,6 +31,7 @@ class Entry:
     entered: dt.datetime | None  # None: ticked before the workspace had a record
     # A key brought back outside any plan. `stop` is then the pick-up, and `site` the well.
     handed_in: bool = False
+    off_plan: bool = False  # a key visit that was made although a re-plan had changed or dropped it
     unlisted: bool = False  # the place is not in the register
     # As the register had them then, so that a later edit does not rewrite past coverage.
     every_days: int | None = None
@@ -53,7 +54,16 @@ class HandoutKind(StrEnum):
     EXPORTED = "exported"
     ISSUED = "issued"
     WITHDRAWN = "withdrawn"
+    ON_PHONE = "on_phone"
     UNKNOWN = "unknown"  # saved before prints were logged, so it may have been printed
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Blank:
+    """A box on the sheet for a reading."""
+
+    parameter: str
+    unit: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,6 +76,9 @@ class Handout:
     entries: int = 0  # how many the day's record held, so that the sheets can be made again
     technicians: tuple[str, ...] = ()  # the ids of those whose sheets were printed
     outdated: bool = False  # the sheets carried the warning that they are out of date
+    blanks: tuple[Blank, ...] | None = None  # None: printed before they could be chosen
+    repeats: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by site, the parameters
+    links: dict[str, str] = field(default_factory=dict)  # by technician's id, to the phone's page
 
 
 def latest_statuses(entries: Iterable[Entry]) -> dict[str, Entry]:

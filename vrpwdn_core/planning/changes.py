@@ -81,3 +81,44 @@ def describe_changes(old: Plan, new: Plan) -> list[str]:
                 )
             )
     return lines
+
+
+def describe_route_changes(old: Plan, new: Plan, technician: str) -> list[str]:
+    """For one technician, by id, how the work still to come differs. It names nobody else."""
+
+    def stops_of(plan: Plan) -> dict[str, Stop]:
+        routes = (route for route in plan.routes if route.technician.id == technician)
+        return {stop.id: stop for route in routes for stop in route.stops if stop.is_work}
+
+    def errand(stop: Stop) -> str:
+        wells = f" ({_(', ').join(stop.wells)})" if stop.wells else ""
+        return f"{stop.action.label}{_(', ')}{stop.site}{wells}"
+
+    before, after, lines = stops_of(old), stops_of(new), []
+    to_come = [stop for stop in after.values() if stop.status is Status.PLANNED]
+    for stop in to_come:
+        was = before.get(stop.id)
+        if was is None or set(was.wells) != set(stop.wells):
+            text = _("Changed: {stop}, at {time}.") if was else _("New: {stop}, at {time}.")
+        elif _whereabouts(old, stop) != _whereabouts(new, stop):
+            text = _("Changed: {stop}, at {time}.")
+        else:
+            continue
+        lines.append(text.format(stop=errand(stop), time=show_clock(stop.begin)))
+    lines += [
+        _("No longer yours: {stop}.").format(stop=errand(stop))
+        for stop in before.values()
+        if stop.id not in after and (stop.status is Status.PLANNED or stop.done_by)
+    ]
+    kept = [stop for stop in to_come if stop.id in before]
+    order = [list(before).index(stop.id) for stop in kept]
+    if order != sorted(order):
+        lines.append(_("The order of your stops has changed."))
+    elif any(abs(before[s.id].begin - s.begin) > NOTICEABLE_MINUTES for s in kept):
+        lines.append(_("The times of your stops have changed."))
+    return lines
+
+
+def _whereabouts(plan: Plan, stop: Stop) -> tuple[object, ...]:
+    site = plan.sites[stop.site]
+    return site.point, site.address, site.notes, site.opens, site.closes, site.id in plan.urgent

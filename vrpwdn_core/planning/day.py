@@ -1,7 +1,7 @@
 """Planning one day."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from vrpwdn_core.errors import InputError
@@ -25,6 +25,7 @@ from vrpwdn_core.planning.board import (
 from vrpwdn_core.planning.carried_keys import CarriedKeys, keys_not_brought_back
 from vrpwdn_core.planning.diagnosis import diagnose
 from vrpwdn_core.planning.register import Register
+from vrpwdn_core.planning.results.repeats import repeats_in
 from vrpwdn_core.planning.searching import Found, solve_and_compare
 from vrpwdn_core.planning.staleness import basis_of
 from vrpwdn_core.planning.street_reach import OUT_OF_REACH_METRES, out_of_reach_text
@@ -102,7 +103,8 @@ def plan_day(
 ) -> Plan:
     """The best plan found, not yet saved. The pins and locked routes of `keeping` stay.
 
-    Keys that are out go back with their holders. Raises InputError for unknown or retired sites.
+    Keys that are out go back with their holders, and repeat samples are the last to be left out.
+    Raises InputError for unknown or retired sites.
     """
     register, router, crew = workspace.register(), workspace.router(), request.present
     sites = look_up(register, request.site_ids)
@@ -114,6 +116,7 @@ def plan_day(
         workspace, places, crew, request.sample_limit, keeps_reserve=request.keeps_reserve
     )
     kept = _kept_routes(request, keeping)
+    repeats = [one.site for one in repeats_in(workspace, request.date, (s.id for s in sites))]
     routes = {
         one.id: _locked_route(board, keys, one, kept[one.id])
         for one in crew
@@ -128,7 +131,7 @@ def plan_day(
     if free:
         before = [kept.get(one.id, Route(technician=one)) for one in free]
         pins = {s.site: i for i, route in enumerate(before) for s in route.samples if s.pinned}
-        problem = _problem(board, keys, sites, free, pins, request.goal)
+        problem = _problem(board, keys, sites, free, pins, repeats, request.goal)
         orders = orders or {
             one.name: [(stop.site, stop.action) for stop in kept[one.id].stops]
             for one in free
@@ -154,6 +157,7 @@ def plan_day(
         keeps_reserve=request.keeps_reserve,
         reserve_cost=found.reserve_cost,
         learned_spread=board.pace.lesson.spread.is_learned,
+        urgent=tuple(repeats),
         unlisted=tuple(own_places(crew)),
         synthetic_sites=not register.synthetic.isdisjoint(places),
         keys_out=keys_not_brought_back(keys.loans, routes.values()),
@@ -202,10 +206,11 @@ def _problem(
     sites: Sequence[Site],
     crew: Sequence[Technician],
     pins: Mapping[str, int],
+    repeats: Collection[str],
     goal: Goal,
 ) -> Problem:
     visits = []
-    prices = skip_prices([(site.id in pins, site.priority) for site in sites])
+    prices = skip_prices([(s.id in pins, s.id in repeats, s.priority) for s in sites])
     for site, price in zip(sites, prices, strict=True):
         visit = keys.visit(board, site, crew)
         pinned = pins.get(site.id) if visit.pinned is None else visit.pinned

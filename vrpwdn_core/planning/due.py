@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
-from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.board import Board, skip_prices, with_key_centers
+from vrpwdn_core.planning.bookings import booked_sites, sites_as_booked
 from vrpwdn_core.planning.carried_keys import CarriedKeys
+from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.searching import searched
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
-from vrpwdn_core.store import plans
 
 MOST_DAYS_EARLY = 14
 SPARE_SHARE = 0.05  # of each shift, so that the picked day still fits once it is balanced
@@ -31,43 +31,13 @@ def days_early(site: Site) -> int:
     return min(MOST_DAYS_EARLY, (site.every_days or 0) // 4)
 
 
-def plans_to_drive(workspace: Workspace, date: dt.date) -> list[Plan]:
-    """The issued plans whose day and shifts are not over, by date.
-
-    For a `date` in the past, that day's own plans count too.
-    """
-    now = workspace.now()
-    with workspace.database.reading() as connection:
-        issued = plans.issued_between(connection, now.date() - dt.timedelta(1), dt.date.max)
-        issued = [p for p in issued if not p.is_over(now)]
-        if date < now.date():
-            issued += plans.issued_between(connection, date, date)
-    return sorted(issued, key=lambda plan: plan.date)
-
-
-def booked_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
-    """The sites that an issued plan is still to sample, with the date of the last such plan."""
-    return {
-        stop.site: plan.date
-        for plan in plans_to_drive(workspace, date)
-        for route in plan.routes
-        for stop in route.samples
-        if stop.status is Status.PLANNED and stop.site not in plan.unlisted
-    }
-
-
-def sites_as_booked(workspace: Workspace, date: dt.date) -> dict[str, Site]:
-    """The sites to sample, with `last_sampled` as it will be once the issued plans are driven."""
-    sites = workspace.register().pickable
-    return sites | {
-        site_id: replace(sites[site_id], last_sampled=day)
-        for site_id, day in booked_sites(workspace, date).items()
-        if site_id in sites and day > (sites[site_id].last_sampled or dt.date.min)
-    }
+def due_repeats(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
+    """The due dates, earliest first, of the repeat samples that are due by `date`."""
+    return {i: one.due for i, one in repeats_to_plan(workspace, date).items() if one.due <= date}
 
 
 def due_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
-    """The due dates, earliest first, of the sites due by `date` that no issued plan will sample."""
+    """The same for the routine samples that no issued plan will take."""
     booked = booked_sites(workspace, date)
     due = [
         (day, site.id)
@@ -79,9 +49,10 @@ def due_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
 
 @dataclass(frozen=True)
 class DuePick:
-    due: tuple[str, ...]  # overdue, or due before the next working day
+    due: tuple[str, ...]  # repeats, and what is overdue or due before the next working day
     early: tuple[str, ...]  # due soon, and taken to fill the day
     waiting: int  # due, but beyond the crew's capacity
+    repeats: tuple[str, ...] = ()  # those of `due` that are repeat samples
 
 
 def pick_due(
@@ -93,7 +64,7 @@ def pick_due(
     *,
     keeps_reserve: bool = False,
 ) -> DuePick:
-    """As many sites as the crew can sample: by priority among those due, the most overdue first."""
+    """As many sites as the crew can sample: repeats, then what is due by priority and lateness."""
     register, next_day = workspace.register(), workspace.get(WORKING_DAYS).next_after(date)
     crew = [technician for technician in crew if technician.works_on(date)]
     keys, ranks = CarriedKeys(workspace.keys_out(), register.sites, date), {}
@@ -106,6 +77,9 @@ def pick_due(
         ):
             is_due = due < next_day
             ranks[site.id] = (is_due, site.priority if is_due else 0, (date - due).days)
+    repeats = repeats_to_plan(workspace, date)
+    top = 1 + max((priority for _is_due, priority, _days in ranks.values()), default=0)
+    ranks |= {site_id: (True, top, (date - one.due).days) for site_id, one in repeats.items()}
     room = CANDIDATE_WORK * sum(technician.end - technician.start for technician in crew)
     candidates = []
     for site_id in sorted(ranks, key=ranks.__getitem__, reverse=True):
@@ -135,4 +109,5 @@ def pick_due(
         due=due_now,
         early=tuple(site_id for site_id in picked if not ranks[site_id][0]),
         waiting=sum(rank[0] for rank in ranks.values()) - len(due_now),
+        repeats=tuple(site_id for site_id in due_now if site_id in repeats),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.sites.register import depot_request
 
 
@@ -40,6 +40,11 @@ class Register:
     @cached_property
     def pickable(self) -> dict[str, Site]:
         return {s.id: s for s in self.sites.values() if s.kind.is_sampled and not s.retired}
+
+    def kind_of(self, site_id: str) -> Kind | None:
+        """None for a place that is not, or no longer, in the register."""
+        site = self.stated.get(site_id)
+        return site.kind if site else None
 
     @cached_property
     def synthetic(self) -> frozenset[str]:

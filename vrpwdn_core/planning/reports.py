@@ -89,9 +89,11 @@ def keys_json(keys: Mapping[str, Loan]) -> dict[str, Any]:
     }
 
 
-def due_json(due: Mapping[str, dt.date]) -> dict[str, Any]:
+def due_json(routine: Mapping[str, dt.date], repeats: Mapping[str, dt.date]) -> dict[str, Any]:
     sites = [
-        {"site": site, "due": day.isoformat(), "reason": "routine"} for site, day in due.items()
+        {"site": site, "due": day.isoformat(), "reason": reason}
+        for reason, due in (("repeat", repeats), ("routine", routine))
+        for site, day in due.items()
     ]
     return {"sites": sites}
 

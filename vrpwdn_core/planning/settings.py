@@ -2,6 +2,7 @@
 
 import datetime as dt
 import difflib
+import re
 import zoneinfo
 from dataclasses import dataclass
 
@@ -11,6 +12,9 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.public_holidays import public_holidays
 
 FRIDAY = 4
+DASHBOARD_PORTS = range(8501, 8600)
+USUAL_PHONE_PORT = 8600
+LONGEST_PHONE_ADDRESS = 100  # characters; more would make the QR code too fine to scan
 OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 
@@ -47,6 +51,32 @@ class Preferences:
         if self.tile_url and not (complete and self.tile_url.startswith(("http://", "https://"))):
             message = _("A tile address starts with https:// and holds {parts}.")
             raise InputError(message.format(parts="{z}, {x}, {y}"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhoneSettings:
+    address: str = ""  # at which phones reach the technicians' page; empty: the page is off
+    port: int = USUAL_PHONE_PORT  # on loopback, where the HTTPS proxy finds it
+
+    def __post_init__(self) -> None:
+        if self.address and not _is_phone_address(self.address):
+            message = _("The address must start with https:// and name a host, such as {example}.")
+            raise InputError(message.format(example="https://crew.example.org"))
+        # Or a proxy that is meant for the phones could come to point at the dashboard.
+        if not 1024 <= self.port <= 65535 or self.port in DASHBOARD_PORTS:
+            raise InputError(
+                _("Choose a port from 1024 to 65535. The dashboard keeps 8501 to 8599 for itself.")
+            )
+
+
+def _is_phone_address(address: str) -> bool:
+    """Plain HTTP would show the links to others, and phones keep no such page for use offline.
+
+    So it is allowed only for trying the page on this computer.
+    """
+    found = re.fullmatch(r"(https?)://([a-z0-9.-]+)(:\d{1,5})?(/[\w.~-]+)*", address, re.A | re.I)
+    is_safe = found and (found[1].lower() == "https" or found[2] in ("localhost", "127.0.0.1"))
+    return bool(is_safe) and len(address) <= LONGEST_PHONE_ADDRESS
 
 
 def time_zone_names() -> list[str]:

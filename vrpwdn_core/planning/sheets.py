@@ -9,8 +9,10 @@ from collections.abc import Sequence
 
 from vrpwdn_core.export.names import sheet_name
 from vrpwdn_core.model.plan import Plan, Route
-from vrpwdn_core.model.record import Handout, HandoutKind
+from vrpwdn_core.model.record import Blank, Handout, HandoutKind
 from vrpwdn_core.planning import revisions
+from vrpwdn_core.planning.phones.links import hand_out_links
+from vrpwdn_core.planning.results.repeats import repeats_in
 from vrpwdn_core.planning.staleness import stale_reasons
 from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
 
@@ -61,12 +63,20 @@ def _log_print(
     workspace: Workspace, plan: Plan, routes: Sequence[Route], author: str
 ) -> tuple[Plan, Handout]:
     is_replaced = workspace.newest_revision(plan.id) != plan.id
+    technicians = tuple(route.technician.id for route in routes)
+    parameters = (one for one in workspace.parameters().values() if one.on_sheet)
+    repeats = repeats_in(workspace, plan.date, plan.site_ids)
     handout = Handout(
         kind=HandoutKind.PRINTED,
         time=workspace.now(),
         author=author,
-        technicians=tuple(route.technician.id for route in routes),
+        technicians=technicians,
         outdated=is_replaced or bool(stale_reasons(workspace, plan)),
+        blanks=tuple(
+            Blank(parameter=p.id, unit="" if p.is_bacteria else p.unit) for p in parameters
+        ),
+        repeats={repeat.site: repeat.parameters for repeat in repeats},
+        links=hand_out_links(workspace, plan, technicians),
     )
     return revisions.log_handout(workspace, plan, handout), handout
 

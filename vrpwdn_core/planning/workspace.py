@@ -16,6 +16,7 @@ from vrpwdn_core.model.crew import Technician, numbered_crew
 from vrpwdn_core.model.geo import Closure, District, StreetsInfo
 from vrpwdn_core.model.keys import Loan, key_moves
 from vrpwdn_core.model.lesson import Lesson
+from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Parameter
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
@@ -23,7 +24,7 @@ from vrpwdn_core.model.units import Floats
 from vrpwdn_core.paths import shipped, workspace_folder
 from vrpwdn_core.planning.pace import Pace
 from vrpwdn_core.planning.register import Register
-from vrpwdn_core.planning.settings import Preferences, WorkingDays
+from vrpwdn_core.planning.settings import PhoneSettings, Preferences, WorkingDays
 from vrpwdn_core.sites.register import check_register
 from vrpwdn_core.sites.sample import generate_sample, load_sample
 from vrpwdn_core.store import frequencies, keys, lessons, plans, record, register, streets
@@ -53,6 +54,10 @@ CONDITIONS = Document("conditions", Conditions, Conditions())
 CURVES = Document("curves", DayCurves, DayCurves())  # flat, in a workspace from before curves
 WORKING_DAYS = Document("working_days", WorkingDays, WorkingDays())
 PREFERENCES = Document("preferences", Preferences, Preferences())
+PARAMETERS: Document[tuple[Parameter, ...]] = Document(
+    "parameters", tuple[Parameter, ...], DEFAULT_PARAMETERS
+)
+PHONES = Document("phones", PhoneSettings, PhoneSettings())
 TIME_ZONE = Document("time_zone", str, "")  # an IANA name; empty for this computer's
 
 
@@ -124,6 +129,9 @@ class Workspace:
 
     def crew(self) -> tuple[Technician, ...]:
         return self.get(CREW) or numbered_crew()
+
+    def parameters(self) -> dict[str, Parameter]:
+        return {parameter.id: parameter for parameter in self.get(PARAMETERS)}
 
     def register(self) -> Register:
         def read_stated() -> tuple[str, dict[str, Site], list[Site]]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import parameter_label
 from vrpwdn_core.sites.header_words import (
     COORDINATES,
     DEGREES,
@@ -215,4 +216,10 @@ def field_label(field: str) -> str:
         "position": _("Position"),
         "vehicle": _("Vehicle"),
         "track": _("Trip"),
-    }[field]
+        "site": _("Site"),
+        "sample": _("Sample no."),
+        "parameter": _("Parameter"),
+        "value": _("Result"),
+        "qualifier": _("Sign before the result"),
+        "unit": _("Unit"),
+    }.get(field) or parameter_label(field)

@@ -116,6 +116,7 @@ def delete(connection: Connection, seen: Plan) -> None:
     if any(h.kind is not HandoutKind.UNKNOWN for h in handouts(connection, seen.id)):
         raise InputError(_("A plan that was printed or exported is kept, and cannot be deleted."))
     connection.execute("DELETE FROM handouts WHERE plan = ?", (seen.id,))
+    connection.execute("DELETE FROM phone_links WHERE day = ?", (seen.id,))
     connection.execute("DELETE FROM plans WHERE id = ?", (seen.id,))
 
 

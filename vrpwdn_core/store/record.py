@@ -26,6 +26,11 @@ def _entries(connection: Connection, condition: str, *values: object) -> list[En
     return [_decode(body) for (body,) in rows]
 
 
+def newest_entry(connection: Connection) -> int:
+    """Its number, or 0."""
+    return connection.execute("SELECT coalesce(max(id), 0) FROM entries").fetchone()[0]
+
+
 def of_day(connection: Connection, day_id: str) -> list[Entry]:
     return _entries(connection, "day = ?", day_id)
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.store.migrations import format_1, format_2, format_3
+from vrpwdn_core.store.migrations import format_1, format_2, format_3, format_4
 
 APPLICATION_ID = 0x56525057  # "VRPW"
 
@@ -18,6 +18,7 @@ MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [
     format_1.migrate,
     format_2.migrate,
     format_3.migrate,
+    format_4.migrate,
 ]
 
 

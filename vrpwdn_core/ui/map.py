@@ -17,7 +17,8 @@ from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import Floats, Point
-from vrpwdn_core.planning.due import booked_sites
+from vrpwdn_core.planning.bookings import booked_sites
+from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
 from vrpwdn_core.ui.notices import guarded
@@ -120,9 +121,10 @@ def show_map(
                 st.session_state[handled] = event["serial"]
 
     scene |= _ground(streets or workspace().streets_info())
-    if scene.get("dueOn"):  # due dates move with the record and the issued plans
+    if scene.get("dueOn"):  # due dates move with the record, the issued plans and the repeats
         booked = booked_sites(workspace(), workspace().today())
-        scene["register"] += [workspace().register().stamp, str(hash(tuple(booked.items())))]
+        repeats = repeats_to_plan(workspace(), workspace().today())
+        scene["register"] += [workspace().register().stamp, str(hash((*booked.items(), *repeats)))]
     scene.setdefault("focus", st.session_state.pop("focus", None))
     scene["handled"] = st.session_state.get(handled, 0)
     group = folium.FeatureGroup().add_child(_Scene(scene))

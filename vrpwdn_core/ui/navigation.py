@@ -11,6 +11,7 @@ def all_pages() -> dict[str, Page]:
     titles = {
         "plan": _("Plan a day"),
         "today": _("Today"),
+        "results": _("Results"),
         "weeks": _("Calendar"),
         "history": _("History"),
         "data": _("Data"),

@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import cache
 
 from vrpwdn_core.errors import VrpwdnError
+from vrpwdn_core.phone.serving import PhoneServer
 from vrpwdn_core.planning.warmup import warm_up
 from vrpwdn_core.planning.workspace import Workspace
 
@@ -18,6 +19,14 @@ search_ready = threading.Event()
 def workspace() -> Workspace:
     with _lock:
         return _open_workspace()
+
+
+@cache
+def phone_server() -> PhoneServer:
+    """The first call sets it going. It stays idle until the page for phones has an address."""
+    server = PhoneServer(workspace())
+    server.keep_following_settings()
+    return server
 
 
 @cache

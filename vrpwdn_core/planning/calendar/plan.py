@@ -4,7 +4,7 @@ import datetime as dt
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,18 +16,21 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats, show_number
 from vrpwdn_core.planning.board import Board, with_key_centers
+from vrpwdn_core.planning.bookings import plans_to_drive, sites_as_booked
 from vrpwdn_core.planning.calendar.demand import Period, workload_of
 from vrpwdn_core.planning.calendar.draft import draft_calendar
 from vrpwdn_core.planning.calendar.schedule import Schedule
 from vrpwdn_core.planning.calendar.search import improve, mend, route_roughly
 from vrpwdn_core.planning.day import check_sample_limit
-from vrpwdn_core.planning.due import days_early, due_date, plans_to_drive, sites_as_booked
+from vrpwdn_core.planning.due import days_early, due_date
 from vrpwdn_core.planning.register import Register
+from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Workspace
 from vrpwdn_core.solver.run import Budget
 
 MOST_DAYS = 35
 MOST_VISITS = 4000
+ONCE_ONLY_DAYS = 365  # as a frequency, it brings no second visit into a calendar
 USUAL_DRIVE_MINUTES = 7.0  # a visit; the first draft's guess
 MOST_UNROUTED = 0.1  # of a draft's visits; beyond it, the guess was too hopeful
 LEAST_SEARCH_SHARE = 0.5  # of a time limit, however long the draft took
@@ -110,7 +113,9 @@ def plan_calendar(
     crews = _free_crews(workspace, crew, dates, first)
     period = Period(first, last, list(crews), list(crews.values()))
     planned = {d: CalendarDay(date=d, orders={}, travel_minutes=0, total_minutes=0) for d in dates}
-    if candidates := _candidates(sites, period):
+    repeats = {i: one.due for i, one in repeats_to_plan(workspace, first).items()}
+    at_once = dict.fromkeys(repeats, period.dates[0] if period.dates else first)
+    if candidates := _candidates(_with_repeats(sites, at_once), period):
         places = with_key_centers([register.depot, *candidates], register.sites)
         board = Board(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
         schedule = _routed_draft(board, candidates, _bearings(candidates, register), period)
@@ -120,9 +125,22 @@ def plan_calendar(
     for day in planned.values():
         for site_id in day.site_ids:
             visited[site_id].append(day.date)
+    sites = _with_repeats(sites, repeats)
     late = [entry for site in sites for entry in lateness(site, visited[site.id], first, last)]
     late.sort(key=lambda entry: (-entry.days, entry.site))
     return Calendar(first=first, last=last, days=tuple(planned.values()), late=tuple(late))
+
+
+def _with_repeats(sites: Sequence[Site], due: Mapping[str, dt.date]) -> list[Site]:
+    """A site with a repeat sample is due on the given day, and comes before all others."""
+    top = 1 + max((site.priority for site in sites), default=0)
+
+    def repeated(site: Site) -> Site:
+        every = site.every_days or ONCE_ONLY_DAYS
+        last_sampled = due[site.id] - dt.timedelta(every)
+        return replace(site, every_days=every, last_sampled=last_sampled, priority=top)
+
+    return [repeated(site) if site.id in due else site for site in sites]
 
 
 def _free_crews(

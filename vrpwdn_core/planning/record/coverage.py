@@ -128,9 +128,9 @@ def total(tallies: Iterable[Tally]) -> Tally:
     return Tally(sum((t.outcomes for t in tallies), Counter()), sum(t.assumed for t in tallies))
 
 
-def _natural_order(entry: tuple[tuple[str, ...], object]) -> list[str]:
-    """District 2 before District 10."""
-    return [re.sub(r"\d+", lambda number: number[0].zfill(9), fold(name)) for name in entry[0]]
+def natural_order(names: Iterable[str]) -> list[str]:
+    """A key for sorting that puts District 2 before District 10."""
+    return [re.sub(r"\d+", lambda number: number[0].zfill(9), fold(name)) for name in names]
 
 
 def coverage_rows(counts: Coverage, *, kinds: bool, districts: bool) -> list[list[object]]:
@@ -140,7 +140,7 @@ def coverage_rows(counts: Coverage, *, kinds: bool, districts: bool) -> list[lis
         groups[(kind.label,) * kinds + (district or _("No district"),) * districts].append(tally)
     header = [*(_("Kind"),) * kinds, *(_("District"),) * districts, _("Due")]
     rows: list[list[object]] = [[*header, *(o.label for o in Outcome), _("Done, but only assumed")]]
-    for key, tallies in sorted(groups.items(), key=_natural_order):
+    for key, tallies in sorted(groups.items(), key=lambda group: natural_order(group[0])):
         tally = total(tallies)
         outcomes = tally.outcomes
         rows.append([*key, outcomes.total(), *(outcomes[o] for o in Outcome), tally.assumed])

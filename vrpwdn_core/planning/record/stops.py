@@ -40,24 +40,50 @@ def record_stop(
     A sample that a re-plan has since dropped or moved can still be recorded; `technician` is the
     id of whoever took it, if not its present owner. Raises InputError, and then adds nothing.
     """
-    note = checked_note(note)
     now = workspace.now()
     with workspace.database.writing() as connection:
-        newest = _issued(connection, plan_id)
-        plan, index, position = _find(connection, newest, stop_id, technician)
-        stop = plan.routes[index].stops[position]
-        if status and plan is not newest and stop.action is not Action.SAMPLE:
-            raise InputError(_("A re-plan has taken this stop out of the day."))
-        changed = plan
-        if status:
-            changed = progress.confirm(plan, index, position, status, finished)
-        if status is Status.DONE and stop.action is Action.KEY_PICKUP:
-            changed = progress.assume_again(changed, stop, _taken_back(connection, newest))
-        if status and technician:
-            changed = _change(changed, stop_id, lambda stop: replace(stop, done_by=""))
-        if note is not None:
-            changed = _change(changed, stop_id, lambda stop: replace(stop, note=note))
-        add_entries(connection, plan, changed, newest.id, author, now)
+        record_stop_in(
+            connection,
+            plan_id,
+            stop_id,
+            author,
+            now,
+            status=status,
+            finished=finished,
+            note=note,
+            technician=technician,
+        )
+
+
+def record_stop_in(
+    connection: Connection,
+    plan_id: str,
+    stop_id: str,
+    author: str,
+    now: dt.datetime,
+    *,
+    status: Status | None = None,
+    finished: float | None = None,
+    note: str | None = None,
+    technician: str | None = None,
+) -> None:
+    """`record_stop`, as part of a larger transaction. If it raises, it has written nothing."""
+    note = checked_note(note)
+    newest = issued_revision(connection, plan_id)
+    plan, index, position = _find(connection, newest, stop_id, technician)
+    stop = plan.routes[index].stops[position]
+    if status and plan is not newest and stop.action is not Action.SAMPLE:
+        raise InputError(_("A re-plan has taken this stop out of the day."))
+    changed = plan
+    if status:
+        changed = progress.confirm(plan, index, position, status, finished)
+    if status is Status.DONE and stop.action is Action.KEY_PICKUP:
+        changed = progress.assume_again(changed, stop, _taken_back(connection, newest))
+    if status and technician:
+        changed = _change(changed, stop_id, lambda stop: replace(stop, done_by=""))
+    if note is not None:
+        changed = _change(changed, stop_id, lambda stop: replace(stop, note=note))
+    add_entries(connection, plan, changed, newest.id, author, now)
 
 
 def _taken_back(connection: Connection, newest: Plan) -> set[str]:
@@ -81,7 +107,7 @@ def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -
     """Take all stops up to that minute as done. They stay marked as assumed until confirmed."""
     now, crew = workspace.now(), workspace.get(CREW)
     with workspace.database.writing() as connection:
-        plan = _issued(connection, plan_id)
+        plan = issued_revision(connection, plan_id)
         away = technicians_away(plan, crew)
         assumed = progress.assume_until(plan, until, out_by(keys.out(connection), plan.date), away)
         add_entries(connection, plan, assumed, plan.id, author, now)
@@ -95,11 +121,12 @@ def confirm_assumed(workspace: Workspace, plan_id: str, stop_ids: list[str], aut
         return replace(stop, assumed=False) if stop.id in stop_ids else stop
 
     with workspace.database.writing() as connection:
-        plan = _issued(connection, plan_id)
+        plan = issued_revision(connection, plan_id)
         add_entries(connection, plan, plan.with_stops(confirmed), plan.id, author, now)
 
 
-def _issued(connection: Connection, plan_id: str) -> Plan:
+def issued_revision(connection: Connection, plan_id: str) -> Plan:
+    """The day's newest revision. Raises InputError if it is not issued."""
     plan = plans.read(connection, plans.newest_revision(connection, plan_id))
     if not plan.issued:
         message = _("Plan {id} is not issued, so nothing can be recorded for it. Issue it first.")

@@ -7,10 +7,12 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from vrpwdn_core.sites.columns import count_headers, is_known_header
+from vrpwdn_core.sites.lab.names import count_result_headers
 from vrpwdn_core.sites.values import fold, squeeze, vocabulary
 
 SEARCHED_ROWS = 100
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}")
 _FIELD_WIDTH = re.compile(r"\d*[sdn]|-{2,}|#\w[\w+ ]*")  # "15s", a ruled line, or a tag
 _UNITS_AND_TYPES = vocabulary(
     "m, metres, meters, km, ft, feet, deg, degree, degrees, decimal degrees, dd, dms, min, mins, "
@@ -45,11 +47,21 @@ def _holds_decimals(row: Sequence[str]) -> bool:
     return any(_DECIMAL.fullmatch(fold(cell)) for cell in row)
 
 
+def _holds_date(row: Sequence[str]) -> bool:
+    return any(_DATE.match(fold(cell)) for cell in row)
+
+
 def _best_row(rows: Sequence[list[str]]) -> int | None:
     if not rows:
         return None
-    known = [0 if _holds_decimals(row) else count_headers(row) for row in rows]
     widths = [sum(map(bool, row)) for row in rows]
+    known = [
+        0
+        # A row of results can hold words that are headers elsewhere, such as "present".
+        if _holds_decimals(row) or (_holds_date(row) and widths[at] <= max(widths[:at], default=0))
+        else max(count_headers(row), count_result_headers(row))
+        for at, row in enumerate(rows)
+    ]
     best = known.index(max(known))
     if known[best] > 1 or (known[best] == 1 and max(widths[:best], default=0) <= 1):
         return best

@@ -15,7 +15,7 @@ from vrpwdn_core.ui.server.gate import Gate, Reach
 from vrpwdn_core.ui.server.head_start import HeadStart
 from vrpwdn_core.ui.server.map_data import map_routes
 from vrpwdn_core.ui.server.sign_in import SESSION_SECONDS, SignIn
-from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.shared import phone_server, workspace
 
 SHELL = Path(__file__).resolve().parent.parent / "shell.py"
 
@@ -29,6 +29,7 @@ def app_options() -> dict[str, Any]:
     except VrpwdnError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    phone_server()
     if reach.is_shared:
         # Streamlit would ask a web service for this machine's public address, to print it.
         config.set_option("logger.hideWelcomeMessage", True)

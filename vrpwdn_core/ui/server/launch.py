@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.paths import shipped, workspace_folder
+from vrpwdn_core.planning.settings import DASHBOARD_PORTS
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.database import Database
 from vrpwdn_core.ui.server.gate import HOSTS_VARIABLE, Reach
 
-USUAL_PORTS = range(8501, 8600)
 YOUNG_OBJECTS = 20_000  # between collections; with Python's 700, the start takes a sixth longer
 
 
@@ -49,7 +49,7 @@ def _announce_when_up(host: str, port: int, open_browser: bool) -> None:
 def launch(*, host: str, port: int | None, names: Sequence[str], open_browser: bool) -> None:
     os.environ[HOSTS_VARIABLE] = ",".join([os.environ.get(HOSTS_VARIABLE, ""), *names])
     Reach.listening_on(host).require_users(Accounts(Database(workspace_folder())).names())
-    port = _free_port(host, USUAL_PORTS if port is None else [port])
+    port = _free_port(host, DASHBOARD_PORTS if port is None else [port])
     threading.Thread(target=_announce_when_up, args=(host, port, open_browser), daemon=True).start()
 
     gc.set_threshold(YOUNG_OBJECTS)

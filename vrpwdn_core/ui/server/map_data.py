@@ -16,10 +16,11 @@ from xstatic.pkg import leaflet
 from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.export.fonts import persian_font_file
 from vrpwdn_core.model.geo import StreetsInfo
-from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.planning.due import sites_as_booked
+from vrpwdn_core.planning.bookings import sites_as_booked
 from vrpwdn_core.planning.lookup import site_districts
+from vrpwdn_core.planning.results.repeats import Repeat, repeats_to_plan
 from vrpwdn_core.planning.workspace import DISTRICTS, points_of
 from vrpwdn_core.ui.shared import workspace
 
@@ -65,6 +66,7 @@ def _sites(_request: Request) -> bytes:
     register = workspace().register()
     as_booked = register.sites | sites_as_booked(workspace(), workspace().today())
     sites, district = [s for s in as_booked.values() if not s.retired], site_districts(workspace())
+    repeats = repeats_to_plan(workspace(), workspace().today())
     kinds = {kind: number for number, kind in enumerate(Kind)}
     return _packed(
         {
@@ -73,14 +75,17 @@ def _sites(_request: Request) -> bytes:
             "kinds": [kinds[site.kind] for site in sites],
             "points": encode_points(points_of(sites)),
             "districts": [district[site.id] for site in sites],
-            "due": [
-                (site.last_sampled or dt.date.min).toordinal() + site.every_days
-                if site.every_days
-                else None
-                for site in sites
-            ],
+            "due": [_due_day(site, repeats.get(site.id)) for site in sites],
         }
     )
+
+
+def _due_day(site: Site, repeat: Repeat | None) -> int | None:
+    """As the date's ordinal."""
+    days = [repeat.due.toordinal()] if repeat else []
+    if site.every_days:
+        days.append((site.last_sampled or dt.date.min).toordinal() + site.every_days)
+    return min(days, default=None)
 
 
 def _districts(_request: Request) -> bytes:

@@ -21,7 +21,7 @@ from vrpwdn_core.sites.crew_columns import split_skills
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import crew_import, own_places
+from vrpwdn_core.ui.views import crew_import, own_places, phones
 from vrpwdn_core.ui.widgets import (
     bound,
     clock_input,
@@ -72,6 +72,7 @@ def show() -> None:
             disabled=len(crew) >= MOST_TECHNICIANS,
         )
         crew_import.uploader()
+        phones.popover()
         if seen:
             with st.popover(_("Remove the named crew")):
                 hint(_("The planning page then asks only how many technicians there are."))

@@ -16,7 +16,7 @@ from vrpwdn_core.ui.map import Event
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import outdated, results
+from vrpwdn_core.ui.views import outdated, plan_panel
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import bound, joined, remembered, row, site_label
 
@@ -115,11 +115,11 @@ def panel(plan: Plan) -> dict[str, Any]:
         )
     if len(versions) > 1:
         notice("info", _change_text(versions[-2], plan))
-    results.troubles(plan)
-    results.totals(plan)
+    plan_panel.troubles(plan)
+    plan_panel.totals(plan)
     timeline(plan)
     if (owner := editing.owner_of(plan, site_id)) is not None:
-        results.stop_table(plan, plan.routes[owner])
+        plan_panel.stop_table(plan, plan.routes[owner])
 
     def on_map(event: Event) -> None:
         if event.get("site") in labels:

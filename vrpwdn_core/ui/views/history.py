@@ -17,7 +17,7 @@ from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import record_tables, results
+from vrpwdn_core.ui.views import plan_panel, record_tables
 from vrpwdn_core.ui.widgets import bound, joined, map_and_panel, remembered, row, tabs
 
 LABELS_KEPT = 50_000
@@ -93,7 +93,7 @@ def show() -> None:
             ):
                 notice("info", _("What changed:"), changes)
             is_past = newest != plan.id or plan.is_over(workspace().now())
-            only = results.panel(plan, "history", is_past=is_past)
+            only = plan_panel.panel(plan, "history", is_past=is_past)
     with map_side:
         show_map("history", **route_scene(plan, only))
 

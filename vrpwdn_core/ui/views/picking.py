@@ -10,6 +10,7 @@ from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.planning import lookup
 from vrpwdn_core.planning.due import DuePick, pick_due
+from vrpwdn_core.planning.results.repeats import repeats_in
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.id_list import read_ids
 from vrpwdn_core.ui import jobs, session
@@ -17,7 +18,7 @@ from vrpwdn_core.ui.map import Event, focus_on
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box
-from vrpwdn_core.ui.widgets import bound, hint, remembered, row, site_label, table
+from vrpwdn_core.ui.widgets import bound, hint, joined, remembered, row, site_label, table
 
 PICK_DUE_SECONDS = 1.5
 
@@ -65,6 +66,12 @@ def _pick_due() -> None:
         _start_over(pick.due + pick.early)
         text = _("Picked {due} that are due, and {early} that soon will be.")
         tell(text.format(due=show_number(len(pick.due)), early=show_number(len(pick.early))))
+        if pick.repeats:
+            tell(
+                _("Repeat samples among them: {count}.").format(
+                    count=show_number(len(pick.repeats))
+                )
+            )
         if pick.waiting:
             text = _("Due, but beyond what the crew can do that day: {count}.")
             tell(text.format(count=show_number(pick.waiting)), "warning")
@@ -203,9 +210,21 @@ def _selection(sites: list[Site], centers: list[str]) -> None:
                 ids=_(", ").join(centers)
             )
         hint(summary)
-        table(
-            (_("Id"), _("Kind"), _("Place"), _("Key center")),
-            ((s.id, s.kind.label, s.name or s.address, s.key_center) for s in reversed(sites)),
-        )
+        _table(sites)
     if workspace().register().synthetic:
         hint(_("The sample sites are synthetic. Bring your own on the Data page."))
+
+
+def _table(sites: list[Site]) -> None:
+    """Repeat samples first, and then the last to be picked."""
+    found = repeats_in(workspace(), session.draft().date, (site.id for site in sites))
+    notes = {one.site: f"\n{joined(_('Repeat sample'), *one.cause_texts)}" for one in found}
+    listed = sorted(sites, key=lambda site: site.id in notes)[::-1]
+    table(
+        (_("Id"), _("Kind"), _("Place"), _("Key center")),
+        (
+            (s.id, s.kind.label + notes.get(s.id, ""), s.name or s.address, s.key_center)
+            for s in listed
+        ),
+        [site.id in notes for site in listed],
+    )

@@ -23,7 +23,8 @@ from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
-from vrpwdn_core.ui.views import depot, hand_edits, picking, proof, results
+from vrpwdn_core.ui.views import depot, hand_edits, picking, plan_panel, proof
+from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.views.street_sources import streets_banner
 from vrpwdn_core.ui.widgets import (
     bound,
@@ -50,6 +51,7 @@ def show() -> None:
         if plan:
             labels |= {"routes": _("Routes"), "edit": _("Edit by hand")}
         tab = tabs("plan_tab", labels)
+        repeats.banner(session.draft().date, on_planning_page=True)
         scene: dict[str, Any]
         if workspace().register().placed_depot is None:
             scene = depot.panel()
@@ -59,7 +61,7 @@ def show() -> None:
             if _has_other_settings(plan):
                 notice("warning", _("The sites or settings have changed since. Optimize again."))
             if tab == "routes":
-                scene = route_scene(plan, results.panel(plan, "plan"))
+                scene = route_scene(plan, plan_panel.panel(plan, "plan"))
                 proof.offer(plan)
             else:
                 scene = route_scene(plan) | hand_edits.panel(plan)

@@ -63,6 +63,7 @@ def _handouts(plan: Plan) -> None:
             HandoutKind.EXPORTED: _("Exported"),
             HandoutKind.ISSUED: _("Issued"),
             HandoutKind.WITHDRAWN: _("Withdrawn"),
+            HandoutKind.ON_PHONE: _("Opened on a phone"),
             HandoutKind.UNKNOWN: _("Saved before prints were logged"),
         }[handout.kind].format(count=show_number(len(handout.technicians)))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -33,7 +33,7 @@ from vrpwdn_core.ui.views.import_choices import (
     report_refusal,
     without_flags,
 )
-from vrpwdn_core.ui.widgets import download, figures, hint, kept, row, table
+from vrpwdn_core.ui.widgets import bound, download, figures, hint, kept, remembered, row, table
 
 ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
 
@@ -72,9 +72,9 @@ def panel() -> dict[str, Any]:
         matching = st.container()
         with row():
             encoding = choose_encoding(upload)
-            crs = st.text_input(
-                _("Coordinate system"), placeholder=_("Automatic"), key="crs"
-            ).strip()
+            crs, save_crs = remembered("crs", "")
+            label = _("Coordinate system")
+            bound(st.text_input, label, "crs", crs, save_crs, placeholder=_("Automatic"))
         swap = st.checkbox(_("Latitude and longitude are swapped"), key=f"swap_{upload}")
         try:
             content = ((file.name, file.getvalue()) for file in files)
@@ -91,7 +91,7 @@ def panel() -> dict[str, Any]:
             chosen, mappings, kinds = _matching(tables, register, upload, questions)
     options = {
         "replace": replace,
-        "crs": crs or None,
+        "crs": crs.strip() or None,
         "swap": swap,
         "mappings": mappings,
         "kinds": kinds,

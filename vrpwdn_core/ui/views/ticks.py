@@ -28,7 +28,7 @@ from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.notices import guarded, literal, then_redraw
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import keys_out, outdated, results
+from vrpwdn_core.ui.views import following, keys_out, outdated, phones, plan_panel
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import bound, hint, joined, row
 
@@ -37,7 +37,7 @@ def panel(plan: Plan, at: int) -> int | None:
     """Gives the route that is to be shown alone, if any."""
     st.session_state.update(followed_plan=plan, followed_reasons=outdated.reasons_for(plan))
     with row():
-        only = results.choose_route(plan, "ticked")
+        only = plan_panel.choose_route(plan, "ticked")
         st.button(
             _("Take all stops up to {time} as done").format(time=show_clock(at)),
             on_click=guarded(assume_done),
@@ -46,6 +46,8 @@ def panel(plan: Plan, at: int) -> int | None:
         )
     _counts(only)
     if only is None:
+        if phones.is_on():
+            following.crew_table(plan)
         hint(_("Choose a technician to tick single stops, or to note what failed."))
         timeline(plan)
         return None

@@ -11,6 +11,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import minutes_into, show_number
 from vrpwdn_core.planning.changes import changed_routes, describe_changes
+from vrpwdn_core.planning.phones.links import has_expired
 from vrpwdn_core.planning.progress import OVERTIME_MINUTES, minutes_in_plan
 from vrpwdn_core.planning.revisions import withdraw
 from vrpwdn_core.store.plans import Summary
@@ -20,8 +21,18 @@ from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import keys_out, outdated, replanning, results, ticks, working_time
+from vrpwdn_core.ui.views import (
+    following,
+    keys_out,
+    outdated,
+    phones,
+    plan_panel,
+    replanning,
+    ticks,
+    working_time,
+)
 from vrpwdn_core.ui.views.history import choose_plan
+from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.widgets import clock_input, map_and_panel, remembered, row, tabs
 
 
@@ -34,7 +45,9 @@ def show() -> None:
     if chosen := st.session_state.get("today_plan"):  # another planner may have replaced it
         st.session_state.today_plan = workspace().newest_revision(chosen)
     with row("controls"):
-        plan = workspace().plan(choose_plan("today_plan", summaries, _usual_plan(summaries, now)))
+        plan_id = choose_plan("today_plan", summaries, _usual_plan(summaries, now))
+        following.note_what_is_shown(plan_id)
+        plan = workspace().plan(plan_id)
         if plan.issued:
             at = _time_now(plan, now)
         if plan.issued and not plan.is_under_way:
@@ -48,12 +61,21 @@ def show() -> None:
         st.space("stretch")
         with st.container(width="content"):
             keys_out.popover()
+        if phones.is_on():
+            phones.popover(plan)
         working_time.time_zone_popover()
     map_side, panel = map_and_panel()
+    is_followed = phones.is_on() and plan.issued and not has_expired(workspace(), plan)
     with panel:
+        with st.container(key="news"):
+            phones.warn_if_down()
+            following.breaches(plan)
+        repeats.banner(now.date())
         draw_map = _issued(plan, at, is_past=plan.is_over(now)) if plan.issued else _unissued(plan)
     with map_side:
         draw_map()
+    if is_followed:
+        following.watch(plan.id)
 
 
 def _usual_plan(summaries: dict[str, Summary], now: dt.datetime) -> str:
@@ -93,7 +115,7 @@ def _unissued(plan: Plan) -> Callable[[], None]:
             "off stops and re-plan."
         ),
     )
-    return _map_of(route_scene(plan, results.panel(plan, "today")))
+    return _map_of(route_scene(plan, plan_panel.panel(plan, "today")))
 
 
 def _issued(plan: Plan, at: int, *, is_past: bool) -> Callable[[], None]:
@@ -113,5 +135,5 @@ def _issued(plan: Plan, at: int, *, is_past: bool) -> Callable[[], None]:
         notice("info", _("What changed:") if changes else _("No route had to change."), changes)
         if changed := changed_routes(plan):
             label = _("Only the changed sheets ({count})").format(count=show_number(len(changed)))
-            results.sheet_button(plan, changed, label, type="primary", key="changed_sheets")
-    return _map_of(route_scene(plan, results.panel(plan, "today", is_past=is_past)))
+            plan_panel.sheet_button(plan, changed, label, type="primary", key="changed_sheets")
+    return _map_of(route_scene(plan, plan_panel.panel(plan, "today", is_past=is_past)))

@@ -16,6 +16,7 @@ from vrpwdn_core.planning.calendar.plan import (
     calendar_seconds,
     plan_calendar,
 )
+from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import marks, show_map
@@ -24,6 +25,7 @@ from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import coverage, depot
 from vrpwdn_core.ui.views.plan import optimize
+from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.views.working_time import WEEK, days_off_popover, time_zone_popover
 from vrpwdn_core.ui.widgets import (
     bound,
@@ -55,6 +57,7 @@ def show() -> None:
     map_side, panel = map_and_panel()
     scene: dict[str, Any] = {"dueOn": workspace().today().toordinal()}
     with panel:
+        repeats.banner(workspace().today())
         if workspace().register().placed_depot is None:
             scene = depot.panel()
         elif calendar:
@@ -136,7 +139,10 @@ def _calendar(calendar: Calendar) -> dict[str, Any]:
     day = days.get(chosen) or next(iter(days.values()), None)  # type: ignore[arg-type]
     _grid(calendar, days, day)
     if day:
-        _day(day)
+        _day(
+            day,
+            is_next=day.date == min((d for d in days if d >= workspace().today()), default=None),
+        )
     if calendar.late:
         heading(_("Late"))
         table(
@@ -184,16 +190,22 @@ def _short_date(date: dt.date) -> str:
     return f"{show_number(solar.day)} {jdatetime.date.j_months_fa[solar.month - 1]}"
 
 
-def _day(day: CalendarDay) -> None:
+def _day(day: CalendarDay, *, is_next: bool) -> None:
+    """The next day to be driven also takes the repeats that came up after it was planned."""
+    to_plan = repeats_to_plan(workspace(), day.date)
+    repeated = [site_id for site_id in to_plan if is_next or site_id in day.site_ids]
+    site_ids = tuple(dict.fromkeys([*day.site_ids, *repeated]))
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         hint(
             _("{date}: {count} sites, {driving} of driving").format(
                 date=long_date(day.date),
                 count=show_number(len(day.site_ids)),
                 driving=show_duration(day.travel_minutes),
-            )
+            ),
+            *[_("With these repeat samples: {ids}").format(ids=_(", ").join(repeated))]
+            * bool(repeated),
         )
-        if st.button(_("Open this day"), disabled=not day.site_ids, icon=":material/route:"):
-            session.update(selection=tuple(day.site_ids), date=day.date, plan_id="")
+        if st.button(_("Open this day"), disabled=not site_ids, icon=":material/route:"):
+            session.update(selection=site_ids, date=day.date, plan_id="")
             optimize(day.orders)
             go_to("plan")

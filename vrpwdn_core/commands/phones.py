@@ -1,0 +1,47 @@
+"""`phones`: the address of the technicians' page, and their links."""
+
+from argparse import Namespace
+
+from vrpwdn_core.commands.common import note, print_json
+from vrpwdn_core.commands.plans import newest_revision
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.planning.phones import links as phone_links
+from vrpwdn_core.planning.record.finding import technician_id
+from vrpwdn_core.planning.workspace import CREW, PHONES, Workspace
+
+
+def address(arguments: Namespace) -> None:
+    workspace = Workspace()
+    settings = workspace.get(PHONES)
+    if arguments.off or (arguments.address, arguments.port) != (None, None):
+        wanted = "" if arguments.off else arguments.address or settings.address
+        settings = phone_links.set_address(workspace, wanted, arguments.port)
+    print(settings.address or _("The page for phones is off."))
+    if settings.address:
+        note(phone_links.serving_text(settings))
+
+
+def links(arguments: Namespace) -> None:
+    workspace = Workspace()
+    plan = newest_revision(workspace, arguments.plan_id)
+    if not workspace.get(PHONES).address:
+        raise InputError(_("The page for phones is off."))
+    if phone_links.has_expired(workspace, plan):
+        raise InputError(_("The links of this day have expired."))
+    crew = {route.technician.id: route.technician.name for route in plan.working_routes}
+    urls = phone_links.hand_out_links(workspace, plan, crew)
+    if arguments.json:
+        print_json({"links": [{"technician": crew[i], "url": url} for i, url in urls.items()]})
+    else:
+        print("\n".join(f"{show_name(crew[i])}: {url}" for i, url in urls.items()))
+
+
+def revoke(arguments: Namespace) -> None:
+    workspace = Workspace()
+    plan = newest_revision(workspace, arguments.plan_id)
+    phone_links.revoke_link(
+        workspace, plan, technician_id(plan, arguments.name, workspace.get(CREW))
+    )
+    print(_("The link is revoked. A sheet that is printed now has a new one."))

@@ -1,0 +1,111 @@
+"""`results`: importing and exporting readings, their limits, and the monthly report."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from vrpwdn_core.commands.common import author_of, file_format_of, note, write_file
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.export.text import listed, plain
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Limit, Parameter
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.results import importing, limits
+from vrpwdn_core.planning.results.exporting import RESULT_FORMATS, results_file
+from vrpwdn_core.planning.results.month import Month
+from vrpwdn_core.planning.results.repeats import close_repeat, open_repeats
+from vrpwdn_core.planning.results.report import REPORT_FORMATS, report_file
+from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
+from vrpwdn_core.sites.ids import IdIndex
+from vrpwdn_core.sites.lab.columns import result_fields
+from vrpwdn_core.sites.matching import parse_choices
+from vrpwdn_core.sites.tables import load_files, only_layers, read_tables
+
+
+def import_results(arguments: Namespace) -> None:
+    tables = read_tables(load_files(arguments.files), encoding=arguments.encoding)
+    tables, workspace = only_layers(tables, arguments.layer), Workspace()
+    preview = importing.preview_results(
+        workspace,
+        tables,
+        author_of(arguments),
+        mappings=parse_choices(arguments.column, tables, result_fields(workspace.get(PARAMETERS))),
+        day_first={"dmy": True, "mdy": False}.get(arguments.dates),
+    )
+    for warning in preview.warnings:
+        note(warning)
+    if preview.other_parameters:
+        note(_("To import a further parameter, add it first: vrpwdn results add NAME --unit UNIT"))
+    importing.check_results(preview, skip_unknown=arguments.skip_unknown)
+    if preview.unknown_sites:
+        text = _("Skipped, since they are not in the register: {sites}.")
+        note(text.format(sites=listed(preview.unknown_lines())))
+    if not arguments.dry_run:
+        preview = importing.apply_results(workspace, preview, skip_unknown=arguments.skip_unknown)
+    print(preview.counts_text())
+    if not arguments.dry_run and (count := len(open_repeats(workspace, workspace.today()))):
+        note(_("Open repeat samples: {count}.").format(count=show_number(count)))
+
+
+def export_results(arguments: Namespace) -> None:
+    file_format = file_format_of(arguments.file, RESULT_FORMATS)
+    write_file(arguments.file, results_file(Workspace(), file_format))
+
+
+def report(arguments: Namespace) -> None:
+    file_format, workspace = file_format_of(arguments.file, REPORT_FORMATS), Workspace()
+    month = Month.parse(arguments.month) if arguments.month else Month.of(workspace.today())
+    write_file(arguments.file, report_file(workspace, month, file_format))
+
+
+def add_parameter(arguments: Namespace) -> None:
+    workspace = Workspace()
+    parameter = Parameter(
+        id=arguments.name,
+        unit=arguments.unit,
+        limit=Limit(arguments.min, arguments.max),
+        is_bacteria=arguments.bacteria,
+        on_sheet=arguments.on_sheet,
+    )
+    limits.add_parameter(workspace, parameter)
+    _print_limits(workspace.get(PARAMETERS)[-1:])
+
+
+def set_limits(arguments: Namespace) -> None:
+    workspace = Workspace()
+    parameters, limit = workspace.get(PARAMETERS), Limit(arguments.min, arguments.max)
+    is_change = arguments.none or limit != Limit()
+    if arguments.none and limit != Limit():
+        raise InputError(_("--none goes without --min and --max."))
+    if arguments.name is None and (is_change or arguments.kind):
+        raise InputError(_("Name the parameter whose limits are meant."))
+    if arguments.name is not None:
+        seen = changed = limits.find_parameter(parameters, arguments.name)
+        if is_change:
+            changed = limits.with_limit(seen, arguments.kind and Kind(arguments.kind), limit)
+            limits.change_parameter(workspace, seen, changed)
+        parameters = (changed,)
+    _print_limits(parameters)
+    if workspace.get(PARAMETERS) == DEFAULT_PARAMETERS:
+        note(limits.starting_point_text())
+
+
+def _print_limits(parameters: Sequence[Parameter]) -> None:
+    for one in parameters:
+        by_kind = (f"{kind.label}: {one.show_limit(kind)}" for kind in one.kind_limits)
+        print(f"{one.label_with_unit}: {listed((one.show_limit(None), *by_kind))}")
+
+
+def repeats(arguments: Namespace) -> None:
+    workspace = Workspace()
+    found = open_repeats(workspace, workspace.today())
+    if arguments.close is not None:
+        site_id = IdIndex(found).find(arguments.close)
+        if site_id is None:
+            raise InputError(_("{id} has no open repeat sample.").format(id=arguments.close))
+        close_repeat(workspace, found.pop(site_id), arguments.reason or "", author_of(arguments))
+    elif arguments.reason is not None:
+        raise InputError(_("--reason goes with --close."))
+    for one in found.values():
+        print(f"{one.site:8} {plain(listed((one.state_text, *one.cause_texts)))}")
+    note(_("Open repeat samples: {count}.").format(count=show_number(len(found))))

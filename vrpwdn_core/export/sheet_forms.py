@@ -1,0 +1,64 @@
+"""What is scanned or filled in on a route sheet: QR codes and blanks."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import segno
+
+from vrpwdn_core.export.page import BLACK, DARK, MID, Box, Page
+from vrpwdn_core.export.text import isolated
+from vrpwdn_core.export.typeset import Style, set_line
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, parameter_label
+from vrpwdn_core.model.record import Blank
+
+CAPTION = Style(6.5, gray=DARK)
+_BLANK_HEIGHT = 11.0
+_FEW_BLANKS = 4  # up to here they stand in two columns, and beyond in three
+# Those of a print from before the blanks could be chosen.
+FIRST_BLANKS = tuple(Blank(parameter=p.id, unit=p.unit) for p in DEFAULT_PARAMETERS[:3])
+
+
+def draw_qr_code(page: Page, x: float, y: float, side: float, link: str) -> None:
+    """`side` includes its quiet zone of four modules."""
+    # Scoring all eight masks would take longer than drawing the rest of the row.
+    dark = np.array(segno.make_qr(link, error="m", mask=2).matrix, dtype=np.int8)
+    module = side / (len(dark) + 8)
+    edges = np.argwhere(np.diff(dark, prepend=0, append=0)).reshape(-1, 4).tolist()
+    bars = " ".join(f"{begin} {row} {end - begin} 1 re" for row, begin, _row, end in edges)
+    corner = f"{page.left(x, side) + 4 * module:.2f} {y + 4 * module:.2f}"
+    page.paint(bars, fill=BLACK, setup=f"{module:.4f} 0 0 {module:.4f} {corner} cm")
+
+
+def draw_blank(page: Page, box: Box, caption: str, unit: str = "") -> None:
+    page.box(box, stroke=MID)
+    page.text(box.x + 1, box.y + 2.7, set_line(caption, CAPTION, box.width - 1.2))
+    if unit:
+        line = set_line(isolated(unit), CAPTION._replace(points=5.5), box.width - 2)
+        page.text(box.x + box.width - 0.8, box.y + box.height - 0.9, line, anchor=1)
+
+
+def _columns(blanks: Sequence[Blank]) -> int:
+    return 2 if 1 + len(blanks) <= _FEW_BLANKS else 3
+
+
+def result_blanks_height(blanks: Sequence[Blank]) -> float:
+    return _BLANK_HEIGHT * math.ceil((1 + len(blanks)) / _columns(blanks))
+
+
+def draw_result_blanks(
+    page: Page, x: float, top: float, width: float, blanks: Sequence[Blank]
+) -> None:
+    """One for the sample's number, and one for each reading."""
+    captions = [
+        (_("Sample no."), ""),
+        *((isolated(parameter_label(b.parameter)), b.unit) for b in blanks),
+    ]
+    columns = _columns(blanks)
+    for index, (caption, unit) in enumerate(captions):
+        row, column = divmod(index, columns)
+        box = Box(
+            x + column * width / columns, top + row * _BLANK_HEIGHT, width / columns, _BLANK_HEIGHT
+        )
+        draw_blank(page, box, caption, unit)

@@ -1,0 +1,54 @@
+"""What the workspace keeps about technicians' phones."""
+
+import datetime as dt
+from dataclasses import dataclass
+from enum import StrEnum
+
+from vrpwdn_core.i18n import _
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Link:
+    """Opens one technician's route of one day, through all its revisions."""
+
+    token: str
+    day: str  # the id of the day's first plan
+    technician: str  # the id
+    revoked: bool = False
+
+
+class Clash(StrEnum):
+    """How an entry disagrees with the plan or the record, so that the planner should look."""
+
+    OFF_PLAN = "off_plan"
+    DONE_BY_OTHER = "done_by_other"
+    KEY_FAILED = "key_failed"
+
+    @property
+    def text(self) -> str:
+        return {
+            Clash.OFF_PLAN: _(
+                "A re-plan had changed this key visit. It is recorded with the keys that the "
+                "phone showed."
+            ),
+            Clash.DONE_BY_OTHER: _(
+                "Somebody else had taken this sample. The entry is kept as a note, with its "
+                "readings."
+            ),
+            Clash.KEY_FAILED: _(
+                "A well cannot be done if collecting its key failed. The entry is kept as a note, "
+                "with its readings."
+            ),
+        }[self]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Receipt:
+    """Proof that a phone's entry has arrived, so that sending it again adds nothing."""
+
+    entry: str  # the id that the phone gave it
+    day: str
+    technician: str
+    site: str
+    received: dt.datetime
+    clash: Clash | None = None

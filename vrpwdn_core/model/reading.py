@@ -1,0 +1,67 @@
+"""Measured values as the record keeps them. Like entries, they are only ever added."""
+
+import datetime as dt
+from dataclasses import dataclass
+from enum import StrEnum
+
+from vrpwdn_core.model.parameter import Value
+from vrpwdn_core.model.units import moment_of, show_date, show_moment
+
+
+class Channel(StrEnum):
+    """How a reading came in."""
+
+    PHONE = "phone"
+    TYPED = "typed"
+    IMPORT = "import"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Measurement:
+    """One parameter of one sample."""
+
+    site: str
+    date: dt.date
+    time: int | None  # minutes after midnight, if known
+    parameter: str
+    value: Value | None  # None: the reading that this corrects is withdrawn
+    written: str = ""  # the value as its source gave it
+    sample: str = ""  # the laboratory's number
+
+    @property
+    def taken(self) -> dt.datetime:
+        """Without a time, the beginning of its day."""
+        return moment_of(self.date, self.time or 0)
+
+    @property
+    def when_text(self) -> str:
+        return show_date(self.date) if self.time is None else show_moment(self.taken)
+
+    def is_after(self, other: "Measurement") -> bool:
+        """On one day, only known times can tell."""
+        if self.date != other.date:
+            return self.date > other.date
+        return self.time is not None and other.time is not None and self.time > other.time
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reading(Measurement):
+    id: int = 0  # given when it is stored
+    corrects: int | None = None  # the id of the reading that it replaces
+    stop: str = ""  # the visit, if it was entered for one
+    technician: str = ""  # the id of whoever made that visit
+    channel: Channel
+    batch: str = ""  # of an import: a digest of the table's results
+    author: str
+    entered: dt.datetime
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RepeatDecision:
+    """The planner's word on the repeat sample that a reading calls for at one site."""
+
+    reading: int
+    site: str
+    reason: str  # why none is needed; empty: it is needed after all
+    author: str
+    entered: dt.datetime

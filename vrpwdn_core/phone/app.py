@@ -1,0 +1,137 @@
+"""The page's files, and the one request with which a phone sends entries and gets its route."""
+
+import asyncio
+import hashlib
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.routing import Route
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from vrpwdn_core.errors import VrpwdnError
+from vrpwdn_core.i18n import LANGUAGES, use_language
+from vrpwdn_core.logs import log_failure
+from vrpwdn_core.model.phone import Link
+from vrpwdn_core.phone.throttle import WINDOW_SECONDS, Throttle
+from vrpwdn_core.phone.words import all_words
+from vrpwdn_core.planning.phones.links import ExpiredLinkError, LinkError, open_link
+from vrpwdn_core.planning.phones.receiving import PhoneEntry, receive
+from vrpwdn_core.planning.phones.route_view import route_view
+from vrpwdn_core.planning.workspace import Workspace
+
+STATIC = Path(__file__).parent / "static"
+MOST_BYTES = 128 * 1024  # of a request
+MOST_ENTRIES_AT_ONCE = 10
+BODY_SECONDS = 30
+# Requests a minute. A mobile network puts many phones behind one address.
+PER_LINK, PER_ADDRESS = 120, 600
+
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
+        "worker-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'"
+    ),
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "X-Robots-Tag": "noindex",
+    "Cache-Control": "no-store",  # the service worker keeps the files
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exchange:
+    """What a phone sends."""
+
+    language: str = "en"
+    since: str = ""  # the revision whose changes were last acknowledged
+    entries: Annotated[list[PhoneEntry], msgspec.Meta(max_length=MOST_ENTRIES_AT_ONCE)] = field(
+        default_factory=list
+    )
+
+
+def page_files() -> dict[str, bytes]:
+    """By name, all that a phone loads. The worker changes with any of them, and so renews them."""
+    files = {p.name: p.read_bytes() for p in sorted(STATIC.iterdir()) if p.suffix in _MEDIA_TYPES}
+    files["words.js"] = f"export default {json.dumps(all_words(), ensure_ascii=False)};".encode()
+    worker = files.pop("worker.js")
+    version = hashlib.sha256(b"".join(files.values())).hexdigest()[:16]
+    release = json.dumps({"version": version, "files": list(files)})
+    return files | {"worker.js": f"const RELEASE = {release};\n".encode() + worker}
+
+
+def phone_app(workspace: Workspace) -> ASGIApp:
+    files, by_link = page_files(), Throttle(PER_LINK)
+
+    async def page_file(request: Request) -> Response:
+        name = request.path_params.get("name", "index.html")
+        if name not in files:
+            return Response(status_code=404)
+        return Response(files[name], media_type=_MEDIA_TYPES[Path(name).suffix])
+
+    async def exchange(request: Request) -> Response:
+        token = request.headers.get("authorization", "").removeprefix("Bearer ")
+        try:
+            link = await run_in_threadpool(open_link, workspace, token)
+            if not by_link.admits(link.token):
+                return _too_many()
+            body = await asyncio.wait_for(request.body(), BODY_SECONDS)
+            sent = msgspec.json.decode(body, type=Exchange)
+            answer = await run_in_threadpool(_answer, workspace, link, sent)
+        except LinkError as error:
+            return Response(status_code=410 if isinstance(error, ExpiredLinkError) else 401)
+        except (msgspec.DecodeError, UnicodeError, RecursionError, TimeoutError, ClientDisconnect):
+            return Response(status_code=400)
+        except VrpwdnError:  # such as a full disk, whose message is not for outsiders
+            return Response(status_code=503)
+        return Response(answer, media_type="application/json")
+
+    routes = [
+        Route("/", page_file),
+        Route("/exchange", exchange, methods=["POST"]),
+        Route("/{name}", page_file),
+    ]
+    app = Starlette(routes=routes, max_body_size=MOST_BYTES, exception_handlers={500: _failed})
+    app.router.redirect_slashes = False
+    return _Guard(app)
+
+
+def _answer(workspace: Workspace, link: Link, sent: Exchange) -> bytes:
+    with use_language(sent.language if sent.language in LANGUAGES else "en"):
+        answers = [receive(workspace, link, entry) for entry in sent.entries]
+    return msgspec.json.encode({"answers": answers, "day": route_view(workspace, link, sent.since)})
+
+
+def _failed(_request: Request, error: Exception) -> Response:
+    log_failure(error)
+    return Response(status_code=500)
+
+
+def _too_many() -> Response:
+    return Response(status_code=429, headers={"Retry-After": str(WINDOW_SECONDS)})
+
+
+class _Guard:
+    """Limits each address, and gives every answer the same protective headers."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app, self._by_address = app, Throttle(PER_ADDRESS)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_hardened(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        address = scope["client"][0] if scope.get("client") else ""
+        app = self._app if self._by_address.admits(address) else _too_many()
+        await app(scope, receive, send_hardened)

@@ -1,0 +1,131 @@
+// The entries that wait on the phone, and the exchange that sends them and fetches the route.
+//
+// An entry leaves the outbox only when the server says that it is stored. The server knows an
+// entry by its id, so sending one twice does no harm.
+
+import { load, loadAll, save } from "./storage.js";
+
+const ENTRIES_AT_ONCE = 10;
+const PATIENCE_MS = 20_000;
+const DEAD_LINKS = { 401: "invalid", 410: "expired" };
+
+export const connection = { isUp: true };
+
+// The link's token comes after "#". It is taken out of the address, and so out of the history.
+export function adoptLink() {
+  const token = location.hash.slice(1);
+  if (!/^[\w-]{1,64}$/.test(token)) return;
+  if (token !== load("link")?.token) save("link", { token });
+  history.replaceState(null, "", location.pathname);
+}
+
+// {token, day, expires, since, problem}. A link that has run out loses its route, signal or not.
+export function currentLink() {
+  const link = load("link");
+  if (!link?.day || Date.now() < link.expires) return link;
+  const expired = { token: link.token, problem: "expired" };
+  save("link", expired);
+  return expired;
+}
+
+export function entries() {
+  return loadAll("entry").sort((one, other) => one.order - other.order);
+}
+
+export function isPending(entry) {
+  return !entry.fate;
+}
+
+// `fields` are {status, note, readings}. False if the phone could not keep the entry.
+export function enter(link, stop, summary, fields) {
+  const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (n) => n.toString(36)).join("-");
+  const order = 1 + Math.max(0, ...entries().map((entry) => entry.order));
+  const from = { token: link.token, owner: link.day.owner, plan: stop.plan, stop: stop.id };
+  return save(`entry/${id}`, { id, order, at: Date.now(), summary, fields, ...from });
+}
+
+export function forget(entry) {
+  save(`entry/${entry.id}`, null);
+}
+
+export function acknowledgeChanges() {
+  const link = load("link");
+  for (const view of Object.values(link.day.languages)) view.changes = [];
+  save("link", { ...link, since: link.day.plan });
+}
+
+// Sends what waits, an earlier day's entries too, and fetches the route.
+export async function exchangeAll(language) {
+  const tokens = new Set([load("link")?.token, ...entries().filter(isPending).map((e) => e.token)]);
+  try {
+    for (const token of [...tokens].filter(Boolean)) {
+      while (await exchange(token, language));
+    }
+    connection.isUp = true;
+  } catch {
+    connection.isUp = false;
+  }
+}
+
+// True if there is more to send at once.
+async function exchange(token, language) {
+  const waiting = () => entries().filter((entry) => isPending(entry) && entry.token === token);
+  const batch = waiting().slice(0, ENTRIES_AT_ONCE);
+  const asked = load("link");
+  const since = asked?.token === token ? asked.since : undefined;
+  const reply = await post(token, { language, since, entries: batch.map(asSent) });
+  const isCurrent = load("link")?.token === token;
+  if (reply.problem) {
+    for (const entry of waiting()) save(`entry/${entry.id}`, { ...entry, fate: "stranded" });
+    if (isCurrent) save("link", { token, problem: reply.problem });
+    return false;
+  }
+  if (isCurrent) keepRoute(token, reply.day, since);
+  reply.answers.forEach((answer, index) => settle(batch[index], answer));
+  return waiting().length > 0 && reply.answers.every(({ fate }) => fate !== "waiting");
+}
+
+async function post(token, body) {
+  const abort = new AbortController();
+  const timer = setTimeout(() => abort.abort(), PATIENCE_MS);
+  try {
+    const response = await fetch("exchange", {
+      method: "POST",
+      headers: { Authorization: `Bearer ${token}`, "Content-Type": "application/json" },
+      body: JSON.stringify(body),
+      signal: abort.signal,
+    });
+    if (response.status in DEAD_LINKS) return { problem: DEAD_LINKS[response.status] };
+    if (!response.ok) throw new Error(`The server answered ${response.status}`);
+    return await response.json();
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function asSent({ id, plan, stop, at, fields }) {
+  const age = Math.min(1e9, Math.max(0, Math.round((Date.now() - at) / 1000)));
+  return { id, plan, stop, age_seconds: age, ...fields };
+}
+
+function keepRoute(token, day, askedSince) {
+  const { since } = load("link");
+  const views = Object.values(day.languages);
+  if (since !== askedSince && since === day.plan) {
+    for (const view of views) view.changes = []; // acknowledged while this was on its way
+  }
+  const expires = Date.now() + 1000 * day.secondsLeft;
+  save("link", { token, day, expires, since: views[0].changes.length ? since : day.plan });
+  // A new link for the same day takes over what a revoked one could not send.
+  for (const entry of entries()) {
+    if (entry.owner === day.owner && entry.token !== token && (isPending(entry) || entry.fate === "stranded")) {
+      save(`entry/${entry.id}`, { ...entry, token, fate: undefined });
+    }
+  }
+}
+
+// An answer with a message stays on the page until it has been read.
+function settle(entry, { fate, message }) {
+  if (fate === "waiting") return;
+  save(`entry/${entry.id}`, message ? { ...entry, fate, message } : null);
+}

@@ -1,0 +1,69 @@
+"""The page's own words. They travel with it in every language, so that it needs no signal."""
+
+from vrpwdn_core.i18n import LANGUAGES, _, use_language
+
+
+def all_words() -> dict[str, dict[str, object]]:
+    found = {}
+    for code, name in LANGUAGES.items():
+        with use_language(code):
+            found[code] = {"languageName": name, **_words()}
+    return found
+
+
+def _words() -> dict[str, object]:
+    return {
+        "title": _("My route"),
+        "separator": _(", "),
+        "noLink": _("Scan the code at the top of your route sheet."),
+        "loading": _("Getting your route. This needs a signal once."),
+        "expired": _("This link has expired. Scan the code on today's sheet."),
+        "invalid": _("This link does not work. Ask the planner for a new one."),
+        "notIssued": _("The planner has not issued this plan yet. Your entries wait here."),
+        "cannotSave": _("This phone could not save the entry. Write it on the sheet."),
+        "allSent": _("All sent"),
+        "noSignal": _("No connection"),
+        "unsent": _("Not sent yet: {count}"),
+        "waits": _("Not sent yet"),
+        "refused": _("Not accepted. Tell the planner."),
+        "stranded": _("This can no longer be sent. Tell the planner."),
+        "dismiss": _("Understood"),
+        "changed": _("Your route has changed"),
+        "nextStop": _("Next stop"),
+        "backToNext": _("Back to the next stop"),
+        "allStops": _("All stops"),
+        "finished": _("No stops are left."),
+        "movedAway": _("This stop is no longer on your route. If you did it, still say so."),
+        "discard": _("I did not do it"),
+        "navigate": _("Navigate"),
+        "toCollect": _("Keys to collect"),
+        "held": _("Keys in hand"),
+        "toReturn": _("Keys to return"),
+        "note": _("Note"),
+        "done": _("Done"),
+        "failed": _("Failed"),
+        "planned": _("Not done"),
+        "assumed": _("Assumed done"),
+        "byOther": _("Somebody else was there"),
+        "save": _("Save"),
+        "cancel": _("Cancel"),
+        "whyFailed": _("Why did it fail?"),
+        "reasons": [
+            _("Nobody there"),
+            _("No access"),
+            _("No water"),
+            _("No key, or the wrong one"),
+        ],
+        "otherReason": _("As in the note"),
+        "needsNote": _("Say why it failed."),
+        "notTested": _("No result yet"),
+        "noneFound": _("None found"),
+        "found": _("Found"),
+        "notNumber": _("Type a number."),
+        "impossible": _("That cannot be. Check the value."),
+        "unlikely": _("That is unlikely. Measure again."),
+        "isItRight": _("Is this really what you measured?"),
+        "itIsRight": _("Yes, it is right"),
+        "correctIt": _("No, correct it"),
+        "breach": _("Outside the limits"),
+    }

@@ -1,0 +1,1 @@
+"""What technicians' phones are shown and what they send, apart from how it travels."""

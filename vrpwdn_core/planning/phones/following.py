@@ -1,0 +1,70 @@
+"""Who is where, by what the record says so far."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.phone import Receipt
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.units import show_duration
+from vrpwdn_core.planning.changes import NOTICEABLE_MINUTES
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.store import phones, plans, readings, record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Position:
+    route: Route
+    last: Stop | None  # the latest that somebody has confirmed
+    next: Stop | None
+    behind: float | None  # minutes at `last`, negative if ahead; None if its time is not known
+    overdue: float  # minutes since `next` should have been over, allowing for `behind`
+    heard: dt.datetime | None  # when their phone last sent an entry
+    clashes: tuple[Receipt, ...]
+
+    @property
+    def pace_text(self) -> str:
+        if self.behind is None:
+            return ""
+        if abs(self.behind) <= NOTICEABLE_MINUTES:
+            return _("On time")
+        text = _("{time} behind") if self.behind > 0 else _("{time} ahead")
+        return text.format(time=show_duration(abs(self.behind)))
+
+
+def news_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
+    """Differs after a new revision, entry or reading, and in each minute. It is quick to get."""
+    minute = workspace.now().replace(second=0)
+    with workspace.database.reading() as connection:
+        newest = plans.newest_revision(connection, plan_id)
+        return newest, record.newest_entry(connection), readings.stamp(connection), minute
+
+
+def positions(workspace: Workspace, plan: Plan, at: float) -> list[Position]:
+    """Of the working technicians, at that minute of the plan."""
+    with workspace.database.reading() as connection:
+        return [
+            _position(
+                plan, route, at, phones.receipts(connection, plan.day_id, route.technician.id)
+            )
+            for route in plan.working_routes
+        ]
+
+
+def _position(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt]) -> Position:
+    work = [stop for stop in route.stops if stop.is_work and not stop.done_by]
+    confirmed = [stop for stop in work if stop.status is not Status.PLANNED and not stop.assumed]
+    last = max(confirmed, key=lambda stop: stop.finished_or_planned, default=None)
+    following = next((stop for stop in work if stop.status is Status.PLANNED), None)
+    behind = None if last is None or last.finished is None else last.finished - last.leave
+    if last and behind is not None and last.finished_or_planned <= (plan.replanned_at or 0):
+        behind = None  # a re-plan starts from the real times
+    return Position(
+        route=route,
+        last=last,
+        next=following,
+        behind=behind,
+        overdue=max(0, at - following.leave - max(0, behind or 0)) if following else 0,
+        heard=max((receipt.received for receipt in receipts.values()), default=None),
+        clashes=tuple(receipt for receipt in receipts.values() if receipt.clash),
+    )

@@ -1,0 +1,91 @@
+"""Making, checking and revoking the links to technicians' pages."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.phone import Link
+from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.units import MINUTES_PER_DAY, moment_of
+from vrpwdn_core.planning.settings import PhoneSettings
+from vrpwdn_core.planning.workspace import PHONES, Workspace
+from vrpwdn_core.store import phones
+
+GRACE_MINUTES = MINUTES_PER_DAY  # after the last shift, for entries that had no signal
+
+
+class LinkError(InputError):
+    """The link opens nothing: it is unknown, revoked or expired."""
+
+
+class ExpiredLinkError(LinkError):
+    pass
+
+
+def set_address(workspace: Workspace, address: str, port: int | None = None) -> PhoneSettings:
+    """Turn the page on, or with an empty address off. Raises InputError."""
+    seen, address = workspace.get(PHONES), address.strip().rstrip("/")
+    # With no proxy in between, the page must listen where the address says.
+    direct = re.fullmatch(r"http://[^/]+:(\d{1,5})", address, re.A)
+    settings = PhoneSettings(address=address, port=int(direct[1]) if direct else port or seen.port)
+    workspace.put(PHONES, settings, seen=seen)
+    return settings
+
+
+def serving_text(settings: PhoneSettings) -> str:
+    text = _("While the dashboard runs, the page waits for an HTTPS proxy at {address}.")
+    return text.format(address=f"127.0.0.1:{settings.port}")
+
+
+def expiry(plan: Plan) -> dt.datetime:
+    """By the workspace's clock."""
+    return moment_of(plan.date, plan.hours[1] + GRACE_MINUTES)
+
+
+def has_expired(workspace: Workspace, plan: Plan) -> bool:
+    return workspace.now().replace(tzinfo=None) >= expiry(plan)
+
+
+def hand_out_links(workspace: Workspace, plan: Plan, technicians: Iterable[str]) -> dict[str, str]:
+    """By technician's id, the address of their page. Empty while it is off, or for a past day.
+
+    A link is made when it is first asked for, and again after it was revoked.
+    """
+    address = workspace.get(PHONES).address
+    if not address or has_expired(workspace, plan):
+        return {}
+    with workspace.database.writing() as connection:
+        in_use = phones.links_in_use(connection, plan.day_id)
+        links = [in_use.get(t) or phones.add_link(connection, plan.day_id, t) for t in technicians]
+    return {link.technician: _url(address, link) for link in links}
+
+
+def links_in_use(workspace: Workspace, plan: Plan) -> dict[str, str]:
+    """Like `hand_out_links`, but only those that there are."""
+    address = workspace.get(PHONES).address
+    with workspace.database.reading() as connection:
+        in_use = phones.links_in_use(connection, plan.day_id)
+    return {technician: _url(address, link) for technician, link in in_use.items()}
+
+
+def _url(address: str, link: Link) -> str:
+    # A browser sends what follows "#" to nobody, so it reaches no log and no referrer.
+    return f"{address}/#{link.token}"
+
+
+def revoke_link(workspace: Workspace, plan: Plan, technician: str) -> None:
+    with workspace.database.writing() as connection:
+        phones.revoke(connection, plan.day_id, technician)
+
+
+def open_link(workspace: Workspace, token: str) -> Link:
+    """Raises LinkError unless it is in use."""
+    with workspace.database.reading() as connection:
+        link = phones.find_link(connection, token)
+    if link is None or link.revoked or not workspace.get(PHONES).address:
+        raise LinkError(_("This link does not work. Ask the planner for a new one."))
+    if has_expired(workspace, workspace.plan(link.day, newest=True)):
+        raise ExpiredLinkError(_("This link has expired. Scan the code on today's sheet."))
+    return link

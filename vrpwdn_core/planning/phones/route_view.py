@@ -1,0 +1,170 @@
+"""One technician's day as their phone shows it, in every language, to be kept for use offline."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from vrpwdn_core.export.navigation import Navigation, navigation_link
+from vrpwdn_core.export.text import cautions, listed
+from vrpwdn_core.i18n import LANGUAGES, _, use_language
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.explain import flag_text, hours_text
+from vrpwdn_core.model.parameter import Parameter, parameter_label
+from vrpwdn_core.model.phone import Link
+from vrpwdn_core.model.plan import Plan, Route, Stop
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.record import Handout, HandoutKind
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.units import show_clock, show_date, show_number, weekday_name
+from vrpwdn_core.planning.changes import describe_route_changes
+from vrpwdn_core.planning.phones.links import expiry
+from vrpwdn_core.planning.record.stops import revisions_with_record
+from vrpwdn_core.planning.results.repeats import repeats_in
+from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
+from vrpwdn_core.sites.lab.results import result_text
+from vrpwdn_core.store import plans, readings
+
+Json = dict[str, Any]
+
+
+def route_view(workspace: Workspace, link: Link, since: str) -> Json:
+    """`since` is the revision whose changes the technician last acknowledged, if any.
+
+    It holds nothing of any other technician's route.
+    """
+    plan = _hand_out(workspace, link)
+    route = next((r for r in plan.routes if r.technician.id == link.technician), None)
+    samples = route.samples if route else ()
+    with workspace.database.reading() as connection:
+        revisions = revisions_with_record(connection, plan) if since else ()
+        earlier = next((one for one in revisions if one.id == since), plan)
+        entered = {
+            stop.id: {
+                reading.parameter: result_text(reading.value)
+                for reading in readings.of_stop(connection, stop.id)
+                if reading.value and reading.technician == link.technician
+            }
+            for stop in samples
+        }
+    repeats = repeats_in(workspace, plan.date, (stop.site for stop in samples))
+    view = _View(
+        plan=plan,
+        earlier=earlier,
+        entered=entered,
+        repeats={
+            stop.id: repeat.parameters
+            for repeat in repeats
+            for stop in samples
+            if stop.site == repeat.site and not entered[stop.id]
+        },
+        parameters=[one for one in workspace.parameters().values() if one.on_sheet],
+        navigation=workspace.get(PREFERENCES).navigation,
+    )
+    in_languages = {}
+    for code in LANGUAGES:
+        with use_language(code):
+            in_languages[code] = view.of_route(route, link.technician)
+    loans = workspace.keys_out().values()
+    return {
+        "owner": f"{link.day}/{link.technician}",
+        "plan": plan.id,
+        "issued": plan.issued,
+        "secondsLeft": (expiry(plan) - workspace.now().replace(tzinfo=None)).total_seconds(),
+        "held": [loan.well for loan in loans if loan.technician == link.technician],
+        "languages": in_languages,
+    }
+
+
+def _hand_out(workspace: Workspace, link: Link) -> Plan:
+    """The newest revision. Once a phone has it, an edit makes a further one, as after a print."""
+    with workspace.database.reading() as connection:
+        plan = plans.read(connection, plans.newest_revision(connection, link.day))
+        handouts = plans.handouts(connection, plan.id)
+    if any(h.kind is HandoutKind.ON_PHONE and link.technician in h.technicians for h in handouts):
+        return plan
+    now = workspace.now()
+    with workspace.database.writing() as connection:
+        plan = plans.read(connection, plans.newest_revision(connection, link.day))
+        names = (r.technician.name for r in plan.routes if r.technician.id == link.technician)
+        handout = Handout(
+            kind=HandoutKind.ON_PHONE,
+            time=now,
+            author=next(names, ""),
+            technicians=(link.technician,),
+        )
+        plans.log_handout(connection, plan.id, handout)
+    return plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class _View:
+    plan: Plan
+    earlier: Plan
+    entered: Mapping[str, Mapping[str, str]]  # by stop id and parameter
+    repeats: Mapping[str, tuple[str, ...]]  # by stop id, the parameters
+    parameters: list[Parameter]
+    navigation: Navigation
+
+    def of_route(self, route: Route | None, technician: str) -> Json:
+        plan, stops = self.plan, route.numbered() if route else []
+        notices = cautions(plan)
+        if route and (deadline := plan.sample_deadline(route)) is not None:
+            notices.append(
+                _("Samples must be at the lab by {time}").format(time=show_clock(deadline))
+            )
+        revision = _("Revision {number}").format(number=show_number(route.revision if route else 1))
+        kinds = {plan.sites[stop.site].kind for stop in (route.samples if route else ())}
+        return {
+            "name": show_name(route.technician.name) if route else "",
+            "date": listed(
+                (f"{weekday_name(plan.date.weekday())} {show_date(plan.date)}", revision)
+            ),
+            "notices": notices,
+            "changes": describe_route_changes(self.earlier, plan, technician),
+            "stops": [self._stop(number, stop) for number, stop in stops],
+            "fields": {kind: [_field(one, kind) for one in self.parameters] for kind in kinds},
+        }
+
+    def _stop(self, number: int | None, stop: Stop) -> Json:
+        site, is_sample = self.plan.sites[stop.site], stop.action is Action.SAMPLE
+        identity = _("{kind} {id}").format(kind=site.kind_label, id=site.id)
+        alerts = [_("Warning: {problem}").format(problem=flag_text(flag)) for flag in stop.flags]
+        if is_sample and site.id in self.plan.urgent:
+            alerts.insert(0, _("Urgent"))
+        if names := self.repeats.get(stop.id):
+            alerts.append(
+                _("Repeat sample: {list}").format(list=listed(map(parameter_label, names)))
+            )
+        details = (identity if site.name else "", site.address, hours_text(site), site.notes)
+        return {
+            "id": stop.id,
+            "plan": self.plan.id,
+            "number": show_number(number) if number else "",
+            "action": stop.action,
+            "task": stop.action.label,
+            "time": show_clock(stop.begin),
+            "kind": site.kind,
+            "title": "" if stop.action is Action.BREAK else site.name or identity,
+            "details": [text for text in details if text and stop.is_work],
+            "alerts": alerts,
+            "navigate": navigation_link(site.point, self.navigation),
+            "wells": stop.wells,
+            "status": stop.status,
+            "assumed": stop.assumed,
+            "byOther": bool(stop.done_by),
+            "note": stop.note,
+            "readings": self.entered.get(stop.id, {}),
+        }
+
+
+def _field(parameter: Parameter, kind: Kind) -> Json:
+    """With the limits, so that the phone can judge a value where there is no signal."""
+    return {
+        "id": parameter.id,
+        "label": parameter.label_with_unit,
+        "isBacteria": parameter.is_bacteria,
+        "limit": parameter.limit_at(kind),
+        "limitText": _("Limit: {limit}").format(limit=parameter.show_limit(kind)),
+        "possible": parameter.possible,
+        "plausible": parameter.plausible,
+    }

@@ -1,0 +1,1 @@
+"""What the samples showed: readings, limits, repeat samples and the monthly report."""

@@ -1,0 +1,65 @@
+"""Readings for other programs. The names and codes are the same in every language."""
+
+import csv
+import datetime as dt
+import io
+from collections.abc import Iterable
+from typing import Any
+
+from vrpwdn_core.i18n import use_language
+from vrpwdn_core.model.parameter import amount_text
+from vrpwdn_core.model.units import clock
+from vrpwdn_core.planning.results.judging import Judged, results_between
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.sites.formats.delimited import guard_formula
+
+COLUMNS = ("site", "date", "time", "parameter", "qualifier", "value", "unit", "within_limits")
+RESULT_FORMATS = ("csv", "xlsx")
+
+
+def _row(result: Judged) -> tuple[str | float | None, ...]:
+    reading, value = result.reading, result.reading.value
+    return (
+        reading.site,
+        reading.date.isoformat(),
+        "" if reading.time is None else clock(reading.time),
+        reading.parameter,
+        value.qualifier.value if value else "",
+        float(value.number) if value else None,
+        result.parameter.unit,
+        {True: "yes", False: "no", None: ""}[result.is_within],
+    )
+
+
+def results_file(workspace: Workspace, file_format: str) -> bytes:
+    """Every current reading, a row each, in one of RESULT_FORMATS. It imports back unchanged."""
+    rows = map(_row, results_between(workspace, dt.date.min, dt.date.max))
+    if file_format == "xlsx":
+        from vrpwdn_core.export.spreadsheet import workbook
+
+        with use_language("en"):
+            return workbook({"results": [COLUMNS, *rows]})
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(COLUMNS)
+    for row in rows:
+        writer.writerow(
+            amount_text(cell) if isinstance(cell, float) else guard_formula(cell or "")
+            for cell in row
+        )
+    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles Persian
+
+
+def readings_json(history: Iterable[tuple[Judged, bool]]) -> list[dict[str, Any]]:
+    """`history` is as `site_results` gives it."""
+    return [
+        dict(zip(COLUMNS, _row(result), strict=True))
+        | {
+            "written": result.reading.written,
+            "source": result.reading.channel.value,
+            "entered_by": result.reading.author,
+            "entered_at": result.reading.entered.isoformat(),
+            "corrected": is_corrected,
+        }
+        for result, is_corrected in history
+    ]

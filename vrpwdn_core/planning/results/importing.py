@@ -1,0 +1,177 @@
+"""Importing laboratories' tables: a preview first, then all of it or nothing."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.reading import Measurement, Reading
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.results.merging import Merge
+from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
+from vrpwdn_core.sites.columns import field_label
+from vrpwdn_core.sites.ids import IdIndex, unambiguous
+from vrpwdn_core.sites.lab.columns import FindSite, match_result_columns
+from vrpwdn_core.sites.lab.table import Context, missing_fields, read_lab_table
+from vrpwdn_core.sites.matching import Chosen
+from vrpwdn_core.sites.table import Table, all_of, notes_of
+from vrpwdn_core.sites.values import fold, shorten
+from vrpwdn_core.store import readings
+from vrpwdn_core.store.database import Connection
+
+MOST_PROBLEMS = 200  # a wrong column has one in every row
+FRESH_FOR = dt.timedelta(minutes=1)
+
+
+@dataclass
+class ResultsPreview:
+    """What an import would do. Nothing is stored until `apply_results`."""
+
+    author: str
+    made: dt.datetime
+    batches: list[list[Measurement]] = field(default_factory=list)  # one for each table
+    stamp: str = ""  # of the readings that it was compared with
+    added: list[Reading] = field(default_factory=list)  # the corrections too
+    corrections: list[tuple[Reading, Reading]] = field(default_factory=list)  # before and after
+    known: int = 0
+    outdated: int = 0  # values that have been corrected since
+    unknown_sites: Counter[str] = field(default_factory=Counter)  # and their numbers of rows
+    other_parameters: dict[str, str] = field(default_factory=dict)  # by name, the unit
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def counts_text(self) -> str:
+        return _("Readings: {added} added, {corrected} corrected, {known} known already.").format(
+            added=show_number(len(self.added) - len(self.corrections)),
+            corrected=show_number(len(self.corrections)),
+            known=show_number(self.known),
+        )
+
+    def unknown_lines(self) -> list[str]:
+        return [
+            _("{site} (rows: {count})").format(site=shorten(site), count=show_number(count))
+            for site, count in self.unknown_sites.items()
+        ]
+
+
+def site_finder(workspace: Workspace) -> FindSite:
+    """By id, or else by a name that only one site has. Spreadsheets drop an id's leading zeros."""
+    sites = [site for site in workspace.register().stated.values() if site.kind.is_sampled]
+    ids = IdIndex(site.id for site in sites)
+    names = unambiguous((fold(site.name), site.id) for site in sites if site.name)
+    numbers = unambiguous((fold(s.id).lstrip("0"), s.id) for s in sites if s.id.isdecimal())
+
+    def find(text: str) -> str | None:
+        folded = fold(text)
+        return ids.find(text) or names.get(folded) or numbers.get(folded.removesuffix(".0"))
+
+    return find
+
+
+def preview_results(
+    workspace: Workspace,
+    tables: Sequence[Table],
+    author: str,
+    *,
+    mappings: Mapping[str, Chosen] | None = None,
+    day_first: bool | None = None,
+) -> ResultsPreview:
+    """`mappings` are the user's choices of columns, by table label.
+
+    A later table may correct an earlier one.
+    """
+    now = workspace.now()
+    preview = ResultsPreview(author, now, warnings=notes_of(tables))
+    context = Context(
+        parameters=workspace.get(PARAMETERS),
+        find_site=site_finder(workspace),
+        local_clock=workspace.local_clock(),
+        last_date=now.date() + dt.timedelta(1),  # the time zone may not be set yet
+        day_first=day_first,
+    )
+    preview.batches = batches = _read(tables, context, mappings or {}, preview)
+    if any(measurement.date > now.date() for batch in batches for measurement in batch):
+        preview.warnings.append(_("Some results are dated tomorrow. Check the time zone."))
+    with workspace.database.reading() as connection:
+        preview = _merged(connection, preview)
+    if preview.outdated:
+        text = _("Results that have been corrected since, and stay corrected: {count}.")
+        preview.warnings.append(text.format(count=show_number(preview.outdated)))
+    return preview
+
+
+def _merged(connection: Connection, preview: ResultsPreview) -> ResultsPreview:
+    """The preview, compared with the readings as they now are."""
+    dates = {measurement.date for batch in preview.batches for measurement in batch}
+    history = readings.history_between(connection, min(dates), max(dates)) if dates else []
+    merge = Merge(history, readings.next_id(connection), preview.author, preview.made)
+    for batch in preview.batches:
+        merge.take(batch)
+    return replace(
+        preview,
+        stamp=readings.stamp(connection),
+        added=merge.added,
+        corrections=merge.corrections,
+        known=merge.known,
+        outdated=merge.outdated,
+    )
+
+
+def _read(
+    tables: Sequence[Table], context: Context, mappings: Mapping[str, Chosen], into: ResultsPreview
+) -> list[list[Measurement]]:
+    """Each table's measurements. All else that there is to say goes `into` the preview."""
+    batches = []
+    unread: dict[str, list[str]] = {}  # by upload
+    used = set()
+    for table in (table for table in tables if not table.is_only_notes):
+        chosen = mappings.get(table.label)
+        matching = match_result_columns(table, context.parameters, context.find_site, chosen)
+        if not table.rows:
+            text = _("{file} has a header, but no rows.").format(file=table.label)
+        elif missing := missing_fields(matching, context.parameters):
+            text = _("{file}: no column was found for: {fields} (--column). It has: {columns}.")
+            fields = all_of(map(field_label, missing))
+            text = text.format(file=table.label, fields=fields, columns=all_of(table.columns))
+        else:
+            found = read_lab_table(matching, context)
+            batches.append(found.measurements)
+            used.add(table.upload)
+            into.unknown_sites += found.unknown_sites
+            into.other_parameters |= found.other_parameters
+            into.problems += found.problems
+            into.warnings += [*matching.guess_notes(), *found.warnings]
+            continue
+        unread.setdefault(table.upload, []).append(text)
+    for upload, texts in unread.items():  # a workbook may have other sheets beside its results
+        (into.warnings if upload in used else into.problems).extend(texts)
+    return batches
+
+
+def check_results(preview: ResultsPreview, *, skip_unknown: bool) -> None:
+    """Raises InputError with all that stands in the way of the import."""
+    problems = preview.problems[:MOST_PROBLEMS]
+    if (more := len(preview.problems) - MOST_PROBLEMS) > 0:
+        problems.append(_("… and {count} more.").format(count=show_number(more)))
+    if preview.unknown_sites and not skip_unknown:
+        text = _("Add these sites to the register, or skip their rows (--skip-unknown): {sites}.")
+        problems.append(text.format(sites=_(", ").join(preview.unknown_lines())))
+    if problems:
+        raise InputError(_("No result was imported. Mend these first:"), problems)
+
+
+def apply_results(
+    workspace: Workspace, preview: ResultsPreview, *, skip_unknown: bool
+) -> ResultsPreview:
+    """Store the results, and give what that came to. Raises InputError as `check_results` does."""
+    check_results(preview, skip_unknown=skip_unknown)
+    now = workspace.now()
+    with workspace.database.writing() as connection:
+        # A phone or another planner may have added readings since, or the page was left open.
+        is_stale = readings.stamp(connection) != preview.stamp or now - preview.made > FRESH_FOR
+        if is_stale:
+            preview = _merged(connection, replace(preview, made=now))
+        readings.append(connection, preview.added)
+    return preview

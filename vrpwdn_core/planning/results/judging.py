@@ -1,0 +1,102 @@
+"""Reading the results back, each held against the limits as they are now."""
+
+import datetime as dt
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import Parameter
+from vrpwdn_core.model.reading import Channel, Reading
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.store import readings
+
+
+class Judged(NamedTuple):
+    reading: Reading
+    parameter: Parameter
+    kind: Kind | None  # None: the site is not in the register
+    is_within: bool | None  # None: there is no limit, or the value does not tell
+
+    @property
+    def value_text(self) -> str:
+        value = self.reading.value
+        return self.parameter.show(value) if value else _("Reading withdrawn")
+
+    @property
+    def text(self) -> str:
+        """Such as "Free chlorine: 0.1 mg/L"."""
+        return f"{self.parameter.label}: {self.value_text}"
+
+    def history_text(self, is_corrected: bool) -> str:
+        replaced = _("{entry} (replaced by a later entry)")
+        return replaced.format(entry=self.text) if is_corrected else self.text
+
+    @property
+    def limit_text(self) -> str:
+        return _("Limit: {limit}").format(limit=self.parameter.show_limit(self.kind))
+
+    @property
+    def channel_text(self) -> str:
+        return {
+            Channel.PHONE: _("From the phone"),
+            Channel.TYPED: _("Typed in"),
+            Channel.IMPORT: _("Imported"),
+        }[self.reading.channel]
+
+
+class Judge:
+    """Holds the limits and the register, so that it can be used inside a transaction."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.parameters, self.register = workspace.parameters(), workspace.register()
+
+    def __call__(self, reading: Reading) -> Judged:
+        parameter, kind = self.parameters[reading.parameter], self.register.kind_of(reading.site)
+        is_within = parameter.is_within(reading.value, kind) if reading.value else None
+        return Judged(reading, parameter, kind, is_within)
+
+
+def _judged(workspace: Workspace, found: Iterable[Reading]) -> list[Judged]:
+    return list(map(Judge(workspace), found))
+
+
+def results_stamp(workspace: Workspace) -> tuple[str, str, str]:
+    """Differs whenever a judgement may."""
+    with workspace.database.reading() as connection:
+        stamp = readings.stamp(connection)
+    return stamp, workspace.register().sites_stamp, repr(workspace.parameters())
+
+
+def results_between(workspace: Workspace, first: dt.date, last: dt.date) -> list[Judged]:
+    """The current readings of these days, in the order taken."""
+    with workspace.database.reading() as connection:
+        found = readings.between(connection, first, last)
+    return _judged(workspace, found)
+
+
+def result_dates(workspace: Workspace) -> tuple[dt.date, dt.date] | None:
+    """The first and the last day that have a reading."""
+    with workspace.database.reading() as connection:
+        return readings.date_range(connection)
+
+
+def latest_results(workspace: Workspace, parameter: str) -> list[Judged]:
+    """The last reading of each site in use that has one."""
+
+    def read() -> list[Judged]:
+        site_ids = workspace.register().pickable
+        with workspace.database.reading() as connection:
+            found = [readings.latest(connection, site_id, parameter) for site_id in site_ids]
+        return _judged(workspace, filter(None, found))
+
+    return workspace.remember("latest_results", (results_stamp(workspace), parameter), read)
+
+
+def site_results(workspace: Workspace, site_id: str) -> list[tuple[Judged, bool]]:
+    """All the site's readings, the latest first, and whether a later one has corrected each."""
+    with workspace.database.reading() as connection:
+        found = readings.history_of_site(connection, site_id)
+    corrected = {reading.corrects for reading in found}
+    found.sort(key=readings.in_order_taken, reverse=True)
+    return [(one, one.reading.id in corrected) for one in _judged(workspace, found)]

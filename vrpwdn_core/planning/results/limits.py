@@ -1,0 +1,87 @@
+"""Changing the parameters and their limits."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import Limit, Parameter
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
+from vrpwdn_core.sites.lab.names import RESULT_HEADERS, parameter_in
+from vrpwdn_core.sites.table import all_of
+from vrpwdn_core.sites.values import clean, shorten, squeeze
+from vrpwdn_core.store import readings
+from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
+
+LONGEST_NAME, LONGEST_UNIT = 40, 20
+MOST_ON_SHEET = 11  # with the sample's number, four rows of blanks
+Parameters = tuple[Parameter, ...]
+
+
+def starting_point_text() -> str:
+    return _("The limits that come with the program are a starting point. Check your local rules.")
+
+
+def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter:
+    """Raises InputError, with those that there are, if none is called so."""
+    if parameter := parameter_in(name, parameters):
+        return parameter
+    message = _("There is no parameter “{name}”. There are: {names}.")
+    raise InputError(message.format(name=shorten(name), names=all_of(p.id for p in parameters)))
+
+
+def with_limit(parameter: Parameter, kind: Kind | None, limit: Limit | None) -> Parameter:
+    """For one kind of site, or else the usual one. A `limit` of None gives a kind the usual one."""
+    if kind is None:
+        return replace(parameter, limit=limit or Limit())
+    others = {other: own for other, own in parameter.kind_limits.items() if other is not kind}
+    return replace(parameter, kind_limits=others | ({kind: limit} if limit else {}))
+
+
+def add_parameter(workspace: Workspace, new: Parameter) -> None:
+    """Raises InputError if its name or unit will not do."""
+    seen = workspace.get(PARAMETERS)
+    new = replace(new, id=" ".join(clean(new.id).split()), unit=" ".join(clean(new.unit).split()))
+    if not squeeze(new.id) or len(new.id) > LONGEST_NAME or "=" in new.id:
+        raise InputError(
+            _("A name of 1 to {limit} characters is needed.").format(limit=LONGEST_NAME)
+        )
+    if len(new.unit) > LONGEST_UNIT:
+        raise InputError(
+            _("A unit can have at most {limit} characters.").format(limit=LONGEST_UNIT)
+        )
+    taken = {*RESULT_HEADERS, *(squeeze(name) for one in seen for name in (one.id, one.label))}
+    if squeeze(new.id) in taken:
+        raise InputError(_("The name “{name}” is taken.").format(name=new.id))
+    _save(workspace, seen, (*seen, new))
+
+
+def change_parameter(workspace: Workspace, seen: Parameter, changed: Parameter | None) -> None:
+    """Replace a parameter, or with None remove it.
+
+    Raises InputError for limits that cross, and for removing one that is built in or has readings.
+    """
+    stored = workspace.get(PARAMETERS)
+    expect_unchanged(next((one for one in stored if one.id == seen.id), None), seen)
+    after = (changed if one.id == seen.id else one for one in stored)
+    _save(workspace, stored, tuple(filter(None, after)))
+
+
+def _save(workspace: Workspace, seen: Parameters, after: Parameters) -> None:
+    for parameter in after:
+        for limit in (parameter.limit, *parameter.kind_limits.values()):
+            if limit.low is not None and not limit.holds(limit.low):
+                raise InputError(_("The lowest value allowed lies above the highest."))
+    if sum(parameter.on_sheet for parameter in after) > MOST_ON_SHEET:
+        message = _("The sheet has room for {limit} parameters.")
+        raise InputError(message.format(limit=MOST_ON_SHEET))
+    kept = {parameter.id for parameter in after}
+    with workspace.database.writing() as connection:
+        stored = get_document(connection, PARAMETERS.key, PARAMETERS.kind, PARAMETERS.default)
+        expect_unchanged(stored, seen)
+        for gone in (one for one in seen if one.id not in kept):
+            if gone.is_built_in or readings.has_parameter(connection, gone.id):
+                message = _("{parameter} is built in or has readings, so it cannot be removed.")
+                raise InputError(message.format(parameter=gone.label))
+        put_document(connection, PARAMETERS.key, after)

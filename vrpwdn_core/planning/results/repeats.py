@@ -1,0 +1,176 @@
+"""The repeat samples that are open now: which are due, and closing one by hand."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import CHLORINE, PH, TURBIDITY
+from vrpwdn_core.model.plan import Plan, Status
+from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.reading import Reading, RepeatDecision
+from vrpwdn_core.model.record import latest_statuses
+from vrpwdn_core.model.units import moment_of, show_date
+from vrpwdn_core.planning.bookings import plans_to_drive
+from vrpwdn_core.planning.record.stops import checked_note
+from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
+from vrpwdn_core.planning.results.judging import results_between, results_stamp
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.store import plans, readings, record
+from vrpwdn_core.store.database import Connection
+
+LAB_DAYS = 3  # for which a repeat that was taken waits for its result, before it is due again
+MEASURED_AT_THE_TAP = (CHLORINE, PH, TURBIDITY)  # so their results are in on the same day
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repeat:
+    """All that is open at one site."""
+
+    site: str
+    causes: tuple[FollowUp, ...]
+    taken: dt.date | None  # the day of a visit since, whose result is still awaited
+    booked: dt.date | None  # the day of an issued plan that will take it in time
+
+    @property
+    def due(self) -> dt.date:
+        return min(cause.due for cause in self.causes)
+
+    @property
+    def needs_planning(self) -> bool:
+        return not self.taken and not self.booked
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(cause.breach.parameter.id for cause in self.causes))
+
+    @property
+    def state_text(self) -> str:
+        if self.taken:
+            return _("Taken on {date}; the result is awaited").format(date=show_date(self.taken))
+        if self.booked:
+            return _("Planned for {date}").format(date=show_date(self.booked))
+        return _("Due by {date}").format(date=show_date(self.due))
+
+    @property
+    def cause_texts(self) -> list[str]:
+        nearby = _("Near {site}, which had {result}")
+        return [
+            nearby.format(site=cause.breach.reading.site, result=cause.breach.text)
+            if cause.is_nearby
+            else cause.breach.text
+            for cause in self.causes
+        ]
+
+
+def recent_follow_ups(workspace: Workspace) -> list[FollowUp]:
+    """Open or not, for the results that are young enough to call for a repeat."""
+    first = workspace.today() - dt.timedelta(OLDEST_DAYS)
+    return workspace.remember(
+        "follow_ups",
+        (results_stamp(workspace), first),
+        lambda: follow_ups(workspace, results_between(workspace, first, dt.date.max)),
+    )
+
+
+def open_repeats(workspace: Workspace, date: dt.date) -> dict[str, Repeat]:
+    """By site, the earliest due first, as they stand for somebody who plans `date`."""
+    causes: dict[str, list[FollowUp]] = defaultdict(list)
+    for cause in recent_follow_ups(workspace):
+        if cause.is_open and cause.breach.reading.date <= date:
+            causes[cause.site].append(cause)
+    if not causes:
+        return {}
+    pickable, to_drive = workspace.register().pickable, plans_to_drive(workspace, date)
+    with workspace.database.reading() as connection:
+        return {
+            site_id: Repeat(
+                site=site_id,
+                causes=tuple(own),
+                taken=_taken(connection, site_id, own, date),
+                booked=_booked(to_drive, site_id, own, date),
+            )
+            for site_id, own in causes.items()
+            if site_id in pickable
+        }
+
+
+def repeats_to_plan(workspace: Workspace, date: dt.date) -> dict[str, Repeat]:
+    """Those of `open_repeats` that are neither taken nor in an issued plan."""
+    return {i: one for i, one in open_repeats(workspace, date).items() if one.needs_planning}
+
+
+def repeats_in(workspace: Workspace, plan_date: dt.date, site_ids: Iterable[str]) -> list[Repeat]:
+    """The repeats that a visit to these sites on that day would take."""
+    repeats = open_repeats(workspace, plan_date)
+    return [repeats[i] for i in site_ids if i in repeats and not repeats[i].taken]
+
+
+def _is_repeat_visit(breach: Reading, plan: Plan, stop_id: str, site: str, at: dt.datetime) -> bool:
+    """On the breach's own day, a visit may be the very one that took the bad sample."""
+    if stop_id == breach.stop or at.date() < breach.date:
+        return False
+    was_sent_for = site in plan.urgent and at >= breach.entered.replace(tzinfo=None)
+    return at.date() > breach.date or was_sent_for
+
+
+def _booked(
+    to_drive: Sequence[Plan], site_id: str, causes: Sequence[FollowUp], date: dt.date
+) -> dt.date | None:
+    """A routine visit next week is no repeat."""
+    last = max(date, min(cause.due for cause in causes))
+    for plan in (plan for plan in to_drive if plan.date <= last):
+        for stop in (s for route in plan.routes for s in route.samples if s.site == site_id):
+            at = moment_of(plan.date, stop.leave)
+            if stop.status is Status.PLANNED and all(
+                _is_repeat_visit(cause.breach.reading, plan, stop.id, site_id, at)
+                for cause in causes
+            ):
+                return plan.date
+    return None
+
+
+def _taken(
+    connection: Connection, site_id: str, causes: Sequence[FollowUp], date: dt.date
+) -> dt.date | None:
+    is_quick = any(cause.breach.parameter.id in MEASURED_AT_THE_TAP for cause in causes)
+    since = date - dt.timedelta(0 if is_quick else LAB_DAYS)
+    for entry in reversed(latest_statuses(record.of_site(connection, site_id)).values()):
+        day = entry.happened.date()
+        if (entry.action, entry.status) == (Action.SAMPLE, Status.DONE) and since <= day <= date:
+            plan = plans.read_planned(connection, str(entry.plan))
+            if all(
+                _is_repeat_visit(cause.breach.reading, plan, entry.stop, site_id, entry.happened)
+                for cause in causes
+            ):
+                return day
+    return None
+
+
+def close_repeat(workspace: Workspace, seen: Repeat, reason: str, author: str) -> None:
+    """Say that the causes that were seen need no repeat. Raises InputError without a reason."""
+    if not (checked := checked_note(reason)):
+        raise InputError(_("Give the reason why no repeat sample is needed."))
+    _decide(workspace, seen.causes, checked, author)
+
+
+def reopen_repeat(workspace: Workspace, closed: FollowUp, author: str) -> None:
+    _decide(workspace, [closed], "", author)
+
+
+def _decide(workspace: Workspace, causes: Iterable[FollowUp], reason: str, author: str) -> None:
+    now = workspace.now()
+    decisions = [
+        RepeatDecision(
+            reading=cause.breach.reading.id,
+            site=cause.site,
+            reason=reason,
+            author=author,
+            entered=now,
+        )
+        for cause in causes
+    ]
+    with workspace.database.writing() as connection:
+        readings.decide(connection, decisions)

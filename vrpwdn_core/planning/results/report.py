@@ -1,0 +1,159 @@
+"""The monthly report: samples due and taken, the share within limits, and every breach."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+
+from vrpwdn_core.export.report import Report, Section, Share
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.units import show_date, show_moment
+from vrpwdn_core.planning.lookup import site_districts
+from vrpwdn_core.planning.record.coverage import Outcome, coverage, natural_order
+from vrpwdn_core.planning.results.follow_up import (
+    FollowUp,
+    follow_up_text,
+    follow_ups,
+)
+from vrpwdn_core.planning.results.judging import Judged, results_between
+from vrpwdn_core.planning.results.limits import starting_point_text
+from vrpwdn_core.planning.results.month import Month
+from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
+
+REPORT_FORMATS = ("pdf", "xlsx")
+Group = tuple[str, Kind | None]  # district and kind
+Counts = dict[Group, Counter[str]]
+
+
+def monthly_report(workspace: Workspace, month: Month) -> Report:
+    results = results_between(workspace, month.first, month.last)
+    districts, now = site_districts(workspace), workspace.now()
+    counts = _counts(workspace, month, results)
+    sections = [_samples(_("By kind"), [_("Kind")], counts, lambda group: (_kind(group[1]),))]
+    if any(districts.values()):
+        by_district, by_both = [_("District")], [_("District"), _("Kind")]
+        sections += [
+            _samples(_("By district"), by_district, counts, lambda group: (_district(group[0]),)),
+            _samples(
+                _("By kind and district"),
+                by_both,
+                counts,
+                lambda group: (_district(group[0]), _kind(group[1])),
+            ),
+        ]
+    sections += [
+        _parameters(workspace, results),
+        _breaches(follow_ups(workspace, results), districts, now.date()),
+    ]
+    is_synthetic = not workspace.register().synthetic.isdisjoint(districts)
+    notes = [
+        _("From {first} to {last}. Made on {now}.").format(
+            first=show_date(month.first), last=show_date(month.last), now=show_moment(now)
+        ),
+        _(
+            "Due and taken follow the sampling frequencies and the recorded visits. A sample is "
+            "within limits if all its readings that have a limit are."
+        ),
+        starting_point_text() if workspace.get(PARAMETERS) == DEFAULT_PARAMETERS else "",
+        _("Synthetic sites, not real places") if is_synthetic else "",
+    ]
+    title = _("Water quality report: {month}").format(month=month.label)
+    return Report(title, [note for note in notes if note], sections)
+
+
+def report_file(workspace: Workspace, month: Month, file_format: str) -> bytes:
+    """In one of REPORT_FORMATS, and in the current language."""
+    from vrpwdn_core.export.report_files import report_pdf, report_xlsx
+
+    return {"pdf": report_pdf, "xlsx": report_xlsx}[file_format](monthly_report(workspace, month))
+
+
+def _kind(kind: Kind | None) -> str:
+    return kind.label if kind else _("Not in the register")
+
+
+def _district(name: str) -> str:
+    return name or _("No district")
+
+
+def _counts(workspace: Workspace, month: Month, results: Iterable[Judged]) -> Counts:
+    counts: Counts = defaultdict(Counter)
+    for (kind, district), tally in coverage(workspace, month.first, month.last).items():
+        taken = tally.outcomes[Outcome.DONE] + tally.outcomes[Outcome.LATE]
+        counts[district, kind].update(due=tally.outcomes.total(), taken=taken)
+    districts = site_districts(workspace)
+    for sample in _as_samples(results):
+        verdicts = {one.is_within for one in sample} - {None}
+        counts[districts.get(sample[0].reading.site, ""), sample[0].kind].update(
+            with_results=1, judged=int(bool(verdicts)), within=int(verdicts == {True})
+        )
+    return counts
+
+
+def _as_samples(results: Iterable[Judged]) -> list[list[Judged]]:
+    """The readings of a site and day are one sample, until a parameter comes a second time.
+
+    The laboratory and the phone seldom give one sample the same time.
+    """
+    days: dict[tuple[str, dt.date], list[list[Judged]]] = {}
+    for result in results:
+        samples = days.setdefault((result.reading.site, result.reading.date), [[]])
+        if any(other.parameter is result.parameter for other in samples[-1]):
+            samples.append([])
+        samples[-1].append(result)
+    return [sample for samples in days.values() for sample in samples]
+
+
+def _share(part: int, whole: int) -> Share | None:
+    return Share(part / whole) if whole else None
+
+
+def _samples(
+    title: str, header: list[str], counts: Counts, names: Callable[[Group], tuple[str, ...]]
+) -> Section:
+    sums: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+    for group, counted in counts.items():
+        sums[names(group)] += counted
+    lines = sorted(sums.items(), key=lambda line: natural_order(line[0]))
+    lines.append(((_("All"), *[""] * (len(header) - 1)), sum(sums.values(), Counter())))
+    rows = [
+        [
+            *key,
+            *(n["due"], n["taken"], n["with_results"], n["judged"] - n["within"]),
+            _share(n["within"], n["judged"]),
+        ]
+        for key, n in lines
+    ]
+    counted_as = [_("Due"), _("Taken"), _("With results"), _("Outside limits"), _("Within limits")]
+    return Section(title, [*header, *counted_as], rows)
+
+
+def _parameters(workspace: Workspace, results: Sequence[Judged]) -> Section:
+    verdicts = Counter((result.parameter.id, result.is_within) for result in results)
+    rows = []
+    for one in workspace.get(PARAMETERS):
+        good, bad, other = (verdicts[one.id, verdict] for verdict in (True, False, None))
+        limits = [one.show_limit(None)]
+        limits += [f"{kind.label}: {one.show_limit(kind)}" for kind in one.kind_limits]
+        share = _share(good, good + bad)
+        rows.append([one.label_with_unit, "\n".join(limits), good + bad + other, bad, share])
+    header = [_("Parameter"), _("Limits"), _("Readings"), _("Outside limits"), _("Within limits")]
+    return Section(_("By parameter"), header, rows)
+
+
+def _breaches(found: Iterable[FollowUp], districts: dict[str, str], today: dt.date) -> Section:
+    rows = []
+    for _reading_id, group in groupby(found, lambda one: one.breach.reading.id):
+        own = list(group)
+        breach, reading = own[0].breach, own[0].breach.reading
+        rows.append(
+            [
+                *(reading.date, reading.site, districts.get(reading.site, ""), _kind(breach.kind)),
+                f"{breach.text}\n{breach.limit_text}",
+                "\n".join(follow_up_text(one, today) for one in own),
+            ]
+        )
+    header = [_("Date"), _("Site"), _("District"), _("Kind"), _("Result"), _("Follow-up")]
+    return Section(_("Readings outside limits"), header, rows)

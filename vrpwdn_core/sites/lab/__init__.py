@@ -1,0 +1,1 @@
+"""Reading laboratories' tables of results."""

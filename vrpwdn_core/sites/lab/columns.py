@@ -1,0 +1,148 @@
+"""Which column of a laboratory's table holds the site, the date and each result."""
+
+from collections.abc import Callable, Sequence
+
+from vrpwdn_core.model.parameter import Parameter
+from vrpwdn_core.sites.header_words import header_words, words
+from vrpwdn_core.sites.lab.names import RESULT_HEADERS, holds_result, parameter_in, without_unit
+from vrpwdn_core.sites.matching import Chosen, Headers, Matching
+from vrpwdn_core.sites.moments import has_clock, parse_moment
+from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.values import parse_clock, share_read, squeeze
+
+FindSite = Callable[[str], str | None]  # from a cell to the register's id
+
+_MOST = 0.6
+_SAMPLING = words("sample, sampled, sampling, collected, collection, taken, نمونه, برداری")
+_AFTERWARDS = words(
+    "received, receipt, analysis, analysed, analyzed, report, reported, tested, "
+    "دریافت, تحویل, ازمایش, ازمون, گزارش"
+)
+_RESULT = words("result, results, value, نتیجه, مقدار")
+_SIGNS = {"<", ">", "<=", ">=", "≤", "≥", "="}
+
+
+def result_fields(parameters: Sequence[Parameter]) -> Headers:
+    """All that a column can be matched to."""
+    return RESULT_HEADERS | {one.id: (squeeze(one.label),) for one in parameters}
+
+
+def match_result_columns(
+    table: Table, parameters: Sequence[Parameter], find_site: FindSite, chosen: Chosen | None = None
+) -> Matching:
+    """With a `parameter` column, a row is one result. Otherwise each parameter has a column."""
+    matching = Matching(table, chosen or {})
+    _match_site(matching, find_site)
+    _match_moment(matching)
+    matching.take_usual({"sample": RESULT_HEADERS["sample"]}, lambda _name, _column: True)
+    if not any(one.id in matching.columns for one in parameters):
+        _match_row_per_result(matching, parameters)
+    if "parameter" not in matching.columns:
+        for parameter in parameters:
+            _match_parameter(matching, parameter, parameters)
+    return matching
+
+
+def _match_site(matching: Matching, find_site: FindSite) -> None:
+    """Of the columns that are called like a site, the one that names most known sites."""
+    if not matching.lacks("site"):
+        return
+    usual = RESULT_HEADERS["site"]
+    known = {
+        column: sum(bool(find_site(cell)) for cell in cells) / len(cells)
+        for column in matching.unused
+        if (cells := matching.table.samples[column])
+    }
+    named = sorted((c for c in known if squeeze(c) in usual), key=lambda c: usual.index(squeeze(c)))
+    best = max(named, key=known.__getitem__, default=None)
+    likeliest = max(known, key=known.__getitem__, default=None)
+    # A running sample number can look like the ids of numbered sites.
+    is_counter = likeliest and all(map(str.isdecimal, matching.table.samples[likeliest]))
+    if best and (known[best] or is_counter or not any(known.values())):
+        matching.columns["site"] = best
+    elif likeliest and known[likeliest]:
+        matching.take_guess("site", likeliest)
+
+
+def _match_moment(matching: Matching) -> None:
+    """When the sample was taken, rather than when the laboratory got or tested it."""
+    samples = matching.table.samples
+
+    def holds_dates(column: str) -> bool:
+        return share_read(lambda c: parse_moment(c, day_first=True), samples[column]) >= _MOST
+
+    def holds_clocks(column: str) -> bool:
+        cells = samples[column]
+        is_read = any(map(has_clock, cells)) and share_read(parse_clock, cells) >= _MOST
+        return is_read and not header_words(column) & _AFTERWARDS
+
+    matching.take_usual({"date": RESULT_HEADERS["date"]}, lambda _name, _column: True)
+    matching.guess(
+        "date",
+        lambda column: bool(header_words(column) & _SAMPLING) and holds_dates(column),
+        lambda column: not header_words(column) & _AFTERWARDS and holds_dates(column),
+        holds_dates,
+    )
+    matching.take_usual({"time": RESULT_HEADERS["time"]}, lambda _name, _column: True)
+    matching.guess("time", holds_clocks)
+
+
+def _match_row_per_result(matching: Matching, parameters: Sequence[Parameter]) -> None:
+    def names_parameters(column: str) -> bool:
+        return any(parameter_in(cell, parameters) for cell in set(matching.table.samples[column]))
+
+    has_columns = any(parameter_in(column, parameters) for column in matching.free)
+    matching.take_usual(
+        {"parameter": RESULT_HEADERS["parameter"]},
+        lambda _name, column: not has_columns or names_parameters(column),
+    )
+    if not has_columns:
+        matching.guess("parameter", names_parameters)
+    if "parameter" not in matching.columns:
+        return
+    headers = {name: RESULT_HEADERS[name] for name in ("value", "qualifier", "unit")}
+    matching.take_usual(headers, lambda _name, _column: True)
+    matching.guess("unit", lambda column: bool(header_words(column) & words("unit, units, واحد")))
+    matching.guess("qualifier", lambda column: holds_signs(matching.table, column))
+    matching.guess(
+        "value", lambda column: bool(header_words(column) & _RESULT) and holds_result(column)
+    )
+
+
+def _match_parameter(
+    matching: Matching, parameter: Parameter, parameters: Sequence[Parameter]
+) -> None:
+    if not matching.lacks(parameter.id):
+        return
+    table = matching.table
+    fitting = [
+        column
+        for column in matching.free
+        if parameter_in(column, parameters) is parameter and not holds_signs(table, column)
+        if holds_result(column) or squeeze(without_unit(column)) == squeeze(parameter.id)
+    ]
+    filled = [column for column in fitting if table.samples[column]]
+    if len(filled) > 1:
+        matching.take_guess(parameter.id, filled[0])
+    elif fitting:
+        matching.columns[parameter.id] = (filled or fitting)[0]
+
+
+def holds_signs(table: Table, column: str) -> bool:
+    return bool(table.samples[column]) and set(table.samples[column]) <= _SIGNS
+
+
+def column_beside(
+    matching: Matching, parameter: Parameter, parameters: Sequence[Parameter], field: str
+) -> str | None:
+    """The column that has a parameter's `qualifier` or `unit`, in a table with one for each."""
+    table = matching.table
+    before = table.columns.index(matching.columns[parameter.id]) - 1
+    for column in matching.unused:
+        owner = parameter_in(column, parameters)
+        if owner is parameter and header_words(column) & set(RESULT_HEADERS[field]):
+            return column
+        is_theirs = owner is parameter or (not owner and table.columns.index(column) == before)
+        if field == "qualifier" and is_theirs and holds_signs(table, column):
+            return column
+    return None

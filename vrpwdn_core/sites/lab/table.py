@@ -1,0 +1,235 @@
+"""The measurements in one table of a laboratory, with all that is wrong or doubtful in it."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import Parameter, Value
+from vrpwdn_core.model.reading import Measurement
+from vrpwdn_core.model.units import MINUTES_PER_DAY, show_date, show_number
+from vrpwdn_core.sites.lab.columns import FindSite, column_beside
+from vrpwdn_core.sites.lab.names import holds_result, parameter_in, without_unit
+from vrpwdn_core.sites.lab.results import parse_result, with_qualifier
+from vrpwdn_core.sites.lab.units import unit_in
+from vrpwdn_core.sites.matching import Matching
+from vrpwdn_core.sites.moments import has_clock, parse_moment, zone_in
+from vrpwdn_core.sites.table import all_of, some_of
+from vrpwdn_core.sites.values import means_nothing, parse_clock, puts_day_first, shorten
+
+_DAY_FRACTION = re.compile(r"0?[.,]\d{3,}")  # a spreadsheet's time in a cell without a format
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """What a table is read against."""
+
+    parameters: Sequence[Parameter]
+    find_site: FindSite
+    local_clock: Callable[[dt.datetime], dt.datetime]
+    last_date: dt.date  # no sample can be from a later one
+    day_first: bool | None = None  # for dates such as 03/04/2026; None: as the column proves
+
+
+@dataclass
+class LabTable:
+    measurements: list[Measurement] = field(default_factory=list)
+    unknown_sites: Counter[str] = field(default_factory=Counter)  # and their numbers of rows
+    other_parameters: dict[str, str] = field(default_factory=dict)  # by name, the unit
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def missing_fields(matching: Matching, parameters: Sequence[Parameter]) -> list[str]:
+    """What the table lacks to be one of results."""
+    columns = matching.columns
+    has_results = {"parameter", "value"} <= columns.keys() or any(
+        one.id in columns for one in parameters
+    )
+    return [name for name in ("site", "date") if name not in columns] + ["value"] * (
+        not has_results
+    )
+
+
+def read_lab_table(matching: Matching, context: Context) -> LabTable:
+    """The table must have no `missing_fields`."""
+    return _Reader(matching, context).read()
+
+
+class _Reader:
+    def __init__(self, matching: Matching, context: Context) -> None:
+        self.matching, self.table, self.context = matching, matching.table, context
+        self.found = LabTable(problems=list(self.table.problems))
+        self.places = {column: index for index, column in enumerate(self.table.columns)}
+        self.is_long = {"parameter", "value"} <= matching.columns.keys()
+        self.units = {column: unit_in(column) for column in self.table.columns}
+        self.no_result: Counter[str] = Counter()
+        self.implausible: list[str] = []
+        self.day_first = context.day_first
+        if self.day_first is None:
+            self.day_first = puts_day_first(set(self.table.cells(matching.columns["date"])))
+        by_id = {one.id: one for one in context.parameters}
+        # By parameter, its columns of values, qualifiers and units.
+        self.wide = {
+            name: (
+                column,
+                *(
+                    column_beside(matching, by_id[name], context.parameters, beside)
+                    for beside in ("qualifier", "unit")
+                ),
+            )
+            for name, column in matching.columns.items()
+            if name in by_id and not self.is_long
+        }
+        values = [matching.columns["value"]] if self.is_long else [c[0] for c in self.wide.values()]
+        self.value_columns = [column for column in values if column]
+        # Only beside a "+" does a "-" say that nothing was found.
+        self.signed = {column for column in self.value_columns if "+" in self.table.cells(column)}
+        # Few cells differ, so each is worked out once.
+        self.moment = cache(self._moment)
+        self.site_id = cache(context.find_site)
+        self.named = cache(self._named)
+        self.value = cache(lambda text, name, unit: parse_result(text, by_id[name], unit))
+        self.parameters = by_id
+
+    def read(self) -> LabTable:
+        columns, other_rows = self.matching.columns, []
+        for index, row in enumerate(self.table.rows):
+            site, date = self._cell(row, columns["site"]), self._cell(row, columns["date"])
+            values = [self._cell(row, column) for column in self.value_columns]
+            if index == 0 and not site and not any(map(str.isdigit, date)) and self._has_units(row):
+                self.units |= {c: row[at] for c, at in self.places.items() if row[at]}
+            elif not date and not any(values):
+                other_rows.append(str(self.table.row_numbers[index]))
+            elif not site:
+                self._problem(index, columns["site"], _("The site is missing."))
+            elif site_id := self.site_id(site):
+                self._read_row(index, row, site_id)
+            else:
+                self.found.unknown_sites[site] += 1
+        self._add_warnings(other_rows)
+        return self.found
+
+    def _has_units(self, row: Sequence[str]) -> bool:
+        return any(unit_in(f"({self._cell(row, column)})") for column in self.value_columns)
+
+    def _cell(self, row: Sequence[str], column: str | None) -> str:
+        return row[self.places[column]] if column else ""
+
+    def _problem(self, index: int, column: str, problem: object) -> None:
+        self.found.problems.append(f"{self.table.place(index, column)}: {problem}")
+
+    def _read_row(self, index: int, row: Sequence[str], site_id: str) -> None:
+        columns = self.matching.columns
+        date_cell, time_cell = (self._cell(row, columns.get(name)) for name in ("date", "time"))
+        try:
+            column = columns["date"]
+            date, time = self.moment(date_cell, "")
+            if not means_nothing(time_cell):
+                column = columns["time"]
+                date, time = self.moment(date_cell, time_cell)
+        except InputError as error:
+            self._problem(index, column, error)
+            return
+        for name, column, text, unit in self._results(row):
+            try:
+                signed = "ND" if text == "-" and column in self.signed else text
+                value: Value | None = self.value(signed, name, unit)
+            except InputError as error:
+                self._problem(index, column, error)
+                continue
+            if value is None:
+                self.no_result[text] += 1
+                continue
+            if not self.parameters[name].plausible.holds(value.number):
+                self.implausible.append(f"{self.table.place(index, column)}: {shorten(text)}")
+            self.found.measurements.append(
+                Measurement(
+                    site=site_id,
+                    date=date,
+                    time=time,
+                    parameter=name,
+                    value=value,
+                    written=shorten(text),
+                    sample=self._cell(row, columns.get("sample")),
+                )
+            )
+
+    def _results(self, row: Sequence[str]) -> Iterator[tuple[str, str, str, str]]:
+        """For each filled result, its parameter, column, text and unit."""
+        sources, name_unit = self.wide, ""
+        if self.is_long:
+            columns = self.matching.columns
+            name = self._cell(row, columns["parameter"])
+            (parameter, name_unit), unit_column = self.named(name), columns.get("unit")
+            if not parameter:
+                unit = self._cell(row, unit_column) or name_unit
+                self.found.other_parameters.setdefault(without_unit(name) or name, unit)
+                return
+            sources = {parameter: (columns["value"], columns.get("qualifier"), unit_column)}
+        for name, (column, qualifier_column, unit_column) in sources.items():
+            assert column
+            text = self._cell(row, column)
+            if qualifier_column:
+                text = with_qualifier(text, self._cell(row, qualifier_column))
+            if text:
+                unit = self._cell(row, unit_column) or name_unit or self.units[column]
+                yield name, column, text, unit
+
+    def _named(self, name: str) -> tuple[str, str]:
+        """The id of the parameter that a cell names, if any, and the unit that it names."""
+        parameter = parameter_in(name, self.context.parameters)
+        return parameter.id if parameter else "", unit_in(name)
+
+    def _moment(self, date_cell: str, time_cell: str) -> tuple[dt.date, int | None]:
+        columns = self.matching.columns
+        zone = zone_in(columns["date"]) or zone_in(columns.get("time", ""))
+        moment = parse_moment(date_cell, day_first=self.day_first, zone=zone)
+        if time_cell:
+            hours, minutes = divmod(min(_clock(time_cell), MINUTES_PER_DAY - 1), 60)
+            moment = moment.replace(hour=hours, minute=minutes, second=0)
+        # Programs write a date without a time as its midnight.
+        is_timed = bool(time_cell) or moment.time() != dt.time()
+        moment = self.context.local_clock(moment) if is_timed else moment
+        if moment.date() > self.context.last_date:
+            raise InputError(_("{date} is still to come.").format(date=show_date(moment.date())))
+        return moment.date(), 60 * moment.hour + moment.minute if is_timed else None
+
+    def _add_warnings(self, other_rows: Sequence[str]) -> None:
+        label, found = self.table.label, self.found
+        found.warnings += self.matching.unused_notes(
+            c for cs in self.wide.values() for c in cs if c
+        )
+        if self.is_long and found.other_parameters:
+            text = _("{file}: these are not among the parameters, and are left out: {names}.")
+            names = all_of(name or "–" for name in found.other_parameters)
+            found.warnings.append(text.format(file=label, names=names))
+        elif not self.is_long:
+            found.other_parameters = {
+                without_unit(column) or column: self.units[column]
+                for column in self.matching.unused
+                if unit_in(f"({self.units[column]})") and holds_result(column)
+                if not parameter_in(column, self.context.parameters)
+            }
+        if other_rows:
+            text = _("{file}: these rows hold no date and no result: {rows}.")
+            found.warnings.append(text.format(file=label, rows=some_of(other_rows)))
+        if self.no_result:
+            text = _("{file}: cells that give no result ({count}) are left out: {cells}.")
+            count, cells = show_number(self.no_result.total()), some_of(self.no_result)
+            found.warnings.append(text.format(file=label, count=count, cells=cells))
+        found.warnings += [
+            _("Unlikely, so check it: {value}").format(value=v) for v in self.implausible
+        ]
+
+
+def _clock(text: str) -> int:
+    """A spreadsheet may have put a day of its own before the time."""
+    if _DAY_FRACTION.fullmatch(text):
+        return round(float(text.replace(",", ".")) * MINUTES_PER_DAY)
+    dated = re.fullmatch(r"\d{4}-\d\d-\d\d[ T](.+)", text) if has_clock(text) else None
+    return parse_clock(dated[1] if dated else text)

@@ -1,0 +1,122 @@
+"""The readings, and the planners' decisions on repeat samples. Both only ever grow.
+
+A reading is *current* unless a later one corrects it, or it is itself only a withdrawal.
+"""
+
+import datetime as dt
+import secrets
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import msgspec
+
+from vrpwdn_core.model.reading import Reading, RepeatDecision
+from vrpwdn_core.store.database import Connection, get_document, put_document
+
+_decode = msgspec.json.Decoder(Reading).decode
+_UNCORRECTED = "NOT EXISTS (SELECT 1 FROM readings AS later WHERE later.corrects = readings.id)"
+
+
+def stamp(connection: Connection) -> str:
+    """Differs whenever readings or decisions do, so that readers can keep what they worked out."""
+    return get_document(connection, "readings_stamp", str, "")
+
+
+def _touch(connection: Connection) -> None:
+    put_document(connection, "readings_stamp", secrets.token_hex(8))
+
+
+def next_id(connection: Connection) -> int:
+    return connection.execute("SELECT coalesce(max(id), 0) + 1 FROM readings").fetchone()[0]
+
+
+def append(connection: Connection, readings: Iterable[Reading]) -> None:
+    """Those without an id get one. Others must count up from `next_id`."""
+    numbered = (
+        reading if reading.id else replace(reading, id=number)
+        for number, reading in enumerate(readings, next_id(connection))
+    )
+    rows = [
+        (r.id, r.corrects, r.site, r.parameter, str(r.date), r.stop, msgspec.json.encode(r))
+        for r in numbered
+    ]
+    if rows:
+        connection.executemany("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+        _touch(connection)
+
+
+def _select(connection: Connection, rest: str, *values: object) -> Iterator[Reading]:
+    rows = connection.execute(f"SELECT body FROM readings WHERE {rest}", values)
+    return (_decode(body) for (body,) in rows)
+
+
+def _current(connection: Connection, condition: str, *values: object) -> list[Reading]:
+    found = _select(connection, f"{condition} AND {_UNCORRECTED}", *values)
+    return sorted((r for r in found if r.value), key=in_order_taken)
+
+
+def in_order_taken(reading: Reading) -> tuple[dt.date, int, int]:
+    return reading.date, reading.time or 0, reading.id
+
+
+def between(connection: Connection, first: dt.date, last: dt.date) -> list[Reading]:
+    """The current readings of these days, in the order taken."""
+    return _current(connection, "date BETWEEN ? AND ?", str(first), str(last))
+
+
+def series(
+    connection: Connection, site_id: str, parameter: str, since: dt.date = dt.date.min
+) -> list[Reading]:
+    """A site's current readings of one parameter, in the order taken."""
+    condition = "site = ? AND parameter = ? AND date >= ?"
+    return _current(connection, condition, site_id, parameter, str(since))
+
+
+def of_stop(connection: Connection, stop_id: str) -> list[Reading]:
+    """The current readings that were entered for a visit."""
+    return _current(connection, "stop = ? AND stop != ''", stop_id)
+
+
+def is_current(connection: Connection, reading: Reading) -> bool:
+    return _current(connection, "id = ?", reading.id) == [reading]
+
+
+def latest(connection: Connection, site_id: str, parameter: str) -> Reading | None:
+    """Reads only the site's last day that has a current reading."""
+    rest = f"site = ? AND parameter = ? AND {_UNCORRECTED} ORDER BY date DESC"
+    last = next((r for r in _select(connection, rest, site_id, parameter) if r.value), None)
+    return series(connection, site_id, parameter, last.date)[-1] if last else None
+
+
+def history_between(connection: Connection, first: dt.date, last: dt.date) -> list[Reading]:
+    """Corrected ones too, in the order entered."""
+    return list(_select(connection, "date BETWEEN ? AND ? ORDER BY id", str(first), str(last)))
+
+
+def history_of_site(connection: Connection, site_id: str) -> list[Reading]:
+    """Corrected ones too, in the order entered."""
+    return list(_select(connection, "site = ? ORDER BY id", site_id))
+
+
+def date_range(connection: Connection) -> tuple[dt.date, dt.date] | None:
+    query = "SELECT (SELECT min(date) FROM readings), (SELECT max(date) FROM readings)"
+    first, last = connection.execute(query).fetchone()
+    return (dt.date.fromisoformat(first), dt.date.fromisoformat(last)) if first else None
+
+
+def has_parameter(connection: Connection, parameter: str) -> bool:
+    return any(_select(connection, "parameter = ? LIMIT 1", parameter))
+
+
+def decide(connection: Connection, decisions: Iterable[RepeatDecision]) -> None:
+    rows = ((msgspec.json.encode(decision),) for decision in decisions)
+    connection.executemany("INSERT INTO repeat_decisions (body) VALUES (?)", rows)
+    _touch(connection)
+
+
+def closed_repeats(connection: Connection) -> dict[tuple[int, str], RepeatDecision]:
+    """By reading and site, the repeats whose latest decision is that none is needed."""
+    rows = connection.execute("SELECT body FROM repeat_decisions ORDER BY id")
+    decisions = (msgspec.json.decode(body, type=RepeatDecision) for (body,) in rows)
+    newest = {(decision.reading, decision.site): decision for decision in decisions}
+    return {key: decision for key, decision in newest.items() if decision.reason}

@@ -1,0 +1,74 @@
+"""Following the crew while their phones report: who is where, and what they have found."""
+
+import streamlit as st
+
+from vrpwdn_core.export.text import outcome_label
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.plan import Plan, Status
+from vrpwdn_core.model.units import local_digits, minutes_into, show_clock, show_duration
+from vrpwdn_core.planning.phones.following import Position, news_stamp, positions
+from vrpwdn_core.planning.results.entering import sheet_readings
+from vrpwdn_core.planning.results.judging import Judge
+from vrpwdn_core.planning.results.repeats import repeats_to_plan
+from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui.notices import notice
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import joined, table
+
+WATCH_SECONDS = 3
+LONG_OVERDUE_MINUTES = 20  # without word of a stop; sooner, it may only be the signal
+
+
+def note_what_is_shown(plan_id: str) -> None:
+    """Call before the plan is read, so that nothing can arrive unnoticed in between."""
+    st.session_state.followed_news = news_stamp(workspace(), plan_id)
+
+
+@st.fragment(run_every=WATCH_SECONDS)
+def watch(plan_id: str) -> None:
+    """Draws the page anew when something has come in, and once a minute for the clock."""
+    if news_stamp(workspace(), plan_id) != st.session_state.followed_news and not jobs.is_running():
+        st.rerun()
+
+
+def breaches(plan: Plan) -> None:
+    """Those of this plan's readings that the notice of repeats to plan does not show."""
+    judge, shown = Judge(workspace()), repeats_to_plan(workspace(), workspace().today())
+    results = (judge(reading) for reading in sheet_readings(workspace(), plan).values())
+    found = [one for one in results if one.is_within is False and one.reading.site not in shown]
+    if found:
+        lines = [joined(one.reading.site, one.text, one.limit_text) for one in found]
+        notice("warning", _("Outside limits on this day:"), lines)
+
+
+def crew_table(plan: Plan) -> None:
+    crew = positions(workspace(), plan, minutes_into(plan.date, workspace().now()))
+    clashes = [
+        joined(show_name(one.route.technician.name), receipt.site, receipt.clash.text)
+        for one in crew
+        for receipt in one.clashes
+        if receipt.clash
+    ]
+    if clashes:
+        notice("warning", _("These entries from phones need a look:"), clashes)
+    table(
+        (_("Technician"), _("Last stop"), _("Next stop"), _("Against the plan")),
+        map(_cells, crew),
+        [max(one.overdue, one.behind or 0) > LONG_OVERDUE_MINUTES for one in crew],
+    )
+
+
+def _cells(one: Position) -> tuple[str, ...]:
+    heard = one.heard and _("Last heard at {time}").format(time=local_digits(f"{one.heard:%H:%M}"))
+    last, following, pace = "–", _("No stops are left."), [one.pace_text]
+    if one.last:
+        finished = "" if one.last.finished is None else show_clock(one.last.finished)
+        reason = one.last.note if one.last.status is Status.FAILED else ""
+        last = f"{one.last.site}\n{joined(outcome_label(one.last), finished, reason)}"
+    if one.next:
+        following = f"{one.next.site}\n{joined(one.next.action.label, show_clock(one.next.begin))}"
+    if one.overdue > LONG_OVERDUE_MINUTES:
+        pace.append(_("Next stop overdue by {time}").format(time=show_duration(one.overdue)))
+    name = f"{show_name(one.route.technician.name)}\n{heard or ''}"
+    return name, last, following, "\n".join(filter(None, pace)) or "–"

@@ -1,0 +1,135 @@
+"""Typing in the readings of a paper sheet."""
+
+import streamlit as st
+
+from vrpwdn_core.export.text import outcome_label
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.parameter import Parameter
+from vrpwdn_core.model.plan import Plan, Route, Status
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.results.entering import (
+    ImplausibleError,
+    SheetReadings,
+    sheet_readings,
+    type_in,
+)
+from vrpwdn_core.planning.results.judging import Judge
+from vrpwdn_core.ui import session
+from vrpwdn_core.ui.navigation import link_to
+from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views.history import choose_plan
+from vrpwdn_core.ui.widgets import bound, hint, joined, remembered, row
+
+Keys = dict[tuple[str, str], str]  # by stop id and parameter, the key of the box
+
+
+def show() -> None:
+    summaries = workspace().plan_summaries(newest_only=True)
+    issued = {plan_id: summary for plan_id, summary in summaries.items() if summary.issued}
+    if not issued:
+        notice("info", _("Readings belong to the visits of an issued plan. Mark a plan as issued."))
+        link_to("plan", _("Plan a day"))
+        return
+    if chosen := st.session_state.get("grid_plan"):
+        st.session_state.grid_plan = workspace().newest_revision(chosen)
+    driven = [i for i, summary in issued.items() if summary.date <= workspace().today()]
+    usual = max(driven or issued, key=lambda plan_id: issued[plan_id].date)
+    with row():
+        plan = workspace().plan(choose_plan("grid_plan", issued, usual))
+        route = _choose_route(plan)
+    if route:
+        _grid(plan, route)
+
+
+def _choose_route(plan: Plan) -> Route | None:
+    routes = {route.technician.id: route for route in plan.routes if route.samples}
+    if not routes:
+        return None
+    chosen, save = remembered("grid_route", "")
+    chosen = chosen if chosen in routes else next(iter(routes))
+    bound(
+        st.selectbox,
+        _("Technician"),
+        "grid_route",
+        chosen,
+        save,
+        options=list(routes),
+        format_func=lambda key: show_name(routes[key].technician.name),
+        filter_mode=None,
+        width=220,
+    )
+    return routes[chosen]
+
+
+def _grid(plan: Plan, route: Route) -> None:
+    parameters = [one for one in workspace().parameters().values() if one.on_sheet]
+    seen, keys, judge = sheet_readings(workspace(), plan), Keys(), Judge(workspace())
+    widths = [2, *[1] * len(parameters)]
+    hint(
+        _("Type a number, or for bacteria + or 0. Tab goes to the next box. Save before you leave.")
+    )
+    with (
+        st.form("grid", border=False, enter_to_submit=False),
+        st.container(key="grid", gap="xxsmall"),
+    ):
+        for column, one in zip(st.columns(widths)[1:], parameters, strict=True):
+            column.caption(literal(one.label_with_unit))
+        for number, stop in route.numbered():
+            if stop not in route.samples:
+                continue
+            site = plan.sites[stop.site]
+            first, *columns = st.columns(widths, vertical_alignment="center")
+            status = "" if stop.status is Status.PLANNED else outcome_label(stop)
+            with first:
+                hint(joined(show_number(number or 0), site.id, site.name, status))
+            for column, one in zip(columns, parameters, strict=True):
+                old = seen.get((stop.id, one.id))
+                verdict = "breach" if old and judge(old).is_within is False else "cell"
+                # A value that came from elsewhere gets a new box, and the others keep their text.
+                keys[stop.id, one.id] = key = f"{verdict}_{stop.id}_{old.id if old else 0}_{one.id}"
+                column.text_input(
+                    _cell_label(site.id, one),
+                    old.written if old else "",
+                    key=key,
+                    label_visibility="collapsed",
+                    disabled=stop.status is Status.FAILED and not old,
+                    autocomplete="off",
+                )
+        with st.container(key="grid_buttons"):
+            _buttons(plan, keys, seen)
+
+
+def _cell_label(site_id: str, parameter: Parameter) -> str:
+    return literal(f"{site_id} {parameter.label}")
+
+
+def _buttons(plan: Plan, keys: Keys, seen: SheetReadings) -> None:
+    @guarded
+    def save(is_confirmed: bool) -> None:
+        state = st.session_state
+        typed = {cell: state[key] for cell, key in keys.items()}
+        asked_about = state.pop("grid_doubts", (None, None))[0]
+        try:
+            count = type_in(
+                workspace(),
+                plan.id,
+                typed,
+                seen,
+                session.author(),
+                is_confirmed=is_confirmed and typed == asked_about,
+            )
+        except ImplausibleError as doubts:
+            state.grid_doubts = (typed, doubts)
+        else:
+            tell(_("Readings saved: {count}.").format(count=show_number(count)))
+
+    typed, doubts = st.session_state.get("grid_doubts", ({}, None))
+    is_asking = typed.keys() == keys.keys()
+    if is_asking:
+        notice("warning", doubts.headline, doubts.problems)
+    with row():
+        st.form_submit_button(_("Save"), on_click=save, args=(False,), type="primary")
+        if is_asking:
+            st.form_submit_button(_("Yes, save them"), on_click=save, args=(True,))

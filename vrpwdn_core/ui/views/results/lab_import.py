@@ -1,0 +1,169 @@
+"""Importing a laboratory's tables: the files, how they are read, and a preview."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _, language
+from vrpwdn_core.model.parameter import Parameter
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.results import importing
+from vrpwdn_core.planning.results.importing import ResultsPreview
+from vrpwdn_core.planning.results.judging import Judge, results_stamp
+from vrpwdn_core.planning.results.limits import add_parameter
+from vrpwdn_core.planning.workspace import PARAMETERS
+from vrpwdn_core.sites.lab.columns import match_result_columns, result_fields
+from vrpwdn_core.sites.tables import Table, read_tables
+from vrpwdn_core.ui import session
+from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views.import_choices import (
+    choose_columns,
+    choose_encoding,
+    choose_table,
+    report_refusal,
+    without_flags,
+)
+from vrpwdn_core.ui.widgets import heading, hint, kept, row, table
+
+SHOWN_READINGS = 12
+MOST_OFFERED_PARAMETERS = 12
+
+
+def show() -> None:
+    choices, outcome = st.columns([42, 58])
+    with choices:
+        files = st.file_uploader(
+            _("The laboratory's tables, with a column or a row for each parameter"),
+            accept_multiple_files=True,
+            key=f"lab_files_{st.session_state.get('lab_imports', 0)}",
+        )
+        if not files:
+            hint(_("They need a site, a date and results. You see a preview first."))
+            return
+        upload = "".join(file.file_id for file in files)
+        with row():
+            encoding, day_first = choose_encoding(upload), _choose_date_order(upload)
+        try:
+            tables = kept(
+                "lab_tables",
+                (upload, encoding, language()),
+                lambda: read_tables([(f.name, f.getvalue()) for f in files], encoding=encoding),
+            )
+        except InputError as error:
+            with outcome:
+                report_refusal(error)
+            return
+        chosen, mappings = _matching(tables, upload)
+        labels = [each.label for each in chosen]
+        preview = kept(
+            "lab_preview",
+            (upload, encoding, language(), labels, mappings, day_first, results_stamp(workspace())),
+            lambda: importing.preview_results(
+                workspace(), chosen, session.author(), mappings=mappings, day_first=day_first
+            ),
+        )
+        _offer_parameters(preview)
+    with outcome:
+        _outcome(preview, upload)
+
+
+def _choose_date_order(key: str) -> bool | None:
+    labels = {None: _("Automatic"), True: _("Day first"), False: _("Month first")}
+    label = _("Dates such as 03/04/2026")
+    return st.selectbox(
+        label, list(labels), format_func=labels.__getitem__, key=f"dates_{key}", width=200
+    )
+
+
+def _matching(
+    tables: Sequence[Table], upload: str
+) -> tuple[list[Table], dict[str, dict[str, str]]]:
+    parameters, find_site = workspace().get(PARAMETERS), importing.site_finder(workspace())
+    chosen, mappings = [], {}
+    for index, each in enumerate(tables):
+        key = f"{upload}_{index}"
+        with row():
+            if each.is_only_notes or len(tables) == 1 or choose_table(each, key):
+                chosen.append(each)
+            if each in chosen and each.rows:
+                automatic = match_result_columns(each, parameters, find_site)
+                mappings[each.label] = choose_columns(automatic, result_fields(parameters), key)
+    return chosen, mappings
+
+
+def _offer_parameters(preview: ResultsPreview) -> None:
+    offered = [pair for pair in preview.other_parameters.items() if pair[0]]
+    for name, unit in offered[:MOST_OFFERED_PARAMETERS]:
+        st.button(
+            literal(_("Add “{name}” as a parameter").format(name=name)),
+            key=f"add_parameter_{name}",
+            on_click=guarded(add_parameter),
+            args=(workspace(), Parameter(id=name, unit=unit, on_sheet=False)),
+            icon=":material/add:",
+        )
+
+
+def _outcome(preview: ResultsPreview, upload: str) -> None:
+    if preview.problems:
+        try:
+            importing.check_results(preview, skip_unknown=True)
+        except InputError as error:
+            report_refusal(error)
+    else:
+        notice("info", preview.counts_text())
+    skips = False
+    if preview.unknown_sites:
+        notice("warning", _("These sites are not in the register:"), preview.unknown_lines())
+        skips = st.checkbox(_("Skip their rows"), key=f"skip_{upload}")
+    is_ready = preview.added and not preview.problems and (skips or not preview.unknown_sites)
+    with row():
+        label = _("Import these results")
+        st.button(
+            label, on_click=_apply, args=(preview, skips), type="primary", disabled=not is_ready
+        )
+        st.button(_("Cancel"), on_click=_close)
+    if preview.warnings:
+        notice("warning", _("Worth a look:"), without_flags(preview.warnings))
+    if not preview.problems:
+        _readings(preview)
+
+
+def _readings(preview: ResultsPreview) -> None:
+    judge = Judge(workspace())
+    if preview.corrections:
+        heading(_("Corrections"))
+        table(
+            (_("Site"), _("When"), _("Before"), _("After")),
+            (
+                (new.site, new.when_text, judge(old).text, judge(new).value_text)
+                for old, new in preview.corrections
+            ),
+        )
+    results = [judge(reading) for reading in preview.added]
+    if not results:
+        return
+    count = sum(result.is_within is False for result in results)
+    heading(_("Readings outside limits: {count}").format(count=show_number(count)))
+    shown = sorted(results, key=lambda result: result.is_within is not False)[:SHOWN_READINGS]
+    table(
+        (_("Site"), _("When"), _("In the file"), _("Read as")),
+        ((r.reading.site, r.reading.when_text, r.reading.written, r.text) for r in shown),
+        [result.is_within is False for result in shown],
+    )
+    if (more := len(results) - len(shown)) > 0:
+        hint(_("… and {count} more.").format(count=show_number(more)))
+
+
+def _close() -> None:
+    st.session_state.lab_imports = st.session_state.get("lab_imports", 0) + 1
+    for key in ("lab_tables", "lab_preview"):
+        st.session_state.pop(key, None)
+
+
+@guarded
+def _apply(preview: ResultsPreview, skips_unknown: bool) -> None:
+    tell(importing.apply_results(workspace(), preview, skip_unknown=skips_unknown).counts_text())
+    _close()
+    st.session_state.results_tab = "map"

@@ -1,0 +1,114 @@
+"""The parameters and their limits."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.parameter import Limit, Parameter, show_amount
+from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning.results import limits
+from vrpwdn_core.sites.lab.results import parse_amount
+from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import bound, heading, hint, remembered, row, table
+
+KINDS = [kind for kind in Kind if kind.is_sampled]
+
+
+def show() -> None:
+    parameters = workspace().parameters()
+    notice("info", limits.starting_point_text())
+    overview, editor = st.columns([58, 42], gap="medium")
+    with overview:
+        table(
+            (_("Parameter"), *(kind.label for kind in KINDS)),
+            ((p.label_with_unit, *map(p.show_limit, KINDS)) for p in parameters.values()),
+        )
+        hint(_("A change applies to past readings too."))
+        with st.popover(_("Add a parameter"), icon=":material/add:"):
+            _new_parameter()
+    with editor:
+        chosen, save = remembered("limits_of", "")
+        parameter = parameters.get(chosen) or next(iter(parameters.values()))
+        bound(
+            st.selectbox,
+            _("Change the limits of"),
+            "limits_of",
+            parameter.id,
+            save,
+            options=list(parameters),
+            format_func=lambda name: parameters[name].label_with_unit,
+        )
+        _editor(parameter)
+
+
+def _editor(parameter: Parameter) -> None:
+    change = partial(limits.change_parameter, workspace(), parameter)
+    hint(_("Leave a box empty for no limit on that side."))
+    for kind in (None, *parameter.kind_limits):
+        _limit_row(parameter, kind)
+    if others := [kind for kind in KINDS if kind not in parameter.kind_limits]:
+        bound(
+            st.selectbox,
+            _("Other limits for one kind of site"),
+            f"limit_kind_{parameter.id}",
+            None,
+            lambda kind: change(limits.with_limit(parameter, kind, parameter.limit)),
+            options=others,
+            format_func=lambda kind: kind.label,
+            placeholder=_("Please choose"),
+        )
+    bound(
+        st.checkbox,
+        _("It has a blank on the sheet and on the phone"),
+        f"on_sheet_{parameter.id}",
+        parameter.on_sheet,
+        lambda is_on: change(replace(parameter, on_sheet=is_on)),
+    )
+    if not parameter.is_built_in:
+        st.button(_("Remove this parameter"), on_click=guarded(change), args=(None,))
+
+
+def _limit_row(parameter: Parameter, kind: Kind | None) -> None:
+    limit = parameter.limit_at(kind)
+
+    def save(new: Limit | None) -> None:
+        limits.change_parameter(workspace(), parameter, limits.with_limit(parameter, kind, new))
+
+    def save_side(side: str, text: str) -> None:
+        save(replace(limit, **{side: parse_amount(text) if text.strip() else None}))
+
+    with row():
+        with st.container(width=130):
+            heading(kind.label if kind else _("Usually"))
+        for side, label in (("low", _("Lowest")), ("high", _("Highest"))):
+            number = getattr(limit, side)
+            bound(
+                st.text_input,
+                label,
+                f"limit_{side}_{kind}_{parameter.id}",
+                "" if number is None else show_amount(number),
+                partial(save_side, side),
+                width=90,
+            )
+        if kind:
+            key = f"usual_{kind}_{parameter.id}"
+            st.button(_("As usual"), key=key, on_click=guarded(save), args=(None,), type="tertiary")
+
+
+def _new_parameter() -> None:
+    @guarded
+    def add() -> None:
+        state = st.session_state
+        new = Parameter(id=state.new_name, unit=state.new_unit, is_bacteria=state.new_bacteria)
+        limits.add_parameter(workspace(), replace(new, on_sheet=state.new_on_sheet))
+        state.limits_of = list(workspace().parameters())[-1]
+
+    with st.form("new_parameter", border=False, clear_on_submit=True, width=360):
+        st.text_input(_("Name"), key="new_name", max_chars=limits.LONGEST_NAME)
+        st.text_input(_("Unit"), key="new_unit", max_chars=limits.LONGEST_UNIT, placeholder="mg/L")
+        st.checkbox(_("Bacteria: a breach also calls for the two nearest taps"), key="new_bacteria")
+        st.checkbox(_("It has a blank on the sheet and on the phone"), True, key="new_on_sheet")
+        st.form_submit_button(_("Add"), on_click=add, type="primary")

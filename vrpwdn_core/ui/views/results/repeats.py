@@ -1,0 +1,171 @@
+"""Repeat samples: the notice that pages show, sending the crew for them, and closing one."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.explain import left_out_text
+from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.changes import describe_changes
+from vrpwdn_core.planning.record.stops import LONGEST_NOTE
+from vrpwdn_core.planning.replan import REPLAN_SECONDS
+from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, follow_up_text
+from vrpwdn_core.planning.results.repeats import (
+    Repeat,
+    close_repeat,
+    open_repeats,
+    recent_follow_ups,
+    reopen_repeat,
+    repeats_to_plan,
+)
+from vrpwdn_core.planning.results.urgent import add_as_urgent, running_plan
+from vrpwdn_core.ui import jobs, session
+from vrpwdn_core.ui.navigation import go_to
+from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import heading, hint, joined, lazy_popover, row, site_label
+
+MOST_IN_BANNER = 4
+MOST_LISTED = 50
+URGENT_ICON = ":material/priority_high:"
+
+
+def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
+    """The repeats that are in no issued plan yet, for somebody who looks at `date`."""
+    with st.container(key="repeats"):
+        repeats = list(repeats_to_plan(workspace(), max(date, workspace().today())).values())
+        picked = session.draft().selection if on_planning_page else ()
+        if not (repeats := [one for one in repeats if one.site not in picked]):
+            return
+        lines = [joined(one.site, *one.cause_texts, one.state_text) for one in repeats]
+        if (more := len(lines) - MOST_IN_BANNER) > 1:
+            lines[MOST_IN_BANNER:] = [_("… and {count} more.").format(count=show_number(more))]
+        notice(
+            "error",
+            _("Repeat samples to plan: {count}").format(count=show_number(len(repeats))),
+            lines,
+        )
+        with row():
+            _send_buttons([one.site for one in repeats], "all", on_planning_page=on_planning_page)
+
+
+def _send_buttons(site_ids: Sequence[str], key: str, *, on_planning_page: bool = False) -> None:
+    """An issued day is re-planned at once. Otherwise the sites join those that are picked."""
+    plan, is_for_today = running_plan(workspace()), session.draft().date <= workspace().today()
+    today_label = _("Add to today as urgent")
+    if plan:
+        st.button(
+            today_label,
+            key=f"urgent_repeat_{key}",
+            on_click=_replan,
+            args=(plan, site_ids),
+            icon=URGENT_ICON,
+            disabled=jobs.is_running(),
+            help=_("The rest of today is planned anew, with these first."),
+        )
+    if plan and (is_for_today or not on_planning_page):
+        return
+    label = today_label if is_for_today else _("Add to the picked sites")
+    is_pressed = st.button(
+        label, key=f"pick_repeat_{key}", on_click=_pick, args=(site_ids,), icon=URGENT_ICON
+    )
+    if is_pressed and not on_planning_page:
+        go_to("plan")
+
+
+def _pick(site_ids: Sequence[str]) -> None:
+    draft = session.draft()
+    selection = tuple(dict.fromkeys([*draft.selection, *site_ids]))
+    session.update(selection=selection, date=max(draft.date, workspace().today()))
+    st.session_state.update(earlier_selection=draft.selection, plan_tab="sites")
+
+
+@guarded
+def _replan(seen: Plan, site_ids: Sequence[str]) -> None:
+    author = session.author()
+
+    def finish(plan: Plan) -> None:
+        st.session_state.update(today_plan=plan.id, today_tab="routes")
+        if (
+            session.draft().plan_id
+            and workspace().newest_revision(session.draft().plan_id) == plan.id
+        ):
+            session.open_plan(plan)
+        left_out = [f"{left.site}: {left_out_text(plan, left)}" for left in plan.left_out]
+        text = _("Today is re-planned. Its changed sheets are on the Today page.")
+        tell(text, "warning" if left_out else "info", [*left_out, *describe_changes(seen, plan)])
+
+    jobs.start(
+        _("Re-planning the rest of the day."),
+        REPLAN_SECONDS,
+        lambda budget: add_as_urgent(workspace(), seen, site_ids, budget, author),
+        finish,
+    )
+
+
+def show() -> None:
+    """The Results page's tab."""
+    repeats = list(open_repeats(workspace(), workspace().today()).values())
+    text = _(
+        "A reading outside its limits calls for a repeat within 24 hours, and for bacteria at the "
+        "two nearest taps too. A later good sample closes it. Results over {days} days old call "
+        "for none."
+    )
+    hint(text.format(days=show_number(OLDEST_DAYS)))
+    if not repeats:
+        notice("success", _("No repeat sample is open."))
+    for repeat in repeats[:MOST_LISTED]:
+        _open_repeat(repeat)
+    if (more := len(repeats) - MOST_LISTED) > 0:
+        hint(_("… and {count} more.").format(count=show_number(more)))
+    _settled()
+
+
+def _open_repeat(repeat: Repeat) -> None:
+    site = workspace().register().sites[repeat.site]
+    when = [cause.breach.reading.when_text for cause in repeat.causes]
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, border=True):
+        with st.container(gap=None):
+            heading(joined(site_label(site), repeat.state_text))
+            hint(*map(joined, repeat.cause_texts, when))
+        if repeat.needs_planning:
+            _send_buttons([repeat.site], f"at_{repeat.site}")
+        lazy_popover(_("No repeat is needed"), f"closing_{site.id}", lambda: _closing(repeat))
+
+
+def _closing(repeat: Repeat) -> None:
+    key = f"reason_{repeat.site}"
+
+    @guarded
+    def close() -> None:
+        close_repeat(workspace(), repeat, st.session_state[key], session.author())
+        st.session_state[f"closing_{repeat.site}"] = False
+
+    with st.form(f"form_{key}", border=False, width=360):
+        st.text_input(_("Reason"), key=key, max_chars=LONGEST_NOTE)
+        st.form_submit_button(_("Close this repeat"), on_click=close, type="primary")
+
+
+def _settled() -> None:
+    settled = [one for one in recent_follow_ups(workspace()) if not one.is_open]
+    if settled:
+        heading(_("Followed up or closed"))
+    for one in reversed(settled[-MOST_LISTED:]):
+        reading = one.breach.reading
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            hint(
+                joined(reading.site, one.breach.text, reading.when_text),
+                follow_up_text(one, workspace().today()),
+            )
+            if not one.answer:
+                st.button(
+                    _("Open it again"),
+                    key=f"reopen_{reading.id}_{one.site}",
+                    on_click=guarded(reopen_repeat),
+                    args=(workspace(), one, session.author()),
+                    icon=":material/undo:",
+                    type="tertiary",
+                )

@@ -1,0 +1,57 @@
+"""The monthly report on the page, and its files."""
+
+from functools import partial
+
+import streamlit as st
+
+from vrpwdn_core.export.report import cell_text
+from vrpwdn_core.i18n import _
+from vrpwdn_core.planning.results.exporting import results_file
+from vrpwdn_core.planning.results.judging import result_dates
+from vrpwdn_core.planning.results.month import Month
+from vrpwdn_core.planning.results.report import monthly_report, report_file
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import bound, download, heading, hint, remembered, row, table
+
+FEWEST_MONTHS = 13
+
+
+def show() -> None:
+    with row():
+        month = _choose_month()
+        for ending, label in (("pdf", _("Report (PDF)")), ("xlsx", _("Spreadsheet (xlsx)"))):
+            make = partial(report_file, workspace(), month, ending)
+            download(label, f"results_{month}.{ending}", make)
+        st.space("stretch")
+        make = partial(results_file, workspace(), "csv")
+        download(_("All readings (CSV)"), "readings.csv", make, type="tertiary")
+    report = monthly_report(workspace(), month)
+    hint(*report.notes)
+    for section in report.sections:
+        heading(section.title)
+        if section.rows:
+            table(section.header, ([cell_text(cell) for cell in cells] for cells in section.rows))
+        else:
+            hint(_("None"))
+
+
+def _choose_month() -> Month:
+    today = workspace().today()
+    first, last = result_dates(workspace()) or (today, today)
+    months = [Month.of(today)]
+    while len(months) < FEWEST_MONTHS or months[-1] > Month.of(first):
+        months.append(months[-1].plus(-1))
+    labels = {str(month): month.label for month in months}
+    chosen, save = remembered("report_month", "")
+    chosen = chosen if chosen in labels else str(Month.of(min(last, today)))
+    bound(
+        st.selectbox,
+        _("Month"),
+        "report_month",
+        chosen,
+        save,
+        options=list(labels),
+        format_func=labels.get,
+        width=220,
+    )
+    return Month.parse(chosen)
