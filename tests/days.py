@@ -188,3 +188,9 @@ def audit(plan, carried=None):
         loans += [(well, since, 1e9) for well, since in held.items()]
     for (well, _since, until), (other, since, _until) in itertools.pairwise(sorted(loans)):
         assert well != other or until <= since + 1e-6
+
+
+def set_clock(monkeypatch, time, days=0):
+    """From now on, every workspace of this process says that it is that time."""
+    now = dt.datetime.combine(later(days), dt.time.fromisoformat(time), dt.UTC)
+    monkeypatch.setattr(Workspace, "now", lambda _workspace: now)

@@ -11,7 +11,9 @@ from tests.days import QUICK, audit, tick
 from vrpwdn_core.model.crew import Break, Leave
 from vrpwdn_core.model.keys import LateReturn, Loan
 from vrpwdn_core.model.lesson import Lesson
+from vrpwdn_core.model.phone import Receipt
 from vrpwdn_core.model.plan import Cause, Plan, Status
+from vrpwdn_core.model.reading import Reading, RepeatDecision
 from vrpwdn_core.model.record import Entry, Handout
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.track import Drive
@@ -22,10 +24,12 @@ from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.record.coverage import Outcome, coverage, total
 from vrpwdn_core.planning.record.history import site_history
 from vrpwdn_core.planning.replan import replan
+from vrpwdn_core.planning.results.follow_up import follow_ups
+from vrpwdn_core.planning.results.judging import results_between, site_results
 from vrpwdn_core.planning.revisions import handouts
 from vrpwdn_core.planning.sheets import sheets_pdf
 from vrpwdn_core.planning.staleness import legs_that_changed
-from vrpwdn_core.store import drafts, lessons, schema
+from vrpwdn_core.store import drafts, lessons, phones, schema
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.backup import restore
 from vrpwdn_core.store.database import connect, unpack
@@ -50,6 +54,7 @@ def stored_fields(workspace):
     """The columns of each table, and the fields or values of each type that is stored as JSON."""
     documents = [d for d in (*vars(stored).values(), CALENDAR) if isinstance(d, stored.Document)]
     kinds = (Site, Plan, Summary, Change, Draft, Entry, Handout, Loan, LateReturn, Lesson, Drive)
+    kinds += (Reading, RepeatDecision, Receipt)
     _roots, types = msgspec.json.schema_components([*kinds, *(d.kind for d in documents)])
     fields = {name: [*t.get("properties", ()), *t.get("enum", ())] for name, t in types.items()}
     fields["document keys"] = [document.key for document in documents]
@@ -120,6 +125,19 @@ def test_format_3_holds_what_was_learned_own_places_and_the_reserve(tmp_path):
     assert plan.keeps_reserve
     assert route.home_by > route.stops[-1].arrive
     assert legs_that_changed(workspace, plan) == set()
+
+
+def test_format_4_holds_readings_limits_closed_repeats_and_phones(tmp_path):
+    workspace = opened(4, tmp_path)
+    assert workspace.parameters()["Nitrate"].limit.high == 50
+    history = [(one.text, is_corrected) for one, is_corrected in site_results(workspace, "S0001")]
+    assert history == [("Nitrate: 60 mg/L", False), ("Nitrate: 6 mg/L", True)]
+    (closed,) = follow_ups(workspace, results_between(workspace, DAY, DAY))
+    assert closed.decision.reason == "synthetic"
+    assert workspace.get(stored.PHONES).address == "https://crew.example.org"
+    with workspace.database.reading() as connection:
+        (link,) = phones.links_in_use(connection, "1").values()
+        assert list(phones.receipts(connection, "1", link.technician)) == ["synthetic"]
 
 
 @pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS) + 1))

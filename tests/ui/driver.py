@@ -136,6 +136,14 @@ class Planner:
         self.page.keyboard.press("Enter")
         return self.settle()
 
+    def set_date(self, label, date):
+        box = self.page.get_by_test_id("stDateInput").filter(has_text=label).first
+        box.get_by_role("spinbutton").first.click()
+        self.page.keyboard.type(f"{date:%Y%m%d}")
+        self.page.keyboard.press("Tab")
+        self.page.keyboard.press("Escape")
+        return self.settle()
+
     def upload(self, *paths):
         self.page.locator("input[type=file]").first.set_input_files(paths)
         self.page.wait_for_timeout(500)
@@ -210,4 +218,27 @@ class Planner:
 
     def sees(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+        return self
+
+
+class Phone(Planner):
+    """A technician's browser."""
+
+    def __init__(self, browser, url):
+        super().__init__(browser, url, size=(360, 700))
+
+    def scan(self, link):
+        self.page.goto(link)
+        return self.sees("All stops")
+
+    def lose_signal(self):
+        """Once the page has kept its files."""
+        self.page.evaluate("navigator.serviceWorker.ready.then(() => true)")
+        self.context.set_offline(True)
+        return self
+
+    def tap(self, label):
+        if label in ("Done", "Failed"):
+            self.page.wait_for_timeout(650)  # any sooner, it would pass for a doubled tap
+        self.page.get_by_role("button", name=label, exact=True).click()
         return self

@@ -168,10 +168,10 @@ def test_every_page_is_persian_and_right_to_left(new_planner, served):
     planner = new_planner(served, locale="fa-IR").open()
     planner.press("روز نمونه").press("بهینه‌سازی")
     names = r"[A-Z]+\d+|Demo \w+.*|English|OpenStreetMap|Skip to main content|Mashhad, Iran"
-    names += r"|PDF|CSV|xlsx|csv|Geo\w+|Shapefile|KM[LZ]|GIS|GPS|DXF|gdb"
+    names += r"|PDF|CSV|xlsx|csv|Geo\w+|Shapefile|KM[LZ]|GIS|GPS|DXF|gdb|mg/L"
     names += r"|download\.geofabrik\.de|\.[a-z.]+|ils|paper|milp-\w+"
     links = planner.page.get_by_test_id("stTopNavLink")
-    assert links.count() == 8
+    assert links.count() == 9
     for title in links.all_inner_texts():
         planner.visit(title.strip())
         assert (

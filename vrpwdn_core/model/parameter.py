@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from vrpwdn_core.i18n import _
+from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import local_digits
 
@@ -102,12 +102,13 @@ class Parameter:
             return False
         return (limit.holds(0) and limit.holds(number)) or None
 
-    def show(self, value: Value, *, with_unit: bool = True) -> str:
+    def show(self, value: Value) -> str:
         if value == PRESENT:
             return _("Found")
         if self.is_bacteria and (value == NONE_FOUND or value.qualifier is Qualifier.BELOW):
             return _("None found")
-        unit = self.unit * with_unit
+        units = {"mg/L": _("mg/L"), "/100 mL": _("per 100 mL")}
+        unit = units.get(self.unit) or direction_closed(self.unit)
         text = f"{show_amount(value.number)} {unit}".rstrip()
         # In words, since "<" points the other way in Persian text.
         wording = {Qualifier.BELOW: _("under {amount}"), Qualifier.ABOVE: _("over {amount}")}
@@ -144,6 +145,11 @@ def parameter_label(parameter_id: str) -> str:
         COLIFORM: _("Coliforms"),
         E_COLI: _("E. coli"),
     }.get(parameter_id, parameter_id)
+
+
+def direction_closed(name: str) -> str:
+    """In Persian text, a Latin name would pull the numbers after it into its own direction."""
+    return f"{name}\u200f" if is_persian() and name[-1:].isascii() and name else name
 
 
 def amount_text(number: float) -> str:

@@ -37,12 +37,6 @@ class Measurement:
     def when_text(self) -> str:
         return show_date(self.date) if self.time is None else show_moment(self.taken)
 
-    def is_after(self, other: "Measurement") -> bool:
-        """On one day, only known times can tell."""
-        if self.date != other.date:
-            return self.date > other.date
-        return self.time is not None and other.time is not None and self.time > other.time
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reading(Measurement):
@@ -50,10 +44,28 @@ class Reading(Measurement):
     corrects: int | None = None  # the id of the reading that it replaces
     stop: str = ""  # the visit, if it was entered for one
     technician: str = ""  # the id of whoever made that visit
+    planned: int | None = None  # when that visit was to end, in minutes after midnight
     channel: Channel
     batch: str = ""  # of an import: a digest of the table's results
     author: str
     entered: dt.datetime
+
+    @property
+    def minute(self) -> int | None:
+        """The time, or failing that the planned one, which at least orders the visits of a day."""
+        return self.planned if self.time is None else self.time
+
+    def is_after(self, other: "Reading") -> bool:
+        """Whether it is surely of a later sample."""
+        if self.date != other.date:
+            return self.date > other.date
+        if self.minute is None or (self.stop and self.stop == other.stop):
+            return False
+        if self.time is None and not other.stop:  # `other` may be the lab's result of this visit
+            return moment_of(self.date, self.minute) > other.entered.replace(tzinfo=None)
+        if other.minute is None:
+            return bool(self.stop) and self.taken > other.entered.replace(tzinfo=None)
+        return self.minute > other.minute
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

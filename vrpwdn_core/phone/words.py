@@ -56,7 +56,7 @@ def _words() -> dict[str, object]:
         ],
         "otherReason": _("As in the note"),
         "needsNote": _("Say why it failed."),
-        "notTested": _("No result yet"),
+        "bacteria": _("Bacteria"),
         "noneFound": _("None found"),
         "found": _("Found"),
         "notNumber": _("Type a number."),

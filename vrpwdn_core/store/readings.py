@@ -56,7 +56,7 @@ def _current(connection: Connection, condition: str, *values: object) -> list[Re
 
 
 def in_order_taken(reading: Reading) -> tuple[dt.date, int, int]:
-    return reading.date, reading.time or 0, reading.id
+    return reading.date, reading.minute or 0, reading.id
 
 
 def between(connection: Connection, first: dt.date, last: dt.date) -> list[Reading]:

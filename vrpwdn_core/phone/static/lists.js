@@ -12,10 +12,22 @@ export function changesBox(changes, words, acknowledge) {
 
 // All that the entry says, so that it can be read out to the planner if it cannot be sent.
 function entryText({ summary, fields, at }, words, language) {
-  const time = new Date(at).toLocaleTimeString(language, { hour: "2-digit", minute: "2-digit", hour12: false });
-  const readings = Object.entries(fields.readings ?? {}).map(([id, value]) => `${summary.labels[id]}: ${value}`);
-  const parts = [time, summary.title, words[fields.status], ...readings, fields.note].filter(Boolean);
-  return element("p", {}, parts.flatMap((part, index) => [index > 0 && words.separator, isolated(part)]));
+  const time = new Date(at).toLocaleTimeString(language, {
+    hour: "2-digit",
+    minute: "2-digit",
+    hour12: false,
+  });
+  const readings = Object.entries(fields.readings ?? {}).map(
+    ([id, value]) => `${summary.labels[id]}: ${value}`,
+  );
+  const parts = [time, summary.title, words[fields.status], ...readings, fields.note].filter(
+    Boolean,
+  );
+  return element(
+    "p",
+    {},
+    parts.flatMap((part, index) => [index > 0 && words.separator, isolated(part)]),
+  );
 }
 
 export function answeredEntry(entry, words, language, dismiss) {
@@ -50,11 +62,24 @@ export function stopList(route, shownId, words, choose) {
     const about = element("small", {}, [stop.time, stop.task].join(words.separator));
     const cells = [
       element("b", {}, stop.number),
-      element("span", {}, isolated(stop.title), about, isBreach && element("small", { className: "breach" }, words.breach)),
-      element("span", {}, statusText(stop, words), stop.isUnsent && element("small", {}, words.waits)),
+      element(
+        "span",
+        {},
+        isolated(stop.title),
+        about,
+        isBreach && element("small", { className: "breach" }, words.breach),
+      ),
+      element(
+        "span",
+        {},
+        statusText(stop, words),
+        stop.isUnsent && element("small", {}, words.waits),
+      ),
     ];
     const className = `row ${stop.status} ${stop.id === shownId ? "shown" : ""}`;
-    return isWork(stop) ? button(cells, () => choose(stop), className) : element("div", { className }, cells);
+    return isWork(stop)
+      ? button(cells, () => choose(stop), className)
+      : element("div", { className }, cells);
   });
   return rows.length > 0 && section("stops", element("h3", {}, words.allStops), rows);
 }

@@ -11,7 +11,8 @@ import allWords from "./words.js";
 const POLL_MS = 20_000;
 const SECOND_TAP_MS = 600; // a doubled tap on Done must not finish the next stop too
 
-let language = load("language") ?? (navigator.languages.some((code) => code.startsWith("fa")) ? "fa" : "en");
+let language =
+  load("language") ?? (navigator.languages.some((code) => code.startsWith("fa")) ? "fa" : "en");
 let chosenId = null; // a stop picked from the list, in place of the next one
 let lastSubmit = -Infinity;
 let exchanging = null;
@@ -33,15 +34,24 @@ function render() {
   const own = unsent.filter(({ owner }) => owner === link?.day?.owner);
   const route = link?.day && routeWith(link.day, language, own);
   const shown = route && shownStop(link, route);
-  Object.assign(document.documentElement, { lang: language, dir: language === "fa" ? "rtl" : "ltr" });
+  Object.assign(document.documentElement, {
+    lang: language,
+    dir: language === "fa" ? "rtl" : "ltr",
+  });
   document.title = words.title;
   const notSent = entries.filter(({ fate }) => fate !== "stored").length;
-  draw("head", [route?.name, route?.date, notSent, outbox.connection.isUp], () => head(route, notSent, words));
+  draw("head", [route?.name, route?.date, notSent, outbox.connection.isUp], () =>
+    head(route, notSent, words),
+  );
   const answered = entries.filter((entry) => !outbox.isPending(entry));
   const news = [Boolean(link), link?.problem, link?.day?.issued, route?.changes, answered];
   draw("messages", news, () => messages(link, route, answered, words));
   const looks = { ...shown?.stop, isUnsent: null };
-  draw("stop", [link?.token, Boolean(route), looks, shown?.fields, shown?.caption], () => route && stopPart(shown, route, words));
+  draw(
+    "stop",
+    [link?.token, Boolean(route), looks, shown?.fields, shown?.caption],
+    () => route && stopPart(shown, route, words),
+  );
   draw("rest", [route, shown?.stop.id, unsent], () => [
     route && keysBox(route.keys, words),
     unsentList(unsent, words, language),
@@ -56,11 +66,16 @@ function shownStop(link, route) {
   const draft = draftOf(link);
   const id = chosenId ?? draft?.stop.id ?? route.next?.id;
   const stop = route.stops.find((one) => one.id === id);
-  if (!stop && draft) return { stop: draft.stop, fields: draft.fields, caption: "", isMovedAway: true };
+  if (!stop && draft)
+    return { stop: draft.stop, fields: draft.fields, caption: "", isMovedAway: true };
   const shown = stop ?? route.next;
   if (!shown) return null;
   const caption = shown === route.next ? words.nextStop : statusText(shown, words);
-  return { stop: shown, fields: shown.action === "sample" ? route.fields[shown.kind] : [], caption };
+  return {
+    stop: shown,
+    fields: shown.action === "sample" ? route.fields[shown.kind] : [],
+    caption,
+  };
 }
 
 function draftOf(link) {
@@ -71,15 +86,29 @@ function draftOf(link) {
 function head(route, notSent, words) {
   const other = Object.keys(allWords).find((code) => code !== language);
   const switchLanguage = () => {
-    save("language", (language = other));
+    language = other;
+    save("language", language);
     render();
   };
   const count = words.unsent.replace("{count}", notSent.toLocaleString(language));
-  const state = [notSent ? count : route && words.allSent, !outbox.connection.isUp && words.noSignal].filter(Boolean);
+  const state = [
+    notSent ? count : route && words.allSent,
+    !outbox.connection.isUp && words.noSignal,
+  ].filter(Boolean);
   return [
-    element("div", {}, element("h1", {}, isolated(route?.name || words.title)), element("small", {}, route?.date)),
+    element(
+      "div",
+      {},
+      element("h1", {}, isolated(route?.name || words.title)),
+      element("small", {}, route?.date),
+    ),
     button(allWords[other].languageName, switchLanguage),
-    state.length > 0 && element("p", { className: `sending ${notSent ? "unsent" : ""}`, role: "status" }, state.join(words.separator)),
+    state.length > 0 &&
+      element(
+        "p",
+        { className: `sending ${notSent ? "unsent" : ""}`, role: "status" },
+        state.join(words.separator),
+      ),
   ];
 }
 
@@ -92,8 +121,16 @@ function messages(link, route, answered, words) {
     !link && section("", words.noLink),
     link && !route && section(link.problem ? "error" : "", words[link.problem ?? "loading"]),
     route && !link.day.issued && section("warning", words.notIssued),
-    route?.changes.length > 0 && changesBox(route.changes, words, thenRender(outbox.acknowledgeChanges)),
-    answered.map((entry) => answeredEntry(entry, words, language, thenRender(() => outbox.forget(entry)))),
+    route?.changes.length > 0 &&
+      changesBox(route.changes, words, thenRender(outbox.acknowledgeChanges)),
+    answered.map((entry) =>
+      answeredEntry(
+        entry,
+        words,
+        language,
+        thenRender(() => outbox.forget(entry)),
+      ),
+    ),
   ];
 }
 
@@ -116,7 +153,10 @@ function stopPart(shown, route, words) {
   return [
     isMovedAway && section("warning", words.movedAway, button(words.discard, leave)),
     stopForm({ ...shown, draft: draft?.stop.id === stop.id ? draft.typed : null, words, actions }),
-    !isMovedAway && route.next && stop !== route.next && section("", button(words.backToNext, leave)),
+    !isMovedAway &&
+      route.next &&
+      stop !== route.next &&
+      section("", button(words.backToNext, leave)),
   ];
 }
 
@@ -125,7 +165,8 @@ function submit(link, { stop, fields }, entered, words) {
   lastSubmit = performance.now();
   const labels = Object.fromEntries(fields.map(({ id, label }) => [id, label]));
   const summary = { title: stop.title, action: stop.action, wells: stop.wells, labels };
-  const isChange = entered.status || entered.note !== undefined || Object.keys(entered.readings).length;
+  const isChange =
+    entered.status || entered.note !== undefined || Object.keys(entered.readings).length;
   if (isChange && !outbox.enter(link, stop, summary, entered)) return alert(words.cannotSave);
   if (draftOf(link)?.stop.id === stop.id) save("draft", null);
   choose(null);

@@ -38,7 +38,9 @@ export function isPending(entry) {
 
 // `fields` are {status, note, readings}. False if the phone could not keep the entry.
 export function enter(link, stop, summary, fields) {
-  const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (n) => n.toString(36)).join("-");
+  const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (n) => n.toString(36)).join(
+    "-",
+  );
   const order = 1 + Math.max(0, ...entries().map((entry) => entry.order));
   const from = { token: link.token, owner: link.day.owner, plan: stop.plan, stop: stop.id };
   return save(`entry/${id}`, { id, order, at: Date.now(), summary, fields, ...from });
@@ -56,7 +58,12 @@ export function acknowledgeChanges() {
 
 // Sends what waits, an earlier day's entries too, and fetches the route.
 export async function exchangeAll(language) {
-  const tokens = new Set([load("link")?.token, ...entries().filter(isPending).map((e) => e.token)]);
+  const tokens = new Set([
+    load("link")?.token,
+    ...entries()
+      .filter(isPending)
+      .map((e) => e.token),
+  ]);
   try {
     for (const token of [...tokens].filter(Boolean)) {
       while (await exchange(token, language));
@@ -81,7 +88,7 @@ async function exchange(token, language) {
     return false;
   }
   if (isCurrent) keepRoute(token, reply.day, since);
-  reply.answers.forEach((answer, index) => settle(batch[index], answer));
+  for (const [index, answer] of reply.answers.entries()) settle(batch[index], answer);
   return waiting().length > 0 && reply.answers.every(({ fate }) => fate !== "waiting");
 }
 
@@ -118,7 +125,11 @@ function keepRoute(token, day, askedSince) {
   save("link", { token, day, expires, since: views[0].changes.length ? since : day.plan });
   // A new link for the same day takes over what a revoked one could not send.
   for (const entry of entries()) {
-    if (entry.owner === day.owner && entry.token !== token && (isPending(entry) || entry.fate === "stranded")) {
+    if (
+      entry.owner === day.owner &&
+      entry.token !== token &&
+      (isPending(entry) || entry.fate === "stranded")
+    ) {
       save(`entry/${entry.id}`, { ...entry, token, fate: undefined });
     }
   }

@@ -14,7 +14,8 @@ function holds({ low, high }, number) {
 
 function isBreach({ limit, isBacteria }, sign, number) {
   if (sign === ">") return limit.high !== null && number >= limit.high;
-  if (sign === "<") return isBacteria ? !holds(limit, 0) : Boolean(limit.low) && number <= limit.low;
+  if (sign === "<")
+    return isBacteria ? !holds(limit, 0) : Boolean(limit.low) && number <= limit.low;
   return !holds(limit, number);
 }
 
@@ -22,7 +23,8 @@ function isBreach({ limit, isBacteria }, sign, number) {
 export function judge(field, text) {
   const typed = normalised(text);
   if (!typed) return {};
-  const [, sign, digits] = /^([<>]?)(-?(?:\d{1,9}\.?\d{0,9}|\.\d{1,9})(?:e-\d\d)?)$/.exec(typed) ?? [];
+  const [, sign, digits] =
+    /^([<>]?)(-?(?:\d{1,9}\.?\d{0,9}|\.\d{1,9})(?:e-\d\d)?)$/.exec(typed) ?? [];
   if (!digits) return { error: "notNumber" };
   const number = Number(digits);
   if (!holds(field.possible, number)) return { error: "impossible" };

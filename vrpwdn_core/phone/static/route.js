@@ -21,8 +21,13 @@ export function routeWith(day, language, unsent) {
     }
   }
   const open = stops.filter((stop) => isWork(stop) && stop.status === "planned");
-  const wellsOf = (action) => open.filter((stop) => stop.action === action).flatMap((stop) => stop.wells);
-  const keys = { toCollect: wellsOf("key_pickup"), held: [...held], toReturn: wellsOf("key_return") };
+  const wellsOf = (action) =>
+    open.filter((stop) => stop.action === action).flatMap((stop) => stop.wells);
+  const keys = {
+    toCollect: wellsOf("key_pickup"),
+    held: [...held],
+    toReturn: wellsOf("key_return"),
+  };
   return { ...view, stops, next: open[0], keys };
 }
 

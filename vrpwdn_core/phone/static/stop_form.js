@@ -3,10 +3,15 @@
 import { button, element, isolated, paragraph, section } from "./elements.js";
 import { judge, normalised } from "./readings.js";
 
+const TYPING_PAUSE_MS = 500; // or "0.5" would be a breach until its last digit
+
 // `draft` is {note, readings}, and holds only what was typed. `actions` are {keep, submit}.
 export function stopForm({ stop, fields, draft, caption, words, actions }) {
   const typed = { readings: {}, ...draft };
-  const keep = () => actions.keep(typed);
+  const keep = () => {
+    actions.keep(typed);
+    choices.replaceChildren(...usualChoices()); // what was asked is about the old values
+  };
   const inputs = fields.map((field) => readingInput(field, stop, typed, words, keep));
   const note = element("textarea", {
     id: "note",
@@ -18,7 +23,7 @@ export function stopForm({ stop, fields, draft, caption, words, actions }) {
     value: typed.note ?? stop.note,
     oninput: () => {
       typed.note = note.value;
-      keep();
+      actions.keep(typed);
     },
   });
   const choices = element("div", { className: "choices" });
@@ -29,34 +34,57 @@ export function stopForm({ stop, fields, draft, caption, words, actions }) {
   const isDone = stop.status === "done" && !stop.assumed && !stop.byOther;
 
   function submitDone() {
-    const changed = inputs.filter(({ field, value }) => value() !== (stop.readings[field.id] ?? ""));
+    const changed = inputs.filter(
+      ({ field, value }) => value() !== (stop.readings[field.id] ?? ""),
+    );
     const readings = Object.fromEntries(changed.map(({ field, value }) => [field.id, value()]));
     const isOldReason = stop.status === "failed" && note.value === stop.note;
     const text = isOldReason ? "" : note.value.trim();
     // Only a change is sent, so that a corrected reading does not move the time of the visit.
-    actions.submit({ status: isDone ? undefined : "done", note: text === stop.note ? undefined : text, readings });
+    actions.submit({
+      status: isDone ? undefined : "done",
+      note: text === stop.note ? undefined : text,
+      readings,
+    });
   }
 
   function checkAndSubmit() {
     const wrong = inputs.find(({ verdict }) => verdict().error);
     if (wrong) return wrong.insist();
-    const unlikely = inputs.filter(({ field, verdict }) => field.id in typed.readings && verdict().isUnlikely);
-    if (!unlikely.length) return submitDone();
+    // A breach is confirmed too, so that nobody drives off without having seen it.
+    const odd = inputs.filter(({ field, remark }) => field.id in typed.readings && remark());
+    if (!odd.length) return submitDone();
     const correct = () => {
       offer(usualChoices());
-      unlikely[0].insist();
+      odd[0].insist();
     };
     offer(
+      odd.map(({ field, shown, remark }) =>
+        element(
+          "p",
+          { className: "alert" },
+          `${field.label}: `,
+          isolated(shown()),
+          element("br"),
+          remark(),
+        ),
+      ),
       element("h3", {}, words.isItRight),
-      unlikely.map(({ field, value }) => paragraph(`${field.label}: ${value()}`, "alert")),
-      element("div", { className: "pair" }, button(words.correctIt, correct, "primary"), button(words.itIsRight, submitDone)),
+      element(
+        "div",
+        { className: "pair" },
+        button(words.correctIt, correct),
+        button(words.itIsRight, submitDone, "primary"),
+      ),
     );
   }
 
   function askWhy() {
     const failWith = (reason) => {
       const isOldReason = stop.status === "failed" && note.value === stop.note;
-      const text = [reason, reason && isOldReason ? "" : note.value.trim()].filter(Boolean).join(words.separator);
+      const text = [reason, reason && isOldReason ? "" : note.value.trim()]
+        .filter(Boolean)
+        .join(words.separator);
       if (text) return actions.submit({ status: "failed", note: text });
       note.placeholder = words.needsNote;
       note.focus();
@@ -79,18 +107,39 @@ export function stopForm({ stop, fields, draft, caption, words, actions }) {
   }
 
   choices.append(...usualChoices());
-  return section("", place(stop, caption, words), inputs.map(({ row }) => row), note, choices);
+  const rows = (isBacteria) =>
+    inputs.filter(({ field }) => field.isBacteria === isBacteria).map(({ row }) => row);
+  // Most crews leave bacteria to the laboratory, and want Done in reach without scrolling.
+  const open = inputs.some(({ field, value }) => field.isBacteria && value());
+  const bacteria =
+    rows(true).length > 0 &&
+    element("details", { open }, element("summary", {}, words.bacteria), rows(true));
+  return section("", place(stop, caption, words), rows(false), bacteria, note, choices);
 }
 
 export function place(stop, caption, words) {
   const keys = stop.action === "key_pickup" ? words.toCollect : words.toReturn;
   return [
-    element("p", { className: "quiet" }, [caption, stop.time, stop.task].filter(Boolean).join(words.separator)),
+    element(
+      "p",
+      { className: "quiet" },
+      [caption, stop.time, stop.task].filter(Boolean).join(words.separator),
+    ),
     element("h2", {}, stop.number && `${stop.number}) `, isolated(stop.title)),
     ...stop.alerts.map((alert) => paragraph(alert, "alert")),
-    stop.details.length > 0 && element("div", {}, stop.details.map((detail) => paragraph(detail))),
-    stop.wells.length > 0 && element("h3", {}, `${keys}: `, isolated(stop.wells.join(words.separator))),
-    element("a", { className: "button", href: stop.navigate, target: "_blank", rel: "noreferrer" }, words.navigate),
+    stop.details.length > 0 &&
+      element(
+        "div",
+        {},
+        stop.details.map((detail) => paragraph(detail)),
+      ),
+    stop.wells.length > 0 &&
+      element("h3", {}, `${keys}: `, isolated(stop.wells.join(words.separator))),
+    element(
+      "a",
+      { className: "button", href: stop.navigate, target: "_blank", rel: "noreferrer" },
+      words.navigate,
+    ),
   ];
 }
 
@@ -100,28 +149,58 @@ function readingInput(field, stop, typed, words, keep) {
     ? bacteriaChoice(first, words)
     : element("input", { inputMode: "decimal", autocomplete: "off", maxLength: 20, dir: "ltr" });
   Object.assign(input, { id: `reading-${field.id}`, value: first });
-  const remark = element("p", { className: "alert", role: "alert" });
-  const row = element("div", { className: "field" }, element("label", { htmlFor: input.id }, isolated(field.label)), input, remark);
+  const message = element("p", { className: "alert", role: "alert" });
+  const row = element(
+    "div",
+    { className: "field" },
+    element("label", { htmlFor: input.id }, isolated(field.label)),
+    input,
+    message,
+  );
   const verdict = () => judge(field, input.value);
-  const show = () => {
+  const remark = () => {
     const { error, isUnlikely, isBreach } = verdict();
     const breach = isBreach && `${words.breach}. ${field.limitText}`;
-    remark.textContent = error ? words[error] : [isUnlikely && words.unlikely, breach].filter(Boolean).join(" ");
-    row.classList.toggle("breach", Boolean(remark.textContent));
+    return error ? words[error] : [isUnlikely && words.unlikely, breach].filter(Boolean).join(" ");
   };
-  // While typing, not on leaving the box: by then a finger is on Done, and must not find it moved.
+  const show = () => {
+    message.textContent = remark();
+    row.classList.toggle("breach", Boolean(remark()));
+  };
+  let pause;
   input.oninput = () => {
     typed.readings[field.id] = input.value;
     keep();
-    show();
+    clearTimeout(pause);
+    pause = setTimeout(show, TYPING_PAUSE_MS);
   };
   show();
-  const insist = () => input.focus();
-  return { field, row, verdict, insist, value: () => normalised(input.value) };
+  const insist = () => {
+    show();
+    input.focus();
+  };
+  const value = () => normalised(input.value);
+  return {
+    field,
+    row,
+    verdict,
+    remark,
+    insist,
+    value,
+    shown: () => input.selectedOptions?.[0].text ?? value(),
+  };
 }
 
 function bacteriaChoice(value, words) {
-  const labels = new Map([["", words.notTested], ["0", words.noneFound], [">0", words.found]]);
+  const labels = new Map([
+    ["", "–"],
+    ["0", words.noneFound],
+    [">0", words.found],
+  ]);
   if (!labels.has(value)) labels.set(value, value); // a count that came from the laboratory
-  return element("select", {}, [...labels].map(([key, label]) => element("option", { value: key }, label)));
+  return element(
+    "select",
+    {},
+    [...labels].map(([key, label]) => element("option", { value: key }, label)),
+  );
 }

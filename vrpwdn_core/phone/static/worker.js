@@ -1,5 +1,4 @@
 // Keeps the page's files, so that it opens without a signal. The server puts RELEASE above this.
-/* global RELEASE */
 
 const CACHE = `route-${RELEASE.version}`;
 

@@ -24,6 +24,8 @@ class Position:
 
     @property
     def pace_text(self) -> str:
+        if self.last is None:  # they may well be working on paper
+            return _("No word yet")
         if self.behind is None:
             return ""
         if abs(self.behind) <= NOTICEABLE_MINUTES:
@@ -64,7 +66,7 @@ def _position(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt])
         last=last,
         next=following,
         behind=behind,
-        overdue=max(0, at - following.leave - max(0, behind or 0)) if following else 0,
+        overdue=max(0, at - following.leave - max(0, behind or 0)) if following and last else 0,
         heard=max((receipt.received for receipt in receipts.values()), default=None),
         clashes=tuple(receipt for receipt in receipts.values() if receipt.clash),
     )

@@ -43,7 +43,8 @@ class VisitEntry:
         """A correction keeps the time of the sample."""
         minute = self.stop.leave if self.finished is None else self.finished
         taken = moment_of(self.plan.date, minute)
-        time = None if self.finished is None else 60 * taken.hour + taken.minute
+        clock_time = 60 * taken.hour + taken.minute
+        time = None if self.finished is None else clock_time
         return Reading(
             corrects=old.id if old else None,
             site=self.stop.site,
@@ -55,6 +56,7 @@ class VisitEntry:
             sample=old.sample if old else "",
             stop=self.stop.id,
             technician=old.technician if old else self.technician,
+            planned=old.planned if old else clock_time,
             channel=self.channel,
             author=self.author,
             entered=self.now,

@@ -108,7 +108,7 @@ def _answer(connection: Connection, judge: Judge, breach: Judged, site_id: str) 
     answers = [one for one in later(first.parameter) if one.is_within is not None]
     if first.parameter == E_COLI:  # it is a coliform, so laboratories test for it only after those
         answers += [one for one in later(COLIFORM) if _is_none_found(one)]
-    return min(answers, key=lambda one: (one.reading.taken, bool(one.is_within)), default=None)
+    return min(answers, key=lambda one: readings.in_order_taken(one.reading), default=None)
 
 
 def _is_none_found(result: Judged) -> bool:

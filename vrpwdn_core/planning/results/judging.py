@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import Parameter
+from vrpwdn_core.model.parameter import Parameter, direction_closed
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.workspace import Workspace
@@ -26,7 +26,7 @@ class Judged(NamedTuple):
     @property
     def text(self) -> str:
         """Such as "Free chlorine: 0.1 mg/L"."""
-        return f"{self.parameter.label}: {self.value_text}"
+        return f"{direction_closed(self.parameter.label)}: {self.value_text}"
 
     def history_text(self, is_corrected: bool) -> str:
         replaced = _("{entry} (replaced by a later entry)")

@@ -121,6 +121,7 @@ class Merge:
             sample=new.sample or (old.sample if old else ""),
             stop=old.stop if old else "",
             technician=old.technician if old else "",
+            planned=old.planned if old else None,
             channel=Channel.IMPORT,
             batch=batch,
             author=self._author,

@@ -17,7 +17,7 @@ from vrpwdn_core.planning.bookings import plans_to_drive
 from vrpwdn_core.planning.record.stops import checked_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
-from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.store import plans, readings, record
 from vrpwdn_core.store.database import Connection
 
@@ -84,13 +84,15 @@ def open_repeats(workspace: Workspace, date: dt.date) -> dict[str, Repeat]:
     if not causes:
         return {}
     pickable, to_drive = workspace.register().pickable, plans_to_drive(workspace, date)
+    # A routine visit next week is no repeat, but days off do not count against one.
+    in_time = max(date, workspace.get(WORKING_DAYS).next_after(workspace.today()))
     with workspace.database.reading() as connection:
         return {
             site_id: Repeat(
                 site=site_id,
                 causes=tuple(own),
                 taken=_taken(connection, site_id, own, date),
-                booked=_booked(to_drive, site_id, own, date),
+                booked=_booked(to_drive, site_id, own, in_time),
             )
             for site_id, own in causes.items()
             if site_id in pickable
@@ -117,10 +119,8 @@ def _is_repeat_visit(breach: Reading, plan: Plan, stop_id: str, site: str, at: d
 
 
 def _booked(
-    to_drive: Sequence[Plan], site_id: str, causes: Sequence[FollowUp], date: dt.date
+    to_drive: Sequence[Plan], site_id: str, causes: Sequence[FollowUp], last: dt.date
 ) -> dt.date | None:
-    """A routine visit next week is no repeat."""
-    last = max(date, min(cause.due for cause in causes))
     for plan in (plan for plan in to_drive if plan.date <= last):
         for stop in (s for route in plan.routes for s in route.samples if s.site == site_id):
             at = moment_of(plan.date, stop.leave)

@@ -32,6 +32,10 @@ def monthly_report(workspace: Workspace, month: Month) -> Report:
     districts, now = site_districts(workspace), workspace.now()
     counts = _counts(workspace, month, results)
     sections = [_samples(_("By kind"), [_("Kind")], counts, lambda group: (_kind(group[1]),))]
+    sections += [
+        _parameters(workspace, results),
+        _breaches(follow_ups(workspace, results), districts, now.date()),
+    ]
     if any(districts.values()):
         by_district, by_both = [_("District")], [_("District"), _("Kind")]
         sections += [
@@ -43,10 +47,6 @@ def monthly_report(workspace: Workspace, month: Month) -> Report:
                 lambda group: (_district(group[0]), _kind(group[1])),
             ),
         ]
-    sections += [
-        _parameters(workspace, results),
-        _breaches(follow_ups(workspace, results), districts, now.date()),
-    ]
     is_synthetic = not workspace.register().synthetic.isdisjoint(districts)
     notes = [
         _("From {first} to {last}. Made on {now}.").format(

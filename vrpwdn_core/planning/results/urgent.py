@@ -1,5 +1,6 @@
-"""Sending the crew for repeat samples on the day that is under way."""
+"""Sending the crew for repeat samples on a day whose plan is issued already."""
 
+import datetime as dt
 from collections.abc import Iterable
 
 from vrpwdn_core.model.plan import Plan
@@ -8,19 +9,18 @@ from vrpwdn_core.planning.bookings import plans_to_drive
 from vrpwdn_core.planning.day import look_up
 from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.replan import replan_day
-from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 
 
-def running_plan(workspace: Workspace) -> Plan | None:
-    """The issued plan whose shifts are on now, or still to come today."""
+def plans_in_reach(workspace: Workspace) -> list[Plan]:
+    """The issued plans that can still take a repeat soon: today's, and the next working day's."""
     now = workspace.now()
-    running = (
-        plan
-        for plan in plans_to_drive(workspace, now.date())
-        if plan.date <= now.date() and minutes_into(plan.date, now) < plan.hours[1]
-    )
-    return min(running, key=lambda plan: (plan.date, plan.hours[0], -int(plan.id)), default=None)
+    last, by_date = workspace.get(WORKING_DAYS).next_after(now.date()), dict[dt.date, Plan]()
+    for plan in plans_to_drive(workspace, now.date()):
+        if plan.date <= last and minutes_into(plan.date, now) < plan.hours[1]:
+            by_date[plan.date] = plan  # of two for one date, the later made
+    return list(by_date.values())
 
 
 def add_as_urgent(

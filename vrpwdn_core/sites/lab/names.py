@@ -13,6 +13,7 @@ from vrpwdn_core.model.parameter import (
     Parameter,
 )
 from vrpwdn_core.sites.header_words import header_words, words
+from vrpwdn_core.sites.lab.units import unit_in
 from vrpwdn_core.sites.values import fold, squeeze, vocabulary
 
 # Within a field, an earlier header wins over a later one.
@@ -81,8 +82,9 @@ _TRAILING_UNIT = re.compile(r"[\s_,]+\S+ ?/.*$")
 
 
 def without_unit(header: str) -> str:
-    """Such as "Fluoride" for "Fluoride (mg/L)"."""
-    return " ".join(_TRAILING_UNIT.sub("", _BRACKETS.sub(" ", header)).split())
+    """Such as "Nitrate (as N)" for "Nitrate (as N) (mg/L)"."""
+    kept = _BRACKETS.sub(lambda found: "" if unit_in(found[0]) else found[0], header)
+    return " ".join(_TRAILING_UNIT.sub("", kept).split())
 
 
 def parameter_in(text: str, parameters: Sequence[Parameter]) -> Parameter | None:
@@ -91,6 +93,9 @@ def parameter_in(text: str, parameters: Sequence[Parameter]) -> Parameter | None
         for parameter in parameters:
             if squeeze(form) in (squeeze(parameter.id), squeeze(parameter.label)):
                 return parameter
+    bare = squeeze(_BRACKETS.sub("", text))  # they may hold a method, or a unit of any kind
+    if own := next((p for p in parameters if not p.is_built_in and squeeze(p.id) == bare), None):
+        return own
     found, folded = header_words(text), fold(text)
     named = [E_COLI] * bool(_E_COLI.search(folded)) + [
         name
@@ -103,7 +108,7 @@ def parameter_in(text: str, parameters: Sequence[Parameter]) -> Parameter | None
 
 def holds_result(header: str) -> bool:
     """False for a header such as "Chlorine limit"."""
-    return not header_words(without_unit(header)) & _NO_RESULT
+    return not header_words(_BRACKETS.sub("", without_unit(header))) & _NO_RESULT
 
 
 def count_result_headers(cells: Iterable[str]) -> int:

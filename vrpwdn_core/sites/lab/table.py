@@ -188,7 +188,12 @@ class _Reader:
     def _moment(self, date_cell: str, time_cell: str) -> tuple[dt.date, int | None]:
         columns = self.matching.columns
         zone = zone_in(columns["date"]) or zone_in(columns.get("time", ""))
-        moment = parse_moment(date_cell, day_first=self.day_first, zone=zone)
+        try:
+            moment = parse_moment(date_cell, day_first=self.day_first, zone=zone)
+        except InputError:
+            parse_moment(date_cell, day_first=True)  # raises too, unless only the order is in doubt
+            message = _("“{value}” may have the day or the month first. Say which (--dates).")
+            raise InputError(message.format(value=shorten(date_cell))) from None
         if time_cell:
             hours, minutes = divmod(min(_clock(time_cell), MINUTES_PER_DAY - 1), 60)
             moment = moment.replace(hour=hours, minute=minutes, second=0)

@@ -5,6 +5,7 @@
 //   pointing   clicks are reported       areas      offer the drawing tools
 //   routes, leftOut, depot               chosen     the stop to highlight
 //   marks      [{points, colour, size}]  district   show only its sites
+//   faint      sites hardly show, so that only the marks count
 //   dueOn      colour by due date        focus      {token, points}: go there when the token changes
 // Events: {pick: ids}, {drop: ids}, {point, site}, {area: points}; each with a rising `serial`.
 

@@ -63,7 +63,7 @@ const SiteLayer = PaintedLayer.extend({
       context.fill();
     };
     const isBackdrop = this.scene.routes?.length || this.scene.marks?.length;
-    const strength = isBackdrop ? Math.min(0.7, 0.22 + 0.12 * Math.max(0, view.zoom - 12)) : this.picked.size ? 0.6 : 0.9;
+    const strength = this.scene.faint ? 0.15 : isBackdrop ? Math.min(0.7, 0.22 + 0.12 * Math.max(0, view.zoom - 12)) : this.picked.size ? 0.6 : 0.9;
     context.strokeStyle = "#fff";
     for (const site of shown) {
       const isSampled = this.isSampled(site), colour = this.colourOf(site);

@@ -18,7 +18,7 @@ from vrpwdn_core.sites.words import guess_kind
 from vrpwdn_core.ui.notices import literal, notice
 
 MOST_UNKNOWN_KINDS = 30
-_FLAG = re.compile(r" \(--(column|crs|encoding|kind|swap|skip-unknown)( [\w:]+)?\)")
+_FLAG = re.compile(r" \(--(column|crs|dates|encoding|kind|swap|skip-unknown)( [\w:]+)?\)")
 
 
 def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict[str, str]:

@@ -118,7 +118,8 @@ def _scene(classes: Classes, chosen: Site | None) -> dict[str, Any]:
         marks((sites[r.reading.site] for r in own), colour, 6 if colour == BREACH_COLOUR else None)
         for (colour, _caption), own in classes.items()
     ]
-    return {"marks": dots, "picked": [chosen.id] if chosen else []}
+    ring = [marks([chosen], "#1d2733", 11), marks([chosen], "#ffffff", 9)] if chosen else []
+    return {"marks": [*ring, *dots], "faint": True}
 
 
 def _overview(results: Sequence[Judged]) -> None:

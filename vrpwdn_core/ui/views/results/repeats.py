@@ -8,7 +8,7 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.units import show_number
+from vrpwdn_core.model.units import show_date, show_number
 from vrpwdn_core.planning.changes import describe_changes
 from vrpwdn_core.planning.record.stops import LONGEST_NOTE
 from vrpwdn_core.planning.replan import REPLAN_SECONDS
@@ -21,7 +21,8 @@ from vrpwdn_core.planning.results.repeats import (
     reopen_repeat,
     repeats_to_plan,
 )
-from vrpwdn_core.planning.results.urgent import add_as_urgent, running_plan
+from vrpwdn_core.planning.results.urgent import add_as_urgent, plans_in_reach
+from vrpwdn_core.planning.workspace import WORKING_DAYS
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
@@ -37,7 +38,7 @@ def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
     """The repeats that are in no issued plan yet, for somebody who looks at `date`."""
     with st.container(key="repeats"):
         repeats = list(repeats_to_plan(workspace(), max(date, workspace().today())).values())
-        picked = session.draft().selection if on_planning_page else ()
+        picked = session.draft().selection if repeats and on_planning_page and _is_picking() else ()
         if not (repeats := [one for one in repeats if one.site not in picked]):
             return
         lines = [joined(one.site, *one.cause_texts, one.state_text) for one in repeats]
@@ -52,35 +53,50 @@ def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
             _send_buttons([one.site for one in repeats], "all", on_planning_page=on_planning_page)
 
 
+def _is_picking() -> bool:
+    """False while the planning page still holds a day that is past or issued."""
+    draft, plan = session.draft(), session.current_plan()
+    is_issued = plan and plan.issued and plan.date == draft.date
+    return draft.date >= workspace().today() and not is_issued
+
+
 def _send_buttons(site_ids: Sequence[str], key: str, *, on_planning_page: bool = False) -> None:
     """An issued day is re-planned at once. Otherwise the sites join those that are picked."""
-    plan, is_for_today = running_plan(workspace()), session.draft().date <= workspace().today()
-    today_label = _("Add to today as urgent")
-    if plan:
+    plans, today, draft = plans_in_reach(workspace()), workspace().today(), session.draft()
+
+    def label(date: dt.date) -> str:
+        text = _("Add to today as urgent") if date <= today else _("Add to {date} as urgent")
+        return text.format(date=show_date(date))
+
+    for plan in plans:
         st.button(
-            today_label,
-            key=f"urgent_repeat_{key}",
+            label(plan.date),
+            key=f"urgent_{plan.day_id}_{key}",
             on_click=_replan,
             args=(plan, site_ids),
             icon=URGENT_ICON,
             disabled=jobs.is_running(),
-            help=_("The rest of today is planned anew, with these first."),
+            help=_("The rest of that day is planned anew, with these first."),
         )
-    if plan and (is_for_today or not on_planning_page):
+    is_picking = _is_picking()
+    is_other_day = is_picking and all(plan.date != draft.date for plan in plans)
+    if plans and not (on_planning_page and is_other_day):
         return
-    label = today_label if is_for_today else _("Add to the picked sites")
+    date, picked = (draft.date, draft.selection) if is_picking else (today, ())
+    if not is_picking and draft.date == today:  # today's shifts are over
+        date = workspace().get(WORKING_DAYS).next_after(today)
+    changes = {"date": date, "selection": tuple(dict.fromkeys([*picked, *site_ids]))}
+    changes |= {} if is_picking else {"plan_id": ""}
     is_pressed = st.button(
-        label, key=f"pick_repeat_{key}", on_click=_pick, args=(site_ids,), icon=URGENT_ICON
+        label(date), key=f"pick_{key}", on_click=_pick, args=(changes,), icon=URGENT_ICON
     )
     if is_pressed and not on_planning_page:
         go_to("plan")
 
 
-def _pick(site_ids: Sequence[str]) -> None:
-    draft = session.draft()
-    selection = tuple(dict.fromkeys([*draft.selection, *site_ids]))
-    session.update(selection=selection, date=max(draft.date, workspace().today()))
-    st.session_state.update(earlier_selection=draft.selection, plan_tab="sites")
+def _pick(changes: dict[str, object]) -> None:
+    st.session_state.update(earlier_selection=session.draft().selection, plan_tab="sites")
+    session.update(**changes)
 
 
 @guarded
@@ -95,7 +111,7 @@ def _replan(seen: Plan, site_ids: Sequence[str]) -> None:
         ):
             session.open_plan(plan)
         left_out = [f"{left.site}: {left_out_text(plan, left)}" for left in plan.left_out]
-        text = _("Today is re-planned. Its changed sheets are on the Today page.")
+        text = _("The day is re-planned. Its changed sheets are on the Today page.")
         tell(text, "warning" if left_out else "info", [*left_out, *describe_changes(seen, plan)])
 
     jobs.start(
