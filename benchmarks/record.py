@@ -13,13 +13,17 @@ from typing import Any
 from benchmarks.common import TODAY, draw, mashhad, print_table
 from benchmarks.dashboard import REPEATS, UNTIL, timed
 from tests.ui.driver import Planner, chromium, dashboard
+from vrpwdn_core.model.parameter import CHLORINE, Value
 from vrpwdn_core.model.plan import Goal, Plan, Status
+from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.units import MINUTES_PER_DAY
 from vrpwdn_core.planning.day import DayRequest, plan_day
 from vrpwdn_core.planning.record.stops import assume_done, confirm_assumed, record_stop
+from vrpwdn_core.planning.results.entering import type_in
 from vrpwdn_core.planning.revisions import issue
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.store import readings
 
 PLANS, SITES_A_DAY = 1500, 74
 DIFFERENT_DAYS = 100  # repeated in turn, since searching for all would take half an hour
@@ -51,6 +55,32 @@ def add_five_years(workspace: Workspace) -> None:
         assume_done(workspace, plan.id, MINUTES_PER_DAY, "benchmark")
         stop_ids = [stop.id for route in plan.routes for stop in route.stops]
         confirm_assumed(workspace, plan.id, stop_ids, "benchmark")
+        add_readings(workspace, plan)
+
+
+def add_readings(workspace: Workspace, plan: Plan) -> None:
+    """Five for each visit. One visit a day has too little chlorine."""
+    good = dict(zip(workspace.parameters(), (0.6, 7.4, 0.8, 0, 0), strict=True))
+    now, stops = workspace.now(), [stop for route in plan.routes for stop in route.samples]
+    with workspace.database.writing() as connection:
+        readings.append(
+            connection,
+            (
+                Reading(
+                    site=stop.site,
+                    date=plan.date,
+                    time=round(stop.leave),
+                    parameter=name,
+                    value=Value(0.1 if (stop, name) == (stops[0], CHLORINE) else number),
+                    stop=stop.id,
+                    channel=Channel.PHONE,
+                    author="benchmark",
+                    entered=now,
+                )
+                for stop in stops
+                for name, number in good.items()
+            ),
+        )
 
 
 def click_to_page(planner: Any, target: Any) -> float:
@@ -60,9 +90,10 @@ def click_to_page(planner: Any, target: Any) -> float:
     return seconds
 
 
-def tour(planner: Any, plan: Plan, turn: int) -> dict[str, float]:
-    """A tick comes first, so that no page can reuse what it made of the record before."""
+def tour(planner: Any, workspace: Workspace, plan: Plan, turn: int) -> dict[str, float]:
+    """A reading and a tick come first, so that no page can reuse what it made of the record."""
     page, seconds = planner.page, {}
+    type_in(workspace, plan.id, {(plan.routes[turn].samples[2].id, CHLORINE): "1"}, {}, "benchmark")
 
     def click(label: str, target: Any) -> None:
         seconds[label] = click_to_page(planner, target)
@@ -73,6 +104,9 @@ def tour(planner: Any, plan: Plan, turn: int) -> dict[str, float]:
     visit("Today")
     planner.choose("Technician", plan.routes[turn].technician.name)
     click(TICK, page.locator(".st-key-ticks").get_by_text("Done", exact=True).nth(1))
+    visit("Results")
+    click("Monthly report", planner.button("Monthly report"))
+    planner.press("Map")
     visit("Calendar")
     click("Coverage report", planner.button("Coverage report"))
     planner.press("Calendar")
@@ -96,7 +130,7 @@ def measure(browser: Any, prepare: Callable[[Workspace], None]) -> dict[str, flo
         with dashboard(workspace.folder) as server:
             planner = Planner(browser, server.url, watch_requests=False).open()
             planner.press("Sample day").press("Optimize").page.evaluate(WATCH_RUNS)
-            tours = [tour(planner, plan, turn) for turn in range(REPEATS)]
+            tours = [tour(planner, workspace, plan, turn) for turn in range(REPEATS)]
             planner.context.close()
         medians = {label: statistics.median(one[label] for one in tours) for label in tours[0]}
         tick = partial(record_stop, workspace, plan.id, author="benchmark", status=Status.DONE)
@@ -104,7 +138,7 @@ def measure(browser: Any, prepare: Callable[[Workspace], None]) -> dict[str, flo
         with workspace.database.reading() as connection:
             counts = {
                 f"Stored {table}": connection.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
-                for table in ("plans", "visits", "entries")
+                for table in ("plans", "visits", "entries", "readings")
             }
         size = round(workspace.database.path.stat().st_size / 1e6)
         medians["The slowest tick, on the page"] = max(one[TICK] for one in tours)

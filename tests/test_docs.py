@@ -15,10 +15,11 @@ def test_the_examples_run(workspace, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ids.txt").write_text("H0001\nH0002\nS0001\nR001\nW001\n")
     (tmp_path / "drives.csv").write_text("from_lat,from_lon,to_lat,to_lon\n36.3,59.6,36.32,59.55")
+    (tmp_path / "lab.csv").write_text("site,date,chlorine,Nitrate\nH0001,2026-03-01,0.4,12")
     tracks = driven(workspace.router(), random_trips(workspace, 2, 0))
     (tmp_path / "tracks.gpx").write_text(as_gpx(tracks))
     commands = [shlex.split(line) for block in blocks("sh") for line in block.splitlines()]
-    assert [main(words[1:]) for words in commands] == [0] * 18
+    assert [main(words[1:]) for words in commands] == [0] * 23
     (script,) = blocks("python")
     exec(script, {})
     assert len(workspace.plan_summaries()) == 3

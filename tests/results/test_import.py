@@ -131,6 +131,11 @@ def test_a_fault_is_named_and_nothing_goes_in(old, new, cause, lab, exported):
     assert exported("site") == []
 
 
+def test_a_result_without_its_parameter_is_refused(lab):
+    table = "site,date,parameter,value\nH0001,2026-03-01,pH,7\nH0001,2026-03-01,,7"
+    assert "row 3, column “parameter”: The parameter is missing" in lab(table, code=2)
+
+
 def test_columns_and_the_order_of_dates_can_be_chosen(lab, run, exported):
     table = "a,b,Total chlorine,Fluoride (mg/L)\nH0001,03/04/2026,0.7,2"
     options = ("--column", "chlorine=Total chlorine", "--dates", "mdy")

@@ -135,7 +135,7 @@ class _Reader:
         except InputError as error:
             self._problem(index, column, error)
             return
-        for name, column, text, unit in self._results(row):
+        for name, column, text, unit in self._results(index, row):
             try:
                 signed = "ND" if text == "-" and column in self.signed else text
                 value: Value | None = self.value(signed, name, unit)
@@ -159,13 +159,15 @@ class _Reader:
                 )
             )
 
-    def _results(self, row: Sequence[str]) -> Iterator[tuple[str, str, str, str]]:
+    def _results(self, index: int, row: Sequence[str]) -> Iterator[tuple[str, str, str, str]]:
         """For each filled result, its parameter, column, text and unit."""
         sources, name_unit = self.wide, ""
         if self.is_long:
             columns = self.matching.columns
             name = self._cell(row, columns["parameter"])
             (parameter, name_unit), unit_column = self.named(name), columns.get("unit")
+            if not name and self._cell(row, columns["value"]):
+                self._problem(index, columns["parameter"], _("The parameter is missing."))
             if not parameter:
                 unit = self._cell(row, unit_column) or name_unit
                 self.found.other_parameters.setdefault(without_unit(name) or name, unit)
