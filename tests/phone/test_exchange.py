@@ -8,7 +8,7 @@ import pytest
 import requests
 import zxingcpp
 
-from tests.days import audit, issued, make_plan, replanned, set_clock, stop_at, tick
+from tests.days import audit, issued, later, make_plan, replanned, set_clock, stop_at, tick
 from tests.export.reading import page_texts, printed
 from tests.phones import entry, fates, link_of, phone_server, post, request
 from vrpwdn_core.model.crew import numbered_crew
@@ -125,6 +125,13 @@ def test_readings_are_kept_where_the_status_contradicts_the_record(workspace, ad
     assert fates(link, entry(plan, stop_at(plan, "W001"), readings={"ph": "7"})) == ["stored"]
     assert values(workspace, "W001") == [7]
     assert [r.clash for r in positions(workspace, plan, 540)[0].clashes] == ["key_failed"]
+
+
+def test_tomorrows_route_says_so_and_takes_no_entry(workspace, address):
+    plan = issued(workspace, SITES[:1], numbered_crew(1), date=later(1))
+    reply = post(link_of(workspace, plan, plan.routes[0]), entry(plan, plan.routes[0].samples[0]))
+    assert reply.json()["answers"][0]["fate"] == "refused"
+    assert str(later(1)) in reply.json()["day"]["languages"]["en"]["otherDay"]
 
 
 def test_entries_wait_until_the_plan_is_issued(workspace, address):

@@ -3,6 +3,7 @@
 import sqlite3
 from collections import Counter
 
+import openpyxl
 import pytest
 
 from vrpwdn_core.errors import StorageError
@@ -129,6 +130,58 @@ def test_unknown_sites_are_listed_and_skipped_only_on_request(lab, run, exported
 def test_a_fault_is_named_and_nothing_goes_in(old, new, cause, lab, exported):
     assert cause in lab(WIDE.replace(old, new), code=2)
     assert exported("site") == []
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "value"),
+    [
+        ("Turbidity MCL,Turbidity", "5,7", "7"),
+        ("Chlorine at plant,Free chlorine", "0.5,0.05", "0.05"),
+        ("Coliform dilution,Coliform", "1,0", "0"),
+        ("Coliform presumptive,Coliform confirmed", "0,5", "5"),
+        ("Coliform per mL", "2", "200"),
+        ("E. coli (CFU/250 mL)", "1", "0.4"),
+        ("Parameter,Result,Comment", "Coliform,,Absent", "0"),
+    ],
+)
+def test_the_result_is_taken_from_the_right_column(header, cells, value, lab, exported):
+    lab(f"Site,Date,{header}\nH0001,22-Mar-26,{cells}")
+    assert exported("date", "value") == [("2026-03-22", value)]
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("pH (field),pH (lab)\nH0001,2026-03-01,7,8", "several columns may hold pH"),
+        ("Turbidity\nH0001,2026-03-01,1\nSite,Date,Coliform\nH0002,2026-03-01,3", "row 3: Another"),
+        ("Coliform CFU/g\nH0001,2026-03-01,1", "cannot be converted"),
+        ("Result\nH0001,2026-03-01,1", "no column was found for: Parameter"),
+        ("pH\nH0001,05/10/03,7", "day or the month first"),
+    ],
+)
+def test_what_could_be_misread_is_refused(table, cause, lab):
+    assert cause in lab(f"Site,Date,{table}", "--skip-unknown", code=2)
+
+
+def test_a_repeat_on_the_same_day_does_not_pass_for_a_correction(lab, run):
+    lab("Site,Date,Coliform\nH0001,2026-03-01,12")
+    repeat = "Site,Date,Sample type,Coliform\nH0001,2026-03-01,Repeat,0"
+    assert ("1 added" in lab(repeat), "1 known" in lab(repeat)) == (True, True)
+    lab("Site,Date,Coliform\nH0001,2026-03-01,2")
+    assert "H0001, 2026-03-01, Coliforms: 12 per 100 mL is now 2 per 100 mL" in run.warnings
+
+
+def test_a_sheet_may_be_named_after_its_parameter_and_a_format_may_hold_the_sign(
+    run, tmp_path, exported
+):
+    book = openpyxl.Workbook()
+    book.active.title = "Coliforms"
+    for row in (("Site", "Date", "Result"), ("H0001", "2026-03-01", 1)):
+        book.active.append(row)
+    book.active["C2"].number_format = '"<"0'
+    book.save(tmp_path / "lab.xlsx")
+    run("results", "import", tmp_path / "lab.xlsx")
+    assert exported("parameter", "qualifier", "value") == [("coliform", "<", "1")]
 
 
 def test_a_result_without_its_parameter_is_refused(lab):

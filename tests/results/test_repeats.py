@@ -128,7 +128,7 @@ def test_only_a_visit_in_time_and_after_the_breach_stands_for_the_repeat(result,
 def test_a_repeat_that_was_taken_waits_for_the_laboratory_for_three_days(result, due, workspace):
     result("H0001", -2, "coliform", 5)
     tick(workspace, issued(workspace, ["H0001"]), "H0001")
-    assert open_repeats(workspace, TODAY)["H0001"].taken == TODAY
+    assert open_repeats(workspace, TODAY)["H0001"].taken.happened.date() == TODAY
     assert ("H0001" in due(3), "H0001" in due(4)) == (False, True)
 
 

@@ -40,6 +40,8 @@ WORDS = [
     ("e_coli", "PRESENT", ">0", False),
     ("e_coli", "+", ">0", False),
     ("e_coli", "مثبت", ">0", False),
+    ("coliform", "‹۱/۱", "<1.1", True),
+    ("coliform", "5 cfu/250 mL", "2", False),
     ("coliform", "TNTC", ">0", False),
     ("coliform", "3 CFU/mL", "300", False),
 ]

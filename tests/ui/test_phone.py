@@ -39,7 +39,9 @@ def test_entries_wait_without_signal_survive_a_reload_and_keep_their_times(works
     edit(workspace, "W001", name=HOSTILE)
     plan = issued(workspace, ["W001"], numbered_crew(1))
     phone.page.clock.install()
-    phone.scan(link_of(workspace, plan, plan.routes[0])).lose_signal()
+    link = link_of(workspace, plan, plan.routes[0])
+    phone.scan(link).lose_signal().page.goto(f"{phone.url}/#another")
+    phone.sees("This needs a signal once").scan(link)
     assert "#" not in phone.page.url
     expect(phone.page.locator("#toCollect")).to_have_text("W001")
     phone.tap("Done").sees(HOSTILE)
@@ -48,6 +50,9 @@ def test_entries_wait_without_signal_survive_a_reload_and_keep_their_times(works
     phone.page.get_by_label("pH").fill("۱۲٫۵")
     phone.page.reload()
     phone.sees("That is unlikely").tap("Done").tap("No, correct it")
+    for slip in ("7 2", "07"):
+        phone.page.get_by_label("pH").fill(slip)
+        phone.tap("Done").sees("Type a number")
     phone.page.get_by_label("pH").fill("7,2")
     phone.tap("Done").tap("Failed").tap("Nobody there").sees("Not sent yet: 3")
     phone.page.reload()
@@ -111,7 +116,8 @@ def test_another_technicians_stop_is_refused_and_the_page_says_so(workspace, pho
 def test_a_dead_link_shows_no_route_and_loses_no_entry(workspace, phone, plan, monkeypatch):
     route = plan.routes[0]
     revoke_link(workspace, plan, route.technician.id)
-    phone.tap("Done").sees("This link does not work").sees("This can no longer be sent")
+    phone.tap("Done").sees("This link does not work").sees("This waits for a new link")
+    phone.tap("Delete this entry")  # and the question that follows is answered with no
     phone.scan(link_of(workspace, plan, route)).sees("All sent")
     assert len(day_history(workspace, plan)) == 1
     set_clock(monkeypatch, "09:00", days=2)

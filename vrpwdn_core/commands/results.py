@@ -12,6 +12,7 @@ from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results import importing, limits
 from vrpwdn_core.planning.results.exporting import RESULT_FORMATS, results_file
+from vrpwdn_core.planning.results.judging import Judge
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.repeats import close_repeat, open_repeats
 from vrpwdn_core.planning.results.report import REPORT_FORMATS, report_file
@@ -42,6 +43,11 @@ def import_results(arguments: Namespace) -> None:
         note(text.format(sites=listed(preview.unknown_lines())))
     if not arguments.dry_run:
         preview = importing.apply_results(workspace, preview, skip_unknown=arguments.skip_unknown)
+    judge = Judge(workspace)
+    for old, new in preview.corrections:
+        text = _("Corrected: {site}, {when}, {before} is now {after}.")
+        before, after = judge(old).text, judge(new).value_text
+        note(text.format(site=new.site, when=new.when_text, before=before, after=after))
     print(preview.counts_text())
     if not arguments.dry_run and (count := len(open_repeats(workspace, workspace.today()))):
         note(_("Open repeat samples: {count}.").format(count=show_number(count)))

@@ -7,6 +7,8 @@ from enum import StrEnum
 from vrpwdn_core.model.parameter import Value
 from vrpwdn_core.model.units import moment_of, show_date, show_moment
 
+REPEAT_SAMPLE = "repeat"  # in place of the number, where a table says only that
+
 
 class Channel(StrEnum):
     """How a reading came in."""

@@ -11,6 +11,7 @@ import msgspec
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
@@ -102,7 +103,7 @@ def phone_app(workspace: Workspace) -> ASGIApp:
     ]
     app = Starlette(routes=routes, max_body_size=MOST_BYTES, exception_handlers={500: _failed})
     app.router.redirect_slashes = False
-    return _Guard(app)
+    return _Guard(GZipMiddleware(app))  # the route goes over mobile data again and again
 
 
 def _answer(workspace: Workspace, link: Link, sent: Exchange) -> bytes:

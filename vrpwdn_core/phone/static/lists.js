@@ -37,7 +37,9 @@ export function answeredEntry(entry, words, language, dismiss) {
     !isStored && element("h3", {}, words[entry.fate]),
     entryText(entry, words, language),
     entry.message && paragraph(entry.message),
-    button(words.dismiss, dismiss),
+    isStored
+      ? button(words.dismiss, dismiss)
+      : button(words.delete, () => confirm(words.reallyDelete) && dismiss(), "danger"),
   );
 }
 
@@ -86,6 +88,6 @@ export function stopList(route, shownId, words, choose) {
 
 export function statusText(stop, words) {
   if (!isWork(stop) || stop.status === "planned") return "";
-  if (stop.byOther) return words.byOther;
+  if (stop.byOther) return `${words[stop.status]} (${words.byOther})`;
   return stop.assumed ? words.assumed : words[stop.status];
 }

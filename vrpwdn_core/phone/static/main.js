@@ -44,7 +44,14 @@ function render() {
     head(route, notSent, words),
   );
   const answered = entries.filter((entry) => !outbox.isPending(entry));
-  const news = [Boolean(link), link?.problem, link?.day?.issued, route?.changes, answered];
+  const news = [
+    Boolean(link),
+    link?.problem,
+    link?.day?.issued,
+    route?.otherDay,
+    route?.changes,
+    answered,
+  ];
   draw("messages", news, () => messages(link, route, answered, words));
   const looks = { ...shown?.stop, isUnsent: null };
   draw(
@@ -120,6 +127,7 @@ function messages(link, route, answered, words) {
   return [
     !link && section("", words.noLink),
     link && !route && section(link.problem ? "error" : "", words[link.problem ?? "loading"]),
+    route?.otherDay && section("error", route.otherDay),
     route && !link.day.issued && section("warning", words.notIssued),
     route?.changes.length > 0 &&
       changesBox(route.changes, words, thenRender(outbox.acknowledgeChanges)),

@@ -15,12 +15,21 @@ export const connection = { isUp: true };
 export function adoptLink() {
   const token = location.hash.slice(1);
   if (!/^[\w-]{1,64}$/.test(token)) return;
-  if (token !== load("link")?.token) save("link", { token });
+  const before = load("link");
+  if (token !== before?.token) {
+    // Scanning the wrong sheet where there is no signal must not cost the route.
+    if (before?.day) save(`parked/${before.token}`, before);
+    save("link", load(`parked/${token}`) ?? { token });
+    save(`parked/${token}`, null);
+  }
   history.replaceState(null, "", location.pathname);
 }
 
 // {token, day, expires, since, problem}. A link that has run out loses its route, signal or not.
 export function currentLink() {
+  for (const { token, expires } of loadAll("parked")) {
+    if (Date.now() >= expires) save(`parked/${token}`, null);
+  }
   const link = load("link");
   if (!link?.day || Date.now() < link.expires) return link;
   const expired = { token: link.token, problem: "expired" };
@@ -84,6 +93,7 @@ async function exchange(token, language) {
   const isCurrent = load("link")?.token === token;
   if (reply.problem) {
     for (const entry of waiting()) save(`entry/${entry.id}`, { ...entry, fate: "stranded" });
+    save(`parked/${token}`, null);
     if (isCurrent) save("link", { token, problem: reply.problem });
     return false;
   }

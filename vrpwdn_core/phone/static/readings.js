@@ -5,7 +5,11 @@ const DIGITS = "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩";
 // With ASCII digits and a point, whatever the keyboard.
 export function normalised(text) {
   const latin = text.replace(/[۰-۹٠-٩]/g, (digit) => DIGITS.indexOf(digit) % 10);
-  return latin.replace(/[٫,،/]/g, ".").replace(/[\s\u200e\u200f]/g, "");
+  return latin
+    .replace(/[٫,،/]/g, ".")
+    .replace(/[\u200e\u200f]/g, "")
+    .replace(/^\s*([<>]?)\s*/, "$1")
+    .trim();
 }
 
 function holds({ low, high }, number) {
@@ -25,7 +29,8 @@ export function judge(field, text) {
   if (!typed) return {};
   const [, sign, digits] =
     /^([<>]?)(-?(?:\d{1,9}\.?\d{0,9}|\.\d{1,9})(?:e-\d\d)?)$/.exec(typed) ?? [];
-  if (!digits) return { error: "notNumber" };
+  // "05" has most likely lost its point.
+  if (!digits || /^-?0\d/.test(digits)) return { error: "notNumber" };
   const number = Number(digits);
   if (!holds(field.possible, number)) return { error: "impossible" };
   return { isUnlikely: !holds(field.plausible, number), isBreach: isBreach(field, sign, number) };

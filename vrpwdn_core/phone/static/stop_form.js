@@ -79,13 +79,18 @@ export function stopForm({ stop, fields, draft, caption, words, actions }) {
     );
   }
 
+  function submitWithoutSample(entered) {
+    const hasReadings = inputs.some(({ value }) => value());
+    if (!hasReadings || confirm(words.dropsReadings)) actions.submit(entered);
+  }
+
   function askWhy() {
     const failWith = (reason) => {
       const isOldReason = stop.status === "failed" && note.value === stop.note;
       const text = [reason, reason && isOldReason ? "" : note.value.trim()]
         .filter(Boolean)
         .join(words.separator);
-      if (text) return actions.submit({ status: "failed", note: text });
+      if (text) return submitWithoutSample({ status: "failed", note: text });
       note.placeholder = words.needsNote;
       note.focus();
     };
@@ -102,7 +107,7 @@ export function stopForm({ stop, fields, draft, caption, words, actions }) {
     const canTakeBack = stop.status !== "planned" && !stop.byOther;
     return [
       element("div", { className: "pair" }, done, button(words.failed, askWhy, "danger")),
-      canTakeBack && button(words.planned, () => actions.submit({ status: "planned" })),
+      canTakeBack && button(words.planned, () => submitWithoutSample({ status: "planned" })),
     ].filter(Boolean);
   }
 

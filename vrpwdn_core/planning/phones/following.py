@@ -56,11 +56,13 @@ def positions(workspace: Workspace, plan: Plan, at: float) -> list[Position]:
 def _position(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt]) -> Position:
     work = [stop for stop in route.stops if stop.is_work and not stop.done_by]
     confirmed = [stop for stop in work if stop.status is not Status.PLANNED and not stop.assumed]
+    confirmed += [s for r in plan.routes for s in r.stops if s.done_by == route.technician.name]
     last = max(confirmed, key=lambda stop: stop.finished_or_planned, default=None)
     following = next((stop for stop in work if stop.status is Status.PLANNED), None)
     behind = None if last is None or last.finished is None else last.finished - last.leave
-    if last and behind is not None and last.finished_or_planned <= (plan.replanned_at or 0):
-        behind = None  # a re-plan starts from the real times
+    # A re-plan starts from the real times, and another's stop has no time in this route.
+    if last and (last.done_by or last.finished_or_planned <= (plan.replanned_at or 0)):
+        behind = None
     return Position(
         route=route,
         last=last,

@@ -16,7 +16,7 @@ from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Channel
 from vrpwdn_core.model.record import Entry, latest_statuses
-from vrpwdn_core.model.units import MINUTES_PER_DAY, minutes_into, moment_of
+from vrpwdn_core.model.units import MINUTES_PER_DAY, minutes_into, moment_of, show_date
 from vrpwdn_core.planning.progress import OVERTIME_MINUTES
 from vrpwdn_core.planning.record.stops import (
     LONGEST_NOTE,
@@ -105,7 +105,10 @@ class _Arrival:
             raise InputError(_("Say why it failed."))
         happened = now - dt.timedelta(seconds=entry.age_seconds)
         minute = minutes_into(newest.date, happened)
-        # Ticked on another day, it says that the work was done but not when.
+        if minute < min(0, newest.hours[0] - OVERTIME_MINUTES):
+            message = _("This is the route of {date}. Scan the code on today's sheet.")
+            raise InputError(message.format(date=show_date(newest.date)))
+        # Ticked on a later day, it says that the work was done but not when.
         is_in_day = 0 <= minute < max(MINUTES_PER_DAY, newest.hours[1] + OVERTIME_MINUTES)
         self.minute = minute if is_in_day else None
 

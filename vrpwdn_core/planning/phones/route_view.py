@@ -32,7 +32,7 @@ def route_view(workspace: Workspace, link: Link, since: str) -> Json:
 
     It holds nothing of any other technician's route.
     """
-    plan = _hand_out(workspace, link)
+    plan, now = _hand_out(workspace, link), workspace.now()
     route = next((r for r in plan.routes if r.technician.id == link.technician), None)
     samples = route.samples if route else ()
     with workspace.database.reading() as connection:
@@ -50,6 +50,7 @@ def route_view(workspace: Workspace, link: Link, since: str) -> Json:
     view = _View(
         plan=plan,
         earlier=earlier,
+        is_today=plan.date <= now.date() and not plan.is_over(now),
         entered=entered,
         repeats={
             stop.id: repeat.parameters
@@ -69,7 +70,7 @@ def route_view(workspace: Workspace, link: Link, since: str) -> Json:
         "owner": f"{link.day}/{link.technician}",
         "plan": plan.id,
         "issued": plan.issued,
-        "secondsLeft": (expiry(plan) - workspace.now().replace(tzinfo=None)).total_seconds(),
+        "secondsLeft": (expiry(plan) - now.replace(tzinfo=None)).total_seconds(),
         "held": [loan.well for loan in loans if loan.technician == link.technician],
         "languages": in_languages,
     }
@@ -100,6 +101,7 @@ def _hand_out(workspace: Workspace, link: Link) -> Plan:
 class _View:
     plan: Plan
     earlier: Plan
+    is_today: bool
     entered: Mapping[str, Mapping[str, str]]  # by stop id and parameter
     repeats: Mapping[str, tuple[str, ...]]  # by stop id, the parameters
     parameters: list[Parameter]
@@ -113,12 +115,14 @@ class _View:
                 _("Samples must be at the lab by {time}").format(time=show_clock(deadline))
             )
         revision = _("Revision {number}").format(number=show_number(route.revision if route else 1))
+        other_day = _("This is the route of {date}. Scan the code on today's sheet.")
         kinds = {plan.sites[stop.site].kind for stop in (route.samples if route else ())}
         return {
             "name": show_name(route.technician.name) if route else "",
             "date": listed(
                 (f"{weekday_name(plan.date.weekday())} {show_date(plan.date)}", revision)
             ),
+            "otherDay": "" if self.is_today else other_day.format(date=show_date(plan.date)),
             "notices": notices,
             "changes": describe_route_changes(self.earlier, plan, technician),
             "stops": [self._stop(number, stop) for number, stop in stops],

@@ -9,7 +9,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter, Value
 from vrpwdn_core.model.plan import Plan, Status, Stop
 from vrpwdn_core.model.reading import Channel, Reading
-from vrpwdn_core.model.units import moment_of
+from vrpwdn_core.model.units import moment_of, show_date
 from vrpwdn_core.planning.record.stops import issued_revision, record_stop_in
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.lab.results import parse_result
@@ -91,6 +91,8 @@ def type_in(
     parameters, now = workspace.parameters(), workspace.now()
     with workspace.database.writing() as connection:
         plan = issued_revision(connection, plan_id)
+        if plan.date > now.date():
+            raise InputError(_("{date} is still to come.").format(date=show_date(plan.date)))
         visits = {s.id: (route, s) for route in plan.routes for s in route.samples}
         stored, added, problems, doubts = _sheet_readings(connection, plan), [], [], []
         for (stop_id, name), text in typed.items():

@@ -92,7 +92,7 @@ def follow_up_text(one: FollowUp, today: dt.date) -> str:
     elif (today - one.breach.reading.date).days > OLDEST_DAYS:
         text = _("No result of a repeat came in")
     else:
-        text = _("Repeat due by {date}").format(date=show_date(one.due))
+        text = _("No result of the repeat yet; due by {date}").format(date=show_date(one.due))
     return (
         _("Nearby {site}: {outcome}").format(site=one.site, outcome=text) if one.is_nearby else text
     )

@@ -13,7 +13,7 @@ from vrpwdn_core.planning.results.merging import Merge
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.ids import IdIndex, unambiguous
-from vrpwdn_core.sites.lab.columns import FindSite, match_result_columns
+from vrpwdn_core.sites.lab.columns import FindSite, match_result_columns, undecided
 from vrpwdn_core.sites.lab.table import Context, missing_fields, read_lab_table
 from vrpwdn_core.sites.matching import Chosen
 from vrpwdn_core.sites.table import Table, all_of, notes_of
@@ -129,6 +129,9 @@ def _read(
     for table in (table for table in tables if not table.is_only_notes):
         chosen = mappings.get(table.label)
         matching = match_result_columns(table, context.parameters, context.find_site, chosen)
+        if doubts := undecided(matching, context.parameters):
+            into.problems += doubts
+            continue
         if not table.rows:
             text = _("{file} has a header, but no rows.").format(file=table.label)
         elif missing := missing_fields(matching, context.parameters):

@@ -5,7 +5,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from vrpwdn_core.model.reading import Channel, Measurement, Reading
+from vrpwdn_core.model.reading import REPEAT_SAMPLE, Channel, Measurement, Reading
 
 Key = tuple[str, dt.date, str]  # site, date and parameter
 
@@ -25,7 +25,9 @@ def _is_same_result(new: Measurement, old: Reading) -> bool:
 
 def _is_same_sample(new: Measurement, old: Reading) -> bool:
     """Without a time or a number, a laboratory's result never replaces one from the field."""
-    if new.sample and new.sample == old.sample:
+    if new.time is None and (new.sample == REPEAT_SAMPLE) != (old.sample == REPEAT_SAMPLE):
+        return False
+    if new.sample not in ("", REPEAT_SAMPLE) and new.sample == old.sample:
         return new.time == old.time or None in (new.time, old.time)
     is_comparable = new.time is not None or old.channel is Channel.IMPORT
     return new.time == old.time and is_comparable and _numbers_agree(new, old)

@@ -11,7 +11,7 @@ from vrpwdn_core.model.parameter import CHLORINE, PH, TURBIDITY
 from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Reading, RepeatDecision
-from vrpwdn_core.model.record import latest_statuses
+from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import moment_of, show_date
 from vrpwdn_core.planning.bookings import plans_to_drive
 from vrpwdn_core.planning.record.stops import checked_note
@@ -31,7 +31,7 @@ class Repeat:
 
     site: str
     causes: tuple[FollowUp, ...]
-    taken: dt.date | None  # the day of a visit since, whose result is still awaited
+    taken: Entry | None  # a visit since, whose result is still awaited
     booked: dt.date | None  # the day of an issued plan that will take it in time
 
     @property
@@ -49,16 +49,18 @@ class Repeat:
     @property
     def state_text(self) -> str:
         if self.taken:
-            return _("Taken on {date}; the result is awaited").format(date=show_date(self.taken))
+            text = _("Taken on {date}; the result is awaited")
+            text = _("Assumed taken on {date}; confirm it") if self.taken.assumed else text
+            return text.format(date=show_date(self.taken.happened.date()))
         if self.booked:
             return _("Planned for {date}").format(date=show_date(self.booked))
         return _("Due by {date}").format(date=show_date(self.due))
 
     @property
     def cause_texts(self) -> list[str]:
-        nearby = _("Near {site}, which had {result}")
+        nearby = _("{parameter} found nearby, at {site}")
         return [
-            nearby.format(site=cause.breach.reading.site, result=cause.breach.text)
+            nearby.format(site=cause.breach.reading.site, parameter=cause.breach.parameter.label)
             if cause.is_nearby
             else cause.breach.text
             for cause in self.causes
@@ -78,8 +80,9 @@ def recent_follow_ups(workspace: Workspace) -> list[FollowUp]:
 def open_repeats(workspace: Workspace, date: dt.date) -> dict[str, Repeat]:
     """By site, the earliest due first, as they stand for somebody who plans `date`."""
     causes: dict[str, list[FollowUp]] = defaultdict(list)
+    is_past = date < workspace.today()
     for cause in recent_follow_ups(workspace):
-        if cause.is_open and cause.breach.reading.date <= date:
+        if cause.is_open and not (is_past and cause.breach.reading.date > date):
             causes[cause.site].append(cause)
     if not causes:
         return {}
@@ -134,18 +137,18 @@ def _booked(
 
 def _taken(
     connection: Connection, site_id: str, causes: Sequence[FollowUp], date: dt.date
-) -> dt.date | None:
+) -> Entry | None:
     is_quick = any(cause.breach.parameter.id in MEASURED_AT_THE_TAP for cause in causes)
-    since = date - dt.timedelta(0 if is_quick else LAB_DAYS)
     for entry in reversed(latest_statuses(record.of_site(connection, site_id)).values()):
-        day = entry.happened.date()
-        if (entry.action, entry.status) == (Action.SAMPLE, Status.DONE) and since <= day <= date:
+        days = (date - entry.happened.date()).days
+        is_awaited = 0 <= days <= (0 if is_quick or entry.assumed else LAB_DAYS)
+        if (entry.action, entry.status) == (Action.SAMPLE, Status.DONE) and is_awaited:
             plan = plans.read_planned(connection, str(entry.plan))
             if all(
                 _is_repeat_visit(cause.breach.reading, plan, entry.stop, site_id, entry.happened)
                 for cause in causes
             ):
-                return day
+                return entry
     return None
 
 

@@ -10,6 +10,7 @@ from vrpwdn_core.sites.limits import check_table_size
 from vrpwdn_core.sites.table import Table, cell_text, notes_only
 from vrpwdn_core.sites.values import clean
 
+_SIGNED = re.compile(r"""["\\]?([<>])[ "\\]*(?:[0#.,]+|General)""")  # as laboratories show a limit
 _ZERO_PADDED = re.compile("00+")
 _LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|\\.', re.IGNORECASE)
 
@@ -72,13 +73,15 @@ def put(row: list[str], column: int, text: str) -> None:
 
 
 def telling_formats(codes: Iterable[tuple[int, str]]) -> dict[int, str]:
-    """Of Excel's number formats by style, those that change the meaning: dates, times and 007."""
+    """Of Excel's number formats by style, those that change the meaning: dates, times, 007, <1."""
     from openpyxl.styles.numbers import is_date_format
 
     return {
         style: code[:255]
         for style, code in codes
-        if _ZERO_PADDED.fullmatch(code[:255]) or is_date_format(code[:255])
+        if _ZERO_PADDED.fullmatch(code[:255])
+        or _SIGNED.fullmatch(code[:255])
+        or is_date_format(code[:255])
     }
 
 
@@ -88,6 +91,8 @@ def shown_number(text: str, code: str, counts_from_1904: bool) -> str:
 
     if _ZERO_PADDED.fullmatch(code):
         return text.zfill(len(code))
+    if signed := _SIGNED.fullmatch(code):
+        return signed[1] + text
     try:
         days = float(text)
         # Excel keeps 24:00 as one whole day, and 36:17:29 as a day and a half, in any time format.

@@ -2,12 +2,20 @@
 
 from collections.abc import Callable, Sequence
 
+from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.sites.header_words import header_words, words
-from vrpwdn_core.sites.lab.names import RESULT_HEADERS, holds_result, parameter_in, without_unit
+from vrpwdn_core.sites.lab.names import (
+    RESULT_HEADERS,
+    holds_result,
+    is_plainly_named,
+    parameter_in,
+    result_parameter,
+    without_unit,
+)
 from vrpwdn_core.sites.matching import Chosen, Headers, Matching
 from vrpwdn_core.sites.moments import has_clock, parse_moment
-from vrpwdn_core.sites.table import Table
+from vrpwdn_core.sites.table import Table, all_of
 from vrpwdn_core.sites.values import parse_clock, share_read, squeeze
 
 FindSite = Callable[[str], str | None]  # from a cell to the register's id
@@ -40,6 +48,7 @@ def match_result_columns(
     if "parameter" not in matching.columns:
         for parameter in parameters:
             _match_parameter(matching, parameter, parameters)
+        _match_by_title(matching, parameters)
     return matching
 
 
@@ -112,20 +121,50 @@ def _match_row_per_result(matching: Matching, parameters: Sequence[Parameter]) -
 def _match_parameter(
     matching: Matching, parameter: Parameter, parameters: Sequence[Parameter]
 ) -> None:
-    if not matching.lacks(parameter.id):
+    fitting = _columns_for(matching, parameter, parameters)
+    if len(fitting) != 1:
         return
+    if parameter.is_built_in and not is_plainly_named(fitting[0]):
+        matching.take_guess(parameter.id, fitting[0])
+    else:
+        matching.columns[parameter.id] = fitting[0]
+
+
+def _columns_for(
+    matching: Matching, parameter: Parameter, parameters: Sequence[Parameter]
+) -> list[str]:
+    """The free columns that fit an unmatched parameter best."""
+    if not matching.lacks(parameter.id):
+        return []
     table = matching.table
     fitting = [
         column
         for column in matching.free
-        if parameter_in(column, parameters) is parameter and not holds_signs(table, column)
-        if holds_result(column) or squeeze(without_unit(column)) == squeeze(parameter.id)
+        if result_parameter(column, parameters) is parameter and not holds_signs(table, column)
     ]
     filled = [column for column in fitting if table.samples[column]]
-    if len(filled) > 1:
-        matching.take_guess(parameter.id, filled[0])
-    elif fitting:
-        matching.columns[parameter.id] = (filled or fitting)[0]
+    return list(filter(is_plainly_named, filled)) or filled or fitting[:1]
+
+
+def undecided(matching: Matching, parameters: Sequence[Parameter]) -> list[str]:
+    """A sentence for each parameter that several columns fit equally well."""
+    if "parameter" in matching.columns:
+        return []
+    text = _("{file}: several columns may hold {parameter}: {columns}. Choose one (--column).")
+    return [
+        text.format(file=matching.table.label, parameter=one.label, columns=all_of(columns))
+        for one in parameters
+        if len(columns := _columns_for(matching, one, parameters)) > 1
+    ]
+
+
+def _match_by_title(matching: Matching, parameters: Sequence[Parameter]) -> None:
+    """A sheet may be named after its parameter, and call its column just "Result"."""
+    parameter = result_parameter(matching.table.layer, parameters)
+    values = [c for c in matching.unused if squeeze(without_unit(c)) in RESULT_HEADERS["value"]]
+    if parameter and values and matching.lacks(parameter.id):
+        matching.take_guess(parameter.id, values[0])
+        matching.take_usual({"unit": RESULT_HEADERS["unit"]}, lambda _name, _column: True)
 
 
 def holds_signs(table: Table, column: str) -> bool:
@@ -137,6 +176,8 @@ def column_beside(
 ) -> str | None:
     """The column that has a parameter's `qualifier` or `unit`, in a table with one for each."""
     table = matching.table
+    if field in matching.columns:  # one for all parameters
+        return matching.columns[field]
     before = table.columns.index(matching.columns[parameter.id]) - 1
     for column in matching.unused:
         owner = parameter_in(column, parameters)

@@ -75,7 +75,12 @@ _OTHER_TEST = {
 _NO_RESULT = words(
     "limit, limits, max, min, maximum, minimum, standard, method, unit, units, date, time, "
     "qualifier, flag, sign, status, comment, comments, analyst, ok, pass, lod, loq, mdl, "
-    "حد, مجاز, استاندارد, روش, واحد, تاریخ, وضعیت"
+    "mcl, target, setpoint, guideline, threshold, spec, dilution, volume, uncertainty, "
+    "هدف, رقت, حد, مجاز, استاندارد, روش, واحد, تاریخ, وضعیت"
+)
+_PLAIN = frozenset().union(*_WORDS.values()) | words(
+    "free, residual, res, available, total, cl, ph, p, h, result, value, count, bacteria, "
+    "confirmed, final, ntu, mpn, cfu, mg, l, ppm, ازاد, باقیمانده, باقی, مانده, کل, کلی, فرم, ها"
 )
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 _TRAILING_UNIT = re.compile(r"[\s_,]+\S+ ?/.*$")
@@ -109,6 +114,19 @@ def parameter_in(text: str, parameters: Sequence[Parameter]) -> Parameter | None
 def holds_result(header: str) -> bool:
     """False for a header such as "Chlorine limit"."""
     return not header_words(_BRACKETS.sub("", without_unit(header))) & _NO_RESULT
+
+
+def result_parameter(text: str, parameters: Sequence[Parameter]) -> Parameter | None:
+    """The parameter whose results stand under this header, or beside this cell."""
+    parameter = parameter_in(text, parameters)
+    is_its_name = parameter and squeeze(without_unit(text)) == squeeze(parameter.id)
+    return parameter if is_its_name or holds_result(text) else None
+
+
+def is_plainly_named(header: str) -> bool:
+    """Whether it says no more than the test's name, as "Coliform presumptive" does."""
+    rest = _E_COLI.sub(" ", fold(_BRACKETS.sub(" ", without_unit(header))))
+    return header_words(rest) <= _PLAIN
 
 
 def count_result_headers(cells: Iterable[str]) -> int:

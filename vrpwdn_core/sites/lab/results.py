@@ -33,8 +33,8 @@ _NO_RESULT = vocabulary(
     "not analyzed, no data, pending, ندارد, نامشخص, انجام نشد"
 )
 _DASHES = re.compile(r"[-—_.* ]*")
-_BELOW = re.compile(r"(?:nd ?)?(?:<=?|≤|less than|under|کمتر از|زیر) ?(.+)")
-_ABOVE = re.compile(r"(?:>=?|≥|more than|greater than|over|بیشتر از|بیش از) ?(.+)")
+_BELOW = re.compile(r"(?:nd ?)?(?:<=?|≤|‹|less than|under|کمتر از|زیر) ?(.+)")
+_ABOVE = re.compile(r"(?:>=?|≥|›|more than|greater than|over|بیشتر از|بیش از) ?(.+)")
 _PERSIAN_DECIMAL = re.compile(r"(?<=\d)/(?=\d+$)")  # ۰/۵ is a half
 LARGEST = 1e12
 
@@ -58,8 +58,8 @@ def parse_result(text: str, parameter: Parameter, unit: str = "") -> Value | Non
     for pattern, sign in ((_BELOW, Qualifier.BELOW), (_ABOVE, Qualifier.ABOVE)):
         if found := pattern.fullmatch(word):
             qualifier, word = sign, found[1]
-    # Of bacteria, "2/5" counts the tubes that turned.
-    parse = parse_number if parameter.is_bacteria else parse_amount
+    # Of bacteria, "2/5" in Latin digits counts the tubes that turned.
+    parse = parse_number if parameter.is_bacteria and text.isascii() else parse_amount
     try:
         number = parse(word.removesuffix(fold(parameter.unit)).strip())
     except InputError as error:
@@ -77,6 +77,10 @@ def parse_result(text: str, parameter: Parameter, unit: str = "") -> Value | Non
 def parse_amount(text: str) -> float:
     """A number, whose decimal mark may be the Persian slash. Raises InputError."""
     return parse_number(_PERSIAN_DECIMAL.sub(".", fold(text)))
+
+
+def is_worded_result(text: str) -> bool:
+    return squeeze(text) in (*_NONE_FOUND, *_PRESENT)
 
 
 def with_qualifier(text: str, qualifier: str) -> str:

@@ -10,18 +10,31 @@ from functools import cache
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter, Value
-from vrpwdn_core.model.reading import Measurement
-from vrpwdn_core.model.units import MINUTES_PER_DAY, show_date, show_number
+from vrpwdn_core.model.reading import REPEAT_SAMPLE, Measurement
+from vrpwdn_core.model.units import show_number
 from vrpwdn_core.sites.lab.columns import FindSite, column_beside
-from vrpwdn_core.sites.lab.names import holds_result, parameter_in, without_unit
-from vrpwdn_core.sites.lab.results import parse_result, with_qualifier
+from vrpwdn_core.sites.lab.names import (
+    RESULT_HEADERS,
+    count_result_headers,
+    holds_result,
+    parameter_in,
+    result_parameter,
+    without_unit,
+)
+from vrpwdn_core.sites.lab.results import is_worded_result, parse_result, with_qualifier
+from vrpwdn_core.sites.lab.sample_time import SampleTimes
 from vrpwdn_core.sites.lab.units import unit_in
 from vrpwdn_core.sites.matching import Matching
-from vrpwdn_core.sites.moments import has_clock, parse_moment, zone_in
+from vrpwdn_core.sites.moments import zone_in
 from vrpwdn_core.sites.table import all_of, some_of
-from vrpwdn_core.sites.values import means_nothing, parse_clock, puts_day_first, shorten
+from vrpwdn_core.sites.values import (
+    means_nothing,
+    puts_day_first,
+    shorten,
+    squeeze,
+)
 
-_DAY_FRACTION = re.compile(r"0?[.,]\d{3,}")  # a spreadsheet's time in a cell without a format
+_REPEAT = re.compile(r"repeat|re[- ]?(sample|test)|(نمونه\S* )?(تکرار|مجدد)", re.I)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,12 +60,13 @@ class LabTable:
 def missing_fields(matching: Matching, parameters: Sequence[Parameter]) -> list[str]:
     """What the table lacks to be one of results."""
     columns = matching.columns
-    has_results = {"parameter", "value"} <= columns.keys() or any(
-        one.id in columns for one in parameters
+    missing = [name for name in ("site", "date") if name not in columns]
+    if {"parameter", "value"} <= columns.keys() or any(one.id in columns for one in parameters):
+        return missing
+    has_values = any(
+        squeeze(column) in RESULT_HEADERS["value"] for column in matching.table.columns
     )
-    return [name for name in ("site", "date") if name not in columns] + ["value"] * (
-        not has_results
-    )
+    return [*missing, "parameter" if has_values and "parameter" not in columns else "value"]
 
 
 def read_lab_table(matching: Matching, context: Context) -> LabTable:
@@ -69,9 +83,17 @@ class _Reader:
         self.units = {column: unit_in(column) for column in self.table.columns}
         self.no_result: Counter[str] = Counter()
         self.implausible: list[str] = []
-        self.day_first = context.day_first
-        if self.day_first is None:
-            self.day_first = puts_day_first(set(self.table.cells(matching.columns["date"])))
+        self.empty_rows: list[str] = []
+        self.worded_columns: dict[str, None] = {}
+        self.other_columns = matching.unused
+        date_column = matching.columns["date"]
+        times = SampleTimes(
+            chosen_day_first=context.day_first,
+            proven_day_first=puts_day_first(set(self.table.cells(date_column))),
+            zone=zone_in(date_column) or zone_in(matching.columns.get("time", "")),
+            local_clock=context.local_clock,
+            last_date=context.last_date,
+        )
         by_id = {one.id: one for one in context.parameters}
         # By parameter, its columns of values, qualifiers and units.
         self.wide = {
@@ -90,7 +112,7 @@ class _Reader:
         # Only beside a "+" does a "-" say that nothing was found.
         self.signed = {column for column in self.value_columns if "+" in self.table.cells(column)}
         # Few cells differ, so each is worked out once.
-        self.moment = cache(self._moment)
+        self.moment = cache(times.read)
         self.site_id = cache(context.find_site)
         self.named = cache(self._named)
         self.value = cache(lambda text, name, unit: parse_result(text, by_id[name], unit))
@@ -105,6 +127,12 @@ class _Reader:
                 self.units |= {c: row[at] for c, at in self.places.items() if row[at]}
             elif not date and not any(values):
                 other_rows.append(str(self.table.row_numbers[index]))
+            elif not any(map(str.isdigit, date)) and count_result_headers(row):
+                text = _(
+                    "Another header begins here. Give each table a sheet or a file of its own."
+                )
+                self.found.problems.append(f"{self.table.place(index)}: {text}")
+                break
             elif not site:
                 self._problem(index, columns["site"], _("The site is missing."))
             elif site_id := self.site_id(site):
@@ -135,6 +163,7 @@ class _Reader:
         except InputError as error:
             self._problem(index, column, error)
             return
+        sample = self._sample(row)
         for name, column, text, unit in self._results(index, row):
             try:
                 signed = "ND" if text == "-" and column in self.signed else text
@@ -155,7 +184,7 @@ class _Reader:
                     parameter=name,
                     value=value,
                     written=shorten(text),
-                    sample=self._cell(row, columns.get("sample")),
+                    sample=sample,
                 )
             )
 
@@ -178,36 +207,39 @@ class _Reader:
             text = self._cell(row, column)
             if qualifier_column:
                 text = with_qualifier(text, self._cell(row, qualifier_column))
+            if self.is_long and not text:
+                text = self._in_words(index, row)
             if text:
                 unit = self._cell(row, unit_column) or name_unit or self.units[column]
                 yield name, column, text, unit
 
+    def _in_words(self, index: int, row: Sequence[str]) -> str:
+        """Some tables leave the value empty where another column says "present"."""
+        for column in self.other_columns:
+            if is_worded_result(text := self._cell(row, column)):
+                self.worded_columns[column] = None
+                return text
+        self.empty_rows.append(str(self.table.row_numbers[index]))
+        return ""
+
+    def _sample(self, row: Sequence[str]) -> str:
+        """Its number. Without one, a repeat must at least not pass for a correction."""
+        number = self._cell(row, self.matching.columns.get("sample"))
+        others = (self._cell(row, column) for column in self.other_columns)
+        return number or (REPEAT_SAMPLE if any(map(_REPEAT.match, others)) else "")
+
     def _named(self, name: str) -> tuple[str, str]:
         """The id of the parameter that a cell names, if any, and the unit that it names."""
-        parameter = parameter_in(name, self.context.parameters)
+        parameter = result_parameter(name, self.context.parameters)
         return parameter.id if parameter else "", unit_in(name)
-
-    def _moment(self, date_cell: str, time_cell: str) -> tuple[dt.date, int | None]:
-        columns = self.matching.columns
-        zone = zone_in(columns["date"]) or zone_in(columns.get("time", ""))
-        try:
-            moment = parse_moment(date_cell, day_first=self.day_first, zone=zone)
-        except InputError:
-            parse_moment(date_cell, day_first=True)  # raises too, unless only the order is in doubt
-            message = _("“{value}” may have the day or the month first. Say which (--dates).")
-            raise InputError(message.format(value=shorten(date_cell))) from None
-        if time_cell:
-            hours, minutes = divmod(min(_clock(time_cell), MINUTES_PER_DAY - 1), 60)
-            moment = moment.replace(hour=hours, minute=minutes, second=0)
-        # Programs write a date without a time as its midnight.
-        is_timed = bool(time_cell) or moment.time() != dt.time()
-        moment = self.context.local_clock(moment) if is_timed else moment
-        if moment.date() > self.context.last_date:
-            raise InputError(_("{date} is still to come.").format(date=show_date(moment.date())))
-        return moment.date(), 60 * moment.hour + moment.minute if is_timed else None
 
     def _add_warnings(self, other_rows: Sequence[str]) -> None:
         label, found = self.table.label, self.found
+        text = _("{file}: where the result is empty, it is read from “{column}”.")
+        found.warnings += [text.format(file=label, column=c) for c in self.worded_columns]
+        if self.empty_rows:
+            text = _("{file}: these rows name a parameter but no result: {rows}.")
+            found.warnings.append(text.format(file=label, rows=some_of(self.empty_rows)))
         found.warnings += self.matching.unused_notes(
             c for cs in self.wide.values() for c in cs if c
         )
@@ -232,11 +264,3 @@ class _Reader:
         found.warnings += [
             _("Unlikely, so check it: {value}").format(value=v) for v in self.implausible
         ]
-
-
-def _clock(text: str) -> int:
-    """A spreadsheet may have put a day of its own before the time."""
-    if _DAY_FRACTION.fullmatch(text):
-        return round(float(text.replace(",", ".")) * MINUTES_PER_DAY)
-    dated = re.fullmatch(r"\d{4}-\d\d-\d\d[ T](.+)", text) if has_clock(text) else None
-    return parse_clock(dated[1] if dated else text)

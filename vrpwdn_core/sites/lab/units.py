@@ -11,19 +11,19 @@ _LITRE = r" ?(?:/|per|بر|در) ?(?:l(?:it(?:re|er)|t|it)?|لیتر)"
 _COUNT = r"(?:(?:mpn|cfu|ufc|no\.?|n|#|count|colonies|org\w*) ?)?(?:/|per|در) ?"
 # Each pattern, what it measures, and how many of that measure's usual unit it is.
 _UNITS = [
-    (re.compile(rf"(?<![a-zμ])(?:{pattern})(?![a-z])"), measure, factor)
+    (re.compile(rf"(?:(?<![a-zμ])|(?=/))(?:{pattern})(?![a-z])"), measure, factor)
     for pattern, measure, factor in (
         (rf"(?:[uμ]g|mcg|میکرو ?گرم){_LITRE}|[uμ]g[ _.]?l(?:-1)?|ppb|mg/m3", "mass", 1e-3),
         (rf"(?:mg(?: ?cl2?)?|میلی ?گرم){_LITRE}|mg[ _.]?l(?:-1)?|ppm|g/m3", "mass", 1.0),
         (rf"(?:g|گرم){_LITRE}", "mass", 1e3),
         (r"ntu|fnu|ftu", "turbidity", 1.0),
-        (rf"{_COUNT}100 ?(?:ml|cc|میلی ?لیتر)", "count", 1.0),
-        (r"(?:mpn|cfu|ufc) ?(?:/|per) ?ml", "count", 100.0),
-        (r"mpn|cfu|p ?/ ?a|presence ?/ ?absence|present ?/ ?absent", "count", 1.0),
+        (rf"{_COUNT}(?P<volume>[1-9]\d{{0,3}})? ?(?:ml|cc|میلی ?لیتر)", "count", 100.0),
+        (r"(?:mpn|cfu)(?! ?/)|p ?/ ?a|presence ?/ ?absence|present ?/ ?absent", "count", 1.0),
     )
 ]
 _BRACKETED = re.compile(r"[(\[]([^)\]]+)[)\]]")
 _LIKE_A_UNIT = re.compile(r"\S{1,6} ?/ ?\d* ?\w{1,3}|%|°? ?[cf]")
+_UNKNOWN_UNIT = re.compile(r"\b(?:[mμu]?mol|meq|cfu|mpn|[mμun]g) ?/ ?\w+")
 _NO_UNIT = ("", "-", "none", "n/a")
 
 
@@ -32,7 +32,7 @@ def _known(text: str) -> tuple[str, str, float] | None:
     folded = fold(text)
     for pattern, measure, factor in _UNITS:
         if found := pattern.search(folded):
-            return found[0], measure, factor
+            return found[0], measure, factor / int(found.groupdict().get("volume") or 1)
     return None
 
 
@@ -43,7 +43,8 @@ def unit_in(header: str) -> str:
         if _known(text) or _LIKE_A_UNIT.fullmatch(fold(text)):
             return text
     known = _known(header)
-    return known[0] if known else ""
+    unknown = _UNKNOWN_UNIT.search(fold(header))
+    return known[0] if known else unknown[0] if unknown else ""
 
 
 def split_unit(cell: str) -> tuple[str, str]:

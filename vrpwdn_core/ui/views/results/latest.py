@@ -17,35 +17,24 @@ from vrpwdn_core.ui.map import Event, focus_on, marks, show_map
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.results import repeats, site_readings
+from vrpwdn_core.ui.views.results.parameter_choice import choose_parameter
 from vrpwdn_core.ui.views.results.site_readings import BREACH_COLOUR, UNJUDGED_COLOUR
 from vrpwdn_core.ui.views.site_search import matches, search_box
-from vrpwdn_core.ui.widgets import bound, heading, hint, map_and_panel, remembered, row, table
+from vrpwdn_core.ui.widgets import heading, hint, map_and_panel, row, table
 
 SHADES = ("#9ecae1", "#4292c6", "#08457e")  # within limits, from low to high
 Classes = dict[tuple[str, str], list[Judged]]  # by colour and caption
 
 
 def show() -> None:
-    parameters, sites = workspace().parameters(), workspace().register().pickable
-    chosen, save = remembered("result_parameter", "")
-    parameter = parameters.get(chosen) or next(iter(parameters.values()))
-    results = latest_results(workspace(), parameter.id)
-    classes = _classes(parameter, results)
+    sites = workspace().register().pickable
     map_side, panel = map_and_panel()
     with panel:
         with row():
-            bound(
-                st.selectbox,
-                _("Parameter"),
-                "result_parameter",
-                parameter.id,
-                save,
-                options=list(parameters),
-                format_func=lambda name: parameters[name].label_with_unit,
-                label_visibility="collapsed",
-                filter_mode=None,
-            )
+            parameter = choose_parameter(_("Parameter"), "mapped", label_visibility="collapsed")
             query = search_box("result_query")
+        results = latest_results(workspace(), parameter.id)
+        classes = _classes(parameter, results)
         with st.container():
             if query:
                 found = [site for site in lookup.search(workspace(), query) if site.id in sites]

@@ -12,7 +12,8 @@ from vrpwdn_core.planning.results import limits
 from vrpwdn_core.sites.lab.results import parse_amount
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import bound, heading, hint, remembered, row, table
+from vrpwdn_core.ui.views.results.parameter_choice import choose_parameter
+from vrpwdn_core.ui.widgets import bound, heading, hint, row, table
 
 KINDS = [kind for kind in Kind if kind.is_sampled]
 
@@ -30,18 +31,7 @@ def show() -> None:
         with st.popover(_("Add a parameter"), icon=":material/add:"):
             _new_parameter()
     with editor:
-        chosen, save = remembered("limits_of", "")
-        parameter = parameters.get(chosen) or next(iter(parameters.values()))
-        bound(
-            st.selectbox,
-            _("Change the limits of"),
-            "limits_of",
-            parameter.id,
-            save,
-            options=list(parameters),
-            format_func=lambda name: parameters[name].label_with_unit,
-        )
-        _editor(parameter)
+        _editor(choose_parameter(_("Change the limits of"), "limits_of"))
 
 
 def _editor(parameter: Parameter) -> None:

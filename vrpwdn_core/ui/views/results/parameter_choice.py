@@ -1,0 +1,27 @@
+"""The list from which a planner chooses a parameter."""
+
+from typing import Any
+
+import streamlit as st
+
+from vrpwdn_core.model.parameter import Parameter
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.widgets import bound, remembered
+
+
+def choose_parameter(label: str, key: str, **options: Any) -> Parameter:
+    parameters = workspace().parameters()
+    chosen, save = remembered(key, "")
+    parameter = parameters.get(chosen) or next(iter(parameters.values()))
+    bound(
+        st.selectbox,
+        label,
+        key,
+        parameter.id,
+        save,
+        options=list(parameters),
+        format_func=lambda name: parameters[name].label_with_unit,
+        filter_mode=None,
+        **options,
+    )
+    return parameter
