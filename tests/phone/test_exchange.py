@@ -106,6 +106,8 @@ def test_a_key_that_was_collected_by_an_older_revision_is_out(workspace, address
     link = link_of(workspace, plan, plan.routes[0])
     moved = replanned(workspace, plan, 450, assume=False, dropped=("W001",))
     pickup = entry(plan, stop_at(plan, "W001", Action.KEY_PICKUP), age_seconds=600)
+    fates(link, pickup | {"id": "too soon"}, pickup | {"id": "taken back", "status": "planned"})
+    assert workspace.keys_out() == {}
     reply = post(link, pickup, entry(plan, stop_at(plan, "W001"))).json()
     assert "re-plan had changed" in reply["answers"][0]["message"]
     assert reply["day"]["held"] == list(workspace.keys_out()) == ["W001"]

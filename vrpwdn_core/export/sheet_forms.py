@@ -10,7 +10,7 @@ from vrpwdn_core.export.page import BLACK, DARK, MID, Box, Page
 from vrpwdn_core.export.text import isolated
 from vrpwdn_core.export.typeset import Style, set_line
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, parameter_label
+from vrpwdn_core.model.parameter import CHLORINE, DEFAULT_PARAMETERS, parameter_label
 from vrpwdn_core.model.record import Blank
 
 CAPTION = Style(6.5, gray=DARK)
@@ -53,7 +53,7 @@ def draw_result_blanks(
     """One for the sample's number, and one for each reading."""
     captions = [
         (_("Sample no."), ""),
-        *((isolated(parameter_label(b.parameter)), b.unit) for b in blanks),
+        *((_caption(b.parameter), b.unit) for b in blanks),
     ]
     columns = _columns(blanks)
     for index, (caption, unit) in enumerate(captions):
@@ -62,3 +62,8 @@ def draw_result_blanks(
             x + column * width / columns, top + row * _BLANK_HEIGHT, width / columns, _BLANK_HEIGHT
         )
         draw_blank(page, box, caption, unit)
+
+
+def _caption(parameter: str) -> str:
+    """Short, since a blank is narrow."""
+    return _("Chlorine") if parameter == CHLORINE else isolated(parameter_label(parameter))

@@ -7,7 +7,7 @@ from typing import Any
 
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.record import Entry
+from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import moment_of
 
 
@@ -43,7 +43,9 @@ KeyMoves = tuple[list[Loan], list[LateReturn]]
 def key_moves(plan: Plan, entries: Sequence[Entry]) -> KeyMoves:
     """What one day did with keys. `plan` has its statuses; `entries` say what was handed in."""
     handed_in = {(e.site, e.stop): e.status is Status.DONE for e in entries if e.handed_in}
-    off_plan = [e for e in entries if e.off_plan and e.status is Status.DONE]
+    off_plan = [
+        e for e in latest_statuses(entries).values() if e.off_plan and e.status is Status.DONE
+    ]
     moves = [
         _with_off_plan(_route_moves(plan, route), plan, route, off_plan) for route in plan.routes
     ]

@@ -52,7 +52,9 @@ class Judge:
         self.parameters, self.register = workspace.parameters(), workspace.register()
 
     def __call__(self, reading: Reading) -> Judged:
-        parameter, kind = self.parameters[reading.parameter], self.register.kind_of(reading.site)
+        # One planner may remove a parameter just as another imports its first readings.
+        parameter = self.parameters.get(reading.parameter) or Parameter(id=reading.parameter)
+        kind = self.register.kind_of(reading.site)
         is_within = parameter.is_within(reading.value, kind) if reading.value else None
         return Judged(reading, parameter, kind, is_within)
 

@@ -100,7 +100,7 @@ def _as_samples(results: Iterable[Judged]) -> list[list[Judged]]:
     days: dict[tuple[str, dt.date], list[list[Judged]]] = {}
     for result in results:
         samples = days.setdefault((result.reading.site, result.reading.date), [[]])
-        if any(other.parameter is result.parameter for other in samples[-1]):
+        if any(other.parameter.id == result.parameter.id for other in samples[-1]):
             samples.append([])
         samples[-1].append(result)
     return [sample for samples in days.values() for sample in samples]
