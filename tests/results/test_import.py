@@ -213,7 +213,9 @@ def test_a_workbooks_other_sheet_is_named_and_utc_becomes_the_citys_time(run, tm
 
 def test_limits_are_set_by_kind_and_judge_what_is_stored(lab, run, exported):
     lab(WIDE)
-    assert "starting point" in (run("results", "limits"), run.warnings)[1]
+    run("results", "add", "Nitrate")
+    assert "Free chlorine (mg/L): 0.2 to 5, Well: no limit" in run("results", "limits")
+    assert "starting point" in run.warnings
     run("results", "limits", "chlorine", "--min", "0.1", "--max", "4")
     run("results", "limits", "chlorine", "--kind", "well", "--min", "0.05")
     run("results", "limits", "coliform", "--kind", "well", "--none")

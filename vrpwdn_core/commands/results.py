@@ -7,7 +7,7 @@ from vrpwdn_core.commands.common import author_of, file_format_of, note, write_f
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.export.text import listed, plain
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Limit, Parameter
+from vrpwdn_core.model.parameter import Limit, Parameter
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results import importing, limits
@@ -92,7 +92,7 @@ def set_limits(arguments: Namespace) -> None:
             limits.change_parameter(workspace, seen, changed)
         parameters = (changed,)
     _print_limits(parameters)
-    if workspace.get(PARAMETERS) == DEFAULT_PARAMETERS:
+    if limits.has_starting_limits(workspace):
         note(limits.starting_point_text())
 
 

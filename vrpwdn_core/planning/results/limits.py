@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import Limit, Parameter
+from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Limit, Parameter
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 from vrpwdn_core.sites.lab.names import RESULT_HEADERS, parameter_in
@@ -21,6 +21,12 @@ Parameters = tuple[Parameter, ...]
 
 def starting_point_text() -> str:
     return _("The limits that come with the program are a starting point. Check your local rules.")
+
+
+def has_starting_limits(workspace: Workspace) -> bool:
+    """Whether nobody has changed a limit that came with the program."""
+    stored = workspace.parameters()
+    return all(replace(stored[one.id], on_sheet=True) == one for one in DEFAULT_PARAMETERS)
 
 
 def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter:

@@ -7,7 +7,6 @@ from itertools import groupby
 
 from vrpwdn_core.export.report import Report, Section, Share
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_date, show_moment
 from vrpwdn_core.planning.lookup import site_districts
@@ -18,7 +17,7 @@ from vrpwdn_core.planning.results.follow_up import (
     follow_ups,
 )
 from vrpwdn_core.planning.results.judging import Judged, results_between
-from vrpwdn_core.planning.results.limits import starting_point_text
+from vrpwdn_core.planning.results.limits import has_starting_limits, starting_point_text
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 
@@ -56,7 +55,7 @@ def monthly_report(workspace: Workspace, month: Month) -> Report:
             "Due and taken follow the sampling frequencies and the recorded visits. A sample is "
             "within limits if all its readings that have a limit are."
         ),
-        starting_point_text() if workspace.get(PARAMETERS) == DEFAULT_PARAMETERS else "",
+        starting_point_text() if has_starting_limits(workspace) else "",
         _("Synthetic sites, not real places") if is_synthetic else "",
     ]
     title = _("Water quality report: {month}").format(month=month.label)

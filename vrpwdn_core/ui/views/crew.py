@@ -53,12 +53,14 @@ def show() -> None:
             own_places.show(technician, partial(_change, seen, crew, index))
             return
     crew_import.preview(seen)
-    hint(
-        _(
-            "Changes are saved at once. A break begins between its two times; set its minutes to "
-            "0 for none."
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        hint(
+            _(
+                "Changes are saved at once. A break begins between its two times; set its minutes "
+                "to 0 for none."
+            )
         )
-    )
+        phones.popover()
     for index, technician in enumerate(crew):
         _technician_row(seen, crew, index, technician)
     names = {technician.name for technician in crew}
@@ -72,7 +74,6 @@ def show() -> None:
             disabled=len(crew) >= MOST_TECHNICIANS,
         )
         crew_import.uploader()
-        phones.popover()
         if seen:
             with st.popover(_("Remove the named crew")):
                 hint(_("The planning page then asks only how many technicians there are."))

@@ -27,7 +27,7 @@ from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import heading, hint, joined, lazy_popover, row, site_label
+from vrpwdn_core.ui.widgets import heading, hint, joined, row, site_label
 
 MOST_IN_BANNER = 4
 MOST_LISTED = 50
@@ -149,7 +149,8 @@ def _open_repeat(repeat: Repeat) -> None:
             hint(*map(joined, repeat.cause_texts, when))
         if repeat.needs_planning:
             _send_buttons([repeat.site], f"at_{repeat.site}")
-        lazy_popover(_("No repeat is needed"), f"closing_{site.id}", lambda: _closing(repeat))
+        with st.popover(_("No repeat is needed"), key=f"closing_{site.id}"):
+            _closing(repeat)
 
 
 def _closing(repeat: Repeat) -> None:
@@ -158,7 +159,6 @@ def _closing(repeat: Repeat) -> None:
     @guarded
     def close() -> None:
         close_repeat(workspace(), repeat, st.session_state[key], session.author())
-        st.session_state[f"closing_{repeat.site}"] = False
 
     with st.form(f"form_{key}", border=False, width=360):
         st.text_input(_("Reason"), key=key, max_chars=LONGEST_NOTE)
