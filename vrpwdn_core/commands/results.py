@@ -98,8 +98,7 @@ def set_limits(arguments: Namespace) -> None:
 
 def _print_limits(parameters: Sequence[Parameter]) -> None:
     for one in parameters:
-        by_kind = (f"{kind.label}: {one.show_limit(kind)}" for kind in one.kind_limits)
-        print(f"{one.label_with_unit}: {listed((one.show_limit(None), *by_kind))}")
+        print(f"{one.label_with_unit}: {listed(one.limit_lines())}")
 
 
 def repeats(arguments: Namespace) -> None:

@@ -28,7 +28,7 @@ from vrpwdn_core.export.sheet_forms import (
 from vrpwdn_core.export.text import isolated, listed, outcome_label, plain
 from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.explain import flag_text, home_by_text, hours_text
+from vrpwdn_core.model.explain import deadline_text, flag_text, home_by_text, hours_text
 from vrpwdn_core.model.parameter import parameter_label
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
@@ -258,13 +258,6 @@ def _passing_row(plan: Plan, route: Route, stop: Stop) -> Row:
         page.rule(MARGIN, top + height, BODY_WIDTH)
 
     return Row(height, draw)
-
-
-def deadline_text(plan: Plan, route: Route) -> str:
-    deadline = plan.sample_deadline(route)
-    if deadline is None:
-        return ""
-    return _("Samples must be at the lab by {time}").format(time=show_clock(deadline))
 
 
 def _past_row(plan: Plan, number: int, stop: Stop) -> Row:

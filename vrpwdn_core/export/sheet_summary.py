@@ -14,12 +14,12 @@ from vrpwdn_core.export.page import (
     height_of,
 )
 from vrpwdn_core.export.sheet_forms import CAPTION, draw_qr_code
-from vrpwdn_core.export.sheet_rows import QUIET, deadline_text
+from vrpwdn_core.export.sheet_rows import QUIET
 from vrpwdn_core.export.text import isolated, listed, plain
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import leaving_later_text
+from vrpwdn_core.model.explain import deadline_text, leaving_later_text
 from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action

@@ -159,3 +159,10 @@ def hours_text(site: Site) -> str:
     if site.opens is None or site.closes is None:
         text = _("Closes at {closes}") if site.opens is None else _("Opens at {opens}")
     return text.format(opens=show_clock(site.opens or 0), closes=show_clock(site.closes or 0))
+
+
+def deadline_text(plan: Plan, route: Route) -> str:
+    deadline = plan.sample_deadline(route)
+    if deadline is None:
+        return ""
+    return _("Samples must be at the lab by {time}").format(time=show_clock(deadline))

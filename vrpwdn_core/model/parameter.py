@@ -23,6 +23,11 @@ class Value:
     number: float
     qualifier: Qualifier = Qualifier.EXACT
 
+    @property
+    def is_none_found(self) -> bool:
+        """For bacteria, of which any "less than" is below what the method detects."""
+        return self == NONE_FOUND or self.qualifier is Qualifier.BELOW
+
 
 NONE_FOUND, PRESENT = Value(0), Value(0, Qualifier.ABOVE)
 
@@ -105,7 +110,7 @@ class Parameter:
     def show(self, value: Value) -> str:
         if value == PRESENT:
             return _("Found")
-        if self.is_bacteria and (value == NONE_FOUND or value.qualifier is Qualifier.BELOW):
+        if self.is_bacteria and value.is_none_found:
             return _("None found")
         units = {"mg/L": _("mg/L"), "/100 mL": _("per 100 mL")}
         unit = units.get(self.unit) or direction_closed(self.unit)
@@ -113,6 +118,14 @@ class Parameter:
         # In words, since "<" points the other way in Persian text.
         wording = {Qualifier.BELOW: _("under {amount}"), Qualifier.ABOVE: _("over {amount}")}
         return wording.get(value.qualifier, "{amount}").format(amount=text)
+
+    def limit_text(self, kind: Kind | None) -> str:
+        return _("Limit: {limit}").format(limit=self.show_limit(kind))
+
+    def limit_lines(self) -> list[str]:
+        """The usual limit, and then each kind's own."""
+        by_kind = (f"{kind.label}: {self.show_limit(kind)}" for kind in self.kind_limits)
+        return [self.show_limit(None), *by_kind]
 
     def show_limit(self, kind: Kind | None) -> str:
         limit = self.limit_at(kind)

@@ -98,9 +98,11 @@ def describe_route_changes(old: Plan, new: Plan, technician: str) -> list[str]:
     to_come = [stop for stop in after.values() if stop.status is Status.PLANNED]
     for stop in to_come:
         was = before.get(stop.id)
-        if was is None or set(was.wells) != set(stop.wells):
-            text = _("Changed: {stop}, at {time}.") if was else _("New: {stop}, at {time}.")
-        elif _whereabouts(old, stop) != _whereabouts(new, stop):
+        if was is None:
+            text = _("New: {stop}, at {time}.")
+        elif set(was.wells) != set(stop.wells) or _whereabouts(old, stop) != _whereabouts(
+            new, stop
+        ):
             text = _("Changed: {stop}, at {time}.")
         else:
             continue

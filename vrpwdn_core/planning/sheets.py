@@ -64,7 +64,7 @@ def _log_print(
 ) -> tuple[Plan, Handout]:
     is_replaced = workspace.newest_revision(plan.id) != plan.id
     technicians = tuple(route.technician.id for route in routes)
-    parameters = (one for one in workspace.parameters().values() if one.on_sheet)
+    parameters = workspace.sheet_parameters()
     repeats = repeats_in(workspace, plan.date, plan.site_ids)
     handout = Handout(
         kind=HandoutKind.PRINTED,

@@ -133,6 +133,10 @@ class Workspace:
     def parameters(self) -> dict[str, Parameter]:
         return {parameter.id: parameter for parameter in self.get(PARAMETERS)}
 
+    def sheet_parameters(self) -> list[Parameter]:
+        """Those that have a blank on the sheet, on the phone and in the grid for typing."""
+        return [parameter for parameter in self.get(PARAMETERS) if parameter.on_sheet]
+
     def register(self) -> Register:
         def read_stated() -> tuple[str, dict[str, Site], list[Site]]:
             with self.database.reading() as connection:

@@ -105,7 +105,9 @@ def _number_text(number: float) -> str:
     return repr(number).removesuffix(".0")
 
 
-def _csv(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
+def csv_file(columns: Sequence[str], rows: Iterable[Iterable[_Cell]]) -> bytes:
+    """For a spreadsheet, in which text stays text."""
+
     def text_of(cell: _Cell) -> str:
         if cell is None:
             return ""
@@ -114,8 +116,12 @@ def _csv(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
-    writer.writerows(map(text_of, record.values()) for record in records)
+    writer.writerows(map(text_of, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles Persian
+
+
+def _csv(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
+    return csv_file(columns, (record.values() for record in records))
 
 
 class _EveryDigit(float):

@@ -8,7 +8,7 @@ from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.text import cautions, listed
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import flag_text, hours_text
+from vrpwdn_core.model.explain import deadline_text, flag_text, hours_text
 from vrpwdn_core.model.parameter import Parameter, parameter_label
 from vrpwdn_core.model.phone import Link
 from vrpwdn_core.model.plan import Plan, Route, Stop
@@ -58,7 +58,7 @@ def route_view(workspace: Workspace, link: Link, since: str) -> Json:
             for stop in samples
             if stop.site == repeat.site and not entered[stop.id]
         },
-        parameters=[one for one in workspace.parameters().values() if one.on_sheet],
+        parameters=workspace.sheet_parameters(),
         navigation=workspace.get(PREFERENCES).navigation,
     )
     in_languages = {}
@@ -110,10 +110,8 @@ class _View:
     def of_route(self, route: Route | None, technician: str) -> Json:
         plan, stops = self.plan, route.numbered() if route else []
         notices = cautions(plan)
-        if route and (deadline := plan.sample_deadline(route)) is not None:
-            notices.append(
-                _("Samples must be at the lab by {time}").format(time=show_clock(deadline))
-            )
+        if route and (deadline := deadline_text(plan, route)):
+            notices.append(deadline)
         revision = _("Revision {number}").format(number=show_number(route.revision if route else 1))
         other_day = _("This is the route of {date}. Scan the code on today's sheet.")
         kinds = {plan.sites[stop.site].kind for stop in (route.samples if route else ())}
@@ -168,7 +166,7 @@ def _field(parameter: Parameter, kind: Kind) -> Json:
         "label": parameter.label_with_unit,
         "isBacteria": parameter.is_bacteria,
         "limit": parameter.limit_at(kind),
-        "limitText": _("Limit: {limit}").format(limit=parameter.show_limit(kind)),
+        "limitText": parameter.limit_text(kind),
         "possible": parameter.possible,
         "plausible": parameter.plausible,
     }

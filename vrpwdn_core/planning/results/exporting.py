@@ -1,17 +1,14 @@
 """Readings for other programs. The names and codes are the same in every language."""
 
-import csv
 import datetime as dt
-import io
 from collections.abc import Iterable
 from typing import Any
 
 from vrpwdn_core.i18n import use_language
-from vrpwdn_core.model.parameter import amount_text
 from vrpwdn_core.model.units import clock
 from vrpwdn_core.planning.results.judging import Judged, results_between
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.formats.delimited import guard_formula
+from vrpwdn_core.sites.writing import csv_file
 
 COLUMNS = ("site", "date", "time", "parameter", "qualifier", "value", "unit", "within_limits")
 RESULT_FORMATS = ("csv", "xlsx")
@@ -39,15 +36,7 @@ def results_file(workspace: Workspace, file_format: str) -> bytes:
 
         with use_language("en"):
             return workbook({"results": [COLUMNS, *rows]})
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(COLUMNS)
-    for row in rows:
-        writer.writerow(
-            amount_text(cell) if isinstance(cell, float) else guard_formula(cell or "")
-            for cell in row
-        )
-    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles Persian
+    return csv_file(COLUMNS, rows)
 
 
 def readings_json(history: Iterable[tuple[Judged, bool]]) -> list[dict[str, Any]]:

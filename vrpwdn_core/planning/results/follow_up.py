@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import COLIFORM, E_COLI, NONE_FOUND, Qualifier
+from vrpwdn_core.model.parameter import COLIFORM, E_COLI
 from vrpwdn_core.model.reading import RepeatDecision
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Floats, show_date
@@ -107,13 +107,10 @@ def _answer(connection: Connection, judge: Judge, breach: Judged, site_id: str) 
 
     answers = [one for one in later(first.parameter) if one.is_within is not None]
     if first.parameter == E_COLI:  # it is a coliform, so laboratories test for it only after those
-        answers += [one for one in later(COLIFORM) if _is_none_found(one)]
+        answers += [
+            one for one in later(COLIFORM) if one.reading.value and one.reading.value.is_none_found
+        ]
     return min(answers, key=lambda one: readings.in_order_taken(one.reading), default=None)
-
-
-def _is_none_found(result: Judged) -> bool:
-    value = result.reading.value
-    return value == NONE_FOUND or bool(value and value.qualifier is Qualifier.BELOW)
 
 
 class _Taps:

@@ -34,7 +34,7 @@ class Judged(NamedTuple):
 
     @property
     def limit_text(self) -> str:
-        return _("Limit: {limit}").format(limit=self.parameter.show_limit(self.kind))
+        return self.parameter.limit_text(self.kind)
 
     @property
     def channel_text(self) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import CHLORINE, PH, TURBIDITY
+from vrpwdn_core.model.parameter import CHLORINE, PH, TURBIDITY, direction_closed
 from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Reading, RepeatDecision
@@ -60,7 +60,10 @@ class Repeat:
     def cause_texts(self) -> list[str]:
         nearby = _("{parameter} found nearby, at {site}")
         return [
-            nearby.format(site=cause.breach.reading.site, parameter=cause.breach.parameter.label)
+            nearby.format(
+                site=direction_closed(cause.breach.reading.site),
+                parameter=cause.breach.parameter.label,
+            )
             if cause.is_nearby
             else cause.breach.text
             for cause in self.causes

@@ -30,8 +30,8 @@ def monthly_report(workspace: Workspace, month: Month) -> Report:
     results = results_between(workspace, month.first, month.last)
     districts, now = site_districts(workspace), workspace.now()
     counts = _counts(workspace, month, results)
-    sections = [_samples(_("By kind"), [_("Kind")], counts, lambda group: (_kind(group[1]),))]
-    sections += [
+    sections = [
+        _samples(_("By kind"), [_("Kind")], counts, lambda group: (_kind(group[1]),)),
         _parameters(workspace, results),
         _breaches(follow_ups(workspace, results), districts, now.date()),
     ]
@@ -134,10 +134,8 @@ def _parameters(workspace: Workspace, results: Sequence[Judged]) -> Section:
     rows = []
     for one in workspace.get(PARAMETERS):
         good, bad, other = (verdicts[one.id, verdict] for verdict in (True, False, None))
-        limits = [one.show_limit(None)]
-        limits += [f"{kind.label}: {one.show_limit(kind)}" for kind in one.kind_limits]
-        share = _share(good, good + bad)
-        rows.append([one.label_with_unit, "\n".join(limits), good + bad + other, bad, share])
+        limits, share = "\n".join(one.limit_lines()), _share(good, good + bad)
+        rows.append([one.label_with_unit, limits, good + bad + other, bad, share])
     header = [_("Parameter"), _("Limits"), _("Readings"), _("Outside limits"), _("Within limits")]
     return Section(_("By parameter"), header, rows)
 

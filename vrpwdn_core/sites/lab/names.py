@@ -124,7 +124,7 @@ def result_parameter(text: str, parameters: Sequence[Parameter]) -> Parameter | 
 
 
 def is_plainly_named(header: str) -> bool:
-    """Whether it says no more than the test's name, as "Coliform presumptive" does."""
+    """Whether it says no more than the test's name. False for "Coliform presumptive"."""
     rest = _E_COLI.sub(" ", fold(_BRACKETS.sub(" ", without_unit(header))))
     return header_words(rest) <= _PLAIN
 

@@ -34,10 +34,10 @@ def watch(plan_id: str) -> None:
 
 def breaches(plan: Plan) -> None:
     """Those of this plan's readings that the notice of repeats to plan does not show."""
-    judge, shown = Judge(workspace()), repeats_to_plan(workspace(), workspace().today())
-    results = (judge(reading) for reading in sheet_readings(workspace(), plan).values())
-    found = [one for one in results if one.is_within is False and one.reading.site not in shown]
-    if found:
+    results = map(Judge(workspace()), sheet_readings(workspace(), plan).values())
+    found = [one for one in results if one.is_within is False]
+    shown = repeats_to_plan(workspace(), workspace().today()) if found else {}
+    if found := [one for one in found if one.reading.site not in shown]:
         lines = [joined(one.reading.site, one.text, one.limit_text) for one in found]
         notice("warning", _("Outside limits on this day:"), lines)
 

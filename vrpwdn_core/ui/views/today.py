@@ -46,7 +46,8 @@ def show() -> None:
         st.session_state.today_plan = workspace().newest_revision(chosen)
     with row("controls"):
         plan_id = choose_plan("today_plan", summaries, _usual_plan(summaries, now))
-        following.note_what_is_shown(plan_id)
+        if has_phones := phones.is_on():
+            following.note_what_is_shown(plan_id)
         plan = workspace().plan(plan_id)
         if plan.issued:
             at = _time_now(plan, now)
@@ -61,11 +62,11 @@ def show() -> None:
         st.space("stretch")
         with st.container(width="content"):
             keys_out.popover()
-        if phones.is_on():
+        if has_phones:
             phones.popover(plan)
         working_time.time_zone_popover()
     map_side, panel = map_and_panel()
-    is_followed = phones.is_on() and plan.issued and not has_expired(workspace(), plan)
+    is_followed = has_phones and plan.issued and not has_expired(workspace(), plan)
     with panel:
         with st.container(key="news"):
             phones.warn_if_down()

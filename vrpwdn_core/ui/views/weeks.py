@@ -139,10 +139,8 @@ def _calendar(calendar: Calendar) -> dict[str, Any]:
     day = days.get(chosen) or next(iter(days.values()), None)  # type: ignore[arg-type]
     _grid(calendar, days, day)
     if day:
-        _day(
-            day,
-            is_next=day.date == min((d for d in days if d >= workspace().today()), default=None),
-        )
+        today = workspace().today()
+        _day(day, is_next=day.date == min((date for date in days if date >= today), default=None))
     if calendar.late:
         heading(_("Late"))
         table(

@@ -7,6 +7,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.plan import Plan, Route, Status
+from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results.entering import (
     ImplausibleError,
@@ -34,7 +35,8 @@ def show() -> None:
         return
     if chosen := st.session_state.get("grid_plan"):
         st.session_state.grid_plan = workspace().newest_revision(chosen)
-    driven = [i for i, summary in issued.items() if summary.date <= workspace().today()]
+    today = workspace().today()
+    driven = [i for i, summary in issued.items() if summary.date <= today]
     usual = max(driven or issued, key=lambda plan_id: issued[plan_id].date)
     with row():
         plan = workspace().plan(choose_plan("grid_plan", issued, usual))
@@ -64,7 +66,7 @@ def _choose_route(plan: Plan) -> Route | None:
 
 
 def _grid(plan: Plan, route: Route) -> None:
-    parameters = [one for one in workspace().parameters().values() if one.on_sheet]
+    parameters = workspace().sheet_parameters()
     seen, keys, judge = sheet_readings(workspace(), plan), Keys(), Judge(workspace())
     widths = [2, *[1] * len(parameters)]
     hint(
@@ -77,7 +79,7 @@ def _grid(plan: Plan, route: Route) -> None:
         for column, one in zip(st.columns(widths)[1:], parameters, strict=True):
             column.caption(literal(one.label_with_unit))
         for number, stop in route.numbered():
-            if stop not in route.samples:
+            if stop.action is not Action.SAMPLE:
                 continue
             site = plan.sites[stop.site]
             first, *columns = st.columns(widths, vertical_alignment="center")

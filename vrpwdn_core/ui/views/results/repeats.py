@@ -50,7 +50,8 @@ def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
             lines,
         )
         with row():
-            _send_buttons([one.site for one in repeats], "all", on_planning_page=on_planning_page)
+            plans, site_ids = plans_in_reach(workspace()), [one.site for one in repeats]
+            _send_buttons(plans, site_ids, "all", on_planning_page=on_planning_page)
 
 
 def _is_picking() -> bool:
@@ -60,9 +61,11 @@ def _is_picking() -> bool:
     return draft.date >= workspace().today() and not is_issued
 
 
-def _send_buttons(site_ids: Sequence[str], key: str, *, on_planning_page: bool = False) -> None:
+def _send_buttons(
+    plans: Sequence[Plan], site_ids: Sequence[str], key: str, *, on_planning_page: bool = False
+) -> None:
     """An issued day is re-planned at once. Otherwise the sites join those that are picked."""
-    plans, today, draft = plans_in_reach(workspace()), workspace().today(), session.draft()
+    today, draft = workspace().today(), session.draft()
 
     def label(date: dt.date) -> str:
         text = _("Add to today as urgent") if date <= today else _("Add to {date} as urgent")
@@ -78,9 +81,10 @@ def _send_buttons(site_ids: Sequence[str], key: str, *, on_planning_page: bool =
             disabled=jobs.is_running(),
             help=_("The rest of that day is planned anew, with these first."),
         )
+    if plans and (not on_planning_page or any(plan.date == draft.date for plan in plans)):
+        return
     is_picking = _is_picking()
-    is_other_day = is_picking and all(plan.date != draft.date for plan in plans)
-    if plans and not (on_planning_page and is_other_day):
+    if plans and not is_picking:
         return
     date, picked = (draft.date, draft.selection) if is_picking else (today, ())
     if not is_picking and draft.date == today:  # today's shifts are over
@@ -133,14 +137,15 @@ def show() -> None:
     hint(text.format(days=show_number(OLDEST_DAYS)))
     if not repeats:
         notice("success", _("No repeat sample is open."))
+    plans = plans_in_reach(workspace()) if repeats else []
     for repeat in repeats[:MOST_LISTED]:
-        _open_repeat(repeat)
+        _open_repeat(repeat, plans)
     if (more := len(repeats) - MOST_LISTED) > 0:
         hint(_("… and {count} more.").format(count=show_number(more)))
     _settled()
 
 
-def _open_repeat(repeat: Repeat) -> None:
+def _open_repeat(repeat: Repeat, plans: Sequence[Plan]) -> None:
     site = workspace().register().sites[repeat.site]
     when = [cause.breach.reading.when_text for cause in repeat.causes]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, border=True):
@@ -148,7 +153,7 @@ def _open_repeat(repeat: Repeat) -> None:
             heading(joined(site_label(site), repeat.state_text))
             hint(*map(joined, repeat.cause_texts, when))
         if repeat.needs_planning:
-            _send_buttons([repeat.site], f"at_{repeat.site}")
+            _send_buttons(plans, [repeat.site], f"at_{repeat.site}")
         with st.popover(_("No repeat is needed"), key=f"closing_{site.id}"):
             _closing(repeat)
 
@@ -167,6 +172,7 @@ def _closing(repeat: Repeat) -> None:
 
 def _settled() -> None:
     settled = [one for one in recent_follow_ups(workspace()) if not one.is_open]
+    today = workspace().today()
     if settled:
         heading(_("Followed up or closed"))
     for one in reversed(settled[-MOST_LISTED:]):
@@ -174,7 +180,7 @@ def _settled() -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             hint(
                 joined(reading.site, one.breach.text, reading.when_text),
-                follow_up_text(one, workspace().today()),
+                follow_up_text(one, today),
             )
             if not one.answer:
                 st.button(

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from vrpwdn_core.i18n import _, is_persian
-from vrpwdn_core.model.parameter import Parameter, Qualifier
+from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_date, show_moment
 from vrpwdn_core.planning.results.entering import correct
@@ -29,7 +29,7 @@ def panel(site: Site, parameter: Parameter) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         heading(site_label(site))
         st.button(_("Close"), on_click=st.session_state.pop, args=("result_site", None))
-    hint(_("Limit: {limit}").format(limit=parameter.show_limit(site.kind)))
+    hint(parameter.limit_text(site.kind))
     if not history:
         hint(_("This site has no reading of this parameter."))
         return
@@ -59,9 +59,7 @@ def _chart(results: Sequence[Judged], parameter: Parameter, site: Site) -> dict[
     points = [
         {
             "day": one.reading.date.toordinal() + (one.reading.time or 0) / MINUTES_PER_DAY,
-            "value": 0
-            if parameter.is_bacteria and value.qualifier is Qualifier.BELOW
-            else value.number,
+            "value": 0 if parameter.is_bacteria and value.is_none_found else value.number,
             "colour": colours[one.is_within],
         }
         for one in results
