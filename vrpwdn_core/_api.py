@@ -47,6 +47,7 @@ def plan_sites(
     """
     from vrpwdn_core.model.plan import Goal
     from vrpwdn_core.planning.day import DayRequest, plan_day
+    from vrpwdn_core.planning.record.author import local_user
     from vrpwdn_core.planning.reports import plan_json
     from vrpwdn_core.planning.workspace import Workspace
     from vrpwdn_core.solver.run import Budget
@@ -61,6 +62,5 @@ def plan_sites(
         goal=Goal(goal),
         keeps_reserve=reserve,
     )
-    return plan_json(
-        opened, opened.add_plan(plan_day(opened, request, Budget(seconds=seconds, seed=seed)))
-    )
+    found = plan_day(opened, request, Budget(seconds=seconds, seed=seed))
+    return plan_json(opened, opened.add_plan(found, local_user()))

@@ -9,6 +9,7 @@ from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Goal
 from vrpwdn_core.planning import editing
+from vrpwdn_core.planning.plan_editor import owner_of
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +23,7 @@ def well_of(plan):
 
 def test_key_visits_follow_a_moved_well(shared_workspace, plan):
     well = well_of(plan)
-    source = editing.owner_of(plan, well.id)
+    source = owner_of(plan, well.id)
     target = (source + 1) % 3
     moved = editing.move(shared_workspace, plan, well.id, target, 0)
     audit(moved)

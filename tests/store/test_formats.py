@@ -18,6 +18,7 @@ from vrpwdn_core.model.record import Entry, Handout
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.track import Drive
 from vrpwdn_core.model.traffic import Source
+from vrpwdn_core.planning import undo
 from vrpwdn_core.planning import workspace as stored
 from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.planning.events import Events
@@ -29,7 +30,7 @@ from vrpwdn_core.planning.results.judging import results_between, site_results
 from vrpwdn_core.planning.revisions import handouts
 from vrpwdn_core.planning.sheets import sheets_pdf
 from vrpwdn_core.planning.staleness import legs_that_changed
-from vrpwdn_core.store import drafts, lessons, phones, schema
+from vrpwdn_core.store import drafts, lessons, phones, schema, undo_steps
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.backup import restore
 from vrpwdn_core.store.database import connect, unpack
@@ -54,7 +55,7 @@ def stored_fields(workspace):
     """The columns of each table, and the fields or values of each type that is stored as JSON."""
     documents = [d for d in (*vars(stored).values(), CALENDAR) if isinstance(d, stored.Document)]
     kinds = (Site, Plan, Summary, Change, Draft, Entry, Handout, Loan, LateReturn, Lesson, Drive)
-    kinds += (Reading, RepeatDecision, Receipt)
+    kinds += (Reading, RepeatDecision, Receipt, undo.UndoStep)
     _roots, types = msgspec.json.schema_components([*kinds, *(d.kind for d in documents)])
     fields = {name: [*t.get("properties", ()), *t.get("enum", ())] for name, t in types.items()}
     fields["document keys"] = [document.key for document in documents]
@@ -138,6 +139,19 @@ def test_format_4_holds_readings_limits_closed_repeats_and_phones(tmp_path):
     with workspace.database.reading() as connection:
         (link,) = phones.links_in_use(connection, "1").values()
         assert list(phones.receipts(connection, "1", link.technician)) == ["synthetic"]
+
+
+def test_format_5_holds_authors_hand_order_and_a_step_to_undo(tmp_path):
+    workspace = opened(5, tmp_path)
+    plan_id, summary = next(iter(workspace.plan_summaries().items()))
+    assert (summary.author, summary.edited_by) == ("planner", "colleague")
+    assert workspace.plan(plan_id).routes[1].ordered_by_hand
+    with workspace.database.reading() as connection:
+        step_id = undo_steps.next_id(connection, undo_steps.Trail("tab", "plan"), to_redo=False)
+        step = unpack(undo_steps.read(connection, step_id), undo.UndoStep)
+    undo.take(workspace, step)
+    plan = workspace.plan(plan_id)
+    assert (plan.edited_by, plan.routes[1].ordered_by_hand) == ("", False)
 
 
 @pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS) + 1))

@@ -63,6 +63,11 @@ def chromium(*more_flags):
         browser.close()
 
 
+def middle_of(element):
+    box = element.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
 class Planner:
     """One browser. Every request that would leave loopback is blocked, and listed in `outside`."""
 
@@ -105,7 +110,11 @@ class Planner:
         return self
 
     def visit(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        link = self.page.get_by_test_id("stTopNavLink").filter(has_text=title)
+        if not link.count():
+            self.page.get_by_test_id("stTopNavSection").click()
+            link = self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title)
+        link.click()
         return self.settle()
 
     def button(self, label):
@@ -193,6 +202,34 @@ class Planner:
         for point in points[1:]:
             self.page.mouse.move(*self.pixel(point), steps=3)
         self.page.mouse.up()
+        return self
+
+    def stop(self, site_id):
+        """On the timeline."""
+        return self.page.locator(f'.timeline [data-site="{site_id}"]').first
+
+    def badge(self, site_id):
+        """The stop's number on the map."""
+        return self.map.locator(f'[data-site="{site_id}"]').first
+
+    def hold(self, element, over):
+        """Press on an element, and carry it over another or to a pixel, without letting go."""
+        element.hover()
+        self.page.mouse.down()
+        self.page.mouse.move(*(over if isinstance(over, tuple) else middle_of(over)), steps=4)
+        return self
+
+    def price_shown(self):
+        expect(self.page.locator(".move-tip .change")).to_be_visible()
+        return self.page.locator(".move-tip .change").inner_text()
+
+    def let_go(self):
+        self.page.mouse.up()
+        return self.wait_for_map_events()
+
+    def keys(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
         return self
 
     def on_slow_line(self):

@@ -11,6 +11,14 @@ from tests.days import audit
 from tests.ui.plans import newest, text_of
 from vrpwdn_core.streets.osm import read_osm
 
+OVERLAPPING_NUMBERS = """{
+    const boxes = [...document.querySelectorAll(".stop")].map((s) => s.getBoundingClientRect());
+    const overlap = (a, b) =>
+        a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    const crowded = document.querySelectorAll(".crowded").length;
+    return crowded + boxes.filter((a, i) => boxes.slice(0, i).some((b) => overlap(a, b))).length;
+}"""
+
 
 def without_print_time(text):
     return re.sub(r"Printed \S+ at \d\d:\d\d", "", text)
@@ -40,9 +48,11 @@ def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, reque
     planner.draw("Draw a box", box)
     planner.on_map("void (window.untouched = true)")
     planner.press("Optimize").sees("Total time")
-    assert planner.on_map("[window.untouched, map.getZoom()]") == [True, 15]
-
     plan = newest(workspace)
+    assert planner.on_map("window.untouched")
+    expect(planner.badge(well.id)).to_be_in_viewport()
+    assert planner.on_map(OVERLAPPING_NUMBERS) == 0
+
     audit(plan)
     assert well.id in plan.site_ids
     assert len(inside) > 5

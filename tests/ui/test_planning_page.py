@@ -1,5 +1,4 @@
 import zipfile
-from dataclasses import replace
 
 from playwright.sync_api import expect
 
@@ -11,7 +10,10 @@ from vrpwdn_core.planning.calendar.plan import CALENDAR
 
 
 def test_search_lasso_and_layer_toggles_pick_the_right_sites(planner, served):
-    planner.fill("Search by id, name or address", "w۰۱۷")
+    search = "Search by id, name, address or kind"
+    planner.fill(search, "چاه").press("Show more (6 of 355 shown)")
+    expect(planner.page.locator("[class*=st-key-match_W]")).to_have_count(30)
+    planner.fill(search, "w۰۱۷")
     planner.page.locator(".st-key-match_W017 button").click()
     planner.settle().sees("Sites (1)").paste(["H0001", "nowhere"]).sees("Sites (2)").sees("nowhere")
     planner.press("Clear")
@@ -38,30 +40,6 @@ def test_balancing_is_the_default_and_shows_its_cost(planner, served):
     assert cheapest.total_minutes < balanced.total_minutes
 
 
-def test_a_left_out_site_is_explained_and_can_be_forced_in_by_hand(planner, served):
-    planner.paste(pick(served.workspace, 14, 0)).fill("Technicians", "1").fill("Shift (hours)", "3")
-    planner.press("Optimize").sees("It fits if Technician 1 stays")
-    plan = newest(served.workspace)
-    expect(planner.map.locator(".left-out")).to_have_count(len(plan.left_out))
-    planner.press("Edit by hand").choose("Stop", plan.left_out[0].site).press("Move")
-    planner.sees("past the end of the shift").sees("The last edit added")
-    planner.press("Undo")
-    assert replace(newest(served.workspace), stop_ids_given=plan.stop_ids_given) == plan
-
-
-def test_a_stop_moved_and_pinned_by_hand_stays_through_optimizing_the_rest(planner, served):
-    planner.paste(pick(served.workspace)).press("Optimize").press("Edit by hand")
-    plan = newest(served.workspace)
-    site = plan.sites[plan.routes[0].samples[-1].site]
-    planner.look_at(site.point)
-    planner.click_map(site.point).choose("Move to", "Technician 3").press("Move")
-    planner.page.get_by_text("Pin to this technician").click()
-    planner.settle().press("Optimize the rest")
-    again = newest(served.workspace)
-    assert again.id != plan.id
-    assert [stop.site for stop in again.routes[2].samples if stop.pinned] == [site.id]
-
-
 def test_a_small_day_can_be_proved(planner, served):
     planner.paste(pick(served.workspace, 5, 1)).fill("Technicians", "1").press("Optimize")
     planner.press("Can this plan be beaten?").sees("Proved: no plan")
@@ -86,7 +64,8 @@ def test_an_urgent_site_at_noon_gives_a_new_sheet(planner, served):
 
 
 def test_a_calendar_day_opens_on_the_planning_page(planner, served):
-    planner.press("Pick what is due").sees("that are due")
+    planner.paste(["H0001", "H0002"]).press("Pick what is due").sees("that are due")
+    expect(planner.page.locator("td", has_text="H0001")).to_have_count(1)
     planner.visit("Calendar").fill("Days", "3").press("Plan these days").sees(
         "Minutes of driving a visit"
     )

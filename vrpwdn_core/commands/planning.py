@@ -31,6 +31,7 @@ from vrpwdn_core.planning.day import (
 from vrpwdn_core.planning.driving_times import times_hint
 from vrpwdn_core.planning.events import Events
 from vrpwdn_core.planning.progress import minutes_in_plan
+from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.record.finding import technician_id
 from vrpwdn_core.planning.replan import REPLAN_SECONDS
 from vrpwdn_core.planning.reports import calendar_json
@@ -79,7 +80,7 @@ def plan(arguments: Namespace) -> None:
     )
     budget = budget_of(arguments, day_seconds(len(request.site_ids)))
     announce_compiling()
-    saved = workspace.add_plan(plan_day(workspace, request, budget))
+    saved = workspace.add_plan(plan_day(workspace, request, budget), local_user())
     _show(workspace, saved, arguments, saved.working_routes)
 
 

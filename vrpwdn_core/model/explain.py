@@ -166,3 +166,14 @@ def deadline_text(plan: Plan, route: Route) -> str:
     if deadline is None:
         return ""
     return _("Samples must be at the lab by {time}").format(time=show_clock(deadline))
+
+
+def time_change_text(before: float, after: float) -> str:
+    """In words, since a sign is easily misread in text that runs right to left.
+
+    Both are rounded first, so that it agrees with the two times as they are shown.
+    """
+    if not (minutes := round(after) - round(before)):
+        return _("no change")
+    text = _("{time} more") if minutes > 0 else _("{time} less")
+    return text.format(time=show_duration(abs(minutes)))

@@ -75,6 +75,7 @@ class Route:
     technician: Technician
     stops: tuple[Stop, ...] = ()
     locked: bool = False
+    ordered_by_hand: bool = False  # optimizing again keeps the order of the stops that stay in it
     revision: int = 1  # of this technician's sheet
     ready_at: float = 0.0  # a delay that was reported lasts until then
     gone: bool = False  # left early, and takes no more work today
@@ -102,6 +103,13 @@ class Route:
     @property
     def samples(self) -> tuple[Stop, ...]:
         return tuple(stop for stop in self.stops if stop.action is Action.SAMPLE)
+
+    def key_stretch(self, well: str) -> tuple[int, int] | None:
+        """The positions of the stops between which the well's key is carried, if it has one."""
+        visits = {s.action: position for position, s in enumerate(self.stops) if well in s.wells}
+        if not visits:
+            return None
+        return visits.get(Action.KEY_PICKUP, 0), visits.get(Action.KEY_RETURN, len(self.stops) - 1)
 
     def numbered(self) -> list[tuple[int | None, Stop]]:
         """Stops with the number that map, table and sheet show. Depot and break have none."""
@@ -216,6 +224,8 @@ class Plan:
     unlisted: tuple[str, ...] = ()  # places that exist in this plan only
     basis: Basis | None = None  # None: saved in format 1
     stop_ids_given: int = 0  # so that no id is used twice in a day
+    author: str = ""  # who optimized or re-planned it; empty if it was saved before format 5
+    edited_by: str = ""  # who changed it by hand last
 
     def with_stops(self, change: Callable[[Route, Stop], Stop]) -> "Plan":
         """The plan with `change` applied to every stop."""

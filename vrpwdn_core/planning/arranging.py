@@ -1,13 +1,18 @@
 """Placing key visits and the break around a given order of samples, with the checker as judge."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
-from vrpwdn_core.model.check import Verdict, check
+from vrpwdn_core.model.check import Rule, Verdict, check
 from vrpwdn_core.model.problem import Action, Problem, Step
 from vrpwdn_core.model.timetable import Timetable
 
 Steps = tuple[Step, ...]
+QUICK_STEPS = 3000  # that a quick arrangement may time, which takes some hundredths of a second
+FEWEST_TRIES = 6
+_CLOCK_RULES = (Rule.CLOSED, Rule.BREAK, Rule.SAMPLE_LIMIT)
 
 
 def fault(verdict: Verdict) -> tuple[int, float, float]:
@@ -99,3 +104,59 @@ def arrange(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
                 if fault(judged[1]) < fault(best[1]):
                     route, best, improved = option, judged, True
     return best
+
+
+def base_driving(problem: Problem, steps: Steps) -> float:
+    """The minutes that the route of a one-shift problem drives, before traffic."""
+    shift = problem.shifts[0]
+    places = [shift.origin, *(step.node for step in steps), shift.destination]
+    return float(problem.travel[places[:-1], places[1:]].sum())
+
+
+def _is_held_up(verdict: Verdict) -> bool:
+    """Whether the clock matters to the route, so that more driving could make it better."""
+    waits = any(times.begin > times.arrive for times in verdict.timetables[0].steps)
+    return waits or any(violation.rule in _CLOCK_RULES for violation in verdict.violations)
+
+
+def _affordable_tries(problem: Problem, steps: Steps) -> int:
+    # A break is tried at about ten places in each order.
+    timed_steps = (len(steps) + 5) * (10 if problem.shifts[0].rest else 1)
+    return max(FEWEST_TRIES, QUICK_STEPS // timed_steps)
+
+
+def arrange_quickly(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
+    """Like `arrange`, in time for a pointer: it tries a fixed number of places, shortest first."""
+    route = with_keys(problem, steps)
+    best, needs = with_break(problem, route), _key_needs(problem)
+    tries, tried = _affordable_tries(problem, route), {route}
+    while tries > 0:
+        options = {o for key, wells in needs.items() for o in _placements(key, wells, route)}
+        longest = math.inf if _is_held_up(best[1]) else base_driving(problem, route)
+        ranked = sorted((base_driving(problem, option), option) for option in options - tried)
+        for option in [option for driving, option in ranked if driving < longest][:tries]:
+            tries, judged = tries - 1, with_break(problem, option)
+            tried.add(option)
+            if fault(judged[1]) < fault(best[1]):
+                route, best = option, judged
+                break
+        else:
+            break
+    return best
+
+
+def with_sample(
+    problem: Problem, steps: Steps, node: int, position: int | None
+) -> tuple[Steps, Verdict]:
+    """The route with one more sample: as its number `position` from 0, or where it fits best."""
+    work = tuple(step for step in steps if step.action is not Action.BREAK)
+    gaps = range(len(work) + 1)
+    if position is not None:
+        samples = [-1, *(i for i, step in enumerate(work) if step.action is Action.SAMPLE)]
+        position = min(position, len(samples) - 1)
+        gaps = range(samples[position] + 1, [*samples, len(work)][position + 1] + 1)
+    new = Step(node, Action.SAMPLE)
+    options = [with_keys(problem, (*work[:gap], new, *work[gap:])) for gap in gaps]
+    options.sort(key=partial(base_driving, problem))
+    shortest = options[: _affordable_tries(problem, work)]
+    return arrange_quickly(problem, min(shortest, key=lambda o: fault(with_break(problem, o)[1])))

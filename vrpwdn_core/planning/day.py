@@ -4,6 +4,8 @@ import datetime as dt
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
@@ -11,7 +13,8 @@ from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.plan import Cause, Goal, LeftOut, Plan, Route
 from vrpwdn_core.model.problem import Action, Problem, Routes, Step
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import MINUTES_PER_DAY, show_number
+from vrpwdn_core.model.units import MINUTES_PER_DAY, Floats, show_number
+from vrpwdn_core.planning.areas import in_earlier_areas
 from vrpwdn_core.planning.arranging import arrange, fault, with_keys
 from vrpwdn_core.planning.board import (
     Board,
@@ -31,10 +34,14 @@ from vrpwdn_core.planning.staleness import basis_of
 from vrpwdn_core.planning.street_reach import OUT_OF_REACH_METRES, out_of_reach_text
 from vrpwdn_core.planning.workspace import CREW, Workspace, points_of
 from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.store import plans
 from vrpwdn_core.streets.conditions import FAR_METRES
 
 MOST_SITES = 3000  # the travel times grow with the square of this
 MOST_TECHNICIANS = 200
+# Minutes for a stop that changes hands while others are pinned. Without it, the search would
+# answer a pin by handing that technician the whole route from which the stop came.
+HANDOVER_PRICE = 3.0
 
 # By technician's name, the places in order: routes for a search to start from.
 Orders = Mapping[str, Sequence[tuple[str, Action]]]
@@ -104,6 +111,7 @@ def plan_day(
     """The best plan found, not yet saved. The pins and locked routes of `keeping` stay.
 
     Keys that are out go back with their holders, and repeat samples are the last to be left out.
+    Equal technicians keep their areas from `keeping`, or else from the last plan up to that date.
     Raises InputError for unknown or retired sites.
     """
     register, router, crew = workspace.register(), workspace.router(), request.present
@@ -132,6 +140,8 @@ def plan_day(
         before = [kept.get(one.id, Route(technician=one)) for one in free]
         pins = {s.site: i for i, route in enumerate(before) for s in route.samples if s.pinned}
         problem = _problem(board, keys, sites, free, pins, repeats, request.goal)
+        if pins:
+            problem = replace(problem, surcharges=_handover_prices(sites, before))
         orders = orders or {
             one.name: [(stop.site, stop.action) for stop in kept[one.id].stops]
             for one in free
@@ -139,10 +149,13 @@ def plan_day(
         }
         start = _as_routes(board, problem, free, orders) if orders else None
         found = solve_and_compare(problem, budget, start)
+        steps = found.routes
+        if earlier := keeping or _last_plan(workspace, request.date):
+            steps = in_earlier_areas(problem, steps, board.places, free, earlier)
         for index, one in enumerate(free):
-            route = board.route(one, problem, index, found.routes[index], keys.held_by(one))
-            routes[one.id] = with_pins(route, pins)
-        left_out += diagnose(board, problem, found.routes, [one.name for one in free])
+            route = board.route(one, problem, index, steps[index], keys.held_by(one))
+            routes[one.id] = _with_hand_edits(route, before[index])
+        left_out += diagnose(board, problem, steps, [one.name for one in free])
     else:
         left_out += [LeftOut.because(site.id, Cause.NOBODY_FREE) for site in sites]
     return Plan(
@@ -165,8 +178,22 @@ def plan_day(
     )
 
 
-def has_pins_or_locks(plan: Plan) -> bool:
-    return any(route.locked or any(stop.pinned for stop in route.stops) for route in plan.routes)
+def _last_plan(workspace: Workspace, date: dt.date) -> Plan | None:
+    with workspace.database.reading() as connection:
+        return plans.latest_until(connection, date)
+
+
+def _handover_prices(sites: Sequence[Site], before: Sequence[Route]) -> Floats:
+    """A row for each site, and a column for each of the routes."""
+    owners = {stop.site: index for index, route in enumerate(before) for stop in route.samples}
+    owner = np.array([owners.get(site.id, -1) for site in sites], int)[:, None]
+    return HANDOVER_PRICE * ((owner >= 0) & (owner != np.arange(len(before))))
+
+
+def _with_hand_edits(route: Route, old: Route) -> Route:
+    route = with_pins(route, [stop.site for stop in old.samples if stop.pinned])
+    has_pins = any(stop.pinned for stop in route.stops)
+    return replace(route, ordered_by_hand=old.ordered_by_hand and has_pins)
 
 
 def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
@@ -197,7 +224,7 @@ def _locked_route(board: Board, keys: CarriedKeys, technician: Technician, old: 
         if fault(old_verdict)[:2] <= fault(verdict)[:2]:
             steps = as_it_was
     route = board.route(technician, problem, 0, steps, keys.held_by(technician))
-    return replace(with_pins(route, [s.site for s in old.samples if s.pinned]), locked=True)
+    return replace(_with_hand_edits(route, old), locked=True)
 
 
 def _problem(

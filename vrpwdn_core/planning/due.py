@@ -1,6 +1,7 @@
 """When sites fall due, and a day's pick of them."""
 
 import datetime as dt
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from vrpwdn_core.model.check import check
@@ -63,8 +64,13 @@ def pick_due(
     budget: Budget,
     *,
     keeps_reserve: bool = False,
+    beside: Collection[str] = (),
 ) -> DuePick:
-    """As many sites as the crew can sample: repeats, then what is due by priority and lateness."""
+    """As many sites as the crew can sample: repeats, then what is due by priority and lateness.
+
+    The sites `beside` are picked already. They take their room first, and are not in the result.
+    A repeat is picked even if they leave it none.
+    """
     register, next_day = workspace.register(), workspace.get(WORKING_DAYS).next_after(date)
     crew = [technician for technician in crew if technician.works_on(date)]
     keys, ranks = CarriedKeys(workspace.keys_out(), register.sites, date), {}
@@ -80,6 +86,7 @@ def pick_due(
     repeats = repeats_to_plan(workspace, date)
     top = 1 + max((priority for _is_due, priority, _days in ranks.values()), default=0)
     ranks |= {site_id: (True, top, (date - one.due).days) for site_id, one in repeats.items()}
+    ranks |= dict.fromkeys(beside, (True, top + 1, 0))
     room = CANDIDATE_WORK * sum(technician.end - technician.start for technician in crew)
     candidates = []
     for site_id in sorted(ranks, key=ranks.__getitem__, reverse=True):
@@ -104,10 +111,13 @@ def pick_due(
         )
         left_out = set(check(problem, searched(problem, budget)).left_out)
         picked = [site.id for site in candidates if board.node[site.id] not in left_out]
+    if beside:
+        picked += [i for i in repeats if i not in picked and not keys.is_beyond(i, crew)]
+    picked = [site_id for site_id in picked if site_id not in beside]
     due_now = tuple(site_id for site_id in picked if ranks[site_id][0])
     return DuePick(
         due=due_now,
         early=tuple(site_id for site_id in picked if not ranks[site_id][0]),
-        waiting=sum(rank[0] for rank in ranks.values()) - len(due_now),
+        waiting=sum(rank[0] for rank in ranks.values()) - len(due_now) - len(beside),
         repeats=tuple(site_id for site_id in due_now if site_id in repeats),
     )

@@ -70,7 +70,7 @@ def replan_day(
             plans.expect_current(connection, seen)
             if len(record.of_day(connection, seen.day_id)) != entries:
                 continue  # somebody ticked a stop during the search
-            saved = plans.add(connection, revised, now, ticked)
+            saved = plans.add(connection, replace(revised, author=author), now, ticked)
             handout = Handout(kind=HandoutKind.ISSUED, time=now, author=author)
             plans.log_handout(connection, saved.id, handout)
             add_entries(connection, recorded, _statuses(ticked, saved), saved.id, author, now)

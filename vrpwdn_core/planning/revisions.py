@@ -18,7 +18,7 @@ def save_edit(workspace: Workspace, seen: Plan, edited: Plan) -> Plan:
     Raises ConflictError if somebody else has changed the plan meanwhile.
     """
     now = workspace.now()
-    edited = replace(edited, issued=seen.issued)
+    edited = replace(edited, issued=seen.issued, author=seen.author)
     with workspace.database.writing() as connection:
         plans.expect_current(connection, seen)
         if plans.handouts(connection, seen.id) and _on_paper(edited) != _on_paper(seen):
@@ -35,13 +35,16 @@ def save_edit(workspace: Workspace, seen: Plan, edited: Plan) -> Plan:
 
 
 def _on_paper(plan: Plan) -> Plan:
-    """Without pins and locks, which no sheet shows."""
+    """Without pins, locks and the editor's name, which no sheet shows."""
 
     def unpinned(_route: Route, stop: Stop) -> Stop:
         return replace(stop, pinned=False)
 
-    routes = (replace(route, locked=False) for route in plan.with_stops(unpinned).routes)
-    return replace(plan, routes=tuple(routes))
+    routes = (
+        replace(route, locked=False, ordered_by_hand=False)
+        for route in plan.with_stops(unpinned).routes
+    )
+    return replace(plan, routes=tuple(routes), edited_by="")
 
 
 def issue(workspace: Workspace, seen: Plan, author: str) -> Plan:
@@ -122,3 +125,12 @@ def as_handed_out(workspace: Workspace, plan: Plan, handout: Handout) -> Plan:
     """The plan with the statuses and notes that it had at that moment."""
     with workspace.database.reading() as connection:
         return plans.read(connection, plan.id, handout.entries)
+
+
+def handouts_and_replaced(
+    workspace: Workspace, plan_ids: list[str]
+) -> tuple[dict[str, set[HandoutKind]], set[str]]:
+    """The ways in which each of these plans was handed out, and the ids of all replaced plans."""
+    with workspace.database.reading() as connection:
+        kinds = {i: {one.kind for one in plans.handouts(connection, i)} for i in plan_ids}
+        return kinds, plans.replaced_ids(connection)

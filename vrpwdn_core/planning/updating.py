@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.plan import Cause, LeftOut, Plan
 from vrpwdn_core.planning import editing
-from vrpwdn_core.planning.day import DayRequest, plan_day
+from vrpwdn_core.planning.day import DayRequest
+from vrpwdn_core.planning.optimizing import broken_rules, optimize_day, with_locks
 from vrpwdn_core.planning.revisions import save_edit
 from vrpwdn_core.planning.staleness import is_retired, technician_now
 from vrpwdn_core.planning.workspace import CREW, Workspace
@@ -41,16 +41,17 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
     remaining = _without_sites(plan, retired_ids)
 
     def planned_with(locked: Collection[str]) -> Plan:
-        keeping = _with_locks(remaining, locked)
-        return plan_day(workspace, request, budget.share(1 / SEARCHES), keeping=keeping)
+        keeping = with_locks(remaining, locked)
+        return optimize_day(workspace, request, budget.share(1 / SEARCHES), keeping)
 
     new = planned_with(unchanged)
-    broken = {technician for technician, _rule in _faults(new) - _faults(plan)}
+    # A rule that the planner broke on purpose is no reason to undo that edit.
+    broken = {technician for technician, _rule in broken_rules(new) - broken_rules(plan)}
     if broken - locks:
         new = planned_with(unchanged - (broken - locks))
     if _lost_sites(plan, new):
         new = planned_with(locks)
-    new = editing.with_left_out_explained(workspace, _with_locks(new, locks))
+    new = editing.with_left_out_explained(workspace, with_locks(new, locks))
     return save_edit(
         workspace,
         plan,
@@ -60,6 +61,7 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
             left_out=(*new.left_out, *(LeftOut.because(i, Cause.RETIRED) for i in retired_ids)),
             cheapest_travel=None,
             reserve_cost=None,
+            edited_by=plan.edited_by,
         ),
     )
 
@@ -70,16 +72,6 @@ def _without_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
         for route in plan.routes
     )
     return replace(plan, routes=tuple(routes))
-
-
-def _with_locks(plan: Plan, locked: Collection[str]) -> Plan:
-    routes = (replace(route, locked=route.technician.id in locked) for route in plan.routes)
-    return replace(plan, routes=tuple(routes))
-
-
-def _faults(plan: Plan) -> set[tuple[str, Rule]]:
-    """Those that the planner accepted by a hand edit are no reason to undo that edit."""
-    return {(r.technician.id, f.rule) for r in plan.routes for stop in r.stops for f in stop.flags}
 
 
 def _lost_sites(old: Plan, new: Plan) -> set[str]:

@@ -86,12 +86,14 @@ class Workspace:
                 register.seed(connection, sample)
                 put_document(connection, CURVES.key, ASSUMED_CURVES)
 
-    def remember(self, topic: str, key: Hashable, make: Callable[[], Value]) -> Value:
+    def remember(
+        self, topic: str, key: Hashable, make: Callable[[], Value], most: int = KEPT_IN_MEMORY
+    ) -> Value:
         """Make a costly value once, however many sessions ask at the same moment."""
         with self._locks.setdefault(topic, threading.Lock()):
             kept = self._kept.setdefault(topic, {})
             kept[key] = kept.pop(key) if key in kept else make()
-            if len(kept) > KEPT_IN_MEMORY:
+            if len(kept) > most:
                 del kept[next(iter(kept))]
             return kept[key]
 
@@ -276,11 +278,16 @@ class Workspace:
                 key: row for key, row in plans.summaries(connection).items() if key not in hidden
             }
 
-    def add_plan(self, plan: Plan) -> Plan:
+    def plans_of_day(self, date: dt.date) -> dict[str, plans.Summary]:
+        """By id, the newest revision of each plan for that date, newest first."""
+        with self.database.reading() as connection:
+            return plans.summaries_of_day(connection, date)
+
+    def add_plan(self, plan: Plan, author: str = "") -> Plan:
         """Save a new day. It comes back with its id and those of its stops."""
         now = self.now()
         with self.database.writing() as connection:
-            return plans.add(connection, plan, now)
+            return plans.add(connection, replace(plan, author=author), now)
 
     def keys_out(self, ticked: Plan | None = None) -> dict[str, Loan]:
         """By well, the keys that are out, under their holders' present names.

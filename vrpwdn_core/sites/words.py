@@ -40,7 +40,7 @@ _BESIDE = vocabulary(
     "near, nearby, around, beside, at, by, from, below, downstream, upstream, without, except, "
     "non, not, نزدیک, اطراف, کنار, مجاور, حوالی, محدوده, پوشش, بدون, غیر"
 )
-_LONGEST_KIND_NAME = 3  # words
+LONGEST_KIND_NAME = 3  # words
 
 IN_USE = frozenset(
     vocabulary(
@@ -121,7 +121,7 @@ def _kinds_in(name: str) -> set[Kind]:
     start = 0
     while start < len(words) and words[start] not in _BESIDE:
         # The longest phrase wins: تصفیه خانه is no خانه.
-        for length in range(_LONGEST_KIND_NAME, 0, -1):
+        for length in range(LONGEST_KIND_NAME, 0, -1):
             phrase = "".join(words[start : start + length])
             if phrase in _KINDS and (phrase not in _VAGUE_NAMES or len(words) == 1):
                 kinds.add(_KINDS[phrase])

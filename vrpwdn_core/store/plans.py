@@ -26,6 +26,8 @@ class Summary:
     sites: int
     left_out: int
     total_minutes: float
+    author: str = ""
+    edited_by: str = ""
 
 
 _decode_summary = msgspec.json.Decoder(Summary).decode
@@ -41,6 +43,8 @@ def _summary(plan: Plan, now: dt.datetime) -> str:
         sites=sum(len(route.samples) for route in plan.routes),
         left_out=len(plan.left_out),
         total_minutes=plan.total_minutes,
+        author=plan.author,
+        edited_by=plan.edited_by,
     )
     return msgspec.json.encode(summary).decode()
 
@@ -124,6 +128,19 @@ def summaries(connection: Connection) -> dict[str, Summary]:
     """Newest first."""
     rows = connection.execute("SELECT id, summary FROM plans ORDER BY id DESC")
     return {str(plan_id): _decode_summary(text) for plan_id, text in rows}
+
+
+def summaries_of_day(connection: Connection, date: dt.date) -> dict[str, Summary]:
+    """The newest revision of each plan for that date, newest first."""
+    rows = reversed(_newest_rows(connection, date, date))
+    return {str(plan_id): _decode_summary(text) for plan_id, text in rows}
+
+
+def latest_until(connection: Connection, date: dt.date) -> Plan | None:
+    """The plan saved last for that date, or else for the nearest date before it."""
+    query = "SELECT id FROM plans WHERE date <= ? ORDER BY date DESC, id DESC LIMIT 1"
+    row = connection.execute(query, (str(date),)).fetchone()
+    return read_planned(connection, row[0]) if row else None
 
 
 def replaced_ids(connection: Connection) -> set[str]:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.store.migrations import format_1, format_2, format_3, format_4
+from vrpwdn_core.store.migrations import format_1, format_2, format_3, format_4, format_5
 
 APPLICATION_ID = 0x56525057  # "VRPW"
 
@@ -19,6 +19,7 @@ MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [
     format_2.migrate,
     format_3.migrate,
     format_4.migrate,
+    format_5.migrate,
 ]
 
 

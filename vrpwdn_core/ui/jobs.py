@@ -10,6 +10,7 @@ from concurrent.futures import CancelledError, Future
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime import get_instance
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
@@ -141,13 +142,15 @@ def when_ready(work: Callable[[], Outcome], finish: Callable[[Outcome], None]) -
         start(_("One moment."), 1, lambda _budget: work(), finish)
 
 
-def watch() -> None:
+def watch(status_bar: DeltaGenerator) -> None:
     """Show the job's progress until it ends. Call it last, when the page is drawn."""
     job = _jobs.get(session.tab_key())
     if job is None:
         return
     if not job.ended.is_set():
-        with st.container(key="job", horizontal=True, vertical_alignment="center"):
+        with status_bar.container(
+            key="job", horizontal=True, vertical_alignment="center", wrap=False
+        ):
             bar = st.progress(*job.status())
             if job.searches:
                 st.button(_("Stop now"), on_click=job.stop.set, icon=":material/stop:", key="stop")

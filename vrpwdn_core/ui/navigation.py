@@ -6,6 +6,8 @@ from streamlit.navigation.page import Page
 from vrpwdn_core.i18n import _
 from vrpwdn_core.paths import shipped
 
+SET_UP = ("streets", "data", "crew", "methods")
+
 
 def all_pages() -> dict[str, Page]:
     titles = {
@@ -14,8 +16,8 @@ def all_pages() -> dict[str, Page]:
         "results": _("Results"),
         "weeks": _("Calendar"),
         "history": _("History"),
-        "data": _("Data"),
         "streets": _("Streets"),
+        "data": _("Data"),
         "crew": _("Crew"),
         "methods": _("Benchmarks"),
     }
@@ -23,6 +25,14 @@ def all_pages() -> dict[str, Page]:
     return {
         name: st.Page(shipped("pages") / f"{name}.py", title=title)
         for name, title in titles.items()
+    }
+
+
+def menu(pages: dict[str, Page]) -> dict[str, list[Page]]:
+    """The pages of daily work stand in the bar, one click away. The others are under Set-up."""
+    return {
+        "": [page for name, page in pages.items() if name not in SET_UP],
+        _("Set-up"): [pages[name] for name in SET_UP],
     }
 
 

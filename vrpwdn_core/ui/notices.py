@@ -16,6 +16,7 @@ from vrpwdn_core.model.units import show_number
 Arguments = ParamSpec("Arguments")
 Level = Literal["info", "success", "warning", "error"]
 MOST_ITEMS = 200
+STATUS_LETTERS = 280  # two lines of the status bar on a small laptop
 
 
 def literal(text: str) -> str:
@@ -30,14 +31,17 @@ def _html(text: str) -> str:
     return re.sub("(?<=[“«])[^“«”»]+(?=[”»])", r"<bdi>\g<0></bdi>", escape(text))
 
 
+def _role(level: Level) -> str:
+    return "alert" if level == "error" else "status"
+
+
 def notice(level: Level, text: str, items: Sequence[str] = ()) -> None:
     shown = list(items[:MOST_ITEMS])
     if len(items) > MOST_ITEMS:
         shown.append(_("… and {count} more.").format(count=show_number(len(items) - MOST_ITEMS)))
     bullets = "".join(f"<li>{_html(item)}</li>" for item in shown)
     body = _html(text) + (f"<ul>{bullets}</ul>" if bullets else "")
-    role = "alert" if level == "error" else "status"
-    st.html(f'<div class="notice {level}" role="{role}">{body}</div>')
+    st.html(f'<div class="notice {level}" role="{_role(level)}">{body}</div>')
 
 
 def _words_for(error: Exception) -> tuple[str, Sequence[str]]:
@@ -55,12 +59,34 @@ def tell(text: str, level: Level = "success", items: Sequence[str] = ()) -> None
     st.session_state.setdefault("pending_notices", []).append((level, text, items))
 
 
-def show_pending() -> None:
-    for level, text, items in st.session_state.pop("pending_notices", ()):
-        if level == "success":
-            st.toast(literal(text))
+def _one_line(text: str, items: Sequence[str]) -> str:
+    return " ".join((text, _(", ").join(items))).strip()
+
+
+def show_in_status_bar() -> None:
+    """The pending messages, as far as they fit. The others wait for `show_long_ones`."""
+    pending, shown, long_ones = st.session_state.pop("pending_notices", ()), [], []
+    room = STATUS_LETTERS
+    for level, text, items in pending:
+        if len(line := _one_line(text, items)) <= room:
+            shown.append((level, line))
+            room -= len(line)
         else:
-            notice(level, text, items)
+            long_ones.append((level, text, items))
+    st.session_state.long_notices = long_ones
+    if long_ones:  # they may be scrolled out of sight
+        shown.append((long_ones[0][0], _("See the message above.")))
+    parts = (
+        f'<span class="notice {level}" role="{_role(level)}">{_html(line)}</span>'
+        for level, line in shown
+    )
+    st.html(f'<div class="status">{"".join(parts)}</div>')
+
+
+def show_long_ones() -> None:
+    """Call it where they move no map: in the panel beside it, if the page has one."""
+    for level, text, items in st.session_state.pop("long_notices", ()):
+        notice(level, text, items)
 
 
 def then_redraw(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
@@ -74,7 +100,7 @@ def then_redraw(callback: Callable[Arguments, None]) -> Callable[Arguments, None
 
 
 def guarded(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """A callback that fails would leave a blank page. This one leaves a message above the page."""
+    """A callback that fails would leave a blank page. This one leaves a message."""
 
     @wraps(callback)
     def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:

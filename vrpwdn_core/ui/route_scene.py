@@ -1,6 +1,8 @@
 """A plan as the map draws it."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -43,15 +45,25 @@ def _marker(
         "label": spelt if alone else _(", ").join(show_number(number) for number, _stop in visits),
         "tip": lines + flags,
         "key": not site.kind.is_sampled,
-        "spelt": alone and not site.kind.is_sampled,
+        "position": route.stops.index(visits[0][1]),
         "over": all(stop.status is not Status.PLANNED for _number, stop in visits),
         "alert": bool(flags) or site.id in plan.urgent,
+        "keyStretch": route.key_stretch(site.id),
     }
 
 
 def _own_place_marker(route: Route, place: Site) -> dict[str, Any]:
     tip = [place.kind_label, show_name(route.technician.name)]
     return {"id": place.id, "point": place.point, "label": "⌂", "tip": tip, "key": True}
+
+
+def _path(route: Route) -> list[int]:
+    return encode_points(np.array([point for stop in route.stops for point in stop.path]))
+
+
+def earlier_routes(routes: Mapping[int, Route]) -> list[dict[str, Any]]:
+    """To be drawn faintly under a plan, by the index that gives each its colour."""
+    return [{"colour": colour(index), "path": _path(route)} for index, route in routes.items()]
 
 
 def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
@@ -67,9 +79,11 @@ def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
             }
             routes.append(
                 {
+                    "index": index,
                     "colour": colour(index),
                     "dash": index // len(COLOURS),
-                    "path": encode_points(np.array([p for stop in route.stops for p in stop.path])),
+                    "path": _path(route),
+                    "legEnds": list(accumulate(len(stop.path) for stop in route.stops)),
                     "stops": [
                         _marker(plan, route, visits, only is not None) for visits in places.values()
                     ]
@@ -86,4 +100,10 @@ def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
     ]
     depot = next(site for site in plan.sites.values() if site.kind is Kind.DEPOT)
     home = {"id": depot.id, "point": depot.point, "tip": [site_label(depot), depot.kind.label]}
-    return {"streets": plan.streets, "routes": routes, "leftOut": left_out, "depot": home}
+    return {
+        "streets": plan.streets,
+        "day": plan.day_id,
+        "routes": routes,
+        "leftOut": left_out,
+        "depot": home,
+    }

@@ -23,6 +23,7 @@ from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.store import drafts
+from vrpwdn_core.store.database import Connection
 from vrpwdn_core.ui.server.sign_in import OWNER_HEADER, USER_HEADER
 from vrpwdn_core.ui.shared import workspace
 
@@ -39,6 +40,7 @@ class Draft:
     sample_limit: float | None = None
     keeps_reserve: bool = True
     plan_id: str = ""
+    hides_first_steps: bool = False
 
 
 def _owner() -> str:
@@ -83,11 +85,16 @@ def draft() -> Draft:
 
 
 def update(**changes: Any) -> None:
+    """Change the draft with no Undo. `undo.change_draft` is for what the planner may regret."""
     st.session_state.draft = replace(draft(), **changes)
-    body = msgspec.json.encode(draft()).decode()
     # With a full disk the planner can still look at things; saving a plan will tell them of it.
     with suppress(StorageError), workspace().database.writing() as connection:
-        drafts.write(connection, st.session_state.draft_id, _owner(), body)
+        save_draft(connection)
+
+
+def save_draft(connection: Connection) -> None:
+    body = msgspec.json.encode(draft()).decode()
+    drafts.write(connection, st.session_state.draft_id, _owner(), body)
 
 
 def language() -> str:
@@ -113,17 +120,16 @@ def current_plan() -> Plan | None:
     return None
 
 
-def open_plan(plan: Plan) -> None:
-    """Put a plan on the planning page, with its sites and settings."""
+def draft_of(plan: Plan) -> dict[str, Any]:
+    """The changes that put a plan on the planning page, with its sites and settings."""
     first = plan.routes[0].technician
-    update(
-        plan_id=plan.id,
-        selection=plan.site_ids,
-        date=plan.date,
-        goal=plan.goal,
-        sample_limit=plan.sample_limit,
-        crew_size=len(plan.routes),
-        start=first.start,
-        shift_minutes=first.end - first.start,
-    )
-    st.session_state.plan_tab = "routes"
+    return {
+        "plan_id": plan.id,
+        "selection": plan.site_ids,
+        "date": plan.date,
+        "goal": plan.goal,
+        "sample_limit": plan.sample_limit,
+        "crew_size": len(plan.routes),
+        "start": first.start,
+        "shift_minutes": first.end - first.start,
+    }

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from vrpwdn_core.i18n import LANGUAGES, _, is_persian, language, set_default_language
-from vrpwdn_core.ui import jobs, notices, session
-from vrpwdn_core.ui.navigation import all_pages
+from vrpwdn_core.ui import jobs, notices, session, undo
+from vrpwdn_core.ui.navigation import all_pages, menu
 from vrpwdn_core.ui.server.head_start import wait_for_imports
 from vrpwdn_core.ui.server.map_data import STATIC
 from vrpwdn_core.ui.server.sign_in import USER_HEADER
@@ -12,15 +12,22 @@ from vrpwdn_core.ui.shared import start_warm_up
 
 
 def _style() -> None:
-    sheets = ["app.css", "persian.css"] if is_persian() else ["app.css"]
+    sheets = ["app.css", "timeline.css", *["persian.css"] * is_persian()]
     css = "".join((STATIC / name).read_text(encoding="utf-8") for name in sheets)
     # Streamlit's own words on the upload box have no setting.
     words = ':root {{ --choose-files: "{}"; }}'.format(_("Choose files"))
     st.html(f"<style>{css}{words}</style>")
 
 
-def _corner() -> None:
+def _scripts() -> None:
+    script = '<script type="module" src="/map/static/page/main.js"></script>'
+    with st.container(key="scripts"):
+        st.html(script, unsafe_allow_javascript=True)
+
+
+def _corner(page: str) -> None:
     with st.container(key="corner", horizontal=True, vertical_alignment="center", width="content"):
+        undo.buttons(page, disabled=jobs.is_running())
         for code, name in LANGUAGES.items():
             if code != language():
                 icon, change = ":material/translate:", {"language": code}
@@ -33,21 +40,27 @@ def main() -> None:
     set_default_language(session.language)
     session.begin()
     jobs.collect()
-    page = st.navigation(list(all_pages().values()), position="top")
+    pages = all_pages()
+    page = st.navigation(menu(pages), position="top")
     st.set_page_config(
         page_title=f"{page.title} · VRPWDN", page_icon=STATIC / "icon.svg", layout="wide"
     )
     _style()
-    _corner()
-    with st.container(key="notices"):
-        notices.show_pending()
+    _scripts()
+    _corner(next(name for name, one in pages.items() if one is page))
+    with st.container(key="status", horizontal=True, vertical_alignment="center", wrap=False):
+        notices.show_in_status_bar()
+        status_bar = st.container()
+    above_page = st.container(key="notices")
     wait_for_imports()
     try:
         page.run()
     except Exception as error:
         notices.report(error)
+    with above_page:
+        notices.show_long_ones()
     start_warm_up()
-    jobs.watch()
+    jobs.watch(status_bar)
 
 
 if __name__ == "__main__":

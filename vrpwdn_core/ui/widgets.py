@@ -20,7 +20,7 @@ from vrpwdn_core.model.units import (
     weekday_name,
 )
 from vrpwdn_core.sites.values import parse_date
-from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.notices import guarded, show_long_ones
 
 Value = TypeVar("Value")
 MOST_ROWS = 300
@@ -137,7 +137,10 @@ def clock_input(
 
 def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
     left, right = st.columns([58, 42], gap="small")
-    return left.container(key="map"), right.container(key="panel")
+    panel = right.container(key="panel")
+    with panel.container(key="panel_notices"):
+        show_long_ones()
+    return left.container(key="map"), panel
 
 
 def row(key: str | None = None) -> DeltaGenerator:
@@ -169,20 +172,29 @@ def figures(pairs: Mapping[str, str]) -> None:
     st.html(f'<div class="figures">{"".join(cells)}</div>')
 
 
+def data_attributes(values: Mapping[str, object]) -> str:
+    """For an HTML tag, where the page's scripts read them."""
+    return "".join(f' data-{name}="{escape(str(value))}"' for name, value in values.items())
+
+
+def table_cell(value: object) -> str:
+    text = show_number(value) if isinstance(value, int) else str(value)
+    first, *more = (f"<bdi>{escape(line)}</bdi>" for line in text.strip().split("\n"))
+    return f"<td>{first}{''.join(f'<small>{line}</small>' for line in more)}</td>"
+
+
 def table(
-    header: Sequence[object], rows: Iterable[Sequence[object]], marked: Sequence[bool] = ()
+    header: Sequence[object],
+    rows: Iterable[Sequence[object]],
+    marked: Sequence[bool] = (),
+    row_data: Sequence[Mapping[str, object]] = (),
 ) -> None:
     """Streamlit's grid cannot run right to left. Further lines of a cell are set small."""
-
-    def cell(value: object) -> str:
-        text = show_number(value) if isinstance(value, int) else str(value)
-        first, *more = (f"<bdi>{escape(line)}</bdi>" for line in text.strip().split("\n"))
-        return f"<td>{first}{''.join(f'<small>{line}</small>' for line in more)}</td>"
-
     rows = list(rows)
     lines = [
-        ('<tr class="marked">' if index < len(marked) and marked[index] else "<tr>")
-        + "".join(map(cell, cells))
+        ('<tr class="marked"' if index < len(marked) and marked[index] else "<tr")
+        + (data_attributes(row_data[index]) if row_data else "")
+        + f">{''.join(map(table_cell, cells))}"
         for index, cells in enumerate(rows[:MOST_ROWS])
     ]
     head = "".join(f"<th>{escape(str(name))}</th>" for name in header)

@@ -60,7 +60,7 @@ def add_parameter(workspace: Workspace, new: Parameter) -> None:
     taken = {*RESULT_HEADERS, *(squeeze(name) for one in seen for name in (one.id, one.label))}
     if squeeze(new.id) in taken:
         raise InputError(_("The name “{name}” is taken.").format(name=new.id))
-    _save(workspace, seen, (*seen, new))
+    save_parameters(workspace, seen, (*seen, new))
 
 
 def change_parameter(workspace: Workspace, seen: Parameter, changed: Parameter | None) -> None:
@@ -71,10 +71,11 @@ def change_parameter(workspace: Workspace, seen: Parameter, changed: Parameter |
     stored = workspace.get(PARAMETERS)
     expect_unchanged(next((one for one in stored if one.id == seen.id), None), seen)
     after = (changed if one.id == seen.id else one for one in stored)
-    _save(workspace, stored, tuple(filter(None, after)))
+    save_parameters(workspace, stored, tuple(filter(None, after)))
 
 
-def _save(workspace: Workspace, seen: Parameters, after: Parameters) -> None:
+def save_parameters(workspace: Workspace, seen: Parameters, after: Parameters) -> None:
+    """Raises InputError for limits that cross, and for dropping a parameter that must stay."""
     for parameter in after:
         for limit in (parameter.limit, *parameter.kind_limits.values()):
             if limit.low is not None and not limit.holds(limit.low):

@@ -14,6 +14,7 @@ from vrpwdn_core.ui.notices import report
 from vrpwdn_core.ui.server.gate import Gate, Reach
 from vrpwdn_core.ui.server.head_start import HeadStart
 from vrpwdn_core.ui.server.map_data import map_routes
+from vrpwdn_core.ui.server.move_preview import move_route
 from vrpwdn_core.ui.server.sign_in import SESSION_SECONDS, SignIn
 from vrpwdn_core.ui.shared import phone_server, workspace
 
@@ -34,7 +35,7 @@ def app_options() -> dict[str, Any]:
         # Streamlit would ask a web service for this machine's public address, to print it.
         config.set_option("logger.hideWelcomeMessage", True)
     return {
-        "routes": map_routes(),
+        "routes": [*map_routes(), move_route()],
         "middleware": [
             Middleware(Gate, reach=reach),
             Middleware(HeadStart),

@@ -11,6 +11,7 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
+from starlette.types import Scope
 from xstatic.pkg import leaflet
 
 from vrpwdn_core.errors import VrpwdnError
@@ -25,7 +26,19 @@ from vrpwdn_core.planning.workspace import DISTRICTS, points_of
 from vrpwdn_core.ui.shared import workspace
 
 STATIC = Path(__file__).resolve().parent.parent / "static"
-_SCRIPTS = ("canvas", "streets", "sites", "routes", "controls", "map")
+_SCRIPTS = (
+    *("canvas", "streets", "sites", "site_handle"),
+    *("stop_labels", "route_marks", "routes", "controls", "map"),
+)
+
+
+class _OwnFiles(StaticFiles):
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers["Cache-Control"] = "no-cache"  # or an update would meet old scripts
+        if path.endswith(".js"):  # Windows may call it plain text, which browsers refuse to run
+            response.headers["Content-Type"] = "text/javascript; charset=utf-8"
+        return response
 
 
 def encode_points(points: Floats) -> list[int]:
@@ -119,5 +132,5 @@ def map_routes() -> list[BaseRoute]:
         Route("/map/planner.js", _script),
         Route("/map/persian.ttf", lambda _request: FileResponse(persian_font_file())),
         Mount("/map/leaflet", StaticFiles(directory=leaflet.BASE_DIR)),
-        Mount("/map/static", StaticFiles(directory=STATIC)),
+        Mount("/map/static", _OwnFiles(directory=STATIC)),
     ]

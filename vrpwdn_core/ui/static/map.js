@@ -3,11 +3,14 @@
 // Beside its ground (see map.py) a scene may hold:
 //   picked     ids to ring               picking    clicks and areas change `picked` at once
 //   pointing   clicks are reported       areas      offer the drawing tools
-//   routes, leftOut, depot               chosen     the stop to highlight
+//   routes, leftOut, depot, day          chosen     the stop to highlight
+//   earlierRoutes, moved: a comparison   moves      stops can be dragged; see page/move.js
+//   handle     a point to drag
 //   marks      [{points, colour, size}]  district   show only its sites
 //   faint      sites hardly show, so that only the marks count
 //   dueOn      colour by due date        focus      {token, points}: go there when the token changes
-// Events: {pick: ids}, {drop: ids}, {point, site}, {area: points}; each with a rising `serial`.
+// Events: {pick: ids}, {drop: ids}, {point, site}, {area: points}, {dragged: point}, and from the
+// page's scripts {choose: id}, {move} and {row: id}; each with a rising `serial`.
 
 class PlannerMap {
   constructor(map) {
@@ -27,7 +30,12 @@ class PlannerMap {
     map.on("click", ({ latlng }) => this.onClick(latlng, this.sites.nearest(latlng)?.id));
     map.on("mousemove", (event) => this.onHover(event));
     map.on("mouseout movestart", () => this.tip.remove());
-    map.on("zoomend", () => map.getContainer().classList.toggle("far", map.getZoom() < 12.5));
+    map.on("zoomend", () => {
+      map.getContainer().classList.toggle("far", map.getZoom() < 12.5);
+      this.routes.arrange();
+    });
+    document.fonts.addEventListener("loadingdone", () => this.routes.arrange());
+    this.showHandle = siteHandle(map, (dragged) => this.report({ dragged }));
     map.doubleClickZoom.disable(); // a second click drops a site
     new ResizeObserver(() => this.onResize()).observe(map.getContainer());
     map.getContainer().addEventListener("pointerdown", () => (this.isSteered = true));
@@ -52,6 +60,8 @@ class PlannerMap {
       });
     }
     if (differs("words", "dueOn")) fillLegend(this.legend, scene, this.sites);
+    // The legend would hide stops, and says little about routes.
+    if (!old.routes !== !scene.routes) this.legend.firstChild.open = !scene.routes;
     if (differs("words", "areas")) this.showWords();
     if (differs("credit")) {
       this.map.attributionControl.removeAttribution(old.credit).addAttribution(scene.credit);
@@ -64,9 +74,21 @@ class PlannerMap {
     this.sites.marks = (scene.marks || []).map((mark) => ({ ...mark, xy: decodePoints(mark.points) }));
     this.routes.show(scene, (latlng, id) => this.onClick(latlng, id));
     if (differs("streets") || (scene.focus && scene.focus.token !== old.focus?.token)) this.fit(scene.focus?.points);
-    const stops = (scene.routes || []).flatMap((route) => route.stops), view = this.map.getBounds();
-    if (differs("routes") && stops.length && !stops.some(({ point }) => view.contains(point))) this.fit();
+    if (differs("routes") && !scene.focus) this.bringRoutesIntoView();
+    if (differs("handle")) this.showHandle(scene.handle);
+    document.body.classList.toggle("movable", Boolean(scene.moves));
     this.showPicked();
+    parent.dispatchEvent(new parent.Event("mapscene"));
+  }
+
+  // A new plan is shown whole. After an edit the planner's view stays, unless a search set it.
+  bringRoutesIntoView() {
+    const stops = (this.scene.routes || []).flatMap((route) => route.stops), view = this.map.getBounds();
+    if (!stops.length) return;
+    const hidden = stops.filter(({ point }) => !view.contains(point)).length;
+    const isNew = this.scene.day !== this.dayShown || this.fitted;
+    this.dayShown = this.scene.day;
+    if (isNew ? hidden : hidden === stops.length) this.fit();
   }
 
   async fetch(name, path, use) {

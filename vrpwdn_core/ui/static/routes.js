@@ -4,43 +4,45 @@ const ARROW_SPACING = 85; // pixels
 const DASHES = [[], [12, 7], [3, 7]];
 
 const RouteLayer = PaintedLayer.extend({
+  includes: RouteMarks,
   routes: [],
 
   show(scene, onClick) {
-    const drawn = JSON.stringify([scene.routes, scene.leftOut, scene.chosen]);
+    const drawn = JSON.stringify([scene.routes, scene.leftOut, scene.earlierRoutes, scene.moved]);
     if (drawn === this.drawn) return;
-    this.drawn = drawn;
-    this.routes = (scene.routes || []).map((route) => ({ ...route, xy: decodePoints(route.path) }));
+    const decoded = (routes = []) => routes.map((route) => ({ ...route, xy: decodePoints(route.path) }));
+    Object.assign(this, { drawn, routes: decoded(scene.routes), earlier: decoded(scene.earlierRoutes) });
+    Object.assign(this, { labels: [], chosen: null, keyPath: null });
     this.markers = (this.markers || L.layerGroup().addTo(this._map)).clearLayers();
-    const stacked = new Map();
-    const add = (stop, className, label, colour) => {
+    const moved = new Set(scene.moved);
+    const add = (stop, className, label, colour, route) => {
       const badge = element("span", className, label);
-      badge.classList.toggle("chosen", stop.id === scene.chosen);
+      badge.classList.toggle("moved", moved.has(stop.id));
       badge.dir = "auto";
       badge.dataset.site = stop.id;
+      if (stop.position) Object.assign(badge.dataset, { route: route.index, position: stop.position });
       badge.style.setProperty("--colour", colour);
-      // Several technicians call at one key center, and each needs to be seen there.
-      const level = stacked.get(stop.id) || 0;
-      stacked.set(stop.id, level + 1);
-      const icon = L.divIcon({ html: badge, className: "", iconSize: [0, 0], iconAnchor: [0, 19 * level] });
-      L.marker(stop.point, { icon, keyboard: false, riseOnHover: true, zIndexOffset: stop.id === scene.depot?.id ? 1000 : stop.key ? 500 : 0 })
-        .bindTooltip(() => tipOf(stop.tip), { direction: "top", offset: [0, -10 - 19 * level] })
+      const icon = L.divIcon({ html: badge, className: "", iconSize: [0, 0] });
+      const marker = L.marker(stop.point, { icon, keyboard: false, riseOnHover: true })
+        .bindTooltip(() => tipOf(stop.tip), { direction: "top" })
         .on("click", (event) => onClick(event.latlng, stop.key ? null : stop.id))
         .addTo(this.markers);
+      this.labels.push({ stop, route, badge, marker });
     };
+    if (scene.depot) add({ ...scene.depot, key: true }, "stop depot", "⌂", "#111");
     for (const route of this.routes) {
       for (const stop of route.stops) {
-        const classes = ["key", "spelt", "over", "alert"].filter((name) => stop[name]);
-        add(stop, ["stop", ...classes].join(" "), stop.label, route.colour);
+        const classes = ["key", "over", "alert"].filter((name) => stop[name]);
+        add(stop, ["stop", ...classes].join(" "), stop.label, route.colour, route);
       }
     }
-    if (scene.depot) add({ ...scene.depot, key: true }, "stop depot", "⌂", "#111");
     for (const site of scene.leftOut || []) add(site, "left-out", "✕", "#c1121f");
-    this.repaint();
+    this.arrange();
   },
 
   paint(context, view) {
     context.lineJoin = context.lineCap = "round";
+    this.paintUnderRoutes(context, view);
     for (const { xy, colour, dash } of this.routes) {
       context.beginPath();
       tracePath(context, view, xy);
@@ -57,6 +59,8 @@ const RouteLayer = PaintedLayer.extend({
       context.fillStyle = colour;
       this.paintArrows(context, view, xy);
     }
+    this.paintKeyPath(context, view);
+    this.paintLeaders(context);
   },
 
   paintArrows(context, view, xy) {

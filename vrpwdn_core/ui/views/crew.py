@@ -18,8 +18,8 @@ from vrpwdn_core.planning.day import MOST_TECHNICIANS
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.sites.crew import check_crew
 from vrpwdn_core.sites.crew_columns import split_skills
-from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui import session, undo
+from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import crew_import, own_places, phones
 from vrpwdn_core.ui.widgets import (
@@ -35,11 +35,19 @@ from vrpwdn_core.ui.widgets import (
 Crew = tuple[Technician, ...]
 
 
-@guarded
-def _save(seen: Crew, crew: Crew) -> None:
+def _put(seen: Crew, crew: Crew) -> None:
     if crew and (problems := check_crew(crew)):
         raise InputError(_("Nothing was changed."), problems)
-    workspace().put(CREW, crew, seen=seen)
+    undo.put(CREW, crew, seen=seen)
+
+
+_save = guarded(_put)
+
+
+@guarded
+def _remove(seen: Crew, others: Crew, one: Technician) -> None:
+    _put(seen, others)
+    tell(_("{name} is removed. Undo brings them back.").format(name=show_name(one.name)))
 
 
 def _change(seen: Crew, crew: Crew, index: int, **changes: Any) -> None:
@@ -163,8 +171,8 @@ def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None
         st.button(
             _("Remove"),
             key=f"remove_{index}",
-            on_click=_save,
-            args=(seen, others),
+            on_click=_remove,
+            args=(seen, others, one),
             type="tertiary",
             icon=":material/delete:",
             disabled=not others,

@@ -14,6 +14,7 @@ from vrpwdn_core.sites.crew_columns import match_crew_columns
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import crew_template
 from vrpwdn_core.streets.area import show_point
+from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.import_choices import (
@@ -107,6 +108,6 @@ def _close() -> None:
 
 @guarded
 def _apply(seen: Crew, crew: Crew) -> None:
-    workspace().put(CREW, with_lasting_ids(workspace(), crew), seen=seen)
+    undo.put(CREW, with_lasting_ids(workspace(), crew), seen=seen)
     _close()
     tell(_("Technicians: {count}.").format(count=show_number(len(crew))))

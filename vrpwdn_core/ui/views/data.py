@@ -8,11 +8,13 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning import imports, lookup, street_imports
+from vrpwdn_core.planning.undo import take_back_site_change
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.districts import read_districts
 from vrpwdn_core.sites.shapes import AREAS, layer_notes
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
+from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
@@ -48,12 +50,13 @@ def _last_change() -> None:
         if change := workspace().last_site_change():
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 hint(_("Last change: {change}").format(change=imports.counts_text(*change[1])))
-                st.button(
-                    _("Undo"),
-                    on_click=guarded(workspace().undo_site_change),
-                    args=(change[0],),
-                    icon=":material/undo:",
-                )
+                st.button(_("Take it back"), on_click=_take_back, args=(change[0],))
+
+
+@guarded
+def _take_back(change_id: int) -> None:
+    """Unlike Undo, it also reaches the changes of other planners and of the command line."""
+    undo.record(take_back_site_change(workspace(), change_id))
 
 
 def _districts() -> dict[str, Any]:
@@ -64,7 +67,7 @@ def _districts() -> dict[str, Any]:
         if files := [(file.name, file.getvalue()) for file in st.session_state.district_files]:
             crs = st.session_state.district_crs.strip() or None
             tables = read_tables(files)
-            workspace().put(DISTRICTS, read_districts(tables, crs=crs), seen=seen)
+            undo.put(DISTRICTS, read_districts(tables, crs=crs), seen=seen)
             if notes := layer_notes(tables, AREAS):
                 tell(_("Worth a look:"), "warning", notes)
 
@@ -85,7 +88,7 @@ def _districts() -> dict[str, Any]:
         )
         st.button(
             _("Remove the districts"),
-            on_click=guarded(partial(workspace().put, DISTRICTS, (), seen=seen)),
+            on_click=guarded(partial(undo.put, DISTRICTS, (), seen=seen)),
         )
     return {}
 

@@ -11,6 +11,7 @@ from vrpwdn_core.planning.street_reach import streets_reach_sites
 from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets.area import show_point
+from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.map import Event
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
@@ -51,7 +52,8 @@ def panel() -> dict[str, Any]:
 
 
 def _place(point: Point) -> None:
-    depot = place_depot(workspace(), point)
+    with undo.changing_sites():
+        depot = place_depot(workspace(), point)
     st.session_state.pop("asks_for_depot", None)
     tell(_("The depot is placed: {id}.").format(id=depot.id))
     if warning := distance_warning(workspace()):

@@ -1,71 +1,81 @@
 """Moving, removing and pinning stops, and locking routes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from vrpwdn_core.i18n import _
+from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.units import show_duration, show_number
+from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import editing
+from vrpwdn_core.planning.plan_editor import owner_of
 from vrpwdn_core.planning.revisions import save_edit
-from vrpwdn_core.ui import jobs, session
+from vrpwdn_core.planning.undo import plan_fingerprint, undoing_edit
+from vrpwdn_core.store.database import expect_unchanged
+from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.map import Event
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import outdated, plan_panel
+from vrpwdn_core.ui.views.optimizing import afresh_button
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import bound, joined, remembered, row, site_label
 
-UNDO_DEPTH = 30
 BEST_PLACE = -1
 
 
-def _history(plan: Plan) -> list[Plan]:
-    """This session's versions of the plan, the present one last. Another's edit ends it."""
-    versions: list[Plan] = st.session_state.get("versions", [])
-    if not versions or versions[-1] != plan:
-        versions = st.session_state.versions = [plan]
-    return versions
-
-
-def _store(seen: Plan, edited: Plan) -> Plan:
-    plan = save_edit(workspace(), seen, edited)
-    if plan.id != seen.id:
-        text = _("The plan had been printed, so this is revision {number}. Print the sheets again.")
-        tell(text.format(number=show_number(plan.revision)), "info")
-    if seen.site_ids != plan.site_ids:
-        gone = set(seen.site_ids) - set(plan.site_ids)
-        kept = (site_id for site_id in session.draft().selection if site_id not in gone)
-        session.update(
-            selection=tuple(dict.fromkeys([*kept, *(set(plan.site_ids) - set(seen.site_ids))]))
-        )
+def save(seen: Plan, edited: Plan) -> Plan:
+    """As one step of Undo. A site that left the plan is no longer picked."""
+    plan = save_edit(workspace(), seen, replace(edited, edited_by=session.author()))
+    undo.tell_of_new_revision(seen, plan)
+    gone = set(seen.site_ids) - set(plan.site_ids)
+    kept = tuple(site_id for site_id in session.draft().selection if site_id not in gone)
+    undo.record(undoing_edit(seen, plan), selection=kept)
     return plan
 
 
 @guarded
-def _edit(seen: Plan, change: Callable[[], Plan]) -> None:
-    def finish(plan: Plan) -> None:
-        st.session_state.versions = [*_history(seen)[-UNDO_DEPTH:], _store(seen, plan)]
+def _edit(seen: Plan, change: Callable[[], Plan], done: str = "") -> None:
+    """`done` is told with the cost, if the edit can have one."""
+
+    def finish(edited: Plan) -> None:
+        if plan_fingerprint(edited) == plan_fingerprint(seen):
+            return
+        cost = time_change_text(seen.total_minutes, save(seen, edited).total_minutes)
+        if done:
+            tell(_("{edit} Total time: {change}.").format(edit=done, change=cost))
 
     jobs.when_ready(change, finish)
 
 
-@guarded
-def _undo() -> None:
-    versions = st.session_state.versions
-    versions[-2:] = [_store(versions[-1], versions[-2])]
+def _move(plan: Plan, site_id: str, target: int, position: int | None) -> None:
+    name = show_name(plan.routes[target].technician.name)
+    done = _("{id} is moved, and pinned to {name}.").format(id=site_id, name=name)
+    _edit(plan, lambda: editing.move(workspace(), plan, site_id, target, position), done)
 
 
-def _change_text(before: Plan, after: Plan) -> str:
-    change = after.total_minutes - before.total_minutes
-    if abs(change) < 0.5:
-        return _("The last edit left the total time as it was.")
-    text = _("The last edit added {time}.") if change > 0 else _("The last edit saved {time}.")
-    return text.format(time=show_duration(abs(change)))
+def scene(plan: Plan) -> dict[str, Any]:
+    """The part of the map's scene by which stops are chosen and dragged."""
+    site_id, choose = remembered("edited", "")
+    version = plan_fingerprint(plan)
+
+    def on_map(event: Event) -> None:
+        if "choose" in event:
+            choose(event["choose"])
+        elif move := event.get("move"):
+            expect_unchanged(version, move["version"])
+            choose(move["site"])
+            _move(plan, move["site"], move["route"], move["position"])
+
+    # A search that is running began from the plan as it is, and would bury a move.
+    is_movable = not plan.issued and not jobs.is_running()
+    moves = {"plan": plan.id, "version": version, "language": language()} if is_movable else None
+    return {"on_event": on_map, "chosen": site_id, "moves": moves}
 
 
 def panel(plan: Plan) -> dict[str, Any]:
@@ -76,6 +86,7 @@ def panel(plan: Plan) -> dict[str, Any]:
         return {}
     if outdated.offer_update(plan):
         return {}
+    timeline(plan, is_movable=True, is_roomy=True)
     site_id, choose = remembered("edited", "")
     site_id = site_id if site_id in plan.site_ids else ""
     labels = _stop_labels(plan)
@@ -92,7 +103,8 @@ def panel(plan: Plan) -> dict[str, Any]:
     )
     if site_id:
         _stop_tools(plan, site_id)
-    versions, names = _history(plan), [show_name(route.technician.name) for route in plan.routes]
+    plan_panel.troubles(plan)
+    names = [show_name(route.technician.name) for route in plan.routes]
     with row():
         bound(
             st.multiselect,
@@ -106,26 +118,11 @@ def panel(plan: Plan) -> dict[str, Any]:
             label_visibility="collapsed",
             select_all=False,
         )
-        st.button(
-            _("Undo"),
-            on_click=_undo,
-            disabled=len(versions) < 2,
-            icon=":material/undo:",
-            key="undo_edit",
-        )
-    if len(versions) > 1:
-        notice("info", _change_text(versions[-2], plan))
-    plan_panel.troubles(plan)
+        afresh_button(plan, "edit")
     plan_panel.totals(plan)
-    timeline(plan)
-    if (owner := editing.owner_of(plan, site_id)) is not None:
-        plan_panel.stop_table(plan, plan.routes[owner])
-
-    def on_map(event: Event) -> None:
-        if event.get("site") in labels:
-            choose(event["site"])
-
-    return {"pointing": True, "on_event": on_map, "chosen": site_id}
+    if (owner := owner_of(plan, site_id)) is not None:
+        plan_panel.stop_table(plan, owner)
+    return scene(plan)
 
 
 def _stop_labels(plan: Plan) -> dict[str, str]:
@@ -145,7 +142,7 @@ def _stop_labels(plan: Plan) -> dict[str, str]:
 
 
 def _stop_tools(plan: Plan, site_id: str) -> None:
-    owner = editing.owner_of(plan, site_id)
+    owner = owner_of(plan, site_id)
     names = [show_name(route.technician.name) for route in plan.routes]
     with row():
         target = st.selectbox(
@@ -164,12 +161,8 @@ def _stop_tools(plan: Plan, site_id: str) -> None:
             format_func=places.__getitem__,
             key=f"place_{site_id}_{target}",
         )
-
-        def move() -> Plan:
-            position = None if place == BEST_PLACE else place
-            return editing.move(workspace(), plan, site_id, target, position)
-
-        st.button(_("Move"), on_click=_edit, args=(plan, move), type="primary")
+        move = (plan, site_id, target, None if place == BEST_PLACE else place)
+        st.button(_("Move"), on_click=_move, args=move, type="primary")
     with st.container(horizontal=True, vertical_alignment="center"):
         if owner is not None:
             bound(
@@ -180,7 +173,8 @@ def _stop_tools(plan: Plan, site_id: str) -> None:
                 lambda on: _edit(plan, lambda: editing.set_pin(plan, site_id, pinned=on)),
             )
         st.space("stretch")
-        removal = (plan, lambda: editing.remove(workspace(), plan, site_id))
+        done = _("{id} is removed from the day.").format(id=site_id)
+        removal = (plan, lambda: editing.remove(workspace(), plan, site_id), done)
         st.button(
             _("Remove from the day"),
             on_click=_edit,

@@ -9,8 +9,9 @@ from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.changes import describe_changes
 from vrpwdn_core.planning.day import day_seconds
 from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.undo import undoing_edit
 from vrpwdn_core.planning.updating import bring_up_to_date
-from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
@@ -46,6 +47,8 @@ def offer_update(plan: Plan) -> bool:
 
 def _update(seen: Plan) -> None:
     def finish(plan: Plan) -> None:
+        if not plan.issued and (own := session.current_plan()) and own.id == plan.id:
+            undo.record(undoing_edit(seen, plan))
         for key in ("today_plan", "history_plan"):
             if st.session_state.get(key) == seen.id:
                 st.session_state[key] = plan.id

@@ -1,19 +1,21 @@
 """Choosing the day's sites."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import streamlit as st
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import show_duration, show_number
+from vrpwdn_core.model.units import show_date, show_duration, show_number
 from vrpwdn_core.planning import lookup
 from vrpwdn_core.planning.due import DuePick, pick_due
 from vrpwdn_core.planning.results.repeats import repeats_in
+from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.id_list import read_ids
-from vrpwdn_core.ui import jobs, session
+from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.map import Event, focus_on
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
@@ -28,9 +30,8 @@ def selected() -> list[Site]:
     return [pickable[site_id] for site_id in session.draft().selection if site_id in pickable]
 
 
-def _select(site_ids: Iterable[str]) -> None:
-    st.session_state.earlier_selection = session.draft().selection
-    session.update(selection=tuple(dict.fromkeys(site_ids)))
+def _select(site_ids: Iterable[str], **changes: Any) -> None:
+    undo.change_draft(Topic.PICKS, selection=tuple(dict.fromkeys(site_ids)), **changes)
 
 
 def _add(site_ids: Iterable[str]) -> None:
@@ -43,29 +44,58 @@ def _drop(site_ids: Iterable[str]) -> None:
     _select(site_id for site_id in session.draft().selection if site_id not in dropped)
 
 
-def _start_over(site_ids: Iterable[str]) -> None:
-    _select(site_ids)
-    session.update(plan_id="")
+def _clear() -> None:
+    _select((), plan_id="")
+
+
+def _own_picks() -> list[str]:
+    """Without the sites that are only left over from the issued plan of another date."""
+    plan = _other_days_plan()
+    left_over = set(plan.site_ids if plan else ())
+    return [site.id for site in selected() if site.id not in left_over]
+
+
+def _other_days_plan() -> Plan | None:
+    plan = session.current_plan()
+    return plan if plan and plan.issued and plan.date != session.draft().date else None
+
+
+def _fill_day(site_ids: Iterable[str]) -> None:
+    if plan := _other_days_plan():
+        text = _("The sites of the issued plan of {date} are no longer picked.")
+        tell(text.format(date=show_date(plan.date)), "info")
+        _select([*_own_picks(), *site_ids], plan_id="")
+    else:
+        _add(site_ids)
+
+
+def _sample_day() -> None:
+    if drawn := lookup.sample_day(workspace(), picked=set(_own_picks())):
+        _fill_day(drawn)
+    else:
+        tell(_("The day is full. Press Clear to draw another."), "info")
 
 
 def _on_map(event: Event) -> None:
     if "drop" in event:
         _drop(event["drop"])
-    else:
+    elif "pick" in event:
         _add(event["pick"])
 
 
 @guarded
 def _pick_due() -> None:
-    draft, crew = session.draft(), session.working_crew()
+    draft, crew, picked = session.draft(), session.working_crew(), set(_own_picks())
 
     def finish(pick: DuePick) -> None:
-        if not pick.due + pick.early:
+        if pick.due + pick.early:
+            _fill_day(pick.due + pick.early)
+            text = _("Added {due} that are due, and {early} that soon will be.")
+            tell(text.format(due=show_number(len(pick.due)), early=show_number(len(pick.early))))
+        elif picked or pick.waiting:
+            tell(_("Nothing was added."), "info")
+        else:
             tell(_("Nothing is due. Give sites a sampling frequency on the Data page."), "info")
-            return
-        _start_over(pick.due + pick.early)
-        text = _("Picked {due} that are due, and {early} that soon will be.")
-        tell(text.format(due=show_number(len(pick.due)), early=show_number(len(pick.early))))
         if pick.repeats:
             tell(
                 _("Repeat samples among them: {count}.").format(
@@ -86,6 +116,7 @@ def _pick_due() -> None:
             draft.sample_limit,
             budget,
             keeps_reserve=draft.keeps_reserve,
+            beside=picked,
         ),
         finish,
     )
@@ -103,16 +134,12 @@ def _paste() -> None:
     st.session_state.pasted = "\n".join(unknown)
 
 
-def panel() -> dict[str, Any]:
-    """Draws the panel, and gives the map's scene."""
+def panel(draw_offers: Callable[[], None]) -> dict[str, Any]:
+    """Draws the panel, and gives the map's scene. The offers go where they move no control."""
     sites, draft = selected(), session.draft()
     with row():
         st.button(_("Pick what is due"), on_click=_pick_due, icon=":material/event_available:")
-        st.button(
-            _("Sample day"),
-            on_click=lambda: _start_over(lookup.sample_day(workspace())),
-            icon=":material/casino:",
-        )
+        st.button(_("Sample day"), on_click=_sample_day, icon=":material/casino:")
         with (
             st.popover(_("Paste ids"), icon=":material/content_paste:"),
             st.form("paste", border=False),
@@ -123,7 +150,7 @@ def panel() -> dict[str, Any]:
     by_due, save = remembered("colour_by_due", False)
     bound(st.toggle, _("Colour the map by due date"), "colour_by_due", by_due, save)
     centers = sorted({c for site in sites for c in (site.key_center, site.return_center) if c})
-    _selection(sites, centers)
+    _selection(sites, centers, draw_offers)
     return {
         "picked": [*(site.id for site in sites), *centers],
         "picking": True,
@@ -177,14 +204,10 @@ def _matches(found: list[Site], *, listed: bool) -> None:
         st.button(label, on_click=_add, args=([site.id for site in found],))
 
 
-def _selection(sites: list[Site], centers: list[str]) -> None:
-    earlier = st.session_state.get("earlier_selection")
+def _selection(sites: list[Site], centers: list[str], draw_offers: Callable[[], None]) -> None:
     with row():
         if sites:
-            st.button(_("Clear"), on_click=_start_over, args=((),), icon=":material/close:")
-        if earlier is not None:
-            st.button(_("Undo"), on_click=_select, args=(earlier,), icon=":material/undo:")
-        if sites:
+            st.button(_("Clear"), on_click=_clear, icon=":material/close:")
             labels = {site.id: site_label(site) for site in sites}
             prompt = _("Drop a site")
             bound(
@@ -198,6 +221,8 @@ def _selection(sites: list[Site], centers: list[str]) -> None:
                 placeholder=prompt,
                 label_visibility="collapsed",
             )
+    with st.container(key="offers"):
+        draw_offers()
     if not sites:
         notice(
             "info", _("Click sites on the map or draw an area around them, then press Optimize.")
@@ -211,7 +236,7 @@ def _selection(sites: list[Site], centers: list[str]) -> None:
             )
         hint(summary)
         _table(sites)
-    if workspace().register().synthetic:
+    if workspace().register().synthetic and session.draft().hides_first_steps:
         hint(_("The sample sites are synthetic. Bring your own on the Data page."))
 
 

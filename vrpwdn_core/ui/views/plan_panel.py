@@ -28,7 +28,7 @@ from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import outdated
-from vrpwdn_core.ui.views.timeline import timeline
+from vrpwdn_core.ui.views.timeline import stop_data, timeline
 from vrpwdn_core.ui.widgets import (
     bound,
     download,
@@ -44,14 +44,14 @@ from vrpwdn_core.ui.widgets import (
 MOST_TABLES = 8
 
 
-def panel(plan: Plan, key: str, *, is_past: bool = False) -> int | None:
+def panel(plan: Plan, key: str, *, is_past: bool = False, is_movable: bool = False) -> int | None:
     """Gives the route that is to be shown alone, if any.
 
     A plan that `is_past`, as its day is over or it was replaced, is not held against today's data.
     """
     is_outdated = not is_past and outdated.offer_update(plan)
     totals(plan)
-    timeline(plan)
+    timeline(plan, is_movable=is_movable and not plan.issued and not is_outdated)
     hint(*_costs(plan))
     troubles(plan, with_keys=not is_past)
     with row():
@@ -71,8 +71,9 @@ def panel(plan: Plan, key: str, *, is_past: bool = False) -> int | None:
     if len(routes) > MOST_TABLES:
         hint(_("Choose a technician to see their stops."))
     else:
-        for route in routes:
-            stop_table(plan, route)
+        for index, route in enumerate(plan.routes):
+            if route.stops and only in (None, index):
+                stop_table(plan, index)
     if not is_past and (text := times_hint(workspace())):
         hint(text)
     return only
@@ -205,7 +206,8 @@ def describe(plan: Plan, stop: Stop) -> str:
     return "\n".join([*lines, *map(flag_text, stop.flags)])
 
 
-def stop_table(plan: Plan, route: Route) -> None:
+def stop_table(plan: Plan, index: int) -> None:
+    route = plan.routes[index]
     distance = _("{km} km").format(km=show_number(route.km))
     heading(joined(show_name(route.technician.name), show_duration(route.minutes), distance))
     if times := f"{leaving_later_text(plan, route)} {home_by_text(plan, route)}".strip():
@@ -218,4 +220,9 @@ def stop_table(plan: Plan, route: Route) -> None:
         place = f"{joined(site.id, site.kind.label)}\n{site.name or site.address}"
         place = site.kind_label if site.is_own_place else place
         rows.append((number or "", show_clock(stop.begin), place, describe(plan, stop)))
-    table(("#", _("Time"), _("Place"), _("Task")), rows, [bool(stop.flags) for stop in route.stops])
+    table(
+        ("#", _("Time"), _("Place"), _("Task")),
+        rows,
+        [bool(stop.flags) for stop in route.stops],
+        [stop_data(route, index, position) for position in range(len(route.stops))],
+    )

@@ -13,7 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
-from vrpwdn_core.model.units import clock, show_date, show_number
+from vrpwdn_core.model.units import Point, clock, show_date, show_number
 from vrpwdn_core.planning import lookup
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.values import (
@@ -24,12 +24,13 @@ from vrpwdn_core.sites.values import (
     parse_number,
     parse_whole_number,
 )
-from vrpwdn_core.ui.map import Event, focus_on, marks
+from vrpwdn_core.ui import undo
+from vrpwdn_core.ui.map import Event, focus_on
 from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import record_tables
 from vrpwdn_core.ui.views.site_search import matches, search_box
-from vrpwdn_core.ui.widgets import bound, hint, row, site_label, tabs
+from vrpwdn_core.ui.widgets import bound, hint, remembered, row, site_label, tabs
 
 # Each typed field: how it is read, how it is shown, and what an empty box means.
 _TYPED: dict[str, tuple[Callable[[str], Any], Callable[[Any], str], Any]] = {
@@ -65,7 +66,7 @@ def panel() -> dict[str, Any]:
 
 def _fill(seen: Site | None, site: Site) -> None:
     """`seen` is the stored site that the edit starts from, or None for a new one."""
-    st.session_state.editing = (seen, site)
+    st.session_state.update(editing=(seen, site), moving_site=False)
     for name, (_parse, show, _empty) in _TYPED.items():
         value = getattr(site, name)
         _put(name, "" if value is None else show(value))
@@ -80,23 +81,31 @@ def _put(name: str, value: Any) -> None:
 
 
 def _field(name: str) -> dict[str, Any]:
-    """The key of the field's widget, and the value that it starts with."""
-    return dict(zip(("key", "value"), st.session_state.site_fields[name], strict=True))
+    """The arguments of the field's widget. What is typed there outlives a look at another page."""
+    key, value = st.session_state.site_fields[name]
+    return {"key": key, "value": value, "persist_state": "session"}
 
 
 def _entered(name: str) -> Any:
     return st.session_state.get(*st.session_state.site_fields[name])
 
 
+def _all_entered() -> dict[str, Any]:
+    return {name: _entered(name) for name in st.session_state.site_fields}
+
+
 def _choice(column: DeltaGenerator, name: str, labels: Mapping[Any, str]) -> Any:
     key, first = st.session_state.site_fields[name]
     options = list(labels)
     index = options.index(first) if first in options else 0
-    return column.selectbox(field_label(name), options, index, labels.__getitem__, key=key)
+    return column.selectbox(
+        field_label(name), options, index, labels.__getitem__, key=key, persist_state="session"
+    )
 
 
 def _open(site: Site, go_there: bool = False) -> None:
     _fill(site, site)
+    st.session_state.opened_with = _all_entered()
     if go_there:
         focus_on([site.point])
 
@@ -110,12 +119,28 @@ def _open_at(event: Event) -> None:
     lat, lon = (round(degrees, 6) for degrees in event["point"])
     _fill(None, Site(id=site_id, kind=Kind.HOUSEHOLD, lat=lat, lon=lon, service_minutes=0))
     _put("service_minutes", "")
+    st.session_state.opened_with = _all_entered()
 
 
-def _move(event: Event) -> None:
+def _while_editing(event: Event) -> None:
+    """A click opens another site, unless that would drop changes to this one."""
+    state = st.session_state
+    seen, site = state.editing
+    is_changed = _all_entered() != state.opened_with
+    if "dragged" in event or state.moving_site:
+        _move(event.get("dragged") or event["point"])
+    elif event["site"] == site.id or (seen and not event["site"]):
+        return
+    elif is_changed:
+        tell(_("Save or cancel the changes to {id} first.").format(id=_entered("id")), "warning")
+    else:
+        _open_at(event)
+
+
+def _move(point: Point) -> None:
     seen, site = st.session_state.editing
-    lat, lon = (round(degrees, 6) for degrees in event["point"])
-    st.session_state.editing = (seen, replace(site, lat=lat, lon=lon))
+    lat, lon = (round(degrees, 6) for degrees in point)
+    st.session_state.update(editing=(seen, replace(site, lat=lat, lon=lon)), moving_site=False)
     _put("lat", str(lat))
     _put("lon", str(lon))
 
@@ -126,7 +151,13 @@ def _centers() -> dict[str, str]:
 
 
 def _form(seen: Site | None, site: Site) -> dict[str, Any]:
-    hint(_("To move the site, click its new place on the map."))
+    is_moving, set_moving = remembered("moving_site", False)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        hint(
+            _("Click its new place on the map.") if is_moving else _("Drag the red dot to move it.")
+        )
+        label = _("Leave it there") if is_moving else _("Move by a click")
+        st.button(label, on_click=set_moving, args=(not is_moving,), icon=":material/open_with:")
     first, second, third = st.columns(3)
     first.text_input(field_label("id"), disabled=seen is not None, **_field("id"))
     kind = _choice(second, "kind", {kind: kind.label for kind in Kind})
@@ -152,7 +183,7 @@ def _form(seen: Site | None, site: Site) -> dict[str, Any]:
         st.button(_("Cancel"), on_click=st.session_state.pop, args=("editing", None))
     if seen:
         record_tables.site_history(seen.id)
-    return {"pointing": True, "on_event": _move, "marks": [marks([site], "#c1121f", size=9)]}
+    return {"pointing": True, "on_event": _while_editing, "handle": site.point}
 
 
 @guarded
@@ -187,7 +218,8 @@ def _save(seen: Site | None) -> None:
         values |= {name: _entered(name) for name in ("key_center", "return_center")}
     site = Site(id=site_id, kind=kind, retired=_entered("retired"), **values)
     try:
-        workspace().change_sites([seen] if seen else [], [site])
+        with undo.changing_sites():
+            workspace().change_sites([seen] if seen else [], [site])
     except ConflictError:
         if theirs := workspace().register().sites.get(site_id):
             _open(theirs)
@@ -210,9 +242,9 @@ def _many_wells() -> dict[str, Any]:
     @guarded
     def assign(center: str) -> None:
         before = [wells[site_id] for site_id in chosen]
-        workspace().change_sites(
-            before, [replace(well, key_center=center, return_center="") for well in before]
-        )
+        after = [replace(well, key_center=center, return_center="") for well in before]
+        with undo.changing_sites():
+            workspace().change_sites(before, after)
         st.session_state.wells = []
         tell(_("Wells changed: {count}.").format(count=show_number(len(before))))
 

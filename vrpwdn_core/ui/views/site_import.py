@@ -20,7 +20,7 @@ from vrpwdn_core.sites.site_columns import match_site_columns
 from vrpwdn_core.sites.tables import Table, read_tables
 from vrpwdn_core.sites.words import kind_from_name
 from vrpwdn_core.sites.writing import site_template
-from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui import jobs, undo
 from vrpwdn_core.ui.map import marks
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
@@ -204,11 +204,14 @@ def _list_changes(register: Register, preview: Preview) -> None:
 
 @guarded
 def _apply(register: Register, preview: Preview) -> None:
+    last_change = workspace().last_site_change()
+
     def work(_budget: object) -> str | None:
         imports.apply_import(workspace(), register, preview)
         return street_imports.far_sites_warning(workspace()) if search_ready.is_set() else None
 
     def finish(warning: str | None) -> None:
+        undo.record_site_change(last_change)
         st.session_state.update(imports=st.session_state.get("imports", 0) + 1, crs="")
         tell(imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
         if preview.needs_depot:

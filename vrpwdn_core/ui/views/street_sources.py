@@ -21,7 +21,6 @@ from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm import is_osm_file, read_osm, read_osm_stream
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
-from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import literal, notice, report, tell
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import country_file
@@ -68,25 +67,14 @@ def _download(place: str | None = None) -> None:
     _load(_("Looking for the place."), read)
 
 
-def streets_banner() -> None:
-    """Says so if the streets are not real, or are those of another place than the sites."""
-    is_near = streets_reach_sites(workspace())
-    if is_near and not workspace().streets_info().is_demo:
-        return
-    with st.container(key="banner", horizontal=True, vertical_alignment="center", wrap=False):
-        if not is_near:
-            st.text(out_of_reach_text(), width="stretch")
-            link_to("streets", _("Load your city's streets"))
-            return
-        st.text(_("These are demo streets, not a real city."), width="stretch")
-        st.button(
-            _("Download Mashhad's real streets"),
-            on_click=_download,
-            args=(USUAL_PLACE,),
-            icon=":material/download:",
-            type="tertiary",
-        )
-        link_to("streets", _("Another city, or a file"))
+def usual_download_button() -> None:
+    st.button(
+        _("Download Mashhad's real streets"),
+        on_click=_download,
+        args=(USUAL_PLACE,),
+        icon=":material/download:",
+        type="tertiary",
+    )
 
 
 def panel() -> dict[str, Any]:

@@ -11,7 +11,7 @@ from vrpwdn_core.model.geo import Closure, RoadClass
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, PREFERENCES
 from vrpwdn_core.streets.conditions import SPEED_RANGE, Conditions
-from vrpwdn_core.ui import jobs
+from vrpwdn_core.ui import jobs, undo
 from vrpwdn_core.ui.map import Event, focus_on, show_map
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import prepare_router, workspace
@@ -43,7 +43,7 @@ def show() -> None:
 
 @guarded
 def _change(seen: Conditions, **changes: Any) -> None:
-    workspace().put(CONDITIONS, replace(seen, **changes), seen=seen)
+    undo.put(CONDITIONS, replace(seen, **changes), seen=seen)
     prepare_router()
 
 
@@ -52,7 +52,13 @@ def _closures() -> dict[str, Any]:
 
     def close(event: Event) -> None:
         closure = Closure(tuple((lat, lon) for lat, lon in event.get("area") or [event["point"]]))
-        jobs.when_ready(lambda: workspace().add_closure(closure), lambda _nothing: prepare_router())
+
+        def add(_ready: None) -> None:
+            with undo.changing(CONDITIONS):
+                workspace().add_closure(closure)
+            prepare_router()
+
+        jobs.when_ready(lambda: None, add)
 
     hint(_("Click a street to close it, or draw an area. New plans and re-plans go around."))
     for index, closure in enumerate(seen.closures):
@@ -137,7 +143,7 @@ def _looks() -> dict[str, Any]:
     seen = workspace().get(PREFERENCES)
 
     def save(**changes: Any) -> None:
-        workspace().put(PREFERENCES, replace(seen, **changes), seen=seen)
+        undo.put(PREFERENCES, replace(seen, **changes), seen=seen)
 
     heading(_("Base map"))
     if workspace().streets_info().is_demo:

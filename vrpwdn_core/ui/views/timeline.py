@@ -7,11 +7,12 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import home_by_text
-from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.explain import flag_text, home_by_text, left_out_text
+from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.units import show_clock, show_clock_face, show_duration
+from vrpwdn_core.model.units import show_clock, show_clock_face, show_duration, show_number
 from vrpwdn_core.ui.route_scene import colour
+from vrpwdn_core.ui.widgets import data_attributes, joined, site_label
 
 _CLASSES = {
     Action.SAMPLE: "sample",
@@ -21,44 +22,106 @@ _CLASSES = {
 }
 
 
-def timeline(plan: Plan) -> None:
-    first, last = plan.hours
-    last = max(last, *(route.home_by or 0 for route in plan.routes))
-    used = set()
+def stop_data(route: Route, index: int, position: int) -> dict[str, object]:
+    """How `static/page/selection.js` knows a stop, on the timeline and in a list."""
+    stop = route.stops[position]
+    data: dict[str, object] = {"route": index, "position": position}
+    if stop.is_work:
+        data["site"] = stop.site
+    if stop.action is Action.SAMPLE and (stretch := route.key_stretch(stop.site)):
+        data["key-from"], data["key-to"] = stretch
+    return data
 
-    def place(moment: float) -> str:
-        return f"inset-inline-start:{100 * (moment - first) / (last - first):.2f}%"
 
-    def span(kind: str, start: float, end: float, title: str = "") -> str:
-        if end - start < 0.01:
-            return ""
-        used.add(kind)
-        width = 100 * (end - start) / (last - first)
-        style = f"{place(start)};width:{width:.2f}%"
-        return f'<i class="{kind}" title="{escape(title)}" style="{style}"></i>'
+class _Axis:
+    def __init__(self, plan: Plan) -> None:
+        self.first, last = plan.hours
+        self.last = max(last, *(route.home_by or 0 for route in plan.routes))
+        self.kinds_drawn: set[str] = set()
 
-    rows = []
-    for index, route in enumerate(plan.routes):
-        spans = [span("shift", route.technician.start, route.technician.end)]
-        for stop in route.stops:
-            title = f"{stop.site} {show_clock(stop.begin)} {stop.action.label}"
-            spans.append(span("drive", stop.arrive - stop.drive_minutes, stop.arrive))
-            spans.append(span("wait", stop.arrive, stop.begin, title))
-            spans.append(span(_CLASSES.get(stop.action, ""), stop.begin, stop.leave, title))
-        if route.home_by is not None:
-            home = route.stops[-1].arrive
-            spans.append(span("reserve", home, route.home_by, home_by_text(plan, route)))
-        length = show_duration(route.minutes) if route.stops else _("No stops")
-        rows.append(
-            f"<bdi>{escape(show_name(route.technician.name))}</bdi>"
-            f'<div class="track" style="--colour:{colour(index)}">{"".join(spans)}</div>'
-            f"<span>{length}</span>"
+    def style(self, start: float, end: float) -> str:
+        return _placed(start, end, self.first, self.last)
+
+    def span(self, kind: str, style: str, title: str = "", text: str = "") -> str:
+        self.kinds_drawn.add(kind)
+        tip = f' title="{escape(title)}"' if title else ""
+        return f'<i class="{kind}" style="{style}"{tip}>{text}</i>'
+
+    def hours(self) -> str:
+        step = 60 * math.ceil((self.last - self.first) / 300)
+        return "".join(
+            self.span("hour", self.style(hour, hour), text=show_clock_face(hour))
+            for hour in range(60 * math.ceil(self.first / 60), int(self.last - step / 2), step)
         )
-    step = 60 * math.ceil((last - first) / 300)
-    hours = "".join(
-        f'<span class="hour" style="{place(hour)}">{show_clock_face(hour)}</span>'
-        for hour in range(60 * math.ceil(first / 60), int(last - step / 2), step)
+
+
+def _placed(start: float, end: float, first: float, last: float) -> str:
+    scale = 100 / max(last - first, 1e-9)
+    return f"inset-inline-start:{scale * (start - first):.2f}%;width:{scale * (end - start):.2f}%"
+
+
+def _stop(axis: _Axis, plan: Plan, index: int, position: int, number: int | None) -> str:
+    """With the drive and the wait before it, which makes a short stop easier to take hold of."""
+    route = plan.routes[index]
+    stop = route.stops[position]
+    start = stop.arrive - stop.drive_minutes
+    parts = (
+        ("drive", start, stop.arrive),
+        ("wait", stop.arrive, stop.begin),
+        (_CLASSES.get(stop.action, ""), stop.begin, stop.leave),
     )
+    body = "".join(
+        axis.span(kind, _placed(begin, end, start, stop.leave))
+        for kind, begin, end in parts
+        if end - begin >= 0.01
+    )
+    attributes = data_attributes(stop_data(route, index, position))
+    if number:
+        name, site = show_name(route.technician.name), site_label(plan.sites[stop.site])
+        words = joined(name, show_number(number), site, show_clock(stop.begin), stop.action.label)
+        words = escape(joined(words, _("Pinned") * stop.pinned, *map(flag_text, stop.flags)))
+        attributes += f' role="button" tabindex="-1" title="{words}" aria-label="{words}"'
+        body += f"<b>{show_number(number)}</b>"
+    marks = {"visit": stop.action is Action.SAMPLE, "pinned": stop.pinned, "broken": stop.flags}
+    classes = " ".join(["stop", *(name for name, is_so in marks.items() if is_so)])
+    return (
+        f'<span class="{classes}" style="{axis.style(start, stop.leave)}"{attributes}>{body}</span>'
+    )
+
+
+def _row(axis: _Axis, plan: Plan, index: int) -> str:
+    route = plan.routes[index]
+    spans = [axis.span("shift", axis.style(route.technician.start, route.technician.end))]
+    for position, (number, _stop_there) in enumerate(route.numbered()):
+        spans.append(_stop(axis, plan, index, position, number))
+    if route.home_by is not None:
+        style = axis.style(route.stops[-1].arrive, route.home_by)
+        spans.append(axis.span("reserve", style, title=home_by_text(plan, route)))
+    length = show_duration(route.minutes) if route.stops else _("No stops")
+    return (
+        f'<div class="row" data-row="{index}" style="--colour:{colour(index)}">'
+        f"<bdi>{escape(show_name(route.technician.name))}</bdi>"
+        f'<div class="track">{"".join(spans)}</div>'
+        f'<span class="length">{joined(length, _("Locked") * route.locked)}</span></div>'
+    )
+
+
+def _left_out_row(plan: Plan) -> str:
+    chips = "".join(
+        f'<bdi class="stop visit waiting" role="button" tabindex="-1"'
+        f'{data_attributes({"site": left.site})} title="{escape(left_out_text(plan, left))}">'
+        f"{escape(left.site)}</bdi>"
+        for left in plan.left_out
+    )
+    return f'<div class="row"><bdi>{_("Left out")}</bdi><div class="chips">{chips}</div></div>'
+
+
+def timeline(plan: Plan, *, is_movable: bool = False, is_roomy: bool = False) -> None:
+    """A roomy one gives the bars the whole width, and says how to move stops."""
+    axis = _Axis(plan)
+    rows = [_row(axis, plan, index) for index in range(len(plan.routes))]
+    if is_movable and plan.left_out:
+        rows.append(_left_out_row(plan))
     names = {
         "drive": _("Driving"),
         "sample": _("Sampling"),
@@ -68,9 +131,15 @@ def timeline(plan: Plan) -> None:
         "reserve": _("Back by, on nine days in ten"),
     }
     explained = "".join(
-        f'<i class="{kind}"></i>{name}' for kind, name in names.items() if kind in used
+        f'<i class="{kind}"></i>{name}' for kind, name in names.items() if kind in axis.kinds_drawn
     )
+    advice = _("Drag a stop along its row, to another row, or onto a route on the map.")
+    keys = _("By keyboard: arrows choose, Enter lifts and drops, Esc cancels.")
+    if is_movable:
+        explained += f'<p>{advice}</p><p class="keys">{keys}</p>'
+    classes = "timeline" + " movable" * is_movable + " roomy" * is_roomy
     st.html(
-        f'<div class="timeline"><span></span><div class="track">{hours}</div><span></span>'
+        f'<div class="{classes}" role="group" aria-label="{_("Timeline")}">'
+        f'<div class="row hours"><div class="track">{axis.hours()}</div></div>'
         f'{"".join(rows)}<div class="explained">{explained}</div></div>'
     )

@@ -31,7 +31,7 @@ from vrpwdn_core.ui.views import (
     ticks,
     working_time,
 )
-from vrpwdn_core.ui.views.history import choose_plan
+from vrpwdn_core.ui.views.plan_list import choose_plan
 from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.widgets import clock_input, map_and_panel, remembered, row, tabs
 

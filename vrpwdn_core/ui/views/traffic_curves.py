@@ -10,6 +10,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, FACTOR_RANGE, DayCurves, Source
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.planning.workspace import CURVES
+from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import bound, heading, hint, lazy_popover, row, tabs
@@ -20,7 +21,7 @@ COLUMNS = 6
 
 @guarded
 def _save(seen: DayCurves, curves: DayCurves) -> None:
-    workspace().put(CURVES, curves, seen=seen)
+    undo.put(CURVES, curves, seen=seen)
 
 
 def panel() -> None:

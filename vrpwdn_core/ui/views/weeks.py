@@ -17,14 +17,15 @@ from vrpwdn_core.planning.calendar.plan import (
     plan_calendar,
 )
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
+from vrpwdn_core.planning.undo import undoing_put
 from vrpwdn_core.solver.run import Budget
-from vrpwdn_core.ui import jobs, session
+from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.map import marks, show_map
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import coverage, depot
-from vrpwdn_core.ui.views.plan import optimize
+from vrpwdn_core.ui.views.optimizing import optimize
 from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.views.working_time import WEEK, days_off_popover, time_zone_popover
 from vrpwdn_core.ui.widgets import (
@@ -105,7 +106,7 @@ def _controls() -> None:
 def _plan(first: dt.date, days: int) -> None:
     seen, crew, draft = workspace().get(CALENDAR), session.crew(), session.draft()
 
-    def work(budget: Budget) -> None:
+    def work(budget: Budget) -> Calendar:
         """It is saved here, so that not even a closed tab loses it."""
         calendar = plan_calendar(
             workspace(),
@@ -117,8 +118,12 @@ def _plan(first: dt.date, days: int) -> None:
             keeps_reserve=draft.keeps_reserve,
         )
         workspace().put(CALENDAR, calendar, seen=seen)
+        return calendar
 
-    jobs.start(_("Planning the calendar."), calendar_seconds(days), work, lambda _nothing: None)
+    def finish(calendar: Calendar) -> None:
+        undo.record(undoing_put(CALENDAR, seen, calendar))
+
+    jobs.start(_("Planning the calendar."), calendar_seconds(days), work, finish)
 
 
 def _calendar(calendar: Calendar) -> dict[str, Any]:
@@ -204,6 +209,6 @@ def _day(day: CalendarDay, *, is_next: bool) -> None:
             * bool(repeated),
         )
         if st.button(_("Open this day"), disabled=not site_ids, icon=":material/route:"):
-            session.update(selection=site_ids, date=day.date, plan_id="")
+            undo.open_on_planning_page(selection=site_ids, date=day.date, plan_id="")
             optimize(day.orders)
             go_to("plan")

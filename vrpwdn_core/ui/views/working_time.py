@@ -14,6 +14,7 @@ from vrpwdn_core.planning.public_holidays import countries, country_of, public_h
 from vrpwdn_core.planning.settings import WorkingDays, time_zone_names
 from vrpwdn_core.planning.workspace import TIME_ZONE, WORKING_DAYS
 from vrpwdn_core.sites.values import parse_date
+from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guarded, literal
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import bound, hint, joined, lazy_popover, long_date
@@ -54,7 +55,7 @@ def _days_off() -> None:
     seen = workspace().get(WORKING_DAYS)
 
     def save(**changes: Any) -> None:
-        workspace().put(WORKING_DAYS, replace(seen, **changes), seen=seen)
+        undo.put(WORKING_DAYS, replace(seen, **changes), seen=seen)
 
     bound(
         st.pills,

@@ -20,7 +20,7 @@ from vrpwdn_core.ui import session
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.history import choose_plan
+from vrpwdn_core.ui.views.plan_list import choose_plan
 from vrpwdn_core.ui.widgets import bound, hint, joined, remembered, row
 
 Keys = dict[tuple[str, str], str]  # by stop id and parameter, the key of the box

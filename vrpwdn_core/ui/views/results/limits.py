@@ -9,7 +9,9 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Limit, Parameter, show_amount
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.results import limits
+from vrpwdn_core.planning.workspace import PARAMETERS
 from vrpwdn_core.sites.lab.results import parse_amount
+from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.results.parameter_choice import choose_parameter
@@ -34,8 +36,13 @@ def show() -> None:
         _editor(choose_parameter(_("Change the limits of"), "limits_of"))
 
 
+def _change(seen: Parameter, changed: Parameter | None) -> None:
+    with undo.changing(PARAMETERS):
+        limits.change_parameter(workspace(), seen, changed)
+
+
 def _editor(parameter: Parameter) -> None:
-    change = partial(limits.change_parameter, workspace(), parameter)
+    change = partial(_change, parameter)
     hint(_("Leave a box empty for no limit on that side."))
     for kind in (None, *parameter.kind_limits):
         _limit_row(parameter, kind)
@@ -65,7 +72,7 @@ def _limit_row(parameter: Parameter, kind: Kind | None) -> None:
     limit = parameter.limit_at(kind)
 
     def save(new: Limit | None) -> None:
-        limits.change_parameter(workspace(), parameter, limits.with_limit(parameter, kind, new))
+        _change(parameter, limits.with_limit(parameter, kind, new))
 
     def save_side(side: str, text: str) -> None:
         save(replace(limit, **{side: parse_amount(text) if text.strip() else None}))
@@ -93,7 +100,8 @@ def _new_parameter() -> None:
     def add() -> None:
         state = st.session_state
         new = Parameter(id=state.new_name, unit=state.new_unit, is_bacteria=state.new_bacteria)
-        limits.add_parameter(workspace(), replace(new, on_sheet=state.new_on_sheet))
+        with undo.changing(PARAMETERS):
+            limits.add_parameter(workspace(), replace(new, on_sheet=state.new_on_sheet))
         state.limits_of = list(workspace().parameters())[-1]
 
     with st.form("new_parameter", border=False, clear_on_submit=True, width=360):

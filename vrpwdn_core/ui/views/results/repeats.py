@@ -22,8 +22,9 @@ from vrpwdn_core.planning.results.repeats import (
     repeats_to_plan,
 )
 from vrpwdn_core.planning.results.urgent import add_as_urgent, plans_in_reach
+from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import WORKING_DAYS
-from vrpwdn_core.ui import jobs, session
+from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
@@ -99,8 +100,8 @@ def _send_buttons(
 
 
 def _pick(changes: dict[str, object]) -> None:
-    st.session_state.update(earlier_selection=session.draft().selection, plan_tab="sites")
-    session.update(**changes)
+    st.session_state.plan_tab = "sites"
+    undo.change_draft(Topic.PICKS, **changes)
 
 
 @guarded
@@ -113,7 +114,7 @@ def _replan(seen: Plan, site_ids: Sequence[str]) -> None:
             session.draft().plan_id
             and workspace().newest_revision(session.draft().plan_id) == plan.id
         ):
-            session.open_plan(plan)
+            session.update(**session.draft_of(plan))
         left_out = [f"{left.site}: {left_out_text(plan, left)}" for left in plan.left_out]
         text = _("The day is re-planned. Its changed sheets are on the Today page.")
         tell(text, "warning" if left_out else "info", [*left_out, *describe_changes(seen, plan)])

@@ -1,0 +1,97 @@
+"""Fitting newly picked sites into a plan as it stands, by cheapest insertion."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.model.problem import DEPOT
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.arranging import fault
+from vrpwdn_core.planning.board import with_key_centers
+from vrpwdn_core.planning.day import MOST_SITES, look_up
+from vrpwdn_core.planning.plan_editor import PlanEditor, Tour, expect_editable
+from vrpwdn_core.planning.results.repeats import repeats_in
+from vrpwdn_core.planning.workspace import Workspace
+
+MOST_OFFERS = 6  # from the nearest routes that have room
+# As in the search: a spread of up to 20 minutes is free, and each minute more costs less than one.
+FREE_SPREAD, SPREAD_PRICE = 20.0, 0.8
+
+
+def fit_in(
+    workspace: Workspace,
+    plan: Plan,
+    site_ids: Sequence[str],
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Plan:
+    """The plan for exactly these sites, not yet saved. No stop changes its technician or order.
+
+    A site that no unlocked route can take without breaking a rule is left out. Raises InputError
+    for unknown sites, and for a plan that is issued or out of date.
+    """
+    expect_editable(workspace, plan)
+    if not 0 < len(site_ids) <= MOST_SITES:
+        raise InputError(_("Pick from 1 to {most} sites.").format(most=show_number(MOST_SITES)))
+    register, planned = workspace.register(), set(plan.site_ids)
+    new, dropped = (
+        look_up(register, (i for i in site_ids if i not in planned)),
+        planned - {*site_ids},
+    )
+    repeats = [one.site for one in repeats_in(workspace, plan.date, (site.id for site in new))]
+    places = with_key_centers(new, register.sites)
+    plan = replace(
+        plan,
+        sites=plan.sites | places,
+        urgent=(*(site_id for site_id in plan.urgent if site_id not in dropped), *repeats),
+        synthetic_sites=plan.synthetic_sites or not register.synthetic.isdisjoint(places),
+    )
+    editor = PlanEditor(workspace, plan)
+    before = {index: editor.tour(index) for index in range(len(plan.routes))}
+    tours = {
+        index: editor.without(index, tour.steps, dropped)
+        if dropped.intersection(editor.sites_in(tour))
+        else tour
+        for index, tour in before.items()
+    }
+    from_depot, node = editor.board.travel[DEPOT], editor.board.node
+    # The most pressing first, and then the farthest, which are the hardest to fit.
+    new.sort(key=lambda s: (s.id in repeats, s.priority, from_depot[node[s.id]]), reverse=True)
+    left_out = [left.site for left in plan.left_out if left.site not in dropped]
+    for site in new:
+        offers = {} if should_stop() else _offers(editor, tours, site.id)
+        if offers:
+            taker = min(offers, key=lambda index: _price(editor, tours | {index: offers[index]}))
+            tours[taker] = offers[taker]
+        else:
+            left_out.append(site.id)
+    changed = {index: tour for index, tour in tours.items() if tour is not before[index]}
+    return editor.plan_with(changed, left_out)
+
+
+def _offers(editor: PlanEditor, tours: Mapping[int, Tour], site_id: str) -> dict[int, Tour]:
+    """By route, its tour with the site in it, if that breaks no rule more than it did."""
+    drives, offers = editor.board.travel[editor.board.node[site_id]], {}
+
+    def distance(index: int) -> float:
+        return min((drives[step.node] for step in tours[index].steps), default=drives[DEPOT])
+
+    for index in sorted(tours, key=distance):
+        route = editor.plan.routes[index]
+        if not route.locked and not editor.keys.is_beyond(site_id, [route.technician]):
+            tour = editor.with_site(index, tours[index].steps, site_id, None)
+            if fault(tour.verdict)[:2] <= fault(tours[index].verdict)[:2]:
+                offers[index] = tour
+            if len(offers) == MOST_OFFERS:
+                break
+    return offers
+
+
+def _price(editor: PlanEditor, tours: Mapping[int, Tour]) -> float:
+    minutes = [tour.verdict.cost for tour in tours.values()]
+    if editor.plan.goal is not Goal.BALANCED:
+        return sum(minutes)
+    shifts = [one.end - one.start for one in editor.crew]
+    loads = [taken * min(shifts) / shift for taken, shift in zip(minutes, shifts, strict=True)]
+    return sum(minutes) + SPREAD_PRICE * max(0.0, max(loads) - min(loads) - FREE_SPREAD)

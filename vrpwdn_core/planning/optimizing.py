@@ -1,0 +1,119 @@
+"""Optimizing a day again without losing what the planner did by hand."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from vrpwdn_core.model.check import Rule
+from vrpwdn_core.model.plan import Plan, Route
+from vrpwdn_core.planning.day import DayRequest, Orders, plan_day
+from vrpwdn_core.planning.plan_editor import PlanEditor, Tour, pins_of
+from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.solver.run import Budget
+
+
+def has_hand_edits(plan: Plan) -> bool:
+    """Whether optimizing again has anything to keep."""
+    return bool(pins_of(plan)) or any(route.locked for route in plan.routes)
+
+
+def without_hand_edits(plan: Plan) -> Plan:
+    """The same routes, with nothing pinned, locked or ordered by hand."""
+    unpinned = plan.with_stops(lambda _route, stop: replace(stop, pinned=False))
+    routes = (replace(route, locked=False, ordered_by_hand=False) for route in unpinned.routes)
+    return replace(plan, routes=tuple(routes))
+
+
+def optimize_day(
+    workspace: Workspace,
+    request: DayRequest,
+    budget: Budget,
+    earlier: Plan | None,
+    orders: Orders | None = None,
+) -> Plan:
+    """Like `plan_day`. A route of `earlier` that was ordered by hand also keeps that order.
+
+    The search knows pins but no orders, so the order is put back afterwards. If that breaks a
+    rule, or the search left a pinned stop out, the routes with pins stay as they were and the
+    rest is searched once more. If today's terms do not allow even that, the rules come first.
+    """
+    searched = plan_day(workspace, request, budget, keeping=earlier, orders=orders)
+    if earlier is None or not has_hand_edits(earlier):
+        return searched
+    plan = _in_hand_order(workspace, searched, earlier)
+    if plan is None:
+        plan = plan_day(workspace, request, budget, keeping=_holding(earlier, request.site_ids))
+        plan = with_locks(plan, [route.technician.id for route in searched.routes if route.locked])
+        if broken_rules(plan) - broken_rules(earlier) - broken_rules(searched):
+            routes = (
+                replace(r, ordered_by_hand=r.locked and r.ordered_by_hand) for r in searched.routes
+            )
+            plan = replace(searched, routes=tuple(routes))
+    return replace(plan, edited_by=earlier.edited_by) if has_hand_edits(plan) else plan
+
+
+def lost_hand_edits(earlier: Plan, plan: Plan) -> list[str]:
+    """The pinned sites of `earlier` that are still picked, and have lost their pin or place."""
+    routes, picked = {route.technician.id: route for route in plan.routes}, set(plan.site_ids)
+    kept = pins_of(plan)
+    for old in earlier.routes:
+        if old.technician.id in routes and old.ordered_by_hand:
+            is_kept = _is_in_order(routes[old.technician.id], old)
+            kept -= set() if is_kept else {stop.site for stop in old.samples}
+    return sorted(pins_of(earlier) & picked - kept)
+
+
+def with_locks(plan: Plan, technicians: Collection[str]) -> Plan:
+    """Only the routes of the technicians with these ids are locked."""
+    routes = (replace(route, locked=route.technician.id in technicians) for route in plan.routes)
+    return replace(plan, routes=tuple(routes))
+
+
+def broken_rules(plan: Plan) -> set[tuple[str, Rule]]:
+    """Each with the technician's id."""
+    return {(r.technician.id, f.rule) for r in plan.routes for stop in r.stops for f in stop.flags}
+
+
+def _holding(plan: Plan, site_ids: Collection[str]) -> Plan:
+    """The routes with pins locked, less the sites that are no longer picked."""
+    dropped = set(plan.site_ids) - set(site_ids)
+
+    def held(route: Route) -> Route:
+        stops = tuple(stop for stop in route.stops if stop.site not in dropped)
+        return replace(route, stops=stops, locked=True) if any(s.pinned for s in stops) else route
+
+    return replace(plan, routes=tuple(map(held, plan.routes)))
+
+
+def _in_hand_order(workspace: Workspace, plan: Plan, earlier: Plan) -> Plan | None:
+    """None if a pinned stop is left out, or if the order would break a rule."""
+    if pins_of(earlier) & {left.site for left in plan.left_out}:
+        return None
+    before = {route.technician.id: route for route in earlier.routes}
+    shuffled = {
+        index: before[route.technician.id]
+        for index, route in enumerate(plan.routes)
+        if route.ordered_by_hand and not _is_in_order(route, before[route.technician.id])
+    }
+    if not shuffled:
+        return plan
+    editor = PlanEditor(workspace, plan)
+    tours = {index: _reordered(editor, index, old) for index, old in shuffled.items()}
+    if not all(tour.verdict.valid for tour in tours.values()):
+        return None
+    return editor.plan_with(tours, (left.site for left in plan.left_out))
+
+
+def _is_in_order(route: Route, old: Route) -> bool:
+    now, then = ([stop.site for stop in one.samples] for one in (route, old))
+    return [i for i in now if i in then] == [i for i in then if i in now]
+
+
+def _reordered(editor: PlanEditor, index: int, old: Route) -> Tour:
+    """The route's present sites: those of `old` in its order, and the others where they fit."""
+    sites = [stop.site for stop in editor.plan.routes[index].samples]
+    were_there = {stop.site for stop in old.samples}
+    tour = editor.without(index, editor.board.steps_of(old.stops), were_there - set(sites))
+    for site_id in sites:
+        if site_id not in were_there:
+            tour = editor.with_site(index, tour.steps, site_id, None)
+    return tour

@@ -1,0 +1,170 @@
+"""Steps that take a planner's change back. Taking one gives the step that redoes the change.
+
+A step names the state that it starts from by a fingerprint, so it never buries a later change.
+"""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Any
+
+import msgspec
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.planning.calendar.plan import CALENDAR
+from vrpwdn_core.planning.results.limits import save_parameters
+from vrpwdn_core.planning.revisions import save_edit
+from vrpwdn_core.planning.workspace import (
+    CONDITIONS,
+    CREW,
+    CURVES,
+    DISTRICTS,
+    PARAMETERS,
+    PREFERENCES,
+    WORKING_DAYS,
+    Document,
+    Workspace,
+)
+from vrpwdn_core.store import register
+from vrpwdn_core.store.database import expect_unchanged
+
+
+class Topic(StrEnum):
+    PICKS = "picks"
+    SETTINGS = "settings"
+    OPTIMIZING = "optimizing"
+    OPENING = "opening"
+    PLAN_EDIT = "plan_edit"
+    SITES = "sites"
+    DISTRICTS = "districts"
+    CREW = "crew"
+    CONDITIONS = "conditions"
+    CURVES = "curves"
+    PREFERENCES = "preferences"
+    WORKING_DAYS = "working_days"
+    CALENDAR = "calendar"
+    PARAMETERS = "parameters"
+
+    @property
+    def label(self) -> str:
+        return {
+            Topic.PICKS: _("a change to the picked sites"),
+            Topic.SETTINGS: _("a change to the day's settings"),
+            Topic.OPTIMIZING: _("optimizing"),
+            Topic.OPENING: _("opening another day or plan"),
+            Topic.PLAN_EDIT: _("a change to the plan"),
+            Topic.SITES: _("a change to the sites"),
+            Topic.DISTRICTS: _("a change to the districts"),
+            Topic.CREW: _("a change to the crew"),
+            Topic.CONDITIONS: _("a change to closures or speeds"),
+            Topic.CURVES: _("a change to the traffic by hour"),
+            Topic.PREFERENCES: _("a change to the map or the sheets"),
+            Topic.WORKING_DAYS: _("a change to the days off"),
+            Topic.CALENDAR: _("planning the calendar"),
+            Topic.PARAMETERS: _("a change to the limits"),
+        }[self]
+
+
+# The topic of a change to one of these is its key.
+_DOCUMENTS: dict[str, Document[Any]] = {
+    one.key: one
+    for one in (
+        CREW,
+        DISTRICTS,
+        CONDITIONS,
+        CURVES,
+        PREFERENCES,
+        WORKING_DAYS,
+        CALENDAR,
+        PARAMETERS,
+    )
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class UndoStep:
+    topic: Topic
+    draft: dict[str, Any] = field(default_factory=dict)  # the tab's own fields to put back, as JSON
+    expected: str = ""  # the fingerprint of the stored thing to replace; empty if there is none
+    plan: Plan | None = None  # the version to put back
+    document: Any = None  # the same for a document, as JSON
+    sites: register.Change | None = None  # to make again; None: take back the last change
+
+
+def fingerprint(value: object) -> str:
+    """The same for values that are equal as JSON, whether a number is written 30 or 30.0."""
+    text = msgspec.json.encode(value, order="deterministic")
+    for ending in (b",", b"]", b"}"):
+        text = text.replace(b".0" + ending, ending)
+    return hashlib.blake2b(text, digest_size=12).hexdigest()
+
+
+def plan_fingerprint(plan: Plan) -> str:
+    """Without ids and revisions, which a print can renew between a change and its Undo."""
+    routes = [
+        (
+            route.technician,
+            route.locked,
+            [(s.site, s.action, s.begin, s.pinned) for s in route.stops],
+        )
+        for route in plan.routes
+    ]
+    return fingerprint((routes, plan.left_out, plan.sites))
+
+
+def undoing_edit(before: Plan, after: Plan) -> UndoStep:
+    return UndoStep(topic=Topic.PLAN_EDIT, plan=before, expected=plan_fingerprint(after))
+
+
+def undoing_put(document: Document[Any], before: object, after: object) -> UndoStep:
+    value = msgspec.to_builtins(before)
+    return UndoStep(topic=Topic(document.key), document=value, expected=fingerprint(after))
+
+
+def undoing_site_change(workspace: Workspace) -> UndoStep:
+    """For the change to the register that has just been made."""
+    return UndoStep(topic=Topic.SITES, expected=fingerprint(_last_site_change(workspace)[1]))
+
+
+def take_back_site_change(workspace: Workspace, change_id: int) -> UndoStep:
+    """Undo the register's last change, whoever made it. Gives the step that makes it again."""
+    change = _last_site_change(workspace)[1]
+    workspace.undo_site_change(change_id)
+    return UndoStep(topic=Topic.SITES, sites=change)
+
+
+def _last_site_change(workspace: Workspace) -> tuple[int, register.Change]:
+    with workspace.database.reading() as connection:
+        change_id = register.last_change_id(connection) or 0
+        return change_id, register.read_change(connection, change_id)
+
+
+def take(workspace: Workspace, step: UndoStep) -> UndoStep:
+    """Put back what the step holds for the workspace, and give the way back. `draft` is left to
+    the caller. Raises ConflictError if that has changed since, and InputError for an issued plan.
+    """
+    if step.plan:
+        seen = workspace.plan(step.plan.id, newest=True)
+        if seen.issued:
+            raise InputError(_("This plan is issued. Change it on the Today page."))
+        expect_unchanged(plan_fingerprint(seen), step.expected)
+        return undoing_edit(seen, save_edit(workspace, seen, step.plan))
+    if step.sites:
+        workspace.change_sites(step.sites.before, step.sites.after, may_lose_depot=True)
+        return undoing_site_change(workspace)
+    if step.topic is Topic.SITES:
+        change_id, change = _last_site_change(workspace)
+        expect_unchanged(fingerprint(change), step.expected)
+        return take_back_site_change(workspace, change_id)
+    if document := _DOCUMENTS.get(step.topic):
+        stored = workspace.get(document)
+        value = msgspec.json.decode(msgspec.json.encode(step.document), type=document.kind)
+        expect_unchanged(fingerprint(stored), step.expected)
+        if document is PARAMETERS:  # one that has readings by now must stay
+            save_parameters(workspace, stored, value)
+        else:
+            workspace.put(document, value, seen=stored)
+        return undoing_put(document, stored, value)
+    return replace(step, draft={})

@@ -1,0 +1,56 @@
+"""Each tab's steps to undo and to redo, page by page."""
+
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from vrpwdn_core.store.database import Connection
+
+KEPT_STEPS = 200
+KEPT_SECONDS = 14 * 24 * 3600
+
+
+class Trail(NamedTuple):
+    """Names the steps that one tab has made on one page."""
+
+    draft: str
+    page: str
+
+
+def push(connection: Connection, trail: Trail, topic: str, body: bytes) -> None:
+    """Add a step. Those that were undone can no longer be redone."""
+    now, own = time.time(), "undo_steps WHERE draft = ? AND page = ?"
+    connection.execute(f"DELETE FROM {own} AND is_undone", trail)
+    connection.execute(
+        "INSERT INTO undo_steps VALUES (NULL, ?, ?, 0, ?, ?, ?)", (*trail, topic, now, body)
+    )
+    surplus = f"SELECT id FROM {own} ORDER BY id DESC LIMIT -1 OFFSET {KEPT_STEPS}"
+    connection.execute(f"DELETE FROM undo_steps WHERE id IN ({surplus})", trail)
+    connection.execute("DELETE FROM undo_steps WHERE saved < ?", (now - KEPT_SECONDS,))
+
+
+def next_id(connection: Connection, trail: Trail, *, to_redo: bool) -> int | None:
+    query = f"""SELECT {"min" if to_redo else "max"}(id) FROM undo_steps
+        WHERE draft = ? AND page = ? AND is_undone = ?"""
+    return connection.execute(query, (*trail, to_redo)).fetchone()[0]
+
+
+def read(connection: Connection, step_id: int) -> bytes:
+    return connection.execute("SELECT body FROM undo_steps WHERE id = ?", (step_id,)).fetchone()[0]
+
+
+def made(connection: Connection, trail: Trail, topics: tuple[str, ...]) -> Iterator[int]:
+    """The ids of the steps on these topics that are not undone, newest first."""
+    query = """SELECT id, topic FROM undo_steps
+        WHERE draft = ? AND page = ? AND NOT is_undone ORDER BY id DESC"""
+    return (i for i, topic in connection.execute(query, trail).fetchall() if topic in topics)
+
+
+def turn(connection: Connection, step_id: int, way_back: bytes) -> None:
+    """Note that a step was undone, or redone. It now holds the way back from there."""
+    query = "UPDATE undo_steps SET is_undone = NOT is_undone, body = ? WHERE id = ?"
+    connection.execute(query, (way_back, step_id))
+
+
+def drop(connection: Connection, step_id: int) -> None:
+    connection.execute("DELETE FROM undo_steps WHERE id = ?", (step_id,))

@@ -1,0 +1,56 @@
+// What the pages do in the browser itself: choosing and moving stops, and the keys for Undo.
+//
+// Python draws the timeline and the lists as plain HTML, and may replace them at any moment. So
+// all listeners sit on the documents, and whatever is marked here is marked again afterwards.
+
+import { listenForDrags } from "./dragging.js";
+import { listenForKeys, restoreFocus } from "./keyboard.js";
+import { mapDocument, report } from "./map_frame.js";
+import { choose, followScene, markSelection } from "./selection.js";
+
+const heard = new WeakSet();
+
+function onClick({ target }) {
+  const stop = target.closest?.("[data-site]");
+  if (stop) choose(stop.dataset.site, stop);
+  const row = target.closest?.("[data-opens]");
+  if (row) report({ row: row.dataset.opens });
+}
+
+function onUndoKey(event) {
+  // By the key's place, since a Persian layout has no Z.
+  const isRedo = event.code === "KeyY" || (event.code === "KeyZ" && event.shiftKey);
+  if (!(event.ctrlKey || event.metaKey) || !(isRedo || event.code === "KeyZ")) return;
+  if (event.target.closest?.("input:not([type=checkbox]), textarea, [contenteditable]")) return;
+  event.preventDefault();
+  document.querySelector(`.st-key-${isRedo ? "redo" : "undo"} button`)?.click();
+}
+
+function listenTo(page) {
+  if (!page || heard.has(page)) return;
+  heard.add(page);
+  page.addEventListener("click", onClick, true);
+  page.addEventListener("keydown", onUndoKey);
+  listenForDrags(page);
+}
+
+function onScene() {
+  listenTo(mapDocument());
+  followScene();
+}
+
+let isDue = false;
+new MutationObserver(() => {
+  if (isDue) return;
+  isDue = true;
+  requestAnimationFrame(() => {
+    isDue = false;
+    markSelection();
+    restoreFocus();
+  });
+}).observe(document.getElementById("root"), { childList: true, subtree: true });
+
+listenTo(document);
+listenForKeys();
+window.addEventListener("mapscene", onScene);
+onScene();

@@ -1,0 +1,172 @@
+"""The one Undo and Redo. They go through what this tab did on the page that it shows.
+
+So they never change something out of sight. The steps are stored, and outlive a refresh.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import msgspec
+import streamlit as st
+
+from vrpwdn_core.errors import ConflictError, InputError, StorageError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning import undo
+from vrpwdn_core.planning.undo import Topic, UndoStep
+from vrpwdn_core.planning.workspace import Document
+from vrpwdn_core.store import undo_steps
+from vrpwdn_core.store.database import pack, unpack
+from vrpwdn_core.ui import session
+from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.shared import prepare_router, workspace
+
+Value = TypeVar("Value")
+_PAGES = {
+    Topic.SITES: "data",
+    Topic.DISTRICTS: "data",
+    Topic.CREW: "crew",
+    Topic.CONDITIONS: "streets",
+    Topic.CURVES: "streets",
+    Topic.PREFERENCES: "streets",
+    Topic.WORKING_DAYS: "weeks",
+    Topic.CALENDAR: "weeks",
+    Topic.PARAMETERS: "results",
+}  # all other topics belong to the planning page
+
+
+def _trail(page: str) -> undo_steps.Trail:
+    return undo_steps.Trail(st.session_state.draft_id, page)
+
+
+def _swap_into_draft(fields: dict[str, Any]) -> dict[str, Any]:
+    """Give the draft these fields. Returns, as JSON, the old values of those that changed."""
+    old = msgspec.to_builtins(session.draft())
+    st.session_state.draft = msgspec.convert(old | msgspec.to_builtins(fields), session.Draft)
+    new = msgspec.to_builtins(session.draft())
+    return {name: old[name] for name in fields if old[name] != new[name]}
+
+
+def record(step: UndoStep, **draft_changes: Any) -> None:
+    """Keep the way back from a change that was just made, and change the draft in the same step."""
+    step = replace(step, draft=_swap_into_draft(draft_changes))
+    if step == UndoStep(topic=step.topic):
+        return
+    # With a full disk the planner can still look at things; saving a plan will tell them of it.
+    with suppress(StorageError), workspace().database.writing() as connection:
+        session.save_draft(connection)
+        undo_steps.push(connection, _trail(_PAGES.get(step.topic, "plan")), step.topic, pack(step))
+
+
+def change_draft(topic: Topic, **changes: Any) -> None:
+    record(UndoStep(topic=topic), **changes)
+
+
+def open_on_planning_page(**changes: Any) -> None:
+    """Put another day or plan in the place of what the planning page holds."""
+    held = session.current_plan()
+    kept = {*changes["selection"], *(held.site_ids if held else ())}
+    if lost := set(session.draft().selection) - kept:
+        text = _("Sites that are no longer picked: {count}. Undo brings them back.")
+        tell(text.format(count=show_number(len(lost))), "info")
+    change_draft(Topic.OPENING, **changes)
+    st.session_state.plan_tab = "routes"
+
+
+def put(document: Document[Value], value: Value, *, seen: Value) -> None:
+    """`Workspace.put`, with an Undo."""
+    workspace().put(document, value, seen=seen)
+    if value != seen:
+        record(undo.undoing_put(document, seen, value))
+
+
+@contextmanager
+def changing(document: Document[Any]) -> Iterator[None]:
+    """Around a function that puts the document itself."""
+    before = workspace().get(document)
+    yield
+    if (after := workspace().get(document)) != before:
+        record(undo.undoing_put(document, before, after))
+
+
+@contextmanager
+def changing_sites() -> Iterator[None]:
+    before = workspace().last_site_change()
+    yield
+    record_site_change(before)
+
+
+def record_site_change(last_change_before: object) -> None:
+    if workspace().last_site_change() != last_change_before:
+        record(undo.undoing_site_change(workspace()))
+
+
+def plan_before_last_change(plan: Plan) -> Plan | None:
+    """What the planning page showed before this tab last edited or optimized it."""
+    topics = (Topic.PLAN_EDIT, Topic.OPTIMIZING, Topic.OPENING)
+    with workspace().database.reading() as connection:
+        step_id = next(undo_steps.made(connection, _trail("plan"), topics), None)
+        step = unpack(undo_steps.read(connection, step_id), UndoStep) if step_id else None
+    if step and step.plan and step.plan.day_id == plan.day_id:
+        return step.plan
+    if step and step.topic is Topic.OPTIMIZING and step.draft.get("plan_id"):
+        with suppress(InputError):  # deleted since
+            return workspace().plan(step.draft["plan_id"], newest=True)
+    return None
+
+
+def buttons(page: str, *, disabled: bool) -> None:
+    """They appear with the page's first change."""
+    with workspace().database.reading() as connection:
+        back, forth = (
+            undo_steps.next_id(connection, _trail(page), to_redo=r) for r in (False, True)
+        )
+    with st.container(key="undoing", horizontal=True, width="content", wrap=False):
+        if not (back or forth):
+            return
+        for key, label, step_id in (("undo", _("Undo"), back), ("redo", _("Redo"), forth)):
+            st.button(
+                label,
+                key=key,
+                on_click=_take,
+                args=(page, key == "redo"),
+                type="tertiary",
+                icon=f":material/{key}:",
+                disabled=disabled or not step_id,
+            )
+
+
+@guarded
+def _take(page: str, to_redo: bool) -> None:
+    with workspace().database.reading() as connection:
+        if not (step_id := undo_steps.next_id(connection, _trail(page), to_redo=to_redo)):
+            return
+        step: UndoStep = unpack(undo_steps.read(connection, step_id), UndoStep)
+    shown = session.current_plan()
+    try:
+        way_back = undo.take(workspace(), step)
+    except (ConflictError, InputError) as error:
+        with workspace().database.writing() as connection:
+            undo_steps.drop(connection, step_id)  # or it would block all steps before it
+        text = _("This step is passed over: {what}.").format(what=step.topic.label)
+        is_conflict = isinstance(error, ConflictError)
+        tell(text, "warning", [_("It has been changed since.") if is_conflict else str(error)])
+        return
+    way_back = replace(way_back, draft=_swap_into_draft(step.draft))
+    with workspace().database.writing() as connection:
+        session.save_draft(connection)
+        undo_steps.turn(connection, step_id, pack(way_back))
+    tell((_("Redone: {what}.") if to_redo else _("Undone: {what}.")).format(what=step.topic.label))
+    if step.plan and shown and (plan := session.current_plan()):
+        tell_of_new_revision(shown, plan)
+    if step.topic is Topic.CONDITIONS:
+        prepare_router()
+
+
+def tell_of_new_revision(seen: Plan, saved: Plan) -> None:
+    if saved.id != seen.id:
+        text = _("The plan had been printed, so this is revision {number}. Print the sheets again.")
+        tell(text.format(number=show_number(saved.revision)), "warning")

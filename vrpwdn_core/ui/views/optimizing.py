@@ -1,0 +1,69 @@
+"""What the Optimize button does."""
+
+import streamlit as st
+
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.explain import time_change_text
+from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.planning.day import DayRequest, Orders, day_seconds
+from vrpwdn_core.planning.optimizing import (
+    has_hand_edits,
+    lost_hand_edits,
+    optimize_day,
+    without_hand_edits,
+)
+from vrpwdn_core.planning.undo import Topic
+from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.ui import jobs, session, undo
+from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views import picking
+
+
+@guarded
+def optimize(orders: Orders | None = None, *, keeps_edits: bool = True) -> None:
+    draft, shown, author = session.draft(), session.current_plan(), session.author()
+    request = DayRequest(
+        site_ids=tuple(site.id for site in picking.selected()),
+        date=draft.date,
+        crew=session.crew(),
+        goal=draft.goal,
+        sample_limit=draft.sample_limit,
+        keeps_reserve=draft.keeps_reserve,
+    )
+    earlier = shown if shown and not shown.issued else None
+    if earlier and not keeps_edits:
+        earlier = without_hand_edits(earlier)
+
+    def work(budget: Budget) -> Plan:
+        found = optimize_day(workspace(), request, budget, earlier, orders)
+        return workspace().add_plan(found, author)
+
+    def finish(plan: Plan) -> None:
+        undo.change_draft(Topic.OPTIMIZING, plan_id=plan.id)  # picks made meanwhile stay
+        st.session_state.plan_tab = "routes"
+        if earlier:
+            _tell_what_changed(earlier, plan)
+
+    seconds = day_seconds(len(request.site_ids)) * st.session_state.get("effort", 1)
+    jobs.start(_("Looking for the best routes."), seconds, work, finish)
+
+
+def _tell_what_changed(earlier: Plan, plan: Plan) -> None:
+    change = time_change_text(earlier.total_minutes, plan.total_minutes)
+    tell(_("Total time against the plan before: {change}.").format(change=change))
+    if lost := lost_hand_edits(earlier, plan):
+        tell(_("The rules or the crew no longer allow your moves of:"), "warning", lost)
+    elif has_hand_edits(earlier):
+        tell(_("Your hand edits are kept."))
+
+
+def afresh_button(plan: Plan, key: str) -> None:
+    if has_hand_edits(plan):
+        st.button(
+            _("Optimize without my edits"),
+            key=f"afresh_{key}",
+            on_click=optimize,
+            kwargs={"keeps_edits": False},
+            disabled=jobs.is_running() or not session.draft().selection,
+        )
