@@ -97,7 +97,7 @@ def click_to_routes(planner: Any, key: str) -> float:
 
 def day(planner: Any) -> float:
     planner.page.locator(".st-key-panel button", has_text="Sites (").click()
-    planner.settle().press("Sample day")
+    planner.settle().press("Clear").press("Sample day")
     return click_to_routes(planner, "optimize")
 
 

@@ -99,7 +99,7 @@ def tour(planner: Any, workspace: Workspace, plan: Plan, turn: int) -> dict[str,
         seconds[label] = click_to_page(planner, target)
 
     def visit(title: str) -> None:
-        click(title, page.get_by_test_id("stTopNavLink").filter(has_text=title))
+        click(title, planner.link(title))
 
     visit("Today")
     planner.choose("Technician", plan.routes[turn].technician.name)
@@ -115,7 +115,7 @@ def tour(planner: Any, workspace: Workspace, plan: Plan, turn: int) -> dict[str,
     planner.press("Routes")
     visit("Data")
     site_id = plan.site_ids[0]
-    planner.press("Edit").fill("Search by id, name or address", site_id)
+    planner.press("Edit").fill("Search by id, name, address or kind", site_id)
     click("A site's history", page.locator(f".st-key-edit_{site_id} button"))
     planner.press("Cancel").press("Import")
     for title in ("Streets", "Crew", "Benchmarks", "Plan a day"):

@@ -6,6 +6,7 @@ import numpy as np
 from tests.export import plans
 from vrpwdn_core.export.badge import badge
 from vrpwdn_core.export.map_streets import visible_segments
+from vrpwdn_core.export.map_view import close_up, view_of
 from vrpwdn_core.export.page import Box, Lettering, Page
 from vrpwdn_core.export.route_map import draw_map, place_badges
 from vrpwdn_core.model.geo import StreetLines
@@ -58,3 +59,17 @@ def test_route_without_paths_far_from_any_street_still_shows_its_stops():
     marks, _page = labels(replace(plan, routes=(bare,)), replace(grid, points=grid.points + 5))
     assert {"Depot", "1 & 4", "2", "3"} <= set(marks)
     assert "Canal Road" not in marks
+
+
+def test_forty_stops_in_one_district_get_a_close_up_that_hides_no_other_stop():
+    district = np.random.default_rng(0).uniform((36.34, 59.50), (36.35, 59.51), (40, 2))
+    places = np.vstack((district, [(36.30, 59.60), (36.26, 59.70), (36.33, 59.68)]))
+    view, scale = view_of(places, FRAME), Box(0, 105, 40, 5)
+    detail = close_up(places, view.project(places), view, FRAME, [scale])
+    assert detail.shows.tolist() == [True] * 40 + [False] * 3
+    others = [Box(x - 2, y - 2, 4, 4) for x, y in view.project(places[40:])]
+    assert not any(overlap(detail.frame, box) for box in (*others, scale, detail.outline))
+    badges = [badge(str(number), 4.0, square=False) for number in range(40)]
+    boxes = place_badges(detail.view.project(district), badges, detail.frame, [])
+    assert not any(overlap(a, b) for a, b in itertools.combinations(boxes, 2))
+    assert close_up(district, np.empty((0, 2)), view_of(district, FRAME), FRAME, []) is None

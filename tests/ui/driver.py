@@ -109,12 +109,16 @@ class Planner:
             self.map.locator("body[data-streets][data-sites]").wait_for(state="attached")
         return self
 
-    def visit(self, title):
+    def link(self, title):
+        """To a page. One under Set-up needs that menu opened."""
         link = self.page.get_by_test_id("stTopNavLink").filter(has_text=title)
-        if not link.count():
-            self.page.get_by_test_id("stTopNavSection").click()
-            link = self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title)
-        link.click()
+        if link.count():
+            return link
+        self.page.get_by_test_id("stTopNavSection").click()
+        return self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title)
+
+    def visit(self, title):
+        self.link(title).click()
         return self.settle()
 
     def button(self, label):

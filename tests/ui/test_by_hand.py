@@ -63,9 +63,9 @@ def test_stops_are_dragged_at_the_price_shown_and_outlive_all_that_follows(serve
     planner.page.reload()
     planner.settle().press("Undo").press("Undo").press("Undo").sees("Sites (16)")
     assert orders(workspace.plan("1")) == orders(edited)
-    planner.keys("Control+z").settle()
+    planner.keys("Control+z").sees("Undone: a change to the plan")
     assert orders(workspace.plan("1")) == orders(moved)
-    planner.press("Redo")
+    planner.press("Redo").sees("Redone")
     assert orders(workspace.plan("1")) == orders(edited)
 
     planner.download("Route sheets (PDF)")

@@ -7,7 +7,9 @@ from playwright.sync_api import expect
 
 from tests.days import edit, pick
 from tests.towns import grid_lines
+from vrpwdn_core.i18n import catalog
 from vrpwdn_core.model.site import Kind
+from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.workspace import CONDITIONS
 
 HOSTILE = '<img src=x onerror="top.hacked=1"> **b** [a](//a.example) {{7*7}} :smile: www.a.example'
@@ -37,12 +39,12 @@ def test_a_site_is_added_and_moved_on_the_map_and_its_text_stays_text(planner_at
     south, west, *_ = served.workspace.streets().bounds
     planner = planner_at("data")
     planner.press("Edit").look_at((south, west), 17)
-    planner.click_map((south, west)).fill("Name", HOSTILE).click_map((south + 0.001, west)).press(
-        "Save"
-    )
+    planner.click_map((south, west)).fill("Name", HOSTILE)
+    planner.hold(planner.map.locator(".handle"), planner.pixel((south + 0.001, west))).let_go()
+    planner.press("Export").press("Edit").press("Save")
     site = served.workspace.register().sites["N0001"]
     assert (site.name, site.lat) == (HOSTILE, pytest.approx(south + 0.001, abs=2e-5))
-    planner.visit("Plan a day").fill("Search by id, name or address", "N0001")
+    planner.visit("Plan a day").fill("Search by id, name, address or kind", "N0001")
     match = planner.page.locator(".st-key-match_N0001 button")
     assert HOSTILE in match.inner_text().replace("\u2060", "")
     match.click()
@@ -53,11 +55,16 @@ def test_a_site_is_added_and_moved_on_the_map_and_its_text_stays_text(planner_at
     assert planner.page.locator('a[href*="a.example"]').count() == 0
 
 
-def test_a_conflicting_edit_is_reported_not_saved(planner_at, served):
-    planner = planner_at("data")
-    planner.press("Edit").fill("Search by id, name or address", "H0007")
-    planner.page.locator(".st-key-edit_H0007 button").click()
-    planner.settle().fill("Name", "mine")
+def test_a_click_opens_a_site_and_neither_it_nor_a_conflict_buries_an_edit(planner_at, served):
+    planner, sites = planner_at("data"), served.workspace.register().sites
+    planner.press("Edit").fill("Search by id, name, address or kind", "H0008")
+    planner.page.locator(".st-key-edit_H0008 button").click()
+    planner.settle().look_at(sites["H0007"].point)
+    planner.click_map(sites["H0007"].point)
+    expect(planner.page.get_by_label("Id", exact=True)).to_have_value("H0007")
+    planner.fill("Name", "mine").look_at(sites["H0008"].point)
+    planner.click_map(sites["H0008"].point).sees("Save or cancel the changes to H0007 first")
+    assert served.workspace.register().sites == sites
     edit(served.workspace, "H0007", name="theirs")
     planner.press("Save").sees("Somebody else changed this")
     assert served.workspace.register().sites["H0007"].name == "theirs"
@@ -80,7 +87,7 @@ def test_wells_get_a_key_center_and_a_site_is_moved_even_on_a_slow_line(new_plan
         s.key_center for s in served.workspace.register().sites.values() if s.kind is Kind.WELL
     } == {"K02"}
     planner.press("Undo").press("One site").look_at((south, west), 17)
-    planner.click_map((south, west))
+    planner.click_map((south, west)).press("Move by a click")
     with answers_held_back() as answers:
         planner.page.mouse.click(*planner.pixel((south + 0.001, west)))
         while not answers:
@@ -157,7 +164,7 @@ def test_streets_come_from_one_click_or_from_a_line_layer(planner, served, tmp_p
     expect(planner.page.locator(".notice.error")).to_be_visible()
     planner.press("Download Mashhad's real streets")
     expect(planner.map.get_by_text("OpenStreetMap contributors")).to_be_visible()
-    expect(planner.page.get_by_text("These are demo streets")).to_have_count(0)
+    expect(planner.page.get_by_text("these are demo streets")).to_have_count(0)
     planner.visit("Streets").upload(tmp_path / "lines.geojson").sees("class: major").press(
         "Use these streets"
     )
@@ -170,9 +177,10 @@ def test_every_page_is_persian_and_right_to_left(new_planner, served):
     names = r"[A-Z]+\d+|Demo \w+.*|English|OpenStreetMap|Skip to main content|Mashhad, Iran"
     names += r"|PDF|CSV|xlsx|csv|Geo\w+|Shapefile|KM[LZ]|GIS|GPS|DXF|gdb|mg/L"
     names += r"|download\.geofabrik\.de|\.[a-z.]+|ils|paper|milp-\w+"
-    links = planner.page.get_by_test_id("stTopNavLink")
-    assert links.count() == 9
-    for title in links.all_inner_texts():
+    names += "|" + re.escape(local_user())
+    daily = planner.page.get_by_test_id("stTopNavLink").all_inner_texts()
+    assert len(daily) == 5
+    for title in (*daily, *map(catalog("fa").get, ("Streets", "Data", "Crew", "Benchmarks"))):
         planner.visit(title.strip())
         assert (
             planner.page.evaluate("getComputedStyle(document.querySelector('.stMain')).direction")

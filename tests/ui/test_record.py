@@ -38,7 +38,7 @@ def test_two_planners_tick_one_day_and_a_key_is_brought_back(new_planner, served
         "No key is out"
     )
     assert not workspace.keys_out()
-    other.visit("Data").press("Edit").fill("Search by id, name or address", second.site)
+    other.visit("Data").press("Edit").fill("Search by id, name, address or kind", second.site)
     other.page.locator(f".st-key-edit_{second.site} button").click()
     other.settle().sees("Sample: Failed").sees(NOTE)
 
@@ -56,7 +56,8 @@ def test_a_printed_plan_is_kept_through_an_edit_and_an_update(planner, workspace
     newest = workspace.plan(first_id, newest=True)
     assert (newest.revision, newest.issued) == (2, True)
     assert stop_at(newest, "W002", Action.KEY_PICKUP).site == "K05"
-    planner.visit("History").choose("Saved plan", f"plan {first_id} ").press("Record")
+    planner.visit("History").page.locator(f'[data-opens="{first_id}"]').click()
+    planner.sees("has replaced this revision").press("Record")
     assert page_texts(planner.download("As printed").read_bytes()) == first
 
 

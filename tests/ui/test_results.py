@@ -75,7 +75,9 @@ def test_paper_and_the_laboratory_alone_close_the_loop(workspace, planner_at, wr
     assert newest(workspace).urgent == (site,)
     assert stop_at(newest(workspace), site).id != stop_at(plan, site).id
 
-    planner.press("Map").choose("Parameter", "pH").fill("Search by id, name or address", "H0001")
+    planner.press("Map").choose("Parameter", "pH").fill(
+        "Search by id, name, address or kind", "H0001"
+    )
     planner.page.locator(".st-key-result_H0001 button").click()
     planner.settle().press("Correct a reading").fill("The right value", "7.2").press("Save")
     planner.sees("pH: 12 (replaced by a later entry)").page.keyboard.press("Escape")

@@ -1,5 +1,6 @@
 """One route on its streets, drawn for a black-and-white printer."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,79 +10,104 @@ import numpy as np
 
 from vrpwdn_core.export.badge import Badge, badge, numbers_text
 from vrpwdn_core.export.map_streets import draw_streets, name_streets, visible_segments
+from vrpwdn_core.export.map_view import CloseUp, Mask, View, close_up, view_of
 from vrpwdn_core.export.page import BLACK, DARK, WHITE, Box, Page, polyline
 from vrpwdn_core.export.text import cautions, street_credit
 from vrpwdn_core.export.typeset import Style, set_line
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.geo import METRES_PER_DEGREE, StreetLines
+from vrpwdn_core.model.geo import StreetLines
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Floats, show_number
 
-_PADDING = 11.0
-_CLOSEST_METRES_PER_MM = 6.0
 _ARROW_SPACING = 16.0
 _LANE_OFFSET = 0.4  # to the right, so that a street driven both ways shows two lines
 _NOTE_HEIGHT = 5.0
 
 
-class _View(NamedTuple):
-    """A flat projection around the route, which is true to scale across a city."""
+class _Drawing(NamedTuple):
+    """What a map shows. Places and paths are in degrees."""
 
-    middle: Floats
-    mm_per_degree: Floats  # of longitude and latitude; the page's y runs south
-    page_middle: Floats
+    lines: StreetLines
+    places: Floats
+    badges: list[Badge]
+    paths: list[Floats]
+    past: list[bool]  # for each path
 
-    @property
-    def metres_per_mm(self) -> float:
-        return METRES_PER_DEGREE / -float(self.mm_per_degree[1])
-
-    def project(self, points: Floats) -> Floats:
-        # Column by column: numpy is slow to broadcast over rows of two.
-        north, east = points[:, 0] - self.middle[0], points[:, 1] - self.middle[1]
-        (x, y), (across, down) = self.page_middle, self.mm_per_degree
-        return np.column_stack((x + east * across, y + north * down))
+    def with_places(self, wanted: Mask) -> "_Drawing":
+        badges = list(itertools.compress(self.badges, wanted))
+        return self._replace(places=self.places[wanted], badges=badges)
 
 
 def draw_map(sheet: Page, frame: Box, plan: Plan, route: Route, lines: StreetLines) -> None:
-    page = Page(mirrored=False)
+    page, furniture = Page(mirrored=False), Page(mirrored=False)
     frame = frame._replace(x=sheet.left(frame.x, frame.width))
     badges = _badges(plan, route)
-    places = np.array([plan.sites[site].point for site in badges])
     driven = [stop for stop in route.stops if len(stop.path) > 1]
-    paths = [np.array(stop.path) for stop in driven]
-    view = _view(np.vstack((places, *paths)), frame)
-    legs = [_lane(view.project(path)) for path in paths]
-    spots = view.project(places)
-
-    page.marks.append("q {:.2f} {:.2f} {:.2f} {:.2f} re W n".format(*frame))
-    segments = visible_segments(lines, view.project(lines.points), frame)
-    draw_streets(page, segments, view.metres_per_mm)
-    furniture = Page(mirrored=False)
+    drawing = _Drawing(
+        lines,
+        np.array([plan.sites[site].point for site in badges]),
+        list(badges.values()),
+        [np.array(stop.path) for stop in driven],
+        [stop.status is not Status.PLANNED for stop in driven],
+    )
+    view = view_of(np.vstack((drawing.places, *drawing.paths)), frame)
     covered = [
         _north_arrow(furniture, frame),
         _scale_bar(furniture, frame, view.metres_per_mm),
         *_notes(furniture, frame, plan),
     ]
-    boxes = place_badges(spots, list(badges.values()), frame, covered)
-    taken = [_along(leg, 1.5)[0] for leg in legs] + [_filled(box) for box in (*covered, *boxes)]
-    name_streets(page, segments, lines.names, frame, np.vstack(taken))
-    _draw_legs(page, legs, [stop.status is not Status.PLANNED for stop in driven])
-    _draw_badges(page, spots, list(badges.values()), boxes)
-    page.marks += [*furniture.marks, "Q"]
+    trail = [np.empty((0, 2)), *(_along(view.project(path), 1.5)[0] for path in drawing.paths)]
+    if detail := close_up(drawing.places, np.vstack(trail), view, frame, covered):
+        _draw_close_up(furniture, detail, drawing.with_places(detail.shows))
+        drawing = drawing.with_places(~detail.shows)
+        covered += [detail.frame, detail.outline]
+    _draw_view(page, frame, view, drawing, covered)
+    page.marks += furniture.marks
     page.box(frame, stroke=BLACK, weight=0.25)
     sheet.marks += page.marks
 
 
-def _view(points: Floats, frame: Box) -> _View:
-    low, high = points.min(axis=0), points.max(axis=0)
-    middle = (low + high) / 2
-    metres = METRES_PER_DEGREE * np.array([math.cos(math.radians(middle[0])), 1])
-    size = np.array([frame.width, frame.height])
-    needed = (high - low)[::-1] * metres / (size - 2 * _PADDING)
-    scale = max(needed.max(), _CLOSEST_METRES_PER_MM)
-    return _View(middle, metres / scale * [1, -1], size / 2 + [frame.x, frame.y])
+def _draw_view(page: Page, frame: Box, view: View, drawing: _Drawing, covered: list[Box]) -> None:
+    legs = [_lane(view.project(path)) for path in drawing.paths]
+    spots = view.project(drawing.places)
+    page.marks.append("q {:.2f} {:.2f} {:.2f} {:.2f} re W n".format(*frame))
+    segments = visible_segments(drawing.lines, view.project(drawing.lines.points), frame)
+    draw_streets(page, segments, view.metres_per_mm)
+    boxes = place_badges(spots, drawing.badges, frame, covered)
+    taken = [_along(leg, 1.5)[0] for leg in legs] + [_filled(box) for box in (*covered, *boxes)]
+    name_streets(page, segments, drawing.lines.names, frame, np.vstack(taken))
+    _draw_legs(page, legs, drawing.past)
+    _draw_badges(page, spots, drawing.badges, boxes)
+    page.marks.append("Q")
+
+
+def _draw_close_up(page: Page, detail: CloseUp, drawing: _Drawing) -> None:
+    """With a dashed box around its part of the main map, and a line to that."""
+    (middle, half), (small_middle, small_half) = map(
+        _middle_and_half, (detail.frame, detail.outline)
+    )
+    start = np.clip(middle, small_middle - small_half, small_middle + small_half)
+    dashes = "[1.2 1] 0 d"
+    page.paint(
+        polyline((start, np.clip(start, middle - half, middle + half))),
+        stroke=BLACK,
+        weight=0.3,
+        setup=dashes,
+    )
+    page.paint(
+        "{:.2f} {:.2f} {:.2f} {:.2f} re".format(*detail.outline),
+        stroke=BLACK,
+        weight=0.4,
+        setup=dashes,
+    )
+    page.box(detail.frame, fill=WHITE)
+    scale = Page(mirrored=False)
+    covered = [_scale_bar(scale, detail.frame, detail.view.metres_per_mm)]
+    _draw_view(page, detail.frame, detail.view, drawing, covered)
+    page.marks += scale.marks
+    page.box(detail.frame, stroke=BLACK, weight=0.6)
 
 
 def _badges(plan: Plan, route: Route) -> dict[str, Badge]:

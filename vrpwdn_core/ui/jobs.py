@@ -19,6 +19,7 @@ from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.solver.run import Budget, Progress
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import session
+from vrpwdn_core.ui.interruptions import uninterrupted
 from vrpwdn_core.ui.notices import guarded, literal, tell
 from vrpwdn_core.ui.shared import search_ready
 
@@ -161,6 +162,7 @@ def watch(status_bar: DeltaGenerator) -> None:
     st.rerun()
 
 
+@uninterrupted()
 def collect() -> None:
     """Hand an ended job's outcome to its page. Call it first."""
     job = _jobs.get(session.tab_key())
@@ -171,4 +173,4 @@ def collect() -> None:
             guarded(lambda: job.finish(job.outcome.result()))()
         elif job.reported:
             tell(_("Cancelled. Nothing was changed."), "info")
-        _jobs.pop(session.tab_key(), None)  # only now, since a click may cut this run short
+        _jobs.pop(session.tab_key(), None)

@@ -21,6 +21,7 @@ from vrpwdn_core.planning.bookings import booked_sites
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
+from vrpwdn_core.ui.interruptions import uninterrupted
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.server.map_data import encode_points
 from vrpwdn_core.ui.shared import search_ready, workspace
@@ -98,6 +99,7 @@ def _ground(info: StreetsInfo) -> dict[str, Any]:
             "due": _("Due that day"),
             "soon": _("Due within a week"),
             "later": _("Not due"),
+            "unmoved": _("It stays where it is."),
             "failed": _("The map could not load its data. Refresh the page."),
         },
     }
@@ -113,6 +115,7 @@ def show_map(
     """`static/map.js` lists what a scene may hold, and the events that come back."""
     widget, handled = f"map_{key}", f"map_{key}_handled"
 
+    @uninterrupted()
     def handle() -> None:
         # The map resends its events until the scene confirms them, so quick clicks are never lost.
         for event in st.session_state[widget].get("events", ()):

@@ -12,6 +12,7 @@ from vrpwdn_core.errors import InputError, VrpwdnError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.logs import log_failure
 from vrpwdn_core.model.units import show_number
+from vrpwdn_core.ui.interruptions import uninterrupted
 
 Arguments = ParamSpec("Arguments")
 Level = Literal["info", "success", "warning", "error"]
@@ -56,7 +57,8 @@ def report(error: Exception) -> None:
 
 def tell(text: str, level: Level = "success", items: Sequence[str] = ()) -> None:
     """From a callback: show this when the page is drawn next."""
-    st.session_state.setdefault("pending_notices", []).append((level, text, items))
+    if (level, text, items) not in (pending := st.session_state.setdefault("pending_notices", [])):
+        pending.append((level, text, items))
 
 
 def _one_line(text: str, items: Sequence[str]) -> str:
@@ -65,7 +67,7 @@ def _one_line(text: str, items: Sequence[str]) -> str:
 
 def show_in_status_bar() -> None:
     """The pending messages, as far as they fit. The others wait for `show_long_ones`."""
-    pending, shown, long_ones = st.session_state.pop("pending_notices", ()), [], []
+    pending, shown, long_ones = st.session_state.get("pending_notices", ()), [], []
     room = STATUS_LETTERS
     for level, text, items in pending:
         if len(line := _one_line(text, items)) <= room:
@@ -73,7 +75,7 @@ def show_in_status_bar() -> None:
             room -= len(line)
         else:
             long_ones.append((level, text, items))
-    st.session_state.long_notices = long_ones
+    st.session_state.update(long_notices=long_ones, notices_shown=len(pending))
     if long_ones:  # they may be scrolled out of sight
         shown.append((long_ones[0][0], _("See the message above.")))
     parts = (
@@ -89,6 +91,11 @@ def show_long_ones() -> None:
         notice(level, text, items)
 
 
+def forget_shown() -> None:
+    """Call it when the page is whole. A run that is cut short leaves its messages to the next."""
+    del st.session_state.get("pending_notices", [])[: st.session_state.pop("notices_shown", 0)]
+
+
 def then_redraw(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
     """Like `guarded`, for a widget in a fragment whose change the whole page must show."""
 
@@ -100,9 +107,10 @@ def then_redraw(callback: Callable[Arguments, None]) -> Callable[Arguments, None
 
 
 def guarded(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """A callback that fails would leave a blank page. This one leaves a message."""
+    """The callback runs to its end, and if it fails it leaves a message, not a blank page."""
 
     @wraps(callback)
+    @uninterrupted()
     def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         try:
             callback(*args, **kwargs)

@@ -61,6 +61,7 @@ def main() -> None:
         notices.show_long_ones()
     start_warm_up()
     jobs.watch(status_bar)
+    notices.forget_shown()
 
 
 if __name__ == "__main__":

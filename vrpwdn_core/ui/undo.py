@@ -21,6 +21,7 @@ from vrpwdn_core.planning.workspace import Document
 from vrpwdn_core.store import undo_steps
 from vrpwdn_core.store.database import pack, unpack
 from vrpwdn_core.ui import session
+from vrpwdn_core.ui.interruptions import uninterrupted
 from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import prepare_router, workspace
 
@@ -50,6 +51,7 @@ def _swap_into_draft(fields: dict[str, Any]) -> dict[str, Any]:
     return {name: old[name] for name in fields if old[name] != new[name]}
 
 
+@uninterrupted()
 def record(step: UndoStep, **draft_changes: Any) -> None:
     """Keep the way back from a change that was just made, and change the draft in the same step."""
     step = replace(step, draft=_swap_into_draft(draft_changes))

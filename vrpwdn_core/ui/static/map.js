@@ -4,7 +4,7 @@
 //   picked     ids to ring               picking    clicks and areas change `picked` at once
 //   pointing   clicks are reported       areas      offer the drawing tools
 //   routes, leftOut, depot, day          chosen     the stop to highlight
-//   earlierRoutes, moved: a comparison   moves      stops can be dragged; see page/move.js
+//   earlierRoutes, moved: a comparison   movable    stops can be dragged; see page/move.js
 //   handle     a point to drag
 //   marks      [{points, colour, size}]  district   show only its sites
 //   faint      sites hardly show, so that only the marks count
@@ -41,7 +41,7 @@ class PlannerMap {
     map.getContainer().addEventListener("pointerdown", () => (this.isSteered = true));
     map.getContainer().addEventListener("wheel", () => (this.isSteered = true));
     document.fonts.load("11px Persian", "آب").then(() => map.getZoom() >= 13 && this.streets.repaint(), () => {});
-    setInterval(() => this.events.length && this.send(), 2000);
+    setInterval(() => this.events.length && Date.now() - this.sent > 2000 && this.send(), 500);
   }
 
   show(scene) {
@@ -76,7 +76,7 @@ class PlannerMap {
     if (differs("streets") || (scene.focus && scene.focus.token !== old.focus?.token)) this.fit(scene.focus?.points);
     if (differs("routes") && !scene.focus) this.bringRoutesIntoView();
     if (differs("handle")) this.showHandle(scene.handle);
-    document.body.classList.toggle("movable", Boolean(scene.moves));
+    document.body.classList.toggle("movable", Boolean(scene.movable));
     this.showPicked();
     parent.dispatchEvent(new parent.Event("mapscene"));
   }
@@ -195,7 +195,8 @@ class PlannerMap {
 
   // Straight to Streamlit: streamlit-folium's own reports wait a quarter of a second.
   send() {
-    window.Streamlit.setComponentValue({ events: this.events, sent: Date.now() });
+    this.sent = Date.now();
+    window.Streamlit.setComponentValue({ events: this.events, sent: this.sent });
   }
 }
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from vrpwdn_core.i18n import _, language
+from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
@@ -62,20 +62,16 @@ def _move(plan: Plan, site_id: str, target: int, position: int | None) -> None:
 def scene(plan: Plan) -> dict[str, Any]:
     """The part of the map's scene by which stops are chosen and dragged."""
     site_id, choose = remembered("edited", "")
-    version = plan_fingerprint(plan)
 
     def on_map(event: Event) -> None:
         if "choose" in event:
             choose(event["choose"])
         elif move := event.get("move"):
-            expect_unchanged(version, move["version"])
+            expect_unchanged(plan_fingerprint(plan), move["version"])
             choose(move["site"])
             _move(plan, move["site"], move["route"], move["position"])
 
-    # A search that is running began from the plan as it is, and would bury a move.
-    is_movable = not plan.issued and not jobs.is_running()
-    moves = {"plan": plan.id, "version": version, "language": language()} if is_movable else None
-    return {"on_event": on_map, "chosen": site_id, "moves": moves}
+    return {"on_event": on_map, "chosen": site_id, "movable": not plan.issued}
 
 
 def panel(plan: Plan) -> dict[str, Any]:

@@ -5,12 +5,14 @@ from html import escape
 
 import streamlit as st
 
-from vrpwdn_core.i18n import _
+from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import flag_text, home_by_text, left_out_text
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import show_clock, show_clock_face, show_duration, show_number
+from vrpwdn_core.planning.undo import plan_fingerprint
+from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.route_scene import colour
 from vrpwdn_core.ui.widgets import data_attributes, joined, site_label
 
@@ -135,11 +137,16 @@ def timeline(plan: Plan, *, is_movable: bool = False, is_roomy: bool = False) ->
     )
     advice = _("Drag a stop along its row, to another row, or onto a route on the map.")
     keys = _("By keyboard: arrows choose, Enter lifts and drops, Esc cancels.")
+    data = ""
     if is_movable:
         explained += f'<p>{advice}</p><p class="keys">{keys}</p>'
+    # A search that is running began from the plan as it is, and would bury a move.
+    if is_movable and not jobs.is_running():
+        version = plan_fingerprint(plan)
+        data = data_attributes({"plan": plan.id, "version": version, "language": language()})
     classes = "timeline" + " movable" * is_movable + " roomy" * is_roomy
     st.html(
-        f'<div class="{classes}" role="group" aria-label="{_("Timeline")}">'
+        f'<div class="{classes}"{data} role="group" aria-label="{_("Timeline")}">'
         f'<div class="row hours"><div class="track">{axis.hours()}</div></div>'
         f'{"".join(rows)}<div class="explained">{explained}</div></div>'
     )

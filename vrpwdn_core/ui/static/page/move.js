@@ -10,9 +10,15 @@ export function isRightToLeft() {
   return getComputedStyle(document.body).direction === "rtl";
 }
 
+// {plan, version, language} of the timeline on screen, while its stops can be moved.
+function shownPlan() {
+  const timeline = document.querySelector(".timeline[data-version]");
+  return timeline && { ...timeline.dataset };
+}
+
 export function canMove(site) {
   const isVisit = stopsOf(site, ".timeline.movable").some((stop) => stop.matches(".visit"));
-  return isVisit && Boolean(scene().moves) && !isUnconfirmed("move");
+  return isVisit && Boolean(shownPlan() && plannerMap()) && !isUnconfirmed("move");
 }
 
 async function ask(question) {
@@ -22,10 +28,10 @@ async function ask(question) {
 
 // The server needs a moment for the travel times, which it can take before the first drag.
 export function getReady() {
-  const { moves } = scene();
-  if (!moves || moves.version === readyVersion) return;
-  readyVersion = moves.version;
-  ask(moves).catch(() => {});
+  const plan = shownPlan();
+  if (!plan || plan.version === readyVersion) return;
+  readyVersion = plan.version;
+  ask(plan).catch(() => {});
 }
 
 function line(parent, className, text) {
@@ -41,7 +47,7 @@ export class Move {
   #isOver = false;
 
   constructor(site) {
-    Object.assign(this, { site, moves: scene().moves, target: null });
+    Object.assign(this, { site, plan: shownPlan(), target: null });
     const [stop] = stopsOf(site, ".timeline");
     const route = Number(stop.dataset.route);
     const position = [...stop.parentElement.querySelectorAll(".visit")].indexOf(stop);
@@ -85,7 +91,7 @@ export class Move {
     if (this.#isAsking || this.#isAtOrigin || this.#answers.has(key)) return;
     const { route, position } = this.target;
     this.#isAsking = true;
-    const question = { ...this.moves, site: this.site, route, position: position ?? "" };
+    const question = { ...this.plan, site: this.site, route, position: position ?? "" };
     this.#answers.set(key, await ask(question).catch(() => ({ refusal: scene().words.failed })));
     this.#isAsking = false;
     if (!this.#isOver) this.aim(this.target, this.pointer);
@@ -93,18 +99,19 @@ export class Move {
 
   #show() {
     const answer = this.#answers.get(this.#key);
-    const key = answer ? this.#key : "";
+    const key = answer ? this.#key : String(this.#isAtOrigin);
     if (this.tip.dataset.target !== key) {
       this.tip.dataset.target = key;
-      this.#fillTip(answer ?? {});
+      this.#fillTip(answer ?? { place: this.#isAtOrigin && scene().words.unmoved });
     }
-    plannerMap()?.routes.aimAt(this.target?.route);
     const caret = this.#placeCaret();
     const { x, y } = this.pointer ?? caret ?? { x: 0, y: 0 };
     const { offsetWidth: width, offsetHeight: height } = this.tip;
     // Above or below the whole timeline, which the planner needs to see.
     const bars = document.querySelector(".timeline")?.getBoundingClientRect();
     const isOnBars = bars && x > bars.left && x < bars.right && y > bars.top && y < bars.bottom;
+    // Only over the map, since painting it again would hold up the price.
+    plannerMap()?.routes.aimAt(isOnBars ? undefined : this.target?.route);
     const below = (isOnBars ? bars.bottom - TIP_GAP : y) + TIP_GAP;
     const top = below + height < innerHeight ? below : y - TIP_GAP - height;
     const left = Math.max(0, Math.min(x - width / 2, innerWidth - width));
@@ -140,7 +147,7 @@ export class Move {
   drop() {
     this.cancel();
     if (this.#isAtOrigin) return;
-    report({ move: { site: this.site, ...this.target, version: this.moves.version } });
+    report({ move: { site: this.site, ...this.target, version: this.plan.version } });
     document.body.classList.add("saving-move");
   }
 
