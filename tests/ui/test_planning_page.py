@@ -11,7 +11,8 @@ from vrpwdn_core.planning.calendar.plan import CALENDAR
 
 def test_search_lasso_and_layer_toggles_pick_the_right_sites(planner, served):
     search = "Search by id, name, address or kind"
-    planner.fill(search, "چاه").press("Show more (6 of 355 shown)")
+    wells = len(lookup.search(served.workspace, "well"))
+    planner.fill(search, "چاه").press(f"Show more (6 of {wells} shown)")
     expect(planner.page.locator("[class*=st-key-match_W]")).to_have_count(30)
     planner.fill(search, "w۰۱۷")
     planner.page.locator(".st-key-match_W017 button").click()
