@@ -150,7 +150,7 @@ def plan_day(
         start = _as_routes(board, problem, free, orders) if orders else None
         found = solve_and_compare(problem, budget, start)
         steps = found.routes
-        if earlier := keeping or _last_plan(workspace, request.date):
+        if earlier := keeping or _plan_before(workspace, request):
             steps = in_earlier_areas(problem, steps, board.places, free, earlier)
         for index, one in enumerate(free):
             route = board.route(one, problem, index, steps[index], keys.held_by(one))
@@ -178,9 +178,17 @@ def plan_day(
     )
 
 
-def _last_plan(workspace: Workspace, date: dt.date) -> Plan | None:
+def _plan_before(workspace: Workspace, request: DayRequest) -> Plan | None:
+    """One of the same day and sites comes first, so that a run that is repeated ends the same."""
+    wanted = set(request.site_ids)
     with workspace.database.reading() as connection:
-        return plans.latest_until(connection, date)
+        alike = (
+            plans.read_planned(connection, plan_id)
+            for plan_id, summary in plans.summaries_of_day(connection, request.date).items()
+            if summary.sites + summary.left_out == len(wanted)
+        )
+        same = next((plan for plan in alike if set(plan.site_ids) == wanted), None)
+        return same or plans.latest_until(connection, request.date)
 
 
 def _handover_prices(sites: Sequence[Site], before: Sequence[Route]) -> Floats:

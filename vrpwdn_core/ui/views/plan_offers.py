@@ -25,7 +25,7 @@ def show(plan: Plan | None) -> None:
     _point_to_saved_plan(plan)
     if plan is None:
         return
-    picked, planned = set(session.draft().selection), set(plan.site_ids)
+    picked, planned = set(_picks(plan)), set(plan.site_ids)
     if plan.issued:
         if picked - planned and plan.date == session.draft().date:
             _offer_replan(plan, picked - planned)
@@ -33,6 +33,12 @@ def show(plan: Plan | None) -> None:
         notice("warning", _("The settings have changed since. Optimize again."))
     elif picked and picked != planned:
         _offer_fitting(plan, len(picked - planned), len(planned - picked))
+
+
+def _picks(plan: Plan) -> list[str]:
+    """Without those that were retired before they got into the plan."""
+    pickable, planned = workspace().register().pickable, set(plan.site_ids)
+    return [i for i in session.draft().selection if i in pickable or i in planned]
 
 
 def _has_other_settings(plan: Plan) -> bool:
@@ -97,7 +103,7 @@ def _offer_fitting(plan: Plan, added: int, dropped: int) -> None:
 
 @guarded
 def _fit(seen: Plan) -> None:
-    site_ids = session.draft().selection
+    site_ids = _picks(seen)
     new = set(site_ids) - set(seen.site_ids)
 
     def finish(fitted: Plan) -> None:

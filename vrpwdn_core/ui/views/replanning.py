@@ -57,6 +57,7 @@ def panel(plan: Plan, at: int) -> dict[str, Any]:
         placeholder=_("None"),
         select_all=False,
         key=f"dropped_{plan.id}",
+        persist_state="session",
     )
     people = _technicians(plan)
     catch_up = st.checkbox(
@@ -122,6 +123,7 @@ def _technicians(plan: Plan) -> dict[str, Any]:
                 offered,
                 format_func=states.__getitem__,
                 key=f"state_{key}",
+                persist_state="session",
                 label_visibility="collapsed",
                 filter_mode=None,
                 width=240,
@@ -134,6 +136,7 @@ def _technicians(plan: Plan) -> dict[str, Any]:
                     30,
                     5,
                     key=f"late_{key}",
+                    persist_state="session",
                     label_visibility="collapsed",
                     width=120,
                 )

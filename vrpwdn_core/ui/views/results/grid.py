@@ -70,12 +70,12 @@ def _grid(plan: Plan, route: Route) -> None:
     seen, keys, judge = sheet_readings(workspace(), plan), Keys(), Judge(workspace())
     widths = [2, *[1] * len(parameters)]
     hint(
-        _("Type a number, or for bacteria + or 0. Tab goes to the next box. Save before you leave.")
+        _(
+            "Type a number, or for bacteria + or 0. Tab goes to the next box. "
+            "Nothing counts until you save."
+        )
     )
-    with (
-        st.form("grid", border=False, enter_to_submit=False),
-        st.container(key="grid", gap="xxsmall"),
-    ):
+    with st.container(key="grid", gap="xxsmall"):
         for column, one in zip(st.columns(widths)[1:], parameters, strict=True):
             column.caption(literal(one.label_with_unit))
         for number, stop in route.numbered():
@@ -96,7 +96,9 @@ def _grid(plan: Plan, route: Route) -> None:
                     old.written if old else "",
                     key=key,
                     label_visibility="collapsed",
-                    disabled=stop.status is Status.FAILED and not old,
+                    disabled=stop.status is Status.FAILED
+                    and not (old or st.session_state.get(key)),
+                    persist_state="session",  # through a look at another technician or page
                     autocomplete="off",
                 )
         with st.container(key="grid_buttons"):
@@ -125,6 +127,8 @@ def _buttons(plan: Plan, keys: Keys, seen: SheetReadings) -> None:
         except ImplausibleError as doubts:
             state.grid_doubts = (typed, doubts)
         else:
+            for key in keys.values():
+                del state[key]  # or it would come back if its reading is withdrawn
             tell(_("Readings saved: {count}.").format(count=show_number(count)))
 
     typed, doubts = st.session_state.get("grid_doubts", ({}, None))
@@ -132,6 +136,6 @@ def _buttons(plan: Plan, keys: Keys, seen: SheetReadings) -> None:
     if is_asking:
         notice("warning", doubts.headline, doubts.problems)
     with row():
-        st.form_submit_button(_("Save"), on_click=save, args=(False,), type="primary")
+        st.button(_("Save"), on_click=save, args=(False,), type="primary")
         if is_asking:
-            st.form_submit_button(_("Yes, save them"), on_click=save, args=(True,))
+            st.button(_("Yes, save them"), on_click=save, args=(True,))
