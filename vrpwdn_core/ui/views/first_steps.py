@@ -28,7 +28,7 @@ def card() -> None:
         "streets": (is_demo, _("Streets: these are demo streets, not a real city")),
         "data": (
             bool(workspace().register().synthetic),
-            _("Sites: replace the synthetic sample with your own"),
+            _("Sites: replace the synthetic ones"),
         ),
         "crew": (not workspace().get(CREW), _("Crew: give names and shifts")),
     }
@@ -36,7 +36,7 @@ def card() -> None:
         return
     with st.container(key="first_steps"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            heading(_("First steps still to take"))
+            heading(_("First steps"))
             hide = {"hides_first_steps": True}
             st.button(_("Dismiss"), on_click=session.update, kwargs=hide, type="tertiary")
         for page, (is_open, label) in steps.items():

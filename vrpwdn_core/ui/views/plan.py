@@ -34,6 +34,7 @@ from vrpwdn_core.ui.widgets import (
     bound,
     clock_input,
     date_input,
+    heading,
     hint,
     map_and_panel,
     remembered,
@@ -50,10 +51,7 @@ def show() -> None:
     _controls(plan)
     map_side, panel = map_and_panel()
     with panel:
-        labels = {"sites": _("Sites ({count})").format(count=show_number(len(picking.selected())))}
-        if plan:
-            labels |= {"routes": _("Routes"), "edit": _("Edit by hand"), "compare": _("Compare")}
-        tab = tabs("plan_tab", labels)
+        tab = _tabs(plan)
         first_steps.warn_of_other_streets()
         repeats.banner(session.draft().date, on_planning_page=True)
         scene: dict[str, Any]
@@ -69,6 +67,15 @@ def show() -> None:
         show_map("plan", **scene)
     if not jobs.is_running():
         prepare_router()  # a command or another planner may have changed the streets or their times
+
+
+def _tabs(plan: Plan | None) -> str:
+    sites = _("Sites ({count})").format(count=show_number(len(picking.selected())))
+    if plan is None:
+        heading(sites)
+        return "sites"
+    others = {"routes": _("Routes"), "edit": _("Edit by hand"), "compare": _("Compare")}
+    return tabs("plan_tab", {"sites": sites} | others)
 
 
 def _offers_while_picking(plan: Plan | None) -> None:
