@@ -42,6 +42,19 @@ def test_edits_go_back_and_forth_and_a_printed_plan_stays_as_printed(workspace):
         assert shown() == undo.plan_fingerprint(version)
 
 
+def test_undoing_the_edit_of_a_printed_plan_makes_its_sheets_hold_again(workspace):
+    printed = edited_twice(workspace)[0][-1]
+    sheets_pdf(workspace, printed, printed.working_routes[:1], "planner")
+    smaller = editing.remove(workspace, printed, printed.site_ids[0])
+    step = undo.undoing_edit(printed, revisions.save_edit(workspace, printed, smaller))
+    for _ in range(2):
+        step = take(workspace, step)
+        assert workspace.plan(printed.id, newest=True) == printed
+        step = take(workspace, step)
+        again = workspace.plan(printed.id, newest=True)
+        assert (again.revision, again.site_ids) == (2, smaller.site_ids)
+
+
 def test_an_edit_is_not_undone_under_a_later_one_or_in_an_issued_plan(workspace):
     versions, steps = edited_twice(workspace)
     with pytest.raises(ConflictError):

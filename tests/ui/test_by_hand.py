@@ -73,6 +73,7 @@ def test_stops_are_dragged_at_the_price_shown_and_outlive_all_that_follows(serve
     expect(row).to_contain_text("colleague")
     expect(row).to_contain_text("edited by")
     expect(row).to_contain_text("printed")
+    expect(planner.page.locator('[data-opens="2"]')).to_contain_text("undone")
     row.click()
     expect(row).to_have_attribute("aria-selected", "true")
 
@@ -108,10 +109,14 @@ def test_right_to_left_the_keys_and_the_pointer_follow_the_mirrored_timeline(ser
     assert orders(newest(served.workspace))[0] == [c, a, *rest]
 
 
-def test_a_removed_technician_comes_back_after_a_refresh(served, planner_at):
+def test_a_double_click_removes_one_technician_who_comes_back_after_a_refresh(served, planner_at):
     crew = numbered_crew(3)
     served.workspace.put(CREW, crew, seen=())
-    planner = planner_at("crew").press("Remove").sees("Technician 1 is removed")
+    planner = planner_at("crew")
+    planner.page.get_by_label("Name", exact=True).nth(1).fill("Sara")
+    planner.button("Remove").first.dblclick(delay=120)
+    planner.sees("Technician 1 is removed").settle()
+    assert [one.name for one in served.workspace.get(CREW)] == ["Sara", "Technician 3"]
     planner.page.reload()
-    planner.settle().press("Undo")
+    planner.settle().press("Undo").press("Undo")
     assert served.workspace.get(CREW) == crew

@@ -65,7 +65,7 @@ def test_an_urgent_site_at_noon_gives_a_new_sheet(planner, served):
 
 
 def test_a_calendar_day_opens_on_the_planning_page(planner, served):
-    planner.paste(["H0001", "H0002"]).press("Pick what is due").sees("that are due")
+    planner.paste(["H0001", "H0002"]).press("Pick what is due").sees("Added to your picks")
     expect(planner.page.locator("td", has_text="H0001")).to_have_count(1)
     planner.visit("Calendar").fill("Days", "3").press("Plan these days").sees(
         "Minutes of driving a visit"

@@ -8,7 +8,13 @@ from vrpwdn_core.model.crew import Leave, show_name
 from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan, Route, Status
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number
+from vrpwdn_core.model.units import (
+    direction_closed,
+    show_clock,
+    show_date,
+    show_duration,
+    show_number,
+)
 
 
 def flag_text(flag: Flag) -> str:
@@ -177,3 +183,11 @@ def time_change_text(before: float, after: float) -> str:
         return _("no change")
     text = _("{time} more") if minutes > 0 else _("{time} less")
     return text.format(time=show_duration(abs(minutes)))
+
+
+def broken_rule_text(technician: str, site: str, flag: Flag) -> str:
+    """It names the site only if the rule is the site's own."""
+    who = direction_closed(show_name(technician))
+    if flag.rule in (Rule.CLOSED, Rule.SKILL, Rule.NO_KEY):
+        who += _(", ") + direction_closed(site)
+    return f"{who}: {flag_text(flag)}"

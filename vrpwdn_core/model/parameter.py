@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from vrpwdn_core.i18n import _, is_persian
+from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.model.units import local_digits
+from vrpwdn_core.model.units import direction_closed, local_digits
 
 CHLORINE, PH, TURBIDITY, COLIFORM, E_COLI = "chlorine", "ph", "turbidity", "coliform", "e_coli"
 
@@ -158,11 +158,6 @@ def parameter_label(parameter_id: str) -> str:
         COLIFORM: _("Coliforms"),
         E_COLI: _("E. coli"),
     }.get(parameter_id, parameter_id)
-
-
-def direction_closed(name: str) -> str:
-    """In Persian text, a Latin name would pull the numbers after it into its own direction."""
-    return f"{name}\u200f" if is_persian() and name[-1:].isascii() and name else name
 
 
 def amount_text(number: float) -> str:

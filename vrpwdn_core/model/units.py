@@ -6,6 +6,7 @@ Distances are metres unless a name says km. Points are (latitude, longitude) in 
 
 import datetime as dt
 import math
+import unicodedata
 from typing import Any, TypeAlias
 
 import jdatetime
@@ -114,3 +115,12 @@ def weekday_name(weekday: int) -> str:
         _("Saturday"),
         _("Sunday"),
     )[weekday]
+
+
+def direction_closed(text: str) -> str:
+    """Text in the other script would pull the numbers after it into its own direction."""
+    sides = (unicodedata.bidirectional(letter) for letter in reversed(text))
+    last = next((side for side in sides if side in ("L", "R", "AL")), None)
+    if is_persian():
+        return f"{text}\u200f" if last == "L" else text
+    return f"{text}\u200e" if last in ("R", "AL") else text

@@ -185,7 +185,7 @@ def _plan_before(workspace: Workspace, request: DayRequest) -> Plan | None:
         alike = (
             plans.read_planned(connection, plan_id)
             for plan_id, summary in plans.summaries_of_day(connection, request.date).items()
-            if summary.sites + summary.left_out == len(wanted)
+            if summary.sites + summary.left_out == len(wanted) and not summary.undone
         )
         same = next((plan for plan in alike if set(plan.site_ids) == wanted), None)
         return same or plans.latest_until(connection, request.date)

@@ -34,6 +34,19 @@ def save_edit(workspace: Workspace, seen: Plan, edited: Plan) -> Plan:
         return plans.read(connection, saved.id)
 
 
+def go_back_to(workspace: Workspace, seen: Plan, version: Plan) -> Plan:
+    """Like `save_edit`. If that is the revision which `seen` replaced, and nobody has had `seen`,
+    then `seen` is deleted instead, so that the printed sheets hold again.
+    """
+    with workspace.database.writing() as connection:
+        if seen.previous_id and not plans.handouts(connection, seen.id):
+            printed = plans.read(connection, seen.previous_id)
+            if printed == replace(version, stop_ids_given=printed.stop_ids_given):
+                plans.delete(connection, seen)
+                return printed
+    return save_edit(workspace, seen, version)
+
+
 def _on_paper(plan: Plan) -> Plan:
     """Without pins, locks and the editor's name, which no sheet shows."""
 

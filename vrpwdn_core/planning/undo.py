@@ -15,7 +15,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.planning.results.limits import save_parameters
-from vrpwdn_core.planning.revisions import save_edit
+from vrpwdn_core.planning.revisions import go_back_to
 from vrpwdn_core.planning.workspace import (
     CONDITIONS,
     CREW,
@@ -146,11 +146,11 @@ def take(workspace: Workspace, step: UndoStep) -> UndoStep:
     the caller. Raises ConflictError if that has changed since, and InputError for an issued plan.
     """
     if step.plan:
-        seen = workspace.plan(step.plan.id, newest=True)
+        seen = workspace.plan(step.plan.day_id, newest=True)
         if seen.issued:
             raise InputError(_("This plan is issued. Change it on the Today page."))
         expect_unchanged(plan_fingerprint(seen), step.expected)
-        return undoing_edit(seen, save_edit(workspace, seen, step.plan))
+        return undoing_edit(seen, go_back_to(workspace, seen, step.plan))
     if step.sites:
         workspace.change_sites(step.sites.before, step.sites.after, may_lose_depot=True)
         return undoing_site_change(workspace)

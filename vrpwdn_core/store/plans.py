@@ -28,6 +28,7 @@ class Summary:
     total_minutes: float
     author: str = ""
     edited_by: str = ""
+    undone: bool = False  # its planner went back to the plan before it; any later save ends that
 
 
 _decode_summary = msgspec.json.Decoder(Summary).decode
@@ -136,9 +137,15 @@ def summaries_of_day(connection: Connection, date: dt.date) -> dict[str, Summary
     return {str(plan_id): _decode_summary(text) for plan_id, text in rows}
 
 
+def mark_undone(connection: Connection, plan_id: str, *, undone: bool) -> None:
+    query = "UPDATE plans SET summary = json_set(summary, '$.undone', json(?)) WHERE id = ?"
+    connection.execute(query, ("true" if undone else "false", plan_id))
+
+
 def latest_until(connection: Connection, date: dt.date) -> Plan | None:
     """The plan saved last for that date, or else for the nearest date before it."""
-    query = "SELECT id FROM plans WHERE date <= ? ORDER BY date DESC, id DESC LIMIT 1"
+    query = """SELECT id FROM plans WHERE date <= ? AND json_extract(summary, '$.undone') IS NOT 1
+        ORDER BY date DESC, id DESC LIMIT 1"""
     row = connection.execute(query, (str(date),)).fetchone()
     return read_planned(connection, row[0]) if row else None
 

@@ -15,10 +15,11 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.ui.server.map_data import encode_points
-from vrpwdn_core.ui.widgets import site_label
+from vrpwdn_core.ui.widgets import labelled, site_label
 
 # Okabe and Ito's colours, which colour-blind people can tell apart. Further routes are dashed.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#222222", "#E69F00", "#56B4E9")
+SAFE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#222222", "#E69F00", "#56B4E9")
+COLOURS = (*SAFE_COLOURS, "#6A3D9A", "#8C510A", "#7A8B00", "#B3003C", "#6B7785")
 
 
 def colour(index: int) -> str:
@@ -34,7 +35,7 @@ def _marker(
     spelt = _(", ").join(
         wording.get(stop.action, "{number}").format(number=show_number(n)) for n, stop in visits
     )
-    lines = [site_label(site), f"{show_name(route.technician.name)}: {spelt}"]
+    lines = [site_label(site), labelled(show_name(route.technician.name), spelt)]
     lines.append(_(", ").join(show_clock(stop.begin) for _number, stop in visits))
     if wells := sorted({well for _number, stop in visits for well in stop.wells}):
         lines.append(_("Opens {wells}").format(wells=_(", ").join(wells)))
@@ -81,7 +82,7 @@ def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
                 {
                     "index": index,
                     "colour": colour(index),
-                    "dash": index // len(COLOURS),
+                    "dash": index // len(SAFE_COLOURS),
                     "path": _path(route),
                     "legEnds": list(accumulate(len(stop.path) for stop in route.stops)),
                     "stops": [

@@ -124,7 +124,7 @@ def draft_of(plan: Plan) -> dict[str, Any]:
     """The changes that put a plan on the planning page, with its sites and settings."""
     first = plan.routes[0].technician
     return {
-        "plan_id": plan.id,
+        "plan_id": plan.day_id,
         "selection": plan.site_ids,
         "date": plan.date,
         "goal": plan.goal,

@@ -56,7 +56,8 @@ def main() -> None:
     try:
         page.run()
     except Exception as error:
-        notices.report(error)
+        with above_page:
+            notices.report(error)
     with above_page:
         notices.show_long_ones()
     start_warm_up()

@@ -18,7 +18,7 @@ from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import undo
 from vrpwdn_core.planning.undo import Topic, UndoStep
 from vrpwdn_core.planning.workspace import Document
-from vrpwdn_core.store import undo_steps
+from vrpwdn_core.store import plans, undo_steps
 from vrpwdn_core.store.database import pack, unpack
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.interruptions import uninterrupted
@@ -161,6 +161,9 @@ def _take(page: str, to_redo: bool) -> None:
     with workspace().database.writing() as connection:
         session.save_draft(connection)
         undo_steps.turn(connection, step_id, pack(way_back))
+        if step.topic is Topic.OPTIMIZING:
+            optimized = step if to_redo else way_back
+            plans.mark_undone(connection, optimized.draft.get("plan_id", ""), undone=not to_redo)
     tell((_("Redone: {what}.") if to_redo else _("Undone: {what}.")).format(what=step.topic.label))
     if step.plan and shown and (plan := session.current_plan()):
         tell_of_new_revision(shown, plan)
@@ -169,6 +172,6 @@ def _take(page: str, to_redo: bool) -> None:
 
 
 def tell_of_new_revision(seen: Plan, saved: Plan) -> None:
-    if saved.id != seen.id:
+    if saved.revision > seen.revision:
         text = _("The plan had been printed, so this is revision {number}. Print the sheets again.")
         tell(text.format(number=show_number(saved.revision)), "warning")

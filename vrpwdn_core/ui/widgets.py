@@ -1,6 +1,7 @@
 """Inputs and tables that work in both languages."""
 
 import datetime as dt
+import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ from vrpwdn_core.logs import log_failure
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import (
     MINUTES_PER_DAY,
+    direction_closed,
     local_digits,
     show_date,
     show_number,
@@ -207,7 +209,12 @@ def table(
 
 def joined(*parts: str) -> str:
     # The separator is translated, since beside Persian digits a dot reads as a zero.
-    return _(" · ").join(filter(None, parts))
+    pairs = itertools.pairwise([*filter(None, parts), ""])
+    return _(" · ").join(direction_closed(a) if b[:1].isdigit() else a for a, b in pairs)
+
+
+def labelled(name: str, text: str) -> str:
+    return f"{direction_closed(name)}: {text}"
 
 
 def site_label(site: Site) -> str:

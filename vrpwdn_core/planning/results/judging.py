@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import Parameter, direction_closed
+from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.site import Kind
+from vrpwdn_core.model.units import direction_closed
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import readings
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import CHLORINE, PH, TURBIDITY, direction_closed
+from vrpwdn_core.model.parameter import CHLORINE, PH, TURBIDITY
 from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Reading, RepeatDecision
 from vrpwdn_core.model.record import Entry, latest_statuses
-from vrpwdn_core.model.units import moment_of, show_date
+from vrpwdn_core.model.units import direction_closed, moment_of, show_date
 from vrpwdn_core.planning.bookings import plans_to_drive
 from vrpwdn_core.planning.record.stops import checked_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups

@@ -9,10 +9,10 @@ from starlette.routing import Route
 
 from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
-from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import flag_text, time_change_text
+from vrpwdn_core.model.explain import broken_rule_text, time_change_text
 from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.units import direction_closed
 from vrpwdn_core.planning.editing import MoveEffect, effect_of_move
 from vrpwdn_core.planning.plan_editor import PlanEditor, expect_editable
 from vrpwdn_core.planning.undo import plan_fingerprint
@@ -20,7 +20,6 @@ from vrpwdn_core.store.database import expect_unchanged
 from vrpwdn_core.ui.shared import search_ready, workspace
 
 KEPT_EDITORS = 10  # one for each planner of an office
-_RULES_AT_A_SITE = (Rule.CLOSED, Rule.SKILL)
 
 
 def _editor(plan_id: str, version: str) -> PlanEditor:
@@ -35,7 +34,10 @@ def _editor(plan_id: str, version: str) -> PlanEditor:
 
 
 def _in_words(plan: Plan, effect: MoveEffect) -> dict[str, object]:
-    names = {one.route: show_name(plan.routes[one.route].technician.name) for one in effect.routes}
+    names = {
+        one.route: direction_closed(show_name(plan.routes[one.route].technician.name))
+        for one in effect.routes
+    }
     place = _("{name}, after {id}") if effect.follows else _("{name}, first")
     shares = []
     for one in effect.routes:
@@ -50,7 +52,7 @@ def _in_words(plan: Plan, effect: MoveEffect) -> dict[str, object]:
         "change": _("Total time: {change}").format(change=change),
         "shares": shares if len(shares) > 1 else [],
         "broken": [
-            f"{site if flag.rule in _RULES_AT_A_SITE else names[one.route]}: {flag_text(flag)}"
+            broken_rule_text(plan.routes[one.route].technician.name, site, flag)
             for one in effect.routes
             for site, flag in one.flags
         ],

@@ -141,7 +141,7 @@ class PlannerMap {
   fit(points) {
     this.fitted = points;
     const bounds = points?.length ? L.latLngBounds(points) : this.overview();
-    this.map.fitBounds(bounds, { padding: [24, 24], maxZoom: 16, animate: false });
+    this.map.fitBounds(bounds, { padding: this.scene.routes ? [38, 38] : [24, 24], maxZoom: 16, animate: false });
   }
 
   // The routes if there are any; else the sites on these streets, less the most remote.

@@ -33,32 +33,50 @@ from vrpwdn_core.ui.widgets import (
 )
 
 Crew = tuple[Technician, ...]
+Change = Callable[[Crew], Crew]
 
 
-def _put(seen: Crew, crew: Crew) -> None:
-    if crew and (problems := check_crew(crew)):
-        raise InputError(_("Nothing was changed."), problems)
-    undo.put(CREW, crew, seen=seen)
+def _editor(seen: Crew, shown: Crew) -> Callable[[Change], None]:
+    """Saves changes to the crew of one drawing of the page.
 
+    A click that also ends some typing brings two changes at once. The second builds on the first.
+    """
 
-_save = guarded(_put)
+    def save(change: Change) -> None:
+        nonlocal seen, shown
+        crew = change(shown)
+        if crew and (problems := check_crew(crew)):
+            raise InputError(_("Nothing was changed."), problems)
+        undo.put(CREW, crew, seen=seen)
+        seen = shown = crew
+
+    return save
 
 
 @guarded
-def _remove(seen: Crew, others: Crew, one: Technician) -> None:
-    _put(seen, others)
-    tell(_("{name} is removed. Undo brings them back.").format(name=show_name(one.name)))
+def _change(edit: Callable[[Change], None], who: Technician, **changes: Any) -> None:
+    edit(lambda crew: tuple(replace(o, **changes) if o.id == who.id else o for o in crew))
 
 
-def _change(seen: Crew, crew: Crew, index: int, **changes: Any) -> None:
-    _save(seen, (*crew[:index], replace(crew[index], **changes), *crew[index + 1 :]))
+@guarded
+def _remove(edit: Callable[[Change], None], who: Technician) -> None:
+    edit(lambda crew: tuple(one for one in crew if one.id != who.id))
+    tell(_("{name} is removed. Undo brings them back.").format(name=show_name(who.name)))
+
+
+def _with_newcomer(crew: Crew) -> Crew:
+    names = {technician.name for technician in crew}
+    spare = next(one for one in numbered_crew(len(crew) + 1) if one.name not in names)
+    newcomer = replace(spare, start=crew[-1].start, end=crew[-1].end, rest=crew[-1].rest)
+    return (*crew, *with_lasting_ids(workspace(), [newcomer]))
 
 
 def show() -> None:
     seen, crew = workspace().get(CREW), session.crew()
-    for index, technician in enumerate(crew):
+    edit = _editor(seen, crew)
+    for technician in crew:
         if own_places.is_open_for(technician):
-            own_places.show(technician, partial(_change, seen, crew, index))
+            own_places.show(technician, partial(_change, edit, technician))
             return
     crew_import.preview(seen)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -70,14 +88,12 @@ def show() -> None:
         )
         phones.popover()
     for index, technician in enumerate(crew):
-        _technician_row(seen, crew, index, technician)
-    names = {technician.name for technician in crew}
-    spare = next(one for one in numbered_crew(len(crew) + 1) if one.name not in names)
+        _technician_row(edit, index, technician, is_alone=len(crew) == 1)
     with row():
-        newcomer = replace(spare, start=crew[-1].start, end=crew[-1].end, rest=crew[-1].rest)
         st.button(
             _("Add a technician"),
-            on_click=lambda: _save(seen, (*crew, with_lasting_ids(workspace(), [newcomer])[0])),
+            on_click=guarded(edit),
+            args=(_with_newcomer,),
             icon=":material/add:",
             disabled=len(crew) >= MOST_TECHNICIANS,
         )
@@ -85,11 +101,13 @@ def show() -> None:
         if seen:
             with st.popover(_("Remove the named crew")):
                 hint(_("The planning page then asks only how many technicians there are."))
-                st.button(_("Remove everyone"), on_click=_save, args=(seen, ()))
+                st.button(_("Remove everyone"), on_click=guarded(edit), args=(lambda _crew: (),))
 
 
-def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None:
-    save = partial(_change, seen, crew, index)
+def _technician_row(
+    edit: Callable[[Change], None], index: int, one: Technician, *, is_alone: bool
+) -> None:
+    save = partial(_change, edit, one)
     middle = 5 * round((one.start + one.end) / 10)
     rest = one.rest or Break(0, max(one.start, middle - 60), min(one.end, middle + 60))
 
@@ -167,15 +185,14 @@ def _technician_row(seen: Crew, crew: Crew, index: int, one: Technician) -> None
         )
         own_places.button(index, one)
         st.space("stretch")
-        others = (*crew[:index], *crew[index + 1 :])
         st.button(
             _("Remove"),
             key=f"remove_{index}",
             on_click=_remove,
-            args=(seen, others, one),
+            args=(edit, one),
             type="tertiary",
             icon=":material/delete:",
-            disabled=not others,
+            disabled=is_alone,
         )
 
 

@@ -50,7 +50,12 @@ def _last_change() -> None:
         if change := workspace().last_site_change():
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 hint(_("Last change: {change}").format(change=imports.counts_text(*change[1])))
-                st.button(_("Take it back"), on_click=_take_back, args=(change[0],))
+                st.button(
+                    _("Take it back"),
+                    key="take_back_change",
+                    on_click=_take_back,
+                    args=(change[0],),
+                )
 
 
 @guarded

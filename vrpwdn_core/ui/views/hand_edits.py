@@ -18,8 +18,7 @@ from vrpwdn_core.planning.undo import plan_fingerprint, undoing_edit
 from vrpwdn_core.store.database import expect_unchanged
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.map import Event
-from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import outdated, plan_panel
 from vrpwdn_core.ui.views.optimizing import afresh_button
@@ -77,8 +76,7 @@ def scene(plan: Plan) -> dict[str, Any]:
 def panel(plan: Plan) -> dict[str, Any]:
     """Draws the panel, and gives its part of the map's scene."""
     if plan.issued:
-        notice("info", _("This plan is issued. Change it on the Today page."))
-        link_to("today", _("Today"))
+        timeline(plan, is_roomy=True)
         return {}
     if outdated.offer_update(plan):
         return {}

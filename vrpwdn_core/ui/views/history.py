@@ -58,6 +58,7 @@ def _table(summaries: dict[str, Summary], chosen: str) -> None:
     if len(ids) == len(dates):
         return
     with st.container(horizontal=True, vertical_alignment="center", key="plan_pages"):
+        st.text(_("Days up to"))
         date_input(_("Days up to"), "history_until", min(latest, dates[0]), save)
         day_before = earliest - dt.timedelta(1)
         st.button(

@@ -7,7 +7,7 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.site import Site
+from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_date, show_duration, show_number
 from vrpwdn_core.planning import lookup
 from vrpwdn_core.planning.due import DuePick, pick_due
@@ -90,7 +90,7 @@ def _pick_due() -> None:
     def finish(pick: DuePick) -> None:
         if pick.due + pick.early:
             _fill_day(pick.due + pick.early)
-            text = _("Added {due} that are due, and {early} that soon will be.")
+            text = _("Added to your picks. Due: {due}. Due soon: {early}.")
             tell(text.format(due=show_number(len(pick.due)), early=show_number(len(pick.early))))
         elif picked or pick.waiting:
             tell(_("Nothing was added."), "info")
@@ -187,6 +187,8 @@ def _finders() -> str:
             if s.id in pickable and district in ("", where[s.id])
         ]
         _matches(found, listed=bool(query))
+        if not found and any(s.kind is Kind.KEY_CENTER for s in lookup.search(workspace(), query)):
+            hint(_("Key centers are not picked. They come along with their wells."))
     return district
 
 

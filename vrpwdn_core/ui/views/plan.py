@@ -58,10 +58,13 @@ def show() -> None:
         if workspace().register().placed_depot is None:
             scene = depot.panel()
         elif plan is None or tab == "sites":
+            if plan:
+                plan_offers.for_other_picks(plan, always=True)
             scene = picking.panel(lambda: _offers_while_picking(plan))
         else:
             with st.container(key="offers"):
-                plan_offers.show(plan)
+                plan_offers.point_to_saved_plan(plan)
+                plan_offers.for_other_picks(plan, always=False)
             scene = _plan_tab(plan, tab)
     with map_side:
         show_map("plan", **scene)
@@ -79,7 +82,7 @@ def _tabs(plan: Plan | None) -> str:
 
 
 def _offers_while_picking(plan: Plan | None) -> None:
-    plan_offers.show(plan)
+    plan_offers.point_to_saved_plan(plan)
     first_steps.card()
 
 
@@ -89,9 +92,10 @@ def _plan_tab(plan: Plan, tab: str) -> dict[str, Any]:
         return comparison.panel(plan, "plan", undo.plan_before_last_change(plan))
     if tab == "edit":
         return route_scene(plan) | hand_edits.panel(plan)
-    only = plan_panel.panel(plan, "plan", is_movable=True)
+    scene = hand_edits.scene(plan)
+    only = plan_panel.panel(plan, "plan", is_movable=True, chosen=scene["chosen"])
     proof.offer(plan)
-    return route_scene(plan, only) | hand_edits.scene(plan)
+    return route_scene(plan, only) | scene
 
 
 def _set(**changes: Any) -> None:

@@ -82,6 +82,7 @@ def _states(summary: Summary, handouts: set[HandoutKind], *, is_replaced: bool) 
         _("exported"): HandoutKind.EXPORTED in handouts,
         _("issued"): summary.issued,
         _("replaced"): is_replaced,
+        _("undone"): summary.undone,
     }
     return _(", ").join(state for state, is_so in states.items() if is_so)
 

@@ -5,34 +5,57 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.units import show_number
+from vrpwdn_core.model.units import show_date, show_number
 from vrpwdn_core.planning.fitting import fit_in
-from vrpwdn_core.planning.optimizing import has_hand_edits
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import hand_edits
-from vrpwdn_core.ui.views.optimizing import afresh_button
 from vrpwdn_core.ui.views.plan_list import describe_saved
-from vrpwdn_core.ui.widgets import row
+from vrpwdn_core.ui.widgets import hint
 
 SECONDS_A_SITE = 0.05  # roughly, for the progress bar
 
 
-def show(plan: Plan | None) -> None:
-    _point_to_saved_plan(plan)
-    if plan is None:
+def for_other_picks(plan: Plan, *, always: bool) -> None:
+    """While sites are picked it is `always` there, so that no pick moves the controls under it."""
+    picked, planned, date = set(_picks(plan)), set(plan.site_ids), session.draft().date
+    counts = {
+        _("Picked since: {count}."): picked - planned,
+        _("Dropped: {count}."): planned - picked,
+    }
+    changes = " ".join(t.format(count=show_number(len(ids))) for t, ids in counts.items() if ids)
+    can_fit = False
+    if date != plan.date:
+        trouble = _("The plan shown is for {date}. Optimize again.").format(
+            date=show_date(plan.date)
+        )
+    elif plan.issued:
+        _offer_replan(plan, picked - planned)
         return
-    picked, planned = set(_picks(plan)), set(plan.site_ids)
-    if plan.issued:
-        if picked - planned and plan.date == session.draft().date:
-            _offer_replan(plan, picked - planned)
     elif _has_other_settings(plan):
-        notice("warning", _("The settings have changed since. Optimize again."))
-    elif picked and picked != planned:
-        _offer_fitting(plan, len(picked - planned), len(planned - picked))
+        trouble = _("The settings have changed since. Optimize again.")
+    else:
+        trouble, can_fit = changes, bool(changes and picked)
+    if not (trouble or always):
+        return
+    with st.container(key="fitting", horizontal=True, vertical_alignment="center", wrap=False):
+        if trouble:
+            notice("warning", trouble)
+        else:
+            hint(_("The plan has all these sites."))
+        if can_fit or not trouble:
+            st.button(
+                _("Take out of the plan")
+                if picked < planned
+                else _("Fit into the plan as it stands"),
+                on_click=_fit,
+                args=(plan,),
+                type="primary",
+                disabled=jobs.is_running() or not can_fit,
+            )
 
 
 def _picks(plan: Plan) -> list[str]:
@@ -55,10 +78,11 @@ def _has_other_settings(plan: Plan) -> bool:
     return has_other_crew or made_with != (draft.date, draft.goal, draft.sample_limit)
 
 
-def _point_to_saved_plan(shown: Plan | None) -> None:
+def point_to_saved_plan(shown: Plan | None) -> None:
     """The date's issued plan, or its newest one while the page shows none of that date."""
     date = session.draft().date
-    saved, has_own = workspace().plans_of_day(date), shown and shown.date == date
+    saved = {i: one for i, one in workspace().plans_of_day(date).items() if not one.undone}
+    has_own = shown and shown.date == date
     issued = [plan_id for plan_id, summary in saved.items() if summary.issued]
     plan_id = next(iter(issued or ([] if has_own else saved)), None)
     if plan_id is None or (shown and shown.id in issued):
@@ -74,31 +98,16 @@ def _open(plan_id: str) -> None:
     undo.open_on_planning_page(**session.draft_of(workspace().plan(plan_id, newest=True)))
 
 
-def _offer_replan(plan: Plan, site_ids: set[str]) -> None:
-    notice("info", _("This plan is issued, so new sites join it by a re-plan."))
-    if st.button(_("Take them to the re-plan")):
+def _offer_replan(plan: Plan, new: set[str]) -> None:
+    with st.container(key="fitting", horizontal=True, vertical_alignment="center", wrap=False):
+        notice("info", _("This plan is issued. Change it on the Today page."))
+        is_pressed = st.button(_("Re-plan with the new sites") if new else _("Re-plan"))
+    if is_pressed:
         pickable = workspace().register().pickable
         urgent = st.session_state.setdefault(f"urgent_sites_{plan.id}", {})
-        urgent |= {site_id: pickable[site_id] for site_id in sorted(site_ids & pickable.keys())}
+        urgent |= {site_id: pickable[site_id] for site_id in sorted(new)}
         st.session_state.update(today_plan=plan.id, today_tab="replan")
         go_to("today")
-
-
-def _offer_fitting(plan: Plan, added: int, dropped: int) -> None:
-    counts = {_("Picked since the plan: {count}."): added, _("Dropped: {count}."): dropped}
-    lines = [text.format(count=show_number(count)) for text, count in counts.items() if count]
-    if has_hand_edits(plan):
-        lines.append(_("Optimize keeps your hand edits."))
-    notice("warning", " ".join(lines))
-    with row():
-        st.button(
-            _("Fit into the plan as it stands") if added else _("Take out of the plan"),
-            on_click=_fit,
-            args=(plan,),
-            type="primary",
-            disabled=jobs.is_running(),
-        )
-        afresh_button(plan, "offer")
 
 
 @guarded

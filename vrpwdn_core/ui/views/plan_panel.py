@@ -10,6 +10,7 @@ from vrpwdn_core.export.text import outcome_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import (
+    broken_rule_text,
     flag_text,
     home_by_text,
     key_out_text,
@@ -23,6 +24,7 @@ from vrpwdn_core.model.units import show_clock, show_duration, show_number
 from vrpwdn_core.planning import revisions, sheets
 from vrpwdn_core.planning.day import access_warnings
 from vrpwdn_core.planning.driving_times import times_hint
+from vrpwdn_core.planning.plan_editor import owner_of
 from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
@@ -36,6 +38,8 @@ from vrpwdn_core.ui.widgets import (
     heading,
     hint,
     joined,
+    labelled,
+    long_date,
     remembered,
     row,
     table,
@@ -44,7 +48,9 @@ from vrpwdn_core.ui.widgets import (
 MOST_TABLES = 8
 
 
-def panel(plan: Plan, key: str, *, is_past: bool = False, is_movable: bool = False) -> int | None:
+def panel(
+    plan: Plan, key: str, *, is_past: bool = False, is_movable: bool = False, chosen: str = ""
+) -> int | None:
     """Gives the route that is to be shown alone, if any.
 
     A plan that `is_past`, as its day is over or it was replaced, is not held against today's data.
@@ -65,11 +71,13 @@ def panel(plan: Plan, key: str, *, is_past: bool = False, is_movable: bool = Fal
                 type="secondary" if is_outdated else "primary",
             )
             if not plan.issued and not is_past:
-                issue_button(plan)
+                _issue_button(plan, is_on_planning_page=is_movable)
             with st.popover(_("Other files")):
                 _other_files(plan)
     if len(routes) > MOST_TABLES:
         hint(_("Choose a technician to see their stops."))
+        if (owner := owner_of(plan, chosen)) is not None:
+            stop_table(plan, owner)
     else:
         for index, route in enumerate(plan.routes):
             if route.stops and only in (None, index):
@@ -107,7 +115,7 @@ def totals(plan: Plan) -> None:
 
 def troubles(plan: Plan, *, with_keys: bool = True) -> None:
     broken = [
-        f"{show_name(route.technician.name)}, {stop.site}: {flag_text(flag)}"
+        broken_rule_text(route.technician.name, stop.site, flag)
         for route in plan.routes
         for stop in route.stops
         for flag in stop.flags
@@ -129,7 +137,7 @@ def troubles(plan: Plan, *, with_keys: bool = True) -> None:
         notice(
             "warning",
             title,
-            [f"{left.site}: {left_out_text(plan, left)}" for left in plan.left_out],
+            [labelled(left.site, left_out_text(plan, left)) for left in plan.left_out],
         )
     if search_ready.is_set() and (warnings := access_warnings(workspace(), plan)):
         notice("warning", _("Hard to reach by car:"), warnings)
@@ -153,17 +161,31 @@ def choose_route(plan: Plan, key: str) -> int | None:
     return None if chosen < 0 else chosen
 
 
-def issue_button(plan: Plan) -> None:
-    text = _("Do this when the sheets are handed out. Its sites are then no longer offered as due.")
-    st.button(_("Mark as issued"), on_click=_issue, args=(plan,), icon=":material/send:", help=text)
+def _issue_button(plan: Plan, *, is_on_planning_page: bool) -> None:
+    """It asks first if this may not be the plan that the planner means."""
+    doubts, draft = revisions.double_bookings(workspace(), plan), session.draft()
+    if is_on_planning_page and draft.date != plan.date:
+        doubts.append(_("This plan is for {date}.").format(date=long_date(plan.date)))
+    if is_on_planning_page and (lacking := set(draft.selection) - set(plan.site_ids)):
+        text = _("Picked sites that are not in this plan: {count}.")
+        doubts.append(text.format(count=show_number(len(lacking))))
+    label, icon = _("Mark as issued"), ":material/send:"
+    if not doubts:
+        text = _(
+            "Do this when the sheets are handed out. Its sites are then no longer offered as due."
+        )
+        st.button(label, on_click=_issue, args=(plan,), icon=icon, help=text)
+        return
+    with st.popover(label, icon=icon):
+        notice("warning", _("Worth a look:"), doubts)
+        st.button(_("Issue it all the same"), on_click=_issue, args=(plan,))
 
 
 @guarded
 def _issue(plan: Plan) -> None:
-    issued = revisions.issue(workspace(), plan, session.author())
-    tell(_("Plan {id} is issued.").format(id=show_number(int(plan.id))))
-    for line in revisions.double_bookings(workspace(), issued):
-        tell(line, "warning")
+    revisions.issue(workspace(), plan, session.author())
+    text = _("Plan {id} is issued for {date}.")
+    tell(text.format(id=show_number(int(plan.id)), date=long_date(plan.date)))
 
 
 def sheet_button(plan: Plan, routes: Sequence[Route], label: str, **options: object) -> None:

@@ -119,7 +119,7 @@ def _left_out_row(plan: Plan) -> str:
 
 
 def timeline(plan: Plan, *, is_movable: bool = False, is_roomy: bool = False) -> None:
-    """A roomy one gives the bars the whole width, and says how to move stops."""
+    """A roomy one has wider bars, with the stops' numbers."""
     axis = _Axis(plan)
     rows = [_row(axis, plan, index) for index in range(len(plan.routes))]
     if is_movable and plan.left_out:

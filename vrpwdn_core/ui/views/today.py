@@ -18,7 +18,7 @@ from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import (
@@ -54,8 +54,8 @@ def show() -> None:
         if plan.issued and not plan.is_under_way:
             st.button(
                 _("Withdraw"),
-                on_click=guarded(withdraw),
-                args=(workspace(), plan, session.author()),
+                on_click=_withdraw,
+                args=(plan,),
                 icon=":material/undo:",
                 help=_("For a plan that will not be driven. Its sites are due again."),
             )
@@ -79,6 +79,12 @@ def show() -> None:
         following.watch(plan.id)
 
 
+@guarded
+def _withdraw(plan: Plan) -> None:
+    withdraw(workspace(), plan, session.author())
+    tell(_("The plan is withdrawn, and its sites are due again. You can issue it again."), "info")
+
+
 def _usual_plan(summaries: dict[str, Summary], now: dt.datetime) -> str:
     """Last night's shift while it lasts, else today's issued plan, else the planner's own."""
     today, own = now.date(), session.current_plan()
@@ -86,7 +92,8 @@ def _usual_plan(summaries: dict[str, Summary], now: dt.datetime) -> str:
     yesterdays = (i for i, date in issued.items() if (today - date).days == 1)
     running = [i for i in yesterdays if not workspace().plan(i).is_over(now)]
     running += [i for i, date in issued.items() if date == today]
-    return next(iter([*running, *([own.id] if own else ()), *summaries]))
+    others = sorted(summaries, key=lambda plan_id: summaries[plan_id].undone)
+    return next(iter([*running, *([own.id] if own else ()), *others]))
 
 
 def _time_now(plan: Plan, now: dt.datetime) -> int:

@@ -8,13 +8,25 @@ import { listenForKeys, restoreFocus } from "./keyboard.js";
 import { mapDocument, report } from "./map_frame.js";
 import { choose, followScene, markSelection } from "./selection.js";
 
+const REMOVING_BUTTONS = ["remove", "reopen", "hand_in", "take_back"]
+  .map((key) => `[class*="st-key-${key}_"] button`)
+  .join();
+const DOUBLE_CLICK_MS = 500;
 const heard = new WeakSet();
+let lastRemoval = -Infinity;
 
 function onClick({ target }) {
   const stop = target.closest?.("[data-site]");
   if (stop) choose(stop.dataset.site, stop);
   const row = target.closest?.("[data-opens]");
   if (row) report({ row: row.dataset.opens });
+}
+
+// Such a button's row vanishes, and the second click of a double click would hit the next row's.
+function onRemovingClick(event) {
+  if (!event.target.closest(REMOVING_BUTTONS)) return;
+  if (event.timeStamp - lastRemoval < DOUBLE_CLICK_MS) event.stopPropagation();
+  lastRemoval = event.timeStamp;
 }
 
 function onUndoKey(event) {
@@ -52,5 +64,6 @@ new MutationObserver(() => {
 
 listenTo(document);
 listenForKeys();
+document.addEventListener("click", onRemovingClick, true);
 window.addEventListener("mapscene", onScene);
 onScene();

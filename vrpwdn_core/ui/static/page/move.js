@@ -113,7 +113,8 @@ export class Move {
     // Only over the map, since painting it again would hold up the price.
     plannerMap()?.routes.aimAt(isOnBars ? undefined : this.target?.route);
     const below = (isOnBars ? bars.bottom - TIP_GAP : y) + TIP_GAP;
-    const top = below + height < innerHeight ? below : y - TIP_GAP - height;
+    const above = (isOnBars ? bars.top : y - TIP_GAP) - height;
+    const top = below + height < innerHeight ? below : Math.max(0, above);
     const left = Math.max(0, Math.min(x - width / 2, innerWidth - width));
     this.tip.style.translate = `${left}px ${top}px`;
   }

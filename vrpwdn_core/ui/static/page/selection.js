@@ -10,6 +10,17 @@ export function stopsOf(site, within = ".stMain") {
   return [...document.querySelectorAll(`${within} [data-site="${CSS.escape(site)}"]`)];
 }
 
+function revealInList() {
+  if (document.querySelector(".timeline.roomy")) return; // there the stop's tools come first
+  stopsOf(chosen, ".list")[0]?.scrollIntoView({ block: "nearest" });
+}
+
+function isListInSight() {
+  const timeline = document.querySelector(".timeline")?.getBoundingClientRect();
+  const panel = document.querySelector(".st-key-panel").getBoundingClientRect();
+  return Math.abs(timeline?.top - panel.top) < 2;
+}
+
 // `origin` is the element that the planner used. The other views bring the site into sight.
 export function choose(site, origin, { quietly = false } = {}) {
   chosen = site;
@@ -18,9 +29,8 @@ export function choose(site, origin, { quietly = false } = {}) {
   timer = 0;
   if (quietly) return;
   if (origin.ownerDocument === document) plannerMap()?.routes.reveal(site);
-  else if (!document.querySelector(".timeline.roomy")) {
-    stopsOf(site, ".list")[0]?.scrollIntoView({ block: "nearest" });
-  }
+  // Not from the very top for the timeline, which would slide away under the pointer.
+  if (origin.ownerDocument !== document || isListInSight()) revealInList();
   if (!("chosen" in scene())) return;
   timer = setTimeout(() => {
     timer = 0;
@@ -34,7 +44,10 @@ export function followScene() {
   const isOnItsWay = timer || isUnconfirmed("choose") || isUnconfirmed("move");
   const isMoving = document.body.classList.contains("moving-stop");
   if ("chosen" in scene() && !isOnItsWay && !isMoving) chosen = scene().chosen;
-  document.body.classList.toggle("saving-move", isUnconfirmed("move"));
+  if (document.body.classList.contains("saving-move") && !isUnconfirmed("move")) {
+    document.body.classList.remove("saving-move");
+    if (isListInSight()) revealInList();
+  }
   markSelection();
 }
 
