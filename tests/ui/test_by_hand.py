@@ -36,6 +36,9 @@ def test_stops_are_dragged_at_the_price_shown_and_outlive_all_that_follows(serve
     for end in (carrying.first, carrying.last):
         expect(end).to_have_attribute("data-site", well.key_center)
 
+    planner.keys("Escape")
+    expect(planner.map.locator(".chosen")).to_have_count(0)
+
     target = (source + 1) % 3
     track = planner.page.locator(f'[data-row="{target}"] .track').bounding_box()
     price = planner.hold(planner.stop(well.id), (track["x"] + 1, track["y"] + 5)).price_shown()

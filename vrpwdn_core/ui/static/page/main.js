@@ -5,8 +5,8 @@
 
 import { listenForDrags } from "./dragging.js";
 import { listenForKeys, restoreFocus } from "./keyboard.js";
-import { mapDocument, report } from "./map_frame.js";
-import { choose, followScene, markSelection } from "./selection.js";
+import { mapDocument, plannerMap, report } from "./map_frame.js";
+import { choose, chooseNone, followScene, markSelection } from "./selection.js";
 
 const REMOVING_BUTTONS = ["remove", "reopen", "hand_in", "take_back"]
   .map((key) => `[class*="st-key-${key}_"] button`)
@@ -43,6 +43,8 @@ function listenTo(page) {
   heard.add(page);
   page.addEventListener("click", onClick, true);
   page.addEventListener("keydown", onUndoKey);
+  page.addEventListener("keydown", ({ key }) => key === "Escape" && chooseNone(), true);
+  if (page !== document) plannerMap().map.on("click", chooseNone);
   listenForDrags(page);
 }
 

@@ -38,6 +38,10 @@ export function choose(site, origin, { quietly = false } = {}) {
   }, REPORT_DELAY);
 }
 
+export function chooseNone() {
+  if (chosen && !document.body.classList.contains("moving-stop")) choose("", document.body);
+}
+
 // Python's choice counts, unless the planner's newer one is still on its way there.
 export function followScene() {
   report();
