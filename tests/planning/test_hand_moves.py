@@ -97,6 +97,13 @@ def test_optimizing_without_the_edits_drops_them(shared_workspace, plan):
     assert afresh.total_minutes < edited.total_minutes
 
 
+def test_a_locked_route_stays_locked_when_one_of_its_sites_is_dropped(shared_workspace, plan):
+    dropped, *others = orders(plan)[0]
+    site_ids = [site_id for site_id in plan.site_ids if site_id != dropped]
+    again = optimized(shared_workspace, editing.set_locks(plan, [0]), site_ids)
+    assert (orders(again)[0], again.routes[0].locked) == (others, True)
+
+
 def test_a_move_that_knowingly_breaks_a_rule_is_kept_too(workspace):
     site_ids = pick(workspace, 8, 0)
     edit(workspace, site_ids[0], skill="lab")

@@ -36,12 +36,13 @@ def optimize_day(
     rule, or the search left a pinned stop out, the routes with pins stay as they were and the
     rest is searched once more. If today's terms do not allow even that, the rules come first.
     """
-    searched = plan_day(workspace, request, budget, keeping=earlier, orders=orders)
     if earlier is None or not has_hand_edits(earlier):
-        return searched
+        return plan_day(workspace, request, budget, keeping=earlier, orders=orders)
+    earlier = without_sites(earlier, set(earlier.site_ids) - set(request.site_ids))
+    searched = plan_day(workspace, request, budget, keeping=earlier, orders=orders)
     plan = _in_hand_order(workspace, searched, earlier)
     if plan is None:
-        plan = plan_day(workspace, request, budget, keeping=_holding(earlier, request.site_ids))
+        plan = plan_day(workspace, request, budget, keeping=_with_pinned_routes_locked(earlier))
         plan = with_locks(plan, [route.technician.id for route in searched.routes if route.locked])
         if broken_rules(plan) - broken_rules(earlier) - broken_rules(searched):
             routes = (
@@ -73,15 +74,18 @@ def broken_rules(plan: Plan) -> set[tuple[str, Rule]]:
     return {(r.technician.id, f.rule) for r in plan.routes for stop in r.stops for f in stop.flags}
 
 
-def _holding(plan: Plan, site_ids: Collection[str]) -> Plan:
-    """The routes with pins locked, less the sites that are no longer picked."""
-    dropped = set(plan.site_ids) - set(site_ids)
+def without_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
+    """Only to search from: the other stops keep their times. A locked route stays locked."""
+    routes = (
+        replace(route, stops=tuple(s for s in route.stops if s.site not in site_ids))
+        for route in plan.routes
+    )
+    return replace(plan, routes=tuple(routes))
 
-    def held(route: Route) -> Route:
-        stops = tuple(stop for stop in route.stops if stop.site not in dropped)
-        return replace(route, stops=stops, locked=True) if any(s.pinned for s in stops) else route
 
-    return replace(plan, routes=tuple(map(held, plan.routes)))
+def _with_pinned_routes_locked(plan: Plan) -> Plan:
+    held = (r for r in plan.routes if r.locked or any(stop.pinned for stop in r.stops))
+    return with_locks(plan, [route.technician.id for route in held])
 
 
 def _in_hand_order(workspace: Workspace, plan: Plan, earlier: Plan) -> Plan | None:

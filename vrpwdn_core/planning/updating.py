@@ -8,7 +8,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Cause, LeftOut, Plan
 from vrpwdn_core.planning import editing
 from vrpwdn_core.planning.day import DayRequest
-from vrpwdn_core.planning.optimizing import broken_rules, optimize_day, with_locks
+from vrpwdn_core.planning.optimizing import broken_rules, optimize_day, with_locks, without_sites
 from vrpwdn_core.planning.revisions import save_edit
 from vrpwdn_core.planning.staleness import is_retired, technician_now
 from vrpwdn_core.planning.workspace import CREW, Workspace
@@ -38,7 +38,7 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
     )
     unchanged = {route.technician.id for route in plan.routes}
     locks = {route.technician.id for route in plan.routes if route.locked}
-    remaining = _without_sites(plan, retired_ids)
+    remaining = without_sites(plan, retired_ids)
 
     def planned_with(locked: Collection[str]) -> Plan:
         keeping = with_locks(remaining, locked)
@@ -64,14 +64,6 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
             edited_by=plan.edited_by,
         ),
     )
-
-
-def _without_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
-    routes = (
-        replace(route, stops=tuple(s for s in route.stops if s.site not in site_ids))
-        for route in plan.routes
-    )
-    return replace(plan, routes=tuple(routes))
 
 
 def _lost_sites(old: Plan, new: Plan) -> set[str]:

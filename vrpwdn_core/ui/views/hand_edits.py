@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import time_change_text
@@ -41,6 +42,8 @@ def save(seen: Plan, edited: Plan) -> Plan:
 @guarded
 def _edit(seen: Plan, change: Callable[[], Plan], done: str = "") -> None:
     """`done` is told with the cost, if the edit can have one."""
+    if jobs.is_running():  # a search began from the plan as it is, and would bury the edit
+        raise InputError(_("Wait until the search has ended, then make your change again."))
 
     def finish(edited: Plan) -> None:
         if plan_fingerprint(edited) == plan_fingerprint(seen):

@@ -20,6 +20,11 @@ from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import picking
 
 
+def is_built_on(shown: Plan) -> bool:
+    """Whether Optimize starts from this plan. An issued one that is driven or past is done with."""
+    return not shown.issued or (shown.date == session.draft().date and not shown.is_under_way)
+
+
 @guarded
 def optimize(orders: Orders | None = None, *, keeps_edits: bool = True) -> None:
     draft, shown, author = session.draft(), session.current_plan(), session.author()
@@ -31,7 +36,7 @@ def optimize(orders: Orders | None = None, *, keeps_edits: bool = True) -> None:
         sample_limit=draft.sample_limit,
         keeps_reserve=draft.keeps_reserve,
     )
-    earlier = shown if shown and not shown.issued else None
+    earlier = shown if shown and is_built_on(shown) else None
     if earlier and not keeps_edits:
         earlier = without_hand_edits(earlier)
 

@@ -28,7 +28,7 @@ from vrpwdn_core.ui.views import (
     plan_panel,
     proof,
 )
-from vrpwdn_core.ui.views.optimizing import optimize
+from vrpwdn_core.ui.views.optimizing import is_built_on, optimize
 from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.widgets import (
     bound,
@@ -128,7 +128,7 @@ def _controls(plan: Plan | None) -> None:
         with st.popover(_("More")):
             _more()
         st.space("stretch")
-        is_partly_fixed = plan and not plan.issued and has_hand_edits(plan)
+        is_partly_fixed = plan and is_built_on(plan) and has_hand_edits(plan)
         st.button(
             _("Optimize the rest") if is_partly_fixed else _("Optimize"),
             key="optimize",
