@@ -13,9 +13,10 @@ from vrpwdn_core.solver.ils.editing import (
     undo_changes,
 )
 from vrpwdn_core.solver.ils.insertion import insert_visit
+from vrpwdn_core.solver.ils.pool import Pool, remember
 from vrpwdn_core.solver.ils.reconnect import reconnect
 from vrpwdn_core.solver.ils.recreate import recreate
-from vrpwdn_core.solver.ils.ruin import is_retried, remove_center, remove_strings
+from vrpwdn_core.solver.ils.ruin import is_retried, near_well, remove_center, remove_strings
 from vrpwdn_core.solver.ils.state import (
     BALANCE_PRICE,
     BALANCE_STEP,
@@ -32,8 +33,11 @@ from vrpwdn_core.solver.ils.timing import retime
 
 MEAN_REMOVED = 10.0
 RECONNECT_SHARE = 0.4  # of steps
-CENTER_SHARE = 0.3  # of the steps that begin at a well
-VALID_SHARE = 0.25  # of steps that should end without overtime
+CENTER_SHARE = 0.5  # of the steps that begin at a well
+SECOND_CENTER_SHARE = 0.4  # of the steps that remove a center's wells
+WELLS_ONLY_SHARE = 0.4  # likewise
+NEAR_MISS = 3.0  # temperatures: the routes of a step that adds less go to the pool
+VALID_SHARE = 0.25  # of steps that should end within the overtime aimed at
 PRICE_PERIOD = 100  # steps between two adjustments of the overtime price
 
 
@@ -119,6 +123,13 @@ def _ruin(instance: Instance, solution: Solution, work: Work, temperature: float
         remove_center(instance, solution, work, seed)
         if random(work) < 0.5:
             seed = instance.stops[seed].dropoff
+        # Two full routes can trade centers where neither could take one more.
+        if random(work) < SECOND_CENTER_SHARE:
+            other = near_well(instance, solution, work, seed)
+            if other != NONE:
+                remove_center(instance, solution, work, other)
+        if random(work) < WELLS_ONLY_SHARE:
+            return
     remove_strings(instance, solution, work, seed, MEAN_REMOVED)
 
 
@@ -128,7 +139,7 @@ def _adjust_overtime_price(work: Work, valid: bool) -> None:
     control.steps += 1
     control.valid_steps += valid
     if control.steps == PRICE_PERIOD:
-        factor = 1.2 if control.valid_steps < VALID_SHARE * PRICE_PERIOD else 0.9
+        factor = 1.15 if control.valid_steps < VALID_SHARE * PRICE_PERIOD else 0.92
         control.overtime_price = min(1e4, max(0.01, control.overtime_price * factor))
         control.steps = control.valid_steps = 0
 
@@ -139,6 +150,7 @@ def anneal(
     solution: Solution,
     best: Solution,
     work: Work,
+    pool: Pool,
     steps: int,
     temperature: float,
 ) -> None:
@@ -163,6 +175,10 @@ def anneal(
         allowed = -temperature * math.log(1.0 - random(work))
         accepted = change < allowed or (cost == math.inf and new_cost < cost)
         record = new_overtime == 0 and new_cost + skipped < best.totals[0].score - SLACK
+        if abs(change) > SLACK and change < max(allowed, NEAR_MISS * temperature):
+            priced = new_cost + skipped + control.overtime_price * new_overtime
+            for index in range(control.touched):
+                remember(solution, pool, work.touched[index], priced)
         if accepted or record:
             cost, overtime = new_cost, new_overtime
             totals.skipped, totals.absent, totals.score = skipped, absent, cost + skipped
@@ -171,7 +187,10 @@ def anneal(
                 _copy(solution, best)
         else:
             undo_changes(solution, work)
-        _adjust_overtime_price(work, overtime == 0)
+        _adjust_overtime_price(work, overtime <= control.overtime_aim)
+    if best.totals[0].score < math.inf:
+        for route in range(len(best.routes)):
+            remember(best, pool, route, best.totals[0].score)
 
 
 @internal

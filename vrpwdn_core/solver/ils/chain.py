@@ -4,6 +4,7 @@ import numpy as np
 
 from vrpwdn_core.solver.ils.encoding import Encoding
 from vrpwdn_core.solver.ils.entry import anneal, complete
+from vrpwdn_core.solver.ils.pool import NO_POOL, Pool
 from vrpwdn_core.solver.ils.state import Solution
 
 
@@ -17,8 +18,10 @@ def score(solution: Solution) -> float:
 
 
 class Chain:
-    def __init__(self, encoding: Encoding, seed: np.random.SeedSequence) -> None:
-        self._instance = encoding.instance
+    def __init__(
+        self, encoding: Encoding, seed: np.random.SeedSequence, pool: Pool = NO_POOL
+    ) -> None:
+        self._instance, self._pool = encoding.instance, pool
         self.work = encoding.work(seed)
         control = self.work.control
         control["overtime_price"], control["load_cap"] = 1.0, self._instance.rules["easy_load"]
@@ -31,5 +34,7 @@ class Chain:
         complete(self._instance, self.current, self.work, strict)
         self.best = clone(self.current)
 
-    def advance(self, steps: int, temperature: float) -> None:
-        anneal(self._instance, self.current, self.best, self.work, steps, temperature)
+    def advance(self, steps: int, temperature: float, overtime_aim: float = 0.0) -> None:
+        """The price of overtime adapts so that the routes have about `overtime_aim` minutes."""
+        self.work.control["overtime_aim"] = overtime_aim
+        anneal(self._instance, self.current, self.best, self.work, self._pool, steps, temperature)

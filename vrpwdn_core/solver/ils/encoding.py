@@ -33,7 +33,7 @@ class Encoding:
         self.steps = list(dict.fromkeys([*steps, Step(DEPOT, Action.END)]))
         self.stop_of = {step: stop for stop, step in enumerate(self.steps)}
         # Joining two routes may double their key visits for a moment.
-        self._width = 2 * len(self.steps) - len(visits) + 2
+        self.width = 2 * len(self.steps) - len(visits) + 2
         nodes = np.array([step.node for step in self.steps])
         travel = np.ascontiguousarray(problem.travel[np.ix_(nodes, nodes)], dtype=np.float64)
         travel[nodes[:, None] == nodes] = 0
@@ -153,8 +153,8 @@ class Encoding:
         """The given routes, or else just the returns that are owed. Not yet timed."""
         shifts = self.problem.shifts
         solution = Solution(
-            rows=np.zeros((len(shifts), self._width), np.uint16),
-            legs=np.zeros((len(shifts), self._width), np.float32),
+            rows=np.zeros((len(shifts), self.width), np.uint16),
+            legs=np.zeros((len(shifts), self.width), np.float32),
             routes=np.zeros(len(shifts), state.ROUTE),
             route_of=np.full(len(self.problem.visits), NONE, np.int64),
             totals=np.zeros(1, state.TOTALS),
@@ -180,7 +180,7 @@ class Encoding:
 
     def work(self, seed: np.random.SeedSequence) -> Work:
         routes, stops = len(self.problem.shifts), len(self.steps)
-        width = self._width
+        width = self.width
         return Work(
             control=np.zeros(1, state.CONTROL),
             random_state=seed.generate_state(1, np.uint64) | np.uint64(1),
@@ -197,6 +197,7 @@ class Encoding:
             base_legs=np.zeros(width, np.float32),
             trial=np.zeros(width, np.uint16),
             gaps=np.zeros(width, state.GAP),
+            last_offers=np.zeros((len(self.problem.visits), routes), np.float32),
         )
 
 

@@ -1,4 +1,4 @@
-"""The one kernel that Python calls.
+"""The one kernel that a chain calls.
 
 Each kernel gets its own machine code for all that it calls. These three tasks call nearly the same
 functions, so behind one entry those are compiled once instead of three times.
@@ -6,6 +6,7 @@ functions, so behind one entry those are compiled once instead of three times.
 
 from vrpwdn_core.compiled import kernel
 from vrpwdn_core.solver.ils import anneal as tasks
+from vrpwdn_core.solver.ils.pool import NO_POOL, Pool
 from vrpwdn_core.solver.ils.state import Instance, Solution, Work
 
 _ANNEAL, _COMPLETE, _MARK_HOPELESS = range(3)
@@ -18,11 +19,12 @@ def _run(
     solution: Solution,
     best: Solution,
     work: Work,
+    pool: Pool,
     integer: int,
     real: float,
 ) -> None:
     if task == _ANNEAL:
-        tasks.anneal(instance, solution, best, work, integer, real)
+        tasks.anneal(instance, solution, best, work, pool, integer, real)
     elif task == _COMPLETE:
         tasks.complete(instance, solution, work, integer != 0)
     else:
@@ -34,15 +36,16 @@ def anneal(
     solution: Solution,
     best: Solution,
     work: Work,
+    pool: Pool,
     steps: int,
     temperature: float,
 ) -> None:
-    _run(_ANNEAL, instance, solution, best, work, steps, float(temperature))
+    _run(_ANNEAL, instance, solution, best, work, pool, steps, float(temperature))
 
 
 def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -> None:
-    _run(_COMPLETE, instance, solution, solution, work, int(strict), 0.0)
+    _run(_COMPLETE, instance, solution, solution, work, NO_POOL, int(strict), 0.0)
 
 
 def mark_hopeless(instance: Instance, empty: Solution, work: Work, price_below: float) -> None:
-    _run(_MARK_HOPELESS, instance, empty, empty, work, 0, float(price_below))
+    _run(_MARK_HOPELESS, instance, empty, empty, work, NO_POOL, 0, float(price_below))

@@ -25,6 +25,7 @@ GOOD_ENOUGH = 150.0  # minutes: after a dearer offer, the routes passed over are
 NEAR_VISITS = 50
 ROUTE_BLINK = 0.02
 SECOND_LOOK = 0.1
+ASK_AGAIN = 0.1  # the chance that a route is asked although its last offer was too dear
 
 
 @inlined
@@ -77,6 +78,9 @@ def offer(
     else:
         base = Base(record.size, 0.0, record.size - 1, 0, record.reserve)
         where = cheapest_gap(instance, solution, work, route, visit, (0, record.size - 1))
+    if not work.is_touched[route]:
+        least_added = where.cost * at(instance.crews, route).least_factor - record.waiting
+        work.last_offers[visit, route] = least_added
     where = _with_cost(where, _least_price(instance, work, route, record, where.cost))
     if instance.rules[0].timed and where.cost - credit < to_beat:
         if not is_well:
@@ -155,6 +159,9 @@ def insert_visit(instance: Instance, solution: Solution, work: Work, visit: int,
             break
         else:
             wanted = route == overlooked or (near_first and not work.route_marks[route])
+        # Most routes are far away, and stay so from one step to the next.
+        if wanted and work.last_offers[visit, route] > best.cost and not work.is_touched[route]:
+            wanted = random(work) < ASK_AGAIN
         if wanted:
             where = offer(instance, solution, work, route, visit, best.cost)
             if where.cost < best.cost:

@@ -9,6 +9,8 @@ from vrpwdn_core.solver.ils.state import NONE, Instance, Solution, Work, at, ran
 from vrpwdn_core.solver.ils.timing import retime
 
 OPENING_SHARE = 0.1
+WELLS_FIRST_SHARE = 0.7  # of steps: a well and its key visits need room that others would use up
+AHEAD = 1e3  # in the queue, by more than any drive from the depot
 
 
 @inlined
@@ -17,10 +19,14 @@ def _sort_queue(instance: Instance, work: Work) -> None:
     queue, draw = work.queue, random(work)
     direction = 0.0 if draw < 0.6 else -1.0 if draw < 0.9 else 1.0
     by_price = 1.0 if work.control[0].strict and random(work) < 0.5 else 0.0
+    wells_first = random(work) < WELLS_FIRST_SHARE
     depot = instance.travel[len(instance.travel) - 1]
     for index in range(work.control[0].queued):
         stop, route = queue[index].stop, queue[index].route
-        order = direction * depot[stop] + random(work) - by_price * instance.stops[stop].skip_price
+        order = direction * depot[stop] + random(work)
+        if wells_first and instance.stops[stop].dropoff != NONE:
+            order = -AHEAD - instance.stops[stop].round_trip * (1 + 0.5 * random(work))
+        order -= by_price * instance.stops[stop].skip_price
         # On a timed day, others would take the room that a key visit cannot do without.
         if route != NONE and (instance.rules[0].timed or work.control[0].strict):
             order = -math.inf

@@ -13,9 +13,10 @@ from vrpwdn_core.solver.ils.state import (
     random,
 )
 
-LONGEST_STRING = 10
+LONGEST_STRING = 8
 ONCE_A_ROUTE = 0.2  # the share of steps that take at most one string from a route
 SPLIT_SHARE = 0.5  # of strings that keep their middle
+NEAR_WELL_SHARE = 0.3  # the chance of each well, nearest first, to be the one that is picked
 MOST_RETRIED = 5  # left-out visits that one step tries again
 
 
@@ -81,3 +82,13 @@ def remove_center(instance: Instance, solution: Solution, work: Work, well: int)
             for position in range(solution.routes[route].size - 2, 0, -1):
                 if instance.stops[at(solution.rows[route], position)].dropoff == center:
                     remove_range(instance, solution, work, route, position, 1)
+
+
+@inlined
+def near_well(instance: Instance, solution: Solution, work: Work, stop: int) -> int:
+    """One of the wells in a route that are nearest to `stop`, or `NONE`."""
+    for visit in instance.neighbors[stop]:
+        is_served_well = instance.stops[visit].dropoff != NONE and solution.route_of[visit] != NONE
+        if is_served_well and random(work) < NEAR_WELL_SHARE:
+            return int(visit)
+    return NONE

@@ -4,8 +4,8 @@ import itertools
 import math
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,10 @@ from vrpwdn_core.model.problem import Problem, Routes, Shift, Visit
 from vrpwdn_core.solver.ils.chain import Chain, score
 from vrpwdn_core.solver.ils.encoding import MANDATORY_PRICE, Encoding
 from vrpwdn_core.solver.ils.entry import mark_hopeless
+from vrpwdn_core.solver.ils.pool import NO_POOL, Pool
+from vrpwdn_core.solver.ils.recombine import can_recombine, new_pools, recombine
 from vrpwdn_core.solver.ils.state import NONE, Solution
+from vrpwdn_core.solver.ils.tour import FEWEST_STOPS, breed_tours, is_plain_tour
 from vrpwdn_core.solver.run import Budget, Progress, Result
 
 DEFAULT_SECONDS = 1.0
@@ -33,7 +36,13 @@ class Round(NamedTuple):
     chains: float  # as a share of the first round's
 
 
-ROUNDS = (Round(0.5, 13.0, 0.5, 1.0), Round(0.3, 2.5, 0.3, 0.25), Round(0.2, 1.0, 0.1, 0.125))
+ROUNDS = (Round(0.5, 9.0, 0.4, 1.0), Round(0.3, 2.5, 0.3, 0.25), Round(0.2, 1.0, 0.1, 0.125))
+COOLING_HOT = 13.0  # where a caller's one long descent begins
+BREEDING_SHARE = 0.8  # of a single tour's budget
+AFTER_BREEDING = (Round(1 - BREEDING_SHARE, 1.0, 0.1, 0.125),)
+# Full routes trade wells only by way of overtime, so a chain aims at some while it is hot.
+OVERTIME_AIM = 3.5  # drives to a near site, for each factor of e that it has yet to cool
+ON_TIME_PART = 0.75  # of a chain, from which on it aims at none
 
 
 def solve_ils(
@@ -69,6 +78,8 @@ class _Search:
         self._limit = budget.seconds or (math.inf if budget.iterations else DEFAULT_SECONDS)
         self._seeds = np.random.SeedSequence(budget.seed)
         self._best_score, self._lock = math.inf, threading.Lock()
+        self._pools: list[Pool] = []  # one for each thread, if routes are recombined
+        self._recombining_seconds = 0.0
         self._mandatory = np.array([math.isinf(visit.skip_price) for visit in problem.visits], bool)
 
     def seconds(self) -> float:
@@ -82,38 +93,71 @@ class _Search:
         mark_hopeless(encoding.instance, encoding.solution(), first.work, MANDATORY_PRICE)
         first.start_from(encoding.solution(start))
         self._report(first.best)
-        pool = [first.best]
+        leaders = [first.best]
         if not self.problem.visits:
             return first.best
-        threads, unit = self.budget.cores, self._near_drive()
         steps = self.budget.iterations or self._limit * STEPS_PER_SECOND
         affordable = ROUNDS[0].share * steps / (STEPS_PER_VISIT * len(self.problem.visits))
-        rounds = ROUNDS
-        if cooling:
-            hot, cold = (ROUNDS[0].hot ** (1 - part) * ROUNDS[-1].cold ** part for part in cooling)
-            rounds, affordable = (Round(1.0, hot, cold, 1.0),), 1  # type: ignore[assignment]
-        spent = itertools.accumulate(stage.share for stage in rounds)
-        with ThreadPoolExecutor(threads) as workers:
-            for stage, until in zip(rounds, spent, strict=True):
+        rounds: tuple[Round, ...] = ROUNDS
+        serves_all = self._mandatory.all() or NONE not in first.best.route_of
+        with ThreadPoolExecutor(self.budget.cores) as workers:
+            if cooling:
+                hot, cold = (
+                    COOLING_HOT ** (1 - part) * ROUNDS[-1].cold ** part for part in cooling
+                )
+                rounds, affordable = (Round(1.0, hot, cold, 1.0),), 1
+            elif affordable >= 1 and serves_all and is_plain_tour(encoding):
+                tours = workers.map(self._breed_tours, self._seeds.spawn(self.budget.cores))
+                leaders, rounds = _distinct([*itertools.chain(*tours), *leaders]), AFTER_BREEDING
+            elif affordable >= 1 and can_recombine(self.problem):
+                self._pools = new_pools(encoding, self.budget.cores)
+            left = sum(stage.share for stage in rounds)
+            for stage in rounds:
+                left -= stage.share
                 each = max(1, round(stage.chains * min(affordable, MOST_CHAINS_A_THREAD)))
-                starts = itertools.cycle(pool[: each * threads])
-                jobs = [
-                    [(next(starts), self._seeds.spawn(1)[0]) for _thread in range(threads)]
-                    for _chain in range(each)
-                ]
-                heat = stage._replace(hot=stage.hot * unit, cold=stage.cold * unit)
-                futures = [
-                    workers.submit(
-                        self._run_chains, [row[thread] for row in jobs], thread, heat, until
-                    )
-                    for thread in range(threads)
-                ]
-                pool = _distinct([*(s for future in futures for s in future.result()), pool[0]])
-        first.start_from(pool[0])  # a last chance for each site that is left out
-        best = min(pool[0], first.best, key=score)
+                leaders = self._run_round(workers, leaders, stage, each, (1 - left) * self._limit)
+                leaders = _distinct([*leaders, *self._recombine(leaders[0], first)])
+        first.start_from(leaders[0])  # a last chance for each site that is left out
+        best = min(leaders[0], first.best, key=score)
         self._report(best)
         return best
 
+    def _run_round(
+        self, workers: Executor, leaders: list[Solution], stage: Round, each: int, until: float
+    ) -> list[Solution]:
+        """`each` chains on each thread, from the best solutions so far."""
+        threads = self.budget.cores
+        starts = itertools.cycle(leaders[: each * threads])
+        jobs = [(next(starts), seed) for seed in self._seeds.spawn(each * threads)]
+        until -= self._recombining_seconds
+        futures = [
+            workers.submit(self._run_chains, jobs[thread::threads], thread, stage, until)
+            for thread in range(threads)
+        ]
+        return _distinct([*(found for future in futures for found in future.result()), leaders[0]])
+
+    def _recombine(self, best: Solution, chain: Chain) -> list[Solution]:
+        if not self._pools or score(best) >= MANDATORY_PRICE or self.budget.should_stop():
+            return []
+        began = self.seconds()
+        chain.start_from(recombine(self.encoding, best, self._pools))
+        self._report(chain.best)
+        self._recombining_seconds = self.seconds() - began
+        return [chain.best]
+
+    def _breed_tours(self, seed: np.random.SeedSequence) -> list[Solution]:
+        def is_over() -> bool:
+            return self.seconds() >= BREEDING_SHARE * self._limit or self.budget.should_stop()
+
+        crossings = BREEDING_SHARE * (self.budget.iterations or math.inf)
+        chain, found = Chain(self.encoding, seed), []
+        for tour in breed_tours(self.encoding, seed, crossings, is_over):
+            chain.start_from(tour)
+            self._report(chain.best)
+            found.append(chain.best)
+        return found
+
+    @cached_property
     def _near_drive(self) -> float:
         """The mean drive to a visit's nearest sites, which sets the scale of temperatures."""
         travel, neighbors = self.encoding.instance.travel, self.encoding.instance.neighbors
@@ -132,34 +176,37 @@ class _Search:
         for done, (start, seed) in enumerate(jobs):
             if self._is_over():
                 break
-            chain = Chain(self.encoding, seed)
+            chain = Chain(self.encoding, seed, self._pools[thread] if self._pools else NO_POOL)
             # A tight day may be reached only through overtime, so some chains take every site in.
             period = 2 if self._mandatory.all() else 4
             chain.start_from(start, strict=(done * self.budget.cores + thread + 1) % period > 0)
             if self.budget.iterations:
                 self._cool_by_steps(chain, stage, stage.share * self.budget.iterations / len(jobs))
             else:
-                self._cool_by_clock(
-                    chain, stage, (until * self._limit - self.seconds()) / (len(jobs) - done)
-                )
+                self._cool_by_clock(chain, stage, (until - self.seconds()) / (len(jobs) - done))
             found.append(chain.best)
         return found
 
     def _cool_by_steps(self, chain: Chain, stage: Round, steps: float) -> None:
         slices = max(1, min(math.ceil(steps), max(SLICES, round(steps / 1000))))
-        for temperature in np.geomspace(stage.cold, stage.hot, slices)[::-1].tolist():
+        for part in np.linspace(1, 0, slices)[::-1].tolist():
             if self._is_over():
                 return
-            chain.advance(math.ceil(steps / slices), temperature)
-            self._report(chain.best)
+            self._advance(chain, stage, math.ceil(steps / slices), part)
 
     def _cool_by_clock(self, chain: Chain, stage: Round, seconds: float) -> None:
         began, steps = self.seconds(), 20
         while (now := self.seconds()) < began + seconds and not self._is_over():
-            chain.advance(steps, stage.hot * (stage.cold / stage.hot) ** ((now - began) / seconds))
-            self._report(chain.best)
+            self._advance(chain, stage, steps, (now - began) / seconds)
             wanted = min(SLICE_SECONDS, seconds / 15) / max(self.seconds() - now, 1e-6)
             steps = max(10, int(steps * min(4.0, max(0.5, wanted))))
+
+    def _advance(self, chain: Chain, stage: Round, steps: int, part: float) -> None:
+        """Take steps at a `part` of the way from hot (0) to cold (1)."""
+        temperature = stage.hot * (stage.cold / stage.hot) ** part
+        aim = OVERTIME_AIM * math.log(stage.hot / stage.cold) * max(0.0, ON_TIME_PART - part)
+        chain.advance(steps, temperature * self._near_drive, aim * self._near_drive)
+        self._report(chain.best)
 
     def _report(self, solution: Solution) -> None:
         with self._lock:
@@ -184,7 +231,9 @@ def _distinct(solutions: list[Solution]) -> list[Solution]:
 @cache
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
-    tiny = Problem(
-        travel=np.ones((2, 2)), service=np.zeros(2), visits=(Visit(1),), shifts=(Shift(),)
-    )
-    solve_ils(tiny, Budget(iterations=1, threads=1))
+    size = FEWEST_STOPS + 1
+    visits = tuple(map(Visit, range(1, size)))
+    budget = Budget(iterations=round(STEPS_PER_VISIT * size / ROUNDS[0].share), threads=1)
+    for shifts in ((Shift(),), (Shift(), Shift())):  # a tour to breed, and routes to recombine
+        travel, service = np.ones((size, size)), np.zeros(size)
+        solve_ils(Problem(travel=travel, service=service, visits=visits, shifts=shifts), budget)

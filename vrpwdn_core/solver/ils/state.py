@@ -5,7 +5,7 @@ ends. Visits are numbered first. A route's row holds its start, its stops and it
 lies between positions `g` and `g + 1`.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -47,7 +47,7 @@ RULES = _record(
 ROUTE = _record("minutes overtime waiting hurry reserve surcharge", "size visits break_slot broken")
 TOTALS = _record("skipped score", "absent")
 CONTROL = _record(
-    "overtime_price load_cap",
+    "overtime_price overtime_aim load_cap",
     "strict queued touched stamp steps valid_steps",
 )
 LINK = np.dtype([("inward", "f4"), ("outward", "f4")])
@@ -94,6 +94,12 @@ class Work(NamedTuple):
     base_legs: Array
     trial: Array
     gaps: Array
+    last_offers: Array  # [visit, route]: the least that it would add, when last asked
+
+
+class HasRandomState(Protocol):
+    @property
+    def random_state(self) -> Array: ...
 
 
 class Placement(NamedTuple):
@@ -106,7 +112,7 @@ class Placement(NamedTuple):
 
 
 @inlined
-def random(work: Work) -> float:
+def random(work: HasRandomState) -> float:
     """Uniform in [0, 1), by xorshift64*."""
     x = work.random_state[0]
     x ^= x >> np.uint64(12)
@@ -117,7 +123,7 @@ def random(work: Work) -> float:
 
 
 @inlined
-def below(work: Work, count: int) -> int:
+def below(work: HasRandomState, count: int) -> int:
     return int(random(work) * count)
 
 
