@@ -47,7 +47,8 @@ def ortools_cost(problem: Problem, seconds: float) -> float:
             clock.CumulVar(index(stop)).SetRange(int(opens), int(latest))
     for vehicle, shift in enumerate(problem.shifts):
         clock.CumulVar(model.Start(vehicle)).SetValue(int(shift.start * SCALE))
-        clock.CumulVar(model.End(vehicle)).SetMax(int(shift.end * SCALE) + 20)  # for rounding
+        end = min(shift.end * SCALE, DAY - 20)
+        clock.CumulVar(model.End(vehicle)).SetMax(int(end) + 20)  # for rounding
     for visit in problem.visits:
         own = [index(stop) for stop, (well, _step) in enumerate(stops) if well == visit.node]
         for vehicle, shift in enumerate(problem.shifts):
@@ -99,6 +100,7 @@ def pyvrp_cost(problem: Problem, seconds: float) -> float:
 
     travel: Any = (problem.travel * SCALE).round().astype(int)
     shift = problem.shifts[0]
+    length = min((shift.end - shift.start) * SCALE, DAY)
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _node in travel],
         clients=[
@@ -106,11 +108,7 @@ def pyvrp_cost(problem: Problem, seconds: float) -> float:
             for visit in problem.visits
         ],
         depots=[pyvrp.Depot(DEPOT)],
-        vehicle_types=[
-            pyvrp.VehicleType(
-                len(problem.shifts), shift_duration=round((shift.end - shift.start) * SCALE)
-            )
-        ],
+        vehicle_types=[pyvrp.VehicleType(len(problem.shifts), shift_duration=round(length))],
         distance_matrices=[travel],
         duration_matrices=[travel],
     )

@@ -41,7 +41,7 @@ COOLING_HOT = 13.0  # where a caller's one long descent begins
 BREEDING_SHARE = 0.8  # of a single tour's budget
 AFTER_BREEDING = (Round(1 - BREEDING_SHARE, 1.0, 0.1, 0.125),)
 # Full routes trade wells only by way of overtime, so a chain aims at some while it is hot.
-OVERTIME_AIM = 3.5  # drives to a near site, for each factor of e that it has yet to cool
+OVERTIME_AIM = 5.0  # drives to a near site, for each factor of e that it has yet to cool
 ON_TIME_PART = 0.75  # of a chain, from which on it aims at none
 
 

@@ -9,7 +9,7 @@ from vrpwdn_core.solver.ils.edge_assembly import Population, breed
 from vrpwdn_core.solver.ils.encoding import Encoding
 from vrpwdn_core.solver.ils.state import Array, Solution
 
-FEWEST_STOPS, MOST_STOPS = 15, 400  # outside these, annealing does as well
+FEWEST_STOPS, MOST_STOPS = 15, 400  # a short tour needs no breeding, and a long one more time
 FIRST_MEMBERS, MOST_MEMBERS = 100, 1000
 GROWTH = 3  # from one population to the next
 BATCH = 50  # crossings between two looks at the clock
