@@ -14,7 +14,7 @@ EFFORT = 400_000  # for each of those lists; a few milliseconds
 
 
 def can_recombine(problem: Problem) -> bool:
-    """Whether any shift can drive any route, and the objective is the sum of their minutes."""
+    """Whether any shift can drive any route, and fewer minutes in all are what counts."""
     return (
         1 < len(problem.shifts) <= MOST_CHOSEN
         and all(shift == problem.shifts[0] for shift in problem.shifts)

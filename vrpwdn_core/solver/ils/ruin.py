@@ -1,4 +1,4 @@
-"""Ways to take part of a solution apart."""
+"""Ways to take part of a solution apart. String removal is Christiaens and Vanden Berghe's."""
 
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.editing import enqueue, position_of, remove_range

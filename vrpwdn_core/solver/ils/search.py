@@ -137,11 +137,13 @@ class _Search:
         return _distinct([*(found for future in futures for found in future.result()), leaders[0]])
 
     def _recombine(self, best: Solution, chain: Chain) -> list[Solution]:
-        if not self._pools or score(best) >= MANDATORY_PRICE or self.budget.should_stop():
+        is_usable = score(best) < MANDATORY_PRICE and best.routes["visits"].any()
+        if not self._pools or not is_usable or self.budget.should_stop():
             return []
         began = self.seconds()
         chain.start_from(recombine(self.encoding, best, self._pools))
         self._report(chain.best)
+        # The next round ends that much earlier, so that the last one leaves time for this.
         self._recombining_seconds = self.seconds() - began
         return [chain.best]
 
