@@ -1,5 +1,8 @@
 """The proven optimum of a single tour: the assignment model, with subtour cuts as needed."""
 
+import math
+import time
+
 import highspy
 import numpy as np
 
@@ -12,13 +15,18 @@ NO_HEURISTICS = [
 ]
 
 
-def optimal_tour_minutes(travel: Floats, known: float) -> float:
-    """`known` is the length of any tour. Travel times must be whole hundredths of a minute."""
+def optimal_tour_minutes(travel: Floats, known: float, seconds: float = math.inf) -> float:
+    """`known` is the length of any tour. Travel times must be whole hundredths of a minute.
+
+    Raises TimeoutError if the proof takes over `seconds`.
+    """
+    deadline = time.monotonic() + seconds
     size, shorter = len(travel), known - 0.005
     arcs = np.arange(size * size, dtype=np.int32).reshape(size, size)
     highs = highspy.Highs()
     for option, value in (("output_flag", False), ("mip_rel_gap", 0.0), *NO_HEURISTICS):
         highs.setOptionValue(option, value)
+    highs.setOptionValue("time_limit", seconds)
     highs.addVars(arcs.size, np.zeros(arcs.size), 1 - np.eye(size).ravel())
     highs.changeColsCost(arcs.size, arcs.ravel(), travel.ravel())
     for line in (*arcs, *arcs.T):
@@ -27,6 +35,8 @@ def optimal_tour_minutes(travel: Floats, known: float) -> float:
     def solve_with_cuts() -> float:
         while True:
             highs.run()
+            if time.monotonic() > deadline:
+                raise TimeoutError
             if highs.getModelStatus() in NONE_SHORTER:
                 return known
             used = np.reshape(highs.getSolution().col_value, (size, size))

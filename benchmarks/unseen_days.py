@@ -73,13 +73,16 @@ def print_gaps(
     print_table((title, "Minutes", *methods), [*rows, ("Mean", "", *means)])
 
 
-def proven_optimum(tour: Problem, found: float) -> float:
-    """A proof can take minutes, so it is kept for the next run."""
+def proven_optimum(tour: Problem, found: float, seconds: float) -> float | None:
+    """None if that takes too long. A proof can take minutes, so the outcome is kept."""
     folder = platformdirs.user_cache_path("vrpwdn-tour-optima", ensure_exists=True)
     path = folder / hashlib.sha256(tour.travel.tobytes()).hexdigest()
     if not path.exists():
-        path.write_text(str(optimal_tour_minutes(tour.travel, found)))
-    return float(path.read_text())
+        try:
+            path.write_text(str(optimal_tour_minutes(tour.travel, found, seconds)))
+        except TimeoutError:
+            path.write_text("")
+    return float(text) if (text := path.read_text()) else None
 
 
 def without_wells(day: Problem) -> Problem:
@@ -91,15 +94,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--baseline", default="732862c")
     parser.add_argument("--days", type=int, default=12)
-    parser.add_argument("--days-without-wells", type=int, default=6)
+    parser.add_argument("--days-without-wells", type=int, default=4)
     parser.add_argument("--tours", type=int, default=12)
     parser.add_argument("--runs", type=int, default=3, help="of one second, on each")
     parser.add_argument("--long-run", type=float, default=20, help="seconds")
+    parser.add_argument("--proof", type=float, default=300, help="seconds for a tour's optimum")
     arguments = parser.parse_args()
     long_run = search(1, arguments.long_run, seed=arguments.runs)
 
     def best_known(problem: Problem, found: float) -> float:
         return min(found, *long_run(problem))
+
+    def shortest(tour: Problem, found: float) -> float:
+        if optimum := proven_optimum(tour, found, arguments.proof):
+            return optimum
+        print(f"\nNo proof for the tour of {len(tour.visits)} stops: a long run stands in.")
+        return best_known(tour, found)
 
     def days(count: int) -> dict[str, Problem]:
         seeds = range(FIRST_SEED, FIRST_SEED + count)
@@ -123,7 +133,7 @@ def main() -> None:
             keyless = {name: without_wells(day) for name, day in days(count).items()}
             print_gaps("Day without wells", keyless, methods, best_known)
         if tours:
-            print_gaps("Tour", tours, methods, proven_optimum)
+            print_gaps("Tour", tours, methods, shortest)
 
 
 if __name__ == "__main__":
