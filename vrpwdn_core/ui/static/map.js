@@ -30,7 +30,7 @@ class PlannerMap {
     map.on("click", ({ latlng }) => this.onClick(latlng, this.sites.nearest(latlng)?.id));
     map.on("mousemove", (event) => this.onHover(event));
     map.on("mouseout movestart", () => this.tip.remove());
-    map.on("zoomend", () => {
+    map.on("zoomend viewreset", () => {
       map.getContainer().classList.toggle("far", map.getZoom() < 12.5);
       this.routes.arrange();
     });

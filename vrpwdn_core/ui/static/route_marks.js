@@ -5,7 +5,7 @@ globalThis.RouteMarks = {
   labels: [], // {stop, route, badge, marker, shift}
   earlier: [],
 
-  // Call it whenever the labels or the zoom have changed.
+  // Call it whenever the labels or the zoom have changed, or the view was reset.
   arrange() {
     for (const { badge } of this.labels) badge.classList.remove("crowded");
     const boxes = this.labels.map(({ stop, badge }) => {
@@ -15,7 +15,10 @@ globalThis.RouteMarks = {
     globalThis.placeLabels(boxes).forEach((shift, i) => {
       const label = Object.assign(this.labels[i], { shift });
       const [dx, dy] = shift ?? [0, 0];
-      Object.assign(label.badge.style, { left: `${dx}px`, top: `${dy}px` });
+      Object.assign(label.badge.style, {
+        left: `${boxes[i].x + dx}px`,
+        top: `${boxes[i].y + dy}px`,
+      });
       label.badge.classList.toggle("crowded", !shift);
       label.marker.setZIndexOffset(shift ? 0 : -1e6);
       label.marker.getTooltip().options.offset = [dx, dy - 10];

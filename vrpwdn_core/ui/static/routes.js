@@ -22,7 +22,7 @@ const RouteLayer = PaintedLayer.extend({
       badge.dataset.site = stop.id;
       if (stop.position) Object.assign(badge.dataset, { route: route.index, position: stop.position });
       badge.style.setProperty("--colour", colour);
-      const icon = L.divIcon({ html: badge, className: "", iconSize: [0, 0] });
+      const icon = L.divIcon({ html: badge, className: "label-holder", iconSize: [0, 0] });
       const marker = L.marker(stop.point, { icon, keyboard: false, riseOnHover: true })
         .bindTooltip(() => tipOf(stop.tip), { direction: "top" })
         .on("click", (event) => onClick(event.latlng, stop.key ? null : stop.id))
