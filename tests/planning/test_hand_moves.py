@@ -83,11 +83,13 @@ def test_optimizing_again_keeps_a_change_of_hands_and_of_order(shared_workspace,
     assert again.routes[2].ordered_by_hand
 
 
-def test_a_pin_does_not_make_two_technicians_swap_their_areas(shared_workspace, plan):
-    edited = editing.move(shared_workspace, plan, orders(plan)[0][2], 1, None)
-    again = optimized(shared_workspace, edited)
-    for now, before in zip(orders(again), orders(plan), strict=True):
-        assert len(set(now) & set(before)) >= len(before) / 2
+@pytest.mark.parametrize(("source", "target"), [(0, 1), (1, 2), (2, 0), (1, 0)])
+def test_a_pin_does_not_hand_its_technician_the_whole_other_route(
+    shared_workspace, plan, source, target
+):
+    edited = editing.move(shared_workspace, plan, orders(plan)[source][2], target, None)
+    now = set(orders(optimized(shared_workspace, edited))[target])
+    assert len(now & set(orders(plan)[target])) > len(now & set(orders(plan)[source]))
 
 
 def test_optimizing_without_the_edits_drops_them(shared_workspace, plan):

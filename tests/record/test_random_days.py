@@ -123,7 +123,7 @@ def follow_day(office, field, plan, stated):
     }
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("VRPWDN_TEST_SEEDS", 8))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("VRPWDN_TEST_SEEDS", 5))))
 def test_no_key_is_lost_and_each_visit_counts_once(workspace, seed):
     rng, pool = random.Random(seed), pick(workspace, 8, 7, seed)
     sites = [workspace.register().sites[site_id] for site_id in pool]

@@ -276,6 +276,16 @@ class Phone(Planner):
         """Once the page has kept its files."""
         self.page.evaluate("navigator.serviceWorker.ready.then(() => true)")
         self.context.set_offline(True)
+        # Chromium's offline mode can let a request through just as a page reloads.
+        self.context.route("**/*", self._refuse_entries)
+        return self
+
+    def _refuse_entries(self, route):
+        (route.abort if route.request.method == "POST" else route.fallback)()
+
+    def regain_signal(self):
+        self.context.unroute("**/*", self._refuse_entries)
+        self.context.set_offline(False)
         return self
 
     def tap(self, label):

@@ -64,7 +64,7 @@ def test_entries_wait_without_signal_survive_a_reload_and_keep_their_times(works
     assert day_history(workspace, plan) == []
 
     phone.page.clock.fast_forward("40:00")
-    phone.context.set_offline(False)
+    phone.regain_signal()
     phone.sees("همه ارسال شد")
     work = [stop for stop in workspace.plan(plan.id).routes[0].stops if stop.is_work]
     assert [stop.status for stop in work] == [Status.DONE, Status.DONE, Status.FAILED]

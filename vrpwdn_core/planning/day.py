@@ -11,7 +11,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.plan import Cause, Goal, LeftOut, Plan, Route
-from vrpwdn_core.model.problem import Action, Problem, Routes, Step
+from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, Floats, show_number
 from vrpwdn_core.planning.areas import in_earlier_areas
@@ -42,6 +42,7 @@ MOST_TECHNICIANS = 200
 # Minutes for a stop that changes hands while others are pinned. Without it, the search would
 # answer a pin by handing that technician the whole route from which the stop came.
 HANDOVER_PRICE = 3.0
+ANCHOR_PRICE = 200.0  # the same for the farthest other stop of a route with pins
 
 # By technician's name, the places in order: routes for a search to start from.
 Orders = Mapping[str, Sequence[tuple[str, Action]]]
@@ -141,7 +142,7 @@ def plan_day(
         pins = {s.site: i for i, route in enumerate(before) for s in route.samples if s.pinned}
         problem = _problem(board, keys, sites, free, pins, repeats, request.goal)
         if pins:
-            problem = replace(problem, surcharges=_handover_prices(sites, before))
+            problem = replace(problem, surcharges=_handover_prices(board, sites, before))
         orders = orders or {
             one.name: [(stop.site, stop.action) for stop in kept[one.id].stops]
             for one in free
@@ -191,11 +192,16 @@ def _plan_before(workspace: Workspace, request: DayRequest) -> Plan | None:
         return same or plans.latest_until(connection, request.date)
 
 
-def _handover_prices(sites: Sequence[Site], before: Sequence[Route]) -> Floats:
+def _handover_prices(board: Board, sites: Sequence[Site], before: Sequence[Route]) -> Floats:
     """A row for each site, and a column for each of the routes."""
     owners = {stop.site: index for index, route in enumerate(before) for stop in route.samples}
     owner = np.array([owners.get(site.id, -1) for site in sites], int)[:, None]
-    return HANDOVER_PRICE * ((owner >= 0) & (owner != np.arange(len(before))))
+    picked, anchors = {site.id for site in sites}, set()
+    for route in (route for route in before if any(stop.pinned for stop in route.stops)):
+        free = [stop.site for stop in route.samples if stop.site in picked and not stop.pinned]
+        anchors.add(max(free, key=lambda i: board.travel[DEPOT, board.node[i]], default=""))
+    prices = np.array([ANCHOR_PRICE if site.id in anchors else HANDOVER_PRICE for site in sites])
+    return prices[:, None] * ((owner >= 0) & (owner != np.arange(len(before))))
 
 
 def _with_hand_edits(route: Route, old: Route) -> Route:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, TypeVar
@@ -147,6 +148,11 @@ def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
 
 def row(key: str | None = None) -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom", key=key)
+
+
+def row_key(identity: object) -> str:
+    """For the widgets of a row. Keyed by number, late typing could hit another after a removal."""
+    return f"{zlib.crc32(repr(identity).encode()):08x}"
 
 
 def lazy_popover(label: str, key: str, draw: Callable[[], None], icon: str | None = None) -> None:

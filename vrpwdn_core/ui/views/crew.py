@@ -30,6 +30,7 @@ from vrpwdn_core.ui.widgets import (
     lazy_popover,
     remembered,
     row,
+    row_key,
 )
 
 Crew = tuple[Technician, ...]
@@ -87,8 +88,8 @@ def show() -> None:
             )
         )
         phones.popover()
-    for index, technician in enumerate(crew):
-        _technician_row(edit, index, technician, is_alone=len(crew) == 1)
+    for technician in crew:
+        _technician_row(edit, technician, is_alone=len(crew) == 1)
     with row():
         st.button(
             _("Add a technician"),
@@ -104,10 +105,8 @@ def show() -> None:
                 st.button(_("Remove everyone"), on_click=guarded(edit), args=(lambda _crew: (),))
 
 
-def _technician_row(
-    edit: Callable[[Change], None], index: int, one: Technician, *, is_alone: bool
-) -> None:
-    save = partial(_change, edit, one)
+def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone: bool) -> None:
+    save, key = partial(_change, edit, one), row_key(one.id)
     middle = 5 * round((one.start + one.end) / 10)
     rest = one.rest or Break(0, max(one.start, middle - 60), min(one.end, middle + 60))
 
@@ -125,24 +124,24 @@ def _technician_row(
         save(start=start, end=end, rest=one.rest and Break(rest.minutes, earliest, latest))
 
     with st.container(horizontal=True, vertical_alignment="bottom", border=True):
-        bound(st.toggle, _("Present"), f"present_{index}", one.present, lambda on: save(present=on))
+        bound(st.toggle, _("Present"), f"present_{key}", one.present, lambda on: save(present=on))
         bound(
             st.text_input,
             _("Name"),
-            f"name_{index}",
+            f"name_{key}",
             show_name(one.name),
             lambda name: save(name=name.strip()),
             width=190,
         )
         clock_input(
-            _("Start time"), f"start_{index}", one.start, lambda time: save_shift(time, one.end)
+            _("Start time"), f"start_{key}", one.start, lambda time: save_shift(time, one.end)
         )
         ends = _("End, next day") if one.end >= MINUTES_PER_DAY else _("End time")
-        clock_input(ends, f"end_{index}", one.end, lambda time: save_shift(one.start, time))
+        clock_input(ends, f"end_{key}", one.end, lambda time: save_shift(one.start, time))
         bound(
             st.text_input,
             _("Skills"),
-            f"skills_{index}",
+            f"skills_{key}",
             _(", ").join(one.skills),
             lambda text: save(skills=split_skills(text)),
             width=190,
@@ -150,7 +149,7 @@ def _technician_row(
         bound(
             st.number_input,
             _("Break (minutes)"),
-            f"break_{index}",
+            f"break_{key}",
             round(rest.minutes),
             lambda minutes: save_break(minutes=minutes),
             min_value=0,
@@ -161,12 +160,12 @@ def _technician_row(
         if one.rest:
             clock_input(
                 _("Not before"),
-                f"earliest_{index}",
+                f"earliest_{key}",
                 rest.earliest,
                 lambda time: save_break(earliest=time),
             )
             clock_input(
-                _("Not after"), f"latest_{index}", rest.latest, lambda time: save_break(latest=time)
+                _("Not after"), f"latest_{key}", rest.latest, lambda time: save_break(latest=time)
             )
         today = workspace().today()
         ahead = [leave for leave in one.leave if leave.last >= today]
@@ -179,15 +178,15 @@ def _technician_row(
             label += f" ({show_number(len(ahead))})"
         lazy_popover(
             label,
-            f"leave_{index}",
-            partial(_leave, index, one, today, save),
+            f"leave_{key}",
+            partial(_leave, key, one, today, save),
             ":material/event_busy:",
         )
-        own_places.button(index, one)
+        own_places.button(key, one)
         st.space("stretch")
         st.button(
             _("Remove"),
-            key=f"remove_{index}",
+            key=f"remove_{key}",
             on_click=_remove,
             args=(edit, one),
             type="tertiary",
@@ -196,7 +195,7 @@ def _technician_row(
         )
 
 
-def _leave(index: int, one: Technician, today: dt.date, save: Callable[..., None]) -> None:
+def _leave(key: str, one: Technician, today: dt.date, save: Callable[..., None]) -> None:
     @guarded
     def change(first: dt.date, last: dt.date, away: bool) -> None:
         save(leave=with_leave(one, first, last, away=away).leave)
@@ -206,21 +205,21 @@ def _leave(index: int, one: Technician, today: dt.date, save: Callable[..., None
             hint(leave_text(leave))
             st.button(
                 _("Remove"),
-                key=f"remove_leave_{index}_{leave.first}",
+                key=f"remove_leave_{key}_{leave.first}",
                 on_click=change,
                 args=(leave.first, leave.last, False),
                 type="tertiary",
                 icon=":material/delete:",
             )
-    first, save_first = remembered(f"leave_first_{index}", today)
-    last, save_last = remembered(f"leave_last_{index}", today)
+    first, save_first = remembered(f"leave_first_{key}", today)
+    last, save_last = remembered(f"leave_last_{key}", today)
     last = max(first, last)
     with row():
-        date_input(_("From"), f"leave_first_{index}", first, save_first)
-        date_input(_("To"), f"leave_last_{index}", last, save_last)
+        date_input(_("From"), f"leave_first_{key}", first, save_first)
+        date_input(_("To"), f"leave_last_{key}", last, save_last)
     st.button(
         _("Add leave"),
-        key=f"add_leave_{index}",
+        key=f"add_leave_{key}",
         on_click=change,
         args=(first, last, True),
         type="primary",

@@ -18,11 +18,11 @@ FIELDS = ("start_place", "end_place")
 COLOURS = ("#009e73", "#d55e00")
 
 
-def button(index: int, one: Technician) -> None:
+def button(key: str, one: Technician) -> None:
     has_own = one.start_place or one.end_place
     st.button(
         _("Own place") if has_own else _("Depot"),
-        key=f"places_{index}",
+        key=f"places_{key}",
         on_click=lambda: st.session_state.update(placing=one.id),
         icon=":material/home:",
         help=_("Where their route starts and ends"),

@@ -16,7 +16,7 @@ from vrpwdn_core.ui.map import Event, focus_on, show_map
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import learning, street_sources, traffic_curves
-from vrpwdn_core.ui.widgets import bound, heading, hint, map_and_panel, tabs
+from vrpwdn_core.ui.widgets import bound, heading, hint, map_and_panel, row_key, tabs
 
 
 def show() -> None:
@@ -63,6 +63,7 @@ def _closures() -> dict[str, Any]:
     hint(_("Click a street to close it, or draw an area. New plans and re-plans go around."))
     for index, closure in enumerate(seen.closures):
         before, after = seen.closures[:index], seen.closures[index + 1 :]
+        key = row_key((closure.points, sum(other.points == closure.points for other in before)))
 
         def note(
             text: str, closure: Closure = closure, before: Any = before, after: Any = after
@@ -73,7 +74,7 @@ def _closures() -> dict[str, Any]:
             label = _("Street") if len(closure.points) == 1 else _("Area")
             st.button(
                 label,
-                key=f"find_{index}",
+                key=f"find_{key}",
                 on_click=focus_on,
                 args=(closure.points,),
                 icon=":material/location_on:",
@@ -82,7 +83,7 @@ def _closures() -> dict[str, Any]:
             bound(
                 st.text_input,
                 _("Note"),
-                f"closure_{index}",
+                f"closure_{key}",
                 closure.note,
                 note,
                 placeholder=_("Note"),
@@ -90,7 +91,7 @@ def _closures() -> dict[str, Any]:
             )
             st.button(
                 _("Reopen"),
-                key=f"reopen_{index}",
+                key=f"reopen_{key}",
                 on_click=_change,
                 args=(seen,),
                 kwargs={"closures": before + after},
