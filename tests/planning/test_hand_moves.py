@@ -7,7 +7,7 @@ import pytest
 
 from tests.days import QUICK, TODAY, audit, edit, make_plan, pick, random_crew
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal
+from vrpwdn_core.model.plan import Goal, without_hand_edits
 from vrpwdn_core.planning import editing
 from vrpwdn_core.planning.arranging import arrange, fault
 from vrpwdn_core.planning.board import sampled_nodes
@@ -18,7 +18,6 @@ from vrpwdn_core.planning.optimizing import (
     broken_rules,
     lost_hand_edits,
     optimize_day,
-    without_hand_edits,
 )
 from vrpwdn_core.planning.plan_editor import PlanEditor, owner_of
 

@@ -272,3 +272,10 @@ class Plan:
         """When the route's samples must be at the lab."""
         since = on_board_since(route.stops[:-1])
         return since + self.sample_limit if since is not None and self.sample_limit else None
+
+
+def without_hand_edits(plan: Plan) -> Plan:
+    """The same routes, with nothing pinned, locked or ordered by hand."""
+    unpinned = plan.with_stops(lambda _route, stop: replace(stop, pinned=False))
+    routes = (replace(route, locked=False, ordered_by_hand=False) for route in unpinned.routes)
+    return replace(plan, routes=tuple(routes))

@@ -199,8 +199,10 @@ class Board:
 
 
 def with_pins(route: Route, pinned: Collection[str]) -> Route:
+    """A route that is left without a pin no longer keeps its order."""
     stops = tuple(
         replace(stop, pinned=stop.action is Action.SAMPLE and stop.site in pinned)
         for stop in route.stops
     )
-    return replace(route, stops=stops)
+    keeps_order = route.ordered_by_hand and any(stop.pinned for stop in stops)
+    return replace(route, stops=stops, ordered_by_hand=keeps_order)

@@ -205,9 +205,8 @@ def _handover_prices(board: Board, sites: Sequence[Site], before: Sequence[Route
 
 
 def _with_hand_edits(route: Route, old: Route) -> Route:
-    route = with_pins(route, [stop.site for stop in old.samples if stop.pinned])
-    has_pins = any(stop.pinned for stop in route.stops)
-    return replace(route, ordered_by_hand=old.ordered_by_hand and has_pins)
+    pins = [stop.site for stop in old.samples if stop.pinned]
+    return with_pins(replace(route, ordered_by_hand=old.ordered_by_hand), pins)
 
 
 def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:

@@ -99,12 +99,8 @@ def with_left_out_explained(workspace: Workspace, plan: Plan) -> Plan:
 
 
 def set_pin(plan: Plan, site_id: str, *, pinned: bool) -> Plan:
-    """A route that is left without a pin no longer keeps its order."""
-    pins, routes = pins_of(plan) | {site_id} if pinned else pins_of(plan) - {site_id}, []
-    for route in plan.routes:
-        keeps_order = route.ordered_by_hand and any(stop.site in pins for stop in route.samples)
-        routes.append(replace(with_pins(route, pins), ordered_by_hand=keeps_order))
-    return replace(plan, routes=tuple(routes))
+    pins = pins_of(plan) | {site_id} if pinned else pins_of(plan) - {site_id}
+    return replace(plan, routes=tuple(with_pins(route, pins) for route in plan.routes))
 
 
 def set_locks(plan: Plan, locked: Sequence[int]) -> Plan:

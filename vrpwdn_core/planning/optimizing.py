@@ -16,13 +16,6 @@ def has_hand_edits(plan: Plan) -> bool:
     return bool(pins_of(plan)) or any(route.locked for route in plan.routes)
 
 
-def without_hand_edits(plan: Plan) -> Plan:
-    """The same routes, with nothing pinned, locked or ordered by hand."""
-    unpinned = plan.with_stops(lambda _route, stop: replace(stop, pinned=False))
-    routes = (replace(route, locked=False, ordered_by_hand=False) for route in unpinned.routes)
-    return replace(plan, routes=tuple(routes))
-
-
 def optimize_day(
     workspace: Workspace,
     request: DayRequest,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.plan import Plan, Status, without_hand_edits
 from vrpwdn_core.model.record import Handout, HandoutKind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.changes import as_revision_of
@@ -49,15 +49,7 @@ def go_back_to(workspace: Workspace, seen: Plan, version: Plan) -> Plan:
 
 def _on_paper(plan: Plan) -> Plan:
     """Without pins, locks and the editor's name, which no sheet shows."""
-
-    def unpinned(_route: Route, stop: Stop) -> Stop:
-        return replace(stop, pinned=False)
-
-    routes = (
-        replace(route, locked=False, ordered_by_hand=False)
-        for route in plan.with_stops(unpinned).routes
-    )
-    return replace(plan, routes=tuple(routes), edited_by="")
+    return replace(without_hand_edits(plan), edited_by="")
 
 
 def issue(workspace: Workspace, seen: Plan, author: str) -> Plan:

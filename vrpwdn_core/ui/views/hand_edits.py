@@ -115,7 +115,7 @@ def panel(plan: Plan) -> dict[str, Any]:
             label_visibility="collapsed",
             select_all=False,
         )
-        afresh_button(plan, "edit")
+        afresh_button(plan)
     plan_panel.totals(plan)
     if (owner := owner_of(plan, site_id)) is not None:
         plan_panel.stop_table(plan, owner)

@@ -4,13 +4,12 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import time_change_text
-from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.plan import Plan, without_hand_edits
 from vrpwdn_core.planning.day import DayRequest, Orders, day_seconds
 from vrpwdn_core.planning.optimizing import (
     has_hand_edits,
     lost_hand_edits,
     optimize_day,
-    without_hand_edits,
 )
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.solver.run import Budget
@@ -63,11 +62,10 @@ def _tell_what_changed(earlier: Plan, plan: Plan) -> None:
         tell(_("Your hand edits are kept."))
 
 
-def afresh_button(plan: Plan, key: str) -> None:
+def afresh_button(plan: Plan) -> None:
     if has_hand_edits(plan):
         st.button(
             _("Optimize without my edits"),
-            key=f"afresh_{key}",
             on_click=optimize,
             kwargs={"keeps_edits": False},
             disabled=jobs.is_running() or not session.draft().selection,
