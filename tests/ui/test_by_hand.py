@@ -116,7 +116,10 @@ def test_a_double_click_removes_one_technician_who_comes_back_after_a_refresh(se
     crew = numbered_crew(3)
     served.workspace.put(CREW, crew, seen=())
     planner = planner_at("crew")
-    planner.page.get_by_label("Name", exact=True).nth(1).fill("Sara")
+    names = planner.page.get_by_label("Name", exact=True)
+    expect(names).to_have_count(3)  # on a busy machine the boxes may still be appearing
+    expect(names.nth(1)).to_have_value("Technician 2")
+    names.nth(1).fill("Sara")
     planner.button("Remove").first.dblclick(delay=120)
     planner.sees("Technician 1 is removed").settle()
     assert [one.name for one in served.workspace.get(CREW)] == ["Sara", "Technician 3"]

@@ -123,7 +123,7 @@ def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone
         earliest, latest = (in_shift(time, start, end) for time in (rest.earliest, rest.latest))
         save(start=start, end=end, rest=one.rest and Break(rest.minutes, earliest, latest))
 
-    with st.container(horizontal=True, vertical_alignment="bottom", border=True):
+    with st.container(horizontal=True, vertical_alignment="bottom", border=True, key=f"crew_{key}"):
         bound(st.toggle, _("Present"), f"present_{key}", one.present, lambda on: save(present=on))
         bound(
             st.text_input,
