@@ -16,7 +16,7 @@ from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.problem import Problem
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.traffic import FLAT
-from vrpwdn_core.planning.board import Board, with_key_centers
+from vrpwdn_core.planning.routing.site_graph import SiteGraph, with_key_centers
 from vrpwdn_core.planning.warmup import load_kernels
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.streets.osm import read_osm
@@ -60,9 +60,9 @@ def day_problem(workspace: Workspace, sites: Sequence[Site], crew: Sequence[Tech
     """Every site must be served, at even traffic: the exact models know no time of day."""
     register = workspace.register()
     places = with_key_centers([register.depot, *sites], register.sites)
-    board = Board(workspace, places, crew)
-    return board.problem(
-        map(board.visit, sites), (replace(board.shift(one, TODAY), traffic=FLAT) for one in crew)
+    graph = SiteGraph(workspace, places, crew)
+    return graph.problem(
+        map(graph.visit, sites), (replace(graph.shift(one, TODAY), traffic=FLAT) for one in crew)
     )
 
 

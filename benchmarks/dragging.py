@@ -13,7 +13,7 @@ from benchmarks.rules import add_rules, ruled_crew
 from tests.ui.driver import Planner, chromium, dashboard
 from vrpwdn_core.model.crew import Technician, numbered_crew
 from vrpwdn_core.model.plan import Goal, Plan
-from vrpwdn_core.planning.day import DayRequest, day_seconds, plan_day
+from vrpwdn_core.planning.day.plan import DayRequest, day_seconds, plan_day
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.solver.run import Budget
 

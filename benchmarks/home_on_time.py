@@ -13,7 +13,7 @@ from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Route
 from vrpwdn_core.model.traffic import Spread
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.planning.day import DayRequest, plan_day
+from vrpwdn_core.planning.day.plan import DayRequest, plan_day
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.streets.osm import read_osm

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from benchmarks.common import TODAY, draw, mashhad, print_table
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.planning.day import DayRequest, plan_day
+from vrpwdn_core.planning.day.plan import DayRequest, plan_day
 from vrpwdn_core.solver.run import Budget
 
 

@@ -12,8 +12,8 @@ from benchmarks.common import TODAY, mashhad, print_table
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.calendar.plan import calendar_seconds, lateness, plan_calendar
-from vrpwdn_core.planning.day import DayRequest, day_seconds, plan_day
-from vrpwdn_core.planning.due import due_date
+from vrpwdn_core.planning.day.due import due_date
+from vrpwdn_core.planning.day.plan import DayRequest, day_seconds, plan_day
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 

@@ -25,9 +25,9 @@ def ortools_cost(problem: Problem, seconds: float) -> float:
     stops = [(DEPOT, Step(DEPOT, Action.START))]
     for visit in problem.visits:
         stops.append((visit.node, Step(visit.node, Action.SAMPLE)))
-        if visit.pickup is not None and visit.dropoff is not None:
-            stops.append((visit.node, Step(visit.pickup, Action.KEY_PICKUP)))
-            stops.append((visit.node, Step(visit.dropoff, Action.KEY_RETURN)))
+        if visit.pickup_center is not None and visit.return_center is not None:
+            stops.append((visit.node, Step(visit.pickup_center, Action.KEY_PICKUP)))
+            stops.append((visit.node, Step(visit.return_center, Action.KEY_RETURN)))
     nodes = [step.node for _well, step in stops]
     same = np.array([[a == b for _w, b in stops] for _v, a in stops])
     minutes = np.where(

@@ -17,10 +17,10 @@ from vrpwdn_core.model.parameter import CHLORINE, Value
 from vrpwdn_core.model.plan import Goal, Plan, Status
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.units import MINUTES_PER_DAY
-from vrpwdn_core.planning.day import DayRequest, plan_day
+from vrpwdn_core.planning.day.plan import DayRequest, plan_day
 from vrpwdn_core.planning.record.stops import assume_done, confirm_assumed, record_stop
 from vrpwdn_core.planning.results.entering import type_in
-from vrpwdn_core.planning.revisions import issue
+from vrpwdn_core.planning.saved_plans.revisions import issue
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import readings

@@ -14,7 +14,7 @@ from vrpwdn_core.model.crew import Break, Technician, numbered_crew
 from vrpwdn_core.model.plan import Goal
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
-from vrpwdn_core.planning.day import DayRequest, day_seconds, plan_day
+from vrpwdn_core.planning.day.plan import DayRequest, day_seconds, plan_day
 from vrpwdn_core.planning.workspace import CURVES, Workspace
 from vrpwdn_core.solver.methods import solve
 from vrpwdn_core.solver.run import Budget

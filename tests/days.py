@@ -13,11 +13,11 @@ from vrpwdn_core.model.crew import Break, numbered_crew
 from vrpwdn_core.model.plan import Status, on_board_since
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning import revisions
-from vrpwdn_core.planning.day import DayRequest, plan_day
-from vrpwdn_core.planning.events import Events
+from vrpwdn_core.planning.day.plan import DayRequest, plan_day
+from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.replan import replan_day
 from vrpwdn_core.planning.record.stops import record_stop
-from vrpwdn_core.planning.replan import replan_day
+from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 

@@ -46,9 +46,9 @@ def plan_sites(
     With `reserve`, every route is home within its shift on nine days in ten.
     """
     from vrpwdn_core.model.plan import Goal
-    from vrpwdn_core.planning.day import DayRequest, plan_day
+    from vrpwdn_core.planning.day.plan import DayRequest, plan_day
+    from vrpwdn_core.planning.json_output import plan_json
     from vrpwdn_core.planning.record.author import local_user
-    from vrpwdn_core.planning.reports import plan_json
     from vrpwdn_core.planning.workspace import Workspace
     from vrpwdn_core.solver.run import Budget
 

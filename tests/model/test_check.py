@@ -17,7 +17,7 @@ ROUTE = (PICKUP, WELL, SHOP, RETURN)
 PROBLEM = Problem(
     travel=np.full((4, 4), 10.0),
     service=np.array([0.0, 5, 5, 5]),
-    visits=(Visit(1), Visit(2, pickup=3, dropoff=3)),
+    visits=(Visit(1), Visit(2, pickup_center=3, return_center=3)),
     shifts=(Shift(start=100, end=170),),
 )
 

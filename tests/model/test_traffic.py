@@ -17,13 +17,13 @@ BOTH = (Step(1, Action.SAMPLE), Step(2, Action.SAMPLE))
 NEVER = (0, math.inf)
 
 
-def day(first=NEVER, second=NEVER, *, hurry=0.0, **terms):
+def day(first=NEVER, second=NEVER, *, urgency=0.0, **terms):
     """Two sites of 10 minutes, 20 minutes from each other, the depot and node 3."""
     shift = {key: terms.pop(key) for key in list(terms) if key in Shift.__slots__}
     return Problem(
         travel=np.full((4, 4), 20.0),
         service=np.array([0.0, 10, 10, 0]),
-        visits=(Visit(1, skip_price=1), Visit(2, skip_price=1, hurry=hurry)),
+        visits=(Visit(1, left_out_penalty=1), Visit(2, left_out_penalty=1, urgency=urgency)),
         shifts=(Shift(**{"start": 420, "end": 900, "may_leave_later": True} | shift),),
         hours=np.array([NEVER, first, second, NEVER], float),
         **terms,
@@ -75,7 +75,7 @@ def test_leaving_later_keeps_a_margin_before_a_door_shuts_and_the_break_in_its_w
 
 
 def test_nobody_leaves_later_with_an_urgent_site_ahead():
-    assert timed(day(second=(600, 700), hurry=1.0)).start == 420
+    assert timed(day(second=(600, 700), urgency=1.0)).start == 420
 
 
 def test_leaving_later_lets_samples_reach_the_lab_in_time():

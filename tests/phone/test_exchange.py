@@ -16,13 +16,13 @@ from vrpwdn_core.model.plan import Goal, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.phone import app
 from vrpwdn_core.phone.serving import PhoneServer
-from vrpwdn_core.planning import revisions
+from vrpwdn_core.planning.day.sheets import sheets_pdf
 from vrpwdn_core.planning.phones.following import positions
 from vrpwdn_core.planning.phones.links import set_address
 from vrpwdn_core.planning.record.history import day_history
 from vrpwdn_core.planning.results.judging import site_results
-from vrpwdn_core.planning.sheets import sheets_pdf
-from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 
 SITES = ["H0001", "H0002", "H0003", "H0004"]
 
@@ -112,7 +112,7 @@ def test_a_key_that_was_collected_by_an_older_revision_is_out(workspace, address
     assert "re-plan had changed" in reply["answers"][0]["message"]
     assert reply["day"]["held"] == list(workspace.keys_out()) == ["W001"]
     moved = workspace.plan(moved.id)
-    assert "The key of W001 is out" in stale_reasons(workspace, moved)[0]
+    assert "The key of W001 is out" in out_of_date_reasons(workspace, moved)[0]
     if not returns_off_plan:
         plan = replanned(workspace, moved, 540, assume=False)
         audit(plan, carried={"W001": plan.routes[0].technician.id})

@@ -8,7 +8,7 @@ from tests.days import QUICK, TODAY, edit, issued, keep_frequencies, later, make
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.planning.calendar.plan import plan_calendar
-from vrpwdn_core.planning.due import days_early, due_date, pick_due
+from vrpwdn_core.planning.day.due import days_early, due_date, pick_due
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.planning.workspace import WORKING_DAYS
 from vrpwdn_core.solver.run import Budget

@@ -10,9 +10,9 @@ from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.geo import Closure
 from vrpwdn_core.model.plan import Cause, Goal
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning.board import skip_prices
-from vrpwdn_core.planning.day import access_warnings
-from vrpwdn_core.planning.proof import prove
+from vrpwdn_core.planning.day.plan import access_warnings
+from vrpwdn_core.planning.day.proof import prove
+from vrpwdn_core.planning.routing.site_graph import left_out_penalties
 from vrpwdn_core.planning.workspace import CONDITIONS
 from vrpwdn_core.solver.run import Budget
 
@@ -61,10 +61,10 @@ def test_routine_sites_give_way_first(workspace):
 
 def test_a_higher_rank_outweighs_all_below_it():
     ranks = [0] * 60 + [1] * 9 + [5]
-    prices = skip_prices(ranks)
+    prices = left_out_penalties(ranks)
     assert prices[60] > sum(prices[:60])
     assert prices[-1] > sum(prices[:-1])
-    assert skip_prices(range(100)) == sorted(set(skip_prices(range(100))))
+    assert left_out_penalties(range(100)) == sorted(set(left_out_penalties(range(100))))
 
 
 def test_each_blocking_rule_is_named(workspace):

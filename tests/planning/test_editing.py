@@ -8,8 +8,8 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Goal
-from vrpwdn_core.planning import editing
-from vrpwdn_core.planning.plan_editor import owner_of
+from vrpwdn_core.planning.hand_edits import editing
+from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 
 
 @pytest.fixture(scope="module")

@@ -8,18 +8,18 @@ import pytest
 from tests.days import QUICK, TODAY, audit, edit, make_plan, pick, random_crew
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Goal, without_hand_edits
-from vrpwdn_core.planning import editing
-from vrpwdn_core.planning.arranging import arrange, fault
-from vrpwdn_core.planning.board import sampled_nodes
-from vrpwdn_core.planning.comparing import compare
-from vrpwdn_core.planning.day import DayRequest, plan_day
-from vrpwdn_core.planning.fitting import fit_in
-from vrpwdn_core.planning.optimizing import (
+from vrpwdn_core.planning.day.optimizing import (
     broken_rules,
     lost_hand_edits,
     optimize_day,
 )
-from vrpwdn_core.planning.plan_editor import PlanEditor, owner_of
+from vrpwdn_core.planning.day.plan import DayRequest, plan_day
+from vrpwdn_core.planning.hand_edits import editing
+from vrpwdn_core.planning.hand_edits.comparing import compare
+from vrpwdn_core.planning.hand_edits.fitting import fit_in
+from vrpwdn_core.planning.hand_edits.plan_editor import PlanEditor, owner_of
+from vrpwdn_core.planning.routing.keys_and_break import arrange, fault
+from vrpwdn_core.planning.routing.site_graph import sampled_nodes
 
 
 @pytest.fixture(scope="module")

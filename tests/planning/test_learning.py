@@ -15,7 +15,6 @@ from vrpwdn_core.model.plan import Goal, Status
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, ASSUMED_SPREAD, DayCurves, Source
-from vrpwdn_core.planning.driving_times import time_trips, times_hint
 from vrpwdn_core.planning.learning.applying import apply, undo
 from vrpwdn_core.planning.learning.calibration import Evidence
 from vrpwdn_core.planning.learning.observations import Observation
@@ -23,8 +22,9 @@ from vrpwdn_core.planning.learning.spread import learn_spread
 from vrpwdn_core.planning.learning.study import study
 from vrpwdn_core.planning.learning.summary import changed_places
 from vrpwdn_core.planning.record.stops import record_stop
+from vrpwdn_core.planning.routing.driving_times import time_trips, times_hint
+from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.settings import WorkingDays
-from vrpwdn_core.planning.staleness import stale_reasons
 from vrpwdn_core.planning.workspace import CONDITIONS, CURVES, TIME_ZONE
 from vrpwdn_core.streets.conditions import Conditions
 
@@ -99,7 +99,7 @@ def test_the_same_drives_teach_once_in_any_form_and_undo_restores_all(run, write
     assert run("streets", "learn", table, "--json")["held_out"]["drives"]["count"] > 5
     once = minutes(workspace, trips)
     assert (once > before).all()
-    assert stale_reasons(workspace, plan) == ["The times learned from the crew have changed."]
+    assert out_of_date_reasons(workspace, plan) == ["The times learned from the crew have changed."]
     assert "nothing new" in run("streets", "learn", table, table)
     to_the_minute = re.sub(r"(T\d\d:\d\d):\d\d", r"\1", as_csv(tracks[:8]))
     assert "nothing new" in run("streets", "learn", write("excel.csv", to_the_minute))
@@ -110,7 +110,7 @@ def test_the_same_drives_teach_once_in_any_form_and_undo_restores_all(run, write
     assert (minutes(workspace, trips) == once).all()
     run("streets", "learn", "--undo")
     assert (minutes(workspace, trips) == before).all()
-    assert (workspace.get(CURVES), stale_reasons(workspace, plan)) == (ASSUMED_CURVES, [])
+    assert (workspace.get(CURVES), out_of_date_reasons(workspace, plan)) == (ASSUMED_CURVES, [])
     assert "nothing to undo" in run("streets", "learn", "--undo", code=2)
 
 

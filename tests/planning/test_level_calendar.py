@@ -10,7 +10,7 @@ import pytest
 
 from vrpwdn_core.model.crew import Leave, numbered_crew
 from vrpwdn_core.planning.calendar.plan import plan_calendar
-from vrpwdn_core.planning.due import days_early
+from vrpwdn_core.planning.day.due import days_early
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.planning.workspace import WORKING_DAYS
 from vrpwdn_core.solver.run import Budget

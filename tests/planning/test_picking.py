@@ -5,8 +5,8 @@ import pytest
 from tests.days import QUICK, TODAY, edit, keep_frequencies, later, pick
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning import lookup
-from vrpwdn_core.planning.due import pick_due
+from vrpwdn_core.planning import site_search
+from vrpwdn_core.planning.day.due import pick_due
 
 
 @pytest.mark.parametrize(
@@ -23,21 +23,21 @@ from vrpwdn_core.planning.due import pick_due
 )
 def test_a_search_for_a_kind_lists_all_of_that_kind_first(shared_workspace, query, kind):
     of_kind = [site for site in shared_workspace.register().sites.values() if site.kind is kind]
-    assert lookup.search(shared_workspace, query)[: len(of_kind)] == of_kind
+    assert site_search.search(shared_workspace, query)[: len(of_kind)] == of_kind
 
 
 def test_a_kind_narrows_a_search_and_a_name_with_that_word_is_still_found(workspace):
     for site_id, name in (("W001", "Sajjad"), ("H0001", "Sajjad"), ("H0002", "Sajjad Well Road")):
         edit(workspace, site_id, name=name)
-    assert [site.id for site in lookup.search(workspace, "sajjad well")] == ["W001", "H0002"]
+    assert [site.id for site in site_search.search(workspace, "sajjad well")] == ["W001", "H0002"]
 
 
 def test_a_sample_day_always_has_wells_with_keys_and_keeps_the_picks(shared_workspace):
     sites, picked = shared_workspace.register().sites, pick(shared_workspace, 30, 0)
     for seed in range(40):
-        drawn = lookup.sample_day(shared_workspace, seed, picked)
-        assert len({*drawn, *picked}) == len(drawn) + len(picked) == lookup.SAMPLE_DAY
-        assert sum(bool(sites[site_id].key_center) for site_id in drawn) >= lookup.SAMPLE_WELLS
+        drawn = site_search.sample_day(shared_workspace, seed, picked)
+        assert len({*drawn, *picked}) == len(drawn) + len(picked) == site_search.SAMPLE_DAY
+        assert sum(bool(sites[site_id].key_center) for site_id in drawn) >= site_search.SAMPLE_WELLS
 
 
 def test_what_is_due_fills_only_the_room_that_the_picks_leave(workspace):

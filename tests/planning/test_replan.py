@@ -11,16 +11,16 @@ from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.plan import Cause, Goal, KeyOut, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.stop_ids import with_stop_ids
-from vrpwdn_core.planning import progress
-from vrpwdn_core.planning.changes import changed_routes, describe_changes
-from vrpwdn_core.planning.events import Events
-from vrpwdn_core.planning.replan import replan
+from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.replan import replan
+from vrpwdn_core.planning.saved_plans import statuses
+from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.solver.run import Budget
 
 
 def done_until(workspace, plan, at):
-    return progress.assume_until(plan, at, workspace.keys_out(plan))
+    return statuses.assume_until(plan, at, workspace.keys_out(plan))
 
 
 def again(workspace, plan, at, **events):
@@ -54,7 +54,7 @@ def test_an_urgent_site_is_reached_by_whoever_can_be_there_first(shared_workspac
     drives = shared_workspace.router().matrix(
         points_of([urgent, *(plan.sites[s.site] for s in free)])
     )
-    arrival = shared_workspace.pace().traffic(plan.date).arrival
+    arrival = shared_workspace.time_model().traffic(plan.date).arrival
     soonest = min(map(arrival, (stop.leave for stop in free), drives[1:, 0]))
     (visit,) = [stop for route in new.routes for stop in route.samples if stop.site == urgent.id]
     assert visit.begin == pytest.approx(soonest, abs=1)
@@ -146,7 +146,7 @@ def random_ticks(workspace, rng, plan, at):
         due = [p for p, s in enumerate(route.stops) if s.status is Status.PLANNED and s.begin <= at]
         work = [p for p in due if route.stops[p].action is Action.SAMPLE or route.stops[p].wells]
         if work and rng.random() < 0.5:
-            plan = progress.confirm(plan, index, rng.choice(work), Status.FAILED)
+            plan = statuses.confirm(plan, index, rng.choice(work), Status.FAILED)
     if rng.random() < 0.7:
         return done_until(workspace, plan, at)
     complete = done_until(workspace, plan, at)
@@ -157,7 +157,7 @@ def random_ticks(workspace, rng, plan, at):
             if s.status is Status.DONE and s.action is Action.SAMPLE
         ]
         for position in (p for p in done if rng.random() < 0.8):
-            plan = progress.confirm(plan, index, position, Status.DONE)
+            plan = statuses.confirm(plan, index, position, Status.DONE)
     return plan
 
 

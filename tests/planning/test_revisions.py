@@ -17,10 +17,12 @@ from vrpwdn_core.model.crew import Break, Leave, numbered_crew
 from vrpwdn_core.model.geo import Closure
 from vrpwdn_core.model.plan import Cause, Flag, Goal
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning import editing, revisions, sheets
+from vrpwdn_core.planning.day import sheets
+from vrpwdn_core.planning.day.updating import bring_up_to_date
+from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.record.stops import assume_done
-from vrpwdn_core.planning.staleness import stale_reasons
-from vrpwdn_core.planning.updating import bring_up_to_date
+from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW
 
 TWO = numbered_crew(2)
@@ -115,12 +117,12 @@ CHANGES = {
 @pytest.mark.parametrize("reason", CHANGES)
 def test_a_change_is_named_and_the_plan_can_be_brought_up_to_date(workspace, plan, reason):
     CHANGES[reason](workspace)
-    assert stale_reasons(workspace, plan)[0].startswith(reason)
+    assert out_of_date_reasons(workspace, plan)[0].startswith(reason)
     with pytest.raises(InputError, match="out of date"):
         editing.remove(workspace, plan, "H0001")
     new = bring_up_to_date(workspace, plan, QUICK)
     audit(new)
-    assert stale_reasons(workspace, new) == []
+    assert out_of_date_reasons(workspace, new) == []
     assert not any(stop.flags for route in new.routes for stop in route.stops)
     assert [left.obstacles[0].cause for left in new.left_out] == [Cause.RETIRED] * (
         "retired" in reason
@@ -136,7 +138,7 @@ def test_changes_that_the_plan_does_not_feel_are_no_reason(workspace, plan):
     first_technician(leave=(Leave(dt.date(2020, 1, 1), dt.date(2020, 1, 2)),))(workspace)
     tick(workspace, revisions.issue(workspace, plan, "planner"), "S0001")
     edit(workspace, "S0001", name="Already sampled")
-    assert stale_reasons(workspace, workspace.plan(plan.id)) == []
+    assert out_of_date_reasons(workspace, workspace.plan(plan.id)) == []
 
 
 def test_a_corrected_key_center_is_on_the_sheet_or_the_sheet_says_it_is_out_of_date(workspace):

@@ -27,12 +27,12 @@ from vrpwdn_core.model.explain import leaving_later_text, left_out_text, reserve
 from vrpwdn_core.model.plan import Cause, Goal, Status
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves, Source
 from vrpwdn_core.model.units import moment_of
-from vrpwdn_core.planning import editing
 from vrpwdn_core.planning.calendar.plan import plan_calendar
-from vrpwdn_core.planning.day import DayRequest, plan_day
-from vrpwdn_core.planning.driving_times import time_trips
-from vrpwdn_core.planning.staleness import stale_reasons
-from vrpwdn_core.planning.updating import bring_up_to_date
+from vrpwdn_core.planning.day.plan import DayRequest, plan_day
+from vrpwdn_core.planning.day.updating import bring_up_to_date
+from vrpwdn_core.planning.hand_edits import editing
+from vrpwdn_core.planning.routing.driving_times import time_trips
+from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import CREW, CURVES
 from vrpwdn_core.sites.trips import Trip
 from vrpwdn_core.solver.run import Budget
@@ -73,7 +73,7 @@ def test_plans_edits_and_re_plans_drive_each_leg_in_its_own_hour(workspace):
 
 def test_a_night_shift_drives_into_the_curve_of_the_next_day(workspace):
     workspace.put(CURVES, ZIGZAG, seen=ASSUMED_CURVES)
-    traffic = workspace.pace().traffic(FRIDAY - dt.timedelta(1))
+    traffic = workspace.time_model().traffic(FRIDAY - dt.timedelta(1))
     assert traffic.arrival(24 * 60 - 17, 20) == 24 * 60 + 20
 
 
@@ -98,9 +98,9 @@ def test_another_curve_outdates_a_plan_only_if_its_own_hours_change(workspace):
     plan = workspace.add_plan(make_plan(workspace, pick(workspace, 5, 0), date=DAY))
     other_fridays = replace(ASSUMED_CURVES, day_off=ZIGZAG.day_off)
     workspace.put(CURVES, other_fridays, seen=ASSUMED_CURVES)
-    assert stale_reasons(workspace, plan) == []
+    assert out_of_date_reasons(workspace, plan) == []
     workspace.put(CURVES, ZIGZAG, seen=other_fridays)
-    assert stale_reasons(workspace, plan) == ["The traffic by time of day has changed."]
+    assert out_of_date_reasons(workspace, plan) == ["The traffic by time of day has changed."]
     assert_drives_as_timed_alone(workspace, bring_up_to_date(workspace, plan, QUICK))
 
 
@@ -136,9 +136,9 @@ def test_routes_start_and_end_at_own_places_through_import_edit_and_re_plan(run,
     later = workspace.add_plan(
         make_plan(workspace, pick(workspace, 9, 0, 1), crew, date=FRIDAY, goal=Goal.BALANCED)
     )
-    assert stale_reasons(workspace, later) == []
+    assert out_of_date_reasons(workspace, later) == []
     workspace.put(CREW, (replace(crew[0], start_place=None), *crew[1:]), seen=crew)
-    assert stale_reasons(workspace, later) == ["A now starts or ends at another place."]
+    assert out_of_date_reasons(workspace, later) == ["A now starts or ends at another place."]
     assert (
         bring_up_to_date(workspace, later, QUICK).routes[0].stops[0].site
         == workspace.register().depot.id

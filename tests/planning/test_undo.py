@@ -7,8 +7,10 @@ import pytest
 from tests.days import edit, make_plan, pick
 from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.model.crew import Break, numbered_crew
-from vrpwdn_core.planning import editing, revisions, undo
-from vrpwdn_core.planning.sheets import sheets_pdf
+from vrpwdn_core.planning import undo
+from vrpwdn_core.planning.day.sheets import sheets_pdf
+from vrpwdn_core.planning.hand_edits import editing
+from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.store import undo_steps
 from vrpwdn_core.store.database import pack, unpack

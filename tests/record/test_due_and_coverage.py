@@ -9,10 +9,10 @@ from tests.days import QUICK, TODAY, edit, issued, keep_frequencies, later, make
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.geo import District
 from vrpwdn_core.model.plan import Status
-from vrpwdn_core.planning.due import due_sites, pick_due
+from vrpwdn_core.planning.day.due import due_sites, pick_due
+from vrpwdn_core.planning.json_output import coverage_json
 from vrpwdn_core.planning.record.coverage import coverage, coverage_rows, total
 from vrpwdn_core.planning.record.stops import assume_done
-from vrpwdn_core.planning.reports import coverage_json
 from vrpwdn_core.planning.workspace import DISTRICTS
 
 

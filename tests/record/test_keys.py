@@ -9,11 +9,11 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import Leave, numbered_crew
 from vrpwdn_core.model.plan import Cause, Goal, KeyOut, Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning import editing
-from vrpwdn_core.planning.crew_changes import with_lasting_ids
-from vrpwdn_core.planning.due import pick_due
+from vrpwdn_core.planning.day.due import pick_due
+from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
-from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
+from vrpwdn_core.planning.set_up.crew_changes import with_lasting_ids
 from vrpwdn_core.planning.workspace import CREW
 
 CREW_OF_TWO = numbered_crew(2)
@@ -37,7 +37,7 @@ def test_the_holder_returns_the_key_and_may_open_the_well(workspace, yesterday, 
     plan = issued(workspace, site_ids, CREW_OF_TWO, goal=Goal.BALANCED)
     audit(plan, CARRIED)
     assert [key_visits(route) for route in plan.routes] == [[(Action.KEY_RETURN, ("W001",))], []]
-    assert (plan.left_out, stale_reasons(workspace, plan)) == ((), [])
+    assert (plan.left_out, out_of_date_reasons(workspace, plan)) == ((), [])
     assert workspace.keys_out()["W001"].date == yesterday.date
     tick(workspace, plan, "W001", action=Action.KEY_RETURN)
     assert not workspace.keys_out()
@@ -96,7 +96,7 @@ def test_a_hand_edit_keeps_the_well_and_the_return_with_the_holder(workspace):
 def test_a_key_brought_back_outside_any_plan_is_fetched_again(workspace):
     counting_on_it = make_plan(workspace, ["W001"], [HOLDER])
     hand_in(workspace, "W001", "planner")
-    assert stale_reasons(workspace, counting_on_it) == [
+    assert out_of_date_reasons(workspace, counting_on_it) == [
         "Technician 1 does not hold the key of W001."
     ]
     fetching = make_plan(workspace, ["W001"], [HOLDER])
@@ -104,7 +104,9 @@ def test_a_key_brought_back_outside_any_plan_is_fetched_again(workspace):
     with pytest.raises(InputError, match="is not out"):
         hand_in(workspace, "W001", "planner")
     take_back_hand_in(workspace, "W001", "planner")
-    assert stale_reasons(workspace, fetching) == ["The key of W001 is out, with Technician 1."]
+    assert out_of_date_reasons(workspace, fetching) == [
+        "The key of W001 is out, with Technician 1."
+    ]
 
 
 @pytest.mark.usefixtures("yesterday")

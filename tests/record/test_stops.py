@@ -12,7 +12,7 @@ from vrpwdn_core.errors import InputError, StorageError
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Cause, Goal, Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning import replan
+from vrpwdn_core.planning.in_progress import replan
 from vrpwdn_core.planning.record.history import site_history
 from vrpwdn_core.planning.record.stops import assume_done, confirm_assumed, record_stop
 from vrpwdn_core.planning.workspace import CREW, TIME_ZONE, Workspace

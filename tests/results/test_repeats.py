@@ -25,14 +25,14 @@ from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.calendar.plan import plan_calendar
-from vrpwdn_core.planning.due import pick_due
+from vrpwdn_core.planning.day.due import pick_due
+from vrpwdn_core.planning.day.sheets import reprint, sheets_pdf
+from vrpwdn_core.planning.in_progress.urgent_repeats import add_as_urgent, plans_in_reach
 from vrpwdn_core.planning.results.entering import ImplausibleError, sheet_readings, type_in
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.repeats import open_repeats, recent_follow_ups, reopen_repeat
-from vrpwdn_core.planning.results.urgent import add_as_urgent, plans_in_reach
-from vrpwdn_core.planning.revisions import handouts
+from vrpwdn_core.planning.saved_plans.revisions import handouts
 from vrpwdn_core.planning.settings import WorkingDays
-from vrpwdn_core.planning.sheets import reprint, sheets_pdf
 from vrpwdn_core.planning.workspace import WORKING_DAYS
 from vrpwdn_core.solver.run import Budget
 

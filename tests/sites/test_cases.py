@@ -9,7 +9,7 @@ import pytest
 
 from tests.days import copy_of
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning.imports import apply_import, preview_sites
+from vrpwdn_core.planning.set_up.site_imports import apply_import, preview_sites
 from vrpwdn_core.sites.tables import load_files, read_tables
 
 CASES = Path(__file__).parent / "cases"

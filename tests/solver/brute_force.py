@@ -16,13 +16,13 @@ def objective(problem, routes):
     """Total time plus the prices of left-out and urgent visits."""
     verdict = check(problem, routes)
     visits = {visit.node: visit for visit in problem.visits}
-    hurry = sum(
-        visits[step.node].hurry * times.begin
+    urgency = sum(
+        visits[step.node].urgency * times.begin
         for steps, table in zip(routes, verdict.timetables, strict=True)
         for step, times in zip(steps, table.steps, strict=True)
         if step.action is Action.SAMPLE
     )
-    return verdict.cost + hurry + sum(visits[node].skip_price for node in verdict.left_out)
+    return verdict.cost + urgency + sum(visits[node].left_out_penalty for node in verdict.left_out)
 
 
 def _orders(needs, done=()):
@@ -61,11 +61,11 @@ def best_route(problem, index, visits):
     for visit in visits:
         sample = Step(visit.node, Action.SAMPLE)
         needs[sample] = []
-        if visit.pickup is not None:
-            needs[Step(visit.pickup, Action.KEY_PICKUP)] = []
-            needs[sample].append(Step(visit.pickup, Action.KEY_PICKUP))
-        if visit.dropoff is not None:
-            needs.setdefault(Step(visit.dropoff, Action.KEY_RETURN), []).append(sample)
+        if visit.pickup_center is not None:
+            needs[Step(visit.pickup_center, Action.KEY_PICKUP)] = []
+            needs[sample].append(Step(visit.pickup_center, Action.KEY_PICKUP))
+        if visit.return_center is not None:
+            needs.setdefault(Step(visit.return_center, Action.KEY_RETURN), []).append(sample)
     best = math.inf
     for least, order in sorted((_bare_minutes(alone, shift, o), o) for o in _orders(needs)):
         if least > min(best, shift.end - shift.start) + 1e-3:
@@ -86,7 +86,7 @@ def brute_force(problem, *, spread_price=lambda minutes: 0.0):
             tuple(v for v, owner in zip(problem.visits, owners, strict=True) if owner == index)
             for index in range(count + 1)
         ]
-        skipped = sum(visit.skip_price for visit in groups[count])
+        skipped = sum(visit.left_out_penalty for visit in groups[count])
         if skipped < best:
             costs = [route_cost(index, groups[index]) for index in range(count)]
             if math.isfinite(sum(costs)):

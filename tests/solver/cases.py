@@ -41,7 +41,7 @@ def plain_problem(
         pickup, other = (int(center) for center in rng.integers(sites + 1, size, 2))
         dropoff = other if rng.random() < 0.3 else pickup
         visits.append(Visit(node, pickup, dropoff) if rng.random() < 0.35 else Visit(node))
-    stops = sites + 2 * len({visit.pickup for visit in visits} - {None})
+    stops = sites + 2 * len({visit.pickup_center for visit in visits} - {None})
     share = (stops / technicians + 2) * (0.85 * travel.mean() + service.mean())
     end = math.inf if limit_factor is None else float(limit_factor * share)
     return Problem(
@@ -91,8 +91,8 @@ def ruled_problem(seed, *, sites=4, technicians=2, matrix="asymmetric"):
             visit,
             skill="lab" if chance(0.25) else "",
             pinned=int(rng.integers(technicians)) if chance(0.15) else None,
-            skip_price=1e6 if chance(0.3) else 1e4,
-            key_ready=moment(0, 0.4) if visit.pickup and chance(0.2) else 0.0,
+            left_out_penalty=1e6 if chance(0.3) else 1e4,
+            key_ready=moment(0, 0.4) if visit.pickup_center and chance(0.2) else 0.0,
         )
         for visit in plain.visits
     )

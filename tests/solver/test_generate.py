@@ -25,9 +25,13 @@ REGISTER = [
 
 def test_a_random_instance_has_the_asked_shape_and_the_papers_ranges():
     problem = random_instance(**SHAPE, seed=1)
-    wells = [visit for visit in problem.visits if visit.pickup]
+    wells = [visit for visit in problem.visits if visit.pickup_center]
     assert (len(problem.visits), len(wells), len(problem.shifts)) == (20, 5, 2)
-    assert {well.pickup for well in wells} == {well.dropoff for well in wells} == {21, 22, 23}
+    assert (
+        {well.pickup_center for well in wells}
+        == {well.return_center for well in wells}
+        == {21, 22, 23}
+    )
     assert set(problem.service[1:]) <= set(range(20, 41))
     assert np.array_equal(problem.travel, problem.travel.T.round(2))
     assert problem.travel.max() <= 141.42
@@ -40,7 +44,7 @@ def test_a_seed_gives_one_instance():
 
 def test_an_instance_may_have_no_wells():
     problem = random_instance(sites=3, wells=0, centers=0, technicians=1, seed=0)
-    assert not any(visit.pickup for visit in problem.visits)
+    assert not any(visit.pickup_center for visit in problem.visits)
 
 
 @pytest.mark.parametrize(
@@ -82,5 +86,5 @@ def test_a_separate_return_center_comes_along():
     drawn = draw_sites(register, sites=1, wells=1, centers=1, seed=0)
     problem = instance_from_sites(drawn, np.ones((4, 4)), technicians=1)
     (visit,) = problem.visits
-    assert (drawn[visit.pickup].id, drawn[visit.dropoff].id) == ("K3", "K0")
+    assert (drawn[visit.pickup_center].id, drawn[visit.return_center].id) == ("K3", "K0")
     assert problem.service.tolist() == [0, 7, 7, 7]

@@ -77,7 +77,7 @@ def test_it_finds_the_best_balance_of_tiny_problems(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_it_reaches_an_urgent_site_as_brute_force_would(seed):
     problem = ruled_problem(seed)
-    urgent = replace(problem.visits[0], hurry=20.0, skip_price=9e7)
+    urgent = replace(problem.visits[0], urgency=20.0, left_out_penalty=9e7)
     problem = replace(problem, visits=(urgent, *problem.visits[1:]))
     found = objective(problem, solve_ils(problem, SHORT).routes)
     assert found == pytest.approx(brute_force(problem), abs=1e-3)
@@ -132,7 +132,7 @@ def test_a_key_in_hand_is_returned_even_with_nothing_to_sample():
     problem = Problem(
         travel=np.full((3, 3), 10.0),
         service=np.array([0.0, 7, 5]),
-        visits=(Visit(1, skill="none has it", skip_price=1e4),),
+        visits=(Visit(1, skill="none has it", left_out_penalty=1e4),),
         shifts=(Shift(origin=1, owed_returns=(2,)),),
     )
     result = solve_ils(problem, SHORT)

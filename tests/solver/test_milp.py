@@ -87,9 +87,9 @@ def in_order(problem):
 
     def route(visits):
         return (
-            *(Step(c, Action.KEY_PICKUP) for c in {v.pickup for v in visits} - {None}),
+            *(Step(c, Action.KEY_PICKUP) for c in {v.pickup_center for v in visits} - {None}),
             *(Step(visit.node, Action.SAMPLE) for visit in visits),
-            *(Step(c, Action.KEY_RETURN) for c in {v.dropoff for v in visits} - {None}),
+            *(Step(c, Action.KEY_RETURN) for c in {v.return_center for v in visits} - {None}),
         )
 
     return route(problem.visits[-1:]), route(problem.visits[:-1])

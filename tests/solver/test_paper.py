@@ -50,7 +50,9 @@ def test_routes_pass_the_checker_and_visit_no_center_in_vain(seed, matrix):
     assert verdict.cost == result.cost == pytest.approx(result.history[-1].cost)
     for steps in result.routes:
         taken = [problem.visits[node - 1] for node, action in steps if action is Action.SAMPLE]
-        keys = len({v.pickup for v in taken} - {None}) + len({v.dropoff for v in taken} - {None})
+        keys = len({v.pickup_center for v in taken} - {None}) + len(
+            {v.return_center for v in taken} - {None}
+        )
         assert len(steps) == len(taken) + keys
 
 

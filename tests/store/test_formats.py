@@ -21,15 +21,15 @@ from vrpwdn_core.model.traffic import Source
 from vrpwdn_core.planning import undo
 from vrpwdn_core.planning import workspace as stored
 from vrpwdn_core.planning.calendar.plan import CALENDAR
-from vrpwdn_core.planning.events import Events
+from vrpwdn_core.planning.day.sheets import sheets_pdf
+from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.replan import replan
 from vrpwdn_core.planning.record.coverage import Outcome, coverage, total
 from vrpwdn_core.planning.record.history import site_history
-from vrpwdn_core.planning.replan import replan
 from vrpwdn_core.planning.results.follow_up import follow_ups
 from vrpwdn_core.planning.results.judging import results_between, site_results
-from vrpwdn_core.planning.revisions import handouts
-from vrpwdn_core.planning.sheets import sheets_pdf
-from vrpwdn_core.planning.staleness import legs_that_changed
+from vrpwdn_core.planning.saved_plans.out_of_date import legs_that_changed
+from vrpwdn_core.planning.saved_plans.revisions import handouts
 from vrpwdn_core.store import drafts, lessons, phones, schema, undo_steps
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.backup import restore
@@ -106,7 +106,7 @@ def test_format_2_holds_the_record_the_prints_and_the_working_time(tmp_path):
 def test_an_upgraded_workspace_keeps_its_times_until_the_planner_chooses(version, tmp_path):
     workspace = opened(version, tmp_path)
     plan = workspace.plan("1", newest=True)
-    assert workspace.pace().traffic(DAY).is_flat
+    assert workspace.time_model().traffic(DAY).is_flat
     assert legs_that_changed(workspace, plan) == set()
     assert not plan.keeps_reserve
     assert {route.home_by for route in plan.routes} == {None}

@@ -10,7 +10,7 @@ import pytest
 
 from tests.streets.towns import at
 from vrpwdn_core.errors import InputError, TooLargeError
-from vrpwdn_core.planning import street_files
+from vrpwdn_core.planning.set_up import street_files
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets import build, osm, pbf, pbf_cut
 from vrpwdn_core.streets.area import Area

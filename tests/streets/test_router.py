@@ -43,14 +43,14 @@ def networkx_matrix(streets, stops):
     """Between corners of the streets, given by index, on a graph with a node for every corner."""
     edges, corners = streets.edges, streets.lines.points
     strides = metres_between(corners[:-1], corners[1:]).tolist()
-    pace = (arc_minutes(streets, Conditions())[::2] / streets.metres).tolist()
+    time_model = (arc_minutes(streets, Conditions())[::2] / streets.metres).tolist()
     node = list(range(-len(corners), 0))
     graph, wanted = nx.MultiDiGraph(), set(stops)
     for edge, (first, end) in enumerate(pairwise(edges.offsets.tolist())):
         node[first], node[end - 1] = edges.ends[edge].tolist()
         time = 0.0
         for corner in range(first + 1, end):
-            time += strides[corner - 1] * pace[edge]
+            time += strides[corner - 1] * time_model[edge]
             if corner in wanted or corner == end - 1:
                 graph.add_edge(node[first], node[corner], weight=time)
                 if not edges.oneway[edge]:

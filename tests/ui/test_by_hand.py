@@ -8,7 +8,7 @@ from tests.ui.plans import newest
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Goal
-from vrpwdn_core.planning.plan_editor import owner_of, pins_of
+from vrpwdn_core.planning.hand_edits.plan_editor import owner_of, pins_of
 from vrpwdn_core.planning.workspace import CREW
 
 

@@ -5,13 +5,13 @@ from playwright.sync_api import expect
 from tests.days import pick
 from tests.ui.plans import newest, text_of
 from vrpwdn_core.model.plan import Goal, Status
-from vrpwdn_core.planning import lookup
+from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.calendar.plan import CALENDAR
 
 
 def test_search_lasso_and_layer_toggles_pick_the_right_sites(planner, served):
     search = "Search by id, name, address or kind"
-    wells = len(lookup.search(served.workspace, "well"))
+    wells = len(site_search.search(served.workspace, "well"))
     planner.fill(search, "چاه").press(f"Show more (6 of {wells} shown)")
     expect(planner.page.locator("[class*=st-key-match_W]")).to_have_count(30)
     planner.fill(search, "w۰۱۷")
@@ -28,7 +28,7 @@ def test_search_lasso_and_layer_toggles_pick_the_right_sites(planner, served):
 
 
 def test_balancing_is_the_default_and_shows_its_cost(planner, served):
-    planner.paste(lookup.sample_day(served.workspace, seed=1)).press("Optimize").sees(
+    planner.paste(site_search.sample_day(served.workspace, seed=1)).press("Optimize").sees(
         "Balance costs"
     )
     balanced = newest(served.workspace)

@@ -9,9 +9,9 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.explain import leave_text
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning import imports
-from vrpwdn_core.planning.crew_changes import with_lasting_ids, with_leave
-from vrpwdn_core.planning.depot import distance_warning, place_depot
+from vrpwdn_core.planning.set_up import site_imports
+from vrpwdn_core.planning.set_up.crew_changes import with_lasting_ids, with_leave
+from vrpwdn_core.planning.set_up.depot import distance_warning, place_depot
 from vrpwdn_core.planning.settings import find_time_zone
 from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
 from vrpwdn_core.sites.columns import CREW_HEADERS, SITE_HEADERS
@@ -32,7 +32,7 @@ def import_sites(arguments: Namespace) -> None:
     mappings = parse_choices(arguments.column, tables, SITE_HEADERS)
     workspace = Workspace()
     register = workspace.register()
-    preview = imports.preview_sites(
+    preview = site_imports.preview_sites(
         workspace,
         register,
         tables,
@@ -45,8 +45,8 @@ def import_sites(arguments: Namespace) -> None:
     for warning in (*preview.guesses, *preview.warnings):
         note(warning)
     if preview.problems or not arguments.dry_run:
-        imports.apply_import(workspace, register, preview)
-    print(imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
+        site_imports.apply_import(workspace, register, preview)
+    print(site_imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
     if preview.needs_depot:
         note(depot_request())
 
@@ -70,7 +70,7 @@ def undo_sites(_arguments: Namespace) -> None:
     if change is None:
         raise InputError(_("There is no change to undo."))
     workspace.undo_site_change(change[0])
-    print(_("Undone: {change}").format(change=imports.counts_text(*change[1])))
+    print(_("Undone: {change}").format(change=site_imports.counts_text(*change[1])))
 
 
 def import_crew(arguments: Namespace) -> None:

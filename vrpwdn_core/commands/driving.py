@@ -12,8 +12,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import spread_text
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, HOURS, DayCurves
 from vrpwdn_core.model.units import show_clock, show_number
-from vrpwdn_core.planning.driving_times import time_trips, times_hint, zone_notes
 from vrpwdn_core.planning.learning import applying
+from vrpwdn_core.planning.routing.driving_times import time_trips, times_hint, zone_notes
 from vrpwdn_core.planning.workspace import CURVES, Workspace
 from vrpwdn_core.sites.matching import parse_choices
 from vrpwdn_core.sites.tables import load_files, read_tables

@@ -17,24 +17,24 @@ from vrpwdn_core.model.crew import (
 )
 from vrpwdn_core.model.plan import Goal, Plan, Route
 from vrpwdn_core.model.units import show_date, show_duration, show_number
-from vrpwdn_core.planning import replan
 from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds, plan_calendar
-from vrpwdn_core.planning.changes import changed_routes, describe_changes
-from vrpwdn_core.planning.day import (
+from vrpwdn_core.planning.day.plan import (
     MOST_TECHNICIANS,
     DayRequest,
     access_warnings,
     day_seconds,
-    look_up,
     plan_day,
 )
-from vrpwdn_core.planning.driving_times import times_hint
-from vrpwdn_core.planning.events import Events
-from vrpwdn_core.planning.progress import minutes_in_plan
+from vrpwdn_core.planning.in_progress import replan
+from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS
+from vrpwdn_core.planning.json_output import calendar_json
 from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.record.finding import technician_id
-from vrpwdn_core.planning.replan import REPLAN_SECONDS
-from vrpwdn_core.planning.reports import calendar_json
+from vrpwdn_core.planning.register import sites_to_sample
+from vrpwdn_core.planning.routing.driving_times import times_hint
+from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
+from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.sites.id_list import read_ids
 from vrpwdn_core.sites.tables import load_files
@@ -98,7 +98,7 @@ def replan_day(arguments: Namespace) -> None:
         [i for entry in entries for i in _known_ids(entry, register.sites | old.sites)]
         for entries in (arguments.add, arguments.skip, arguments.failed)
     )
-    urgent = look_up(register, added)
+    urgent = sites_to_sample(register, added)
     if len(urgent) < len(set(added)):
         raise InputError(_("A key center or the depot cannot be added as a site to sample."))
     names = {route.technician.id: route.technician.name for route in old.routes}

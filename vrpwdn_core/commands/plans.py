@@ -23,14 +23,14 @@ from vrpwdn_core.model.explain import (
 )
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import minutes_into, show_clock, show_date, show_duration
-from vrpwdn_core.planning import revisions
-from vrpwdn_core.planning.changes import changed_routes, describe_changes
-from vrpwdn_core.planning.day import day_seconds
+from vrpwdn_core.planning.day.plan import day_seconds
+from vrpwdn_core.planning.day.sheets import sheet_files
+from vrpwdn_core.planning.day.updating import bring_up_to_date
+from vrpwdn_core.planning.json_output import plan_json
 from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
-from vrpwdn_core.planning.reports import plan_json
-from vrpwdn_core.planning.sheets import sheet_files
-from vrpwdn_core.planning.staleness import stale_reasons
-from vrpwdn_core.planning.updating import bring_up_to_date
+from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
+from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import Workspace
 
 
@@ -71,7 +71,7 @@ def update(arguments: Namespace) -> None:
     old = plan = newest_revision(workspace, arguments.plan_id)
     budget = budget_of(arguments, day_seconds(len(old.site_ids)))
     announce_compiling()
-    if stale_reasons(workspace, old):
+    if out_of_date_reasons(workspace, old):
         plan = bring_up_to_date(workspace, old, budget)
     else:
         note(_("Plan {id} is up to date.").format(id=old.id))
@@ -84,7 +84,7 @@ def update(arguments: Namespace) -> None:
 def _warn_if_outdated(workspace: Workspace, plan: Plan) -> None:
     if (newest := workspace.newest_revision(plan.id)) != plan.id:
         note(_("Plan {id} has replaced this revision.").format(id=newest))
-    elif reasons := stale_reasons(workspace, plan):
+    elif reasons := out_of_date_reasons(workspace, plan):
         remedy = (
             f"vrpwdn replan {plan.id} --at HH:MM"
             if plan.is_under_way

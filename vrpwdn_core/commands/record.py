@@ -12,9 +12,8 @@ from vrpwdn_core.model.explain import loan_text
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import moment_of, show_date, show_moment, show_number
-from vrpwdn_core.planning import reports
-from vrpwdn_core.planning.due import due_repeats, due_sites
-from vrpwdn_core.planning.progress import minutes_in_plan
+from vrpwdn_core.planning import json_output
+from vrpwdn_core.planning.day.due import due_repeats, due_sites
 from vrpwdn_core.planning.record import history as site_record
 from vrpwdn_core.planning.record.coverage import Outcome, total
 from vrpwdn_core.planning.record.coverage import coverage as count_coverage
@@ -23,6 +22,7 @@ from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
 from vrpwdn_core.planning.record.stops import record_stop
 from vrpwdn_core.planning.results.exporting import readings_json
 from vrpwdn_core.planning.results.judging import site_results
+from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.ids import IdIndex
 
@@ -71,7 +71,7 @@ def keys(arguments: Namespace) -> None:
         take_back_hand_in(workspace, _site_id(workspace, arguments.not_returned), author)
     loans = workspace.keys_out()
     if arguments.json:
-        print_json(reports.keys_json(loans))
+        print_json(json_output.keys_json(loans))
     else:
         print("\n".join(map(loan_text, loans.values())) or _("No key is out."))
 
@@ -84,7 +84,7 @@ def history(arguments: Namespace) -> None:
     if not entries and not results and site_id not in workspace.register().sites:
         raise InputError(_("{id} is not in the register.").format(id=site_id))
     if arguments.json:
-        print_json(reports.history_json(entries) | {"readings": readings_json(results)})
+        print_json(json_output.history_json(entries) | {"readings": readings_json(results)})
         return
     for entry, is_replaced in entries:
         what = (site_record.what_text(entry, is_replaced), show_name(entry.name), entry.note or "")
@@ -104,7 +104,7 @@ def due(arguments: Namespace) -> None:
     repeats = due_repeats(workspace, by)
     routine = {i: date for i, date in due_sites(workspace, by).items() if i not in repeats}
     if arguments.json:
-        print_json(reports.due_json(routine, repeats))
+        print_json(json_output.due_json(routine, repeats))
         return
     for site_id, date in repeats.items():
         print(f"{site_id:8} {show_date(date)} {_('Repeat sample')}")
@@ -116,7 +116,7 @@ def due(arguments: Namespace) -> None:
 def coverage(arguments: Namespace) -> None:
     tally = total(count_coverage(Workspace(), arguments.first, arguments.last).values())
     if arguments.json:
-        print_json(reports.coverage_json(tally))
+        print_json(json_output.coverage_json(tally))
         return
     counts = {
         _("Due"): tally.outcomes.total(),

@@ -47,7 +47,7 @@ def generate(arguments: Namespace) -> None:
     names = ("sites", "wells", "centers", "technicians", "seed")
     counts = {name: getattr(arguments, name) for name in names}
     if arguments.realistic:
-        from vrpwdn_core.planning.realistic import realistic_instance
+        from vrpwdn_core.planning.routing.instances import realistic_instance
         from vrpwdn_core.planning.workspace import Workspace
 
         problem = realistic_instance(Workspace(), **counts)

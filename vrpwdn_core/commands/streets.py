@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from vrpwdn_core.commands.common import note
 from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.planning import street_imports
+from vrpwdn_core.planning.set_up import street_imports
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets.area import Area, write_point

@@ -69,7 +69,7 @@ def check(problem: Problem, routes: Routes) -> Verdict:
     violations += [
         Violation(Rule.MISSING, None, None, node)
         for node in left_out
-        if math.isinf(visits[node].skip_price)
+        if math.isinf(visits[node].left_out_penalty)
     ]
     return Verdict(tuple(tables), tuple(violations), left_out)
 
@@ -86,10 +86,13 @@ def _key_violations(
         if step.action is Action.KEY_RETURN:
             owed.pop(step.node, None)
         if step.action is Action.SAMPLE and (visit := visits.get(step.node)):
-            if visit.pickup is not None and not seen[Step(visit.pickup, Action.KEY_PICKUP)]:
+            if (
+                visit.pickup_center is not None
+                and not seen[Step(visit.pickup_center, Action.KEY_PICKUP)]
+            ):
                 yield Violation(Rule.NO_KEY, route, position, step.node)
-            if visit.dropoff is not None:
-                owed[visit.dropoff] = position
+            if visit.return_center is not None:
+                owed[visit.return_center] = position
     for center, position in owed.items():
         yield Violation(Rule.KEY_KEPT, route, position, center)
 
@@ -138,7 +141,9 @@ def _assignment_violations(
     problem: Problem, visits: dict[int, Visit], routes: Routes
 ) -> Iterator[Violation]:
     rows = {node: row for row, node in enumerate(visits)}
-    centers = {center for visit in visits.values() for center in (visit.pickup, visit.dropoff)}
+    centers = {
+        center for visit in visits.values() for center in (visit.pickup_center, visit.return_center)
+    }
     centers.update(center for shift in problem.shifts for center in shift.owed_returns)
     served: set[int] = set()
     for route, (shift, steps) in enumerate(zip(problem.shifts, routes, strict=True)):
@@ -157,8 +162,8 @@ def _assignment_violations(
             served.add(node)
             if visit.skill and visit.skill not in shift.skills:
                 yield Violation(Rule.SKILL, route, position, node)
-            barred = problem.surcharges is not None and math.isinf(
-                problem.surcharges[rows[node], route]
+            barred = problem.assignment_costs is not None and math.isinf(
+                problem.assignment_costs[rows[node], route]
             )
             if barred or visit.pinned not in (None, route):
                 yield Violation(Rule.PIN, route, position, node)

@@ -51,13 +51,13 @@ class Visit:
     """A node to sample. A well names the key centers before and after it."""
 
     node: int
-    pickup: int | None = None  # None beside a `dropoff`: the key is already in hand
-    dropoff: int | None = None
+    pickup_center: int | None = None  # None beside a `return_center`: the key is already in hand
+    return_center: int | None = None
     skill: str = ""
     pinned: int | None = None  # the only shift that may take it
-    skip_price: float = math.inf  # what leaving it out costs
+    left_out_penalty: float = math.inf  # what leaving it out costs
     key_ready: float = 0.0  # its key cannot be collected before this time
-    hurry: float = 0.0  # what each minute until its sample begins costs
+    urgency: float = 0.0  # what each minute until its sample begins costs
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,15 +88,17 @@ class Problem:
     hours: Floats | None = None  # a row a node: opens, closes
     sample_limit: float = math.inf  # from a route's first sample to its end
     balanced: bool = False
-    easy_share: float = math.inf  # of a shift; the minutes of a route beyond it cost extra
-    surcharges: Floats | None = None  # visits by shifts: the extra cost of that pairing
+    soft_shift_share: float = math.inf  # of a shift; the minutes of a route beyond it cost extra
+    assignment_costs: Floats | None = None  # visits by shifts: the extra cost of that pairing
     spread: Spread = NO_SPREAD
     keeps_reserve: bool = False  # each route is home by its shift's end on nine days in ten
 
     def __post_init__(self) -> None:
         size = len(self.service)
         sampled = [visit.node for visit in self.visits]
-        centers = {c for v in self.visits for c in (v.pickup, v.dropoff) if c is not None}
+        centers = {
+            c for v in self.visits for c in (v.pickup_center, v.return_center) if c is not None
+        }
         problems = []
         if self.travel.shape != (size, size):
             problems.append(_("The travel times need one row and one column for each node."))
@@ -106,7 +108,9 @@ class Problem:
             problems.append(_("A visit names a node that does not exist, or the depot."))
         if len(set(sampled)) < len(sampled) or centers.intersection(sampled):
             problems.append(_("A node is sampled twice, or is both a site and a key center."))
-        if any(visit.pickup is not None and visit.dropoff is None for visit in self.visits):
+        if any(
+            visit.pickup_center is not None and visit.return_center is None for visit in self.visits
+        ):
             problems.append(_("A key that is collected needs a center to go back to."))
         if not self.shifts:
             problems.append(_("At least one technician is needed."))
@@ -118,17 +122,21 @@ class Problem:
         visits, shifts = self.visits, self.shifts
         elsewhere = [s for s in shifts if (s.origin, s.destination) != (DEPOT, DEPOT)]
         under_way = any(s.owed_returns or s.sampled_since is not None for s in shifts) or any(
-            v.key_ready or v.hurry or (v.pickup is None) != (v.dropoff is None) for v in visits
+            v.key_ready or v.urgency or (v.pickup_center is None) != (v.return_center is None)
+            for v in visits
         )
         in_use = {
             _("opening hours"): self.hours is not None,
             _("breaks"): any(shift.rest for shift in shifts),
             _("skills"): any(visit.skill for visit in visits),
             _("sample holding time"): math.isfinite(self.sample_limit),
-            _("balanced workloads"): self.balanced or self.easy_share < 1,
+            _("balanced workloads"): self.balanced or self.soft_shift_share < 1,
             _("shifts of different lengths"): len({s.end - s.start for s in shifts}) > 1,
-            _("pins"): self.surcharges is not None or any(v.pinned is not None for v in visits),
-            _("priorities and left-out sites"): any(math.isfinite(v.skip_price) for v in visits),
+            _("pins"): self.assignment_costs is not None
+            or any(v.pinned is not None for v in visits),
+            _("priorities and left-out sites"): any(
+                math.isfinite(v.left_out_penalty) for v in visits
+            ),
             _("a day in progress"): under_way or any(not s.may_leave_later for s in elsewhere),
             _("technicians' own start or end places"): any(s.may_leave_later for s in elsewhere),
             _("traffic by time of day"): not all(shift.traffic.is_flat for shift in shifts),

@@ -39,7 +39,7 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Visit:
+class RecordedVisit:
     """A sample that the record says was taken."""
 
     site: str
@@ -86,11 +86,11 @@ def latest_statuses(entries: Iterable[Entry]) -> dict[str, Entry]:
     return {entry.stop: entry for entry in entries if entry.status and not entry.handed_in}
 
 
-def visits_in(entries: list[Entry]) -> list[Visit]:
+def visits_in(entries: list[Entry]) -> list[RecordedVisit]:
     """The samples that one day's entries say were taken."""
     first = {entry.stop: entry for entry in reversed(entries) if entry.status}
     return [
-        Visit(
+        RecordedVisit(
             site=entry.site,
             date=entry.happened.date(),
             assumed=entry.assumed,

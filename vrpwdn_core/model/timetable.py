@@ -54,7 +54,7 @@ def timetable(
     taken = [visits[s.node] for s in steps if s.action is Action.SAMPLE and s.node in visits]
     work = list(_work(problem, taken, shift, steps))
     prompt, has_waited = _leaving_at(shift.start, problem.spread, shift.traffic, work)
-    if not (shift.may_leave_later and has_waited) or any(visit.hurry for visit in taken):
+    if not (shift.may_leave_later and has_waited) or any(visit.urgency for visit in taken):
         return prompt
     time = prompt.home
     for drive, minutes, earliest, latest, _key_ready in reversed(work):
@@ -84,7 +84,9 @@ def _work(
             if hours is not None:
                 earliest, latest = hours.item(node, 0), hours.item(node, 1) - minutes
         if action is Action.KEY_PICKUP:
-            key_ready = max((v.key_ready for v in taken if v.pickup == node), default=-math.inf)
+            key_ready = max(
+                (v.key_ready for v in taken if v.pickup_center == node), default=-math.inf
+            )
         yield _Work(drive, minutes, earliest, latest, key_ready)
 
 

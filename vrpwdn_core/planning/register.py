@@ -1,10 +1,12 @@
 """The sites as they stand now, with the record's visits counted in."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.sites.register import depot_request
 
@@ -60,3 +62,19 @@ class Register:
             replace(self.sites[site.id], last_sampled=site.last_sampled) == site
             for site in self.sample
         )
+
+
+def sites_to_sample(register: Register, site_ids: Iterable[str]) -> list[Site]:
+    """The sites to sample. Key centers and the depot come along by themselves."""
+    sites, problems = [], []
+    for site_id in dict.fromkeys(site_ids):
+        site = register.sites.get(site_id)
+        if site is None:
+            problems.append(_("{id} is not in the register.").format(id=site_id))
+        elif site.retired:
+            problems.append(_("{id} is retired.").format(id=site_id))
+        elif site.kind.is_sampled:
+            sites.append(site)
+    if problems:
+        raise InputError(_("Some sites cannot be planned."), problems)
+    return sites

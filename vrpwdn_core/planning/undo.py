@@ -15,7 +15,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.planning.results.limits import save_parameters
-from vrpwdn_core.planning.revisions import go_back_to
+from vrpwdn_core.planning.saved_plans.revisions import go_back_to
 from vrpwdn_core.planning.workspace import (
     CONDITIONS,
     CREW,

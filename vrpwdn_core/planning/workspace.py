@@ -22,9 +22,9 @@ from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.paths import shipped, workspace_folder
-from vrpwdn_core.planning.pace import Pace
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.settings import PhoneSettings, Preferences, WorkingDays
+from vrpwdn_core.planning.time_model import TimeModel
 from vrpwdn_core.sites.register import check_register
 from vrpwdn_core.sites.sample import generate_sample, load_sample
 from vrpwdn_core.store import frequencies, keys, lessons, plans, record, register, streets
@@ -216,8 +216,8 @@ class Workspace:
             lesson_id = lessons.current_id(connection)
         return self.remember("lesson", lesson_id, read)
 
-    def pace(self) -> Pace:
-        return Pace(self.get(CURVES), self.get(WORKING_DAYS), self.lesson())
+    def time_model(self) -> TimeModel:
+        return TimeModel(self.get(CURVES), self.get(WORKING_DAYS), self.lesson())
 
     def router(
         self, info: StreetsInfo | None = None, conditions: Conditions | None = None

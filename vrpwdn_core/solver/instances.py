@@ -100,8 +100,8 @@ def format_instance(problem: Problem) -> str:
         [len(problem.shifts)],
         [0, *problem.service[order[1:]]],
         *problem.travel[np.ix_(order, order)].tolist(),
-        [0, *(number[visit.pickup or DEPOT] for visit in visits), *padding],
-        [0, *(number[visit.dropoff or DEPOT] for visit in visits), *padding],
+        [0, *(number[visit.pickup_center or DEPOT] for visit in visits), *padding],
+        [0, *(number[visit.return_center or DEPOT] for visit in visits), *padding],
     ]
     return "".join(
         "\t".join(repr(float(value)).removesuffix(".0") for value in row) + "\n" for row in rows

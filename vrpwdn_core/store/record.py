@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import msgspec
 
-from vrpwdn_core.model.record import Entry, Visit, visits_in
+from vrpwdn_core.model.record import Entry, RecordedVisit, visits_in
 from vrpwdn_core.store.database import Connection, get_document, put_document
 
 _decode = msgspec.json.Decoder(Entry).decode
@@ -68,11 +68,11 @@ def visits_stamp(connection: Connection) -> str:
     return get_document(connection, "visits_stamp", str, "")
 
 
-def _visits(connection: Connection, condition: str, *values: object) -> list[Visit]:
+def _visits(connection: Connection, condition: str, *values: object) -> list[RecordedVisit]:
     day = dt.date.fromisoformat
     rows = connection.execute(f"SELECT {_VISIT_COLUMNS} FROM visits WHERE {condition}", values)
     return [
-        Visit(
+        RecordedVisit(
             site=site,
             date=day(date),
             assumed=bool(assumed),
@@ -83,7 +83,7 @@ def _visits(connection: Connection, condition: str, *values: object) -> list[Vis
     ]
 
 
-def visits_since(connection: Connection, first: dt.date) -> list[Visit]:
+def visits_since(connection: Connection, first: dt.date) -> list[RecordedVisit]:
     return _visits(connection, "date >= ?", str(first))
 
 

@@ -17,8 +17,8 @@ from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import Floats, Point
-from vrpwdn_core.planning.bookings import booked_sites
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
+from vrpwdn_core.planning.saved_plans.bookings import booked_sites
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
 from vrpwdn_core.ui.interruptions import uninterrupted

@@ -29,7 +29,7 @@ Value = TypeVar("Value")
 MOST_ROWS = 300
 
 
-def bound(
+def controlled_widget(
     widget: Callable[..., Any],
     label: str,
     key: str,
@@ -54,12 +54,12 @@ def bound(
     widget(label, key=key, on_change=guarded(changed), **options)
 
 
-def remembered(key: str, default: Value) -> tuple[Value, Callable[[Value], None]]:
+def session_value(key: str, default: Value) -> tuple[Value, Callable[[Value], None]]:
     """A value that outlives its widget's page and language, and the way to set it."""
     return st.session_state.get(key, default), lambda value: st.session_state.update({key: value})
 
 
-def kept(key: str, token: object, make: Callable[[], Value]) -> Value:
+def session_cached(key: str, token: object, make: Callable[[], Value]) -> Value:
     """A costly value of this session, made anew only when `token` changes."""
     if key not in st.session_state or st.session_state[key][0] != token:
         with st.spinner(_("One moment.")):
@@ -69,10 +69,10 @@ def kept(key: str, token: object, make: Callable[[], Value]) -> Value:
 
 def tabs(key: str, labels: Mapping[str, str]) -> str:
     """Like `st.tabs`, but only the open one is drawn, and a callback can open one."""
-    chosen, save = remembered(key, "")
+    chosen, save = session_value(key, "")
     chosen = chosen if chosen in labels else next(iter(labels))
     options = {"options": list(labels), "format_func": labels.get, "required": True}
-    bound(
+    controlled_widget(
         st.segmented_control,
         key,
         key,
@@ -98,7 +98,7 @@ def date_input(
 ) -> None:
     if not is_persian():
         limits = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2199, 12, 31)}
-        bound(
+        controlled_widget(
             st.date_input,
             label,
             key,
@@ -111,7 +111,7 @@ def date_input(
         return
     # Streamlit's picker knows only Gregorian months: list the days around, and take any typed one.
     days = {long_date(day): day for day in (value + dt.timedelta(n) for n in range(-31, 63))}
-    bound(
+    controlled_widget(
         st.selectbox,
         label,
         key,
@@ -127,7 +127,7 @@ def clock_input(
     label: str, key: str, value: float, save: Callable[[int], None], width: Any = 100
 ) -> None:
     time = dt.time(*divmod(round(value) % MINUTES_PER_DAY, 60))
-    bound(
+    controlled_widget(
         st.time_input,
         label,
         key,

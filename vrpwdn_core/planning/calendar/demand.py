@@ -13,7 +13,7 @@ import numpy as np
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.planning.due import days_early, due_date
+from vrpwdn_core.planning.day.due import days_early, due_date
 from vrpwdn_core.sites.values import fold
 
 FEWEST_TO_LEVEL = 8  # visits a day; fewer are better gathered into a few trips
@@ -77,7 +77,7 @@ class Demand(NamedTuple):
     early_price: float  # this and the next two are by the day
     first_late_price: float
     late_price: float
-    skip_price: float  # of each visit that finds no day
+    left_out_penalty: float  # of each visit that finds no day
 
     def visits_from(self, day: int, period: Period) -> tuple[int, ...]:
         """A visit on `day`, and the fewest after it that keep the frequency."""
@@ -156,7 +156,7 @@ def workload_of(sites: Sequence[Site], period: Period, drive_minutes: float) -> 
         # A weekly site that waits a month misses four samples, not one.
         backlog_price = urgency * min(LATE_PRICE, waiting_price * max(1, 30 / every))
         # In proportion to the work, so that a short crew takes the urgent before the quick.
-        skip_price = 4 * miss_price * weight * urgency * (1 + site.service_minutes / 5)
+        left_out_penalty = 4 * miss_price * weight * urgency * (1 + site.service_minutes / 5)
         demands.append(
             Demand(
                 due=max(due, 0),
@@ -169,7 +169,7 @@ def workload_of(sites: Sequence[Site], period: Period, drive_minutes: float) -> 
                 early_price=early_price + site.service_minutes / every,
                 first_late_price=weight * (backlog_price if is_backlog else LATE_PRICE),
                 late_price=weight * LATE_PRICE,
-                skip_price=skip_price if due < period.length else DRAWN_IN_PRICE,
+                left_out_penalty=left_out_penalty if due < period.length else DRAWN_IN_PRICE,
             )
         )
     return Workload(demands, drive_minutes, visits_a_day, crew_share, miss_price)

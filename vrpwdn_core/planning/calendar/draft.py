@@ -123,7 +123,7 @@ class _Drafter:
         """No visits at all, then the visits that follow from each first day; with their prices."""
         period, fewest = self.period, demand.fewest_visits(self.period)
         needed = len(fewest) if demand.due < period.length + look_ahead else 0
-        yield (), demand.price((), period) + needed * demand.skip_price
+        yield (), demand.price((), period) + needed * demand.left_out_penalty
         if not fewest:
             return
         # A backlog may wait for up to its interval, which is enough to spread it evenly.
@@ -135,6 +135,6 @@ class _Drafter:
             if period.offsets[day] > deadline:
                 # Dearer than one day's excess and another's shortfall, and cheaper than no visit.
                 price += 3 * self.workload.miss_price * len(days)
-                price += demand.skip_price * max(0, needed - len(days))
+                price += demand.left_out_penalty * max(0, needed - len(days))
             if price < math.inf:
                 yield days, price

@@ -15,16 +15,16 @@ from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats, show_number
-from vrpwdn_core.planning.board import Board, with_key_centers
-from vrpwdn_core.planning.bookings import plans_to_drive, sites_as_booked
 from vrpwdn_core.planning.calendar.demand import Period, workload_of
 from vrpwdn_core.planning.calendar.draft import draft_calendar
 from vrpwdn_core.planning.calendar.schedule import Schedule
 from vrpwdn_core.planning.calendar.search import improve, mend, route_roughly
-from vrpwdn_core.planning.day import check_sample_limit
-from vrpwdn_core.planning.due import days_early, due_date
+from vrpwdn_core.planning.day.due import days_early, due_date
+from vrpwdn_core.planning.day.plan import check_sample_limit
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
+from vrpwdn_core.planning.routing.site_graph import SiteGraph, with_key_centers
+from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive, sites_as_booked
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -117,8 +117,8 @@ def plan_calendar(
     at_once = dict.fromkeys(repeats, period.dates[0] if period.dates else first)
     if candidates := _candidates(_with_repeats(sites, at_once), period):
         places = with_key_centers([register.depot, *candidates], register.sites)
-        board = Board(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
-        schedule = _routed_draft(board, candidates, _bearings(candidates, register), period)
+        graph = SiteGraph(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
+        schedule = _routed_draft(graph, candidates, _bearings(candidates, register), period)
         improve(schedule, _remaining(budget, days, time.perf_counter() - began))
         planned |= {day.date: day for day in _calendar_days(schedule)}
     visited = defaultdict(list)
@@ -180,14 +180,14 @@ def _bearings(sites: Sequence[Site], register: Register) -> Floats:
 
 
 def _routed_draft(
-    board: Board, sites: Sequence[Site], bearings: Floats, period: Period
+    graph: SiteGraph, sites: Sequence[Site], bearings: Floats, period: Period
 ) -> Schedule:
     """A level calendar with rough routes. If they fail the draft, they correct its guess once."""
     drive_minutes = USUAL_DRIVE_MINUTES
     for _attempt in range(2):
         workload = workload_of(sites, period, drive_minutes)
         draft = draft_calendar(workload, bearings, period)
-        schedule = Schedule(board, workload, period, draft)
+        schedule = Schedule(graph, workload, period, draft)
         route_roughly(schedule)
         routed, drive_minutes = schedule.counts.sum(), schedule.minutes_between_visits
         mend(schedule)
@@ -206,7 +206,7 @@ def _remaining(budget: Budget, days: int, seconds_spent: float) -> Budget:
 
 
 def _calendar_days(schedule: Schedule) -> Iterator[CalendarDay]:
-    period, places = schedule.period, schedule.board.places
+    period, places = schedule.period, schedule.graph.places
     for date, crew, day in zip(period.dates, period.crews, schedule.days, strict=True):
         yield CalendarDay(
             date=date,

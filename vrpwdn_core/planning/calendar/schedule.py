@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from vrpwdn_core.model.problem import Routes
-from vrpwdn_core.planning.board import Board
 from vrpwdn_core.planning.calendar.demand import Period, Workload
 from vrpwdn_core.planning.calendar.draft import Draft, day_counts
+from vrpwdn_core.planning.routing.site_graph import SiteGraph
 
 
 class RoutedDay(NamedTuple):
@@ -17,18 +17,18 @@ class RoutedDay(NamedTuple):
 class Schedule:
     """Site `s` has `demands[s]`, and is the board's node `s + 1`. Other places follow the sites."""
 
-    def __init__(self, board: Board, workload: Workload, period: Period, draft: Draft) -> None:
+    def __init__(self, graph: SiteGraph, workload: Workload, period: Period, draft: Draft) -> None:
         """The draft's days, still without routes."""
-        self.board, self.period = board, period
+        self.graph, self.period = graph, period
         self.demands, self.miss_price = workload.demands, workload.miss_price
         self.aim, self.bounds, self.may_delay = draft.aim, draft.bounds, draft.may_delay
         self.shifts = [
-            [board.shift(technician, date) for technician in crew]
+            [graph.shift(technician, date) for technician in crew]
             for date, crew in zip(period.dates, period.crews, strict=True)
         ]
         # One visit to every site, which stretches take their travel times and rules from.
-        self.template = board.problem(
-            map(board.visit, board.places[1 : len(self.demands) + 1]),
+        self.template = graph.problem(
+            map(graph.visit, graph.places[1 : len(self.demands) + 1]),
             self.shifts[0],
         )
         self.visit_days = [list(days) for days in draft.days]

@@ -12,10 +12,10 @@ import numpy as np
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
 from vrpwdn_core.model.units import Floats, Ints
-from vrpwdn_core.planning.board import sampled_nodes
 from vrpwdn_core.planning.calendar.levelling import Limits, Option, allot
 from vrpwdn_core.planning.calendar.schedule import RoutedDay, Schedule
-from vrpwdn_core.planning.searching import searched
+from vrpwdn_core.planning.routing.search import solve_and_check
+from vrpwdn_core.planning.routing.site_graph import sampled_nodes
 from vrpwdn_core.solver.run import Budget
 
 WAITING = -1  # in place of a day, for a visit that has none
@@ -23,7 +23,7 @@ MOST_WAITING = 500  # that one stretch tries to fit in
 POLISH_SHARE = 0.25  # of a stretch's budget, spent with every visit held to its day
 POLISH_HEAT = 0.6
 LEAST_MOVE_PRICE = 3.0  # detours are estimated one at a time, and so too hopefully
-MOST_SKIP_PRICE = 9e7  # the route search takes a visit of 1e8 for mandatory
+MOST_LEFT_OUT_PENALTY = 9e7  # the route search takes a visit of 1e8 for mandatory
 
 
 class Stretch:
@@ -54,10 +54,12 @@ class Stretch:
         for own in by_site.values():
             visit = own[-1 if visits[own[-1]][1] == WAITING else turn % len(own)]
             self.prices[visit] = self._day_prices(*visits[visit])
-        self.skip_prices = np.array([schedule.demands[site].skip_price for site in self.sites])
+        self.left_out_penalties = np.array(
+            [schedule.demands[site].left_out_penalty for site in self.sites]
+        )
         crews = schedule.period.crews[days.start : days.stop]
         self.shift_days = np.repeat(np.arange(len(days)), [len(crew) for crew in crews])
-        centers = range(len(schedule.demands) + 1, len(schedule.board.places))
+        centers = range(len(schedule.demands) + 1, len(schedule.graph.places))
         self.board_nodes = [DEPOT, *(site + 1 for site in self.sites), *centers]
         self.problem = self._problem()
         self.routes_now = self._own_routes()
@@ -73,7 +75,7 @@ class Stretch:
         demands = schedule.demands
         waiting = sorted(
             schedule.waiting,
-            key=lambda s: -demands[s].skip_price / (5 + demands[s].service_minutes),
+            key=lambda s: -demands[s].left_out_penalty / (5 + demands[s].service_minutes),
         )
         fitting = (site for site in waiting if min(self._day_prices(site, WAITING)) < math.inf)
         return list(itertools.islice(fitting, min(room, MOST_WAITING)))
@@ -99,14 +101,26 @@ class Stretch:
         template, nodes = self.schedule.template, self.board_nodes
         own = {node: index for index, node in enumerate(nodes)}
         # Every visit's cheapest day costs the search nothing, so leaving it out must cost more.
-        skip_prices = (self.skip_prices - self.prices.min(axis=1)).clip(1)
-        skip_prices *= MOST_SKIP_PRICE / skip_prices.max(initial=MOST_SKIP_PRICE)
+        left_out_penalties = (self.left_out_penalties - self.prices.min(axis=1)).clip(1)
+        left_out_penalties *= MOST_LEFT_OUT_PENALTY / left_out_penalties.max(
+            initial=MOST_LEFT_OUT_PENALTY
+        )
         visits = []
-        for node, (site, price) in enumerate(zip(self.sites, skip_prices.tolist(), strict=True), 1):
+        for node, (site, price) in enumerate(
+            zip(self.sites, left_out_penalties.tolist(), strict=True), 1
+        ):
             visit = template.visits[site]
-            pickup, dropoff = (c and own[c] for c in (visit.pickup, visit.dropoff))
+            pickup, return_center = (
+                c and own[c] for c in (visit.pickup_center, visit.return_center)
+            )
             visits.append(
-                replace(visit, node=node, pickup=pickup, dropoff=dropoff, skip_price=price)
+                replace(
+                    visit,
+                    node=node,
+                    pickup_center=pickup,
+                    return_center=return_center,
+                    left_out_penalty=price,
+                )
             )
         return Problem(
             travel=template.travel[np.ix_(nodes, nodes)],
@@ -179,7 +193,9 @@ class Stretch:
     def cost(self, routes: Routes) -> float:
         """The routes' minutes, and the prices of their visits' days and of the visits left out."""
         days = self._days_of(routes)
-        prices = np.where(days == WAITING, self.skip_prices, self.prices[range(len(days)), days])
+        prices = np.where(
+            days == WAITING, self.left_out_penalties, self.prices[range(len(days)), days]
+        )
         return check(self.problem, routes).cost + float(prices.sum())
 
     def _held_to(self, days: Ints) -> Floats:
@@ -187,8 +203,8 @@ class Stretch:
         return np.where(days[:, None] == np.arange(len(self.days)), 0.0, math.inf)
 
     def _solve(self, prices: Floats, start: Routes, budget: Budget, heat: float) -> Routes:
-        problem = replace(self.problem, surcharges=prices[:, self.shift_days])
-        return searched(problem, budget, start, cooling=(heat, 1))
+        problem = replace(self.problem, assignment_costs=prices[:, self.shift_days])
+        return solve_and_check(problem, budget, start, cooling=(heat, 1))
 
     def polish(self, routes: Routes, days: Ints, budget: Budget) -> Routes:
         """Move each visit to the given day, and search with all of them held there."""
@@ -243,7 +259,7 @@ class Stretch:
         """By visit and day, the least driving that the visit adds to that day's routes."""
         travel, visits = self.problem.travel, self.problem.visits
         nodes = np.arange(1, len(visits) + 1)
-        centers = np.array([visit.pickup or DEPOT for visit in visits])
+        centers = np.array([visit.pickup_center or DEPOT for visit in visits])
         detours = np.empty((len(visits), len(self.days)))
         for day in range(len(self.days)):
             shifts = np.flatnonzero(self.shift_days == day)

@@ -14,7 +14,6 @@ from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.track import Drive, Track
 from vrpwdn_core.model.traffic import DayCurves, Source
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.driving_times import streets_and_speeds, zone_notes
 from vrpwdn_core.planning.learning.calibration import Calibration
 from vrpwdn_core.planning.learning.observations import (
     new_drives,
@@ -23,6 +22,7 @@ from vrpwdn_core.planning.learning.observations import (
 )
 from vrpwdn_core.planning.learning.spread import learn_spread
 from vrpwdn_core.planning.learning.trial import Trial
+from vrpwdn_core.planning.routing.driving_times import streets_and_speeds, zone_notes
 from vrpwdn_core.planning.workspace import CONDITIONS, TIME_ZONE, Workspace
 from vrpwdn_core.store import lessons
 from vrpwdn_core.streets.conditions import FAR_METRES
@@ -46,7 +46,10 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
 
     Raises InputError if there are tracks, and none of them holds a drive on the streets.
     """
-    pace, notes = workspace.pace(), zone_notes(workspace, (t.fixes[0].time for t in tracks))
+    time_model, notes = (
+        workspace.time_model(),
+        zone_notes(workspace, (t.fixes[0].time for t in tracks)),
+    )
     conditions, fitted_to = workspace.get(CONDITIONS), streets_and_speeds(workspace)
     # Today's closures and traffic say nothing about the days on which these were driven.
     plain = Router(workspace.streets(), replace(conditions, closures=(), traffic=1.0))
@@ -60,25 +63,30 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
     visits = recorded_visits(workspace)
     starts = [(drive.start, drive.points[0]) for drive in (*known, *fresh)]
     digest = _digest((starts, visits))
-    seen = pace.lesson.id, pace.curves
-    if (digest, fitted_to) == (pace.lesson.data, pace.lesson.fitted_to) or not (drives or visits):
+    seen = time_model.lesson.id, time_model.curves
+    if (digest, fitted_to) == (time_model.lesson.data, time_model.lesson.fitted_to) or not (
+        drives or visits
+    ):
         return Study(lesson=None, new_drives=[], notes=notes, seen=seen)
 
-    is_own_work = pace.curves.source is Source.LEARNED
-    prior = pace.lesson.prior_curves if is_own_work else pace.curves
+    is_own_work = time_model.curves.source is Source.LEARNED
+    prior = time_model.lesson.prior_curves if is_own_work else time_model.curves
     report(0.1, _("Laying the drives on the streets."))
-    trial = Trial(plain, drives, visits, pace.working_days, prior)
+    trial = Trial(plain, drives, visits, time_model.working_days, prior)
     # Searching releases Python's lock, so the present times are found meanwhile on another core.
     with ThreadPoolExecutor(1) as pool:
         every = np.ones(len(trial.observations), bool)
-        routing = pool.submit(trial.routed, pace.lesson.slowness, every)
+        routing = pool.submit(trial.routed, time_model.lesson.slowness, every)
         held_out = trial.hold_out(report)
         report(0.9, _("Comparing with the present times."))
-    present, routed = Calibration(0.0, pace.curves, pace.lesson.on_site), routing.result()
+    present, routed = (
+        Calibration(0.0, time_model.curves, time_model.lesson.on_site),
+        routing.result(),
+    )
     before, after = np.add(*trial.evidence.parts(routed, present)), np.add(*held_out)
     slowness, calibration = trial.fit_all()
     # The present times have learned from the earlier drives, so only the new ones are a fair test.
-    is_refit = not fresh and fitted_to != pace.lesson.fitted_to
+    is_refit = not fresh and fitted_to != time_model.lesson.fitted_to
     added = {whole_drive(drive) for drive in (drives if is_refit else fresh)}
     is_new = np.array([each in added for each in trial.observations], bool)
     lesson = Lesson(
@@ -90,7 +98,7 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
         spread=learn_spread(trial.evidence, *held_out),
         curves=calibration.curves,
         prior_curves=prior,
-        replaced_curves=pace.curves,
+        replaced_curves=time_model.curves,
         drives=len(drives),
         visits=len(visits),
         drive_errors=trial.errors(before, after, is_new),

@@ -7,7 +7,7 @@ import numpy as np
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.lesson import Errors, Lesson
 from vrpwdn_core.model.units import Floats, show_number
-from vrpwdn_core.planning.pace import daytime_factor
+from vrpwdn_core.planning.time_model import daytime_factor
 from vrpwdn_core.streets.learning.slowness import arc_factors, driven_arcs
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.turns import spans

@@ -7,7 +7,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.phone import Receipt
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_duration
-from vrpwdn_core.planning.changes import NOTICEABLE_MINUTES
+from vrpwdn_core.planning.saved_plans.changes import NOTICEABLE_MINUTES
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import phones, plans, readings, record
 

@@ -17,7 +17,6 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Channel
 from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import MINUTES_PER_DAY, minutes_into, moment_of, show_date
-from vrpwdn_core.planning.progress import OVERTIME_MINUTES
 from vrpwdn_core.planning.record.stops import (
     LONGEST_NOTE,
     checked_note,
@@ -25,6 +24,7 @@ from vrpwdn_core.planning.record.stops import (
     revisions_with_record,
 )
 from vrpwdn_core.planning.results.entering import VisitEntry
+from vrpwdn_core.planning.saved_plans.statuses import OVERTIME_MINUTES
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.lab.results import parse_result
 from vrpwdn_core.sites.values import clean, shorten

@@ -16,10 +16,10 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Handout, HandoutKind
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_clock, show_date, show_number, weekday_name
-from vrpwdn_core.planning.changes import describe_route_changes
 from vrpwdn_core.planning.phones.links import expiry
 from vrpwdn_core.planning.record.stops import revisions_with_record
 from vrpwdn_core.planning.results.repeats import repeats_in
+from vrpwdn_core.planning.saved_plans.changes import describe_route_changes
 from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
 from vrpwdn_core.sites.lab.results import result_text
 from vrpwdn_core.store import plans, readings

@@ -9,9 +9,9 @@ from enum import StrEnum
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.record import Visit
+from vrpwdn_core.model.record import RecordedVisit
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.planning.lookup import site_districts
+from vrpwdn_core.planning.site_search import site_districts
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.values import fold
 from vrpwdn_core.store import frequencies, record
@@ -52,7 +52,7 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
     if last < first:
         raise InputError(_("The period ends before it begins."))
     sites, today = workspace.register().sites, workspace.today()
-    visits: dict[str, dict[dt.date, Visit]] = defaultdict(dict)
+    visits: dict[str, dict[dt.date, RecordedVisit]] = defaultdict(dict)
     with workspace.database.reading() as connection:
         earlier, past = record.last_visits(connection, first), frequencies.past(connection)
         # One visit ticked in two plans is one visit, and confirmed if either tick is.
@@ -99,7 +99,7 @@ class _Schedule:
 
 def _samples(
     schedule: _Schedule,
-    visits: Iterable[Visit],
+    visits: Iterable[RecordedVisit],
     previous: dt.date | None,
     last: dt.date,
     today: dt.date,

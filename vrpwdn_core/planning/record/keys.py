@@ -10,9 +10,9 @@ from vrpwdn_core.model.plan import KeyOut, Plan, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Entry
 from vrpwdn_core.model.units import show_date
-from vrpwdn_core.planning.carried_keys import keys_not_brought_back, out_by
-from vrpwdn_core.planning.progress import with_implied
 from vrpwdn_core.planning.record.stops import checked_note
+from vrpwdn_core.planning.routing.carried_keys import keys_not_brought_back, out_by
+from vrpwdn_core.planning.saved_plans.statuses import with_implied
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import keys, plans, record
 

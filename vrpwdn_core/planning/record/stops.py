@@ -14,9 +14,9 @@ from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Entry, latest_statuses, with_record
 from vrpwdn_core.model.units import moment_of, show_number
-from vrpwdn_core.planning import progress
-from vrpwdn_core.planning.carried_keys import out_by
-from vrpwdn_core.planning.staleness import technicians_away
+from vrpwdn_core.planning.routing.carried_keys import out_by
+from vrpwdn_core.planning.saved_plans import statuses
+from vrpwdn_core.planning.saved_plans.out_of_date import technicians_away
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.store import keys, plans, record, register
 from vrpwdn_core.store.database import Connection
@@ -76,9 +76,9 @@ def record_stop_in(
         raise InputError(_("A re-plan has taken this stop out of the day."))
     changed = plan
     if status:
-        changed = progress.confirm(plan, index, position, status, finished)
+        changed = statuses.confirm(plan, index, position, status, finished)
     if status is Status.DONE and stop.action is Action.KEY_PICKUP:
-        changed = progress.assume_again(changed, stop, _taken_back(connection, newest))
+        changed = statuses.assume_again(changed, stop, _taken_back(connection, newest))
     if status and technician:
         changed = _change(changed, stop_id, lambda stop: replace(stop, done_by=""))
     if note is not None:
@@ -109,7 +109,7 @@ def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -
     with workspace.database.writing() as connection:
         plan = issued_revision(connection, plan_id)
         away = technicians_away(plan, crew)
-        assumed = progress.assume_until(plan, until, out_by(keys.out(connection), plan.date), away)
+        assumed = statuses.assume_until(plan, until, out_by(keys.out(connection), plan.date), away)
         add_entries(connection, plan, assumed, plan.id, author, now)
 
 
@@ -173,7 +173,7 @@ def add_entries(
     earlier = latest_statuses(record.of_day(connection, before.day_id))
     entries = []
     for route in after.routes:
-        for stop, expected in zip(route.stops, progress.with_delays(route.stops), strict=True):
+        for stop, expected in zip(route.stops, statuses.with_delays(route.stops), strict=True):
             old = known.get(stop.id) or replace(stop, status=Status.PLANNED, assumed=False)
             is_new_status, is_new_note = _claim(stop) != _claim(old), stop.note != old.note
             if not is_new_status and not is_new_note:

@@ -13,10 +13,10 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Reading, RepeatDecision
 from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import direction_closed, moment_of, show_date
-from vrpwdn_core.planning.bookings import plans_to_drive
 from vrpwdn_core.planning.record.stops import checked_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
+from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.store import plans, readings, record
 from vrpwdn_core.store.database import Connection

@@ -9,7 +9,6 @@ from vrpwdn_core.export.report import Report, Section, Share
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_date, show_moment
-from vrpwdn_core.planning.lookup import site_districts
 from vrpwdn_core.planning.record.coverage import Outcome, coverage, natural_order
 from vrpwdn_core.planning.results.follow_up import (
     FollowUp,
@@ -19,6 +18,7 @@ from vrpwdn_core.planning.results.follow_up import (
 from vrpwdn_core.planning.results.judging import Judged, results_between
 from vrpwdn_core.planning.results.limits import has_starting_limits, starting_point_text
 from vrpwdn_core.planning.results.month import Month
+from vrpwdn_core.planning.site_search import site_districts
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 
 REPORT_FORMATS = ("pdf", "xlsx")

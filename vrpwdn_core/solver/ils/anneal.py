@@ -51,7 +51,7 @@ def _assess(instance: Instance, solution: Solution, work: Work) -> tuple[float, 
         if record.broken:
             return math.inf, 0.0
         load = record.minutes * instance.crews[route].load_scale
-        cost += record.minutes + record.hurry + record.surcharge
+        cost += record.minutes + record.urgency + record.assignment_cost
         cost += rules.load_price * max(0.0, load - rules.easy_load)
         overtime += record.overtime if record.overtime > SLACK else 0.0
         if record.visits == 0:
@@ -77,7 +77,7 @@ def _count_absent(instance: Instance, solution: Solution) -> tuple[float, int]:
     skipped, absent = 0.0, 0
     for visit in range(len(solution.route_of)):
         if solution.route_of[visit] == NONE:
-            skipped += instance.stops[visit].skip_price
+            skipped += instance.stops[visit].left_out_penalty
             absent += not instance.stops[visit].hopeless
     return skipped, absent
 
@@ -225,7 +225,7 @@ def mark_hopeless(instance: Instance, empty: Solution, work: Work, price_below: 
     for route in range(len(empty.routes)):
         retime(instance, empty, route)
     for visit in range(len(empty.route_of)):
-        if instance.stops[visit].skip_price < price_below:
+        if instance.stops[visit].left_out_penalty < price_below:
             instance.stops[visit].hopeless = not insert_visit(instance, empty, work, visit, NONE)
             undo_changes(empty, work)
             empty.route_of[visit] = NONE

@@ -25,8 +25,12 @@ class Encoding:
         self.problem = problem
         visits, shifts = problem.visits, problem.shifts
         steps = [Step(visit.node, Action.SAMPLE) for visit in visits]
-        steps += [Step(v.pickup, Action.KEY_PICKUP) for v in visits if v.pickup is not None]
-        steps += [Step(v.dropoff, Action.KEY_RETURN) for v in visits if v.dropoff is not None]
+        steps += [
+            Step(v.pickup_center, Action.KEY_PICKUP) for v in visits if v.pickup_center is not None
+        ]
+        steps += [
+            Step(v.return_center, Action.KEY_RETURN) for v in visits if v.return_center is not None
+        ]
         steps += [Step(center, Action.KEY_RETURN) for s in shifts for center in s.owed_returns]
         steps += [Step(shift.origin, Action.START) for shift in shifts]
         steps += [Step(s.destination, Action.END) for s in shifts if s.destination != DEPOT]
@@ -39,17 +43,17 @@ class Encoding:
         travel[nodes[:, None] == nodes] = 0
         links = np.zeros(travel.shape, state.LINK)
         links["inward"], links["outward"] = travel.T, travel
-        surcharges = self._surcharges()
+        assignment_costs = self._assignment_costs()
         self.instance = Instance(
             travel=travel,
             links=links,
             stops=self._stops(nodes, travel),
             crews=self._crews(),
             traffic=self._traffic(),
-            surcharges=surcharges,
+            assignment_costs=assignment_costs,
             owed=self._owed(),
             neighbors=_nearest((travel + travel.T)[:, : len(visits)]),
-            rules=self._rules(surcharged=bool(surcharges.any())),
+            rules=self._rules(has_assignment_costs=bool(assignment_costs.any())),
         )
 
     def _stops(self, nodes: Array, travel: Array) -> Array:
@@ -64,15 +68,15 @@ class Encoding:
         depot = len(nodes) - 1
         for index, visit in enumerate(self.problem.visits):
             stop, tour = stops[index], [depot, index, depot]
-            stop["skip_price"] = min(visit.skip_price, MANDATORY_PRICE)
-            stop["key_ready"], stop["hurry"] = visit.key_ready, visit.hurry
-            if visit.pickup is not None:
-                stop["pickup"] = self.stop_of[Step(visit.pickup, Action.KEY_PICKUP)]
+            stop["left_out_penalty"] = min(visit.left_out_penalty, MANDATORY_PRICE)
+            stop["key_ready"], stop["urgency"] = visit.key_ready, visit.urgency
+            if visit.pickup_center is not None:
+                stop["pickup"] = self.stop_of[Step(visit.pickup_center, Action.KEY_PICKUP)]
                 tour.insert(1, stop["pickup"])
                 center = stops[stop["pickup"]]  # holds its wells' latest, to spare most look-ups
                 center["key_ready"] = max(center["key_ready"], visit.key_ready)
-            if visit.dropoff is not None:
-                stop["dropoff"] = self.stop_of[Step(visit.dropoff, Action.KEY_RETURN)]
+            if visit.return_center is not None:
+                stop["dropoff"] = self.stop_of[Step(visit.return_center, Action.KEY_RETURN)]
                 tour.insert(-1, stop["dropoff"])
             stop["round_trip"] = travel[tour[:-1], tour[1:]].sum()
         return stops
@@ -104,17 +108,17 @@ class Encoding:
         hours = max(map(len, curves))
         return np.array([curve + curve[-1:] * (hours - len(curve)) for curve in curves], float)
 
-    def _surcharges(self) -> Array:
+    def _assignment_costs(self) -> Array:
         visits, shifts = self.problem.visits, self.problem.shifts
-        surcharges = np.zeros((len(visits), len(shifts)))
-        if self.problem.surcharges is not None:
-            surcharges += self.problem.surcharges
-        for row, visit in zip(surcharges, visits, strict=True):
+        assignment_costs = np.zeros((len(visits), len(shifts)))
+        if self.problem.assignment_costs is not None:
+            assignment_costs += self.problem.assignment_costs
+        for row, visit in zip(assignment_costs, visits, strict=True):
             if visit.skill:
                 row[[visit.skill not in shift.skills for shift in shifts]] = math.inf
             if visit.pinned is not None:
                 row[np.arange(len(shifts)) != visit.pinned] = math.inf
-        return surcharges
+        return assignment_costs
 
     def _owed(self) -> Array:
         visits = len(self.problem.visits)
@@ -124,14 +128,14 @@ class Encoding:
                 owed[route, self.stop_of[Step(center, Action.KEY_RETURN)] - visits] = True
         return owed
 
-    def _rules(self, *, surcharged: bool) -> Array:
+    def _rules(self, *, has_assignment_costs: bool) -> Array:
         problem = self.problem
         rules = np.zeros(1, state.RULES)
-        rules["visits"], rules["surcharged"] = len(problem.visits), surcharged
+        rules["visits"], rules["has_assignment_costs"] = len(problem.visits), has_assignment_costs
         rules["balanced"] = problem.balanced
         shortest = min(max(shift.end - shift.start, 1.0) for shift in problem.shifts)
         rules["load_price"] = FAIR_LOAD_PRICE if problem.balanced else EASY_LOAD_PRICE
-        rules["easy_load"] = problem.easy_share * shortest
+        rules["easy_load"] = problem.soft_shift_share * shortest
         if problem.use_all or problem.balanced:
             rules["idle_price"] = MANDATORY_PRICE if problem.use_all else state.IDLE_PRICE
         rules["keeps_reserve"] = problem.keeps_reserve
@@ -145,7 +149,7 @@ class Encoding:
             or any(s.may_leave_later and s.origin != s.destination for s in problem.shifts)
             or math.isfinite(problem.sample_limit)
             or any(shift.rest for shift in problem.shifts)
-            or any(visit.key_ready or visit.hurry for visit in problem.visits)
+            or any(visit.key_ready or visit.urgency for visit in problem.visits)
         )
         return rules
 

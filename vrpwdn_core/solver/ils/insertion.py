@@ -63,9 +63,9 @@ def offer(
 ) -> Placement:
     """The visit's best place in the route. A cost of `to_beat` or more means that there is none."""
     record, stop, row = at(solution.routes, route), at(instance.stops, visit), solution.rows[route]
-    credit = price(instance, work, route, record.minutes, record.overtime) + record.hurry
-    if instance.rules[0].surcharged:
-        credit -= instance.surcharges[visit, route]
+    credit = price(instance, work, route, record.minutes, record.overtime) + record.urgency
+    if instance.rules[0].has_assignment_costs:
+        credit -= instance.assignment_costs[visit, route]
     busy = record.minutes - record.waiting
     is_well = stop.dropoff != NONE
     least = busy + (0.0 if is_well else stop.service)
@@ -124,7 +124,9 @@ def _account_for(
     record.overtime = max(0.0, crew.start + record.minutes - crew.end)
     if stop < rules.visits:
         record.visits += 1
-        record.surcharge += instance.surcharges[stop, route] if rules.surcharged else 0.0
+        record.assignment_cost += (
+            instance.assignment_costs[stop, route] if rules.has_assignment_costs else 0.0
+        )
 
 
 @inlined

@@ -19,8 +19,8 @@ def can_recombine(problem: Problem) -> bool:
         1 < len(problem.shifts) <= MOST_CHOSEN
         and all(shift == problem.shifts[0] for shift in problem.shifts)
         and not problem.balanced
-        and problem.surcharges is None
-        and all(visit.pinned is None and not visit.hurry for visit in problem.visits)
+        and problem.assignment_costs is None
+        and all(visit.pinned is None and not visit.urgency for visit in problem.visits)
     )
 
 

@@ -26,7 +26,7 @@ def _sort_queue(instance: Instance, work: Work) -> None:
         order = direction * depot[stop] + random(work)
         if wells_first and instance.stops[stop].dropoff != NONE:
             order = -AHEAD - instance.stops[stop].round_trip * (1 + 0.5 * random(work))
-        order -= by_price * instance.stops[stop].skip_price
+        order -= by_price * instance.stops[stop].left_out_penalty
         # On a timed day, others would take the room that a key visit cannot do without.
         if route != NONE and (instance.rules[0].timed or work.control[0].strict):
             order = -math.inf
@@ -56,7 +56,7 @@ def _employ(instance: Instance, solution: Solution, work: Work, idle: int) -> No
             if visit < instance.rules[0].visits and solution.routes[route].visits > 1:
                 cost = instance.stops[visit].round_trip + instance.travel[before, after]
                 cost -= instance.travel[before, visit] + instance.travel[visit, after]
-                if cost < best and instance.surcharges[visit, idle] < math.inf:
+                if cost < best and instance.assignment_costs[visit, idle] < math.inf:
                     best, giver, spot = cost, route, position
     if giver != NONE:
         visit = solution.rows[giver, spot]

@@ -80,7 +80,9 @@ class _Search:
         self._best_score, self._lock = math.inf, threading.Lock()
         self._pools: list[Pool] = []  # one for each thread, if routes are recombined
         self._recombining_seconds = 0.0
-        self._mandatory = np.array([math.isinf(visit.skip_price) for visit in problem.visits], bool)
+        self._mandatory = np.array(
+            [math.isinf(visit.left_out_penalty) for visit in problem.visits], bool
+        )
 
     def seconds(self) -> float:
         return time.perf_counter() - self._began

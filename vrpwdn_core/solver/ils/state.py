@@ -32,7 +32,8 @@ def _record(floats: str, integers: str) -> np.dtype[Any]:
 
 
 STOP = _record(
-    "service opens closes skip_price key_ready hurry round_trip", "role pickup dropoff hopeless"
+    "service opens closes left_out_penalty key_ready urgency round_trip",
+    "role pickup dropoff hopeless",
 )
 CREW = _record(
     "start end shift_end sample_limit break_minutes break_earliest break_latest load_scale "
@@ -42,9 +43,11 @@ CREW = _record(
 RULES = _record(
     "idle_price easy_load load_price closing_margin "
     "deviations shared_driving own_driving shared_stops own_stops",
-    "visits timed balanced surcharged keeps_reserve",
+    "visits timed balanced has_assignment_costs keeps_reserve",
 )
-ROUTE = _record("minutes overtime waiting hurry reserve surcharge", "size visits break_slot broken")
+ROUTE = _record(
+    "minutes overtime waiting urgency reserve assignment_cost", "size visits break_slot broken"
+)
 TOTALS = _record("skipped score", "absent")
 CONTROL = _record(
     "overtime_price overtime_aim load_cap",
@@ -62,7 +65,7 @@ class Instance(NamedTuple):
     stops: Array
     crews: Array
     traffic: Array  # [route, hour]: the factor on `travel`
-    surcharges: Array  # [visit, route]; infinite where the pairing is barred
+    assignment_costs: Array  # [visit, route]; infinite where the pairing is barred
     owed: Array  # [route, stop - visits]: returns that keys in hand require
     neighbors: Array  # [stop]: visits, nearest first
     rules: Array

@@ -26,7 +26,7 @@ class Clock(NamedTuple):
 
     now: float
     first_sample: float
-    hurry: float
+    urgency: float
     waiting: float
     driving: float
     resumed: float  # when the last wait ended
@@ -36,7 +36,7 @@ class Clock(NamedTuple):
 class Timing(NamedTuple):
     minutes: float  # infinite if opening hours or the break cannot be kept
     overtime: float  # also what the reserve or the holding time lack
-    hurry: float
+    urgency: float
     waiting: float
     reserve: float
     break_slot: int  # twice the gap, plus one if the break is taken after the drive
@@ -67,12 +67,12 @@ def _setting_off(time: float) -> Clock:
 
 
 @inlined
-def _worked(clock: Clock, begin: float, leave: float, first_sample: float, hurry: float) -> Clock:
+def _worked(clock: Clock, begin: float, leave: float, first_sample: float, urgency: float) -> Clock:
     resumed, driving_then = clock.resumed, clock.driving_then
     if begin > clock.now + NO_WAIT:
         resumed, driving_then = begin, clock.driving
     waiting = clock.waiting + begin - clock.now
-    return Clock(leave, first_sample, hurry, waiting, clock.driving, resumed, driving_then)
+    return Clock(leave, first_sample, urgency, waiting, clock.driving, resumed, driving_then)
 
 
 @inlined
@@ -89,16 +89,16 @@ def _serve(instance: Instance, row: Array, size: int, position: int, clock: Cloc
     leave = begin + stop.service
     if leave > stop.closes + SLACK or leave == math.inf:
         return _setting_off(math.inf)
-    return _worked(clock, begin, leave, first_sample, clock.hurry + stop.hurry * begin)
+    return _worked(clock, begin, leave, first_sample, clock.urgency + stop.urgency * begin)
 
 
 @inlined
 def _drive(instance: Instance, route: int, row: Array, gap: int, clock: Clock) -> Clock:
     drive = instance.travel[at(row, gap), at(row, gap + 1)]
     now = arrival(instance.traffic[route], clock.now, drive)
-    _then, first_sample, hurry, waiting, driving, resumed, driving_then = clock
+    _then, first_sample, urgency, waiting, driving, resumed, driving_then = clock
     return Clock(
-        now, first_sample, hurry, waiting, driving + now - clock.now, resumed, driving_then
+        now, first_sample, urgency, waiting, driving + now - clock.now, resumed, driving_then
     )
 
 
@@ -120,7 +120,7 @@ def _at_home(instance: Instance, route: int, start: float, clock: Clock, slot: i
             reserve = max(reserve, _margin(rules, driving, clock.now - clock.resumed))
     deadline = min(crew.end, crew.shift_end - reserve, clock.first_sample + crew.sample_limit)
     overtime = max(0.0, clock.now - deadline)
-    return Timing(clock.now - start, overtime, clock.hurry, clock.waiting, reserve, slot)
+    return Timing(clock.now - start, overtime, clock.urgency, clock.waiting, reserve, slot)
 
 
 @internal
@@ -133,7 +133,7 @@ def _finish(
         if here == slot:
             begin = max(clock.now, crew.break_earliest)
             leave = begin + crew.break_minutes
-            clock = _worked(clock, begin, leave, clock.first_sample, clock.hurry)
+            clock = _worked(clock, begin, leave, clock.first_sample, clock.urgency)
         if here & 1:
             clock = _serve(instance, row, size, (here >> 1) + 1, clock)
             if clock.now == math.inf:
@@ -165,7 +165,7 @@ def _latest_start(instance: Instance, route: int, row: Array, size: int, prompt:
 def _leaving_later(instance: Instance, route: int, row: Array, size: int, prompt: Timing) -> Timing:
     """The same route and break, begun later if that saves waiting and is home no later."""
     crew = instance.crews[route]
-    if not crew.may_leave_later or prompt.waiting == 0 or prompt.hurry > 0:
+    if not crew.may_leave_later or prompt.waiting == 0 or prompt.urgency > 0:
         return prompt
     start = _latest_start(instance, route, row, size, prompt)
     clock = _finish(instance, route, row, size, 0, prompt.break_slot, _setting_off(start))
@@ -208,7 +208,7 @@ def time_row(instance: Instance, route: int, row: Array, size: int) -> Timing:
 def _is_better(timing: Timing, other: Timing) -> bool:
     if abs(timing.overtime - other.overtime) > SLACK:
         return timing.overtime < other.overtime
-    return timing.minutes + timing.hurry < other.minutes + other.hurry - SLACK
+    return timing.minutes + timing.urgency < other.minutes + other.urgency - SLACK
 
 
 @internal
@@ -224,17 +224,21 @@ def retime(instance: Instance, solution: Solution, route: int) -> None:
         driving += leg
         service += instance.stops[stop].service
         visits += stop < rules.visits
-    record.visits, record.surcharge = visits, 0.0
-    if rules.surcharged:
+    record.visits, record.assignment_cost = visits, 0.0
+    if rules.has_assignment_costs:
         for position in range(1, record.size - 1):
             if row[position] < rules.visits:
-                record.surcharge += instance.surcharges[row[position], route]
+                record.assignment_cost += instance.assignment_costs[row[position], route]
     if rules.timed:
         timing = time_row(instance, route, row, record.size)
     else:
         start = instance.crews[route].start
         timing = _at_home(instance, route, start, _setting_off(start + driving + service), NONE)
-    record.minutes, record.overtime, record.hurry = timing.minutes, timing.overtime, timing.hurry
+    record.minutes, record.overtime, record.urgency = (
+        timing.minutes,
+        timing.overtime,
+        timing.urgency,
+    )
     record.waiting, record.reserve = timing.waiting, timing.reserve
     record.break_slot = timing.break_slot
-    record.broken = timing.minutes + record.surcharge == math.inf
+    record.broken = timing.minutes + record.assignment_cost == math.inf

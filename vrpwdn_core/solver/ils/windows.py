@@ -44,7 +44,7 @@ def timed_price(
     timing = time_row(
         instance, route, work.trial, place_in(instance, work.trial, size, stop, where)
     )
-    return price(instance, work, route, timing.minutes, timing.overtime) + timing.hurry
+    return price(instance, work, route, timing.minutes, timing.overtime) + timing.urgency
 
 
 @inlined

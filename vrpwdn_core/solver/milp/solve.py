@@ -109,8 +109,8 @@ def _to_tours(problem: Problem, routes: Routes) -> list[list[int]]:
     for steps in routes:
         taken = [visits[node] for node, action in steps if action is Action.SAMPLE]
         needed: set[tuple[int | None, Action]] = {(visit.node, Action.SAMPLE) for visit in taken}
-        needed |= {(visit.pickup, Action.KEY_PICKUP) for visit in taken}
-        needed |= {(visit.dropoff, Action.KEY_RETURN) for visit in taken}
+        needed |= {(visit.pickup_center, Action.KEY_PICKUP) for visit in taken}
+        needed |= {(visit.return_center, Action.KEY_RETURN) for visit in taken}
         tours.append([number[step] for step in steps if step in needed])
     return tours
 

@@ -28,8 +28,8 @@ class Graph(NamedTuple):
 
 
 def list_stops(problem: Problem) -> list[Step]:
-    pickups = {visit.pickup for visit in problem.visits if visit.pickup is not None}
-    dropoffs = {visit.dropoff for visit in problem.visits if visit.dropoff is not None}
+    pickups = {visit.pickup_center for visit in problem.visits if visit.pickup_center is not None}
+    dropoffs = {visit.return_center for visit in problem.visits if visit.return_center is not None}
     return [
         Step(DEPOT, Action.START),
         *(Step(visit.node, Action.SAMPLE) for visit in problem.visits),
@@ -52,9 +52,9 @@ def build_graph(problem: Problem) -> Graph:
     travel = np.where(nodes[:, None] == nodes, 0.0, problem.travel[np.ix_(nodes, nodes)])
     pickup, dropoff = np.zeros((2, len(stops)), np.int64)
     for stop, visit in enumerate(problem.visits, start=1):
-        if visit.pickup is not None and visit.dropoff is not None:
-            pickup[stop] = number[Step(visit.pickup, Action.KEY_PICKUP)]
-            dropoff[stop] = number[Step(visit.dropoff, Action.KEY_RETURN)]
+        if visit.pickup_center is not None and visit.return_center is not None:
+            pickup[stop] = number[Step(visit.pickup_center, Action.KEY_PICKUP)]
+            dropoff[stop] = number[Step(visit.return_center, Action.KEY_RETURN)]
     shift = problem.shifts[0]
     return Graph(
         minutes=np.ascontiguousarray(travel + service[:, None]),

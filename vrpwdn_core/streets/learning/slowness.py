@@ -113,13 +113,13 @@ class SlownessFit:
         def loss(guess: Floats) -> tuple[float, Floats]:
             """Quasi-Poisson, which keeps sums right where times are skewed."""
             factors = np.exp((design @ guess[:count]).clip(-5, 5))
-            pace = (
+            time_model = (
                 DRIVE_DEVIATION * guess[count + drive] + HOUR_DEVIATION * guess[first_hour + hour]
             )
-            pace = np.exp(pace.clip(-5, 5))
-            expected = pace * (by_arc @ factors)
+            time_model = np.exp(time_model.clip(-5, 5))
+            expected = time_model * (by_arc @ factors)
             slope = (1 - real / expected) / PIECE_VARIANCE
-            by_feature = (((slope * pace) @ by_arc) * factors) @ design
+            by_feature = (((slope * time_model) @ by_arc) * factors) @ design
             by_drive = DRIVE_DEVIATION * np.bincount(drive, slope * expected, len(is_used))
             by_hour = HOUR_DEVIATION * np.bincount(hour, slope * expected, len(guess) - first_hour)
             slopes = np.concatenate((by_feature, by_drive, by_hour))

@@ -9,12 +9,12 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_clock, show_duration, show_number
-from vrpwdn_core.planning.comparing import Comparison, Whereabouts, compare
+from vrpwdn_core.planning.hand_edits.comparing import Comparison, Whereabouts, compare
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.route_scene import earlier_routes, route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.plan_list import describe_saved
-from vrpwdn_core.ui.widgets import bound, heading, hint, joined, remembered, table
+from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, joined, session_value, table
 
 LAST_CHANGE = "last_change"
 
@@ -26,10 +26,10 @@ def panel(plan: Plan, key: str, before_last_change: Plan | None = None) -> dict[
     if not labels:
         notice("info", _("There is no other plan to compare this one with."))
         return route_scene(plan)
-    chosen, save = remembered(f"compared_{key}_{plan.id}", "")
+    chosen, save = session_value(f"compared_{key}_{plan.id}", "")
     chosen = chosen if chosen in labels else next(iter(labels))
     options = {"options": list(labels), "format_func": labels.get, "filter_mode": None}
-    bound(st.selectbox, _("Compare with"), f"compared_{key}", chosen, save, **options)
+    controlled_widget(st.selectbox, _("Compare with"), f"compared_{key}", chosen, save, **options)
     before = before_last_change if chosen == LAST_CHANGE else None
     before = before or workspace().plan(chosen)
     found = compare(before, plan)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning import street_files
+from vrpwdn_core.planning.set_up import street_files
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets.area import EXTRACTS_URL, MAX_KM, Area, write_point
 from vrpwdn_core.streets.progress import left_to_right
@@ -64,7 +64,7 @@ def _label(path: Path) -> str:
 
 def choose_area(file_bytes: int, key: str) -> Area | None:
     """By default the surroundings of the sites, for a large file. Raises InputError."""
-    from vrpwdn_core.planning.street_imports import sites_area
+    from vrpwdn_core.planning.set_up.street_imports import sites_area
 
     is_large = file_bytes >= CUT_FROM_BYTES
     if not st.toggle(_("Keep only one area"), is_large, key=f"cut_{key}_{is_large}"):

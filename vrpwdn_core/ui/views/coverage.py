@@ -9,15 +9,15 @@ from vrpwdn_core.planning.record.coverage import Coverage, Outcome, coverage, co
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import date_input, download, hint, remembered, table
+from vrpwdn_core.ui.widgets import date_input, download, hint, session_value, table
 
 COLOURS = ("#009E73", "#E69F00", "#b2182b", "#c3c9d1")  # in the order of `Outcome`
 
 
 def controls() -> tuple[dt.date, dt.date]:
     today = workspace().today()
-    first, save_first = remembered("coverage_first", today - dt.timedelta(30))
-    last, save_last = remembered("coverage_last", today)
+    first, save_first = session_value("coverage_first", today - dt.timedelta(30))
+    last, save_last = session_value("coverage_last", today)
     date_input(_("From"), "coverage_first", first, save_first)
     date_input(_("To"), "coverage_last", last, save_last)
     return first, last

@@ -13,8 +13,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Break, Technician, in_shift, numbered_crew, show_name
 from vrpwdn_core.model.explain import leave_text
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_number
-from vrpwdn_core.planning.crew_changes import with_lasting_ids, with_leave
-from vrpwdn_core.planning.day import MOST_TECHNICIANS
+from vrpwdn_core.planning.day.plan import MOST_TECHNICIANS
+from vrpwdn_core.planning.set_up.crew_changes import with_lasting_ids, with_leave
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.sites.crew import check_crew
 from vrpwdn_core.sites.crew_columns import split_skills
@@ -23,14 +23,14 @@ from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import crew_import, own_places, phones
 from vrpwdn_core.ui.widgets import (
-    bound,
     clock_input,
+    controlled_widget,
     date_input,
     hint,
     lazy_popover,
-    remembered,
     row,
     row_key,
+    session_value,
 )
 
 Crew = tuple[Technician, ...]
@@ -124,8 +124,10 @@ def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone
         save(start=start, end=end, rest=one.rest and Break(rest.minutes, earliest, latest))
 
     with st.container(horizontal=True, vertical_alignment="bottom", border=True, key=f"crew_{key}"):
-        bound(st.toggle, _("Present"), f"present_{key}", one.present, lambda on: save(present=on))
-        bound(
+        controlled_widget(
+            st.toggle, _("Present"), f"present_{key}", one.present, lambda on: save(present=on)
+        )
+        controlled_widget(
             st.text_input,
             _("Name"),
             f"name_{key}",
@@ -138,7 +140,7 @@ def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone
         )
         ends = _("End, next day") if one.end >= MINUTES_PER_DAY else _("End time")
         clock_input(ends, f"end_{key}", one.end, lambda time: save_shift(one.start, time))
-        bound(
+        controlled_widget(
             st.text_input,
             _("Skills"),
             f"skills_{key}",
@@ -146,7 +148,7 @@ def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone
             lambda text: save(skills=split_skills(text)),
             width=190,
         )
-        bound(
+        controlled_widget(
             st.number_input,
             _("Break (minutes)"),
             f"break_{key}",
@@ -211,8 +213,8 @@ def _leave(key: str, one: Technician, today: dt.date, save: Callable[..., None])
                 type="tertiary",
                 icon=":material/delete:",
             )
-    first, save_first = remembered(f"leave_first_{key}", today)
-    last, save_last = remembered(f"leave_last_{key}", today)
+    first, save_first = session_value(f"leave_first_{key}", today)
+    last, save_last = session_value(f"leave_last_{key}", today)
     last = max(first, last)
     with row():
         date_input(_("From"), f"leave_first_{key}", first, save_first)

@@ -6,7 +6,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.units import show_clock, show_number
-from vrpwdn_core.planning.crew_changes import with_lasting_ids
+from vrpwdn_core.planning.set_up.crew_changes import with_lasting_ids
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.sites.columns import CREW_HEADERS, field_label
 from vrpwdn_core.sites.crew import read_crew
@@ -24,7 +24,7 @@ from vrpwdn_core.ui.views.import_choices import (
     report_refusal,
     without_flags,
 )
-from vrpwdn_core.ui.widgets import download, hint, kept, row, table
+from vrpwdn_core.ui.widgets import download, hint, row, session_cached, table
 
 Crew = tuple[Technician, ...]
 
@@ -49,7 +49,7 @@ def preview(seen: Crew) -> None:
         with choices:
             encoding = choose_encoding(file.file_id)
         try:
-            tables = kept(
+            tables = session_cached(
                 "crew_tables",
                 (file.file_id, encoding, language()),
                 lambda: read_tables([(file.name, file.getvalue())], encoding=encoding),

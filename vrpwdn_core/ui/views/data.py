@@ -7,7 +7,8 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning import imports, lookup, street_imports
+from vrpwdn_core.planning import site_search
+from vrpwdn_core.planning.set_up import site_imports, street_imports
 from vrpwdn_core.planning.undo import take_back_site_change
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.districts import read_districts
@@ -49,7 +50,7 @@ def _last_change() -> None:
     with st.container():
         if change := workspace().last_site_change():
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                hint(_("Last change: {change}").format(change=imports.counts_text(*change[1])))
+                hint(_("Last change: {change}").format(change=site_imports.counts_text(*change[1])))
                 st.button(
                     _("Take it back"),
                     key="take_back_change",
@@ -85,7 +86,7 @@ def _districts() -> dict[str, Any]:
         on_change=load,
     )
     if seen:
-        where = list(lookup.site_districts(workspace()).values())
+        where = list(site_search.site_districts(workspace()).values())
         names = dict.fromkeys(district.name for district in seen)
         table(
             (_("District"), _("Sites")),

@@ -6,8 +6,8 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Point
-from vrpwdn_core.planning.depot import distance_warning, place_depot
-from vrpwdn_core.planning.street_reach import streets_reach_sites
+from vrpwdn_core.planning.set_up.depot import distance_warning, place_depot
+from vrpwdn_core.planning.set_up.street_reach import streets_reach_sites
 from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets.area import show_point

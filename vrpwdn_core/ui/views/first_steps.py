@@ -3,7 +3,7 @@
 import streamlit as st
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.planning.street_reach import out_of_reach_text, streets_reach_sites
+from vrpwdn_core.planning.set_up.street_reach import out_of_reach_text, streets_reach_sites
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.navigation import link_to

@@ -61,7 +61,7 @@ def crew_table(plan: Plan) -> None:
 
 def _cells(one: Position) -> tuple[str, ...]:
     heard = one.heard and _("Last heard at {time}").format(time=local_digits(f"{one.heard:%H:%M}"))
-    last, following, pace = "–", _("No stops are left."), [one.pace_text]
+    last, following, time_model = "–", _("No stops are left."), [one.pace_text]
     if one.last:
         finished = "" if one.last.finished is None else show_clock(one.last.finished)
         reason = one.last.note if one.last.status is Status.FAILED else ""
@@ -69,6 +69,6 @@ def _cells(one: Position) -> tuple[str, ...]:
     if one.next:
         following = f"{one.next.site}\n{joined(one.next.action.label, show_clock(one.next.begin))}"
     if one.overdue > LONG_OVERDUE_MINUTES:
-        pace.append(_("Next stop overdue by {time}").format(time=show_duration(one.overdue)))
+        time_model.append(_("Next stop overdue by {time}").format(time=show_duration(one.overdue)))
     name = f"{show_name(one.route.technician.name)}\n{heard or ''}"
-    return name, last, following, "\n".join(filter(None, pace)) or "–"
+    return name, last, following, "\n".join(filter(None, time_model)) or "–"

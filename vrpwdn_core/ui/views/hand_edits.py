@@ -12,9 +12,9 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning import editing
-from vrpwdn_core.planning.plan_editor import owner_of
-from vrpwdn_core.planning.revisions import save_edit
+from vrpwdn_core.planning.hand_edits import editing
+from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
+from vrpwdn_core.planning.saved_plans.revisions import save_edit
 from vrpwdn_core.planning.undo import plan_fingerprint, undoing_edit
 from vrpwdn_core.store.database import expect_unchanged
 from vrpwdn_core.ui import jobs, session, undo
@@ -24,7 +24,7 @@ from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import outdated, plan_panel
 from vrpwdn_core.ui.views.optimizing import afresh_button
 from vrpwdn_core.ui.views.timeline import timeline
-from vrpwdn_core.ui.widgets import bound, joined, remembered, row, site_label
+from vrpwdn_core.ui.widgets import controlled_widget, joined, row, session_value, site_label
 
 BEST_PLACE = -1
 
@@ -63,7 +63,7 @@ def _move(plan: Plan, site_id: str, target: int, position: int | None) -> None:
 
 def scene(plan: Plan) -> dict[str, Any]:
     """The part of the map's scene by which stops are chosen and dragged."""
-    site_id, choose = remembered("edited", "")
+    site_id, choose = session_value("edited", "")
 
     def on_map(event: Event) -> None:
         if "choose" in event:
@@ -84,10 +84,10 @@ def panel(plan: Plan) -> dict[str, Any]:
     if outdated.offer_update(plan):
         return {}
     timeline(plan, is_movable=True, is_roomy=True)
-    site_id, choose = remembered("edited", "")
+    site_id, choose = session_value("edited", "")
     site_id = site_id if site_id in plan.site_ids else ""
     labels = _stop_labels(plan)
-    bound(
+    controlled_widget(
         st.selectbox,
         _("Stop"),
         "edited",
@@ -103,7 +103,7 @@ def panel(plan: Plan) -> dict[str, Any]:
     plan_panel.troubles(plan)
     names = [show_name(route.technician.name) for route in plan.routes]
     with row():
-        bound(
+        controlled_widget(
             st.multiselect,
             _("Locked routes"),
             "locked",
@@ -162,7 +162,7 @@ def _stop_tools(plan: Plan, site_id: str) -> None:
         st.button(_("Move"), on_click=_move, args=move, type="primary")
     with st.container(horizontal=True, vertical_alignment="center"):
         if owner is not None:
-            bound(
+            controlled_widget(
                 st.toggle,
                 _("Pin to this technician"),
                 "pinned",

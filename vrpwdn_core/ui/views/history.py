@@ -9,8 +9,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning import revisions
-from vrpwdn_core.planning.changes import describe_changes
+from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans.changes import describe_changes
 from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui import session, undo
 from vrpwdn_core.ui.map import Event, show_map
@@ -20,7 +20,7 @@ from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import comparison, plan_panel, record_tables
 from vrpwdn_core.ui.views.plan_list import describe_saved, table_by_day
-from vrpwdn_core.ui.widgets import date_input, heading, map_and_panel, remembered, row, tabs
+from vrpwdn_core.ui.widgets import date_input, heading, map_and_panel, row, session_value, tabs
 
 PAGE_OF_PLANS = 60
 
@@ -30,7 +30,7 @@ def show() -> None:
     if not summaries:
         notice("info", _("No plan is saved yet. Every plan that you optimize appears here."))
         return
-    chosen, choose = remembered("history_plan", "")
+    chosen, choose = session_value("history_plan", "")
     plan = workspace().plan(chosen if chosen in summaries else next(iter(summaries)))
     map_side, panel = map_and_panel()
     with map_side, st.container(key="plan_table"):
@@ -48,7 +48,7 @@ def show() -> None:
 def _table(summaries: dict[str, Summary], chosen: str) -> None:
     """Whole days, from the latest that is asked for backwards."""
     dates = sorted((summary.date for summary in summaries.values()), reverse=True)
-    latest, save = remembered("history_until", dt.date.max)
+    latest, save = session_value("history_until", dt.date.max)
     listed = [date for date in dates if date <= latest] or dates[-1:]
     earliest = listed[:PAGE_OF_PLANS][-1]
     ids = [plan_id for plan_id, one in summaries.items() if earliest <= one.date <= listed[0]]

@@ -11,8 +11,8 @@ from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.explain import spread_text
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.units import show_moment, show_number
-from vrpwdn_core.planning.driving_times import times_hint
 from vrpwdn_core.planning.learning import applying
+from vrpwdn_core.planning.routing.driving_times import times_hint
 from vrpwdn_core.sites.matching import Chosen
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.track_columns import TRACK_HEADERS, match_track_columns
@@ -24,7 +24,7 @@ from vrpwdn_core.ui.notices import guarded, notice, report, tell
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import traffic_curves
 from vrpwdn_core.ui.views.import_choices import choose_columns, without_flags
-from vrpwdn_core.ui.widgets import heading, hint, kept, row
+from vrpwdn_core.ui.widgets import heading, hint, row, session_cached
 
 if TYPE_CHECKING:
     from vrpwdn_core.planning.learning.study import Study
@@ -67,7 +67,7 @@ def _sources() -> None:
     token = ([file.file_id for file in files], language())
     try:
         uploads = [(file.name, file.getvalue()) for file in files]
-        tables = kept("track_tables", token, lambda: list(track_tables(uploads)))
+        tables = session_cached("track_tables", token, lambda: list(track_tables(uploads)))
     except InputError as error:
         report(error)
         return

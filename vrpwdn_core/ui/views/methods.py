@@ -11,7 +11,7 @@ from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.problem import Problem, Shift
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.realistic import realistic_instance
+from vrpwdn_core.planning.routing.instances import realistic_instance
 from vrpwdn_core.solver.generate import random_instance
 from vrpwdn_core.solver.instances import format_instance, paper_limit, parse_instance
 from vrpwdn_core.solver.methods import METHODS, model_of, solve

@@ -5,12 +5,12 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan, without_hand_edits
-from vrpwdn_core.planning.day import DayRequest, Orders, day_seconds
-from vrpwdn_core.planning.optimizing import (
+from vrpwdn_core.planning.day.optimizing import (
     has_hand_edits,
     lost_hand_edits,
     optimize_day,
 )
+from vrpwdn_core.planning.day.plan import DayRequest, Orders, day_seconds
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session, undo

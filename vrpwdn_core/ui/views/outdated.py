@@ -6,11 +6,11 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.planning.changes import describe_changes
-from vrpwdn_core.planning.day import day_seconds
-from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.day.plan import day_seconds
+from vrpwdn_core.planning.day.updating import bring_up_to_date
+from vrpwdn_core.planning.saved_plans.changes import describe_changes
+from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.undo import undoing_edit
-from vrpwdn_core.planning.updating import bring_up_to_date
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import notice, tell
@@ -19,7 +19,7 @@ from vrpwdn_core.ui.shared import search_ready, workspace
 
 def reasons_for(plan: Plan) -> list[str]:
     """Without making the page wait for the router."""
-    return stale_reasons(workspace(), plan, retime=search_ready.is_set())
+    return out_of_date_reasons(workspace(), plan, retime=search_ready.is_set())
 
 
 def warn(plan: Plan) -> bool:

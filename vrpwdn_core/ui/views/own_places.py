@@ -11,7 +11,7 @@ from vrpwdn_core.model.crew import Technician, show_name
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.ui.map import Event, dots, show_map
-from vrpwdn_core.ui.widgets import bound, heading, hint, map_and_panel, tabs
+from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, map_and_panel, tabs
 
 Save = Callable[..., None]
 FIELDS = ("start_place", "end_place")
@@ -44,7 +44,9 @@ def show(one: Technician, save: Save) -> None:
             point = getattr(one, field)
             text = "{}, {}".format(*point) if point else ""
             typed = partial(_save_typed, save, field)
-            bound(st.text_input, field_label(field), field, text, typed, placeholder=_("Depot"))
+            controlled_widget(
+                st.text_input, field_label(field), field, text, typed, placeholder=_("Depot")
+            )
         if one.end_place:
             hint(_("This route does not end at the depot. Its samples must still reach the lab."))
         st.button(

@@ -9,7 +9,7 @@ from vrpwdn_core.planning.phones import links
 from vrpwdn_core.planning.workspace import PHONES
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import phone_server, workspace
-from vrpwdn_core.ui.widgets import bound, heading, hint, lazy_popover
+from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, lazy_popover
 
 
 def is_on() -> bool:
@@ -47,7 +47,7 @@ def _settings() -> None:
             "looks after your network sets the address up. Without one, this is off."
         )
     )
-    bound(
+    controlled_widget(
         st.text_input,
         _("Address for phones"),
         "phone_address",
@@ -56,7 +56,7 @@ def _settings() -> None:
         placeholder="https://crew.example.org",
     )
     if settings.address:
-        bound(
+        controlled_widget(
             st.number_input,
             _("Port"),
             "phone_port",

@@ -9,8 +9,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_date, show_duration, show_number
-from vrpwdn_core.planning import lookup
-from vrpwdn_core.planning.due import DuePick, pick_due
+from vrpwdn_core.planning import site_search
+from vrpwdn_core.planning.day.due import DuePick, pick_due
 from vrpwdn_core.planning.results.repeats import repeats_in
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import DISTRICTS
@@ -20,7 +20,15 @@ from vrpwdn_core.ui.map import Event, focus_on
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box
-from vrpwdn_core.ui.widgets import bound, hint, joined, remembered, row, site_label, table
+from vrpwdn_core.ui.widgets import (
+    controlled_widget,
+    hint,
+    joined,
+    row,
+    session_value,
+    site_label,
+    table,
+)
 
 PICK_DUE_SECONDS = 1.5
 
@@ -70,7 +78,7 @@ def _fill_day(site_ids: Iterable[str]) -> None:
 
 
 def _sample_day() -> None:
-    if drawn := lookup.sample_day(workspace(), picked=set(_own_picks())):
+    if drawn := site_search.sample_day(workspace(), picked=set(_own_picks())):
         _fill_day(drawn)
     else:
         tell(_("The day is full. Press Clear to draw another."), "info")
@@ -147,8 +155,8 @@ def panel(draw_offers: Callable[[], None]) -> dict[str, Any]:
             st.text_area(_("Site ids, one a line"), key="pasted")
             st.form_submit_button(_("Pick these"), on_click=_paste)
     district = _finders()
-    by_due, save = remembered("colour_by_due", False)
-    bound(st.toggle, _("Colour the map by due date"), "colour_by_due", by_due, save)
+    by_due, save = session_value("colour_by_due", False)
+    controlled_widget(st.toggle, _("Colour the map by due date"), "colour_by_due", by_due, save)
     centers = sorted({c for site in sites for c in (site.key_center, site.return_center) if c})
     _selection(sites, centers, draw_offers)
     return {
@@ -163,12 +171,12 @@ def panel(draw_offers: Callable[[], None]) -> dict[str, Any]:
 
 def _finders() -> str:
     names = list(dict.fromkeys(district.name for district in workspace().get(DISTRICTS)))
-    district, save = remembered("district", "")
+    district, save = session_value("district", "")
     district = district if district in names else ""
     with row():
         query = search_box("query")
         if names:
-            bound(
+            controlled_widget(
                 st.selectbox,
                 _("District"),
                 "district",
@@ -180,14 +188,16 @@ def _finders() -> str:
                 width=170,
             )
     if query or district:
-        pickable, where = workspace().register().pickable, lookup.site_districts(workspace())
+        pickable, where = workspace().register().pickable, site_search.site_districts(workspace())
         found = [
             s
-            for s in lookup.search(workspace(), query)
+            for s in site_search.search(workspace(), query)
             if s.id in pickable and district in ("", where[s.id])
         ]
         _matches(found, listed=bool(query))
-        if not found and any(s.kind is Kind.KEY_CENTER for s in lookup.search(workspace(), query)):
+        if not found and any(
+            s.kind is Kind.KEY_CENTER for s in site_search.search(workspace(), query)
+        ):
             hint(_("Key centers are not picked. They come along with their wells."))
     return district
 
@@ -212,7 +222,7 @@ def _selection(sites: list[Site], centers: list[str], draw_offers: Callable[[], 
             st.button(_("Clear"), on_click=_clear, icon=":material/close:")
             labels = {site.id: site_label(site) for site in sites}
             prompt = _("Drop a site")
-            bound(
+            controlled_widget(
                 st.selectbox,
                 prompt,
                 "drop",

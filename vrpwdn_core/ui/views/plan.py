@@ -7,10 +7,10 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.day import (
+from vrpwdn_core.planning.day.optimizing import has_hand_edits
+from vrpwdn_core.planning.day.plan import (
     MOST_TECHNICIANS,
 )
-from vrpwdn_core.planning.optimizing import has_hand_edits
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import jobs, session, undo
@@ -31,14 +31,14 @@ from vrpwdn_core.ui.views import (
 from vrpwdn_core.ui.views.optimizing import is_built_on, optimize
 from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.widgets import (
-    bound,
     clock_input,
+    controlled_widget,
     date_input,
     heading,
     hint,
     map_and_panel,
-    remembered,
     row,
+    session_value,
     tabs,
 )
 
@@ -114,7 +114,7 @@ def _controls(plan: Plan | None) -> None:
         else:
             _numbered_crew()
         goals = {Goal.BALANCED: _("Balanced routes"), Goal.TOTAL: _("Least total time")}
-        bound(
+        controlled_widget(
             st.selectbox,
             _("Goal"),
             "goal",
@@ -142,7 +142,7 @@ def _controls(plan: Plan | None) -> None:
 
 def _numbered_crew() -> None:
     draft = session.draft()
-    bound(
+    controlled_widget(
         st.number_input,
         _("Technicians"),
         "crew_size",
@@ -153,7 +153,7 @@ def _numbered_crew() -> None:
         width=125,
     )
     clock_input(_("Start time"), "start", draft.start, lambda start: _set(start=start))
-    bound(
+    controlled_widget(
         st.number_input,
         _("Shift (hours)"),
         "shift",
@@ -169,14 +169,14 @@ def _numbered_crew() -> None:
 
 def _more() -> None:
     limit = session.draft().sample_limit
-    bound(
+    controlled_widget(
         st.toggle,
         _("Keep a reserve, so that routes are back in time on nine days in ten"),
         "reserve",
         session.draft().keeps_reserve,
         lambda on: _set(keeps_reserve=on),
     )
-    bound(
+    controlled_widget(
         st.toggle,
         _("Limit how long samples are held"),
         "holding",
@@ -184,7 +184,7 @@ def _more() -> None:
         lambda on: _set(sample_limit=USUAL_HOLDING_MINUTES if on else None),
     )
     if limit is not None:
-        bound(
+        controlled_widget(
             st.number_input,
             _("Hours from a route's first sample to the lab"),
             "holding_hours",
@@ -196,11 +196,11 @@ def _more() -> None:
             format="%g",
         )
     names = dict(zip(EFFORTS, (_("Quick"), _("Thorough"), _("Very thorough")), strict=True))
-    bound(
+    controlled_widget(
         st.radio,
         _("Search"),
         "effort",
-        *remembered("effort", 1),
+        *session_value("effort", 1),
         options=EFFORTS,
         format_func=names.get,
         horizontal=True,

@@ -10,10 +10,17 @@ import streamlit as st
 from vrpwdn_core.i18n import _, language, use_language
 from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number
-from vrpwdn_core.planning import revisions
+from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import bound, data_attributes, joined, long_date, remembered, table_cell
+from vrpwdn_core.ui.widgets import (
+    controlled_widget,
+    data_attributes,
+    joined,
+    long_date,
+    session_value,
+    table_cell,
+)
 
 LABELS_KEPT = 50_000
 
@@ -38,11 +45,11 @@ def _describe(plan_id: str, summary: Summary) -> str:
 
 
 def choose_plan(key: str, summaries: dict[str, Summary], usual: str) -> str:
-    chosen, save = remembered(key, "")
+    chosen, save = session_value(key, "")
     chosen = chosen if chosen in summaries else usual
     code = language()
     labels = {plan_id: _label(plan_id, summary, code) for plan_id, summary in summaries.items()}
-    bound(
+    controlled_widget(
         st.selectbox,
         _("Saved plan"),
         key,

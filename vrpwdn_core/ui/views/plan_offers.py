@@ -6,7 +6,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_date, show_number
-from vrpwdn_core.planning.fitting import fit_in
+from vrpwdn_core.planning.hand_edits.fitting import fit_in
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to

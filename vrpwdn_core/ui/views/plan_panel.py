@@ -21,18 +21,19 @@ from vrpwdn_core.model.explain import (
 )
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_clock, show_duration, show_number
-from vrpwdn_core.planning import revisions, sheets
-from vrpwdn_core.planning.day import access_warnings
-from vrpwdn_core.planning.driving_times import times_hint
-from vrpwdn_core.planning.plan_editor import owner_of
+from vrpwdn_core.planning.day import sheets
+from vrpwdn_core.planning.day.plan import access_warnings
+from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
+from vrpwdn_core.planning.routing.driving_times import times_hint
+from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import outdated
 from vrpwdn_core.ui.views.timeline import stop_data, timeline
 from vrpwdn_core.ui.widgets import (
-    bound,
+    controlled_widget,
     download,
     figures,
     heading,
@@ -40,8 +41,8 @@ from vrpwdn_core.ui.widgets import (
     joined,
     labelled,
     long_date,
-    remembered,
     row,
+    session_value,
     table,
 )
 
@@ -145,9 +146,9 @@ def troubles(plan: Plan, *, with_keys: bool = True) -> None:
 
 def choose_route(plan: Plan, key: str) -> int | None:
     names = {i: show_name(r.technician.name) for i, r in enumerate(plan.routes) if r.stops}
-    chosen, save = remembered(key, -1)
+    chosen, save = session_value(key, -1)
     chosen = chosen if chosen in names else -1
-    bound(
+    controlled_widget(
         st.selectbox,
         _("Technician"),
         key,

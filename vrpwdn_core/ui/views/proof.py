@@ -5,7 +5,7 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_duration, show_number
-from vrpwdn_core.planning.proof import Proof, can_be_proved, prove
+from vrpwdn_core.planning.day.proof import Proof, can_be_proved, prove
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import tell
 from vrpwdn_core.ui.shared import workspace

@@ -10,8 +10,9 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_moment, show_number
-from vrpwdn_core.planning import revisions, sheets
+from vrpwdn_core.planning.day import sheets
 from vrpwdn_core.planning.record import history
+from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import download, heading, hint, joined, table
 

@@ -10,9 +10,9 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import show_clock
-from vrpwdn_core.planning import lookup
-from vrpwdn_core.planning.events import Events
-from vrpwdn_core.planning.replan import REPLAN_SECONDS, replan_day
+from vrpwdn_core.planning import site_search
+from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import Event, marks
@@ -97,7 +97,7 @@ def _urgent_sites(plan: Plan, urgent: dict[str, Site]) -> None:
     query = search_box(f"urgent_query_{plan.id}", _("Urgent sites: search, or click the map"))
     if query:
         pickable = workspace().register().pickable
-        found = [site for site in lookup.search(workspace(), query) if site.id in pickable]
+        found = [site for site in site_search.search(workspace(), query) if site.id in pickable]
         offered = [site for site in found if site.id not in urgent]
         if offered or not found:
             matches("offer", offered, toggle, lambda _site: UNTICKED)

@@ -14,7 +14,7 @@ from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import Point, clock, show_date, show_number
-from vrpwdn_core.planning import lookup
+from vrpwdn_core.planning import site_search
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.values import (
     clean,
@@ -30,7 +30,7 @@ from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import record_tables
 from vrpwdn_core.ui.views.site_search import matches, search_box
-from vrpwdn_core.ui.widgets import bound, hint, remembered, row, site_label, tabs
+from vrpwdn_core.ui.widgets import controlled_widget, hint, row, session_value, site_label, tabs
 
 # Each typed field: how it is read, how it is shown, and what an empty box means.
 _TYPED: dict[str, tuple[Callable[[str], Any], Callable[[Any], str], Any]] = {
@@ -57,7 +57,7 @@ def panel() -> dict[str, Any]:
         return _form(*st.session_state.editing)
     hint(_("Click a site on the map to edit it, or an empty spot to add one there."))
     if query := search_box("editor_query"):
-        found = lookup.search(workspace(), query)
+        found = site_search.search(workspace(), query)
         matches(
             "edit", found, lambda site: _open(site, go_there=True), lambda _site: ":material/edit:"
         )
@@ -151,7 +151,7 @@ def _centers() -> dict[str, str]:
 
 
 def _form(seen: Site | None, site: Site) -> dict[str, Any]:
-    is_moving, set_moving = remembered("moving_site", False)
+    is_moving, set_moving = session_value("moving_site", False)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         hint(
             _("Click its new place on the map.") if is_moving else _("Drag the red dot to move it.")
@@ -250,7 +250,7 @@ def _many_wells() -> dict[str, Any]:
 
     hint(_("Click wells on the map, or draw an area around them."))
     labels = {i: f"{i} ({well.key_center or '–'})" for i, well in wells.items()}
-    bound(
+    controlled_widget(
         st.multiselect,
         _("Wells"),
         "wells",

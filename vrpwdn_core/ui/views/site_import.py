@@ -12,8 +12,8 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning import imports, street_imports
 from vrpwdn_core.planning.register import Register
+from vrpwdn_core.planning.set_up import site_imports, street_imports
 from vrpwdn_core.sites.columns import SITE_HEADERS, field_label
 from vrpwdn_core.sites.importing import Preview
 from vrpwdn_core.sites.site_columns import match_site_columns
@@ -33,7 +33,16 @@ from vrpwdn_core.ui.views.import_choices import (
     report_refusal,
     without_flags,
 )
-from vrpwdn_core.ui.widgets import bound, download, figures, hint, kept, remembered, row, table
+from vrpwdn_core.ui.widgets import (
+    controlled_widget,
+    download,
+    figures,
+    hint,
+    row,
+    session_cached,
+    session_value,
+    table,
+)
 
 ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
 
@@ -72,13 +81,15 @@ def panel() -> dict[str, Any]:
         matching = st.container()
         with row():
             encoding = choose_encoding(upload)
-            crs, save_crs = remembered("crs", "")
+            crs, save_crs = session_value("crs", "")
             label = _("Coordinate system")
-            bound(st.text_input, label, "crs", crs, save_crs, placeholder=_("Automatic"))
+            controlled_widget(
+                st.text_input, label, "crs", crs, save_crs, placeholder=_("Automatic")
+            )
         swap = st.checkbox(_("Latitude and longitude are swapped"), key=f"swap_{upload}")
         try:
             content = ((file.name, file.getvalue()) for file in files)
-            tables = kept(
+            tables = session_cached(
                 "tables",
                 (upload, encoding, language()),
                 lambda: read_tables(list(content), encoding=encoding),
@@ -100,10 +111,10 @@ def panel() -> dict[str, Any]:
         if not chosen:
             return {}
         token = (upload, encoding, language(), register.stamp, repr(options), chosen)
-        preview = kept(
+        preview = session_cached(
             "preview",
             token,
-            lambda: imports.preview_sites(workspace(), register, chosen, **options),
+            lambda: site_imports.preview_sites(workspace(), register, chosen, **options),
         )
         _outcome(register, preview)
     groups = ((preview.removed, REMOVED), (preview.changed, CHANGED), (preview.added, ADDED))
@@ -139,13 +150,15 @@ def _matching(
             match = partial(
                 match_site_columns, source, kind=kind, area=area, register=register.sites
             )
-            matching = kept(f"matching_{index}", (source, kind, register.stamp), match)
+            matching = session_cached(f"matching_{index}", (source, kind, register.stamp), match)
             mappings[source.label] = choose_columns(matching, SITE_HEADERS, key)
         column = mappings[source.label].get("kind", matching.columns.get("kind"))
         with questions:
             meanings = choose_kinds(source, column, key) if column else {}
         respelt = partial(source.with_cells, column or "", meanings)
-        chosen.append(kept(f"matching_{index}_kinds", (source, column, meanings), respelt))
+        chosen.append(
+            session_cached(f"matching_{index}_kinds", (source, column, meanings), respelt)
+        )
         if kind:
             kinds[source.label] = kind
     return chosen, mappings, kinds
@@ -207,13 +220,15 @@ def _apply(register: Register, preview: Preview) -> None:
     last_change = workspace().last_site_change()
 
     def work(_budget: object) -> str | None:
-        imports.apply_import(workspace(), register, preview)
+        site_imports.apply_import(workspace(), register, preview)
         return street_imports.far_sites_warning(workspace()) if search_ready.is_set() else None
 
     def finish(warning: str | None) -> None:
         undo.record_site_change(last_change)
         st.session_state.update(imports=st.session_state.get("imports", 0) + 1, crs="")
-        tell(imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
+        tell(
+            site_imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed))
+        )
         if preview.needs_depot:
             depot.ask()
         if warning:

@@ -14,8 +14,8 @@ from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.driving_times import times_hint
-from vrpwdn_core.planning.street_reach import out_of_reach_text, streets_reach_sites
+from vrpwdn_core.planning.routing.driving_times import times_hint
+from vrpwdn_core.planning.set_up.street_reach import out_of_reach_text, streets_reach_sites
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm import is_osm_file, read_osm, read_osm_stream
@@ -24,7 +24,7 @@ from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import literal, notice, report, tell
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import country_file
-from vrpwdn_core.ui.widgets import heading, hint, kept, row
+from vrpwdn_core.ui.widgets import heading, hint, row, session_cached
 
 USUAL_PLACE = "Mashhad, Iran"
 MOST_VALUES = 40  # of a column, to offer for matching
@@ -34,7 +34,7 @@ Reader = Callable[[Report], Streets]
 
 def _load(title: str, read: Reader) -> None:
     def work(progress: Report) -> tuple[str, str | None]:
-        from vrpwdn_core.planning import street_imports
+        from vrpwdn_core.planning.set_up import street_imports
 
         streets = read(progress)
         progress(0.98, _("Saving the streets."))  # the last moment at which Cancel takes effect
@@ -60,7 +60,7 @@ def _download(place: str | None = None) -> None:
     place = place or st.session_state.place
 
     def read(progress: Report) -> Streets:
-        from vrpwdn_core.planning import street_imports
+        from vrpwdn_core.planning.set_up import street_imports
 
         return street_imports.download(workspace(), place, progress)
 
@@ -143,7 +143,7 @@ def _osm_reader(read: Callable[[Area | None, Report], Streets], size: int) -> Re
 
 
 def _layer_reader(files: list[UploadedFile]) -> Reader:
-    from vrpwdn_core.planning.street_imports import layer_guesses, streets_from_layer
+    from vrpwdn_core.planning.set_up.street_imports import layer_guesses, streets_from_layer
     from vrpwdn_core.sites.lines import read_line_layer
     from vrpwdn_core.sites.tables import read_tables
     from vrpwdn_core.streets.line_layer import LineColumns, guess_class, guess_columns, guess_oneway
@@ -153,7 +153,7 @@ def _layer_reader(files: list[UploadedFile]) -> Reader:
         _("Coordinate system, if the file names none"), placeholder="EPSG:32640"
     ).strip()
     content = ((file.name, file.getvalue()) for file in files)
-    layer = kept(
+    layer = session_cached(
         "line_layer",
         (upload, crs),
         lambda: read_line_layer(read_tables(list(content)), crs=crs or None),

@@ -16,7 +16,7 @@ from vrpwdn_core.ui.map import Event, focus_on, show_map
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import learning, street_sources, traffic_curves
-from vrpwdn_core.ui.widgets import bound, heading, hint, map_and_panel, row_key, tabs
+from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, map_and_panel, row_key, tabs
 
 
 def show() -> None:
@@ -80,7 +80,7 @@ def _closures() -> dict[str, Any]:
                 icon=":material/location_on:",
                 type="tertiary",
             )
-            bound(
+            controlled_widget(
                 st.text_input,
                 _("Note"),
                 f"closure_{key}",
@@ -103,7 +103,7 @@ def _speeds() -> dict[str, Any]:
     seen = workspace().get(CONDITIONS)
     traffic_curves.panel()
     heading(_("At every hour"))
-    bound(
+    controlled_widget(
         st.slider,
         _("Traffic: driving takes this much longer, in percent"),
         "traffic",
@@ -120,7 +120,7 @@ def _speeds() -> dict[str, Any]:
         def save(speed: float, road: RoadClass = road) -> None:
             _change(seen, speeds=(*seen.speeds[:road], speed, *seen.speeds[road + 1 :]))
 
-        bound(
+        controlled_widget(
             columns[road % 2].number_input,
             road.label,
             f"speed_{road}",
@@ -151,7 +151,7 @@ def _looks() -> dict[str, Any]:
         hint(_("Map tiles can be switched on once real streets are loaded."))
     else:
         label = _("Show map tiles (needs internet, and tells the tile server where you look)")
-        bound(
+        controlled_widget(
             st.toggle,
             label,
             "tiles",
@@ -159,7 +159,7 @@ def _looks() -> dict[str, Any]:
             lambda on: save(tile_url=OSM_TILES if on else ""),
         )
         if seen.tile_url:
-            bound(
+            controlled_widget(
                 st.text_input,
                 _("Tile address"),
                 "tile_url",
@@ -167,7 +167,7 @@ def _looks() -> dict[str, Any]:
                 lambda url: save(tile_url=url.strip()),
             )
     heading(_("Route sheets"))
-    bound(
+    controlled_widget(
         st.radio,
         _("QR codes open"),
         "navigation",

@@ -15,13 +15,13 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import show_clock, show_clock_face, show_number
-from vrpwdn_core.planning.progress import minutes_in_plan
 from vrpwdn_core.planning.record.stops import (
     LONGEST_NOTE,
     assume_done,
     confirm_assumed,
     record_stop,
 )
+from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.sites.values import parse_clock
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
@@ -30,7 +30,7 @@ from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import following, keys_out, outdated, phones, plan_panel
 from vrpwdn_core.ui.views.timeline import timeline
-from vrpwdn_core.ui.widgets import bound, hint, joined, row
+from vrpwdn_core.ui.widgets import controlled_widget, hint, joined, row
 
 
 def panel(plan: Plan, at: int) -> int | None:
@@ -130,7 +130,7 @@ def _tick_row(route: int, position: int) -> None:
             joined(numbered, show_clock(stop.begin), stop.site),
             joined(stop.action.label, _remark(stop)),
         )
-        bound(
+        controlled_widget(
             st.segmented_control,
             literal(stop.site),
             f"status_{stop.id}_{len(labels)}",
@@ -141,7 +141,7 @@ def _tick_row(route: int, position: int) -> None:
             label_visibility="collapsed",
         )
         if not stop.assumed:
-            bound(
+            controlled_widget(
                 st.text_input,
                 _("Finished at"),
                 f"finished_{stop.id}",
@@ -151,7 +151,7 @@ def _tick_row(route: int, position: int) -> None:
                 label_visibility="collapsed",
                 width=68,
             )
-        bound(
+        controlled_widget(
             st.text_input,
             _("Note"),
             f"note_{stop.id}",

@@ -10,10 +10,10 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import minutes_into, show_number
-from vrpwdn_core.planning.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.phones.links import has_expired
-from vrpwdn_core.planning.progress import OVERTIME_MINUTES, minutes_in_plan
-from vrpwdn_core.planning.revisions import withdraw
+from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
+from vrpwdn_core.planning.saved_plans.revisions import withdraw
+from vrpwdn_core.planning.saved_plans.statuses import OVERTIME_MINUTES, minutes_in_plan
 from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
@@ -33,7 +33,7 @@ from vrpwdn_core.ui.views import (
 )
 from vrpwdn_core.ui.views.plan_list import choose_plan
 from vrpwdn_core.ui.views.results import repeats
-from vrpwdn_core.ui.widgets import clock_input, map_and_panel, remembered, row, tabs
+from vrpwdn_core.ui.widgets import clock_input, map_and_panel, row, session_value, tabs
 
 
 def show() -> None:
@@ -101,7 +101,7 @@ def _time_now(plan: Plan, now: dt.datetime) -> int:
     (first, last), clock = plan.hours, minutes_into(plan.date, now)
     if plan.date != now.date() and clock > last + OVERTIME_MINUTES:
         clock = last + 1
-    at, save = remembered(f"at_{plan.day_id}", int(max(clock, first, plan.replanned_at or 0)))
+    at, save = session_value(f"at_{plan.day_id}", int(max(clock, first, plan.replanned_at or 0)))
     clock_input(_("Time now"), "at", at, lambda time: save(round(minutes_in_plan(plan, time))))
     return at
 

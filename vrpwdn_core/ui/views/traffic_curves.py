@@ -13,7 +13,7 @@ from vrpwdn_core.planning.workspace import CURVES
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import bound, heading, hint, lazy_popover, row, tabs
+from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, lazy_popover, row, tabs
 
 CHART_REM = 4.4
 COLUMNS = 6
@@ -72,7 +72,7 @@ def _hours(seen: DayCurves, kind: str) -> None:
 
     for first in range(0, len(factors), COLUMNS):
         for hour, column in enumerate(st.columns(COLUMNS), first):
-            bound(
+            controlled_widget(
                 column.number_input,
                 show_clock(60 * hour),
                 f"{kind}_{hour}",

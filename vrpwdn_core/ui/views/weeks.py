@@ -29,15 +29,15 @@ from vrpwdn_core.ui.views.optimizing import optimize
 from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.views.working_time import WEEK, days_off_popover, time_zone_popover
 from vrpwdn_core.ui.widgets import (
-    bound,
+    controlled_widget,
     date_input,
     figures,
     heading,
     hint,
     long_date,
     map_and_panel,
-    remembered,
     row,
+    session_value,
     table,
     tabs,
 )
@@ -76,10 +76,10 @@ def show() -> None:
 
 
 def _controls() -> None:
-    first, save_first = remembered("calendar_first", workspace().today())
-    days, save_days = remembered("calendar_days", 30)
+    first, save_first = session_value("calendar_first", workspace().today())
+    days, save_days = session_value("calendar_days", 30)
     date_input(_("From"), "calendar_first", first, save_first)
-    bound(
+    controlled_widget(
         st.number_input,
         _("Days"),
         "calendar_days",

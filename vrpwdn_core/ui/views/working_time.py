@@ -17,7 +17,7 @@ from vrpwdn_core.sites.values import parse_date
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guarded, literal
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import bound, hint, joined, lazy_popover, long_date
+from vrpwdn_core.ui.widgets import controlled_widget, hint, joined, lazy_popover, long_date
 
 WEEK = (5, 6, 0, 1, 2, 3, 4)  # from Saturday
 HOLIDAYS_BACK, HOLIDAYS_AHEAD = dt.timedelta(7), dt.timedelta(365)
@@ -31,7 +31,7 @@ def _time_zone() -> None:
     seen = workspace().get(TIME_ZONE)
     save = partial(workspace().put, TIME_ZONE, seen=seen)
     names = time_zone_names()
-    bound(
+    controlled_widget(
         st.selectbox,
         _("Time zone"),
         "time_zone",
@@ -57,7 +57,7 @@ def _days_off() -> None:
     def save(**changes: Any) -> None:
         undo.put(WORKING_DAYS, replace(seen, **changes), seen=seen)
 
-    bound(
+    controlled_widget(
         st.pills,
         _("Every week"),
         "weekdays_off",
@@ -67,7 +67,7 @@ def _days_off() -> None:
         format_func=weekday_name,
         selection_mode="multi",
     )
-    bound(
+    controlled_widget(
         st.text_area,
         _("Your own holidays, one date a line"),
         "holidays",
@@ -83,7 +83,7 @@ def _days_off() -> None:
 
 def _public_holidays(seen: WorkingDays, save: Callable[..., None]) -> None:
     names = {"": _("None")} | countries()
-    bound(
+    controlled_widget(
         st.selectbox,
         _("Public holidays of"),
         "country",
@@ -114,4 +114,6 @@ def _public_holidays(seen: WorkingDays, save: Callable[..., None]) -> None:
                         literal(joined(long_date(day), name)),
                         day not in seen.worked_holidays,
                     )
-                    bound(st.checkbox, label, f"holiday_{day}", is_off, partial(set_off, day))
+                    controlled_widget(
+                        st.checkbox, label, f"holiday_{day}", is_off, partial(set_off, day)
+                    )

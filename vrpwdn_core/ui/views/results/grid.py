@@ -21,7 +21,7 @@ from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.plan_list import choose_plan
-from vrpwdn_core.ui.widgets import bound, hint, joined, remembered, row
+from vrpwdn_core.ui.widgets import controlled_widget, hint, joined, row, session_value
 
 Keys = dict[tuple[str, str], str]  # by stop id and parameter, the key of the box
 
@@ -49,9 +49,9 @@ def _choose_route(plan: Plan) -> Route | None:
     routes = {route.technician.id: route for route in plan.routes if route.samples}
     if not routes:
         return None
-    chosen, save = remembered("grid_route", "")
+    chosen, save = session_value("grid_route", "")
     chosen = chosen if chosen in routes else next(iter(routes))
-    bound(
+    controlled_widget(
         st.selectbox,
         _("Technician"),
         "grid_route",

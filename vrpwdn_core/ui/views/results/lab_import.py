@@ -25,7 +25,7 @@ from vrpwdn_core.ui.views.import_choices import (
     report_refusal,
     without_flags,
 )
-from vrpwdn_core.ui.widgets import heading, hint, kept, row, table
+from vrpwdn_core.ui.widgets import heading, hint, row, session_cached, table
 
 SHOWN_READINGS = 12
 MOST_OFFERED_PARAMETERS = 12
@@ -46,7 +46,7 @@ def show() -> None:
         with row():
             encoding, day_first = choose_encoding(upload), _choose_date_order(upload)
         try:
-            tables = kept(
+            tables = session_cached(
                 "lab_tables",
                 (upload, encoding, language()),
                 lambda: read_tables([(f.name, f.getvalue()) for f in files], encoding=encoding),
@@ -57,7 +57,7 @@ def show() -> None:
             return
         chosen, mappings = _matching(tables, upload)
         labels = [each.label for each in chosen]
-        preview = kept(
+        preview = session_cached(
             "lab_preview",
             (upload, encoding, language(), labels, mappings, day_first, results_stamp(workspace())),
             lambda: importing.preview_results(

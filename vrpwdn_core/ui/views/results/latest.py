@@ -11,7 +11,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter, show_amount
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning import lookup
+from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.results.judging import Judged, latest_results
 from vrpwdn_core.ui.map import Event, focus_on, marks, show_map
 from vrpwdn_core.ui.notices import notice
@@ -37,7 +37,9 @@ def show() -> None:
         classes = _classes(parameter, results)
         with st.container():
             if query:
-                found = [site for site in lookup.search(workspace(), query) if site.id in sites]
+                found = [
+                    site for site in site_search.search(workspace(), query) if site.id in sites
+                ]
                 matches("result", found, _go_to, lambda _site: ":material/show_chart:")
         _legend(classes)
         if site := sites.get(st.session_state.get("result_site", "")):

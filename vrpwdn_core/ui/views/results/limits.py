@@ -15,7 +15,7 @@ from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.results.parameter_choice import choose_parameter
-from vrpwdn_core.ui.widgets import bound, heading, hint, row, table
+from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, row, table
 
 KINDS = [kind for kind in Kind if kind.is_sampled]
 
@@ -47,7 +47,7 @@ def _editor(parameter: Parameter) -> None:
     for kind in (None, *parameter.kind_limits):
         _limit_row(parameter, kind)
     if others := [kind for kind in KINDS if kind not in parameter.kind_limits]:
-        bound(
+        controlled_widget(
             st.selectbox,
             _("Other limits for one kind of site"),
             f"limit_kind_{parameter.id}",
@@ -57,7 +57,7 @@ def _editor(parameter: Parameter) -> None:
             format_func=lambda kind: kind.label,
             placeholder=_("Please choose"),
         )
-    bound(
+    controlled_widget(
         st.checkbox,
         _("It has a blank on the sheet and on the phone"),
         f"on_sheet_{parameter.id}",
@@ -82,7 +82,7 @@ def _limit_row(parameter: Parameter, kind: Kind | None) -> None:
             heading(kind.label if kind else _("Usually"))
         for side, label in (("low", _("Lowest")), ("high", _("Highest"))):
             number = getattr(limit, side)
-            bound(
+            controlled_widget(
                 st.text_input,
                 label,
                 f"limit_{side}_{kind}_{parameter.id}",

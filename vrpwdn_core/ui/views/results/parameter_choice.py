@@ -6,14 +6,14 @@ import streamlit as st
 
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import bound, remembered
+from vrpwdn_core.ui.widgets import controlled_widget, session_value
 
 
 def choose_parameter(label: str, key: str, **options: Any) -> Parameter:
     parameters = workspace().parameters()
-    chosen, save = remembered(key, "")
+    chosen, save = session_value(key, "")
     parameter = parameters.get(chosen) or next(iter(parameters.values()))
-    bound(
+    controlled_widget(
         st.selectbox,
         label,
         key,

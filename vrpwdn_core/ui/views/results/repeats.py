@@ -9,9 +9,9 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_date, show_number
-from vrpwdn_core.planning.changes import describe_changes
+from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS
+from vrpwdn_core.planning.in_progress.urgent_repeats import add_as_urgent, plans_in_reach
 from vrpwdn_core.planning.record.stops import LONGEST_NOTE
-from vrpwdn_core.planning.replan import REPLAN_SECONDS
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, follow_up_text
 from vrpwdn_core.planning.results.repeats import (
     Repeat,
@@ -21,7 +21,7 @@ from vrpwdn_core.planning.results.repeats import (
     reopen_repeat,
     repeats_to_plan,
 )
-from vrpwdn_core.planning.results.urgent import add_as_urgent, plans_in_reach
+from vrpwdn_core.planning.saved_plans.changes import describe_changes
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import WORKING_DAYS
 from vrpwdn_core.ui import jobs, session, undo

@@ -11,7 +11,15 @@ from vrpwdn_core.planning.results.judging import result_dates
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.report import monthly_report, report_file
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import bound, download, heading, hint, remembered, row, table
+from vrpwdn_core.ui.widgets import (
+    controlled_widget,
+    download,
+    heading,
+    hint,
+    row,
+    session_value,
+    table,
+)
 
 FEWEST_MONTHS = 13
 
@@ -42,9 +50,9 @@ def _choose_month() -> Month:
     while len(months) < FEWEST_MONTHS or months[-1] > Month.of(first):
         months.append(months[-1].plus(-1))
     labels = {str(month): month.label for month in months}
-    chosen, save = remembered("report_month", "")
+    chosen, save = session_value("report_month", "")
     chosen = chosen if chosen in labels else str(Month.of(min(last, today)))
-    bound(
+    controlled_widget(
         st.selectbox,
         _("Month"),
         "report_month",

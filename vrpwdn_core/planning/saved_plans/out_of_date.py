@@ -11,9 +11,9 @@ from vrpwdn_core.model.keys import Loan, keys_to_bring_back, keys_to_collect, re
 from vrpwdn_core.model.plan import Basis, Cause, Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.carried_keys import out_by
-from vrpwdn_core.planning.pace import Pace
-from vrpwdn_core.planning.progress import with_implied
+from vrpwdn_core.planning.routing.carried_keys import out_by
+from vrpwdn_core.planning.saved_plans.statuses import with_implied
+from vrpwdn_core.planning.time_model import TimeModel
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW, Workspace, points_of
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.streets.conditions import Conditions
@@ -27,7 +27,7 @@ PLANNED_FIELDS = (
 
 
 def basis_of(
-    conditions: Conditions, pace: Pace, date: dt.date, crew: tuple[Technician, ...]
+    conditions: Conditions, time_model: TimeModel, date: dt.date, crew: tuple[Technician, ...]
 ) -> Basis:
     closures = tuple(replace(closure, note="") for closure in conditions.closures)
     return Basis(
@@ -35,12 +35,12 @@ def basis_of(
         traffic=conditions.traffic,
         closures=closures,
         crew=crew,
-        hourly=pace.traffic(date).factors,
-        lesson=pace.lesson.id,
+        hourly=time_model.traffic(date).factors,
+        lesson=time_model.lesson.id,
     )
 
 
-def stale_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True) -> list[str]:
+def out_of_date_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True) -> list[str]:
     """A sentence for each change that bears on the stops still to come. Empty: up to date.
 
     A closure that no leg of the plan feels is no reason. Finding that out needs the compiled
@@ -60,7 +60,7 @@ def stale_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True) -> l
 
 def expect_up_to_date(workspace: Workspace, plan: Plan) -> None:
     """Raises InputError, with the reasons, if the plan is out of date."""
-    if reasons := stale_reasons(workspace, plan):
+    if reasons := out_of_date_reasons(workspace, plan):
         raise InputError(_("This plan is out of date. Bring it up to date first."), reasons)
 
 
@@ -73,7 +73,7 @@ def _driving_changes(workspace: Workspace, plan: Plan, retime: bool) -> list[str
         return [_("Other streets have been loaded.")]
     then = plan.basis
     now = basis_of(
-        workspace.get(CONDITIONS), workspace.pace(), plan.date, then.crew if then else ()
+        workspace.get(CONDITIONS), workspace.time_model(), plan.date, then.crew if then else ()
     )
     if now == then:
         return []
@@ -96,8 +96,8 @@ def _driving_changes(workspace: Workspace, plan: Plan, retime: bool) -> list[str
 
 def legs_that_changed(workspace: Workspace, plan: Plan) -> set[tuple[int, int]]:
     """The stops to come, by route and position, whose drive takes another time today."""
-    router, pace = workspace.router(), workspace.pace()
-    traffic = pace.traffic(plan.date)
+    router, time_model = workspace.router(), workspace.time_model()
+    traffic = time_model.traffic(plan.date)
     legs = {
         (index, position): (
             route.stops[position - 1].site,
@@ -120,7 +120,13 @@ def legs_that_changed(workspace: Workspace, plan: Plan) -> set[tuple[int, int]]:
             > SAME_DRIVE_MINUTES
         }
 
-    key = (router.streets.info.id, router.conditions, pace.lesson.id, traffic, tuple(legs.items()))
+    key = (
+        router.streets.info.id,
+        router.conditions,
+        time_model.lesson.id,
+        traffic,
+        tuple(legs.items()),
+    )
     return workspace.remember("changed_legs", key, retime)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.planning.pace import daytime_factor
+from vrpwdn_core.planning.time_model import daytime_factor
 from vrpwdn_core.planning.workspace import CONDITIONS, TIME_ZONE, Workspace
 from vrpwdn_core.sites.trips import Trip
 
@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 
 def time_trips(workspace: Workspace, trips: Sequence[Trip]) -> list["Leg"]:
     """A trip without a departure meets the mean traffic of a working day's usual shift."""
-    pace, by_the_clock = workspace.pace(), workspace.local_clock()
-    usual = daytime_factor(pace.curves)
+    time_model, by_the_clock = workspace.time_model(), workspace.local_clock()
+    usual = daytime_factor(time_model.curves)
     legs = workspace.router().legs([(trip.origin, trip.target) for trip in trips])
     return [
-        replace(leg, minutes=pace.drive_minutes(by_the_clock(trip.depart), leg.minutes))
+        replace(leg, minutes=time_model.drive_minutes(by_the_clock(trip.depart), leg.minutes))
         if trip.depart
         else replace(leg, minutes=usual * leg.minutes)
         for trip, leg in zip(trips, legs, strict=True)

@@ -18,6 +18,7 @@ from vrpwdn_core.model.site import Site, own_place
 from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.sites.values import fold
 
+MOST_SITES = 3000  # the travel times grow with the square of this
 ROUTINE_PRICE = 1e4  # in minutes: more than any visit can add to a day
 TOP_PRICE = 2e7
 
@@ -30,7 +31,7 @@ def with_key_centers(sites: Iterable[Site], register: Mapping[str, Site]) -> dic
     return places
 
 
-def skip_prices(ranks: Sequence[Any]) -> list[float]:
+def left_out_penalties(ranks: Sequence[Any]) -> list[float]:
     """Leaving out one site costs more than leaving out all that rank below it.
 
     With very many ranks that would outgrow floating point, and the steps are made even instead.
@@ -51,17 +52,17 @@ def own_places(crew: Iterable[Technician]) -> dict[str, Site]:
     return {place.id: place for place in map(own_place, points)}
 
 
-def alone(problem: Problem, index: int, nodes: Collection[int]) -> Problem:
+def single_route_problem(problem: Problem, index: int, nodes: Collection[int]) -> Problem:
     """The problem of one shift with these visits, to judge its route apart from the others."""
     visits = tuple(replace(v, pinned=None) for v in problem.visits if v.node in nodes)
-    return replace(problem, visits=visits, shifts=(problem.shifts[index],), surcharges=None)
+    return replace(problem, visits=visits, shifts=(problem.shifts[index],), assignment_costs=None)
 
 
 def sampled_nodes(steps: Iterable[Step]) -> list[int]:
     return [step.node for step in steps if step.action is Action.SAMPLE]
 
 
-class Board:
+class SiteGraph:
     """The places of a day, depot first, with the travel times between them.
 
     The own places of `crew` are added at the end.
@@ -76,7 +77,7 @@ class Board:
         *,
         keeps_reserve: bool = False,
     ) -> None:
-        self.router, self.pace = workspace.router(), workspace.pace()
+        self.router, self.time_model = workspace.router(), workspace.time_model()
         self.sites = {**places, **own_places(crew)}
         self.places = list(self.sites.values())
         self.node = {site.id: node for node, site in enumerate(self.places)}
@@ -84,7 +85,7 @@ class Board:
         self.travel = self.router.matrix(points_of(self.places))
 
     @classmethod
-    def of_plan(cls, workspace: Workspace, plan: Plan) -> "Board":
+    def of_plan(cls, workspace: Workspace, plan: Plan) -> "SiteGraph":
         crew = (route.technician for route in plan.routes)
         return cls(workspace, plan.sites, crew, plan.sample_limit, keeps_reserve=plan.keeps_reserve)
 
@@ -101,15 +102,15 @@ class Board:
             destination=destination,
             skills=frozenset(fold(skill) for skill in technician.skills),
             rest=technician.rest,
-            traffic=self.pace.traffic(date),
+            traffic=self.time_model.traffic(date),
             may_leave_later=True,
         )
 
     def visit(self, site: Site, **rules: Any) -> Visit:
         visit = Visit(self.node[site.id], skill=fold(site.skill))
         if site.key_center:
-            pickup, dropoff = self.node[site.key_center], self.node[site.key_returns_to]
-            visit = replace(visit, pickup=pickup, dropoff=dropoff)
+            pickup, return_center = self.node[site.key_center], self.node[site.key_returns_to]
+            visit = replace(visit, pickup_center=pickup, return_center=return_center)
         return replace(visit, **rules)
 
     def problem(self, visits: Iterable[Visit], shifts: Iterable[Shift], **rules: Any) -> Problem:
@@ -122,12 +123,14 @@ class Board:
         hours[DEPOT] = 0, math.inf  # the shifts say when the depot is manned
         return Problem(
             travel=self.travel,
-            service=np.array([self.pace.service_minutes(site) for site in self.places], float),
+            service=np.array(
+                [self.time_model.service_minutes(site) for site in self.places], float
+            ),
             visits=tuple(visits),
             shifts=tuple(shifts),
             hours=hours if (hours != (0, math.inf)).any() else None,
             sample_limit=self._sample_limit,
-            spread=self.pace.lesson.spread,
+            spread=self.time_model.lesson.spread,
             keeps_reserve=self._keeps_reserve,
             **rules,
         )
@@ -144,7 +147,7 @@ class Board:
         self, problem: Problem, index: int, steps: Sequence[Step], held: Collection[Site] = ()
     ) -> list[Stop]:
         """From the departure to the end, timed and flagged by the checker. `held`: keys in hand."""
-        own = alone(problem, index, set(sampled_nodes(steps)))
+        own = single_route_problem(problem, index, set(sampled_nodes(steps)))
         verdict = check(replace(own, use_all=False), (tuple(steps),))
         table, shift = verdict.timetables[0], own.shifts[0]
         steps = [*steps, Step(shift.destination, Action.END)]
@@ -152,10 +155,10 @@ class Board:
         legs = self.router.legs(list(itertools.pairwise(points)))
         keys: dict[Step, list[str]] = {}
         for visit in own.visits:
-            if visit.pickup is not None and visit.dropoff is not None:
+            if visit.pickup_center is not None and visit.return_center is not None:
                 well = self.places[visit.node].id
-                keys.setdefault(Step(visit.pickup, Action.KEY_PICKUP), []).append(well)
-                keys.setdefault(Step(visit.dropoff, Action.KEY_RETURN), []).append(well)
+                keys.setdefault(Step(visit.pickup_center, Action.KEY_PICKUP), []).append(well)
+                keys.setdefault(Step(visit.return_center, Action.KEY_RETURN), []).append(well)
         for site in held:
             keys.setdefault(Step(self.node[site.key_returns_to], Action.KEY_RETURN), []).append(
                 site.id

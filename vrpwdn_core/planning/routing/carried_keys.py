@@ -9,8 +9,8 @@ from vrpwdn_core.model.keys import Loan, returns_to_come
 from vrpwdn_core.model.plan import Cause, KeyOut, LeftOut, Route
 from vrpwdn_core.model.problem import Shift, Visit
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.board import Board
-from vrpwdn_core.planning.standing import way_home
+from vrpwdn_core.planning.routing.site_graph import SiteGraph
+from vrpwdn_core.planning.routing.way_home import way_home
 
 
 def out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
@@ -50,19 +50,19 @@ class CarriedKeys:
     def left_out(self, site_id: str) -> LeftOut:
         return LeftOut.because(site_id, Cause.KEY_OUT, self.loans[site_id].name)
 
-    def shift(self, board: Board, technician: Technician) -> Shift:
+    def shift(self, graph: SiteGraph, technician: Technician) -> Shift:
         """Their shift, owing each return that the centers' hours and the shift allow."""
-        shift, held = board.shift(technician, self._date), self.held_by(technician)
+        shift, held = graph.shift(technician, self._date), self.held_by(technician)
         while held:
-            owing, _steps, verdict = way_home(board, shift, held)
+            owing, _steps, verdict = way_home(graph, shift, held)
             if verdict.valid:
                 return owing
             held.pop()
         return shift
 
-    def visit(self, board: Board, site: Site, crew: Sequence[Technician]) -> Visit:
+    def visit(self, graph: SiteGraph, site: Site, crew: Sequence[Technician]) -> Visit:
         """`crew` are the problem's shifts, in order. The site must not be beyond them."""
         if site.id not in self._wells:
-            return board.visit(site)
+            return graph.visit(site)
         holder = [one.id for one in crew].index(self.loans[site.id].technician)
-        return replace(board.visit(site), pickup=None, pinned=holder)
+        return replace(graph.visit(site), pickup_center=None, pinned=holder)

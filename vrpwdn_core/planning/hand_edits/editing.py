@@ -11,8 +11,14 @@ from typing import NamedTuple
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Flag, Plan
-from vrpwdn_core.planning.board import with_pins
-from vrpwdn_core.planning.plan_editor import PlanEditor, Tour, expect_editable, owner_of, pins_of
+from vrpwdn_core.planning.hand_edits.plan_editor import (
+    PlanEditor,
+    Tour,
+    expect_editable,
+    owner_of,
+    pins_of,
+)
+from vrpwdn_core.planning.routing.site_graph import with_pins
 from vrpwdn_core.planning.workspace import Workspace
 
 
@@ -55,7 +61,7 @@ def effect_of_move(
     tours, effects = _tours_after_move(editor, site_id, target, position), []
     for index, (_steps, verdict) in tours.items():
         flags = tuple(
-            (editor.board.places[v.node].id, Flag(v.rule, v.minutes)) for v in verdict.violations
+            (editor.graph.places[v.node].id, Flag(v.rule, v.minutes)) for v in verdict.violations
         )
         effects.append(RouteEffect(index, verdict.cost - editor.plan.routes[index].minutes, flags))
     sites = editor.sites_in(tours[target])

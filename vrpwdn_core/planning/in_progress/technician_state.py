@@ -1,24 +1,20 @@
 """Where one technician stands at the moment of a re-plan, and their route from there."""
 
 import datetime as dt
-import itertools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from vrpwdn_core.model.check import Rule, Verdict
 from vrpwdn_core.model.keys import keys_in_hand
 from vrpwdn_core.model.plan import Route, Status, Stop, on_board_since
-from vrpwdn_core.model.problem import Action, Problem, Shift, Step
+from vrpwdn_core.model.problem import Action, Problem, Shift
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.arranging import Steps, fault, with_break
-from vrpwdn_core.planning.board import Board
-from vrpwdn_core.planning.progress import ON_TIME_MINUTES, split_past
-
-ALL_ORDERS_UP_TO = 5  # centers
+from vrpwdn_core.planning.routing.keys_and_break import Steps
+from vrpwdn_core.planning.routing.site_graph import SiteGraph
+from vrpwdn_core.planning.saved_plans.statuses import ON_TIME_MINUTES, split_past
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class TechnicianState:
     route: Route
     fixed: tuple[Stop, ...]  # the past, and the stop being driven to
     ahead: tuple[Stop, ...]  # what was planned after those
@@ -37,7 +33,7 @@ class Standing:
         return bool(self.fixed) and self.fixed[-1].action is not Action.END
 
 
-def standing_of(
+def state_at(
     route: Route,
     at: float,
     *,
@@ -45,7 +41,7 @@ def standing_of(
     held: Collection[str],
     unwanted: Collection[tuple[str, Action]],
     outdated: Collection[Stop],
-) -> Standing:
+) -> TechnicianState:
     """`held` are the wells whose keys the record gives them.
 
     `unwanted` are stops, as place and action, that they are no longer to be held to.
@@ -74,7 +70,7 @@ def standing_of(
         else:
             approach, free_at = target, target.arrive
         place = target.site
-    return Standing(
+    return TechnicianState(
         route=route if is_held_up else replace(route, ready_at=0.0),
         fixed=tuple(fixed),
         ahead=tuple(ahead),
@@ -92,80 +88,47 @@ def _is_driving_to(target: Stop, left_at: float, at: float) -> bool:
     return target.action is not Action.START and is_on_time and departure < at <= target.begin
 
 
-def remaining_shift(board: Board, standing: Standing, date: dt.date) -> Shift:
+def remaining_shift(graph: SiteGraph, state: TechnicianState, date: dt.date) -> Shift:
     """The rest of the day, without the returns that are owed."""
-    shift, rest = board.shift(standing.route.technician, date), standing.route.technician.rest
-    if standing.route.gone or any(stop.action is Action.BREAK for stop in standing.fixed):
+    shift, rest = graph.shift(state.route.technician, date), state.route.technician.rest
+    if state.route.gone or any(stop.action is Action.BREAK for stop in state.fixed):
         rest = None
-    elif rest and standing.free_at > rest.latest:
+    elif rest and state.free_at > rest.latest:
         # Missed on the road, the break is taken now. At the depot there has been time for it.
-        rest = replace(rest, latest=standing.free_at) if standing.is_out else None
+        rest = replace(rest, latest=state.free_at) if state.is_out else None
     return replace(
         shift,
-        start=standing.free_at,
-        origin=board.node[standing.place] if standing.place else shift.origin,
-        may_leave_later=not standing.is_out,
+        start=state.free_at,
+        origin=graph.node[state.place] if state.place else shift.origin,
+        may_leave_later=not state.is_out,
         rest=rest,
-        sampled_since=on_board_since(standing.fixed),
+        sampled_since=on_board_since(state.fixed),
     )
 
 
-def returnable(board: Board, standing: Standing) -> list[Site]:
+def returnable(graph: SiteGraph, state: TechnicianState) -> list[Site]:
     """The wells whose keys are in hand and have a center to go back to."""
-    wells = (board.places[board.node[well]] for well in sorted(standing.held) if well in board.node)
+    wells = (graph.places[graph.node[well]] for well in sorted(state.held) if well in graph.node)
     return [well for well in wells if well.key_center]
 
 
-def way_home(board: Board, shift: Shift, held: Sequence[Site]) -> tuple[Shift, Steps, Verdict]:
-    """Straight home by way of every center that is still open for its keys."""
-    centers = sorted({board.node[site.key_returns_to] for site in held})
-    while True:
-        shift = replace(shift, owed_returns=tuple(centers))
-        problem = board.problem((), [shift])
-        orders = itertools.permutations(centers)
-        if len(centers) > ALL_ORDERS_UP_TO:
-            orders = iter([_nearest_first(board, shift.origin, centers)])  # type: ignore[assignment]
-        steps, verdict = min(
-            (
-                with_break(problem, tuple(Step(c, Action.KEY_RETURN) for c in order))
-                for order in orders
-            ),
-            key=lambda judged: (len(_shut(judged[1])), fault(judged[1])),
-        )
-        if not (shut := _shut(verdict)):
-            return shift, steps, verdict
-        centers.remove(max(shut, key=shut.__getitem__))
-
-
-def _shut(verdict: Verdict) -> dict[int, float]:
-    return {v.node: v.minutes for v in verdict.violations if v.rule is Rule.CLOSED}
-
-
-def _nearest_first(board: Board, origin: int, centers: Sequence[int]) -> tuple[int, ...]:
-    order = [origin]
-    for _center in centers:
-        left = set(centers) - set(order[1:])
-        order.append(min(sorted(left), key=board.travel[order[-1]].__getitem__))
-    return tuple(order[1:])
-
-
 def continued(
-    board: Board, standing: Standing, problem: Problem, index: int, steps: Steps
+    graph: SiteGraph, state: TechnicianState, problem: Problem, index: int, steps: Steps
 ) -> tuple[Stop, ...]:
     """The whole day's stops: those that are fixed, then these steps and the way home."""
-    if not steps and not standing.is_out:
-        return standing.fixed
-    departure, *stops = board.stops(problem, index, steps, returnable(board, standing))
-    if not standing.is_out:
-        return (*standing.fixed, departure, *stops)
-    if approach := standing.approach:
+    if not steps and not state.is_out:
+        return state.fixed
+    departure, *stops = graph.stops(problem, index, steps, returnable(graph, state))
+    if not state.is_out:
+        return (*state.fixed, departure, *stops)
+    if approach := state.approach:
         stops[0] = replace(
             stops[0],
             drive_minutes=approach.drive_minutes + stops[0].drive_minutes,
             metres=approach.metres + stops[0].metres,
             path=approach.path + stops[0].path,
         )
-    return (*standing.fixed, *stops)
+    return (*state.fixed, *stops)
 
 
 def stranded(route: Route, at: float) -> tuple[Stop, ...]:

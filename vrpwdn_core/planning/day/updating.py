@@ -6,11 +6,16 @@ from dataclasses import replace
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Cause, LeftOut, Plan
-from vrpwdn_core.planning import editing
-from vrpwdn_core.planning.day import DayRequest
-from vrpwdn_core.planning.optimizing import broken_rules, optimize_day, with_locks, without_sites
-from vrpwdn_core.planning.revisions import save_edit
-from vrpwdn_core.planning.staleness import is_retired, technician_now
+from vrpwdn_core.planning.day.optimizing import (
+    broken_rules,
+    optimize_day,
+    with_locks,
+    without_sites,
+)
+from vrpwdn_core.planning.day.plan import DayRequest
+from vrpwdn_core.planning.hand_edits import editing
+from vrpwdn_core.planning.saved_plans.out_of_date import is_retired, technician_now
+from vrpwdn_core.planning.saved_plans.revisions import save_edit
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.solver.run import Budget
 

@@ -57,10 +57,10 @@ def _key_needs(problem: Problem) -> dict[Step, set[int]]:
         Step(center, Action.KEY_RETURN): set() for center in problem.shifts[0].owed_returns
     }
     for visit in problem.visits:
-        if visit.pickup is not None:
-            needs.setdefault(Step(visit.pickup, Action.KEY_PICKUP), set()).add(visit.node)
-        if visit.dropoff is not None:
-            needs.setdefault(Step(visit.dropoff, Action.KEY_RETURN), set()).add(visit.node)
+        if visit.pickup_center is not None:
+            needs.setdefault(Step(visit.pickup_center, Action.KEY_PICKUP), set()).add(visit.node)
+        if visit.return_center is not None:
+            needs.setdefault(Step(visit.return_center, Action.KEY_RETURN), set()).add(visit.node)
     return needs
 
 

@@ -17,7 +17,7 @@ class Found(NamedTuple):
     reserve_cost: ReserveCost | None = None
 
 
-def searched(
+def solve_and_check(
     problem: Problem,
     budget: Budget,
     start: Routes | None = None,
@@ -37,12 +37,12 @@ def solve_and_compare(problem: Problem, budget: Budget, start: Routes | None) ->
     """The routes, with the cost of each wish unless the search was stopped before that."""
     comparisons = problem.balanced + problem.keeps_reserve
     main = budget.share(1 - comparisons * COMPARISON_SHARE) if comparisons else budget
-    routes, reserve_cost, cheapest_travel = searched(problem, main, start), None, None
+    routes, reserve_cost, cheapest_travel = solve_and_check(problem, main, start), None, None
     quiet = replace(budget.share(COMPARISON_SHARE), on_progress=lambda _progress: None)
     if problem.keeps_reserve and not budget.should_stop():
         routes, reserve_cost = _compared_without_reserve(problem, quiet, routes)
     if problem.balanced and not budget.should_stop():
-        cheapest = check(problem, searched(replace(problem, balanced=False), quiet, routes))
+        cheapest = check(problem, solve_and_check(replace(problem, balanced=False), quiet, routes))
         if cheapest.left_out == check(problem, routes).left_out:
             cheapest_travel = sum(table.travel for table in cheapest.timetables)
     return Found(routes, cheapest_travel, reserve_cost)
@@ -52,7 +52,7 @@ def _compared_without_reserve(
     problem: Problem, budget: Budget, routes: Routes
 ) -> tuple[Routes, ReserveCost]:
     free = replace(problem, keeps_reserve=False)
-    others = searched(free, budget, routes)
+    others = solve_and_check(free, budget, routes)
     kept, dropped = check(problem, routes), check(free, others)
     as_if_kept = check(problem, others)
     if as_if_kept.valid and as_if_kept.cost == dropped.cost:

@@ -9,8 +9,8 @@ from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.model.record import without_record
 from vrpwdn_core.model.traffic import FLAT
-from vrpwdn_core.planning.board import Board, sampled_nodes
-from vrpwdn_core.planning.staleness import expect_up_to_date
+from vrpwdn_core.planning.routing.site_graph import SiteGraph, sampled_nodes
+from vrpwdn_core.planning.saved_plans.out_of_date import expect_up_to_date
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -42,17 +42,17 @@ def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
     from vrpwdn_core.solver.milp.solve import solve_milp
 
     expect_up_to_date(workspace, plan)
-    board = Board.of_plan(workspace, replace(plan, keeps_reserve=False))
+    graph = SiteGraph.of_plan(workspace, replace(plan, keeps_reserve=False))
     everyone = plan.goal is Goal.BALANCED
     driven = plan.working_routes if everyone else plan.routes
-    routes = tuple(board.steps_of(route.stops) for route in driven)
+    routes = tuple(graph.steps_of(route.stops) for route in driven)
     nodes = [node for steps in routes for node in sampled_nodes(steps)]
     if len(nodes) > SMALL_DAY or plan.replanned_at is not None:
         message = _("Only a day of up to {count} sites that has not been re-planned can be proved.")
         raise InputError(message.format(count=SMALL_DAY))
-    shifts = [board.shift(route.technician, plan.date) for route in driven]
-    visits = (board.visit(board.places[node]) for node in nodes)
-    problem = board.problem(visits, shifts, use_all=everyone)
+    shifts = [graph.shift(route.technician, plan.date) for route in driven]
+    visits = (graph.visit(graph.places[node]) for node in nodes)
+    problem = graph.problem(visits, shifts, use_all=everyone)
     # The exact model knows no time of day, so every drive gets the plan's mean traffic.
     flat = replace(problem, shifts=tuple(replace(shift, traffic=FLAT) for shift in shifts))
     flat_minutes = sum(table.travel for table in check(flat, routes).timetables)

@@ -12,7 +12,7 @@ from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.problem import Problem, Routes
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.planning.board import sampled_nodes
+from vrpwdn_core.planning.routing.site_graph import sampled_nodes
 from vrpwdn_core.planning.workspace import points_of
 
 NO_AREA = 1e6  # metres from every site, for somebody who had no route

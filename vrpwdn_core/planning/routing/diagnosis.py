@@ -13,8 +13,14 @@ from vrpwdn_core.model.check import Rule, Verdict
 from vrpwdn_core.model.plan import Cause, LeftOut, Obstacle
 from vrpwdn_core.model.problem import Action, Problem, Routes, Step, Visit
 from vrpwdn_core.model.timetable import Timetable
-from vrpwdn_core.planning.arranging import Steps, arrange, leaving_at_once, with_break, with_keys
-from vrpwdn_core.planning.board import Board, alone, sampled_nodes
+from vrpwdn_core.planning.routing.keys_and_break import (
+    Steps,
+    arrange,
+    leaving_at_once,
+    with_break,
+    with_keys,
+)
+from vrpwdn_core.planning.routing.site_graph import SiteGraph, sampled_nodes, single_route_problem
 
 THOROUGH_UP_TO = 8  # with more sites left out, only the shortest detours are tried
 LONG_WAIT_MINUTES = 15
@@ -27,11 +33,16 @@ _CAUSES = {
 }
 
 
-def diagnose(board: Board, problem: Problem, routes: Routes, names: Sequence[str]) -> list[LeftOut]:
+def diagnose(
+    graph: SiteGraph, problem: Problem, routes: Routes, names: Sequence[str]
+) -> list[LeftOut]:
     """An account of each visit that the routes leave out. `names` are those of the shifts."""
     served = {node for steps in routes for node in sampled_nodes(steps)}
     missing = [visit for visit in problem.visits if visit.node not in served]
-    owners = [alone(problem, i, set(sampled_nodes(steps))) for i, steps in enumerate(routes)]
+    owners = [
+        single_route_problem(problem, i, set(sampled_nodes(steps)))
+        for i, steps in enumerate(routes)
+    ]
     thorough = len(missing) <= THOROUGH_UP_TO
     accounts = []
     for visit in missing:
@@ -42,20 +53,20 @@ def diagnose(board: Board, problem: Problem, routes: Routes, names: Sequence[str
             )
             steps, verdict = min(
                 (with_break(own, order) for order in _orders(own, routes[index], visit, thorough)),
-                key=lambda judged: _effort(_obstacles(board, visit, judged[1])),
+                key=lambda judged: _effort(_obstacles(graph, visit, judged[1])),
             )
             tries.append((verdict, index, own, steps))
-        verdict, index, own, steps = min(tries, key=partial(_effort_of_try, board, visit))
-        if thorough and visit.dropoff is not None:
+        verdict, index, own, steps = min(tries, key=partial(_effort_of_try, graph, visit))
+        if thorough and visit.return_center is not None:
             rearranged, its_verdict = arrange(own, steps)
             tries = [(verdict, index, own, steps), (its_verdict, index, own, rearranged)]
-            verdict, index, own, steps = min(tries, key=partial(_effort_of_try, board, visit))
-        obstacles = _obstacles(board, visit, verdict)
+            verdict, index, own, steps = min(tries, key=partial(_effort_of_try, graph, visit))
+        obstacles = _obstacles(graph, visit, verdict)
         if any(obstacle.cause is not Cause.SKILL for obstacle in obstacles):
-            obstacles += _late_openings(board, visit, steps, leaving_at_once(own, steps))
+            obstacles += _late_openings(graph, visit, steps, leaving_at_once(own, steps))
         accounts.append(
             LeftOut(
-                site=board.places[visit.node].id,
+                site=graph.places[visit.node].id,
                 obstacles=obstacles or (Obstacle(cause=Cause.HAS_ROOM),),
                 technician=names[index],
             )
@@ -82,15 +93,15 @@ def _orders(problem: Problem, route: Steps, visit: Visit, thorough: bool) -> Ite
         yield with_keys(problem, [*steps[:gap], Step(visit.node, Action.SAMPLE), *steps[gap:]])
 
 
-def _obstacles(board: Board, visit: Visit, verdict: Verdict) -> tuple[Obstacle, ...]:
+def _obstacles(graph: SiteGraph, visit: Visit, verdict: Verdict) -> tuple[Obstacle, ...]:
     minutes: dict[tuple[Cause, str], float] = {}
     for violation in verdict.violations:
-        cause, place = _CAUSES.get(violation.rule), board.places[violation.node].id
+        cause, place = _CAUSES.get(violation.rule), graph.places[violation.node].id
         if cause is None:
             cause = Cause.OTHER_HOURS
             if violation.node == visit.node:
                 cause = Cause.SITE_HOURS
-            elif violation.node in (visit.pickup, visit.dropoff):
+            elif violation.node in (visit.pickup_center, visit.return_center):
                 cause = Cause.CENTER_HOURS
         elif cause is not Cause.SKILL:
             place = ""
@@ -102,7 +113,7 @@ def _obstacles(board: Board, visit: Visit, verdict: Verdict) -> tuple[Obstacle, 
 
 
 def _late_openings(
-    board: Board, visit: Visit, steps: Steps, table: Timetable
+    graph: SiteGraph, visit: Visit, steps: Steps, table: Timetable
 ) -> tuple[Obstacle, ...]:
     """The site and its key centers, where the route has to wait long for them to open."""
     waited_for = (
@@ -113,15 +124,17 @@ def _late_openings(
     return tuple(
         Obstacle(
             cause=Cause.SITE_HOURS if node == visit.node else Cause.CENTER_HOURS,
-            site=board.places[node].id,
+            site=graph.places[node].id,
         )
         for node in dict.fromkeys(waited_for)
-        if node in (visit.node, visit.pickup, visit.dropoff)
+        if node in (visit.node, visit.pickup_center, visit.return_center)
     )
 
 
-def _effort_of_try(board: Board, visit: Visit, tried: tuple[Verdict, int, Problem, Steps]) -> float:
-    return _effort(_obstacles(board, visit, tried[0]))
+def _effort_of_try(
+    graph: SiteGraph, visit: Visit, tried: tuple[Verdict, int, Problem, Steps]
+) -> float:
+    return _effort(_obstacles(graph, visit, tried[0]))
 
 
 def _effort(obstacles: Sequence[Obstacle]) -> float:

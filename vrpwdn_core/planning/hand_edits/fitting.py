@@ -8,11 +8,11 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.model.problem import DEPOT
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.arranging import fault
-from vrpwdn_core.planning.board import with_key_centers
-from vrpwdn_core.planning.day import MOST_SITES, look_up
-from vrpwdn_core.planning.plan_editor import PlanEditor, Tour, expect_editable
+from vrpwdn_core.planning.hand_edits.plan_editor import PlanEditor, Tour, expect_editable
+from vrpwdn_core.planning.register import sites_to_sample
 from vrpwdn_core.planning.results.repeats import repeats_in
+from vrpwdn_core.planning.routing.keys_and_break import fault
+from vrpwdn_core.planning.routing.site_graph import MOST_SITES, with_key_centers
 from vrpwdn_core.planning.workspace import Workspace
 
 MOST_OFFERS = 6  # from the nearest routes that have room
@@ -36,7 +36,7 @@ def fit_in(
         raise InputError(_("Pick from 1 to {most} sites.").format(most=show_number(MOST_SITES)))
     register, planned = workspace.register(), set(plan.site_ids)
     new, dropped = (
-        look_up(register, (i for i in site_ids if i not in planned)),
+        sites_to_sample(register, (i for i in site_ids if i not in planned)),
         planned - {*site_ids},
     )
     repeats = [one.site for one in repeats_in(workspace, plan.date, (site.id for site in new))]
@@ -55,7 +55,7 @@ def fit_in(
         else tour
         for index, tour in before.items()
     }
-    from_depot, node = editor.board.travel[DEPOT], editor.board.node
+    from_depot, node = editor.graph.travel[DEPOT], editor.graph.node
     # The most pressing first, and then the farthest, which are the hardest to fit.
     new.sort(key=lambda s: (s.id in repeats, s.priority, from_depot[node[s.id]]), reverse=True)
     left_out = [left.site for left in plan.left_out if left.site not in dropped]
@@ -72,7 +72,7 @@ def fit_in(
 
 def _offers(editor: PlanEditor, tours: Mapping[int, Tour], site_id: str) -> dict[int, Tour]:
     """By route, its tour with the site in it, if that breaks no rule more than it did."""
-    drives, offers = editor.board.travel[editor.board.node[site_id]], {}
+    drives, offers = editor.graph.travel[editor.graph.node[site_id]], {}
 
     def distance(index: int) -> float:
         return min((drives[step.node] for step in tours[index].steps), default=drives[DEPOT])

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from vrpwdn_core.export.names import sheet_name
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.record import Blank, Handout, HandoutKind
-from vrpwdn_core.planning import revisions
 from vrpwdn_core.planning.phones.links import hand_out_links
 from vrpwdn_core.planning.results.repeats import repeats_in
-from vrpwdn_core.planning.staleness import stale_reasons
+from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
 
 
@@ -71,7 +71,7 @@ def _log_print(
         time=workspace.now(),
         author=author,
         technicians=technicians,
-        outdated=is_replaced or bool(stale_reasons(workspace, plan)),
+        outdated=is_replaced or bool(out_of_date_reasons(workspace, plan)),
         blanks=tuple(
             Blank(parameter=p.id, unit="" if p.is_bacteria else p.unit) for p in parameters
         ),

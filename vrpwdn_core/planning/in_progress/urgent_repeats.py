@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import minutes_into
-from vrpwdn_core.planning.bookings import plans_to_drive
-from vrpwdn_core.planning.day import look_up
-from vrpwdn_core.planning.events import Events
-from vrpwdn_core.planning.replan import replan_day
+from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.replan import replan_day
+from vrpwdn_core.planning.register import sites_to_sample
+from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -30,6 +30,6 @@ def add_as_urgent(
     clock, start = int(minutes_into(seen.date, workspace.now())), seen.hours[0]
     events = Events(
         at=max(clock, start, seen.replanned_at or 0),
-        urgent=tuple(look_up(workspace.register(), site_ids)),
+        urgent=tuple(sites_to_sample(workspace.register(), site_ids)),
     )
     return replan_day(workspace, seen, events, budget, author, assume=clock > start)

@@ -10,11 +10,11 @@ from vrpwdn_core.model.check import Verdict, check
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Cause, Plan
 from vrpwdn_core.model.problem import Action, Problem, Step
-from vrpwdn_core.planning.arranging import Steps, arrange_quickly, with_sample
-from vrpwdn_core.planning.board import Board, sampled_nodes, with_pins
-from vrpwdn_core.planning.carried_keys import CarriedKeys
-from vrpwdn_core.planning.diagnosis import diagnose
-from vrpwdn_core.planning.staleness import expect_up_to_date
+from vrpwdn_core.planning.routing.carried_keys import CarriedKeys
+from vrpwdn_core.planning.routing.diagnosis import diagnose
+from vrpwdn_core.planning.routing.keys_and_break import Steps, arrange_quickly, with_sample
+from vrpwdn_core.planning.routing.site_graph import SiteGraph, sampled_nodes, with_pins
+from vrpwdn_core.planning.saved_plans.out_of_date import expect_up_to_date
 from vrpwdn_core.planning.workspace import Workspace
 
 
@@ -49,21 +49,21 @@ class PlanEditor:
     """Tries out tours without changing anything, so threads may share it. Routes go by index."""
 
     def __init__(self, workspace: Workspace, plan: Plan) -> None:
-        self.plan, self.board = plan, Board.of_plan(workspace, plan)
+        self.plan, self.graph = plan, SiteGraph.of_plan(workspace, plan)
         self.keys = CarriedKeys(workspace.keys_out(), plan.sites, plan.date)
         self.crew = [route.technician for route in plan.routes]
-        self._day = self.board.problem((), (self.keys.shift(self.board, one) for one in self.crew))
+        self._day = self.graph.problem((), (self.keys.shift(self.graph, one) for one in self.crew))
         self._retired = {o.site for o in plan.left_out if o.obstacles[0].cause is Cause.RETIRED}
 
     def problem_of(self, index: int, nodes: Iterable[int]) -> Problem:
         """That technician alone, with these nodes to sample."""
         own = [self.crew[index]]
-        visits = (self.keys.visit(self.board, self.board.places[node], own) for node in nodes)
+        visits = (self.keys.visit(self.graph, self.graph.places[node], own) for node in nodes)
         return replace(self._day, visits=tuple(visits), shifts=(self._day.shifts[index],))
 
     def _steps(self, index: int) -> Steps:
         stops = self.plan.routes[index].stops[1:-1]
-        return tuple(Step(self.board.node[stop.site], stop.action) for stop in stops)
+        return tuple(Step(self.graph.node[stop.site], stop.action) for stop in stops)
 
     def tour(self, index: int) -> Tour:
         """As the plan has it."""
@@ -72,7 +72,7 @@ class PlanEditor:
 
     def without(self, index: int, steps: Steps, site_ids: Collection[str]) -> Tour:
         """These steps less some samples, with the key visits and the break that the rest need."""
-        kept = [step for step in steps if self.board.places[step.node].id not in site_ids]
+        kept = [step for step in steps if self.graph.places[step.node].id not in site_ids]
         return Tour(*arrange_quickly(self.problem_of(index, sampled_nodes(kept)), kept))
 
     def with_site(self, index: int, steps: Steps, site_id: str, position: int | None) -> Tour:
@@ -86,17 +86,17 @@ class PlanEditor:
             raise InputError(message.format(well=site_id, name=holder))
         if site_id in self._retired:
             raise InputError(_("{id} is retired, or no longer in the register.").format(id=site_id))
-        node = self.board.node[site_id]
+        node = self.graph.node[site_id]
         others = tuple(step for step in steps if step != Step(node, Action.SAMPLE))
         problem = self.problem_of(index, [*sampled_nodes(others), node])
         return Tour(*with_sample(problem, others, node, position))
 
     def sites_in(self, tour: Tour) -> list[str]:
-        return [self.board.places[node].id for node in sampled_nodes(tour.steps)]
+        return [self.graph.places[node].id for node in sampled_nodes(tour.steps)]
 
     def plan_with(self, tours: Mapping[int, Tour], left_out: Iterable[str]) -> Plan:
         """The plan with these tours, and a fresh account of what keeps each left-out site out."""
-        plan, board, keys, crew = self.plan, self.board, self.keys, self.crew
+        plan, graph, keys, crew = self.plan, self.graph, self.keys, self.crew
         steps = tuple(tours[i].steps if i in tours else self._steps(i) for i in range(len(crew)))
         retired = {left.site: left for left in plan.left_out if left.site in self._retired}
         barred, waiting = [], []
@@ -104,19 +104,19 @@ class PlanEditor:
             if site_id in retired or keys.is_beyond(site_id, crew):
                 barred.append(retired.get(site_id) or keys.left_out(site_id))
             else:
-                waiting.append(board.node[site_id])
+                waiting.append(graph.node[site_id])
         nodes = [*(node for route in steps for node in sampled_nodes(route)), *waiting]
-        visits = (keys.visit(board, board.places[node], crew) for node in nodes)
+        visits = (keys.visit(graph, graph.places[node], crew) for node in nodes)
         problem, routes = replace(self._day, visits=tuple(visits)), list(plan.routes)
         for index in tours:
-            route = board.route(
+            route = graph.route(
                 crew[index], problem, index, steps[index], keys.held_by(crew[index])
             )
             routes[index] = with_pins(replace(routes[index], stops=route.stops), pins_of(plan))
         return replace(
             plan,
             routes=tuple(routes),
-            left_out=(*barred, *diagnose(board, problem, steps, [one.name for one in crew])),
+            left_out=(*barred, *diagnose(graph, problem, steps, [one.name for one in crew])),
             cheapest_travel=None,
             reserve_cost=None,
         )

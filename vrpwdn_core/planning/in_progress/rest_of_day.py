@@ -10,31 +10,31 @@ from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.keys import Loan, keys_in_hand
 from vrpwdn_core.model.plan import Cause, LeftOut, Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action, Problem, Routes, Shift, Visit
-from vrpwdn_core.planning.arranging import Steps, with_break, with_keys
-from vrpwdn_core.planning.board import (
-    Board,
-    alone,
-    sampled_nodes,
-    skip_prices,
-)
-from vrpwdn_core.planning.diagnosis import diagnose
-from vrpwdn_core.planning.events import Events
-from vrpwdn_core.planning.searching import searched
-from vrpwdn_core.planning.standing import (
-    Standing,
+from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.technician_state import (
+    TechnicianState,
     continued,
     key_returns,
     remaining_shift,
     returnable,
-    standing_of,
+    state_at,
     stranded,
-    way_home,
 )
+from vrpwdn_core.planning.routing.diagnosis import diagnose
+from vrpwdn_core.planning.routing.keys_and_break import Steps, with_break, with_keys
+from vrpwdn_core.planning.routing.search import solve_and_check
+from vrpwdn_core.planning.routing.site_graph import (
+    SiteGraph,
+    left_out_penalties,
+    sampled_nodes,
+    single_route_problem,
+)
+from vrpwdn_core.planning.routing.way_home import way_home
 from vrpwdn_core.solver.run import Budget
 
 HANDOVER_MINUTES = 15.0  # what a stop must gain to change hands
 REORDER_MINUTES = 5.0  # what a route with the same stops must gain to be put in a new order
-HURRY = 20.0  # the minutes of other work that one minute sooner at an urgent site is worth
+URGENCY = 20.0  # the minutes of other work that one minute sooner at an urgent site is worth
 URGENT_PRICE = 9e7
 
 
@@ -46,7 +46,7 @@ class RestOfDay:
 
     def __init__(
         self,
-        board: Board,
+        graph: SiteGraph,
         plan: Plan,
         events: Events,
         technicians: Sequence[Technician],
@@ -54,7 +54,7 @@ class RestOfDay:
         retired_ids: Collection[str],
         outdated: Collection[Stop],
     ) -> None:
-        self.board, self.plan, self.events, self.keys = board, plan, events, keys
+        self.graph, self.plan, self.events, self.keys = graph, plan, events, keys
         added = [site.id for site in events.urgent]
         self.urgent = list(dict.fromkeys([*plan.urgent, *added]))
         self.owner = {s.site: i for i, route in enumerate(plan.routes) for s in _to_do(route)}
@@ -64,39 +64,39 @@ class RestOfDay:
             for stop in route.samples
             if stop.pinned or route.locked
         }
-        self.standings = [
+        self.states = [
             self._standing(route, technician, outdated)
             for route, technician in zip(plan.routes, technicians, strict=True)
         ]
-        self.stops = [standing.fixed for standing in self.standings]
+        self.stops = [state.fixed for state in self.states]
         was_dropped = [o.site for o in plan.left_out if o.obstacles[0].cause is Cause.DROPPED]
         waiting = dict.fromkeys([*self.owner, *(left.site for left in plan.left_out), *added])
-        for standing in self.standings:
-            for stop in standing.fixed:
+        for state in self.states:
+            for stop in state.fixed:
                 if stop.action is Action.SAMPLE and stop.status is Status.PLANNED:
                     waiting.pop(stop.site, None)
         unwanted = (set(was_dropped) - set(added)).union(events.dropped)
         self.dropped = [site_id for site_id in waiting if site_id in unwanted]
         self.retired = [i for i in waiting if i in retired_ids and i not in unwanted]
         unwanted.update(self.retired)
-        self.waiting = [board.places[board.node[i]] for i in waiting if i not in unwanted]
+        self.waiting = [graph.places[graph.node[i]] for i in waiting if i not in unwanted]
 
     def holders(self) -> dict[str, tuple[int | None, str]]:
         """Who has each key that is out after `stops`: their route, if they have one, and name."""
-        crew = {standing.route.technician.id for standing in self.standings}
+        crew = {state.route.technician.id for state in self.states}
         holders: dict[str, tuple[int | None, str]] = {
             well: (None, loan.name)
             for well, loan in self.keys.items()
             if loan.technician not in crew
         }
-        for index, (standing, stops) in enumerate(zip(self.standings, self.stops, strict=True)):
-            held = keys_in_hand(stops[len(standing.fixed) :], standing.held)
-            holders |= dict.fromkeys(held, (index, standing.route.technician.name))
+        for index, (state, stops) in enumerate(zip(self.states, self.stops, strict=True)):
+            held = keys_in_hand(stops[len(state.fixed) :], state.held)
+            holders |= dict.fromkeys(held, (index, state.route.technician.name))
         return holders
 
     def _standing(
         self, route: Route, technician: Technician, outdated: Collection[Stop]
-    ) -> Standing:
+    ) -> TechnicianState:
         events, name = self.events, route.technician.name
         if name in events.stranded:
             route = replace(route, stops=stranded(route, events.at))
@@ -117,23 +117,23 @@ class RestOfDay:
         pickups = (stop for stop in route.stops if stop.action is Action.KEY_PICKUP)
         unwanted |= {(s.site, s.action) for s in pickups if self.keys.keys() & s.wells}
         delay = events.late.get(name, 0)
-        return standing_of(
+        return state_at(
             route, events.at, delay=delay, held=held, unwanted=unwanted, outdated=outdated
         )
 
     def solve(self, budget: Budget) -> list[LeftOut]:
         """Fill in `stops`, and account for every site that is left out."""
-        board, working = self.board, dict[int, tuple[Shift, Steps]]()
-        for index, standing in enumerate(self.standings):
-            if standing.route.gone and not standing.is_out:
+        graph, working = self.graph, dict[int, tuple[Shift, Steps]]()
+        for index, state in enumerate(self.states):
+            if state.route.gone and not state.is_out:
                 continue
-            held = returnable(board, standing)
-            shift = remaining_shift(board, standing, self.plan.date)
-            shift, steps, verdict = way_home(board, shift, held)
-            if verdict.valid and not standing.route.gone:
+            held = returnable(graph, state)
+            shift = remaining_shift(graph, state, self.plan.date)
+            shift, steps, verdict = way_home(graph, shift, held)
+            if verdict.valid and not state.route.gone:
                 working[index] = shift, steps
-            elif standing.is_out:
-                self.stops[index] = continued(board, standing, board.problem((), [shift]), 0, steps)
+            elif state.is_out:
+                self.stops[index] = continued(graph, state, graph.problem((), [shift]), 0, steps)
         left_out = [LeftOut.because(site_id, Cause.DROPPED) for site_id in self.dropped]
         left_out += [LeftOut.because(site_id, Cause.RETIRED) for site_id in self.retired]
         visits = self._visits(working, left_out)
@@ -142,48 +142,48 @@ class RestOfDay:
         indices = list(working)
         handovers = np.zeros((len(visits), len(indices)))
         for row, visit in zip(handovers, visits, strict=True):
-            owner = self.owner.get(board.places[visit.node].id)
+            owner = self.owner.get(graph.places[visit.node].id)
             if owner in working:
                 row[np.array(indices) != owner] = HANDOVER_MINUTES
-        problem = board.problem(
-            visits, (shift for shift, _s in working.values()), surcharges=handovers
+        problem = graph.problem(
+            visits, (shift for shift, _s in working.values()), assignment_costs=handovers
         )
         before = tuple(
             self._as_planned(problem, k, i, working[i][1]) for k, i in enumerate(indices)
         )
-        routes = _without_petty_changes(problem, before, searched(problem, budget, before))
+        routes = _without_petty_changes(problem, before, solve_and_check(problem, budget, before))
         for position, index in enumerate(indices):
-            standing = self.standings[index]
-            self.stops[index] = continued(board, standing, problem, position, routes[position])
-        names = [self.standings[index].route.technician.name for index in indices]
-        return left_out + diagnose(board, problem, routes, names)
+            state = self.states[index]
+            self.stops[index] = continued(graph, state, problem, position, routes[position])
+        names = [self.states[index].route.technician.name for index in indices]
+        return left_out + diagnose(graph, problem, routes, names)
 
     def _visits(
         self, working: Mapping[int, tuple[Shift, Steps]], left_out: list[LeftOut]
     ) -> list[Visit]:
         """Those that can be offered to somebody. The others go to `left_out`."""
-        board, position = self.board, {index: k for k, index in enumerate(working)}
+        graph, position = self.graph, {index: k for k, index in enumerate(working)}
         holders = self.holders()
         returned, visits = key_returns(self.stops), []
-        prices = skip_prices(
+        prices = left_out_penalties(
             [
                 (site.id in self.pinned, site.priority, site.id in self.owner)
                 for site in self.waiting
             ]
         )
         for site, price in zip(self.waiting, prices, strict=True):
-            visit = board.visit(site, skip_price=price)
+            visit = graph.visit(site, left_out_penalty=price)
             if site.id in self.urgent:
-                visit = replace(visit, skip_price=URGENT_PRICE, hurry=HURRY)
+                visit = replace(visit, left_out_penalty=URGENT_PRICE, urgency=URGENCY)
             if site.key_center and site.id in holders:
                 holder, name = holders[site.id]
                 if holder is not None and holder in position:
-                    visits.append(replace(visit, pickup=None, pinned=position[holder]))
+                    visits.append(replace(visit, pickup_center=None, pinned=position[holder]))
                 else:
                     left_out.append(LeftOut.because(site.id, Cause.KEY_OUT, name))
                 continue
             if site.key_center and (back := returned.get(site.id)):
-                visit = replace(visit, pickup=board.node[back.site], key_ready=back.leave)
+                visit = replace(visit, pickup_center=graph.node[back.site], key_ready=back.leave)
             if site.id in self.pinned:
                 visit = replace(visit, pinned=position.get(self.owner.get(site.id, -1)))
             if working:
@@ -197,11 +197,11 @@ class RestOfDay:
         allowed = {v.node for v in problem.visits if v.pinned in (None, position)}
         steps = [
             step
-            for step in self.board.steps_of(self.standings[index].ahead)
+            for step in self.graph.steps_of(self.states[index].ahead)
             if step.action is not Action.SAMPLE or step.node in allowed
         ]
         while nodes := sampled_nodes(steps):
-            own = alone(problem, position, set(nodes))
+            own = single_route_problem(problem, position, set(nodes))
             route, verdict = with_break(own, with_keys(own, steps))
             if verdict.valid:
                 return route
@@ -215,7 +215,7 @@ def _to_do(route: Route) -> Sequence[Stop]:
 
 def _without_petty_changes(problem: Problem, before: Routes, after: Routes) -> Routes:
     """A new order of the same stops is not worth a new sheet unless it saves real time."""
-    urgent = {visit.node for visit in problem.visits if visit.hurry}
+    urgent = {visit.node for visit in problem.visits if visit.urgency}
     tables = zip(check(problem, before).timetables, check(problem, after).timetables, strict=True)
     routes = []
     for old, new, (old_table, new_table) in zip(before, after, tables, strict=True):

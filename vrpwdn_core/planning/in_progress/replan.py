@@ -9,21 +9,20 @@ from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import KeyOut, Plan, Route, Status, Stop
 from vrpwdn_core.model.record import Handout, HandoutKind
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning import progress
-from vrpwdn_core.planning.board import (
-    Board,
+from vrpwdn_core.planning.in_progress.events import Events, check_events
+from vrpwdn_core.planning.in_progress.rest_of_day import RestOfDay
+from vrpwdn_core.planning.record.stops import add_entries
+from vrpwdn_core.planning.register import Register
+from vrpwdn_core.planning.routing.carried_keys import out_by
+from vrpwdn_core.planning.routing.site_graph import (
+    SiteGraph,
     own_places,
     with_key_centers,
     with_pins,
 )
-from vrpwdn_core.planning.carried_keys import out_by
-from vrpwdn_core.planning.changes import as_revision_of
-from vrpwdn_core.planning.events import Events, check_events
-from vrpwdn_core.planning.progress import with_implied
-from vrpwdn_core.planning.record.stops import add_entries
-from vrpwdn_core.planning.register import Register
-from vrpwdn_core.planning.rest_of_day import RestOfDay
-from vrpwdn_core.planning.staleness import (
+from vrpwdn_core.planning.saved_plans import statuses
+from vrpwdn_core.planning.saved_plans.changes import as_revision_of
+from vrpwdn_core.planning.saved_plans.out_of_date import (
     basis_of,
     is_retired,
     legs_that_changed,
@@ -31,6 +30,7 @@ from vrpwdn_core.planning.staleness import (
     technician_now,
     technicians_away,
 )
+from vrpwdn_core.planning.saved_plans.statuses import with_implied
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import plans, record
@@ -60,11 +60,11 @@ def replan_day(
             plans.expect_current(connection, seen)
             recorded = plans.read(connection, seen.id)
             entries = len(record.of_day(connection, seen.day_id))
-        ticked = progress.rule_out_sites(progress.fail_sites(recorded, failed), events.dropped)
+        ticked = statuses.rule_out_sites(statuses.fail_sites(recorded, failed), events.dropped)
         if assume:
             keys = out_by(workspace.keys_out(ticked), seen.date)
             away = technicians_away(recorded, workspace.get(CREW))
-            ticked = progress.assume_until(ticked, events.at, keys, away)
+            ticked = statuses.assume_until(ticked, events.at, keys, away)
         revised, now = replan(workspace, ticked, events, budget), workspace.now()
         with workspace.database.writing() as connection:
             plans.expect_current(connection, seen)
@@ -106,29 +106,31 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
     keys = out_by(workspace.keys_out(plan), plan.date)
     places = _places(plan, events, register, keys)
     keeps_reserve = plan.keeps_reserve if events.keeps_reserve is None else events.keeps_reserve
-    board = Board(workspace, places, technicians, plan.sample_limit, keeps_reserve=keeps_reserve)
+    graph = SiteGraph(
+        workspace, places, technicians, plan.sample_limit, keeps_reserve=keeps_reserve
+    )
     retired_ids = {i for i in plan.site_ids if is_retired(plan, i, register.sites)}
     outdated = _outdated_stops(workspace, plan, register)
-    day = RestOfDay(board, plan, events, technicians, keys, retired_ids, outdated)
+    day = RestOfDay(graph, plan, events, technicians, keys, retired_ids, outdated)
     left_out = day.solve(budget)
     routes = []
-    for old, standing, stops in zip(plan.routes, day.standings, day.stops, strict=True):
-        route = with_pins(replace(standing.route, stops=stops, locked=False), day.pinned)
+    for old, state, stops in zip(plan.routes, day.states, day.stops, strict=True):
+        route = with_pins(replace(state.route, stops=stops, locked=False), day.pinned)
         is_late = old.technician.name in events.late
-        routes.append(replace(route, ready_at=standing.sets_off_at) if is_late else route)
+        routes.append(replace(route, ready_at=state.sets_off_at) if is_late else route)
     new_places = [site.id for site in events.urgent if site.id not in register.sites]
     new_places += own_places(technicians)
     revised = replace(
         plan,
         id="",
-        sites=board.sites,
+        sites=graph.sites,
         routes=tuple(routes),
         streets=router.streets.info,
         left_out=tuple(left_out),
         cheapest_travel=None,
         keeps_reserve=keeps_reserve,
         reserve_cost=None,
-        learned_spread=board.pace.lesson.spread.is_learned,
+        learned_spread=graph.time_model.lesson.spread.is_learned,
         issued=True,
         replanned_at=float(events.at),
         urgent=tuple(day.urgent),
@@ -136,7 +138,7 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
             KeyOut(well, name) for well, (_index, name) in sorted(day.holders().items())
         ),
         unlisted=tuple(dict.fromkeys([*plan.unlisted, *new_places])),
-        basis=basis_of(router.conditions, board.pace, plan.date, crew),
+        basis=basis_of(router.conditions, graph.time_model, plan.date, crew),
     )
     return as_revision_of(plan, revised)
 
@@ -162,7 +164,7 @@ def _outdated_stops(workspace: Workspace, plan: Plan, register: Register) -> lis
     """The stops to come whose place, keys or drive are no longer as planned."""
     edited = site_changes(plan, register.sites).keys()
     crew = plan.basis.crew if plan.basis else ()
-    conditions = basis_of(workspace.router().conditions, workspace.pace(), plan.date, crew)
+    conditions = basis_of(workspace.router().conditions, workspace.time_model(), plan.date, crew)
     is_same = conditions == plan.basis and workspace.streets_info().id == plan.streets.id
     retimed = set() if is_same else legs_that_changed(workspace, plan)
     return [

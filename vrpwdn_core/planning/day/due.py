@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.board import Board, skip_prices, with_key_centers
-from vrpwdn_core.planning.bookings import booked_sites, sites_as_booked
-from vrpwdn_core.planning.carried_keys import CarriedKeys
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
-from vrpwdn_core.planning.searching import searched
+from vrpwdn_core.planning.routing.carried_keys import CarriedKeys
+from vrpwdn_core.planning.routing.search import solve_and_check
+from vrpwdn_core.planning.routing.site_graph import SiteGraph, left_out_penalties, with_key_centers
+from vrpwdn_core.planning.saved_plans.bookings import booked_sites, sites_as_booked
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -96,21 +96,21 @@ def pick_due(
     picked = []
     if candidates and crew:
         places = with_key_centers([register.depot, *candidates, *keys.wells(crew)], register.sites)
-        board = Board(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
+        graph = SiteGraph(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
         # Coarse ranks, so that the search is free to choose near sites among equally urgent ones.
         coarse = [(*ranks[site.id][:2], ranks[site.id][2] > 0) for site in candidates]
-        problem = board.problem(
+        problem = graph.problem(
             (
-                replace(keys.visit(board, s, crew), skip_price=p)
-                for s, p in zip(candidates, skip_prices(coarse), strict=True)
+                replace(keys.visit(graph, s, crew), left_out_penalty=p)
+                for s, p in zip(candidates, left_out_penalties(coarse), strict=True)
             ),
             (
-                keys.shift(board, replace(t, end=t.end - int(SPARE_SHARE * (t.end - t.start))))
+                keys.shift(graph, replace(t, end=t.end - int(SPARE_SHARE * (t.end - t.start))))
                 for t in crew
             ),
         )
-        left_out = set(check(problem, searched(problem, budget)).left_out)
-        picked = [site.id for site in candidates if board.node[site.id] not in left_out]
+        left_out = set(check(problem, solve_and_check(problem, budget)).left_out)
+        picked = [site.id for site in candidates if graph.node[site.id] not in left_out]
     if beside:
         picked += [i for i in repeats if i not in picked and not keys.is_beyond(i, crew)]
     picked = [site_id for site_id in picked if site_id not in beside]

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.plan import Plan, Route
-from vrpwdn_core.planning.day import DayRequest, Orders, plan_day
-from vrpwdn_core.planning.plan_editor import PlanEditor, Tour, pins_of
+from vrpwdn_core.planning.day.plan import DayRequest, Orders, plan_day
+from vrpwdn_core.planning.hand_edits.plan_editor import PlanEditor, Tour, pins_of
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -109,7 +109,7 @@ def _reordered(editor: PlanEditor, index: int, old: Route) -> Tour:
     """The route's present sites: those of `old` in its order, and the others where they fit."""
     sites = [stop.site for stop in editor.plan.routes[index].samples]
     were_there = {stop.site for stop in old.samples}
-    tour = editor.without(index, editor.board.steps_of(old.stops), were_there - set(sites))
+    tour = editor.without(index, editor.graph.steps_of(old.stops), were_there - set(sites))
     for site_id in sites:
         if site_id not in were_there:
             tour = editor.with_site(index, tour.steps, site_id, None)

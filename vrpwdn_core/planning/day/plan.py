@@ -1,7 +1,7 @@
 """Planning one day."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,30 +14,30 @@ from vrpwdn_core.model.plan import Cause, Goal, LeftOut, Plan, Route
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, Floats, show_number
-from vrpwdn_core.planning.areas import in_earlier_areas
-from vrpwdn_core.planning.arranging import arrange, fault, with_keys
-from vrpwdn_core.planning.board import (
-    Board,
-    alone,
+from vrpwdn_core.planning.day.areas import in_earlier_areas
+from vrpwdn_core.planning.register import sites_to_sample
+from vrpwdn_core.planning.results.repeats import repeats_in
+from vrpwdn_core.planning.routing.carried_keys import CarriedKeys, keys_not_brought_back
+from vrpwdn_core.planning.routing.diagnosis import diagnose
+from vrpwdn_core.planning.routing.keys_and_break import arrange, fault, with_keys
+from vrpwdn_core.planning.routing.search import Found, solve_and_compare
+from vrpwdn_core.planning.routing.site_graph import (
+    MOST_SITES,
+    SiteGraph,
+    left_out_penalties,
     own_places,
     sampled_nodes,
-    skip_prices,
+    single_route_problem,
     with_key_centers,
     with_pins,
 )
-from vrpwdn_core.planning.carried_keys import CarriedKeys, keys_not_brought_back
-from vrpwdn_core.planning.diagnosis import diagnose
-from vrpwdn_core.planning.register import Register
-from vrpwdn_core.planning.results.repeats import repeats_in
-from vrpwdn_core.planning.searching import Found, solve_and_compare
-from vrpwdn_core.planning.staleness import basis_of
-from vrpwdn_core.planning.street_reach import OUT_OF_REACH_METRES, out_of_reach_text
+from vrpwdn_core.planning.saved_plans.out_of_date import basis_of
+from vrpwdn_core.planning.set_up.street_reach import OUT_OF_REACH_METRES, out_of_reach_text
 from vrpwdn_core.planning.workspace import CREW, Workspace, points_of
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import plans
 from vrpwdn_core.streets.conditions import FAR_METRES
 
-MOST_SITES = 3000  # the travel times grow with the square of this
 MOST_TECHNICIANS = 200
 # Minutes for a stop that changes hands while others are pinned. Without it, the search would
 # answer a pin by handing that technician the whole route from which the stop came.
@@ -85,22 +85,6 @@ def day_seconds(sites: int) -> float:
     return min(30.0, max(1.0, sites / 70))
 
 
-def look_up(register: Register, site_ids: Iterable[str]) -> list[Site]:
-    """The sites to sample. Key centers and the depot come along by themselves."""
-    sites, problems = [], []
-    for site_id in dict.fromkeys(site_ids):
-        site = register.sites.get(site_id)
-        if site is None:
-            problems.append(_("{id} is not in the register.").format(id=site_id))
-        elif site.retired:
-            problems.append(_("{id} is retired.").format(id=site_id))
-        elif site.kind.is_sampled:
-            sites.append(site)
-    if problems:
-        raise InputError(_("Some sites cannot be planned."), problems)
-    return sites
-
-
 def plan_day(
     workspace: Workspace,
     request: DayRequest,
@@ -116,18 +100,18 @@ def plan_day(
     Raises InputError for unknown or retired sites.
     """
     register, router, crew = workspace.register(), workspace.router(), request.present
-    sites = look_up(register, request.site_ids)
+    sites = sites_to_sample(register, request.site_ids)
     if not sites:
         raise InputError(_("Pick at least one site to sample, not only key centers or the depot."))
     keys = CarriedKeys(workspace.keys_out(), register.sites, request.date)
     places = with_key_centers([register.depot, *sites, *keys.wells(crew)], register.sites)
-    board = Board(
+    graph = SiteGraph(
         workspace, places, crew, request.sample_limit, keeps_reserve=request.keeps_reserve
     )
     kept = _kept_routes(request, keeping)
     repeats = [one.site for one in repeats_in(workspace, request.date, (s.id for s in sites))]
     routes = {
-        one.id: _locked_route(board, keys, one, kept[one.id])
+        one.id: _locked_route(graph, keys, one, kept[one.id])
         for one in crew
         if one.id in kept and kept[one.id].locked
     }
@@ -140,28 +124,28 @@ def plan_day(
     if free:
         before = [kept.get(one.id, Route(technician=one)) for one in free]
         pins = {s.site: i for i, route in enumerate(before) for s in route.samples if s.pinned}
-        problem = _problem(board, keys, sites, free, pins, repeats, request.goal)
+        problem = _problem(graph, keys, sites, free, pins, repeats, request.goal)
         if pins:
-            problem = replace(problem, surcharges=_handover_prices(board, sites, before))
+            problem = replace(problem, assignment_costs=_handover_prices(graph, sites, before))
         orders = orders or {
             one.name: [(stop.site, stop.action) for stop in kept[one.id].stops]
             for one in free
             if one.id in kept
         }
-        start = _as_routes(board, problem, free, orders) if orders else None
+        start = _as_routes(graph, problem, free, orders) if orders else None
         found = solve_and_compare(problem, budget, start)
         steps = found.routes
         if earlier := keeping or _plan_before(workspace, request):
-            steps = in_earlier_areas(problem, steps, board.places, free, earlier)
+            steps = in_earlier_areas(problem, steps, graph.places, free, earlier)
         for index, one in enumerate(free):
-            route = board.route(one, problem, index, steps[index], keys.held_by(one))
+            route = graph.route(one, problem, index, steps[index], keys.held_by(one))
             routes[one.id] = _with_hand_edits(route, before[index])
-        left_out += diagnose(board, problem, steps, [one.name for one in free])
+        left_out += diagnose(graph, problem, steps, [one.name for one in free])
     else:
         left_out += [LeftOut.because(site.id, Cause.NOBODY_FREE) for site in sites]
     return Plan(
         date=request.date,
-        sites=board.sites,
+        sites=graph.sites,
         routes=tuple(routes[technician.id] for technician in crew),
         streets=router.streets.info,
         left_out=tuple(left_out),
@@ -170,12 +154,12 @@ def plan_day(
         cheapest_travel=found.cheapest_travel and found.cheapest_travel + locked_travel,
         keeps_reserve=request.keeps_reserve,
         reserve_cost=found.reserve_cost,
-        learned_spread=board.pace.lesson.spread.is_learned,
+        learned_spread=graph.time_model.lesson.spread.is_learned,
         urgent=tuple(repeats),
         unlisted=tuple(own_places(crew)),
         synthetic_sites=not register.synthetic.isdisjoint(places),
         keys_out=keys_not_brought_back(keys.loans, routes.values()),
-        basis=basis_of(router.conditions, board.pace, request.date, workspace.get(CREW)),
+        basis=basis_of(router.conditions, graph.time_model, request.date, workspace.get(CREW)),
     )
 
 
@@ -192,14 +176,14 @@ def _plan_before(workspace: Workspace, request: DayRequest) -> Plan | None:
         return same or plans.latest_until(connection, request.date)
 
 
-def _handover_prices(board: Board, sites: Sequence[Site], before: Sequence[Route]) -> Floats:
+def _handover_prices(graph: SiteGraph, sites: Sequence[Site], before: Sequence[Route]) -> Floats:
     """A row for each site, and a column for each of the routes."""
     owners = {stop.site: index for index, route in enumerate(before) for stop in route.samples}
     owner = np.array([owners.get(site.id, -1) for site in sites], int)[:, None]
     picked, anchors = {site.id for site in sites}, set()
     for route in (route for route in before if any(stop.pinned for stop in route.stops)):
         free = [stop.site for stop in route.samples if stop.site in picked and not stop.pinned]
-        anchors.add(max(free, key=lambda i: board.travel[DEPOT, board.node[i]], default=""))
+        anchors.add(max(free, key=lambda i: graph.travel[DEPOT, graph.node[i]], default=""))
     prices = np.array([ANCHOR_PRICE if site.id in anchors else HANDOVER_PRICE for site in sites])
     return prices[:, None] * ((owner >= 0) & (owner != np.arange(len(before))))
 
@@ -220,28 +204,28 @@ def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
     }
 
 
-def _locked_route(board: Board, keys: CarriedKeys, technician: Technician, old: Route) -> Route:
+def _locked_route(graph: SiteGraph, keys: CarriedKeys, technician: Technician, old: Route) -> Route:
     """The same samples in the same order, timed and checked under today's terms."""
     stops = [
-        s for s in old.stops if s.site in board.node and not keys.is_beyond(s.site, [technician])
+        s for s in old.stops if s.site in graph.node and not keys.is_beyond(s.site, [technician])
     ]
-    work = board.steps_of(stops)
-    visits = (keys.visit(board, board.places[node], [technician]) for node in sampled_nodes(work))
-    problem = board.problem(visits, [keys.shift(board, technician)])
+    work = graph.steps_of(stops)
+    visits = (keys.visit(graph, graph.places[node], [technician]) for node in sampled_nodes(work))
+    problem = graph.problem(visits, [keys.shift(graph, technician)])
     steps, verdict = arrange(problem, work)
     as_it_was = tuple(
-        Step(board.node[s.site], s.action) for s in stops if s.is_work or s.action is Action.BREAK
+        Step(graph.node[s.site], s.action) for s in stops if s.is_work or s.action is Action.BREAK
     )
     if with_keys(problem, work) == work:
         old_verdict = check(problem, (as_it_was,))
         if fault(old_verdict)[:2] <= fault(verdict)[:2]:
             steps = as_it_was
-    route = board.route(technician, problem, 0, steps, keys.held_by(technician))
+    route = graph.route(technician, problem, 0, steps, keys.held_by(technician))
     return replace(_with_hand_edits(route, old), locked=True)
 
 
 def _problem(
-    board: Board,
+    graph: SiteGraph,
     keys: CarriedKeys,
     sites: Sequence[Site],
     crew: Sequence[Technician],
@@ -250,29 +234,31 @@ def _problem(
     goal: Goal,
 ) -> Problem:
     visits = []
-    prices = skip_prices([(s.id in pins, s.id in repeats, s.priority) for s in sites])
+    prices = left_out_penalties([(s.id in pins, s.id in repeats, s.priority) for s in sites])
     for site, price in zip(sites, prices, strict=True):
-        visit = keys.visit(board, site, crew)
+        visit = keys.visit(graph, site, crew)
         pinned = pins.get(site.id) if visit.pinned is None else visit.pinned
-        visits.append(replace(visit, skip_price=price, pinned=pinned))
-    shifts = (keys.shift(board, technician) for technician in crew)
-    return board.problem(visits, shifts, balanced=goal is Goal.BALANCED and len(crew) > 1)
+        visits.append(replace(visit, left_out_penalty=price, pinned=pinned))
+    shifts = (keys.shift(graph, technician) for technician in crew)
+    return graph.problem(visits, shifts, balanced=goal is Goal.BALANCED and len(crew) > 1)
 
 
 def _as_routes(
-    board: Board, problem: Problem, crew: Sequence[Technician], orders: Orders
+    graph: SiteGraph, problem: Problem, crew: Sequence[Technician], orders: Orders
 ) -> Routes:
     """The orders as a start for the search, with the key visits that each route now needs."""
     routes = []
     for index, technician in enumerate(crew):
         allowed = {visit.node for visit in problem.visits if visit.pinned in (None, index)}
         steps = [
-            Step(board.node[site_id], action)
+            Step(graph.node[site_id], action)
             for site_id, action in orders.get(technician.name, ())
-            if site_id in board.node
-            if action is not Action.SAMPLE or board.node[site_id] in allowed
+            if site_id in graph.node
+            if action is not Action.SAMPLE or graph.node[site_id] in allowed
         ]
-        routes.append(with_keys(alone(problem, index, set(sampled_nodes(steps))), steps))
+        routes.append(
+            with_keys(single_route_problem(problem, index, set(sampled_nodes(steps))), steps)
+        )
     return tuple(routes)
 
 

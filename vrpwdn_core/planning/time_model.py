@@ -21,7 +21,7 @@ def daytime_factor(curves: DayCurves) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Pace:
+class TimeModel:
     curves: DayCurves
     working_days: WorkingDays
     lesson: Lesson

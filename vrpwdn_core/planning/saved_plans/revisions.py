@@ -7,7 +7,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan, Status, without_hand_edits
 from vrpwdn_core.model.record import Handout, HandoutKind
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.changes import as_revision_of
+from vrpwdn_core.planning.saved_plans.changes import as_revision_of
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import plans, record
 

@@ -8,8 +8,8 @@ from typing import Any
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.depot import can_serve
 from vrpwdn_core.planning.register import Register
+from vrpwdn_core.planning.set_up.depot import can_serve
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.importing import Preview, preview_import
 from vrpwdn_core.sites.table import Table, some_of

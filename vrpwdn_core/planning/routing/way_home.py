@@ -1,0 +1,46 @@
+"""The shortest way to the end of a route that still returns the keys in hand."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+from vrpwdn_core.model.check import Rule, Verdict
+from vrpwdn_core.model.problem import Action, Shift, Step
+from vrpwdn_core.model.site import Site
+from vrpwdn_core.planning.routing.keys_and_break import Steps, fault, with_break
+from vrpwdn_core.planning.routing.site_graph import SiteGraph
+
+ALL_ORDERS_UP_TO = 5  # centers
+
+
+def way_home(graph: SiteGraph, shift: Shift, held: Sequence[Site]) -> tuple[Shift, Steps, Verdict]:
+    """Straight home by way of every center that is still open for its keys."""
+    centers = sorted({graph.node[site.key_returns_to] for site in held})
+    while True:
+        shift = replace(shift, owed_returns=tuple(centers))
+        problem = graph.problem((), [shift])
+        orders = itertools.permutations(centers)
+        if len(centers) > ALL_ORDERS_UP_TO:
+            orders = iter([_nearest_first(graph, shift.origin, centers)])  # type: ignore[assignment]
+        steps, verdict = min(
+            (
+                with_break(problem, tuple(Step(c, Action.KEY_RETURN) for c in order))
+                for order in orders
+            ),
+            key=lambda judged: (len(_shut(judged[1])), fault(judged[1])),
+        )
+        if not (shut := _shut(verdict)):
+            return shift, steps, verdict
+        centers.remove(max(shut, key=shut.__getitem__))
+
+
+def _shut(verdict: Verdict) -> dict[int, float]:
+    return {v.node: v.minutes for v in verdict.violations if v.rule is Rule.CLOSED}
+
+
+def _nearest_first(graph: SiteGraph, origin: int, centers: Sequence[int]) -> tuple[int, ...]:
+    order = [origin]
+    for _center in centers:
+        left = set(centers) - set(order[1:])
+        order.append(min(sorted(left), key=graph.travel[order[-1]].__getitem__))
+    return tuple(order[1:])

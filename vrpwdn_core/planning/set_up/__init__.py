@@ -1,0 +1,1 @@
+"""Bringing a utility's own sites, depot, crew and streets into the workspace."""
