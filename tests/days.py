@@ -14,6 +14,7 @@ from vrpwdn_core.model.plan import Status, on_board_since
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.day.plan import DayRequest, plan_day
+from vrpwdn_core.planning.hand_edits.editing import with_locks
 from vrpwdn_core.planning.in_progress.events import Events
 from vrpwdn_core.planning.in_progress.replan import replan_day
 from vrpwdn_core.planning.record.stops import record_stop
@@ -24,6 +25,7 @@ from vrpwdn_core.solver.run import Budget
 TODAY = dt.date.today()
 QUICK = Budget(iterations=1500, threads=1)
 QUICKLY = ("--iterations", 1500, "--threads", 1)  # the same, for the command line
+LATE_HOME = (Rule.SHIFT, Rule.RESERVE, Rule.SAMPLE_LIMIT, Rule.BREAK)
 
 
 def copy_of(file, folder):
@@ -101,6 +103,10 @@ def issued(workspace, site_ids, crew=None, **options):
     return revisions.issue(workspace, plan, "planner")
 
 
+def lock(plan, route_indices):
+    return with_locks(plan, [plan.routes[index].technician.id for index in route_indices])
+
+
 def stop_at(plan, site_id, action=Action.SAMPLE):
     """The last such stop. A key visit may be named by its well."""
     stops = (stop for route in plan.routes for stop in route.stops)
@@ -152,15 +158,21 @@ def audit_flags(plan, route):
             assert flags == pytest.approx(expected, abs=1e-3), (route.technician.name, stop)
 
 
-def audit(plan, carried=None):
-    """Times run forward, flags are right, and each key is in one hand at a time.
+def audit(plan, carried=None, *, may_break=()):
+    """Times run forward, no rule is broken, and each key is in one hand at a time.
 
-    `carried` gives the holder's id for each key that was out when the day began.
+    `carried` gives the holder's id for each key that was out when the day began. The rules in
+    `may_break` may be broken, but only with the right flag at the right stop. After a re-plan, a
+    route may also be late if it goes home from the stop that it was driving to.
     """
     loans = []
     for route in plan.working_routes:
         assert (route.stops[0].action, route.stops[-1].action) == (Action.START, Action.END)
         audit_flags(plan, route)
+        to_come = [stop for stop in route.samples if stop.status is Status.PLANNED]
+        is_going_home = plan.replanned_at is not None and len(to_come) <= 1
+        excused = {*may_break, *(LATE_HOME if is_going_home else ())}
+        assert {flag.rule for stop in route.stops for flag in stop.flags} <= excused
         held = {
             well: 0 for well, holder in (carried or {}).items() if holder == route.technician.id
         }

@@ -15,7 +15,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 FUNCTION = ast.FunctionDef | ast.AsyncFunctionDef
-FILLER = set("a an and as for from in is it its of on or return returns that the this to with".split())  # fmt: skip  # noqa: E501, SIM905
+FILLER = "a an and as for from in is it its of on or return that the this to with"
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def words(text):
 
 def faults(definition):
     said = definition.docstring
-    if said and words(said) <= words(definition.name) | words(" ".join(FILLER)):
+    if said and words(said) <= words(definition.name) | words(FILLER):
         yield "only repeats its name"
     if not is_called_from_outside(definition):
         return

@@ -21,7 +21,11 @@ def solve_file(
     seed: int = 0,
     threads: int | None = None,
 ) -> dict[str, Any]:
-    """Solve an instance in the paper's format. `limit` is the longest route, in minutes."""
+    """Solve an instance in the paper's format, and return the result as `vrpwdn solve --json` does.
+
+    `limit` is the longest route, in minutes. The search ends after `seconds` or `iterations`.
+    Raises InputError for a file or an argument that cannot be used.
+    """
     from vrpwdn_core.solver.instances import read_instance, result_json
     from vrpwdn_core.solver.methods import solve
     from vrpwdn_core.solver.run import Budget
@@ -41,12 +45,14 @@ def plan_sites(
     workspace: str | os.PathLike[str] | None = None,
     reserve: bool = False,
 ) -> dict[str, Any]:
-    """Plan a day for the workspace's crew, and save it. `goal` is "total" or "balanced".
+    """Plan a day for the workspace's crew, save it, and return it as `vrpwdn plan --json` does.
 
-    With `reserve`, every route is home within its shift on nine days in ten.
+    `goal` is "total" or "balanced". With `reserve`, every route is home within its shift on nine
+    days in ten. Raises InputError for an unknown goal or site, or a day on which nobody works.
     """
     from vrpwdn_core.model.plan import Goal
-    from vrpwdn_core.planning.day.plan import DayRequest, plan_day
+    from vrpwdn_core.planning.day.optimizing import optimize_day
+    from vrpwdn_core.planning.day.plan import DayRequest
     from vrpwdn_core.planning.json_output import plan_json
     from vrpwdn_core.planning.record.author import local_user
     from vrpwdn_core.planning.workspace import Workspace
@@ -62,5 +68,5 @@ def plan_sites(
         goal=Goal(goal),
         keeps_reserve=reserve,
     )
-    found = plan_day(opened, request, Budget(seconds=seconds, seed=seed))
-    return plan_json(opened, opened.add_plan(found, local_user()))
+    saved = optimize_day(opened, request, Budget(seconds=seconds, seed=seed), local_user())
+    return plan_json(opened, saved)

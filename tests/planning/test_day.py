@@ -1,3 +1,5 @@
+"""A day's plan keeps every rule, and says truly why a site is left out."""
+
 import random
 from dataclasses import replace
 

@@ -1,9 +1,11 @@
+"""Moving, removing, pinning and locking lose no site or key, and flag what they break."""
+
 import random
 from dataclasses import replace
 
 import pytest
 
-from tests.days import audit, make_plan, pick, random_crew
+from tests.days import audit, lock, make_plan, pick, random_crew
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
@@ -53,7 +55,7 @@ def test_a_broken_rule_is_flagged_at_its_stop(shared_workspace):
 def test_optimizing_the_rest_keeps_pins_and_locks(shared_workspace, plan):
     stray = plan.routes[1].samples[3].site
     edited = editing.set_pin(editing.move(shared_workspace, plan, stray, 2, 0), stray, pinned=True)
-    edited = editing.set_locks(edited, [0])
+    edited = lock(edited, [0])
     again = make_plan(shared_workspace, plan.site_ids, keeping=edited)
     assert again.routes[0] == edited.routes[0]
     assert [stop.site for stop in again.routes[2].samples if stop.pinned] == [stray]
@@ -64,7 +66,7 @@ def test_optimizing_the_rest_keeps_pins_and_locks(shared_workspace, plan):
 def test_locked_routes_and_issued_plans_refuse_edits(shared_workspace, plan):
     site_id = plan.routes[0].samples[0].site
     with pytest.raises(InputError, match="locked"):
-        editing.remove(shared_workspace, editing.set_locks(plan, [0]), site_id)
+        editing.remove(shared_workspace, lock(plan, [0]), site_id)
     with pytest.raises(InputError, match="issued"):
         editing.remove(shared_workspace, replace(plan, issued=True), site_id)
 
@@ -76,5 +78,5 @@ def test_random_edits_lose_no_site_and_no_key(ruled_workspace, seed):
     for _ in range(4):
         target, position = rng.randrange(len(plan.routes)), rng.choice((None, 0, 3, 99))
         plan = editing.move(ruled_workspace, plan, rng.choice(site_ids), target, position)
-        audit(plan)
+        audit(plan, may_break=Rule)  # a planner may move a stop anywhere
         assert sorted(plan.site_ids) == sorted(site_ids)

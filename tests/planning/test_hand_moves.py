@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import pytest
 
-from tests.days import QUICK, TODAY, audit, edit, make_plan, pick, random_crew
+from tests.days import QUICK, TODAY, audit, edit, lock, make_plan, pick, random_crew
+from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Goal, without_hand_edits
 from vrpwdn_core.planning.day.optimizing import (
     broken_rules,
     lost_hand_edits,
-    optimize_day,
+    plan_around_hand_edits,
 )
 from vrpwdn_core.planning.day.plan import DayRequest, plan_day
 from vrpwdn_core.planning.hand_edits import editing
@@ -39,7 +40,7 @@ def optimized(workspace, earlier, site_ids=None, crew=None, budget=QUICK):
         crew=crew or tuple(route.technician for route in earlier.routes),
         goal=earlier.goal,
     )
-    return optimize_day(workspace, request, budget, earlier)
+    return plan_around_hand_edits(workspace, request, budget, earlier)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -50,7 +51,7 @@ def test_a_preview_says_exactly_what_the_move_then_does(ruled_workspace, seed):
         move = (rng.choice(site_ids), rng.randrange(len(plan.routes)), position)
         effect = editing.effect_of_move(PlanEditor(ruled_workspace, plan), *move)
         before, plan = plan, editing.move(ruled_workspace, plan, *move)
-        audit(plan)
+        audit(plan, may_break=Rule)  # a planner may move a stop anywhere
         assert effect.added_minutes == pytest.approx(plan.total_minutes - before.total_minutes)
         assert orders(plan)[move[1]][effect.position] == move[0]
         for one in effect.routes:
@@ -93,7 +94,7 @@ def test_a_pin_does_not_hand_its_technician_the_whole_other_route(
 
 def test_optimizing_without_the_edits_drops_them(shared_workspace, plan):
     edited = editing.move(shared_workspace, plan, orders(plan)[0][2], 1, 0)
-    afresh = optimized(shared_workspace, without_hand_edits(editing.set_locks(edited, [2])))
+    afresh = optimized(shared_workspace, without_hand_edits(lock(edited, [2])))
     assert afresh == without_hand_edits(afresh)
     assert afresh.total_minutes < edited.total_minutes
 
@@ -101,7 +102,7 @@ def test_optimizing_without_the_edits_drops_them(shared_workspace, plan):
 def test_a_locked_route_stays_locked_when_one_of_its_sites_is_dropped(shared_workspace, plan):
     dropped, *others = orders(plan)[0]
     site_ids = [site_id for site_id in plan.site_ids if site_id != dropped]
-    again = optimized(shared_workspace, editing.set_locks(plan, [0]), site_ids)
+    again = optimized(shared_workspace, lock(plan, [0]), site_ids)
     assert (orders(again)[0], again.routes[0].locked) == (others, True)
 
 
@@ -143,7 +144,7 @@ def test_fitting_sites_in_moves_no_stop_and_breaks_no_rule(ruled_workspace, seed
     site_ids = pick(ruled_workspace, 22, 6, seed)
     first, wanted = site_ids[4:-2], (*site_ids[:4], *site_ids[6:])
     plan = make_plan(ruled_workspace, first, random_crew(random.Random(seed)), goal=Goal.BALANCED)
-    plan = editing.set_locks(plan, [1])
+    plan = lock(plan, [1])
     fitted = fit_in(ruled_workspace, plan, wanted)
     audit(fitted)
     assert sorted(fitted.site_ids) == sorted(wanted)

@@ -1,3 +1,5 @@
+"""A re-plan keeps what is done, accounts for every key, and changes no sheet without need."""
+
 import os
 import random
 from collections import Counter

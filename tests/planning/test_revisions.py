@@ -8,7 +8,19 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from tests.days import QUICK, TODAY, audit, edit, issued, make_plan, pick, replanned, stop_at, tick
+from tests.days import (
+    QUICK,
+    TODAY,
+    audit,
+    edit,
+    issued,
+    lock,
+    make_plan,
+    pick,
+    replanned,
+    stop_at,
+    tick,
+)
 from tests.export.reading import page_texts
 from tests.towns import grid_town
 from vrpwdn_core.errors import InputError
@@ -160,18 +172,18 @@ def test_a_corrected_key_center_is_on_the_sheet_or_the_sheet_says_it_is_out_of_d
 )
 def test_a_locked_route_is_checked_under_todays_terms(shared_workspace, rule, changes, limit):
     site_ids, (one,) = pick(shared_workspace, 6, 1), numbered_crew(1)
-    locked = editing.set_locks(make_plan(shared_workspace, site_ids, [one]), [0])
+    locked = lock(make_plan(shared_workspace, site_ids, [one]), [0])
     plan = make_plan(
         shared_workspace, site_ids, [replace(one, **changes)], keeping=locked, sample_limit=limit
     )
-    audit(plan)
+    audit(plan, may_break=[rule])
     stops = plan.routes[0].stops
     assert [flag.rule for flag in stops[-1].flags] == ([rule] if rule else [])
     assert any(stop.action is Action.BREAK for stop in stops) == ("rest" in changes)
     assert plan.site_ids == locked.site_ids
 
 
-def test_the_audit_refuses_a_flag_that_is_missing_wrong_or_needless(shared_workspace):
+def test_the_audit_refuses_a_flag_that_is_missing_wrong_needless_or_not_allowed(shared_workspace):
     sound = make_plan(shared_workspace, ["H0001"], numbered_crew(1))
     late = replace(
         sound, routes=(replace(sound.routes[0], technician=numbered_crew(1, minutes=5)[0]),)
@@ -183,7 +195,10 @@ def test_the_audit_refuses_a_flag_that_is_missing_wrong_or_needless(shared_works
             lambda _r, s: replace(s, flags=flags) if s.action is Action.END else s
         )
 
-    audit(flagged(late, Flag(Rule.SHIFT, over)))
+    rightly_flagged = flagged(late, Flag(Rule.SHIFT, over))
+    audit(rightly_flagged, may_break=[Rule.SHIFT])
+    with pytest.raises(AssertionError):
+        audit(rightly_flagged, may_break=[Rule.CLOSED])
     for plan in (
         late,
         flagged(late, Flag(Rule.SHIFT, over + 1)),
@@ -191,4 +206,4 @@ def test_the_audit_refuses_a_flag_that_is_missing_wrong_or_needless(shared_works
         flagged(sound, Flag(Rule.SHIFT, 1)),
     ):
         with pytest.raises(AssertionError):
-            audit(plan)
+            audit(plan, may_break=Rule)

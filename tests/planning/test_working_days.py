@@ -1,3 +1,5 @@
+"""Days off: the weekly ones, and a country's public holidays."""
+
 import datetime as dt
 
 from vrpwdn_core.i18n import use_language

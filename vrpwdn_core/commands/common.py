@@ -16,6 +16,7 @@ from vrpwdn_core.solver.run import Budget
 
 
 def note(text: str) -> None:
+    """Print a message to standard error, so that standard output stays clean for JSON."""
     print(text, file=sys.stderr)
 
 
@@ -24,7 +25,7 @@ def print_json(value: object) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """An older file is replaced only by a whole new one."""
+    """Write the file whole or not at all. Raises InputError if it cannot be written."""
     partial = path.with_name(f"{path.name}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -39,7 +40,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def file_format_of(path: Path, formats: Sequence[str]) -> str:
-    """By the name's ending. Raises InputError if it is none of `formats`."""
+    """The format that the file name's ending gives. Raises InputError if it is not in `formats`."""
     file_format = path.suffix.lower().lstrip(".")
     if file_format not in formats:
         message = _("The file name must end in one of: {endings}.")
@@ -53,6 +54,7 @@ def author_of(arguments: Namespace) -> str:
 
 
 def budget_of(arguments: Namespace, default_seconds: float | None = None) -> Budget:
+    """The search limits of the command line, or `default_seconds` if it sets none."""
     unlimited = arguments.seconds is None and arguments.iterations is None
     return Budget(
         seconds=default_seconds if unlimited else arguments.seconds,
@@ -63,6 +65,7 @@ def budget_of(arguments: Namespace, default_seconds: float | None = None) -> Bud
 
 
 def announce_compiling() -> None:
+    """Compile the kernels if need be, after telling the user why the command will be slow."""
     if not is_compiled():
         note(_("Preparing the route search. This happens once, and takes up to a minute."))
         load_kernels()

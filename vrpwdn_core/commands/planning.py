@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from vrpwdn_core.commands.common import announce_compiling, author_of, budget_of, note, print_json
 from vrpwdn_core.commands.plans import newest_revision, print_plan, warn_if_to_come
@@ -13,17 +12,16 @@ from vrpwdn_core.model.crew import (
     DEFAULT_SHIFT_MINUTES,
     DEFAULT_START,
     Technician,
-    numbered_crew,
 )
 from vrpwdn_core.model.plan import Goal, Plan, Route
 from vrpwdn_core.model.units import show_date, show_duration, show_number
 from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds, plan_calendar
+from vrpwdn_core.planning.day.optimizing import optimize_day
 from vrpwdn_core.planning.day.plan import (
-    MOST_TECHNICIANS,
     DayRequest,
     access_warnings,
     day_seconds,
-    plan_day,
+    stand_in_crew,
 )
 from vrpwdn_core.planning.in_progress import replan
 from vrpwdn_core.planning.in_progress.events import Events
@@ -55,13 +53,12 @@ def _crew(workspace: Workspace, arguments: Namespace) -> tuple[Technician, ...]:
     size, start, shift = arguments.technicians, arguments.start, arguments.shift
     if (size, start, shift) == (None, None, None):
         return workspace.crew()
-    crew = numbered_crew(
-        DEFAULT_CREW_SIZE if size is None else min(size, MOST_TECHNICIANS + 1),
+    return stand_in_crew(
+        workspace,
+        DEFAULT_CREW_SIZE if size is None else size,
         DEFAULT_START if start is None else start,
         DEFAULT_SHIFT_MINUTES if shift is None else shift,
     )
-    leave = {(one.id, one.name): one.leave for one in workspace.get(CREW)}
-    return tuple(replace(one, leave=leave.get((one.id, one.name), ())) for one in crew)
 
 
 def plan(arguments: Namespace) -> None:
@@ -80,7 +77,7 @@ def plan(arguments: Namespace) -> None:
     )
     budget = budget_of(arguments, day_seconds(len(request.site_ids)))
     announce_compiling()
-    saved = workspace.add_plan(plan_day(workspace, request, budget), local_user())
+    saved = optimize_day(workspace, request, budget, local_user())
     _show(workspace, saved, arguments, saved.working_routes)
 
 

@@ -35,6 +35,7 @@ from vrpwdn_core.planning.workspace import Workspace
 
 
 def newest_revision(workspace: Workspace, plan_id: str) -> Plan:
+    """Read the last revision of this plan's day, with a note if that is not the one named."""
     plan = workspace.plan(plan_id, newest=True)
     if plan.id != plan_id:
         note(_("Going on from the newest revision of that day, plan {id}.").format(id=plan.id))
@@ -97,7 +98,7 @@ def _warn_if_outdated(workspace: Workspace, plan: Plan) -> None:
 def print_plan(
     workspace: Workspace, plan: Plan, arguments: Namespace, sheets: Sequence[Route]
 ) -> None:
-    """As text or JSON, after any warnings. With `--pdf`, the `sheets` are written too."""
+    """Print the plan as text or JSON, after any warnings. With `--pdf`, write the `sheets` too."""
     if plan.streets.is_demo:
         note(_("These are demo streets, not a real city. Do not drive by these routes."))
     _warn_if_outdated(workspace, plan)

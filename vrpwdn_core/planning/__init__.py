@@ -1,1 +1,1 @@
-"""Private. A day, a re-plan, a calendar: the one door for pages and command line."""
+"""Private. The product's use cases, a folder for each trade. Pages, commands and phone call them."""

@@ -34,6 +34,10 @@ def _stop_json(stop: Stop) -> dict[str, Any]:
 
 
 def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
+    """A saved plan with its routes, stops and statuses, and the reasons if it is out of date.
+
+    The fields are released: see docs/commands.md. Durations are in minutes.
+    """
     newest = workspace.newest_revision(plan.id)
     is_newest, cost = newest == plan.id, plan.reserve_cost
     return {
@@ -75,6 +79,7 @@ def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
 
 
 def keys_json(keys: Mapping[str, Loan]) -> dict[str, Any]:
+    """The keys that are out, given by well, each with its holder and the date it was collected."""
     return {
         "keys_out": [
             {
@@ -90,6 +95,7 @@ def keys_json(keys: Mapping[str, Loan]) -> dict[str, Any]:
 
 
 def due_json(routine: Mapping[str, dt.date], repeats: Mapping[str, dt.date]) -> dict[str, Any]:
+    """The due dates of sites, given by id, as one list with the repeat samples first."""
     sites = [
         {"site": site, "due": day.isoformat(), "reason": reason}
         for reason, due in (("repeat", repeats), ("routine", routine))
@@ -99,11 +105,13 @@ def due_json(routine: Mapping[str, dt.date], repeats: Mapping[str, dt.date]) -> 
 
 
 def coverage_json(tally: Tally) -> dict[str, Any]:
+    """How many visits fell due, and how many had each outcome."""
     outcomes = {outcome.value: tally.outcomes[outcome] for outcome in Outcome}
     return {"due": tally.outcomes.total(), **outcomes, "assumed": tally.assumed}
 
 
 def history_json(history: History) -> dict[str, Any]:
+    """A site's entries in the record, with those that were later corrected marked as such."""
     return {
         "entries": [
             {
@@ -126,6 +134,7 @@ def history_json(history: History) -> dict[str, Any]:
 
 
 def calendar_json(calendar: Calendar) -> dict[str, Any]:
+    """Each planned day with its sites and minutes of driving, and the visits that are late."""
     return {
         "days": [
             {

@@ -16,7 +16,7 @@ def _of_year(country: str, year: int, code: str) -> dict[dt.date, str]:
 
 
 def public_holidays(country: str, year: int) -> dict[dt.date, str]:
-    """Each holiday's name, in the present language if there is one. No country has none."""
+    """The holidays' names by date, in the user's language if known. Empty if `country` is empty."""
     return _of_year(country, year, language()) if country else {}
 
 

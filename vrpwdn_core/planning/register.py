@@ -1,4 +1,4 @@
-"""The sites as they stand now, with the record's visits counted in."""
+"""The register: all sites, with the dates on which the record says that they were sampled."""
 
 import datetime as dt
 from collections.abc import Iterable
@@ -13,6 +13,8 @@ from vrpwdn_core.sites.register import depot_request
 
 @dataclass(frozen=True, eq=False)
 class Register:
+    """A read-only snapshot of all sites. Get one from `Workspace.register`."""
+
     stamp: str  # differs after any change to the sites or to their visits
     sample: list[Site]  # as it was seeded
     stated: dict[str, Site]  # `last_sampled` is what a file or a planner gave
@@ -21,7 +23,7 @@ class Register:
 
     @cached_property
     def sites(self) -> dict[str, Site]:
-        """`last_sampled` is the later of the stated date and the record's."""
+        """All sites by id. `last_sampled` is the later of the stated date and the record's."""
         return self.stated | {
             site_id: replace(site, last_sampled=date)
             for site_id, date in self.last_visits.items()
@@ -30,7 +32,7 @@ class Register:
 
     @cached_property
     def depot(self) -> Site:
-        """Raises InputError if an import has brought sites without one."""
+        """The depot. Raises InputError if an import has brought sites without one."""
         if self.placed_depot is None:
             raise InputError(depot_request())
         return self.placed_depot
@@ -41,16 +43,17 @@ class Register:
 
     @cached_property
     def pickable(self) -> dict[str, Site]:
+        """By id, the sites that a planner can pick: not retired, and no key center or depot."""
         return {s.id: s for s in self.sites.values() if s.kind.is_sampled and not s.retired}
 
     def kind_of(self, site_id: str) -> Kind | None:
-        """None for a place that is not, or no longer, in the register."""
+        """The kind of the site with this id, or None if it is not in the register."""
         site = self.stated.get(site_id)
         return site.kind if site else None
 
     @cached_property
     def synthetic(self) -> frozenset[str]:
-        """The sites that still stand where the generator put them."""
+        """The ids of the synthetic sample's sites that are still where the generator put them."""
         sites = self.sites
         return frozenset(
             s.id for s in self.sample if s.id in sites and sites[s.id].point == s.point
@@ -65,7 +68,10 @@ class Register:
 
 
 def sites_to_sample(register: Register, site_ids: Iterable[str]) -> list[Site]:
-    """The sites to sample. Key centers and the depot come along by themselves."""
+    """Look up site ids, in order and each once. Key centers and the depot are passed over.
+
+    Raises InputError, naming every id that is unknown or retired.
+    """
     sites, problems = [], []
     for site_id in dict.fromkeys(site_ids):
         site = register.sites.get(site_id)

@@ -20,6 +20,11 @@ OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 @dataclass(frozen=True, kw_only=True)
 class WorkingDays:
+    """The days on which the crew works: test with `date in working_days`.
+
+    Raises InputError if every weekday is off.
+    """
+
     weekdays_off: tuple[int, ...] = (FRIDAY,)  # Monday is 0
     holidays: tuple[dt.date, ...] = ()  # the planner's own
     country: str = ""  # the ISO code of the one whose public holidays are days off
@@ -35,6 +40,7 @@ class WorkingDays:
         return day in self.worked_holidays or day not in public_holidays(self.country, day.year)
 
     def next_after(self, day: dt.date) -> dt.date:
+        """The first working day after `day`."""
         day += dt.timedelta(1)
         while day not in self:
             day += dt.timedelta(1)
@@ -43,6 +49,8 @@ class WorkingDays:
 
 @dataclass(frozen=True, kw_only=True)
 class Preferences:
+    """The map's base layer and the sheets' navigation links. Raises InputError for a bad URL."""
+
     tile_url: str = ""  # empty: the loaded streets are the base map, and nothing is fetched
     navigation: Navigation = Navigation.GEO
 
@@ -55,6 +63,8 @@ class Preferences:
 
 @dataclass(frozen=True, kw_only=True)
 class PhoneSettings:
+    """Where the technicians' page is served. Raises InputError for a bad address or port."""
+
     address: str = ""  # at which phones reach the technicians' page; empty: the page is off
     port: int = USUAL_PHONE_PORT  # on loopback, where the HTTPS proxy finds it
 
@@ -70,9 +80,9 @@ class PhoneSettings:
 
 
 def _is_phone_address(address: str) -> bool:
-    """Plain HTTP would show the links to others, and phones keep no such page for use offline.
+    """Whether it is an HTTPS address, or an HTTP one on this computer, for trying the page.
 
-    So it is allowed only for trying the page on this computer.
+    Plain HTTP would show the links to others, and phones keep no such page for use offline.
     """
     found = re.fullmatch(r"(https?)://([a-z0-9.-]+)(:\d{1,5})?(/[\w.~-]+)*", address, re.A | re.I)
     is_safe = found and (found[1].lower() == "https" or found[2] in ("localhost", "127.0.0.1"))
@@ -80,6 +90,7 @@ def _is_phone_address(address: str) -> bool:
 
 
 def time_zone_names() -> list[str]:
+    """The IANA names that a planner can choose from, sorted."""
     # "localtime" is a file of some systems, not a name that another computer would know.
     return sorted(zoneinfo.available_timezones() - {"localtime", "Factory"})
 

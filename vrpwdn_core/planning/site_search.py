@@ -13,7 +13,7 @@ SAMPLE_WELLS = 4  # at least, so that the first plan shows the key rule
 
 
 def site_districts(workspace: Workspace) -> dict[str, str]:
-    """Each site's district, empty where it has none."""
+    """The name of each site's district, by site id. It is empty for a site outside all districts."""
     register, districts = workspace.register(), workspace.get(DISTRICTS)
 
     def locate() -> dict[str, str]:
@@ -60,7 +60,7 @@ def _kind_among(words: list[str]) -> tuple[Kind | None, list[str]]:
 def sample_day(
     workspace: Workspace, seed: int | None = None, picked: Collection[str] = ()
 ) -> list[str]:
-    """Random sites that fill the day up beside `picked`, with wells that need a key among them."""
+    """Draw random site ids that bring `picked` up to a usual day, with a few locked wells."""
     rng, pickable = random.Random(seed), workspace.register().pickable
     free = [site_id for site_id in pickable if site_id not in picked]
     drawn = rng.sample(free, max(0, min(SAMPLE_DAY - len(picked), len(free))))

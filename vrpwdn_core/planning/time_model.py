@@ -1,4 +1,4 @@
-"""How long work takes in a workspace, apart from the streets."""
+"""What turns a router's minutes into real ones: traffic by hour, and learned times on site."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -15,19 +15,21 @@ DAYS_AHEAD = 3  # a night shift ends on the next day, and may overrun that
 
 
 def daytime_factor(curves: DayCurves) -> float:
-    """The mean traffic of a working day's usual shift."""
+    """The mean factor by which traffic lengthens a drive in a working day's usual shift."""
     shift = DEFAULT_START, DEFAULT_START + DEFAULT_SHIFT_MINUTES
     return fmean(Traffic(curves.working_day).between(*shift))
 
 
 @dataclass(frozen=True, eq=False)
 class TimeModel:
+    """A workspace's traffic curves, days off and learned times. See `Workspace.time_model`."""
+
     curves: DayCurves
     working_days: WorkingDays
     lesson: Lesson
 
     def traffic(self, date: dt.date) -> Traffic:
-        """From the midnight that begins `date`. Each day has the curve of its own kind."""
+        """The hourly traffic factors from the midnight that begins `date`, for three days."""
         curves = self.curves
         days = (date + dt.timedelta(ahead) for ahead in range(DAYS_AHEAD))
         chosen = (curves.working_day if d in self.working_days else curves.day_off for d in days)
@@ -35,9 +37,10 @@ class TimeModel:
         return FLAT if traffic.is_flat else traffic
 
     def drive_minutes(self, departure: dt.datetime, drive: float) -> float:
-        """What a drive takes then that takes `drive` minutes by the router."""
+        """The minutes that a drive takes at `departure`, if it takes `drive` without traffic."""
         start = minutes_into(departure.date(), departure)
         return self.traffic(departure.date()).arrival(start, drive) - start
 
     def service_minutes(self, site: Site) -> float:
+        """The site's stated minutes of work, times the factor that was learned for its kind."""
         return site.service_minutes * self.lesson.on_site.get(site.kind, 1.0)

@@ -1,6 +1,6 @@
-"""Steps that take a planner's change back. Taking one gives the step that redoes the change.
+"""Undo steps. Applying one takes a planner's change back, and gives the step that redoes it.
 
-A step names the state that it starts from by a fingerprint, so it never buries a later change.
+A step holds a fingerprint of the state that it starts from, so it never overwrites a later change.
 """
 
 import hashlib
@@ -32,6 +32,8 @@ from vrpwdn_core.store.database import expect_unchanged
 
 
 class Topic(StrEnum):
+    """What an undo step is about. The values are stored."""
+
     PICKS = "picks"
     SETTINGS = "settings"
     OPTIMIZING = "optimizing"
@@ -85,6 +87,8 @@ _DOCUMENTS: dict[str, Document[Any]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class UndoStep:
+    """All that is needed to take one change back. Its fields are part of the stored format."""
+
     topic: Topic
     draft: dict[str, Any] = field(default_factory=dict)  # the tab's own fields to put back, as JSON
     expected: str = ""  # the fingerprint of the stored thing to replace; empty if there is none
@@ -94,7 +98,7 @@ class UndoStep:
 
 
 def fingerprint(value: object) -> str:
-    """The same for values that are equal as JSON, whether a number is written 30 or 30.0."""
+    """A short hash of the value as JSON. It is the same whether a number is 30 or 30.0."""
     text = msgspec.json.encode(value, order="deterministic")
     for ending in (b",", b"]", b"}"):
         text = text.replace(b".0" + ending, ending)
@@ -102,7 +106,10 @@ def fingerprint(value: object) -> str:
 
 
 def plan_fingerprint(plan: Plan) -> str:
-    """Without ids and revisions, which a print can renew between a change and its Undo."""
+    """A hash of the plan's routes, pins, locks and sites.
+
+    It leaves out ids and revisions, which a print can renew between a change and its Undo.
+    """
     routes = [
         (
             route.technician,
@@ -114,22 +121,32 @@ def plan_fingerprint(plan: Plan) -> str:
     return fingerprint((routes, plan.left_out, plan.sites))
 
 
+def expect_plan_unchanged(plan: Plan, seen_fingerprint: str) -> None:
+    """Raise ConflictError unless the plan still has the `plan_fingerprint` that was seen."""
+    expect_unchanged(plan_fingerprint(plan), seen_fingerprint)
+
+
 def undoing_edit(before: Plan, after: Plan) -> UndoStep:
+    """The step that takes back an edit which turned the plan `before` into `after`."""
     return UndoStep(topic=Topic.PLAN_EDIT, plan=before, expected=plan_fingerprint(after))
 
 
 def undoing_put(document: Document[Any], before: object, after: object) -> UndoStep:
+    """The step that takes back a change of the stored document from `before` to `after`."""
     value = msgspec.to_builtins(before)
     return UndoStep(topic=Topic(document.key), document=value, expected=fingerprint(after))
 
 
 def undoing_site_change(workspace: Workspace) -> UndoStep:
-    """For the change to the register that has just been made."""
+    """The step that takes back the change to the register that has just been made."""
     return UndoStep(topic=Topic.SITES, expected=fingerprint(_last_site_change(workspace)[1]))
 
 
 def take_back_site_change(workspace: Workspace, change_id: int) -> UndoStep:
-    """Undo the register's last change, whoever made it. Gives the step that makes it again."""
+    """Undo the register's last change, whoever made it, and return the step that redoes it.
+
+    Raises ConflictError if `change_id` is no longer the last change.
+    """
     change = _last_site_change(workspace)[1]
     workspace.undo_site_change(change_id)
     return UndoStep(topic=Topic.SITES, sites=change)
@@ -142,14 +159,16 @@ def _last_site_change(workspace: Workspace) -> tuple[int, register.Change]:
 
 
 def take(workspace: Workspace, step: UndoStep) -> UndoStep:
-    """Put back what the step holds for the workspace, and give the way back. `draft` is left to
-    the caller. Raises ConflictError if that has changed since, and InputError for an issued plan.
+    """Put back what the step holds for the workspace, and return the step that reverses this.
+
+    The step's `draft` is left to the caller. Raises ConflictError if the stored thing has changed
+    since, and InputError for an issued plan.
     """
     if step.plan:
         seen = workspace.plan(step.plan.day_id, newest=True)
         if seen.issued:
             raise InputError(_("This plan is issued. Change it on the Today page."))
-        expect_unchanged(plan_fingerprint(seen), step.expected)
+        expect_plan_unchanged(seen, step.expected)
         return undoing_edit(seen, go_back_to(workspace, seen, step.plan))
     if step.sites:
         workspace.change_sites(step.sites.before, step.sites.after, may_lose_depot=True)

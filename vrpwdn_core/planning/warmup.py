@@ -29,6 +29,7 @@ def _mark(part: str) -> Path:
 
 
 def is_compiled() -> bool:
+    """Whether the kernels for planning a day are in the cache, so that loading them is quick."""
     return all(_mark(part).exists() for part in FIRST_PLAN)
 
 
@@ -39,7 +40,7 @@ def _load(part: str) -> None:
 
 
 def load_kernels() -> None:
-    """Those that planning a day needs. Any that are not in the cache are compiled on two cores."""
+    """Load the kernels for planning a day. Those not in the cache are compiled, on two cores."""
     missing = [part for part in FIRST_PLAN if not _mark(part).exists()]
     # In this process, the compiler would also hold up every page of a dashboard.
     command = [sys.executable, "-m", __spec__.name]
@@ -50,7 +51,10 @@ def load_kernels() -> None:
 
 
 def warm_up(workspace: "Workspace", search_ready: threading.Event) -> None:
-    """Get the search ready behind a running dashboard, then the route sheets."""
+    """Load the search and the router, set `search_ready`, then load what route sheets need.
+
+    The dashboard runs this on a thread, so that the first Optimize and print need not wait.
+    """
     try:
         load_kernels()
         workspace.router().prepare()

@@ -62,10 +62,17 @@ TIME_ZONE = Document("time_zone", str, "")  # an IANA name; empty for this compu
 
 
 def points_of(sites: Iterable[Site]) -> Floats:
+    """The sites' positions as an array of shape (n, 2): latitude and longitude, in degrees."""
     return np.array([site.point for site in sites], float).reshape(-1, 2)
 
 
 class Workspace:
+    """One folder's stored data: sites, streets, settings, plans and the record. Thread-safe.
+
+    A new folder is filled with the synthetic sample. Opening, and every method that reads or
+    writes, raises StorageError if the database cannot be used.
+    """
+
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or workspace_folder()
         self.database = Database(self.folder)
@@ -89,7 +96,10 @@ class Workspace:
     def remember(
         self, topic: str, key: Hashable, make: Callable[[], Value], most: int = KEPT_IN_MEMORY
     ) -> Value:
-        """Make a costly value once, however many sessions ask at the same moment."""
+        """Return the value cached under `topic` and `key`, calling `make` if there is none.
+
+        It is made once, however many threads ask. Each topic keeps its `most` last used values.
+        """
         with self._locks.setdefault(topic, threading.Lock()):
             kept = self._kept.setdefault(topic, {})
             kept[key] = kept.pop(key) if key in kept else make()
@@ -98,23 +108,25 @@ class Workspace:
             return kept[key]
 
     def get(self, document: Document[Value]) -> Value:
+        """The document's stored value, or its default."""
         with self.database.reading() as connection:
             return get_document(connection, document.key, document.kind, document.default)
 
     def put(self, document: Document[Value], value: Value, *, seen: Value) -> None:
+        """Store the document. Raises ConflictError if it is no longer what the caller has `seen`."""
         with self.database.writing() as connection:
             stored = get_document(connection, document.key, document.kind, document.default)
             expect_unchanged(stored, seen)
             put_document(connection, document.key, value)
 
     def now(self) -> dt.datetime:
-        """In the workspace's time zone, to the second."""
+        """The present moment in the workspace's time zone, to the second."""
         name = self.get(TIME_ZONE)
         now = dt.datetime.now(dt.UTC).replace(microsecond=0)
         return now.astimezone(zoneinfo.ZoneInfo(name) if name else None)
 
     def local_clock(self) -> Callable[[dt.datetime], dt.datetime]:
-        """Turns a moment into what the city's clocks showed, without a zone.
+        """A function that turns a moment into what the city's clocks showed, without a zone.
 
         While no time zone is set, a file's own offset is a better guess than this computer's.
         """
@@ -127,19 +139,24 @@ class Workspace:
         return by_the_clock
 
     def today(self) -> dt.date:
+        """The present date in the workspace's time zone."""
         return self.now().date()
 
     def crew(self) -> tuple[Technician, ...]:
+        """The stored technicians, or the default numbered ones if none is stored."""
         return self.get(CREW) or numbered_crew()
 
     def parameters(self) -> dict[str, Parameter]:
+        """The water-quality parameters that can be measured, by id."""
         return {parameter.id: parameter for parameter in self.get(PARAMETERS)}
 
     def sheet_parameters(self) -> list[Parameter]:
-        """Those that have a blank on the sheet, on the phone and in the grid for typing."""
+        """The parameters that have a blank on the sheet, on the phone and in the grid."""
         return [parameter for parameter in self.get(PARAMETERS) if parameter.on_sheet]
 
     def register(self) -> Register:
+        """All sites as they are now. The snapshot is cached until a site or a visit changes."""
+
         def read_stated() -> tuple[str, dict[str, Site], list[Site]]:
             with self.database.reading() as connection:
                 sites, sample = register.read_all(connection), register.read_sample(connection)
@@ -159,7 +176,11 @@ class Workspace:
     def change_sites(
         self, before: Iterable[Site], after: Iterable[Site], *, may_lose_depot: bool = False
     ) -> None:
-        """Swap `before`, as the caller saw them, for `after`: whole or not at all."""
+        """Replace the sites `before`, as the caller saw them, by `after`: all of them or none.
+
+        Raises ConflictError if one has changed since, and InputError if the register would break a
+        rule, such as a well whose key center is gone.
+        """
         change = register.Change(tuple(before), tuple(after))
         if change.before == change.after:
             return
@@ -172,7 +193,7 @@ class Workspace:
                 raise InputError(_("Nothing was changed."), problems)
 
     def last_site_change(self) -> tuple[int, tuple[int, int, int]] | None:
-        """Its id, and how many sites it added, changed and removed."""
+        """The id of the register's last change, and the sites it added, changed and removed."""
 
         def counts(change_id: int) -> tuple[int, int, int]:
             with self.database.reading() as connection:
@@ -183,6 +204,7 @@ class Workspace:
         return (newest, self.remember("change", stamp, lambda: counts(newest))) if newest else None
 
     def undo_site_change(self, change_id: int) -> None:
+        """Take back the register's last change. Raises ConflictError if this is not the last."""
         today = self.today()
         with self.database.writing() as connection:
             change = register.read_change(connection, change_id)
@@ -190,13 +212,14 @@ class Workspace:
             frequencies.keep(connection, change.after, change.before, today)
 
     def streets_info(self) -> StreetsInfo:
+        """The id, name and source of the current streets, without loading them."""
         with self.database.reading() as connection:
             info = streets.current(connection)
         assert info is not None
         return info
 
     def streets(self, info: StreetsInfo | None = None) -> Streets:
-        """The current streets, or those that a plan was made on."""
+        """The street network that `info` names, such as a plan's; by default the current one."""
         streets_id = (info or self.streets_info()).id
 
         def read() -> Streets:
@@ -206,7 +229,7 @@ class Workspace:
         return self.remember("streets", streets_id, read)
 
     def lesson(self) -> Lesson:
-        """What has been learned from the crew so far."""
+        """The driving and service times that have been learned from the crew so far."""
 
         def read() -> Lesson:
             with self.database.reading() as connection:
@@ -217,12 +240,13 @@ class Workspace:
         return self.remember("lesson", lesson_id, read)
 
     def time_model(self) -> TimeModel:
+        """The stored traffic curves, working days and learned times, together."""
         return TimeModel(self.get(CURVES), self.get(WORKING_DAYS), self.lesson())
 
     def router(
         self, info: StreetsInfo | None = None, conditions: Conditions | None = None
     ) -> "Router":
-        """By default for the current streets and the stored conditions."""
+        """The cached router for these streets and conditions; by default for the current ones."""
         from vrpwdn_core.streets.learning.slowness import arc_factors
         from vrpwdn_core.streets.router import Router
 
@@ -238,7 +262,7 @@ class Workspace:
         return self.remember("router", (network.info.id, terms, lesson.id), build)
 
     def add_closure(self, closure: Closure) -> None:
-        """Refuses one that closes no street, or every street."""
+        """Store a street closure. Raises InputError if it closes no street, or every street."""
         seen, closed = self.get(CONDITIONS), self.router().closed_lines()
         wanted = replace(seen, closures=(*seen.closures, closure))
         if len(self.router(conditions=wanted).closed_lines()) == len(closed):
@@ -246,7 +270,10 @@ class Workspace:
         self.put(CONDITIONS, wanted, seen=seen)
 
     def use_streets(self, network: Streets) -> bool:
-        """True if the register was the untouched sample, and moved along to the new streets."""
+        """Make these the current streets. An untouched synthetic sample is moved onto them.
+
+        Returns whether it was.
+        """
         seen, seated = self.register(), []
         if seen.is_untouched_sample:
             seated = [
@@ -262,16 +289,22 @@ class Workspace:
         return bool(seated)
 
     def plan(self, plan_id: str, *, newest: bool = False) -> Plan:
+        """Read a saved plan, with the record's statuses. With `newest`, its day's last revision.
+
+        Raises InputError if there is no such plan.
+        """
         with self.database.reading() as connection:
             return plans.read(
                 connection, plans.newest_revision(connection, plan_id) if newest else plan_id
             )
 
     def newest_revision(self, plan_id: str) -> str:
+        """The id of the last revision of this plan's day, which may be `plan_id` itself."""
         with self.database.reading() as connection:
             return plans.newest_revision(connection, plan_id)
 
     def plan_summaries(self, *, newest_only: bool = False) -> dict[str, plans.Summary]:
+        """A summary of each saved plan by id, newest first; `newest_only` hides replaced ones."""
         with self.database.reading() as connection:
             hidden = plans.replaced_ids(connection) if newest_only else set()
             return {
@@ -279,12 +312,12 @@ class Workspace:
             }
 
     def plans_of_day(self, date: dt.date) -> dict[str, plans.Summary]:
-        """By id, the newest revision of each plan for that date, newest first."""
+        """By id, a summary of the last revision of each plan for that date, newest first."""
         with self.database.reading() as connection:
             return plans.summaries_of_day(connection, date)
 
     def add_plan(self, plan: Plan, author: str = "") -> Plan:
-        """Save a new day. It comes back with its id and those of its stops."""
+        """Save the first revision of a day. Returns it with its id and those of its stops."""
         now = self.now()
         with self.database.writing() as connection:
             return plans.add(connection, replace(plan, author=author), now)
@@ -304,5 +337,9 @@ class Workspace:
         return {w: replace(k, name=names.get(k.technician, k.name)) for w, k in loans.items()}
 
     def delete_plan(self, seen: Plan) -> None:
+        """Delete a plan that was never handed out.
+
+        Raises InputError if it was, and ConflictError if it has changed since it was `seen`.
+        """
         with self.database.writing() as connection:
             plans.delete(connection, seen)

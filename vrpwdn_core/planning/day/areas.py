@@ -25,9 +25,10 @@ def in_earlier_areas(
     crew: Sequence[Technician],
     earlier: Plan,
 ) -> Routes:
-    """The same routes, dealt out among equal technicians so that each stays near their old sites.
+    """Swap routes among interchangeable technicians, so that each stays near their earlier sites.
 
-    `crew` are the problem's shifts, and `places` its nodes. No time or rule changes by it.
+    This is an assignment problem, solved by SciPy. `crew` are in the order of the problem's shifts,
+    and `places` in that of its nodes. No time or rule changes by it.
     """
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching

@@ -21,24 +21,27 @@ CANDIDATE_WORK = 1.0  # service minutes offered to the search per minute of shif
 
 
 def due_date(site: Site, today: dt.date) -> dt.date | None:
-    """A site with a frequency that was never sampled is due today."""
+    """When the site is next due: `today` if it was never sampled, None if it has no frequency."""
     if not site.every_days:
         return None
     return site.last_sampled + dt.timedelta(site.every_days) if site.last_sampled else today
 
 
 def days_early(site: Site) -> int:
-    """How early a site may be sampled: a quarter of its interval, two weeks at most."""
+    """How many days early a site may be sampled: a quarter of its interval, 14 at most."""
     return min(MOST_DAYS_EARLY, (site.every_days or 0) // 4)
 
 
 def due_repeats(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
-    """The due dates, earliest first, of the repeat samples that are due by `date`."""
+    """By site id, the due dates of the repeat samples that are due by `date`, earliest first."""
     return {i: one.due for i, one in repeats_to_plan(workspace, date).items() if one.due <= date}
 
 
 def due_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
-    """The same for the routine samples that no issued plan will take."""
+    """By site id, the due dates of the routine samples that are due by `date`, earliest first.
+
+    Sites that an issued plan is still to sample are not among them.
+    """
     booked = booked_sites(workspace, date)
     due = [
         (day, site.id)
@@ -50,6 +53,8 @@ def due_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
 
 @dataclass(frozen=True)
 class DuePick:
+    """The site ids that `pick_due` chose, and how many due sites it had no room for."""
+
     due: tuple[str, ...]  # repeats, and what is overdue or due before the next working day
     early: tuple[str, ...]  # due soon, and taken to fill the day
     waiting: int  # due, but beyond the crew's capacity
@@ -66,10 +71,10 @@ def pick_due(
     keeps_reserve: bool = False,
     beside: Collection[str] = (),
 ) -> DuePick:
-    """As many sites as the crew can sample: repeats, then what is due by priority and lateness.
+    """Pick as many sites as the crew can sample: repeats, then due sites by priority and lateness.
 
-    The sites `beside` are picked already. They take their room first, and are not in the result.
-    A repeat is picked even if they leave it none.
+    `sample_limit` is the holding time, in minutes. The sites `beside` are picked already: they take
+    their room first, and are not in the result. A repeat is picked even if they leave it none.
     """
     register, next_day = workspace.register(), workspace.get(WORKING_DAYS).next_after(date)
     crew = [technician for technician in crew if technician.works_on(date)]

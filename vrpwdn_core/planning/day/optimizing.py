@@ -1,22 +1,48 @@
-"""Optimizing a day again without losing what the planner did by hand."""
+"""The use case Optimize, which keeps what the planner did by hand to the day's earlier plan."""
 
+import datetime as dt
 from collections.abc import Collection
 from dataclasses import replace
 
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.planning.day.plan import DayRequest, Orders, plan_day
+from vrpwdn_core.planning.hand_edits.editing import with_locks
 from vrpwdn_core.planning.hand_edits.plan_editor import PlanEditor, Tour, pins_of
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
 
 def has_hand_edits(plan: Plan) -> bool:
-    """Whether optimizing again has anything to keep."""
+    """Whether the plan has a pin or a locked route, which optimizing again would keep."""
     return bool(pins_of(plan)) or any(route.locked for route in plan.routes)
 
 
+def is_built_on(shown: Plan, date: dt.date) -> bool:
+    """Whether optimizing for `date` starts from the plan that the planner is looking at.
+
+    It does not from an issued plan that is under way or for another date.
+    """
+    return not shown.issued or (shown.date == date and not shown.is_under_way)
+
+
 def optimize_day(
+    workspace: Workspace,
+    request: DayRequest,
+    budget: Budget,
+    author: str,
+    earlier: Plan | None = None,
+    orders: Orders | None = None,
+) -> Plan:
+    """Plan the day, keeping the hand edits of `earlier`, and save it as a new plan by `author`.
+
+    The search starts from `orders`, if given. Raises InputError for unknown or retired sites.
+    """
+    plan = plan_around_hand_edits(workspace, request, budget, earlier, orders)
+    return workspace.add_plan(plan, author)
+
+
+def plan_around_hand_edits(
     workspace: Workspace,
     request: DayRequest,
     budget: Budget,
@@ -27,7 +53,7 @@ def optimize_day(
 
     The search knows pins but no orders, so the order is put back afterwards. If that breaks a
     rule, or the search left a pinned stop out, the routes with pins stay as they were and the
-    rest is searched once more. If today's terms do not allow even that, the rules come first.
+    rest is searched once more. If today's data do not allow even that, the rules come first.
     """
     if earlier is None or not has_hand_edits(earlier):
         return plan_day(workspace, request, budget, keeping=earlier, orders=orders)
@@ -56,19 +82,13 @@ def lost_hand_edits(earlier: Plan, plan: Plan) -> list[str]:
     return sorted(pins_of(earlier) & picked - kept)
 
 
-def with_locks(plan: Plan, technicians: Collection[str]) -> Plan:
-    """Only the routes of the technicians with these ids are locked."""
-    routes = (replace(route, locked=route.technician.id in technicians) for route in plan.routes)
-    return replace(plan, routes=tuple(routes))
-
-
 def broken_rules(plan: Plan) -> set[tuple[str, Rule]]:
-    """Each with the technician's id."""
+    """The rules that the plan breaks, each with the id of the technician whose route does."""
     return {(r.technician.id, f.rule) for r in plan.routes for stop in r.stops for f in stop.flags}
 
 
 def without_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
-    """Only to search from: the other stops keep their times. A locked route stays locked."""
+    """The plan without the stops at these sites, as a start for a search: it is not timed anew."""
     routes = (
         replace(route, stops=tuple(s for s in route.stops if s.site not in site_ids))
         for route in plan.routes
@@ -82,7 +102,10 @@ def _with_pinned_routes_locked(plan: Plan) -> Plan:
 
 
 def _in_hand_order(workspace: Workspace, plan: Plan, earlier: Plan) -> Plan | None:
-    """None if a pinned stop is left out, or if the order would break a rule."""
+    """The plan with each route that was ordered by hand in `earlier` put back into that order.
+
+    None if a pinned stop is left out, or if the order would break a rule.
+    """
     if pins_of(earlier) & {left.site for left in plan.left_out}:
         return None
     before = {route.technician.id: route for route in earlier.routes}

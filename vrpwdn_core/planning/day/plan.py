@@ -1,4 +1,4 @@
-"""Planning one day."""
+"""Making one day's plan from its request: sites to problem, search, routes to plan."""
 
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
-from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.crew import Technician, numbered_crew
 from vrpwdn_core.model.plan import Cause, Goal, LeftOut, Plan, Route
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
 from vrpwdn_core.model.site import Site
@@ -49,17 +49,20 @@ Orders = Mapping[str, Sequence[tuple[str, Action]]]
 
 
 def check_sample_limit(minutes: float | None) -> None:
+    """Raise InputError unless the holding time, in minutes, is None or at most a day."""
     if minutes is not None and not 0 < minutes <= MINUTES_PER_DAY:
         raise InputError(_("The sample holding time must be from one minute to 24 hours."))
 
 
 @dataclass(frozen=True, kw_only=True)
 class DayRequest:
+    """What a planner asks to have planned. Raises InputError, with all causes, if it cannot be."""
+
     site_ids: tuple[str, ...]
     date: dt.date
     crew: tuple[Technician, ...]
     goal: Goal = Goal.TOTAL
-    sample_limit: float | None = None
+    sample_limit: float | None = None  # the holding time, in minutes
     keeps_reserve: bool = False  # every route is home by its shift's end on nine days in ten
 
     def __post_init__(self) -> None:
@@ -80,8 +83,20 @@ class DayRequest:
         return [technician for technician in self.crew if technician.works_on(self.date)]
 
 
+def stand_in_crew(
+    workspace: Workspace, size: int, start: int, shift_minutes: int
+) -> tuple[Technician, ...]:
+    """Numbered technicians for one plan. Each keeps the leave of a stored one of the same name.
+
+    `start` is in minutes since midnight. `DayRequest` refuses a size beyond the limit.
+    """
+    crew = numbered_crew(min(size, MOST_TECHNICIANS + 1), start, shift_minutes)
+    leave = {(one.id, one.name): one.leave for one in workspace.get(CREW)}
+    return tuple(replace(one, leave=leave.get((one.id, one.name), ())) for one in crew)
+
+
 def day_seconds(sites: int) -> float:
-    """How long to search unless told otherwise."""
+    """The default search time, in seconds, for a day of this many sites."""
     return min(30.0, max(1.0, sites / 70))
 
 
@@ -93,11 +108,12 @@ def plan_day(
     keeping: Plan | None = None,
     orders: Orders | None = None,
 ) -> Plan:
-    """The best plan found, not yet saved. The pins and locked routes of `keeping` stay.
+    """Search for the best plan, and return it unsaved.
 
-    Keys that are out go back with their holders, and repeat samples are the last to be left out.
-    Equal technicians keep their areas from `keeping`, or else from the last plan up to that date.
-    Raises InputError for unknown or retired sites.
+    The pins and locked routes of `keeping` stay, and the search starts from `orders`, or else from
+    its routes. Keys that are out go back with their holders, and repeat samples are the last to be
+    left out. Interchangeable technicians keep their areas from `keeping`, or else from the last
+    plan up to that date. Raises InputError for unknown or retired sites.
     """
     register, router, crew = workspace.register(), workspace.router(), request.present
     sites = sites_to_sample(register, request.site_ids)
@@ -164,7 +180,10 @@ def plan_day(
 
 
 def _plan_before(workspace: Workspace, request: DayRequest) -> Plan | None:
-    """One of the same day and sites comes first, so that a run that is repeated ends the same."""
+    """The saved plan whose areas the technicians should keep.
+
+    One of the same day and sites comes first, so that a run that is repeated ends the same.
+    """
     wanted = set(request.site_ids)
     with workspace.database.reading() as connection:
         alike = (
@@ -177,7 +196,7 @@ def _plan_before(workspace: Workspace, request: DayRequest) -> Plan | None:
 
 
 def _handover_prices(graph: SiteGraph, sites: Sequence[Site], before: Sequence[Route]) -> Floats:
-    """A row for each site, and a column for each of the routes."""
+    """The minutes that it costs to give each site (row) to each of the routes (column)."""
     owners = {stop.site: index for index, route in enumerate(before) for stop in route.samples}
     owner = np.array([owners.get(site.id, -1) for site in sites], int)[:, None]
     picked, anchors = {site.id for site in sites}, set()
@@ -194,7 +213,7 @@ def _with_hand_edits(route: Route, old: Route) -> Route:
 
 
 def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
-    """By technician's id. A lock lapses if one of its route's sites is no longer picked."""
+    """The earlier routes by technician id. A lock lapses if one of its sites is no longer picked."""
     picked = set(request.site_ids)
     return {
         route.technician.id: replace(
@@ -205,7 +224,7 @@ def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
 
 
 def _locked_route(graph: SiteGraph, keys: CarriedKeys, technician: Technician, old: Route) -> Route:
-    """The same samples in the same order, timed and checked under today's terms."""
+    """The old route's samples in their order, timed and checked with today's data."""
     stops = [
         s for s in old.stops if s.site in graph.node and not keys.is_beyond(s.site, [technician])
     ]
@@ -246,7 +265,7 @@ def _problem(
 def _as_routes(
     graph: SiteGraph, problem: Problem, crew: Sequence[Technician], orders: Orders
 ) -> Routes:
-    """The orders as a start for the search, with the key visits that each route now needs."""
+    """The orders as a start for the search, with the key stops that each route now needs."""
     routes = []
     for index, technician in enumerate(crew):
         allowed = {visit.node for visit in problem.visits if visit.pinned in (None, index)}
@@ -263,7 +282,7 @@ def _as_routes(
 
 
 def access_warnings(workspace: Workspace, plan: Plan) -> list[str]:
-    """The sites that a car cannot quite reach, so that their times are too hopeful."""
+    """A sentence for each site that a car cannot quite reach, so that its times are too hopeful."""
     router, sites = workspace.router(plan.streets), list(plan.sites.values())
     points, warnings = points_of(sites), []
     gaps = router.snap_metres(points)

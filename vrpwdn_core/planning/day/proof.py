@@ -20,11 +20,14 @@ SAME_MINUTES = 0.01
 
 @dataclass(frozen=True)
 class Proof:
-    """About the least total time of the plan's sites; if it is balanced, with everyone at work."""
+    """How a plan's total time compares with the least possible for its sites, all in minutes.
+
+    For a balanced plan, that is the least with every one of its technicians at work.
+    """
 
     minutes: float  # of the plan
-    best_known: float
-    bound: float | None
+    best_known: float  # of the best routes that the exact solver knows
+    bound: float | None  # no plan takes less; None if the time ran out before a bound was found
     is_simplified: bool = False  # it holds for even traffic all day, and without a reserve
 
     @property
@@ -33,12 +36,16 @@ class Proof:
 
 
 def can_be_proved(plan: Plan) -> bool:
-    """The exact model knows neither a day under way nor keys from an earlier day."""
+    """Whether the day is small, not re-planned, and has no keys from an earlier day."""
     has_old_keys = any(keys_to_bring_back(route) for route in without_record(plan).routes)
     return len(plan.site_ids) <= SMALL_DAY and plan.replanned_at is None and not has_old_keys
 
 
 def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
+    """Solve the plan's day with the exact flow model, starting from the plan's routes.
+
+    Raises InputError if the plan is out of date, too large, re-planned, or breaks a rule.
+    """
     from vrpwdn_core.solver.milp.solve import solve_milp
 
     expect_up_to_date(workspace, plan)

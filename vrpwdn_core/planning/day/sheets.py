@@ -18,7 +18,10 @@ from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
 
 
 def sheets_pdf(workspace: Workspace, plan: Plan, routes: Sequence[Route], author: str) -> bytes:
-    """One PDF with the sheets of these routes."""
+    """Log a print, and return one PDF with the sheets of these routes.
+
+    Raises InputError if the plan was edited since the caller read it.
+    """
     plan, handout = _log_print(workspace, plan, routes, author)
     return _draw(workspace, plan, _printed_routes(plan, handout), handout)
 
@@ -26,7 +29,7 @@ def sheets_pdf(workspace: Workspace, plan: Plan, routes: Sequence[Route], author
 def sheet_files(
     workspace: Workspace, plan: Plan, routes: Sequence[Route], author: str
 ) -> dict[str, bytes]:
-    """A PDF for each of these routes, by file name."""
+    """Like `sheets_pdf`, with a PDF for each route, by file name."""
     if not routes:
         return {}
     plan, handout = _log_print(workspace, plan, routes, author)
@@ -37,13 +40,16 @@ def sheet_files(
 
 
 def reprint(workspace: Workspace, plan: Plan, handout: Handout) -> bytes:
-    """The sheets of an earlier print, with its time, and the statuses that it showed."""
+    """The PDF of an earlier print, with its time and the statuses that it showed. Logs nothing."""
     plan = revisions.as_handed_out(workspace, plan, handout)
     return _draw(workspace, plan, _printed_routes(plan, handout), handout)
 
 
 def plan_file(workspace: Workspace, plan: Plan, ending: str, author: str) -> bytes:
-    """`ending` is xlsx, gpx, geojson, or zip for the sheets one by one."""
+    """Log an export, and return the plan as "xlsx", "gpx", "geojson", or a "zip" of its sheets.
+
+    Raises InputError if the plan was edited since the caller read it.
+    """
     from vrpwdn_core.export.geojson import plan_geojson
     from vrpwdn_core.export.gpx import plan_gpx
     from vrpwdn_core.export.spreadsheet import plan_xlsx

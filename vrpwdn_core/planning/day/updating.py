@@ -8,12 +8,11 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Cause, LeftOut, Plan
 from vrpwdn_core.planning.day.optimizing import (
     broken_rules,
-    optimize_day,
-    with_locks,
+    plan_around_hand_edits,
     without_sites,
 )
 from vrpwdn_core.planning.day.plan import DayRequest
-from vrpwdn_core.planning.hand_edits import editing
+from vrpwdn_core.planning.hand_edits.editing import with_left_out_explained, with_locks
 from vrpwdn_core.planning.saved_plans.out_of_date import is_retired, technician_now
 from vrpwdn_core.planning.saved_plans.revisions import save_edit
 from vrpwdn_core.planning.workspace import CREW, Workspace
@@ -26,8 +25,9 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
     """Save the plan with today's streets, sites, crew and keys, changed as little as will do.
 
     Routes keep their order and get new times. If one then breaks a rule or a site has lost its
-    place, the broken routes are searched anew, and failing that all that are not locked.
-    Raises InputError for a day that is under way, which needs a re-plan.
+    place, the broken routes are searched anew, and failing that all that are not locked. Raises
+    InputError for a day that is under way, which needs a re-plan, and ConflictError if somebody
+    else has changed the plan meanwhile.
     """
     if plan.is_under_way:
         raise InputError(_("This day is under way. Re-plan it to bring it up to date."))
@@ -47,7 +47,7 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
 
     def planned_with(locked: Collection[str]) -> Plan:
         keeping = with_locks(remaining, locked)
-        return optimize_day(workspace, request, budget.share(1 / SEARCHES), keeping)
+        return plan_around_hand_edits(workspace, request, budget.share(1 / SEARCHES), keeping)
 
     new = planned_with(unchanged)
     # A rule that the planner broke on purpose is no reason to undo that edit.
@@ -56,7 +56,7 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
         new = planned_with(unchanged - (broken - locks))
     if _lost_sites(plan, new):
         new = planned_with(locks)
-    new = editing.with_left_out_explained(workspace, with_locks(new, locks))
+    new = with_left_out_explained(workspace, with_locks(new, locks))
     return save_edit(
         workspace,
         plan,
@@ -72,7 +72,7 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
 
 
 def _lost_sites(old: Plan, new: Plan) -> set[str]:
-    """Left out now, and not for the lack of room that they met before."""
+    """The sites that `new` leaves out, except those for which `old` had no room either."""
     lasting = (Cause.KEY_OUT, Cause.RETIRED)
     no_room = {left.site for left in old.left_out if left.obstacles[0].cause not in lasting}
     return {left.site for left in new.left_out} - no_room

@@ -11,7 +11,7 @@ class Whereabouts(NamedTuple):
     """Where a plan has a site. Without a route, it is left out."""
 
     route: Route | None = None
-    begin: float = 0.0
+    begin: float = 0.0  # minutes since the plan's midnight
 
 
 class MovedStop(NamedTuple):
@@ -22,13 +22,18 @@ class MovedStop(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
+    """The stops and routes that differ between two plans."""
+
     moved: tuple[MovedStop, ...]  # came, went or changed hands
     reordered: tuple[MovedStop, ...]  # with the same technician, at another place in the route
     routes: tuple[tuple[Route, Route], ...]  # each technician's, before and after
 
 
 def compare(before: Plan, after: Plan) -> Comparison:
-    """A stop that is only later or earlier because of others does not count as moved."""
+    """Find the stops that came, went, changed technician, or changed their order in a route.
+
+    A stop that is only later or earlier because of others does not count.
+    """
     old, new = _whereabouts(before), _whereabouts(after)
     stops = {i: MovedStop(i, old.get(i), new.get(i)) for i in (*new, *old)}
     moved = [stop for stop in stops.values() if _holder(stop.before) != _holder(stop.after)]

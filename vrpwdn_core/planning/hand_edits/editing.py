@@ -1,10 +1,9 @@
-"""Changing a plan by hand. Key visits and the break follow, and broken rules are flagged.
+"""Changing a plan by hand. Key stops and the break follow, and broken rules are flagged.
 
-These give the changed plan without saving it. They raise InputError for a plan that is issued or
-out of date, and for a locked route.
+Each edit returns the changed plan unsaved; `save_hand_edit` saves it. Routes are given by index.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,16 +18,21 @@ from vrpwdn_core.planning.hand_edits.plan_editor import (
     pins_of,
 )
 from vrpwdn_core.planning.routing.site_graph import with_pins
+from vrpwdn_core.planning.saved_plans.revisions import save_edit
 from vrpwdn_core.planning.workspace import Workspace
 
 
 class RouteEffect(NamedTuple):
+    """What a move would do to one route."""
+
     route: int
     added_minutes: float
     flags: tuple[tuple[str, Flag], ...]  # each rule that it would break, with the place
 
 
 class MoveEffect(NamedTuple):
+    """Where a moved stop would land, and what that would do to the one or two routes."""
+
     position: int  # among the samples of the target route, from 0
     follows: str  # the sample before it; empty for the first
     routes: tuple[RouteEffect, ...]  # the target first
@@ -57,7 +61,10 @@ def _tours_after_move(
 def effect_of_move(
     editor: PlanEditor, site_id: str, target: int, position: int | None
 ) -> MoveEffect:
-    """Exactly what `move` would do to the times and the rules, without the streets to draw."""
+    """What `move` would do to the times and the rules. It is quick, since it traces no streets.
+
+    Raises InputError for a locked route, a retired site, or a key that somebody else holds.
+    """
     tours, effects = _tours_after_move(editor, site_id, target, position), []
     for index, (_steps, verdict) in tours.items():
         flags = tuple(
@@ -70,9 +77,10 @@ def effect_of_move(
 
 
 def move(workspace: Workspace, plan: Plan, site_id: str, target: int, position: int | None) -> Plan:
-    """To be the target route's sample number `position` from 0, or with None where it fits best.
+    """Make the site sample number `position`, from 0, of route `target`; with None, where it fits.
 
-    The stop is pinned there, and a given position marks the route's order as set by hand.
+    The stop is pinned there, and a given position marks the route as ordered by hand. Raises
+    InputError as `effect_of_move` does, and for a plan that is issued or out of date.
     """
     expect_editable(workspace, plan)
     editor = PlanEditor(workspace, plan)
@@ -86,6 +94,10 @@ def move(workspace: Workspace, plan: Plan, site_id: str, target: int, position: 
 
 
 def remove(workspace: Workspace, plan: Plan, site_id: str) -> Plan:
+    """Take a site out of the day.
+
+    Raises InputError for a locked route, and for a plan that is issued or out of date.
+    """
     expect_editable(workspace, plan)
     editor, owner = PlanEditor(workspace, plan), owner_of(plan, site_id)
     _expect_unlocked(plan, [owner])
@@ -100,15 +112,25 @@ def _left_out_but(plan: Plan, site_id: str) -> list[str]:
 
 
 def with_left_out_explained(workspace: Workspace, plan: Plan) -> Plan:
-    """The plan with a fresh account of what keeps each left-out site out of its routes."""
+    """The plan with the reasons for each left-out site worked out anew."""
     return PlanEditor(workspace, plan).plan_with({}, (left.site for left in plan.left_out))
 
 
 def set_pin(plan: Plan, site_id: str, *, pinned: bool) -> Plan:
+    """The plan with this site pinned to its technician, or unpinned."""
     pins = pins_of(plan) | {site_id} if pinned else pins_of(plan) - {site_id}
     return replace(plan, routes=tuple(with_pins(route, pins) for route in plan.routes))
 
 
-def set_locks(plan: Plan, locked: Sequence[int]) -> Plan:
-    routes = (replace(route, locked=index in locked) for index, route in enumerate(plan.routes))
+def with_locks(plan: Plan, technicians: Collection[str]) -> Plan:
+    """The plan with exactly the routes of the technicians with these ids locked."""
+    routes = (replace(route, locked=route.technician.id in technicians) for route in plan.routes)
     return replace(plan, routes=tuple(routes))
+
+
+def save_hand_edit(workspace: Workspace, seen: Plan, edited: Plan, author: str) -> Plan:
+    """Save an edit of `seen` under its author's name: as a new revision if `seen` was handed out.
+
+    Raises ConflictError if somebody else has changed the plan meanwhile.
+    """
+    return save_edit(workspace, seen, replace(edited, edited_by=author))

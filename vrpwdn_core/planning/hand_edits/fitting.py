@@ -71,7 +71,7 @@ def fit_in(
 
 
 def _offers(editor: PlanEditor, tours: Mapping[int, Tour], site_id: str) -> dict[int, Tour]:
-    """By route, its tour with the site in it, if that breaks no rule more than it did."""
+    """By index, the nearest routes with the site inserted, where that breaks no further rule."""
     drives, offers = editor.graph.travel[editor.graph.node[site_id]], {}
 
     def distance(index: int) -> float:
@@ -89,6 +89,7 @@ def _offers(editor: PlanEditor, tours: Mapping[int, Tour], site_id: str) -> dict
 
 
 def _price(editor: PlanEditor, tours: Mapping[int, Tour]) -> float:
+    """The total minutes of these routes, plus the penalty for imbalance if balance is the goal."""
     minutes = [tour.verdict.cost for tour in tours.values()]
     if editor.plan.goal is not Goal.BALANCED:
         return sum(minutes)

@@ -19,14 +19,14 @@ from vrpwdn_core.planning.workspace import Workspace
 
 
 class Tour(NamedTuple):
-    """One technician's steps, key visits and break included, and the checker's verdict on them."""
+    """One technician's steps, key stops and break included, and the checker's verdict on them."""
 
     steps: Steps
     verdict: Verdict
 
 
 def owner_of(plan: Plan, site_id: str) -> int | None:
-    """The index of the route that samples the site."""
+    """The index of the route that samples the site, or None."""
     for index, route in enumerate(plan.routes):
         if any(stop.site == site_id for stop in route.samples):
             return index
@@ -34,11 +34,12 @@ def owner_of(plan: Plan, site_id: str) -> int | None:
 
 
 def pins_of(plan: Plan) -> set[str]:
+    """The ids of the sites that are pinned to their technicians."""
     return {stop.site for route in plan.routes for stop in route.samples if stop.pinned}
 
 
 def expect_editable(workspace: Workspace, plan: Plan) -> None:
-    """Raises InputError if the plan is issued or out of date."""
+    """Raise InputError if the plan is issued or out of date."""
     if plan.issued:
         raise InputError(_("This plan is issued. Change it on the Today page."))
     # An edit retimes its routes, so it would be blamed for all else that has changed.
@@ -46,7 +47,10 @@ def expect_editable(workspace: Workspace, plan: Plan) -> None:
 
 
 class PlanEditor:
-    """Tries out tours without changing anything, so threads may share it. Routes go by index."""
+    """Tries out changes to a plan's routes, which are given by index.
+
+    It changes neither the plan nor itself, so threads may share it.
+    """
 
     def __init__(self, workspace: Workspace, plan: Plan) -> None:
         self.plan, self.graph = plan, SiteGraph.of_plan(workspace, plan)
@@ -56,7 +60,7 @@ class PlanEditor:
         self._retired = {o.site for o in plan.left_out if o.obstacles[0].cause is Cause.RETIRED}
 
     def problem_of(self, index: int, nodes: Iterable[int]) -> Problem:
-        """That technician alone, with these nodes to sample."""
+        """The problem of route `index` alone, with these nodes to sample."""
         own = [self.crew[index]]
         visits = (self.keys.visit(self.graph, self.graph.places[node], own) for node in nodes)
         return replace(self._day, visits=tuple(visits), shifts=(self._day.shifts[index],))
@@ -66,17 +70,17 @@ class PlanEditor:
         return tuple(Step(self.graph.node[stop.site], stop.action) for stop in stops)
 
     def tour(self, index: int) -> Tour:
-        """As the plan has it."""
+        """Route `index` as the plan has it."""
         steps = self._steps(index)
         return Tour(steps, check(self.problem_of(index, sampled_nodes(steps)), (steps,)))
 
     def without(self, index: int, steps: Steps, site_ids: Collection[str]) -> Tour:
-        """These steps less some samples, with the key visits and the break that the rest need."""
+        """The steps without these sites, with the key stops and the break that the rest need."""
         kept = [step for step in steps if self.graph.places[step.node].id not in site_ids]
         return Tour(*arrange_quickly(self.problem_of(index, sampled_nodes(kept)), kept))
 
     def with_site(self, index: int, steps: Steps, site_id: str, position: int | None) -> Tour:
-        """With the site as sample number `position` from 0, or with None where it fits best.
+        """The steps with the site as sample number `position` from 0; with None, where it fits.
 
         Raises InputError if the site is retired, or somebody else has its key.
         """
@@ -92,10 +96,11 @@ class PlanEditor:
         return Tour(*with_sample(problem, others, node, position))
 
     def sites_in(self, tour: Tour) -> list[str]:
+        """The ids of the sites that the route samples, in order."""
         return [self.graph.places[node].id for node in sampled_nodes(tour.steps)]
 
     def plan_with(self, tours: Mapping[int, Tour], left_out: Iterable[str]) -> Plan:
-        """The plan with these tours, and a fresh account of what keeps each left-out site out."""
+        """The plan with these routes, and with the reasons for `left_out` worked out anew."""
         plan, graph, keys, crew = self.plan, self.graph, self.keys, self.crew
         steps = tuple(tours[i].steps if i in tours else self._steps(i) for i in range(len(crew)))
         retired = {left.site: left for left in plan.left_out if left.site in self._retired}

@@ -1,30 +1,56 @@
 """What can upset a day that is under way."""
 
-from collections.abc import Mapping
+import datetime as dt
+import itertools
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import MINUTES_PER_DAY, show_clock
+from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
+from vrpwdn_core.model.units import MINUTES_PER_DAY, minutes_into, show_clock
+from vrpwdn_core.planning.saved_plans.statuses import OVERTIME_MINUTES
 
 
 @dataclass(frozen=True, kw_only=True)
 class Events:
-    """Technicians are given by their names in the plan."""
+    """What has happened by the time of a re-plan. Technicians go by their names in the plan."""
 
-    at: float
-    urgent: tuple[Site, ...] = ()
-    dropped: tuple[str, ...] = ()
+    at: float  # the time to re-plan from, in minutes since the plan's midnight
+    urgent: tuple[Site, ...] = ()  # to sample as soon as can be
+    dropped: tuple[str, ...] = ()  # the ids of sites that the planner no longer wants sampled
     late: Mapping[str, int] = field(default_factory=dict)  # minutes, by technician
-    gone: tuple[str, ...] = ()  # they return their keys first
-    stranded: tuple[str, ...] = ()  # they cannot
+    gone: tuple[str, ...] = ()  # technicians who stop work, after returning their keys
+    stranded: tuple[str, ...] = ()  # technicians who stop where they are, with their keys
     keeps_reserve: bool | None = None  # None: as in the plan
 
 
+def default_replan_time(plan: Plan, now: dt.datetime) -> int:
+    """The time `now` as minutes of the plan, but not before its start or its last re-plan.
+
+    For a day that is over, it is the end of that day.
+    """
+    (first, last), clock = plan.hours, minutes_into(plan.date, now)
+    if plan.date != now.date() and clock > last + OVERTIME_MINUTES:
+        clock = last + 1
+    return int(max(clock, first, plan.replanned_at or 0))
+
+
+def unlisted_site(taken_ids: Container[str], lat: float, lon: float) -> Site:
+    """An urgent site at a point that is not in the register. Only its plan will hold it."""
+    site_id = next(name for n in itertools.count(1) if (name := f"U{n}") not in taken_ids)
+    return Site(
+        id=site_id,
+        kind=Kind.HOUSEHOLD,
+        lat=round(lat, 6),
+        lon=round(lon, 6),
+        service_minutes=DEFAULT_SERVICE_MINUTES[Kind.HOUSEHOLD],
+    )
+
+
 def check_events(plan: Plan, events: Events) -> None:
-    """Raises InputError, naming every event that does not fit the plan."""
+    """Raise InputError, naming every event that does not fit the plan."""
     names = [route.technician.name for route in plan.routes]
     problems = [
         _("{name} is not in this plan. Its technicians are: {names}.").format(

@@ -79,7 +79,7 @@ def replan_day(
 
 
 def _statuses(ticked: Plan, saved: Plan) -> Plan:
-    """The stops that the re-plan has settled or taken back, at the times at which they stood."""
+    """The ticked plan with the statuses that the re-plan gave its stops, to enter in the record."""
     past = {
         s.id: s for route in saved.routes for s in route.stops if s.status is not Status.PLANNED
     }

@@ -39,9 +39,11 @@ URGENT_PRICE = 9e7
 
 
 class RestOfDay:
-    """`technicians` are those of the plan's routes as they now are, and `keys` those out now.
+    """The routing problem that remains at `events.at`. Call `solve`, then read `stops`.
 
-    `retired_ids` are sites that are no longer sampled. `outdated` stops are no longer as planned.
+    `technicians` are those of the plan's routes as they now are, and `keys` the loans now, by well.
+    `retired_ids` are sites that are no longer sampled. The `outdated` stops have another place or
+    drive than was planned.
     """
 
     def __init__(
@@ -82,7 +84,7 @@ class RestOfDay:
         self.waiting = [graph.places[graph.node[i]] for i in waiting if i not in unwanted]
 
     def holders(self) -> dict[str, tuple[int | None, str]]:
-        """Who has each key that is out after `stops`: their route, if they have one, and name."""
+        """By well, who holds each key after `stops`: their route's index or None, and their name."""
         crew = {state.route.technician.id for state in self.states}
         holders: dict[str, tuple[int | None, str]] = {
             well: (None, loan.name)
@@ -122,7 +124,7 @@ class RestOfDay:
         )
 
     def solve(self, budget: Budget) -> list[LeftOut]:
-        """Fill in `stops`, and account for every site that is left out."""
+        """Search, put each route's whole day into `stops`, and return the left-out sites."""
         graph, working = self.graph, dict[int, tuple[Shift, Steps]]()
         for index, state in enumerate(self.states):
             if state.route.gone and not state.is_out:
@@ -161,7 +163,7 @@ class RestOfDay:
     def _visits(
         self, working: Mapping[int, tuple[Shift, Steps]], left_out: list[LeftOut]
     ) -> list[Visit]:
-        """Those that can be offered to somebody. The others go to `left_out`."""
+        """The visits that somebody can still make. The other sites are added to `left_out`."""
         graph, position = self.graph, {index: k for k, index in enumerate(working)}
         holders = self.holders()
         returned, visits = key_returns(self.stops), []
@@ -172,7 +174,7 @@ class RestOfDay:
             ]
         )
         for site, price in zip(self.waiting, prices, strict=True):
-            visit = graph.visit(site, left_out_penalty=price)
+            visit = replace(graph.visit(site), left_out_penalty=price)
             if site.id in self.urgent:
                 visit = replace(visit, left_out_penalty=URGENT_PRICE, urgency=URGENCY)
             if site.key_center and site.id in holders:
@@ -193,7 +195,7 @@ class RestOfDay:
         return visits
 
     def _as_planned(self, problem: Problem, position: int, index: int, home: Steps) -> Steps:
-        """The rest of the old route, less the last samples until it keeps every rule."""
+        """The rest of the old route, cut short until it keeps every rule, as the search's start."""
         allowed = {v.node for v in problem.visits if v.pinned in (None, position)}
         steps = [
             step
@@ -214,7 +216,7 @@ def _to_do(route: Route) -> Sequence[Stop]:
 
 
 def _without_petty_changes(problem: Problem, before: Routes, after: Routes) -> Routes:
-    """A new order of the same stops is not worth a new sheet unless it saves real time."""
+    """Keep a route's old order where the new one saves too little to be worth a new sheet."""
     urgent = {visit.node for visit in problem.visits if visit.urgency}
     tables = zip(check(problem, before).timetables, check(problem, after).timetables, strict=True)
     routes = []

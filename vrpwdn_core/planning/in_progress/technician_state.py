@@ -1,4 +1,7 @@
-"""Where one technician stands at the moment of a re-plan, and their route from there."""
+"""Where one technician is at the moment of a re-plan, and their route from there.
+
+Times are minutes since the plan's midnight.
+"""
 
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
@@ -15,17 +18,19 @@ from vrpwdn_core.planning.saved_plans.statuses import ON_TIME_MINUTES, split_pas
 
 @dataclass(frozen=True, kw_only=True)
 class TechnicianState:
+    """What is settled about one technician's day at the moment of a re-plan."""
+
     route: Route
     fixed: tuple[Stop, ...]  # the past, and the stop being driven to
     ahead: tuple[Stop, ...]  # what was planned after those
     approach: Stop | None  # a stop that is being driven to but may no longer be made
     place: str | None  # where they go on from; None if they have not set out
-    free_at: float
+    free_at: float  # when they can leave `place`
     held: frozenset[str]  # the wells whose keys they have after the fixed stops
 
     @property
     def sets_off_at(self) -> float:
-        """From their last fixed stop, so as to be at `place` when they are free."""
+        """When they leave their last fixed stop, so as to be at `place` at `free_at`."""
         return self.free_at - (self.approach.drive_minutes if self.approach else 0)
 
     @property
@@ -42,10 +47,11 @@ def state_at(
     unwanted: Collection[tuple[str, Action]],
     outdated: Collection[Stop],
 ) -> TechnicianState:
-    """`held` are the wells whose keys the record gives them.
+    """Work out where the route's technician is at the time `at`, and when they are free.
 
-    `unwanted` are stops, as place and action, that they are no longer to be held to.
-    `outdated` are stops whose place or drive is no longer as planned.
+    `delay` is a reported hold-up, in minutes, and `held` the wells whose keys the record gives
+    them. They stay on their way to the next stop unless it is `unwanted` (by place and action) or
+    `outdated` (its place or drive is no longer as planned).
     """
     fixed, ahead = split_past(route, at)
     place, free_at = (fixed[-1].site, fixed[-1].leave) if fixed else (None, route.technician.start)
@@ -89,7 +95,7 @@ def _is_driving_to(target: Stop, left_at: float, at: float) -> bool:
 
 
 def remaining_shift(graph: SiteGraph, state: TechnicianState, date: dt.date) -> Shift:
-    """The rest of the day, without the returns that are owed."""
+    """The shift from where and when they are free, without the key returns that they owe."""
     shift, rest = graph.shift(state.route.technician, date), state.route.technician.rest
     if state.route.gone or any(stop.action is Action.BREAK for stop in state.fixed):
         rest = None
@@ -132,7 +138,7 @@ def continued(
 
 
 def stranded(route: Route, at: float) -> tuple[Stop, ...]:
-    """The day of somebody who stops where they are, keys and all."""
+    """The stops of a technician who stops at the time `at` where they are, with their keys."""
     past = split_past(route, at)[0]
     if not past or past[-1].action is Action.END:
         return tuple(past)

@@ -26,7 +26,10 @@ def plans_in_reach(workspace: Workspace) -> list[Plan]:
 def add_as_urgent(
     workspace: Workspace, seen: Plan, site_ids: Iterable[str], budget: Budget, author: str
 ) -> Plan:
-    """Re-plan the rest of the day from now, with these sites first. Raises as `replan_day` does."""
+    """Re-plan the rest of the day from now, with these sites first, and save the new revision.
+
+    Raises InputError for an unknown site, and ConflictError as `replan_day` does.
+    """
     clock, start = int(minutes_into(seen.date, workspace.now())), seen.hours[0]
     events = Events(
         at=max(clock, start, seen.replanned_at or 0),

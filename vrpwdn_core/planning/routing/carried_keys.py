@@ -14,12 +14,12 @@ from vrpwdn_core.planning.routing.way_home import way_home
 
 
 def out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
-    """Without the keys that a later day's route collected."""
+    """The loans, by well, without those that a route of a day after `date` began."""
     return {well: loan for well, loan in keys.items() if loan.date <= date}
 
 
 def keys_not_brought_back(keys: Mapping[str, Loan], routes: Iterable[Route]) -> tuple[KeyOut, ...]:
-    """Those of `keys` for which their holder's route has no return to come."""
+    """The keys among `keys` that their holder's route has no return for."""
     returns = returns_to_come(routes)
     return tuple(
         KeyOut(well, loan.name)
@@ -29,7 +29,10 @@ def keys_not_brought_back(keys: Mapping[str, Loan], routes: Iterable[Route]) -> 
 
 
 class CarriedKeys:
-    """Nobody fetches such a key. Its holder returns it, and alone may open its well."""
+    """The keys that technicians still hold from an earlier day, and the rules that follow.
+
+    Such a key needs no pick-up. Its holder must return it, and nobody else can sample its well.
+    """
 
     def __init__(self, keys: Mapping[str, Loan], sites: Mapping[str, Site], date: dt.date) -> None:
         self.loans, self._date = out_by(keys, date), date
@@ -37,21 +40,24 @@ class CarriedKeys:
         self._wells = {w: sites[w] for w in self.loans if w in sites and sites[w].key_center}
 
     def held_by(self, technician: Technician) -> list[Site]:
+        """The wells whose keys this technician holds."""
         return [s for w, s in self._wells.items() if self.loans[w].technician == technician.id]
 
     def wells(self, crew: Iterable[Technician]) -> list[Site]:
+        """The wells whose keys any of these technicians holds."""
         return [well for technician in crew for well in self.held_by(technician)]
 
     def is_beyond(self, site_id: str, crew: Iterable[Technician]) -> bool:
-        """Whether the site's key is with somebody who is not among `crew`."""
+        """Whether the site's key is held by somebody who is not among `crew`."""
         ids = {technician.id for technician in crew}
         return site_id in self._wells and self.loans[site_id].technician not in ids
 
     def left_out(self, site_id: str) -> LeftOut:
+        """The reason to show for a well that is left out because its key is out."""
         return LeftOut.because(site_id, Cause.KEY_OUT, self.loans[site_id].name)
 
     def shift(self, graph: SiteGraph, technician: Technician) -> Shift:
-        """Their shift, owing each return that the centers' hours and the shift allow."""
+        """The technician's shift, owing each key return that its length and opening hours allow."""
         shift, held = graph.shift(technician, self._date), self.held_by(technician)
         while held:
             owing, _steps, verdict = way_home(graph, shift, held)
@@ -61,7 +67,10 @@ class CarriedKeys:
         return shift
 
     def visit(self, graph: SiteGraph, site: Site, crew: Sequence[Technician]) -> Visit:
-        """`crew` are the problem's shifts, in order. The site must not be beyond them."""
+        """The site's visit. If its key is held, it is pinned to the holder and has no pick-up.
+
+        `crew` are the problem's technicians in the order of its shifts, and include the holder.
+        """
         if site.id not in self._wells:
             return graph.visit(site)
         holder = [one.id for one in crew].index(self.loans[site.id].technician)

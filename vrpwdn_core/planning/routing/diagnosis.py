@@ -36,7 +36,10 @@ _CAUSES = {
 def diagnose(
     graph: SiteGraph, problem: Problem, routes: Routes, names: Sequence[str]
 ) -> list[LeftOut]:
-    """An account of each visit that the routes leave out. `names` are those of the shifts."""
+    """For each visit that the routes leave out, the rules that keep it out and by how many minutes.
+
+    `names` are the technicians' names, in the order of the problem's shifts.
+    """
     served = {node for steps in routes for node in sampled_nodes(steps)}
     missing = [visit for visit in problem.visits if visit.node not in served]
     owners = [
@@ -75,12 +78,14 @@ def diagnose(
 
 
 def _candidates(problem: Problem, visit: Visit) -> list[int]:
+    """The shifts to try the visit in: those with its skill, or all if none has it."""
     allowed = range(len(problem.shifts)) if visit.pinned is None else [visit.pinned]
     skilled = [index for index in allowed if visit.skill in problem.shifts[index].skills]
     return skilled or list(allowed)
 
 
 def _orders(problem: Problem, route: Steps, visit: Visit, thorough: bool) -> Iterator[Steps]:
+    """The route with the visit inserted at each place worth trying, shortest detour first."""
     steps = [step for step in route if step.action is not Action.BREAK]
     shift = problem.shifts[0]
     places = [shift.origin, *(step.node for step in steps), shift.destination]
@@ -138,5 +143,8 @@ def _effort_of_try(
 
 
 def _effort(obstacles: Sequence[Obstacle]) -> float:
-    """Each rule to ease counts as an hour. Asking a third site to stay open counts double."""
+    """What easing these rules asks of the planner, in minutes, to choose the least demanding try.
+
+    Each rule counts as an hour more. Asking a third site to stay open counts double.
+    """
     return sum((60 + o.minutes) * (2 if o.cause is Cause.OTHER_HOURS else 1) for o in obstacles)

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 def time_trips(workspace: Workspace, trips: Sequence[Trip]) -> list["Leg"]:
-    """A trip without a departure meets the mean traffic of a working day's usual shift."""
+    """Route each trip, with its minutes in the traffic at its departure.
+
+    A trip without a departure meets the mean traffic of a working day's usual shift.
+    """
     time_model, by_the_clock = workspace.time_model(), workspace.local_clock()
     usual = daytime_factor(time_model.curves)
     legs = workspace.router().legs([(trip.origin, trip.target) for trip in trips])
@@ -39,14 +42,14 @@ def zone_notes(workspace: Workspace, moments: Iterable[dt.datetime]) -> list[str
 
 
 def streets_and_speeds(workspace: Workspace) -> str:
-    """Differs after a change to what a lesson's factors multiply."""
+    """A stamp of the current streets and speeds, to tell whether learned times still fit them."""
     return " ".join(
         [workspace.streets_info().id, *map("{:g}".format, workspace.get(CONDITIONS).speeds)]
     )
 
 
 def times_hint(workspace: Workspace) -> str:
-    """What to do if the streets lack their turn rules, or the lesson was made for others."""
+    """Advice for the planner if the streets lack turn rules or need learning again, or else ""."""
     streets = workspace.streets()
     if streets.turn_rules is None and streets.from_osm:
         return _(

@@ -1,4 +1,7 @@
-"""Placing key visits and the break around a given order of samples, with the checker as judge."""
+"""Placing the key pick-ups, key returns and break around a given order of samples.
+
+All functions take a problem of one shift, and let the checker time and judge each try.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,19 +19,19 @@ _CLOCK_RULES = (Rule.CLOSED, Rule.BREAK, Rule.SAMPLE_LIMIT)
 
 
 def fault(verdict: Verdict) -> tuple[int, float, float]:
-    """Orders routes: by rules broken, then by how far, then by time."""
+    """A sort key that puts the better route first: broken rules, minutes over them, then cost."""
     minutes = sum(violation.minutes for violation in verdict.violations)
     return len(verdict.violations), round(minutes, 6), verdict.cost
 
 
 def leaving_at_once(problem: Problem, steps: Steps) -> Timetable:
-    """The times of a one-shift problem's route, with all the waiting that leaving later saves."""
+    """The route's timetable if it leaves at the start of the shift, so that all waiting shows."""
     shift = replace(problem.shifts[0], may_leave_later=False)
     return check(replace(problem, shifts=(shift,)), (steps,)).timetables[0]
 
 
 def with_break(problem: Problem, steps: Steps) -> tuple[Steps, Verdict]:
-    """The best way to fit the break into the route of a one-shift problem."""
+    """The steps with the break at its best place, if one is due, and the checker's verdict."""
     shift, verdict = problem.shifts[0], check(problem, (steps,))
     table, rest = verdict.timetables[0], shift.rest
     if rest is None or not steps or table.home <= rest.latest:
@@ -52,7 +55,7 @@ def with_break(problem: Problem, steps: Steps) -> tuple[Steps, Verdict]:
 
 
 def _key_needs(problem: Problem) -> dict[Step, set[int]]:
-    """Each key visit, with the wells that it serves."""
+    """Each pick-up and return that the route needs, with the nodes of the wells that it serves."""
     needs: dict[Step, set[int]] = {
         Step(center, Action.KEY_RETURN): set() for center in problem.shifts[0].owed_returns
     }
@@ -65,6 +68,7 @@ def _key_needs(problem: Problem) -> dict[Step, set[int]]:
 
 
 def _gaps_for(key: Step, wells: set[int], steps: Steps) -> range:
+    """The positions at which a pick-up comes before all its wells, or a return after them."""
     served = [
         i for i, step in enumerate(steps) if step.action is Action.SAMPLE and step.node in wells
     ]
@@ -79,7 +83,10 @@ def _placements(key: Step, wells: set[int], steps: Steps) -> Iterator[Steps]:
 
 
 def with_keys(problem: Problem, steps: Sequence[Step]) -> Steps:
-    """Keep the key visits that are in order, and put the others right beside their wells."""
+    """The samples in their order, with exactly the pick-ups and returns they need, and no break.
+
+    A key stop that is already in a valid place stays there. The others go right beside their wells.
+    """
     needs = _key_needs(problem)
     route = tuple(step for step in steps if step.action is Action.SAMPLE or step in needs)
     for key, wells in needs.items():
@@ -92,7 +99,10 @@ def with_keys(problem: Problem, steps: Sequence[Step]) -> Steps:
 
 
 def arrange(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
-    """The samples in their order, with each key visit moved to its best place, and the break."""
+    """The samples in their order, with the key stops and the break at their best places.
+
+    It moves one key stop at a time until none improves the route. Returns the steps and verdict.
+    """
     route = with_keys(problem, steps)
     best = with_break(problem, route)
     improved = True
@@ -107,7 +117,7 @@ def arrange(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
 
 
 def base_driving(problem: Problem, steps: Steps) -> float:
-    """The minutes that the route of a one-shift problem drives, before traffic."""
+    """The minutes that the route drives, before traffic."""
     shift = problem.shifts[0]
     places = [shift.origin, *(step.node for step in steps), shift.destination]
     return float(problem.travel[places[:-1], places[1:]].sum())
@@ -126,7 +136,7 @@ def _affordable_tries(problem: Problem, steps: Steps) -> int:
 
 
 def arrange_quickly(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
-    """Like `arrange`, in time for a pointer: it tries a fixed number of places, shortest first."""
+    """Like `arrange`, but quick enough for dragging: it tries only the shortest few placements."""
     route = with_keys(problem, steps)
     best, needs = with_break(problem, route), _key_needs(problem)
     tries, tried = _affordable_tries(problem, route), {route}
@@ -148,7 +158,10 @@ def arrange_quickly(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Ver
 def with_sample(
     problem: Problem, steps: Steps, node: int, position: int | None
 ) -> tuple[Steps, Verdict]:
-    """The route with one more sample: as its number `position` from 0, or where it fits best."""
+    """Insert the sample at `node` as sample number `position` from 0; with None, where it is best.
+
+    Returns the steps, with key stops and break, and the checker's verdict.
+    """
     work = tuple(step for step in steps if step.action is not Action.BREAK)
     gaps = range(len(work) + 1)
     if position is not None:

@@ -12,6 +12,8 @@ COMPARISON_SHARE = 0.25  # of the budget, for each search that drops one wish
 
 
 class Found(NamedTuple):
+    """The routes of a search, and what the planner's wishes for balance and a reserve cost."""
+
     routes: Routes
     cheapest_travel: float | None = None  # the driving of the least-time plan, if this is balanced
     reserve_cost: ReserveCost | None = None
@@ -23,7 +25,10 @@ def solve_and_check(
     start: Routes | None = None,
     cooling: tuple[float, float] | None = None,
 ) -> Routes:
-    """The search's routes, once the checker has passed them."""
+    """Run the default search, from the routes `start` if given. `cooling` is as in `solve_ils`.
+
+    Raises RuntimeError if the checker refuses the routes, which would be a fault in the search.
+    """
     from vrpwdn_core.solver.ils.search import solve_ils, warm_up
 
     warm_up()
@@ -34,7 +39,10 @@ def solve_and_check(
 
 
 def solve_and_compare(problem: Problem, budget: Budget, start: Routes | None) -> Found:
-    """The routes, with the cost of each wish unless the search was stopped before that."""
+    """Run the search, then shorter ones without balance and without the reserve, to price each.
+
+    The searches share the budget. One that the planner stops leaves the costs unknown.
+    """
     comparisons = problem.balanced + problem.keeps_reserve
     main = budget.share(1 - comparisons * COMPARISON_SHARE) if comparisons else budget
     routes, reserve_cost, cheapest_travel = solve_and_check(problem, main, start), None, None
@@ -51,6 +59,7 @@ def solve_and_compare(problem: Problem, budget: Budget, start: Routes | None) ->
 def _compared_without_reserve(
     problem: Problem, budget: Budget, routes: Routes
 ) -> tuple[Routes, ReserveCost]:
+    """The routes to use and the reserve's cost. Better routes that happen to keep it are taken."""
     free = replace(problem, keeps_reserve=False)
     others = solve_and_check(free, budget, routes)
     kept, dropped = check(problem, routes), check(free, others)

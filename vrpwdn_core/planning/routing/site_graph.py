@@ -1,4 +1,4 @@
-"""Between sites and technicians on one side, and numbered nodes and steps on the other."""
+"""Translating sites and technicians into a solver's `Problem`, and its routes back into stops."""
 
 import datetime as dt
 import itertools
@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.plan import Flag, Plan, Route, Stop
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Shift, Step, Visit
 from vrpwdn_core.model.site import Site, own_place
+from vrpwdn_core.model.units import Floats
 from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.sites.values import fold
 
@@ -24,6 +24,7 @@ TOP_PRICE = 2e7
 
 
 def with_key_centers(sites: Iterable[Site], register: Mapping[str, Site]) -> dict[str, Site]:
+    """The sites by id, followed by the key centers that their wells need."""
     places = {site.id: site for site in sites}
     for site in list(places.values()):
         for center in filter(None, (site.key_center, site.return_center)):
@@ -31,10 +32,11 @@ def with_key_centers(sites: Iterable[Site], register: Mapping[str, Site]) -> dic
     return places
 
 
-def left_out_penalties(ranks: Sequence[Any]) -> list[float]:
-    """Leaving out one site costs more than leaving out all that rank below it.
+def left_out_penalties(ranks: Sequence[tuple[int, ...]]) -> list[float]:
+    """For each site's rank, the penalty in minutes for leaving it out.
 
-    With very many ranks that would outgrow floating point, and the steps are made even instead.
+    Leaving out one site costs more than leaving out all that rank below it. With very many ranks
+    that would outgrow floating point, and the penalties rise by a constant factor instead.
     """
     counts, prices, below = Counter(ranks), {}, 0.0
     for rank in sorted(counts):
@@ -53,19 +55,24 @@ def own_places(crew: Iterable[Technician]) -> dict[str, Site]:
 
 
 def single_route_problem(problem: Problem, index: int, nodes: Collection[int]) -> Problem:
-    """The problem of one shift with these visits, to judge its route apart from the others."""
+    """The problem cut down to shift `index` and the visits at `nodes`, to check one route alone."""
     visits = tuple(replace(v, pinned=None) for v in problem.visits if v.node in nodes)
     return replace(problem, visits=visits, shifts=(problem.shifts[index],), assignment_costs=None)
 
 
 def sampled_nodes(steps: Iterable[Step]) -> list[int]:
+    """The nodes at which these steps take a sample, in order."""
     return [step.node for step in steps if step.action is Action.SAMPLE]
 
 
 class SiteGraph:
-    """The places of a day, depot first, with the travel times between them.
+    """The places of a day as numbered nodes, with the travel times between them.
 
-    The own places of `crew` are added at the end.
+    `places` must begin with the depot, which is node 0. The places where technicians of `crew`
+    start or end are added last. `sample_limit` is the holding time, in minutes.
+
+    `self.places[node]` is a site, `self.node[site_id]` its node, and `self.travel[a, b]` the
+    minutes from one node to another, before traffic.
     """
 
     def __init__(
@@ -86,11 +93,12 @@ class SiteGraph:
 
     @classmethod
     def of_plan(cls, workspace: Workspace, plan: Plan) -> "SiteGraph":
+        """The graph of a plan's sites and settings, on the workspace's current streets."""
         crew = (route.technician for route in plan.routes)
         return cls(workspace, plan.sites, crew, plan.sample_limit, keeps_reserve=plan.keeps_reserve)
 
     def shift(self, technician: Technician, date: dt.date) -> Shift:
-        """Their whole day, before they have set out."""
+        """The technician's whole shift on that date, in minutes since its midnight."""
         origin, destination = (
             self.node[own_place(point).id] if point else DEPOT
             for point in (technician.start_place, technician.end_place)
@@ -106,14 +114,30 @@ class SiteGraph:
             may_leave_later=True,
         )
 
-    def visit(self, site: Site, **rules: Any) -> Visit:
+    def visit(self, site: Site) -> Visit:
+        """The visit of a site, with the skill and the key centers that it needs."""
         visit = Visit(self.node[site.id], skill=fold(site.skill))
         if site.key_center:
-            pickup, return_center = self.node[site.key_center], self.node[site.key_returns_to]
-            visit = replace(visit, pickup_center=pickup, return_center=return_center)
-        return replace(visit, **rules)
+            visit = replace(
+                visit,
+                pickup_center=self.node[site.key_center],
+                return_center=self.node[site.key_returns_to],
+            )
+        return visit
 
-    def problem(self, visits: Iterable[Visit], shifts: Iterable[Shift], **rules: Any) -> Problem:
+    def problem(
+        self,
+        visits: Iterable[Visit],
+        shifts: Iterable[Shift],
+        *,
+        balanced: bool = False,
+        use_all: bool = False,
+        assignment_costs: Floats | None = None,
+    ) -> Problem:
+        """The routing problem of these visits and shifts, with the places' times and hours.
+
+        The keyword arguments are those of `Problem`.
+        """
         hours = np.array(
             [
                 (site.opens or 0, math.inf if site.closes is None else site.closes)
@@ -132,11 +156,13 @@ class SiteGraph:
             sample_limit=self._sample_limit,
             spread=self.time_model.lesson.spread,
             keeps_reserve=self._keeps_reserve,
-            **rules,
+            balanced=balanced,
+            use_all=use_all,
+            assignment_costs=assignment_costs,
         )
 
     def steps_of(self, stops: Iterable[Stop]) -> tuple[Step, ...]:
-        """Without the start, the end, the break, and places that are no longer part of the day."""
+        """The samples and key stops among `stops` as steps, without places that are not here."""
         return tuple(
             Step(self.node[stop.site], stop.action)
             for stop in stops
@@ -146,7 +172,10 @@ class SiteGraph:
     def stops(
         self, problem: Problem, index: int, steps: Sequence[Step], held: Collection[Site] = ()
     ) -> list[Stop]:
-        """From the departure to the end, timed and flagged by the checker. `held`: keys in hand."""
+        """The stops of shift `index`, from start to end, with times, paths and broken rules.
+
+        `held` are the wells whose keys the technician has at the start.
+        """
         own = single_route_problem(problem, index, set(sampled_nodes(steps)))
         verdict = check(replace(own, use_all=False), (tuple(steps),))
         table, shift = verdict.timetables[0], own.shifts[0]
@@ -195,14 +224,17 @@ class SiteGraph:
         steps: Sequence[Step],
         held: Collection[Site] = (),
     ) -> Route:
-        """A whole day. `held` are the wells whose keys it begins with."""
+        """The technician's route of `stops`, or one without any stop if there are no steps."""
         if not steps:
             return Route(technician=technician)
         return Route(technician=technician, stops=tuple(self.stops(problem, index, steps, held)))
 
 
 def with_pins(route: Route, pinned: Collection[str]) -> Route:
-    """A route that is left without a pin no longer keeps its order."""
+    """The route with exactly the samples at the site ids `pinned` pinned.
+
+    A route that is left without a pin no longer counts as ordered by hand.
+    """
     stops = tuple(
         replace(stop, pinned=stop.action is Action.SAMPLE and stop.site in pinned)
         for stop in route.stops

@@ -14,7 +14,11 @@ ALL_ORDERS_UP_TO = 5  # centers
 
 
 def way_home(graph: SiteGraph, shift: Shift, held: Sequence[Site]) -> tuple[Shift, Steps, Verdict]:
-    """Straight home by way of every center that is still open for its keys."""
+    """The best route to the shift's end that only returns the keys of the wells `held`.
+
+    A center that would be closed on arrival is given up. Returns the shift with the returns that it
+    owes, the steps, and the checker's verdict.
+    """
     centers = sorted({graph.node[site.key_returns_to] for site in held})
     while True:
         shift = replace(shift, owed_returns=tuple(centers))

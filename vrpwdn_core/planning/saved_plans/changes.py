@@ -37,7 +37,7 @@ def _needs_new_sheet(old_plan: Plan, old: Route, new_plan: Plan, new: Route) -> 
 
 
 def changed_routes(plan: Plan) -> list[Route]:
-    """Those whose sheets this revision replaces."""
+    """The routes whose sheets this revision replaces."""
     return [route for route in plan.working_routes if route.revision == plan.revision]
 
 
@@ -84,7 +84,10 @@ def describe_changes(old: Plan, new: Plan) -> list[str]:
 
 
 def describe_route_changes(old: Plan, new: Plan, technician: str) -> list[str]:
-    """For one technician, by id, how the work still to come differs. It names nobody else."""
+    """A sentence for each change to the work still to come of the technician with this id.
+
+    It is shown on their phone, so it names nobody else.
+    """
 
     def stops_of(plan: Plan) -> dict[str, Stop]:
         routes = (route for route in plan.routes if route.technician.id == technician)

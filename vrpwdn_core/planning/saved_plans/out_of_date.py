@@ -29,6 +29,7 @@ PLANNED_FIELDS = (
 def basis_of(
     conditions: Conditions, time_model: TimeModel, date: dt.date, crew: tuple[Technician, ...]
 ) -> Basis:
+    """The driving conditions and crew to store with a plan, to tell later if they have changed."""
     closures = tuple(replace(closure, note="") for closure in conditions.closures)
     return Basis(
         speeds=conditions.speeds,
@@ -59,7 +60,7 @@ def out_of_date_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True
 
 
 def expect_up_to_date(workspace: Workspace, plan: Plan) -> None:
-    """Raises InputError, with the reasons, if the plan is out of date."""
+    """Raise InputError, with the reasons, if the plan is out of date."""
     if reasons := out_of_date_reasons(workspace, plan):
         raise InputError(_("This plan is out of date. Bring it up to date first."), reasons)
 
@@ -95,7 +96,7 @@ def _driving_changes(workspace: Workspace, plan: Plan, retime: bool) -> list[str
 
 
 def legs_that_changed(workspace: Workspace, plan: Plan) -> set[tuple[int, int]]:
-    """The stops to come, by route and position, whose drive takes another time today."""
+    """The stops to come, as route index and position, whose drive now takes another time."""
     router, time_model = workspace.router(), workspace.time_model()
     traffic = time_model.traffic(plan.date)
     legs = {
@@ -139,7 +140,7 @@ def is_retired(plan: Plan, site_id: str, register: Mapping[str, Site]) -> bool:
 
 
 def site_changes(plan: Plan, register: Mapping[str, Site]) -> dict[str, str]:
-    """By id, a sentence for each place still to be visited that the register now has otherwise."""
+    """By site id, a sentence for each place still to come that has changed in the register."""
     stops = [stop for route in plan.routes for stop in _to_come(route)]
     returned = [well for stop in stops if stop.action is Action.KEY_RETURN for well in stop.wells]
     settled = (Cause.DROPPED, Cause.RETIRED)
@@ -167,9 +168,10 @@ def site_changes(plan: Plan, register: Mapping[str, Site]) -> dict[str, str]:
 
 
 def technician_now(plan: Plan, route: Route, crew: tuple[Technician, ...]) -> Technician:
-    """The route's technician with what has changed in the stored `crew`. Not present, if away.
+    """The route's technician with the changes made to the stored `crew` since the plan was made.
 
-    A plan made for a numbered crew keeps its own hours until the stored ones are changed.
+    `present` is false if they are away on the plan's date. A plan made for a numbered crew keeps
+    its own hours until the stored ones are changed.
     """
     planned = route.technician
     then = (

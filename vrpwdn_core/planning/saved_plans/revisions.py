@@ -35,8 +35,10 @@ def save_edit(workspace: Workspace, seen: Plan, edited: Plan) -> Plan:
 
 
 def go_back_to(workspace: Workspace, seen: Plan, version: Plan) -> Plan:
-    """Like `save_edit`. If that is the revision which `seen` replaced, and nobody has had `seen`,
-    then `seen` is deleted instead, so that the printed sheets hold again.
+    """Save an earlier `version` in the place of `seen`, as `save_edit` does, and raise as it does.
+
+    If `version` is the revision that `seen` replaced, and `seen` was never handed out, then `seen`
+    is deleted instead, so that the printed sheets hold again.
     """
     with workspace.database.writing() as connection:
         if seen.previous_id and not plans.handouts(connection, seen.id):
@@ -48,7 +50,7 @@ def go_back_to(workspace: Workspace, seen: Plan, version: Plan) -> Plan:
 
 
 def _on_paper(plan: Plan) -> Plan:
-    """Without pins, locks and the editor's name, which no sheet shows."""
+    """The plan without pins, locks and the editor's name, which no sheet shows."""
     return replace(without_hand_edits(plan), edited_by="")
 
 
@@ -71,7 +73,7 @@ def issue(workspace: Workspace, seen: Plan, author: str) -> Plan:
 def withdraw(workspace: Workspace, seen: Plan, author: str) -> None:
     """Take back `issue`, so that the plan's sites are due again. The plan itself is kept.
 
-    Raises InputError if its day has begun.
+    Raises InputError if its day has begun, and ConflictError if it has been changed meanwhile.
     """
     now = workspace.now()
     with workspace.database.writing() as connection:
@@ -103,7 +105,7 @@ def _sampled(plan: Plan) -> set[str]:
 
 
 def log_handout(workspace: Workspace, seen: Plan, handout: Handout) -> Plan:
-    """Note that the plan is being printed or exported. Gives it with the record as it now is.
+    """Log that the plan is being printed or exported, and return it with its present statuses.
 
     Raises InputError if it was edited since it was seen: the file would not match the plan's id.
     """
@@ -127,7 +129,7 @@ def handouts(workspace: Workspace, plan: Plan) -> list[Handout]:
 
 
 def as_handed_out(workspace: Workspace, plan: Plan, handout: Handout) -> Plan:
-    """The plan with the statuses and notes that it had at that moment."""
+    """The plan with the statuses and notes that it had at the time of this handout."""
     with workspace.database.reading() as connection:
         return plans.read(connection, plan.id, handout.entries)
 

@@ -1,4 +1,7 @@
-"""Changes to the statuses of a plan in memory. `record.stops` turns them into entries."""
+"""Changing the statuses of a plan's stops in memory. `record.stops` turns them into entries.
+
+Times are minutes since the plan's midnight.
+"""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +18,7 @@ OVERTIME_MINUTES = 120  # how long after its shift a route may still be out
 
 
 def minutes_in_plan(plan: Plan, clock_time: float) -> float:
-    """A time of day as minutes of this plan: on a night shift, 01:00 is on the next day."""
+    """Turn minutes on the clock into minutes of the plan: on a night shift, 01:00 is 1500."""
     first, last = plan.hours
     tomorrow = clock_time + MINUTES_PER_DAY
     is_night = last + OVERTIME_MINUTES > MINUTES_PER_DAY
@@ -56,7 +59,7 @@ def confirm(
 
 
 def assume_again(plan: Plan, pickup: Stop, taken_back: Collection[str]) -> Plan:
-    """Undo what `confirm` took back, given by stop id, now that this pick-up is done after all."""
+    """Assume the stops `taken_back`, given by id, again, now that their pick-up is done after all."""
 
     def assumed(route: Route, stop: Stop) -> Stop:
         if stop.id in taken_back:
@@ -76,7 +79,7 @@ def _pickups_for(stop: Stop, before: Sequence[Stop]) -> list[Stop]:
 
 
 def fail_sites(plan: Plan, site_ids: Iterable[str]) -> Plan:
-    """Confirm that the last visit of each of these sites failed."""
+    """Confirm that each site's last visit failed. Raises InputError for a site without a visit."""
     for site_id in site_ids:
         visits = [
             (index, position)
@@ -94,9 +97,9 @@ def fail_sites(plan: Plan, site_ids: Iterable[str]) -> Plan:
 
 
 def rule_out_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
-    """Dropping a site says that it is not sampled, whatever was or would be assumed.
+    """Mark these sites as not sampled, so that no visit of theirs is assumed to be done.
 
-    Where a site has a second visit to come, only that one is meant.
+    Where a site has a second visit to come, only that one is marked.
     """
     to_come = {s.site for route in plan.routes for s in route.samples if s.status is Status.PLANNED}
 
@@ -209,7 +212,10 @@ def split_past(route: Route, at: float) -> tuple[list[Stop], list[Stop]]:
 
 
 def _as_driven(past: Sequence[Stop], at: float) -> list[Stop]:
-    """A confirmed stop was over by `at`, unless its real time says otherwise."""
+    """The past stops at times that fit the record.
+
+    A confirmed stop was over by `at`, unless its real time says otherwise.
+    """
     stops, leaves, latest = with_delays(past), list[float](), float("inf")
     for stop in reversed(stops):
         if stop.finished is None and not stop.assumed:

@@ -10,6 +10,7 @@ from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_clock, show_duration, show_number
 from vrpwdn_core.planning.hand_edits.comparing import Comparison, Whereabouts, compare
+from vrpwdn_core.planning.saved_plans.choosing import plans_to_compare
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.route_scene import earlier_routes, route_scene
 from vrpwdn_core.ui.shared import workspace
@@ -46,13 +47,11 @@ def panel(plan: Plan, key: str, before_last_change: Plan | None = None) -> dict[
 
 
 def _other_plans(plan: Plan) -> dict[str, str]:
-    """Those of its date, the nearest earlier one first; failing that, the one saved before it."""
-    saved = workspace().plan_summaries()
-    earlier = [plan_id for plan_id in saved if int(plan_id) < int(plan.id)]
-    later = [plan_id for plan_id in reversed(saved) if int(plan_id) > int(plan.id)]
-    same_date = [i for i in (*earlier, *later) if saved[i].date == plan.date]
-    ids = [*filter(None, [plan.previous_id]), *same_date] or earlier[:1]
-    return {i: describe_saved(i, saved[i], with_date=saved[i].date != plan.date) for i in ids}
+    """By id, a label for each plan that this one can be compared with."""
+    return {
+        plan_id: describe_saved(plan_id, summary, with_date=summary.date != plan.date)
+        for plan_id, summary in plans_to_compare(workspace(), plan).items()
+    }
 
 
 def _costs(before: Plan, after: Plan, found: Comparison) -> None:

@@ -1,7 +1,6 @@
 """Moving, removing and pinning stops, and locking routes."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -14,9 +13,7 @@ from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
-from vrpwdn_core.planning.saved_plans.revisions import save_edit
-from vrpwdn_core.planning.undo import plan_fingerprint, undoing_edit
-from vrpwdn_core.store.database import expect_unchanged
+from vrpwdn_core.planning.undo import expect_plan_unchanged, plan_fingerprint, undoing_edit
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.map import Event
 from vrpwdn_core.ui.notices import guarded, tell
@@ -30,8 +27,8 @@ BEST_PLACE = -1
 
 
 def save(seen: Plan, edited: Plan) -> Plan:
-    """As one step of Undo. A site that left the plan is no longer picked."""
-    plan = save_edit(workspace(), seen, replace(edited, edited_by=session.author()))
+    """Save the edit as one step of Undo. A site that left the plan is no longer picked."""
+    plan = editing.save_hand_edit(workspace(), seen, edited, session.author())
     undo.tell_of_new_revision(seen, plan)
     gone = set(seen.site_ids) - set(plan.site_ids)
     kept = tuple(site_id for site_id in session.draft().selection if site_id not in gone)
@@ -41,7 +38,7 @@ def save(seen: Plan, edited: Plan) -> Plan:
 
 @guarded
 def _edit(seen: Plan, change: Callable[[], Plan], done: str = "") -> None:
-    """`done` is told with the cost, if the edit can have one."""
+    """Make and save a change to the plan. `done` is then told, with the change in total time."""
     if jobs.is_running():  # a search began from the plan as it is, and would bury the edit
         raise InputError(_("Wait until the search has ended, then make your change again."))
 
@@ -61,6 +58,11 @@ def _move(plan: Plan, site_id: str, target: int, position: int | None) -> None:
     _edit(plan, lambda: editing.move(workspace(), plan, site_id, target, position), done)
 
 
+def _lock(plan: Plan, route_indices: list[int]) -> None:
+    technicians = [plan.routes[index].technician.id for index in route_indices]
+    _edit(plan, lambda: editing.with_locks(plan, technicians))
+
+
 def scene(plan: Plan) -> dict[str, Any]:
     """The part of the map's scene by which stops are chosen and dragged."""
     site_id, choose = session_value("edited", "")
@@ -69,7 +71,7 @@ def scene(plan: Plan) -> dict[str, Any]:
         if "choose" in event:
             choose(event["choose"])
         elif move := event.get("move"):
-            expect_unchanged(plan_fingerprint(plan), move["version"])
+            expect_plan_unchanged(plan, move["version"])
             choose(move["site"])
             _move(plan, move["site"], move["route"], move["position"])
 
@@ -108,7 +110,7 @@ def panel(plan: Plan) -> dict[str, Any]:
             _("Locked routes"),
             "locked",
             [index for index, route in enumerate(plan.routes) if route.locked],
-            lambda locked: _edit(plan, lambda: editing.set_locks(plan, locked)),
+            lambda locked: _lock(plan, locked),
             options=range(len(names)),
             format_func=names.__getitem__,
             placeholder=_("Lock routes, so that Optimize leaves them alone"),

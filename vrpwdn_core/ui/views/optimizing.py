@@ -7,6 +7,7 @@ from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan, without_hand_edits
 from vrpwdn_core.planning.day.optimizing import (
     has_hand_edits,
+    is_built_on,
     lost_hand_edits,
     optimize_day,
 )
@@ -19,13 +20,9 @@ from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import picking
 
 
-def is_built_on(shown: Plan) -> bool:
-    """Whether Optimize starts from this plan. An issued one that is driven or past is done with."""
-    return not shown.issued or (shown.date == session.draft().date and not shown.is_under_way)
-
-
 @guarded
 def optimize(orders: Orders | None = None, *, keeps_edits: bool = True) -> None:
+    """Start the search for the picked sites as a job, from the routes `orders` if given."""
     draft, shown, author = session.draft(), session.current_plan(), session.author()
     request = DayRequest(
         site_ids=tuple(site.id for site in picking.selected()),
@@ -35,13 +32,12 @@ def optimize(orders: Orders | None = None, *, keeps_edits: bool = True) -> None:
         sample_limit=draft.sample_limit,
         keeps_reserve=draft.keeps_reserve,
     )
-    earlier = shown if shown and is_built_on(shown) else None
+    earlier = shown if shown and is_built_on(shown, draft.date) else None
     if earlier and not keeps_edits:
         earlier = without_hand_edits(earlier)
 
     def work(budget: Budget) -> Plan:
-        found = optimize_day(workspace(), request, budget, earlier, orders)
-        return workspace().add_plan(found, author)
+        return optimize_day(workspace(), request, budget, author, earlier, orders)
 
     def finish(plan: Plan) -> None:
         undo.change_draft(Topic.OPTIMIZING, plan_id=plan.id)  # picks made meanwhile stay
@@ -63,6 +59,7 @@ def _tell_what_changed(earlier: Plan, plan: Plan) -> None:
 
 
 def afresh_button(plan: Plan) -> None:
+    """Draw the button that optimizes without the plan's hand edits, if it has any."""
     if has_hand_edits(plan):
         st.button(
             _("Optimize without my edits"),

@@ -18,12 +18,12 @@ from vrpwdn_core.ui.shared import search_ready, workspace
 
 
 def reasons_for(plan: Plan) -> list[str]:
-    """Without making the page wait for the router."""
+    """Why the plan is out of date, found without making the page wait for the router to load."""
     return out_of_date_reasons(workspace(), plan, retime=search_ready.is_set())
 
 
 def warn(plan: Plan) -> bool:
-    """Say why the plan is out of date, if it is."""
+    """Say why the plan is out of date, and return whether it is."""
     reasons = reasons_for(plan)
     if reasons:
         notice("warning", _("This plan is out of date:"), reasons)

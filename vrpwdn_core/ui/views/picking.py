@@ -34,6 +34,7 @@ PICK_DUE_SECONDS = 1.5
 
 
 def selected() -> list[Site]:
+    """The picked sites that can still be sampled, in the order of picking."""
     pickable = workspace().register().pickable
     return [pickable[site_id] for site_id in session.draft().selection if site_id in pickable]
 
@@ -57,7 +58,7 @@ def _clear() -> None:
 
 
 def _own_picks() -> list[str]:
-    """Without the sites that are only left over from the issued plan of another date."""
+    """The picked ids, without those that are only left over from another date's issued plan."""
     plan = _other_days_plan()
     left_over = set(plan.site_ids if plan else ())
     return [site.id for site in selected() if site.id not in left_over]
@@ -253,7 +254,7 @@ def _selection(sites: list[Site], centers: list[str], draw_offers: Callable[[], 
 
 
 def _table(sites: list[Site]) -> None:
-    """Repeat samples first, and then the last to be picked."""
+    """Draw the picked sites: repeat samples first, and then the last to be picked."""
     found = repeats_in(workspace(), session.draft().date, (site.id for site in sites))
     notes = {one.site: f"\n{joined(_('Repeat sample'), *one.cause_texts)}" for one in found}
     listed = sorted(sites, key=lambda site: site.id in notes)[::-1]

@@ -27,7 +27,7 @@ LABELS_KEPT = 50_000
 
 @lru_cache(LABELS_KEPT)
 def _label(plan_id: str, summary: Summary, code: str) -> str:
-    """Kept, since each run of the Today page lists years of plans."""
+    """Cached, since each run of the Today page lists years of plans. `code` is the language."""
     with use_language(code):
         return _describe(plan_id, summary)
 
@@ -45,6 +45,7 @@ def _describe(plan_id: str, summary: Summary) -> str:
 
 
 def choose_plan(key: str, summaries: dict[str, Summary], usual: str) -> str:
+    """Draw the list of saved plans, with the id `usual` as its default. Returns the chosen id."""
     chosen, save = session_value(key, "")
     chosen = chosen if chosen in summaries else usual
     code = language()
@@ -95,7 +96,10 @@ def _states(summary: Summary, handouts: set[HandoutKind], *, is_replaced: bool) 
 
 
 def table_by_day(summaries: Mapping[str, Summary], chosen: str) -> None:
-    """In the given order. A click on a row reaches the map's `on_event` as `{"row": id}`."""
+    """Draw the plans in the given order, under a heading for each date.
+
+    A click on a row reaches the map's `on_event` as `{"row": id}`.
+    """
     header = (_("Plan"), _("Saved"), _("Author"), _("Sites"), _("Total time"), _("State"))
     handouts, replaced = revisions.handouts_and_replaced(workspace(), list(summaries))
     lines = []

@@ -7,6 +7,7 @@ from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_date, show_number
 from vrpwdn_core.planning.hand_edits.fitting import fit_in
+from vrpwdn_core.planning.saved_plans.choosing import plan_to_offer
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
@@ -20,7 +21,10 @@ SECONDS_A_SITE = 0.05  # roughly, for the progress bar
 
 
 def for_other_picks(plan: Plan, *, always: bool) -> None:
-    """While sites are picked it is `always` there, so that no pick moves the controls under it."""
+    """Say how the picks or settings differ from the plan, and offer to fit the sites in.
+
+    With `always`, the row is drawn even if nothing differs, so that no pick moves the controls.
+    """
     picked, planned, date = set(_picks(plan)), set(plan.site_ids), session.draft().date
     counts = {
         _("Picked since: {count}."): picked - planned,
@@ -59,7 +63,7 @@ def for_other_picks(plan: Plan, *, always: bool) -> None:
 
 
 def _picks(plan: Plan) -> list[str]:
-    """Without those that were retired before they got into the plan."""
+    """The picked site ids, without those that were retired before they got into the plan."""
     pickable, planned = workspace().register().pickable, set(plan.site_ids)
     return [i for i in session.draft().selection if i in pickable or i in planned]
 
@@ -79,17 +83,13 @@ def _has_other_settings(plan: Plan) -> bool:
 
 
 def point_to_saved_plan(shown: Plan | None) -> None:
-    """The date's issued plan, or its newest one while the page shows none of that date."""
-    date = session.draft().date
-    saved = {i: one for i, one in workspace().plans_of_day(date).items() if not one.undone}
-    has_own = shown and shown.date == date
-    issued = [plan_id for plan_id, summary in saved.items() if summary.issued]
-    plan_id = next(iter(issued or ([] if has_own else saved)), None)
-    if plan_id is None or (shown and shown.id in issued):
+    """Offer to open the saved plan of the draft's date, if the page shows another."""
+    if not (offer := plan_to_offer(workspace(), session.draft().date, shown)):
         return
+    plan_id, summary = offer
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         text = _("This date already has a plan: {plan}")
-        notice("info", text.format(plan=describe_saved(plan_id, saved[plan_id])))
+        notice("info", text.format(plan=describe_saved(plan_id, summary)))
         st.button(_("Open it"), on_click=_open, args=(plan_id,))
 
 

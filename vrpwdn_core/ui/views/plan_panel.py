@@ -52,7 +52,7 @@ MOST_TABLES = 8
 def panel(
     plan: Plan, key: str, *, is_past: bool = False, is_movable: bool = False, chosen: str = ""
 ) -> int | None:
-    """Gives the route that is to be shown alone, if any.
+    """Draw the panel, and return the index of the route that is to be shown alone, if any.
 
     A plan that `is_past`, as its day is over or it was replaced, is not held against today's data.
     """
@@ -115,6 +115,7 @@ def totals(plan: Plan) -> None:
 
 
 def troubles(plan: Plan, *, with_keys: bool = True) -> None:
+    """Draw notices of broken rules, keys that are out, left-out sites, and sites off the streets."""
     broken = [
         broken_rule_text(route.technician.name, stop.site, flag)
         for route in plan.routes
@@ -145,6 +146,7 @@ def troubles(plan: Plan, *, with_keys: bool = True) -> None:
 
 
 def choose_route(plan: Plan, key: str) -> int | None:
+    """Draw the choice of a technician. Returns the route's index, or None for all."""
     names = {i: show_name(r.technician.name) for i, r in enumerate(plan.routes) if r.stops}
     chosen, save = session_value(key, -1)
     chosen = chosen if chosen in names else -1
@@ -163,7 +165,7 @@ def choose_route(plan: Plan, key: str) -> int | None:
 
 
 def _issue_button(plan: Plan, *, is_on_planning_page: bool) -> None:
-    """It asks first if this may not be the plan that the planner means."""
+    """Draw the button that issues the plan. It asks first if another plan may be meant."""
     doubts, draft = revisions.double_bookings(workspace(), plan), session.draft()
     if is_on_planning_page and draft.date != plan.date:
         doubts.append(_("This plan is for {date}.").format(date=long_date(plan.date)))

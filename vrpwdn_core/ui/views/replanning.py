@@ -1,6 +1,6 @@
 """Saying what has upset the day."""
 
-import itertools
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -8,10 +8,10 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Status
-from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
+from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_clock
 from vrpwdn_core.planning import site_search
-from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.events import Events, unlisted_site
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
@@ -24,27 +24,14 @@ from vrpwdn_core.ui.widgets import hint, site_label
 URGENT_COLOUR = "#c1121f"
 
 
-def _unlisted_site(plan: Plan, chosen: dict[str, Site], lat: float, lon: float) -> Site:
-    """A place that is not in the register lives in this plan alone."""
-    taken = {*workspace().register().sites, *plan.sites, *chosen}
-    site_id = next(name for n in itertools.count(1) if (name := f"U{n}") not in taken)
-    minutes = DEFAULT_SERVICE_MINUTES[Kind.HOUSEHOLD]
-    return Site(
-        id=site_id,
-        kind=Kind.HOUSEHOLD,
-        lat=round(lat, 6),
-        lon=round(lon, 6),
-        service_minutes=minutes,
-    )
-
-
 def panel(plan: Plan, at: int) -> dict[str, Any]:
     """Draws the panel, and gives its part of the map's scene."""
     pickable = workspace().register().pickable
     urgent: dict[str, Site] = st.session_state.setdefault(f"urgent_sites_{plan.id}", {})
 
     def on_map(event: Event) -> None:
-        site = pickable.get(event["site"]) or _unlisted_site(plan, urgent, *event["point"])
+        taken = {*workspace().register().sites, *plan.sites, *urgent}
+        site = pickable.get(event["site"]) or unlisted_site(taken, *event["point"])
         urgent[site.id] = site
 
     _urgent_sites(plan, urgent)
@@ -59,19 +46,18 @@ def panel(plan: Plan, at: int) -> dict[str, Any]:
         key=f"dropped_{plan.id}",
         persist_state="session",
     )
-    people = _technicians(plan)
+    people = _technicians(plan, at)
     catch_up = st.checkbox(
         _("Take all stops up to {time} as done").format(time=show_clock(at)), True, key="catch_up"
     )
     reserve = st.checkbox(
         _("Keep a reserve for delays"), plan.keeps_reserve, key=f"reserve_{plan.id}"
     )
-    events = Events(
-        at=at,
+    events = replace(
+        people,
         urgent=tuple(urgent.values()),
         dropped=tuple(dropped),
         keeps_reserve=reserve,
-        **people,
     )
     label = _("Re-plan from {time}").format(time=show_clock(at))
     st.button(
@@ -104,7 +90,8 @@ def _urgent_sites(plan: Plan, urgent: dict[str, Site]) -> None:
     site_buttons("urgent", list(urgent.values()), toggle, lambda _site: TICKED)
 
 
-def _technicians(plan: Plan) -> dict[str, Any]:
+def _technicians(plan: Plan, at: int) -> Events:
+    """Draws a row for each technician, and gives what the planner says of them."""
     states = {
         "working": _("Working"),
         "late": _("Is held up"),
@@ -142,7 +129,7 @@ def _technicians(plan: Plan) -> dict[str, Any]:
                 )
                 hint(_("Minutes"))
         chosen[state].append(name)
-    return {"late": late, "gone": tuple(chosen["gone"]), "stranded": tuple(chosen["stranded"])}
+    return Events(at=at, late=late, gone=tuple(chosen["gone"]), stranded=tuple(chosen["stranded"]))
 
 
 @guarded

@@ -44,7 +44,7 @@ def site_buttons(
 def matches(
     key: str, found: Sequence[Site], on_click: Callable[[Site], None], icon: Callable[[Site], str]
 ) -> None:
-    """The first few, and more at each press of a button until the search changes."""
+    """Draw the first few matches, and more at each press of a button until the search changes."""
     search, shown = st.session_state.get(f"{key}_shown", (None, 0))
     this_search = st.session_state.get("search_text")
     shown = shown if search == this_search and shown else SHOWN_MATCHES

@@ -25,7 +25,7 @@ _CLASSES = {
 
 
 def stop_data(route: Route, index: int, position: int) -> dict[str, object]:
-    """How `static/page/selection.js` knows a stop, on the timeline and in a list."""
+    """The data attributes by which `static/page/selection.js` knows a stop on the page."""
     stop = route.stops[position]
     data: dict[str, object] = {"route": index, "position": position}
     if stop.is_work:
@@ -63,7 +63,7 @@ def _placed(start: float, end: float, first: float, last: float) -> str:
 
 
 def _stop(axis: _Axis, plan: Plan, index: int, position: int, number: int | None) -> str:
-    """With the drive and the wait before it, which makes a short stop easier to take hold of."""
+    """A stop's HTML. It includes the drive and the wait before it, so it is easier to grab."""
     route = plan.routes[index]
     stop = route.stops[position]
     start = stop.arrive - stop.drive_minutes
@@ -119,7 +119,7 @@ def _left_out_row(plan: Plan) -> str:
 
 
 def timeline(plan: Plan, *, is_movable: bool = False, is_roomy: bool = False) -> None:
-    """A roomy one has wider bars, with the stops' numbers."""
+    """Draw the plan's timeline. A roomy one has wider bars, with the stops' numbers."""
     axis = _Axis(plan)
     rows = [_row(axis, plan, index) for index in range(len(plan.routes))]
     if is_movable and plan.left_out:

@@ -9,12 +9,13 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.units import minutes_into, show_number
+from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.in_progress.events import default_replan_time
 from vrpwdn_core.planning.phones.links import has_expired
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
+from vrpwdn_core.planning.saved_plans.choosing import plan_to_follow
 from vrpwdn_core.planning.saved_plans.revisions import withdraw
-from vrpwdn_core.planning.saved_plans.statuses import OVERTIME_MINUTES, minutes_in_plan
-from vrpwdn_core.store.plans import Summary
+from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
@@ -45,7 +46,8 @@ def show() -> None:
     if chosen := st.session_state.get("today_plan"):  # another planner may have replaced it
         st.session_state.today_plan = workspace().newest_revision(chosen)
     with row("controls"):
-        plan_id = choose_plan("today_plan", summaries, _usual_plan(summaries, now))
+        usual = plan_to_follow(workspace(), summaries, now, session.current_plan())
+        plan_id = choose_plan("today_plan", summaries, usual)
         if has_phones := phones.is_on():
             following.note_what_is_shown(plan_id)
         plan = workspace().plan(plan_id)
@@ -85,23 +87,9 @@ def _withdraw(plan: Plan) -> None:
     tell(_("The plan is withdrawn, and its sites are due again. You can issue it again."), "info")
 
 
-def _usual_plan(summaries: dict[str, Summary], now: dt.datetime) -> str:
-    """Last night's shift while it lasts, else today's issued plan, else the planner's own."""
-    today, own = now.date(), session.current_plan()
-    issued = {i: summary.date for i, summary in summaries.items() if summary.issued}
-    yesterdays = (i for i, date in issued.items() if (today - date).days == 1)
-    running = [i for i in yesterdays if not workspace().plan(i).is_over(now)]
-    running += [i for i, date in issued.items() if date == today]
-    others = sorted(summaries, key=lambda plan_id: summaries[plan_id].undone)
-    return next(iter([*running, *([own.id] if own else ()), *others]))
-
-
 def _time_now(plan: Plan, now: dt.datetime) -> int:
-    """As minutes of the plan. For a day that is over, it is the end of that day."""
-    (first, last), clock = plan.hours, minutes_into(plan.date, now)
-    if plan.date != now.date() and clock > last + OVERTIME_MINUTES:
-        clock = last + 1
-    at, save = session_value(f"at_{plan.day_id}", int(max(clock, first, plan.replanned_at or 0)))
+    """Draws the clock field, and gives its time as minutes of the plan."""
+    at, save = session_value(f"at_{plan.day_id}", default_replan_time(plan, now))
     clock_input(_("Time now"), "at", at, lambda time: save(round(minutes_in_plan(plan, time))))
     return at
 

@@ -194,7 +194,10 @@ def _short_date(date: dt.date) -> str:
 
 
 def _day(day: CalendarDay, *, is_next: bool) -> None:
-    """The next day to be driven also takes the repeats that came up after it was planned."""
+    """Draw the chosen day's line, with the button that opens it on the planning page.
+
+    The next day to be driven also takes the repeats that came up after it was planned.
+    """
     to_plan = repeats_to_plan(workspace(), day.date)
     repeated = [site_id for site_id in to_plan if is_next or site_id in day.site_ids]
     site_ids = tuple(dict.fromkeys([*day.site_ids, *repeated]))
