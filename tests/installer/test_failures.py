@@ -10,9 +10,9 @@ import pytest
 
 from tests.installer.stand_ins import PASSWORD, USER, has_persian, wheel
 from vrpwdn_core.installer import environment
-from vrpwdn_core.installer.causes import Cause, cause_of, failure
+from vrpwdn_core.installer.causes import Cause, cause_of, setup_error
 from vrpwdn_core.installer.console import SetupError, in_each_language, without_credentials
-from vrpwdn_core.installer.interpreter import Interpreter, objection_to, this_python
+from vrpwdn_core.installer.interpreter import Interpreter, this_python, why_unsupported
 from vrpwdn_core.installer.steps import REQUIREMENTS, Setup
 from vrpwdn_core.paths import shipped
 
@@ -68,7 +68,7 @@ def test_what_the_system_says_is_read_as_its_cause(output, cause):
 
 @pytest.mark.parametrize("cause", Cause)
 def test_each_cause_has_words_in_both_languages(cause):
-    texts = in_each_language(failure(cause, Path("folder"), "ERROR: reason").message)
+    texts = in_each_language(setup_error(cause, Path("folder"), "ERROR: reason").message)
     assert (has_persian(texts["en"]), has_persian(texts["fa"])) == (False, True)
 
 
@@ -100,11 +100,13 @@ def test_credentials_are_hidden(text, hidden):
     ],
 )
 def test_a_python_without_wheels_is_told_what_to_install(python, remedy):
-    assert remedy in objection_to(python)()
+    assert remedy in why_unsupported(python)()
 
 
 def test_pythons_with_wheels_pass():
-    assert [objection_to(python) for python in (WINDOWS, MAC, LINUX, this_python())] == [None] * 4
+    assert [why_unsupported(python) for python in (WINDOWS, MAC, LINUX, this_python())] == [
+        None
+    ] * 4
 
 
 def test_an_unfit_python_a_long_path_and_no_venv_module_stop_it_early(tmp_path, monkeypatch):

@@ -73,11 +73,11 @@ def test_a_second_start_waits_for_the_first_and_installs_nothing(project, index)
 
 def test_packages_of_another_python_are_not_kept(tmp_path):
     environment = Environment(tmp_path)
-    with environment.locked():
-        environment.write_receipt("python", b"cpython 3.11")
-        environment.write_receipt("project")
+    with environment.lock():
+        environment.write_stamp("python", b"cpython 3.11")
+        environment.write_stamp("project")
         (environment.folder / "kept").touch()
         for kind, stays in (("cpython 3.11", True), ("cpython 3.12", False)):
             environment.make(kind)
             assert (environment.folder / "kept").exists() == stays
-            assert environment.has_receipt("project") == stays
+            assert environment.has_stamp("project") == stays

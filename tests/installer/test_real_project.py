@@ -9,13 +9,13 @@ from packaging.utils import canonicalize_name
 
 from vrpwdn_core.installer.environment import DEEPEST_FILE
 from vrpwdn_core.installer.interpreter import NEWEST, OLDEST, RECOMMENDED
-from vrpwdn_core.installer.steps import SEARCH_NEEDS
+from vrpwdn_core.installer.steps import SEARCH_PACKAGES
 from vrpwdn_core.paths import shipped
 
 
 def test_the_search_compiles_with_only_the_packages_that_come_first():
     owners = importlib.metadata.packages_distributions()
-    first = {"vrpwdn", *SEARCH_NEEDS}
+    first = {"vrpwdn", *SEARCH_PACKAGES}
     later = [m for m, names in owners.items() if not first & set(map(canonicalize_name, names))]
     script = (
         "import sys; sys.modules.update(dict.fromkeys(sys.argv[1:])); "

@@ -11,7 +11,7 @@ from tests.streets.towns import points
 from tests.tracks import MONDAY, as_gpx
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.track import Fix, Track
-from vrpwdn_core.sites.moments import parse_moment
+from vrpwdn_core.sites.datetimes import parse_datetime
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.tracks import read_tracks, track_tables
 from vrpwdn_core.sites.trips import read_trips
@@ -47,7 +47,7 @@ def read(content, name="log.csv"):
     ],
 )
 def test_a_moment_is_read_with_its_zone_or_without(text, zone):
-    assert parse_moment(text) == MORNING.replace(tzinfo=zone)
+    assert parse_datetime(text) == MORNING.replace(tzinfo=zone)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_a_moment_is_read_with_its_zone_or_without(text, zone):
 )
 def test_what_is_no_moment_or_two_is_refused(text):
     with pytest.raises(InputError):
-        parse_moment(text)
+        parse_datetime(text)
 
 
 @pytest.mark.parametrize(

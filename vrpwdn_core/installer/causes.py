@@ -40,7 +40,7 @@ class Cause(Enum):
     UNKNOWN = r""
 
 
-OF_THE_CONNECTION = (Cause.OFFLINE, Cause.PROXY, Cause.CERTIFICATE)
+CONNECTION_CAUSES = (Cause.OFFLINE, Cause.PROXY, Cause.CERTIFICATE)
 
 _MESSAGES: dict[Cause, Callable[[], str]] = {
     Cause.DISK_FULL: lambda: _(
@@ -127,7 +127,7 @@ def cause_of(output: str) -> Cause:
     return next(c for c in Cause if re.search(c.value.replace("{file}", file), output))
 
 
-def failure(cause: Cause, folder: Path, output: str = "") -> SetupError:
+def setup_error(cause: Cause, folder: Path, output: str = "") -> SetupError:
     """The error to raise for a cause. `folder` is the project's."""
     lines = [line.strip() for line in output.splitlines() if line.strip()]
     errors = [line for line in lines if line.startswith("ERROR")]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.installer.causes import Cause, failure
+from vrpwdn_core.installer.causes import Cause, setup_error
 from vrpwdn_core.installer.console import say
 
 WINDOWS_LONGEST_PATH = 259
@@ -23,21 +23,21 @@ class Environment:
         self.root, self.folder = root, root / ".venv"
         self.scripts = self.folder / ("Scripts" if os.name == "nt" else "bin")
         self.python = self.program("python")
-        self.notes = self.folder / "setup"  # the lock, the log and the receipts
-        self.log = self.notes / "setup.log"
-        self._unfinished = self.notes / "unfinished"
+        self.state_folder = self.folder / "setup"  # the lock, the log and the receipts
+        self.log = self.state_folder / "setup.log"
+        self._unfinished = self.state_folder / "unfinished"
 
     def program(self, name: str) -> Path:
         return self.scripts / (f"{name}.exe" if os.name == "nt" else name)
 
-    def has_receipt(self, step: str, *inputs: bytes) -> bool:
+    def has_stamp(self, step: str, *inputs: bytes) -> bool:
         """Whether the step was finished with the same inputs."""
         with suppress(OSError):
-            return (self.notes / f"{step}.done").read_bytes() == _digest(inputs)
+            return (self.state_folder / f"{step}.done").read_bytes() == _digest(inputs)
         return False
 
-    def write_receipt(self, step: str, *inputs: bytes) -> None:
-        (self.notes / f"{step}.done").write_bytes(_digest(inputs))
+    def write_stamp(self, step: str, *inputs: bytes) -> None:
+        (self.state_folder / f"{step}.done").write_bytes(_digest(inputs))
 
     def packages(self) -> dict[str, Path]:
         """The `.dist-info` folder of each installed package, by names such as `uv-0.13.15`."""
@@ -46,13 +46,13 @@ class Environment:
 
     def check_path_length(self) -> None:
         if len(str(self.folder)) + 1 + DEEPEST_FILE > _longest_path():
-            raise failure(Cause.PATH_TOO_LONG, self.root)
+            raise setup_error(Cause.PATH_TOO_LONG, self.root)
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
+    def lock(self) -> Iterator[None]:
         """Keep other starts out. The system lifts the lock however this process ends."""
-        self.notes.mkdir(parents=True, exist_ok=True)
-        with (self.notes / "lock").open("ab") as file:
+        self.state_folder.mkdir(parents=True, exist_ok=True)
+        with (self.state_folder / "lock").open("ab") as file:
             if not _try_lock(file):
                 say(lambda: _("Another window is setting up the program. Waiting for it."))
                 while not _try_lock(file):
@@ -64,23 +64,23 @@ class Environment:
         try:
             import venv
         except ImportError:
-            raise failure(Cause.NO_VENV, self.root) from None
-        if self.has_receipt("python", kind.encode()):
+            raise setup_error(Cause.NO_VENV, self.root) from None
+        if self.has_stamp("python", kind.encode()):
             old = list(self.scripts.glob("python*"))
         else:
-            self._drop_receipts()
-            old = [entry for entry in self.folder.iterdir() if entry != self.notes]
+            self._remove_stamps()
+            old = [entry for entry in self.folder.iterdir() if entry != self.state_folder]
         for entry in old:
             if entry.is_dir() and not entry.is_symlink():
                 shutil.rmtree(entry)
             else:
                 entry.unlink()
-        venv.create(self.folder, symlinks=os.name != "nt" and _takes_links(self.notes))
+        venv.create(self.folder, symlinks=os.name != "nt" and _supports_symlinks(self.state_folder))
         with (self.folder / "pyvenv.cfg").open("a", encoding="utf-8") as settings:
             settings.write("relocatable = true\n")  # uv then writes scripts that survive a move
 
     @contextmanager
-    def changing(self) -> Iterator[None]:
+    def track_installation(self) -> Iterator[None]:
         """Wrap each installation. If one was cut short, what it had begun is installed again."""
         if self._unfinished.exists():
             whole = self._unfinished.read_text(encoding="utf-8", errors="replace").split()
@@ -93,19 +93,19 @@ class Environment:
 
     def forget_packages(self) -> None:
         """Have the next start install everything again."""
-        self._drop_receipts()
+        self._remove_stamps()
         self._unfinished.write_bytes(b"")
 
-    def _drop_receipts(self) -> None:
-        for receipt in self.notes.glob("*.done"):
-            receipt.unlink()
+    def _remove_stamps(self) -> None:
+        for stamp in self.state_folder.glob("*.done"):
+            stamp.unlink()
 
 
 def _digest(inputs: tuple[bytes, ...]) -> bytes:
     return hashlib.sha256(b"\0".join(inputs)).hexdigest().encode()
 
 
-def _takes_links(folder: Path) -> bool:
+def _supports_symlinks(folder: Path) -> bool:
     """A memory stick's file system has no symbolic links."""
     link = folder / "link"
     try:

@@ -50,7 +50,7 @@ def this_python() -> Interpreter:
     )
 
 
-def describe(python: Path, root: Path) -> Interpreter | None:
+def inspect_python(python: Path, root: Path) -> Interpreter | None:
     """Ask another Python what it is. None if it does not run."""
     try:
         answer = subprocess.run([python, "-S", "-m", __spec__.name], cwd=root, capture_output=True)
@@ -63,7 +63,7 @@ def _numbers(version: str) -> tuple[int, ...]:
     return tuple(int(part) for part in version.split(".") if part.isdigit())
 
 
-def objection_to(python: Interpreter) -> Message | None:
+def why_unsupported(python: Interpreter) -> Message | None:
     """Why the program cannot be installed with this Python, and what to install instead."""
     oldest, newest = ("{}.{}".format(*limit) for limit in (OLDEST, NEWEST))
     if python.system == "darwin":

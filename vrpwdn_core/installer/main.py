@@ -6,7 +6,7 @@ from pathlib import Path
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.installer.console import SetupError, say, show_failure, use_utf8
-from vrpwdn_core.installer.interpreter import objection_to, this_python
+from vrpwdn_core.installer.interpreter import this_python, why_unsupported
 from vrpwdn_core.installer.steps import REQUIREMENTS, TEST_REQUIREMENTS, Setup, program_variables
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
@@ -34,8 +34,8 @@ def main(root: Path, arguments: list[str], usage: str) -> int:
 
 
 def _check() -> int:
-    if objection := objection_to(this_python()):
-        show_failure(objection)
+    if reason := why_unsupported(this_python()):
+        show_failure(reason)
         return FAILURE
     say(lambda: _("This Python fits the program."))
     return 0

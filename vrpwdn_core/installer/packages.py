@@ -11,11 +11,11 @@ from pathlib import Path
 from vrpwdn_core.i18n import _
 from vrpwdn_core.installer import pip_settings
 from vrpwdn_core.installer.causes import (
-    OF_THE_CONNECTION,
+    CONNECTION_CAUSES,
     Cause,
     cause_of,
-    failure,
     missing_package,
+    setup_error,
 )
 from vrpwdn_core.installer.console import Console, Job, say
 from vrpwdn_core.installer.environment import Environment
@@ -47,7 +47,7 @@ class Packages:
             say(lambda: _("The quick installer did not get through. Trying the slower one."))
         job = self._pip_install(*wanted, expected=expected)
         if job.failed:
-            raise failure(self._diagnose(job), self._environment.root, job.output)
+            raise setup_error(self._diagnose(job), self._environment.root, job.output)
 
     def are_installed(self, *wanted: str) -> bool:
         """Asks no server."""
@@ -59,16 +59,16 @@ class Packages:
         if self._uses_uv and not self._uv(*options).failed:
             return
         if (job := self._pip("install", *options)).failed:
-            raise failure(cause_of(job.output), self._environment.root, job.output)
+            raise setup_error(cause_of(job.output), self._environment.root, job.output)
 
     @cached_property
     def _pip_command(self) -> list[object]:
         python = self._environment.python
-        if _has_pip_for_others():
+        if _pip_has_python_option():
             return [sys.executable, "-m", "pip", "--python", python]  # saves installing one
         job = self._run([python, "-m", "ensurepip", "--default-pip"])
         if job.failed:
-            raise failure(cause_of(job.output), self._environment.root, job.output)
+            raise setup_error(cause_of(job.output), self._environment.root, job.output)
         return [python, "-m", "pip"]
 
     @cached_property
@@ -90,16 +90,20 @@ class Packages:
             return self._console.wait(job, lambda output: pip_progress(output, expected))
 
         job = attempt()
-        if job.failed and cause_of(job.output) is Cause.CERTIFICATE and self._trust_the_system():
+        if (
+            job.failed
+            and cause_of(job.output) is Cause.CERTIFICATE
+            and self._use_system_certificates()
+        ):
             return attempt()
         return job
 
-    def _trust_the_system(self) -> bool:
+    def _use_system_certificates(self) -> bool:
         """Before 24.2, pip does not know the certificates that an office puts on its computers."""
         if pip_settings.certificate_file(self._settings, self._variables):
             return False
         trusted = ssl.create_default_context().get_ca_certs(binary_form=True)
-        bundle = self._environment.notes / "system-certificates.pem"
+        bundle = self._environment.state_folder / "system-certificates.pem"
         bundle.write_text("".join(map(ssl.DER_cert_to_PEM_cert, trusted)), encoding="ascii")
         if trusted:
             self._variables["REQUESTS_CA_BUNDLE"] = str(bundle)
@@ -110,9 +114,9 @@ class Packages:
             return True
         job = self._pip_install(f"uv=={UV_VERSION}", expected=1)
         one_source = not self._settings.keys() & {"find-links", "extra-index-url"}
-        if job.failed and one_source and (cause := cause_of(job.output)) in OF_THE_CONNECTION:
+        if job.failed and one_source and (cause := cause_of(job.output)) in CONNECTION_CAUSES:
             # The other packages would wait just as long for the same answer.
-            raise failure(cause, self._environment.root, job.output)
+            raise setup_error(cause, self._environment.root, job.output)
         return not job.failed
 
     def _uv(self, *wanted: str) -> Job:
@@ -132,7 +136,7 @@ class Packages:
         return cause_of(again.output) if again.failed else Cause.SERVER_DOWN
 
 
-def _has_pip_for_others() -> bool:
+def _pip_has_python_option() -> bool:
     """Whether the running Python has a pip that can install into another environment."""
     try:
         version = importlib.metadata.version("pip")

@@ -42,10 +42,10 @@ def _is_on(settings: Settings, name: str) -> bool:
 def certificate_file(settings: Settings, variables: Mapping[str, str]) -> str:
     """The certificates that the user has told pip to trust, if any."""
     bundle = variables.get("REQUESTS_CA_BUNDLE") or variables.get("CURL_CA_BUNDLE", "")
-    return _expanded(settings.get("cert") or bundle)
+    return _expand_home(settings.get("cert") or bundle)
 
 
-def _expanded(place: str) -> str:
+def _expand_home(place: str) -> str:
     return os.path.expanduser(place)  # noqa: PTH111  (Path would spoil an address)
 
 
@@ -53,7 +53,7 @@ def uv_options(settings: Settings, variables: Mapping[str, str]) -> list[str]:
     # Like pip, look in every index, not just in the first that knows a name.
     options = ["--no-config", "--index-strategy", "unsafe-best-match"]
     for name, option in _LISTS.items():
-        options += [f"{option}={_expanded(entry)}" for entry in settings.get(name, "").split()]
+        options += [f"{option}={_expand_home(entry)}" for entry in settings.get(name, "").split()]
     certificates = certificate_file(settings, variables)
     options += ["--cert", certificates] if certificates else ["--system-certs"]
     if _is_on(settings, "no-index"):
@@ -74,7 +74,7 @@ def uv_variables(settings: Settings, variables: Mapping[str, str]) -> dict[str, 
             if setting == "timeout":
                 value = value.partition(".")[0]  # uv takes whole seconds
             elif setting == "client-cert":
-                value = _expanded(settings[setting])
+                value = _expand_home(settings[setting])
             result |= dict.fromkeys(names, value)
     if os.name == "nt":
         # OneDrive, which holds Desktop and Documents on many computers, breaks on hard links.

@@ -115,7 +115,7 @@ GEOMETRY_HEADERS = vocabulary("wkt, geometry, geom, the geom, wkt geom, shape")
 PAIR_HEADERS = vocabulary(
     "lat lon, lat long, lat lng, coordinates, coords, gps, مختصات, مختصات جغرافیایی"
 )
-_KNOWN = frozenset(GEOMETRY_HEADERS + PAIR_HEADERS).union(
+_KNOWN_HEADERS = frozenset(GEOMETRY_HEADERS + PAIR_HEADERS).union(
     *SITE_HEADERS.values(), *CREW_HEADERS.values()
 )
 # Only units that leave the meaning alone: "service (hours)" must not pass for minutes.
@@ -131,7 +131,7 @@ def header_key(header: str) -> str:
 
 
 def is_known_header(cell: str) -> bool:
-    return header_key(cell) in _KNOWN
+    return header_key(cell) in _KNOWN_HEADERS
 
 
 def count_headers(cells: Iterable[str]) -> int:
@@ -160,10 +160,10 @@ def match_headers(columns: Iterable[str], headers: Mapping[str, tuple[str, ...]]
     return matched
 
 
-def is_cut_from(column: str, keys: Iterable[str]) -> bool:
+def is_truncation_of(column: str, keys: Iterable[str]) -> bool:
     """Whether a Shapefile's ten bytes have left this of one of the usual headers."""
     key = header_key(column)
-    if len(column.encode()) not in _SHAPEFILE_NAME_BYTES or len(key) < 4 or key in _KNOWN:
+    if len(column.encode()) not in _SHAPEFILE_NAME_BYTES or len(key) < 4 or key in _KNOWN_HEADERS:
         return False
     # One letter says nothing of its word: "Sampling_T" may be a time or a type.
     if re.search(r"[\W_][^\W_]$|[a-z][A-Z]$", column):

@@ -57,7 +57,7 @@ def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = N
             place = table.place(index, mapping["name"])
             first = first_places.setdefault(fold(technician.name), place)
             if technician.name and first != place:
-                problems.append(f"{place}: {_doubled(technician.name)}")
+                problems.append(f"{place}: {_duplicate_name_message(technician.name)}")
             crew.append(technician)
     if not crew:
         raise InputError(
@@ -82,8 +82,8 @@ def _holds_crew(matching: Matching, all_matchings: Sequence[Matching]) -> bool:
     if "name" in matching.chosen:
         return True
     is_sure_elsewhere = any("name" in m.columns.keys() - m.guessed for m in all_matchings)
-    is_outdone = "name" in matching.guessed and is_sure_elsewhere
-    return not is_outdone and "lat" not in match_site_columns(table).columns
+    has_better_table = "name" in matching.guessed and is_sure_elsewhere
+    return not has_better_table and "lat" not in match_site_columns(table).columns
 
 
 def _shift_notes(matching: Matching) -> Iterator[str]:
@@ -104,11 +104,11 @@ def check_crew(crew: Sequence[Technician]) -> list[str]:
         problems += [f"{who}: {message}" for _field, message in _faults(technician)]
         seen[fold(technician.name)] += 1
         if technician.name and seen[fold(technician.name)] == 2:
-            problems.append(_doubled(technician.name))
+            problems.append(_duplicate_name_message(technician.name))
     return problems
 
 
-def _doubled(name: str) -> str:
+def _duplicate_name_message(name: str) -> str:
     return _("Two technicians are called “{name}”. Tell them apart.").format(name=shorten(name))
 
 
@@ -145,7 +145,7 @@ def _read_row(
         start=start,
         end=end,
         skills=values.get("skills", ()),
-        rest=_break(values, start, end),
+        rest=_build_break(values, start, end),
         present=values.get("present", True),
         start_place=values.get("start_place"),
         end_place=values.get("end_place"),
@@ -159,7 +159,7 @@ def _read_row(
     return technician
 
 
-def _break(values: Mapping[str, Any], start: int, end: int) -> Break | None:
+def _build_break(values: Mapping[str, Any], start: int, end: int) -> Break | None:
     """Without a window, a break begins within an hour of the middle of the shift."""
     minutes = values.get("break_minutes")
     if not minutes:

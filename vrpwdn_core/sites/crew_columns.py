@@ -4,7 +4,6 @@ import difflib
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -19,10 +18,10 @@ from vrpwdn_core.sites.values import (
     clean,
     fold,
     means_nothing,
+    parsable_share,
     parse_clock,
     parse_minutes,
     parse_yes_no,
-    share_read,
     shorten,
     squeeze,
 )
@@ -46,9 +45,9 @@ _ABSENT = words(
     "absent, away, leave, on leave, sick, sick leave, vacation, holiday, off, off duty, inactive, "
     "unavailable, not available, غایب, غیبت, مرخصی, در مرخصی, استعلاجی, ماموریت, غیرفعال"
 )
-_COUNTS = words("days, hours, left, balance, روز, روزهای, مانده")
+_LEAVE_BALANCE = words("days, hours, left, balance, روز, روزهای, مانده")
 _SPAN = re.compile(r" ?(?:-|to|تا|الی) ?")
-_MOST = 0.6
+_ENOUGH_SHARE = 0.6
 
 
 def split_skills(text: str) -> tuple[str, ...]:
@@ -81,7 +80,7 @@ def _parse_shift(text: str, side: int) -> int:
     return parse_clock(halves[side])
 
 
-def crew_parsers(columns: Mapping[str, str]) -> dict[str, Callable[[str], Any]]:
+def crew_parsers(columns: Mapping[str, str]) -> dict[str, Callable[[str], object]]:
     """By field, how its cells are read. One column may hold both the start and the end."""
     is_span = "start" in columns and columns["start"] == columns.get("end")
     return {
@@ -102,14 +101,14 @@ def match_crew_columns(table: Table, chosen: Chosen | None = None) -> Matching:
 
     def is_read_as(name: str, column: str) -> bool:
         parse = crew_parsers({name: column}).get(name)
-        return parse is None or share_read(parse, table.samples[column]) >= _MOST
+        return parse is None or parsable_share(parse, table.samples[column]) >= _ENOUGH_SHARE
 
     def guess_by_words(
-        name: str, *topics: frozenset[str], but: frozenset[str] = frozenset()
+        name: str, *topics: frozenset[str], excluding: frozenset[str] = frozenset()
     ) -> None:
         def fits(column: str) -> bool:
             found = header_words(column)
-            is_named = all(found & topic for topic in topics) and not found & but
+            is_named = all(found & topic for topic in topics) and not found & excluding
             return is_named and is_read_as(name, column)
 
         matching.guess(name, fits)
@@ -117,15 +116,15 @@ def match_crew_columns(table: Table, chosen: Chosen | None = None) -> Matching:
     def fits_usual(name: str, column: str) -> bool:
         """A column of addresses under "start location" is left unused, with a note."""
         cells = table.samples[column]
-        return not name.endswith("_place") or not cells or share_read(_parse_place, cells) > 0
+        return not name.endswith("_place") or not cells or parsable_share(_parse_place, cells) > 0
 
-    matching.take_usual(CREW_HEADERS, fits_usual)
+    matching.match_usual_headers(CREW_HEADERS, fits_usual)
     guess_by_words("break_earliest", _BREAK, _START | words("earliest, زودترین"))
     guess_by_words("break_latest", _BREAK, words("latest, دیرترین"))
-    guess_by_words("break_minutes", _BREAK, but=_START - {"in"} | _END)
+    guess_by_words("break_minutes", _BREAK, excluding=_START - {"in"} | _END)
     no_shift = _BREAK | words("date, year, day, days, تاریخ, سال")
-    guess_by_words("start", _START, but=no_shift)
-    guess_by_words("end", _END, but=no_shift)
+    guess_by_words("start", _START, excluding=no_shift)
+    guess_by_words("end", _END, excluding=no_shift)
     guess_by_words("skills", _SKILLS)
     guess_by_words("staff_number", ID, _PERSON)
     for name in crew_parsers({}):
@@ -141,7 +140,7 @@ def match_crew_columns(table: Table, chosen: Chosen | None = None) -> Matching:
         lambda column: (
             bool({header_key(column), *header_words(column)} & (_PRESENT | _ABSENT))
             and is_read_as("present", column)
-            and not header_words(column) & _COUNTS
+            and not header_words(column) & _LEAVE_BALANCE
         ),
         holds_presence,  # the other values are then reported, since somebody may be away
     )
@@ -173,14 +172,16 @@ def _guess_shift_from_values(matching: Matching) -> None:
         for column in matching.unused
         if any(":" in cell for cell in samples[column]) and not header_words(column) & _BREAK
     ]
-    clocks = [column for column in timed if share_read(parse_clock, samples[column]) >= _MOST]
+    clocks = [
+        column for column in timed if parsable_share(parse_clock, samples[column]) >= _ENOUGH_SHARE
+    ]
     spans = [
         column
         for column in matching.unused
         if (column in timed or header_words(column) & words("shift, hours, شیفت, ساعت"))
-        and share_read(partial(_parse_shift, side=0), samples[column]) >= _MOST
+        and parsable_share(partial(_parse_shift, side=0), samples[column]) >= _ENOUGH_SHARE
         and not header_words(column) & _BREAK
     ]
     if len(pair := clocks if len(clocks) == 2 else spans[:1] * 2) == 2:
-        matching.take_guess("start", pair[0])
-        matching.take_guess("end", pair[1])
+        matching.record_guess("start", pair[0])
+        matching.record_guess("end", pair[1])

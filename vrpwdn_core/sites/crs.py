@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -33,7 +34,7 @@ class Packing(StrEnum):
     MINUTES = "DDMM"
 
 
-class Zone(NamedTuple):
+class UtmZone(NamedTuple):
     """A UTM zone. Its letter is a hemisphere, a latitude band or empty; "s" may be either."""
 
     number: int
@@ -43,9 +44,9 @@ class Zone(NamedTuple):
         return f"EPSG:{(32600 if north else 32700) + self.number}"
 
 
-def parse_zone(text: str) -> Zone | None:
+def parse_utm_zone(text: str) -> UtmZone | None:
     found = _UTM_ZONE.fullmatch(fold(text[:30]))
-    return Zone(int(found[1]), found[2]) if found else None
+    return UtmZone(int(found[1]), found[2]) if found else None
 
 
 def parse_packing(text: str) -> Packing | None:
@@ -57,7 +58,7 @@ def parse_crs(text: str) -> "CRS":
     import pyproj
 
     definition = fold(text) if len(text) < 30 else text
-    if (zone := parse_zone(definition)) and zone.letter:
+    if (zone := parse_utm_zone(definition)) and zone.letter:
         definition = zone.code(north=zone.letter >= "n" and zone.letter != "s")
     elif code := re.fullmatch(r"(?:epsg)?[: ]*(\d+)", definition):
         definition = f"EPSG:{code[1]}"
@@ -77,15 +78,15 @@ def parse_crs(text: str) -> "CRS":
     )
 
 
-def looks_like_degrees(xy: Floats) -> np.ndarray:
+def looks_like_degrees(xy: Floats) -> NDArray[np.bool_]:
     return np.asarray((np.abs(xy) <= MAX_DEGREES).all(axis=1))
 
 
-def on_earth(lon_lat: Floats) -> np.ndarray:
+def on_earth(lon_lat: Floats) -> NDArray[np.bool_]:
     return np.asarray((np.abs(lon_lat) <= (180, 90)).all(axis=1))
 
 
-def within(lon_lat: Floats, area: Bounds, margin_degrees: float) -> np.ndarray:
+def within(lon_lat: Floats, area: Bounds, margin_degrees: float) -> NDArray[np.bool_]:
     above = lon_lat >= (area.west - margin_degrees, area.south - margin_degrees)
     below = lon_lat <= (area.east + margin_degrees, area.north + margin_degrees)
     return np.asarray((above & below).all(axis=1))
@@ -94,7 +95,7 @@ def within(lon_lat: Floats, area: Bounds, margin_degrees: float) -> np.ndarray:
 def to_lon_lat(xy: Floats, system: "CRS | Packing") -> Floats:
     """Pairs that cannot be converted come back as infinite."""
     if isinstance(system, Packing):
-        return _unpacked(xy, system)
+        return _unpack_degrees(xy, system)
     import geopandas
     import pyproj
 
@@ -109,7 +110,7 @@ def to_lon_lat(xy: Floats, system: "CRS | Packing") -> Floats:
     return lon_lat
 
 
-def _unpacked(xy: Floats, packing: Packing) -> Floats:
+def _unpack_degrees(xy: Floats, packing: Packing) -> Floats:
     rest, seconds = np.abs(xy), np.zeros_like(xy)
     if packing is Packing.SECONDS:
         rest, seconds = np.divmod(rest, 100)

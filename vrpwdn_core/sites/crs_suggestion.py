@@ -6,9 +6,9 @@ import numpy as np
 
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.sites.crs import SAME_REGION_DEGREES, Packing, Zone, to_lon_lat, within
+from vrpwdn_core.sites.crs import SAME_REGION_DEGREES, Packing, UtmZone, to_lon_lat, within
 
-_WEB_MAPS = "EPSG:3857"
+_WEB_MERCATOR = "EPSG:3857"
 _SAMPLE_POINTS = 200
 
 
@@ -16,7 +16,7 @@ def suggest_crs(xy: Floats, area: Bounds) -> str | None:
     """The likeliest system that puts most of the (x, y) pairs near `area`, either way round."""
     sample = xy[:: len(xy) // _SAMPLE_POINTS + 1]
     for candidates in (_usual_systems(area), _local_systems(area)):
-        fits = {name: _fit(name, sample, area) for name in candidates}
+        fits = {name: _shares_near_and_inside(name, sample, area) for name in candidates}
         if fitting := [name for name, (near, _inside) in fits.items() if near > 0.5]:
             return max(fitting, key=lambda name: fits[name][1])
     return None
@@ -25,8 +25,8 @@ def suggest_crs(xy: Floats, area: Bounds) -> str | None:
 def _usual_systems(area: Bounds) -> Iterator[str]:
     middle = int(((area.west + area.east) / 2 + 180) // 6)
     for step in (0, -1, 1):
-        yield Zone((middle + step) % 60 + 1, "").code(north=area.south + area.north >= 0)
-    yield from (_WEB_MAPS, *Packing)
+        yield UtmZone((middle + step) % 60 + 1, "").code(north=area.south + area.north >= 0)
+    yield from (_WEB_MERCATOR, *Packing)
 
 
 def _local_systems(area: Bounds) -> Iterator[str]:
@@ -42,7 +42,7 @@ def _local_systems(area: Bounds) -> Iterator[str]:
             yield f"EPSG:{system.code}"
 
 
-def _fit(name: str, xy: Floats, area: Bounds) -> tuple[float, float]:
+def _shares_near_and_inside(name: str, xy: Floats, area: Bounds) -> tuple[float, float]:
     """The shares of the points that lie near the area, and inside it."""
     import pyproj
 

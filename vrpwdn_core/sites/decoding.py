@@ -31,7 +31,7 @@ _WESTERN_CODECS = ("ascii", "cp437", "cp850", "cp1252", "iso8859-1", "iso8859-15
 _WESTERN_BYTES = {
     ord(sign): byte for byte in range(128, 160) for sign in bytes([byte]).decode(WESTERN, "ignore")
 }
-_ENOUGH_EVIDENCE = 200_000  # bytes
+_MAX_EVIDENCE_BYTES = 200_000  # bytes
 _CLEAR_MAJORITY = 0.8
 
 
@@ -46,7 +46,7 @@ def decode(
     try:
         return content.decode(codec).lstrip("\ufeff"), notes
     except UnicodeDecodeError as error:
-        raise _damaged(name, content, error.start, codec) from error
+        raise _decoding_error(name, content, error.start, codec) from error
 
 
 def unicode_codec(content: bytes) -> str | None:
@@ -73,7 +73,7 @@ def known_codec(name: str) -> str | None:
         return None
 
 
-def marked_encoding(content: bytes) -> str | None:
+def declared_encoding(content: bytes) -> str | None:
     """What an XML declaration or a web page's head names."""
     declared = _XML_DECLARATION.match(content) or _HTML_CHARSET.search(content[:4000])
     return known_codec(declared[1].decode()) if declared else None
@@ -96,7 +96,7 @@ def code_page(
             )
         return encoding, ()
     lines = b"\n".join(line for line in content.splitlines() if not line.isascii())
-    evidence = lines[:_ENOUGH_EVIDENCE]
+    evidence = lines[:_MAX_EVIDENCE_BYTES]
     fitting = _fitting_pages(evidence)
     if declared and known_codec(declared) != "utf-8":
         if len(fitting) != 1 or not _is_contradicted(declared, fitting[0], evidence):
@@ -123,7 +123,9 @@ def code_page(
 
 def _fitting_pages(content: bytes) -> list[str]:
     pages = ((PERSIAN, _PERSIAN_WORD), (WESTERN, _WESTERN_WORD))
-    return [page for page, word in pages if _mostly(word, content.decode(page, "replace"))]
+    return [
+        page for page, word in pages if _most_words_match(word, content.decode(page, "replace"))
+    ]
 
 
 def _is_contradicted(declared: str, fitting: str, content: bytes) -> bool:
@@ -144,13 +146,13 @@ def _foreign_words(text: str) -> list[str]:
     return [word[:40] for word in _WORD.findall(text) if len(word) > 1 and not word.isascii()]
 
 
-def _mostly(plausible: re.Pattern[str], text: str) -> bool:
+def _most_words_match(plausible: re.Pattern[str], text: str) -> bool:
     words = _foreign_words(text)
     hits = sum(1 for word in words if plausible.fullmatch(word))
     return bool(words) and hits >= _CLEAR_MAJORITY * len(words)
 
 
-def recoded(
+def decode_latin1_texts(
     name: str, texts: Iterable[str], encoding: str | None, declared: str | None
 ) -> tuple[dict[str, str], tuple[str, ...]]:
     """The right reading of each text that was read byte for byte, as Latin-1, and any note."""
@@ -171,7 +173,7 @@ def recoded(
         raise InputError(message.format(file=name, encoding=codec)) from error
 
 
-def ungarbled(texts: Iterable[str]) -> dict[str, str]:
+def repair_mojibake(texts: Iterable[str]) -> dict[str, str]:
     """The Persian behind texts like "ÍáÞå", which some program read as Western and saved so.
 
     Empty unless all the texts are garbled in the same way.
@@ -183,15 +185,15 @@ def ungarbled(texts: Iterable[str]) -> dict[str, str]:
                 raw[text] = text.translate(_WESTERN_BYTES).encode("latin-1")
             except UnicodeEncodeError:
                 return {}
-    evidence = b"\n".join(raw.values())[:_ENOUGH_EVIDENCE]
-    if _mostly(_PERSIAN_WORD, evidence.decode("utf-8", "replace")):
+    evidence = b"\n".join(raw.values())[:_MAX_EVIDENCE_BYTES]
+    if _most_words_match(_PERSIAN_WORD, evidence.decode("utf-8", "replace")):
         return {text: data.decode("utf-8", "replace") for text, data in raw.items()}
     if _fitting_pages(evidence) == [PERSIAN] and len(set(evidence) - set(range(128))) > 3:
         return {text: data.decode(PERSIAN) for text, data in raw.items()}
     return {}
 
 
-def _damaged(name: str, content: bytes, position: int, codec: str) -> InputError:
+def _decoding_error(name: str, content: bytes, position: int, codec: str) -> InputError:
     return InputError(
         _(
             "{file}, line {line}: the text is not valid {encoding}. The file is damaged or mixes "

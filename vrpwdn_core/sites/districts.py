@@ -11,7 +11,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import District
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.sites.columns import match_headers
-from vrpwdn_core.sites.shapes import AREAS, POINTS, in_wgs84, parts_of
+from vrpwdn_core.sites.shapes import AREAS, POINTS, parts_of, to_wgs84
 from vrpwdn_core.sites.table import FEATURE_ID, Table, some_of
 from vrpwdn_core.sites.values import vocabulary
 
@@ -35,7 +35,7 @@ def read_districts(tables: Sequence[Table], *, crs: str | None = None) -> tuple[
         problems += table.problems
         column = _name_column(table)
         names = table.cells(column) if column else [str(number) for number in table.row_numbers]
-        shapes = in_wgs84(table, [shapely.MultiPolygon(parts) for parts in polygons], crs)
+        shapes = to_wgs84(table, [shapely.MultiPolygon(parts) for parts in polygons], crs)
         for index, (name, shape) in enumerate(zip(names, shapes, strict=True)):
             parts = list(parts_of(shapely.make_valid(shape, method="structure"), AREAS))
             if parts and name:

@@ -1,7 +1,7 @@
 """Telling apart the vehicles of a tracker's table whose headers do not say who drove."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,22 +11,22 @@ from vrpwdn_core.model.track import Fix
 
 FASTEST_METRES_A_SECOND = 45.0
 SLACK_METRES = 1500.0  # a minute's drive, since times may come without seconds
-NEAR_SECONDS = 360.0
-SUSPICIOUS_SHARE, HOPELESS_SHARE = 0.05, 0.35  # of the fixes that end a leap
+MAX_STEP_SECONDS = 360.0
+SUSPICIOUS_JUMP_SHARE, REFUSED_JUMP_SHARE = 0.05, 0.35  # of the fixes that end a leap
 
 
-class Steps(NamedTuple):
+class StepCounts(NamedTuple):
     """How many fixes follow on the one before them in time, and how many are out of its reach."""
 
-    driven: int
-    leaps: int
+    plausible: int
+    jumps: int
 
     @property
-    def leap_share(self) -> float:
-        return self.leaps / max(self.driven + self.leaps, 1)
+    def jump_share(self) -> float:
+        return self.jumps / max(self.plausible + self.jumps, 1)
 
-    def untangles(self, mixed: "Steps") -> bool:
-        return 5 * self.leaps < mixed.leaps < 2 * (self.driven - mixed.driven)
+    def separates_vehicles(self, mixed: "StepCounts") -> bool:
+        return 5 * self.jumps < mixed.jumps < 2 * (self.plausible - mixed.plausible)
 
 
 class Fleet:
@@ -40,17 +40,17 @@ class Fleet:
         degrees = np.array([(fix.lat, fix.lon) for fix in fixes])
         self._metres = degrees * (1, np.cos(np.radians(fixes[0].lat))) * METRES_PER_DEGREE
 
-    def steps(self, labels: Sequence[str]) -> Steps:
+    def count_steps(self, labels: Sequence[str]) -> StepCounts:
         """If the fixes of one label are one vehicle's."""
-        vehicle: NDArray[Any] = np.unique(labels, return_inverse=True)[1]
+        vehicle: NDArray[np.intp] = np.unique(labels, return_inverse=True)[1]
         order = np.lexsort((self._seconds, vehicle))
         seconds = np.diff(self._seconds[order])
         metres = np.hypot(*np.diff(self._metres[order], axis=0).T)
-        is_next = (np.diff(vehicle[order]) == 0) & (seconds <= NEAR_SECONDS)
-        is_leap = metres > FASTEST_METRES_A_SECOND * seconds + SLACK_METRES
-        return Steps(int((is_next & ~is_leap).sum()), int((is_next & is_leap).sum()))
+        is_next = (np.diff(vehicle[order]) == 0) & (seconds <= MAX_STEP_SECONDS)
+        is_jump = metres > FASTEST_METRES_A_SECOND * seconds + SLACK_METRES
+        return StepCounts(int((is_next & ~is_jump).sum()), int((is_next & is_jump).sum()))
 
-    def blocks(self) -> list[str]:
+    def trip_labels(self) -> list[str]:
         """Labels for trips that are listed one after the other: time turns back between them."""
         direction = np.sign(np.diff(self._seconds))
         turns_back = direction == (-1 if direction.sum() >= 0 else 1)

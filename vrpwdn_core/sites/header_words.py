@@ -38,11 +38,11 @@ def header_words(header: str) -> frozenset[str]:
     """Folded, and parted at capitals and digits too: "FACILITYID" holds facility and id."""
     spaced = _CAMEL_HUMP.sub(" ", _ABBREVIATION.sub(" ", header[:200]).strip() or header[:200])
     return frozenset(
-        part for word in re.findall(r"[^\W\d_]+", fold(spaced)) for part in _unglued(word)
+        part for word in re.findall(r"[^\W\d_]+", fold(spaced)) for part in _split_compound(word)
     )
 
 
-def _unglued(word: str) -> tuple[str, ...]:
+def _split_compound(word: str) -> tuple[str, ...]:
     if word not in _LEXICON:
         for cut in range(1, len(word)):
             if word[:cut] in _LEXICON and word[cut:] in _LEXICON:

@@ -51,10 +51,12 @@ def _from_text(name: str, text: str, index: IdIndex) -> IdList:
         if any(map(index.find, (line, *cells, *line.split()))):
             break
         if len(cells) == 1 and _is_header(cells[0], index):
-            return IdList(*_match(_entries(lines[number + 1 :], index), index), [])
+            return IdList(
+                *_split_known_and_unknown(_entries(lines[number + 1 :], index), index), []
+            )
         if len(cells) > 1 and (table := _as_table(name, text, number, index)):
             return _from_tables([table], index)
-    return IdList(*_match(_entries(lines, index), index), [])
+    return IdList(*_split_known_and_unknown(_entries(lines, index), index), [])
 
 
 def _as_table(name: str, text: str, header_line: int, index: IdIndex) -> Table | None:
@@ -86,10 +88,10 @@ def _from_tables(tables: Sequence[Table], index: IdIndex) -> IdList:
             entries += cells
         elif cells:
             notes.append(_("{file} holds no sites and is left out.").format(file=table.label))
-    return IdList(*_match(entries, index), notes)
+    return IdList(*_split_known_and_unknown(entries, index), notes)
 
 
-def _match(entries: Iterable[str], index: IdIndex) -> tuple[list[str], list[str]]:
+def _split_known_and_unknown(entries: Iterable[str], index: IdIndex) -> tuple[list[str], list[str]]:
     found: dict[str, None] = {}
     unknown: dict[str, None] = {}
     for entry in filter(None, entries):

@@ -10,13 +10,13 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.sites.cautions import cautions
 from vrpwdn_core.sites.crs import parse_crs, parse_packing
+from vrpwdn_core.sites.import_warnings import import_warnings
 from vrpwdn_core.sites.limits import MAX_SITES
 from vrpwdn_core.sites.matching import Chosen
 from vrpwdn_core.sites.merging import merge
-from vrpwdn_core.sites.reading import Reading, Source
-from vrpwdn_core.sites.register import check_register, too_many_sites
+from vrpwdn_core.sites.register import check_register, site_limit_message
+from vrpwdn_core.sites.row_collector import RowCollector, SourceTable
 from vrpwdn_core.sites.shapes import holds_only_lines
 from vrpwdn_core.sites.site_columns import match_site_columns
 from vrpwdn_core.sites.table import Table, notes_of
@@ -59,44 +59,44 @@ def preview_import(
 
     `area` is the bounds of the streets. Bad input is reported in the preview, never raised.
     """
-    if refusal := _refusal(tables, crs):
-        return Preview(register=dict(register), problems=(refusal,))
+    if problem := _blocking_problem(tables, crs):
+        return Preview(register=dict(register), problems=(problem,))
     known = {} if replace else register
     region = area or _bounds(register)
-    reading = Reading(known=known, crs=crs, swap=swap, area=region, zone=zone)
+    collector = RowCollector(known=known, crs=crs, swap=swap, area=region, zone=zone)
     sources = []
     for table in tables:
         chosen, own_kind = (mappings or {}).get(table.label), (kinds or {}).get(table.label, kind)
         matching = match_site_columns(table, chosen, kind=own_kind, area=region, register=register)
-        sources.append(Source(matching, own_kind))
-    reading.read_all(sources)
-    merged = merge(reading.rows, register, replace=replace)
+        sources.append(SourceTable(matching, own_kind))
+    collector.read_all(sources)
+    merged = merge(collector.rows, register, replace=replace)
     after, imported = merged.register, merged.imported
     added = tuple(site for site in imported if site.id not in register)
     changed = tuple(site for site in imported if register.get(site.id, site) != site)
     gone = register.keys() - after.keys() - merged.unreadable
-    doubts = cautions(imported, known, after, area, today or dt.date.today())
-    warnings = (*reading.warnings, *merged.warnings, *doubts)
+    site_warnings = import_warnings(imported, known, after, area, today or dt.date.today())
+    warnings = (*collector.warnings, *merged.warnings, *site_warnings)
     return Preview(
         register=after,
         added=added,
         changed=changed,
         removed=tuple(site for site in register.values() if site.id in gone),
         unchanged=len(imported) - len(added) - len(changed),
-        problems=(*reading.problems, *merged.problems),
+        problems=(*collector.problems, *merged.problems),
         warnings=tuple(dict.fromkeys(warnings)),
-        guesses=tuple(reading.guesses),
-        suggested_crs=reading.suggested_crs,
-        looks_swapped=reading.looks_swapped,
+        guesses=tuple(collector.guesses),
+        suggested_crs=collector.suggested_crs,
+        looks_swapped=collector.looks_swapped,
     )
 
 
-def _refusal(tables: Sequence[Table], crs: str | None) -> str:
+def _blocking_problem(tables: Sequence[Table], crs: str | None) -> str:
     if all(table.is_only_notes for table in tables):
         return " ".join([_("There are no rows."), *notes_of(tables)])
     count = sum(len(table.rows) for table in tables if not holds_only_lines(table))
     if count > MAX_SITES:
-        return too_many_sites(count)
+        return site_limit_message(count)
     try:
         if crs and not parse_packing(crs):
             parse_crs(crs)

@@ -7,7 +7,7 @@ import shapely
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.shapes import LINES, in_wgs84, layer_notes, parts_of
+from vrpwdn_core.sites.shapes import LINES, layer_notes, parts_of, to_wgs84
 from vrpwdn_core.sites.table import Table, some_of
 
 
@@ -36,7 +36,7 @@ def read_line_layer(tables: Sequence[Table], *, crs: str | None = None) -> LineL
             values.setdefault(column, [""] * len(geometries)).extend(
                 row[index] for _line, row in found
             )
-        geometries += in_wgs84(table, [line for line, _row in found], crs)
+        geometries += to_wgs84(table, [line for line, _row in found], crs)
         for cells in values.values():
             cells += [""] * (len(geometries) - len(cells))
     if not geometries:

@@ -35,23 +35,25 @@ class Matching:
         """The free columns that hold anything."""
         return [column for column in self.free if self.table.samples[column]]
 
-    def take_usual(self, headers: Headers, fits: Callable[[str, str], bool]) -> None:
+    def match_usual_headers(self, headers: Headers, fits: Callable[[str, str], bool]) -> None:
         """By the usual headers. `fits` takes a field and a column, and may turn it down."""
         for name, keys in headers.items():
             if self.lacks(name):
                 fitting = [c for c in self.free if header_key(c) in keys and fits(name, c)]
                 # An empty "comment" gives way to a filled "description".
-                telling = [c for c in fitting if self.table.samples[c] or header_key(c) == keys[0]]
-                self.columns |= match_headers(telling or fitting, {name: keys})
+                preferred = [
+                    c for c in fitting if self.table.samples[c] or header_key(c) == keys[0]
+                ]
+                self.columns |= match_headers(preferred or fitting, {name: keys})
 
     def guess(self, name: str, *tests: Callable[[str], bool]) -> None:
         """The first unused column that passes a test. An earlier test wins over a later one."""
         if self.lacks(name):
             unused = self.unused
             if column := next((c for test in tests for c in unused if test(c)), None):
-                self.take_guess(name, column)
+                self.record_guess(name, column)
 
-    def take_guess(self, name: str, column: str) -> None:
+    def record_guess(self, name: str, column: str) -> None:
         self.columns[name] = column
         self.guessed.append(name)
 
@@ -72,8 +74,8 @@ class Matching:
         return [note.format(file=self.table.label, pairs=_(", ").join(pairs))]
 
     def unused_notes(self, besides: Iterable[str] = ()) -> list[str]:
-        spared = set(besides)
-        unused = [column for column in self.unused if column not in spared]
+        excluded = set(besides)
+        unused = [column for column in self.unused if column not in excluded]
         note = _("{file}: these columns are not used: {columns}.")
         return [note.format(file=self.table.label, columns=all_of(unused))] if unused else []
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
-from vrpwdn_core.sites.identities import Identities
+from vrpwdn_core.sites.id_assignment import IdAssignment
 from vrpwdn_core.sites.ids import IdIndex, unambiguous
 from vrpwdn_core.sites.register import (
     CENTER_FIELDS,
     TEXT_FIELDS,
-    about_site,
+    describe_fault,
     site_faults,
     whole_register_problems,
 )
@@ -23,7 +23,7 @@ _SAME_PLACE_DEGREES = 1e-9  # what a spreadsheet's fifteen digits may lose
 
 
 @dataclass(kw_only=True)
-class Merged:
+class MergeResult:
     register: dict[str, Site]
     imported: list[Site] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)  # ids of rows that gave no site
@@ -31,10 +31,10 @@ class Merged:
     warnings: list[str] = field(default_factory=list)
 
 
-def merge(rows: Sequence[Row], register: Mapping[str, Site], *, replace: bool) -> Merged:
+def merge(rows: Sequence[Row], register: Mapping[str, Site], *, replace: bool) -> MergeResult:
     known = {} if replace else register
-    merged = Merged(register=dict(known))
-    identities = Identities(rows, register)
+    merged = MergeResult(register=dict(known))
+    identities = IdAssignment(rows, register)
     by_id = identities.rows
     merged.problems += identities.problems
     merged.warnings += identities.warnings()
@@ -42,7 +42,7 @@ def merge(rows: Sequence[Row], register: Mapping[str, Site], *, replace: bool) -
         _report_incomplete(row, merged)
     _resolve_centers(rows, by_id, known)
     for site_id, row in by_id.items():
-        if site := _build(row, known.get(site_id), merged):
+        if site := _build_site(row, known.get(site_id), merged):
             merged.register[site_id] = site
             merged.imported.append(site)
         else:
@@ -53,14 +53,14 @@ def merge(rows: Sequence[Row], register: Mapping[str, Site], *, replace: bool) -
     unread_names = {row.values.get(key) for row in unread for key in ("id", "name")}
     merged.problems += whole_register_problems(merged.register, needs_depot=False)
     checked = [(site, by_id.get(site.id)) for site in merged.register.values()]
-    checked += [(_stand_in(row), row) for row in unread]
+    checked += [(_placeholder_site(row), row) for row in unread]
     for site, source in checked:
         for fault in site_faults(site, merged.register):
             if fault.field in CENTER_FIELDS and getattr(site, fault.field) in unread_names:
                 continue
             where = source and source.place(fault.field)
             merged.problems.append(
-                f"{where}: {fault.message}" if where else about_site(site, fault)
+                f"{where}: {fault.message}" if where else describe_fault(site, fault)
             )
     return merged
 
@@ -82,8 +82,8 @@ def _resolve_centers(
                 row.values[key] = center or (None if means_nothing(text) or text == "0" else text)
 
 
-def _build(row: Row, old: Site | None, merged: Merged) -> Site | None:
-    values = row.values if old is None else _updated(old, row.values)
+def _build_site(row: Row, old: Site | None, merged: MergeResult) -> Site | None:
+    values = row.values if old is None else _overlay_values(old, row.values)
     if values["kind"] is None or "lat" not in values:
         _report_incomplete(row, merged)
         return None
@@ -92,9 +92,9 @@ def _build(row: Row, old: Site | None, merged: Merged) -> Site | None:
     return Site(**given)
 
 
-def _stand_in(row: Row) -> Site:
+def _placeholder_site(row: Row) -> Site:
     """A row that gave no site, with its gaps filled so that its other cells can be checked."""
-    harmless: dict[str, Any] = {
+    defaults: dict[str, Any] = {
         "id": "?",
         "kind": Kind.WELL,
         "lat": 1.0,
@@ -102,10 +102,10 @@ def _stand_in(row: Row) -> Site:
         "service_minutes": 0.0,
     }
     given = {key: value for key, value in row.values.items() if value is not None}
-    return Site(**(harmless | given))
+    return Site(**(defaults | given))
 
 
-def _updated(old: Site, new: Mapping[str, Any]) -> dict[str, Any]:
+def _overlay_values(old: Site, new: Mapping[str, Any]) -> dict[str, Any]:
     values = {key: new[key] if key in new else getattr(old, key) for key in _FIELDS}
     values["kind"] = values["kind"] or old.kind
     # What a file format cannot keep is no change: edge spaces, Persian ی, the last digits.
@@ -121,7 +121,7 @@ def _updated(old: Site, new: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _report_incomplete(row: Row, merged: Merged) -> None:
+def _report_incomplete(row: Row, merged: MergeResult) -> None:
     if row.is_reported:
         return
     if "lat" in row.values:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -27,7 +28,7 @@ class Positions:
     problems: list[tuple[int, str]] = field(default_factory=list)  # by row index
     projection: Projection = field(default_factory=Projection)
     looks_swapped: bool = False
-    contradicted: int = 0  # features whose columns give another position than their geometry
+    conflict_count: int = 0  # features whose columns give another position than their geometry
 
 
 def read_positions(
@@ -41,17 +42,19 @@ def read_positions(
     zones = table.cells(mapping["zone"]) if "zone" in mapping else None
     projection = find_projection(table, xy, crs, area, zones)
     result.projection = projection
-    as_given, turned = projection.to_lon_lat(xy), projection.to_lon_lat(xy[:, ::-1])
+    as_given, exchanged = projection.to_lon_lat(xy), projection.to_lon_lat(xy[:, ::-1])
 
-    is_swapped = ~on_earth(as_given) & on_earth(turned)
-    is_right = on_earth(as_given) & ~on_earth(turned)
+    is_swapped = ~on_earth(as_given) & on_earth(exchanged)
+    is_right = on_earth(as_given) & ~on_earth(exchanged)
     if area:
-        near, near_turned = (within(each, area, SAME_REGION_DEGREES) for each in (as_given, turned))
-        is_swapped |= near_turned & ~near
-        is_right |= near & ~near_turned
+        near, near_if_exchanged = (
+            within(each, area, SAME_REGION_DEGREES) for each in (as_given, exchanged)
+        )
+        is_swapped |= near_if_exchanged & ~near
+        is_right |= near & ~near_if_exchanged
     if swap:
         # Rows that are plainly right stay, so that one switch mends a mixed file too.
-        as_given = np.where(is_right[:, None], as_given, turned)
+        as_given = np.where(is_right[:, None], as_given, exchanged)
         is_swapped[:] = False
 
     given = ~np.isnan(xy).any(axis=1)
@@ -61,7 +64,7 @@ def read_positions(
     is_swapped &= ~zero & ~impossible
     result.looks_swapped = bool(is_swapped.any())
 
-    def report(rows: np.ndarray, message: str) -> None:
+    def report(rows: NDArray[np.bool_], message: str) -> None:
         for index in np.flatnonzero(rows).tolist():
             x, y = (f"{value:.10g}" for value in xy[index])
             result.problems.append(
@@ -78,7 +81,7 @@ def read_positions(
         report(is_swapped, swapped)
     usable = given & ~zero & ~impossible & ~is_swapped
     if not has_columns:
-        result.contradicted = _count_contradicted(table, as_given)
+        result.conflict_count = _count_conflicts(table, as_given)
     result.points = [
         (lat, lon) if ok else None
         for (lon, lat), ok in zip(as_given.tolist(), usable.tolist(), strict=True)
@@ -115,7 +118,7 @@ def _from_columns(table: Table, mapping: Mapping[str, str], result: Positions) -
     return np.array(xy, dtype=float).reshape(-1, 2)
 
 
-def _count_contradicted(table: Table, lon_lat: Floats) -> int:
+def _count_conflicts(table: Table, lon_lat: Floats) -> int:
     """Somebody may have corrected the columns of an exported layer, and not moved its points."""
     columns = coordinate_columns(table)
     if len(columns) < 2:

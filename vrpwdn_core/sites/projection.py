@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -13,11 +14,11 @@ from vrpwdn_core.model.units import Floats
 from vrpwdn_core.sites.crs import (
     SAME_REGION_DEGREES,
     Packing,
-    Zone,
+    UtmZone,
     looks_like_degrees,
     parse_crs,
     parse_packing,
-    parse_zone,
+    parse_utm_zone,
     to_lon_lat,
     within,
 )
@@ -41,7 +42,9 @@ class UnknownSystemError(InputError):
 @dataclass(frozen=True)
 class Projection:
     system: "CRS | Packing | None" = None  # None stands for WGS84 degrees
-    by_zone: "list[tuple[CRS, np.ndarray]]" = field(default_factory=list)  # rows with their own
+    by_zone: "list[tuple[CRS, NDArray[np.bool_]]]" = field(
+        default_factory=list
+    )  # rows with their own
     notes: tuple[str, ...] = ()
 
     @property
@@ -72,14 +75,14 @@ def find_projection(
     """
     given = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
     in_degrees = 2 * np.count_nonzero(looks_like_degrees(given)) >= len(given)
-    options = (_declared(table, chosen), _chosen(table, chosen, given, area))
+    options = (_declared_projection(table, chosen), _chosen_projection(table, chosen, given, area))
     fitting = [each for each in options if each and each.is_in_degrees == in_degrees]
     if in_degrees:
         return fitting[0] if fitting else Projection()
-    if zones and (zoned := _by_zone(fitting[0] if fitting else None, zones, xy, area)):
+    if zones and (zoned := _projection_by_zone(fitting[0] if fitting else None, zones, xy, area)):
         return zoned
     if not fitting:
-        raise _unknown_system(table, suggest_crs(given, area) if area else None)
+        raise _unknown_system_error(table, suggest_crs(given, area) if area else None)
     if area is None:
         return fitting[0]
     if near := [each for each in fitting if _is_near(each, given, area)]:
@@ -90,7 +93,7 @@ def find_projection(
     return fitting[0]
 
 
-def _declared(table: Table, chosen: str | None) -> Projection | None:
+def _declared_projection(table: Table, chosen: str | None) -> Projection | None:
     if not table.crs or table.geometries is None:
         return None
     try:
@@ -102,10 +105,12 @@ def _declared(table: Table, chosen: str | None) -> Projection | None:
     return Projection(system)
 
 
-def _chosen(table: Table, chosen: str | None, xy: Floats, area: Bounds | None) -> Projection | None:
+def _chosen_projection(
+    table: Table, chosen: str | None, xy: Floats, area: Bounds | None
+) -> Projection | None:
     if not chosen:
         return None
-    zone = parse_zone(chosen)
+    zone = parse_utm_zone(chosen)
     if zone and zone.letter == "s" and _is_north(zone, xy, area):
         note = _(
             "{file}: the S of {zone} is read as a latitude band, north of the equator. For the "
@@ -115,7 +120,7 @@ def _chosen(table: Table, chosen: str | None, xy: Floats, area: Bounds | None) -
     return Projection(parse_packing(chosen) or parse_crs(chosen))
 
 
-def _is_north(zone: Zone, xy: Floats, area: Bounds | None) -> bool:
+def _is_north(zone: UtmZone, xy: Floats, area: Bounds | None) -> bool:
     """S names the south, and also the band from 32° to 40° north, as Iran's files use it."""
     if zone.letter not in ("", "s") or not len(xy):
         return zone.letter >= "n"
@@ -135,14 +140,14 @@ def _is_near(projection: Projection, xy: Floats, area: Bounds) -> bool:
     return any(each.mean() > 0.5 for each in near)
 
 
-def _by_zone(
+def _projection_by_zone(
     base: Projection | None, cells: Sequence[str], xy: Floats, area: Bounds | None
 ) -> Projection | None:
     """None if the cells are other zones than UTM's, such as pressure zones."""
     from pyproj.crs import ProjectedCRS
     from pyproj.crs.coordinate_operation import UTMConversion
 
-    zones = {text: zone for text in set(cells) if (zone := parse_zone(text))}
+    zones = {text: zone for text in set(cells) if (zone := parse_utm_zone(text))}
     texts, given = np.array(cells), np.isfinite(xy).all(axis=1)
     if base is None:
         by_zone = []
@@ -159,7 +164,7 @@ def _by_zone(
     if any(abs(zone.number - number) > 1 for zone in zones.values()) and not (
         all(zone.letter for zone in zones.values())
     ):
-        return _by_zone(None, cells, xy, area)
+        return _projection_by_zone(None, cells, xy, area)
     by_zone = [
         (
             ProjectedCRS(
@@ -179,7 +184,7 @@ def _by_zone(
     return zoned if count_near(zoned) >= count_near(base) else None
 
 
-def _unknown_system(table: Table, suggestion: str | None) -> UnknownSystemError:
+def _unknown_system_error(table: Table, suggestion: str | None) -> UnknownSystemError:
     if suggestion is None:
         message = _(
             "{file}: the coordinates are not degrees, and no known coordinate system puts them "

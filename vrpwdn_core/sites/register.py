@@ -26,11 +26,11 @@ class Fault(NamedTuple):
 def check_register(register: Mapping[str, Site], *, needs_depot: bool = True) -> list[str]:
     problems = whole_register_problems(register, needs_depot=needs_depot)
     for site in register.values():
-        problems += [about_site(site, fault) for fault in site_faults(site, register)]
+        problems += [describe_fault(site, fault) for fault in site_faults(site, register)]
     return problems
 
 
-def about_site(site: Site, fault: Fault) -> str:
+def describe_fault(site: Site, fault: Fault) -> str:
     return _("Site {site}: {problem}").format(site=shorten(site.id), problem=fault.message)
 
 
@@ -41,14 +41,14 @@ def depot_request() -> str:
     )
 
 
-def too_many_sites(count: int) -> str:
+def site_limit_message(count: int) -> str:
     return _("There are {count:,} sites, and the limit is {limit:,}.").format(
         count=count, limit=MAX_SITES
     )
 
 
 def whole_register_problems(register: Mapping[str, Site], *, needs_depot: bool) -> list[str]:
-    problems = [too_many_sites(len(register))] if len(register) > MAX_SITES else []
+    problems = [site_limit_message(len(register))] if len(register) > MAX_SITES else []
     depots = [site.id for site in register.values() if site.is_depot]
     if needs_depot and not depots:
         problems.append(

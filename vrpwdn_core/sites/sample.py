@@ -21,7 +21,7 @@ class _Layer(NamedTuple):
     id_format: str
     size: int
     # Above 0 the sites crowd where streets are dense; below 0 they keep to the outskirts.
-    urbanity: float
+    density_exponent: float
     every_days: tuple[int, ...] = ()  # dealt out to the sites in turn
 
 
@@ -37,12 +37,12 @@ _LAYERS = {
 }
 
 
-class _Seats(NamedTuple):
+class _Locations(NamedTuple):
     metres: Floats  # north and east
     line: Ints
 
 
-class _Kerbs:
+class _StreetSegments:
     """The street segments that a site can stand beside."""
 
     def __init__(self, lines: StreetLines) -> None:
@@ -66,18 +66,18 @@ class _Kerbs:
         # Kilometres of street in the segment's square kilometre, from countryside to full city.
         self._density = (np.bincount(square, self._length)[square] / 1000).clip(4, 20)
 
-    def draw(self, count: int, urbanity: float, rng: random.Random) -> _Seats:
-        weight = (self._frontage * self._density**urbanity).cumsum()
+    def draw(self, count: int, density_exponent: float, rng: random.Random) -> _Locations:
+        weight = (self._frontage * self._density**density_exponent).cumsum()
         pick, along, aside = np.array([rng.random() for _draw in range(3 * count)]).reshape(3, -1)
         segment = np.searchsorted(weight, pick * weight[-1])
         stride = self._stride[segment]
         normal = stride[:, ::-1] * (1, -1) / self._length[segment, None]
         setback = np.where(aside < 0.5, -6, 6) + 12 * (aside - 0.5)
         metres = self._start[segment] + (0.15 + 0.7 * along[:, None]) * stride
-        return _Seats(metres + setback[:, None] * normal, self._line[segment])
+        return _Locations(metres + setback[:, None] * normal, self._line[segment])
 
-    def degrees(self, seats: _Seats) -> list[list[float]]:
-        return (seats.metres / self._scale).round(6).tolist()
+    def degrees(self, locations: _Locations) -> list[list[float]]:
+        return (locations.metres / self._scale).round(6).tolist()
 
 
 def generate_sample(lines: StreetLines, *, today: dt.date, seed: int = SEED) -> list[Site]:
@@ -85,23 +85,23 @@ def generate_sample(lines: StreetLines, *, today: dt.date, seed: int = SEED) -> 
 
     Only positions, addresses and the wells' key centers depend on them.
     """
-    seats, kerbs = {}, _Kerbs(lines)
+    locations, segments = {}, _StreetSegments(lines)
     rng = random.Random(seed)
     for kind, layer in _LAYERS.items():
         if kind.is_sampled:
-            seats[kind] = kerbs.draw(layer.size, layer.urbanity, rng)
-    wells, vacant = seats[Kind.WELL].metres, kerbs.draw(2000, 0.5, rng)
-    town_centre = np.median(seats[Kind.HOUSEHOLD].metres, axis=0, keepdims=True)
+            locations[kind] = segments.draw(layer.size, layer.density_exponent, rng)
+    wells, candidates = locations[Kind.WELL].metres, segments.draw(2000, 0.5, rng)
+    town_centre = np.median(locations[Kind.HOUSEHOLD].metres, axis=0, keepdims=True)
     for kind, wanted in ((Kind.KEY_CENTER, _cluster_centres(wells)), (Kind.DEPOT, town_centre)):
-        chosen = _nearest(wanted, vacant.metres)
-        seats[kind] = _Seats(vacant.metres[chosen], vacant.line[chosen])
-    key_center = _nearest(wells, seats[Kind.KEY_CENTER].metres) + 1
+        chosen = _nearest(wanted, candidates.metres)
+        locations[kind] = _Locations(candidates.metres[chosen], candidates.line[chosen])
+    key_center = _nearest(wells, locations[Kind.KEY_CENTER].metres) + 1
 
     sites = []
     rng = random.Random(seed + 1)
     for kind, layer in _LAYERS.items():
         schedule = _schedule(layer, OVERDUE_AT_START if kind is Kind.HOUSEHOLD else 0, rng)
-        for index, (lat, lon) in enumerate(kerbs.degrees(seats[kind])):
+        for index, (lat, lon) in enumerate(segments.degrees(locations[kind])):
             every_days, days_since = schedule.get(index, (None, None))
             sites.append(
                 Site(
@@ -113,7 +113,7 @@ def generate_sample(lines: StreetLines, *, today: dt.date, seed: int = SEED) -> 
                     key_center=_LAYERS[Kind.KEY_CENTER].id_format.format(key_center[index])
                     if kind is Kind.WELL
                     else "",
-                    address=lines.names[lines.name_index[seats[kind].line[index]]],
+                    address=lines.names[lines.name_index[locations[kind].line[index]]],
                     every_days=every_days,
                     last_sampled=_days_before(today, days_since),
                 )

@@ -46,7 +46,7 @@ def holds_only_lines(table: Table) -> bool:
     return bool(are_lines and shapely.is_closed(shapes).mean() < 0.5)
 
 
-def in_wgs84(
+def to_wgs84(
     table: Table, geometries: Sequence[shapely.Geometry], crs: str | None
 ) -> list[shapely.Geometry]:
     flat = shapely.force_2d(np.array(geometries, dtype=object))

@@ -6,13 +6,13 @@ from functools import partial
 
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.sites.columns import SITE_HEADERS, header_key, is_cut_from
+from vrpwdn_core.sites.columns import SITE_HEADERS, header_key, is_truncation_of
 from vrpwdn_core.sites.header_words import ID, NAME, SITE, header_words, is_about, words
 from vrpwdn_core.sites.matching import Chosen, Matching
 from vrpwdn_core.sites.position_columns import match_positions
 from vrpwdn_core.sites.site_rows import column_parser
 from vrpwdn_core.sites.table import FEATURE_ID, Table
-from vrpwdn_core.sites.values import fold, means_nothing, share_read, squeeze
+from vrpwdn_core.sites.values import fold, means_nothing, parsable_share, squeeze
 from vrpwdn_core.sites.words import IN_USE, STATUSES, find_kind, guess_kind, kind_from_name
 
 _KIND = words("type, kind, category, class, tp, نوع, دسته")
@@ -36,7 +36,7 @@ _OTHER_NUMBERS = words(
 )
 _CODE = re.compile(r"(?=.*\d)[^\s@]{1,40}|[^\W\d]{1,3} \d+")
 _LETTERED_CODE = re.compile(r"[^\W\d_]{1,5}[-_/.]?\d[\w./-]{0,15}")
-_MOST = 0.8
+_ENOUGH_SHARE = 0.8
 _NEARLY_ALL = 0.95  # published lists repeat a row here and there
 
 
@@ -56,9 +56,11 @@ def match_site_columns(
     usual = {
         name: keys for name, keys in SITE_HEADERS.items() if name not in ("lat", "lon", "zone")
     }
-    matching.take_usual(usual, lambda name, column: _fits(table, name, column, has_kind))
+    matching.match_usual_headers(
+        usual, lambda name, column: _values_fit_header(table, name, column, has_kind)
+    )
     for name in usual:
-        matching.guess(name, partial(_is_cut_header_of, table, name))
+        matching.guess(name, partial(_is_truncated_header_of, table, name))
     _guess_kind_and_status(matching, has_kind)
     _guess_key_center(matching, register or {}, are_wells=file_kind is Kind.WELL)
     _guess_id(matching, register or {})
@@ -72,20 +74,24 @@ def _share(table: Table, column: str, test: Callable[[str], object]) -> float:
     return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
 
 
-def _fits(table: Table, name: str, column: str, has_kind: bool) -> bool:
+def _values_fit_header(table: Table, name: str, column: str, has_kind: bool) -> bool:
     """Whether the values bear out a usual header. Under the field's own name they always do."""
     cells = table.samples[column]
     if name == "id":  # ArcMap gives each new Shapefile a column "Id" of zeros
         is_filler = set(cells) <= {"0"} and (len(table.rows) > 1 or table.geometries is not None)
-        is_outdone = column == FEATURE_ID and any(_is_named_id(table, c) for c in table.columns)
-        return not (table.rows and is_filler) and not is_outdone
+        has_better_column = column == FEATURE_ID and any(
+            _is_named_id(table, c) for c in table.columns
+        )
+        return not (table.rows and is_filler) and not has_better_column
     if header_key(column) == squeeze(name) or all(map(means_nothing, cells)):
         return True
     if name == "kind":  # in a file of wells, "type" may well mean deep or shallow
         return any(map(find_kind if has_kind else guess_kind, set(table.cells(column))))
     parse = column_parser(name, column, cells)
     # A number that is unclear, such as 1,000, is for the user to mend and not to be passed over.
-    return parse is None or share_read(parse, cells) > 0 or _share(table, column, _has_digit) > 0
+    return (
+        parse is None or parsable_share(parse, cells) > 0 or _share(table, column, _has_digit) > 0
+    )
 
 
 def _has_digit(text: str) -> bool:
@@ -94,11 +100,11 @@ def _has_digit(text: str) -> bool:
 
 def _is_read_as(table: Table, name: str, column: str) -> bool:
     parse = column_parser(name, column, table.samples[column])
-    return parse is None or share_read(parse, table.samples[column]) >= _MOST
+    return parse is None or parsable_share(parse, table.samples[column]) >= _ENOUGH_SHARE
 
 
-def _is_cut_header_of(table: Table, name: str, column: str) -> bool:
-    fields = [field for field, keys in SITE_HEADERS.items() if is_cut_from(column, keys)]
+def _is_truncated_header_of(table: Table, name: str, column: str) -> bool:
+    fields = [field for field, keys in SITE_HEADERS.items() if is_truncation_of(column, keys)]
     return fields == [name] and _is_read_as(table, name, column)
 
 
@@ -107,11 +113,11 @@ def _guess_kind_and_status(matching: Matching, has_kind: bool) -> None:
     matching.guess(
         "kind",
         lambda column: is_about(column, _KIND, SITE | ID) and _share(table, column, find_kind) == 1,
-        lambda column: not has_kind and _share(table, column, find_kind) >= _MOST,
+        lambda column: not has_kind and _share(table, column, find_kind) >= _ENOUGH_SHARE,
         lambda column: (
             not has_kind
             and bool(header_words(column) & _KIND)
-            and _share(table, column, guess_kind) >= _MOST
+            and _share(table, column, guess_kind) >= _ENOUGH_SHARE
         ),
     )
 
@@ -156,23 +162,23 @@ def _tells_rows_apart(table: Table, column: str, share: float) -> bool:
     return len(set(table.cells(column)) - {"", "0"}) >= share * len(table.rows)
 
 
-def _counts_rows(table: Table, column: str) -> bool:
+def _is_row_counter(table: Table, column: str) -> bool:
     cells = list(map(fold, table.cells(column)))
     return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
 
 def _is_named_id(table: Table, column: str) -> bool:
     is_named = is_about(column, ID) and bool(header_words(column) & SITE)
-    return is_named and _tells_rows_apart(table, column, _MOST)
+    return is_named and _tells_rows_apart(table, column, _ENOUGH_SHARE)
 
 
 def _guess_id(matching: Matching, register: Mapping[str, Site]) -> None:
     table = matching.table
 
     def holds(column: str, pattern: re.Pattern[str]) -> bool:
-        is_own = not header_words(column) & _OTHER_NUMBERS and not _counts_rows(table, column)
+        is_own = not header_words(column) & _OTHER_NUMBERS and not _is_row_counter(table, column)
         codes = _share(table, column, lambda cell: pattern.fullmatch(fold(cell)))
-        return is_own and codes >= _MOST and _tells_rows_apart(table, column, _NEARLY_ALL)
+        return is_own and codes >= _ENOUGH_SHARE and _tells_rows_apart(table, column, _NEARLY_ALL)
 
     def holds_known_ids(column: str) -> bool:
         sites = (site for cell in table.samples[column] if (site := register.get(cell)))
@@ -192,7 +198,7 @@ def _guess_id(matching: Matching, register: Mapping[str, Site]) -> None:
     # A GPS receiver or a drawing has one text for each point, and the id is what gets typed there.
     name = matching.columns.get("name", "")
     if matching.lacks("id") and name in table.columns and holds(name, _LETTERED_CODE):
-        matching.take_guess("id", name)
+        matching.record_guess("id", name)
 
 
 def _guess_texts(matching: Matching) -> None:

@@ -12,15 +12,15 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.columns import SITE_FIELDS
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import (
+    infer_day_first,
     means_nothing,
     parse_clock,
     parse_date,
     parse_minutes,
-    puts_day_first,
 )
 from vrpwdn_core.sites.words import parse_every_days, parse_kind, parse_priority, parse_retired
 
-_SHORTENED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
+_SCIENTIFIC_NOTATION = re.compile(r"\d[.,]\d+E\+\d+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 # As programs write "nothing". An id or a name may be spelt so, and our own exports mean it.
 _NULL_WORDS = ("NULL", "null", "Null", "None", "nan", "NaN", "#N/A")
@@ -66,11 +66,11 @@ def read_rows(
 
 def column_parser(
     field: str, header: str, cells: Iterable[str], zone: dt.tzinfo | None = None
-) -> Callable[[str], Any] | None:
+) -> Callable[[str], object] | None:
     """How the cells of this column are read. None for a field of text."""
     if field == "last_sampled":
-        return partial(parse_date, day_first=puts_day_first(cells), zone=zone)
-    parsers: dict[str, Callable[[str], Any]] = {
+        return partial(parse_date, day_first=infer_day_first(cells), zone=zone)
+    parsers: dict[str, Callable[[str], object]] = {
         "kind": parse_kind,
         "service_minutes": parse_minutes,
         "opens": parse_clock,
@@ -84,14 +84,14 @@ def column_parser(
 
 def _parse_distinct(
     field: str, header: str, texts: set[str], zone: dt.tzinfo | None
-) -> tuple[dict[str, Any], dict[str, str]]:
+) -> tuple[dict[str, object], dict[str, str]]:
     """Each different text is parsed once, which is what makes a long register quick."""
     if field == "id":
         message = _("A spreadsheet has spoilt this id: “{value}”. Format the column as text.")
         return {}, {
             text: message.format(value=text)
             for text in texts
-            if _SHORTENED_NUMBER.fullmatch(text) or _SPREADSHEET_ERROR.fullmatch(text)
+            if _SCIENTIFIC_NOTATION.fullmatch(text) or _SPREADSHEET_ERROR.fullmatch(text)
         }
     if field == "skill":  # a dash would be a skill that nobody has
         return {text: None for text in texts if means_nothing(text) and text != "NA"}, {}

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 FEATURE_ID = "feature id"  # the column for an id that a feature carries outside its attributes
 # A GIS numbers its rows in these columns, and anew at each export.
 ROW_COUNTERS = ("objectid", "oid", "fid", "ogc_fid")
-_LISTED = 8
+_MAX_NAMES_LISTED = 8
 _SAMPLE_CELLS = 200
 # What GIS programs and databases write into a cell that holds nothing.
 NULL_MARKS = frozenset(("<Null>", "<null>", "<NULL>", "(null)", "(NULL)", "[NULL]", "<NA>", "\\N"))
@@ -77,7 +77,7 @@ class Table:
         )
 
 
-def notes_only(file: str, *notes: str) -> Table:
+def notes_table(file: str, *notes: str) -> Table:
     """Stands for a part of a file that was not read, so that the user hears of it."""
     return Table(file=file, columns=(), rows=(), row_numbers=(), notes=notes)
 
@@ -97,14 +97,14 @@ def feature_table(
     """A table of features whose attributes need not all have the same keys."""
     keys = list(dict.fromkeys(key for record in records for key in record))
     check_table_size(file, rows=len(records), columns=len(keys))
-    drawn = [None if shape is None or shape.is_empty else shape for shape in geometries]
+    shapes = [None if shape is None or shape.is_empty else shape for shape in geometries]
     return Table(
         file=file,
         layer=clean(layer),
         columns=unique_names(clean(key) for key in keys),
         rows=[[cell_text(record.get(key)) for key in keys] for record in records],
         row_numbers=range(1, len(records) + 1),
-        geometries=drawn if any(shape is not None for shape in drawn) else None,
+        geometries=shapes if any(shape is not None for shape in shapes) else None,
         crs=crs,
         notes=notes,
     )
@@ -172,14 +172,16 @@ def unique_names(names: Iterable[str]) -> tuple[str, ...]:
 def some_of(names: Iterable[str]) -> str:
     """The first few names, for a message."""
     listed = list(names)
-    return ", ".join(map(shorten, listed[:_LISTED])) + (", …" if len(listed) > _LISTED else "")
+    return ", ".join(map(shorten, listed[:_MAX_NAMES_LISTED])) + (
+        ", …" if len(listed) > _MAX_NAMES_LISTED else ""
+    )
 
 
 def all_of(names: Iterable[str]) -> str:
     return ", ".join(map(shorten, names))
 
 
-def damaged(file: str, format_name: str) -> InputError:
+def damaged_error(file: str, format_name: str) -> InputError:
     return InputError(
         _("{file} is not a readable {format} file. It may be damaged: save it again.").format(
             file=file, format=format_name
@@ -187,7 +189,7 @@ def damaged(file: str, format_name: str) -> InputError:
     )
 
 
-def not_supported(file: str) -> InputError:
+def unsupported_error(file: str) -> InputError:
     """For a file that may well be sound."""
     return InputError(
         _(

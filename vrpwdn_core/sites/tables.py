@@ -9,11 +9,11 @@ from pathlib import Path, PurePosixPath
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites import limits
-from vrpwdn_core.sites.decoding import ENCODINGS, ungarbled
+from vrpwdn_core.sites.decoding import ENCODINGS, repair_mojibake
 from vrpwdn_core.sites.formats.archives import Unpacker
 from vrpwdn_core.sites.formats.detect import read_file, read_set
-from vrpwdn_core.sites.formats.file_sets import SetFormat, is_sidecar, set_of
-from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_only, unique_names
+from vrpwdn_core.sites.formats.file_sets import SetFormat, file_set_member, is_sidecar
+from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_table, unique_names
 from vrpwdn_core.sites.values import clean, fold, shorten
 
 __all__ = ["ENCODINGS", "Table", "load_files", "only_layers", "read_tables"]
@@ -28,7 +28,7 @@ def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
         name = path.name if names_differ else path.as_posix()
         try:
             if path.is_dir():
-                files.append((name, _zipped(name, path)))
+                files.append((name, _zip_folder(name, path)))
                 continue
             if not path.is_file():
                 raise InputError(_("There is no file {file}.").format(file=path))
@@ -46,14 +46,14 @@ def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
 
 def _with_siblings(path: Path) -> Iterator[Path]:
     yield path
-    if (member := set_of(path.name)) and member.format is not SetFormat.GEODATABASE:
+    if (member := file_set_member(path.name)) and member.format is not SetFormat.GEODATABASE:
         for suffix in member.format.value:
             spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
             if suffix != member.part:
                 yield from [sibling for sibling in spellings if sibling.is_file()][:1]
 
 
-def _zipped(name: str, folder: Path) -> bytes:
+def _zip_folder(name: str, folder: Path) -> bytes:
     content, size = io.BytesIO(), 0
     with zipfile.ZipFile(content, "w") as archive:
         for count, path in enumerate(folder.rglob("*"), 1):
@@ -83,7 +83,7 @@ def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = No
         try:
             limits.check_file_size(upload, len(packed))
             for name, content in unpacker.unpack(upload, packed):
-                if member := set_of(name):
+                if member := file_set_member(name):
                     key = (member.format, member.stem.lower())
                     sets.setdefault(key, (upload, member.stem, {}))[2][member.part] = content
                 else:
@@ -91,8 +91,8 @@ def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = No
             if unpacker.unread:
                 note = _("{file}: these files in it are not read: {names}.")
                 names = all_of(unpacker.unread)
-                tables.append(notes_only(upload, note.format(file=upload, names=names)))
-            if len(sets) == before and not set_of(upload):
+                tables.append(notes_table(upload, note.format(file=upload, names=names)))
+            if len(sets) == before and not file_set_member(upload):
                 _check_not_empty(upload, tables)
             found.setdefault(upload, []).extend(tables)
         except InputError as error:
@@ -138,7 +138,7 @@ def _check_not_empty(upload: str, tables: Sequence[Table]) -> None:
 
 
 def _with_persian_restored(table: Table) -> Table:
-    right = ungarbled(cell for row in (table.columns, *table.rows) for cell in row)
+    right = repair_mojibake(cell for row in (table.columns, *table.rows) for cell in row)
     if not right:
         return table
     wrong = max(right, key=len)

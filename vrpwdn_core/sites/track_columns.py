@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from vrpwdn_core.sites.columns import PAIR_HEADERS, SITE_HEADERS
 from vrpwdn_core.sites.coordinates import parse_degrees, parse_point
+from vrpwdn_core.sites.datetimes import has_clock, parse_datetime
 from vrpwdn_core.sites.header_words import EAST, ID, NAME, NORTH, header_words, is_about, words
 from vrpwdn_core.sites.matching import Chosen, Matching
-from vrpwdn_core.sites.moments import has_clock, parse_moment
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import (
+    parsable_share,
     parse_clock,
     parse_date,
-    share_read,
     vocabulary,
 )
 
@@ -34,21 +34,23 @@ _VEHICLE = words(
     "vehicle, car, van, truck, taxi, plate, reg, registration, device, tracker, unit, object, "
     "asset, driver, خودرو, ماشین, پلاک, دستگاه, ردیاب, راننده"
 )
-_MOST = 0.6
+_ENOUGH_SHARE = 0.6
 
 
 def match_track_columns(table: Table, chosen: Chosen | None = None) -> Matching:
-    def reads(parse: Callable[[str], object], column: str) -> bool:
-        return share_read(parse, table.samples[column]) >= _MOST
+    def mostly_parses(parse: Callable[[str], object], column: str) -> bool:
+        return parsable_share(parse, table.samples[column]) >= _ENOUGH_SHARE
 
-    def holds_moments(column: str) -> bool:
+    def holds_datetimes(column: str) -> bool:
         is_timed = any(has_clock(cell) or len(cell) > 10 for cell in table.samples[column])
         is_unix = all(cell.isdecimal() and len(cell) == 10 for cell in table.samples[column])
         is_timed |= is_unix and bool(header_words(column) & words("time, timestamp, ts, epoch"))
-        return is_timed and reads(lambda cell: parse_moment(cell, day_first=True), column)
+        return is_timed and mostly_parses(lambda cell: parse_datetime(cell, day_first=True), column)
 
     def is_axis(topic: frozenset[str]) -> Callable[[str], bool]:
-        return lambda column: bool(header_words(column) & topic) and reads(parse_degrees, column)
+        return lambda column: (
+            bool(header_words(column) & topic) and mostly_parses(parse_degrees, column)
+        )
 
     def names_vehicle(column: str) -> bool:
         """A GIS's OBJECTID numbers the rows, not the vehicles."""
@@ -56,17 +58,21 @@ def match_track_columns(table: Table, chosen: Chosen | None = None) -> Matching:
         return is_named and 3 * len(set(table.cells(column))) <= len(table.rows)
 
     matching = Matching(table, chosen or {})
-    matching.take_usual(TRACK_HEADERS, lambda name, c: name != "position" or reads(parse_point, c))
+    matching.match_usual_headers(
+        TRACK_HEADERS, lambda name, c: name != "position" or mostly_parses(parse_point, c)
+    )
     if "time" not in matching.columns and (date := matching.columns.get("date")):
-        if holds_moments(date):
+        if holds_datetimes(date):
             matching.columns["time"] = matching.columns.pop("date")
         else:
             matching.guess(
-                "time", lambda c: has_clock(table.samples[c][0]) and reads(parse_clock, c)
+                "time", lambda c: has_clock(table.samples[c][0]) and mostly_parses(parse_clock, c)
             )
-    matching.guess("time", holds_moments)
-    if (time := matching.columns.get("time")) and reads(parse_clock, time):
-        matching.guess("date", lambda c: reads(lambda cell: parse_date(cell, day_first=True), c))
+    matching.guess("time", holds_datetimes)
+    if (time := matching.columns.get("time")) and mostly_parses(parse_clock, time):
+        matching.guess(
+            "date", lambda c: mostly_parses(lambda cell: parse_date(cell, day_first=True), c)
+        )
     else:
         matching.drop("date")
     matching.guess("lat", is_axis(NORTH))

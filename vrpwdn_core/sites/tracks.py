@@ -9,18 +9,18 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.sites.coordinates import parse_degrees, parse_point
-from vrpwdn_core.sites.decoding import decode, marked_encoding
-from vrpwdn_core.sites.fleet import HOPELESS_SHARE, SUSPICIOUS_SHARE, Fleet
+from vrpwdn_core.sites.datetimes import parse_datetime, time_zone_in
+from vrpwdn_core.sites.decoding import declared_encoding, decode
+from vrpwdn_core.sites.fleet import REFUSED_JUMP_SHARE, SUSPICIOUS_JUMP_SHARE, Fleet
 from vrpwdn_core.sites.formats.archives import Unpacker
 from vrpwdn_core.sites.formats.gpx import read_gpx_fixes
 from vrpwdn_core.sites.formats.safe_xml import root_name
 from vrpwdn_core.sites.limits import check_file_size
 from vrpwdn_core.sites.matching import Chosen, Matching
-from vrpwdn_core.sites.moments import parse_moment, zone_in
-from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_only
+from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_table
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.track_columns import match_track_columns
-from vrpwdn_core.sites.values import clean, puts_day_first
+from vrpwdn_core.sites.values import clean, infer_day_first
 
 _EXAMPLES = 3
 
@@ -39,17 +39,17 @@ def read_tracks(tables: Sequence[Table], choices: Mapping[str, Chosen] | None = 
     """
     found = TrackFiles(notes=notes_of(tables))
     matchings = [match_track_columns(t, (choices or {}).get(t.label)) for t in tables]
-    readable = [matching for matching in matchings if not _obstacle(matching)]
-    fruitful = {matching.table.upload for matching in readable}
+    readable = [matching for matching in matchings if not _why_unreadable(matching)]
+    readable_uploads = {matching.table.upload for matching in readable}
     problems: list[str] = []
     for matching in matchings:
-        if (obstacle := _obstacle(matching)) and not matching.table.is_only_notes:
-            is_beside_fixes = matching.table.upload in fruitful
-            (found.notes if is_beside_fixes else problems).append(obstacle)
+        if (reason := _why_unreadable(matching)) and not matching.table.is_only_notes:
+            is_beside_fixes = matching.table.upload in readable_uploads
+            (found.notes if is_beside_fixes else problems).append(reason)
     if problems or (tables and not readable):
         raise InputError(_("Nothing was learned."), problems or found.notes)
     for matching in readable:
-        _read(matching, found)
+        _add_tracks(matching, found)
     return found
 
 
@@ -61,17 +61,19 @@ def track_tables(files: Sequence[tuple[str, bytes]]) -> Iterator[Table]:
         others = []
         for name, content in unpacker.unpack(clean(upload), packed):
             if root_name(content[:4000].replace(b"\0", b"").decode(errors="ignore")) == "gpx":
-                yield read_gpx_fixes(name, decode(name, content, None, marked_encoding(content))[0])
+                yield read_gpx_fixes(
+                    name, decode(name, content, None, declared_encoding(content))[0]
+                )
             else:
                 others.append((name, content))
         yield from read_tables(others)
         if unpacker.unread:
             note = _("{file}: these files in it are not read: {names}.")
-            yield notes_only(upload, note.format(file=upload, names=all_of(unpacker.unread)))
+            yield notes_table(upload, note.format(file=upload, names=all_of(unpacker.unread)))
             unpacker.unread.clear()
 
 
-def _obstacle(matching: Matching) -> str:
+def _why_unreadable(matching: Matching) -> str:
     table, fields = matching.table, matching.columns.keys()
     if not table.rows:
         return _("{file} holds no recorded positions.").format(file=table.label)
@@ -83,17 +85,17 @@ def _obstacle(matching: Matching) -> str:
     ).format(file=table.label, columns=all_of(table.columns))
 
 
-def _read(matching: Matching, found: TrackFiles) -> None:
+def _add_tracks(matching: Matching, found: TrackFiles) -> None:
     table = matching.table
     cells = {name: table.cells(column) for name, column in matching.columns.items()}
     times = cells["time"]
     if "date" in cells:
         times = [f"{date} {time}" for date, time in zip(cells["date"], times, strict=True)]
-    day_first, zone = puts_day_first(times), zone_in(matching.columns["time"])
+    day_first, zone = infer_day_first(times), time_zone_in(matching.columns["time"])
     fixes, problems = dict[int, Fix](), list(table.problems)
     for index, text in enumerate(times):
         try:
-            time = parse_moment(text, day_first=day_first, zone=zone)
+            time = parse_datetime(text, day_first=day_first, zone=zone)
             fixes[index] = Fix(time, *_point(table, cells, index))
         except InputError as error:
             problems.append(f"{table.place(index)}: {error}")
@@ -103,7 +105,9 @@ def _read(matching: Matching, found: TrackFiles) -> None:
             headline.format(file=table.label), problems[:_EXAMPLES] + matching.guess_notes()
         )
     tracks = defaultdict(list)
-    for owner, fix in zip(_owners(matching, fixes, found.notes), fixes.values(), strict=True):
+    for owner, fix in zip(
+        _assign_vehicles(matching, fixes, found.notes), fixes.values(), strict=True
+    ):
         tracks[owner].append(fix)
     found.tracks += [
         Track(vehicle or table.label, own) for (vehicle, _track), own in tracks.items()
@@ -115,7 +119,9 @@ def _read(matching: Matching, found: TrackFiles) -> None:
         found.notes.append(" ".join([note, *problems[:_EXAMPLES]]))
 
 
-def _owners(matching: Matching, fixes: dict[int, Fix], notes: list[str]) -> list[tuple[str, str]]:
+def _assign_vehicles(
+    matching: Matching, fixes: dict[int, Fix], notes: list[str]
+) -> list[tuple[str, str]]:
     """The vehicle and the track of each fix. Raises InputError for vehicles that are mixed up."""
     table, fleet = matching.table, Fleet(list(fixes.values()))
 
@@ -124,20 +130,20 @@ def _owners(matching: Matching, fixes: dict[int, Fix], notes: list[str]) -> list
         return [cells[index] for index in fixes]
 
     vehicles, tracks = (labels(matching.columns.get(name)) for name in ("vehicle", "track"))
-    mixed = fleet.steps([f"{a}\n{b}" for a, b in zip(vehicles, tracks, strict=True)])
-    if mixed.leap_share <= SUSPICIOUS_SHARE:
+    mixed = fleet.count_steps([f"{a}\n{b}" for a, b in zip(vehicles, tracks, strict=True)])
+    if mixed.jump_share <= SUSPICIOUS_JUMP_SHARE:
         return list(zip(vehicles, tracks, strict=True))
-    tried = {c: fleet.steps(labels(c)) for c in matching.unused if matching.lacks("vehicle")}
-    if fitting := [column for column, steps in tried.items() if steps.untangles(mixed)]:
-        matching.take_guess("vehicle", max(fitting, key=tried.__getitem__))
+    tried = {c: fleet.count_steps(labels(c)) for c in matching.unused if matching.lacks("vehicle")}
+    if fitting := [column for column, counts in tried.items() if counts.separates_vehicles(mixed)]:
+        matching.record_guess("vehicle", max(fitting, key=tried.__getitem__))
         return list(zip(labels(matching.columns["vehicle"]), tracks, strict=True))
-    if fleet.steps(blocks := fleet.blocks()).untangles(mixed):
+    if fleet.count_steps(blocks := fleet.trip_labels()).separates_vehicles(mixed):
         return list(zip(vehicles, blocks, strict=True))
     text = _(
         "{file}: {percent}% of the positions are too far from the one before. If several "
         "vehicles are in it, give it a column called vehicle, or match one by hand (--column)."
-    ).format(file=table.label, percent=show_number(100 * mixed.leap_share))
-    if mixed.leap_share > HOPELESS_SHARE:
+    ).format(file=table.label, percent=show_number(100 * mixed.jump_share))
+    if mixed.jump_share > REFUSED_JUMP_SHARE:
         raise InputError(_("Nothing was learned."), [text])
     notes.append(text)
     return list(zip(vehicles, tracks, strict=True))

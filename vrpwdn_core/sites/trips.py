@@ -8,11 +8,11 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Point
 from vrpwdn_core.sites.coordinates import parse_degrees
+from vrpwdn_core.sites.datetimes import parse_datetime, time_zone_in
 from vrpwdn_core.sites.header_words import is_about, words
 from vrpwdn_core.sites.matching import Matching, parse_choices
-from vrpwdn_core.sites.moments import parse_moment, zone_in
 from vrpwdn_core.sites.table import Table, all_of, notes_of
-from vrpwdn_core.sites.values import means_nothing, puts_day_first, shorten, vocabulary
+from vrpwdn_core.sites.values import infer_day_first, means_nothing, shorten, vocabulary
 
 _ENDS = {"from": ("from", "start", "origin", "مبدأ"), "to": ("to", "end", "destination", "مقصد")}
 _AXES = {"lat": ("lat", "latitude", "عرض"), "lon": ("lon", "lng", "long", "longitude", "طول")}
@@ -40,7 +40,7 @@ def read_trips(
     problems, notes, is_found = list[str](), notes_of(tables), False
     for table in (table for table in tables if not table.is_only_notes):
         matching = Matching(table, choices[table.label])
-        matching.take_usual(TRIP_HEADERS, lambda _name, _column: True)
+        matching.match_usual_headers(TRIP_HEADERS, lambda _name, _column: True)
         matching.guess("depart", _names_departure)
         if missing := [name for name in _POSITIONS if name not in matching.columns]:
             note = _("{file} lacks the columns {missing}. The columns are: {columns}.")
@@ -64,7 +64,7 @@ def _rows(matching: Matching, problems: list[str]) -> list[Trip]:
     table, trips = matching.table, []
     cells = {name: table.cells(column) for name, column in matching.columns.items()}
     departures = cells.get("depart", [""] * len(table.rows))
-    day_first, zone = puts_day_first(departures), zone_in(matching.columns.get("depart", ""))
+    day_first, zone = infer_day_first(departures), time_zone_in(matching.columns.get("depart", ""))
     for index, text in enumerate(departures):
         degrees = []
         try:
@@ -75,7 +75,9 @@ def _rows(matching: Matching, problems: list[str]) -> list[Trip]:
                     raise InputError(message.format(value=shorten(cells[name][index])))
             name = "depart"
             depart = (
-                None if means_nothing(text) else parse_moment(text, day_first=day_first, zone=zone)
+                None
+                if means_nothing(text)
+                else parse_datetime(text, day_first=day_first, zone=zone)
             )
         except InputError as error:
             problems.append(f"{table.place(index, matching.columns[name])}: {error}")

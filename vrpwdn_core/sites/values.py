@@ -72,7 +72,7 @@ def parse_yes_no(text: str, *, yes: Iterable[str] = (), no: Iterable[str] = ()) 
     raise InputError(_("“{value}” is neither yes nor no.").format(value=shorten(text)))
 
 
-def share_read(parse: Callable[[str], object], cells: Sequence[str]) -> float:
+def parsable_share(parse: Callable[[str], object], cells: Sequence[str]) -> float:
     """The share of the cells that `parse` accepts, placeholders aside. 0 if there are none."""
     given = [cell for cell in cells if not means_nothing(cell)]
     accepted = 0
@@ -89,7 +89,7 @@ def shorten(text: str) -> str:
     return line if len(line) <= 60 else line[:60] + "…"
 
 
-def ambiguous(text: str, first: str, second: str) -> InputError:
+def ambiguity_error(text: str, first: str, second: str) -> InputError:
     message = _("“{value}” could mean {first} or {second}. Write one of these.")
     return InputError(message.format(value=text, first=first, second=second))
 
@@ -98,14 +98,14 @@ _PLAIN_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII
 _GROUPED_NUMBER = re.compile(
     r"([+-]?[1-9]\d{0,2}([,. '’٬])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII
 )
-_COMMA_OF_EITHER_KIND = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_AMBIGUOUS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def parse_number(text: str) -> float:
     """Takes either decimal mark, and thousands separators where they cannot be mistaken."""
     word = fold(text)
-    if _COMMA_OF_EITHER_KIND.fullmatch(word):
-        raise ambiguous(text, word.replace(",", ""), word.replace(",", "."))
+    if _AMBIGUOUS_COMMA.fullmatch(word):
+        raise ambiguity_error(text, word.replace(",", ""), word.replace(",", "."))
     number = math.nan
     if _PLAIN_NUMBER.fullmatch(word):
         number = float(word.replace(",", "."))
@@ -192,7 +192,7 @@ _UNIX_TIME = re.compile(r"(?:/date\()?(?:(9\d{11}|[12]\d{12})|(1[5-9]\d{8}|2[01]
 _IN_UTC = re.compile(r"(20\d\d[-/]\d\d[-/]\d\d[ t][\d:.]+) ?(?:z|utc|\+00(?::?00)?)")
 
 
-def _utc_moment(word: str) -> dt.datetime | None:
+def _parse_utc(word: str) -> dt.datetime | None:
     if found := _UNIX_TIME.fullmatch(word):
         return dt.datetime.fromtimestamp(int(found[2] or found[1][:-3]), dt.UTC)
     if found := _IN_UTC.fullmatch(word):
@@ -208,7 +208,7 @@ def parse_date(
 
     A moment in UTC gives its date in `zone`. Midnight in UTC stands for a date without a time.
     """
-    if moment := _utc_moment(fold(text)):
+    if moment := _parse_utc(fold(text)):
         return (moment.astimezone(zone) if zone and moment.time() != dt.time() else moment).date()
     try:
         year, month, day = _date_parts(_TIME_AFTER_DATE.sub("", fold(text)), day_first)
@@ -225,7 +225,7 @@ def parse_date(
     )
 
 
-def puts_day_first(texts: Iterable[str]) -> bool | None:
+def infer_day_first(texts: Iterable[str]) -> bool | None:
     """The order that a column of dates proves, as 25/03/2026 does. None if it proves no order."""
     orders = set()
     for text in texts:
@@ -247,7 +247,7 @@ def _date_parts(word: str, day_first: bool | None) -> tuple[int, int, int]:
             return year, first, second
         if day_first:
             return year, second, first
-        raise ambiguous(
+        raise ambiguity_error(
             word, f"{year}-{second:02d}-{first:02d}", f"{year}-{first:02d}-{second:02d}"
         )
     if word.isdecimal() and int(word) in _EXCEL_DAYS:

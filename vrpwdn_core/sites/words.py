@@ -8,7 +8,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import (
-    ambiguous,
+    ambiguity_error,
     fold,
     parse_whole_number,
     parse_yes_no,
@@ -153,7 +153,7 @@ def parse_priority(text: str) -> int:
 
 def parse_every_days(text: str) -> int:
     if thousands := re.fullmatch(r"([1-3])\.000", fold(text)):  # both readings are within range
-        raise ambiguous(text, f"{thousands[1]}000", thousands[1])
+        raise ambiguity_error(text, f"{thousands[1]}000", thousands[1])
     return _FREQUENCIES.get(squeeze(text)) or parse_whole_number(
         re.sub(r"(?<=\d) ?(days?|روز)$", "", fold(text))
     )

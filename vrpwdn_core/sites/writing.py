@@ -4,7 +4,8 @@ import csv
 import datetime as dt
 import io
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -49,7 +50,7 @@ def write_register(sites: Iterable[Site], file_format: str) -> bytes:
 def site_template(file_format: str) -> bytes:
     """A few made-up rows that show each column in use, and that import as they are."""
 
-    def example(site_id: str, kind: Kind, lat: float, lon: float, **more: Any) -> Site:
+    def example(site_id: str, kind: Kind, lat: float, lon: float) -> Site:
         minutes = DEFAULT_SERVICE_MINUTES[kind]
         note = _("Made-up example: replace this row")
         return Site(
@@ -60,16 +61,17 @@ def site_template(file_format: str) -> bytes:
             service_minutes=minutes,
             name=kind.label,
             notes=note,
-            **more,
         )
 
     return write_register(
         (
             example("D1", Kind.DEPOT, 36.3105, 59.5765),
-            example("K1", Kind.KEY_CENTER, 36.3241, 59.5412, opens=7 * 60, closes=14 * 60),
-            example("W1", Kind.WELL, 36.3358, 59.5127, key_center="K1", every_days=30),
-            example("R1", Kind.RESERVOIR, 36.2894, 59.5583, priority=1, every_days=7),
-            example("H1", Kind.HOUSEHOLD, 36.2972, 59.6067, last_sampled=dt.date(2026, 3, 21)),
+            replace(example("K1", Kind.KEY_CENTER, 36.3241, 59.5412), opens=7 * 60, closes=14 * 60),
+            replace(example("W1", Kind.WELL, 36.3358, 59.5127), key_center="K1", every_days=30),
+            replace(example("R1", Kind.RESERVOIR, 36.2894, 59.5583), priority=1, every_days=7),
+            replace(
+                example("H1", Kind.HOUSEHOLD, 36.2972, 59.6067), last_sampled=dt.date(2026, 3, 21)
+            ),
         ),
         file_format,
     )
@@ -124,7 +126,7 @@ def _csv(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
     return csv_file(columns, (record.values() for record in records))
 
 
-class _EveryDigit(float):
+class _FullPrecisionFloat(float):
     """XlsxWriter formats numbers to 16 digits, one fewer than a float may need."""
 
     def __format__(self, _spec: str) -> str:
@@ -154,7 +156,7 @@ def _xlsx(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
                 elif isinstance(value, str):
                     sheet.write_string(row, index, value)
                 elif value is not None:
-                    sheet.write_number(row, index, _EveryDigit(value))
+                    sheet.write_number(row, index, _FullPrecisionFloat(value))
     return content.getvalue()
 
 

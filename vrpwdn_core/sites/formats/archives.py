@@ -11,8 +11,8 @@ from pathlib import PurePosixPath
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites import limits
-from vrpwdn_core.sites.formats.file_sets import is_sidecar, set_of
-from vrpwdn_core.sites.table import damaged
+from vrpwdn_core.sites.formats.file_sets import file_set_member, is_sidecar
+from vrpwdn_core.sites.table import damaged_error
 
 ZIP_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
@@ -54,7 +54,7 @@ class Unpacker:
             RuntimeError,
             ValueError,
         ) as error:
-            raise damaged(
+            raise damaged_error(
                 name, "gzip" if is_gzip else PurePosixPath(name).suffix[1:] or "zip"
             ) from error
         if members is None:
@@ -67,7 +67,7 @@ class Unpacker:
         chunks = []
         with gzip.open(io.BytesIO(content)) as stream:
             while chunk := stream.read(limits.MEGABYTE):
-                self._spend(name, len(chunk), 0)
+                self._count_against_limits(name, len(chunk), 0)
                 chunks.append(chunk)
         return [(name[:-3] if name.lower().endswith(".gz") else name, b"".join(chunks))]
 
@@ -75,7 +75,9 @@ class Unpacker:
         """None for a workbook, which is a zip too and stays whole."""
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries = archive.infolist()
-            self._spend(name, sum(entry.file_size for entry in entries), len(entries))
+            self._count_against_limits(
+                name, sum(entry.file_size for entry in entries), len(entries)
+            )
             for entry in entries:
                 # Other methods unpack a whole block at once, whatever size the entry states.
                 usual = entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -85,7 +87,7 @@ class Unpacker:
                             "{file} has a password or an unusual compression. Unpack it first."
                         ).format(file=name)
                     )
-                _verify(archive, entry)
+                _verify_size(archive, entry)
             if _DOCUMENT_PARTS & set(archive.namelist()):
                 return None
             members = []
@@ -93,17 +95,17 @@ class Unpacker:
                 member = _member_name(entry).replace("\\", "/")
                 if _is_data(member):
                     members.append((f"{name}/{member}", archive.read(entry)))
-                elif not _is_litter(name, member):
+                elif not _is_ignorable(name, member):
                     self.unread.append(member)
             return members
 
-    def _spend(self, name: str, size: int, members: int) -> None:
+    def _count_against_limits(self, name: str, size: int, members: int) -> None:
         self._bytes += size
         self._members += members
         limits.check_unpacked_size(name, self._bytes, self._members)
 
 
-def _verify(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
+def _verify_size(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
     """Read in pieces, so that an entry that understates its size fails before it fills memory."""
     unbounded = copy.copy(entry)
     unbounded.file_size += 1
@@ -118,10 +120,10 @@ def _verify(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
 def _is_data(member: str) -> bool:
     path = PurePosixPath(member.lower())
     is_aside = path.name.startswith((".", "~$", "readme", "license"))
-    return (path.suffix in _DATA_SUFFIXES or set_of(member) is not None) and not is_aside
+    return (path.suffix in _DATA_SUFFIXES or file_set_member(member) is not None) and not is_aside
 
 
-def _is_litter(archive: str, member: str) -> bool:
+def _is_ignorable(archive: str, member: str) -> bool:
     """Folders, and what programs keep beside the data for their own use."""
     name = PurePosixPath(member.lower()).name
     return (

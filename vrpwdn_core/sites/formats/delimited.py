@@ -44,7 +44,7 @@ def read_delimited(file: str, text: str) -> Table:
     text, comments = _without_comments(text)
     if not declared:
         sample = text.lstrip("\n")[:_SAMPLE_CHARACTERS]
-        separator = max(_SEPARATORS, key=lambda mark: _fitness(sample, mark))
+        separator = max(_SEPARATORS, key=lambda mark: _separator_score(sample, mark))
     breaks = max(text.count("\n"), text.count("\r"))
     check_table_size(file, cells=text.count(separator) + breaks)
     try:
@@ -74,8 +74,8 @@ def _without_comments(text: str) -> tuple[str, int]:
             cells, below = line.split(mark)[:MAX_COLUMNS], following.split(mark)[:MAX_COLUMNS]
             is_header = cells[0] == "#" or count_headers(cells) > max(1, count_headers(below))
             if is_header and len(cells) == len(below) > 1:
-                kept = "\n".join([*lines[index:], text[block.end() :]])
-                return "\n" * index + kept, sum(map(bool, lines[:index]))
+                remaining = "\n".join([*lines[index:], text[block.end() :]])
+                return "\n" * index + remaining, sum(map(bool, lines[:index]))
     return "\n" * len(lines) + text[block.end() :], sum(map(bool, lines))
 
 
@@ -95,7 +95,7 @@ def _split(file: str, text: str, separator: str, *, strict: bool) -> list[list[s
     return grid
 
 
-def _fitness(sample: str, separator: str) -> tuple[int, int]:
+def _separator_score(sample: str, separator: str) -> tuple[int, int]:
     """Known headers count first, then how many rows split into equally many cells."""
     reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
     rows = list(islice(filter(any, reader), _SAMPLE_ROWS))

@@ -9,12 +9,12 @@ from pathlib import PurePosixPath
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.decoding import decode, marked_encoding, unicode_codec
+from vrpwdn_core.sites.decoding import declared_encoding, decode, unicode_codec
 from vrpwdn_core.sites.formats.archives import ZIP_MARK
 from vrpwdn_core.sites.formats.delimited import read_delimited
 from vrpwdn_core.sites.formats.file_sets import SetFormat
 from vrpwdn_core.sites.formats.safe_xml import root_name
-from vrpwdn_core.sites.table import Table, damaged, not_supported
+from vrpwdn_core.sites.table import Table, damaged_error, unsupported_error
 
 _SQLITE_MARK = b"SQLite format 3\x00"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
@@ -63,12 +63,12 @@ def read_file(name: str, content: bytes, encoding: str | None) -> list[Table]:
         message = _("{file} is a rar or 7z archive. Unpack it first.")
         raise InputError(message.format(file=name))
     if _is_binary(content):
-        raise not_supported(name)
-    text, notes = decode(name, content, encoding, marked_encoding(content))
+        raise unsupported_error(name)
+    text, notes = decode(name, content, encoding, declared_encoding(content))
     tables = _read_text(name, text)
     promised = _BINARY_FORMATS.get(PurePosixPath(name).suffix.lower())
     if promised and not any(table.rows for table in tables):
-        raise damaged(name, promised)
+        raise damaged_error(name, promised)
     return [replace(table, notes=table.notes + notes) for table in tables]
 
 
@@ -82,7 +82,7 @@ def _read_zipped_document(name: str, content: bytes) -> list[Table]:
         return read_xlsx(name, content)
     if "content.xml" in parts and b"opendocument.text" not in content[:100]:
         return read_ods(name, content)
-    raise not_supported(name)
+    raise unsupported_error(name)
 
 
 def _read_text(name: str, text: str) -> list[Table]:
@@ -112,7 +112,7 @@ def _read_markup(name: str, text: str, root: str) -> list[Table]:
     if root == "html":
         message = _("{file} is a web page without a table. Download the data itself.")
         raise InputError(message.format(file=name))
-    raise not_supported(name)
+    raise unsupported_error(name)
 
 
 def read_set(

@@ -1,14 +1,14 @@
 """CAD drawings, with a table for each layer. Points, blocks, circles and outlines are symbols."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import shapely
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.decoding import decode, known_codec
-from vrpwdn_core.sites.formats.gdal import read_frame, staged
-from vrpwdn_core.sites.table import Table, feature_table, notes_only
+from vrpwdn_core.sites.formats.gdal import read_frame, staging_folder
+from vrpwdn_core.sites.table import Table, feature_table, notes_table
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 BINARY_MARK = b"AutoCAD Binary DXF\r\n\x1a\0"
 _COMMENTS = (b"999\n" + b"-" * 59 + b"\n") * 128  # this format's form of `gdal.PADDING`
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+ANSI_(\d+)", re.IGNORECASE)
-_LABEL_REACH = 30.0  # in the drawing's units, which are metres as a rule
+_MAX_LABEL_DISTANCE = 30.0  # in the drawing's units, which are metres as a rule
 
 
 def read_dxf(file: str, content: bytes, encoding: str | None) -> list[Table]:
@@ -29,7 +29,7 @@ def read_dxf(file: str, content: bytes, encoding: str | None) -> list[Table]:
         text, notes = decode(file, content, encoding, declared)
         content = _COMMENTS + text.lstrip("\r\n").encode()
         settings["DXF_ENCODING"] = "UTF-8"
-    with staged(file, "DXF", {"drawing.dxf": content}, **settings) as folder:
+    with staging_folder(file, "DXF", {"drawing.dxf": content}, **settings) as folder:
         entities = read_frame(file, folder / "drawing.dxf", "entities")
     # Paper space is the printed sheet, with its frame and legend.
     entities = entities[entities["PaperSpace"].isna() & entities.geometry.notna()]
@@ -48,13 +48,13 @@ def read_dxf(file: str, content: bytes, encoding: str | None) -> list[Table]:
         for kind in (symbols, entities[is_line])
         for name, group in kind.groupby("Layer", sort=False)
     ]
-    return [*tables, notes_only(file, *notes)]
+    return [*tables, notes_table(file, *notes)]
 
 
 def _labels(symbols: "GeoDataFrame", texts: "GeoDataFrame") -> dict[int, str]:
     """By symbol, the closest of the texts that lie nearer to it than to any other."""
     pairs = texts[["Text", "geometry"]].sjoin_nearest(
-        symbols[["geometry"]], max_distance=_LABEL_REACH, distance_col="distance"
+        symbols[["geometry"]], max_distance=_MAX_LABEL_DISTANCE, distance_col="distance"
     )
     closest = pairs.sort_values("distance", kind="stable").drop_duplicates("index_right")
     closest = closest[~closest.index.duplicated()]
@@ -62,7 +62,7 @@ def _labels(symbols: "GeoDataFrame", texts: "GeoDataFrame") -> dict[int, str]:
 
 
 def _table(file: str, layer: str, entities: "GeoDataFrame", labels: dict[int, str]) -> Table:
-    records: list[dict[str, Any]] = []
+    records: list[dict[str, str]] = []
     for index, attributes in entities["BlockAttributes"].items():
         pairs = (each.partition(" ")[::2] for each in (() if attributes is None else attributes))
         records.append(({"label": labels[index]} if index in labels else {}) | dict(pairs))

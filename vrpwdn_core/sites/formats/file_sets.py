@@ -28,7 +28,7 @@ _SIDECARS = (
 )
 
 
-def set_of(name: str) -> Member | None:
+def file_set_member(name: str) -> Member | None:
     path = PurePosixPath(name)
     if _GEODATABASE_TABLE.fullmatch(path.name.lower()):
         folder = str(path.parent) if path.parent.name else ".gdb"

@@ -14,12 +14,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.sites import limits
-from vrpwdn_core.sites.decoding import recoded
-from vrpwdn_core.sites.table import ROW_COUNTERS, Table, cell_text, damaged, unique_names
+from vrpwdn_core.sites.decoding import decode_latin1_texts
+from vrpwdn_core.sites.table import ROW_COUNTERS, Table, cell_text, damaged_error, unique_names
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,7 +29,7 @@ _settings_lock = threading.Lock()  # GDAL's settings are global
 
 
 @contextmanager
-def staged(
+def staging_folder(
     file: str, format_name: str, parts: Mapping[str, bytes], **settings: str
 ) -> Iterator[Path]:
     """A folder that holds only `parts`, by names of our own. `settings` are GDAL's, for the while.
@@ -49,7 +49,7 @@ def staged(
         except (InputError, MemoryError):
             raise
         except Exception as error:  # GDAL, Arrow and pandas each fail in their own ways
-            raise damaged(file, format_name) from error
+            raise damaged_error(file, format_name) from error
         finally:
             pyogrio.set_gdal_config_options(dict.fromkeys(settings))
 
@@ -87,15 +87,15 @@ def _attribute_names(frame: "DataFrame") -> list[str]:
 
 
 def frame_table(
-    file: str, layer: str, frame: "DataFrame", spell: Callable[[str], str] = str
+    file: str, layer: str, frame: "DataFrame", decode_text: Callable[[str], str] = str
 ) -> Table:
-    """`spell` gives the right reading of each header and text."""
+    """`decode_text` gives the right reading of each header and text."""
     shape_column = getattr(frame, "active_geometry_name", None)
     names = [name for name in _attribute_names(frame) if name.lower() not in ROW_COUNTERS]
 
-    def text(value: Any) -> str:
+    def text(value: object) -> str:
         if isinstance(value, str):
-            return cell_text(spell(value))
+            return cell_text(decode_text(value))
         return cell_text(value.tolist() if hasattr(value, "tolist") else value)
 
     shapes = frame[shape_column].to_numpy() if shape_column else ()
@@ -111,12 +111,12 @@ def frame_table(
     )
 
 
-def recoded_table(
+def latin1_frame_table(
     file: str, frame: "DataFrame", encoding: str | None, declared: str | None
 ) -> Table:
     """For a layer that GDAL read as Latin-1, so that all its text can tell the true encoding."""
     cells = (*frame.columns, *frame.to_numpy().flat)
     texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
-    spellings, notes = recoded(file, texts, encoding, declared)
-    table = frame_table(file, "", frame, lambda text: spellings.get(text, text))
+    decoded, notes = decode_latin1_texts(file, texts, encoding, declared)
+    table = frame_table(file, "", frame, lambda text: decoded.get(text, text))
     return replace(table, notes=notes)

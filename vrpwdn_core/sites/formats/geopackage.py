@@ -8,8 +8,8 @@ import sqlite3
 from contextlib import closing
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.formats.gdal import frame_table, layer_names, read_frame, staged
-from vrpwdn_core.sites.table import Table, damaged, not_supported, notes_only
+from vrpwdn_core.sites.formats.gdal import frame_table, layer_names, read_frame, staging_folder
+from vrpwdn_core.sites.table import Table, damaged_error, notes_table, unsupported_error
 
 _QGIS_STYLES = "layer_styles"
 _LAYERS = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
@@ -19,16 +19,16 @@ def read_geopackage(file: str, content: bytes) -> list[Table]:
     try:
         plain, listed = _without_code(file, content)
     except (sqlite3.Error, UnicodeError) as error:
-        raise damaged(file, "GeoPackage") from error
+        raise damaged_error(file, "GeoPackage") from error
     tables, readable = [], []
     if listed:
-        with staged(file, "GeoPackage", {"layers.gpkg": plain}) as folder:
+        with staging_folder(file, "GeoPackage", {"layers.gpkg": plain}) as folder:
             source = folder / "layers.gpkg"
             readable = [name for name in layer_names(source) if name in listed]
             tables = [frame_table(file, name, read_frame(file, source, name)) for name in readable]
     note = _("{file}: “{layer}” is a view or a virtual table and is not read.")
     unread = (name for name in listed if name not in readable)
-    return tables + [notes_only(file, note.format(file=file, layer=name)) for name in unread]
+    return tables + [notes_table(file, note.format(file=file, layer=name)) for name in unread]
 
 
 def _without_code(file: str, content: bytes) -> tuple[bytes, list[str]]:
@@ -38,14 +38,18 @@ def _without_code(file: str, content: bytes) -> tuple[bytes, list[str]]:
         database.deserialize(content[:18] + b"\x01\x01" + content[20:])
         database.execute("PRAGMA trusted_schema = OFF")
         plain = "SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table'"
-        kept = {name for (name,) in database.execute(plain)}
-        if "gpkg_contents" not in kept:
-            raise not_supported(file)
+        plain_tables = {name for (name,) in database.execute(plain)}
+        if "gpkg_contents" not in plain_tables:
+            raise unsupported_error(file)
         listed = [str(name) for (name,) in database.execute(_LAYERS) if name != _QGIS_STYLES]
         entries = database.execute("SELECT rowid, type, tbl_name FROM sqlite_master").fetchall()
         database.execute("PRAGMA writable_schema = ON")
         database.executemany(
             "DELETE FROM sqlite_master WHERE rowid = ?",
-            [(row,) for row, kind, table in entries if kind == "trigger" or table not in kept],
+            [
+                (row,)
+                for row, kind, table in entries
+                if kind == "trigger" or table not in plain_tables
+            ],
         )
         return database.serialize(), listed

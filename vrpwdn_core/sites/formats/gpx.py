@@ -1,16 +1,16 @@
 """The waypoints and the tracks of a GPS receiver's file."""
 
-from typing import Any
+from collections.abc import Sequence
 from xml.etree.ElementTree import tostring
 
 import gpxpy
 import shapely
-from gpxpy.gpx import GPXException
+from gpxpy.gpx import GPXException, GPXRoutePoint, GPXTrackPoint, GPXWaypoint
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.formats.safe_xml import parse_xml
-from vrpwdn_core.sites.table import Table, damaged, feature_table, some_of
+from vrpwdn_core.sites.table import Table, damaged_error, feature_table, some_of
 from vrpwdn_core.sites.values import clean
 
 
@@ -20,8 +20,8 @@ def read_gpx(file: str, text: str) -> list[Table]:
     try:
         gpx = gpxpy.parse(tostring(root, "unicode"), version="1.1")
     except (GPXException, RecursionError, ValueError) as error:
-        raise damaged(file, "GPX") from error
-    points: list[Any] = [*gpx.waypoints] or [
+        raise damaged_error(file, "GPX") from error
+    points: list[GPXWaypoint | GPXRoutePoint] = [*gpx.waypoints] or [
         point for route in gpx.routes for point in route.points
     ]
     records = [
@@ -38,7 +38,7 @@ def read_gpx(file: str, text: str) -> list[Table]:
     # An empty "type" would pass for a column of kinds.
     records = [{key: text for key, text in record.items() if text} for record in records]
     shapes = [shapely.Point(point.longitude, point.latitude) for point in points]
-    drives: list[tuple[str | None, list[Any]]] = [
+    drives: list[tuple[str | None, Sequence[GPXTrackPoint | GPXRoutePoint]]] = [
         (track.name, part.points) for track in gpx.tracks for part in track.segments
     ]
     drives += [(route.name, route.points) for route in gpx.routes if gpx.waypoints]

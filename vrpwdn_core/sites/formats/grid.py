@@ -49,14 +49,14 @@ def grid_table(
     table = Table(
         file=file,
         layer=layer,
-        columns=unique_names(" ".join(name.split()) for name in _fit(header, width)),
-        rows=[_fit(_without_null_marks(row), width) for _number, row in body],
+        columns=unique_names(" ".join(name.split()) for name in _pad_or_cut(header, width)),
+        rows=[_pad_or_cut(_without_null_marks(row), width) for _number, row in body],
         row_numbers=[number for number, _row in body],
         notes=tuple(notes),
     )
     # Some programs end every row with a separator; only a row that differs is suspect.
     allowed = max(width, min(lengths, default=0))
-    slipped = [
+    overlong_rows = [
         _(
             "{place}: there are more cells than the header has. Put quotes around any value "
             "that contains the separator."
@@ -64,7 +64,7 @@ def grid_table(
         for index, (_number, row) in enumerate(body)
         if len(row) > allowed or any(row[width:])
     ]
-    return _with_geometry(replace(table, problems=tuple(slipped)))
+    return _with_geometry(replace(table, problems=tuple(overlong_rows)))
 
 
 def _is_total(row: list[str]) -> bool:
@@ -72,7 +72,7 @@ def _is_total(row: list[str]) -> bool:
     return squeeze(first) in _TOTALS and not any(map(str.isalpha, "".join(others)))
 
 
-def _fit(row: list[str], width: int) -> list[str]:
+def _pad_or_cut(row: list[str], width: int) -> list[str]:
     return row if len(row) == width else row[:width] + [""] * (width - len(row))
 
 

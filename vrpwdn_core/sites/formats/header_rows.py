@@ -29,13 +29,13 @@ class Header(NamedTuple):
 
 def find_header(rows: Sequence[list[str]]) -> Header:
     """`rows` are a sheet's first that hold anything. Without a header, there are no names."""
-    index = _best_row(rows)
+    index = _likeliest_header_row(rows)
     if index is None:
         return Header([], 0, 0)
     header = Header(rows[index], index, index + 1)
     for upper in (index, index - 1):
         if 0 <= upper < len(rows) - 1 and _are_one_header(rows[upper], rows[upper + 1]):
-            header = Header(_joined(rows[upper], rows[upper + 1]), upper, upper + 2)
+            header = Header(_join_header_rows(rows[upper], rows[upper + 1]), upper, upper + 2)
             break
     end = header.end
     while end < min(len(rows) - 1, header.end + 2) and _describes_columns(rows[end]):
@@ -51,7 +51,7 @@ def _holds_date(row: Sequence[str]) -> bool:
     return any(_DATE.match(fold(cell)) for cell in row)
 
 
-def _best_row(rows: Sequence[list[str]]) -> int | None:
+def _likeliest_header_row(rows: Sequence[list[str]]) -> int | None:
     if not rows:
         return None
     widths = [sum(map(bool, row)) for row in rows]
@@ -82,7 +82,7 @@ def _are_one_header(upper: list[str], lower: list[str]) -> bool:
     return bool(spans_columns and (spans_rows or repeats) and is_header and not holds_data)
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
+def _join_header_rows(upper: list[str], lower: list[str]) -> list[str]:
     names, group = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         group = top if top or not bottom else group

@@ -14,15 +14,15 @@ from shapely.geometry import shape
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.formats.gdal import frame_table, read_frame, staged
+from vrpwdn_core.sites.formats.gdal import frame_table, read_frame, staging_folder
 from vrpwdn_core.sites.limits import check_table_size
 from vrpwdn_core.sites.table import (
     Table,
     add_feature_ids,
     cell_text,
-    damaged,
+    damaged_error,
     feature_table,
-    not_supported,
+    unsupported_error,
 )
 
 _ESRI_TYPES = {"x": "Point", "points": "Multipoint", "paths": "Polyline", "rings": "Polygon"}
@@ -36,20 +36,20 @@ def read_json(file: str, text: str) -> Table:
         listed = document if isinstance(document, list) else _features(file, document)
         check_table_size(file, rows=len(listed))
         if not all(isinstance(entry, dict) for entry in listed):
-            raise not_supported(file)
-        about = document if isinstance(document, dict) else {}
+            raise unsupported_error(file)
+        metadata = document if isinstance(document, dict) else {}
         if any("attributes" in entry for entry in listed):
-            table = _esri_table(file, about, listed)
+            table = _esri_table(file, metadata, listed)
         elif any(entry.get("type") == "Feature" or "properties" in entry for entry in listed):
-            table = _geojson_table(file, about, listed)
+            table = _geojson_table(file, metadata, listed)
         else:
-            table = feature_table(file, "", list(map(_flattened, listed)), ())
-        if (about | (about.get("properties") or {})).get("exceededTransferLimit"):
+            table = feature_table(file, "", list(map(_flatten, listed)), ())
+        if (metadata | (metadata.get("properties") or {})).get("exceededTransferLimit"):
             note = _("{file} holds only a part of its layer: the server stopped at {count} rows.")
             return replace(table, notes=(note.format(file=file, count=len(listed)),))
         return table
     except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-        raise damaged(file, "GeoJSON") from error
+        raise damaged_error(file, "GeoJSON") from error
 
 
 def _parse(file: str, text: str) -> Any:
@@ -66,16 +66,16 @@ def _parse(file: str, text: str) -> Any:
 
 def _features(file: str, document: Any) -> list[Any]:
     if not isinstance(document, dict) or document.get("type") == "Topology":
-        raise not_supported(file)
+        raise unsupported_error(file)
     if document.get("type") == "Feature":
         return [document]
     lists = [value for value in document.values() if isinstance(value, list)]
     if "features" not in document and len(lists) != 1:
-        raise not_supported(file)
+        raise unsupported_error(file)
     return document["features"] if "features" in document else lists[0]
 
 
-def _flattened(record: dict[str, Any]) -> dict[str, Any]:
+def _flatten(record: dict[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in record.items():
         inner = value.items() if isinstance(value, dict) else [("", value)]
@@ -83,8 +83,8 @@ def _flattened(record: dict[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def _geojson_table(file: str, about: dict[str, Any], features: list[Any]) -> Table:
-    crs = _crs(file, about.get("crs"))
+def _geojson_table(file: str, metadata: dict[str, Any], features: list[Any]) -> Table:
+    crs = _crs(file, metadata.get("crs"))
     records = [dict(feature.get("properties") or {}) for feature in features]
     add_feature_ids(records, [feature.get("id") for feature in features])
     return feature_table(
@@ -116,17 +116,17 @@ def _crs(file: str, member: Any) -> str | None:
     )
 
 
-def _esri_table(file: str, about: dict[str, Any], features: list[Any]) -> Table:
+def _esri_table(file: str, metadata: dict[str, Any], features: list[Any]) -> Table:
     shapes = [feature.get("geometry") or {} for feature in features]
-    systems = [holder.pop("spatialReference", None) for holder in (about, *shapes)]
+    systems = [holder.pop("spatialReference", None) for holder in (metadata, *shapes)]
     types = (name for each in shapes for key, name in _ESRI_TYPES.items() if key in each)
     document = {
         "geometryType": f"esriGeometry{next(types, 'Point')}",
-        "fields": about.get("fields"),
+        "fields": metadata.get("fields"),
         "features": features,
     }
     content = json.dumps({key: value for key, value in document.items() if value}).encode()
-    with staged(file, "Esri JSON", {"layer.json": content}) as folder:
+    with staging_folder(file, "Esri JSON", {"layer.json": content}) as folder:
         table = frame_table(file, "", read_frame(file, f"ESRIJSON:{folder / 'layer.json'}"))
     return replace(table, crs=_esri_crs(next(filter(None, systems), {})))
 

@@ -16,7 +16,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.formats.markup import HtmlPage
 from vrpwdn_core.sites.formats.safe_xml import parse_xml
 from vrpwdn_core.sites.limits import check_table_size
-from vrpwdn_core.sites.table import Table, add_feature_ids, damaged, feature_table
+from vrpwdn_core.sites.table import Table, add_feature_ids, damaged_error, feature_table
 
 _MARKUP = re.compile(r"</[a-z][a-z\d]*>|<br\b", re.IGNORECASE)
 
@@ -33,7 +33,7 @@ def read_kml(file: str, text: str) -> list[Table]:
     try:
         return [_table(file, path, marks, notes) for path, marks in _folders(root, ()) if marks]
     except RecursionError as error:
-        raise damaged(file, "KML") from error
+        raise damaged_error(file, "KML") from error
 
 
 def _folders(element: Element, path: tuple[str, ...]) -> Iterator[tuple[str, list[Element]]]:
@@ -59,7 +59,7 @@ def _attributes(file: str, placemark: Element) -> dict[str, str]:
         if (text := placemark.findtext(tag)) is not None
     }
     if _MARKUP.search(description := record.get("description", "")):
-        record |= _described(file, description, record.get("name", ""))
+        record |= _attributes_in_description(file, description, record.get("name", ""))
     for data in placemark.iter("Data"):
         record[data.get("name", "")] = data.findtext("value") or ""
     for data in placemark.iter("SimpleData"):
@@ -67,7 +67,7 @@ def _attributes(file: str, placemark: Element) -> dict[str, str]:
     return record
 
 
-def _described(file: str, description: str, name: str) -> dict[str, str]:
+def _attributes_in_description(file: str, description: str, name: str) -> dict[str, str]:
     """ArcGIS and others write a feature's attributes as an HTML table in its description."""
     page = HtmlPage(file, description.replace("<Null>", ""))
     record: dict[str, str] = {}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.sites.formats.gdal import PADDING, read_frame, recoded_table, staged
+from vrpwdn_core.sites.formats.gdal import PADDING, latin1_frame_table, read_frame, staging_folder
 from vrpwdn_core.sites.table import Table
 
 _CHARSET = re.compile(rb'(charset\s+"?)(\w+)', re.IGNORECASE)
@@ -47,8 +47,8 @@ def read_mapinfo(stem: str, parts: Mapping[str, bytes], encoding: str | None) ->
     header = _CHARSET.sub(rb"\1ISO8859_1", content[:end])
     copies = {f"layer{suffix}": data for suffix, data in parts.items()}
     copies[f"layer{main}"] = _STARTS[main] + PADDING + header + content[end:]
-    with staged(file, "MapInfo", copies) as folder:
+    with staging_folder(file, "MapInfo", copies) as folder:
         frame = read_frame(file, folder / f"layer{main}")
-    return recoded_table(
+    return latin1_frame_table(
         file, frame, encoding, _CODECS.get(charset[2].lower()) if charset else None
     )

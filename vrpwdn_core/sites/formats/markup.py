@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
 from vrpwdn_core.sites.formats.safe_xml import attributes, parse_xml
-from vrpwdn_core.sites.formats.sheets import Workbook, put
+from vrpwdn_core.sites.formats.sheets import Workbook, set_cell
 from vrpwdn_core.sites.limits import MAX_COLUMNS, check_table_size
-from vrpwdn_core.sites.table import Table, damaged
+from vrpwdn_core.sites.table import Table, damaged_error
 from vrpwdn_core.sites.values import clean
 
 _BREAKS = ("br", "p", "div", "li", "h1", "h2", "h3", "h4")
-_UNSEEN = ("script", "style", "title")
+_INVISIBLE_TAGS = ("script", "style", "title")
 # A time has a made-up date before it, and a date a made-up time after it.
 _FILLER = re.compile(r"1899-12-31T|(T00:00:00)?\.000$")
 
@@ -20,7 +20,7 @@ _FILLER = re.compile(r"1899-12-31T|(T00:00:00)?\.000$")
 class HtmlTable:
     rows: list[list[str]] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
-    from_above: dict[int, tuple[int, int]] = field(default_factory=dict)  # column: top, bottom row
+    row_spans: dict[int, tuple[int, int]] = field(default_factory=dict)  # column: top, bottom row
     cell: int | None = None  # the column of the one that is open
 
 
@@ -33,7 +33,7 @@ class HtmlPage(HTMLParser):
         self.outside = ""
         self._file = file
         self._open: list[HtmlTable] = []
-        self._is_unseen = False
+        self._is_invisible = False
         self.feed(text)
         self.close()
         self.outside = " ".join(self.outside.split())
@@ -41,8 +41,8 @@ class HtmlPage(HTMLParser):
             table.rows = [[clean(" ".join(cell.split())) for cell in row] for row in table.rows]
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        about = {key: value or "" for key, value in attrs}
-        self._is_unseen = tag in _UNSEEN
+        properties = {key: value or "" for key, value in attrs}
+        self._is_invisible = tag in _INVISIBLE_TAGS
         if tag == "table":
             self.tables.append(HtmlTable())
             self._open.append(self.tables[-1])
@@ -53,23 +53,23 @@ class HtmlPage(HTMLParser):
             if tag == "tr" or not table.rows:
                 table.rows.append([])
                 table.cell = None
-                if "display:none" in about.get("style", "").replace(" ", ""):
+                if "display:none" in properties.get("style", "").replace(" ", ""):
                     table.hidden_rows.add(len(table.rows))
             if tag != "tr":
-                self._start_cell(table, _span(about, "colspan"), _span(about, "rowspan"))
+                self._start_cell(table, _span(properties, "colspan"), _span(properties, "rowspan"))
 
     def _start_cell(self, table: HtmlTable, width: int, height: int) -> None:
         row, number = table.rows[-1], len(table.rows)
-        while (span := table.from_above.get(len(row))) and number <= span[1]:
+        while (span := table.row_spans.get(len(row))) and number <= span[1]:
             row.append(table.rows[span[0] - 1][len(row)])
         table.cell = len(row)
         row += [""] * width
         check_table_size(self._file, rows=number, columns=len(row))
         for column in range(table.cell, len(row)):
-            table.from_above[column] = (number, number + height - 1)
+            table.row_spans[column] = (number, number + height - 1)
 
     def handle_endtag(self, tag: str) -> None:
-        self._is_unseen = False
+        self._is_invisible = False
         if tag in _BREAKS:
             self.handle_data(" ")
         elif self._open and tag == "table":
@@ -78,7 +78,7 @@ class HtmlPage(HTMLParser):
             self._open[-1].cell = None
 
     def handle_data(self, data: str) -> None:
-        if self._is_unseen:
+        if self._is_invisible:
             return
         if self._open and (table := self._open[-1]).cell is not None:
             table.rows[-1][table.cell] += data
@@ -86,8 +86,8 @@ class HtmlPage(HTMLParser):
             self.outside += data
 
 
-def _span(about: dict[str, str], name: str) -> int:
-    text = about.get(name, "")[:6]
+def _span(properties: dict[str, str], name: str) -> int:
+    text = properties.get(name, "")[:6]
     return min(max(int(text), 1), MAX_COLUMNS) if text.isdecimal() else 1
 
 
@@ -114,19 +114,19 @@ def read_excel_xml(file: str, text: str) -> list[Table]:
                 row: list[str] = []
                 column = 0
                 for cell in element:
-                    about, data = attributes(cell), cell.find("Data")
-                    column = int(about.get("Index", column + 1))
+                    properties, data = attributes(cell), cell.find("Data")
+                    column = int(properties.get("Index", column + 1))
                     check_table_size(file, columns=column)
                     if data is not None:
                         shown = clean("".join(data.itertext()))
-                        is_moment = attributes(data).get("Type") == "DateTime"
-                        put(row, column, _FILLER.sub("", shown) if is_moment else shown)
-                    if "MergeDown" in about:
-                        merged.append((column, number, number + int(about["MergeDown"])))
-                    column += int(about.get("MergeAcross", 0))
+                        is_datetime = attributes(data).get("Type") == "DateTime"
+                        set_cell(row, column, _FILLER.sub("", shown) if is_datetime else shown)
+                    if "MergeDown" in properties:
+                        merged.append((column, number, number + int(properties["MergeDown"])))
+                    column += int(properties.get("MergeAcross", 0))
                 book.add_row(number, row, is_hidden=attributes(element).get("Hidden") == "1")
             for span in merged:
                 book.merge_down(*span)
     except (IndexError, ValueError) as error:
-        raise damaged(file, "XML") from error
+        raise damaged_error(file, "XML") from error
     return book.tables()

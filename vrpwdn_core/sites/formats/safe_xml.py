@@ -34,7 +34,7 @@ def parse_xml(file: str, text: str, format_name: str) -> Element:
         try:
             root = ElementTree.fromstring(text.lstrip())
         except ParseError:
-            root = ElementTree.fromstring(_mended(text.lstrip()))
+            root = ElementTree.fromstring(_repair(text.lstrip()))
     except DefusedXmlException as error:
         message = _("{file} declares XML entities, which are not read. Export it again.")
         raise InputError(message.format(file=file)) from error
@@ -48,7 +48,7 @@ def parse_xml(file: str, text: str, format_name: str) -> Element:
     return root
 
 
-def _mended(text: str) -> str:
+def _repair(text: str) -> str:
     """Without the slips that exporters make and viewers forgive, such as an undeclared xsi."""
     text = _BARE_AMPERSAND.sub(lambda found: found[1] or "&amp;", _CONTROLS.sub("", text))
     root = _ROOT.search(text)

@@ -7,8 +7,8 @@ from dataclasses import replace
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.decoding import known_codec
-from vrpwdn_core.sites.formats.gdal import read_frame, recoded_table, staged
-from vrpwdn_core.sites.table import Table, damaged
+from vrpwdn_core.sites.formats.gdal import latin1_frame_table, read_frame, staging_folder
+from vrpwdn_core.sites.table import Table, damaged_error
 
 _SHP_MARK = b"\0\0\x27\x0a"
 
@@ -25,13 +25,13 @@ def read_shapefile(stem: str, parts: Mapping[str, bytes], encoding: str | None) 
             ).format(files=", ".join(missing))
         )
     if not parts.get(".shp", _SHP_MARK).startswith(_SHP_MARK) or 0 not in parts[".dbf"][:8]:
-        raise damaged(file, "Shapefile")
+        raise damaged_error(file, "Shapefile")
     copies = {f"layer{key}": parts[key] for key in (".shp", ".shx", ".dbf") if key in parts}
     rebuild_index = "YES" if main == ".shp" and ".shx" not in parts else "NO"
     settings = {"SHAPE_ENCODING": "ISO-8859-1", "SHAPE_RESTORE_SHX": rebuild_index}
-    with staged(file, "Shapefile", copies, **settings) as folder:
+    with staging_folder(file, "Shapefile", copies, **settings) as folder:
         frame = read_frame(file, folder / f"layer{main}")
-    table = recoded_table(file, frame, encoding, _declared_codec(parts.get(".cpg", b"")))
+    table = latin1_frame_table(file, frame, encoding, _declared_codec(parts.get(".cpg", b"")))
     crs = parts.get(".prj", b"").decode("utf-8-sig", "replace").strip()
     return replace(table, crs=crs or None)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.formats.grid import grid_table
 from vrpwdn_core.sites.limits import check_table_size
-from vrpwdn_core.sites.table import Table, cell_text, notes_only
+from vrpwdn_core.sites.table import Table, cell_text, notes_table
 from vrpwdn_core.sites.values import clean
 
 _SIGNED = re.compile(r"""["\\]?([<>])[ "\\]*(?:[0#.,]+|General)""")  # as laboratories show a limit
@@ -50,7 +50,7 @@ class Workbook:
         self._count(len(rows))
         if rows and column <= len(rows[0]):
             for row in filter(None, rows[1:]):
-                put(row, column, rows[0][column - 1])
+                set_cell(row, column, rows[0][column - 1])
 
     def _count(self, cells: int, *, rows: int = 0, columns: int = 0) -> None:
         self._cells += max(cells, columns)
@@ -59,20 +59,20 @@ class Workbook:
     def tables(self) -> list[Table]:
         note = _("{file}: the hidden sheet “{sheet}” is left out. Unhide it to have it read.")
         return [
-            notes_only(self.file, note.format(file=self.file, sheet=sheet.title))
+            notes_table(self.file, note.format(file=self.file, sheet=sheet.title))
             if sheet.is_hidden
             else grid_table(self.file, sheet.title, sheet.grid, hidden_rows=sheet.hidden_rows)
             for sheet in self.sheets
         ]
 
 
-def put(row: list[str], column: int, text: str) -> None:
+def set_cell(row: list[str], column: int, text: str) -> None:
     """`column` counts from 1."""
     row += [""] * (column - len(row))
     row[column - 1] = text
 
 
-def telling_formats(codes: Iterable[tuple[int, str]]) -> dict[int, str]:
+def significant_formats(codes: Iterable[tuple[int, str]]) -> dict[int, str]:
     """Of Excel's number formats by style, those that change the meaning: dates, times, 007, <1."""
     from openpyxl.styles.numbers import is_date_format
 
@@ -85,8 +85,8 @@ def telling_formats(codes: Iterable[tuple[int, str]]) -> dict[int, str]:
     }
 
 
-def shown_number(text: str, code: str, counts_from_1904: bool) -> str:
-    """A number in one of the `telling_formats`."""
+def format_number(text: str, code: str, counts_from_1904: bool) -> str:
+    """A number in one of the `significant_formats`."""
     from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
     if _ZERO_PADDED.fullmatch(code):

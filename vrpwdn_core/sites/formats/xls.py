@@ -1,13 +1,12 @@
 """Workbooks of Excel 95 to 2003."""
 
 import io
-from typing import Any
 
 import xlrd
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.sites.formats.sheets import Workbook, shown_number, telling_formats
-from vrpwdn_core.sites.table import Table, cell_text, damaged, not_supported
+from vrpwdn_core.sites.formats.sheets import Workbook, format_number, significant_formats
+from vrpwdn_core.sites.table import Table, cell_text, damaged_error, unsupported_error
 
 
 def read_xls(file: str, content: bytes) -> list[Table]:
@@ -28,22 +27,22 @@ def read_xls(file: str, content: bytes) -> list[Table]:
     except Exception as error:  # xlrd fails on a damaged file in too many ways to list
         # Word files and workbooks with a password begin like any workbook.
         if any(words in str(error) for words in ("find workbook", "encrypted")):
-            raise not_supported(file) from error
-        raise damaged(file, "xls") from error
+            raise unsupported_error(file) from error
+        raise damaged_error(file, "xls") from error
     return book.tables()
 
 
-def _fill(book: Workbook, source: Any) -> None:
+def _fill(book: Workbook, source: xlrd.Book) -> None:
     codes = {key: each.format_str or "yyyy-mm-dd" for key, each in source.format_map.items()}
-    formats = telling_formats(enumerate(codes.get(xf.format_key, "") for xf in source.xf_list))
+    formats = significant_formats(enumerate(codes.get(xf.format_key, "") for xf in source.xf_list))
 
-    def text(cell: Any) -> str:
+    def text(cell: xlrd.sheet.Cell) -> str:
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return "TRUE" if cell.value else "FALSE"
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         if isinstance(cell.value, float) and (code := formats.get(cell.xf_index)):
-            return shown_number(cell_text(cell.value), code, source.datemode == 1)
+            return format_number(cell_text(cell.value), code, source.datemode == 1)
         return cell_text(cell.value)
 
     for index in range(source.nsheets):

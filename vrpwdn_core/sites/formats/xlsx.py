@@ -18,8 +18,8 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.formats.safe_xml import attributes, stream_xml
-from vrpwdn_core.sites.formats.sheets import Workbook, put, shown_number, telling_formats
-from vrpwdn_core.sites.table import Table, cell_text, damaged
+from vrpwdn_core.sites.formats.sheets import Workbook, format_number, set_cell, significant_formats
+from vrpwdn_core.sites.table import Table, cell_text, damaged_error
 from vrpwdn_core.sites.values import clean
 
 WORKBOOK_PART = "xl/workbook.xml"
@@ -34,7 +34,7 @@ def read_xlsx(file: str, content: bytes) -> list[Table]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _fill(book, archive)
     except (ArithmeticError, LookupError, ParseError, TypeError, ValueError) as error:
-        raise damaged(file, "xlsx") from error
+        raise damaged_error(file, "xlsx") from error
     return book.tables()
 
 
@@ -83,8 +83,8 @@ def _number_formats(archive: zipfile.ZipFile, path: str | None) -> dict[str, str
             codes |= {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in element}
         else:
             styles = [int(style.get("numFmtId", 0)) for style in element]
-    telling = telling_formats(enumerate(codes.get(number, "") for number in styles))
-    return {str(style): code for style, code in telling.items()}
+    significant = significant_formats(enumerate(codes.get(number, "") for number in styles))
+    return {str(style): code for style, code in significant.items()}
 
 
 @dataclass(kw_only=True)
@@ -112,7 +112,7 @@ class _SheetReader:
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_index_from_string(letters) if letters else column + 1
             if len(cell) and (text := self._text(cell)):
-                put(row, column, text)
+                set_cell(row, column, text)
         return row
 
     def _text(self, cell: Element) -> str:
@@ -137,4 +137,4 @@ class _SheetReader:
             return clean(value)
         text = value if value.isdecimal() else cell_text(float(value))
         code = self.formats.get(cell.get("s", "0"))
-        return text if code is None else shown_number(text, code, self.counts_from_1904)
+        return text if code is None else format_number(text, code, self.counts_from_1904)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter
+from vrpwdn_core.sites.datetimes import has_clock, parse_datetime
 from vrpwdn_core.sites.header_words import header_words, words
 from vrpwdn_core.sites.lab.names import (
     RESULT_HEADERS,
@@ -14,13 +15,12 @@ from vrpwdn_core.sites.lab.names import (
     without_unit,
 )
 from vrpwdn_core.sites.matching import Chosen, Headers, Matching
-from vrpwdn_core.sites.moments import has_clock, parse_moment
 from vrpwdn_core.sites.table import Table, all_of
-from vrpwdn_core.sites.values import parse_clock, share_read, squeeze
+from vrpwdn_core.sites.values import parsable_share, parse_clock, squeeze
 
 FindSite = Callable[[str], str | None]  # from a cell to the register's id
 
-_MOST = 0.6
+_ENOUGH_SHARE = 0.6
 _SAMPLING = words("sample, sampled, sampling, collected, collection, taken, نمونه, برداری")
 _AFTERWARDS = words(
     "received, receipt, analysis, analysed, analyzed, report, reported, tested, "
@@ -41,8 +41,8 @@ def match_result_columns(
     """With a `parameter` column, a row is one result. Otherwise each parameter has a column."""
     matching = Matching(table, chosen or {})
     _match_site(matching, find_site)
-    _match_moment(matching)
-    matching.take_usual({"sample": RESULT_HEADERS["sample"]}, lambda _name, _column: True)
+    _match_date_and_time(matching)
+    matching.match_usual_headers({"sample": RESULT_HEADERS["sample"]}, lambda _name, _column: True)
     if not any(one.id in matching.columns for one in parameters):
         _match_row_per_result(matching, parameters)
     if "parameter" not in matching.columns:
@@ -70,29 +70,32 @@ def _match_site(matching: Matching, find_site: FindSite) -> None:
     if best and (known[best] or is_counter or not any(known.values())):
         matching.columns["site"] = best
     elif likeliest and known[likeliest]:
-        matching.take_guess("site", likeliest)
+        matching.record_guess("site", likeliest)
 
 
-def _match_moment(matching: Matching) -> None:
+def _match_date_and_time(matching: Matching) -> None:
     """When the sample was taken, rather than when the laboratory got or tested it."""
     samples = matching.table.samples
 
     def holds_dates(column: str) -> bool:
-        return share_read(lambda c: parse_moment(c, day_first=True), samples[column]) >= _MOST
+        return (
+            parsable_share(lambda c: parse_datetime(c, day_first=True), samples[column])
+            >= _ENOUGH_SHARE
+        )
 
     def holds_clocks(column: str) -> bool:
         cells = samples[column]
-        is_read = any(map(has_clock, cells)) and share_read(parse_clock, cells) >= _MOST
+        is_read = any(map(has_clock, cells)) and parsable_share(parse_clock, cells) >= _ENOUGH_SHARE
         return is_read and not header_words(column) & _AFTERWARDS
 
-    matching.take_usual({"date": RESULT_HEADERS["date"]}, lambda _name, _column: True)
+    matching.match_usual_headers({"date": RESULT_HEADERS["date"]}, lambda _name, _column: True)
     matching.guess(
         "date",
         lambda column: bool(header_words(column) & _SAMPLING) and holds_dates(column),
         lambda column: not header_words(column) & _AFTERWARDS and holds_dates(column),
         holds_dates,
     )
-    matching.take_usual({"time": RESULT_HEADERS["time"]}, lambda _name, _column: True)
+    matching.match_usual_headers({"time": RESULT_HEADERS["time"]}, lambda _name, _column: True)
     matching.guess("time", holds_clocks)
 
 
@@ -101,7 +104,7 @@ def _match_row_per_result(matching: Matching, parameters: Sequence[Parameter]) -
         return any(parameter_in(cell, parameters) for cell in set(matching.table.samples[column]))
 
     has_columns = any(parameter_in(column, parameters) for column in matching.free)
-    matching.take_usual(
+    matching.match_usual_headers(
         {"parameter": RESULT_HEADERS["parameter"]},
         lambda _name, column: not has_columns or names_parameters(column),
     )
@@ -110,7 +113,7 @@ def _match_row_per_result(matching: Matching, parameters: Sequence[Parameter]) -
     if "parameter" not in matching.columns:
         return
     headers = {name: RESULT_HEADERS[name] for name in ("value", "qualifier", "unit")}
-    matching.take_usual(headers, lambda _name, _column: True)
+    matching.match_usual_headers(headers, lambda _name, _column: True)
     matching.guess("unit", lambda column: bool(header_words(column) & words("unit, units, واحد")))
     matching.guess("qualifier", lambda column: holds_signs(matching.table, column))
     matching.guess(
@@ -125,7 +128,7 @@ def _match_parameter(
     if len(fitting) != 1:
         return
     if parameter.is_built_in and not is_plainly_named(fitting[0]):
-        matching.take_guess(parameter.id, fitting[0])
+        matching.record_guess(parameter.id, fitting[0])
     else:
         matching.columns[parameter.id] = fitting[0]
 
@@ -163,15 +166,15 @@ def _match_by_title(matching: Matching, parameters: Sequence[Parameter]) -> None
     parameter = result_parameter(matching.table.layer, parameters)
     values = [c for c in matching.unused if squeeze(without_unit(c)) in RESULT_HEADERS["value"]]
     if parameter and values and matching.lacks(parameter.id):
-        matching.take_guess(parameter.id, values[0])
-        matching.take_usual({"unit": RESULT_HEADERS["unit"]}, lambda _name, _column: True)
+        matching.record_guess(parameter.id, values[0])
+        matching.match_usual_headers({"unit": RESULT_HEADERS["unit"]}, lambda _name, _column: True)
 
 
 def holds_signs(table: Table, column: str) -> bool:
     return bool(table.samples[column]) and set(table.samples[column]) <= _SIGNS
 
 
-def column_beside(
+def companion_column(
     matching: Matching, parameter: Parameter, parameters: Sequence[Parameter], field: str
 ) -> str | None:
     """The column that has a parameter's `qualifier` or `unit`, in a table with one for each."""

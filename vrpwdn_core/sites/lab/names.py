@@ -88,8 +88,8 @@ _TRAILING_UNIT = re.compile(r"[\s_,]+\S+ ?/.*$")
 
 def without_unit(header: str) -> str:
     """Such as "Nitrate (as N)" for "Nitrate (as N) (mg/L)"."""
-    kept = _BRACKETS.sub(lambda found: "" if unit_in(found[0]) else found[0], header)
-    return " ".join(_TRAILING_UNIT.sub("", kept).split())
+    remaining = _BRACKETS.sub(lambda found: "" if unit_in(found[0]) else found[0], header)
+    return " ".join(_TRAILING_UNIT.sub("", remaining).split())
 
 
 def parameter_in(text: str, parameters: Sequence[Parameter]) -> Parameter | None:

@@ -12,7 +12,7 @@ from vrpwdn_core.model.parameter import (
     Value,
     amount_text,
 )
-from vrpwdn_core.sites.lab.units import conversion, split_unit
+from vrpwdn_core.sites.lab.units import conversion_factor, split_unit
 from vrpwdn_core.sites.values import fold, parse_number, shorten, squeeze, vocabulary
 
 _NONE_FOUND = vocabulary(
@@ -67,7 +67,7 @@ def parse_result(text: str, parameter: Parameter, unit: str = "") -> Value | Non
             raise
         message = _("“{value}” is not a result. Write a number, <1, >200, ND, present or absent.")
         raise InputError(message.format(value=shorten(text))) from error
-    number = float(amount_text(number * conversion(own_unit or unit, parameter))) + 0.0
+    number = float(amount_text(number * conversion_factor(own_unit or unit, parameter))) + 0.0
     if not parameter.possible.holds(number) or abs(number) > LARGEST:
         message = _("{parameter} cannot be “{value}”.")
         raise InputError(message.format(parameter=parameter.label, value=shorten(text)))
@@ -79,7 +79,7 @@ def parse_amount(text: str) -> float:
     return parse_number(_PERSIAN_DECIMAL.sub(".", fold(text)))
 
 
-def is_worded_result(text: str) -> bool:
+def is_result_in_words(text: str) -> bool:
     return squeeze(text) in (*_NONE_FOUND, *_PRESENT)
 
 

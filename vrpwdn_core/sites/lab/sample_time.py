@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_date
-from vrpwdn_core.sites.moments import has_clock, parse_moment
+from vrpwdn_core.sites.datetimes import has_clock, parse_datetime
 from vrpwdn_core.sites.values import fold, parse_clock, shorten
 
 _SHORT_YEAR = re.compile(r"(\d\d?([-/. ])(\d\d?|[a-z]{3,})\2)(\d\d)(?!\d)(?!:)")
@@ -27,9 +27,9 @@ class SampleTimes:
 
     def read(self, date_cell: str, time_cell: str) -> tuple[dt.date, int | None]:
         """The city's date, and the minutes after midnight if there is a time. Raises InputError."""
-        moment = self._moment(date_cell)
+        moment = self._parse_date_cell(date_cell)
         if time_cell:
-            hours, minutes = divmod(min(_clock(time_cell), MINUTES_PER_DAY - 1), 60)
+            hours, minutes = divmod(min(_parse_time_cell(time_cell), MINUTES_PER_DAY - 1), 60)
             moment = moment.replace(hour=hours, minute=minutes, second=0)
         # Programs write a date without a time as its midnight.
         is_timed = bool(time_cell) or moment.time() != dt.time()
@@ -38,23 +38,26 @@ class SampleTimes:
             raise InputError(_("{date} is still to come.").format(date=show_date(moment.date())))
         return moment.date(), 60 * moment.hour + moment.minute if is_timed else None
 
-    def _moment(self, text: str) -> dt.datetime:
+    def _parse_date_cell(self, text: str) -> dt.datetime:
         message = _("“{value}” may have the day or the month first. Say which (--dates).")
-        doubt, day_first = InputError(message.format(value=shorten(text))), self.chosen_day_first
+        order_error, day_first = (
+            InputError(message.format(value=shorten(text))),
+            self.chosen_day_first,
+        )
         if short := _SHORT_YEAR.match(folded := fold(text)):
             # In digits alone it could also begin with the year, of either calendar.
             if short[3].isdecimal() and day_first is None:
-                raise doubt
+                raise order_error
             text = f"{short[1]}20{folded[short.start(4) :]}"
         day_first = self.proven_day_first if day_first is None else day_first
         try:
-            return parse_moment(text, day_first=day_first, zone=self.zone)
+            return parse_datetime(text, day_first=day_first, zone=self.zone)
         except InputError:
-            parse_moment(text, day_first=True)  # raises too, unless only the order is in doubt
-            raise doubt from None
+            parse_datetime(text, day_first=True)  # raises too, unless only the order is in doubt
+            raise order_error from None
 
 
-def _clock(text: str) -> int:
+def _parse_time_cell(text: str) -> int:
     """A spreadsheet may have put a day of its own before the time."""
     if _DAY_FRACTION.fullmatch(text):
         return round(float(text.replace(",", ".")) * MINUTES_PER_DAY)

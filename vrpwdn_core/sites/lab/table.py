@@ -12,7 +12,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter, Value
 from vrpwdn_core.model.reading import REPEAT_SAMPLE, Measurement
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.sites.lab.columns import FindSite, column_beside
+from vrpwdn_core.sites.datetimes import time_zone_in
+from vrpwdn_core.sites.lab.columns import FindSite, companion_column
 from vrpwdn_core.sites.lab.names import (
     RESULT_HEADERS,
     count_result_headers,
@@ -21,15 +22,14 @@ from vrpwdn_core.sites.lab.names import (
     result_parameter,
     without_unit,
 )
-from vrpwdn_core.sites.lab.results import is_worded_result, parse_result, with_qualifier
+from vrpwdn_core.sites.lab.results import is_result_in_words, parse_result, with_qualifier
 from vrpwdn_core.sites.lab.sample_time import SampleTimes
 from vrpwdn_core.sites.lab.units import unit_in
 from vrpwdn_core.sites.matching import Matching
-from vrpwdn_core.sites.moments import zone_in
 from vrpwdn_core.sites.table import all_of, some_of
 from vrpwdn_core.sites.values import (
+    infer_day_first,
     means_nothing,
-    puts_day_first,
     shorten,
     squeeze,
 )
@@ -78,7 +78,7 @@ class _Reader:
     def __init__(self, matching: Matching, context: Context) -> None:
         self.matching, self.table, self.context = matching, matching.table, context
         self.found = LabTable(problems=list(self.table.problems))
-        self.places = {column: index for index, column in enumerate(self.table.columns)}
+        self.column_indexes = {column: index for index, column in enumerate(self.table.columns)}
         self.is_long = {"parameter", "value"} <= matching.columns.keys()
         self.units = {column: unit_in(column) for column in self.table.columns}
         self.no_result: Counter[str] = Counter()
@@ -89,32 +89,36 @@ class _Reader:
         date_column = matching.columns["date"]
         times = SampleTimes(
             chosen_day_first=context.day_first,
-            proven_day_first=puts_day_first(set(self.table.cells(date_column))),
-            zone=zone_in(date_column) or zone_in(matching.columns.get("time", "")),
+            proven_day_first=infer_day_first(set(self.table.cells(date_column))),
+            zone=time_zone_in(date_column) or time_zone_in(matching.columns.get("time", "")),
             local_clock=context.local_clock,
             last_date=context.last_date,
         )
         by_id = {one.id: one for one in context.parameters}
         # By parameter, its columns of values, qualifiers and units.
-        self.wide = {
+        self.result_columns = {
             name: (
                 column,
                 *(
-                    column_beside(matching, by_id[name], context.parameters, beside)
+                    companion_column(matching, by_id[name], context.parameters, beside)
                     for beside in ("qualifier", "unit")
                 ),
             )
             for name, column in matching.columns.items()
             if name in by_id and not self.is_long
         }
-        values = [matching.columns["value"]] if self.is_long else [c[0] for c in self.wide.values()]
+        values = (
+            [matching.columns["value"]]
+            if self.is_long
+            else [c[0] for c in self.result_columns.values()]
+        )
         self.value_columns = [column for column in values if column]
         # Only beside a "+" does a "-" say that nothing was found.
         self.signed = {column for column in self.value_columns if "+" in self.table.cells(column)}
         # Few cells differ, so each is worked out once.
-        self.moment = cache(times.read)
+        self.read_time = cache(times.read)
         self.site_id = cache(context.find_site)
-        self.named = cache(self._named)
+        self.parameter_and_unit = cache(self._parameter_and_unit)
         self.value = cache(lambda text, name, unit: parse_result(text, by_id[name], unit))
         self.parameters = by_id
 
@@ -124,7 +128,7 @@ class _Reader:
             site, date = self._cell(row, columns["site"]), self._cell(row, columns["date"])
             values = [self._cell(row, column) for column in self.value_columns]
             if index == 0 and not site and not any(map(str.isdigit, date)) and self._has_units(row):
-                self.units |= {c: row[at] for c, at in self.places.items() if row[at]}
+                self.units |= {c: row[at] for c, at in self.column_indexes.items() if row[at]}
             elif not date and not any(values):
                 other_rows.append(str(self.table.row_numbers[index]))
             elif not any(map(str.isdigit, date)) and count_result_headers(row):
@@ -134,7 +138,7 @@ class _Reader:
                 self.found.problems.append(f"{self.table.place(index)}: {text}")
                 break
             elif not site:
-                self._problem(index, columns["site"], _("The site is missing."))
+                self._add_problem(index, columns["site"], _("The site is missing."))
             elif site_id := self.site_id(site):
                 self._read_row(index, row, site_id)
             else:
@@ -146,9 +150,9 @@ class _Reader:
         return any(unit_in(f"({self._cell(row, column)})") for column in self.value_columns)
 
     def _cell(self, row: Sequence[str], column: str | None) -> str:
-        return row[self.places[column]] if column else ""
+        return row[self.column_indexes[column]] if column else ""
 
-    def _problem(self, index: int, column: str, problem: object) -> None:
+    def _add_problem(self, index: int, column: str, problem: object) -> None:
         self.found.problems.append(f"{self.table.place(index, column)}: {problem}")
 
     def _read_row(self, index: int, row: Sequence[str], site_id: str) -> None:
@@ -156,20 +160,20 @@ class _Reader:
         date_cell, time_cell = (self._cell(row, columns.get(name)) for name in ("date", "time"))
         try:
             column = columns["date"]
-            date, time = self.moment(date_cell, "")
+            date, time = self.read_time(date_cell, "")
             if not means_nothing(time_cell):
                 column = columns["time"]
-                date, time = self.moment(date_cell, time_cell)
+                date, time = self.read_time(date_cell, time_cell)
         except InputError as error:
-            self._problem(index, column, error)
+            self._add_problem(index, column, error)
             return
-        sample = self._sample(row)
+        sample = self._sample_number(row)
         for name, column, text, unit in self._results(index, row):
             try:
                 signed = "ND" if text == "-" and column in self.signed else text
                 value: Value | None = self.value(signed, name, unit)
             except InputError as error:
-                self._problem(index, column, error)
+                self._add_problem(index, column, error)
                 continue
             if value is None:
                 self.no_result[text] += 1
@@ -190,13 +194,13 @@ class _Reader:
 
     def _results(self, index: int, row: Sequence[str]) -> Iterator[tuple[str, str, str, str]]:
         """For each filled result, its parameter, column, text and unit."""
-        sources, name_unit = self.wide, ""
+        sources, name_unit = self.result_columns, ""
         if self.is_long:
             columns = self.matching.columns
             name = self._cell(row, columns["parameter"])
-            (parameter, name_unit), unit_column = self.named(name), columns.get("unit")
+            (parameter, name_unit), unit_column = self.parameter_and_unit(name), columns.get("unit")
             if not name and self._cell(row, columns["value"]):
-                self._problem(index, columns["parameter"], _("The parameter is missing."))
+                self._add_problem(index, columns["parameter"], _("The parameter is missing."))
             if not parameter:
                 unit = self._cell(row, unit_column) or name_unit
                 self.found.other_parameters.setdefault(without_unit(name) or name, unit)
@@ -208,27 +212,27 @@ class _Reader:
             if qualifier_column:
                 text = with_qualifier(text, self._cell(row, qualifier_column))
             if self.is_long and not text:
-                text = self._in_words(index, row)
+                text = self._result_in_words(index, row)
             if text:
                 unit = self._cell(row, unit_column) or name_unit or self.units[column]
                 yield name, column, text, unit
 
-    def _in_words(self, index: int, row: Sequence[str]) -> str:
+    def _result_in_words(self, index: int, row: Sequence[str]) -> str:
         """Some tables leave the value empty where another column says "present"."""
         for column in self.other_columns:
-            if is_worded_result(text := self._cell(row, column)):
+            if is_result_in_words(text := self._cell(row, column)):
                 self.worded_columns[column] = None
                 return text
         self.empty_rows.append(str(self.table.row_numbers[index]))
         return ""
 
-    def _sample(self, row: Sequence[str]) -> str:
+    def _sample_number(self, row: Sequence[str]) -> str:
         """Its number. Without one, a repeat must at least not pass for a correction."""
         number = self._cell(row, self.matching.columns.get("sample"))
         others = (self._cell(row, column) for column in self.other_columns)
         return number or (REPEAT_SAMPLE if any(map(_REPEAT.match, others)) else "")
 
-    def _named(self, name: str) -> tuple[str, str]:
+    def _parameter_and_unit(self, name: str) -> tuple[str, str]:
         """The id of the parameter that a cell names, if any, and the unit that it names."""
         parameter = result_parameter(name, self.context.parameters)
         return parameter.id if parameter else "", unit_in(name)
@@ -241,7 +245,7 @@ class _Reader:
             text = _("{file}: these rows name a parameter but no result: {rows}.")
             found.warnings.append(text.format(file=label, rows=some_of(self.empty_rows)))
         found.warnings += self.matching.unused_notes(
-            c for cs in self.wide.values() for c in cs if c
+            c for cs in self.result_columns.values() for c in cs if c
         )
         if self.is_long and found.other_parameters:
             text = _("{file}: these are not among the parameters, and are left out: {names}.")

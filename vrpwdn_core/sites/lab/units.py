@@ -27,7 +27,7 @@ _UNKNOWN_UNIT = re.compile(r"\b(?:[mμu]?mol|meq|cfu|mpn|[mμun]g) ?/ ?\w+")
 _NO_UNIT = ("", "-", "none", "n/a")
 
 
-def _known(text: str) -> tuple[str, str, float] | None:
+def _find_unit(text: str) -> tuple[str, str, float] | None:
     """The unit as it stands in the text, what it measures, and its factor."""
     folded = fold(text)
     for pattern, measure, factor in _UNITS:
@@ -40,28 +40,28 @@ def unit_in(header: str) -> str:
     """Empty if it names none. Brackets may also hold a method, as in "Coliform (Quanti-Tray)"."""
     bracketed = [text.strip() for text in _BRACKETED.findall(header)]
     for text in bracketed:
-        if _known(text) or _LIKE_A_UNIT.fullmatch(fold(text)):
+        if _find_unit(text) or _LIKE_A_UNIT.fullmatch(fold(text)):
             return text
-    known = _known(header)
+    known = _find_unit(header)
     unknown = _UNKNOWN_UNIT.search(fold(header))
     return known[0] if known else unknown[0] if unknown else ""
 
 
 def split_unit(cell: str) -> tuple[str, str]:
     """A cell such as "0.5 mg/L", folded and parted into the value and the unit."""
-    folded, known = fold(cell), _known(cell)
+    folded, known = fold(cell), _find_unit(cell)
     if known and folded.endswith(known[0]):
         return folded.removesuffix(known[0]).strip(), known[0]
     return folded, ""
 
 
-def conversion(unit: str, parameter: Parameter) -> float:
+def conversion_factor(unit: str, parameter: Parameter) -> float:
     """What a value in `unit` is multiplied by. Raises InputError if that is not known."""
     if fold(unit) in _NO_UNIT or parameter.id == PH or not parameter.unit:
         return 1.0
     if fold(unit).replace(" ", "") == fold(parameter.unit).replace(" ", ""):
         return 1.0
-    given, own = _known(unit), _known(parameter.unit)
+    given, own = _find_unit(unit), _find_unit(parameter.unit)
     if given and own and given[1] == own[1]:
         return given[2] / own[2]
     message = _("{parameter} is kept in {own}, and “{unit}” cannot be converted to that.")

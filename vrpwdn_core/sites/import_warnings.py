@@ -19,7 +19,7 @@ _MOVED_FAR_DEGREES = 0.01
 _LEADING_ZEROS = re.compile(r"^0+(?=\d)")
 
 
-def cautions(
+def import_warnings(
     imported: Sequence[Site],
     before: Mapping[str, Site],
     after: Mapping[str, Site],
@@ -43,7 +43,7 @@ def cautions(
                 "Sites far outside the loaded streets ({count}): {sites}. Check their "
                 "coordinates, or load streets that cover them."
             ),
-            _outside(active, area),
+            _sites_far_from(active, area),
         ),
         (
             _(
@@ -57,11 +57,11 @@ def cautions(
                 "New sites with the kind, name and position of one that has another id ({count}): "
                 "{sites}. Check that the ids come from the right column."
             ),
-            _doubles(imported, before),
+            _duplicates_under_new_ids(imported, before),
         ),
         (
             _("Ids that differ only in case, digits or leading zeros ({count}): {sites}."),
-            _look_alikes(imported, after),
+            _sites_with_similar_ids(imported, after),
         ),
         (
             _("Sites whose last sample is dated in the future ({count}): {sites}."),
@@ -79,7 +79,7 @@ def cautions(
             yield message.format(count=len(sites), sites=some_of(site.id for site in sites))
 
 
-def _outside(sites: Sequence[Site], area: Bounds | None) -> list[Site]:
+def _sites_far_from(sites: Sequence[Site], area: Bounds | None) -> list[Site]:
     if area is None or not sites:
         return []
     near = within(np.array([(site.lon, site.lat) for site in sites]), area, _NEAR_STREETS_DEGREES)
@@ -91,13 +91,13 @@ def _is_another_site(old: Site, new: Site) -> bool:
     return old.kind != new.kind or moved > _MOVED_FAR_DEGREES
 
 
-def _doubles(imported: Sequence[Site], before: Mapping[str, Site]) -> list[Site]:
+def _duplicates_under_new_ids(imported: Sequence[Site], before: Mapping[str, Site]) -> list[Site]:
     ids = {site.id for site in imported}
     others = {(s.kind, s.name, s.point) for s in before.values() if s.id not in ids}
     return [s for s in imported if s.id not in before and (s.kind, s.name, s.point) in others]
 
 
-def _look_alikes(imported: Sequence[Site], register: Mapping[str, Site]) -> list[Site]:
+def _sites_with_similar_ids(imported: Sequence[Site], register: Mapping[str, Site]) -> list[Site]:
     groups = defaultdict(list)
     for site in register.values():
         groups[_LEADING_ZEROS.sub("", fold(site.id))].append(site)

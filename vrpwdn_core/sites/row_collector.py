@@ -22,7 +22,7 @@ from vrpwdn_core.sites.words import find_kind, guess_kind, kind_from_name
 
 
 @dataclass(frozen=True, slots=True)
-class Source:
+class SourceTable:
     matching: Matching
     kind: Kind | None  # the user's choice, for rows that name none
 
@@ -40,7 +40,7 @@ class Source:
 
 
 @dataclass(kw_only=True)
-class Reading:
+class RowCollector:
     """Gathers the rows and the findings of one table after another."""
 
     known: Mapping[str, Site]  # the sites that a row may update
@@ -55,26 +55,30 @@ class Reading:
     suggested_crs: str | None = None
     looks_swapped: bool = False
 
-    def read_all(self, sources: Sequence[Source]) -> None:
-        located = {source.table.upload for source in sources if source.has_positions}
-        obstacles = [self._obstacle(s, s.table.upload in located) for s in sources]
-        fruitful = {s.table.upload for s, why in zip(sources, obstacles, strict=True) if not why}
-        for source, obstacle in zip(sources, obstacles, strict=True):
+    def read_all(self, sources: Sequence[SourceTable]) -> None:
+        uploads_with_positions = {source.table.upload for source in sources if source.has_positions}
+        reasons = [
+            self._why_unreadable(s, s.table.upload in uploads_with_positions) for s in sources
+        ]
+        readable_uploads = {
+            s.table.upload for s, why in zip(sources, reasons, strict=True) if not why
+        }
+        for source, reason in zip(sources, reasons, strict=True):
             table = source.table
             self.warnings += table.notes
             if table.is_only_notes:
                 continue
-            if not obstacle:
+            if not reason:
                 self._read(source)
-            elif table.upload in fruitful and not _is_meant_as_sites(source):
+            elif table.upload in readable_uploads and not _is_meant_as_sites(source):
                 left_out = _("{file} holds no sites and is left out.").format(file=table.label)
-                self.warnings.append(f"{left_out} {obstacle}")
+                self.warnings.append(f"{left_out} {reason}")
             else:
-                self.problems.append(f"{table.label}: {obstacle}")
-                if obstacle == _no_kind():  # so that all the questions come at once
+                self.problems.append(f"{table.label}: {reason}")
+                if reason == _no_kind_message():  # so that all the questions come at once
                     self._read(source, is_reported=True)
 
-    def _obstacle(self, source: Source, is_beside_sites: bool) -> str:
+    def _why_unreadable(self, source: SourceTable, is_beside_sites: bool) -> str:
         """Why no row of the table can be read, if that is so."""
         table, mapping = source.table, source.mapping
         if not table.rows:
@@ -93,29 +97,31 @@ class Reading:
         if "lat" not in mapping and holds_only_lines(table):
             return _("It holds lines. A site needs a point or an outline.")
         if "kind" not in mapping and not (source.kind or kind_from_name(table) or updates):
-            return _no_kind()
+            return _no_kind_message()
         return ""
 
-    def _read(self, source: Source, *, is_reported: bool = False) -> None:
+    def _read(self, source: SourceTable, *, is_reported: bool = False) -> None:
         table, matching = source.table, source.matching
         rows, problems = read_rows(table, source.mapping, self.zone, matching.guessed)
         self.problems += table.problems
         if source.has_positions:
-            problems += self._locate(source, rows)
-        troubled = {index for index, _message in problems}
+            problems += self._add_positions(source, rows)
+        rows_with_problems = {index for index, _message in problems}
         for row in rows:
-            row.is_reported = is_reported or row.index in troubled or -1 in troubled
+            row.is_reported = (
+                is_reported or row.index in rows_with_problems or -1 in rows_with_problems
+            )
         self.guesses += matching.guess_notes()
         self._fill_in_kinds(source, rows)
         self._note_unread_cells(source, rows)
         self.rows += rows
         self.problems += [message for _index, message in sorted(problems, key=lambda pair: pair[0])]
-        is_drawn = "lat" not in source.mapping
+        uses_geometry = "lat" not in source.mapping
         self.warnings += matching.unused_notes(
-            coordinate_columns(table).values() if is_drawn else ()
+            coordinate_columns(table).values() if uses_geometry else ()
         )
 
-    def _fill_in_kinds(self, source: Source, rows: Sequence[Row]) -> None:
+    def _fill_in_kinds(self, source: SourceTable, rows: Sequence[Row]) -> None:
         table, column = source.table, source.mapping.get("kind")
         fallback, is_used = source.kind or kind_from_name(table), False
         for row in rows:
@@ -138,7 +144,7 @@ class Reading:
             note = _("{file}: these kinds are guessed: {pairs}.")
             self.guesses.append(note.format(file=table.label, pairs=all_of(pairs)))
 
-    def _note_unread_cells(self, source: Source, rows: Sequence[Row]) -> None:
+    def _note_unread_cells(self, source: SourceTable, rows: Sequence[Row]) -> None:
         """Those of guessed columns, such as the status "standby"."""
         for name in source.matching.guessed:
             if name in ("id", "kind", "lat", "lon", "zone"):
@@ -152,7 +158,7 @@ class Reading:
                 file, column = source.table.label, source.mapping[name]
                 self.warnings.append(note.format(file=file, column=column, values=some_of(unread)))
 
-    def _locate(self, source: Source, rows: Sequence[Row]) -> list[tuple[int, str]]:
+    def _add_positions(self, source: SourceTable, rows: Sequence[Row]) -> list[tuple[int, str]]:
         try:
             positions = read_positions(
                 source.table, source.mapping, crs=self.crs, swap=self.swap, area=self.area
@@ -168,25 +174,25 @@ class Reading:
         for row, point in zip(rows, positions.points, strict=True):
             if point:
                 row.values["lat"], row.values["lon"] = point
-        if positions.contradicted:
+        if positions.conflict_count:
             message = _(
                 "{file}: the coordinate columns differ from the drawn positions in some rows "
                 "({count}). The drawn positions are used."
             )
             self.warnings.append(
-                message.format(file=source.table.label, count=positions.contradicted)
+                message.format(file=source.table.label, count=positions.conflict_count)
             )
         return positions.problems
 
 
-def _no_kind() -> str:
+def _no_kind_message() -> str:
     return _(
         "Nothing says what kind of sites these are. Add a column named kind, or choose the kind "
         "(--kind)."
     )
 
 
-def _is_meant_as_sites(source: Source) -> bool:
+def _is_meant_as_sites(source: SourceTable) -> bool:
     """Else it is a cover sheet, a list of codes, or a layer of pipes or districts."""
     table = source.table
     if not table.rows or holds_only_lines(table):

@@ -30,21 +30,21 @@ def has_clock(text: str) -> bool:
     return ":" in text
 
 
-def zone_in(header: str) -> dt.tzinfo | None:
+def time_zone_in(header: str) -> dt.tzinfo | None:
     """The zone that a header such as "Time (UTC+3:30)" gives its column."""
     found = _NAMED_ZONE.search(fold(header))
-    return _zone(found) if found else None
+    return _zone_of_match(found) if found else None
 
 
-def parse_moment(
+def parse_datetime(
     text: str, *, day_first: bool | None = None, zone: dt.tzinfo | None = None
 ) -> dt.datetime:
     """In `zone` unless the text has its own. A date alone is its midnight. Raises InputError."""
-    moment = _moment(text, day_first)
+    moment = _parse_as_written(text, day_first)
     return moment if moment.tzinfo or not zone else moment.replace(tzinfo=zone)
 
 
-def _moment(text: str, day_first: bool | None) -> dt.datetime:
+def _parse_as_written(text: str, day_first: bool | None) -> dt.datetime:
     if text[4:5] == "-":
         with suppress(ValueError):
             if (moment := dt.datetime.fromisoformat(text)).year in _YEARS:
@@ -61,7 +61,7 @@ def _moment(text: str, day_first: bool | None) -> dt.datetime:
     if found := _DATE_FIRST.fullmatch(word) or _CLOCK_FIRST.fullmatch(word):
         date = _cached_date(found["date"], day_first=day_first)
         with suppress(ValueError):
-            return dt.datetime.combine(date, _clock(found))
+            return dt.datetime.combine(date, _time_of_match(found))
     elif not has_clock(word):
         with suppress(InputError):
             return dt.datetime.combine(_cached_date(word, day_first=day_first), dt.time())
@@ -69,15 +69,15 @@ def _moment(text: str, day_first: bool | None) -> dt.datetime:
     raise InputError(message.format(value=shorten(text)))
 
 
-def _clock(found: re.Match[str]) -> dt.time:
+def _time_of_match(found: re.Match[str]) -> dt.time:
     hour, second = int(found["hour"]), float((found["second"] or "0").replace(",", "."))
     if found["morning"] or found["afternoon"]:
         hour = hour % 12 + 12 * bool(found["afternoon"])
     has_zone = found["utc"] or found["sign"]
     parts = int(found["minute"]), int(second), int(second % 1 * 1e6)
-    return dt.time(hour, *parts, tzinfo=_zone(found) if has_zone else None)
+    return dt.time(hour, *parts, tzinfo=_zone_of_match(found) if has_zone else None)
 
 
-def _zone(found: re.Match[str]) -> dt.tzinfo:
+def _zone_of_match(found: re.Match[str]) -> dt.tzinfo:
     offset = dt.timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
     return dt.timezone(-offset if found["sign"] == "-" else offset)

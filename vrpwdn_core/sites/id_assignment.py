@@ -15,7 +15,7 @@ from vrpwdn_core.sites.values import shorten
 _SAME_SITE_DEGREES = 5e-5  # about five metres
 
 
-class Identities:
+class IdAssignment:
     """Writes each row's id into its values."""
 
     def __init__(self, rows: Sequence[Row], register: Mapping[str, Site]) -> None:
@@ -26,7 +26,7 @@ class Identities:
         self._typed = {row.values.get("id") for row in rows}
         self._others = IdIndex(register.keys() - self._typed)
         self._generated: Counter[str] = Counter()
-        self._kept: list[str] = []
+        self._ids_from_earlier_import: list[str] = []
         self._repeated: list[str] = []
         self._numbered: list[str] = []
         for row in rows:
@@ -43,11 +43,11 @@ class Identities:
                 return typed
             # A file that once came in without its id column: the record has the made-up ids.
             earlier = _possible_ids(row) if "id" in row.guessed else ()
-            if kept := next(
+            if earlier_id := next(
                 (i for i in earlier if i in self._register and i not in self.rows), None
             ):
-                self._kept.append(kept)
-            return kept or self._others.find(typed) or typed
+                self._ids_from_earlier_import.append(earlier_id)
+            return earlier_id or self._others.find(typed) or typed
         made_up = list(_possible_ids(row))
         if not made_up:
             return None
@@ -62,7 +62,7 @@ class Identities:
             return
         # Under the header "id", a row that comes twice is a copy that somebody forgot to edit.
         is_copy = first.table is row.table and is_id_header(row.mapping.get("id", "id"))
-        if _agree(first, row) and not is_copy:
+        if _rows_agree(first, row) and not is_copy:
             first.values |= {k: v for k, v in row.values.items() if first.values.get(k) is None}
             self._repeated.append(site_id)
         elif "id" in row.guessed:
@@ -93,7 +93,7 @@ class Identities:
                     "Sites that keep the ids made for them at an earlier import ({count}). To give "
                     "them the file's own, choose its id column (--column) and replace all sites."
                 ),
-                self._kept,
+                self._ids_from_earlier_import,
             ),
             (
                 _("Sites that are listed twice alike, and count once ({count}): {sites}."),
@@ -118,7 +118,7 @@ def _possible_ids(row: Row) -> Iterator[str]:
             yield generated_id(values["kind"], "", point)
 
 
-def _agree(first: Row, second: Row) -> bool:
+def _rows_agree(first: Row, second: Row) -> bool:
     """Whether two rows place a site alike and contradict each other in nothing."""
     if "lat" not in first.values or "lat" not in second.values:
         return False
