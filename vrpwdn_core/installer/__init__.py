@@ -1,1 +1,1 @@
-"""What `run.py` does. It runs before anything is installed, so on the standard library alone."""
+"""What `run.py` does. It runs before anything is installed, so it needs no other package."""

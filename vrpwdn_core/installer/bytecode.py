@@ -16,7 +16,7 @@ IMPORTED_LATE = ("streamlit.web.cli", "streamlit.emojis", "uvicorn", "altair", "
 
 
 def imported_libraries() -> set[str]:
-    """Each module that the program's source names, and each name that may be one."""
+    """The library modules that the source imports. Some names are of functions, and will fail."""
     names = set(IMPORTED_LATE)
     for source in PACKAGE.rglob("*.py"):
         for node in ast.walk(ast.parse(source.read_bytes())):

@@ -13,7 +13,11 @@ from vrpwdn_core.installer.console import SetupError, without_credentials
 
 
 class Cause(Enum):
-    """The first that matches wins. A failed connection also ends in "No matching distribution"."""
+    """Why a set-up failed. Each value is a pattern to find in the output.
+
+    The order matters, since the first match wins: a failed connection also ends in "No matching
+    distribution".
+    """
 
     DISK_FULL = r"No space left on device|Disk quota exceeded|Errno 28\]|WinError 112\]"
     PATH_TOO_LONG = r"File name too long|WinError 206\]|Long Path support"
@@ -116,19 +120,20 @@ _MESSAGES: dict[Cause, Callable[[], str]] = {
 
 
 def missing_package(output: str) -> str:
-    """The requirement that pip did not find, such as `numpy==2.4.6`, or else nothing."""
+    """The requirement that pip did not find, such as `numpy==2.4.6`, or else ""."""
     found = re.search(r"(?:No matching distribution found for|install requirement) (\S+)", output)
     return found[1] if found else ""
 
 
 def cause_of(output: str) -> Cause:
+    """The first cause whose pattern is in the output. `Cause.UNKNOWN` matches any."""
     name, _equals, version = missing_package(output).partition("==")
     file = rf"(?i:{re.sub(r'[^A-Za-z0-9]+', '[-_.]', name)})-{re.escape(version)}(-|\.tar|\.zip)"
     return next(c for c in Cause if re.search(c.value.replace("{file}", file), output))
 
 
 def setup_error(cause: Cause, folder: Path, output: str = "") -> SetupError:
-    """The error to raise for a cause. `folder` is the project's."""
+    """The error to raise for a cause. `folder` is the project's, `output` the failed program's."""
     lines = [line.strip() for line in output.splitlines() if line.strip()]
     errors = [line for line in lines if line.startswith("ERROR")]
     reason = without_credentials((errors[:1] or lines[-1:] or ["?"])[0]).rstrip(".")[:300]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from vrpwdn_core.i18n import LANGUAGES, use_language
 
-# A function, so that it can be said in each language. Nobody has chosen one yet.
+# A function, so that it can be translated into each language: the user has not chosen one yet.
 Message = Callable[[], str]
 
 DOUBLE_CLICKED = "VRPWDN_DOUBLE_CLICKED"  # set by the Windows launcher
@@ -38,10 +38,12 @@ def in_each_language(message: Message) -> dict[str, str]:
 
 
 def say(message: Message) -> None:
+    """Print the message in every language."""
     print(*dict.fromkeys(in_each_language(message).values()), sep="\n", flush=True)
 
 
 def show_failure(message: Message) -> None:
+    """Print the message in every language to stderr. After a double click, also show a box."""
     texts = in_each_language(message)
     print("", *dict.fromkeys(texts.values()), sep="\n", file=sys.stderr, flush=True)
     if sys.platform == "win32" and os.environ.get(DOUBLE_CLICKED):
@@ -54,7 +56,7 @@ def show_failure(message: Message) -> None:
 
 
 def use_utf8() -> None:
-    """A pipe on Windows has a code page without Persian letters."""
+    """Switch stdout and stderr to UTF-8, since a pipe on Windows cannot take Persian otherwise."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
@@ -87,6 +89,7 @@ class Job:
 
     @property
     def failed(self) -> bool:
+        """Whether the exit code is not 0. Ask only after `Console.wait`."""
         return self.process.returncode != 0
 
     @property
@@ -95,7 +98,7 @@ class Job:
 
 
 class Console:
-    """Runs programs out of sight, with a line of progress on the screen."""
+    """Runs programs with their output in the log, and only a line of progress on the screen."""
 
     def __init__(self, folder: Path, log: Path) -> None:
         self.folder, self.log = folder, log
@@ -110,6 +113,7 @@ class Console:
     def start(
         self, command: Sequence[object], variables: Mapping[str, str], *, logged: bool = True
     ) -> Job:
+        """Start a program with these environment `variables`, and do not wait for it."""
         arguments = [str(part) for part in command]
         self.write_log(f"\n[{time.strftime('%Y-%m-%d %H:%M:%S')}] {' '.join(arguments)}\n")
         process = subprocess.Popen(
@@ -126,7 +130,7 @@ class Console:
         return self._jobs[-1]
 
     def wait(self, job: Job, progress: Callable[[str], str] = lambda _output: "") -> Job:
-        """`progress` says how far the job is, from its output so far."""
+        """Wait for the job to end. `progress` turns its output so far into the text to show."""
         live = sys.stdout.isatty()
         while job.reader.is_alive():
             job.reader.join(REDRAW_SECONDS)

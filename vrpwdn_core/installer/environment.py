@@ -1,4 +1,4 @@
-"""The `.venv` folder: making it, noting what is in it, and mending it."""
+"""The `.venv` folder: creating it, recording which steps are done, and repairing it."""
 
 import hashlib
 import os
@@ -19,11 +19,16 @@ DEEPEST_FILE = 150  # characters below `.venv` on Windows; a test holds it again
 
 
 class Environment:
+    """The virtual environment of the project at `root`.
+
+    A stamp is a file that marks a step as done, and holds a hash of the step's inputs.
+    """
+
     def __init__(self, root: Path) -> None:
         self.root, self.folder = root, root / ".venv"
         self.scripts = self.folder / ("Scripts" if os.name == "nt" else "bin")
         self.python = self.program("python")
-        self.state_folder = self.folder / "setup"  # the lock, the log and the receipts
+        self.state_folder = self.folder / "setup"  # the lock, the log and the stamps
         self.log = self.state_folder / "setup.log"
         self._unfinished = self.state_folder / "unfinished"
 
@@ -45,12 +50,13 @@ class Environment:
         return {info.stem: info for info in self.folder.glob(f"{site}/*.dist-info")}
 
     def check_path_length(self) -> None:
+        """Raise SetupError if the deepest installed file would pass Windows' limit on paths."""
         if len(str(self.folder)) + 1 + DEEPEST_FILE > _longest_path():
             raise setup_error(Cause.PATH_TOO_LONG, self.root)
 
     @contextmanager
     def lock(self) -> Iterator[None]:
-        """Keep other starts out. The system lifts the lock however this process ends."""
+        """Wait for, and hold, the lock against other set-ups. It ends with the process too."""
         self.state_folder.mkdir(parents=True, exist_ok=True)
         with (self.state_folder / "lock").open("ab") as file:
             if not _try_lock(file):
@@ -60,7 +66,10 @@ class Environment:
             yield
 
     def make(self, kind: str) -> None:
-        """Give the folder this Python. Packages stay if they were installed for the same kind."""
+        """Create `.venv` with the running Python, whose `Interpreter.kind` is `kind`.
+
+        Packages stay if they were installed for the same kind. Raises SetupError without `venv`.
+        """
         try:
             import venv
         except ImportError:
@@ -81,7 +90,7 @@ class Environment:
 
     @contextmanager
     def track_installation(self) -> Iterator[None]:
-        """Wrap each installation. If one was cut short, what it had begun is installed again."""
+        """Wrap an installation, so that the next one redoes its packages if it is cut short."""
         if self._unfinished.exists():
             whole = self._unfinished.read_text(encoding="utf-8", errors="replace").split()
             for name, info in self.packages().items():
@@ -106,7 +115,7 @@ def _digest(inputs: tuple[bytes, ...]) -> bytes:
 
 
 def _supports_symlinks(folder: Path) -> bool:
-    """A memory stick's file system has no symbolic links."""
+    """Whether symbolic links can be made in the folder. On a memory stick they often cannot."""
     link = folder / "link"
     try:
         link.unlink(missing_ok=True)
@@ -130,6 +139,7 @@ def _longest_path() -> float:
 
 
 def _try_lock(file: IO[bytes]) -> bool:
+    """Lock the file without waiting. False only if another process holds the lock."""
     try:
         if sys.platform == "win32":
             import msvcrt

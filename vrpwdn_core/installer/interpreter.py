@@ -19,6 +19,8 @@ RECOMMENDED = "3.13"  # the one that messages tell a user to install
 
 @dataclass(frozen=True)
 class Interpreter:
+    """The facts about a Python that decide which wheels it can use."""
+
     version: str  # such as 3.13
     implementation: str  # such as cpython
     free_threaded: bool
@@ -28,7 +30,7 @@ class Interpreter:
 
     @property
     def kind(self) -> str:
-        """Pythons of one kind can use the same installed packages."""
+        """A text that is equal for Pythons that can use the same installed packages."""
         return f"{self.implementation} {self.version} {self.system} {self.processor}"
 
 
@@ -51,7 +53,7 @@ def this_python() -> Interpreter:
 
 
 def inspect_python(python: Path, root: Path) -> Interpreter | None:
-    """Ask another Python what it is. None if it does not run."""
+    """Run this module in another Python to learn what that is. None if it does not run."""
     try:
         answer = subprocess.run([python, "-S", "-m", __spec__.name], cwd=root, capture_output=True)
         return Interpreter(**json.loads(answer.stdout))
@@ -64,7 +66,7 @@ def _numbers(version: str) -> tuple[int, ...]:
 
 
 def why_unsupported(python: Interpreter) -> Message | None:
-    """Why the program cannot be installed with this Python, and what to install instead."""
+    """Why the program cannot be installed with this Python, and what to do. None if it can."""
     oldest, newest = ("{}.{}".format(*limit) for limit in (OLDEST, NEWEST))
     if python.system == "darwin":
         if python.processor != "arm64" or _numbers(python.system_version) < OLDEST_MACOS:

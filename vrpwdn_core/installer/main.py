@@ -15,6 +15,10 @@ ALL_KERNELS = (["search", "paper"], ["streets"])
 
 
 def main(root: Path, arguments: list[str], usage: str) -> int:
+    """Run a command of `run.py` for the project at `root`, and give the exit code.
+
+    Without a command, it sets up and starts the dashboard. A failed set-up is printed, not raised.
+    """
     use_utf8()
     command, *rest = arguments or [""]
     if command == "check":
@@ -42,7 +46,7 @@ def _check() -> int:
 
 
 def _set_up(setup: Setup) -> int:
-    """Gives the exit code."""
+    """Run the set-up, show any failure, and give the exit code."""
     # Being told to end must stop the installers too, as Ctrl+C does.
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -28,7 +28,7 @@ _WHEELS_ONLY = "--only-binary=:all:"
 
 
 class Packages:
-    """Each method that installs raises SetupError with the cause if it cannot."""
+    """Installs packages into `.venv`. A failed installation raises SetupError with its cause."""
 
     def __init__(self, environment: Environment, console: Console) -> None:
         self._environment, self._console = environment, console
@@ -36,7 +36,11 @@ class Packages:
         self._uses_uv: bool | None = None  # not yet known
 
     def install(self, *wanted: str, expected: int) -> None:
-        """`wanted` are arguments that pip and uv share. About `expected` packages will come."""
+        """Install with uv, or with pip if uv fails.
+
+        `wanted` are arguments that both accept. `expected` is the number of packages, for the
+        progress bar.
+        """
         if self._uses_uv is None:
             self._uses_uv = self._fetch_uv()
         if self._uses_uv:
@@ -50,11 +54,11 @@ class Packages:
             raise setup_error(self._diagnose(job), self._environment.root, job.output)
 
     def are_installed(self, *wanted: str) -> bool:
-        """Asks no server."""
+        """Whether pip finds `wanted` satisfied without asking a package index."""
         return not self._pip("install", "--no-index", "--dry-run", _WHEELS_ONLY, *wanted).failed
 
     def install_file(self, wheel: Path) -> None:
-        """Asks no server."""
+        """Install a local wheel without its dependencies, and without asking a package index."""
         options = ("--no-index", "--no-deps", "--force-reinstall", str(wheel))
         if self._uses_uv and not self._uv(*options).failed:
             return
@@ -99,7 +103,10 @@ class Packages:
         return job
 
     def _use_system_certificates(self) -> bool:
-        """Before 24.2, pip does not know the certificates that an office puts on its computers."""
+        """Have pip trust the system's certificates, unless the user named some. True if done.
+
+        Before 24.2, pip does not know the certificates that an office puts on its computers.
+        """
         if pip_settings.certificate_file(self._settings, self._variables):
             return False
         trusted = ssl.create_default_context().get_ca_certs(binary_form=True)
@@ -110,6 +117,7 @@ class Packages:
         return bool(trusted)
 
     def _fetch_uv(self) -> bool:
+        """Install uv with pip unless it is there, and say whether it is there now."""
         if f"uv-{UV_VERSION}" in self._environment.packages():
             return True
         job = self._pip_install(f"uv=={UV_VERSION}", expected=1)
@@ -131,7 +139,7 @@ class Packages:
         cause = cause_of(job.output)
         if cause is not Cause.NOT_OFFERED or not (package := missing_package(job.output)):
             return cause
-        # Only at its most talkative does pip say whether the server refused, or what it skipped.
+        # Only with -vv does pip say whether the server refused, or what it skipped.
         again = self._pip("install", "-vv", "--dry-run", "--no-deps", _WHEELS_ONLY, package)
         return cause_of(again.output) if again.failed else Cause.SERVER_DOWN
 
@@ -151,13 +159,14 @@ def _bar(done: float, total: float, unit: str = "") -> str:
 
 
 def uv_progress(output: str) -> str:
-    """uv announces each large download with its size, and later its end."""
+    """A progress bar in megabytes, from the large downloads that uv announces and finishes."""
     sizes = dict(re.findall(r"^Downloading (\S+) \(([\d.]+)MiB\)", output, re.M))
     done = sum(float(sizes.get(name, 0)) for name in re.findall(r"Downloaded (\S+)", output))
     return _bar(done, sum(map(float, sizes.values())), "MB") if sizes else ""
 
 
 def pip_progress(output: str, expected: int) -> str:
+    """A progress bar of the packages that pip has begun, out of `expected`."""
     begun = set(
         re.findall(r"^(?:Collecting|Requirement already satisfied:) ([\w.-]+)", output, re.M)
     )

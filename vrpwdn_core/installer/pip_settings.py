@@ -50,6 +50,7 @@ def _expand_home(place: str) -> str:
 
 
 def uv_options(settings: Settings, variables: Mapping[str, str]) -> list[str]:
+    """The command-line options that make uv use pip's sources, certificates and cache setting."""
     # Like pip, look in every index, not just in the first that knows a name.
     options = ["--no-config", "--index-strategy", "unsafe-best-match"]
     for name, option in _LISTS.items():
@@ -64,6 +65,7 @@ def uv_options(settings: Settings, variables: Mapping[str, str]) -> list[str]:
 
 
 def uv_variables(settings: Settings, variables: Mapping[str, str]) -> dict[str, str]:
+    """The environment for uv: `variables` less most of uv's own, plus pip's indexes and proxy."""
     result = {
         name: value
         for name, value in variables.items()

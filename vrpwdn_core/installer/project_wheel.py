@@ -1,7 +1,8 @@
-"""A wheel that points to the checkout: what `pip install --editable` builds, less its traps.
+"""Builds a wheel that points to the checkout, in place of `pip install --editable`.
 
-A build backend has to be downloaded. It also writes the checkout's path into a `.pth` file, which
-Python 3.11 on Windows reads in the ANSI code page, so that a Persian folder name is not found.
+That command has to download a build backend. It also writes the checkout's path into a `.pth` file,
+which Python 3.11 on Windows reads in the ANSI code page, so that a Persian folder name is not
+found.
 """
 
 import base64

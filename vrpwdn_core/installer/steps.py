@@ -1,4 +1,4 @@
-"""The set-up from start to end. Each finished step leaves a receipt, and is not repeated."""
+"""The set-up from start to end. Each finished step leaves a stamp file, and is not repeated."""
 
 import os
 import re
@@ -20,12 +20,16 @@ SEARCH_PACKAGES = ("jalali-core", "jdatetime", "llvmlite", "numba", "numpy", "pl
 
 
 def program_variables() -> dict[str, str]:
-    """For the programs in `.venv`. uv writes no bytecode, so they must be free to."""
+    """The environment for programs in `.venv`. They may write bytecode, since uv does not."""
     return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 class Setup:
-    """`kernels` names, for each of two cores, the parts of `planning.warmup` to compile."""
+    """Creates `.venv`, installs the file `requirements` and the project, and compiles kernels.
+
+    `kernels` holds two lists of parts of `planning.warmup`, which compile side by side. If it is
+    empty, nothing is compiled.
+    """
 
     def __init__(self, root: Path, requirements: str, kernels: Sequence[Sequence[str]]) -> None:
         self.root, self.requirements, self.kernels = root, requirements, kernels
@@ -35,7 +39,10 @@ class Setup:
         self._early_compiler: Job | None = None
 
     def run(self) -> None:
-        """Raises SetupError with the cause. Needs the internet only if a package is missing."""
+        """Do the steps that are not done yet. Raises SetupError with the cause of a failure.
+
+        It needs the internet only if a package is missing.
+        """
         try:
             ready = self._usable_kind() and self._has_packages() and self._has_project()
             if ready and not self.kernels:
@@ -52,7 +59,10 @@ class Setup:
             raise setup_error(cause_of(str(error)), self.root, str(error)) from error
 
     def _usable_kind(self) -> str:
-        """The kind of Python in `.venv`, or nothing if this one has to take its place."""
+        """The kind of Python in `.venv`, or "" if the running one must replace it.
+
+        Raises SetupError if the running one is needed but unsupported, or the path is too long.
+        """
         python = inspect_python(self.environment.python, self.root)
         if (
             python

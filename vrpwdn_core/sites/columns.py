@@ -118,7 +118,7 @@ PAIR_HEADERS = vocabulary(
 _KNOWN_HEADERS = frozenset(GEOMETRY_HEADERS + PAIR_HEADERS).union(
     *SITE_HEADERS.values(), *CREW_HEADERS.values()
 )
-# Only units that leave the meaning alone: "service (hours)" must not pass for minutes.
+# Units that can be ignored. Hours are not among them: "service (hours)" is not in minutes.
 _UNIT = re.compile(
     r"[(\[] ?(min|mins|minutes|days?|deg|degrees?|dd|dms|°|m|[nexy]|utm|wgs ?84|hh:mm|optional"
     r"|yyyy-mm-dd|دقیقه|روز|درجه|متر|شمسی|میلادی|اختیاری) ?[)\]]"
@@ -127,15 +127,17 @@ _SHAPEFILE_NAME_BYTES = (9, 10)  # longer names are cut, at times inside a Persi
 
 
 def header_key(header: str) -> str:
+    """The form in which headers are compared: squeezed, and without a unit such as "(min)"."""
     return squeeze(_UNIT.sub("", fold(header)))
 
 
 def is_known_header(cell: str) -> bool:
+    """Whether the cell is a usual header of a site's or a technician's field, or of a position."""
     return header_key(cell) in _KNOWN_HEADERS
 
 
 def count_headers(cells: Iterable[str]) -> int:
-    """How many different headers of known fields a row holds."""
+    """Count the different cells of a row that look like the header of a known field."""
     places = SITE | DEGREES | COORDINATES
     return len(
         {
@@ -149,7 +151,10 @@ def count_headers(cells: Iterable[str]) -> int:
 
 
 def match_headers(columns: Iterable[str], headers: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
-    """Field to column, for the columns that have one of the field's usual headers."""
+    """Map each field to the column that has one of its usual `headers`, if there is one.
+
+    A column goes to one field only. Earlier fields choose first, and earlier headers win.
+    """
     free = {column: header_key(column) for column in columns}
     matched = {}
     for field, keys in headers.items():
@@ -161,7 +166,7 @@ def match_headers(columns: Iterable[str], headers: Mapping[str, tuple[str, ...]]
 
 
 def is_truncation_of(column: str, keys: Iterable[str]) -> bool:
-    """Whether a Shapefile's ten bytes have left this of one of the usual headers."""
+    """Whether `column` is one of the header `keys`, cut to a Shapefile's limit of ten bytes."""
     key = header_key(column)
     if len(column.encode()) not in _SHAPEFILE_NAME_BYTES or len(key) < 4 or key in _KNOWN_HEADERS:
         return False
@@ -172,6 +177,7 @@ def is_truncation_of(column: str, keys: Iterable[str]) -> bool:
 
 
 def coordinate_columns(table: Table) -> dict[str, str]:
+    """The columns with a usual header for "lat" and "lon", by field. Either may be missing."""
     return match_headers(table.columns, {field: SITE_HEADERS[field] for field in ("lat", "lon")})
 
 
@@ -180,6 +186,7 @@ def is_id_header(column: str) -> bool:
 
 
 def field_label(field: str) -> str:
+    """The translated name of an importable field. Any other text is taken as a parameter's id."""
     return {
         "id": _("Id"),
         "name": _("Name"),

@@ -32,7 +32,11 @@ _PAIR_SEPARATORS = (";", ", ", ",", " ")
 
 
 def parse_coordinate(text: str) -> tuple[float, str]:
-    """The number, and the side of the world that it names: n, s, e, w or ""."""
+    """Parse one coordinate into its number and its compass letter: n, s, e, w or "".
+
+    An angle comes back in decimal degrees, negative to the south and west. Any other number, such
+    as metres, comes back as written. Raises InputError.
+    """
     if _PLAIN.fullmatch(text):
         return float(text), ""
     word = fold(text.replace("º", "°").replace("˚", "°").replace("´", "'"))
@@ -64,7 +68,7 @@ def parse_coordinate(text: str) -> tuple[float, str]:
 
 
 def parse_degrees(text: str) -> float:
-    """A latitude or a longitude. Raises InputError for anything else, such as metres."""
+    """Parse a latitude or longitude into decimal degrees. Raises InputError beyond ±180."""
     if abs(degrees := parse_coordinate(text)[0]) > 180:
         message = _("“{value}” is not in degrees. Write it like 36.2972.")
         raise InputError(message.format(value=shorten(text)))
@@ -76,6 +80,7 @@ def _decimal(word: str) -> float:
 
 
 def split_pair(text: str) -> tuple[str, str]:
+    """Split a cell that holds two coordinates. Gives `(text, "")` if it holds no pair."""
     word = fold(text.replace("؛", ";").replace("º", "°")).strip("()[] ")
     for separator in _PAIR_SEPARATORS:
         halves = word.split(separator)
@@ -86,7 +91,11 @@ def split_pair(text: str) -> tuple[str, str]:
 
 
 def parse_point(text: str) -> Point:
-    """Latitude, then longitude, in any notation of degrees. Raises InputError."""
+    """Parse a text such as "36.2972,59.6067" into (latitude, longitude) in decimal degrees.
+
+    Any notation of degrees is accepted. The latitude comes first, unless the first value is marked
+    E or W. Raises InputError.
+    """
     first, second = split_pair(text)
     with suppress(InputError, ValueError):
         halves = (first, second) if second else fold(text).split(",")

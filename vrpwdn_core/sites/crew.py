@@ -31,13 +31,19 @@ LONGEST_NIGHT_SHIFT = 12 * 60  # in a file; a longer one more likely has its tim
 
 @dataclass(frozen=True, kw_only=True)
 class CrewFile:
+    """The technicians that an import found, with the remarks to show to the user."""
+
     crew: tuple[Technician, ...]
     guesses: tuple[str, ...]
     warnings: tuple[str, ...]  # what was left unread, or filled in
 
 
 def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = None) -> CrewFile:
-    """`mappings` are the user's choices of columns, by table label. Raises InputError."""
+    """Read the technicians from every table that holds some.
+
+    `mappings` are the user's choices of columns, by table label. Raises InputError if there is no
+    technician, or with every problem of the rows.
+    """
     crew: list[Technician] = []
     problems: list[str] = []
     guesses, warnings = [], notes_of(tables)
@@ -76,6 +82,7 @@ def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = N
 
 
 def _holds_crew(matching: Matching, all_matchings: Sequence[Matching]) -> bool:
+    """Whether the table lists technicians, and not sites or something else that has names."""
     table = matching.table
     if "name" not in matching.columns or table.geometries is not None:
         return False
@@ -97,6 +104,10 @@ def _shift_notes(matching: Matching) -> Iterator[str]:
 
 
 def check_crew(crew: Sequence[Technician]) -> list[str]:
+    """List what is wrong with a crew, as translated sentences. Empty if it is valid.
+
+    Checks its size, that names are present and unique, and each shift and break.
+    """
     problems = _size_problems(crew)
     seen: Counter[str] = Counter()
     for number, technician in enumerate(crew, 1):
@@ -121,6 +132,7 @@ def _size_problems(crew: Sequence[Technician]) -> list[str]:
 def _read_row(
     table: Table, index: int, mapping: Mapping[str, str], problems: list[str]
 ) -> Technician:
+    """Build the technician of one row, and append what is wrong with the row to `problems`."""
     cells = {key: table.rows[index][table.columns.index(name)] for key, name in mapping.items()}
     values: dict[str, Any] = {}
     faults = []
@@ -160,7 +172,11 @@ def _read_row(
 
 
 def _build_break(values: Mapping[str, Any], start: int, end: int) -> Break | None:
-    """Without a window, a break begins within an hour of the middle of the shift."""
+    """The technician's break, or None if the row gives it no length.
+
+    A missing time window is filled in: two hours long, by default around the middle of the shift,
+    and shortened where the shift requires it.
+    """
     minutes = values.get("break_minutes")
     if not minutes:
         return None
@@ -175,6 +191,7 @@ def _build_break(values: Mapping[str, Any], start: int, end: int) -> Break | Non
 
 
 def _faults(technician: Technician) -> Iterator[tuple[str, str]]:
+    """Yield (field, message) for each rule that the technician's name, shift or break violates."""
     start, end, rest = technician.start, technician.end, technician.rest
     if not squeeze(technician.name) or len(technician.name) > MAX_NAME_LENGTH:
         yield (

@@ -47,11 +47,14 @@ _ABSENT = words(
 )
 _LEAVE_BALANCE = words("days, hours, left, balance, روز, روزهای, مانده")
 _SPAN = re.compile(r" ?(?:-|to|تا|الی) ?")
-_ENOUGH_SHARE = 0.6
+_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 
 
 def split_skills(text: str) -> tuple[str, ...]:
-    """Skills as typed, without repeats. A space does not separate them."""
+    """Split a typed list of skills, and drop repeats and placeholders such as "n/a".
+
+    Commas, semicolons, bars and line breaks separate skills. A space does not.
+    """
     skills: dict[str, str] = {}
     for part in re.split("[,;|\n،؛]", text):
         if not means_nothing(part):
@@ -60,19 +63,19 @@ def split_skills(text: str) -> tuple[str, ...]:
 
 
 def _parse_present(text: str, header: str) -> bool:
-    """Under a header such as "absent", yes means that they are not there."""
+    """Whether the technician is at work. Under a header such as "absent", yes means no."""
     if squeeze(text) in _PRESENT | _ABSENT:
         return squeeze(text) in _PRESENT
     return parse_yes_no(text) != bool({header_key(header), *header_words(header)} & _ABSENT)
 
 
 def _parse_place(text: str) -> Point | None:
-    """None for the depot."""
+    """Parse a start or end place into (latitude, longitude). None stands for the depot."""
     return None if find_kind(text) is Kind.DEPOT else parse_point(text)
 
 
 def _parse_shift(text: str, side: int) -> int:
-    """One side of "06:00-14:00"."""
+    """The start (`side` 0) or end (1) of a shift such as "06:00-14:00", in minutes of the day."""
     halves = _SPAN.split(fold(text))
     if len(halves) != 2:
         message = _("“{value}” is not a shift. Write it like 07:30-15:30.")
@@ -81,7 +84,10 @@ def _parse_shift(text: str, side: int) -> int:
 
 
 def crew_parsers(columns: Mapping[str, str]) -> dict[str, Callable[[str], object]]:
-    """By field, how its cells are read. One column may hold both the start and the end."""
+    """The function that parses each field's cells, given the column of each field.
+
+    If the start and the end share a column, its cells are read as spans such as "06:00-14:00".
+    """
     is_span = "start" in columns and columns["start"] == columns.get("end")
     return {
         "start": partial(_parse_shift, side=0) if is_span else parse_clock,
@@ -97,6 +103,11 @@ def crew_parsers(columns: Mapping[str, str]) -> dict[str, Callable[[str], object
 
 
 def match_crew_columns(table: Table, chosen: Chosen | None = None) -> Matching:
+    """Find the column of each field of a technician.
+
+    The user's `chosen` columns come first, then the usual headers, then guesses from the headers'
+    words and the values. A field that no column fits is absent from the result.
+    """
     matching = Matching(table, chosen or {})
 
     def is_read_as(name: str, column: str) -> bool:
@@ -164,6 +175,7 @@ def _holds_names(table: Table, column: str) -> bool:
 
 
 def _guess_shift_from_values(matching: Matching) -> None:
+    """If no header names the shift, take two columns of clock times, or one column of spans."""
     if not (matching.lacks("start") and matching.lacks("end")):
         return
     samples = matching.table.samples

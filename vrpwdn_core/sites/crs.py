@@ -1,4 +1,4 @@
-"""Coordinate systems, and the way from any of them to WGS84."""
+"""Coordinate reference systems (CRS): parsing their names, and converting to WGS84."""
 
 import re
 from enum import StrEnum
@@ -28,7 +28,7 @@ _NAMES_A_FILE = re.compile(
 
 
 class Packing(StrEnum):
-    """Degrees written without their signs: 361729 is 36°17'29", and 3617.48 is 36°17.48'."""
+    """Angles written as one number: 361729 is 36°17'29", and 3617.48 is 36°17.48'."""
 
     SECONDS = "DDMMSS"
     MINUTES = "DDMM"
@@ -41,20 +41,26 @@ class UtmZone(NamedTuple):
     letter: str
 
     def code(self, *, north: bool) -> str:
+        """The EPSG code of this zone on WGS84, in the given hemisphere."""
         return f"EPSG:{(32600 if north else 32700) + self.number}"
 
 
 def parse_utm_zone(text: str) -> UtmZone | None:
+    """Parse a text such as "40", "40N" or "UTM zone 40S". None if it is no UTM zone."""
     found = _UTM_ZONE.fullmatch(fold(text[:30]))
     return UtmZone(int(found[1]), found[2]) if found else None
 
 
 def parse_packing(text: str) -> Packing | None:
+    """The packing that the text names, "DDMMSS" or "DDMM", or else None."""
     return next((each for each in Packing if fold(text) == fold(each)), None)
 
 
 def parse_crs(text: str) -> "CRS":
-    """An EPSG code, a UTM zone such as 40N, WKT or a PROJ string. Raises InputError."""
+    """Parse an EPSG code, a UTM zone such as 40N, WKT or a PROJ string.
+
+    Raises InputError unless it is a geographic or projected system that names no other file.
+    """
     import pyproj
 
     definition = fold(text) if len(text) < 30 else text
@@ -79,21 +85,24 @@ def parse_crs(text: str) -> "CRS":
 
 
 def looks_like_degrees(xy: Floats) -> NDArray[np.bool_]:
+    """For each (x, y) row, whether both numbers are small enough to be degrees."""
     return np.asarray((np.abs(xy) <= MAX_DEGREES).all(axis=1))
 
 
 def on_earth(lon_lat: Floats) -> NDArray[np.bool_]:
+    """For each (longitude, latitude) row, whether it lies within ±180 and ±90 degrees."""
     return np.asarray((np.abs(lon_lat) <= (180, 90)).all(axis=1))
 
 
 def within(lon_lat: Floats, area: Bounds, margin_degrees: float) -> NDArray[np.bool_]:
+    """For each (longitude, latitude) row, whether it lies in `area` widened by the margin."""
     above = lon_lat >= (area.west - margin_degrees, area.south - margin_degrees)
     below = lon_lat <= (area.east + margin_degrees, area.north + margin_degrees)
     return np.asarray((above & below).all(axis=1))
 
 
 def to_lon_lat(xy: Floats, system: "CRS | Packing") -> Floats:
-    """Pairs that cannot be converted come back as infinite."""
+    """Convert (x, y) rows to WGS84 (longitude, latitude). Rows that fail become infinite."""
     if isinstance(system, Packing):
         return _unpack_degrees(xy, system)
     import geopandas

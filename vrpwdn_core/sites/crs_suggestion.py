@@ -13,7 +13,10 @@ _SAMPLE_POINTS = 200
 
 
 def suggest_crs(xy: Floats, area: Bounds) -> str | None:
-    """The likeliest system that puts most of the (x, y) pairs near `area`, either way round."""
+    """Name the likeliest system that puts most (x, y) rows near `area`, or None if none does.
+
+    The axes may be in either order. The name is an EPSG code or a `Packing`.
+    """
     sample = xy[:: len(xy) // _SAMPLE_POINTS + 1]
     for candidates in (_usual_systems(area), _local_systems(area)):
         fits = {name: _shares_near_and_inside(name, sample, area) for name in candidates}
@@ -23,6 +26,7 @@ def suggest_crs(xy: Floats, area: Bounds) -> str | None:
 
 
 def _usual_systems(area: Bounds) -> Iterator[str]:
+    """The area's UTM zone and its two neighbours, Web Mercator, and packed degrees."""
     middle = int(((area.west + area.east) / 2 + 180) // 6)
     for step in (0, -1, 1):
         yield UtmZone((middle + step) % 60 + 1, "").code(north=area.south + area.north >= 0)
@@ -30,7 +34,10 @@ def _usual_systems(area: Bounds) -> Iterator[str]:
 
 
 def _local_systems(area: Bounds) -> Iterator[str]:
-    """Those made for this region. Of several that are all but equal, the oldest is best known."""
+    """The projected EPSG systems made for this region, lowest code first.
+
+    Of several that fit equally well the first wins, and the oldest is usually the best known.
+    """
     from pyproj.aoi import AreaOfInterest
     from pyproj.database import query_crs_info
     from pyproj.enums import PJType
@@ -43,7 +50,7 @@ def _local_systems(area: Bounds) -> Iterator[str]:
 
 
 def _shares_near_and_inside(name: str, xy: Floats, area: Bounds) -> tuple[float, float]:
-    """The shares of the points that lie near the area, and inside it."""
+    """The shares of the points that the system `name` puts near the area, and inside it."""
     import pyproj
 
     both_ways = np.vstack((xy, xy[:, ::-1]))

@@ -27,11 +27,12 @@ _cached_date = lru_cache(maxsize=1024)(parse_date)
 
 
 def has_clock(text: str) -> bool:
+    """Whether the text seems to hold a time of day, judged by its colon."""
     return ":" in text
 
 
 def time_zone_in(header: str) -> dt.tzinfo | None:
-    """The zone that a header such as "Time (UTC+3:30)" gives its column."""
+    """The time zone that a header such as "Time (UTC+3:30)" names, or None."""
     found = _NAMED_ZONE.search(fold(header))
     return _zone_of_match(found) if found else None
 
@@ -39,7 +40,11 @@ def time_zone_in(header: str) -> dt.tzinfo | None:
 def parse_datetime(
     text: str, *, day_first: bool | None = None, zone: dt.tzinfo | None = None
 ) -> dt.datetime:
-    """In `zone` unless the text has its own. A date alone is its midnight. Raises InputError."""
+    """Parse a date with a time of day, a Unix time or an Excel serial. Raises InputError.
+
+    The result is in the text's own time zone, else in `zone`, else naive. A date alone gives its
+    midnight. `day_first` is as for `parse_date`.
+    """
     moment = _parse_as_written(text, day_first)
     return moment if moment.tzinfo or not zone else moment.replace(tzinfo=zone)
 

@@ -1,4 +1,4 @@
-"""Bytes to text: by the file's own marks first, and by a code page only on good evidence."""
+"""Decoding text files: as Unicode where the bytes show it, else by a code page."""
 
 import codecs
 import re
@@ -38,7 +38,11 @@ _CLEAR_MAJORITY = 0.8
 def decode(
     name: str, content: bytes, encoding: str | None, declared: str | None = None
 ) -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its code page was inferred. See `code_page` for the arguments."""
+    """Decode a file into its text, and a note for the user if the code page was inferred.
+
+    See `code_page` for the arguments. Raises InputError if the encoding is unknown or unclear, or
+    if the bytes are not valid in it.
+    """
     codec = unicode_codec(content)
     notes: tuple[str, ...] = ()
     if codec is None:
@@ -50,6 +54,7 @@ def decode(
 
 
 def unicode_codec(content: bytes) -> str | None:
+    """The Unicode codec that a byte order mark, zero bytes or valid UTF-8 show, or else None."""
     for mark, codec in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return codec
@@ -74,7 +79,7 @@ def known_codec(name: str) -> str | None:
 
 
 def declared_encoding(content: bytes) -> str | None:
-    """What an XML declaration or a web page's head names."""
+    """The codec that an XML declaration or an HTML meta tag names, if Python knows it."""
     declared = _XML_DECLARATION.match(content) or _HTML_CHARSET.search(content[:4000])
     return known_codec(declared[1].decode()) if declared else None
 
@@ -82,10 +87,11 @@ def declared_encoding(content: bytes) -> str | None:
 def code_page(
     name: str, content: bytes, encoding: str | None, declared: str | None = None
 ) -> tuple[str, tuple[str, ...]]:
-    """The code page of text that is not Unicode, and a note if it was inferred.
+    """Choose the code page of text that is not Unicode. Gives a note too if it was inferred.
 
-    The user's `encoding` always holds. What the file has `declared` holds unless its words say
-    otherwise: many programs name the computer's code page, whatever they write.
+    The user's `encoding` always wins. The one that the file has `declared` comes next, unless the
+    words contradict it: many programs name the computer's code page, whatever they write. `name` is
+    the file's, for messages. Raises InputError if the encoding is unknown or unclear.
     """
     if encoding:
         if known_codec(encoding) is None:
@@ -122,6 +128,7 @@ def code_page(
 
 
 def _fitting_pages(content: bytes) -> list[str]:
+    """Which of the Persian and the Western code page turn the bytes into plausible words."""
     pages = ((PERSIAN, _PERSIAN_WORD), (WESTERN, _WESTERN_WORD))
     return [
         page for page, word in pages if _most_words_match(word, content.decode(page, "replace"))
@@ -129,6 +136,7 @@ def _fitting_pages(content: bytes) -> list[str]:
 
 
 def _is_contradicted(declared: str, fitting: str, content: bytes) -> bool:
+    """Whether the bytes read so badly as `declared` that the `fitting` page should replace it."""
     text = content.decode(declared, "replace")
     if text == content.decode(fitting, "replace"):
         return False
@@ -155,7 +163,11 @@ def _most_words_match(plausible: re.Pattern[str], text: str) -> bool:
 def decode_latin1_texts(
     name: str, texts: Iterable[str], encoding: str | None, declared: str | None
 ) -> tuple[dict[str, str], tuple[str, ...]]:
-    """The right reading of each text that was read byte for byte, as Latin-1, and any note."""
+    """Decode properly the texts that were read byte for byte, as Latin-1.
+
+    Gives a map from each non-ASCII text to its true form, and any note. The other arguments and the
+    InputError are those of `code_page`.
+    """
     raw = {text: text.encode("latin-1", "replace") for text in texts if not text.isascii()}
     with suppress(UnicodeDecodeError):
         # A field's fixed width may cut its last letter in two, which is no sign of a code page.
@@ -174,9 +186,9 @@ def decode_latin1_texts(
 
 
 def repair_mojibake(texts: Iterable[str]) -> dict[str, str]:
-    """The Persian behind texts like "ÍáÞå", which some program read as Western and saved so.
+    """Map texts such as "ÍáÞå" to the Persian that a program misread as Western and saved so.
 
-    Empty unless all the texts are garbled in the same way.
+    Empty unless all the non-ASCII texts are garbled in the same way.
     """
     raw = {}
     for text in texts:

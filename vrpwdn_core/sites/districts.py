@@ -25,7 +25,12 @@ _HEADERS = {
 
 
 def read_districts(tables: Sequence[Table], *, crs: str | None = None) -> tuple[District, ...]:
-    """Outlines of one name make one district. Layers without outlines are passed over."""
+    """Read the districts from every layer that has polygons, and convert them to WGS84.
+
+    Polygons of one name make one district. `crs` is the user's coordinate system, for layers that
+    declare none that fits. Raises InputError if there is no polygon, a district lacks its name or
+    outline, or the coordinates cannot be converted.
+    """
     outlines: dict[str, list[shapely.Polygon]] = defaultdict(list)
     problems: list[str] = []
     for table in tables:
@@ -61,7 +66,7 @@ def read_districts(tables: Sequence[Table], *, crs: str | None = None) -> tuple[
 
 
 def _name_column(table: Table) -> str | None:
-    """By its header, or else the first column of words."""
+    """The column of names: by its header, else the first column of words, else one of numbers."""
     filled = [column for column in table.columns if any(table.cells(column))]
     matched = match_headers(filled, _HEADERS)
     worded = (name for name in filled if all(any(map(str.isalpha, c)) for c in table.cells(name)))
@@ -69,7 +74,7 @@ def _name_column(table: Table) -> str | None:
 
 
 def districts_of(districts: Sequence[District], points: Floats) -> list[str]:
-    """For each (latitude, longitude), the first district that holds it, or ""."""
+    """For each (latitude, longitude), the name of the first district that holds it, or ""."""
     import geopandas
 
     lats, lons = np.asarray(points, dtype=float).reshape(-1, 2).T

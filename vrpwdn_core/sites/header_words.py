@@ -1,4 +1,4 @@
-"""The words that a header is made of, for headers that no list foresees."""
+"""Splitting a header into words, to recognise headers that are on no list of usual ones."""
 
 import re
 from functools import lru_cache
@@ -7,6 +7,7 @@ from vrpwdn_core.sites.values import fold, vocabulary
 
 
 def words(text: str) -> frozenset[str]:
+    """The squeezed entries of a comma-separated list, as a set."""
     return frozenset(vocabulary(text))
 
 
@@ -35,7 +36,10 @@ _ABBREVIATION = re.compile(r"\([A-Z]{1,4}\)")
 
 @lru_cache(maxsize=4096)
 def header_words(header: str) -> frozenset[str]:
-    """Folded, and parted at capitals and digits too: "FACILITYID" holds facility and id."""
+    """The folded words of a header, split at capitals, at digits and between known words.
+
+    "FACILITYID" gives facility and id.
+    """
     spaced = _CAMEL_HUMP.sub(" ", _ABBREVIATION.sub(" ", header[:200]).strip() or header[:200])
     return frozenset(
         part for word in re.findall(r"[^\W\d_]+", fold(spaced)) for part in _split_compound(word)
@@ -51,6 +55,9 @@ def _split_compound(word: str) -> tuple[str, ...]:
 
 
 def is_about(header: str, topic: frozenset[str], subject: frozenset[str] = SITE) -> bool:
-    """Whether the header names `topic`, of `subject` and nothing else: not "owner name"."""
+    """Whether the header has a word of `topic`, and otherwise only of `subject` or `FILLER`.
+
+    With the topic `NAME`, "Well name" passes and "Owner name" does not.
+    """
     found = header_words(header)
     return bool(found & topic) and found <= topic | subject | FILLER

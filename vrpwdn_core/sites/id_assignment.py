@@ -16,7 +16,11 @@ _SAME_SITE_DEGREES = 5e-5  # about five metres
 
 
 class IdAssignment:
-    """Writes each row's id into its values."""
+    """Gives each row its id, writes it into `row.values`, and settles ids that come twice.
+
+    The constructor does the work. The outcome is in `rows`, `unidentified`, `problems` and
+    `warnings()`.
+    """
 
     def __init__(self, rows: Sequence[Row], register: Mapping[str, Site]) -> None:
         self.rows: dict[str, Row] = {}  # by id
@@ -37,11 +41,12 @@ class IdAssignment:
                 self.unidentified.append(row)
 
     def _id_of(self, row: Row) -> str | None:
+        """The row's id as the register spells it, or a generated one. None if none can be made."""
         values = row.values
         if typed := values.get("id"):
             if typed in self._register:
                 return typed
-            # A file that once came in without its id column: the record has the made-up ids.
+            # If an earlier import missed the id column, the record uses the generated ids.
             earlier = _possible_ids(row) if "id" in row.guessed else ()
             if earlier_id := next(
                 (i for i in earlier if i in self._register and i not in self.rows), None
@@ -56,6 +61,7 @@ class IdAssignment:
         return base if self._generated[base] == 1 else f"{base}-{self._generated[base]}"
 
     def _add(self, row: Row) -> None:
+        """File the row under its id. If that is taken, merge it, number it or report it."""
         site_id = row.values["id"]
         first = self.rows.setdefault(site_id, row)
         if first is row:
@@ -109,7 +115,7 @@ class IdAssignment:
 
 
 def _possible_ids(row: Row) -> Iterator[str]:
-    """The id that is made for a row, then the one it got while its name column was unknown."""
+    """Yield the id generated for a row, then the one it had while its name column was unknown."""
     values = row.values
     if values["kind"] and "lat" in values:
         point = (values["lat"], values["lon"])
@@ -119,7 +125,7 @@ def _possible_ids(row: Row) -> Iterator[str]:
 
 
 def _rows_agree(first: Row, second: Row) -> bool:
-    """Whether two rows place a site alike and contradict each other in nothing."""
+    """Whether two rows are within about five metres, and no field of theirs conflicts."""
     if "lat" not in first.values or "lat" not in second.values:
         return False
     return all(

@@ -24,13 +24,19 @@ _HEADER_LINES = 30  # where a header may stand
 
 
 class IdList(NamedTuple):
+    """The entries of a list, split into known and unknown ids, with notes for the user."""
+
     found: list[str]  # the known ids, in order and without repeats
     unknown: list[str]
     notes: list[str]  # what was guessed or left out
 
 
 def read_ids(content: bytes | str, known: Iterable[str], name: str = "") -> IdList:
-    """`content` is pasted text, or the file `name`. Raises InputError if that cannot be read."""
+    """Read a list of site ids, and look each up among the `known` ids.
+
+    `content` is pasted text, or the bytes of the file `name` in any supported format. Ids match in
+    any case and with Persian digits. Raises InputError if the file cannot be read.
+    """
     index, name = IdIndex(known), name or _("The list of ids")
     if isinstance(content, str):
         return _from_text(name, content, index)
@@ -103,13 +109,13 @@ def _split_known_and_unknown(entries: Iterable[str], index: IdIndex) -> tuple[li
 
 
 def _is_header(cell: str, index: IdIndex) -> bool:
-    """Such as "id", "Station no." or "sites", and never a mistyped id such as "Well 9"."""
+    """Whether the cell is a header such as "id" or "Station no.", and no id such as "Well 9"."""
     is_named = is_about(cell, ID | SITE | _PLURALS) and not any(map(str.isdigit, cell))
     return (is_id_header(cell) or is_named) and not index.find(cell)
 
 
 def _id_column(table: Table, index: IdIndex) -> str | None:
-    """The one that its header names, unless the register's ids stand only in another."""
+    """The column of ids: the one whose header says so, unless only another holds known ids."""
     if any(map(index.find, table.columns)):
         return None  # the first row is no header
     hits = {name: sum(bool(index.find(c)) for c in table.cells(name)) for name in table.columns}
@@ -125,6 +131,7 @@ def _id_column(table: Table, index: IdIndex) -> str | None:
 
 
 def _entries(lines: Iterable[str], index: IdIndex) -> Iterator[str]:
+    """Yield the entries of free text. Spaces split a cell only if that gives a known id."""
     for line in lines:
         if index.find(line):
             yield line

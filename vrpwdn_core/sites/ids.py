@@ -22,7 +22,7 @@ _PREFIXES = {
 
 
 class IdIndex:
-    """An exact match comes first. A folded one counts only if it fits a single id."""
+    """Looks up ids however they were typed: in any case, or with Persian digits."""
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._ids = frozenset(ids)
@@ -32,11 +32,12 @@ class IdIndex:
         return unambiguous((fold(known), known) for known in self._ids)
 
     def find(self, text: str) -> str | None:
+        """The id that equals `text`, else the only one that is equal when folded, else None."""
         return text if text in self._ids else self._by_folded.get(fold(text))
 
 
 def unambiguous(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
-    """The value for each key, or None where a key comes more than once."""
+    """Build a dict from (key, value) pairs, with None for each key that comes more than once."""
     found: dict[str, str | None] = {}
     for key, value in pairs:
         found[key] = None if key in found else value
@@ -44,6 +45,9 @@ def unambiguous(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
 
 
 def generated_id(kind: Kind, name: str, point: Point) -> str:
-    """The same for the same row, so that a second import of a file adds nothing."""
+    """Make an id from a site's kind, name and position.
+
+    The same row always gets the same id, so a second import of a file adds nothing.
+    """
     digest = hashlib.sha256(f"{fold(name)}|{point[0]:.6f}|{point[1]:.6f}".encode()).digest()
     return f"{_PREFIXES[kind]}-{base64.b32encode(digest[:5]).decode()}"

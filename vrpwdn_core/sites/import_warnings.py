@@ -1,4 +1,4 @@
-"""What is allowed in an import but worth a second look. One warning for each cause."""
+"""Warnings about imported sites that are valid, but probably not what the user meant."""
 
 import datetime as dt
 import re
@@ -26,7 +26,11 @@ def import_warnings(
     area: Bounds | None,
     today: dt.date,
 ) -> Iterator[str]:
-    """`before` holds the sites that the import updates by id."""
+    """Yield one warning for each likely mistake, with the ids of the sites that it concerns.
+
+    `before` holds the sites that the import may update by id, `after` is the resulting register,
+    and `area` is the bounds of the loaded streets.
+    """
     active = [site for site in imported if not site.retired]
     updated = [(before[site.id], site) for site in imported if site.id in before]
     for message, sites in (
@@ -87,17 +91,20 @@ def _sites_far_from(sites: Sequence[Site], area: Bounds | None) -> list[Site]:
 
 
 def _is_another_site(old: Site, new: Site) -> bool:
+    """Whether an update changes the kind, or moves the site by more than about a kilometre."""
     moved = max(abs(old.lat - new.lat), abs(old.lon - new.lon))
     return old.kind != new.kind or moved > _MOVED_FAR_DEGREES
 
 
 def _duplicates_under_new_ids(imported: Sequence[Site], before: Mapping[str, Site]) -> list[Site]:
+    """New sites with the kind, name and position of a known site that the import does not list."""
     ids = {site.id for site in imported}
     others = {(s.kind, s.name, s.point) for s in before.values() if s.id not in ids}
     return [s for s in imported if s.id not in before and (s.kind, s.name, s.point) in others]
 
 
 def _sites_with_similar_ids(imported: Sequence[Site], register: Mapping[str, Site]) -> list[Site]:
+    """Sites that share an imported id, but for case, Persian digits or leading zeros."""
     groups = defaultdict(list)
     for site in register.values():
         groups[_LEADING_ZEROS.sub("", fold(site.id))].append(site)

@@ -1,4 +1,4 @@
-"""What an import would do to the register, with everything that speaks against it."""
+"""The preview of a site import: the register that it would give, and its problems and warnings."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -26,7 +26,10 @@ __all__ = ["Preview", "check_register", "preview_import"]
 
 @dataclass(frozen=True, kw_only=True)
 class Preview:
-    """With `problems`, the rest shows only what could be read, and must not be stored."""
+    """What an import would do. `register` is the whole register afterwards, by id.
+
+    If there are `problems`, the other fields show only what could be read, and must not be stored.
+    """
 
     register: dict[str, Site]
     added: tuple[Site, ...] = ()
@@ -36,9 +39,9 @@ class Preview:
     problems: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     guesses: tuple[str, ...] = ()  # each says how to overrule it
-    suggested_crs: str | None = None
-    looks_swapped: bool = False
-    needs_depot: bool = False  # the sites have none near them
+    suggested_crs: str | None = None  # a value for `crs` that would put the sites near `area`
+    looks_swapped: bool = False  # some rows seem to have latitude and longitude exchanged
+    needs_depot: bool = False  # no depot is near the new sites; set by `planning`
 
 
 def preview_import(
@@ -55,9 +58,17 @@ def preview_import(
     today: dt.date | None = None,
     zone: dt.tzinfo | None = None,
 ) -> Preview:
-    """`mappings` and `kinds` are the user's choices, by table label. The rest is matched.
+    """Work out what importing `tables` would do to `register`, without changing it.
 
-    `area` is the bounds of the streets. Bad input is reported in the preview, never raised.
+    Rows update the sites of their ids and add the others; with `replace`, they become the whole
+    register. Bad input is reported in `Preview.problems`, never raised.
+
+    The user's choices: `kind` is for rows that name none, `crs` is the coordinate system or
+    `Packing`, and `swap` exchanges latitude and longitude. `mappings` (columns) and `kinds` are by
+    table label.
+
+    `area` is the bounds of the loaded streets, near which the sites are expected. `today` serves to
+    warn of samples dated in the future. `zone` is the time zone in which a UTC time gives its date.
     """
     if problem := _blocking_problem(tables, crs):
         return Preview(register=dict(register), problems=(problem,))
@@ -92,6 +103,7 @@ def preview_import(
 
 
 def _blocking_problem(tables: Sequence[Table], crs: str | None) -> str:
+    """Why no row is worth reading (none, too many, or an unusable `crs`), or else ""."""
     if all(table.is_only_notes for table in tables):
         return " ".join([_("There are no rows."), *notes_of(tables)])
     count = sum(len(table.rows) for table in tables if not holds_only_lines(table))

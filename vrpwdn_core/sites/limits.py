@@ -1,4 +1,4 @@
-"""How much the readers take in. Every limit lies well above real use."""
+"""Limits on the size of imported files. Each lies well above real use."""
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -15,6 +15,7 @@ MAX_CELLS = 10_000_000
 
 
 def check_file_size(name: str, size: int) -> None:
+    """Raise InputError if a file of `size` bytes is over the limit."""
     if size > MAX_FILE_BYTES:
         raise InputError(
             _("{file} is larger than the limit of {limit} MB. Split it into smaller files.").format(
@@ -24,6 +25,7 @@ def check_file_size(name: str, size: int) -> None:
 
 
 def check_unpacked_size(name: str, size: int, members: int) -> None:
+    """Raise InputError if an archive unpacks to too many bytes (`size`) or files (`members`)."""
     if size > MAX_UNPACKED_BYTES or members > MAX_ARCHIVE_MEMBERS:
         raise InputError(
             _(
@@ -34,6 +36,7 @@ def check_unpacked_size(name: str, size: int, members: int) -> None:
 
 
 def check_table_size(label: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    """Raise InputError if a table has too many rows, columns or cells."""
     if rows > MAX_ROWS or columns > MAX_COLUMNS or max(cells, rows * columns) > MAX_CELLS:
         raise InputError(
             _(

@@ -13,13 +13,20 @@ from vrpwdn_core.sites.table import Table, some_of
 
 @dataclass(frozen=True, eq=False)
 class LineLayer:
+    """Street centre lines with their attributes as text, from which a network can be built."""
+
     geometries: list[shapely.LineString]  # longitude first, in WGS84 and as they were drawn
     values: dict[str, list[str]]  # by column, one for each line
     notes: list[str]  # on what was guessed or left unread
 
 
 def read_line_layer(tables: Sequence[Table], *, crs: str | None = None) -> LineLayer:
-    """The lines of all tables together. Each part of a feature gets the same values."""
+    """Join the lines of all tables into one layer in WGS84.
+
+    Each part of a multi-part feature becomes a line with the feature's values. `crs` is the user's
+    coordinate system, for layers that declare none that fits. Raises InputError if there is no
+    line, a row is malformed, or the coordinates cannot be converted.
+    """
     geometries: list[shapely.LineString] = []
     values: dict[str, list[str]] = {}
     for table in tables:

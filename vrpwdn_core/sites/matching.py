@@ -15,6 +15,12 @@ Chosen = Mapping[str, str]  # field to column, or to "" for none
 
 @dataclass
 class Matching:
+    """Which column of `table` holds which field. It is filled in step by step.
+
+    `chosen` is the user's choice, which no usual header or guess overrules. `columns` is the result
+    so far, and `guessed` lists the fields in it that the user should confirm.
+    """
+
     table: Table
     chosen: Chosen
     columns: dict[str, str] = field(default_factory=dict)  # by field
@@ -24,10 +30,12 @@ class Matching:
         self.columns |= {name: column for name, column in self.chosen.items() if column}
 
     def lacks(self, name: str) -> bool:
+        """Whether the field has no column yet, and the user has not chosen to give it none."""
         return name not in self.columns and name not in self.chosen
 
     @property
     def free(self) -> list[str]:
+        """The columns that no field has taken."""
         return [column for column in self.table.columns if column not in self.columns.values()]
 
     @property
@@ -36,7 +44,10 @@ class Matching:
         return [column for column in self.free if self.table.samples[column]]
 
     def match_usual_headers(self, headers: Headers, fits: Callable[[str, str], bool]) -> None:
-        """By the usual headers. `fits` takes a field and a column, and may turn it down."""
+        """Give each open field a free column with one of its usual `headers`.
+
+        `fits(field, column)` can refuse a column, for example because of its values.
+        """
         for name, keys in headers.items():
             if self.lacks(name):
                 fitting = [c for c in self.free if header_key(c) in keys and fits(name, c)]
@@ -47,21 +58,27 @@ class Matching:
                 self.columns |= match_headers(preferred or fitting, {name: keys})
 
     def guess(self, name: str, *tests: Callable[[str], bool]) -> None:
-        """The first unused column that passes a test. An earlier test wins over a later one."""
+        """If the field is open, give it the first unused column that passes a test, as a guess.
+
+        Each test takes a column's name. An earlier test wins over a later one.
+        """
         if self.lacks(name):
             unused = self.unused
             if column := next((c for test in tests for c in unused if test(c)), None):
                 self.record_guess(name, column)
 
     def record_guess(self, name: str, column: str) -> None:
+        """Give the field this column, and mark the match as a guess."""
         self.columns[name] = column
         self.guessed.append(name)
 
     def drop(self, name: str) -> None:
+        """Take the field's column away, if it has one, so that the column is free again."""
         self.columns.pop(name, None)
         self.guessed = [each for each in self.guessed if each != name]
 
     def guess_notes(self) -> list[str]:
+        """A list with one sentence that names the guessed columns. Empty if there are none."""
         if not self.guessed:
             return []
         pairs = (
@@ -74,6 +91,7 @@ class Matching:
         return [note.format(file=self.table.label, pairs=_(", ").join(pairs))]
 
     def unused_notes(self, besides: Iterable[str] = ()) -> list[str]:
+        """A list with one sentence that names the unused columns, except `besides`, if any."""
         excluded = set(besides)
         unused = [column for column in self.unused if column not in excluded]
         note = _("{file}: these columns are not used: {columns}.")
@@ -83,9 +101,10 @@ class Matching:
 def parse_choices(
     texts: Sequence[str], tables: Sequence[Table], headers: Headers
 ) -> dict[str, dict[str, str]]:
-    """From "FIELD=HEADER", by label, the choices for the tables that have such a header.
+    """Parse the command line's "FIELD=HEADER" texts into each table's choices, by table label.
 
-    "FIELD=" leaves the field without a column in all. Raises InputError for what fits no table.
+    A choice goes to the tables that have that header. "FIELD=" leaves the field without a column in
+    all. Raises InputError for an unknown field, or a header that no table has.
     """
     choices: dict[str, dict[str, str]] = {table.label: {} for table in tables}
     for text in texts:

@@ -24,6 +24,8 @@ _SAME_PLACE_DEGREES = 1e-9  # what a spreadsheet's fifteen digits may lose
 
 @dataclass(kw_only=True)
 class MergeResult:
+    """The register after an import, the sites that the rows gave, and what was wrong."""
+
     register: dict[str, Site]
     imported: list[Site] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)  # ids of rows that gave no site
@@ -32,6 +34,11 @@ class MergeResult:
 
 
 def merge(rows: Sequence[Row], register: Mapping[str, Site], *, replace: bool) -> MergeResult:
+    """Update and add sites from the rows, and check the register that results.
+
+    With `replace`, the rows become the whole register. `register` is not changed, but the ids and
+    key centers in the rows' values are. Bad rows are reported in the result, not raised.
+    """
     known = {} if replace else register
     merged = MergeResult(register=dict(known))
     identities = IdAssignment(rows, register)
@@ -68,7 +75,7 @@ def merge(rows: Sequence[Row], register: Mapping[str, Site], *, replace: bool) -
 def _resolve_centers(
     rows: Sequence[Row], by_id: Mapping[str, Row], known: Mapping[str, Site]
 ) -> None:
-    """A well may give its key center's id in any spelling, or the center's name."""
+    """Turn the rows' key and return centers, given by name or in any spelling, into ids."""
     ids = IdIndex(by_id.keys() | known.keys())
     names = {site.id: site.name for site in known.values() if site.kind == Kind.KEY_CENTER}
     for site_id, row in by_id.items():
@@ -83,6 +90,7 @@ def _resolve_centers(
 
 
 def _build_site(row: Row, old: Site | None, merged: MergeResult) -> Site | None:
+    """The row's site, laid over the `old` one. None, and a problem, without kind or position."""
     values = row.values if old is None else _overlay_values(old, row.values)
     if values["kind"] is None or "lat" not in values:
         _report_incomplete(row, merged)
@@ -93,7 +101,7 @@ def _build_site(row: Row, old: Site | None, merged: MergeResult) -> Site | None:
 
 
 def _placeholder_site(row: Row) -> Site:
-    """A row that gave no site, with its gaps filled so that its other cells can be checked."""
+    """A site for an incomplete row, with its gaps filled so that its other cells can be checked."""
     defaults: dict[str, Any] = {
         "id": "?",
         "kind": Kind.WELL,
@@ -106,6 +114,7 @@ def _placeholder_site(row: Row) -> Site:
 
 
 def _overlay_values(old: Site, new: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of `old`, overwritten by the `new` values that really differ."""
     values = {key: new[key] if key in new else getattr(old, key) for key in _FIELDS}
     values["kind"] = values["kind"] or old.kind
     # What a file format cannot keep is no change: edge spaces, Persian ی, the last digits.

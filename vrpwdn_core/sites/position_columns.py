@@ -23,7 +23,7 @@ from vrpwdn_core.sites.header_words import (
 from vrpwdn_core.sites.matching import Matching
 from vrpwdn_core.sites.values import fold, parsable_share
 
-_ENOUGH_SHARE = 0.6
+_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 _AXES = {"lat": (NORTH, "n"), "lon": (EAST, "e")}
 _NO_POSITION = words("min, max, minutes, sec, seconds, accuracy, error, offset, دقیقه, ثانیه")
 _ZONE = words("zone, زون, قاچ")
@@ -31,10 +31,12 @@ _PRECISE = re.compile(r"[.,/]\d{3}|\d\D+\d+\D+\d")  # to 100 m or better, or wit
 
 
 class _ColumnStats(NamedTuple):
+    """A summary of a column whose cells could be coordinates."""
+
     column: str
     median: float
     filled: int  # how many rows hold one
-    is_precise: bool
+    is_precise: bool  # at least half have three decimals, or seconds
 
     @property
     def are_degrees(self) -> bool:
@@ -42,7 +44,11 @@ class _ColumnStats(NamedTuple):
 
 
 def match_positions(matching: Matching, area: Bounds | None) -> None:
-    """`area` is where the sites are expected. A layer's geometry leaves the columns unused."""
+    """Add the columns for "lat", "lon" and the UTM "zone" to `matching`, where there are any.
+
+    `area` is where the sites are expected. A layer with geometry gets no such columns unless the
+    user chose one.
+    """
     table = matching.table
     if table.geometries is not None and not matching.columns.keys() & _AXES:
         return
@@ -61,7 +67,7 @@ def match_positions(matching: Matching, area: Bounds | None) -> None:
 
 
 def _column_stats(matching: Matching, column: str | None) -> _ColumnStats | None:
-    """None unless the column mostly holds what could be coordinates."""
+    """Summarise the column's numbers. None unless most of its cells could be coordinates."""
     cells = matching.table.samples.get(column or "", [])
     if column is None or parsable_share(parse_coordinate, cells) < _ENOUGH_SHARE:
         return None
@@ -83,7 +89,10 @@ def _number_or_zero(cell: str) -> float:
 def _better_pair(
     matching: Matching, given: dict[str, str | None], area: Bounds | None
 ) -> dict[str, str] | None:
-    """Columns to take where the usual headers give none, or only ones that need a system."""
+    """The columns for "lat" and "lon" to use instead of the `given` ones, or None to keep those.
+
+    Another pair wins if the given ones are missing, coarse or in projected units.
+    """
     y, x = (_column_stats(matching, given[axis]) for axis in _AXES)
     if y and x and y.are_degrees and x.are_degrees and y.is_precise:
         return None
@@ -105,6 +114,8 @@ def _better_pair(
 
 
 def _pairs_by_header(matching: Matching) -> Iterator[tuple[_ColumnStats, _ColumnStats]]:
+    """Every (north, east) pair of numeric columns whose headers name those axes."""
+
     def candidates(axis: str, other: str) -> list[_ColumnStats]:
         columns = [c for c in matching.unused if _names_axis(c, axis) and not _names_axis(c, other)]
         chosen = matching.chosen.get(axis)
@@ -121,7 +132,7 @@ def _names_axis(column: str, axis: str) -> bool:
 
 
 def _is_plausible(north: _ColumnStats, east: _ColumnStats, area: Bounds | None) -> bool:
-    """X and Y, like طول and عرض, may as well be a tank's length and width."""
+    """Whether the numbers can be a position. X and Y may also be a tank's length and width."""
     if north.are_degrees != east.are_degrees:
         return False
     if not north.are_degrees:
@@ -142,12 +153,14 @@ def _is_near(north: _ColumnStats, east: _ColumnStats, area: Bounds | None) -> bo
 
 
 def _pair_rank(north: _ColumnStats, east: _ColumnStats) -> tuple[object, ...]:
-    """Filled in most rows, then in degrees, then named alike."""
+    """A sort key: most filled rows first, then precise degrees, then similar headers."""
     unlike = (header_words(north.column) - NORTH) ^ (header_words(east.column) - EAST)
     return min(north.filled, east.filled), north.are_degrees and north.is_precise, -len(unlike)
 
 
 def _match_single_column(matching: Matching) -> None:
+    """Give both "lat" and "lon" a column that holds pairs such as "36.2972, 59.6067"."""
+
     def holds_pairs(column: str) -> bool:
         halves = [half for cell in matching.table.samples[column] for half in split_pair(cell)]
         precise = [half for half in halves if _PRECISE.search(half) and _number_or_zero(half)]
@@ -161,7 +174,7 @@ def _match_single_column(matching: Matching) -> None:
 
 
 def _match_zone(matching: Matching) -> None:
-    """A utility's zones are more often pressure zones, so the reader of positions checks too."""
+    """Guess the column of UTM zones. It may hold pressure zones, so `find_projection` checks it."""
     north = _column_stats(matching, matching.columns["lat"])
     if north and not north.are_degrees:
         samples = matching.table.samples

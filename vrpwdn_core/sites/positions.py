@@ -1,4 +1,4 @@
-"""The position of each row of a table, in WGS84, with a watch for the usual mistakes."""
+"""Each row's position in WGS84, with checks for swapped axes, zeros and impossible values."""
 
 import math
 from collections.abc import Mapping
@@ -24,6 +24,8 @@ _SAME_SPOT_DEGREES = 0.0001
 
 @dataclass(slots=True)
 class Positions:
+    """The (latitude, longitude) of each row. A problem of the whole table has the row index -1."""
+
     points: list[Point | None]  # None where a problem says why
     problems: list[tuple[int, str]] = field(default_factory=list)  # by row index
     projection: Projection = field(default_factory=Projection)
@@ -34,7 +36,12 @@ class Positions:
 def read_positions(
     table: Table, mapping: Mapping[str, str], *, crs: str | None, swap: bool, area: Bounds | None
 ) -> Positions:
-    """Raises only for what concerns the whole table: its coordinate system."""
+    """Read each row's position from the columns in `mapping`, or else from its geometry.
+
+    `crs` and `area` are as for `find_projection`. `swap` exchanges the axes, except in rows that
+    are plainly right. A bad row is reported in the result. Raises InputError only if the table's
+    coordinate system is unknown or unusable.
+    """
     result = Positions([None] * len(table.rows))
     has_columns = "lat" in mapping and "lon" in mapping
     column = mapping["lat"] if has_columns else None
@@ -90,6 +97,7 @@ def read_positions(
 
 
 def _from_columns(table: Table, mapping: Mapping[str, str], result: Positions) -> Floats:
+    """The (x, y) of each row as written. A bad cell gives NaN, and a problem in `result`."""
     lats, lons = table.cells(mapping["lat"]), table.cells(mapping["lon"])
     if mapping["lat"] == mapping["lon"]:
         pairs = [split_pair(text) for text in lats]
@@ -119,7 +127,10 @@ def _from_columns(table: Table, mapping: Mapping[str, str], result: Positions) -
 
 
 def _count_conflicts(table: Table, lon_lat: Floats) -> int:
-    """Somebody may have corrected the columns of an exported layer, and not moved its points."""
+    """Count the features whose coordinate columns differ from their geometry.
+
+    Somebody may have corrected the columns of an exported layer without moving its points.
+    """
     columns = coordinate_columns(table)
     if len(columns) < 2:
         return 0
@@ -140,6 +151,7 @@ def _from_shapes(table: Table, result: Positions) -> Floats:
 
 
 def _point_of(geometry: shapely.Geometry | None) -> shapely.Geometry | None:
+    """The geometry's only point, else a point inside its largest outline, else None."""
     if not np.isfinite(shapely.get_coordinates(geometry)).all():
         return None
     points = list(parts_of(geometry, POINTS))

@@ -1,4 +1,4 @@
-"""What a table's coordinates are measured in, from the file's word, the user's and the numbers."""
+"""Deciding a table's coordinate system from the file, the user's choice and the numbers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -32,7 +32,7 @@ _BAND_S_NORTHINGS = (3_500_000, 4_470_000)  # 32° to 40° north, and a little m
 
 
 class UnknownSystemError(InputError):
-    """The coordinates are not degrees, and nothing says what they are."""
+    """The coordinates are not degrees and no system is named. `suggestion` is a likely one."""
 
     def __init__(self, message: str, suggestion: str | None) -> None:
         super().__init__(message)
@@ -41,6 +41,8 @@ class UnknownSystemError(InputError):
 
 @dataclass(frozen=True)
 class Projection:
+    """How to convert one table's coordinates: a system, and row masks for other UTM zones."""
+
     system: "CRS | Packing | None" = None  # None stands for WGS84 degrees
     by_zone: "list[tuple[CRS, NDArray[np.bool_]]]" = field(
         default_factory=list
@@ -54,6 +56,7 @@ class Projection:
         return bool(self.system.is_geographic)
 
     def to_lon_lat(self, xy: Floats) -> Floats:
+        """Convert the table's (x, y) rows to WGS84 (longitude, latitude)."""
         lon_lat = xy if self.system is None else to_lon_lat(xy, self.system)
         for system, rows in self.by_zone:
             lon_lat[rows] = to_lon_lat(xy[rows], system)
@@ -67,11 +70,14 @@ def find_projection(
     area: Bounds | None = None,
     zones: Sequence[str] | None = None,
 ) -> Projection:
-    """`area` is where the points are expected, and `zones` may give each row's UTM zone.
+    """Decide the coordinate system of the table's (x, y) rows.
 
-    The file's own word comes first, then the user's. One that the numbers contradict is passed
-    over, so that one choice serves several files, and a wrong .prj can be overruled. Raises
-    InputError, or UnknownSystemError where the user has to name the system.
+    The system that the file declares comes first, then the user's `chosen` one. A system that the
+    numbers contradict is passed over, so that one choice serves several files and a wrong .prj can
+    be overruled. `area` is where the points are expected, and `zones` may give each row's UTM zone.
+
+    Raises UnknownSystemError if the user has to name the system, and InputError if a named one is
+    unusable.
     """
     given = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
     in_degrees = 2 * np.count_nonzero(looks_like_degrees(given)) >= len(given)
@@ -121,7 +127,11 @@ def _chosen_projection(
 
 
 def _is_north(zone: UtmZone, xy: Floats, area: Bounds | None) -> bool:
-    """S names the south, and also the band from 32° to 40° north, as Iran's files use it."""
+    """Whether the zone lies in the northern hemisphere.
+
+    The letter S may mean south, or the latitude band from 32° to 40° north, as in Iran's files.
+    Then `area` decides, or else the northings.
+    """
     if zone.letter not in ("", "s") or not len(xy):
         return zone.letter >= "n"
     for north in (True, False):
@@ -143,7 +153,10 @@ def _is_near(projection: Projection, xy: Floats, area: Bounds) -> bool:
 def _projection_by_zone(
     base: Projection | None, cells: Sequence[str], xy: Floats, area: Bounds | None
 ) -> Projection | None:
-    """None if the cells are other zones than UTM's, such as pressure zones."""
+    """A projection with each row in the UTM zone that its cell names.
+
+    None if the cells seem to be other zones, such as pressure zones.
+    """
     from pyproj.crs import ProjectedCRS
     from pyproj.crs.coordinate_operation import UTMConversion
 

@@ -1,4 +1,4 @@
-"""The rules that a register must hold, however it came about."""
+"""The rules that every register must satisfy, whether it was imported or edited by hand."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -19,11 +19,18 @@ CENTER_FIELDS = ("key_center", "return_center")
 
 
 class Fault(NamedTuple):
+    """A rule that a site violates, and the field to blame."""
+
     field: str
     message: str
 
 
 def check_register(register: Mapping[str, Site], *, needs_depot: bool = True) -> list[str]:
+    """List what is wrong with a register, as translated sentences. Empty if it is valid.
+
+    Checks its size, its depot, and each site's values and key centers. Without `needs_depot`, a
+    register that has no depot passes.
+    """
     problems = whole_register_problems(register, needs_depot=needs_depot)
     for site in register.values():
         problems += [describe_fault(site, fault) for fault in site_faults(site, register)]
@@ -35,6 +42,7 @@ def describe_fault(site: Site, fault: Fault) -> str:
 
 
 def depot_request() -> str:
+    """The translated sentence that asks the user to place the depot, and says how."""
     return _(
         "Place the depot, where the routes start and end: on the Data page, or with "
         "“vrpwdn sites depot LAT,LON”."
@@ -48,6 +56,7 @@ def site_limit_message(count: int) -> str:
 
 
 def whole_register_problems(register: Mapping[str, Site], *, needs_depot: bool) -> list[str]:
+    """The problems that belong to no single site: too many sites, no depot, or several."""
     problems = [site_limit_message(len(register))] if len(register) > MAX_SITES else []
     depots = [site.id for site in register.values() if site.is_depot]
     if needs_depot and not depots:
@@ -65,6 +74,7 @@ def whole_register_problems(register: Mapping[str, Site], *, needs_depot: bool) 
 
 
 def site_faults(site: Site, register: Mapping[str, Site]) -> Iterator[Fault]:
+    """Yield each rule that the site violates. Its key centers are looked up in `register`."""
     if not 0 < len(site.id) <= MAX_ID_LENGTH or site.id != site.id.strip() or "\n" in site.id:
         message = _("An id is one line of 1 to {limit} characters, with no space at its ends.")
         yield Fault("id", message.format(limit=MAX_ID_LENGTH))

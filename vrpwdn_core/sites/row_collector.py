@@ -1,4 +1,4 @@
-"""Reading the rows of an import's tables, with all that is wrong, doubtful or guessed in them."""
+"""Parses the tables of a site import into rows, and collects the problems, warnings and guesses."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -23,6 +23,8 @@ from vrpwdn_core.sites.words import find_kind, guess_kind, kind_from_name
 
 @dataclass(frozen=True, slots=True)
 class SourceTable:
+    """One table of an import, with its matched columns."""
+
     matching: Matching
     kind: Kind | None  # the user's choice, for rows that name none
 
@@ -41,7 +43,10 @@ class SourceTable:
 
 @dataclass(kw_only=True)
 class RowCollector:
-    """Gathers the rows and the findings of one table after another."""
+    """Collects the rows and findings of an import's tables.
+
+    The first five fields are the settings, as in `preview_import`. `read_all` fills in the rest.
+    """
 
     known: Mapping[str, Site]  # the sites that a row may update
     crs: str | None
@@ -56,6 +61,11 @@ class RowCollector:
     looks_swapped: bool = False
 
     def read_all(self, sources: Sequence[SourceTable]) -> None:
+        """Read every table that holds sites.
+
+        Any other table is a problem. It is only a warning if it does not look like a table of sites
+        and its upload has a readable one.
+        """
         uploads_with_positions = {source.table.upload for source in sources if source.has_positions}
         reasons = [
             self._why_unreadable(s, s.table.upload in uploads_with_positions) for s in sources
@@ -79,7 +89,7 @@ class RowCollector:
                     self._read(source, is_reported=True)
 
     def _why_unreadable(self, source: SourceTable, is_beside_sites: bool) -> str:
-        """Why no row of the table can be read, if that is so."""
+        """Why no row of the table can be read, or "" if its rows can."""
         table, mapping = source.table, source.mapping
         if not table.rows:
             return _("There are no rows.")
@@ -122,6 +132,7 @@ class RowCollector:
         )
 
     def _fill_in_kinds(self, source: SourceTable, rows: Sequence[Row]) -> None:
+        """Give rows without a kind the user's choice, or else the kind in the table's name."""
         table, column = source.table, source.mapping.get("kind")
         fallback, is_used = source.kind or kind_from_name(table), False
         for row in rows:
@@ -145,7 +156,7 @@ class RowCollector:
             self.guesses.append(note.format(file=table.label, pairs=all_of(pairs)))
 
     def _note_unread_cells(self, source: SourceTable, rows: Sequence[Row]) -> None:
-        """Those of guessed columns, such as the status "standby"."""
+        """Warn of values in guessed columns that were not understood, such as "standby"."""
         for name in source.matching.guessed:
             if name in ("id", "kind", "lat", "lon", "zone"):
                 continue
@@ -159,6 +170,7 @@ class RowCollector:
                 self.warnings.append(note.format(file=file, column=column, values=some_of(unread)))
 
     def _add_positions(self, source: SourceTable, rows: Sequence[Row]) -> list[tuple[int, str]]:
+        """Write each position into its row, and give the problems by row index (-1 for all)."""
         try:
             positions = read_positions(
                 source.table, source.mapping, crs=self.crs, swap=self.swap, area=self.area
@@ -193,7 +205,7 @@ def _no_kind_message() -> str:
 
 
 def _is_meant_as_sites(source: SourceTable) -> bool:
-    """Else it is a cover sheet, a list of codes, or a layer of pipes or districts."""
+    """Whether the table looks like one of sites, and not a cover sheet, code list or pipe layer."""
     table = source.table
     if not table.rows or holds_only_lines(table):
         return False

@@ -1,4 +1,8 @@
-"""The synthetic register that a new workspace starts with. None of its sites is real."""
+"""The synthetic register that a new workspace starts with. None of its sites is real.
+
+Key centers are placed by k-means: Lloyd (1982), "Least squares quantization in PCM", IEEE
+Transactions on Information Theory 28(2).
+"""
 
 import datetime as dt
 import json
@@ -18,6 +22,8 @@ _KEY_CENTER_COUNT = 12
 
 
 class _Layer(NamedTuple):
+    """How to generate the sites of one kind."""
+
     id_format: str
     size: int
     # Above 0 the sites crowd where streets are dense; below 0 they keep to the outskirts.
@@ -38,6 +44,8 @@ _LAYERS = {
 
 
 class _Locations(NamedTuple):
+    """Points beside streets, and the index of the street line that each belongs to."""
+
     metres: Floats  # north and east
     line: Ints
 
@@ -67,6 +75,7 @@ class _StreetSegments:
         self._density = (np.bincount(square, self._length)[square] / 1000).clip(4, 20)
 
     def draw(self, count: int, density_exponent: float, rng: random.Random) -> _Locations:
+        """Draw random points 6 to 12 metres beside the streets. See `_Layer` for the exponent."""
         weight = (self._frontage * self._density**density_exponent).cumsum()
         pick, along, aside = np.array([rng.random() for _draw in range(3 * count)]).reshape(3, -1)
         segment = np.searchsorted(weight, pick * weight[-1])
@@ -81,9 +90,10 @@ class _StreetSegments:
 
 
 def generate_sample(lines: StreetLines, *, today: dt.date, seed: int = SEED) -> list[Site]:
-    """Seat the sample along any streets.
+    """Generate the sample's sites along the given streets. The same inputs give the same sites.
 
-    Only positions, addresses and the wells' key centers depend on them.
+    Only positions, addresses and the wells' key centers depend on the streets. The dates of the
+    last samples count back from `today`.
     """
     locations, segments = {}, _StreetSegments(lines)
     rng = random.Random(seed)
@@ -122,6 +132,7 @@ def generate_sample(lines: StreetLines, *, today: dt.date, seed: int = SEED) -> 
 
 
 def _nearest(points: Floats, candidates: Floats) -> Ints:
+    """For each point, the index of the nearest candidate."""
     return ((points[:, None] - candidates) ** 2).sum(axis=2).argmin(axis=1)
 
 
@@ -136,7 +147,10 @@ def _cluster_centres(wells: Floats) -> Floats:
 
 
 def _schedule(layer: _Layer, overdue: int, rng: random.Random) -> dict[int, tuple[int, int]]:
-    """By site, the days between samples and since the last, so that due dates spread evenly."""
+    """By site index, the days between samples and the days since the last one.
+
+    Due dates are spread evenly, except that `overdue` sites are one to three days late.
+    """
     schedule = {}
     for every_days in sorted(set(layer.every_days)):
         cycle = layer.every_days
@@ -156,11 +170,15 @@ def _days_before(today: dt.date, days: int | None) -> dt.date | None:
 
 
 def layer_path(folder: Path, kind: Kind) -> Path:
+    """The GeoJSON file in `folder` that holds the sample's sites of one kind."""
     return folder / f"{kind}.geojson"
 
 
 def load_sample(folder: Path, *, today: dt.date) -> list[Site]:
-    """Read the sample as it ships, seated on the demo streets."""
+    """Read the shipped sample from `folder`, with its last samples dated back from `today`.
+
+    Its sites stand along the demo streets. Raises OSError if a layer's file cannot be read.
+    """
     return [
         _site(feature, today)
         for kind in _LAYERS

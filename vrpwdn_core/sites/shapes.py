@@ -1,4 +1,4 @@
-"""What the layers' geometries are made of, and their conversion to WGS84."""
+"""Taking layers' geometries apart, and converting them to WGS84."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,7 +15,7 @@ POINTS, LINES, AREAS = 0, 1, 2
 
 
 def parts_of(geometry: shapely.Geometry | None, dimension: int) -> Iterator[shapely.Geometry]:
-    """The single points, lines or polygons in a geometry of any type."""
+    """Yield the single parts of a geometry that have the `dimension`: POINTS, LINES or AREAS."""
     if hasattr(geometry, "geoms"):
         for part in shapely.get_parts(geometry):
             yield from parts_of(part, dimension)
@@ -24,7 +24,10 @@ def parts_of(geometry: shapely.Geometry | None, dimension: int) -> Iterator[shap
 
 
 def layer_notes(tables: Sequence[Table], dimension: int) -> list[str]:
-    """What the readers noted, and the tables that go unread for lack of lines, or of areas."""
+    """The readers' notes, and a note for each table that has no part of the `dimension`.
+
+    `dimension` is LINES or AREAS.
+    """
     lacking = {
         LINES: _("{file} holds no lines and is left out."),
         AREAS: _("{file} holds no outlines and is left out."),
@@ -38,7 +41,7 @@ def layer_notes(tables: Sequence[Table], dimension: int) -> list[str]:
 
 
 def holds_only_lines(table: Table) -> bool:
-    """Closed lines are outlines, as CAD programs draw them."""
+    """Whether the layer is all lines, mostly open ones. CAD draws outlines as closed lines."""
     if table.geometries is None:
         return False
     shapes = [shape for shape in table.geometries if shape is not None]
@@ -49,6 +52,11 @@ def holds_only_lines(table: Table) -> bool:
 def to_wgs84(
     table: Table, geometries: Sequence[shapely.Geometry], crs: str | None
 ) -> list[shapely.Geometry]:
+    """Convert geometries of `table` to two-dimensional WGS84, longitude first.
+
+    `crs` is the user's choice, as for `find_projection`. Raises InputError if the system is unknown
+    or a point falls off the Earth.
+    """
     flat = shapely.force_2d(np.array(geometries, dtype=object))
     xy = shapely.get_coordinates(flat)
     lon_lat = find_projection(table, xy, crs).to_lon_lat(xy)

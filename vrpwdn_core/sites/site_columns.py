@@ -36,7 +36,7 @@ _OTHER_NUMBERS = words(
 )
 _CODE = re.compile(r"(?=.*\d)[^\s@]{1,40}|[^\W\d]{1,3} \d+")
 _LETTERED_CODE = re.compile(r"[^\W\d_]{1,5}[-_/.]?\d[\w./-]{0,15}")
-_ENOUGH_SHARE = 0.8
+_ENOUGH_SHARE = 0.8  # of a column's cells, to take it for a field
 _NEARLY_ALL = 0.95  # published lists repeat a row here and there
 
 
@@ -48,7 +48,12 @@ def match_site_columns(
     area: Bounds | None = None,
     register: Mapping[str, Site] | None = None,
 ) -> Matching:
-    """`lat` and `lon` share a column that holds both. `kind` is the user's, for rows without."""
+    """Find the column of each field of a site.
+
+    The user's `chosen` columns come first, then the usual headers, then guesses. "lat" and "lon"
+    share a column that holds both. Three hints help the guesses: the user's `kind` for rows without
+    one, the `area` where the sites are expected, and the `register` with its ids.
+    """
     matching = Matching(table, chosen or {})
     file_kind = kind or kind_from_name(table)
     has_kind = file_kind is not None
@@ -70,12 +75,16 @@ def match_site_columns(
 
 
 def _share(table: Table, column: str, test: Callable[[str], object]) -> float:
+    """The share of the column's sampled cells that pass the test, placeholders aside."""
     cells = [cell for cell in table.samples[column] if not means_nothing(cell)]
     return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
 
 
 def _values_fit_header(table: Table, name: str, column: str, has_kind: bool) -> bool:
-    """Whether the values bear out a usual header. Under the field's own name they always do."""
+    """Whether the values suit the field that the column's usual header points to.
+
+    Except for the id, a column that is called exactly like the field always suits it.
+    """
     cells = table.samples[column]
     if name == "id":  # ArcMap gives each new Shapefile a column "Id" of zeros
         is_filler = set(cells) <= {"0"} and (len(table.rows) > 1 or table.geometries is not None)
@@ -88,7 +97,7 @@ def _values_fit_header(table: Table, name: str, column: str, has_kind: bool) -> 
     if name == "kind":  # in a file of wells, "type" may well mean deep or shallow
         return any(map(find_kind if has_kind else guess_kind, set(table.cells(column))))
     parse = column_parser(name, column, cells)
-    # A number that is unclear, such as 1,000, is for the user to mend and not to be passed over.
+    # A column of unclear numbers, such as 1,000, still matches, so that they are reported.
     return (
         parse is None or parsable_share(parse, cells) > 0 or _share(table, column, _has_digit) > 0
     )
@@ -99,6 +108,7 @@ def _has_digit(text: str) -> bool:
 
 
 def _is_read_as(table: Table, name: str, column: str) -> bool:
+    """Whether most of the column's cells parse as the field `name`."""
     parse = column_parser(name, column, table.samples[column])
     return parse is None or parsable_share(parse, table.samples[column]) >= _ENOUGH_SHARE
 
@@ -163,6 +173,7 @@ def _tells_rows_apart(table: Table, column: str, share: float) -> bool:
 
 
 def _is_row_counter(table: Table, column: str) -> bool:
+    """Whether the column only numbers the rows, from 0 or from 1."""
     cells = list(map(fold, table.cells(column)))
     return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 

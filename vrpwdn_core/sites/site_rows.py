@@ -1,4 +1,4 @@
-"""One table's cells as typed values of sites, before they meet the register."""
+"""Parses one table's cells into the values of sites, before they are merged with the register."""
 
 import datetime as dt
 import re
@@ -22,13 +22,16 @@ from vrpwdn_core.sites.words import parse_every_days, parse_kind, parse_priority
 
 _SCIENTIFIC_NOTATION = re.compile(r"\d[.,]\d+E\+\d+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
-# As programs write "nothing". An id or a name may be spelt so, and our own exports mean it.
+# How programs write an empty cell. Dropped only from addresses and notes, since an id or a name
+# may be spelt so, and never from our own exports, where such a text was typed.
 _NULL_WORDS = ("NULL", "null", "Null", "None", "nan", "NaN", "#N/A")
 _NO_DATE = ("1899-12-30", "0000-00-00", "NaT")
 
 
 @dataclass(slots=True)
 class Row:
+    """The parsed values of one row, and where they came from."""
+
     table: Table
     index: int
     mapping: Mapping[str, str]
@@ -37,15 +40,17 @@ class Row:
     guessed: Collection[str] = ()  # the fields whose columns are a guess
 
     def place(self, field: str) -> str:
+        """The file, row and column of the field's cell, in words for a message."""
         return self.table.place(self.index, self.mapping.get(field))
 
 
 def read_rows(
     table: Table, mapping: Mapping[str, str], zone: dt.tzinfo | None, guessed: Collection[str]
 ) -> tuple[list[Row], list[tuple[int, str]]]:
-    """A row for each of the table's, without its position, and the problems by row index.
+    """Parse every row except for its position. Gives the rows, and the problems by row index.
 
-    `zone` is the workspace's time zone, and `guessed` has the fields whose columns are a guess.
+    `mapping` has each field's column, `zone` is the workspace's time zone, and `guessed` lists the
+    fields whose columns are a guess.
     """
     rows = [Row(table, index, mapping, {}, guessed=guessed) for index in range(len(table.rows))]
     problems = []
@@ -67,7 +72,7 @@ def read_rows(
 def column_parser(
     field: str, header: str, cells: Iterable[str], zone: dt.tzinfo | None = None
 ) -> Callable[[str], object] | None:
-    """How the cells of this column are read. None for a field of text."""
+    """The function that parses this column's cells, or None for a field of plain text."""
     if field == "last_sampled":
         return partial(parse_date, day_first=infer_day_first(cells), zone=zone)
     parsers: dict[str, Callable[[str], object]] = {
@@ -85,7 +90,7 @@ def column_parser(
 def _parse_distinct(
     field: str, header: str, texts: set[str], zone: dt.tzinfo | None
 ) -> tuple[dict[str, object], dict[str, str]]:
-    """Each different text is parsed once, which is what makes a long register quick."""
+    """Parse each distinct text once, for speed. Gives the values and the errors, by text."""
     if field == "id":
         message = _("A spreadsheet has spoilt this id: “{value}”. Format the column as text.")
         return {}, {

@@ -25,6 +25,12 @@ NULL_MARKS = frozenset(("<Null>", "<null>", "<NULL>", "(null)", "(NULL)", "[NULL
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Table:
+    """One sheet or layer of a user's file, whatever its format.
+
+    Column names are unique, and every row has a text for each column. A layer also has a geometry
+    for each row, in the file's own coordinate system.
+    """
+
     file: str
     layer: str = ""  # the sheet, layer or folder
     columns: tuple[str, ...]
@@ -38,15 +44,17 @@ class Table:
 
     @property
     def label(self) -> str:
+        """The name that messages and the user's choices use: "file" or "file [layer]"."""
         return f"{self.file} [{self.layer}]" if self.layer else self.file
 
     @property
     def is_only_notes(self) -> bool:
+        """Whether it has no columns and no rows, and so can carry nothing but notes."""
         return not self.columns and not self.rows
 
     @cached_property
     def samples(self) -> dict[str, list[str]]:
-        """By column, filled cells from top to bottom: enough to tell what the column holds."""
+        """By column, up to 200 filled cells at even steps: enough to tell what it holds."""
         samples = {}
         for column in self.columns:
             filled = list(filter(None, self.cells(column)))
@@ -54,11 +62,12 @@ class Table:
         return samples
 
     def cells(self, column: str) -> list[str]:
+        """The column's text in each row, empty ones too. Raises ValueError if it is unknown."""
         index = self.columns.index(column)
         return [row[index] for row in self.rows]
 
     def with_cells(self, column: str, replacements: Mapping[str, str]) -> "Table":
-        """The same table, with each of these texts replaced in that column."""
+        """A table in which each cell of `column` that is a key of `replacements` is replaced."""
         if not replacements:
             return self
         at = self.columns.index(column)
@@ -68,7 +77,7 @@ class Table:
         return replace(self, rows=rows)
 
     def place(self, index: int, column: str | None = None) -> str:
-        """Where a row or a cell is, in words."""
+        """The file, row number and column of the row at `index`, in words for a message."""
         number = self.row_numbers[index]
         if column is None:
             return _("{file}, row {row}").format(file=self.label, row=number)
@@ -78,11 +87,12 @@ class Table:
 
 
 def notes_table(file: str, *notes: str) -> Table:
-    """Stands for a part of a file that was not read, so that the user hears of it."""
+    """An empty table that carries notes, to tell the user of a part of a file that is not read."""
     return Table(file=file, columns=(), rows=(), row_numbers=(), notes=notes)
 
 
 def notes_of(tables: Iterable[Table]) -> list[str]:
+    """What the readers noted about these tables, in order and without repeats."""
     return list(dict.fromkeys(note for table in tables for note in table.notes))
 
 
@@ -94,7 +104,10 @@ def feature_table(
     crs: str | None = None,
     notes: tuple[str, ...] = (),
 ) -> Table:
-    """A table of features whose attributes need not all have the same keys."""
+    """Build a table from features' attributes, which need not all have the same keys.
+
+    Raises InputError if it is too large.
+    """
     keys = list(dict.fromkeys(key for record in records for key in record))
     check_table_size(file, rows=len(records), columns=len(keys))
     shapes = [None if shape is None or shape.is_empty else shape for shape in geometries]
@@ -111,7 +124,7 @@ def feature_table(
 
 
 def add_feature_ids(records: Sequence[dict[str, Any]], ids: Sequence[object]) -> None:
-    """Keep the features' own ids, unless they are the running count that exporters make up."""
+    """Add each feature's own id to its record, unless the ids are an exporter's running count."""
     texts = [cell_text(value) for value in ids]
     numbers = [text.rpartition(".")[2].removeprefix("ID_").lstrip("0") or "0" for text in texts]
     counted = any(numbers == [str(n + first) for n in range(len(ids))] for first in (0, 1))
@@ -127,7 +140,7 @@ def _repeats_row_counter(records: Sequence[Mapping[str, object]], ids: Sequence[
 
 
 def cell_text(value: object) -> str:
-    """A typed value as a person would have written it."""
+    """Turn a typed value, such as a float or a date, into the text that a person would type."""
     match value:
         case None | bytes():
             return ""
@@ -149,7 +162,7 @@ def cell_text(value: object) -> str:
 
 
 def _hours_minutes_seconds(seconds: float) -> str:
-    """The seconds stay, since a spreadsheet takes the latitude 36:17:29 for a duration."""
+    """Format as HH:MM, with any seconds: a spreadsheet takes the latitude 36:17:29 for a time."""
     minutes, milliseconds = divmod(round(abs(seconds) * 1000), 60_000)
     text = f"{'-' * (seconds < 0)}{minutes // 60:02d}:{minutes % 60:02d}"
     if milliseconds:
@@ -158,6 +171,7 @@ def _hours_minutes_seconds(seconds: float) -> str:
 
 
 def unique_names(names: Iterable[str]) -> tuple[str, ...]:
+    """Make column names unique: an empty third one becomes "#3", a repeated one "name (2)"."""
     unique: dict[str, None] = {}
     for position, name in enumerate(names, 1):
         base = candidate = name or f"#{position}"
@@ -170,7 +184,7 @@ def unique_names(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def some_of(names: Iterable[str]) -> str:
-    """The first few names, for a message."""
+    """Join the first eight names for a message, each shortened, with "…" if there are more."""
     listed = list(names)
     return ", ".join(map(shorten, listed[:_MAX_NAMES_LISTED])) + (
         ", …" if len(listed) > _MAX_NAMES_LISTED else ""
@@ -178,10 +192,12 @@ def some_of(names: Iterable[str]) -> str:
 
 
 def all_of(names: Iterable[str]) -> str:
+    """Join every name with commas for a message, each shortened."""
     return ", ".join(map(shorten, names))
 
 
 def damaged_error(file: str, format_name: str) -> InputError:
+    """The error to raise for a file that is broken in the format that it claims to have."""
     return InputError(
         _("{file} is not a readable {format} file. It may be damaged: save it again.").format(
             file=file, format=format_name
@@ -190,7 +206,7 @@ def damaged_error(file: str, format_name: str) -> InputError:
 
 
 def unsupported_error(file: str) -> InputError:
-    """For a file that may well be sound."""
+    """The error to raise for a file that may be intact, but has a format that is not read."""
     return InputError(
         _(
             "{file} is not in a format that can be read. Save it, without a password, as CSV, "

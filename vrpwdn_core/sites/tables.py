@@ -20,7 +20,11 @@ __all__ = ["ENCODINGS", "Table", "load_files", "only_layers", "read_tables"]
 
 
 def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
-    """Name and content of each file, and of the files that belong with it. A folder is zipped."""
+    """Read files from disk as (name, content) pairs for `read_tables`.
+
+    The other parts of a Shapefile or MapInfo table come along, and a folder is zipped. Raises
+    InputError, naming every file that is missing, unreadable or too large.
+    """
     files, problems = [], []
     wanted = dict.fromkeys(part.absolute() for path in paths for part in _with_siblings(path))
     names_differ = len({path.name for path in wanted}) == len(wanted)
@@ -66,10 +70,10 @@ def _zip_folder(name: str, folder: Path) -> bytes:
 
 
 def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = None) -> list[Table]:
-    """Every sheet and layer that has a header or a row. `encoding` is for non-Unicode text.
+    """Read (name, content) pairs into a table for each sheet and layer, with unique labels.
 
-    What is passed over is named in the tables' notes. Raises InputError, with every file that
-    cannot be read.
+    Archives are unpacked. `encoding` is the user's choice for text that is not Unicode. What is not
+    read is named in the tables' notes. Raises InputError, naming every file that cannot be read.
     """
     found: dict[str, list[Table]] = {}  # by upload
     problems: list[str] = []
@@ -115,9 +119,9 @@ def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = No
 
 
 def only_layers(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:
-    """The sheets, layers or archived files of these names; all if there are none.
+    """Keep the sheets, layers or archived files that have one of these names.
 
-    Raises InputError for a name that none has.
+    Without names, all are kept. Raises InputError for a name that no table has.
     """
 
     def names_of(table: Table) -> set[str]:

@@ -34,10 +34,16 @@ _VEHICLE = words(
     "vehicle, car, van, truck, taxi, plate, reg, registration, device, tracker, unit, object, "
     "asset, driver, خودرو, ماشین, پلاک, دستگاه, ردیاب, راننده"
 )
-_ENOUGH_SHARE = 0.6
+_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 
 
 def match_track_columns(table: Table, chosen: Chosen | None = None) -> Matching:
+    """Find the column of each field in `TRACK_HEADERS`.
+
+    The user's `chosen` columns come first, then the usual headers, then guesses. "date" is matched
+    only if "time" holds bare clock times, and "position" only if "lat" or "lon" is missing.
+    """
+
     def mostly_parses(parse: Callable[[str], object], column: str) -> bool:
         return parsable_share(parse, table.samples[column]) >= _ENOUGH_SHARE
 

@@ -1,4 +1,4 @@
-"""Vehicles' fixes, from GPX and from the tables that trackers export."""
+"""Reading vehicles' fixes (positions with their times) from GPX and from trackers' tables."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,15 +27,18 @@ _EXAMPLES = 3
 
 @dataclass
 class TrackFiles:
+    """The tracks that an import found, with the notes to show to the user."""
+
     tracks: list[Track] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was guessed or left unread
 
 
 def read_tracks(tables: Sequence[Table], choices: Mapping[str, Chosen] | None = None) -> TrackFiles:
-    """`choices` are the user's columns, by table label.
+    """Read the fixes in the tables, and group them into a track for each vehicle and trip.
 
-    A tracker loses its signal now and then, so rows without a time or a position are counted and
-    passed over. Raises InputError for a file that has no fixes, or mostly such rows.
+    `choices` are the user's columns, by table label. A tracker loses its signal now and then, so
+    rows without a time or position are only counted in a note. Raises InputError for a file that
+    has no fixes, mostly such rows, or vehicles that cannot be told apart.
     """
     found = TrackFiles(notes=notes_of(tables))
     matchings = [match_track_columns(t, (choices or {}).get(t.label)) for t in tables]
@@ -54,7 +57,10 @@ def read_tracks(tables: Sequence[Table], choices: Mapping[str, Chosen] | None = 
 
 
 def track_tables(files: Sequence[tuple[str, bytes]]) -> Iterator[Table]:
-    """As for sites, except that a GPX file gives the points of its tracks."""
+    """Yield tables as `read_tables` does, except that a GPX file gives its track points as rows.
+
+    Raises InputError, while it is iterated, for a file that cannot be read.
+    """
     unpacker = Unpacker()
     for upload, packed in files:
         check_file_size(upload, len(packed))
@@ -74,6 +80,7 @@ def track_tables(files: Sequence[tuple[str, bytes]]) -> Iterator[Table]:
 
 
 def _why_unreadable(matching: Matching) -> str:
+    """Why the table gives no fixes, or "" if it has rows and the needed columns."""
     table, fields = matching.table, matching.columns.keys()
     if not table.rows:
         return _("{file} holds no recorded positions.").format(file=table.label)
@@ -122,7 +129,11 @@ def _add_tracks(matching: Matching, found: TrackFiles) -> None:
 def _assign_vehicles(
     matching: Matching, fixes: dict[int, Fix], notes: list[str]
 ) -> list[tuple[str, str]]:
-    """The vehicle and the track of each fix. Raises InputError for vehicles that are mixed up."""
+    """The (vehicle, track) labels of each fix.
+
+    If the matched columns leave too many jumps, it tries each unused column as the vehicle, then
+    the order of the rows. Raises InputError if the vehicles stay badly mixed.
+    """
     table, fleet = matching.table, Fleet(list(fixes.values()))
 
     def labels(column: str | None) -> list[str]:

@@ -27,6 +27,8 @@ _POSITIONS = ("from_lat", "from_lon", "to_lat", "to_lon")
 
 
 class Trip(NamedTuple):
+    """A drive to time. Both ends are (latitude, longitude); `depart` is None if not given."""
+
     origin: Point
     target: Point
     depart: dt.datetime | None
@@ -35,7 +37,11 @@ class Trip(NamedTuple):
 def read_trips(
     tables: Sequence[Table], columns: Sequence[str] = ()
 ) -> tuple[list[Trip], list[str]]:
-    """The trips in the file's order, and notes on what was left unread. Raises InputError."""
+    """Read the trips in the file's order, and notes on what was guessed or not read.
+
+    `columns` are the user's "FIELD=HEADER" choices. Raises InputError if a choice fits nothing, no
+    table has the four coordinate columns, or a row is bad.
+    """
     choices, trips = parse_choices(columns, tables, TRIP_HEADERS), list[Trip]()
     problems, notes, is_found = list[str](), notes_of(tables), False
     for table in (table for table in tables if not table.is_only_notes):

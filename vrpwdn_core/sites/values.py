@@ -28,7 +28,7 @@ _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 
 
 def clean(text: str) -> str:
-    """A cell without stray spaces, invisible marks at its ends, or control characters."""
+    """Normalise a cell to NFC, without control characters, or spaces and marks at its ends."""
     if not text.isprintable():
         text = _LINE_BREAKS.sub("\n", _TERMINAL_CODES.sub("", text))
         text = _CONTROLS.sub("", text).replace("\xa0", " ").strip(_EDGES)
@@ -43,7 +43,7 @@ def fold(text: str) -> str:
 
 
 def squeeze(text: str) -> str:
-    """Folded letters and digits alone, so that "Key-Center" equals "key_center"."""
+    """Fold the text and keep only letters and digits, so that "Key-Center" equals "key_center"."""
     return _NOT_ALPHANUMERIC.sub("", fold(text))
 
 
@@ -63,7 +63,7 @@ def means_nothing(text: str) -> bool:
 
 
 def parse_yes_no(text: str, *, yes: Iterable[str] = (), no: Iterable[str] = ()) -> bool:
-    """`yes` and `no` are further squeezed words that fit the column."""
+    """Parse yes or no. `yes` and `no` add squeezed words. Raises InputError for anything else."""
     word = squeeze(text)
     if word in _YES or word in yes or text in ("✓", "✔"):
         return True
@@ -84,12 +84,13 @@ def parsable_share(parse: Callable[[str], object], cells: Sequence[str]) -> floa
 
 
 def shorten(text: str) -> str:
-    """A value at a length that fits into a message."""
+    """Put a value on one line for a message, and cut it off with "…" after 60 characters."""
     line = " ".join(text.split())
     return line if len(line) <= 60 else line[:60] + "…"
 
 
 def ambiguity_error(text: str, first: str, second: str) -> InputError:
+    """The error to raise for a text that could mean either `first` or `second`."""
     message = _("“{value}” could mean {first} or {second}. Write one of these.")
     return InputError(message.format(value=text, first=first, second=second))
 
@@ -102,7 +103,10 @@ _AMBIGUOUS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def parse_number(text: str) -> float:
-    """Takes either decimal mark, and thousands separators where they cannot be mistaken."""
+    """Parse a finite number with either decimal mark, and with or without thousands separators.
+
+    Raises InputError for anything else, and for "1,000", which could be 1 or 1000.
+    """
     word = fold(text)
     if _AMBIGUOUS_COMMA.fullmatch(word):
         raise ambiguity_error(text, word.replace(",", ""), word.replace(",", "."))
@@ -118,6 +122,7 @@ def parse_number(text: str) -> float:
 
 
 def parse_whole_number(text: str) -> int:
+    """Parse a number as `parse_number` does. Raises InputError also if it has a fraction."""
     number = parse_number(text)
     if not number.is_integer():
         raise InputError(_("“{value}” is not a whole number.").format(value=shorten(text)))
@@ -130,6 +135,7 @@ _SHORT_DURATION = re.compile(r"0?([0-3]):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?")
 
 
 def parse_minutes(text: str) -> float:
+    """Parse a duration such as "20", "20 min" or "1:30" into minutes. Raises InputError."""
     word = fold(text)
     if duration := _SHORT_DURATION.fullmatch(word):
         hours, minutes, seconds = map(int, duration.groups("0"))
@@ -147,7 +153,10 @@ _CLOCK = re.compile(
 
 
 def parse_clock(text: str) -> int:
-    """Minutes after midnight, from 0 to 24:00."""
+    """Parse a time of day such as "7:30" or "2 pm" into minutes after midnight, 0 to 1440.
+
+    Raises InputError if it is none, or is unclear as "7.50" is.
+    """
     if found := _CLOCK.fullmatch(fold(text)):
         hours = int(found["hours"])
         if found["morning"] and hours == 12:
@@ -204,9 +213,11 @@ def _parse_utc(word: str) -> dt.datetime | None:
 def parse_date(
     text: str, *, day_first: bool | None = None, zone: dt.tzinfo | None = None
 ) -> dt.date:
-    """Gregorian or Solar Hijri, told apart by the year. 01/02/2026 needs `day_first`.
+    """Parse a Gregorian or Solar Hijri date, told apart by the year, into a Gregorian one.
 
-    A moment in UTC gives its date in `zone`. Midnight in UTC stands for a date without a time.
+    `day_first` settles dates such as 01/02/2026. A time in UTC gives its date in `zone`, except
+    that midnight stands for a date without a time. Raises InputError if the text is no date, or if
+    its order is unclear.
     """
     if moment := _parse_utc(fold(text)):
         return (moment.astimezone(zone) if zone and moment.time() != dt.time() else moment).date()
@@ -226,7 +237,7 @@ def parse_date(
 
 
 def infer_day_first(texts: Iterable[str]) -> bool | None:
-    """The order that a column of dates proves, as 25/03/2026 does. None if it proves no order."""
+    """Whether a column of dates puts the day first, as 25/03/2026 proves. None if it is unclear."""
     orders = set()
     for text in texts:
         found = _YEAR_LAST.match(fold(text))

@@ -40,7 +40,7 @@ _BESIDE = vocabulary(
     "near, nearby, around, beside, at, by, from, below, downstream, upstream, without, except, "
     "non, not, نزدیک, اطراف, کنار, مجاور, حوالی, محدوده, پوشش, بدون, غیر"
 )
-LONGEST_KIND_NAME = 3  # words
+LONGEST_KIND_NAME = 3  # in words
 
 IN_USE = frozenset(
     vocabulary(
@@ -85,11 +85,15 @@ _FREQUENCIES = {
 
 
 def find_kind(text: str) -> Kind | None:
+    """The kind that the whole text names, in English or Persian, singular or plural, or None."""
     return _KINDS.get(squeeze(text))
 
 
 def guess_kind(text: str) -> Kind | None:
-    """Also from a longer text that names one kind, such as "Storage tank"."""
+    """As `find_kind`, but also for a longer text that names one kind, such as "Storage tank".
+
+    A longer text never gives a depot or a key center.
+    """
     if kind := find_kind(text):
         return kind
     kinds = _kinds_in(text[:200]) - {Kind.DEPOT, Kind.KEY_CENTER}
@@ -97,6 +101,7 @@ def guess_kind(text: str) -> Kind | None:
 
 
 def parse_kind(text: str) -> Kind:
+    """As `guess_kind`, but raises InputError if the text names no single kind."""
     if kind := guess_kind(text):
         return kind
     raise InputError(
@@ -107,7 +112,7 @@ def parse_kind(text: str) -> Kind:
 
 
 def kind_from_name(table: Table) -> Kind | None:
-    """The kind that the table's layer or file is named after, unless the name has several."""
+    """The kind that the table's layer, file or folder is named after. None for none or several."""
     names = [*reversed(table.layer.split("/")), *reversed(table.file.split("/")[-2:])]
     for name in names:
         if kinds := _kinds_in(PurePosixPath(name).stem):
@@ -131,7 +136,10 @@ def _kinds_in(name: str) -> set[Kind]:
 
 
 def parse_retired(text: str, header: str) -> bool:
-    """A status, or yes or no. Under a header such as "active", yes means in use."""
+    """Whether a status, or yes or no, retires the site. Raises InputError for other words.
+
+    Under a header such as "active", yes means that the site is in use.
+    """
     if squeeze(text) in STATUSES:
         return squeeze(text) in _OUT_OF_USE
     name = squeeze(header)
@@ -140,6 +148,7 @@ def parse_retired(text: str, header: str) -> bool:
 
 
 def parse_priority(text: str) -> int:
+    """Parse a whole number, or a word from routine (0) to urgent (3). Raises InputError."""
     word = squeeze(text)
     if word.isalpha() and word not in _PRIORITIES:
         raise InputError(
@@ -152,6 +161,7 @@ def parse_priority(text: str) -> int:
 
 
 def parse_every_days(text: str) -> int:
+    """Parse the days between samples from "30", "30 days" or "monthly". Raises InputError."""
     if thousands := re.fullmatch(r"([1-3])\.000", fold(text)):  # both readings are within range
         raise ambiguity_error(text, f"{thousands[1]}000", thousands[1])
     return _FREQUENCIES.get(squeeze(text)) or parse_whole_number(

@@ -34,6 +34,10 @@ _WIDE_COLUMNS = ("name", "address", "notes")
 
 
 def write_register(sites: Iterable[Site], file_format: str) -> bytes:
+    """Write the sites as a file that imports back unchanged, and give its content.
+
+    Raises InputError if `file_format` is not one of `EXPORT_FORMATS`.
+    """
     if file_format not in EXPORT_FORMATS:
         raise InputError(
             _("Sites cannot be written as “{value}”. Use one of: {choices}.").format(
@@ -48,7 +52,10 @@ def write_register(sites: Iterable[Site], file_format: str) -> bytes:
 
 
 def site_template(file_format: str) -> bytes:
-    """A few made-up rows that show each column in use, and that import as they are."""
+    """The content of a file with five made-up sites, for users to fill in. It imports as it is.
+
+    Raises InputError if `file_format` is not one of `EXPORT_FORMATS`.
+    """
 
     def example(site_id: str, kind: Kind, lat: float, lon: float) -> Site:
         minutes = DEFAULT_SERVICE_MINUTES[kind]
@@ -78,6 +85,7 @@ def site_template(file_format: str) -> bytes:
 
 
 def crew_template() -> bytes:
+    """The content of a CSV file with two made-up technicians, for users to fill in."""
     columns = ("name", "start", "end", "skills", "break_minutes", "break_earliest", "break_latest")
     places = ("start_place", "end_place")
     rows = (
@@ -108,7 +116,10 @@ def _number_text(number: float) -> str:
 
 
 def csv_file(columns: Sequence[str], rows: Iterable[Iterable[_Cell]]) -> bytes:
-    """For a spreadsheet, in which text stays text."""
+    """Write rows as CSV for a spreadsheet: UTF-8 with a byte order mark, and None as empty.
+
+    A text cell that would run as a formula gets an apostrophe in front.
+    """
 
     def text_of(cell: _Cell) -> str:
         if cell is None:
@@ -127,7 +138,12 @@ def _csv(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
 
 
 class _FullPrecisionFloat(float):
-    """XlsxWriter formats numbers to 16 digits, one fewer than a float may need."""
+    """A float that XlsxWriter writes with all its digits.
+
+    XlsxWriter formats numbers to 16 digits, one fewer than a float may need, and has no option for
+    that. This relies on its use of `format()`. If that changes,
+    `test_an_export_imports_back_unchanged` fails.
+    """
 
     def __format__(self, _spec: str) -> str:
         return _number_text(float(self))

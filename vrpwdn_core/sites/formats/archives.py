@@ -1,4 +1,4 @@
-"""Zip and gzip, unpacked in memory within one allowance. Nothing is written to disk."""
+"""Unpacks zip and gzip files in memory, within limits on size. Nothing is written to disk."""
 
 import copy
 import gzip
@@ -27,7 +27,7 @@ _KMZ_DECORATIONS = (".png", ".jpg", ".gif", ".xsl")
 
 
 class Unpacker:
-    """Counts what all archives of one import unpack to."""
+    """Unpacks the archives of one import, which count against the limits together."""
 
     def __init__(self) -> None:
         self._bytes = 0
@@ -35,7 +35,10 @@ class Unpacker:
         self.unread: list[str] = []  # members of no format that is read
 
     def unpack(self, name: str, content: bytes, depth: int = 0) -> Iterator[tuple[str, bytes]]:
-        """The data files inside, or the file itself if it is no archive."""
+        """Yield (name, content) for each data file inside, or for the file if it is no archive.
+
+        Raises InputError for an archive that is damaged, encrypted, too large or too deeply nested.
+        """
         if not content.startswith((ZIP_MARK, _GZIP_MARK)):
             yield name, content
             return
@@ -72,7 +75,7 @@ class Unpacker:
         return [(name[:-3] if name.lower().endswith(".gz") else name, b"".join(chunks))]
 
     def _unzip(self, name: str, content: bytes) -> list[tuple[str, bytes]] | None:
-        """None for a workbook, which is a zip too and stays whole."""
+        """The zip's data files. None for a workbook, which is a zip too but must stay whole."""
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries = archive.infolist()
             self._count_against_limits(
@@ -106,7 +109,7 @@ class Unpacker:
 
 
 def _verify_size(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
-    """Read in pieces, so that an entry that understates its size fails before it fills memory."""
+    """Raise BadZipFile if the entry misstates its size. Reads in pieces to spare memory."""
     unbounded = copy.copy(entry)
     unbounded.file_size += 1
     size = 0
@@ -124,7 +127,7 @@ def _is_data(member: str) -> bool:
 
 
 def _is_ignorable(archive: str, member: str) -> bool:
-    """Folders, and what programs keep beside the data for their own use."""
+    """Whether the member is a folder or a program's helper file, and so needs no note."""
     name = PurePosixPath(member.lower()).name
     return (
         member.endswith("/")

@@ -30,6 +30,7 @@ def guard_formula(text: str) -> str:
 
 
 def unguard_formula(text: str) -> str:
+    """Undo `guard_formula`, and unwrap ="007", which exporters write to keep leading zeros."""
     if text.startswith("'") and _FORMULA.match(text):
         return text[1:]
     if text.startswith("=") and (quoted := _TEXT_FORMULA.fullmatch(text)):
@@ -38,6 +39,10 @@ def unguard_formula(text: str) -> str:
 
 
 def read_delimited(file: str, text: str) -> Table:
+    """Read delimited text, finding its separator and its header.
+
+    Raises InputError for an unclosed quotation mark, or a table that is too large.
+    """
     csv.field_size_limit(MEGABYTE)  # an outline as WKT outgrows the default
     if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]
@@ -62,7 +67,7 @@ def read_delimited(file: str, text: str) -> Table:
 
 
 def _without_comments(text: str) -> tuple[str, int]:
-    """The text with empty lines for its leading comments, and how many those were."""
+    """Blank the leading comment lines, which keeps the row numbers, and count them."""
     block = _COMMENTS.match(text)
     lines = block[0].splitlines() if block else []
     if not block or not any(lines):
@@ -96,7 +101,7 @@ def _split(file: str, text: str, separator: str, *, strict: bool) -> list[list[s
 
 
 def _separator_score(sample: str, separator: str) -> tuple[int, int]:
-    """Known headers count first, then how many rows split into equally many cells."""
+    """A sort key: the most known headers win, then the most rows of equal width."""
     reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
     rows = list(islice(filter(any, reader), _SAMPLE_ROWS))
     headers = [count_headers(row[:MAX_COLUMNS]) for row in rows]

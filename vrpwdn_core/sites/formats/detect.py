@@ -29,7 +29,7 @@ _JSON_START = re.compile(r"\x1e?(\{|\[\s*[{\]])")
 
 
 def is_plain_text(content: bytes) -> bool:
-    """Neither a workbook nor a layer nor a page of markup."""
+    """Whether the content is text, and neither binary nor XML, HTML or a JSON object."""
     return not _is_binary(content) and not re.match(rb"(\xef\xbb\xbf)?\s*[<{]", content)
 
 
@@ -41,7 +41,7 @@ def _is_binary(content: bytes) -> bool:
 
 
 def read_file(name: str, content: bytes, encoding: str | None) -> list[Table]:
-    """Every sheet and layer of one file that is no archive. Raises InputError."""
+    """Read every sheet and layer of one file that is no archive. Raises InputError."""
     if content.startswith(ZIP_MARK):
         return _read_zipped_document(name, content)
     if content.startswith(_OLD_OFFICE_MARK):
@@ -118,7 +118,7 @@ def _read_markup(name: str, text: str, root: str) -> list[Table]:
 def read_set(
     kind: SetFormat, stem: str, parts: Mapping[str, bytes], encoding: str | None
 ) -> list[Table]:
-    """The layers of a format of several files. Raises InputError."""
+    """Read a format of several files, given as `parts` by `Member.part`. Raises InputError."""
     from vrpwdn_core.sites.formats.geodatabase import read_geodatabase
     from vrpwdn_core.sites.formats.mapinfo import read_mapinfo
     from vrpwdn_core.sites.formats.shapefile import read_shapefile

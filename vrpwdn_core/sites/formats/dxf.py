@@ -1,4 +1,4 @@
-"""CAD drawings, with a table for each layer. Points, blocks, circles and outlines are symbols."""
+"""CAD drawings (DXF). A symbol is a point, block, circle or outline that may mark a site."""
 
 import re
 from typing import TYPE_CHECKING
@@ -20,6 +20,10 @@ _MAX_LABEL_DISTANCE = 30.0  # in the drawing's units, which are metres as a rule
 
 
 def read_dxf(file: str, content: bytes, encoding: str | None) -> list[Table]:
+    """Read each layer's symbols and its open lines as separate tables. Raises InputError.
+
+    A text near a symbol becomes its "label".
+    """
     # A block stays one point with its attributes, and is not drawn out.
     settings = {"DXF_INLINE_BLOCKS": "FALSE", "DXF_MERGE_BLOCK_GEOMETRIES": "TRUE"}
     notes: tuple[str, ...] = ()
@@ -52,7 +56,7 @@ def read_dxf(file: str, content: bytes, encoding: str | None) -> list[Table]:
 
 
 def _labels(symbols: "GeoDataFrame", texts: "GeoDataFrame") -> dict[int, str]:
-    """By symbol, the closest of the texts that lie nearer to it than to any other."""
+    """By symbol index, its label: the closest of the texts that have it as their nearest."""
     pairs = texts[["Text", "geometry"]].sjoin_nearest(
         symbols[["geometry"]], max_distance=_MAX_LABEL_DISTANCE, distance_col="distance"
     )

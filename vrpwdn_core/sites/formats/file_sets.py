@@ -16,6 +16,8 @@ class SetFormat(Enum):
 
 
 class Member(NamedTuple):
+    """One file's place in a set of files."""
+
     format: SetFormat
     stem: str  # what the files of one set share
     part: str  # the suffix, or in a geodatabase the whole name
@@ -29,6 +31,7 @@ _SIDECARS = (
 
 
 def file_set_member(name: str) -> Member | None:
+    """The set that a file of this name belongs to, or None if it stands alone."""
     path = PurePosixPath(name)
     if _GEODATABASE_TABLE.fullmatch(path.name.lower()):
         folder = str(path.parent) if path.parent.name else ".gdb"
@@ -41,6 +44,6 @@ def file_set_member(name: str) -> Member | None:
 
 
 def is_sidecar(name: str) -> bool:
-    """An index, a style or the like: it holds nothing that its layer lacks."""
+    """Whether the file is an index, a style or the like, which adds no data to its layer."""
     path = PurePosixPath(name.lower())
     return path.name.endswith(_SIDECARS) or path.name in ("gdb", "timestamps")

@@ -32,9 +32,10 @@ _settings_lock = threading.Lock()  # GDAL's settings are global
 def staging_folder(
     file: str, format_name: str, parts: Mapping[str, bytes], **settings: str
 ) -> Iterator[Path]:
-    """A folder that holds only `parts`, by names of our own. `settings` are GDAL's, for the while.
+    """Yield a temporary folder that holds only `parts`, under the names that the caller gives.
 
-    What GDAL cannot read inside the block raises InputError, with `file` called damaged.
+    `settings` are GDAL configuration options that hold inside the block. A failure inside the block
+    becomes an InputError that calls `file` damaged. Only one thread at a time gets in.
     """
     import pyogrio
 
@@ -61,7 +62,10 @@ def layer_names(source: Path | str) -> list[str]:
 
 
 def read_frame(file: str, source: Path | str, layer: str | None = None) -> "DataFrame":
-    """One layer, within the limits on size. Its cells are Python values, and None where empty."""
+    """Read one layer, with Python values as cells and None where they are empty.
+
+    Call it inside `staging_folder`. Raises InputError if the layer is too large.
+    """
     import geopandas
     import pyogrio
 
@@ -89,7 +93,7 @@ def _attribute_names(frame: "DataFrame") -> list[str]:
 def frame_table(
     file: str, layer: str, frame: "DataFrame", decode_text: Callable[[str], str] = str
 ) -> Table:
-    """`decode_text` gives the right reading of each header and text."""
+    """Turn a frame into a table, without its row counters. `decode_text` corrects each text."""
     shape_column = getattr(frame, "active_geometry_name", None)
     names = [name for name in _attribute_names(frame) if name.lower() not in ROW_COUNTERS]
 
@@ -114,7 +118,10 @@ def frame_table(
 def latin1_frame_table(
     file: str, frame: "DataFrame", encoding: str | None, declared: str | None
 ) -> Table:
-    """For a layer that GDAL read as Latin-1, so that all its text can tell the true encoding."""
+    """Turn a frame that GDAL read as Latin-1 into a table, in the encoding that its text shows.
+
+    `encoding`, `declared` and the InputError are those of `decoding.code_page`.
+    """
     cells = (*frame.columns, *frame.to_numpy().flat)
     texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
     decoded, notes = decode_latin1_texts(file, texts, encoding, declared)

@@ -11,7 +11,7 @@ _CATALOG = "a00000001.gdbtable"
 
 
 def read_geodatabase(file: str, parts: Mapping[str, bytes]) -> list[Table]:
-    """`parts` holds the folder's numbered tables and their row indexes, by file name."""
+    """Read every layer. `parts` has the folder's files by name. Raises InputError."""
     if _CATALOG not in parts:
         message = _("{file} is only a part of a File Geodatabase. Zip its whole .gdb folder.")
         raise InputError(message.format(file=file))

@@ -16,6 +16,7 @@ _LAYERS = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 
 
 
 def read_geopackage(file: str, content: bytes) -> list[Table]:
+    """Read every plain layer, with a note for each view or virtual table. Raises InputError."""
     try:
         plain, listed = _without_code(file, content)
     except (sqlite3.Error, UnicodeError) as error:

@@ -15,7 +15,10 @@ from vrpwdn_core.sites.values import clean
 
 
 def read_gpx(file: str, text: str) -> list[Table]:
-    """Routes and tracks are lines. A file without waypoints gives the points of its routes."""
+    """Read a table of waypoints, and one of the routes and tracks as lines. Raises InputError.
+
+    In a file without waypoints, the points of its routes take their place.
+    """
     root = parse_xml(file, text, "GPX")  # gpxpy would expand entities, and forgives no slip
     try:
         gpx = gpxpy.parse(tostring(root, "unicode"), version="1.1")
@@ -60,7 +63,10 @@ def read_gpx(file: str, text: str) -> list[Table]:
 
 
 def read_gpx_fixes(file: str, text: str) -> Table:
-    """A row for each point of a track. Cells stay text, so a bad one loses only its row."""
+    """Read a row for each track point. Cells stay text, so a bad one loses only its row.
+
+    Raises InputError if the XML is invalid, or if no point has a time.
+    """
     segments = parse_xml(file, text, "GPX").iter("trkseg")
     rows = [
         (

@@ -23,7 +23,11 @@ def grid_table(
     delimited: bool = False,
     hidden_rows: Collection[int] = (),
 ) -> Table:
-    """In `delimited` text, a row that outgrows its header has probably slipped sideways."""
+    """Build a table from a sheet's raw rows, without titles, blank and hidden rows, and totals.
+
+    `hidden_rows` count from 1. In `delimited` text, a row with more cells than the header is a
+    problem, since a value probably holds the separator. Raises InputError if it is too large.
+    """
     filled = [(number, row) for number, row in enumerate(grid, 1) if any(row)]
     header, first, end = find_header([row for _number, row in filled[:SEARCHED_ROWS]])
     header_rows = [row for _number, row in filled[first:end]]

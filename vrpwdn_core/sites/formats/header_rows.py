@@ -28,7 +28,7 @@ class Header(NamedTuple):
 
 
 def find_header(rows: Sequence[list[str]]) -> Header:
-    """`rows` are a sheet's first that hold anything. Without a header, there are no names."""
+    """Find the header among a sheet's first non-empty rows. Without one, `names` is empty."""
     index = _likeliest_header_row(rows)
     if index is None:
         return Header([], 0, 0)
@@ -70,7 +70,7 @@ def _likeliest_header_row(rows: Sequence[list[str]]) -> int | None:
 
 
 def _are_one_header(upper: list[str], lower: list[str]) -> bool:
-    """As where "UTM" spans "X" and "Y", and the other headers span both rows."""
+    """Whether two rows form one header, as where "UTM" spans "X" and "Y" below it."""
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     spans_columns = any(
         left[0] and left[1] and not right[0] and right[1] for left, right in pairwise(pairs)
@@ -93,7 +93,7 @@ def _join_header_rows(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _describes_columns(row: list[str]) -> bool:
-    """Units, field widths, or the header again in another language."""
+    """Whether a row below the header holds units, field widths or the header's translation."""
     cells = list(filter(None, row))
     notations = sum(
         bool(_FIELD_WIDTH.fullmatch(cell)) or squeeze(cell) in ("", *_UNITS_AND_TYPES)

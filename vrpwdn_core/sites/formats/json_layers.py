@@ -30,6 +30,7 @@ _FIRST_ESRI_CODE = 100_000  # lower numbers are EPSG's
 
 
 def read_json(file: str, text: str) -> Table:
+    """Read GeoJSON, Esri JSON or a list of records as one table. Raises InputError."""
     check_table_size(file, rows=text.count('"Feature"'), cells=text.count("{"))
     try:
         document = _parse(file, text)
@@ -93,7 +94,7 @@ def _geojson_table(file: str, metadata: dict[str, Any], features: list[Any]) -> 
 
 
 def _shape(geometry: Any) -> shapely.Geometry | None:
-    """None for a missing or broken geometry, which is reported later with its row."""
+    """Build a GeoJSON geometry. None if it is missing or broken, which is reported later."""
     try:
         return shape(geometry) if geometry else None
     except (AttributeError, LookupError, OverflowError, ShapelyError, TypeError, ValueError):

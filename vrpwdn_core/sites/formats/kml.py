@@ -22,6 +22,7 @@ _MARKUP = re.compile(r"</[a-z][a-z\d]*>|<br\b", re.IGNORECASE)
 
 
 def read_kml(file: str, text: str) -> list[Table]:
+    """Read a table for each folder that has placemarks. Raises InputError."""
     check_table_size(file, rows=text.count("<Placemark"))
     root = parse_xml(file, text, "KML")
     notes: tuple[str, ...] = ()
@@ -68,7 +69,7 @@ def _attributes(file: str, placemark: Element) -> dict[str, str]:
 
 
 def _attributes_in_description(file: str, description: str, name: str) -> dict[str, str]:
-    """ArcGIS and others write a feature's attributes as an HTML table in its description."""
+    """Read the attributes that ArcGIS and others write as an HTML table in the description."""
     page = HtmlPage(file, description.replace("<Null>", ""))
     record: dict[str, str] = {}
     rest = [page.outside]

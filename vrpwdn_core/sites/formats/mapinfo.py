@@ -27,7 +27,10 @@ _MIF_DATA = re.compile(rb"^\s*data\s*$", re.IGNORECASE | re.MULTILINE)
 
 
 def read_mapinfo(stem: str, parts: Mapping[str, bytes], encoding: str | None) -> Table:
-    """`parts` holds the content by suffix, such as ".tab"."""
+    """Read one table. `parts` has each file's content by suffix, such as ".tab".
+
+    Raises InputError if a part is missing or damaged, or if the table links to other files.
+    """
     main = ".mif" if parts.keys() & {".mif", ".mid"} else ".tab"
     file = stem + main
     needed = (".mif", ".mid") if main == ".mif" else (".tab", ".dat")

@@ -92,6 +92,7 @@ def _span(properties: dict[str, str], name: str) -> int:
 
 
 def read_html(file: str, text: str) -> list[Table]:
+    """Read each non-empty table of a web page. Raises InputError if they are too large."""
     check_table_size(file, cells=text.count("<") // 2)
     book = Workbook(file)
     tables = [table for table in HtmlPage(file, text).tables if any(map(any, table.rows))]
@@ -103,6 +104,7 @@ def read_html(file: str, text: str) -> list[Table]:
 
 
 def read_excel_xml(file: str, text: str) -> list[Table]:
+    """Read each sheet of an Excel 2003 XML workbook. Raises InputError."""
     book = Workbook(file)
     try:
         for sheet in parse_xml(file, text, "XML").iter("Worksheet"):

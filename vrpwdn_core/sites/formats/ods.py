@@ -22,6 +22,7 @@ _ZERO_PADDED = re.compile(r"0\d+")
 
 
 def read_ods(file: str, content: bytes) -> list[Table]:
+    """Read each visible sheet, with a note for each hidden one. Raises InputError."""
     book = Workbook(file)
     hidden_styles = set()
     rows: list[tuple[dict[str, str], list[str], dict[int, int]]] = []

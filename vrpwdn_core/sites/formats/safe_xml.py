@@ -28,7 +28,7 @@ def root_name(text: str) -> str:
 
 
 def parse_xml(file: str, text: str, format_name: str) -> Element:
-    """The whole tree, with tags that lack their namespaces. Raises InputError."""
+    """Parse a whole document, and strip the namespaces from its tags. Raises InputError."""
     check_table_size(file, cells=text.count("<") // 2)
     try:
         try:
@@ -49,7 +49,7 @@ def parse_xml(file: str, text: str, format_name: str) -> Element:
 
 
 def _repair(text: str) -> str:
-    """Without the slips that exporters make and viewers forgive, such as an undeclared xsi."""
+    """Correct the errors that exporters make and viewers forgive, such as an undeclared xsi."""
     text = _BARE_AMPERSAND.sub(lambda found: found[1] or "&amp;", _CONTROLS.sub("", text))
     root = _ROOT.search(text)
     if root is None:
@@ -61,7 +61,7 @@ def _repair(text: str) -> str:
 
 
 def stream_xml(content: bytes, *tags: str) -> Iterator[Element]:
-    """The named elements, without their namespaces, each dropped after its turn.
+    """Yield the elements with these tags, without namespaces. Each is cleared after its turn.
 
     Raises ValueError or ParseError.
     """
@@ -80,5 +80,5 @@ def stream_xml(content: bytes, *tags: str) -> Iterator[Element]:
 
 
 def attributes(element: Element) -> dict[str, str]:
-    """Without their namespaces. Of two that share a name, the first holds."""
+    """The element's attributes without their namespaces. Of two with one name, the first wins."""
     return {key.rpartition("}")[2]: value for key, value in reversed(list(element.items()))}

@@ -14,7 +14,10 @@ _SHP_MARK = b"\0\0\x27\x0a"
 
 
 def read_shapefile(stem: str, parts: Mapping[str, bytes], encoding: str | None) -> Table:
-    """`parts` holds the content by suffix, such as ".dbf". A .dbf alone is a plain table."""
+    """Read one layer. `parts` has each file's content by suffix; a .dbf alone is a plain table.
+
+    Raises InputError if a part is missing or damaged, or if the encoding is unclear.
+    """
     main = ".dbf" if parts.keys() <= {".dbf", ".cpg"} else ".shp"
     file = stem + main
     if missing := [stem + suffix for suffix in {main: 0, ".dbf": 0} if suffix not in parts]:

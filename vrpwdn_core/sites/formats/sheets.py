@@ -25,7 +25,7 @@ class Sheet:
 
 @dataclass
 class Workbook:
-    """Gathers sheets, and raises InputError before their cells together outgrow the limit."""
+    """Collects a reader's sheets. Raises InputError once their cells together pass the limit."""
 
     file: str
     sheets: list[Sheet] = field(default_factory=list)
@@ -35,7 +35,7 @@ class Workbook:
         self.sheets.append(Sheet(title=clean(title), is_hidden=is_hidden))
 
     def add_row(self, number: int, row: list[str], *, is_hidden: bool = False) -> None:
-        """To the newest sheet, as row `number`. Rows come in order, and may leave gaps."""
+        """Add row `number`, from 1, to the newest sheet. Rows come in order and may leave gaps."""
         sheet = self.sheets[-1]
         if any(row):
             self._count(number - len(sheet.grid) + len(row), rows=number, columns=len(row))
@@ -45,7 +45,7 @@ class Workbook:
                 sheet.hidden_rows.add(number)
 
     def merge_down(self, column: int, top: int, bottom: int) -> None:
-        """A cell that is merged down several rows holds for each of them. All count from 1."""
+        """Copy a merged cell's text into the rows that it spans. All numbers count from 1."""
         rows = self.sheets[-1].grid[top - 1 : bottom]
         self._count(len(rows))
         if rows and column <= len(rows[0]):
@@ -57,6 +57,7 @@ class Workbook:
         check_table_size(self.file, rows=rows, columns=columns, cells=self._cells)
 
     def tables(self) -> list[Table]:
+        """A table for each visible sheet, and a note for each hidden one."""
         note = _("{file}: the hidden sheet “{sheet}” is left out. Unhide it to have it read.")
         return [
             notes_table(self.file, note.format(file=self.file, sheet=sheet.title))
@@ -67,13 +68,13 @@ class Workbook:
 
 
 def set_cell(row: list[str], column: int, text: str) -> None:
-    """`column` counts from 1."""
+    """Put the text into `column`, counted from 1, and lengthen the row if needed."""
     row += [""] * (column - len(row))
     row[column - 1] = text
 
 
 def significant_formats(codes: Iterable[tuple[int, str]]) -> dict[int, str]:
-    """Of Excel's number formats by style, those that change the meaning: dates, times, 007, <1."""
+    """Keep the (style, number format) pairs that change a number's meaning: dates, 007, <1."""
     from openpyxl.styles.numbers import is_date_format
 
     return {
@@ -86,7 +87,7 @@ def significant_formats(codes: Iterable[tuple[int, str]]) -> dict[int, str]:
 
 
 def format_number(text: str, code: str, counts_from_1904: bool) -> str:
-    """A number in one of the `significant_formats`."""
+    """The text that a number stands for in `code`, one of the `significant_formats`."""
     from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
     if _ZERO_PADDED.fullmatch(code):

@@ -10,6 +10,7 @@ from vrpwdn_core.sites.table import Table, cell_text, damaged_error, unsupported
 
 
 def read_xls(file: str, content: bytes) -> list[Table]:
+    """Read each visible sheet, with a note for each hidden one. Raises InputError."""
     book = Workbook(file)
     try:
         with xlrd.open_workbook(

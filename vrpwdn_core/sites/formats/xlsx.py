@@ -29,6 +29,10 @@ _TRUE = ("1", "true")
 
 
 def read_xlsx(file: str, content: bytes) -> list[Table]:
+    """Read each visible sheet, with a note for each hidden one.
+
+    Raises InputError if the file is damaged or too large, or if a formula has no saved result.
+    """
     book = Workbook(file)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:

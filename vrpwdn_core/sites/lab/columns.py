@@ -20,7 +20,7 @@ from vrpwdn_core.sites.values import parsable_share, parse_clock, squeeze
 
 FindSite = Callable[[str], str | None]  # from a cell to the register's id
 
-_ENOUGH_SHARE = 0.6
+_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 _SAMPLING = words("sample, sampled, sampling, collected, collection, taken, نمونه, برداری")
 _AFTERWARDS = words(
     "received, receipt, analysis, analysed, analyzed, report, reported, tested, "
@@ -31,14 +31,18 @@ _SIGNS = {"<", ">", "<=", ">=", "≤", "≥", "="}
 
 
 def result_fields(parameters: Sequence[Parameter]) -> Headers:
-    """All that a column can be matched to."""
+    """The usual headers of each field of a table of results, and of each parameter by its id."""
     return RESULT_HEADERS | {one.id: (squeeze(one.label),) for one in parameters}
 
 
 def match_result_columns(
     table: Table, parameters: Sequence[Parameter], find_site: FindSite, chosen: Chosen | None = None
 ) -> Matching:
-    """With a `parameter` column, a row is one result. Otherwise each parameter has a column."""
+    """Find the columns of the site, the date and time, the sample number and the results.
+
+    A long table gets the fields "parameter" and "value". A wide one gets a field for each
+    parameter's id. `find_site` turns a cell into a site's id, and `chosen` is the user's choice.
+    """
     matching = Matching(table, chosen or {})
     _match_site(matching, find_site)
     _match_date_and_time(matching)
@@ -53,7 +57,7 @@ def match_result_columns(
 
 
 def _match_site(matching: Matching, find_site: FindSite) -> None:
-    """Of the columns that are called like a site, the one that names most known sites."""
+    """Match the site column: by its header if possible, and else by the known sites in it."""
     if not matching.lacks("site"):
         return
     usual = RESULT_HEADERS["site"]
@@ -74,7 +78,7 @@ def _match_site(matching: Matching, find_site: FindSite) -> None:
 
 
 def _match_date_and_time(matching: Matching) -> None:
-    """When the sample was taken, rather than when the laboratory got or tested it."""
+    """Match when the sample was taken, rather than when the laboratory received or tested it."""
     samples = matching.table.samples
 
     def holds_dates(column: str) -> bool:
@@ -150,7 +154,7 @@ def _columns_for(
 
 
 def undecided(matching: Matching, parameters: Sequence[Parameter]) -> list[str]:
-    """A sentence for each parameter that several columns fit equally well."""
+    """A sentence for each parameter that several columns fit equally well, asking for a choice."""
     if "parameter" in matching.columns:
         return []
     text = _("{file}: several columns may hold {parameter}: {columns}. Choose one (--column).")
@@ -162,7 +166,7 @@ def undecided(matching: Matching, parameters: Sequence[Parameter]) -> list[str]:
 
 
 def _match_by_title(matching: Matching, parameters: Sequence[Parameter]) -> None:
-    """A sheet may be named after its parameter, and call its column just "Result"."""
+    """Match a column called just "Result" to the parameter that its sheet is named after."""
     parameter = result_parameter(matching.table.layer, parameters)
     values = [c for c in matching.unused if squeeze(without_unit(c)) in RESULT_HEADERS["value"]]
     if parameter and values and matching.lacks(parameter.id):
@@ -171,13 +175,14 @@ def _match_by_title(matching: Matching, parameters: Sequence[Parameter]) -> None
 
 
 def holds_signs(table: Table, column: str) -> bool:
+    """Whether the column's sampled cells are all signs such as < and >."""
     return bool(table.samples[column]) and set(table.samples[column]) <= _SIGNS
 
 
 def companion_column(
     matching: Matching, parameter: Parameter, parameters: Sequence[Parameter], field: str
 ) -> str | None:
-    """The column that has a parameter's `qualifier` or `unit`, in a table with one for each."""
+    """In a wide table, the column with a parameter's `field`, "qualifier" or "unit", or None."""
     table = matching.table
     if field in matching.columns:  # one for all parameters
         return matching.columns[field]

@@ -87,13 +87,16 @@ _TRAILING_UNIT = re.compile(r"[\s_,]+\S+ ?/.*$")
 
 
 def without_unit(header: str) -> str:
-    """Such as "Nitrate (as N)" for "Nitrate (as N) (mg/L)"."""
+    """Remove the unit from a header: "Nitrate (as N) (mg/L)" gives "Nitrate (as N)"."""
     remaining = _BRACKETS.sub(lambda found: "" if unit_in(found[0]) else found[0], header)
     return " ".join(_TRAILING_UNIT.sub("", remaining).split())
 
 
 def parameter_in(text: str, parameters: Sequence[Parameter]) -> Parameter | None:
-    """The parameter that a header or a cell is about, even if it holds no result of it."""
+    """The one of `parameters` that a header or cell names, or None.
+
+    "Chlorine limit" names chlorine too. Use `result_parameter` to exclude such headers.
+    """
     for form in (text, without_unit(text)):
         for parameter in parameters:
             if squeeze(form) in (squeeze(parameter.id), squeeze(parameter.label)):
@@ -112,7 +115,7 @@ def parameter_in(text: str, parameters: Sequence[Parameter]) -> Parameter | None
 
 
 def holds_result(header: str) -> bool:
-    """False for a header such as "Chlorine limit"."""
+    """Whether a header can stand over results, unlike "Chlorine limit" or "pH method"."""
     return not header_words(_BRACKETS.sub("", without_unit(header))) & _NO_RESULT
 
 
@@ -124,7 +127,7 @@ def result_parameter(text: str, parameters: Sequence[Parameter]) -> Parameter | 
 
 
 def is_plainly_named(header: str) -> bool:
-    """Whether it says no more than the test's name. False for "Coliform presumptive"."""
+    """Whether the header says no more than the test's name, unlike "Coliform presumptive"."""
     rest = _E_COLI.sub(" ", fold(_BRACKETS.sub(" ", without_unit(header))))
     return header_words(rest) <= _PLAIN
 

@@ -40,9 +40,11 @@ LARGEST = 1e12
 
 
 def parse_result(text: str, parameter: Parameter, unit: str = "") -> Value | None:
-    """In the parameter's unit. `unit` is that of a number that names none itself.
+    """Parse a result such as "0.5", "<1", "ND" or "present" into the parameter's own unit.
 
-    None for a cell that holds no result, such as a dash. Raises InputError.
+    `unit` applies if the text names none. Gives None for a cell without a result, such as a dash.
+    Raises InputError if the text is no result, the unit cannot be converted, or the value is
+    impossible.
     """
     word, own_unit = split_unit(text)
     key = squeeze(word)
@@ -75,16 +77,20 @@ def parse_result(text: str, parameter: Parameter, unit: str = "") -> Value | Non
 
 
 def parse_amount(text: str) -> float:
-    """A number, whose decimal mark may be the Persian slash. Raises InputError."""
+    """Parse a number, whose decimal mark may also be the Persian slash. Raises InputError."""
     return parse_number(_PERSIAN_DECIMAL.sub(".", fold(text)))
 
 
 def is_result_in_words(text: str) -> bool:
+    """Whether the text is a result such as "present" or "not detected"."""
     return squeeze(text) in (*_NONE_FOUND, *_PRESENT)
 
 
 def with_qualifier(text: str, qualifier: str) -> str:
-    """A value and the cell that stands beside it, as one result. Other flags change nothing."""
+    """Join a value and its qualifier cell into one result: "1" and "<" give "<1".
+
+    "U" and "ND" mean below the detection limit. Flags that say nothing of the amount are ignored.
+    """
     sign = fold(qualifier)
     if sign == "u" or squeeze(sign) in _NONE_FOUND:  # the value is then the detection limit
         sign, text = ("<", text) if any(map(str.isdigit, text)) else ("", "ND")
@@ -94,5 +100,5 @@ def with_qualifier(text: str, qualifier: str) -> str:
 
 
 def result_text(value: Value) -> str:
-    """What `parse_result` reads back."""
+    """Write a value with its sign and without its unit, in a form that `parse_result` reads."""
     return f"{value.qualifier}{amount_text(value.number)}"

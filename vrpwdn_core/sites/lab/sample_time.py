@@ -17,16 +17,19 @@ _DAY_FRACTION = re.compile(r"0?[.,]\d{3,}")  # a spreadsheet's time in a cell wi
 
 @dataclass(frozen=True, kw_only=True)
 class SampleTimes:
-    """How one table writes them."""
+    """Reads the dates and times of one table, given what is known about how it writes them."""
 
-    chosen_day_first: bool | None  # the user's word on dates such as 03/04/2026
+    chosen_day_first: bool | None  # the user's choice for dates such as 03/04/2026
     proven_day_first: bool | None  # what the column's other dates show
     zone: dt.tzinfo | None  # that a header names
-    local_clock: Callable[[dt.datetime], dt.datetime]
-    last_date: dt.date
+    local_clock: Callable[[dt.datetime], dt.datetime]  # converts to the workspace's time zone
+    last_date: dt.date  # no sample can be from a later one
 
     def read(self, date_cell: str, time_cell: str) -> tuple[dt.date, int | None]:
-        """The city's date, and the minutes after midnight if there is a time. Raises InputError."""
+        """The local date, and the minutes after midnight or None if there is no time.
+
+        Raises InputError for a cell that is unreadable or unclear, or a date after `last_date`.
+        """
         moment = self._parse_date_cell(date_cell)
         if time_cell:
             hours, minutes = divmod(min(_parse_time_cell(time_cell), MINUTES_PER_DAY - 1), 60)
@@ -58,7 +61,7 @@ class SampleTimes:
 
 
 def _parse_time_cell(text: str) -> int:
-    """A spreadsheet may have put a day of its own before the time."""
+    """Minutes after midnight, also from a fraction of a day or a time behind a made-up date."""
     if _DAY_FRACTION.fullmatch(text):
         return round(float(text.replace(",", ".")) * MINUTES_PER_DAY)
     dated = re.fullmatch(r"\d{4}-\d\d-\d\d[ T](.+)", text) if has_clock(text) else None

@@ -39,7 +39,7 @@ _REPEAT = re.compile(r"repeat|re[- ]?(sample|test)|(نمونه\S* )?(تکرار|
 
 @dataclass(frozen=True, kw_only=True)
 class Context:
-    """What a table is read against."""
+    """What reading a laboratory's table needs to know of the workspace and the user's choices."""
 
     parameters: Sequence[Parameter]
     find_site: FindSite
@@ -50,15 +50,17 @@ class Context:
 
 @dataclass
 class LabTable:
+    """The measurements of one table, what was not recognised, and its problems and warnings."""
+
     measurements: list[Measurement] = field(default_factory=list)
-    unknown_sites: Counter[str] = field(default_factory=Counter)  # and their numbers of rows
+    unknown_sites: Counter[str] = field(default_factory=Counter)  # rows by the text that names them
     other_parameters: dict[str, str] = field(default_factory=dict)  # by name, the unit
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 def missing_fields(matching: Matching, parameters: Sequence[Parameter]) -> list[str]:
-    """What the table lacks to be one of results."""
+    """The fields that still need a column: any of "site", "date", "parameter" and "value"."""
     columns = matching.columns
     missing = [name for name in ("site", "date") if name not in columns]
     if {"parameter", "value"} <= columns.keys() or any(one.id in columns for one in parameters):
@@ -70,7 +72,10 @@ def missing_fields(matching: Matching, parameters: Sequence[Parameter]) -> list[
 
 
 def read_lab_table(matching: Matching, context: Context) -> LabTable:
-    """The table must have no `missing_fields`."""
+    """Read the measurements, in each parameter's own unit. Bad rows are reported, not raised.
+
+    The matching must have no `missing_fields`.
+    """
     return _Reader(matching, context).read()
 
 
@@ -218,7 +223,7 @@ class _Reader:
                 yield name, column, text, unit
 
     def _result_in_words(self, index: int, row: Sequence[str]) -> str:
-        """Some tables leave the value empty where another column says "present"."""
+        """The result from another column that says "present" or the like, for an empty value."""
         for column in self.other_columns:
             if is_result_in_words(text := self._cell(row, column)):
                 self.worded_columns[column] = None
@@ -227,7 +232,7 @@ class _Reader:
         return ""
 
     def _sample_number(self, row: Sequence[str]) -> str:
-        """Its number. Without one, a repeat must at least not pass for a correction."""
+        """The sample's number. A repeat without one is marked, or it would be a correction."""
         number = self._cell(row, self.matching.columns.get("sample"))
         others = (self._cell(row, column) for column in self.other_columns)
         return number or (REPEAT_SAMPLE if any(map(_REPEAT.match, others)) else "")

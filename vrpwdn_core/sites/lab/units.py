@@ -37,7 +37,7 @@ def _find_unit(text: str) -> tuple[str, str, float] | None:
 
 
 def unit_in(header: str) -> str:
-    """Empty if it names none. Brackets may also hold a method, as in "Coliform (Quanti-Tray)"."""
+    """The unit that a header names, or "". Brackets may hold a method instead: "(Quanti-Tray)"."""
     bracketed = [text.strip() for text in _BRACKETED.findall(header)]
     for text in bracketed:
         if _find_unit(text) or _LIKE_A_UNIT.fullmatch(fold(text)):
@@ -48,7 +48,7 @@ def unit_in(header: str) -> str:
 
 
 def split_unit(cell: str) -> tuple[str, str]:
-    """A cell such as "0.5 mg/L", folded and parted into the value and the unit."""
+    """Fold a cell such as "0.5 mg/L", and split it into the value and the unit, which may be ""."""
     folded, known = fold(cell), _find_unit(cell)
     if known and folded.endswith(known[0]):
         return folded.removesuffix(known[0]).strip(), known[0]
@@ -56,7 +56,7 @@ def split_unit(cell: str) -> tuple[str, str]:
 
 
 def conversion_factor(unit: str, parameter: Parameter) -> float:
-    """What a value in `unit` is multiplied by. Raises InputError if that is not known."""
+    """The factor from `unit` to the parameter's own unit. Raises InputError if none is known."""
     if fold(unit) in _NO_UNIT or parameter.id == PH or not parameter.unit:
         return 1.0
     if fold(unit).replace(" ", "") == fold(parameter.unit).replace(" ", ""):
