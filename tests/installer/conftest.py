@@ -1,3 +1,5 @@
+"""Fixtures for the set-up's tests: a package index, a project, and certificates, all local."""
+
 import os
 import shutil
 import socket

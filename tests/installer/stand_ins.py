@@ -33,6 +33,7 @@ PARTS = {
 
 
 def wheel(name, version="1.0", tag="py3-none-any", script=None):
+    """A minimal wheel as {file name: content}, holding an empty module or else `script`."""
     info = f"{name}-{version}.dist-info"
     files = {
         f"{name}-{version}.data/scripts/{name}" if script else f"{name}.py": script or "",
@@ -50,7 +51,7 @@ def wheel(name, version="1.0", tag="py3-none-any", script=None):
 
 
 def uv_wheel(script=None):
-    """It hands over to the real uv that the tests were installed with."""
+    """A wheel whose `uv` runs `script`, or by default the uv that the tests came with."""
     real = Path(sys.executable).with_name("uv")
     return wheel("uv", UV_VERSION, script=f"""#!/bin/sh\n{script or f'exec "{real}" "$@"'}\n""")
 
@@ -88,7 +89,11 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class Index(ThreadingHTTPServer):
-    """`asked` lists each request as (client, name). A name in `held` waits for `release`."""
+    """A package index that serves `files`.
+
+    `asked` lists each request as (client, name). A name in `held` waits for `release`. `status`
+    forces an HTTP status, and `private` demands the password.
+    """
 
     status, private, held = None, False, ()
 
@@ -121,7 +126,7 @@ def serving(files, certificate=None):
 
 
 class Project:
-    """No setting of this machine's reaches it, so it can only talk to the index at `url`."""
+    """A tiny project with the real installer, set to use only the index at `url`."""
 
     def __init__(self, root, url):
         self.root = root
@@ -151,7 +156,7 @@ class Project:
         )
 
     def run(self, *arguments, code=0, **variables):
-        """Gives what the user saw."""
+        """Run `run.py` to its end, check the exit code, and give what the user saw."""
         return self.finish(self.start(*arguments, **variables), code)
 
     def finish(self, process, code=0):

@@ -9,6 +9,7 @@ from vrpwdn_core.installer.environment import Environment
 
 
 def command_of(project):
+    """The output of the installed `vrpwdn` command, run from another folder."""
     return subprocess.check_output([project.root / ".venv/bin/vrpwdn", "hello"], cwd="/").strip()
 
 

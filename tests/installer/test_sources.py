@@ -7,6 +7,7 @@ from vrpwdn_core.paths import shipped
 
 
 def test_uv_uses_pips_private_index_extra_index_and_folder(project, index, tmp_path):
+    """Each source holds a different package, and pip itself fetches only uv."""
     index.private = True
     (tmp_path / "wheels").mkdir()
     for name, content in wheel("numba").items():
@@ -35,6 +36,7 @@ def test_uv_uses_pips_private_index_extra_index_and_folder(project, index, tmp_p
 
 
 def test_both_installers_go_through_pips_proxy(project, index, dead_address):
+    """The index's own address is dead, so the set-up can succeed only through the proxy."""
     shown = project.run(PIP_INDEX_URL=f"{dead_address}/simple", PIP_PROXY=index.address)
     assert shown.endswith("dashboard app\n")
     assert index.fetched_by("uv") >= set(PINS)

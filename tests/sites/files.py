@@ -59,6 +59,7 @@ def preview(content, name="sites.csv", register=None, **options):
 
 
 def register_from(content, name="sites.csv", register=None, **options):
+    """The register after importing the content, which must give no problem."""
     result = preview(content, name, register, **options)
     assert result.problems == ()
     return result.register
@@ -199,10 +200,12 @@ def in_utm(shape):
 
 
 def rewritten(change):
+    """A function that saves rows as CSV, with `change` applied to each cell."""
     return lambda rows: as_csv([[change(cell) for cell in row] for row in rows]).encode()
 
 
 def encoded(codec, separator=","):
+    """A function that saves rows as CSV in this codec."""
     return lambda rows: as_csv(rows, separator).encode(codec)
 
 

@@ -1,4 +1,4 @@
-"""The invented files in `cases`, each after a real one, through the command line."""
+"""Imports the files in `cases` through the command line. Each is invented, after a real one."""
 
 import datetime as dt
 import shlex
@@ -32,6 +32,8 @@ def workspace(base_file, tmp_path):
 
 @pytest.fixture
 def imported(run, workspace):
+    """A function that imports "FILE OPTIONS", and gives the sites besides D1 and K1."""
+
     def imported(line):
         name, *options = shlex.split(line)
         run("sites", "import", CASES / name, *options)

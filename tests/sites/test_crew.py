@@ -1,3 +1,5 @@
+"""A crew is read from any table of technicians, and what is wrong with it is reported."""
+
 import pytest
 
 from tests.sites.files import (
@@ -52,6 +54,7 @@ def crew_of(content):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_way_of_saving_gives_the_clean_crew(form):
+    """The same rows give the same technicians in every encoding and format."""
     assert crew_of(FORMS[form](TABLE)) == CREW
 
 

@@ -1,3 +1,5 @@
+"""Districts are read from layers of polygons, and points are assigned to them."""
+
 import numpy as np
 import pytest
 import shapely
@@ -19,6 +21,7 @@ POINTS = np.array([(36.25, 59.45), (36.25, 59.55), (36.35, 59.45)])
 
 
 def located(content, name="d.geojson"):
+    """The district of each of `POINTS`, by the districts in this file."""
     return districts_of(read_districts(tables_of(content, name)), POINTS)
 
 

@@ -98,6 +98,7 @@ def test_a_json_list_of_records_is_a_table():
 
 
 def drawing(*entities):
+    """The text of a DXF file with these entities, each a list of (group code, value)."""
     pairs = [(0, "SECTION"), (2, "ENTITIES"), *(p for e in entities for p in e), (0, "ENDSEC")]
     return "".join(f"{code:3}\r\n{value}\r\n" for code, value in (*pairs, (0, "EOF")))
 

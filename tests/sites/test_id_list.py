@@ -1,3 +1,5 @@
+"""Site ids are found in pasted text and in files, and unknown ones are handed back."""
+
 import pytest
 
 from tests.sites.files import (

@@ -1,3 +1,5 @@
+"""The preview of a site import: what it adds, changes and removes, and what it objects to."""
+
 import datetime as dt
 from dataclasses import replace
 
@@ -41,7 +43,8 @@ def test_an_update_needs_no_position_and_an_empty_cell_clears_its_field():
     assert register == REGISTER | {"007": replace(WELL, priority=3, last_sampled=None)}
 
 
-def test_a_trip_through_windows_1256_changes_nothing():
+def test_a_round_trip_through_windows_1256_changes_nothing():
+    """That code page has only the Arabic ي, which must not count as a change to a name."""
     assert preview(as_csv().replace("ی", "ي").encode("cp1256"), register=REGISTER).unchanged == 3
 
 
@@ -188,7 +191,7 @@ def test_likely_mistakes_are_pointed_out(row, cause):
         (replace(WELL, id=""), "An id"),
     ],
 )
-def test_hand_edits_are_held_to_the_same_rules(site, cause):
+def test_edited_sites_are_held_to_the_rules_of_an_import(site, cause):
     (problem,) = check_register(REGISTER | {site.id: site})
     assert cause in problem
 

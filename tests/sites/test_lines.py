@@ -1,3 +1,5 @@
+"""Layers of street centre lines are read with their directions and attributes."""
+
 import pytest
 import shapely
 

@@ -17,6 +17,7 @@ AT = "36.3012,59.6021"
 
 
 def matched(text, name="wells.csv"):
+    """The column that each field gets in this table."""
     return match_site_columns(tables_of(text, name)[0], area=AREA, register=REGISTER).columns
 
 
@@ -183,6 +184,7 @@ def test_a_system_is_suggested_only_if_it_puts_the_points_near_the_streets(
     ],
 )
 def test_zones_bands_and_hemispheres_are_told_apart(row, crs, area, point):
+    """The S of 40S is a northern band, that of 22S the south, and a bare zone may not be UTM's."""
     (site,) = preview(f"id,zone,x,y\nA,{row}", "shops.csv", crs=crs, area=area).added
     assert site.point == pytest.approx(point, abs=2e-3)
 

@@ -1,3 +1,5 @@
+"""Positions are read in any notation and system, and swapped or impossible ones are caught."""
+
 import numpy as np
 import pytest
 import shapely
@@ -20,6 +22,7 @@ UTM = in_utm(shapely.Point(59.5, 36.3))
 
 
 def shops(*positions, header="lat;lon", **options):
+    """The preview of a table with a shop at each of these positions."""
     rows = "".join(f"S{number};{position}\n" for number, position in enumerate(positions, 1))
     return preview(f"id;{header}\n{rows}", "shops.csv", REGISTER, area=AREA, **options)
 

@@ -1,3 +1,5 @@
+"""An imported file cannot make the readers open another file or address, or exhaust memory."""
+
 import gzip
 import io
 import json
@@ -51,7 +53,7 @@ def test_a_virtual_layer_is_refused_under_any_name(other_file, name):
 
 @pytest.fixture
 def address():
-    """On loopback. The test fails if anything connects to it."""
+    """The address of a listener of ours on loopback. The test fails if anything connects."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
         yield f"http://127.0.0.1:{listener.getsockname()[1]}/a"
         listener.setblocking(False)
@@ -60,6 +62,7 @@ def address():
 
 
 def cells_or_refusal(files):
+    """All cells that the files give as one text, or else the error's message."""
     try:
         return str([table.rows for table in read_tables(files)])
     except InputError as error:
@@ -80,6 +83,7 @@ def cells_or_refusal(files):
     ],
 )
 def test_no_format_lets_another_driver_follow_a_link(other_file, address, name, start, companions):
+    """A GDAL link hidden in each format neither reads D1 from the other file nor connects."""
     layer = f"<OGRVRTLayer name='other'><SrcDataSource>{other_file}</SrcDataSource></OGRVRTLayer>"
     for lure in (
         f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>",
@@ -242,6 +246,7 @@ def test_a_cell_in_the_far_corner_of_a_sheet_is_refused():
 
 @pytest.mark.parametrize("file_format", [*EXPORT_FORMATS, "xls", "dxf"])
 def test_damaged_files_give_a_message_and_never_a_crash(file_format):
+    """Of 40 randomly corrupted copies some are refused, and none raises but InputError."""
     others = {
         "xls": as_xls([HEADER, *ROWS]),
         "dxf": (Path(__file__).parent / "cases" / "wells.dxf").read_bytes(),

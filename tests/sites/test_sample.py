@@ -1,3 +1,5 @@
+"""The synthetic register has a real utility's size and workload, and matches the shipped files."""
+
 import datetime as dt
 import json
 from collections import Counter
@@ -33,7 +35,8 @@ def spots(sites):
     return np.array([site.point for site in sites])
 
 
-def unseated(sites):
+def without_places(sites):
+    """The sites without the fields that depend on the streets."""
     return [replace(site, lat=0, lon=0, address="", key_center="") for site in sites]
 
 
@@ -62,12 +65,13 @@ def test_each_well_has_a_key_center_nearby_and_each_center_has_wells(sample):
 def test_other_streets_change_only_where_the_sites_are(sample):
     hamlet = town((STREET._replace(name="Only Street"), (0, 0), (0, 300)))
     moved = generate_sample(hamlet.lines, today=TODAY)
-    assert unseated(moved) == unseated(sample)
+    assert without_places(moved) == without_places(sample)
     assert {site.address for site in moved} == {"Only Street"}
     assert Router(hamlet, Conditions()).snap_metres(spots(moved)).max() < 15
 
 
 def test_about_70_visits_fall_due_on_the_first_day_and_on_each_working_day(sample):
+    """Counts the due dates of twelve weeks. Each week's are shared among six working days."""
     due = Counter(
         day
         for site in sample

@@ -1,3 +1,8 @@
+"""Files of every encoding and format are read into the same tables, or refused with the cause.
+
+The clean result is `REGISTER`: the three sites that the plain UTF-8 file gives.
+"""
+
 import datetime as dt
 import gzip
 

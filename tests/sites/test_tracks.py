@@ -148,7 +148,7 @@ def test_gpx_is_read_from_archives_too():
 
 
 def cut(*spots):
-    """Each spot is seconds and metres east. Gives each drive's first and last second."""
+    """The first and last second of each drive in a track of (seconds, metres east)."""
     fixes = [Fix(MONDAY + dt.timedelta(seconds=s), *points((0, east))[0]) for s, east in spots]
     drives = drives_in(Track("van", fixes), lambda moment: moment)
     return [
@@ -157,10 +157,12 @@ def cut(*spots):
 
 
 def moving(first, last, east=0, step=15):
+    """Fixes from second `first` to `last`, driving east at 10 metres a second."""
     return [(second, east + 10 * (second - first)) for second in range(first, last + 1, step)]
 
 
 def standing(first, last, east):
+    """Fixes from second `first` to `last`, a few metres around one place."""
     return [(second, east + second % 7) for second in range(first, last + 1, 15)]
 
 

@@ -1,3 +1,5 @@
+"""Numbers, times and dates are read as people type them, and unclear ones are refused."""
+
 import datetime as dt
 
 import pytest

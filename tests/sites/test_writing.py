@@ -1,3 +1,5 @@
+"""Exported registers and templates import back unchanged, and hold no formula."""
+
 import csv
 import io
 from dataclasses import replace
@@ -61,6 +63,7 @@ SITES = [
 
 @pytest.mark.parametrize("file_format", EXPORT_FORMATS)
 def test_an_export_imports_back_unchanged(file_format):
+    """Even with texts that look like formulas, numbers or markup, and floats of 17 digits."""
     content = write_register(SITES, file_format)
     assert list(register_from(content, f"a.{file_format}").values()) == SITES
 
