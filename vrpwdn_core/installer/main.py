@@ -6,7 +6,7 @@ from pathlib import Path
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.installer.console import SetupError, say, show_failure, use_utf8
-from vrpwdn_core.installer.interpreter import objection_to, this_python
+from vrpwdn_core.installer.interpreter import this_python, why_unsupported
 from vrpwdn_core.installer.steps import REQUIREMENTS, TEST_REQUIREMENTS, Setup, program_variables
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
@@ -15,6 +15,10 @@ ALL_KERNELS = (["search", "paper"], ["streets"])
 
 
 def main(root: Path, arguments: list[str], usage: str) -> int:
+    """Run a command of `run.py` for the project at `root`, and give the exit code.
+
+    Without a command, it sets up and starts the dashboard. A failed set-up is printed, not raised.
+    """
     use_utf8()
     command, *rest = arguments or [""]
     if command == "check":
@@ -34,15 +38,15 @@ def main(root: Path, arguments: list[str], usage: str) -> int:
 
 
 def _check() -> int:
-    if objection := objection_to(this_python()):
-        show_failure(objection)
+    if reason := why_unsupported(this_python()):
+        show_failure(reason)
         return FAILURE
     say(lambda: _("This Python fits the program."))
     return 0
 
 
 def _set_up(setup: Setup) -> int:
-    """Gives the exit code."""
+    """Run the set-up, show any failure, and give the exit code."""
     # Being told to end must stop the installers too, as Ctrl+C does.
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

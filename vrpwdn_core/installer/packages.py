@@ -11,11 +11,11 @@ from pathlib import Path
 from vrpwdn_core.i18n import _
 from vrpwdn_core.installer import pip_settings
 from vrpwdn_core.installer.causes import (
-    OF_THE_CONNECTION,
+    CONNECTION_CAUSES,
     Cause,
     cause_of,
-    failure,
     missing_package,
+    setup_error,
 )
 from vrpwdn_core.installer.console import Console, Job, say
 from vrpwdn_core.installer.environment import Environment
@@ -28,7 +28,7 @@ _WHEELS_ONLY = "--only-binary=:all:"
 
 
 class Packages:
-    """Each method that installs raises SetupError with the cause if it cannot."""
+    """Installs packages into `.venv`. A failed installation raises SetupError with its cause."""
 
     def __init__(self, environment: Environment, console: Console) -> None:
         self._environment, self._console = environment, console
@@ -36,7 +36,11 @@ class Packages:
         self._uses_uv: bool | None = None  # not yet known
 
     def install(self, *wanted: str, expected: int) -> None:
-        """`wanted` are arguments that pip and uv share. About `expected` packages will come."""
+        """Install with uv, or with pip if uv fails.
+
+        `wanted` are arguments that both accept. `expected` is the number of packages, for the
+        progress bar.
+        """
         if self._uses_uv is None:
             self._uses_uv = self._fetch_uv()
         if self._uses_uv:
@@ -47,28 +51,28 @@ class Packages:
             say(lambda: _("The quick installer did not get through. Trying the slower one."))
         job = self._pip_install(*wanted, expected=expected)
         if job.failed:
-            raise failure(self._diagnose(job), self._environment.root, job.output)
+            raise setup_error(self._diagnose(job), self._environment.root, job.output)
 
     def are_installed(self, *wanted: str) -> bool:
-        """Asks no server."""
+        """Whether pip finds `wanted` satisfied without asking a package index."""
         return not self._pip("install", "--no-index", "--dry-run", _WHEELS_ONLY, *wanted).failed
 
     def install_file(self, wheel: Path) -> None:
-        """Asks no server."""
+        """Install a local wheel without its dependencies, and without asking a package index."""
         options = ("--no-index", "--no-deps", "--force-reinstall", str(wheel))
         if self._uses_uv and not self._uv(*options).failed:
             return
         if (job := self._pip("install", *options)).failed:
-            raise failure(cause_of(job.output), self._environment.root, job.output)
+            raise setup_error(cause_of(job.output), self._environment.root, job.output)
 
     @cached_property
     def _pip_command(self) -> list[object]:
         python = self._environment.python
-        if _has_pip_for_others():
+        if _pip_has_python_option():
             return [sys.executable, "-m", "pip", "--python", python]  # saves installing one
         job = self._run([python, "-m", "ensurepip", "--default-pip"])
         if job.failed:
-            raise failure(cause_of(job.output), self._environment.root, job.output)
+            raise setup_error(cause_of(job.output), self._environment.root, job.output)
         return [python, "-m", "pip"]
 
     @cached_property
@@ -90,29 +94,37 @@ class Packages:
             return self._console.wait(job, lambda output: pip_progress(output, expected))
 
         job = attempt()
-        if job.failed and cause_of(job.output) is Cause.CERTIFICATE and self._trust_the_system():
+        if (
+            job.failed
+            and cause_of(job.output) is Cause.CERTIFICATE
+            and self._use_system_certificates()
+        ):
             return attempt()
         return job
 
-    def _trust_the_system(self) -> bool:
-        """Before 24.2, pip does not know the certificates that an office puts on its computers."""
+    def _use_system_certificates(self) -> bool:
+        """Have pip trust the system's certificates, unless the user named some. True if done.
+
+        Before 24.2, pip does not know the certificates that an office puts on its computers.
+        """
         if pip_settings.certificate_file(self._settings, self._variables):
             return False
         trusted = ssl.create_default_context().get_ca_certs(binary_form=True)
-        bundle = self._environment.notes / "system-certificates.pem"
+        bundle = self._environment.state_folder / "system-certificates.pem"
         bundle.write_text("".join(map(ssl.DER_cert_to_PEM_cert, trusted)), encoding="ascii")
         if trusted:
             self._variables["REQUESTS_CA_BUNDLE"] = str(bundle)
         return bool(trusted)
 
     def _fetch_uv(self) -> bool:
+        """Install uv with pip unless it is there, and say whether it is there now."""
         if f"uv-{UV_VERSION}" in self._environment.packages():
             return True
         job = self._pip_install(f"uv=={UV_VERSION}", expected=1)
         one_source = not self._settings.keys() & {"find-links", "extra-index-url"}
-        if job.failed and one_source and (cause := cause_of(job.output)) in OF_THE_CONNECTION:
+        if job.failed and one_source and (cause := cause_of(job.output)) in CONNECTION_CAUSES:
             # The other packages would wait just as long for the same answer.
-            raise failure(cause, self._environment.root, job.output)
+            raise setup_error(cause, self._environment.root, job.output)
         return not job.failed
 
     def _uv(self, *wanted: str) -> Job:
@@ -127,12 +139,12 @@ class Packages:
         cause = cause_of(job.output)
         if cause is not Cause.NOT_OFFERED or not (package := missing_package(job.output)):
             return cause
-        # Only at its most talkative does pip say whether the server refused, or what it skipped.
+        # Only with -vv does pip say whether the server refused, or what it skipped.
         again = self._pip("install", "-vv", "--dry-run", "--no-deps", _WHEELS_ONLY, package)
         return cause_of(again.output) if again.failed else Cause.SERVER_DOWN
 
 
-def _has_pip_for_others() -> bool:
+def _pip_has_python_option() -> bool:
     """Whether the running Python has a pip that can install into another environment."""
     try:
         version = importlib.metadata.version("pip")
@@ -147,13 +159,14 @@ def _bar(done: float, total: float, unit: str = "") -> str:
 
 
 def uv_progress(output: str) -> str:
-    """uv announces each large download with its size, and later its end."""
+    """A progress bar in megabytes, from the large downloads that uv announces and finishes."""
     sizes = dict(re.findall(r"^Downloading (\S+) \(([\d.]+)MiB\)", output, re.M))
     done = sum(float(sizes.get(name, 0)) for name in re.findall(r"Downloaded (\S+)", output))
     return _bar(done, sum(map(float, sizes.values())), "MB") if sizes else ""
 
 
 def pip_progress(output: str, expected: int) -> str:
+    """A progress bar of the packages that pip has begun, out of `expected`."""
     begun = set(
         re.findall(r"^(?:Collecting|Requirement already satisfied:) ([\w.-]+)", output, re.M)
     )

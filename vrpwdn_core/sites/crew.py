@@ -31,13 +31,19 @@ LONGEST_NIGHT_SHIFT = 12 * 60  # in a file; a longer one more likely has its tim
 
 @dataclass(frozen=True, kw_only=True)
 class CrewFile:
+    """The technicians that an import found, with the remarks to show to the user."""
+
     crew: tuple[Technician, ...]
     guesses: tuple[str, ...]
     warnings: tuple[str, ...]  # what was left unread, or filled in
 
 
 def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = None) -> CrewFile:
-    """`mappings` are the user's choices of columns, by table label. Raises InputError."""
+    """Read the technicians from every table that holds some.
+
+    `mappings` are the user's choices of columns, by table label. Raises InputError if there is no
+    technician, or with every problem of the rows.
+    """
     crew: list[Technician] = []
     problems: list[str] = []
     guesses, warnings = [], notes_of(tables)
@@ -57,7 +63,7 @@ def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = N
             place = table.place(index, mapping["name"])
             first = first_places.setdefault(fold(technician.name), place)
             if technician.name and first != place:
-                problems.append(f"{place}: {_doubled(technician.name)}")
+                problems.append(f"{place}: {_duplicate_name_message(technician.name)}")
             crew.append(technician)
     if not crew:
         raise InputError(
@@ -76,14 +82,15 @@ def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = N
 
 
 def _holds_crew(matching: Matching, all_matchings: Sequence[Matching]) -> bool:
+    """Whether the table lists technicians, and not sites or something else that has names."""
     table = matching.table
     if "name" not in matching.columns or table.geometries is not None:
         return False
     if "name" in matching.chosen:
         return True
     is_sure_elsewhere = any("name" in m.columns.keys() - m.guessed for m in all_matchings)
-    is_outdone = "name" in matching.guessed and is_sure_elsewhere
-    return not is_outdone and "lat" not in match_site_columns(table).columns
+    has_better_table = "name" in matching.guessed and is_sure_elsewhere
+    return not has_better_table and "lat" not in match_site_columns(table).columns
 
 
 def _shift_notes(matching: Matching) -> Iterator[str]:
@@ -97,6 +104,10 @@ def _shift_notes(matching: Matching) -> Iterator[str]:
 
 
 def check_crew(crew: Sequence[Technician]) -> list[str]:
+    """List what is wrong with a crew, as translated sentences. Empty if it is valid.
+
+    Checks its size, that names are present and unique, and each shift and break.
+    """
     problems = _size_problems(crew)
     seen: Counter[str] = Counter()
     for number, technician in enumerate(crew, 1):
@@ -104,11 +115,11 @@ def check_crew(crew: Sequence[Technician]) -> list[str]:
         problems += [f"{who}: {message}" for _field, message in _faults(technician)]
         seen[fold(technician.name)] += 1
         if technician.name and seen[fold(technician.name)] == 2:
-            problems.append(_doubled(technician.name))
+            problems.append(_duplicate_name_message(technician.name))
     return problems
 
 
-def _doubled(name: str) -> str:
+def _duplicate_name_message(name: str) -> str:
     return _("Two technicians are called “{name}”. Tell them apart.").format(name=shorten(name))
 
 
@@ -121,6 +132,7 @@ def _size_problems(crew: Sequence[Technician]) -> list[str]:
 def _read_row(
     table: Table, index: int, mapping: Mapping[str, str], problems: list[str]
 ) -> Technician:
+    """Build the technician of one row, and append what is wrong with the row to `problems`."""
     cells = {key: table.rows[index][table.columns.index(name)] for key, name in mapping.items()}
     values: dict[str, Any] = {}
     faults = []
@@ -145,7 +157,7 @@ def _read_row(
         start=start,
         end=end,
         skills=values.get("skills", ()),
-        rest=_break(values, start, end),
+        rest=_build_break(values, start, end),
         present=values.get("present", True),
         start_place=values.get("start_place"),
         end_place=values.get("end_place"),
@@ -159,8 +171,12 @@ def _read_row(
     return technician
 
 
-def _break(values: Mapping[str, Any], start: int, end: int) -> Break | None:
-    """Without a window, a break begins within an hour of the middle of the shift."""
+def _build_break(values: Mapping[str, Any], start: int, end: int) -> Break | None:
+    """The technician's break, or None if the row gives it no length.
+
+    A missing time window is filled in: two hours long, by default around the middle of the shift,
+    and shortened where the shift requires it.
+    """
     minutes = values.get("break_minutes")
     if not minutes:
         return None
@@ -175,6 +191,7 @@ def _break(values: Mapping[str, Any], start: int, end: int) -> Break | None:
 
 
 def _faults(technician: Technician) -> Iterator[tuple[str, str]]:
+    """Yield (field, message) for each rule that the technician's name, shift or break violates."""
     start, end, rest = technician.start, technician.end, technician.rest
     if not squeeze(technician.name) or len(technician.name) > MAX_NAME_LENGTH:
         yield (

@@ -1,4 +1,4 @@
-"""Bytes to text: by the file's own marks first, and by a code page only on good evidence."""
+"""Decoding text files: as Unicode where the bytes show it, else by a code page."""
 
 import codecs
 import re
@@ -31,14 +31,18 @@ _WESTERN_CODECS = ("ascii", "cp437", "cp850", "cp1252", "iso8859-1", "iso8859-15
 _WESTERN_BYTES = {
     ord(sign): byte for byte in range(128, 160) for sign in bytes([byte]).decode(WESTERN, "ignore")
 }
-_ENOUGH_EVIDENCE = 200_000  # bytes
+_MAX_EVIDENCE_BYTES = 200_000  # bytes
 _CLEAR_MAJORITY = 0.8
 
 
 def decode(
     name: str, content: bytes, encoding: str | None, declared: str | None = None
 ) -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its code page was inferred. See `code_page` for the arguments."""
+    """Decode a file into its text, and a note for the user if the code page was inferred.
+
+    See `code_page` for the arguments. Raises InputError if the encoding is unknown or unclear, or
+    if the bytes are not valid in it.
+    """
     codec = unicode_codec(content)
     notes: tuple[str, ...] = ()
     if codec is None:
@@ -46,10 +50,11 @@ def decode(
     try:
         return content.decode(codec).lstrip("\ufeff"), notes
     except UnicodeDecodeError as error:
-        raise _damaged(name, content, error.start, codec) from error
+        raise _decoding_error(name, content, error.start, codec) from error
 
 
 def unicode_codec(content: bytes) -> str | None:
+    """The Unicode codec that a byte order mark, zero bytes or valid UTF-8 show, or else None."""
     for mark, codec in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return codec
@@ -73,8 +78,8 @@ def known_codec(name: str) -> str | None:
         return None
 
 
-def marked_encoding(content: bytes) -> str | None:
-    """What an XML declaration or a web page's head names."""
+def declared_encoding(content: bytes) -> str | None:
+    """The codec that an XML declaration or an HTML meta tag names, if Python knows it."""
     declared = _XML_DECLARATION.match(content) or _HTML_CHARSET.search(content[:4000])
     return known_codec(declared[1].decode()) if declared else None
 
@@ -82,10 +87,11 @@ def marked_encoding(content: bytes) -> str | None:
 def code_page(
     name: str, content: bytes, encoding: str | None, declared: str | None = None
 ) -> tuple[str, tuple[str, ...]]:
-    """The code page of text that is not Unicode, and a note if it was inferred.
+    """Choose the code page of text that is not Unicode. Gives a note too if it was inferred.
 
-    The user's `encoding` always holds. What the file has `declared` holds unless its words say
-    otherwise: many programs name the computer's code page, whatever they write.
+    The user's `encoding` always wins. The one that the file has `declared` comes next, unless the
+    words contradict it: many programs name the computer's code page, whatever they write. `name` is
+    the file's, for messages. Raises InputError if the encoding is unknown or unclear.
     """
     if encoding:
         if known_codec(encoding) is None:
@@ -96,7 +102,7 @@ def code_page(
             )
         return encoding, ()
     lines = b"\n".join(line for line in content.splitlines() if not line.isascii())
-    evidence = lines[:_ENOUGH_EVIDENCE]
+    evidence = lines[:_MAX_EVIDENCE_BYTES]
     fitting = _fitting_pages(evidence)
     if declared and known_codec(declared) != "utf-8":
         if len(fitting) != 1 or not _is_contradicted(declared, fitting[0], evidence):
@@ -122,11 +128,15 @@ def code_page(
 
 
 def _fitting_pages(content: bytes) -> list[str]:
+    """Which of the Persian and the Western code page turn the bytes into plausible words."""
     pages = ((PERSIAN, _PERSIAN_WORD), (WESTERN, _WESTERN_WORD))
-    return [page for page, word in pages if _mostly(word, content.decode(page, "replace"))]
+    return [
+        page for page, word in pages if _most_words_match(word, content.decode(page, "replace"))
+    ]
 
 
 def _is_contradicted(declared: str, fitting: str, content: bytes) -> bool:
+    """Whether the bytes read so badly as `declared` that the `fitting` page should replace it."""
     text = content.decode(declared, "replace")
     if text == content.decode(fitting, "replace"):
         return False
@@ -144,16 +154,20 @@ def _foreign_words(text: str) -> list[str]:
     return [word[:40] for word in _WORD.findall(text) if len(word) > 1 and not word.isascii()]
 
 
-def _mostly(plausible: re.Pattern[str], text: str) -> bool:
+def _most_words_match(plausible: re.Pattern[str], text: str) -> bool:
     words = _foreign_words(text)
     hits = sum(1 for word in words if plausible.fullmatch(word))
     return bool(words) and hits >= _CLEAR_MAJORITY * len(words)
 
 
-def recoded(
+def decode_latin1_texts(
     name: str, texts: Iterable[str], encoding: str | None, declared: str | None
 ) -> tuple[dict[str, str], tuple[str, ...]]:
-    """The right reading of each text that was read byte for byte, as Latin-1, and any note."""
+    """Decode properly the texts that were read byte for byte, as Latin-1.
+
+    Gives a map from each non-ASCII text to its true form, and any note. The other arguments and the
+    InputError are those of `code_page`.
+    """
     raw = {text: text.encode("latin-1", "replace") for text in texts if not text.isascii()}
     with suppress(UnicodeDecodeError):
         # A field's fixed width may cut its last letter in two, which is no sign of a code page.
@@ -171,10 +185,10 @@ def recoded(
         raise InputError(message.format(file=name, encoding=codec)) from error
 
 
-def ungarbled(texts: Iterable[str]) -> dict[str, str]:
-    """The Persian behind texts like "ÍáÞå", which some program read as Western and saved so.
+def repair_mojibake(texts: Iterable[str]) -> dict[str, str]:
+    """Map texts such as "ÍáÞå" to the Persian that a program misread as Western and saved so.
 
-    Empty unless all the texts are garbled in the same way.
+    Empty unless all the non-ASCII texts are garbled in the same way.
     """
     raw = {}
     for text in texts:
@@ -183,15 +197,15 @@ def ungarbled(texts: Iterable[str]) -> dict[str, str]:
                 raw[text] = text.translate(_WESTERN_BYTES).encode("latin-1")
             except UnicodeEncodeError:
                 return {}
-    evidence = b"\n".join(raw.values())[:_ENOUGH_EVIDENCE]
-    if _mostly(_PERSIAN_WORD, evidence.decode("utf-8", "replace")):
+    evidence = b"\n".join(raw.values())[:_MAX_EVIDENCE_BYTES]
+    if _most_words_match(_PERSIAN_WORD, evidence.decode("utf-8", "replace")):
         return {text: data.decode("utf-8", "replace") for text, data in raw.items()}
     if _fitting_pages(evidence) == [PERSIAN] and len(set(evidence) - set(range(128))) > 3:
         return {text: data.decode(PERSIAN) for text, data in raw.items()}
     return {}
 
 
-def _damaged(name: str, content: bytes, position: int, codec: str) -> InputError:
+def _decoding_error(name: str, content: bytes, position: int, codec: str) -> InputError:
     return InputError(
         _(
             "{file}, line {line}: the text is not valid {encoding}. The file is damaged or mixes "

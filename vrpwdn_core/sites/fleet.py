@@ -1,7 +1,11 @@
-"""Telling apart the vehicles of a tracker's table whose headers do not say who drove."""
+"""Telling vehicles apart in a tracker's table that has no column for them.
+
+A fix is one recorded position with its time. If two vehicles' fixes are taken as one's, they jump
+further than a vehicle can drive. The right grouping is the one that removes those jumps.
+"""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,22 +15,27 @@ from vrpwdn_core.model.track import Fix
 
 FASTEST_METRES_A_SECOND = 45.0
 SLACK_METRES = 1500.0  # a minute's drive, since times may come without seconds
-NEAR_SECONDS = 360.0
-SUSPICIOUS_SHARE, HOPELESS_SHARE = 0.05, 0.35  # of the fixes that end a leap
+MAX_STEP_SECONDS = 360.0
+SUSPICIOUS_JUMP_SHARE, REFUSED_JUMP_SHARE = 0.05, 0.35  # of the counted steps
 
 
-class Steps(NamedTuple):
-    """How many fixes follow on the one before them in time, and how many are out of its reach."""
+class StepCounts(NamedTuple):
+    """How many steps from one fix to the next a vehicle could drive, and how many are jumps."""
 
-    driven: int
-    leaps: int
+    plausible: int
+    jumps: int
 
     @property
-    def leap_share(self) -> float:
-        return self.leaps / max(self.driven + self.leaps, 1)
+    def jump_share(self) -> float:
+        return self.jumps / max(self.plausible + self.jumps, 1)
 
-    def untangles(self, mixed: "Steps") -> bool:
-        return 5 * self.leaps < mixed.leaps < 2 * (self.driven - mixed.driven)
+    def separates_vehicles(self, mixed: "StepCounts") -> bool:
+        """Whether this grouping is clearly better than `mixed`.
+
+        It must remove over four fifths of the jumps, and gain a plausible step for every two jumps
+        that `mixed` has.
+        """
+        return 5 * self.jumps < mixed.jumps < 2 * (self.plausible - mixed.plausible)
 
 
 class Fleet:
@@ -40,18 +49,21 @@ class Fleet:
         degrees = np.array([(fix.lat, fix.lon) for fix in fixes])
         self._metres = degrees * (1, np.cos(np.radians(fixes[0].lat))) * METRES_PER_DEGREE
 
-    def steps(self, labels: Sequence[str]) -> Steps:
-        """If the fixes of one label are one vehicle's."""
-        vehicle: NDArray[Any] = np.unique(labels, return_inverse=True)[1]
+    def count_steps(self, labels: Sequence[str]) -> StepCounts:
+        """Count the steps, taking the fixes that share a label as one vehicle's, in order of time.
+
+        `labels` has one entry for each fix. Steps longer than `MAX_STEP_SECONDS` are not counted.
+        """
+        vehicle: NDArray[np.intp] = np.unique(labels, return_inverse=True)[1]
         order = np.lexsort((self._seconds, vehicle))
         seconds = np.diff(self._seconds[order])
         metres = np.hypot(*np.diff(self._metres[order], axis=0).T)
-        is_next = (np.diff(vehicle[order]) == 0) & (seconds <= NEAR_SECONDS)
-        is_leap = metres > FASTEST_METRES_A_SECOND * seconds + SLACK_METRES
-        return Steps(int((is_next & ~is_leap).sum()), int((is_next & is_leap).sum()))
+        is_next = (np.diff(vehicle[order]) == 0) & (seconds <= MAX_STEP_SECONDS)
+        is_jump = metres > FASTEST_METRES_A_SECOND * seconds + SLACK_METRES
+        return StepCounts(int((is_next & ~is_jump).sum()), int((is_next & is_jump).sum()))
 
-    def blocks(self) -> list[str]:
-        """Labels for trips that are listed one after the other: time turns back between them."""
+    def trip_labels(self) -> list[str]:
+        """Label each fix with its trip, taking a new trip to begin wherever time turns back."""
         direction = np.sign(np.diff(self._seconds))
         turns_back = direction == (-1 if direction.sum() >= 0 else 1)
         return [str(number) for number in np.append(0, turns_back.cumsum())]

@@ -1,4 +1,4 @@
-"""What an import would do to the register, with everything that speaks against it."""
+"""The preview of a site import: the register that it would give, and its problems and warnings."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -10,13 +10,13 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.sites.cautions import cautions
 from vrpwdn_core.sites.crs import parse_crs, parse_packing
+from vrpwdn_core.sites.import_warnings import import_warnings
 from vrpwdn_core.sites.limits import MAX_SITES
 from vrpwdn_core.sites.matching import Chosen
 from vrpwdn_core.sites.merging import merge
-from vrpwdn_core.sites.reading import Reading, Source
-from vrpwdn_core.sites.register import check_register, too_many_sites
+from vrpwdn_core.sites.register import check_register, site_limit_message
+from vrpwdn_core.sites.row_collector import RowCollector, SourceTable
 from vrpwdn_core.sites.shapes import holds_only_lines
 from vrpwdn_core.sites.site_columns import match_site_columns
 from vrpwdn_core.sites.table import Table, notes_of
@@ -26,7 +26,10 @@ __all__ = ["Preview", "check_register", "preview_import"]
 
 @dataclass(frozen=True, kw_only=True)
 class Preview:
-    """With `problems`, the rest shows only what could be read, and must not be stored."""
+    """What an import would do. `register` is the whole register afterwards, by id.
+
+    If there are `problems`, the other fields show only what could be read, and must not be stored.
+    """
 
     register: dict[str, Site]
     added: tuple[Site, ...] = ()
@@ -36,9 +39,9 @@ class Preview:
     problems: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     guesses: tuple[str, ...] = ()  # each says how to overrule it
-    suggested_crs: str | None = None
-    looks_swapped: bool = False
-    needs_depot: bool = False  # the sites have none near them
+    suggested_crs: str | None = None  # a value for `crs` that would put the sites near `area`
+    looks_swapped: bool = False  # some rows seem to have latitude and longitude exchanged
+    needs_depot: bool = False  # no depot is near the new sites; set by `planning`
 
 
 def preview_import(
@@ -55,48 +58,57 @@ def preview_import(
     today: dt.date | None = None,
     zone: dt.tzinfo | None = None,
 ) -> Preview:
-    """`mappings` and `kinds` are the user's choices, by table label. The rest is matched.
+    """Work out what importing `tables` would do to `register`, without changing it.
 
-    `area` is the bounds of the streets. Bad input is reported in the preview, never raised.
+    Rows update the sites of their ids and add the others; with `replace`, they become the whole
+    register. Bad input is reported in `Preview.problems`, never raised.
+
+    The user's choices: `kind` is for rows that name none, `crs` is the coordinate system or
+    `Packing`, and `swap` exchanges latitude and longitude. `mappings` (columns) and `kinds` are by
+    table label.
+
+    `area` is the bounds of the loaded streets, near which the sites are expected. `today` serves to
+    warn of samples dated in the future. `zone` is the time zone in which a UTC time gives its date.
     """
-    if refusal := _refusal(tables, crs):
-        return Preview(register=dict(register), problems=(refusal,))
+    if problem := _blocking_problem(tables, crs):
+        return Preview(register=dict(register), problems=(problem,))
     known = {} if replace else register
     region = area or _bounds(register)
-    reading = Reading(known=known, crs=crs, swap=swap, area=region, zone=zone)
+    collector = RowCollector(known=known, crs=crs, swap=swap, area=region, zone=zone)
     sources = []
     for table in tables:
         chosen, own_kind = (mappings or {}).get(table.label), (kinds or {}).get(table.label, kind)
         matching = match_site_columns(table, chosen, kind=own_kind, area=region, register=register)
-        sources.append(Source(matching, own_kind))
-    reading.read_all(sources)
-    merged = merge(reading.rows, register, replace=replace)
+        sources.append(SourceTable(matching, own_kind))
+    collector.read_all(sources)
+    merged = merge(collector.rows, register, replace=replace)
     after, imported = merged.register, merged.imported
     added = tuple(site for site in imported if site.id not in register)
     changed = tuple(site for site in imported if register.get(site.id, site) != site)
     gone = register.keys() - after.keys() - merged.unreadable
-    doubts = cautions(imported, known, after, area, today or dt.date.today())
-    warnings = (*reading.warnings, *merged.warnings, *doubts)
+    site_warnings = import_warnings(imported, known, after, area, today or dt.date.today())
+    warnings = (*collector.warnings, *merged.warnings, *site_warnings)
     return Preview(
         register=after,
         added=added,
         changed=changed,
         removed=tuple(site for site in register.values() if site.id in gone),
         unchanged=len(imported) - len(added) - len(changed),
-        problems=(*reading.problems, *merged.problems),
+        problems=(*collector.problems, *merged.problems),
         warnings=tuple(dict.fromkeys(warnings)),
-        guesses=tuple(reading.guesses),
-        suggested_crs=reading.suggested_crs,
-        looks_swapped=reading.looks_swapped,
+        guesses=tuple(collector.guesses),
+        suggested_crs=collector.suggested_crs,
+        looks_swapped=collector.looks_swapped,
     )
 
 
-def _refusal(tables: Sequence[Table], crs: str | None) -> str:
+def _blocking_problem(tables: Sequence[Table], crs: str | None) -> str:
+    """Why no row is worth reading (none, too many, or an unusable `crs`), or else ""."""
     if all(table.is_only_notes for table in tables):
         return " ".join([_("There are no rows."), *notes_of(tables)])
     count = sum(len(table.rows) for table in tables if not holds_only_lines(table))
     if count > MAX_SITES:
-        return too_many_sites(count)
+        return site_limit_message(count)
     try:
         if crs and not parse_packing(crs):
             parse_crs(crs)

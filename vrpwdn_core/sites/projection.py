@@ -1,10 +1,11 @@
-"""What a table's coordinates are measured in, from the file's word, the user's and the numbers."""
+"""Deciding a table's coordinate system from the file, the user's choice and the numbers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -13,11 +14,11 @@ from vrpwdn_core.model.units import Floats
 from vrpwdn_core.sites.crs import (
     SAME_REGION_DEGREES,
     Packing,
-    Zone,
+    UtmZone,
     looks_like_degrees,
     parse_crs,
     parse_packing,
-    parse_zone,
+    parse_utm_zone,
     to_lon_lat,
     within,
 )
@@ -31,7 +32,7 @@ _BAND_S_NORTHINGS = (3_500_000, 4_470_000)  # 32° to 40° north, and a little m
 
 
 class UnknownSystemError(InputError):
-    """The coordinates are not degrees, and nothing says what they are."""
+    """The coordinates are not degrees and no system is named. `suggestion` is a likely one."""
 
     def __init__(self, message: str, suggestion: str | None) -> None:
         super().__init__(message)
@@ -40,8 +41,12 @@ class UnknownSystemError(InputError):
 
 @dataclass(frozen=True)
 class Projection:
+    """How to convert one table's coordinates: a system, and row masks for other UTM zones."""
+
     system: "CRS | Packing | None" = None  # None stands for WGS84 degrees
-    by_zone: "list[tuple[CRS, np.ndarray]]" = field(default_factory=list)  # rows with their own
+    by_zone: "list[tuple[CRS, NDArray[np.bool_]]]" = field(
+        default_factory=list
+    )  # rows with their own
     notes: tuple[str, ...] = ()
 
     @property
@@ -51,6 +56,7 @@ class Projection:
         return bool(self.system.is_geographic)
 
     def to_lon_lat(self, xy: Floats) -> Floats:
+        """Convert the table's (x, y) rows to WGS84 (longitude, latitude)."""
         lon_lat = xy if self.system is None else to_lon_lat(xy, self.system)
         for system, rows in self.by_zone:
             lon_lat[rows] = to_lon_lat(xy[rows], system)
@@ -64,22 +70,25 @@ def find_projection(
     area: Bounds | None = None,
     zones: Sequence[str] | None = None,
 ) -> Projection:
-    """`area` is where the points are expected, and `zones` may give each row's UTM zone.
+    """Decide the coordinate system of the table's (x, y) rows.
 
-    The file's own word comes first, then the user's. One that the numbers contradict is passed
-    over, so that one choice serves several files, and a wrong .prj can be overruled. Raises
-    InputError, or UnknownSystemError where the user has to name the system.
+    The system that the file declares comes first, then the user's `chosen` one. A system that the
+    numbers contradict is passed over, so that one choice serves several files and a wrong .prj can
+    be overruled. `area` is where the points are expected, and `zones` may give each row's UTM zone.
+
+    Raises UnknownSystemError if the user has to name the system, and InputError if a named one is
+    unusable.
     """
     given = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
     in_degrees = 2 * np.count_nonzero(looks_like_degrees(given)) >= len(given)
-    options = (_declared(table, chosen), _chosen(table, chosen, given, area))
+    options = (_declared_projection(table, chosen), _chosen_projection(table, chosen, given, area))
     fitting = [each for each in options if each and each.is_in_degrees == in_degrees]
     if in_degrees:
         return fitting[0] if fitting else Projection()
-    if zones and (zoned := _by_zone(fitting[0] if fitting else None, zones, xy, area)):
+    if zones and (zoned := _projection_by_zone(fitting[0] if fitting else None, zones, xy, area)):
         return zoned
     if not fitting:
-        raise _unknown_system(table, suggest_crs(given, area) if area else None)
+        raise _unknown_system_error(table, suggest_crs(given, area) if area else None)
     if area is None:
         return fitting[0]
     if near := [each for each in fitting if _is_near(each, given, area)]:
@@ -90,7 +99,7 @@ def find_projection(
     return fitting[0]
 
 
-def _declared(table: Table, chosen: str | None) -> Projection | None:
+def _declared_projection(table: Table, chosen: str | None) -> Projection | None:
     if not table.crs or table.geometries is None:
         return None
     try:
@@ -102,10 +111,12 @@ def _declared(table: Table, chosen: str | None) -> Projection | None:
     return Projection(system)
 
 
-def _chosen(table: Table, chosen: str | None, xy: Floats, area: Bounds | None) -> Projection | None:
+def _chosen_projection(
+    table: Table, chosen: str | None, xy: Floats, area: Bounds | None
+) -> Projection | None:
     if not chosen:
         return None
-    zone = parse_zone(chosen)
+    zone = parse_utm_zone(chosen)
     if zone and zone.letter == "s" and _is_north(zone, xy, area):
         note = _(
             "{file}: the S of {zone} is read as a latitude band, north of the equator. For the "
@@ -115,8 +126,12 @@ def _chosen(table: Table, chosen: str | None, xy: Floats, area: Bounds | None) -
     return Projection(parse_packing(chosen) or parse_crs(chosen))
 
 
-def _is_north(zone: Zone, xy: Floats, area: Bounds | None) -> bool:
-    """S names the south, and also the band from 32° to 40° north, as Iran's files use it."""
+def _is_north(zone: UtmZone, xy: Floats, area: Bounds | None) -> bool:
+    """Whether the zone lies in the northern hemisphere.
+
+    The letter S may mean south, or the latitude band from 32° to 40° north, as in Iran's files.
+    Then `area` decides, or else the northings.
+    """
     if zone.letter not in ("", "s") or not len(xy):
         return zone.letter >= "n"
     for north in (True, False):
@@ -135,14 +150,17 @@ def _is_near(projection: Projection, xy: Floats, area: Bounds) -> bool:
     return any(each.mean() > 0.5 for each in near)
 
 
-def _by_zone(
+def _projection_by_zone(
     base: Projection | None, cells: Sequence[str], xy: Floats, area: Bounds | None
 ) -> Projection | None:
-    """None if the cells are other zones than UTM's, such as pressure zones."""
+    """A projection with each row in the UTM zone that its cell names.
+
+    None if the cells seem to be other zones, such as pressure zones.
+    """
     from pyproj.crs import ProjectedCRS
     from pyproj.crs.coordinate_operation import UTMConversion
 
-    zones = {text: zone for text in set(cells) if (zone := parse_zone(text))}
+    zones = {text: zone for text in set(cells) if (zone := parse_utm_zone(text))}
     texts, given = np.array(cells), np.isfinite(xy).all(axis=1)
     if base is None:
         by_zone = []
@@ -159,7 +177,7 @@ def _by_zone(
     if any(abs(zone.number - number) > 1 for zone in zones.values()) and not (
         all(zone.letter for zone in zones.values())
     ):
-        return _by_zone(None, cells, xy, area)
+        return _projection_by_zone(None, cells, xy, area)
     by_zone = [
         (
             ProjectedCRS(
@@ -179,7 +197,7 @@ def _by_zone(
     return zoned if count_near(zoned) >= count_near(base) else None
 
 
-def _unknown_system(table: Table, suggestion: str | None) -> UnknownSystemError:
+def _unknown_system_error(table: Table, suggestion: str | None) -> UnknownSystemError:
     if suggestion is None:
         message = _(
             "{file}: the coordinates are not degrees, and no known coordinate system puts them "

@@ -9,18 +9,22 @@ from pathlib import Path, PurePosixPath
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites import limits
-from vrpwdn_core.sites.decoding import ENCODINGS, ungarbled
+from vrpwdn_core.sites.decoding import ENCODINGS, repair_mojibake
 from vrpwdn_core.sites.formats.archives import Unpacker
 from vrpwdn_core.sites.formats.detect import read_file, read_set
-from vrpwdn_core.sites.formats.file_sets import SetFormat, is_sidecar, set_of
-from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_only, unique_names
+from vrpwdn_core.sites.formats.file_sets import SetFormat, file_set_member, is_sidecar
+from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_table, unique_names
 from vrpwdn_core.sites.values import clean, fold, shorten
 
 __all__ = ["ENCODINGS", "Table", "load_files", "only_layers", "read_tables"]
 
 
 def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
-    """Name and content of each file, and of the files that belong with it. A folder is zipped."""
+    """Read files from disk as (name, content) pairs for `read_tables`.
+
+    The other parts of a Shapefile or MapInfo table come along, and a folder is zipped. Raises
+    InputError, naming every file that is missing, unreadable or too large.
+    """
     files, problems = [], []
     wanted = dict.fromkeys(part.absolute() for path in paths for part in _with_siblings(path))
     names_differ = len({path.name for path in wanted}) == len(wanted)
@@ -28,7 +32,7 @@ def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
         name = path.name if names_differ else path.as_posix()
         try:
             if path.is_dir():
-                files.append((name, _zipped(name, path)))
+                files.append((name, _zip_folder(name, path)))
                 continue
             if not path.is_file():
                 raise InputError(_("There is no file {file}.").format(file=path))
@@ -46,14 +50,14 @@ def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
 
 def _with_siblings(path: Path) -> Iterator[Path]:
     yield path
-    if (member := set_of(path.name)) and member.format is not SetFormat.GEODATABASE:
+    if (member := file_set_member(path.name)) and member.format is not SetFormat.GEODATABASE:
         for suffix in member.format.value:
             spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
             if suffix != member.part:
                 yield from [sibling for sibling in spellings if sibling.is_file()][:1]
 
 
-def _zipped(name: str, folder: Path) -> bytes:
+def _zip_folder(name: str, folder: Path) -> bytes:
     content, size = io.BytesIO(), 0
     with zipfile.ZipFile(content, "w") as archive:
         for count, path in enumerate(folder.rglob("*"), 1):
@@ -66,10 +70,10 @@ def _zipped(name: str, folder: Path) -> bytes:
 
 
 def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = None) -> list[Table]:
-    """Every sheet and layer that has a header or a row. `encoding` is for non-Unicode text.
+    """Read (name, content) pairs into a table for each sheet and layer, with unique labels.
 
-    What is passed over is named in the tables' notes. Raises InputError, with every file that
-    cannot be read.
+    Archives are unpacked. `encoding` is the user's choice for text that is not Unicode. What is not
+    read is named in the tables' notes. Raises InputError, naming every file that cannot be read.
     """
     found: dict[str, list[Table]] = {}  # by upload
     problems: list[str] = []
@@ -83,7 +87,7 @@ def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = No
         try:
             limits.check_file_size(upload, len(packed))
             for name, content in unpacker.unpack(upload, packed):
-                if member := set_of(name):
+                if member := file_set_member(name):
                     key = (member.format, member.stem.lower())
                     sets.setdefault(key, (upload, member.stem, {}))[2][member.part] = content
                 else:
@@ -91,8 +95,8 @@ def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = No
             if unpacker.unread:
                 note = _("{file}: these files in it are not read: {names}.")
                 names = all_of(unpacker.unread)
-                tables.append(notes_only(upload, note.format(file=upload, names=names)))
-            if len(sets) == before and not set_of(upload):
+                tables.append(notes_table(upload, note.format(file=upload, names=names)))
+            if len(sets) == before and not file_set_member(upload):
                 _check_not_empty(upload, tables)
             found.setdefault(upload, []).extend(tables)
         except InputError as error:
@@ -115,9 +119,9 @@ def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = No
 
 
 def only_layers(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:
-    """The sheets, layers or archived files of these names; all if there are none.
+    """Keep the sheets, layers or archived files that have one of these names.
 
-    Raises InputError for a name that none has.
+    Without names, all are kept. Raises InputError for a name that no table has.
     """
 
     def names_of(table: Table) -> set[str]:
@@ -138,7 +142,7 @@ def _check_not_empty(upload: str, tables: Sequence[Table]) -> None:
 
 
 def _with_persian_restored(table: Table) -> Table:
-    right = ungarbled(cell for row in (table.columns, *table.rows) for cell in row)
+    right = repair_mojibake(cell for row in (table.columns, *table.rows) for cell in row)
     if not right:
         return table
     wrong = max(right, key=len)

@@ -4,7 +4,8 @@ import csv
 import datetime as dt
 import io
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -33,6 +34,10 @@ _WIDE_COLUMNS = ("name", "address", "notes")
 
 
 def write_register(sites: Iterable[Site], file_format: str) -> bytes:
+    """Write the sites as a file that imports back unchanged, and give its content.
+
+    Raises InputError if `file_format` is not one of `EXPORT_FORMATS`.
+    """
     if file_format not in EXPORT_FORMATS:
         raise InputError(
             _("Sites cannot be written as “{value}”. Use one of: {choices}.").format(
@@ -47,9 +52,12 @@ def write_register(sites: Iterable[Site], file_format: str) -> bytes:
 
 
 def site_template(file_format: str) -> bytes:
-    """A few made-up rows that show each column in use, and that import as they are."""
+    """The content of a file with five made-up sites, for users to fill in. It imports as it is.
 
-    def example(site_id: str, kind: Kind, lat: float, lon: float, **more: Any) -> Site:
+    Raises InputError if `file_format` is not one of `EXPORT_FORMATS`.
+    """
+
+    def example(site_id: str, kind: Kind, lat: float, lon: float) -> Site:
         minutes = DEFAULT_SERVICE_MINUTES[kind]
         note = _("Made-up example: replace this row")
         return Site(
@@ -60,22 +68,24 @@ def site_template(file_format: str) -> bytes:
             service_minutes=minutes,
             name=kind.label,
             notes=note,
-            **more,
         )
 
     return write_register(
         (
             example("D1", Kind.DEPOT, 36.3105, 59.5765),
-            example("K1", Kind.KEY_CENTER, 36.3241, 59.5412, opens=7 * 60, closes=14 * 60),
-            example("W1", Kind.WELL, 36.3358, 59.5127, key_center="K1", every_days=30),
-            example("R1", Kind.RESERVOIR, 36.2894, 59.5583, priority=1, every_days=7),
-            example("H1", Kind.HOUSEHOLD, 36.2972, 59.6067, last_sampled=dt.date(2026, 3, 21)),
+            replace(example("K1", Kind.KEY_CENTER, 36.3241, 59.5412), opens=7 * 60, closes=14 * 60),
+            replace(example("W1", Kind.WELL, 36.3358, 59.5127), key_center="K1", every_days=30),
+            replace(example("R1", Kind.RESERVOIR, 36.2894, 59.5583), priority=1, every_days=7),
+            replace(
+                example("H1", Kind.HOUSEHOLD, 36.2972, 59.6067), last_sampled=dt.date(2026, 3, 21)
+            ),
         ),
         file_format,
     )
 
 
 def crew_template() -> bytes:
+    """The content of a CSV file with two made-up technicians, for users to fill in."""
     columns = ("name", "start", "end", "skills", "break_minutes", "break_earliest", "break_latest")
     places = ("start_place", "end_place")
     rows = (
@@ -106,7 +116,10 @@ def _number_text(number: float) -> str:
 
 
 def csv_file(columns: Sequence[str], rows: Iterable[Iterable[_Cell]]) -> bytes:
-    """For a spreadsheet, in which text stays text."""
+    """Write rows as CSV for a spreadsheet: UTF-8 with a byte order mark, and None as empty.
+
+    A text cell that would run as a formula gets an apostrophe in front.
+    """
 
     def text_of(cell: _Cell) -> str:
         if cell is None:
@@ -124,8 +137,13 @@ def _csv(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
     return csv_file(columns, (record.values() for record in records))
 
 
-class _EveryDigit(float):
-    """XlsxWriter formats numbers to 16 digits, one fewer than a float may need."""
+class _FullPrecisionFloat(float):
+    """A float that XlsxWriter writes with all its digits.
+
+    XlsxWriter formats numbers to 16 digits, one fewer than a float may need, and has no option for
+    that. This relies on its use of `format()`. If that changes,
+    `test_an_export_imports_back_unchanged` fails.
+    """
 
     def __format__(self, _spec: str) -> str:
         return _number_text(float(self))
@@ -154,7 +172,7 @@ def _xlsx(columns: Sequence[str], records: Sequence[_Record]) -> bytes:
                 elif isinstance(value, str):
                     sheet.write_string(row, index, value)
                 elif value is not None:
-                    sheet.write_number(row, index, _EveryDigit(value))
+                    sheet.write_number(row, index, _FullPrecisionFloat(value))
     return content.getvalue()
 
 

@@ -1,4 +1,4 @@
-"""Zip and gzip, unpacked in memory within one allowance. Nothing is written to disk."""
+"""Unpacks zip and gzip files in memory, within limits on size. Nothing is written to disk."""
 
 import copy
 import gzip
@@ -11,8 +11,8 @@ from pathlib import PurePosixPath
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites import limits
-from vrpwdn_core.sites.formats.file_sets import is_sidecar, set_of
-from vrpwdn_core.sites.table import damaged
+from vrpwdn_core.sites.formats.file_sets import file_set_member, is_sidecar
+from vrpwdn_core.sites.table import damaged_error
 
 ZIP_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
@@ -27,7 +27,7 @@ _KMZ_DECORATIONS = (".png", ".jpg", ".gif", ".xsl")
 
 
 class Unpacker:
-    """Counts what all archives of one import unpack to."""
+    """Unpacks the archives of one import, which count against the limits together."""
 
     def __init__(self) -> None:
         self._bytes = 0
@@ -35,7 +35,10 @@ class Unpacker:
         self.unread: list[str] = []  # members of no format that is read
 
     def unpack(self, name: str, content: bytes, depth: int = 0) -> Iterator[tuple[str, bytes]]:
-        """The data files inside, or the file itself if it is no archive."""
+        """Yield (name, content) for each data file inside, or for the file if it is no archive.
+
+        Raises InputError for an archive that is damaged, encrypted, too large or too deeply nested.
+        """
         if not content.startswith((ZIP_MARK, _GZIP_MARK)):
             yield name, content
             return
@@ -54,7 +57,7 @@ class Unpacker:
             RuntimeError,
             ValueError,
         ) as error:
-            raise damaged(
+            raise damaged_error(
                 name, "gzip" if is_gzip else PurePosixPath(name).suffix[1:] or "zip"
             ) from error
         if members is None:
@@ -67,15 +70,17 @@ class Unpacker:
         chunks = []
         with gzip.open(io.BytesIO(content)) as stream:
             while chunk := stream.read(limits.MEGABYTE):
-                self._spend(name, len(chunk), 0)
+                self._count_against_limits(name, len(chunk), 0)
                 chunks.append(chunk)
         return [(name[:-3] if name.lower().endswith(".gz") else name, b"".join(chunks))]
 
     def _unzip(self, name: str, content: bytes) -> list[tuple[str, bytes]] | None:
-        """None for a workbook, which is a zip too and stays whole."""
+        """The zip's data files. None for a workbook, which is a zip too but must stay whole."""
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries = archive.infolist()
-            self._spend(name, sum(entry.file_size for entry in entries), len(entries))
+            self._count_against_limits(
+                name, sum(entry.file_size for entry in entries), len(entries)
+            )
             for entry in entries:
                 # Other methods unpack a whole block at once, whatever size the entry states.
                 usual = entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -85,7 +90,7 @@ class Unpacker:
                             "{file} has a password or an unusual compression. Unpack it first."
                         ).format(file=name)
                     )
-                _verify(archive, entry)
+                _verify_size(archive, entry)
             if _DOCUMENT_PARTS & set(archive.namelist()):
                 return None
             members = []
@@ -93,18 +98,18 @@ class Unpacker:
                 member = _member_name(entry).replace("\\", "/")
                 if _is_data(member):
                     members.append((f"{name}/{member}", archive.read(entry)))
-                elif not _is_litter(name, member):
+                elif not _is_ignorable(name, member):
                     self.unread.append(member)
             return members
 
-    def _spend(self, name: str, size: int, members: int) -> None:
+    def _count_against_limits(self, name: str, size: int, members: int) -> None:
         self._bytes += size
         self._members += members
         limits.check_unpacked_size(name, self._bytes, self._members)
 
 
-def _verify(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
-    """Read in pieces, so that an entry that understates its size fails before it fills memory."""
+def _verify_size(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
+    """Raise BadZipFile if the entry misstates its size. Reads in pieces to spare memory."""
     unbounded = copy.copy(entry)
     unbounded.file_size += 1
     size = 0
@@ -118,11 +123,11 @@ def _verify(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
 def _is_data(member: str) -> bool:
     path = PurePosixPath(member.lower())
     is_aside = path.name.startswith((".", "~$", "readme", "license"))
-    return (path.suffix in _DATA_SUFFIXES or set_of(member) is not None) and not is_aside
+    return (path.suffix in _DATA_SUFFIXES or file_set_member(member) is not None) and not is_aside
 
 
-def _is_litter(archive: str, member: str) -> bool:
-    """Folders, and what programs keep beside the data for their own use."""
+def _is_ignorable(archive: str, member: str) -> bool:
+    """Whether the member is a folder or a program's helper file, and so needs no note."""
     name = PurePosixPath(member.lower()).name
     return (
         member.endswith("/")

@@ -14,12 +14,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.sites import limits
-from vrpwdn_core.sites.decoding import recoded
-from vrpwdn_core.sites.table import ROW_COUNTERS, Table, cell_text, damaged, unique_names
+from vrpwdn_core.sites.decoding import decode_latin1_texts
+from vrpwdn_core.sites.table import ROW_COUNTERS, Table, cell_text, damaged_error, unique_names
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,12 +29,13 @@ _settings_lock = threading.Lock()  # GDAL's settings are global
 
 
 @contextmanager
-def staged(
+def staging_folder(
     file: str, format_name: str, parts: Mapping[str, bytes], **settings: str
 ) -> Iterator[Path]:
-    """A folder that holds only `parts`, by names of our own. `settings` are GDAL's, for the while.
+    """Yield a temporary folder that holds only `parts`, under the names that the caller gives.
 
-    What GDAL cannot read inside the block raises InputError, with `file` called damaged.
+    `settings` are GDAL configuration options that hold inside the block. A failure inside the block
+    becomes an InputError that calls `file` damaged. Only one thread at a time gets in.
     """
     import pyogrio
 
@@ -49,7 +50,7 @@ def staged(
         except (InputError, MemoryError):
             raise
         except Exception as error:  # GDAL, Arrow and pandas each fail in their own ways
-            raise damaged(file, format_name) from error
+            raise damaged_error(file, format_name) from error
         finally:
             pyogrio.set_gdal_config_options(dict.fromkeys(settings))
 
@@ -61,7 +62,10 @@ def layer_names(source: Path | str) -> list[str]:
 
 
 def read_frame(file: str, source: Path | str, layer: str | None = None) -> "DataFrame":
-    """One layer, within the limits on size. Its cells are Python values, and None where empty."""
+    """Read one layer, with Python values as cells and None where they are empty.
+
+    Call it inside `staging_folder`. Raises InputError if the layer is too large.
+    """
     import geopandas
     import pyogrio
 
@@ -87,15 +91,15 @@ def _attribute_names(frame: "DataFrame") -> list[str]:
 
 
 def frame_table(
-    file: str, layer: str, frame: "DataFrame", spell: Callable[[str], str] = str
+    file: str, layer: str, frame: "DataFrame", decode_text: Callable[[str], str] = str
 ) -> Table:
-    """`spell` gives the right reading of each header and text."""
+    """Turn a frame into a table, without its row counters. `decode_text` corrects each text."""
     shape_column = getattr(frame, "active_geometry_name", None)
     names = [name for name in _attribute_names(frame) if name.lower() not in ROW_COUNTERS]
 
-    def text(value: Any) -> str:
+    def text(value: object) -> str:
         if isinstance(value, str):
-            return cell_text(spell(value))
+            return cell_text(decode_text(value))
         return cell_text(value.tolist() if hasattr(value, "tolist") else value)
 
     shapes = frame[shape_column].to_numpy() if shape_column else ()
@@ -111,12 +115,15 @@ def frame_table(
     )
 
 
-def recoded_table(
+def latin1_frame_table(
     file: str, frame: "DataFrame", encoding: str | None, declared: str | None
 ) -> Table:
-    """For a layer that GDAL read as Latin-1, so that all its text can tell the true encoding."""
+    """Turn a frame that GDAL read as Latin-1 into a table, in the encoding that its text shows.
+
+    `encoding`, `declared` and the InputError are those of `decoding.code_page`.
+    """
     cells = (*frame.columns, *frame.to_numpy().flat)
     texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
-    spellings, notes = recoded(file, texts, encoding, declared)
-    table = frame_table(file, "", frame, lambda text: spellings.get(text, text))
+    decoded, notes = decode_latin1_texts(file, texts, encoding, declared)
+    table = frame_table(file, "", frame, lambda text: decoded.get(text, text))
     return replace(table, notes=notes)

@@ -28,14 +28,14 @@ class Header(NamedTuple):
 
 
 def find_header(rows: Sequence[list[str]]) -> Header:
-    """`rows` are a sheet's first that hold anything. Without a header, there are no names."""
-    index = _best_row(rows)
+    """Find the header among a sheet's first non-empty rows. Without one, `names` is empty."""
+    index = _likeliest_header_row(rows)
     if index is None:
         return Header([], 0, 0)
     header = Header(rows[index], index, index + 1)
     for upper in (index, index - 1):
         if 0 <= upper < len(rows) - 1 and _are_one_header(rows[upper], rows[upper + 1]):
-            header = Header(_joined(rows[upper], rows[upper + 1]), upper, upper + 2)
+            header = Header(_join_header_rows(rows[upper], rows[upper + 1]), upper, upper + 2)
             break
     end = header.end
     while end < min(len(rows) - 1, header.end + 2) and _describes_columns(rows[end]):
@@ -51,7 +51,7 @@ def _holds_date(row: Sequence[str]) -> bool:
     return any(_DATE.match(fold(cell)) for cell in row)
 
 
-def _best_row(rows: Sequence[list[str]]) -> int | None:
+def _likeliest_header_row(rows: Sequence[list[str]]) -> int | None:
     if not rows:
         return None
     widths = [sum(map(bool, row)) for row in rows]
@@ -70,7 +70,7 @@ def _best_row(rows: Sequence[list[str]]) -> int | None:
 
 
 def _are_one_header(upper: list[str], lower: list[str]) -> bool:
-    """As where "UTM" spans "X" and "Y", and the other headers span both rows."""
+    """Whether two rows form one header, as where "UTM" spans "X" and "Y" below it."""
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     spans_columns = any(
         left[0] and left[1] and not right[0] and right[1] for left, right in pairwise(pairs)
@@ -82,7 +82,7 @@ def _are_one_header(upper: list[str], lower: list[str]) -> bool:
     return bool(spans_columns and (spans_rows or repeats) and is_header and not holds_data)
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
+def _join_header_rows(upper: list[str], lower: list[str]) -> list[str]:
     names, group = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         group = top if top or not bottom else group
@@ -93,7 +93,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _describes_columns(row: list[str]) -> bool:
-    """Units, field widths, or the header again in another language."""
+    """Whether a row below the header holds units, field widths or the header's translation."""
     cells = list(filter(None, row))
     notations = sum(
         bool(_FIELD_WIDTH.fullmatch(cell)) or squeeze(cell) in ("", *_UNITS_AND_TYPES)

@@ -15,8 +15,12 @@ from vrpwdn_core.sites.values import shorten
 _SAME_SITE_DEGREES = 5e-5  # about five metres
 
 
-class Identities:
-    """Writes each row's id into its values."""
+class IdAssignment:
+    """Gives each row its id, writes it into `row.values`, and settles ids that come twice.
+
+    The constructor does the work. The outcome is in `rows`, `unidentified`, `problems` and
+    `warnings()`.
+    """
 
     def __init__(self, rows: Sequence[Row], register: Mapping[str, Site]) -> None:
         self.rows: dict[str, Row] = {}  # by id
@@ -26,7 +30,7 @@ class Identities:
         self._typed = {row.values.get("id") for row in rows}
         self._others = IdIndex(register.keys() - self._typed)
         self._generated: Counter[str] = Counter()
-        self._kept: list[str] = []
+        self._ids_from_earlier_import: list[str] = []
         self._repeated: list[str] = []
         self._numbered: list[str] = []
         for row in rows:
@@ -37,17 +41,18 @@ class Identities:
                 self.unidentified.append(row)
 
     def _id_of(self, row: Row) -> str | None:
+        """The row's id as the register spells it, or a generated one. None if none can be made."""
         values = row.values
         if typed := values.get("id"):
             if typed in self._register:
                 return typed
-            # A file that once came in without its id column: the record has the made-up ids.
+            # If an earlier import missed the id column, the record uses the generated ids.
             earlier = _possible_ids(row) if "id" in row.guessed else ()
-            if kept := next(
+            if earlier_id := next(
                 (i for i in earlier if i in self._register and i not in self.rows), None
             ):
-                self._kept.append(kept)
-            return kept or self._others.find(typed) or typed
+                self._ids_from_earlier_import.append(earlier_id)
+            return earlier_id or self._others.find(typed) or typed
         made_up = list(_possible_ids(row))
         if not made_up:
             return None
@@ -56,13 +61,14 @@ class Identities:
         return base if self._generated[base] == 1 else f"{base}-{self._generated[base]}"
 
     def _add(self, row: Row) -> None:
+        """File the row under its id. If that is taken, merge it, number it or report it."""
         site_id = row.values["id"]
         first = self.rows.setdefault(site_id, row)
         if first is row:
             return
         # Under the header "id", a row that comes twice is a copy that somebody forgot to edit.
         is_copy = first.table is row.table and is_id_header(row.mapping.get("id", "id"))
-        if _agree(first, row) and not is_copy:
+        if _rows_agree(first, row) and not is_copy:
             first.values |= {k: v for k, v in row.values.items() if first.values.get(k) is None}
             self._repeated.append(site_id)
         elif "id" in row.guessed:
@@ -93,7 +99,7 @@ class Identities:
                     "Sites that keep the ids made for them at an earlier import ({count}). To give "
                     "them the file's own, choose its id column (--column) and replace all sites."
                 ),
-                self._kept,
+                self._ids_from_earlier_import,
             ),
             (
                 _("Sites that are listed twice alike, and count once ({count}): {sites}."),
@@ -109,7 +115,7 @@ class Identities:
 
 
 def _possible_ids(row: Row) -> Iterator[str]:
-    """The id that is made for a row, then the one it got while its name column was unknown."""
+    """Yield the id generated for a row, then the one it had while its name column was unknown."""
     values = row.values
     if values["kind"] and "lat" in values:
         point = (values["lat"], values["lon"])
@@ -118,8 +124,8 @@ def _possible_ids(row: Row) -> Iterator[str]:
             yield generated_id(values["kind"], "", point)
 
 
-def _agree(first: Row, second: Row) -> bool:
-    """Whether two rows place a site alike and contradict each other in nothing."""
+def _rows_agree(first: Row, second: Row) -> bool:
+    """Whether two rows are within about five metres, and no field of theirs conflicts."""
     if "lat" not in first.values or "lat" not in second.values:
         return False
     return all(
