@@ -17,7 +17,7 @@ class InputError(VrpwdnError):
 
 
 class ConflictError(VrpwdnError):
-    """Somebody else changed the record since it was read."""
+    """Somebody else changed a stored value since it was read, so the write was refused."""
 
 
 class StorageError(VrpwdnError):

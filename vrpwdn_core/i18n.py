@@ -1,4 +1,4 @@
-"""Private. Messages with a language per thread, since planners of both languages share a server."""
+"""Private. Translation. Each thread has its own language, since all planners share one server."""
 
 import json
 import re
@@ -16,10 +16,12 @@ _default: Callable[[], str] = lambda: "en"  # noqa: E731
 
 
 def language() -> str:
+    """The code of the language in use: that of the `use_language` block, or else the default."""
     return _chosen.get() or _default()
 
 
 def is_persian() -> bool:
+    """Whether text is now written in Persian, and so runs right to left."""
     return language() == "fa"
 
 
@@ -31,6 +33,7 @@ def set_default_language(resolve: Callable[[], str]) -> None:
 
 @contextmanager
 def use_language(code: str) -> Iterator[None]:
+    """Translate into this one of `LANGUAGES` within the block, on this thread only."""
     token = _chosen.set(code)
     try:
         yield
@@ -40,9 +43,10 @@ def use_language(code: str) -> Iterator[None]:
 
 @cache
 def catalog(code: str) -> dict[str, str]:
-    """A language's messages, from its `.po` file, which has no plurals or contexts.
+    """By English message, its translation from the language's `.po` file. Empty without a file.
 
-    Read here and not by babel, since the set-up speaks before anything is installed.
+    The file has no plurals or contexts. It is read here and not by babel, since the set-up shows
+    messages before anything is installed.
     """
     source = LOCALE_FOLDER / code / "messages.po"
     if not source.exists():
@@ -54,8 +58,10 @@ def catalog(code: str) -> dict[str, str]:
 
 
 def _unquoted(lines: str) -> str:
+    """Join the quoted lines of a `.po` string into one text."""
     return "".join(json.loads(line, strict=False) for line in lines.split("\n") if line.strip())
 
 
 def _(message: str) -> str:
+    """Translate a message, or give it back if it has no translation. Always pass a literal."""
     return catalog(language()).get(message, message)

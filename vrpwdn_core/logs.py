@@ -11,7 +11,10 @@ LOG_NAME = "vrpwdn.log"
 
 
 def log_failure(error: BaseException) -> str:
-    """Write the traceback, and give what to tell the user."""
+    """Write the traceback to the workspace's log, and return a message for the user.
+
+    A log that cannot be written raises nothing.
+    """
     path = workspace_folder() / LOG_NAME
     trace = (type(error), error, error.__traceback__)
     record = logging.LogRecord("vrpwdn", logging.ERROR, "", 0, "Unexpected failure", (), trace)

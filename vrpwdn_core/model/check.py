@@ -1,4 +1,7 @@
-"""Judges any routes, solved or hand-made, by every rule. Shares no code with a solver."""
+"""The checker: it holds any routes, solved or made by hand, against every rule.
+
+It shares no code with a solver, so that a solver's mistake does not hide in both.
+"""
 
 import math
 from collections import Counter
@@ -10,38 +13,44 @@ from typing import NamedTuple
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Shift, Step, Visit
 from vrpwdn_core.model.timetable import Timetable, timetable
 
-TOLERANCE = 1e-5
+TOLERANCE = 1e-5  # minutes; a smaller excess is a rounding error
 
 
 class Rule(StrEnum):
-    UNKNOWN_STOP = "unknown_stop"
-    MISSING = "missing"
-    REPEATED = "repeated"
-    IDLE = "idle"
-    NO_KEY = "no_key"
-    KEY_KEPT = "key_kept"
-    SHIFT = "shift"
-    CLOSED = "closed"
-    SKILL = "skill"
-    PIN = "pin"
-    BREAK = "break"
-    SAMPLE_LIMIT = "sample_limit"
-    RESERVE = "reserve"
+    """The ways in which routes can be wrong. The values are stored with plans."""
+
+    UNKNOWN_STOP = "unknown_stop"  # a step that the problem does not call for
+    MISSING = "missing"  # a mandatory visit is on no route
+    REPEATED = "repeated"  # a second sample, pick-up or return at a node, or a break too many
+    IDLE = "idle"  # a shift has no visit, although `Problem.use_all` is set
+    NO_KEY = "no_key"  # a well comes before the pick-up of its key
+    KEY_KEPT = "key_kept"  # a key is not returned
+    SHIFT = "shift"  # the route ends after its shift
+    CLOSED = "closed"  # the work at a stop ends after its time window
+    SKILL = "skill"  # the shift lacks the visit's skill
+    PIN = "pin"  # the visit is pinned to another shift, or barred from this one
+    BREAK = "break"  # the break begins too late, or is owed and missing
+    SAMPLE_LIMIT = "sample_limit"  # the holding time is exceeded
+    RESERVE = "reserve"  # too little of the shift is left for delays
 
 
 class Violation(NamedTuple):
+    """One rule that is broken, and where."""
+
     rule: Rule
-    route: int | None
-    position: int | None  # in the route's steps; their count stands for the arrival home
-    node: int
-    minutes: float = 0.0
+    route: int | None  # the index of the shift; None for a visit that is on no route
+    position: int | None  # in the route's steps; one past the last is the arrival home
+    node: int  # `DEPOT` for a rule on the whole route; the key center for `KEY_KEPT`
+    minutes: float = 0.0  # by which a rule on time is broken
 
 
 @dataclass(frozen=True)
 class Verdict:
-    timetables: tuple[Timetable, ...]
+    """What `check` found. The routes are valid if there are no violations."""
+
+    timetables: tuple[Timetable, ...]  # one for each shift
     violations: tuple[Violation, ...]
-    left_out: tuple[int, ...]
+    left_out: tuple[int, ...]  # the nodes of the visits that no route takes
 
     @property
     def valid(self) -> bool:
@@ -49,11 +58,15 @@ class Verdict:
 
     @property
     def cost(self) -> float:
+        """The minutes of all routes together, without penalties or assignment costs."""
         return sum(table.minutes for table in self.timetables)
 
 
 def check(problem: Problem, routes: Routes) -> Verdict:
-    """Time the routes, one for each shift, and list every rule that they break."""
+    """Time the routes and list every rule that they break.
+
+    `routes` needs one entry for each shift, or ValueError is raised.
+    """
     visits = {visit.node: visit for visit in problem.visits}
     tables = []
     violations: list[Violation] = []
@@ -111,14 +124,14 @@ def _time_violations(
                 yield Violation(Rule.CLOSED, route, position, step.node, late)
     if table.home > shift.end + TOLERANCE:
         yield Violation(Rule.SHIFT, route, len(steps), DEPOT, table.home - shift.end)
-    # What the shift's end has already claimed is not counted again.
+    # Minutes past the shift's end are reported above, and do not count against the reserve too.
     short = min(table.margin, table.home + table.margin - shift.end)
     if problem.keeps_reserve and short > TOLERANCE:
         yield Violation(Rule.RESERVE, route, len(steps), DEPOT, short)
     if first_sample is not None:
-        stale = table.home - first_sample - problem.sample_limit
-        if stale > TOLERANCE:
-            yield Violation(Rule.SAMPLE_LIMIT, route, len(steps), DEPOT, stale)
+        held_too_long = table.home - first_sample - problem.sample_limit
+        if held_too_long > TOLERANCE:
+            yield Violation(Rule.SAMPLE_LIMIT, route, len(steps), DEPOT, held_too_long)
 
 
 def _break_violations(

@@ -1,4 +1,7 @@
-"""Words for broken rules and left-out sites. Plans store codes, so any language can show them."""
+"""Sentences about a plan: broken rules, left-out sites, keys, time windows and the reserve.
+
+Plans store codes and numbers, so that they can be shown in any language.
+"""
 
 import math
 
@@ -18,6 +21,7 @@ from vrpwdn_core.model.units import (
 
 
 def flag_text(flag: Flag) -> str:
+    """Say which rule is broken, and by how long, rounded up to a whole minute."""
     texts = {
         Rule.NO_KEY: _("The key has not been collected"),
         Rule.KEY_KEPT: _("A key is not returned"),
@@ -33,13 +37,14 @@ def flag_text(flag: Flag) -> str:
 
 
 def spread_text(*, is_learned: bool) -> str:
+    """Say whether the scatter of real times around planned ones is learned or only assumed."""
     if is_learned:
         return _("The spread of times is learned from the crew's drives.")
     return _("The spread of times is assumed, not measured.")
 
 
 def home_by_text(plan: Plan, route: Route) -> str:
-    """Empty for a route that is over."""
+    """Say when the route is home on nine days in ten. Empty if it is over, or that is unknown."""
     if route.home_by is None:
         return ""
     if plan.learned_spread:
@@ -50,7 +55,7 @@ def home_by_text(plan: Plan, route: Route) -> str:
 
 
 def leaving_later_text(plan: Plan, route: Route) -> str:
-    """Empty unless the route is still to set out, later than it could."""
+    """Tell the technician to leave later than they could, if the plan says so. Else empty."""
     start = route.stops[0] if route.stops else None
     ready = max(route.technician.start, route.ready_at, plan.replanned_at or 0)
     if not start or start.status is not Status.PLANNED or start.leave < ready + 1:
@@ -60,7 +65,7 @@ def leaving_later_text(plan: Plan, route: Route) -> str:
 
 
 def reserve_text(plan: Plan) -> str:
-    """Whether the plan keeps a reserve, and what that costs."""
+    """Say whether the plan keeps a reserve for delays, and what that costs."""
     if not plan.keeps_reserve:
         return _("This plan keeps no reserve for delays.")
     if (cost := plan.reserve_cost) is None:
@@ -75,11 +80,13 @@ def reserve_text(plan: Plan) -> str:
 
 
 def key_out_text(key: KeyOut) -> str:
+    """Say who still has a key that the plan does not bring back."""
     text = _("The key of {well} is still out, with {name}.")
     return text.format(well=key.well, name=show_name(key.technician))
 
 
 def loan_text(loan: Loan) -> str:
+    """Say who has a well's key and since when, and whether that is only assumed."""
     text = _("{well}: with {name} since {date}").format(
         well=loan.well, name=show_name(loan.name), date=show_date(loan.taken.date())
     )
@@ -87,13 +94,14 @@ def loan_text(loan: Loan) -> str:
 
 
 def leave_text(leave: Leave) -> str:
+    """The first and last day of a leave, or its only day."""
     if leave.first == leave.last:
         return show_date(leave.first)
     return _("{first} to {last}").format(first=show_date(leave.first), last=show_date(leave.last))
 
 
 def left_out_text(plan: Plan, left_out: LeftOut) -> str:
-    """The rules that block the site, then the remedy that was checked."""
+    """Say which rules keep a site out of the plan, and what was checked to make it fit."""
     rules = [obstacle for obstacle in left_out.obstacles if not obstacle.is_late_opening]
     pairs = [_blame_and_remedy(plan, left_out, obstacle) for obstacle in rules]
     sentences = [blame for blame, _remedy in pairs]
@@ -113,6 +121,7 @@ def left_out_text(plan: Plan, left_out: LeftOut) -> str:
 
 
 def _blame_and_remedy(plan: Plan, left_out: LeftOut, obstacle: Obstacle) -> tuple[str, str]:
+    """A sentence on the obstacle, and a clause on what lifts it, which may be empty."""
     blame, remedy = {
         Cause.SHIFT: (_("The shifts are too short."), _("{name} stays {time} longer")),
         Cause.SITE_HOURS: (_("It closes at {closes}."), _("it stays open {time} longer")),
@@ -158,7 +167,7 @@ def _blame_and_remedy(plan: Plan, left_out: LeftOut, obstacle: Obstacle) -> tupl
 
 
 def hours_text(site: Site) -> str:
-    """Empty if the site is always open."""
+    """Say when the site opens and closes. Empty if it is always open."""
     if site.opens is None and site.closes is None:
         return ""
     text = _("Open {opens} to {closes}")
@@ -168,6 +177,7 @@ def hours_text(site: Site) -> str:
 
 
 def deadline_text(plan: Plan, route: Route) -> str:
+    """Say when the route's samples must be at the lab. Empty if no holding time applies."""
     deadline = plan.sample_deadline(route)
     if deadline is None:
         return ""
@@ -175,9 +185,10 @@ def deadline_text(plan: Plan, route: Route) -> str:
 
 
 def time_change_text(before: float, after: float) -> str:
-    """In words, since a sign is easily misread in text that runs right to left.
+    """Say by how much a duration, in minutes, has grown or shrunk.
 
-    Both are rounded first, so that it agrees with the two times as they are shown.
+    It uses words, since a sign is easily misread in text that runs right to left. Both durations
+    are rounded first, so that the change agrees with them as they are shown.
     """
     if not (minutes := round(after) - round(before)):
         return _("no change")
@@ -186,7 +197,7 @@ def time_change_text(before: float, after: float) -> str:
 
 
 def broken_rule_text(technician: str, site: str, flag: Flag) -> str:
-    """It names the site only if the rule is the site's own."""
+    """`flag_text` after the technician's name, and after the site's if the rule concerns it."""
     who = direction_closed(show_name(technician))
     if flag.rule in (Rule.CLOSED, Rule.SKILL, Rule.NO_KEY):
         who += _(", ") + direction_closed(site)

@@ -11,6 +11,8 @@ METRES_PER_DEGREE = 111_195  # of latitude, to the metre
 
 
 class Bounds(NamedTuple):
+    """A box of latitudes and longitudes, in degrees."""
+
     south: float
     west: float
     north: float
@@ -47,22 +49,27 @@ class RoadClass(IntEnum):
 class StreetLines:
     """Streets as they are drawn. Line `i` runs through `points[offsets[i]:offsets[i + 1]]`."""
 
-    points: Floats
-    offsets: Ints
-    road_class: Ints
-    name_index: Ints  # into `names`, whose first entry is the empty name
+    points: Floats  # a row for each point: latitude, longitude
+    offsets: Ints  # one more than there are lines
+    road_class: Ints  # by line, a `RoadClass`
+    name_index: Ints  # by line, an index of `names`, whose first entry is the empty name
     names: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class District:
+    """A named area of the city, from the planner's own layer."""
+
     name: str
     wkt: str  # a polygon or multipolygon, longitude first as WKT has it
 
 
 @dataclass(frozen=True, slots=True)
 class Closure:
-    """One point closes the street nearest to it, between its junctions. More outline an area."""
+    """Streets that cannot be driven.
+
+    One point closes the street nearest to it, between its junctions. Three or more outline an area.
+    """
 
     points: tuple[Point, ...]
     note: str = ""
@@ -72,7 +79,7 @@ class Closure:
 class StreetsInfo:
     """Which streets a workspace or a plan uses."""
 
-    id: str  # a digest of the arrays
+    id: str  # a digest of the streets' arrays
     name: str
-    is_demo: bool
+    is_demo: bool  # the made-up town that a new workspace starts with
     from_osm: bool  # then the OpenStreetMap credit is due

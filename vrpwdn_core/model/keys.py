@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
@@ -13,15 +12,15 @@ from vrpwdn_core.model.units import moment_of
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Loan:
-    """One key, from its pick-up until it is back."""
+    """One well's key in a technician's hands, from its pick-up until it is back."""
 
-    well: str
+    well: str  # the site's id
     day: int  # the id of the first plan of the day on which it was collected
     date: dt.date  # of that plan
-    stop: str  # the pick-up
-    taken: dt.datetime
+    stop: str  # the id of the pick-up
+    taken: dt.datetime  # the end of the pick-up; the planned time if nobody gave the real one
     technician: str  # the id
-    name: str
+    name: str  # the technician's, at the time
     assumed: bool  # nobody confirmed any stop that shows it
     returned: bool = False  # on that day's route, or outside any plan
     returned_at: dt.datetime | None = None  # if on that day's route
@@ -31,23 +30,28 @@ class Loan:
 class LateReturn:
     """A key returned on a later route than the one that collected it."""
 
-    well: str
-    day: int
-    date: dt.date
-    technician: str
+    well: str  # the site's id
+    day: int  # the id of the first plan of the day on which it was returned
+    date: dt.date  # of that plan
+    technician: str  # the id
 
 
 KeyMoves = tuple[list[Loan], list[LateReturn]]
 
 
 def key_moves(plan: Plan, entries: Sequence[Entry]) -> KeyMoves:
-    """What one day did with keys. `plan` has its statuses; `entries` say what was handed in."""
+    """The keys that were collected on one day, and those of earlier days that were returned.
+
+    `plan` must have its statuses filled in. The day's `entries` add what the plan has no stop for:
+    keys that were handed in, and pick-ups and returns that followed an older revision.
+    """
     handed_in = {(e.site, e.stop): e.status is Status.DONE for e in entries if e.handed_in}
     off_plan = [
         e for e in latest_statuses(entries).values() if e.off_plan and e.status is Status.DONE
     ]
     moves = [
-        _with_off_plan(_route_moves(plan, route), plan, route, off_plan) for route in plan.routes
+        _add_off_plan_moves(_route_moves(plan, route), plan, route, off_plan)
+        for route in plan.routes
     ]
     loans = [
         replace(loan, returned=True) if handed_in.get((loan.well, loan.stop)) else loan
@@ -91,17 +95,15 @@ def _route_moves(plan: Plan, route: Route) -> KeyMoves:
     return list(loans.values()), late_returns
 
 
-def _with_off_plan(moves: KeyMoves, plan: Plan, route: Route, entries: list[Entry]) -> KeyMoves:
-    """Add the key visits that a technician made by an older revision, not knowing of this one."""
+def _add_off_plan_moves(
+    moves: KeyMoves, plan: Plan, route: Route, entries: list[Entry]
+) -> KeyMoves:
+    """Add the pick-ups and returns of a technician who still followed an older revision."""
     own = [entry for entry in entries if entry.technician == route.technician.id]
     if not own:
         return moves
     loans, late_returns = moves
-    same_day: dict[str, Any] = {
-        "day": int(plan.day_id),
-        "date": plan.date,
-        "technician": route.technician.id,
-    }
+    day, date, technician = int(plan.day_id), plan.date, route.technician.id
     off_plan_returns = [
         (w, e.happened) for e in own if e.action is Action.KEY_RETURN for w in e.wells
     ]
@@ -112,25 +114,38 @@ def _with_off_plan(moves: KeyMoves, plan: Plan, route: Route, entries: list[Entr
         for well in s.wells
     ]
 
-    def settled(loan: Loan, returns: list[tuple[str, dt.datetime]]) -> Loan:
+    def mark_if_returned(loan: Loan, returns: list[tuple[str, dt.datetime]]) -> Loan:
         is_back = any(well == loan.well and time >= loan.taken for well, time in returns)
         return replace(loan, returned=True) if is_back else loan
 
     collected = [
-        Loan(well=well, stop=e.stop, taken=e.happened, name=e.name, assumed=False, **same_day)
+        Loan(
+            well=well,
+            day=day,
+            date=date,
+            stop=e.stop,
+            taken=e.happened,
+            technician=technician,
+            name=e.name,
+            assumed=False,
+        )
         for e in own
         if e.action is Action.KEY_PICKUP
         for well in e.wells
     ]
-    loans = [*loans, *(settled(loan, planned_returns) for loan in collected)]
-    return (
-        [settled(loan, off_plan_returns) for loan in loans],
-        late_returns + [LateReturn(well=well, **same_day) for well, _time in off_plan_returns],
-    )
+    loans = [*loans, *(mark_if_returned(loan, planned_returns) for loan in collected)]
+    late_returns = late_returns + [
+        LateReturn(well=well, day=day, date=date, technician=technician)
+        for well, _time in off_plan_returns
+    ]
+    return [mark_if_returned(loan, off_plan_returns) for loan in loans], late_returns
 
 
 def _keys_shown_by(stop: Stop) -> tuple[str, ...]:
-    """Nobody ticks every line: an opened well or a tried return shows that its key was in hand."""
+    """The wells whose keys the technician must have had at this stop.
+
+    Pick-ups often go unrecorded, so a sampled well or an attempted return counts as proof too.
+    """
     if stop.status is Status.PLANNED or stop.done_by:
         return ()
     if stop.action is Action.KEY_RETURN:
@@ -141,7 +156,7 @@ def _keys_shown_by(stop: Stop) -> tuple[str, ...]:
 
 
 def open_loan(loans: Iterable[Loan], late_returns: Sequence[LateReturn]) -> Loan | None:
-    """Of all the loans of one key, the one that is still out."""
+    """Of all the loans of one key, the one that is still out. None if the key is back."""
     current, returned_at = None, dict[str, dt.datetime]()
     for loan in sorted(loans, key=lambda loan: (loan.taken, not loan.returned)):
         # The same pick-up, ticked in a second plan of that date.

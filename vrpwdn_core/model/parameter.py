@@ -11,6 +11,8 @@ CHLORINE, PH, TURBIDITY, COLIFORM, E_COLI = "chlorine", "ph", "turbidity", "coli
 
 
 class Qualifier(StrEnum):
+    """The sign that a laboratory may put before a number, as in "<0.5"."""
+
     EXACT = ""
     BELOW = "<"
     ABOVE = ">"
@@ -18,14 +20,14 @@ class Qualifier(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Value:
-    """In its parameter's unit. "Not detected" and "absent" are 0, and "present" is above 0."""
+    """A result in its parameter's unit. "Not detected" and "absent" are 0; "present" is ">0"."""
 
     number: float
     qualifier: Qualifier = Qualifier.EXACT
 
     @property
     def is_none_found(self) -> bool:
-        """For bacteria, of which any "less than" is below what the method detects."""
+        """Whether a count of bacteria found none. Any "less than" is below the detection limit."""
         return self == NONE_FOUND or self.qualifier is Qualifier.BELOW
 
 
@@ -34,12 +36,13 @@ NONE_FOUND, PRESENT = Value(0), Value(0, Qualifier.ABOVE)
 
 @dataclass(frozen=True, slots=True)
 class Limit:
-    """Both ends are allowed. None: no limit on that side."""
+    """The range that a value must lie in, both ends included. None leaves that side open."""
 
     low: float | None = None
     high: float | None = None
 
     def holds(self, number: float) -> bool:
+        """Whether `number` lies in the range."""
         return (self.low is None or number >= self.low) and (
             self.high is None or number <= self.high
         )
@@ -47,19 +50,22 @@ class Limit:
 
 NO_LIMIT = Limit()
 _POSSIBLE = {PH: Limit(0, 14)}
-# Outside these, a slip of the finger is likelier than such water.
+# Outside these, a typing error is likelier than such water.
 _PLAUSIBLE = {CHLORINE: Limit(0, 10), PH: Limit(4, 11), TURBIDITY: Limit(0, 50)}
 _PLAUSIBLE_TIMES_LIMIT = 10  # for the utility's own parameters
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Parameter:
-    id: str  # of the utility's own parameters, the name
+    """Something that is measured in a sample, such as free chlorine, with its unit and limits."""
+
+    id: str  # one of the constants above, or the name that the utility gave its own parameter
     unit: str = ""
     limit: Limit = NO_LIMIT
-    kind_limits: dict[Kind, Limit] = field(default_factory=dict)  # in place of `limit`
-    is_bacteria: bool = False
-    on_sheet: bool = True  # and on the phone, and in the grid for typing
+    # Replace `limit` at these kinds of site.
+    kind_limits: dict[Kind, Limit] = field(default_factory=dict)
+    is_bacteria: bool = False  # then any "less than" means that none were found
+    on_sheet: bool = True  # asked for on the sheet, on the phone and in the grid for typing
 
     @property
     def label(self) -> str:
@@ -75,23 +81,27 @@ class Parameter:
 
     @property
     def possible(self) -> Limit:
-        """The utility's own parameters may be negative, as a temperature is."""
+        """The values that can occur. The utility's own may be negative, as a temperature can."""
         usual = Limit(low=0) if self.is_built_in or self.is_bacteria else NO_LIMIT
         return _POSSIBLE.get(self.id, usual)
 
     @property
     def plausible(self) -> Limit:
+        """The values that raise no suspicion of a typing error."""
         if self.id in _PLAUSIBLE or self.is_bacteria:
             return _PLAUSIBLE.get(self.id, NO_LIMIT)
         highs = [one.high or 0 for one in (self.limit, *self.kind_limits.values())]
         return Limit(high=_PLAUSIBLE_TIMES_LIMIT * max(highs)) if max(highs) > 0 else NO_LIMIT
 
     def limit_at(self, kind: Kind | None) -> Limit:
-        """`kind` is None for a site that is not in the register."""
+        """The limit that applies at a kind of site. None is a site outside the register."""
         return self.kind_limits.get(kind, self.limit) if kind else self.limit
 
     def is_within(self, value: Value, kind: Kind | None) -> bool | None:
-        """None without a limit, or for a value that may lie on either side of it, as "<0.5" may."""
+        """Whether the value keeps the limit at that kind of site.
+
+        None if there is no limit, or if the value may lie on either side of it, as "<0.5" may.
+        """
         limit, number = self.limit_at(kind), value.number
         if limit == NO_LIMIT:
             return None
@@ -108,6 +118,7 @@ class Parameter:
         return (limit.holds(0) and limit.holds(number)) or None
 
     def show(self, value: Value) -> str:
+        """The value with its unit, in the user's language, such as "under 0.5 mg/L"."""
         if value == PRESENT:
             return _("Found")
         if self.is_bacteria and value.is_none_found:
@@ -120,14 +131,16 @@ class Parameter:
         return wording.get(value.qualifier, "{amount}").format(amount=text)
 
     def limit_text(self, kind: Kind | None) -> str:
+        """`show_limit` with a label, such as "Limit: 0.2 to 5"."""
         return _("Limit: {limit}").format(limit=self.show_limit(kind))
 
     def limit_lines(self) -> list[str]:
-        """The usual limit, and then each kind's own."""
+        """The usual limit in words, then a line for each kind of site that has its own."""
         by_kind = (f"{kind.label}: {self.show_limit(kind)}" for kind in self.kind_limits)
         return [self.show_limit(None), *by_kind]
 
     def show_limit(self, kind: Kind | None) -> str:
+        """The limit at a kind of site in words, without the unit, such as "at most 5"."""
         limit = self.limit_at(kind)
         if limit.high == 0 and not limit.low:
             return _("none allowed")
@@ -151,6 +164,7 @@ DEFAULT_PARAMETERS = (
 
 
 def parameter_label(parameter_id: str) -> str:
+    """The translated name of a built-in parameter. Any other id is its own name."""
     return {
         CHLORINE: _("Free chlorine"),
         PH: "pH",
@@ -161,9 +175,10 @@ def parameter_label(parameter_id: str) -> str:
 
 
 def amount_text(number: float) -> str:
-    """In ASCII, without needless zeros."""
+    """The number in ASCII digits, without needless zeros."""
     return f"{number:.12g}"
 
 
 def show_amount(number: float) -> str:
+    """The number in the digits of the user's language, without needless zeros."""
     return local_digits(amount_text(number))

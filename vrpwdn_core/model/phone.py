@@ -9,12 +9,12 @@ from vrpwdn_core.i18n import _
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Link:
-    """Opens one technician's route of one day, through all its revisions."""
+    """The secret address that opens one technician's route of one day, in all its revisions."""
 
-    token: str
+    token: str  # the random part of the address
     day: str  # the id of the day's first plan
     technician: str  # the id
-    revoked: bool = False
+    revoked: bool = False  # it no longer opens the route
 
 
 class Clash(StrEnum):
@@ -26,6 +26,7 @@ class Clash(StrEnum):
 
     @property
     def text(self) -> str:
+        """What happened and how it was recorded, for the planner."""
         return {
             Clash.OFF_PLAN: _(
                 "A re-plan had changed this key visit. It is recorded with the keys that the "
@@ -47,8 +48,8 @@ class Receipt:
     """Proof that a phone's entry has arrived, so that sending it again adds nothing."""
 
     entry: str  # the id that the phone gave it
-    day: str
-    technician: str
-    site: str
+    day: str  # the id of the day's first plan
+    technician: str  # the id
+    site: str  # the id
     received: dt.datetime
     clash: Clash | None = None

@@ -1,4 +1,8 @@
-"""A day's plan as it is shown, printed and stored. It carries the site details that it used."""
+"""A day's plan as it is shown, printed and stored.
+
+It carries its own copy of the sites and technicians, so later edits to them do not change it. Clock
+times are minutes after the midnight that begins the plan's date.
+"""
 
 import datetime as dt
 from collections.abc import Callable, Iterable
@@ -14,11 +18,15 @@ from vrpwdn_core.model.units import Point, minutes_into
 
 
 class Goal(StrEnum):
-    TOTAL = "total"
-    BALANCED = "balanced"
+    """What a day is optimized for."""
+
+    TOTAL = "total"  # the least total time
+    BALANCED = "balanced"  # routes of about equal length for everyone, then the least time
 
 
 class Status(StrEnum):
+    """What the record says of a stop. `PLANNED` means that it has not happened yet."""
+
     PLANNED = "planned"
     DONE = "done"
     FAILED = "failed"
@@ -34,59 +42,68 @@ class Flag:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Stop:
+    """One halt on a route: its start or end, a sample, a pick-up or return of keys, or a break."""
+
     id: str = ""  # given when it is saved, and the same in every revision
-    site: str
+    site: str  # a key of `Plan.sites`
     action: Action
-    arrive: float
-    begin: float
+    arrive: float  # a clock time, as are the next two
+    begin: float  # of the work; later than `arrive` if the technician has to wait
     leave: float
     drive_minutes: float = 0.0  # this and the next two describe the leg that leads here
     metres: float = 0.0
-    path: tuple[Point, ...] = ()
-    wells: tuple[str, ...] = ()  # whose keys change hands here
-    pinned: bool = False
+    path: tuple[Point, ...] = ()  # along the streets
+    wells: tuple[str, ...] = ()  # the ids of the wells whose keys are picked up or returned here
+    pinned: bool = False  # optimizing again leaves the visit with this technician
     flags: tuple[Flag, ...] = ()
-    margin: float | None = None  # at the end: on nine days in ten, it comes at most so much later
-    # The rest is filled in from the record when a plan is read, and is never stored with it.
+    # Of the end stop: minutes of delay that are exceeded on one day in ten.
+    margin: float | None = None
+    # The fields below are filled in from the record when a plan is read. A stored plan has
+    # their defaults.
     status: Status = Status.PLANNED
     note: str = ""
     assumed: bool = False  # taken as done, and nobody has confirmed it
-    finished: float | None = None  # the real time, if somebody gave it
+    # The real clock time at which the work ended, if somebody gave it.
+    finished: float | None = None
     ruled_out: bool = False  # somebody said that it did not happen at this planned time
-    done_by: str = ""  # the technician's name, if it was not this route's
+    done_by: str = ""  # the name of the technician who did it, if that was not this route's
 
     @property
     def finished_or_planned(self) -> float:
+        """The clock time at which the work ended, or else the one at which it is to end."""
         return self.leave if self.finished is None else self.finished
 
     @property
     def is_work(self) -> bool:
+        """Whether it is a sample, a pick-up or a return, and not the start, the end or a break."""
         return self.action in (Action.KEY_PICKUP, Action.SAMPLE, Action.KEY_RETURN)
 
     @property
     def wait(self) -> float:
+        """The minutes between arriving and beginning."""
         return self.begin - self.arrive
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Route:
-    """From a `start` stop to an `end` stop. An idle technician's route has no stops."""
+    """One technician's day, from a start stop to an end stop. If they are idle, it has no stops."""
 
     technician: Technician
     stops: tuple[Stop, ...] = ()
-    locked: bool = False
+    locked: bool = False  # optimizing again leaves the whole route as it is
     ordered_by_hand: bool = False  # optimizing again keeps the order of the stops that stay in it
     revision: int = 1  # of this technician's sheet
-    ready_at: float = 0.0  # a delay that was reported lasts until then
+    ready_at: float = 0.0  # the clock time until which a reported delay lasts
     gone: bool = False  # left early, and takes no more work today
 
     @property
     def minutes(self) -> float:
+        """From leaving to being home, with waiting and breaks."""
         return self.stops[-1].leave - self.stops[0].leave if self.stops else 0.0
 
     @property
     def home_by(self) -> float | None:
-        """The time by which it is home on nine days in ten. None if it is over, or not known."""
+        """The clock time by which it is home on nine days in ten. None if over, or not known."""
         end = self.stops[-1] if self.stops else None
         if end is None or end.margin is None or end.status is not Status.PLANNED:
             return None
@@ -105,20 +122,23 @@ class Route:
         return tuple(stop for stop in self.stops if stop.action is Action.SAMPLE)
 
     def key_stretch(self, well: str) -> tuple[int, int] | None:
-        """The positions of the stops between which the well's key is carried, if it has one."""
+        """The positions in `stops` between which a well's key is carried. None if it is not.
+
+        Without a pick-up it is carried from the start, and without a return to the end.
+        """
         visits = {s.action: position for position, s in enumerate(self.stops) if well in s.wells}
         if not visits:
             return None
         return visits.get(Action.KEY_PICKUP, 0), visits.get(Action.KEY_RETURN, len(self.stops) - 1)
 
     def numbered(self) -> list[tuple[int | None, Stop]]:
-        """Stops with the number that map, table and sheet show. Depot and break have none."""
+        """Each stop with its number on the map and the sheet. Start, end and break have None."""
         numbers = iter(range(1, len(self.stops) + 1))
         return [(next(numbers) if stop.is_work else None, stop) for stop in self.stops]
 
 
 def on_board_since(stops: Iterable[Stop]) -> float | None:
-    """When the oldest sample that has not reached the lab was taken."""
+    """The clock time of the oldest sample still in the vehicle after these stops, if any."""
     since = None
     for stop in stops:
         if stop.action is Action.END:
@@ -129,101 +149,116 @@ def on_board_since(stops: Iterable[Stop]) -> float | None:
 
 
 class Cause(StrEnum):
-    """Why a site is left out."""
+    """Why a site is left out. `explain.left_out_text` puts each into words."""
 
     SHIFT = "shift"
-    SITE_HOURS = "site_hours"
-    CENTER_HOURS = "center_hours"
-    OTHER_HOURS = "other_hours"
+    SITE_HOURS = "site_hours"  # its own time window
+    CENTER_HOURS = "center_hours"  # the time window of its key center
+    OTHER_HOURS = "other_hours"  # the time window of another stop of the route
     SKILL = "skill"
     BREAK = "break"
-    SAMPLE_LIMIT = "sample_limit"
+    SAMPLE_LIMIT = "sample_limit"  # the holding time
     RESERVE = "reserve"
-    KEY_OUT = "key_out"
-    NOBODY_FREE = "nobody_free"
-    DROPPED = "dropped"
-    RETIRED = "retired"
-    HAS_ROOM = "has_room"
+    KEY_OUT = "key_out"  # somebody else still has its key
+    NOBODY_FREE = "nobody_free"  # all who could take it are gone or have a locked route
+    DROPPED = "dropped"  # the planner took it out
+    RETIRED = "retired"  # or no longer in the register
+    HAS_ROOM = "has_room"  # no rule is in its way now
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Obstacle:
+    """One thing that keeps a left-out site from a route."""
+
     cause: Cause
-    minutes: int = 0  # how far the rule has to give
-    site: str = ""  # the place whose hours are in the way
+    minutes: int = 0  # by which the rule would have to be eased
+    site: str = ""  # the id of the site whose time window or skill is in the way
 
     @property
     def is_late_opening(self) -> bool:
-        """Hours that break no rule themselves, but make the route wait until it breaks another."""
+        """Whether it is an opening time that makes the route wait until another rule breaks."""
         return self.cause in (Cause.SITE_HOURS, Cause.CENTER_HOURS) and not self.minutes
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LeftOut:
-    """With all `obstacles` lifted, the site was checked to fit the route of `technician`."""
+    """A site that no route takes, and why.
 
-    site: str
+    If the obstacles are rules, the site was checked to fit the route of `technician` once all of
+    them are eased.
+    """
+
+    site: str  # the id
     obstacles: tuple[Obstacle, ...]
-    technician: str = ""
+    technician: str = ""  # a name; for `Cause.KEY_OUT`, of whoever has the key
 
     @classmethod
     def because(cls, site: str, cause: Cause, technician: str = "") -> "LeftOut":
+        """Make one with a single obstacle that no number of minutes would lift."""
         return cls(site=site, obstacles=(Obstacle(cause=cause),), technician=technician)
 
 
 @dataclass(frozen=True, slots=True)
 class KeyOut:
-    """A key that the plan does not bring back, and its holder's name."""
+    """A key that the plan does not bring back."""
 
-    well: str
-    technician: str
+    well: str  # the site's id
+    technician: str  # the name of whoever has it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Basis:
-    """The driving conditions and the stored crew that a plan was made with."""
+    """The driving conditions and the crew that a plan was made with.
 
-    speeds: tuple[float, ...]
-    traffic: float
+    Comparing them with today's shows whether the plan is out of date.
+    """
+
+    speeds: tuple[float, ...]  # km/h, by `RoadClass`
+    traffic: float  # a factor on every driving time
     closures: tuple[Closure, ...]
-    crew: tuple[Technician, ...]
-    hourly: tuple[float, ...] = (1.0,)  # the traffic's factors, from the plan's midnight
-    lesson: str = ""  # the id of what had been learned
+    crew: tuple[Technician, ...]  # as the workspace stored it
+    hourly: tuple[float, ...] = (1.0,)  # `Traffic.factors`, from the plan's midnight
+    lesson: str = ""  # the id of the `Lesson` in use
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ReserveCost:
-    """What a search without the reserve gained: more sites, or else fewer minutes."""
+    """What the reserve for delays costs, as measured by a second search without it."""
 
-    minutes: float = 0.0
-    sites: int = 0
+    minutes: float = 0.0  # of total time; they count only if it costs no sites
+    sites: int = 0  # how many more would have fitted
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Plan:
+    """One revision of a day's routes: what should happen. The record says what did."""
+
     id: str = ""  # given when it is saved
-    day_id: str = ""  # the id of its first revision
+    day_id: str = ""  # the id of its first revision, which all revisions of the day share
     date: dt.date
-    sites: dict[str, Site]
-    routes: tuple[Route, ...]
+    sites: dict[str, Site]  # by id, every place that it names, as they were when it was made
+    routes: tuple[Route, ...]  # one for each technician, idle ones included
     streets: StreetsInfo
     left_out: tuple[LeftOut, ...] = ()
     goal: Goal = Goal.TOTAL
-    sample_limit: float | None = None
-    cheapest_travel: float | None = None  # the driving of the least-time plan, if this is balanced
-    keeps_reserve: bool = False
+    sample_limit: float | None = None  # the holding time in minutes; None: no limit
+    # If this plan is balanced: the minutes of driving of the plan with the least total time.
+    cheapest_travel: float | None = None
+    keeps_reserve: bool = False  # each route is to be home within its shift on nine days in ten
     reserve_cost: ReserveCost | None = None  # None: not measured, or the plan has changed since
     learned_spread: bool = False  # whether the routes' `home_by` rests on the crew's own days
-    synthetic_sites: bool = False
-    issued: bool = False
+    synthetic_sites: bool = False  # some of its sites are made-up ones from the sample register
+    issued: bool = False  # it is the plan to be driven, so its stops can be recorded
     revision: int = 1
     previous_id: str = ""  # the revision that this one replaces
-    replanned_at: float | None = None
+    replanned_at: float | None = None  # the clock time from which the day was last re-planned
+    # The ids of its repeat samples, and of urgent sites from a re-plan.
     urgent: tuple[str, ...] = ()
     keys_out: tuple[KeyOut, ...] = ()
-    unlisted: tuple[str, ...] = ()  # places that exist in this plan only
+    # The ids of places that are in this plan but not in the register.
+    unlisted: tuple[str, ...] = ()
     basis: Basis | None = None  # None: saved in format 1
-    stop_ids_given: int = 0  # so that no id is used twice in a day
+    stop_ids_given: int = 0  # how many so far, so that no id is used twice in a day
     author: str = ""  # who optimized or re-planned it; empty if it was saved before format 5
     edited_by: str = ""  # who changed it by hand last
 
@@ -241,7 +276,7 @@ class Plan:
 
     @property
     def hours(self) -> tuple[float, float]:
-        """From the first start to the last end of a shift or a route."""
+        """The clock times of the first start of a shift, and the last end of a shift or route."""
         ends = [route.stops[-1].leave for route in self.working_routes]
         crew = [route.technician for route in self.routes]
         return min(one.start for one in crew), max([*ends, *(one.end for one in crew)])
@@ -252,6 +287,7 @@ class Plan:
 
     @property
     def working_routes(self) -> tuple[Route, ...]:
+        """Those that have stops."""
         return tuple(route for route in self.routes if route.stops)
 
     @property
@@ -269,7 +305,10 @@ class Plan:
         return sum(route.travel_minutes for route in self.routes)
 
     def sample_deadline(self, route: Route) -> float | None:
-        """When the route's samples must be at the lab."""
+        """The clock time by which the route's samples must be at the lab.
+
+        None if the plan has no holding time, or the route brings no samples home.
+        """
         since = on_board_since(route.stops[:-1])
         return since + self.sample_limit if since is not None and self.sample_limit else None
 

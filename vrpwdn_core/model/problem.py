@@ -1,4 +1,8 @@
-"""A routing problem on numbered nodes, and the routes that answer it. Node 0 is the depot."""
+"""A routing problem on numbered nodes, and the routes that answer it. Node 0 is the depot.
+
+This is all that a solver and the checker see: no ids, dates or coordinates. Times and costs are
+minutes.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,10 +18,12 @@ from vrpwdn_core.model.traffic import FLAT, NO_SPREAD, Spread, Traffic
 from vrpwdn_core.model.units import Floats
 
 DEPOT = 0
-CLOSING_MARGIN = 15.0  # minutes that leaving later keeps in hand before a door shuts
+CLOSING_MARGIN = 15.0  # minutes; leaving later ends no work closer than this to closing time
 
 
 class Action(StrEnum):
+    """What a technician does at a stop. The values are stored with plans."""
+
     START = "start"
     KEY_PICKUP = "key_pickup"
     SAMPLE = "sample"
@@ -38,59 +44,68 @@ class Action(StrEnum):
 
 
 class Step(NamedTuple):
+    """One stop of a route, without times. A break names the node at which it is taken."""
+
     node: int
     action: Action
 
 
-# One sequence for each shift, without its start and its end.
+# The steps of each shift, in the order of `Problem.shifts`, without its start and its end.
 Routes: TypeAlias = tuple[tuple[Step, ...], ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Visit:
-    """A node to sample. A well names the key centers before and after it."""
+    """A node to sample. For a well, it names the key centers that must come before and after."""
 
     node: int
-    pickup_center: int | None = None  # None beside a `return_center`: the key is already in hand
-    return_center: int | None = None
-    skill: str = ""
-    pinned: int | None = None  # the only shift that may take it
-    left_out_penalty: float = math.inf  # what leaving it out costs
-    key_ready: float = 0.0  # its key cannot be collected before this time
+    pickup_center: int | None = None  # a node; None with a `return_center`: the key is in hand
+    return_center: int | None = None  # a node; None: no key is needed
+    skill: str = ""  # that the shift must have; empty: none
+    pinned: int | None = None  # the index of the only shift that may take it
+    left_out_penalty: float = math.inf  # what leaving it out costs; infinite: it is mandatory
+    key_ready: float = 0.0  # the clock time before which its key cannot be collected
     urgency: float = 0.0  # what each minute until its sample begins costs
 
 
 @dataclass(frozen=True, slots=True)
 class Shift:
-    """One technician's day: leaves `origin` at `start`, and is at `destination` by `end`."""
+    """One technician's day: they leave `origin` at `start`, and are at `destination` by `end`."""
 
-    start: float = 0.0
+    start: float = 0.0  # a clock time, as is `end`
     end: float = math.inf
-    origin: int = DEPOT
+    origin: int = DEPOT  # a node, as is `destination`
     skills: frozenset[str] = frozenset()
-    rest: Break | None = None
-    owed_returns: tuple[int, ...] = ()  # centers that keys in hand must go back to
-    sampled_since: float | None = None  # when a sample already on board was taken
+    rest: Break | None = None  # the break that is still to be taken
+    owed_returns: tuple[int, ...] = ()  # the key centers that keys already in hand must go back to
+    sampled_since: float | None = None  # the clock time of the oldest sample already in the vehicle
     destination: int = DEPOT
     traffic: Traffic = FLAT  # its factors apply to `Problem.travel`
-    may_leave_later: bool = False  # they have not set out, and with nothing to do they never do
+    # Not yet set out: may leave late to save waiting, or stay if idle.
+    may_leave_later: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
-    """Serve the visits in the least total time: travel, service, waiting and breaks."""
+    """Serve the visits in the least total time: travel, service, waiting and breaks.
 
-    travel: Floats
-    service: Floats
+    Raises InputError, which lists every fault, if the arrays, visits and shifts do not fit
+    together.
+    """
+
+    travel: Floats  # [from node, to node]: minutes of driving, before a shift's `traffic`
+    service: Floats  # by node, the minutes of work; a key center's count at pick-up and at return
     visits: tuple[Visit, ...]
     shifts: tuple[Shift, ...]
     use_all: bool = False  # every shift takes at least one visit
-    hours: Floats | None = None  # a row a node: opens, closes
-    sample_limit: float = math.inf  # from a route's first sample to its end
-    balanced: bool = False
-    soft_shift_share: float = math.inf  # of a shift; the minutes of a route beyond it cost extra
-    assignment_costs: Floats | None = None  # visits by shifts: the extra cost of that pairing
-    spread: Spread = NO_SPREAD
+    hours: Floats | None = None  # the time windows, a row for each node: opens, closes
+    # The holding time: minutes from a route's first sample to its end.
+    sample_limit: float = math.inf
+    balanced: bool = False  # idle shifts and routes of unequal length cost extra
+    soft_shift_share: float = math.inf  # of a shift; a route's minutes beyond it cost extra
+    # [index in `visits`, shift]: the extra cost of that pairing; infinite bars it.
+    assignment_costs: Floats | None = None
+    spread: Spread = NO_SPREAD  # how real times scatter, which sets the size of the reserve
     keeps_reserve: bool = False  # each route is home by its shift's end on nine days in ten
 
     def __post_init__(self) -> None:
@@ -118,7 +133,7 @@ class Problem:
             raise InputError(_("This problem cannot be solved as it is given."), problems)
 
     def extra_rules(self) -> list[str]:
-        """The names of the rules in use that the paper's problem does not have."""
+        """The translated names of the rules in use that `solver/paper/`'s problem lacks."""
         visits, shifts = self.visits, self.shifts
         elsewhere = [s for s in shifts if (s.origin, s.destination) != (DEPOT, DEPOT)]
         under_way = any(s.owed_returns or s.sampled_since is not None for s in shifts) or any(

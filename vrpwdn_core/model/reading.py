@@ -20,19 +20,19 @@ class Channel(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Measurement:
-    """One parameter of one sample."""
+    """The value of one parameter in one sample, before it is stored as a `Reading`."""
 
-    site: str
-    date: dt.date
+    site: str  # the id
+    date: dt.date  # on which the sample was taken
     time: int | None  # minutes after midnight, if known
-    parameter: str
+    parameter: str  # the id
     value: Value | None  # None: the reading that this corrects is withdrawn
     written: str = ""  # the value as its source gave it
     sample: str = ""  # the laboratory's number
 
     @property
     def taken(self) -> dt.datetime:
-        """Without a time, the beginning of its day."""
+        """When the sample was taken. Without a time, the beginning of its day."""
         return moment_of(self.date, self.time or 0)
 
     @property
@@ -42,9 +42,11 @@ class Measurement:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reading(Measurement):
+    """A measurement in the record, with who entered it, when and how."""
+
     id: int = 0  # given when it is stored
     corrects: int | None = None  # the id of the reading that it replaces
-    stop: str = ""  # the visit, if it was entered for one
+    stop: str = ""  # the id of the stop, if it was entered for one
     technician: str = ""  # the id of whoever made that visit
     planned: int | None = None  # when that visit was to end, in minutes after midnight
     channel: Channel
@@ -54,11 +56,11 @@ class Reading(Measurement):
 
     @property
     def minute(self) -> int | None:
-        """The time, or failing that the planned one, which at least orders the visits of a day."""
+        """Minutes after midnight: `time`, or else `planned`, which still orders a day's visits."""
         return self.planned if self.time is None else self.time
 
     def is_after(self, other: "Reading") -> bool:
-        """Whether it is surely of a later sample."""
+        """Whether its sample was surely taken later than that of `other`. False if in doubt."""
         if self.date != other.date:
             return self.date > other.date
         if self.minute is None or (self.stop and self.stop == other.stop):
@@ -72,10 +74,10 @@ class Reading(Measurement):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class RepeatDecision:
-    """The planner's word on the repeat sample that a reading calls for at one site."""
+    """The planner's decision on the repeat sample that a reading calls for at one site."""
 
-    reading: int
-    site: str
+    reading: int  # the id
+    site: str  # the id of the site to sample again
     reason: str  # why none is needed; empty: it is needed after all
     author: str
     entered: dt.datetime

@@ -15,25 +15,26 @@ class Entry:
     """One statement about one stop. A later one about the same stop corrects it."""
 
     day: int  # the id of the day's first plan, which all its revisions share
-    plan: int  # the day's newest revision when this was entered
-    stop: str
-    site: str
+    plan: int  # the id of the day's newest revision when this was entered
+    stop: str  # the id
+    site: str  # the id
     action: Action
-    wells: tuple[str, ...] = ()
+    wells: tuple[str, ...] = ()  # the ids of the wells whose keys were picked up or returned
     technician: str  # the id
     name: str  # the technician's, at the time
     status: Status | None  # None: the entry is only a note
     note: str | None = None  # None: the stop's note stays
     happened: dt.datetime  # when the work was finished, by the workspace's clock
     timed: bool = False  # false: nobody gave the time, and `happened` is the planned one
-    assumed: bool = False
-    author: str
+    assumed: bool = False  # nobody confirmed it; with `PLANNED`, a status was merely taken back
+    author: str  # who entered it
     entered: dt.datetime | None  # None: ticked before the workspace had a record
     # A key brought back outside any plan. `stop` is then the pick-up, and `site` the well.
     handed_in: bool = False
-    off_plan: bool = False  # a key visit that was made although a re-plan had changed or dropped it
+    off_plan: bool = False  # a pick-up or return that was made although a re-plan had changed it
     unlisted: bool = False  # the place is not in the register
-    # As the register had them then, so that a later edit does not rewrite past coverage.
+    # The site's `every_days` and `last_sampled` as the register had them then, so that a later
+    # edit does not rewrite past coverage.
     every_days: int | None = None
     sampled_before: dt.date | None = None
 
@@ -42,14 +43,16 @@ class Entry:
 class RecordedVisit:
     """A sample that the record says was taken."""
 
-    site: str
+    site: str  # the id
     date: dt.date
-    assumed: bool
-    every_days: int | None
+    assumed: bool  # taken as done, and nobody has confirmed it
+    every_days: int | None  # the site's frequency at the time
     sampled_before: dt.date | None  # the last sample that the register itself stated
 
 
 class HandoutKind(StrEnum):
+    """How a plan reached the crew. `WITHDRAWN` takes back `ISSUED`."""
+
     PRINTED = "printed"
     EXPORTED = "exported"
     ISSUED = "issued"
@@ -62,7 +65,7 @@ class HandoutKind(StrEnum):
 class Blank:
     """A box on the sheet for a reading."""
 
-    parameter: str
+    parameter: str  # the id
     unit: str
 
 
@@ -74,15 +77,18 @@ class Handout:
     time: dt.datetime | None = None
     author: str = ""
     entries: int = 0  # how many the day's record held, so that the sheets can be made again
-    technicians: tuple[str, ...] = ()  # the ids of those whose sheets were printed
+    # The ids of those who got their sheet, or opened it on a phone.
+    technicians: tuple[str, ...] = ()
     outdated: bool = False  # the sheets carried the warning that they are out of date
     blanks: tuple[Blank, ...] | None = None  # None: printed before they could be chosen
-    repeats: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by site, the parameters
-    links: dict[str, str] = field(default_factory=dict)  # by technician's id, to the phone's page
+    # By site's id, the parameters that its repeat sample is for.
+    repeats: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # By technician's id, the address of the page for their phone.
+    links: dict[str, str] = field(default_factory=dict)
 
 
 def latest_statuses(entries: Iterable[Entry]) -> dict[str, Entry]:
-    """By stop id, the entry that decides its status. `entries` are in the order entered."""
+    """By stop id, the entry that decides its status. `entries` must be in the order entered."""
     return {entry.stop: entry for entry in entries if entry.status and not entry.handed_in}
 
 
@@ -107,7 +113,7 @@ def with_record(plan: Plan, entries: list[Entry]) -> Plan:
     statuses = latest_statuses(entries)
     notes = {e.stop: e.note for e in entries if e.note is not None and not e.handed_in}
 
-    def recorded(route: Route, stop: Stop) -> Stop:
+    def fill_in(route: Route, stop: Stop) -> Stop:
         if stop.id in notes:
             stop = replace(stop, note=notes[stop.id])
         entry = statuses.get(stop.id)
@@ -123,13 +129,13 @@ def with_record(plan: Plan, entries: list[Entry]) -> Plan:
             done_by="" if entry.technician == route.technician.id else entry.name,
         )
 
-    return plan.with_stops(recorded) if entries else plan
+    return plan.with_stops(fill_in) if entries else plan
 
 
 def without_record(plan: Plan) -> Plan:
-    """Only what should happen, which is all that a stored plan holds."""
+    """The plan without statuses, notes and real times, which is how it is stored."""
 
-    def planned(_route: Route, stop: Stop) -> Stop:
+    def clear(_route: Route, stop: Stop) -> Stop:
         return replace(
             stop,
             status=Status.PLANNED,
@@ -140,4 +146,4 @@ def without_record(plan: Plan) -> Plan:
             done_by="",
         )
 
-    return plan.with_stops(planned)
+    return plan.with_stops(clear)

@@ -9,6 +9,8 @@ from vrpwdn_core.model.units import Point
 
 
 class Kind(StrEnum):
+    """What a site is. Key centers hold the wells' keys, and routes start and end at the depot."""
+
     HOUSEHOLD = "household"
     SHOP = "shop"
     RESERVOIR = "reservoir"
@@ -50,25 +52,28 @@ DEFAULT_SERVICE_MINUTES = {
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Site:
-    """Empty text and None mean "not given". Work must lie between `opens` and `closes`."""
+    """A place in the register: one to sample, a key center or the depot.
+
+    Empty text and None mean "not given".
+    """
 
     id: str
     kind: Kind
     lat: float
     lon: float
-    service_minutes: float
+    service_minutes: float  # that the work there takes
     name: str = ""
-    key_center: str = ""
-    return_center: str = ""  # empty: the key goes back where it came from
+    key_center: str = ""  # of a well: the id of the site at which its key is picked up
+    return_center: str = ""  # the same for the key's return; empty: where it came from
     address: str = ""
     notes: str = ""
-    opens: int | None = None
-    closes: int | None = None
-    skill: str = ""
-    priority: int = 0  # 0 is routine; a higher number gives way later
-    every_days: int | None = None
+    opens: int | None = None  # the time window, in minutes after midnight
+    closes: int | None = None  # the work must be finished by then
+    skill: str = ""  # that a technician needs to sample it
+    priority: int = 0  # 0 is routine; when not all fit, lower numbers are left out first
+    every_days: int | None = None  # the frequency: the most days from one sample to the next
     last_sampled: dt.date | None = None
-    retired: bool = False
+    retired: bool = False  # no longer planned, but still in the register
 
     @property
     def point(self) -> Point:
@@ -76,11 +81,12 @@ class Site:
 
     @property
     def is_depot(self) -> bool:
+        """Whether it is the depot in use, and not a retired one."""
         return self.kind is Kind.DEPOT and not self.retired
 
     @property
     def is_own_place(self) -> bool:
-        """Whether it is no site at all, but where a technician starts or ends."""
+        """Whether `own_place` made it, so that it is in no register."""
         return self.kind is Kind.DEPOT and self.id == own_place(self.point).id
 
     @property
@@ -89,7 +95,7 @@ class Site:
 
     @property
     def frequency(self) -> int | None:
-        """`every_days`, while the site is one to sample."""
+        """`every_days`, but None for a retired site or a kind that is not sampled."""
         return self.every_days if self.kind.is_sampled and not self.retired else None
 
     @property
@@ -98,6 +104,6 @@ class Site:
 
 
 def own_place(point: Point) -> Site:
-    """A technician's own start or end, as a place of a plan. It is in no register."""
+    """Make a site for a technician's own start or end. Only plans hold it, not the register."""
     lat, lon = point
     return Site(id=f"{lat:.5f},{lon:.5f}", kind=Kind.DEPOT, lat=lat, lon=lon, service_minutes=0)

@@ -8,29 +8,35 @@ from vrpwdn_core.model.problem import Action
 
 
 def with_stop_ids(plan: Plan, earlier: Plan | None) -> Plan:
-    """Give each stop without an id that of the same open errand in `earlier`, or else a new one."""
+    """The plan with an id for every stop that lacks one.
+
+    A stop takes the id of the same stop in `earlier` if that is still to be done, else a new one.
+    """
     in_use = {stop.id for route in plan.routes for stop in route.stops}
     free = defaultdict(list)
     for route in earlier.routes if earlier else ():
         for stop in route.stops:
             if stop.status is Status.PLANNED and stop.id not in in_use:
-                free[_errand(route, stop)].append(stop.id)
+                free[_identity(route, stop)].append(stop.id)
     count = max(plan.stop_ids_given, earlier.stop_ids_given if earlier else 0)
 
-    def identified(route: Route, stop: Stop) -> Stop:
+    def give_id(route: Route, stop: Stop) -> Stop:
         nonlocal count
         if stop.id:
             return stop
-        if same := free[_errand(route, stop)]:
+        if same := free[_identity(route, stop)]:
             return replace(stop, id=same.pop(0))
         count += 1
         return replace(stop, id=f"{plan.day_id}-{count}")
 
-    plan = plan.with_stops(identified)
+    plan = plan.with_stops(give_id)
     return replace(plan, stop_ids_given=count)
 
 
-def _errand(route: Route, stop: Stop) -> tuple[str, Action, str]:
-    """A sample is the same stop whoever takes it, and a break wherever it is taken."""
+def _identity(route: Route, stop: Stop) -> tuple[str, Action, str]:
+    """What makes two stops the same in two revisions.
+
+    A sample is the same whoever takes it, and a break wherever it is taken.
+    """
     technician = "" if stop.action is Action.SAMPLE else route.technician.id
     return technician, stop.action, "" if stop.action is Action.BREAK else stop.site

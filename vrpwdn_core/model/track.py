@@ -8,6 +8,8 @@ from vrpwdn_core.model.units import Point
 
 
 class Fix(NamedTuple):
+    """One position from a vehicle's GPS, in degrees."""
+
     time: dt.datetime  # with a zone if the file gives one
     lat: float
     lon: float
@@ -22,13 +24,14 @@ class Track(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Drive:
-    """From setting off to halting. The field names are part of the stored format."""
+    """The part of a track from setting off to halting. The field names are stored."""
 
     vehicle: str
     start: dt.datetime  # by the local clock, without a zone
-    utc_start: dt.datetime | None = None  # if the file gave a zone; it tells repeats apart
+    # If the file gave a zone; by it, a drive that is loaded twice is recognized.
+    utc_start: dt.datetime | None = None
     seconds: tuple[float, ...]  # of each fix, from `start`
-    points: tuple[Point, ...]
+    points: tuple[Point, ...]  # of each fix
 
     @property
     def minutes(self) -> float:

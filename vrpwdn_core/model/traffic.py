@@ -1,4 +1,8 @@
-"""How driving time depends on the time of day, and how far a day may stray from its plan."""
+"""How driving time depends on the time of day, and how far a day may stray from its plan.
+
+`Traffic` is the model of stepwise speeds in Ichoua, Gendreau and Potvin (2003), "Vehicle
+dispatching with time-dependent travel times", European Journal of Operational Research 144(2).
+"""
 
 import math
 from dataclasses import dataclass
@@ -17,8 +21,8 @@ NINE_IN_TEN = 1.2816  # standard deviations, below which nine tenths of a normal
 class Traffic:
     """A factor on driving times for each hour from midnight. The last one holds from then on.
 
-    A drive that passes a full hour changes its pace there, so leaving later never arrives earlier
-    (Ichoua, Gendreau and Potvin 2003). All times are minutes.
+    A drive that passes a full hour changes its pace there, so leaving later never arrives earlier.
+    Clock times are minutes after midnight.
     """
 
     factors: tuple[float, ...] = (1.0,)
@@ -28,7 +32,7 @@ class Traffic:
         return set(self.factors) == {1.0}
 
     def arrival(self, departure: float, drive: float) -> float:
-        """When a drive ends that would take `drive` minutes at a factor of 1."""
+        """The clock time at which a drive ends that would take `drive` minutes at factor 1."""
         hour, last = self._hour(departure), len(self.factors) - 1
         while hour < last and departure + drive * self.factors[hour] > 60 * (hour + 1):
             drive -= (60 * (hour + 1) - departure) / self.factors[hour]
@@ -37,7 +41,7 @@ class Traffic:
         return departure + drive * self.factors[hour]
 
     def departure(self, arrival: float, drive: float) -> float:
-        """The inverse of `arrival`."""
+        """The clock time at which such a drive must begin in order to end at `arrival`."""
         hour = self._hour(arrival)
         while hour > 0 and arrival - drive * self.factors[hour] < 60 * hour:
             drive -= (arrival - 60 * hour) / self.factors[hour]
@@ -46,7 +50,7 @@ class Traffic:
         return arrival - drive * self.factors[hour]
 
     def between(self, start: float, end: float) -> tuple[float, ...]:
-        """The factors of the hours from one time to another."""
+        """The factors of the hours from one clock time to another."""
         return self.factors[self._hour(start) : self._hour(max(start, end - 1)) + 1]
 
     def _hour(self, time: float) -> int:
@@ -58,7 +62,7 @@ FLAT = Traffic()
 
 
 class Source(StrEnum):
-    """Where a curve comes from."""
+    """Where the factors of a `DayCurves` come from."""
 
     FLAT = "flat"
     ASSUMED = "assumed"
@@ -77,7 +81,10 @@ class Source(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class DayCurves:
-    """The factors of a day's 24 hours, by kind of day. Raises InputError for one out of range."""
+    """A factor on driving times for each hour of a working day, and of a day off.
+
+    Raises InputError unless each curve has 24 factors within `FACTOR_RANGE`.
+    """
 
     working_day: tuple[float, ...] = (1.0,) * HOURS
     day_off: tuple[float, ...] = (1.0,) * HOURS
@@ -113,13 +120,16 @@ class Spread:
     """
 
     shared_driving: float = 0.0  # standard deviation, as a share of the driving
-    own_driving: float = 0.0  # variance, for each minute of driving
+    own_driving: float = 0.0  # variance in minutes squared, for each minute of driving
     shared_stops: float = 0.0  # the same two for the time at stops
     own_stops: float = 0.0
-    is_learned: bool = False
+    is_learned: bool = False  # from the crew's real days, and not assumed
 
     def margin(self, driving: float, at_stops: float) -> float:
-        """The minutes by which so much work overruns on only one day in ten."""
+        """The minutes of delay that a route exceeds on only one day in ten.
+
+        `driving` and `at_stops` are its planned minutes.
+        """
         variance = (self.shared_driving * driving) ** 2 + self.own_driving * driving
         variance += (self.shared_stops * at_stops) ** 2 + self.own_stops * at_stops
         return NINE_IN_TEN * math.sqrt(max(variance, 0.0))

@@ -18,7 +18,7 @@ from vrpwdn_core.i18n import _, is_persian
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
 Indices: TypeAlias = NDArray[np.integer[Any]]  # of any width
-Marks: TypeAlias = NDArray[np.bool_]
+Marks: TypeAlias = NDArray[np.bool_]  # a boolean mask
 Point: TypeAlias = tuple[float, float]
 
 MINUTES_PER_DAY = 24 * 60
@@ -36,19 +36,19 @@ def minutes_into(date: dt.date, moment: dt.datetime) -> float:
 
 
 def clock(minutes: float) -> str:
-    """HH:MM in ASCII digits, to the nearest minute. The end of the day is 24:00."""
+    """Write minutes after midnight as HH:MM in ASCII digits, rounded. The day's end is 24:00."""
     hours, rest = divmod(math.floor(minutes + 0.5), 60)
     return f"{hours:02d}:{rest:02d}"
 
 
 def day_and_clock(minutes: float) -> tuple[int, str]:
-    """How many midnights have passed, and what the clock then shows."""
+    """Split minutes after midnight into whole days and the HH:MM that the clock then shows."""
     days, rest = divmod(math.floor(minutes + 0.5), MINUTES_PER_DAY)
     return days, clock(rest)
 
 
 def clock_fields(**times: float) -> dict[str, str | int]:
-    """For JSON: each clock time under its name, and the midnights before it under `name_day`."""
+    """Clock times for JSON: `end=1500` gives `{"end": "01:00", "end_day": 1}`."""
     fields: dict[str, str | int] = {}
     for name, minutes in times.items():
         fields[f"{name}_day"], fields[name] = day_and_clock(minutes)
@@ -56,16 +56,17 @@ def clock_fields(**times: float) -> dict[str, str | int]:
 
 
 def local_digits(text: str) -> str:
+    """The text with Persian digits and decimal point if the user's language is Persian."""
     return text.translate(_PERSIAN_DIGITS) if is_persian() else text
 
 
 def show_clock_face(minutes: float) -> str:
-    """Only what the clock shows, where the day is said beside it."""
+    """A clock time as HH:MM in the user's digits, without saying which day it is on."""
     return local_digits(day_and_clock(minutes)[1])
 
 
 def show_later_day(minutes: float) -> str:
-    """Words for a time past midnight. Empty for a time on the day itself."""
+    """ "next day" or "2 days later" for a clock time past midnight. Else empty."""
     days = day_and_clock(minutes)[0]
     if days > 1:
         return _("{count} days later").format(count=show_number(days))
@@ -73,15 +74,17 @@ def show_later_day(minutes: float) -> str:
 
 
 def show_clock(minutes: float) -> str:
-    """Such as "07:30", or "02:17 next day"."""
+    """A clock time in the user's language, such as "07:30" or "02:17 next day"."""
     return f"{show_clock_face(minutes)} {show_later_day(minutes)}".rstrip()
 
 
 def show_number(value: float, decimals: int = 0) -> str:
+    """The value rounded to `decimals`, in the digits of the user's language."""
     return local_digits(f"{value:.{decimals}f}")
 
 
 def show_duration(minutes: float) -> str:
+    """Minutes in the user's language, rounded, such as "45 min" or "1 h 30 min"."""
     hours, rest = divmod(round(minutes), 60)
     if not hours:
         return _("{minutes} min").format(minutes=show_number(rest))
@@ -91,7 +94,7 @@ def show_duration(minutes: float) -> str:
 
 
 def show_date(day: dt.date) -> str:
-    """ISO in English, Solar Hijri in Persian."""
+    """The date as ISO in English, and in the Solar Hijri calendar in Persian."""
     if not is_persian():
         return day.isoformat()
     solar = jdatetime.date.fromgregorian(date=day)
@@ -99,13 +102,14 @@ def show_date(day: dt.date) -> str:
 
 
 def show_moment(moment: dt.datetime) -> str:
+    """A date and time in the user's language, such as "2026-03-01 at 07:30"."""
     return _("{date} at {time}").format(
         date=show_date(moment.date()), time=local_digits(f"{moment:%H:%M}")
     )
 
 
 def weekday_name(weekday: int) -> str:
-    """Monday is 0, as in `datetime`."""
+    """The day's name in the user's language. Monday is 0, as in `datetime`."""
     return (
         _("Monday"),
         _("Tuesday"),
@@ -118,7 +122,10 @@ def weekday_name(weekday: int) -> str:
 
 
 def direction_closed(text: str) -> str:
-    """Text in the other script would pull the numbers after it into its own direction."""
+    """Add an invisible direction mark to text that ends in the other language's script.
+
+    Without it, the numbers that follow the text would be pulled into that script's direction.
+    """
     sides = (unicodedata.bidirectional(letter) for letter in reversed(text))
     last = next((side for side in sides if side in ("L", "R", "AL")), None)
     if is_persian():
