@@ -1,4 +1,4 @@
-"""The whole workspace as one file, and back."""
+"""Copying the whole workspace to one file, and restoring it from one."""
 
 import datetime as dt
 import secrets
@@ -12,7 +12,11 @@ from vrpwdn_core.store.database import FILE_NAME, Database, connect, storage_err
 
 
 def back_up(folder: Path, target: Path) -> None:
-    """A consistent copy, even while the dashboard runs. An older file stays until it is whole."""
+    """Write a consistent copy of the workspace in `folder`, even while the dashboard runs.
+
+    A file at `target` is replaced only once the copy is whole. Raises InputError if `target` is the
+    workspace itself, and StorageError if reading or writing fails.
+    """
     if target.resolve() == (folder / FILE_NAME).resolve():
         raise InputError(_("A backup cannot be written over the workspace itself."))
     with storage_errors(target):
@@ -28,37 +32,45 @@ def back_up(folder: Path, target: Path) -> None:
 
 
 def check_backup(source: Path) -> None:
+    """Raise InputError if the file is missing, damaged or empty.
+
+    Raises StorageError if it is another program's database, or has a newer format.
+    """
     if not source.is_file():
         raise InputError(_("The backup {path} does not exist.").format(path=source))
     try:
         with connect(source) as backup:
-            whole = schema.version_of(backup) > 0
-            whole = whole and backup.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+            is_sound = schema.version_of(backup) > 0
+            is_sound = is_sound and backup.execute("PRAGMA integrity_check").fetchone() == ("ok",)
     except sqlite3.Error:
-        whole = False
-    if not whole:
+        is_sound = False
+    if not is_sound:
         message = _("{path} is damaged or is not a backup. Nothing was changed.")
         raise InputError(message.format(path=source))
 
 
 def restore(folder: Path, source: Path) -> Path | None:
-    """Swap the workspace for the backup in one transaction. Gives where the old one was put."""
+    """Replace the workspace in `folder` by the backup, in one transaction.
+
+    Returns where the old workspace was put, or None if there was none. Raises what `check_backup`
+    does, InputError if `source` is the workspace itself, and StorageError if writing fails.
+    """
     check_backup(source)
     live = folder / FILE_NAME
     if source.resolve() == live.resolve():
         raise InputError(_("A workspace cannot be restored from itself."))
-    kept = folder / f"before-restore-{dt.datetime.now():%Y%m%d-%H%M%S-%f}.sqlite"
+    previous = folder / f"before-restore-{dt.datetime.now():%Y%m%d-%H%M%S-%f}.sqlite"
     with storage_errors(live):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         if live.exists():
             try:
-                back_up(folder, kept)
+                back_up(folder, previous)
             except StorageError as error:
                 cause = getattr(error.__cause__, "sqlite_errorname", "")
                 if not cause.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
                     raise
-                live.replace(kept)
+                live.replace(previous)
         with connect(source) as backup, connect(live) as workspace:
             backup.backup(workspace)
     Database(folder)  # upgrades an older backup now, for a dashboard that is running
-    return kept if kept.exists() else None
+    return previous if previous.exists() else None

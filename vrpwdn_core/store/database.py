@@ -1,4 +1,4 @@
-"""Transactions on the workspace file. All that is stored lands whole or not at all."""
+"""Transactions on the workspace file, and the small values that it stores as documents."""
 
 import sqlite3
 import zlib
@@ -14,7 +14,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.store import schema
 
 FILE_NAME = "workspace.sqlite"
-BUSY_SECONDS = 30
+BUSY_SECONDS = 30  # how long to wait for another program's lock
 
 Connection: TypeAlias = sqlite3.Connection
 Value = TypeVar("Value")
@@ -22,6 +22,7 @@ Value = TypeVar("Value")
 
 @contextmanager
 def storage_errors(path: Path) -> Iterator[None]:
+    """Turn a failure to read, write or decode `path` into a StorageError that says what to do."""
     try:
         yield
     except (sqlite3.Error, OSError, zlib.error, msgspec.DecodeError) as error:
@@ -38,30 +39,43 @@ def storage_errors(path: Path) -> Iterator[None]:
 
 
 def connect(path: Path) -> closing[Connection]:
+    """Open the file for a `with` block that closes it. The caller begins any transaction."""
     # The rollback journal is kept: with a write-ahead log, a full disk could not even be read.
     return closing(sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None))
 
 
 class Database:
+    """The SQLite file of a workspace. Each transaction has its own connection."""
+
     def __init__(self, folder: Path) -> None:
+        """Create the file in `folder`, or upgrade it if it has an older format.
+
+        Raises StorageError if it cannot be used, is another program's, or has a newer format.
+        """
         self.path = folder / FILE_NAME
         with storage_errors(folder):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with self.reading() as connection:
-            outdated = schema.version_of(connection) < len(schema.MIGRATIONS)
-        if outdated:
-            from vrpwdn_core.store.upgrade import upgrade  # it needs the modules built on this one
+            needs_upgrade = schema.version_of(connection) < len(schema.MIGRATIONS)
+        if needs_upgrade:
+            from vrpwdn_core.store.upgrade import upgrade  # here, since it imports this module
 
             upgrade(self)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
+        """A transaction that sees one state of the file. Raises StorageError if that fails."""
         with storage_errors(self.path), connect(self.path) as connection:
             connection.execute("BEGIN")
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
+        """A transaction that is committed when the block ends, and rolled back on any error.
+
+        It waits for other writers. Raises StorageError if the file cannot be written, or a newer
+        program has upgraded it.
+        """
         with storage_errors(self.path), connect(self.path) as connection:
             connection.execute("BEGIN IMMEDIATE")
             schema.version_of(connection)  # a newer program may have upgraded it meanwhile
@@ -70,24 +84,34 @@ class Database:
 
 
 def pack(value: object) -> bytes:
+    """Encode a value as compressed JSON."""
     return zlib.compress(msgspec.json.encode(value), 1)
 
 
-def unpack(body: bytes, kind: Any) -> Any:
+def unpack(body: bytes, kind: type[Value]) -> Value:
+    """Decode what `pack` made into a value of the type `kind`."""
     return msgspec.json.decode(zlib.decompress(body), type=kind)
 
 
 def get_document(connection: Connection, key: str, kind: Any, default: Value) -> Value:
+    """The value stored under `key`, or else `default`.
+
+    `kind` is its type, which may be a union or anything else that msgspec decodes.
+    """
     row = connection.execute("SELECT body FROM documents WHERE key = ?", (key,)).fetchone()
     return unpack(row[0], kind) if row else default
 
 
 def put_document(connection: Connection, key: str, value: object) -> None:
+    """Store the value under `key`, in place of any that is there."""
     connection.execute("INSERT OR REPLACE INTO documents VALUES (?, ?)", (key, pack(value)))
 
 
 def expect_unchanged(stored: object, seen: object) -> None:
-    """A write names the value that it started from, so that it never buries another's."""
+    """Raise ConflictError unless the stored value is the one that the writer started from.
+
+    This keeps one planner from overwriting another's change unseen.
+    """
     if stored != seen:
         raise ConflictError(
             _(

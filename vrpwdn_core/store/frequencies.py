@@ -15,7 +15,7 @@ _decode = msgspec.json.Decoder(Site).decode
 
 
 def past(connection: Connection) -> dict[str, list[tuple[dt.date, Site]]]:
-    """By id, oldest first: the site as it was before each of these dates."""
+    """By site's id, oldest first: each date of a change, and the site as it was before it."""
     earlier = defaultdict(list)
     for until, body in connection.execute("SELECT until, site FROM past_frequencies ORDER BY id"):
         site = _decode(body)
@@ -26,9 +26,10 @@ def past(connection: Connection) -> dict[str, list[tuple[dt.date, Site]]]:
 def keep(
     connection: Connection, before: Iterable[Site], after: Iterable[Site], today: dt.date
 ) -> None:
-    """Keep each site whose frequency this change ends or begins, and each that it removes.
+    """Store the old state of each site whose frequency changes, or that is removed.
 
-    Until the first visit is recorded the register is still being set up, and nothing is kept.
+    `before` and `after` are the two sides of a change to the register. Until the first visit is
+    recorded the register is still being set up, and nothing is stored.
     """
     old, new = {site.id: site for site in before}, {site.id: site for site in after}
     changed = [i for i in old | new if i not in new or _frequency(old.get(i)) != new[i].frequency]

@@ -10,13 +10,13 @@ _decode_return = msgspec.json.Decoder(LateReturn).decode
 
 
 def out(connection: Connection) -> dict[str, Loan]:
-    """By well, the keys that are out."""
+    """By well's id, the loan of each key that is not back."""
     rows = connection.execute("SELECT well, body FROM keys_out ORDER BY well")
     return {well: _decode_loan(body) for well, body in rows}
 
 
 def out_after(connection: Connection, day_id: str, moves: KeyMoves) -> dict[str, Loan]:
-    """The keys that would be out if these were the moves of that day."""
+    """The loans that would be open if `moves` replaced that day's stored ones. Writes nothing."""
     loans, late_returns = moves
     stored = connection.execute("SELECT well FROM key_moves WHERE day = ?", (day_id,))
     wells = {
@@ -40,7 +40,7 @@ def out_after(connection: Connection, day_id: str, moves: KeyMoves) -> dict[str,
 
 
 def derive(connection: Connection, day_id: str, moves: KeyMoves) -> None:
-    """Make these the moves of that day, and bring the keys that are out up to date."""
+    """Replace that day's stored moves by `moves`, and bring the open loans up to date."""
     keys = out_after(connection, day_id, moves)
     connection.execute("DELETE FROM key_moves WHERE day = ?", (day_id,))
     both: list[Loan | LateReturn] = [*moves[0], *moves[1]]

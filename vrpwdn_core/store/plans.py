@@ -18,13 +18,15 @@ from vrpwdn_core.store.database import Connection, expect_unchanged, pack, unpac
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
+    """What a list shows of a saved plan. It is stored beside the plan, which is slow to decode."""
+
     date: dt.date
-    saved: dt.datetime
+    saved: dt.datetime  # by the workspace's clock
     revision: int
     issued: bool
-    technicians: int
-    sites: int
-    left_out: int
+    technicians: int  # how many have a route
+    sites: int  # how many are on a route
+    left_out: int  # how many are not
     total_minutes: float
     author: str = ""
     edited_by: str = ""
@@ -59,9 +61,10 @@ def read_planned(connection: Connection, plan_id: str) -> Plan:
 
 
 def read(connection: Connection, plan_id: str, entry_count: int | None = None) -> Plan:
-    """The plan with its statuses. A replaced revision has those that it had when replaced.
+    """The plan with its statuses. Raises InputError if there is none with that id.
 
-    With `entry_count`, as it was when the day's record held that many entries.
+    A replaced revision has the statuses that it had when it was replaced. With `entry_count`, only
+    so many of the day's first entries count.
     """
     plan = read_planned(connection, plan_id)
     entries = record.of_day(connection, plan.day_id)[:entry_count]
@@ -69,6 +72,7 @@ def read(connection: Connection, plan_id: str, entry_count: int | None = None) -
 
 
 def newest_revision(connection: Connection, plan_id: str) -> str:
+    """The id of the last revision of this plan's day. It is `plan_id` if none replaces it."""
     query = "SELECT id FROM plans WHERE replaces = ?"
     while row := connection.execute(query, (plan_id,)).fetchone():
         plan_id = str(row[0])
@@ -84,7 +88,10 @@ def derive(connection: Connection, plan_id: str) -> None:
 
 
 def add(connection: Connection, plan: Plan, now: dt.datetime, earlier: Plan | None = None) -> Plan:
-    """Save a new day, or the revision that replaces `earlier`. It comes back with all its ids."""
+    """Save a new day, or the revision that replaces `earlier`.
+
+    Returns the plan with its own id, its day's and those of its stops.
+    """
     row = connection.execute(
         "INSERT INTO plans (date, streets, replaces, summary, body) VALUES (?, '', ?, '', x'')",
         (str(plan.date), earlier.id if earlier else None),
@@ -99,7 +106,10 @@ def add(connection: Connection, plan: Plan, now: dt.datetime, earlier: Plan | No
 
 
 def overwrite(connection: Connection, plan: Plan, now: dt.datetime, earlier: Plan | None) -> Plan:
-    """Store the plan under its id. Its stops take their ids from `earlier`."""
+    """Store the plan under its id, without its statuses, and return it with ids for all stops.
+
+    Stops that lack an id take it from the same stop in `earlier`, if there is one.
+    """
     plan = with_stop_ids(plan, earlier)
     connection.execute(
         "UPDATE plans SET streets = ?, summary = ?, body = ? WHERE id = ?",
@@ -109,12 +119,19 @@ def overwrite(connection: Connection, plan: Plan, now: dt.datetime, earlier: Pla
 
 
 def expect_current(connection: Connection, seen: Plan) -> None:
-    """Raises ConflictError if the plan was changed or replaced. New entries are no change."""
+    """Raise ConflictError if the plan was changed or replaced since `seen` was read.
+
+    New entries in the record are no change. Raises InputError if the plan was deleted.
+    """
     newest = read_planned(connection, newest_revision(connection, seen.id))
     expect_unchanged(newest, without_record(seen))
 
 
 def delete(connection: Connection, seen: Plan) -> None:
+    """Remove a plan that never reached the crew.
+
+    Raises InputError if it is issued or was handed out, and what `expect_current` raises.
+    """
     expect_current(connection, seen)
     if seen.issued:
         raise InputError(_("An issued plan is part of the record and cannot be deleted."))
@@ -126,24 +143,28 @@ def delete(connection: Connection, seen: Plan) -> None:
 
 
 def summaries(connection: Connection) -> dict[str, Summary]:
-    """Newest first."""
+    """By id, the summary of every saved revision, newest first."""
     rows = connection.execute("SELECT id, summary FROM plans ORDER BY id DESC")
     return {str(plan_id): _decode_summary(text) for plan_id, text in rows}
 
 
 def summaries_of_day(connection: Connection, date: dt.date) -> dict[str, Summary]:
-    """The newest revision of each plan for that date, newest first."""
+    """By id, the summary of the newest revision of each plan for that date, newest first."""
     rows = reversed(_newest_rows(connection, date, date))
     return {str(plan_id): _decode_summary(text) for plan_id, text in rows}
 
 
 def mark_undone(connection: Connection, plan_id: str, *, undone: bool) -> None:
+    """Set `Summary.undone`, which makes `latest_until` pass the plan over."""
     query = "UPDATE plans SET summary = json_set(summary, '$.undone', json(?)) WHERE id = ?"
     connection.execute(query, ("true" if undone else "false", plan_id))
 
 
 def latest_until(connection: Connection, date: dt.date) -> Plan | None:
-    """The plan saved last for that date, or else for the nearest date before it."""
+    """The plan saved last for that date, or else for the nearest date before it.
+
+    It comes without statuses. Plans that are marked as undone do not count.
+    """
     query = """SELECT id FROM plans WHERE date <= ? AND json_extract(summary, '$.undone') IS NOT 1
         ORDER BY date DESC, id DESC LIMIT 1"""
     row = connection.execute(query, (str(date),)).fetchone()
@@ -151,6 +172,7 @@ def latest_until(connection: Connection, date: dt.date) -> Plan | None:
 
 
 def replaced_ids(connection: Connection) -> set[str]:
+    """The ids of all plans that have a later revision."""
     rows = connection.execute("SELECT replaces FROM plans WHERE replaces IS NOT NULL")
     return {str(row[0]) for row in rows}
 
@@ -164,7 +186,10 @@ def _newest_rows(connection: Connection, first: dt.date, last: dt.date) -> list[
 
 
 def recorded_between(connection: Connection, first: dt.date, last: dt.date) -> Iterator[Plan]:
-    """The newest revisions of the plans of these days of which the record knows anything."""
+    """The newest revision, with statuses, of each day from `first` to `last` that has entries.
+
+    The plans are read one at a time, so use them before the transaction ends.
+    """
     recorded = {day for (day,) in connection.execute("SELECT DISTINCT day FROM entries")}
     wanted = {newest_revision(connection, str(day)) for day in recorded if day}
     rows = _newest_rows(connection, first, last)
@@ -172,16 +197,18 @@ def recorded_between(connection: Connection, first: dt.date, last: dt.date) -> I
 
 
 def issued_between(connection: Connection, first: dt.date, last: dt.date) -> list[Plan]:
-    """The newest revisions of the issued plans of these days."""
+    """The newest revision, with statuses, of each issued plan from `first` to `last`."""
     rows = _newest_rows(connection, first, last)
     return [read(connection, plan_id) for plan_id, text in rows if _decode_summary(text).issued]
 
 
 def log_handout(connection: Connection, plan_id: str, handout: Handout) -> None:
+    """Store that the plan was printed, exported, issued, withdrawn or opened on a phone."""
     row = (plan_id, msgspec.json.encode(handout).decode())
     connection.execute("INSERT INTO handouts (plan, body) VALUES (?, ?)", row)
 
 
 def handouts(connection: Connection, plan_id: str) -> list[Handout]:
+    """What `log_handout` stored for this one revision, oldest first."""
     rows = connection.execute("SELECT body FROM handouts WHERE plan = ? ORDER BY id", (plan_id,))
     return [msgspec.json.decode(body, type=Handout) for (body,) in rows]

@@ -18,20 +18,21 @@ _UNCORRECTED = "NOT EXISTS (SELECT 1 FROM readings AS later WHERE later.corrects
 
 
 def stamp(connection: Connection) -> str:
-    """Differs whenever readings or decisions do, so that readers can keep what they worked out."""
+    """A text that changes whenever readings or decisions do, for use as a cache key."""
     return get_document(connection, "readings_stamp", str, "")
 
 
-def _touch(connection: Connection) -> None:
+def _renew_stamp(connection: Connection) -> None:
     put_document(connection, "readings_stamp", secrets.token_hex(8))
 
 
 def next_id(connection: Connection) -> int:
+    """The id that `append` will give to the first reading that it stores."""
     return connection.execute("SELECT coalesce(max(id), 0) + 1 FROM readings").fetchone()[0]
 
 
 def append(connection: Connection, readings: Iterable[Reading]) -> None:
-    """Those without an id get one. Others must count up from `next_id`."""
+    """Store readings. Those without an id get one; any others must count up from `next_id`."""
     numbered = (
         reading if reading.id else replace(reading, id=number)
         for number, reading in enumerate(readings, next_id(connection))
@@ -42,11 +43,11 @@ def append(connection: Connection, readings: Iterable[Reading]) -> None:
     ]
     if rows:
         connection.executemany("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
-        _touch(connection)
+        _renew_stamp(connection)
 
 
-def _select(connection: Connection, rest: str, *values: object) -> Iterator[Reading]:
-    rows = connection.execute(f"SELECT body FROM readings WHERE {rest}", values)
+def _select(connection: Connection, clauses: str, *values: object) -> Iterator[Reading]:
+    rows = connection.execute(f"SELECT body FROM readings WHERE {clauses}", values)
     return (_decode(body) for (body,) in rows)
 
 
@@ -56,11 +57,12 @@ def _current(connection: Connection, condition: str, *values: object) -> list[Re
 
 
 def in_order_taken(reading: Reading) -> tuple[dt.date, int, int]:
+    """A sort key: by date, then by time of day, then by the order entered."""
     return reading.date, reading.minute or 0, reading.id
 
 
 def between(connection: Connection, first: dt.date, last: dt.date) -> list[Reading]:
-    """The current readings of these days, in the order taken."""
+    """The current readings from `first` to `last`, both included, in the order taken."""
     return _current(connection, "date BETWEEN ? AND ?", str(first), str(last))
 
 
@@ -73,49 +75,53 @@ def series(
 
 
 def of_stop(connection: Connection, stop_id: str) -> list[Reading]:
-    """The current readings that were entered for a visit."""
+    """The current readings that were entered for one stop, in the order taken."""
     return _current(connection, "stop = ? AND stop != ''", stop_id)
 
 
 def is_current(connection: Connection, reading: Reading) -> bool:
+    """Whether the reading is stored just so, has a value, and has not been corrected."""
     return _current(connection, "id = ?", reading.id) == [reading]
 
 
 def latest(connection: Connection, site_id: str, parameter: str) -> Reading | None:
-    """Reads only the site's last day that has a current reading."""
-    rest = f"site = ? AND parameter = ? AND {_UNCORRECTED} ORDER BY date DESC"
-    last = next((r for r in _select(connection, rest, site_id, parameter) if r.value), None)
+    """A site's last current reading of one parameter, if it has any."""
+    clauses = f"site = ? AND parameter = ? AND {_UNCORRECTED} ORDER BY date DESC"
+    last = next((r for r in _select(connection, clauses, site_id, parameter) if r.value), None)
     return series(connection, site_id, parameter, last.date)[-1] if last else None
 
 
 def history_between(connection: Connection, first: dt.date, last: dt.date) -> list[Reading]:
-    """Corrected ones too, in the order entered."""
+    """All readings from `first` to `last`, corrected ones too, in the order entered."""
     return list(_select(connection, "date BETWEEN ? AND ? ORDER BY id", str(first), str(last)))
 
 
 def history_of_site(connection: Connection, site_id: str) -> list[Reading]:
-    """Corrected ones too, in the order entered."""
+    """All of a site's readings, corrected ones too, in the order entered."""
     return list(_select(connection, "site = ? ORDER BY id", site_id))
 
 
 def date_range(connection: Connection) -> tuple[dt.date, dt.date] | None:
+    """The first and the last date of any reading, corrected or not. None if there are none."""
     query = "SELECT (SELECT min(date) FROM readings), (SELECT max(date) FROM readings)"
     first, last = connection.execute(query).fetchone()
     return (dt.date.fromisoformat(first), dt.date.fromisoformat(last)) if first else None
 
 
 def has_parameter(connection: Connection, parameter: str) -> bool:
+    """Whether any reading, corrected or not, is of the parameter with this id."""
     return any(_select(connection, "parameter = ? LIMIT 1", parameter))
 
 
 def decide(connection: Connection, decisions: Iterable[RepeatDecision]) -> None:
+    """Store decisions on repeats. A later one on the same reading and site overrides an earlier."""
     rows = ((msgspec.json.encode(decision),) for decision in decisions)
     connection.executemany("INSERT INTO repeat_decisions (body) VALUES (?)", rows)
-    _touch(connection)
+    _renew_stamp(connection)
 
 
 def closed_repeats(connection: Connection) -> dict[tuple[int, str], RepeatDecision]:
-    """By reading and site, the repeats whose latest decision is that none is needed."""
+    """By the ids of reading and site, the repeats whose latest decision is that none is needed."""
     rows = connection.execute("SELECT body FROM repeat_decisions ORDER BY id")
     decisions = (msgspec.json.decode(body, type=RepeatDecision) for (body,) in rows)
     newest = {(decision.reading, decision.site): decision for decision in decisions}

@@ -14,7 +14,7 @@ _VISIT_COLUMNS = "site, date, assumed, every_days, sampled_before"
 
 
 def append(connection: Connection, entries: Iterable[Entry]) -> None:
-    """Only the rows. Call `plans.derive` before the transaction ends."""
+    """Store entries. Call `plans.derive` before the transaction ends, to update what follows."""
     rows = ((e.day, e.site, e.handed_in, msgspec.json.encode(e).decode()) for e in entries)
     connection.executemany(
         "INSERT INTO entries (day, site, handed_in, body) VALUES (?, ?, ?, ?)", rows
@@ -27,19 +27,22 @@ def _entries(connection: Connection, condition: str, *values: object) -> list[En
 
 
 def newest_entry(connection: Connection) -> int:
-    """Its number, or 0."""
+    """The number of the entry that was stored last. 0 if there is none."""
     return connection.execute("SELECT coalesce(max(id), 0) FROM entries").fetchone()[0]
 
 
 def of_day(connection: Connection, day_id: str) -> list[Entry]:
+    """The entries of all revisions of one day, in the order entered."""
     return _entries(connection, "day = ?", day_id)
 
 
 def of_site(connection: Connection, site_id: str) -> list[Entry]:
+    """All entries about one site, in the order entered."""
     return _entries(connection, "site = ?", site_id)
 
 
 def of_keys_handed_in(connection: Connection) -> list[Entry]:
+    """The entries about keys that were brought back outside any plan, in the order entered."""
     return _entries(connection, "handed_in")
 
 
@@ -64,7 +67,10 @@ def _text(date: dt.date | None) -> str | None:
 
 
 def visits_stamp(connection: Connection) -> str:
-    """Differs whenever the visits do, so that readers can keep what they made of them."""
+    """A text that changes whenever the visits do, for use as a cache key.
+
+    It is empty until the first visit is recorded.
+    """
     return get_document(connection, "visits_stamp", str, "")
 
 
@@ -84,11 +90,12 @@ def _visits(connection: Connection, condition: str, *values: object) -> list[Rec
 
 
 def visits_since(connection: Connection, first: dt.date) -> list[RecordedVisit]:
+    """The samples taken on or after `first`, in no set order."""
     return _visits(connection, "date >= ?", str(first))
 
 
 def last_visits(connection: Connection, before: dt.date = dt.date.max) -> dict[str, dt.date]:
-    """By site, the date of its latest visit before a date."""
+    """By site's id, the date of its latest visit before `before`."""
     # It steps through the index a site at a time, where GROUP BY would read every visit.
     rows = connection.execute(
         """WITH RECURSIVE visited (id) AS (
@@ -101,4 +108,5 @@ def last_visits(connection: Connection, before: dt.date = dt.date.max) -> dict[s
 
 
 def was_visited(connection: Connection, site_id: str, date: dt.date) -> bool:
+    """Whether the record has a sample at the site on that date."""
     return bool(_visits(connection, "site = ? AND date = ?", site_id, str(date)))

@@ -17,39 +17,45 @@ from vrpwdn_core.store.database import (
     unpack,
 )
 
-UNDO_DEPTH = 20
+UNDO_DEPTH = 20  # how many changes are kept
 _decode = msgspec.json.Decoder(Site).decode
 
 
 @dataclass(frozen=True)
 class Change:
-    """Sites only in `before` are removed; those only in `after` are added."""
+    """Some sites before and after an edit.
+
+    Those only in `before` are removed, and those only in `after` are added.
+    """
 
     before: tuple[Site, ...]
     after: tuple[Site, ...]
 
     def counts(self) -> tuple[int, int, int]:
-        """Added, changed and removed."""
+        """How many sites it adds, changes and removes."""
         changed = len({site.id for site in self.before} & {site.id for site in self.after})
         return len(self.after) - changed, changed, len(self.before) - changed
 
 
 def stamp(connection: Connection) -> str:
-    """Differs after every write, so that readers can keep what they decoded."""
+    """A text that changes with every write to the register, for use as a cache key."""
     return get_document(connection, "register_stamp", str, "")
 
 
 def read_all(connection: Connection) -> dict[str, Site]:
+    """By id, every stored site. `last_sampled` is the stated date, without the record's visits."""
     rows = connection.execute("SELECT id, body FROM sites ORDER BY id")
     return {site_id: _decode(body) for site_id, body in rows}
 
 
 def read_one(connection: Connection, site_id: str) -> Site | None:
+    """One site as `read_all` has it. None for an unknown id."""
     row = connection.execute("SELECT body FROM sites WHERE id = ?", (site_id,)).fetchone()
     return _decode(row[0]) if row else None
 
 
 def write(connection: Connection, sites: Iterable[Site], remove: Iterable[Site] = ()) -> None:
+    """Delete the sites in `remove`, then store `sites`. It checks nothing and cannot be undone."""
     connection.executemany("DELETE FROM sites WHERE id = ?", ((site.id,) for site in remove))
     rows = ((site.id, msgspec.json.encode(site).decode()) for site in sites)
     connection.executemany("INSERT OR REPLACE INTO sites VALUES (?, ?)", rows)
@@ -57,10 +63,13 @@ def write(connection: Connection, sites: Iterable[Site], remove: Iterable[Site] 
 
 
 def apply(connection: Connection, change: Change) -> None:
-    """`change` holds sites as planners see them, with `last_sampled` raised by the record.
+    """Make a change that `undo` can take back.
 
-    The table keeps only the date that a file or a planner stated. A date from the record never
-    gets into it, so that taking a visit back takes its date back too.
+    Raises ConflictError if a stored site is not as `change.before` has it, or a new id is taken.
+
+    `change` holds sites as planners see them, with `last_sampled` raised by the record. The table
+    keeps only the date that a file or a planner stated. A date from the record never gets into it,
+    so that taking a visit back takes its date back too.
     """
     seen, visited = {site.id: site for site in change.before}, record.last_visits(connection)
     stored = {i: read_one(connection, i) for i in (*seen, *(site.id for site in change.after))}
@@ -70,7 +79,7 @@ def apply(connection: Connection, change: Change) -> None:
             site = replace(site, last_sampled=seen[site_id].last_sampled)
         expect_unchanged(site, seen.get(site_id))
 
-    def as_stated(site: Site) -> Site:
+    def with_stated_date(site: Site) -> Site:
         old, date = stored[site.id], site.last_sampled
         if old is None or date == old.last_sampled:
             return site
@@ -81,22 +90,27 @@ def apply(connection: Connection, change: Change) -> None:
             return replace(site, last_sampled=old.last_sampled)
         return site
 
-    change = Change(tuple(filter(None, stored.values())), tuple(map(as_stated, change.after)))
+    change = Change(
+        tuple(filter(None, stored.values())), tuple(map(with_stated_date, change.after))
+    )
     write(connection, change.after, remove=change.before)
     newest = connection.execute("INSERT INTO site_changes (body) VALUES (?)", (pack(change),))
     connection.execute("DELETE FROM site_changes WHERE id <= ? - ?", (newest.lastrowid, UNDO_DEPTH))
 
 
 def last_change_id(connection: Connection) -> int | None:
+    """The id of the change that `undo` can take back next, if there is one."""
     return connection.execute("SELECT max(id) FROM site_changes").fetchone()[0]
 
 
 def read_change(connection: Connection, change_id: int) -> Change:
+    """The change with this id. An empty one if it is no longer kept."""
     row = connection.execute("SELECT body FROM site_changes WHERE id = ?", (change_id,)).fetchone()
     return unpack(row[0], Change) if row else Change((), ())
 
 
 def undo(connection: Connection, change_id: int) -> None:
+    """Take back the newest change. Raises ConflictError if `change_id` is not the newest."""
     expect_unchanged(last_change_id(connection), change_id)
     change = read_change(connection, change_id)
     write(connection, change.before, remove=change.after)
@@ -104,7 +118,10 @@ def undo(connection: Connection, change_id: int) -> None:
 
 
 def seed(connection: Connection, sites: list[Site]) -> None:
-    """Make the register the sample, and remember it so that it can be told from real data."""
+    """Replace the register by the sample sites, and forget all changes.
+
+    A copy is stored, so that they can later be told from real data.
+    """
     connection.execute("DELETE FROM sites")
     connection.execute("DELETE FROM site_changes")
     write(connection, sites)
@@ -112,4 +129,5 @@ def seed(connection: Connection, sites: list[Site]) -> None:
 
 
 def read_sample(connection: Connection) -> list[Site]:
+    """The made-up sites as `seed` stored them, whatever has been edited since."""
     return get_document(connection, "sample", list[Site], [])

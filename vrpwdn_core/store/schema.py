@@ -24,7 +24,10 @@ MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [
 
 
 def version_of(connection: sqlite3.Connection) -> int:
-    """Refuses a file that this program did not write, or cannot know."""
+    """The file's format; 0 if it is empty.
+
+    Raises StorageError if another program wrote it, or a newer version of this one.
+    """
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     (application,) = connection.execute("PRAGMA application_id").fetchone()
     has_tables = connection.execute("SELECT 1 FROM sqlite_master").fetchone()
@@ -41,7 +44,10 @@ def version_of(connection: sqlite3.Connection) -> int:
 
 
 def migrate(connection: sqlite3.Connection) -> None:
-    """Call inside a transaction, so that a workspace is never between two formats."""
+    """Run the steps that the file still lacks.
+
+    Call it inside a transaction, so that a workspace is never between two formats.
+    """
     for step in MIGRATIONS[version_of(connection) :]:
         step(connection)
     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")

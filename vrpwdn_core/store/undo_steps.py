@@ -13,12 +13,15 @@ KEPT_SECONDS = 14 * 24 * 3600
 class Trail(NamedTuple):
     """Names the steps that one tab has made on one page."""
 
-    draft: str
+    draft: str  # the id of the tab's draft
     page: str
 
 
 def push(connection: Connection, trail: Trail, topic: str, body: bytes) -> None:
-    """Add a step. Those that were undone can no longer be redone."""
+    """Add a step to the trail. Those that were undone can no longer be redone.
+
+    Steps beyond the trail's newest `KEPT_STEPS`, and any older than `KEPT_SECONDS`, are deleted.
+    """
     now, own = time.time(), "undo_steps WHERE draft = ? AND page = ?"
     connection.execute(f"DELETE FROM {own} AND is_undone", trail)
     connection.execute(
@@ -30,12 +33,14 @@ def push(connection: Connection, trail: Trail, topic: str, body: bytes) -> None:
 
 
 def next_id(connection: Connection, trail: Trail, *, to_redo: bool) -> int | None:
+    """The id of the step that Undo would take next, or with `to_redo` Redo. None if none."""
     query = f"""SELECT {"min" if to_redo else "max"}(id) FROM undo_steps
         WHERE draft = ? AND page = ? AND is_undone = ?"""
     return connection.execute(query, (*trail, to_redo)).fetchone()[0]
 
 
 def read(connection: Connection, step_id: int) -> bytes:
+    """The stored body of a step, which must exist."""
     return connection.execute("SELECT body FROM undo_steps WHERE id = ?", (step_id,)).fetchone()[0]
 
 
@@ -47,10 +52,11 @@ def made(connection: Connection, trail: Trail, topics: tuple[str, ...]) -> Itera
 
 
 def turn(connection: Connection, step_id: int, way_back: bytes) -> None:
-    """Note that a step was undone, or redone. It now holds the way back from there."""
+    """Mark a step as undone, or as redone if it was undone, and store how to reverse that."""
     query = "UPDATE undo_steps SET is_undone = NOT is_undone, body = ? WHERE id = ?"
     connection.execute(query, (way_back, step_id))
 
 
 def drop(connection: Connection, step_id: int) -> None:
+    """Delete a step, so that Undo and Redo pass over it."""
     connection.execute("DELETE FROM undo_steps WHERE id = ?", (step_id,))

@@ -8,7 +8,10 @@ from vrpwdn_core.store.database import Database
 
 
 def upgrade(database: Database) -> None:
-    """One transaction. If it fails, the workspace is as it was and no copy is left."""
+    """Copy the file, run the migrations that it lacks, and derive visits and keys anew.
+
+    It is one transaction. If it fails, the workspace is as it was and no copy is left.
+    """
     folder, copy = database.path.parent, None
     try:
         with database.writing() as connection:

@@ -44,7 +44,10 @@ _TABLES = (
 
 
 def migrate(connection: sqlite3.Connection) -> None:
-    """A technician's id is their name unless given, so the crew needs no change."""
+    """Turn each plan's ticks into entries.
+
+    A technician's id is their name unless given, so the crew needs no change.
+    """
     visits = _restore_stated_dates(connection)
     for statement in _TABLES:
         connection.execute(statement)
