@@ -15,10 +15,10 @@ from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats, show_number
+from vrpwdn_core.planning.calendar.assignment import assign_days
 from vrpwdn_core.planning.calendar.demand import Period, workload_of
-from vrpwdn_core.planning.calendar.draft import draft_calendar
 from vrpwdn_core.planning.calendar.schedule import Schedule
-from vrpwdn_core.planning.calendar.search import improve, mend, route_roughly
+from vrpwdn_core.planning.calendar.search import improve, repair, route_roughly
 from vrpwdn_core.planning.day.due import days_early, due_date
 from vrpwdn_core.planning.day.plan import check_sample_limit
 from vrpwdn_core.planning.register import Register
@@ -31,51 +31,63 @@ from vrpwdn_core.solver.run import Budget
 MOST_DAYS = 35
 MOST_VISITS = 4000
 ONCE_ONLY_DAYS = 365  # as a frequency, it brings no second visit into a calendar
-USUAL_DRIVE_MINUTES = 7.0  # a visit; the first draft's guess
-MOST_UNROUTED = 0.1  # of a draft's visits; beyond it, the guess was too hopeful
-LEAST_SEARCH_SHARE = 0.5  # of a time limit, however long the draft took
+USUAL_DRIVE_MINUTES = 7.0  # for each visit; a guess until there are routes
+MOST_UNROUTED = 0.1  # of the assigned visits; if more fit no route, the guess was too low
+LEAST_SEARCH_SHARE = 0.5  # of a time limit, however long the first schedule took
 
 
 @dataclass(frozen=True, kw_only=True)
 class CalendarDay:
+    """One day of a calendar: who goes where in which order, without clock times."""
+
     date: dt.date
-    orders: dict[str, tuple[tuple[str, Action], ...]]  # by technician
+    # By technician's name, each stop's site id and action.
+    orders: dict[str, tuple[tuple[str, Action], ...]]
     travel_minutes: float
-    total_minutes: float
+    total_minutes: float  # of all routes: driving, work, waiting and breaks
 
     @property
     def site_ids(self) -> list[str]:
+        """The sites that are sampled on this day."""
         stops = (stop for order in self.orders.values() for stop in order)
         return [site_id for site_id, action in stops if action is Action.SAMPLE]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Late:
-    site: str
+    """A sample that the calendar takes after its due date, or not at all."""
+
+    site: str  # the id
     due: dt.date
-    days: int  # if it finds no day: up to the day after the calendar
-    planned: bool
+    days: int  # late; if it finds no day, counted up to the day after the calendar
+    planned: bool  # false: it finds no day
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calendar:
+    """The visits and routes of several weeks, as they are shown and stored."""
+
     first: dt.date
     last: dt.date
     days: tuple[CalendarDay, ...]  # the working days
-    late: tuple[Late, ...]
+    late: tuple[Late, ...]  # the most days late first
 
 
 CALENDAR: Document[Calendar | None] = Document("calendar", Calendar | None, None)
 
 
 def calendar_seconds(days: int) -> float:
-    """How long to search unless told otherwise."""
+    """The default time limit in seconds for a calendar of so many days."""
     return 1.2 * min(max(days, 1), MOST_DAYS)
 
 
 def lateness(
     site: Site, visits: Sequence[dt.date], first: dt.date, last: dt.date
 ) -> Iterator[Late]:
+    """The site's samples that are late or missing, if it is visited on these dates.
+
+    `first` and `last` are the calendar's.
+    """
     due = due_date(site, first)
     for date in (*sorted(visits), last + dt.timedelta(1)):
         if due and due < date:
@@ -95,8 +107,9 @@ def plan_calendar(
 ) -> Calendar:
     """Give every visit that falls due in `days` days from `first` a day and a route.
 
-    The days are level whatever the budget, and also if it asks to stop: searching only shortens
-    the routes. Raises InputError for a bad length or holding time, or if nobody is present.
+    Nothing is saved. The days are level whatever the budget, and also if it asks to stop: searching
+    only shortens the routes. `sample_limit` is the holding time in minutes. Raises InputError for a
+    bad length or holding time, or if nobody is present.
     """
     began = time.perf_counter()
     if not 1 <= days <= MOST_DAYS:
@@ -118,8 +131,8 @@ def plan_calendar(
     if candidates := _candidates(_with_repeats(sites, at_once), period):
         places = with_key_centers([register.depot, *candidates], register.sites)
         graph = SiteGraph(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
-        schedule = _routed_draft(graph, candidates, _bearings(candidates, register), period)
-        improve(schedule, _remaining(budget, days, time.perf_counter() - began))
+        schedule = _first_schedule(graph, candidates, _bearings(candidates, register), period)
+        improve(schedule, _remaining_budget(budget, days, time.perf_counter() - began))
         planned |= {day.date: day for day in _calendar_days(schedule)}
     visited = defaultdict(list)
     for day in planned.values():
@@ -132,21 +145,21 @@ def plan_calendar(
 
 
 def _with_repeats(sites: Sequence[Site], due: Mapping[str, dt.date]) -> list[Site]:
-    """A site with a repeat sample is due on the given day, and comes before all others."""
+    """The sites, with those in `due` made due on that date and given the highest priority."""
     top = 1 + max((site.priority for site in sites), default=0)
 
-    def repeated(site: Site) -> Site:
+    def make_due(site: Site) -> Site:
         every = site.every_days or ONCE_ONLY_DAYS
         last_sampled = due[site.id] - dt.timedelta(every)
         return replace(site, every_days=every, last_sampled=last_sampled, priority=top)
 
-    return [repeated(site) if site.id in due else site for site in sites]
+    return [make_due(site) if site.id in due else site for site in sites]
 
 
 def _free_crews(
     workspace: Workspace, crew: Sequence[Technician], dates: Iterable[dt.date], first: dt.date
 ) -> dict[dt.date, list[Technician]]:
-    """By date, those who are neither on leave nor have a route in an issued plan, if any."""
+    """For each date that has any, those who work and have no route in an issued plan."""
     issued = plans_to_drive(workspace, first)
     busy = {(plan.date, route.technician.id) for plan in issued for route in plan.working_routes}
     free = {d: [t for t in crew if t.works_on(d) and (d, t.id) not in busy] for d in dates}
@@ -173,32 +186,39 @@ def _candidates(sites: Iterable[Site], period: Period) -> list[Site]:
 
 
 def _bearings(sites: Sequence[Site], register: Register) -> Floats:
-    """Each site's direction from the depot. A well has its key center's, to stay with its like."""
+    """Each site's direction from the depot, in radians.
+
+    A well gets that of its key center, so that the wells of one center share a sector.
+    """
     points = np.array([register.sites.get(site.key_center, site).point for site in sites])
     north, east = (points - register.depot.point).T
     return np.arctan2(north, east * math.cos(math.radians(register.depot.lat)))
 
 
-def _routed_draft(
+def _first_schedule(
     graph: SiteGraph, sites: Sequence[Site], bearings: Floats, period: Period
 ) -> Schedule:
-    """A level calendar with rough routes. If they fail the draft, they correct its guess once."""
+    """A level calendar with rough routes.
+
+    If too many visits fit no route, or the days are not level, the days are assigned once more with
+    the driving time that the routes have shown.
+    """
     drive_minutes = USUAL_DRIVE_MINUTES
     for _attempt in range(2):
         workload = workload_of(sites, period, drive_minutes)
-        draft = draft_calendar(workload, bearings, period)
-        schedule = Schedule(graph, workload, period, draft)
+        assignment = assign_days(workload, bearings, period)
+        schedule = Schedule(graph, workload, period, assignment)
         route_roughly(schedule)
         routed, drive_minutes = schedule.counts.sum(), schedule.minutes_between_visits
-        mend(schedule)
-        fits = routed >= (1 - MOST_UNROUTED) * sum(map(len, draft.days))
+        repair(schedule)
+        fits = routed >= (1 - MOST_UNROUTED) * sum(map(len, assignment.days))
         if not routed or (fits and not schedule.bounds.misses(schedule.counts).any()):
             break
     return schedule
 
 
-def _remaining(budget: Budget, days: int, seconds_spent: float) -> Budget:
-    """What is left of the budget for improving the draft."""
+def _remaining_budget(budget: Budget, days: int, seconds_spent: float) -> Budget:
+    """What is left of the budget for improving the first schedule."""
     if budget.iterations and not budget.seconds:
         return budget
     seconds = budget.seconds or calendar_seconds(days)

@@ -3,25 +3,31 @@
 from typing import NamedTuple
 
 from vrpwdn_core.model.problem import Routes
+from vrpwdn_core.planning.calendar.assignment import DayAssignment, day_counts
 from vrpwdn_core.planning.calendar.demand import Period, Workload
-from vrpwdn_core.planning.calendar.draft import Draft, day_counts
 from vrpwdn_core.planning.routing.site_graph import SiteGraph
 
 
 class RoutedDay(NamedTuple):
-    routes: Routes  # on the board's nodes, one for each technician who works that day
+    routes: Routes  # on the site graph's nodes, one for each technician who works that day
     travel_minutes: float
     total_minutes: float
 
 
 class Schedule:
-    """Site `s` has `demands[s]`, and is the board's node `s + 1`. Other places follow the sites."""
+    """The state that the search changes.
 
-    def __init__(self, graph: SiteGraph, workload: Workload, period: Period, draft: Draft) -> None:
-        """The draft's days, still without routes."""
+    Site `s` has `demands[s]`, and is node `s + 1` of the site graph. Other places follow the sites.
+    """
+
+    def __init__(
+        self, graph: SiteGraph, workload: Workload, period: Period, assignment: DayAssignment
+    ) -> None:
+        """Start from the assigned days, still without routes."""
         self.graph, self.period = graph, period
         self.demands, self.miss_price = workload.demands, workload.miss_price
-        self.aim, self.bounds, self.may_delay = draft.aim, draft.bounds, draft.may_delay
+        self.target, self.bounds = assignment.target, assignment.bounds
+        self.may_delay = assignment.may_delay
         self.shifts = [
             [graph.shift(technician, date) for technician in crew]
             for date, crew in zip(period.dates, period.crews, strict=True)
@@ -31,25 +37,26 @@ class Schedule:
             map(graph.visit, graph.places[1 : len(self.demands) + 1]),
             self.shifts[0],
         )
-        self.visit_days = [list(days) for days in draft.days]
+        self.visit_days = [list(days) for days in assignment.days]  # by site, in order
+        # By site: as many visits as it was assigned, or else as its frequency asks for.
         self.visits_wanted = [
             len(days or (demand.fewest_visits(period) if demand.due < period.length else ()))
-            for days, demand in zip(draft.days, self.demands, strict=True)
+            for days, demand in zip(assignment.days, self.demands, strict=True)
         ]
-        self.counts = day_counts(draft.days, period)
+        self.counts = day_counts(assignment.days, period)  # the visits of each day
         self.days = [RoutedDay(((),) * len(crew), 0, 0) for crew in period.crews]
 
     @property
-    def waiting(self) -> list[int]:
+    def left_out_sites(self) -> list[int]:
         """The sites that lack a visit."""
         return [s for s, days in enumerate(self.visit_days) if len(days) < self.visits_wanted[s]]
 
     @property
-    def left_out(self) -> int:
+    def left_out_count(self) -> int:
         """How many visits that fall due within the calendar have no day."""
         return sum(
             self.visits_wanted[site] - len(self.visit_days[site])
-            for site in self.waiting
+            for site in self.left_out_sites
             if self.demands[site].due < self.period.length
         )
 

@@ -1,4 +1,9 @@
-"""A calendar's first draft: a day for every visit, level before any route is known."""
+"""A calendar's first step: a day for every visit, level before any route is known.
+
+To keep a day's visits near each other, the sites are cut into sectors by their direction from the
+depot, as in the sweep of Gillett and Miller (1974), "A heuristic algorithm for the vehicle-dispatch
+problem", Operations Research 22(2).
+"""
 
 import math
 from collections import defaultdict
@@ -11,55 +16,60 @@ from vrpwdn_core.model.units import Floats, Ints
 from vrpwdn_core.planning.calendar.demand import FEWEST_TO_LEVEL, Demand, Period, Workload
 from vrpwdn_core.planning.calendar.levelling import (
     LEVEL_TOLERANCE,
-    WORKING_TOLERANCE,
+    TARGET_TOLERANCE,
     Band,
     Option,
-    allot,
+    choose_options,
 )
 
 FEWEST_TO_DELAY = 20  # visits a day; fewer are no reason to make a site late
 MOST_DELAY = 7  # days by which levelling may make a site late
 LOOK_AHEAD = 0.1  # of the calendar's length: sites that fall due so soon after it are drawn in
-SPARE_VISIT_PRICE = 150.0  # of any other visit that the frequencies do not ask for
-SECTOR_PRICES = (0.0, 4.0, 6.0)  # of a visit in its day's sector, in the next one, and elsewhere
+SPARE_VISIT_PRICE = 150.0  # for each other visit that the frequencies do not ask for
+SECTOR_PRICES = (0.0, 4.0, 6.0)  # for a visit in its day's sector, in the next, and elsewhere
 CATCHING_UP_TOLERANCE = 0.24  # above its share, for a day that is behind with what is due
 FULL_CREW_SHARE = 0.9  # of the shifts; from here on, routing will leave some visits out
-FULL_CREW_TOLERANCE = 0.1
+FULL_CREW_TOLERANCE = 0.1  # around a day's share, for a crew that is so full
 
 
 @dataclass(frozen=True)
-class Draft:
-    days: list[tuple[int, ...]]  # by site
-    aim: Band  # what the search steers for
+class DayAssignment:
+    """The days that were chosen for the visits, and how level the search must keep them."""
+
+    days: list[tuple[int, ...]]  # by site, the days of its visits
+    target: Band  # what the search steers for
     bounds: Band  # what it must keep to
     may_delay: bool = True  # whether it may make a site late to keep the days level
 
 
-def draft_calendar(workload: Workload, bearings: Floats, period: Period) -> Draft:
-    """Choose the days of the visits. `bearings` are the sites' directions from the depot."""
-    drafter = _Drafter(workload, bearings, period)
+def assign_days(workload: Workload, bearings: Floats, period: Period) -> DayAssignment:
+    """Choose the days of the visits.
+
+    `bearings` are the sites' directions from the depot, in radians.
+    """
+    chooser = _DayChooser(workload, bearings, period)
     if workload.visits_a_day < FEWEST_TO_LEVEL:
         unlimited = Band.unlimited(len(period.dates))
-        return Draft(drafter.choose_days(unlimited, 0, look_ahead=0), unlimited, unlimited)
-    aim, bounds = _aim(workload, period), Band.around(period.shares, LEVEL_TOLERANCE)
+        return DayAssignment(chooser.choose_days(unlimited, 0, look_ahead=0), unlimited, unlimited)
+    target, bounds = _target(workload, period), Band.around(period.shares, LEVEL_TOLERANCE)
     is_full = workload.crew_share > FULL_CREW_SHARE
-    band = Band.around(period.shares, FULL_CREW_TOLERANCE) if is_full else aim
+    band = Band.around(period.shares, FULL_CREW_TOLERANCE) if is_full else target
     look_ahead = round(LOOK_AHEAD * period.length)
     if workload.visits_a_day >= FEWEST_TO_DELAY:
-        days = drafter.choose_days(band, MOST_DELAY, look_ahead)
-        if bounds.misses(day_counts(days, period)).max() <= 1:  # the search mends a rounding
-            return Draft(days, aim, bounds)
-    # Lateness would buy no level calendar, so the due dates come first.
-    days = drafter.choose_days(band, 0, look_ahead)
+        days = chooser.choose_days(band, MOST_DELAY, look_ahead)
+        if bounds.misses(day_counts(days, period)).max() <= 1:  # `repair` takes care of one visit
+            return DayAssignment(days, target, bounds)
+    # Making sites late would not level the days, or is not worth it, so due dates come first.
+    days = chooser.choose_days(band, 0, look_ahead)
     counts = day_counts(days, period)
     if bounds.misses(counts).max() > 1:
-        aim, bounds = aim.widened_to(counts), bounds.widened_to(counts)
-    return Draft(days, aim, bounds, may_delay=False)
+        target, bounds = target.widened_to(counts), bounds.widened_to(counts)
+    return DayAssignment(days, target, bounds, may_delay=False)
 
 
-def _aim(workload: Workload, period: Period) -> Band:
-    """The working band, a little higher on the first days until they have caught up."""
-    band = Band.around(period.shares, WORKING_TOLERANCE)
+def _target(workload: Workload, period: Period) -> Band:
+    """The band to steer for. The first days may take more, until they catch up with what is due."""
+    band = Band.around(period.shares, TARGET_TOLERANCE)
     due = day_counts(
         [demand.fewest_visits(period) for demand in workload.demands if demand.due < period.length],
         period,
@@ -71,11 +81,12 @@ def _aim(workload: Workload, period: Period) -> Band:
 
 
 def day_counts(days_by_site: Sequence[Sequence[int]], period: Period) -> Ints:
+    """The number of visits on each day."""
     visits = np.array([day for days in days_by_site for day in days], int)
     return np.bincount(visits, minlength=len(period.dates)).astype(np.int32)
 
 
-class _Drafter:
+class _DayChooser:
     """Each weekday has a sector of the town, so that a day's visits start out near each other."""
 
     def __init__(self, workload: Workload, bearings: Floats, period: Period) -> None:
@@ -89,7 +100,11 @@ class _Drafter:
             self.groups[demands[site], rank * self.sectors // len(demands)].append(site)
 
     def choose_days(self, band: Band, most_delay: int, look_ahead: int) -> list[tuple[int, ...]]:
-        """By site, the days of its visits. The band yields rather than pass `most_delay`."""
+        """By site, the days of its visits.
+
+        A day misses `band` before a site is delayed by more than `most_delay` days. Sites that fall
+        due within `look_ahead` days after the calendar are planned too.
+        """
         patterns = {
             demand: list(self._patterns(demand, most_delay, look_ahead))
             for demand in {demand for demand, _sector in self.groups}
@@ -98,18 +113,18 @@ class _Drafter:
             Option(
                 group,
                 days,
-                price + (self._sector_price(sector, days[0]) if days else 0),
+                cost + (self._sector_price(sector, days[0]) if days else 0),
                 demand.service_minutes + self.workload.drive_minutes,
             )
             for group, (demand, sector) in enumerate(self.groups)
-            for days, price in patterns[demand]
+            for days, cost in patterns[demand]
         ]
         sizes = [len(sites) for sites in self.groups.values()]
-        takers = allot(options, sizes, band, self.workload.miss_price, self.period.minutes).takers
+        choice = choose_options(options, sizes, band, self.workload.miss_price, self.period.minutes)
         members = [iter(sites) for sites in self.groups.values()]
         chosen: list[tuple[int, ...]] = [()] * len(self.workload.demands)
-        for option, count in zip(options, takers.tolist(), strict=True):
-            for _taker in range(count):
+        for option, count in zip(options, choice.times_chosen.tolist(), strict=True):
+            for _site in range(count):
                 chosen[next(members[option.group])] = option.days
         return chosen
 
@@ -120,10 +135,10 @@ class _Drafter:
     def _patterns(
         self, demand: Demand, most_delay: int, look_ahead: int
     ) -> Iterator[tuple[tuple[int, ...], float]]:
-        """No visits at all, then the visits that follow from each first day; with their prices."""
+        """Each pattern of days with its cost: no visits, then one for each possible first day."""
         period, fewest = self.period, demand.fewest_visits(self.period)
         needed = len(fewest) if demand.due < period.length + look_ahead else 0
-        yield (), demand.price((), period) + needed * demand.left_out_penalty
+        yield (), demand.cost((), period) + needed * demand.left_out_penalty
         if not fewest:
             return
         # A backlog may wait for up to its interval, which is enough to spread it evenly.
@@ -131,10 +146,10 @@ class _Drafter:
         deadline = max(demand.due, period.offsets[fewest[0]]) + delay
         for day in demand.open_days:
             days = demand.visits_from(day, period)
-            price = demand.price(days, period) + SPARE_VISIT_PRICE * max(0, len(days) - needed)
+            cost = demand.cost(days, period) + SPARE_VISIT_PRICE * max(0, len(days) - needed)
             if period.offsets[day] > deadline:
-                # Dearer than one day's excess and another's shortfall, and cheaper than no visit.
-                price += 3 * self.workload.miss_price * len(days)
-                price += demand.left_out_penalty * max(0, needed - len(days))
-            if price < math.inf:
-                yield days, price
+                # More than one day's excess and another's shortfall, and less than no visit.
+                cost += 3 * self.workload.miss_price * len(days)
+                cost += demand.left_out_penalty * max(0, needed - len(days))
+            if cost < math.inf:
+                yield days, cost
