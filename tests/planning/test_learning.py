@@ -16,7 +16,7 @@ from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, ASSUMED_SPREAD, DayCurves, Source
 from vrpwdn_core.planning.learning.applying import apply, undo
-from vrpwdn_core.planning.learning.calibration import Evidence
+from vrpwdn_core.planning.learning.calibration import ObservationTable
 from vrpwdn_core.planning.learning.observations import Observation
 from vrpwdn_core.planning.learning.spread import learn_spread
 from vrpwdn_core.planning.learning.study import study
@@ -34,12 +34,14 @@ def minutes(workspace, trips):
 
 
 def learn(workspace, tracks=()):
+    """Study the tracks and the record, and apply the result. None if there was nothing new."""
     found = study(workspace, tracks)
     apply(workspace, found)
     return found.lesson
 
 
-def test_it_learns_where_and_when_it_is_slower_and_shows_that_first(workspace):
+def test_a_study_finds_where_and_when_it_is_slower_and_changes_nothing_until_applied(workspace):
+    """Drives east of the depot take 1.8 times as long, and those at 03:00 half as long."""
     middle, router = workspace.register().depot.lon, workspace.router()
 
     def slow_east(points):
@@ -83,6 +85,7 @@ def test_a_few_drives_that_took_three_times_as_long_move_the_estimate_little(
 
 
 def test_the_same_drives_teach_once_in_any_form_and_undo_restores_all(run, write, workspace):
+    """Eight drives come again twice, without seconds, and among twelve in a GPX file in UTC."""
     trips = random_trips(workspace, 12, 5)
     tracks = driven(workspace.router(), trips, lambda _points: 1.5)
     zone = dt.timezone(dt.timedelta(hours=3, minutes=30))
@@ -173,6 +176,7 @@ def test_times_are_read_by_the_citys_clock(workspace, zone, written, by_the_cloc
 
 
 def test_drives_in_utc_move_to_their_hours_once_the_zone_is_set(workspace):
+    """Slow drives at 03:00 UTC count for 12:00 once the zone is Tokyo's."""
     workspace.put(TIME_ZONE, "UTC", seen="")
     tracks = driven(workspace.router(), random_trips(workspace, 20, 9, hour=3), lambda _points: 2.0)
     in_utc = [
@@ -186,7 +190,7 @@ def test_drives_in_utc_move_to_their_hours_once_the_zone_is_set(workspace):
 
 
 def confirm_slow_visits(workspace, plan):
-    """Each takes half as long again as planned."""
+    """Record every sample as done, each taking half as long again as planned."""
     for route in plan.routes:
         for done, stop in enumerate(route.samples, start=1):
             finished = stop.leave + done * 0.5 * (stop.leave - stop.begin)
@@ -233,6 +237,10 @@ def test_confirmed_times_teach_the_time_on_site_and_assumed_ones_nothing(workspa
 def test_the_spread_tells_what_a_day_shares_and_one_day_cannot_show_that(
     days, between_days, shared
 ):
+    """Drives of 10 minutes have their own variance of 4, and a factor for each day.
+
+    Sixty days reveal that factor's deviation. With one day it stays near the assumed value.
+    """
     rng, seen = np.random.default_rng(0), []
     for day, factor in enumerate(1 + between_days * rng.standard_normal(days)):
         for drive in range(3000 // days):
@@ -240,6 +248,8 @@ def test_the_spread_tells_what_a_day_shares_and_one_day_cannot_show_that(
             seen.append(
                 Observation(f"van {drive % 25}", MONDAY + dt.timedelta(day), (0, 0), (0, 0), taken)
             )
-    spread = learn_spread(Evidence(seen, WorkingDays()), np.full(3000, 10.0), np.zeros(3000))
+    spread = learn_spread(
+        ObservationTable(seen, WorkingDays()), np.full(3000, 10.0), np.zeros(3000)
+    )
     assert spread.shared_driving == pytest.approx(shared, abs=0.035)
     assert spread.own_driving == pytest.approx(0.4, abs=0.06)

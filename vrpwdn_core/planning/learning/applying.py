@@ -12,21 +12,25 @@ if TYPE_CHECKING:
     from vrpwdn_core.planning.learning.study import Study
 
 
-def apply(workspace: Workspace, found: "Study") -> None:
-    """Raises ConflictError if somebody has learned, or changed the curves, since the study."""
-    if found.lesson is None:
+def apply(workspace: Workspace, study: "Study") -> None:
+    """Store the study's lesson and put its curves to use. Does nothing if it has no lesson.
+
+    Raises ConflictError if somebody has learned, or changed the curves, since the study began.
+    """
+    if study.lesson is None:
         return
     with workspace.database.writing() as connection:
         curves = get_document(connection, CURVES.key, CURVES.kind, CURVES.default)
-        expect_unchanged((lessons.current_id(connection), curves), found.seen)
-        lessons.add(connection, found.lesson, found.new_drives)
-        put_document(connection, CURVES.key, found.lesson.curves)
+        expect_unchanged((lessons.current_id(connection), curves), study.seen)
+        lessons.add(connection, study.lesson, study.new_drives)
+        put_document(connection, CURVES.key, study.lesson.curves)
 
 
 def undo(workspace: Workspace, lesson_id: str) -> None:
-    """Forget the newest lesson and its drives. Curves that the planner has changed since, stay.
+    """Forget the newest lesson and its drives, and bring back the curves that it replaced.
 
-    Raises InputError if there is none, and ConflictError if `lesson_id` is not the newest.
+    Curves that the planner has changed since then stay. Raises InputError if nothing has been
+    learned, and ConflictError if `lesson_id` is not the newest.
     """
     with workspace.database.writing() as connection:
         lesson = lessons.current(connection)

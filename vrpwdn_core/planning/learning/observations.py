@@ -23,25 +23,29 @@ SHORTEST_VISIT_MINUTES = 1.0  # closer times were ticked together, afterwards
 
 
 class Observation(NamedTuple):
-    """A drive, and with a `kind` also the work at its end."""
+    """The real minutes of one drive or, with a `kind`, of a drive and the work at its end.
 
-    who: str
-    start: dt.datetime
+    Its `repr` goes into the stored `Lesson.data`, so renaming it or a field makes old data look
+    new.
+    """
+
+    who: str  # a vehicle's name or a technician's id
+    start: dt.datetime  # by the local clock
     origin: Point
     target: Point
     minutes: float
-    kind: Kind | None = None
+    kind: Kind | None = None  # of the site that was visited
     service_minutes: float = 0.0  # as the register had them
 
 
-def numbered(values: Sequence[Hashable]) -> Indices:
-    """Equal values get equal numbers, from 0 up."""
+def group_numbers(values: Sequence[Hashable]) -> Indices:
+    """Number the values from 0 up, so that equal values get equal numbers."""
     numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(value, len(numbers)) for value in values], int)
 
 
-def whole_drive(drive: Drive) -> Observation | None:
-    """None for a drive that says little about the quickest way between its ends."""
+def drive_observation(drive: Drive) -> Observation | None:
+    """The drive from end to end. None if it is too short or too roundabout to compare."""
     points = np.array(drive.points)
     straight = metres_between(points[:1], points[-1:])[0]
     driven = metres_between(points[:-1], points[1:]).sum()
@@ -51,15 +55,16 @@ def whole_drive(drive: Drive) -> Observation | None:
 
 
 def new_drives(drives: Iterable[Drive], known: Iterable[Drive]) -> list[Drive]:
-    """Those that were where a known or an earlier one was in at most a third of their minutes.
+    """The drives that repeat neither a known drive nor an earlier one of `drives`.
 
-    So a file that is renamed, converted, or exported again over a longer time adds nothing twice,
-    even if a spreadsheet has dropped its seconds.
+    A drive repeats others if it was at the same place in over a third of its minutes. So a file
+    that is renamed, converted, or exported again over a longer time adds nothing twice, even if a
+    spreadsheet has dropped its seconds.
     """
     seen, fresh = set[object](), []
 
-    def marks(drive: Drive) -> list[set[object]]:
-        """For each minute of the clock, its places."""
+    def places_by_minute(drive: Drive) -> list[set[object]]:
+        """For each minute of the drive, its rounded places, tagged with the minute of the clock."""
         starts = [start for start in (drive.start, drive.utc_start) if start]
         zeros = [(start - dt.datetime.min).total_seconds() for start in starts]
         by_minute: dict[float, set[object]] = defaultdict(set)
@@ -69,9 +74,9 @@ def new_drives(drives: Iterable[Drive], known: Iterable[Drive]) -> list[Drive]:
         return list(by_minute.values())
 
     for drive in known:
-        seen.update(*marks(drive))
+        seen.update(*places_by_minute(drive))
     for drive in drives:
-        own = marks(drive)
+        own = places_by_minute(drive)
         shared = sum(not seen.isdisjoint(each) for each in own)
         # In one minute, two vehicles may well pass the same spot.
         if shared < len(own) and shared <= max(1, len(own) / 3):
@@ -81,7 +86,10 @@ def new_drives(drives: Iterable[Drive], known: Iterable[Drive]) -> list[Drive]:
 
 
 def recorded_visits(workspace: Workspace) -> list[Observation]:
-    """From one confirmed time to the next. What was only assumed has no time, and is left out."""
+    """The record's real times, each from one confirmed stop's end to that of the next.
+
+    Stops that were only assumed, or where the technician may have waited, do not count.
+    """
     first = workspace.today() - dt.timedelta(RECORD_DAYS)
     with workspace.database.reading() as connection:
         days = plans.recorded_between(connection, first, dt.date.max)
@@ -89,12 +97,12 @@ def recorded_visits(workspace: Workspace) -> list[Observation]:
 
 
 def _visits(plan: Plan, route: Route) -> Iterator[Observation]:
-    def confirmed(stop: Stop) -> float | None:
+    def confirmed_time(stop: Stop) -> float | None:
         return None if stop.assumed or stop.done_by or not stop.is_work else stop.finished
 
-    times = [time for stop in route.stops if (time := confirmed(stop)) is not None]
+    times = [time for stop in route.stops if (time := confirmed_time(stop)) is not None]
     for before, stop in pairwise(route.stops):
-        start, end, site = confirmed(before), confirmed(stop), plan.sites[stop.site]
+        start, end, site = confirmed_time(before), confirmed_time(stop), plan.sites[stop.site]
         if start is None or end is None or stop.status is not Status.DONE:
             continue
         may_have_waited = stop.wait >= 1 or start + stop.drive_minutes < (site.opens or 0)

@@ -8,26 +8,26 @@ from numpy.typing import NDArray
 
 from vrpwdn_core.model.traffic import ASSUMED_SPREAD, Spread
 from vrpwdn_core.model.units import Floats, Indices
-from vrpwdn_core.planning.learning.calibration import OUTLIER_RATIO, Evidence
-from vrpwdn_core.planning.learning.observations import numbered
+from vrpwdn_core.planning.learning.calibration import OUTLIER_RATIO, ObservationTable
+from vrpwdn_core.planning.learning.observations import group_numbers
 
 ENOUGH_TO_LEARN = 30  # observations
 ASSUMED_BETWEEN_DAYS = 0.13  # the part of the assumed shared spread that all drivers of a day share
 HALF_TRUST_DAYS, HALF_TRUST_ROUTES = 5, 10  # so many count as much as the assumption
 
 
-def learn_spread(evidence: Evidence, driving: Floats, on_site: Floats) -> Spread:
-    """`driving` and `on_site` are the minutes that were expected of each observation.
+def learn_spread(table: ObservationTable, driving: Floats, on_site: Floats) -> Spread:
+    """Estimate the spread from how far the observations are from their expected minutes.
 
-    Each part stays near its assumed value until there is data for it. So one day's drives, however
-    many, cannot hide that other days differ.
+    `driving` and `on_site` are those minutes. Each part stays near its assumed value until there is
+    data for it. So one day's drives, however many, cannot hide that other days differ.
     """
     if len(driving) < ENOUGH_TO_LEARN:
         return ASSUMED_SPREAD
     assumed, expected = ASSUMED_SPREAD, np.maximum(driving + on_site, 1e-3)
-    errors = evidence.minutes.clip(max=OUTLIER_RATIO * expected + 5) - expected
-    day = numbered([each.start.date() for each in evidence.observations])
-    route, drives, visits = evidence.route, ~evidence.is_visit, evidence.is_visit
+    errors = table.minutes.clip(max=OUTLIER_RATIO * expected + 5) - expected
+    day = group_numbers([each.start.date() for each in table.observations])
+    route, drives, visits = table.route, ~table.is_visit, table.is_visit
 
     in_day, days = _shared_variance(errors[drives], driving[drives], day[drives], route[drives])
     in_route, routes = _shared_variance(errors[drives], driving[drives], route[drives])
@@ -65,18 +65,20 @@ def _shared_variance(
     """
     apart = np.arange(len(group)) if apart is None else apart
 
-    def pairs(values: Floats) -> NDArray[Any]:
+    def sum_over_pairs(values: Floats) -> NDArray[Any]:  # floats, but bincount is typed as ints
         alike = np.bincount(apart, values)[apart]
         return np.bincount(group, values * (np.bincount(group, values)[group] - alike))
 
-    weights = pairs(minutes)
+    weights = sum_over_pairs(minutes)
     count = int((weights > 1e-6).sum())
-    return (float(pairs(errors).sum() / weights.sum()) if count else 0.0), count
+    return (float(sum_over_pairs(errors).sum() / weights.sum()) if count else 0.0), count
 
 
 def _own_variance(errors: Floats, minutes: Floats, shared: float) -> float:
+    """The variance for each minute that is left once the `shared` part is taken out."""
     return float((errors**2 - shared * minutes**2).sum() / max(minutes.sum(), 1e-3))
 
 
 def _blend(assumed: float, measured: float, count: float, half: float) -> float:
+    """A mean of the two, in which `measured` weighs one half when `count` equals `half`."""
     return float(assumed + count / (count + half) * (max(measured, 0.0) - assumed))

@@ -13,11 +13,15 @@ from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.turns import spans
 
 NOTICEABLE = 1.15  # a street counts as slower or quicker from this factor on
-DOT_METRES = 120.0
+DOT_METRES = 120.0  # between the points that are drawn along a street
 
 
 class Places(NamedTuple):
-    """Points along the streets that were driven, by how their slower direction changes by day."""
+    """Points along the streets that were driven, sorted by how their time by day changes.
+
+    Each array has rows of latitude and longitude. Of a street's two directions, the one that slows
+    down more decides.
+    """
 
     slower: Floats
     alike: Floats
@@ -25,7 +29,7 @@ class Places(NamedTuple):
 
 
 def describe(lesson: Lesson) -> list[str]:
-    """What it was learned from, how well it did on what was held out, and the times on site."""
+    """Sentences on what it was learned from, its errors on held-out data, and the times on site."""
     counts = {"drives": show_number(lesson.drives), "visits": show_number(lesson.visits)}
     lines = [_("Drives: {drives}. Visits with confirmed times: {visits}.").format(**counts)]
     if errors := lesson.drive_errors:
@@ -68,7 +72,10 @@ def _error_words(errors: Errors) -> dict[str, str]:
 
 
 def changed_places(streets: Streets, lesson: Lesson, earlier: Lesson) -> Places:
-    """Where `lesson` makes the streets slower than `earlier` did, with the curves it replaces."""
+    """Where `lesson` makes the streets slower or quicker by day than `earlier` did.
+
+    The change from the curves that it replaces to its own counts too.
+    """
     ratio = arc_factors(streets, lesson.slowness) / arc_factors(streets, earlier.slowness)
     ratio *= daytime_factor(lesson.curves) / daytime_factor(lesson.replaced_curves)
     arcs, by_edge = driven_arcs(streets, lesson.slowness), np.zeros(len(streets.metres))
