@@ -1,3 +1,5 @@
+"""Every message is translated, each thread has its own language, and dates follow it."""
+
 import ast
 import datetime as dt
 import string
@@ -11,6 +13,7 @@ from vrpwdn_core.model.units import show_date
 
 
 def messages_in_source():
+    """The argument of every `_()` in the package. Fails on one that is no literal."""
     for source in LOCALE_FOLDER.parent.rglob("*.py"):
         for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_":

@@ -1,3 +1,5 @@
+"""A calendar, and a day's pick of due sites, keep the frequencies and say what is late."""
+
 import datetime as dt
 import random
 from collections import defaultdict
@@ -18,6 +20,7 @@ BUDGET = Budget(iterations=16_000, threads=2)
 
 
 def visits_of(calendar):
+    """By site's id, the dates of its visits."""
     dates = defaultdict(list)
     for day in calendar.days:
         for site_id in day.site_ids:
@@ -26,7 +29,8 @@ def visits_of(calendar):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_visit_keeps_to_its_window(workspace, seed):
+def test_every_visit_is_in_time_and_not_too_early(workspace, seed):
+    """Four weeks less Fridays and a holiday are 23 days. No site is left due at their end."""
     rng, frequencies = random.Random(seed), {}
     for site_id in pick(workspace, 90, 15, seed):
         every = rng.choice((4, 7, 14, 30, 60))
@@ -57,6 +61,7 @@ def test_wells_of_one_center_fall_on_one_day(workspace):
 
 
 def test_short_capacity_says_what_is_late_and_by_how_much(workspace):
+    """All 60 sites are due on the first of three days. One that finds no day is three days late."""
     site_ids = pick(workspace, 60, 0)
     keep_frequencies(workspace, dict.fromkeys(site_ids, (30, SATURDAY - dt.timedelta(30))))
     edit(workspace, site_ids[0], priority=3)
@@ -104,6 +109,7 @@ def test_the_sites_and_the_technicians_of_an_issued_plan_are_taken(workspace):
 
 
 def test_picking_what_is_due_fills_a_day_that_fits(shared_workspace):
+    """Seven technicians take all that is due and some sites early; one leaves the rest waiting."""
     sites = shared_workspace.register().sites
     roomy = pick_due(shared_workspace, TODAY, numbered_crew(7), None, QUICK)
     assert roomy.waiting == 0

@@ -29,13 +29,13 @@ def keep_register(workspace, first=SATURDAY, *, one_in=3, change=lambda site: si
     """Keep the frequency of every `one_in`-th site, falling due evenly from `first` on."""
     before, rng = list(workspace.register().sites.values()), random.Random(0)
 
-    def kept(number, site):
+    def thin_out(number, site):
         if number % one_in or not site.every_days:
             return replace(site, every_days=None)
         since = rng.randint(1, site.every_days)
         return change(replace(site, last_sampled=first - dt.timedelta(since)))
 
-    workspace.change_sites(before, [kept(*entry) for entry in enumerate(before)])
+    workspace.change_sites(before, [thin_out(*entry) for entry in enumerate(before)])
 
 
 def plan(workspace, first=SATURDAY, budget=SHORT, crew=CREW):
@@ -57,6 +57,7 @@ def plan(workspace, first=SATURDAY, budget=SHORT, crew=CREW):
 
 
 def assert_level(calendar, crew=CREW):
+    """Each day's visits are within 25% of its share, which follows how many work on it."""
     sizes = [len(planned.site_ids) for planned in calendar.days]
     at_work = [sum(one.works_on(planned.date) for one in crew) for planned in calendar.days]
     assert sum(sizes) > 0
@@ -66,6 +67,7 @@ def assert_level(calendar, crew=CREW):
 
 
 def first_visits(calendar):
+    """By site's id, the date of its first visit."""
     return {i: planned.date for planned in reversed(calendar.days) for i in planned.site_ids}
 
 
@@ -87,6 +89,7 @@ def test_days_are_level_from_any_weekday_and_around_holidays(workspace, offset):
 
 
 def test_a_backlog_is_spread_by_priority_and_then_by_how_overdue_it_is(workspace):
+    """The mean wait grows by over a day from each of the four groups to the next."""
     rng, groups = random.Random(1), {"urgent": [], "old": [], "recent": [], "never": []}
 
     def neglect(site):
@@ -107,6 +110,7 @@ def test_a_backlog_is_spread_by_priority_and_then_by_how_overdue_it_is(workspace
 
 
 def test_a_backlog_beyond_the_crew_fills_level_days_with_the_urgent_first(workspace):
+    """Reservoirs and tanks, whose ids begin with R and T, get a priority and are never left out."""
     keep_register(
         workspace, change=lambda s: replace(s, last_sampled=None, priority=int(s.id[0] in "RT"))
     )
@@ -139,6 +143,7 @@ def test_with_everyone_on_leave_all_that_is_due_is_late(workspace):
 
 
 def test_stop_keeps_what_the_search_has_found(workspace):
+    """The calendar is level, shorter than one stopped at once, and as long as the last report."""
     keep_register(workspace)
     reports, looks = [], itertools.count()
     # Stop comes in the middle of a stretch, once every day has been searched by itself.

@@ -18,7 +18,7 @@ work, accident = sys.argv[1:]
 workspace = Workspace()
 sites, plan, connect = workspace.register().sites.values(), workspace.plan("1"), sqlite3.connect
 
-def doomed(*arguments, **options):
+def connect_and_die_at_commit(*arguments, **options):
     connection = connect(*arguments, **options)
     # With so small a cache, half the change is in the file itself by the time of the commit.
     connection.execute("PRAGMA cache_size = 1")
@@ -26,7 +26,7 @@ def doomed(*arguments, **options):
     return connection
 
 if accident == "killed":
-    sqlite3.connect = doomed
+    sqlite3.connect = connect_and_die_at_commit
 else:
     import resource
     room = workspace.database.path.stat().st_size if accident == "no room to grow" else 2000
@@ -46,6 +46,7 @@ except StorageError as error:
 
 
 def contents(folder):
+    """All that the workspace holds, as SQL, once it has passed SQLite's integrity check."""
     with Workspace(folder).database.reading() as connection:
         assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
         return list(connection.iterdump())
@@ -54,6 +55,7 @@ def contents(folder):
 @pytest.mark.parametrize("accident", ["killed", "no room to grow", "no room at all"])
 @pytest.mark.parametrize("work", ["import", "save", "streets"])
 def test_the_workspace_reopens_as_it_was(workspace, work, accident):
+    """Another process begins a write, and is killed at its commit or runs out of room."""
     if accident != "killed":
         pytest.importorskip("resource", reason="file sizes cannot be limited on this system")
     workspace.add_plan(make_plan(workspace, pick(workspace, 60)))

@@ -1,4 +1,7 @@
-"""Workspaces as each released format wrote them. Their contents are synthetic; never edit one."""
+"""The workspaces that each released format wrote still open, and lose nothing.
+
+The files in `formats/` are synthetic. Never edit one.
+"""
 
 import datetime as dt
 import gzip
@@ -46,7 +49,8 @@ def stored_bytes(version):
     return gzip.decompress((FOLDER / f"{version}.sqlite.gz").read_bytes())
 
 
-def opened(version, folder):
+def open_format(version, folder):
+    """A copy in `folder` of the stored workspace of that format, opened and so upgraded."""
     (folder / "workspace.sqlite").write_bytes(stored_bytes(version))
     return stored.Workspace(folder)
 
@@ -72,7 +76,7 @@ def test_a_new_stored_field_needs_a_new_format(shared_workspace):
 
 
 def test_an_upgrade_keeps_one_copy_and_turns_ticks_into_entries(tmp_path):
-    workspace = opened(1, tmp_path)
+    workspace = open_format(1, tmp_path)
     stored.Workspace(tmp_path)
     (copy,) = tmp_path.glob("before-upgrade-format-1-*.sqlite")
     (tmp_path / "original").write_bytes(stored_bytes(1))
@@ -92,7 +96,7 @@ def test_an_upgrade_keeps_one_copy_and_turns_ticks_into_entries(tmp_path):
 
 
 def test_format_2_holds_the_record_the_prints_and_the_working_time(tmp_path):
-    workspace = opened(2, tmp_path)
+    workspace = open_format(2, tmp_path)
     assert workspace.get(stored.TIME_ZONE) == "Asia/Tehran"
     assert workspace.get(stored.WORKING_DAYS).worked_holidays == (dt.date(2026, 3, 22),)
     assert workspace.crew()[1].leave == (Leave(dt.date(2026, 4, 1), dt.date(2026, 4, 5)),)
@@ -104,7 +108,7 @@ def test_format_2_holds_the_record_the_prints_and_the_working_time(tmp_path):
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_an_upgraded_workspace_keeps_its_times_until_the_planner_chooses(version, tmp_path):
-    workspace = opened(version, tmp_path)
+    workspace = open_format(version, tmp_path)
     plan = workspace.plan("1", newest=True)
     assert workspace.time_model().traffic(DAY).is_flat
     assert legs_that_changed(workspace, plan) == set()
@@ -113,7 +117,7 @@ def test_an_upgraded_workspace_keeps_its_times_until_the_planner_chooses(version
 
 
 def test_format_3_holds_what_was_learned_own_places_and_the_reserve(tmp_path):
-    workspace = opened(3, tmp_path)
+    workspace = open_format(3, tmp_path)
     lesson, plan = workspace.lesson(), workspace.plan(max(workspace.plan_summaries(), key=int))
     assert (lesson.on_site, workspace.get(stored.CURVES).source) == (
         {Kind.TREATMENT_PLANT: 1.2},
@@ -129,7 +133,7 @@ def test_format_3_holds_what_was_learned_own_places_and_the_reserve(tmp_path):
 
 
 def test_format_4_holds_readings_limits_closed_repeats_and_phones(tmp_path):
-    workspace = opened(4, tmp_path)
+    workspace = open_format(4, tmp_path)
     assert workspace.parameters()["Nitrate"].limit.high == 50
     history = [(one.text, is_corrected) for one, is_corrected in site_results(workspace, "S0001")]
     assert history == [("Nitrate: 60 mg/L", False), ("Nitrate: 6 mg/L", True)]
@@ -142,7 +146,7 @@ def test_format_4_holds_readings_limits_closed_repeats_and_phones(tmp_path):
 
 
 def test_format_5_holds_authors_hand_order_and_a_step_to_undo(tmp_path):
-    workspace = opened(5, tmp_path)
+    workspace = open_format(5, tmp_path)
     plan_id, summary = next(iter(workspace.plan_summaries().items()))
     assert (summary.author, summary.edited_by) == ("planner", "colleague")
     assert workspace.plan(plan_id).routes[1].ordered_by_hand
@@ -156,6 +160,7 @@ def test_format_5_holds_authors_hand_order_and_a_step_to_undo(tmp_path):
 
 @pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS) + 1))
 def test_a_workspace_of_every_format_opens_whole(version, tmp_path):
+    """What format 1 could hold is in every file. It survives a restore, prints and re-plans."""
     (tmp_path / "backup").write_bytes(stored_bytes(version))
     restore(tmp_path / "old", tmp_path / "backup")
     workspace = stored.Workspace(tmp_path / "old")

@@ -1,3 +1,5 @@
+"""The workspace stores changes whole, reports conflicts, and survives backups and upgrades."""
+
 from dataclasses import replace
 
 import pytest
@@ -44,6 +46,7 @@ def test_a_change_that_spoils_the_register_lands_not_at_all(workspace):
 
 
 def test_undo_goes_back_step_by_step_but_keeps_visits_made_since(workspace):
+    """Replacing a site by one with another id counts as one added and one removed."""
     before = workspace.register().sites
     edit(workspace, "H0001", name="first")
     workspace.change_sites([before["H0002"]], [replace(before["H0002"], id="new", kind=Kind.SHOP)])
@@ -58,6 +61,7 @@ def test_undo_goes_back_step_by_step_but_keeps_visits_made_since(workspace):
 
 
 def test_the_second_of_two_edits_of_one_record_is_reported(workspace):
+    """A site, the crew and a plan are each saved twice from one start; the first save stays."""
     site, plan = (
         workspace.register().sites["H0001"],
         workspace.add_plan(make_plan(workspace, ["H0001"])),
