@@ -16,6 +16,7 @@ from vrpwdn_core.model.keys import LateReturn, Loan
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.phone import Receipt
 from vrpwdn_core.model.plan import Cause, Plan, Status
+from vrpwdn_core.model.plan_summary import Summary
 from vrpwdn_core.model.reading import Reading, RepeatDecision
 from vrpwdn_core.model.record import Entry, Handout
 from vrpwdn_core.model.site import Kind, Site
@@ -37,7 +38,6 @@ from vrpwdn_core.store import drafts, lessons, phones, schema, undo_steps
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.backup import restore
 from vrpwdn_core.store.database import connect, unpack
-from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.store.register import Change
 from vrpwdn_core.ui.session import Draft
 

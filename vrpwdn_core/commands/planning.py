@@ -15,7 +15,8 @@ from vrpwdn_core.model.crew import (
 )
 from vrpwdn_core.model.plan import Goal, Plan, Route
 from vrpwdn_core.model.units import show_date, show_duration, show_number
-from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds, plan_calendar
+from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds
+from vrpwdn_core.planning.calendar.use_cases import renew_calendar
 from vrpwdn_core.planning.day.optimizing import optimize_day
 from vrpwdn_core.planning.day.plan import (
     DayRequest,
@@ -133,8 +134,9 @@ def calendar(arguments: Namespace) -> None:
     workspace = Workspace()
     seen, budget = workspace.get(CALENDAR), budget_of(arguments, calendar_seconds(arguments.days))
     announce_compiling()
-    made = plan_calendar(
+    made = renew_calendar(
         workspace,
+        seen,
         arguments.first,
         arguments.days,
         budget,
@@ -142,7 +144,6 @@ def calendar(arguments: Namespace) -> None:
         sample_limit=arguments.sample_limit,
         keeps_reserve=arguments.reserve,
     )
-    workspace.put(CALENDAR, made, seen=seen)
     if arguments.json:
         print_json(calendar_json(made))
         return

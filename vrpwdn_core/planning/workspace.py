@@ -18,6 +18,7 @@ from vrpwdn_core.model.keys import Loan, key_moves
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Parameter
 from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.plan_summary import Summary
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
 from vrpwdn_core.model.units import Floats
@@ -303,7 +304,7 @@ class Workspace:
         with self.database.reading() as connection:
             return plans.newest_revision(connection, plan_id)
 
-    def plan_summaries(self, *, newest_only: bool = False) -> dict[str, plans.Summary]:
+    def plan_summaries(self, *, newest_only: bool = False) -> dict[str, Summary]:
         """A summary of each saved plan by id, newest first; `newest_only` hides replaced ones."""
         with self.database.reading() as connection:
             hidden = plans.replaced_ids(connection) if newest_only else set()
@@ -311,7 +312,7 @@ class Workspace:
                 key: row for key, row in plans.summaries(connection).items() if key not in hidden
             }
 
-    def plans_of_day(self, date: dt.date) -> dict[str, plans.Summary]:
+    def plans_of_day(self, date: dt.date) -> dict[str, Summary]:
         """By id, a summary of the last revision of each plan for that date, newest first."""
         with self.database.reading() as connection:
             return plans.summaries_of_day(connection, date)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import msgspec
 
@@ -10,28 +10,11 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.keys import key_moves
 from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.plan_summary import Summary
 from vrpwdn_core.model.record import Handout, HandoutKind, with_record, without_record
 from vrpwdn_core.model.stop_ids import with_stop_ids
 from vrpwdn_core.store import keys, record
 from vrpwdn_core.store.database import Connection, expect_unchanged, pack, unpack
-
-
-@dataclass(frozen=True, kw_only=True)
-class Summary:
-    """What a list shows of a saved plan. It is stored beside the plan, which is slow to decode."""
-
-    date: dt.date
-    saved: dt.datetime  # by the workspace's clock
-    revision: int
-    issued: bool
-    technicians: int  # how many have a route
-    sites: int  # how many are on a route
-    left_out: int  # how many are not
-    total_minutes: float
-    author: str = ""
-    edited_by: str = ""
-    undone: bool = False  # its planner went back to the plan before it; any later save ends that
-
 
 _decode_summary = msgspec.json.Decoder(Summary).decode
 

@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Mapping
 
 from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.plan_summary import Summary
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.store.plans import Summary
 
 
 def plan_to_follow(

@@ -8,10 +8,10 @@ from html import escape
 import streamlit as st
 
 from vrpwdn_core.i18n import _, language, use_language
+from vrpwdn_core.model.plan_summary import Summary
 from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number
 from vrpwdn_core.planning.saved_plans import revisions
-from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import (
     controlled_widget,

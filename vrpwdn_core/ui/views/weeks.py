@@ -14,9 +14,8 @@ from vrpwdn_core.planning.calendar.plan import (
     Calendar,
     CalendarDay,
     calendar_seconds,
-    plan_calendar,
 )
-from vrpwdn_core.planning.results.repeats import repeats_to_plan
+from vrpwdn_core.planning.calendar.use_cases import renew_calendar, repeats_on
 from vrpwdn_core.planning.undo import undoing_put
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session, undo
@@ -107,9 +106,9 @@ def _plan(first: dt.date, days: int) -> None:
     seen, crew, draft = workspace().get(CALENDAR), session.crew(), session.draft()
 
     def work(budget: Budget) -> Calendar:
-        """It is saved here, so that not even a closed tab loses it."""
-        calendar = plan_calendar(
+        return renew_calendar(
             workspace(),
+            seen,
             first,
             days,
             budget,
@@ -117,8 +116,6 @@ def _plan(first: dt.date, days: int) -> None:
             sample_limit=draft.sample_limit,
             keeps_reserve=draft.keeps_reserve,
         )
-        workspace().put(CALENDAR, calendar, seen=seen)
-        return calendar
 
     def finish(calendar: Calendar) -> None:
         undo.record(undoing_put(CALENDAR, seen, calendar))
@@ -144,8 +141,7 @@ def _calendar(calendar: Calendar) -> dict[str, Any]:
     day = days.get(chosen) or next(iter(days.values()), None)  # type: ignore[arg-type]
     _grid(calendar, days, day)
     if day:
-        today = workspace().today()
-        _day(day, is_next=day.date == min((date for date in days if date >= today), default=None))
+        _day(day, repeats_on(workspace(), calendar, day))
     if calendar.late:
         heading(_("Late"))
         table(
@@ -193,13 +189,8 @@ def _short_date(date: dt.date) -> str:
     return f"{show_number(solar.day)} {jdatetime.date.j_months_fa[solar.month - 1]}"
 
 
-def _day(day: CalendarDay, *, is_next: bool) -> None:
-    """Draw the chosen day's line, with the button that opens it on the planning page.
-
-    The next day to be driven also takes the repeats that came up after it was planned.
-    """
-    to_plan = repeats_to_plan(workspace(), day.date)
-    repeated = [site_id for site_id in to_plan if is_next or site_id in day.site_ids]
+def _day(day: CalendarDay, repeated: list[str]) -> None:
+    """Draw the chosen day's line, with the button that opens it on the planning page."""
     site_ids = tuple(dict.fromkeys([*day.site_ids, *repeated]))
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         hint(
