@@ -1,3 +1,5 @@
+"""Fixtures for downloads: a map server on loopback, and a clock that never really waits."""
+
 import os
 import socket
 import time

@@ -1,3 +1,5 @@
+"""Driving conditions check their own values, and can serve as a cache key."""
+
 import math
 
 import pytest
@@ -13,6 +15,7 @@ def test_equal_conditions_are_one_cache_key():
 
 
 def test_every_problem_is_reported_at_once():
+    """Two speeds, the traffic factor and three closures are wrong."""
     closures = (Closure(()), Closure(((1, 1), (2, 2))), Closure(((91, 0),)))
     with pytest.raises(InputError) as raised:
         Conditions(speeds=(0, math.nan, *[30] * 6), traffic=-1, closures=closures)

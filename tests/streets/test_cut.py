@@ -110,6 +110,7 @@ def test_a_truncated_file_is_refused_also_when_cut(region, kept):
 
 
 def test_a_spoilt_file_is_read_or_refused_in_plain_words(tmp_path):
+    """With three random bytes changed, no error but InputError is raised."""
     sound = write_region(tmp_path / "a.pbf", "pbf,pbf_compression=none").read_bytes()
     rng, refused = np.random.default_rng(0), 0
     for _case in range(40):

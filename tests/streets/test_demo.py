@@ -1,3 +1,5 @@
+"""The made-up city says that it is made up, and is as large as the real one."""
+
 import numpy as np
 import pytest
 

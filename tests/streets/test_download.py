@@ -1,4 +1,4 @@
-"""What is downloaded. `test_services.py` has the waits, the other servers and the failures."""
+"""What is downloaded. `test_services.py` has the waits, `test_service_failures.py` the errors."""
 
 import re
 

@@ -72,7 +72,7 @@ def elements(relations=(), tags=None):
     ]
 
 
-def written(path, found):
+def write_osm(path, found):
     with osmium.SimpleWriter(path, overwrite=True) as writer:
         for each in found:
             common = {"id": each["id"], "tags": each["tags"]}
@@ -90,7 +90,7 @@ def written(path, found):
 
 @pytest.fixture
 def grid(tmp_path):
-    return lambda *args, **more: read_osm(written(tmp_path / "grid.osm", elements(*args, **more)))
+    return lambda *args, **more: read_osm(write_osm(tmp_path / "grid.osm", elements(*args, **more)))
 
 
 def drive(streets, start, end):
@@ -122,7 +122,7 @@ def test_every_source_brings_restrictions_barriers_and_signals(source, tmp_path,
             streets = download_streets("Grid", tmp_path)
         assert 'relation(bw.roads)["type"~"^restriction"]' in server.queries[0]
     else:
-        path = written(tmp_path / ("grid.osm" if source == "osm" else "grid.osm.pbf"), found)
+        path = write_osm(tmp_path / ("grid.osm" if source == "osm" else "grid.osm.pbf"), found)
         streets = read_osm(path, area=Area(tuple(ORIGIN), 2) if source == "cut" else None)
     if source == "stored":
         streets = Streets.from_bytes(streets.to_bytes())
@@ -226,6 +226,8 @@ def test_access_tags_decide_by_direction(grid, tags, eastward, westward):
 
 
 def test_a_turn_across_traffic_costs_more_than_one_toward_the_kerb(grid):
+    """The seconds are for left, straight on and right, less the 0.02 minutes of driving."""
+
     def seconds(streets):
         ends = (TO_THE_WEST, TO_THE_NORTH, (200, 210))
         return [round(60 * (drive(streets, FROM_THE_SOUTH, end)[1] - 0.02)) for end in ends]
@@ -238,6 +240,7 @@ def test_a_turn_across_traffic_costs_more_than_one_toward_the_kerb(grid):
 
 
 def test_a_u_turn_is_charged(grid):
+    """With the left turn banned, the car turns right (4 s) and back, and drives 420 m."""
     closed = {way: {"access": "no"} for way in (2232, 2333, 1323)}
     streets = grid([NO_LEFT], closed | {1222: {"oneway": "yes"}})
     passed, minutes = drive(streets, FROM_THE_SOUTH, TO_THE_WEST)
@@ -277,6 +280,7 @@ def forbidden_sequences(path):
 
 
 def test_no_drive_through_a_restricted_junction_of_porto_takes_a_forbidden_turn(shared_data):
+    """The same drives without turn rules break over 50 restrictions, so the count can see them."""
     path = shared_data / "porto/streets.osm.pbf"
     spot, rules = forbidden_sequences(path)
     node_at = dict(zip(map(tuple, np.round([*spot.values()], 6).tolist()), spot, strict=True))

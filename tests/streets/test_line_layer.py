@@ -1,3 +1,5 @@
+"""Streets from a layer of lines: where they join, and what their columns are taken to mean."""
+
 import gzip
 import itertools
 import json
@@ -45,11 +47,13 @@ def layer(*lines, classes=None, oneway=None):
     ids=["shared point", "touch", "short", "long", "gap", "dead end", "bridge"],
 )
 def test_lines_join_where_they_were_meant_to(side_street, joined):
+    """A side street of 200 m adds to the length only if it joins; an island is removed."""
     assert layer(MAIN, side_street).metres.sum() == pytest.approx(1000 + 200 * joined, abs=3)
 
 
 @pytest.mark.parametrize(("oneway", "expected"), [(1, [1, 3]), (-1, [3, 1]), (0, [1, 1])])
 def test_one_way_follows_the_drawn_direction(oneway, expected):
+    """It takes 1 minute along the street, and 3 round the block."""
     rest = shapely.MultiLineString(
         [line((0, 1000), (1000, 1000)), line((0, 0), (1000, 0), (1000, 1000))]
     )
@@ -117,6 +121,7 @@ def test_columns_are_guessed_from_their_headers():
 
 
 def test_the_centre_lines_of_mashhad_connect(shared_data):
+    """At least 98% of the layer's 6,767 km are in the largest component."""
     packed = (shared_data / "mashhad/streets.geojson.gz").read_bytes()
     features = json.loads(gzip.decompress(packed))["features"]
     streets = layer(

@@ -1,3 +1,5 @@
+"""Building a network from segments, and storing it."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""Reading .osm, .pbf and .graphml files, and refusing those that are damaged or too large."""
+
 import bz2
 import gzip
 import io
@@ -48,18 +50,19 @@ def osm_xml(ways=WAYS, *, sign=1, order=1):
     return f'<osm version="0.6">{"".join((nodes + lines)[::order])}</osm>'.encode()
 
 
-def saved(folder, name, content):
+def save_file(folder, name, content):
     (folder / name).write_bytes(content)
     return folder / name
 
 
 def south_side_minutes(path):
+    """The matrix between the ends of the one-way side of a 1 km block, at 1 km a minute."""
     return Router(read_osm(path), KM_A_MINUTE).matrix(CORNERS[:2]).round(2).tolist()
 
 
 @pytest.fixture
 def files(tmp_path):
-    xml, pbf = saved(tmp_path, "town.osm", osm_xml()), tmp_path / "town.osm.pbf"
+    xml, pbf = save_file(tmp_path, "town.osm", osm_xml()), tmp_path / "town.osm.pbf"
     with osmium.SimpleWriter(pbf) as writer:
         osmium.apply(xml, writer)
     osmnx.save_graphml(osmnx.graph_from_xml(xml), tmp_path / "town.graphml")
@@ -96,14 +99,15 @@ def test_undirected_graphml_is_refused(files):
 
 @pytest.mark.parametrize("form", [{"sign": -1}, {"order": -1}])
 def test_xml_may_have_an_editors_ids_or_any_order(tmp_path, form):
-    assert south_side_minutes(saved(tmp_path, "شهر.OSM", osm_xml(**form))) == ROUND_THE_BLOCK
+    assert south_side_minutes(save_file(tmp_path, "شهر.OSM", osm_xml(**form))) == ROUND_THE_BLOCK
 
 
 @pytest.mark.parametrize("form", ["osm", "pbf", "cut"])
 def test_ways_that_are_cut_at_the_border_keep_what_is_inside(tmp_path, form):
+    """Nodes 94 to 99 are not in the file. Only the 707 m from node 3 to node 7 are added."""
     across = [(2, 99, 1), (97, 98), (96,), (), (95, 3, 7, 94)]
     ways = (*WAYS, *((nodes, {"highway": "service"}) for nodes in across))
-    path = saved(tmp_path, "a.osm", osm_xml(ways))
+    path = save_file(tmp_path, "a.osm", osm_xml(ways))
     if form != "osm":
         with osmium.SimpleWriter(tmp_path / "a.pbf") as writer:
             osmium.apply(path, writer)
@@ -116,7 +120,7 @@ def test_ways_may_carry_their_positions_instead_of_nodes(tmp_path):
     text = re.sub("<node .*?>", "", osm_xml().decode())
     for number, (lat, lon) in enumerate(CORNERS, start=1):
         text = text.replace(f'ref="{number}"', f'ref="{number}" lat="{lat:.7f}" lon="{lon:.7f}"')
-    assert south_side_minutes(saved(tmp_path, "a.osm", text.encode())) == ROUND_THE_BLOCK
+    assert south_side_minutes(save_file(tmp_path, "a.osm", text.encode())) == ROUND_THE_BLOCK
 
 
 def test_every_format_can_be_cut_to_an_area(street_file):
@@ -129,7 +133,7 @@ def test_every_format_can_be_cut_to_an_area(street_file):
 @pytest.mark.parametrize("ways", [WAYS[-1:], ()])
 def test_a_file_without_streets_for_cars_is_refused(tmp_path, ways):
     with pytest.raises(InputError, match="no streets for cars"):
-        read_osm(saved(tmp_path, "a.osm", osm_xml(ways)))
+        read_osm(save_file(tmp_path, "a.osm", osm_xml(ways)))
 
 
 @pytest.mark.parametrize("kept", [0, 2, 60, -20])
@@ -145,13 +149,15 @@ def test_a_truncated_file_is_refused(street_file, kept):
 )
 def test_a_file_is_unpacked_by_its_content_whatever_its_name(street_file, ending, pack):
     plain = read_osm(street_file).info
-    packed = saved(street_file.parent, street_file.name + ending, pack(street_file.read_bytes()))
+    packed = save_file(
+        street_file.parent, street_file.name + ending, pack(street_file.read_bytes())
+    )
     assert read_osm(packed).info == plain
 
 
 def test_a_bz2_of_several_streams_is_read_to_its_end(tmp_path):
     packed = bz2.compress(osm_xml()[:300]) + bz2.compress(osm_xml()[300:])
-    assert south_side_minutes(saved(tmp_path, "a.osm.bz2", packed)) == ROUND_THE_BLOCK
+    assert south_side_minutes(save_file(tmp_path, "a.osm.bz2", packed)) == ROUND_THE_BLOCK
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress])
@@ -159,11 +165,11 @@ def test_a_packed_file_that_is_cut_short_spoilt_or_a_bomb_is_refused(tmp_path, m
     packed = pack(osm_xml())
     for damaged in (packed[:-9], packed[:40] + bytes(20) + packed[60:]):
         with pytest.raises(InputError, match="damaged"):
-            read_osm(saved(tmp_path, "a.osm.gz", damaged))
+            read_osm(save_file(tmp_path, "a.osm.gz", damaged))
     monkeypatch.setattr(osm, "MAX_BYTES", 100_000)
     with pytest.raises(InputError, match=r"more than.*geofabrik"):
         # Were it unpacked to its end, it would be found cut short instead.
-        read_osm(saved(tmp_path, "a.osm.gz", pack(bytes(3_000_000))[:-4]))
+        read_osm(save_file(tmp_path, "a.osm.gz", pack(bytes(3_000_000))[:-4]))
 
 
 def test_a_zip_or_a_file_packed_twice_is_not_unpacked(tmp_path):
@@ -171,16 +177,16 @@ def test_a_zip_or_a_file_packed_twice_is_not_unpacked(tmp_path):
         archive.writestr("a.osm", osm_xml())
     for content in (zipped.getvalue(), gzip.compress(gzip.compress(osm_xml()))):
         with pytest.raises(InputError, match="Unpack"):
-            read_osm(saved(tmp_path, "a.osm", content))
+            read_osm(save_file(tmp_path, "a.osm", content))
 
 
 @pytest.mark.parametrize(("suffix", "root"), [("osm", 'osm version="0.6"'), ("graphml", "graphml")])
 @pytest.mark.parametrize("external", [False, True])
 def test_xml_entities_are_refused(tmp_path, suffix, root, external):
-    other = saved(tmp_path, "other.txt", b"text")
+    other = save_file(tmp_path, "other.txt", b"text")
     text = ENTITIES.format(f'SYSTEM "{other.as_uri()}"' if external else '"text"', root, suffix)
     with pytest.raises(InputError, match=r"(?i)entities"):
-        read_osm(saved(tmp_path, f"a.{suffix}", text.encode()))
+        read_osm(save_file(tmp_path, f"a.{suffix}", text.encode()))
 
 
 def test_graphml_cannot_name_a_file_in_its_crs(files, tmp_path):
@@ -193,7 +199,7 @@ def test_graphml_cannot_name_a_file_in_its_crs(files, tmp_path):
 def test_graphml_has_a_lower_limit_and_one_on_its_elements(files, monkeypatch):
     monkeypatch.setattr(build, "MAX_POINTS", 1000)
     with pytest.raises(InputError, match="more than 1000 points"):
-        read_osm(saved(files["osm"].parent, "a.graphml", b"<a>" + b"<a/>" * 5000))
+        read_osm(save_file(files["osm"].parent, "a.graphml", b"<a>" + b"<a/>" * 5000))
     monkeypatch.setattr(osm, "MAX_GRAPHML_BYTES", 5)
     with pytest.raises(InputError, match="MB"):
         read_osm(files["graphml"])
@@ -201,7 +207,7 @@ def test_graphml_has_a_lower_limit_and_one_on_its_elements(files, monkeypatch):
 
 def test_endlessly_nested_graphml_is_refused(tmp_path):
     with pytest.raises(InputError, match="GraphML"):
-        read_osm(saved(tmp_path, "a.graphml", b"<a>" * 20_000))
+        read_osm(save_file(tmp_path, "a.graphml", b"<a>" * 20_000))
 
 
 @pytest.mark.parametrize(("module", "limit"), [(osm, "MAX_BYTES"), (build, "MAX_POINTS")])
@@ -227,6 +233,7 @@ def test_a_missing_or_foreign_file_is_named(tmp_path, name, cause):
 
 
 def test_no_route_in_porto_alegre_uses_a_footway_or_runs_against_one_way(shared_data):
+    """Each step of 70 drives lies on a segment that the file lets cars drive in that direction."""
     path = shared_data / "porto-alegre/streets.osm.pbf"
     not_for_cars = {"footway", "steps", "path", "pedestrian", "cycleway", "platform", "bridleway"}
     allowed = []

@@ -31,7 +31,7 @@ def second(server, clock, monkeypatch):
 
 
 @pytest.mark.parametrize("answer", ["busy", "gateway", "error_page", "gave_up", "cut", "hang_up"])
-def test_a_failure_that_may_pass_is_followed_by_a_countdown_of_30_s(server, download, answer):
+def test_a_transient_failure_is_followed_by_a_countdown_of_30_s(server, download, answer):
     server.overpass, shown = [answer, "ok"], []
     assert "Row 3" in download(report=lambda _share, text: shown.append(text)).lines.names
     assert 30 <= np.diff(server.query_times)[0] < 35
@@ -65,7 +65,8 @@ def test_the_wait_outlasts_a_cancel(server, download):
     assert 30 <= np.diff(server.query_times)[0] < 35
 
 
-def test_a_cancelled_query_keeps_the_turn_and_its_late_429_counts(server, download, clock):
+def test_a_cancelled_query_keeps_the_lock_and_its_late_429_counts(server, download, clock):
+    """A second download sends nothing until the first is answered, and then waits 30 s."""
     server.overpass = ["silent", "busy", "ok"]
     with pytest.raises(CancelledError):
         download(report=cancel_at("Waiting for 127", when=lambda: server.queries))
@@ -98,6 +99,7 @@ def test_look_ups_are_a_second_apart(server, download, clock):
 
 @pytest.mark.parametrize("ending", ["retry", "cancel", "failure"])
 def test_no_piece_is_fetched_twice(server, download, ending):
+    """Of four pieces only the third, whose first query failed, is asked for again."""
     server.outline = square(0.5)
     server.overpass = ["ok", "ok", "forbidden" if ending == "failure" else "busy", "ok"]
     if ending == "cancel":

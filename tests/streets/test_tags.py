@@ -1,3 +1,5 @@
+"""What OpenStreetMap's tags mean for access, direction and speed."""
+
 import math
 
 import pytest

@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import Floats, Point, show_number
+from vrpwdn_core.model.units import Floats, Marks, Point, show_number
 from vrpwdn_core.streets.geometry import METRES_PER_DEGREE, is_on_earth, metres_between
 from vrpwdn_core.streets.progress import left_to_right
 
@@ -34,7 +33,10 @@ class Area:
 
     @classmethod
     def around(cls, points: Floats) -> "Area":
-        """A circle that holds one or more points with a margin, stray ones left aside."""
+        """A circle that holds one or more points, with MARGIN_KM to spare.
+
+        Points farther than STRAY_KM from the middle of the others are ignored.
+        """
         typical = points[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()]
         points = points[metres_between(points, typical[None]) <= STRAY_KM * 1000]
         centre = ((points.min(axis=0) + points.max(axis=0)) / 2).round(4)
@@ -46,15 +48,15 @@ class Area:
         """How far it reaches north and south of its centre."""
         return self.km * 1000 / METRES_PER_DEGREE
 
-    def contains(self, points: Floats) -> NDArray[np.bool_]:
+    def contains(self, points: Floats) -> Marks:
         return metres_between(points, np.array([self.centre])) <= self.km * 1000
 
     def words(self) -> dict[str, str]:
-        """For the `{km}` and `{point}` of a message."""
+        """The values for `{km}` and `{point}` in a message about this area."""
         km = show_number(self.km, 0 if self.km == round(self.km) else 1)
         return {"km": km, "point": show_point(self.centre)}
 
-    def missed(self, seen: Floats | None = None) -> InputError:
+    def no_streets_error(self, seen: Floats | None = None) -> InputError:
         """The error for a source that has no street here. `seen` are some points that it has."""
         message = _(
             "The file has no streets within {km} km of {point}. Check that the latitude comes "
@@ -72,11 +74,12 @@ def write_point(point: Point | Floats) -> str:
 
 
 def show_point(point: Point | Floats) -> str:
-    """The same, for a sentence in either language."""
+    """LAT,LON for a sentence in either language: it keeps its order inside Persian."""
     return left_to_right(write_point(point))
 
 
 def where_to_get_a_file() -> str:
+    """The advice that follows a failed download."""
     return _(
         "Or get your country's .osm.pbf file from download.geofabrik.de, on any computer, and "
         "load it on the Streets page or with “vrpwdn streets import”."

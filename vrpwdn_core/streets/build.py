@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
-from vrpwdn_core.model.units import Floats, Ints, show_number
+from vrpwdn_core.model.units import Floats, Ints, Marks, show_number
 from vrpwdn_core.streets.area import Area
-from vrpwdn_core.streets.connectivity import main_part
+from vrpwdn_core.streets.connectivity import largest_component
 from vrpwdn_core.streets.controls import Controls
 from vrpwdn_core.streets.geometry import is_on_earth, metres_between, spot_ids, to_steps
 from vrpwdn_core.streets.network import Edges, Streets
@@ -30,7 +30,7 @@ class Way(NamedTuple):
     road_class: RoadClass
     oneway: int = 0  # 1: as it is drawn, -1: against that, 0: both ways
     name: str = ""
-    speed_limit: float = math.inf
+    speed_limit: float = math.inf  # km/h
     no_stopping: bool = False
     is_roundabout: bool = False
 
@@ -38,20 +38,21 @@ class Way(NamedTuple):
 class Segments(NamedTuple):
     """Straight pieces of street. They meet where they have the same node."""
 
-    points: Floats  # shape (count, 2 ends, 2)
-    nodes: NDArray[np.int64]  # shape (count, 2 ends)
-    way: NDArray[np.intp]
+    points: Floats  # [segments, 2 ends, 2] latitude and longitude
+    nodes: NDArray[np.int64]  # [segments, 2 ends] the id of each end's node
+    way: NDArray[np.intp]  # [segments] an index into the source's list of `Way`
 
 
 class _Links(NamedTuple):
     """Segments without doubles, each one-way one pointing where the traffic goes."""
 
-    ends: Ints
-    oneway: NDArray[np.bool_]
-    kind: Ints
+    ends: Ints  # [links, 2] nodes, numbered from 0
+    oneway: Marks  # [links]
+    kind: Ints  # [links] the same number for links whose `Way` is alike, direction aside
 
 
 def check_size(point_count: int) -> None:
+    """Raise TooLargeError if the count is above MAX_POINTS."""
     if point_count > MAX_POINTS:
         message = _("The streets have more than {limit} points. Use a smaller area: one city.")
         raise TooLargeError(message.format(limit=show_number(MAX_POINTS)))
@@ -60,7 +61,10 @@ def check_size(point_count: int) -> None:
 def segments_of(
     points: Floats, way: NDArray[np.intp], nodes: NDArray[np.int64] | None = None
 ) -> Segments:
-    """Link each point to the next of its way. Without `nodes`, equal points are one node."""
+    """Link each point to the next of its way. Without `nodes`, equal points are one node.
+
+    Raises InputError if the points are too many, or no latitudes and longitudes.
+    """
     check_size(len(points))
     first = np.flatnonzero(way[:-1] == way[1:])
     pairs = np.column_stack((first, first + 1))
@@ -87,29 +91,30 @@ def build_streets(
     area: Area | None = None,
     controls: Controls | None = None,
 ) -> Streets:
-    """Keep the largest strongly connected part, which must be `least_connected` of the length.
+    """Merge segments into edges between junctions, and keep the largest component.
 
-    With `area`, the segments that reach outside it are left out first.
+    With `area`, segments that reach outside it are removed first. Raises InputError if no street
+    remains, or the component has less than the share `least_connected` of the length.
     """
     if area and len(segments.way):
-        segments = _inside(segments, area)
+        segments = _clip_to_area(segments, area)
     controls = controls or Controls()
-    pairs = controls.parted_at_barriers(segments.nodes)
+    pairs = controls.split_at_barriers(segments.nodes)
     node_ids, first_use, ends = np.unique(pairs.ravel(), return_index=True, return_inverse=True)
     points = segments.points.reshape(-1, 2)[first_use]
     kinds: dict[Way, int] = {}
     plain_ways = (way._replace(oneway=0, is_roundabout=False) for way in ways)
     way_kind = np.array([kinds.setdefault(way, len(kinds)) for way in plain_ways], int)
     direction = np.array([way.oneway for way in ways], int)
-    links = _links(ends.reshape(-1, 2), direction[segments.way], way_kind[segments.way])
+    links = _unique_links(ends.reshape(-1, 2), direction[segments.way], way_kind[segments.way])
 
     metres = metres_between(points[links.ends[:, 0]], points[links.ends[:, 1]])
-    kept = main_part(links.ends, links.oneway, metres)
+    kept = largest_component(links.ends, links.oneway, metres)
     _check_connected(metres[kept].sum(), metres.sum(), least_connected)
     links = _Links(links.ends[kept], links.oneway[kept], links.kind[kept])
 
-    passed, offsets = _chains(links, np.isin(node_ids, controls.turning_points()))
-    edges, street_names = _edges(links, passed, offsets, points, list(kinds))
+    passed, offsets = _walk_chains(links, np.isin(node_ids, controls.restriction_ends()))
+    edges, street_names = _make_edges(links, passed, offsets, points, list(kinds))
     return Streets(
         edges=edges,
         turn_rules=controls.turn_rules(edges, node_ids[links.ends.ravel()[passed]], pairs),
@@ -120,10 +125,10 @@ def build_streets(
     )
 
 
-def _inside(segments: Segments, area: Area) -> Segments:
+def _clip_to_area(segments: Segments, area: Area) -> Segments:
     inside = area.contains(segments.points[:, 0]) & area.contains(segments.points[:, 1])
     if not inside.any():
-        raise area.missed(segments.points.reshape(-1, 2))
+        raise area.no_streets_error(segments.points.reshape(-1, 2))
     if inside.all():
         return segments
     return Segments(segments.points[inside], segments.nodes[inside], segments.way[inside])
@@ -141,7 +146,10 @@ def _check_connected(kept: float, total: float, least_share: float) -> None:
         )
 
 
-def _links(ends: NDArray[np.intp], direction: NDArray[np.intp], kind: NDArray[np.intp]) -> _Links:
+def _unique_links(
+    ends: NDArray[np.intp], direction: NDArray[np.intp], kind: NDArray[np.intp]
+) -> _Links:
+    """Merge the segments of one kind between the same two nodes. Opposite ones become two-way."""
     real = ends[:, 0] != ends[:, 1]
     ends, direction, kind = ends[real], direction[real], kind[real]
     direction = np.where(ends[:, 0] < ends[:, 1], direction, -direction)
@@ -156,7 +164,7 @@ def _links(ends: NDArray[np.intp], direction: NDArray[np.intp], kind: NDArray[np
     return _Links(ends.astype(np.int32), up != down, kind[first].astype(np.int32))
 
 
-def _partners(links: _Links, is_junction: NDArray[np.bool_]) -> NDArray[np.intp]:
+def _continuations(links: _Links, is_junction: Marks) -> NDArray[np.intp]:
     """For each link end, the end that carries the same street on, or -1 at a junction.
 
     The ends of link `i` are numbered `2 * i` and `2 * i + 1`. `is_junction` marks the nodes that
@@ -169,18 +177,18 @@ def _partners(links: _Links, is_junction: NDArray[np.bool_]) -> NDArray[np.intp]
     alike = (style[one // 2] == style[other // 2]) & ~is_junction[nodes[one]]
     if 2 * alike.sum() == len(nodes):  # a lone ring needs a place to start
         alike[0] = False
-    partner = np.full(len(nodes), -1)
-    partner[one[alike]], partner[other[alike]] = other[alike], one[alike]
-    return partner
+    continuation = np.full(len(nodes), -1)
+    continuation[one[alike]], continuation[other[alike]] = other[alike], one[alike]
+    return continuation
 
 
-def _chains(links: _Links, is_junction: NDArray[np.bool_]) -> tuple[NDArray[np.intp], Ints]:
-    """Walk from junction to junction. Gives the link ends passed, and where each walk begins."""
-    partner = _partners(links, is_junction)
-    may_start = partner < 0
+def _walk_chains(links: _Links, is_junction: Marks) -> tuple[NDArray[np.intp], Ints]:
+    """Walk from junction to junction. Returns the link ends passed, and where each walk begins."""
+    continuation = _continuations(links, is_junction)
+    may_start = continuation < 0
     may_start[1::2] &= ~links.oneway
     starts = np.flatnonzero(may_start).tolist()
-    onward = partner.tolist()
+    onward = continuation.tolist()
     passed: list[int] = []
     offsets = [0]
     finished = set()
@@ -196,9 +204,10 @@ def _chains(links: _Links, is_junction: NDArray[np.bool_]) -> tuple[NDArray[np.i
     return np.array(passed), np.array(offsets, np.int32)
 
 
-def _edges(
+def _make_edges(
     links: _Links, passed: NDArray[np.intp], offsets: Ints, points: Floats, kinds: list[Way]
 ) -> tuple[Edges, tuple[str, ...]]:
+    """An edge for each walk of `_walk_chains`, and the street names that the edges index."""
     nodes = links.ends.ravel()[passed]
     first_link = passed[offsets[:-1]] // 2
     end_nodes = np.concatenate((nodes[offsets[:-1]], nodes[offsets[1:] - 1]))

@@ -19,13 +19,19 @@ DEFAULT_SPEEDS: dict[RoadClass, float] = {
     RoadClass.TRACK: 12.0,
 }
 FAR_METRES = 250.0  # a site farther than this from its street deserves a warning
-SPEED_RANGE = (1.0, 150.0)
+SPEED_RANGE = (1.0, 150.0)  # km/h
 TRAFFIC_RANGE = (0.2, 10.0)
 SHARE_OF_LIMIT = 0.8  # of a posted limit, the most that a car averages
 
 
 @dataclass(frozen=True, slots=True)
 class Conditions:
+    """What a router needs besides the streets. It can be hashed, to serve as a cache key.
+
+    Raises InputError that lists every speed, factor and closure that cannot be used.
+    """
+
+    # The average km/h of each `RoadClass`, in its order.
     speeds: tuple[float, ...] = tuple(DEFAULT_SPEEDS[road_class] for road_class in RoadClass)
     traffic: float = 1.0  # multiplies every driving time
     closures: tuple[Closure, ...] = ()

@@ -1,15 +1,14 @@
 """Private. Which streets a car can both reach and leave."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from vrpwdn_core.model.units import Floats, Ints
+from vrpwdn_core.model.units import Floats, Ints, Marks
 
 
-def main_part(ends: Ints, oneway: NDArray[np.bool_], metres: Floats) -> NDArray[np.bool_]:
-    """Mark the edges of the strongly connected part that has the greatest length."""
+def largest_component(ends: Ints, oneway: Marks, metres: Floats) -> Marks:
+    """Mark the edges of the strongly connected component that has the greatest length."""
     # scipy works on the arrays as they are. OSMnx's largest_component needs a networkx graph,
     # and takes 2.9 s on Mashhad's streets, where this takes 0.02 s. Each closure runs it anew.
     if not len(ends):

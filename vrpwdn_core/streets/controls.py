@@ -14,25 +14,25 @@ NodeIds = NDArray[np.int64]
 
 
 class Restriction(NamedTuple):
-    """A car that comes from `entry` must not drive along `via` to one of `exits`, or else must."""
+    """A turn restriction on driving from `entry` along `via` to one of `exits`."""
 
-    is_only: bool
-    entry: int
-    via: tuple[int, ...]
-    exits: frozenset[int]
+    is_only: bool  # it is the only way allowed; otherwise it is banned
+    entry: int  # the node before `via`
+    via: tuple[int, ...]  # one node, or those of the streets between, in the order of driving
+    exits: frozenset[int]  # the nodes after `via`
 
 
 @dataclass
 class Controls:
-    """All by the source's own node ids."""
+    """What stops, delays or directs a car at nodes, all by the source's own node ids."""
 
     barriers: set[int] = field(default_factory=set)
-    signals: dict[int, int] = field(default_factory=dict)  # whom they face, as in `Way.oneway`
+    signals: dict[int, int] = field(default_factory=dict)  # the direction, as in `Way.oneway`
     restrictions: list[Restriction] = field(default_factory=list)
     keeps_left: bool = False
 
-    def parted_at_barriers(self, nodes: NodeIds) -> NodeIds:
-        """The segments' pairs of nodes, where each street to a barrier ends at one of its own."""
+    def split_at_barriers(self, nodes: NodeIds) -> NodeIds:
+        """The segments' pairs of nodes, with a new node for each side of a barrier."""
         segment, side = np.nonzero(np.isin(nodes, list(self.barriers)))
         if not len(segment):
             return nodes
@@ -42,13 +42,17 @@ class Controls:
         parted[segment, side] = nodes.min() - 1 - number
         return parted
 
-    def turning_points(self) -> list[int]:
+    def restriction_ends(self) -> list[int]:
         """The nodes at which a restriction begins or ends, and so an edge must."""
         return [node for each in self.restrictions for node in (each.via[0], each.via[-1])]
 
     def turn_rules(self, edges: Edges, point_nodes: NodeIds, drawn: NodeIds) -> TurnRules:
-        """`point_nodes` has the node of each point of the edges, `drawn` the segments' pairs."""
-        banned = sorted(set(self._banned(_Arcs(edges, point_nodes, self.restrictions))))
+        """The restrictions and signals, by the arcs of `edges`.
+
+        `point_nodes` has the node of each point of the edges. `drawn` has the segments' pairs of
+        nodes in the source's direction, which tells the way that a signal faces.
+        """
+        banned = sorted(set(self._banned_sequences(_Arcs(edges, point_nodes, self.restrictions))))
         return TurnRules(
             banned_arcs=np.array([arc for arcs in banned for arc in arcs], np.int32),
             banned_offsets=np.cumsum([0, *map(len, banned)], dtype=np.int32),
@@ -59,9 +63,9 @@ class Controls:
     def _signals_by_arc(
         self, edges: Edges, point_nodes: NodeIds, drawn: NodeIds
     ) -> NDArray[np.int32]:
-        lit, counts = list(self.signals), np.zeros(2 * len(edges.ends), np.int32)
-        as_drawn = set(map(tuple, drawn[np.isin(drawn, lit).any(axis=1)].tolist()))
-        for point in np.flatnonzero(np.isin(point_nodes, lit)).tolist():
+        signal_nodes, counts = list(self.signals), np.zeros(2 * len(edges.ends), np.int32)
+        as_drawn = set(map(tuple, drawn[np.isin(drawn, signal_nodes).any(axis=1)].tolist()))
+        for point in np.flatnonzero(np.isin(point_nodes, signal_nodes)).tolist():
             edge = int(np.searchsorted(edges.offsets, point, side="right")) - 1
             node = int(point_nodes[point])
             for side, before in enumerate((point - 1, point + 1)):
@@ -70,7 +74,7 @@ class Controls:
                     counts[2 * edge + side] += self.signals[node] in (0, heading)
         return counts
 
-    def _banned(self, arcs: "_Arcs") -> Iterator[tuple[int, ...]]:
+    def _banned_sequences(self, arcs: "_Arcs") -> Iterator[tuple[int, ...]]:
         for is_only, entry, via, exits in self.restrictions:
             ways = [
                 (arc, *along, onward)

@@ -27,7 +27,7 @@ RIM = {
     270: 9200, 288: 14200, 303: 16600, 318: 15600, 338: 11000, 360: 8200,
 }  # fmt: skip
 BOULEVARD_BEARINGS = (-3, 38, 80, 124, 168, 216, 262, 289, 308, 331)
-INNER_RING = 420.0
+INNER_RING = 420.0  # its radius in metres
 LARGEST_QUARTER = 2.2e6  # square metres; a larger one is halved by an avenue
 
 
@@ -37,6 +37,7 @@ class _Road(NamedTuple):
 
 
 def demo_streets() -> Streets:
+    """Generate the made-up city from a fixed seed. It is marked `is_demo`."""
     rng = random.Random(SEED)
     main = _rings() + _boulevards(rng)
     quarters = shapely.polygonize([shapely.union_all([road.line for road in main])]).geoms
@@ -49,8 +50,10 @@ def demo_streets() -> Streets:
     metres, way = shapely.get_coordinates(lines, return_index=True)
     crossings = [shapely.intersection(lines[i], lines[:i]) for i in range(1, len(main))]
     ends = [shapely.get_point(lines, 0), shapely.get_point(lines, -1)]
-    pins = CENTRE.to_degrees(shapely.get_coordinates(np.concatenate(crossings + ends)))
-    segments = join_at(segments_of(CENTRE.to_degrees(metres), way), pins, np.full(len(pins), 0.1))
+    joints = CENTRE.to_degrees(shapely.get_coordinates(np.concatenate(crossings + ends)))
+    segments = join_at(
+        segments_of(CENTRE.to_degrees(metres), way), joints, np.full(len(joints), 0.1)
+    )
     ways = [
         road.way._replace(name=road.way.name or f"Demo Street {number}")
         for number, road in enumerate(roads)
@@ -59,11 +62,13 @@ def demo_streets() -> Streets:
 
 
 def _polar(bearing: Floats, radius: Floats) -> Floats:
+    """Metres north and east, from compass bearings in degrees and distances in metres."""
     angle = np.radians(bearing)
     return np.column_stack((radius * np.cos(angle), radius * np.sin(angle)))
 
 
 def _rim(bearing: Floats) -> Floats:
+    """Metres from the centre to the edge of the built-up area at each bearing, smoothed."""
     nearby = (bearing[:, None] + np.linspace(-7, 7, 15)) % 360
     return np.interp(nearby, list(RIM), list(RIM.values())).mean(axis=1)
 
@@ -126,6 +131,7 @@ def _fill(quarter: shapely.Polygon, rng: random.Random) -> list[_Road]:
 def _streets(
     quarter: shapely.Polygon, axes: Floats, box: tuple[float, ...], rng: random.Random
 ) -> list[_Road]:
+    """The minor streets of a quarter. `box` bounds it in the rotated frame of `axes`."""
     north, east = quarter.centroid.coords[0]
     bearing = np.array([math.degrees(math.atan2(east, north))])
     remoteness = math.hypot(north, east) / _rim(bearing)[0]

@@ -73,6 +73,8 @@ class _Relation(msgspec.Struct, tag="relation", gc=False):
 
 
 class _Piece(msgspec.Struct):
+    """Overpass's reply for one piece of the area."""
+
     elements: list[_Node | _Way | _Relation]
     remark: str = ""
 
@@ -183,6 +185,7 @@ def _split(area: shapely.Polygon, plane: Plane) -> list[shapely.Polygon]:
 
 
 def _query(piece: shapely.Polygon) -> str:
+    """Overpass QL for the roads in a piece, with their nodes and turn restrictions."""
     corners = " ".join(f"{lat:.6f} {lon:.6f}" for lat, lon in piece.exterior.coords[:-1])
     ways = f"""way["highway"~"^({"|".join(HIGHWAYS)})$"](poly:'{corners}')"""
     wanted = '.roads;node(w.roads);relation(bw.roads)["type"~"^restriction"];'

@@ -14,7 +14,7 @@ STEPS_PER_DEGREE = 10_000_000  # OpenStreetMap's own precision, about a centimet
 
 
 class Plane(NamedTuple):
-    """Metres north and east of an origin."""
+    """An equirectangular projection to metres north and east of an origin."""
 
     lat: float
     lon: float
@@ -34,7 +34,7 @@ class Plane(NamedTuple):
 
 
 def metres_between(first: Floats, second: Floats) -> Floats:
-    """Great-circle distances, row by row."""
+    """Great-circle metres between rows of latitude and longitude, by the haversine formula."""
     first, second = np.radians(first), np.radians(second)
     half = np.sin((second - first) / 2) ** 2
     chord = half[:, 0] + np.cos(first[:, 0]) * np.cos(second[:, 0]) * half[:, 1]
@@ -48,6 +48,7 @@ def bearings(first: Floats, second: Floats) -> Floats:
 
 
 def to_steps(points: Floats) -> NDArray[np.int32]:
+    """Degrees as whole ten-millionths, the form in which streets are stored."""
     return np.rint(points * STEPS_PER_DEGREE).astype(np.int32)
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 from xml.sax import ContentHandler, SAXException
 
 import networkx as nx
@@ -42,7 +41,10 @@ class _Guard(ContentHandler):
 
 
 def read_graphml(content: bytes, name: str, area: Area | None) -> Streets:
-    """Raises ValueError if the file is damaged, and InputError if it is no street graph."""
+    """The streets of a directed graph that OSMnx saved; with `area`, only those inside it.
+
+    Raises ValueError if the file is damaged, and InputError if it is no street graph or too large.
+    """
     graph = _load(content)
     tagged = [_way(tags) for _source, _target, tags in graph.edges(data=True)]
     edges = osmnx.convert.graph_to_gdfs(graph, nodes=False).geometry[[bool(w) for w in tagged]]
@@ -58,8 +60,8 @@ def read_graphml(content: bytes, name: str, area: Area | None) -> Streets:
     return build_streets(segments, ways, name=name, from_osm=True, area=area, controls=controls)
 
 
-def _controls(graph: Any, numbering: Mapping[object, int]) -> Controls:
-    """OSMnx keeps a few tags of the junctions, and no turn restrictions."""
+def _controls(graph: nx.MultiDiGraph, numbering: Mapping[object, int]) -> Controls:
+    """The barriers and signals. OSMnx keeps a few tags of junctions, and no turn restrictions."""
     controls = Controls()
     for node, fields in graph.nodes.items():
         tags = {key: value for key, value in fields.items() if isinstance(value, str)}
@@ -70,7 +72,7 @@ def _controls(graph: Any, numbering: Mapping[object, int]) -> Controls:
     return controls
 
 
-def _load(content: bytes) -> Any:
+def _load(content: bytes) -> nx.MultiDiGraph:
     try:
         sax.parseString(content, _Guard())  # which also refuses entities
         graph = osmnx.load_graphml(
@@ -100,7 +102,10 @@ def _require(holds: bool) -> None:
 
 
 def _way(fields: Mapping[str, object]) -> Way | None:
-    """An edge that OSMnx merged from several ways lists their tags. The strictest hold."""
+    """How an edge may be driven, or None if cars cannot use it.
+
+    An edge that OSMnx merged from several ways lists their tags. The slowest and strictest hold.
+    """
     listed = {
         key: sorted(map(str, value)) or [""] if isinstance(value, list) else [str(value)]
         for key, value in fields.items()

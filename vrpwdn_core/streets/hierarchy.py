@@ -1,7 +1,12 @@
-"""Private. A contraction hierarchy (Geisberger et al. 2008), stopped where it ceases to pay.
+"""Private. A contraction hierarchy that leaves a core of nodes uncontracted.
 
-Round by round, nodes with few links are bypassed: shortcuts join their neighbours. No travel time
-changes, and any quickest path then climbs to a small core, crosses it and comes down again.
+Each round contracts a set of nodes with few links: it removes them, and joins their neighbours by
+shortcuts. No travel time changes. Any quickest path then climbs to the core, crosses it and comes
+down again. Contraction stops early, since the last nodes would cost more than they save.
+
+Geisberger, Sanders, Schultes and Delling (2008), "Contraction hierarchies: faster and simpler
+hierarchical routing in road networks", Workshop on Experimental Algorithms (WEA). Unlike there, a
+round adds all its shortcuts first, and the witness search then removes the needless ones.
 """
 
 import os
@@ -13,52 +18,67 @@ import numpy as np
 
 from vrpwdn_core.compiled import inlined, kernel
 from vrpwdn_core.model.units import Floats, Indices, Marks
-from vrpwdn_core.streets.dijkstra import Graph, mark_detours, new_search
+from vrpwdn_core.streets.dijkstra import Graph, new_search_state, witness_search
 
-ROUNDS = 24
-CHEAPEST_SHARE = 0.5  # of the nodes that are left, those that a round may bypass
-SMALLEST_CORE = 100  # nodes
+ROUNDS = 24  # at most
+CHEAPEST_SHARE = 0.5  # of the nodes that are left, those that a round may contract
+SMALLEST_CORE = 100  # nodes; contraction stops once no more are left
 
 _Links = tuple[Indices, Indices, Floats]  # each link's owner, neighbour and minutes
 
 
 class Hierarchy(NamedTuple):
-    upward: Graph  # links out of each node, to those bypassed later or never
-    downward: Graph  # links into each bypassed node, from the same
-    bypassed: Indices  # in the order of bypassing
-    core_orders: tuple[Indices, ...]  # the other nodes, as seen from each side of the map
+    """The links and shortcuts of a contracted graph. Nodes keep their numbers."""
+
+    upward: Graph  # the links out of each node, to nodes that were contracted later or never
+    downward: Graph  # the links into each contracted node from such nodes, stored at their head
+    contracted: Indices  # [nodes outside the core] in the order of contraction
+    core_orders: tuple[Indices, ...]  # 4 x [core nodes] sorted from the south, west, north and east
 
 
 def build_hierarchy(graph: Graph, points: Floats) -> Hierarchy:
-    """`points` says where each node is."""
+    """Contract `graph`. `points` has each node's latitude and longitude, to sort the core by."""
     size = len(graph.first) - 1
-    left = np.arange(size, dtype=np.int32)  # the nodes of `graph`, which shrinks
+    remaining = np.arange(size, dtype=np.int32)  # the nodes of `graph`, which shrinks
     upward: list[_Links] = []
     downward: list[_Links] = []
-    bypassed: list[Indices] = []
+    contracted: list[Indices] = []
     for _round in range(ROUNDS):
         tail, head, minutes = _links(graph)
-        is_chosen, most_links = _choose(graph)
+        is_chosen, most_links = _choose_nodes(graph)
         out, into = is_chosen[tail], is_chosen[head]
-        upward.append((left[tail[out]], left[head[out]], minutes[out]))
-        downward.append((left[head[into]], left[tail[into]], minutes[into]))
-        bypassed.append(left[is_chosen])
-        graph, left = _without_detours(*_bypassing(graph, is_chosen, most_links)), left[~is_chosen]
-        if len(left) <= SMALLEST_CORE:
+        upward.append((remaining[tail[out]], remaining[head[out]], minutes[out]))
+        downward.append((remaining[head[into]], remaining[tail[into]], minutes[into]))
+        contracted.append(remaining[is_chosen])
+        graph, remaining = (
+            _prune_links(*_contract(graph, is_chosen, most_links)),
+            remaining[~is_chosen],
+        )
+        if len(remaining) <= SMALLEST_CORE:
             break
     tail, head, minutes = _links(graph)
-    upward.append((left[tail], left[head], minutes))
+    upward.append((remaining[tail], remaining[head], minutes))
     up, down = (map(np.concatenate, zip(*links, strict=True)) for links in (upward, downward))
-    orders = tuple(left[np.argsort(way * axis)] for way in (1, -1) for axis in points[left].T)
-    return Hierarchy(Graph.of(size, *up), Graph.of(size, *down), np.concatenate(bypassed), orders)
+    orders = tuple(
+        remaining[np.argsort(way * axis)] for way in (1, -1) for axis in points[remaining].T
+    )
+    return Hierarchy(
+        Graph.from_links(size, *up),
+        Graph.from_links(size, *down),
+        np.concatenate(contracted),
+        orders,
+    )
 
 
-def bypassed_above(graph: Graph, bypassed: Indices, nodes: Indices) -> Indices:
-    """The bypassed nodes between `nodes` and the core along a hierarchy's links, lowest first."""
+def nodes_above(graph: Graph, contracted: Indices, nodes: Indices) -> Indices:
+    """The contracted nodes that `graph` leads to from `nodes`, these included, lowest first.
+
+    `graph` is a hierarchy's `upward` or `downward`. This is the selection step of RPHAST.
+    """
     needed = np.zeros(len(graph.first) - 1, bool)
     needed[nodes] = True
-    _mark_above(graph, bypassed, needed)
-    return bypassed[needed[bypassed]]
+    _mark_above(graph, contracted, needed)
+    return contracted[needed[contracted]]
 
 
 def _links(graph: Graph) -> _Links:
@@ -66,19 +86,24 @@ def _links(graph: Graph) -> _Links:
     return np.repeat(nodes, np.diff(graph.first)), graph.neighbour, graph.minutes
 
 
-def _choose(graph: Graph) -> tuple[Marks, int]:
-    """Nodes to bypass, of which no two are linked, and the most links that there are then."""
+def _choose_nodes(graph: Graph) -> tuple[Marks, int]:
+    """Mark nodes to contract, no two of them linked. Also returns a bound on the links after.
+
+    Nodes are tried by edge difference: the shortcuts that they need less the links that they free.
+    """
     outs = np.diff(graph.first)
     ins = np.bincount(graph.neighbour, minlength=len(outs))
-    growth = ins * outs - ins - outs
-    cheapest = np.argsort(growth.clip(max=30_000).astype(np.int16), kind="stable")
+    edge_difference = ins * outs - ins - outs
+    cheapest = np.argsort(edge_difference.clip(max=30_000).astype(np.int16), kind="stable")
     is_chosen = np.zeros(len(outs), bool)
-    _pick_apart(graph, cheapest[: int(CHEAPEST_SHARE * len(outs))], is_chosen, is_chosen.copy())
-    return is_chosen, len(graph.neighbour) + int(growth[is_chosen].sum())
+    _pick_independent_set(
+        graph, cheapest[: int(CHEAPEST_SHARE * len(outs))], is_chosen, is_chosen.copy()
+    )
+    return is_chosen, len(graph.neighbour) + int(edge_difference[is_chosen].sum())
 
 
-def _bypassing(graph: Graph, is_chosen: Marks, most_links: int) -> tuple[Graph, Indices]:
-    """The graph of the other nodes, numbered anew, and those of them that got a shortcut."""
+def _contract(graph: Graph, is_chosen: Marks, most_links: int) -> tuple[Graph, Indices]:
+    """The graph without the chosen nodes, numbered anew, and its nodes that got a shortcut."""
     number = np.where(is_chosen, -1, (~is_chosen).cumsum() - 1).astype(np.int32)
     size = int((~is_chosen).sum())
     smaller = Graph(
@@ -91,27 +116,35 @@ def _bypassing(graph: Graph, is_chosen: Marks, most_links: int) -> tuple[Graph, 
     return smaller, np.flatnonzero(is_changed)
 
 
-def _without_detours(graph: Graph, nodes: Indices) -> Graph:
-    is_detour = np.zeros(len(graph.neighbour), bool)
+def _prune_links(graph: Graph, nodes: Indices) -> Graph:
+    """The graph without those links out of `nodes` for which a quicker path is found."""
+    has_witness = np.zeros(len(graph.neighbour), bool)
     threads = min(os.cpu_count() or 1, 1 + len(nodes) // 2000, 4)
     with ThreadPoolExecutor(threads) as pool:
-        searches = (new_search(graph) for _thread in range(threads))
-        mark = partial(mark_detours, graph, is_detour)
+        searches = (new_search_state(graph) for _thread in range(threads))
+        mark = partial(witness_search, graph, has_witness)
         list(pool.map(mark, searches, np.array_split(nodes, threads)))
-    first = np.concatenate(([0], (~is_detour).cumsum()))[graph.first].astype(np.int32)
-    return Graph(first, graph.neighbour[~is_detour], graph.minutes[~is_detour])
+    first = np.concatenate(([0], (~has_witness).cumsum()))[graph.first].astype(np.int32)
+    return Graph(first, graph.neighbour[~has_witness], graph.minutes[~has_witness])
 
 
 @kernel
-def _mark_above(graph: Graph, bypassed: Indices, needed: Marks) -> None:
-    for node in bypassed:
+def _mark_above(graph: Graph, contracted: Indices, needed: Marks) -> None:
+    """Extend `needed`, which is by node, to all that its contracted nodes lead to."""
+    for node in contracted:
         if needed[node]:
             for link in range(graph.first[node], graph.first[node + 1]):
                 needed[graph.neighbour[link]] = True
 
 
 @kernel
-def _pick_apart(graph: Graph, candidates: Indices, is_chosen: Marks, is_barred: Marks) -> None:
+def _pick_independent_set(
+    graph: Graph, candidates: Indices, is_chosen: Marks, is_barred: Marks
+) -> None:
+    """Mark in `is_chosen` each candidate in turn that has no link with a chosen node or itself.
+
+    `is_barred` is working memory. Both are by node, and start out false.
+    """
     for node in candidates:
         for link in range(graph.first[node], graph.first[node + 1]):
             is_barred[node] |= is_chosen[graph.neighbour[link]] or graph.neighbour[link] == node
@@ -122,8 +155,8 @@ def _pick_apart(graph: Graph, candidates: Indices, is_chosen: Marks, is_barred: 
 
 
 @inlined
-def _join(graph: Graph, link_to: Indices, tail: int, head: int, minutes: float) -> None:
-    """Give the last node so far a link, or shorten the one that it has."""
+def _add_link(graph: Graph, link_to: Indices, tail: int, head: int, minutes: float) -> None:
+    """Give `tail`, the last node so far, a link to `head`, or shorten the one that it has."""
     if link_to[head] >= graph.first[tail]:
         graph.minutes[link_to[head]] = min(graph.minutes[link_to[head]], minutes)
     elif head != tail:
@@ -136,6 +169,12 @@ def _join(graph: Graph, link_to: Indices, tail: int, head: int, minutes: float) 
 def _add_shortcuts(
     graph: Graph, number: Indices, smaller: Graph, link_to: Indices, is_changed: Marks
 ) -> None:
+    """Fill `smaller` with the links of `graph`, and a shortcut for each way by a contracted node.
+
+    `number` is each node's number in `smaller`, or -1 if it is contracted. By that number,
+    `link_to` has the latest link to each node (-1 at first), and `is_changed` marks the nodes that
+    led to a contracted one.
+    """
     for node in range(len(number)):
         tail = number[node]
         if tail < 0:
@@ -144,9 +183,9 @@ def _add_shortcuts(
         for link in range(graph.first[node], graph.first[node + 1]):
             via, minutes = graph.neighbour[link], graph.minutes[link]
             if number[via] >= 0:
-                _join(smaller, link_to, tail, number[via], minutes)
+                _add_link(smaller, link_to, tail, number[via], minutes)
                 continue
             is_changed[tail] = True
             for onward in range(graph.first[via], graph.first[via + 1]):
                 head = number[graph.neighbour[onward]]
-                _join(smaller, link_to, tail, head, minutes + graph.minutes[onward])
+                _add_link(smaller, link_to, tail, head, minutes + graph.minutes[onward])

@@ -57,6 +57,8 @@ _ARABIC_LETTERS = str.maketrans("يىكآ", "ییکا")
 
 
 class LineColumns(NamedTuple):
+    """The names of the layer's columns that hold each property. None where there is none."""
+
     road_class: str | None
     oneway: str | None
     name: str | None
@@ -71,9 +73,12 @@ def streets_from_lines(
     names: Sequence[str],
     area: Area | None = None,
 ) -> Streets:
-    """Lines have longitude first. A class of None leaves a line out; `oneway` is 1, -1 or 0.
+    """Build a network from lines in WGS 84, longitude first, with their properties by line.
 
-    Lines meet at shared points and where one ends on another. Those that merely cross do not.
+    A class of None omits a line. `oneway` is 1 as drawn, -1 against that, or 0 for both ways. Lines
+    meet at shared points and where one ends on another; those that merely cross do not. Raises
+    InputError for shapes that are no lines, coordinates that are no degrees, and lines that hardly
+    connect or miss `area`; TooLargeError for too many points.
     """
     drivable = [
         (line, Way(road_class, direction, street))
@@ -106,11 +111,15 @@ def streets_from_lines(
 
 
 def guess_class(value: str) -> RoadClass | None:
-    """None for a way that is not for cars. An unknown word counts as a residential street."""
+    """The road class that an English or Persian word names, or None if it is not for cars.
+
+    An unknown word counts as a residential street.
+    """
     return _known_classes().get(_class_word(value), RoadClass.RESIDENTIAL)
 
 
 def is_known_class(value: str) -> bool:
+    """Whether `guess_class` knows the word, and does not just fall back on residential."""
     return _class_word(value) in _known_classes()
 
 
@@ -127,6 +136,7 @@ def guess_oneway(value: str) -> int | None:
 
 
 def guess_columns(columns: Sequence[str]) -> LineColumns:
+    """Pick the columns for class, direction and name by their usual English or Persian headers."""
     by_word = {_fold(column): column for column in reversed(columns)}
     return LineColumns(
         *(

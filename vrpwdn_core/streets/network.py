@@ -10,12 +10,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds, StreetLines, StreetsInfo
-from vrpwdn_core.model.units import Floats, Indices, Ints
+from vrpwdn_core.model.units import Floats, Indices, Ints, Marks
 from vrpwdn_core.streets.geometry import STEPS_PER_DEGREE, metres_between
 
 FORMAT_VERSION = 2
@@ -24,14 +23,14 @@ FORMAT_VERSION = 2
 class Edges(NamedTuple):
     """Streets from junction to junction. The field names are part of the stored format."""
 
-    steps: Ints  # the points of all edges, in ten-millionths of a degree
-    offsets: Ints  # edge `i` runs through `steps[offsets[i]:offsets[i + 1]]`
-    ends: Ints  # the junctions at the first and the last point
-    oneway: NDArray[np.bool_]  # driven from the first point to the last only
-    road_class: Ints
-    speed_limit: Floats  # km/h, infinite where none is known
-    no_stopping: NDArray[np.bool_]  # motorways, ramps, tunnels and bridges
-    name_index: Ints
+    steps: Ints  # [points, 2] latitude and longitude, in ten-millionths of a degree
+    offsets: Ints  # [edges + 1] edge `i` runs through `steps[offsets[i]:offsets[i + 1]]`
+    ends: Ints  # [edges, 2] the junctions at the first and the last point
+    oneway: Marks  # [edges] driven from the first point to the last only
+    road_class: Ints  # [edges] values of `RoadClass`
+    speed_limit: Floats  # [edges] km/h, infinite where none is known
+    no_stopping: Marks  # [edges] motorways, ramps, tunnels and bridges
+    name_index: Ints  # [edges] into `Streets.street_names`; 0 for no name
 
 
 class TurnRules(NamedTuple):
@@ -42,8 +41,8 @@ class TurnRules(NamedTuple):
 
     banned_arcs: Ints  # sequences of arcs that must not be driven one after the other
     banned_offsets: Ints  # sequence `i` is `banned_arcs[banned_offsets[i]:banned_offsets[i + 1]]`
-    signals: Ints  # by arc, the traffic lights along it and at its end
-    keeps_left: NDArray[np.bool_]  # one value: traffic keeps to the left
+    signals: Ints  # [arcs] the count of traffic lights along it and at its end
+    keeps_left: Marks  # [1] whether traffic keeps to the left
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,6 +58,7 @@ class Streets:
 
     @cached_property
     def info(self) -> StreetsInfo:
+        """The name and origin, with an id that is a digest of the content."""
         digest = hashlib.sha256(json.dumps(self.street_names).encode())
         for array in (*self.edges, *(self.turn_rules or ())):
             digest.update(array.tobytes())
@@ -106,6 +106,7 @@ class Streets:
         return np.column_stack([np.interp(reading, self.odometer, x) for x in self.lines.points.T])
 
     def to_bytes(self) -> bytes:
+        """The stored form: a compressed NumPy archive of the arrays, with a JSON header."""
         header = {
             "version": FORMAT_VERSION,
             "name": self.name,
@@ -121,6 +122,7 @@ class Streets:
 
     @classmethod
     def from_bytes(cls, blob: bytes) -> "Streets":
+        """Read what `to_bytes` wrote. Raises StorageError if it is damaged or a newer format."""
         try:
             with np.load(io.BytesIO(blob), allow_pickle=False) as stored:
                 header = json.loads(stored["header"].tobytes())

@@ -46,11 +46,14 @@ def read_osm(path: Path, area: Area | None = None, report: Report = no_report) -
 def read_osm_stream(
     file: IO[bytes], file_name: str, area: Area | None = None, report: Report = no_report
 ) -> Streets:
-    """Like `read_osm`, for a file that is open."""
+    """Like `read_osm`, for an open file that can seek. `file_name` tells its format.
+
+    Raises InputError, and in particular TooLargeError if an area, or a smaller one, would help.
+    """
     name, file_format = _name_and_format(file_name)
     report(0.0, _("Reading the file."))
     try:
-        file = _unpacked(file, file_name, file_format, report)
+        file = _unpack(file, file_name, file_format, report)
         return _read(file, file_format, name, area, report)
     except (RuntimeError, ValueError, LookupError, SyntaxError, EOFError, zlib.error) as error:
         message = _(
@@ -90,40 +93,44 @@ def _size(file: IO[bytes]) -> int:
     return file.seek(0, io.SEEK_END)
 
 
-def _start(file: IO[bytes]) -> bytes:
+def _magic_bytes(file: IO[bytes]) -> bytes:
     file.seek(0)
     return file.read(4)
 
 
-def _unpacked(file: IO[bytes], file_name: str, file_format: str, report: Report) -> IO[bytes]:
-    """Goes by the content, since browsers unpack some downloads and leave their names."""
-    if (start := _start(file)).startswith((_GZIP, _BZIP2)):
+def _unpack(file: IO[bytes], file_name: str, file_format: str, report: Report) -> IO[bytes]:
+    """The file, unpacked into memory if it is gzip or bzip2.
+
+    This goes by the content, since browsers unpack some downloads and leave their names.
+    """
+    if (start := _magic_bytes(file)).startswith((_GZIP, _BZIP2)):
         size, content = _size(file), io.BytesIO()
         file.seek(0)
         with gzip.open(file) if start.startswith(_GZIP) else bz2.open(file) as packed:
             try:
                 while chunk := packed.read(1 << 20):
                     content.write(chunk)
-                    _check_bytes(content.tell(), _limit(file_format))
+                    _check_bytes(content.tell(), _byte_limit(file_format))
                     report(0.3 * file.tell() / size, _("Unpacking the file."))
             except OSError as error:  # how both libraries report a damaged stream
                 raise ValueError(error) from error
         file = content
-    if _start(file).startswith((_GZIP, _BZIP2, _ZIP)):
+    if _magic_bytes(file).startswith((_GZIP, _BZIP2, _ZIP)):
         message = _("{file} is a compressed archive. Unpack it first.")
         raise InputError(message.format(file=file_name))
     return file
 
 
-def _limit(file_format: str) -> int:
+def _byte_limit(file_format: str) -> int:
     return min(MAX_GRAPHML_BYTES, MAX_BYTES) if file_format == "graphml" else MAX_BYTES
 
 
 def _check_whole(size: int, file_format: str) -> None:
+    """Refuse a file too large to read whole: a .pbf with TooLargeError, since it can be cut."""
     if file_format == "pbf" and size > MAX_BYTES:
         message = _("The street file holds more than {limit} MB, too much to use whole.")
         raise TooLargeError(message.format(limit=show_number(MAX_BYTES / 1e6)))
-    _check_bytes(size, _limit(file_format))
+    _check_bytes(size, _byte_limit(file_format))
 
 
 def _check_bytes(size: int, limit: int) -> None:

@@ -1,11 +1,12 @@
-"""Private. OpenStreetMap's XML and PBF, read with osmium. A damaged file raises ValueError
-or RuntimeError.
+"""Private. OpenStreetMap's XML and PBF, read with osmium.
+
+A damaged file raises ValueError or RuntimeError.
 """
 
 import io
 from collections.abc import Iterator
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import numpy as np
 import osmium
@@ -37,20 +38,21 @@ class _Source:
         self._file.seek(0)
         self._share = first
         for content in pbf.batches(self._file) if self._format == "pbf" else [self._file.read()]:
-            self._tell()
+            self._report_progress()
             # From memory and with a fixed format, osmium neither unpacks nor fetches by a name.
             yield osmium.io.FileBuffer(content, self._format)
             self._share = first + (last - first) * self._file.tell() / self._size
 
-    def roads(self, first: float, last: float) -> Iterator[Any]:
+    def roads(self, first: float, last: float) -> Iterator[osmium.osm.Way]:
+        """One pass over the ways that have a `highway` tag. Each is valid only until the next."""
         for buffer in self.buffers(first, last):
             ways = osmium.FileProcessor(buffer, osmium.osm.WAY)
             for count, road in enumerate(ways.with_filter(osmium.filter.KeyFilter("highway")), 1):
                 if count % _WAYS_PER_REPORT == 0:
-                    self._tell()
-                yield road
+                    self._report_progress()
+                yield cast(osmium.osm.Way, road)
 
-    def _tell(self) -> None:
+    def _report_progress(self) -> None:
         self._report(self._share, _("Converting the streets."))
 
 
@@ -70,7 +72,7 @@ def read_cut(file: IO[bytes], name: str, area: Area, report: Report) -> Streets:
 def read_whole(
     file: IO[bytes], file_format: str, name: str, area: Area | None, report: Report
 ) -> Streets:
-    """`file_format` is "osm" or "pbf"."""
+    """The streets of a file, with all its nodes indexed. `file_format` is "osm" or "pbf"."""
     source = _Source(file, file_format, report)
     try:
         # Ways come first, so that too many of them are refused before any node is held.
@@ -87,7 +89,7 @@ def read_whole(
     return ways.to_streets(points, name, area)
 
 
-def _car_ways(roads: Iterator[Any]) -> OsmWays:
+def _car_ways(roads: Iterator[osmium.osm.Way]) -> OsmWays:
     ways = OsmWays()
     for road in roads:
         if road.visible and (way := way_from_tags(dict(road.tags))):
@@ -109,7 +111,7 @@ def _read_controls(source: _Source, ways: OsmWays) -> None:
                 ways.add_relation(dict(each.tags), members)
 
 
-def _index_nodes(source: _Source) -> Any:
+def _index_nodes(source: _Source) -> osmium.index.LocationTable:
     index = osmium.index.create_map("flex_mem")
     indexer = osmium.NodeLocationsForWays(index)
     indexer.ignore_errors()
@@ -123,6 +125,7 @@ def _index_nodes(source: _Source) -> Any:
 
 
 def _draft_nodes(source: _Source) -> Iterator[tuple[int, Point]]:
+    """The positions of the nodes with negative ids, which an editor has not uploaded yet."""
     for buffer in source.buffers(0.9, 0.9):
         nodes: Any = osmium.FileProcessor(buffer, osmium.osm.NODE)
         yield from ((node.id, (node.lat, node.lon)) for node in nodes if node.id < 0)
@@ -134,7 +137,7 @@ def _way_nodes(source: _Source) -> Iterator[tuple[int, Point]]:
     return ((node.ref, (node.lat, node.lon)) for node in nodes if node.location.valid())
 
 
-def _look_up(index: Any, node: int) -> Point | None:
+def _look_up(index: osmium.index.LocationTable, node: int) -> Point | None:
     try:
         location = index.get(max(node, 0))
     except KeyError:

@@ -26,29 +26,30 @@ class Relation(NamedTuple):
 def restrictions_in(
     relation: Relation, nodes_of: Callable[[int], list[int]]
 ) -> Iterator[Restriction]:
-    """`nodes_of` gives no nodes for a way that is missing or closed to cars.
+    """The restrictions that a relation stands for, one for each way of entering it.
 
-    A way that runs through the junction, where it should end, counts on both of its sides.
+    `nodes_of` gives no nodes for a way that is missing or closed to cars. A way that runs through
+    the junction, where it should end, counts on both of its sides.
     """
     sources, targets = relation.refs("w", "from"), relation.refs("w", "to")
     for source in sources:
-        for via in _vias(relation, nodes_of(source), nodes_of):
-            for entry in _beside(via[0], nodes_of(source)) - set(via[1:2]):
+        for via in _via_chains(relation, nodes_of(source), nodes_of):
+            for entry in _neighbours(via[0], nodes_of(source)) - set(via[1:2]):
                 exits: set[int] = set()
                 for target in targets:
-                    onward = _beside(via[-1], nodes_of(target)) - set(via[-2:-1])
+                    onward = _neighbours(via[-1], nodes_of(target)) - set(via[-2:-1])
                     if target == source and len(via) == 1 and len(onward) > 1:
                         onward = {entry} if relation.turn == "u_turn" else onward - {entry}
                     exits |= onward
                 yield Restriction(relation.rule == "only", entry, via, frozenset(exits))
 
 
-def _beside(node: int, way: list[int]) -> set[int]:
+def _neighbours(node: int, way: list[int]) -> set[int]:
     places = (place for place, other in enumerate(way) if other == node)
     return {way[near] for at in places for near in (at - 1, at + 1) if 0 <= near < len(way)}
 
 
-def _vias(
+def _via_chains(
     relation: Relation, source: list[int], nodes_of: Callable[[int], list[int]]
 ) -> Iterator[tuple[int, ...]]:
     """The nodes between the two ways, in the order in which they are driven."""

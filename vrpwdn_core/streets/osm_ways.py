@@ -19,6 +19,8 @@ from vrpwdn_core.streets.tags import restriction_of, signal_direction, stops_car
 
 
 class OsmWays:
+    """Add ways, nodes and relations in any order, then `locate` the nodes and call `to_streets`."""
+
     def __init__(self) -> None:
         self._ways: list[Way] = []
         self._sizes: list[int] = []
@@ -28,7 +30,7 @@ class OsmWays:
         self._controls = Controls()
 
     def add(self, way_id: int, way: Way, nodes: Iterable[int]) -> None:
-        """Raises TooLargeError once the ways have too many points."""
+        """Add a way with its nodes' ids. Raises TooLargeError once there are too many points."""
         before = len(self._nodes)
         self._nodes.extend(nodes)
         check_size(len(self._nodes))
@@ -61,7 +63,10 @@ class OsmWays:
         return np.fromiter(chain.from_iterable(located), float).reshape(-1, 2)[which]
 
     def to_streets(self, points: Floats, name: str, area: Area | None = None) -> Streets:
-        """`points` locates `nodes`. A way is interrupted at NaN, as at the rim of an extract."""
+        """Build the network, given the position of each of `nodes`.
+
+        A way is interrupted at NaN, as at the rim of an extract. Raises as `build_streets` does.
+        """
         way = np.repeat(np.arange(len(self._ways)), self._sizes)
         missing = np.flatnonzero(np.isnan(points[:, 0]))
         way[missing] = -1 - missing  # a way of one point has no segments

@@ -75,10 +75,12 @@ def _message_classes() -> dict[str, Any]:
     return {n: message_factory.GetMessageClass(pool.FindMessageTypeByName(n)) for n in _MESSAGES}
 
 
+# These classes are made at run time, so a message has no static type: it is `Any` below.
 CLASSES = _message_classes()
 
 
 def parse(name: str, content: bytes) -> Any:
+    """Decode a message of the type that `name` has in `CLASSES`."""
     try:
         return CLASSES[name].FromString(content)
     except DecodeError as error:
@@ -99,7 +101,7 @@ def blobs(file: IO[bytes]) -> Iterator[tuple[str, Any]]:
 
 
 def unpacked_size(file: IO[bytes]) -> int:
-    """In bytes. osmium holds each block to the size that it declares."""
+    """The bytes that the blocks declare when unpacked. osmium holds each block to that size."""
     file.seek(0)
     return sum(max(blob.raw_size, len(blob.raw)) for _type, blob in blobs(file))
 
@@ -122,7 +124,7 @@ def batches(file: IO[bytes]) -> Iterator[bytes]:
 
 
 def unpack(blob: Any) -> bytes:
-    """Raises InputError for a compression other than the usual zlib."""
+    """A blob's content. Raises InputError for a compression other than the usual zlib."""
     if blob.HasField("raw"):
         return blob.raw
     if not blob.HasField("zlib_data"):
@@ -137,11 +139,12 @@ def unpack(blob: Any) -> bytes:
 
 
 def plain_blob(block: Any) -> Any:
+    """A block as a blob without compression."""
     return CLASSES["Blob"](raw=block.SerializeToString())
 
 
 def framed(kind: str, blob: Any) -> bytes:
-    """A blob as a file holds it."""
+    """The bytes of a blob in a file: the size of its header, the header, and the blob."""
     content = blob.SerializeToString()
     header = CLASSES["BlobHeader"](type=kind, datasize=len(content)).SerializeToString()
     return len(header).to_bytes(4, "big") + header + content

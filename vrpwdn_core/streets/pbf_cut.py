@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from vrpwdn_core.errors import TooLargeError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import Floats, show_number
+from vrpwdn_core.model.units import Floats, Marks, show_number
 from vrpwdn_core.streets import pbf
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.build import check_size
@@ -33,7 +33,10 @@ Tags = dict[str, str]
 
 
 class PbfCut:
-    """Call `ways` once, and then `locate`. Both raise ValueError if the file is damaged."""
+    """The roads of one area of a file, and where their nodes are.
+
+    Call `ways` once, and then `locate`. `ways` raises ValueError if the file is damaged.
+    """
 
     def __init__(self, file: IO[bytes], area: Area, report: Report) -> None:
         self._file, self._area, self._report = file, area, report
@@ -63,7 +66,7 @@ class PbfCut:
             self.restrictions += _restrictions(block)
             _check_memory(len(kept) + _TAGGED_BYTES * len(self.restrictions))
         if not point_count:
-            raise self._area.missed()
+            raise self._area.no_streets_error()
         return bytes(kept)
 
     def locate(self, nodes: Ids) -> Floats:
@@ -71,7 +74,8 @@ class PbfCut:
         index, is_inside = self._find(nodes)
         return np.where(is_inside[:, None], self._steps[index] / STEPS_PER_DEGREE, np.nan)
 
-    def _find(self, nodes: Ids) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    def _find(self, nodes: Ids) -> tuple[NDArray[np.intp], Marks]:
+        """Each node's index among those inside the area, and whether it is one of them."""
         index = np.searchsorted(self._ids, nodes).clip(max=len(self._ids) - 1)
         return index, self._ids[index] == nodes
 
@@ -83,7 +87,7 @@ class PbfCut:
                 yield pbf.parse("PrimitiveBlock", pbf.unpack(blob))
 
     def _read_nodes(self, *, is_sorted: bool) -> None:
-        """Leaves the file at the first block that has ways or relations."""
+        """Collect the nodes in the area, and seek to the first block with ways or relations."""
         # Buffers that grow in place, since joining many small arrays would hold all of it twice.
         ids, steps = bytearray(), bytearray()
         corners: list[tuple[float, float]] = []  # of what the file has instead of the area
@@ -91,10 +95,10 @@ class PbfCut:
         for block in self._blocks(_("Finding the area: {percent}% of the file is read.")):
             for group in block.groups:
                 nodes = _Nodes(block, group)
-                inside, points = nodes.inside(self._area)
+                inside, points = nodes.select_inside(self._area)
                 if len(inside):
                     ids += nodes.ids[inside].tobytes()
-                    self.tagged_nodes.update(nodes.tagged(inside))
+                    self.tagged_nodes.update(nodes.control_tags(inside))
                 steps += to_steps(points).tobytes()
                 if not ids and len(nodes.lat):
                     corners += [(pick(nodes.lat), pick(nodes.lon)) for pick in (np.min, np.max)]
@@ -105,7 +109,7 @@ class PbfCut:
                     break
             block_start = self._file.tell()
         if not ids:
-            raise self._area.missed(np.array(corners))
+            raise self._area.no_streets_error(np.array(corners))
         self._ids = np.frombuffer(ids, np.int64)
         self._steps = np.frombuffer(steps, np.int32).reshape(-1, 2)
         if (self._ids[1:] < self._ids[:-1]).any():
@@ -151,7 +155,7 @@ class _Nodes:
     def ids(self) -> Ids:
         return self._column("id")
 
-    def inside(self, area: Area) -> tuple[Ids, Floats]:
+    def select_inside(self, area: Area) -> tuple[Ids, Floats]:
         """The indices and the positions of those in the area."""
         near = np.flatnonzero(np.abs(self.lat - area.centre[0]) <= area.degrees_of_latitude)
         if not len(near):
@@ -160,7 +164,7 @@ class _Nodes:
         inside = area.contains(points)
         return near[inside], points[inside]
 
-    def tagged(self, indices: Ids) -> Iterator[tuple[int, Tags]]:
+    def control_tags(self, indices: Ids) -> Iterator[tuple[int, Tags]]:
         """The id and tags of each of these nodes that has one of `NODE_KEYS`."""
         strings = list(self._block.stringtable.s)
         wanted = [strings.index(key) for key in map(str.encode, NODE_KEYS) if key in strings]

@@ -11,9 +11,9 @@ Report: TypeAlias = Callable[[float, str], None]
 
 
 def no_report(_share: float, _text: str) -> None:
-    """For callers that show no progress."""
+    """A `Report` that does nothing, for callers that show no progress."""
 
 
 def left_to_right(text: str) -> str:
-    """A path, a point or a server's words, kept in their order inside a Persian sentence."""
+    """Wrap a path, a point or a server's words so that a Persian sentence keeps their order."""
     return f"\u2066{text}\u2069" if is_persian() else text

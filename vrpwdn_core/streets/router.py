@@ -10,15 +10,14 @@ from itertools import chain
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
-from vrpwdn_core.model.units import Floats, Indices, Point
+from vrpwdn_core.model.units import Floats, Indices, Marks, Point
+from vrpwdn_core.streets.access_links import AccessLinks
 from vrpwdn_core.streets.conditions import SHARE_OF_LIMIT, Conditions
-from vrpwdn_core.streets.dijkstra import Graph, Search, explore, new_search
-from vrpwdn_core.streets.gates import Gates
+from vrpwdn_core.streets.dijkstra import Graph, SearchState, find_quickest, new_search_state
 from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.hierarchy import Hierarchy, build_hierarchy
 from vrpwdn_core.streets.network import Edges, Streets
@@ -33,17 +32,19 @@ MOST_THREADS = 4  # each has working memory for the whole graph
 
 @dataclass(frozen=True, slots=True)
 class Leg:
+    """The quickest drive between two points: its time, its length and the line to draw."""
+
     minutes: float
     metres: float
     path: tuple[Point, ...]  # from one snapped position to the other: two points or more
 
 
-class Course(NamedTuple):
+class ArcPath(NamedTuple):
     """A drive, arc by arc."""
 
-    arcs: Indices
-    shares: Floats  # by arc, the shares of it at which the drive enters and leaves
-    minutes: Floats  # by arc, with the turn at its end
+    arcs: Indices  # [arcs driven] in order
+    shares: Floats  # [arcs driven, 2] where the drive enters and leaves: 0 at its start, 1 its end
+    minutes: Floats  # [arcs driven] the time on the arc, with the turn at its end
 
 
 def arc_minutes(streets: Streets, conditions: Conditions) -> Floats:
@@ -58,7 +59,9 @@ def arc_minutes(streets: Streets, conditions: Conditions) -> Floats:
 class Router:
     """Quickest legal drives, at no particular time of day. Threads may share it.
 
-    `slowness` multiplies the minutes of each arc, and of the turns at its end.
+    Points are latitude and longitude. Each is snapped to an open street, and the way to that street
+    takes no time. `slowness` multiplies the minutes of each arc, and of the turns at its end.
+    Raises InputError if closures leave no street, as do the methods for an invalid point.
     """
 
     def __init__(
@@ -83,7 +86,7 @@ class Router:
         turned_from = np.repeat(turns.arc, np.diff(turns.first))
         self._turns = turns = turns._replace(minutes=turns.minutes * factor[turned_from])
         self._graph = Graph(turns.first, turns.onward, self._minutes[turned_from] + turns.minutes)
-        self._gates = Gates(streets, turns, self._minutes)
+        self._access = AccessLinks(streets, turns, self._minutes)
         self._hierarchy: Hierarchy | None = None
         self._recent_legs: dict[tuple[Point, Point], Leg] = {}
         self._preparing = threading.Lock()
@@ -100,7 +103,10 @@ class Router:
         return Snapper(self.streets)
 
     def prepare(self) -> Hierarchy:
-        """Do now what the first `matrix` would have to. It takes a second in a large city."""
+        """The contraction hierarchy, built on the first call. That takes a second in a large city.
+
+        `matrix` calls it. Call it earlier to spare the first matrix the wait.
+        """
         with self._preparing:
             if self._hierarchy is None:
                 lines, (edge, side) = self.streets.lines, np.divmod(self._turns.arc, 2)
@@ -113,25 +119,26 @@ class Router:
         points = np.asarray(points, float).reshape(-1, 2)
         return metres_between(points, self.snapper.snap(points).points)
 
-    def is_closed(self, points: Floats) -> NDArray[np.bool_]:
+    def is_closed(self, points: Floats) -> Marks:
         """Whether each point's own street is closed, or cut off by closures."""
         if self._open.all():
             return np.zeros(np.size(points) // 2, bool)
         return ~self._open[self._any_snapper.snap(points).edge]
 
     def closed_lines(self) -> list[tuple[Point, ...]]:
-        return [_path([self._shape(edge)]) for edge in np.flatnonzero(self._closed).tolist()]
+        """The points of each edge that a closure covers, without those that are only cut off."""
+        return [_join_points([self._shape(edge)]) for edge in np.flatnonzero(self._closed).tolist()]
 
     def matrix(self, points: Floats) -> Floats:
         """Minutes from the snapped position of each point (row) to that of each other (column)."""
         places = self.snapper.snap(points)
         matrix = travel_matrix(
-            self.prepare(), self._gates.exits(places), self._gates.entries(places)
+            self.prepare(), self._access.departures(places), self._access.arrivals(places)
         )
-        ends, junction = self.streets.edges.ends[places.edge], self._gates.junctions(places)
+        ends, junction = self.streets.edges.ends[places.edge], self._access.junctions(places)
         is_near = places.edge[:, None] == places.edge
         near = np.nonzero(is_near | (ends[:, :1] == junction) | (ends[:, 1:] == junction))
-        matrix[near] = np.minimum(matrix[near], self._gates.direct(places, *near)[0])
+        matrix[near] = np.minimum(matrix[near], self._access.direct(places, *near)[0])
         return matrix
 
     def legs(self, pairs: Sequence[tuple[Point, Point]]) -> list[Leg]:
@@ -147,71 +154,81 @@ class Router:
 
     def _find_legs(self, pairs: Sequence[tuple[Point, Point]]) -> list[Leg]:
         places = self.snapper.snap(np.array(pairs, float))
-        courses = _for_each_pair(len(pairs), lambda own: self.courses(places, own, own + 1))
-        return list(map(self._leg, courses, places.points[::2], places.points[1::2]))
+        arc_paths = _for_each_pair(len(pairs), lambda own: self.arc_paths(places, own, own + 1))
+        return list(map(self._leg, arc_paths, places.points[::2], places.points[1::2]))
 
-    def courses(self, places: Places, sources: Indices, targets: Indices) -> list[Course]:
-        """The quickest drive from each source to its target, which index `snapper`'s places."""
-        exits, entries = self._gates.exits(places), self._gates.entries(places)
-        minutes, arcs, shares = self._gates.direct(places, sources, targets)
-        search, courses = new_search(self._graph), []
+    def arc_paths(self, places: Places, sources: Indices, targets: Indices) -> list[ArcPath]:
+        """The quickest drive from each source to its target.
+
+        `places` must come from this router's `snapper`. `sources` and `targets` index them.
+        """
+        departures, arrivals = self._access.departures(places), self._access.arrivals(places)
+        minutes, arcs, shares = self._access.direct(places, sources, targets)
+        search, arc_paths = new_search_state(self._graph), []
         for drive, (source, target) in enumerate(zip(sources, targets, strict=True)):
-            arrival, state = explore(self._graph, search, exits, int(source), entries, int(target))
+            arrival, state = find_quickest(
+                self._graph, search, departures, int(source), arrivals, int(target)
+            )
             if minutes[drive] <= arrival:
-                courses.append(Course(arcs[[drive]], shares[[drive]], minutes[[drive]]))
+                arc_paths.append(ArcPath(arcs[[drive]], shares[[drive]], minutes[[drive]]))
             else:
-                states = _trace(search, state)
+                states = _trace_back(search, state)
                 clock = np.append(search.minutes[states], arrival)
-                courses.append(self._course(places, source, target, states, clock))
-        return courses
+                arc_paths.append(self._arc_path(places, source, target, states, clock))
+        return arc_paths
 
     def minutes(self, pairs: Sequence[tuple[Point, Point]]) -> Floats:
-        """The minutes of `legs`, without the time that their paths take to trace."""
+        """The minutes of each pair's quickest drive. Faster than `legs`, as it traces no path."""
         places = self.snapper.snap(np.array(pairs, float))
-        exits, entries = self._gates.exits(places), self._gates.entries(places)
+        departures, arrivals = self._access.departures(places), self._access.arrivals(places)
 
         def search_from(sources: Indices) -> list[float]:
-            search = new_search(self._graph)
-            direct = self._gates.direct(places, sources, sources + 1)[0]
+            search = new_search_state(self._graph)
+            direct = self._access.direct(places, sources, sources + 1)[0]
             found = (
-                explore(self._graph, search, exits, s, entries, s + 1) for s in sources.tolist()
+                find_quickest(self._graph, search, departures, s, arrivals, s + 1)
+                for s in sources.tolist()
             )
             return np.minimum(direct, [arrival for arrival, _state in found]).tolist()
 
         return np.array(_for_each_pair(len(pairs), search_from), float)
 
-    def metres(self, course: Course) -> float:
-        driven = course.shares[:, 1] - course.shares[:, 0]
-        return float(driven @ self.streets.metres[course.arcs // 2])
+    def metres(self, arc_path: ArcPath) -> float:
+        """The length of a drive, in which the first and last arc count only in part."""
+        driven = arc_path.shares[:, 1] - arc_path.shares[:, 0]
+        return float(driven @ self.streets.metres[arc_path.arcs // 2])
 
-    def _course(
+    def _arc_path(
         self, places: Places, source: int, target: int, states: Indices, clock: Floats
-    ) -> Course:
-        """`clock` has the minutes at the start of each state's arc, and then at the target."""
+    ) -> ArcPath:
+        """The drive through `states`, with the part of an arc that leads to the first of them.
+
+        `clock` has the minutes at the start of each state's arc, and then at the target.
+        """
         arcs, start, stop = self._turns.arc[states], places.share[source], places.share[target]
         if start % 1:
             # Both ends of a loop are one junction, so the direction is told by the time taken.
             own = 2 * places.edge[source] + np.arange(2)
-            rests = np.array([1 - start, start]) * self._minutes[own]
+            to_junction = np.array([1 - start, start]) * self._minutes[own]
             turns = [self._turn_minutes(arc, states[0]) for arc in own]
-            arcs, clock = np.append(own[(rests + turns).argmin()], arcs), np.append(0, clock)
+            arcs, clock = np.append(own[(to_junction + turns).argmin()], arcs), np.append(0, clock)
         shares = np.zeros((len(arcs), 2))
         shares[:, 1] = 1
         shares[0, 0] = abs(arcs[0] % 2 - start) if start % 1 else 0
         shares[-1, 1] = abs(arcs[-1] % 2 - stop) if stop % 1 else 1
-        return Course(arcs, shares, clock[1:] - clock[:-1])
+        return ArcPath(arcs, shares, clock[1:] - clock[:-1])
 
     def _turn_minutes(self, state: int, onward: int) -> float:
         turns = slice(self._turns.first[state], self._turns.first[state + 1])
         fitting = self._turns.minutes[turns][self._turns.onward[turns] == onward]
         return float(fitting.min(initial=np.inf))
 
-    def _leg(self, course: Course, first: Floats, last: Floats) -> Leg:
-        corners = map(self._corners, course.arcs.tolist(), *course.shares.T.tolist())
+    def _leg(self, arc_path: ArcPath, first: Floats, last: Floats) -> Leg:
+        corners = map(self._corners, arc_path.arcs.tolist(), *arc_path.shares.T.tolist())
         return Leg(
-            minutes=float(course.minutes.sum()),
-            metres=self.metres(course),
-            path=_path([first[None], *corners, last[None]]),
+            minutes=float(arc_path.minutes.sum()),
+            metres=self.metres(arc_path),
+            path=_join_points([first[None], *corners, last[None]]),
         )
 
     def _shape(self, edge: int) -> Floats:
@@ -233,13 +250,16 @@ class Router:
 
 
 def _for_each_pair(pairs: int, work: Callable[[Indices], list[Result]]) -> list[Result]:
-    """Share out the numbers of the pairs' first places among threads, and join the results."""
+    """Share out pairs among threads, and join the results in order.
+
+    Pair `i` is the places `2 * i` and `2 * i + 1`. `work` gets the first of each of its pairs.
+    """
     threads = min(1 + pairs // 8, os.cpu_count() or 1, MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
         return list(chain(*pool.map(work, np.array_split(2 * np.arange(pairs), threads))))
 
 
-def _trace(search: Search, state: int) -> Indices:
+def _trace_back(search: SearchState, state: int) -> Indices:
     """The states on the way to `state`, in the order of driving."""
     states = [state]
     while (state := search.came_from[state]) >= 0:
@@ -247,7 +267,8 @@ def _trace(search: Search, state: int) -> Indices:
     return np.array(states[::-1])
 
 
-def _path(pieces: list[Floats]) -> tuple[Point, ...]:
+def _join_points(pieces: list[Floats]) -> tuple[Point, ...]:
+    """One line of at least two points, rounded to six decimals and without repeats."""
     points = np.concatenate(pieces).round(6)
     moved = np.concatenate(([True], (points[1:] != points[:-1]).any(axis=1)))
     path = tuple(map(tuple, points[moved].tolist()))

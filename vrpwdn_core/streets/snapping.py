@@ -1,6 +1,6 @@
 """Private. The nearest place on a street, found with shapely's spatial index."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import Floats, Ints
+from vrpwdn_core.model.units import Floats, Ints, Marks
 from vrpwdn_core.streets.geometry import Plane, bearings, is_on_earth
 from vrpwdn_core.streets.network import Streets
 
@@ -21,15 +21,15 @@ AT_JUNCTION_METRES = 0.5  # so near a junction, a car may take any of its street
 class Places(NamedTuple):
     """Positions on edges."""
 
-    edge: Ints
-    share: Floats  # of the edge's length, from its first point
-    points: Floats
+    edge: Ints  # [places]
+    share: Floats  # [places] of the edge's length from its first point; 0 or 1 on a junction
+    points: Floats  # [places, 2] latitude and longitude
 
 
 class Snapper:
-    """Snaps to the edges that `usable` marks, of which there must be one; by default to all."""
+    """Finds the nearest place on the edges that `usable` marks: at least one, by default all."""
 
-    def __init__(self, streets: Streets, usable: NDArray[np.bool_] | None = None) -> None:
+    def __init__(self, streets: Streets, usable: Marks | None = None) -> None:
         self._streets = streets
         self._plane = Plane.around(streets.lines.points)
         flat, offsets = self._plane.to_metres(streets.lines.points), streets.lines.offsets
@@ -41,15 +41,16 @@ class Snapper:
         self._ordinary = self._tree(usable & ~streets.edges.no_stopping)
         self._no_stopping = self._tree(usable & streets.edges.no_stopping)
 
-    def _tree(self, wanted: NDArray[np.bool_]) -> shapely.STRtree:
+    def _tree(self, wanted: Marks) -> shapely.STRtree:
         lines = self._lines.copy()
         lines[~wanted] = None  # a tree skips these, and still numbers the rest as the edges are
         return shapely.STRtree(lines, node_capacity=4)
 
     def snap(self, points: Floats, no_stopping_metres: float = NO_STOPPING_METRES) -> Places:
-        """A street where cars cannot stop counts as `no_stopping_metres` farther than it is.
+        """The nearest place on a street to each point, given as latitude and longitude.
 
-        Raises InputError for a point that is no latitude and longitude.
+        A street where cars cannot stop counts as `no_stopping_metres` farther than it is. Raises
+        InputError for a point that is no latitude and longitude.
         """
         points = np.asarray(points, float).reshape(-1, 2)
         if not is_on_earth(points):
@@ -63,7 +64,11 @@ class Snapper:
         return self._places(edge, spots)
 
     def snap_moving(self, points: Floats, headings: Floats) -> Places:
-        """For a car that drives by: a street that does not run its way counts as farther off."""
+        """Like `snap`, for a moving car: a street that does not run its way counts as farther.
+
+        `headings` are degrees clockwise from north. Streets where cars cannot stop count as any
+        other.
+        """
         spots = shapely.points(self._plane.to_metres(points))
         edge = self.snap(points, no_stopping_metres=0).edge
         trees = (self._ordinary, self._no_stopping)
@@ -78,7 +83,8 @@ class Snapper:
         edge[spot[best]] = near[best]
         return self._places(edge, spots)
 
-    def _places(self, edge: Ints, spots: NDArray[Any]) -> Places:
+    def _places(self, edge: Ints, spots: NDArray[np.object_]) -> Places:
+        """The place on each edge that is nearest to its spot, a shapely point on the plane."""
         lines, length = self._lines[edge], self._streets.metres[edge]
         flat_along = shapely.line_locate_point(lines, spots)
         snapped = shapely.get_coordinates(shapely.line_interpolate_point(lines, flat_along))
@@ -92,7 +98,7 @@ class Snapper:
         return Places(edge, share, self._plane.to_degrees(snapped))
 
 
-def _nearest(tree: shapely.STRtree, spots: NDArray[Any]) -> tuple[Ints, Floats]:
+def _nearest(tree: shapely.STRtree, spots: NDArray[np.object_]) -> tuple[Ints, Floats]:
     """The nearest edge to each spot and its distance, which is infinite if the tree is empty."""
     edge, metres = np.zeros(len(spots), np.int32), np.full(len(spots), np.inf)
     (spot, found), distance = tree.query_nearest(spots, return_distance=True, all_matches=False)

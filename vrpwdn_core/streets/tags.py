@@ -27,7 +27,7 @@ HIGHWAYS = {
     "service": RoadClass.SERVICE,
     "track": RoadClass.TRACK,
 }
-RAMP_LIMIT = 50.0
+RAMP_LIMIT = 50.0  # km/h, as are all the limits here
 LIVING_STREET_LIMIT = 20.0
 ACCESS_ONLY_LIMIT = 10.0  # slow enough that through traffic goes around
 
@@ -64,7 +64,7 @@ NODE_KEYS = ("barrier", "highway", "crossing", *_ACCESS_KEYS)
 
 
 def way_from_tags(tags: Mapping[str, str]) -> Way | None:
-    """None if cars cannot use the way."""
+    """How a way with these tags may be driven, or None if cars cannot use it."""
     highway = tags.get("highway", "")
     oneway = tags.get("oneway:motorcar") or tags.get("oneway:motor_vehicle") or tags.get("oneway")
     if (
@@ -76,8 +76,8 @@ def way_from_tags(tags: Mapping[str, str]) -> Way | None:
     ):
         return None
     direction = _direction(oneway, tags)
-    forward = _admitted(tags, ":forward") if direction >= 0 else set()
-    backward = _admitted(tags, ":backward") if direction <= 0 else set()
+    forward = _access_values(tags, ":forward") if direction >= 0 else set()
+    backward = _access_values(tags, ":backward") if direction <= 0 else set()
     if not (allowed := forward | backward):
         return None
 
@@ -88,18 +88,18 @@ def way_from_tags(tags: Mapping[str, str]) -> Way | None:
         LIVING_STREET_LIMIT if highway == "living_street" else math.inf,
         ACCESS_ONLY_LIMIT if allowed <= _ACCESS_ONLY else math.inf,
     )
-    off_ground = tags.get("bridge", "no") != "no" or tags.get("tunnel") == "yes"
+    is_bridge_or_tunnel = tags.get("bridge", "no") != "no" or tags.get("tunnel") == "yes"
     return Way(
         road_class=HIGHWAYS[highway],
         oneway=bool(forward) - bool(backward),
         name=tags.get("name", ""),
         speed_limit=limit,
-        no_stopping=highway == "motorway" or is_ramp or off_ground,
+        no_stopping=highway == "motorway" or is_ramp or is_bridge_or_tunnel,
         is_roundabout=tags.get("junction") == "roundabout",
     )
 
 
-def _admitted(tags: Mapping[str, str], side: str = "", default: str = "yes") -> set[str]:
+def _access_values(tags: Mapping[str, str], side: str = "", default: str = "yes") -> set[str]:
     """The values of the deciding access tag that let a utility's car in."""
     for key in _ACCESS_KEYS_BY_SIDE[side]:
         if key in tags:
@@ -117,7 +117,7 @@ def _is_impassable(tags: Mapping[str, str]) -> bool:
 
 
 def _metres(text: str) -> float:
-    """Infinite for a word such as "default"."""
+    """A width or height, given in metres or in feet. Infinite for a word such as "default"."""
     if found := _FEET_AND_INCHES.match(text):
         return 0.3048 * float(found[1]) + 0.0254 * int(found[2] or 0)
     number = re.match(r"\d+([.,]\d+)?", text)
@@ -130,11 +130,11 @@ def stops_cars(tags: Mapping[str, str]) -> bool:
     is_open = (barrier in _OPEN_BARRIERS and tags.get("locked") != "yes") or (
         barrier == "kerb" and tags.get("kerb") != "raised"  # mostly drawn on a crossing's node
     )
-    return not _admitted(tags, default="yes" if is_open else "no") or _is_impassable(tags)
+    return not _access_values(tags, default="yes" if is_open else "no") or _is_impassable(tags)
 
 
 def signal_direction(tags: Mapping[str, str]) -> int | None:
-    """Whom a node's traffic lights face, as `Way.oneway` says it. None if it has none."""
+    """The direction that a node's traffic lights stop, as in `Way.oneway`. None if it has none."""
     if "traffic_signals" not in (tags.get("highway"), tags.get("crossing")):
         return None
     facing = tags.get("traffic_signals:direction") or tags.get("direction", "")
@@ -167,7 +167,7 @@ def _direction(oneway: str | None, tags: Mapping[str, str]) -> int:
 
 @lru_cache(maxsize=1024)
 def speed_limit(maxspeed: str) -> float:
-    """km/h: the lowest of the values listed, and infinite if none is a limit."""
+    """A `maxspeed` tag in km/h: the lowest of its values, and infinite if none is a limit."""
     limits = [math.inf]
     for value in re.split("[;|]", maxspeed.lower()):
         if number := re.search(r"\d+(\.\d+)?", value):

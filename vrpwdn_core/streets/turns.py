@@ -1,8 +1,14 @@
 """Private. The turns that a car may take, and what each costs: the graph that is searched.
 
-Its nodes are *states*. State `arc` is a car that is about to drive that arc (see `TurnRules`). A
-restriction that runs through a street depends on where the car came from, so each beginning of
-such a banned sequence is one more state, as in Aho and Corasick's (1975) string matching.
+The graph is edge-based: its links are turns, and its nodes are *states*. State `arc` is a car that
+is about to drive that arc (see `TurnRules`). Winter (2002), "Modeling costs of turns in route
+planning", GeoInformatica 6(4).
+
+A restriction that runs through a street depends on where the car came from, so each prefix of such
+a banned sequence is one more state. Villeneuve and Desaulniers (2005), "The shortest path problem
+with forbidden paths", European Journal of Operational Research 165(1), after Aho and Corasick
+(1975), "Efficient string matching: an aid to bibliographic search", Communications of the ACM
+18(6).
 """
 
 from collections.abc import Iterator
@@ -10,11 +16,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from vrpwdn_core.model.units import Floats, Indices
+from vrpwdn_core.model.units import Floats, Indices, Marks
 from vrpwdn_core.streets.geometry import bearings
 from vrpwdn_core.streets.network import Streets
 
@@ -31,17 +36,18 @@ Arcs = tuple[int, ...]
 class Turns(NamedTuple):
     """The turns out of state `s` are those from `first[s]` up to `first[s + 1]`."""
 
-    first: Indices
-    onward: Indices  # by turn, the state that it leads to
-    minutes: Floats  # by turn
-    arc: Indices  # by state
+    first: Indices  # [states + 1] the number of each state's first turn, then the count of turns
+    onward: Indices  # [turns] the state that the turn leads to
+    minutes: Floats  # [turns] the delay of the turn alone, without the arc before it
+    arc: Indices  # [states] the arc that a car in the state is about to drive
 
 
-def drivable_arcs(streets: Streets, is_open: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def drivable_arcs(streets: Streets, is_open: Marks) -> Marks:
+    """Mark the arcs of the open edges, except those against a one-way street."""
     return np.column_stack((is_open, is_open & ~streets.edges.oneway)).ravel()
 
 
-def legal_turns(streets: Streets, is_open: NDArray[np.bool_]) -> Turns:
+def legal_turns(streets: Streets, is_open: Marks) -> Turns:
     """The turns between the open edges, less those that are banned."""
     tails = streets.edges.ends.ravel()
     arcs = np.flatnonzero(drivable_arcs(streets, is_open))
@@ -54,14 +60,14 @@ def legal_turns(streets: Streets, is_open: NDArray[np.bool_]) -> Turns:
     if rules := streets.turn_rules:
         offsets, listed = rules.banned_offsets.tolist(), rules.banned_arcs.tolist()
         banned = {tuple(listed[start:end]) for start, end in pairwise(offsets)}
-        state, onward, arc = _without(banned, state, onward, len(tails))
+        state, onward, arc = _remove_banned(banned, state, onward, len(tails))
     first = np.searchsorted(state, np.arange(len(arc) + 1))
     minutes = _turn_seconds(streets, arc[state], arc[onward]) / 60
     return Turns(first.astype(np.int32), onward.astype(np.int32), minutes, arc.astype(np.int32))
 
 
-def round_trip_states(turns: Turns, metres: Floats) -> NDArray[np.bool_]:
-    """Mark the longest set of states that all lead to each other. `metres` is by edge."""
+def round_trip_states(turns: Turns, metres: Floats) -> Marks:
+    """Mark the strongly connected set of states of the greatest length. `metres` is by edge."""
     size = len(turns.arc)
     graph = csr_array((np.ones(len(turns.onward)), turns.onward, turns.first), shape=(size, size))
     part = connected_components(graph, connection="strong")[1]
@@ -72,35 +78,40 @@ def round_trip_states(turns: Turns, metres: Floats) -> NDArray[np.bool_]:
 
 
 def spans(starts: Indices, sizes: Indices) -> Indices:
-    """The numbers of each range, one range after the other."""
+    """Ranges of integers, joined: starts [3, 10] and sizes [2, 3] give [3, 4, 10, 11, 12]."""
     return np.arange(sizes.sum()) + np.repeat(starts - (sizes.cumsum() - sizes), sizes)
 
 
-def _without(
+def _remove_banned(
     banned: set[Arcs], state: Indices, onward: Indices, arcs: int
 ) -> tuple[Indices, Indices, Indices]:
-    """The turns' states before and after, sorted, and the arc of each state."""
-    begun = sorted({sequence[:end] for sequence in banned for end in range(2, len(sequence))})
-    numbers = {sequence: arcs + index for index, sequence in enumerate(begun)}
+    """Remove the turns that complete a banned sequence, and add a state for each longer prefix.
+
+    Returns the state before each turn, sorted, the state after it, and the arc of each state.
+    """
+    prefixes = sorted({sequence[:end] for sequence in banned for end in range(2, len(sequence))})
+    numbers = {sequence: arcs + index for index, sequence in enumerate(prefixes)}
 
     def turns_after(driven: Arcs) -> Iterator[tuple[int, int]]:
+        """The states before and after each turn that is legal once these arcs are driven."""
         start, end = np.searchsorted(state, [driven[-1], driven[-1] + 1])
         for arc in onward[start:end].tolist():
-            endings = [(*driven[skipped:], arc) for skipped in range(len(driven))]
+            endings = [(*driven[cut:], arc) for cut in range(len(driven))]
             if banned.isdisjoint(endings):
                 after = next((numbers[each] for each in endings if each in numbers), arc)
                 yield numbers.get(driven, driven[0]), after
 
     firsts = sorted({sequence[0] for sequence in banned})
-    watched = [*((arc,) for arc in firsts), *begun]
+    watched = [*((arc,) for arc in firsts), *prefixes]
     changed = np.array([turn for each in watched for turn in turns_after(each)], int).reshape(-1, 2)
     turns = np.vstack((np.column_stack((state, onward))[~np.isin(state, firsts)], changed))
     turns = turns[np.argsort(turns[:, 0], kind="stable")]
-    last_arcs = np.array([sequence[-1] for sequence in begun], int)
+    last_arcs = np.array([sequence[-1] for sequence in prefixes], int)
     return turns[:, 0], turns[:, 1], np.concatenate((np.arange(arcs), last_arcs))
 
 
 def _turn_seconds(streets: Streets, before: Indices, after: Indices) -> Floats:
+    """The delay of each turn from an arc of `before` to that of `after`, by its angle."""
     if streets.turn_rules is None:
         return np.zeros(len(before))
     edges, edge = streets.edges, np.arange(len(streets.metres))

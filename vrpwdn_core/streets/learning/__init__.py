@@ -1,1 +1,1 @@
-"""Private. From vehicles' fixes to the slowness of streets."""
+"""Private. Learns how slow each street is from vehicles' GPS tracks."""

@@ -1,4 +1,7 @@
-"""Cutting a raw track into drives: at gaps, jumps and halts."""
+"""Cutting a raw track into drives: at gaps, jumps and halts.
+
+In the helpers, `seconds` has the time of each fix and `flat` its metres north and east.
+"""
 
 import datetime as dt
 from collections.abc import Callable, Iterator
@@ -19,7 +22,10 @@ SHORTEST_METRES = 300.0
 
 
 def drives_in(track: Track, by_the_clock: Callable[[dt.datetime], dt.datetime]) -> Iterator[Drive]:
-    """`by_the_clock` turns a fix's time into local time."""
+    """The drives of a track in order of time, without those shorter than SHORTEST_METRES.
+
+    `by_the_clock` turns a fix's time into local time.
+    """
     local = [by_the_clock(fix.time) for fix in track.fixes]
     # Where all times have a zone, a change to summer time is no gap.
     is_zoned = all(fix.time.tzinfo for fix in track.fixes)
@@ -29,10 +35,10 @@ def drives_in(track: Track, by_the_clock: Callable[[dt.datetime], dt.datetime]) 
     flat = Plane.around(points).to_metres(points)
     kept = np.unique(seconds // CLOSEST_SECONDS, return_index=True)[1]
     kept = kept[~_is_spike(seconds[kept], flat[kept])]
-    for run in np.split(kept, _breaks(seconds[kept], flat[kept])):
-        for part in _between_halts(seconds[run], flat[run]):
-            own = run[part][_moving(flat[run[part]])]
-            if len(own) >= 3 and _strides(flat[own]).sum() >= SHORTEST_METRES:
+    for run in np.split(kept, _gap_indices(seconds[kept], flat[kept])):
+        for part in _split_at_halts(seconds[run], flat[run]):
+            own = run[part][_trim_standing(flat[run[part]])]
+            if len(own) >= 3 and _step_metres(flat[own]).sum() >= SHORTEST_METRES:
                 first = times[own[0]]
                 yield Drive(
                     vehicle=track.vehicle,
@@ -43,27 +49,29 @@ def drives_in(track: Track, by_the_clock: Callable[[dt.datetime], dt.datetime]) 
                 )
 
 
-def _strides(flat: Floats) -> Floats:
+def _step_metres(flat: Floats) -> Floats:
     return np.hypot(*np.diff(flat, axis=0).T)
 
 
 def _is_jump(seconds: Floats, flat: Floats) -> Marks:
-    return _strides(flat) > FASTEST_METRES_A_SECOND * np.diff(seconds) + STANDING_METRES / 2
+    return _step_metres(flat) > FASTEST_METRES_A_SECOND * np.diff(seconds) + STANDING_METRES / 2
 
 
 def _is_spike(seconds: Floats, flat: Floats) -> Marks:
-    """A single fix far off, with a jump to it and one back."""
+    """Mark each single fix that lies far off, with a jump to it and one back."""
     jumps = _is_jump(seconds, flat)
     return np.append(False, jumps) & np.append(jumps, False)
 
 
-def _breaks(seconds: Floats, flat: Floats) -> Indices:
+def _gap_indices(seconds: Floats, flat: Floats) -> Indices:
+    """The fixes that follow a gap in time or a jump."""
     intervals = np.diff(seconds)
     gap = np.clip(3 * np.median(intervals), *GAP_SECONDS) if len(intervals) else 0
     return np.flatnonzero((intervals > gap) | _is_jump(seconds, flat)) + 1
 
 
-def _between_halts(seconds: Floats, flat: Floats) -> Iterator[slice]:
+def _split_at_halts(seconds: Floats, flat: Floats) -> Iterator[slice]:
+    """The runs of three fixes or more between stands of at least HALT_SECONDS."""
     later = np.searchsorted(seconds, seconds + HALT_SECONDS)
     firsts = np.flatnonzero(later < len(seconds))
     firsts = firsts[np.hypot(*(flat[later[firsts]] - flat[firsts]).T) < STANDING_METRES]
@@ -76,8 +84,8 @@ def _between_halts(seconds: Floats, flat: Floats) -> Iterator[slice]:
     return (slice(start, end) for start, end in list(pairwise(edges))[::2] if end - start > 2)
 
 
-def _moving(flat: Floats) -> slice:
-    """Without the fixes at which the vehicle still, or already, stands."""
+def _trim_standing(flat: Floats) -> slice:
+    """The fixes from the last before the vehicle sets off to the first after it arrives."""
     has_left = np.hypot(*(flat - flat[0]).T) >= STANDING_METRES
     is_to_arrive = np.hypot(*(flat - flat[-1]).T) >= STANDING_METRES
     if not (has_left.any() and is_to_arrive.any()):

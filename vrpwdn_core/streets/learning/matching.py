@@ -1,4 +1,10 @@
-"""Laying drives on the streets, a short piece at a time, so that each piece has a real time."""
+"""Map matching: lays drives on the streets in short pieces, so that each has a real time.
+
+The ends of a piece are snapped by distance and heading, and joined by the quickest path. A piece
+whose path does not fit its fixes is discarded; no hidden Markov model weighs other paths. The
+snapping is point-to-curve matching with heading, as in White, Bernstein and Kornhauser (2000),
+"Some map matching algorithms for personal navigation assistants", Transportation Research Part C 8.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,13 +22,18 @@ OFF_STREET_METRES = 40.0
 
 
 class Pieces(NamedTuple):
-    by_arc: csr_array  # [piece, arc]: the router's minutes
-    minutes: Floats  # as driven
-    drive: Indices
+    """Short stretches of drives, each with its path and its real time."""
+
+    by_arc: csr_array  # [pieces, arcs] the router's minutes on each arc of the piece
+    minutes: Floats  # [pieces] the time that the vehicle really took
+    drive: Indices  # [pieces] the index of the drive that the piece is part of
 
 
 def pieces_of(router: Router, drives: Sequence[Drive]) -> Pieces:
-    """The pieces whose ends lie on streets, and whose path is as long as their fixes show."""
+    """Cut drives into pieces of PIECE_METRES or more, and match each to the router's arcs.
+
+    Returns only those whose ends lie on streets, and whose path is about as long as the fixes show.
+    """
     points = np.array([point for drive in drives for point in drive.points]).reshape(-1, 2)
     seconds = np.array([second for drive in drives for second in drive.seconds])
     owner = np.repeat(np.arange(len(drives)), [len(drive.points) for drive in drives])
@@ -36,19 +47,22 @@ def pieces_of(router: Router, drives: Sequence[Drive]) -> Pieces:
     is_pair = np.diff(owner[anchors[usable]]) == 0
     sources, targets = usable[:-1][is_pair], usable[1:][is_pair]
     first, last = anchors[sources], anchors[targets]
-    courses, kept = router.courses(places, sources, targets), []
-    for index, (course, driven) in enumerate(
-        zip(courses, odometer[last] - odometer[first], strict=True)
+    arc_paths, kept = router.arc_paths(places, sources, targets), []
+    for index, (arc_path, driven) in enumerate(
+        zip(arc_paths, odometer[last] - odometer[first], strict=True)
     ):
         # Fixes cut corners, so the path may well be the longer.
-        if 0.8 * driven - 20 < router.metres(course) < 1.3 * driven + 40 and course.minutes.any():
+        if (
+            0.8 * driven - 20 < router.metres(arc_path) < 1.3 * driven + 40
+            and arc_path.minutes.any()
+        ):
             kept.append(index)
-    chosen = [courses[index] for index in kept]
+    chosen = [arc_paths[index] for index in kept]
     by_arc = csr_array(
         (
-            np.concatenate([[], *(course.minutes for course in chosen)]),
-            np.concatenate([np.empty(0, int), *(course.arcs for course in chosen)]),
-            np.cumsum([0, *(len(course.arcs) for course in chosen)]),
+            np.concatenate([[], *(arc_path.minutes for arc_path in chosen)]),
+            np.concatenate([np.empty(0, int), *(arc_path.arcs for arc_path in chosen)]),
+            np.cumsum([0, *(len(arc_path.arcs) for arc_path in chosen)]),
         ),
         shape=(len(kept), 2 * len(router.streets.metres)),
     )

@@ -2,6 +2,10 @@
 
 A street has the features of the cells that it runs through, coarse to fine. Where nobody drove, the
 fine cells say nothing, and the street takes after its surroundings and its class.
+
+The penalty is from Hoerl and Kennard (1970), "Ridge regression: biased estimation for nonorthogonal
+problems", Technometrics 12(1). The quasi-Poisson loss is from Wedderburn (1974), "Quasi-likelihood
+functions, generalized linear models, and the Gauss-Newton method", Biometrika 61(3).
 """
 
 from collections.abc import Callable, Iterable
@@ -29,9 +33,9 @@ FACTOR_LIMITS = (0.25, 4.0)
 
 class _Grid(NamedTuple):
     metres: float  # the side of a cell; 0 for the whole city
-    headings: int
-    by_class: bool
-    deviation: float  # of a weight, before any data
+    headings: int  # how many directions of travel are told apart
+    by_class: bool  # whether each road class has a weight of its own
+    deviation: float  # the prior standard deviation of a weight
 
 
 # A grid's place in this list is part of the stored features, so new ones go at the end.
@@ -49,10 +53,12 @@ _DEVIATIONS = np.array([*(grid.deviation for grid in _GRIDS), *[0.15] * (16 - le
 _KIND_SHIFT = 48
 
 
+# For each kind of feature: indices of arcs, their features, and the share of the arc that has each.
 _Features = Iterable[tuple[Indices, Indices, Floats]]
 
 
 def arc_features(streets: Streets, origin: Point) -> _Features:
+    """The features of all arcs on grids laid from `origin`, as an iterator for `arc_factors`."""
     return _features(streets, origin, np.arange(2 * len(streets.metres)))
 
 
@@ -72,14 +78,14 @@ def arc_factors(
 
 
 def driven_arcs(streets: Streets, slowness: Slowness) -> Indices:
-    """The arcs of whose very place and heading something has been learned."""
+    """The arcs that lie mostly in cells of the finest grid with a weight for their heading."""
     arcs = np.arange(2 * len(streets.metres))
     arc, feature, share = list(arc_features(streets, slowness.origin))[len(_GRIDS) - 1]
     return arcs[np.bincount(arc, share * np.isin(feature, slowness.features)) > 0.6]
 
 
 class SlownessFit:
-    """Pieces, ready to be learned from in any selection."""
+    """The regression over some pieces, set up once to be fitted to any subset of their drives."""
 
     def __init__(self, streets: Streets, pieces: Pieces, hours: Indices) -> None:
         """`hours` numbers the hour, with its date, in which each drive began."""
@@ -94,9 +100,10 @@ class SlownessFit:
         self._design = csr_array((share, (arc, column)), shape=(len(arcs), len(self._features)))
 
     def fit(self, is_used: Marks, trust: float) -> Slowness:
-        """From the drives that `is_used` marks. Less `trust`, down to 0, moves the weights less.
+        """Fit the weights to the drives that `is_used` marks.
 
-        What all of a drive has in common is left out, so the level is for the caller to find.
+        `trust` scales the prior variance: the nearer to 0, the smaller the weights. The pace that a
+        whole drive or hour shares is not put into them, so the caller must find the `level`.
         """
         rows = np.flatnonzero(is_used[self._pieces.drive])
         if not len(rows):
@@ -111,15 +118,19 @@ class SlownessFit:
         hour, first_hour = self._hours[drive], count + len(is_used)
 
         def loss(guess: Floats) -> tuple[float, Floats]:
-            """Quasi-Poisson, which keeps sums right where times are skewed."""
+            """The penalized loss and its gradient. Quasi-Poisson keeps sums of skewed times right.
+
+            `guess` has the features' weights, then the drives' paces, then the hours', each in
+            units of its prior deviation.
+            """
             factors = np.exp((design @ guess[:count]).clip(-5, 5))
-            time_model = (
+            pace = (
                 DRIVE_DEVIATION * guess[count + drive] + HOUR_DEVIATION * guess[first_hour + hour]
             )
-            time_model = np.exp(time_model.clip(-5, 5))
-            expected = time_model * (by_arc @ factors)
+            pace = np.exp(pace.clip(-5, 5))
+            expected = pace * (by_arc @ factors)
             slope = (1 - real / expected) / PIECE_VARIANCE
-            by_feature = (((slope * time_model) @ by_arc) * factors) @ design
+            by_feature = (((slope * pace) @ by_arc) * factors) @ design
             by_drive = DRIVE_DEVIATION * np.bincount(drive, slope * expected, len(is_used))
             by_hour = HOUR_DEVIATION * np.bincount(hour, slope * expected, len(guess) - first_hour)
             slopes = np.concatenate((by_feature, by_drive, by_hour))

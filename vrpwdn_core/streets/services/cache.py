@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-KEPT_SECONDS = 24 * 3600  # of a reply, and at most of a wait
+MAX_AGE_SECONDS = 24 * 3600  # of a reply, and at most of a wait
 
 
 def _digest(text: str) -> str:
@@ -28,7 +28,7 @@ class DownloadCache:
         folder.mkdir(parents=True, exist_ok=True)
         for path in folder.glob("*.reply*"):
             with suppress(FileNotFoundError):
-                if time.time() - path.stat().st_mtime > KEPT_SECONDS:
+                if time.time() - path.stat().st_mtime > MAX_AGE_SECONDS:
                     path.unlink()
 
     def _reply_path(self, key: str) -> Path:
@@ -37,29 +37,29 @@ class DownloadCache:
         return path
 
     def reply(self, key: str) -> bytes | None:
-        """None if it was not kept, or not whole."""
+        """The stored reply to a request, or None if there is none or it is damaged."""
         try:
             return gzip.decompress(self._reply_path(key).read_bytes()) or None
         except (OSError, EOFError, zlib.error):
             return None
 
-    def keep(self, key: str, reply: bytes) -> None:
+    def store_reply(self, key: str, reply: bytes) -> None:
         self._reply_path(key).write_bytes(gzip.compress(reply, 1))
 
     def discard_replies(self) -> None:
-        """Those that this download asked for, so that the next one gets today's map."""
+        """Delete the replies that this download asked for, so that the next gets today's map."""
         for path in self._used:
             with suppress(OSError):
                 path.unlink()
 
-    def hold(self, key: str, seconds: float) -> None:
-        """Note that nothing may be sent to `key` for so long."""
-        if seconds > self.seconds_held(key):
+    def note_wait(self, key: str, seconds: float) -> None:
+        """Note that nothing may be sent to `key` for so long. A longer wait stays as it is."""
+        if seconds > self.seconds_to_wait(key):
             now = time.time()
-            text = f"{now} {now + min(seconds, KEPT_SECONDS)}"
+            text = f"{now} {now + min(seconds, MAX_AGE_SECONDS)}"
             (self._folder / f"{_digest(key)}.wait").write_text(text, encoding="ascii")
 
-    def seconds_held(self, key: str) -> float:
+    def seconds_to_wait(self, key: str) -> float:
         try:
             text = (self._folder / f"{_digest(key)}.wait").read_text(encoding="ascii")
             since, until = map(float, text.split())
@@ -69,8 +69,8 @@ class DownloadCache:
         return max(until - now, 0.0) if now > since - 60 else 0.0  # or the clock was set back
 
     @contextmanager
-    def turn(self) -> Iterator[bool]:
-        """Gives False while another thread or process has the turn to send a request."""
+    def request_lock(self) -> Iterator[bool]:
+        """Try to take the lock on sending. Yields False if another thread or process has it."""
         # SQLite's lock works alike on every system, and ends with a process that is killed.
         with closing(sqlite3.connect(self._folder / "turn.lock", timeout=0)) as lock:
             try:

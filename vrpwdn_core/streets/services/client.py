@@ -20,7 +20,7 @@ from vrpwdn_core.streets.services.cache import DownloadCache
 from vrpwdn_core.streets.services.failures import Cause, ServiceError
 from vrpwdn_core.streets.services.transport import Endpoint, Request, Transfer, endpoints_of, send
 
-REST_SECONDS = 31.0  # after a failure that may pass: a second more than the operators ask
+BACK_OFF_SECONDS = 31.0  # after a transient failure: a second more than the operators ask
 PATIENCE_SECONDS = 600.0  # for one reply; no further request is begun after this
 REPLY_SECONDS = 900.0  # for one request, however steadily its reply trickles in
 TRIES = 6  # of one address, for one reply
@@ -30,12 +30,14 @@ Result = TypeVar("Result")
 
 
 class Service(NamedTuple):
+    """Nominatim or Overpass: its servers, and how often it may be asked."""
+
     variable: str  # of the environment; the servers that it names replace the public ones
     public_servers: tuple[str, ...]
     gap_seconds: float = 0.0  # between any two requests
 
     def servers(self) -> list[str]:
-        """Raises DownloadError if the variable holds something that is no web address."""
+        """The base URLs to use. Raises DownloadError if the variable holds no web addresses."""
         named = os.environ.get(self.variable, "").replace(",", " ").split()
         if not all(map(_is_web_address, named)):
             message = _("{variable} must hold web addresses, such as {example}")
@@ -62,11 +64,14 @@ class ServersFailedError(Exception):
 
 
 class _NotYetError(Exception):
-    """Another download has the turn, or has just been told to wait."""
+    """Another download holds the lock, or has just got the reply or been told to wait."""
 
 
 class Client:
-    """`show` takes a sentence on what is going on. It may raise, which cancels the request."""
+    """Sends requests to one service, and tries its other servers when one fails.
+
+    `show` takes a sentence on what is going on. It may raise, which cancels the request.
+    """
 
     def __init__(self, service: Service, cache: DownloadCache, show: Callable[[str], None]) -> None:
         self._service, self._cache, self._show = service, cache, show
@@ -82,9 +87,9 @@ class Client:
         key = repr((request.path, request.fields))
         give_up_at = time.time() + PATIENCE_SECONDS
         tries: Counter[Endpoint] = Counter()
-        while (kept := self._cache.reply(key)) is None:
-            endpoint = self._choose(tries, give_up_at)
-            if (seconds := self._seconds_held(endpoint)) > 0:
+        while (cached := self._cache.reply(key)) is None:
+            endpoint = self._choose_endpoint(tries, give_up_at)
+            if (seconds := self._seconds_to_wait(endpoint)) > 0:
                 self._show_countdown(endpoint, seconds)
                 time.sleep(min(seconds, TICK_SECONDS))
                 continue
@@ -98,28 +103,31 @@ class Client:
                 self._failures[endpoint] = failure
                 self._endpoints.remove(endpoint)
                 self._endpoints.append(endpoint)
-        return parse(kept)
+        return parse(cached)
 
-    def _choose(self, tries: Counter[Endpoint], give_up_at: float) -> Endpoint:
-        """The endpoint that can be asked soonest, among those that there is hope for."""
+    def _choose_endpoint(self, tries: Counter[Endpoint], give_up_at: float) -> Endpoint:
+        """The endpoint that can be asked soonest, of those that may still succeed.
+
+        Raises ServersFailedError if there is none, or the wait would last beyond `give_up_at`.
+        """
         if not self._endpoints:
-            self._endpoints = self._in_background(
+            self._endpoints = self._run_in_background(
                 lambda: [one for server in self._servers for one in endpoints_of(server)],
                 lambda: self._show(_("Connecting.")),
             )
         waits = {
-            endpoint: self._seconds_held(endpoint)
+            endpoint: self._seconds_to_wait(endpoint)
             for endpoint in self._endpoints
             if tries[endpoint] < TRIES
-            and (endpoint not in self._failures or self._failures[endpoint].cause.may_pass)
+            and (endpoint not in self._failures or self._failures[endpoint].cause.is_transient)
         }
         if not waits or time.time() + min(waits.values()) > give_up_at:
             raise ServersFailedError(list(dict.fromkeys(map(self._reason, self._servers))))
         return min(waits, key=lambda endpoint: math.ceil(waits[endpoint]))
 
-    def _seconds_held(self, endpoint: Endpoint) -> float:
+    def _seconds_to_wait(self, endpoint: Endpoint) -> float:
         keys = (self._service.variable, endpoint.server, repr(endpoint))
-        return max(map(self._cache.seconds_held, keys))
+        return max(map(self._cache.seconds_to_wait, keys))
 
     def _show_countdown(self, endpoint: Endpoint, seconds: float) -> None:
         if seconds > self._service.gap_seconds:
@@ -128,13 +136,16 @@ class Client:
             self._show(f"{why} {text}")
 
     def _reason(self, server: str) -> str:
+        """A sentence for the planner on why this server did not deliver."""
         host = Endpoint(server).host
-        if (seconds := self._cache.seconds_held(server)) > 2 * REST_SECONDS:
+        if (seconds := self._cache.seconds_to_wait(server)) > 2 * BACK_OFF_SECONDS:
             text = _("{server} is busy, and asks not to be called for {time}. Try again then.")
             return text.format(server=host, time=show_duration(math.ceil(seconds / 60)))
         # An address that cannot be reached, as on IPv6, says least about the server.
         failures = [error for one, error in self._failures.items() if one.server == server]
-        failures.sort(key=lambda error: (error.cause is Cause.OFFLINE, not error.cause.may_pass))
+        failures.sort(
+            key=lambda error: (error.cause is Cause.OFFLINE, not error.cause.is_transient)
+        )
         return (failures[0] if failures else ServiceError(Cause.BUSY)).explain(host)
 
     def _attempt(
@@ -143,10 +154,10 @@ class Client:
         transfer, began = Transfer(), time.monotonic()
 
         # After a Cancel this goes on until the server answers, since the server is still at work.
-        # So it keeps the turn, and a 429 that comes late is noted.
+        # So it keeps the lock, and a 429 that comes late is noted.
         def exchange() -> Result:
-            with self._cache.turn() as is_ours:
-                if not is_ours or self._seconds_held(endpoint) or self._cache.reply(key):
+            with self._cache.request_lock() as is_ours:
+                if not is_ours or self._seconds_to_wait(endpoint) or self._cache.reply(key):
                     raise _NotYetError
                 try:
                     reply = send(endpoint, request, transfer)
@@ -155,8 +166,8 @@ class Client:
                     self._note_waits(endpoint, failure)
                     raise
                 finally:
-                    self._cache.hold(self._service.variable, self._service.gap_seconds)
-                self._cache.keep(key, reply)
+                    self._cache.note_wait(self._service.variable, self._service.gap_seconds)
+                self._cache.store_reply(key, reply)
                 return parsed
 
         def tick() -> None:
@@ -169,20 +180,23 @@ class Client:
                 self._show(_("Waiting for {server}.").format(server=endpoint.host))
 
         try:
-            return self._in_background(exchange, tick)
+            return self._run_in_background(exchange, tick)
         finally:
             transfer.abandoned.set()
 
     def _note_waits(self, endpoint: Endpoint, failure: ServiceError) -> None:
-        self._cache.hold(endpoint.server, failure.retry_after)
+        self._cache.note_wait(endpoint.server, failure.retry_after)
         if failure.rate_limited:  # moving to another server at once would dodge the limit
-            self._cache.hold(self._service.variable, REST_SECONDS)
-        elif failure.cause.may_pass:
-            self._cache.hold(repr(endpoint), REST_SECONDS)
+            self._cache.note_wait(self._service.variable, BACK_OFF_SECONDS)
+        elif failure.cause.is_transient:
+            self._cache.note_wait(repr(endpoint), BACK_OFF_SECONDS)
 
     @staticmethod
-    def _in_background(work: Callable[[], Result], tick: Callable[[], None]) -> Result:
-        """Sockets cannot be interrupted, so they get a thread that nobody has to wait for."""
+    def _run_in_background(work: Callable[[], Result], tick: Callable[[], None]) -> Result:
+        """Run `work` on a thread, and call `tick` until it ends. `tick` may raise to stop waiting.
+
+        Sockets cannot be interrupted, so they get a thread that nobody has to wait for.
+        """
         outcome: Future[Result] = Future()
 
         def run() -> None:

@@ -35,7 +35,7 @@ class Cause(Enum):
     UNREADABLE = auto()
 
     @property
-    def may_pass(self) -> bool:
+    def is_transient(self) -> bool:
         """Whether the same request may succeed a little later."""
         return self in (Cause.BUSY, Cause.SLOW, Cause.BROKEN_OFF, Cause.ERROR_PAGE)
 
@@ -91,7 +91,7 @@ class ServiceError(Exception):
         return f"{text} {left_to_right(f'({self.detail})')}" if self.detail else text
 
     def summary(self) -> str:
-        """A few words on a failure that may pass, for the countdown."""
+        """A few words on a transient failure, for the countdown."""
         return {
             Cause.BROKEN_OFF: _("The connection broke off."),
             Cause.ERROR_PAGE: _("The map service sent an error page."),
@@ -99,7 +99,7 @@ class ServiceError(Exception):
 
 
 def from_status(status: int, retry_after: str) -> ServiceError:
-    """For a reply whose HTTP status is not 200, with its Retry-After header."""
+    """The error for a reply whose HTTP status is not 200, given its Retry-After header."""
     causes = dict.fromkeys(_BUSY_CODES, Cause.BUSY) | dict.fromkeys(_BLOCKED_CODES, Cause.BLOCKED)
     causes |= {_PROXY_WANTS_PASSWORD: Cause.PROXY, _NETWORK_WANTS_SIGN_IN: Cause.FOREIGN_PAGE}
     return ServiceError(
@@ -111,7 +111,7 @@ def from_status(status: int, retry_after: str) -> ServiceError:
 
 
 def _seconds_in(retry_after: str) -> float:
-    """The header holds a number of seconds, or a date."""
+    """The wait that the header asks for, as a number of seconds or a date. 0 if it is neither."""
     if retry_after.isdecimal():
         return float(retry_after)
     try:
@@ -121,7 +121,7 @@ def _seconds_in(retry_after: str) -> float:
 
 
 def from_body(body: bytes) -> ServiceError:
-    """For a reply with status 200 that is not the data asked for."""
+    """The error for a reply with status 200 that is not the data asked for."""
     text = body[:20_000].decode(errors="replace")
     if found := _OVERPASS_ERROR.search(text):
         detail = " ".join("".join(filter(str.isprintable, html.unescape(found[0]))).split())
@@ -134,8 +134,8 @@ def from_body(body: bytes) -> ServiceError:
 
 
 def from_exception(error: Exception, *, through_proxy: bool) -> ServiceError:
-    """For a request that got no reply. Its text is not passed on: it may hold a password."""
-    chain = list(_chain(error))
+    """The error for a request that got no reply. It omits the text, which may hold a password."""
+    chain = list(_error_chain(error))
 
     def involves(*kinds: type[BaseException]) -> bool:
         return any(isinstance(link, kinds) for link in chain)
@@ -155,7 +155,7 @@ def from_exception(error: Exception, *, through_proxy: bool) -> ServiceError:
     return ServiceError(Cause.BLOCKED if was_reset or involves(ssl.SSLError) else Cause.BROKEN_OFF)
 
 
-def _chain(error: BaseException | None) -> Iterator[BaseException]:
+def _error_chain(error: BaseException | None) -> Iterator[BaseException]:
     """The error and all that led to it, which requests and urllib3 wrap several layers deep."""
     while error is not None:
         yield error

@@ -23,6 +23,8 @@ CONNECT_SECONDS = 10
 MOST_ADDRESSES = 4  # two machines, each on IPv4 and IPv6
 MAX_REPLY_BYTES = 400_000_000  # unpacked
 
+_Certificate = str | tuple[str, str] | None  # a client's certificate, as requests takes it
+
 
 class Endpoint(NamedTuple):
     """A server's URL, and one of the IP addresses behind its name. Empty leaves that open."""
@@ -51,7 +53,7 @@ class Transfer:
 
 
 def endpoints_of(server: str) -> list[Endpoint]:
-    """One for each address of the server's name. A proxy chooses the address itself."""
+    """An endpoint for each address of the server's name, or one without if a proxy chooses."""
     if _has_proxy(server):
         return [Endpoint(server)]
     try:
@@ -67,15 +69,18 @@ def _has_proxy(server: str) -> bool:
 
 
 class _Adapter(HTTPAdapter):
-    """Connects to the endpoint's address, while the headers and the certificate use its name."""
+    """Connects to the endpoint's address, while the headers and the certificate use its name.
+
+    The three methods are those that requests documents for subclasses to override.
+    """
 
     def __init__(self, endpoint: Endpoint) -> None:
         super().__init__()
         self._endpoint = endpoint
 
     def build_connection_pool_key_attributes(
-        self, request: Any, verify: Any, cert: Any = None
-    ) -> Any:
+        self, request: requests.PreparedRequest, verify: bool | str, cert: _Certificate = None
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
         target, options = super().build_connection_pool_key_attributes(request, verify, cert)
         extra: dict[str, Any] = {}
         if target["scheme"] == "https":
@@ -86,10 +91,10 @@ class _Adapter(HTTPAdapter):
             target["host"] = self._endpoint.address
         return target, {**options, **extra}
 
-    def add_headers(self, request: Any, **_options: Any) -> None:
-        request.headers["Host"] = urlsplit(request.url).netloc.rpartition("@")[2]
+    def add_headers(self, request: requests.PreparedRequest, **_options: object) -> None:
+        request.headers["Host"] = urlsplit(request.url or "").netloc.rpartition("@")[2]
 
-    def cert_verify(self, conn: Any, url: str, verify: Any, cert: Any) -> None:
+    def cert_verify(self, conn: object, url: str, verify: bool | str, cert: _Certificate) -> None:
         if url.startswith("https") and isinstance(verify, str) and not Path(verify).exists():
             raise ServiceError(Cause.CERTIFICATE, f"REQUESTS_CA_BUNDLE={verify}")
         super().cert_verify(conn, url, verify, cert)

@@ -1,4 +1,4 @@
-"""Private. How places along edges join the graph of turns."""
+"""Private. The links that join places along edges to the graph of turns."""
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from vrpwdn_core.streets.snapping import Places
 from vrpwdn_core.streets.turns import Turns, spans
 
 
-class Gates:
-    """A car that stands on a street may leave in either legal direction, with no U-turn to pay.
+class AccessLinks:
+    """How a drive leaves a place and arrives at one.
 
-    On a junction, it may take any street. `arc_minutes` is infinite for an arc that is not driven.
+    A car that stands on a street may leave in either legal direction, with no U-turn to pay. On a
+    junction, it may take any street. `arc_minutes` is infinite for an arc that is not driven.
     """
 
     def __init__(self, streets: Streets, turns: Turns, arc_minutes: Floats) -> None:
@@ -21,30 +22,36 @@ class Gates:
         self._arcs_from = _Groups(self._tails, streets.junction_count)
         self._states_of = _Groups(turns.arc, len(self._tails))
 
-    def exits(self, places: Places) -> Graph:
-        """From each place to the states in which a drive can go on."""
+    def departures(self, places: Places) -> Graph:
+        """Links from each place to the states that a drive begins with, and the minutes to them."""
         place, arc, share = self._arcs_at(places, arriving=False)
         turns, is_under_way = self._turns, share > 0
         choices = np.diff(turns.first)[arc] * is_under_way
         turn, by = spans(turns.first[arc], choices), np.repeat(np.arange(len(arc)), choices)
         rest = (1 - share[by]) * self._minutes[arc[by]] + turns.minutes[turn]
-        return Graph.of(
+        return Graph.from_links(
             len(places.edge),
             np.concatenate((place[by], place[~is_under_way])),
             np.concatenate((turns.onward[turn], arc[~is_under_way])),
             np.concatenate((rest, np.zeros((~is_under_way).sum()))),
         )
 
-    def entries(self, places: Places) -> Graph:
-        """From each place back to the states whose arcs reach it."""
+    def arrivals(self, places: Places) -> Graph:
+        """Links from each place back to the states whose arcs reach it, and the minutes to it."""
         place, arc, share = self._arcs_at(places, arriving=True)
         by, state = self._states_of.members(arc)
-        return Graph.of(len(places.edge), place[by], state, share[by] * self._minutes[arc[by]])
+        return Graph.from_links(
+            len(places.edge), place[by], state, share[by] * self._minutes[arc[by]]
+        )
 
     def direct(
         self, places: Places, sources: Indices, targets: Indices
     ) -> tuple[Floats, Indices, Floats]:
-        """For drives without a turn: minutes (else infinite), the arc, and two shares of it."""
+        """The drives from `sources` to `targets` that stay on one arc, which the graph lacks.
+
+        Returns for each pair the minutes (infinite if there is no such drive), the arc, and the
+        shares of the arc at which the drive begins and ends.
+        """
         edge, junction = places.edge[sources], self.junctions(places)
         stop = np.where(edge == places.edge[targets], places.share[targets], np.nan)
         start = places.share[sources]
@@ -94,7 +101,7 @@ class _Groups:
         self._first = np.searchsorted(values[self._order], np.arange(count + 1))
 
     def members(self, groups: Indices) -> tuple[Indices, Indices]:
-        """Each member's place in `groups`, and the member."""
+        """For each member of these groups: its group's index in `groups`, and its own index."""
         sizes = self._first[groups + 1] - self._first[groups]
         members = self._order[spans(self._first[groups], sizes)]
         return np.repeat(np.arange(len(groups)), sizes), members
