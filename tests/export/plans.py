@@ -1,4 +1,4 @@
-"""A small synthetic plan on a grid of streets, made by hand."""
+"""A small synthetic plan on a grid of streets, built without the solver."""
 
 import datetime as dt
 from dataclasses import replace

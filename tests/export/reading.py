@@ -33,6 +33,6 @@ def searchable_text(pdf):
     return poppler("pdftotext", pdf, "-enc", "UTF-8", "-", "-").decode()
 
 
-def printed(pdf, page, dpi):
+def page_image(pdf, page, dpi):
     options = ("-gray", "-r", str(dpi), "-f", str(page), "-l", str(page), "-")
     return Image.open(io.BytesIO(poppler("pdftoppm", pdf, *options)))

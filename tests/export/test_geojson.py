@@ -1,3 +1,5 @@
+"""A plan as GeoJSON: its routes, stops and left-out sites."""
+
 import json
 from dataclasses import replace
 

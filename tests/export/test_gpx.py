@@ -1,3 +1,5 @@
+"""A plan as GPX, read back with gpxpy."""
+
 import gpxpy
 import pytest
 

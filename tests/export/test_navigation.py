@@ -1,3 +1,5 @@
+"""The links that open a map app at a stop."""
+
 import pytest
 
 from vrpwdn_core.export.navigation import Navigation, navigation_link

@@ -1,10 +1,12 @@
+"""The map on a route sheet: its scale, its streets, and badges that hide nothing."""
+
 import itertools
 from dataclasses import replace
 
 import numpy as np
 
 from tests.export import plans
-from vrpwdn_core.export.badge import badge
+from vrpwdn_core.export.badge import make_badge
 from vrpwdn_core.export.map_streets import visible_segments
 from vrpwdn_core.export.map_view import close_up, view_of
 from vrpwdn_core.export.page import Box, Lettering, Page
@@ -20,6 +22,7 @@ def overlap(a, b):
 
 
 def labels(plan, lines):
+    """Draw the first route. Returns each piece of lettering by its text, and the page."""
     page = Page(mirrored=False)
     draw_map(page, FRAME, plan, plan.routes[0], lines)
     marks = [mark for mark in page.marks if isinstance(mark, Lettering)]
@@ -28,13 +31,14 @@ def labels(plan, lines):
 
 def test_stops_on_one_spot_hide_neither_each_other_nor_the_scale():
     scale = Box(0, 105, 40, 5)
-    badges = [badge(str(number), 4.8, square=False) for number in range(40)]
+    badges = [make_badge(str(number), 4.8, square=False) for number in range(40)]
     boxes = place_badges(np.full((40, 2), (11.0, 99.0)), badges, FRAME, [scale])
     assert not any(overlap(a, b) for a, b in itertools.combinations([*boxes, scale], 2))
     assert all(box.x >= 0 and box.y + box.height <= FRAME.height for box in boxes)
 
 
 def test_north_is_up_and_the_scale_bar_is_true():
+    """The bar of "1 km" is as long as the distance between two stops' badges implies."""
     marks, page = labels(plans.small_plan(), plans.grid_streets())
     well, shop = marks["2"], marks["3"]
     assert shop.x > well.x
@@ -69,7 +73,7 @@ def test_forty_stops_in_one_district_get_a_close_up_that_hides_no_other_stop():
     assert detail.shows.tolist() == [True] * 40 + [False] * 3
     others = [Box(x - 2, y - 2, 4, 4) for x, y in view.project(places[40:])]
     assert not any(overlap(detail.frame, box) for box in (*others, scale, detail.outline))
-    badges = [badge(str(number), 4.0, square=False) for number in range(40)]
+    badges = [make_badge(str(number), 4.0, square=False) for number in range(40)]
     boxes = place_badges(detail.view.project(district), badges, detail.frame, [])
     assert not any(overlap(a, b) for a, b in itertools.combinations(boxes, 2))
     assert close_up(district, np.empty((0, 2)), view_of(district, FRAME), FRAME, []) is None

@@ -1,3 +1,5 @@
+"""Route sheets, read back from the PDF as text and as printed pages."""
+
 import io
 import itertools
 import math
@@ -10,7 +12,7 @@ import zxingcpp
 from pypdf import PdfReader
 
 from tests.export import plans
-from tests.export.reading import page_texts, printed, searchable_text
+from tests.export.reading import page_image, page_texts, searchable_text
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.export.names import sheet_name
 from vrpwdn_core.export.navigation import Navigation, navigation_link
@@ -122,11 +124,12 @@ def test_each_route_begins_a_page_and_counts_its_own():
     ("navigation", "language"), list(zip(Navigation, ("fa", "en", "fa"), strict=True))
 )
 def test_every_printed_code_opens_its_stop_and_stands_apart(navigation, language):
+    """Scanned at 200 dpi, the codes give the stops' links in order, and lie over 45 mm apart."""
     plan, dpi = plans.long_plan(11), 200
     pdf = sheet(plan, language=language, navigation=navigation)
     links = []
     for page in range(1, len(page_texts(pdf)) + 1):
-        codes = zxingcpp.read_barcodes(printed(pdf, page, dpi), zxingcpp.BarcodeFormat.QRCode)
+        codes = zxingcpp.read_barcodes(page_image(pdf, page, dpi), zxingcpp.BarcodeFormat.QRCode)
         codes = sorted(codes, key=lambda code: code.position.top_left.y)
         links += [code.text for code in codes]
         corners = [(code.position.top_left.x, code.position.top_left.y) for code in codes]
@@ -155,6 +158,7 @@ def test_hostile_text_stays_text(hostile):
 
 @pytest.mark.parametrize("language", ["en", "fa"])
 def test_endless_text_and_many_keys_stay_inside_the_margins(language):
+    """No ink comes within 7 mm of the paper's edge. At 51 dpi a millimetre is two pixels."""
     plan = plans.plan_with_shop(
         name="W" * 900, address="بلوار وکیل‌آباد " * 200, notes="a b " * 4000
     )
@@ -166,7 +170,7 @@ def test_endless_text_and_many_keys_stay_inside_the_margins(language):
     texts = page_texts(pdf)
     assert all(well in searchable_text(pdf) for well in (wells[0], wells[-1]))
     for page in range(1, len(texts) + 1):
-        ink = printed(pdf, page, dpi=51).point(lambda gray: 255 * (gray < 200))
+        ink = page_image(pdf, page, dpi=51).point(lambda gray: 255 * (gray < 200))
         left, top, right, bottom = (pixels / 2 for pixels in ink.getbbox())
         assert min(left, top, 210 - right, 297 - bottom) > 7
 

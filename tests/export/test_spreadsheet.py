@@ -1,3 +1,5 @@
+"""Workbooks, read back with openpyxl: the cells' types, and a plan's tables."""
+
 import datetime as dt
 import io
 import math

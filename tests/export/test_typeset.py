@@ -1,7 +1,9 @@
+"""Shaping, ordering and breaking lines of Persian and English text."""
+
 import pytest
 
 from vrpwdn_core.export.fonts import persian_font_file
-from vrpwdn_core.export.text import isolated, plain
+from vrpwdn_core.export.text import isolate_direction, plain
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
 
 STYLE = Style(10)
@@ -16,6 +18,7 @@ def shapes_of(letter, text):
 
 
 def test_persian_letters_join_and_a_half_space_parts_them():
+    """A letter's glyph depends on its neighbours; before a half-space it has its final form."""
     assert shapes_of("ه", "همه") != shapes_of("ه", "ه ه")
     assert shapes_of("ل", "وکیل‌ها") == shapes_of("ل", "وکیل") != shapes_of("ل", "وکیلها")
     assert set_line("وکیل‌ها", STYLE).width < set_line("وکیل ها", STYLE).width
@@ -23,12 +26,12 @@ def test_persian_letters_join_and_a_half_space_parts_them():
 
 @pytest.mark.parametrize("site_id", ["W-012", "12-34", "007"])
 def test_id_keeps_its_order_inside_persian(site_id):
-    line = set_line(f"چاه {isolated(site_id)} نو", STYLE)
+    line = set_line(f"چاه {isolate_direction(site_id)} نو", STYLE)
     assert left_to_right(line) == f"ون {site_id} هاچ"
 
 
 def test_persian_name_stays_in_its_place_inside_english():
-    line = set_line(f"Well {isolated('چاه 2')}, 10 min", STYLE)
+    line = set_line(f"Well {isolate_direction('چاه 2')}, 10 min", STYLE)
     assert left_to_right(line) == "Well 2 هاچ, 10 min"
 
 

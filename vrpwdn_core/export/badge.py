@@ -22,7 +22,7 @@ class Badge(NamedTuple):
         return max(self.height, self.line.width + self.height * 0.3)
 
     def draw(self, page: Page, x: float, y: float) -> None:
-        """Centered on the point."""
+        """Draw the badge with its centre at the point."""
         box = Box(x - self.width / 2, y - self.height / 2, self.width, self.height)
         if self.square:
             page.box(box, fill=WHITE, stroke=self.ink, weight=0.4, radius=0.5)
@@ -31,12 +31,14 @@ class Badge(NamedTuple):
         page.text(x, y + self.line.style.em * 0.34, self.line, anchor=0.5)
 
 
-def badge(text: str, height: float, *, square: bool, past: bool = False) -> Badge:
+def make_badge(text: str, height: float, *, square: bool, past: bool = False) -> Badge:
+    """A badge of `height` millimetres, as wide as its text needs."""
     ink = MID if past else BLACK
     line = set_line(text, Style(height * 1.65, bold=True, gray=ink if square else WHITE))
     return Badge(line, height, square, ink)
 
 
 def numbers_text(numbers: Sequence[int]) -> str:
+    """The numbers of several stops at one place, such as "1 & 4"."""
     # No comma: at this size a Persian one looks like a zero.
     return _(" & ").join(map(show_number, numbers))

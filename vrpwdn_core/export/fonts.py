@@ -2,9 +2,12 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import fontpkg
+
+if TYPE_CHECKING:
+    import uharfbuzz
 
 PERSIAN_FAMILY = "Noto Sans Arabic"  # has the western Latin letters too
 FALLBACK_FAMILY = "Noto Sans"
@@ -16,16 +19,18 @@ class Typeface(NamedTuple):
 
 
 def persian_font_file() -> Path:
+    """The installed variable TrueType font that has the Persian and western Latin letters."""
     return fontpkg.path(PERSIAN_FAMILY)
 
 
 @cache
 def characters(family: str) -> frozenset[str]:
+    """All the characters that a font family can draw."""
     return frozenset(map(chr, _variable_face(family).unicodes))
 
 
 @cache
-def static_font(typeface: Typeface) -> Any:
+def static_font(typeface: Typeface) -> "uharfbuzz.Font":
     """A HarfBuzz font of one weight. Making it takes milliseconds, so no file keeps it."""
     import uharfbuzz
 
@@ -45,7 +50,7 @@ def warm_up() -> None:
         static_font(Typeface(PERSIAN_FAMILY, bold))
 
 
-def _variable_face(family: str) -> Any:
+def _variable_face(family: str) -> "uharfbuzz.Face":
     import uharfbuzz
 
     # Python reads the file, since it copes with any folder name on Windows.

@@ -16,7 +16,7 @@ from vrpwdn_core.model.units import Point, clock_fields
 
 
 def plan_geojson(plan: Plan) -> bytes:
-    """A line for each route, and a point for each stop and each left-out site."""
+    """UTF-8 GeoJSON: a line for each route, and a point for each stop and each left-out site."""
     features = [feature for route in plan.working_routes for feature in _features(plan, route)]
     features += [
         _site_feature(plan.sites[out.site], feature="left_out", reason=left_out_text(plan, out))

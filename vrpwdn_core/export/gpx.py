@@ -17,7 +17,10 @@ from vrpwdn_core.model.units import day_and_clock, show_date, show_later_day
 
 
 def plan_gpx(plan: Plan) -> bytes:
-    """A track for each working technician, with a segment a leg, and a waypoint for each stop."""
+    """GPX 1.1 with a track for each working technician, in which each leg is a segment.
+
+    Each numbered stop is a waypoint, and so is each place where a route starts or ends.
+    """
     gpx = GPX()
     gpx.creator = "vrpwdn"
     gpx.name = show_date(plan.date)

@@ -6,13 +6,12 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vrpwdn_core.export.page import Box, Lettering, Page
 from vrpwdn_core.export.text import plain
 from vrpwdn_core.export.typeset import Line, Style, set_line
 from vrpwdn_core.model.geo import RoadClass, StreetLines
-from vrpwdn_core.model.units import Floats, Ints
+from vrpwdn_core.model.units import Floats, Ints, Marks
 
 # The smallest class of each group, its gray, its width, and the detail it keeps, in millimetres.
 _PENS = (
@@ -34,7 +33,7 @@ class Segments(NamedTuple):
     road_class: Ints
     name_index: Ints
 
-    def where(self, chosen: NDArray[np.bool_]) -> "Segments":
+    def where(self, chosen: Marks) -> "Segments":
         rows = np.flatnonzero(chosen)
         return Segments(
             self.start[rows], self.end[rows], self.road_class[rows], self.name_index[rows]
@@ -42,7 +41,10 @@ class Segments(NamedTuple):
 
 
 def visible_segments(lines: StreetLines, points: Floats, frame: Box) -> Segments:
-    """`points` are those of `lines`, projected to the page."""
+    """The segments that may cross the frame, without detail that is too fine to print.
+
+    `points` are those of `lines`, projected to the page.
+    """
     line = np.repeat(np.arange(len(lines.road_class)), np.diff(lines.offsets))
     group = np.searchsorted([pen[0] for pen in _PENS], lines.road_class)
     detail = np.array([pen[3] for pen in _PENS])[group][line]
@@ -61,6 +63,7 @@ def visible_segments(lines: StreetLines, points: Floats, frame: Box) -> Segments
 
 
 def draw_streets(page: Page, segments: Segments, metres_per_mm: float) -> None:
+    """Stroke the streets in gray, the main roads last and darkest."""
     group = np.searchsorted([pen[0] for pen in _PENS], segments.road_class)
     boldness = min(max(60 / metres_per_mm, 1), 3)  # a close view has room for wider streets
     shrink = f"{1 / _STEPS_PER_MM} 0 0 {1 / _STEPS_PER_MM} 0 0 cm"
@@ -71,6 +74,7 @@ def draw_streets(page: Page, segments: Segments, metres_per_mm: float) -> None:
 
 
 def _path(segments: Segments) -> str:
+    """PDF operators for the segments, in units of 1 / _STEPS_PER_MM millimetres."""
     # Whole numbers are much quicker to write than decimals, and half as long.
     ends = np.rint(np.hstack((segments.start, segments.end)) * _STEPS_PER_MM).astype(np.int64)
     ends = ends[(ends[:, :2] != ends[:, 2:]).any(axis=1)]

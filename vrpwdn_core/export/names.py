@@ -9,7 +9,10 @@ _LONGEST_FILE_NAME_PART = 40
 
 
 def sheet_name(plan: Plan, route: Route) -> str:
-    """Such as `2026-03-01_2_Technician-2_rev3.pdf`. The place in the crew keeps names apart."""
+    """A route sheet's file name, such as `2026-03-01_2_Technician-2_rev3.pdf`.
+
+    The number is the route's place in the plan, which keeps like names apart.
+    """
     place = plan.routes.index(route) + 1
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", route.technician.name))
     parts = (
@@ -22,5 +25,6 @@ def sheet_name(plan: Plan, route: Route) -> str:
 
 
 def plan_name(plan: Plan, ending: str) -> str:
+    """The file name for a whole plan, such as `2026-03-01_routes_rev2.gpx`. `ending` has no dot."""
     revision = f"_rev{plan.revision}" if plan.revision > 1 else ""
     return f"{plan.date}_routes{revision}.{ending}"

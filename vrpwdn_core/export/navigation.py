@@ -7,6 +7,8 @@ from vrpwdn_core.model.units import Point
 
 
 class Navigation(StrEnum):
+    """The map app that a stop's link and QR code open."""
+
     GEO = "geo"
     GOOGLE = "google"
     NESHAN = "neshan"
@@ -21,6 +23,7 @@ class Navigation(StrEnum):
 
 
 def navigation_link(point: Point, navigation: Navigation) -> str:
+    """The URL that opens the app at a latitude and longitude. It is the same in every language."""
     return {
         # Without `q` Android centers the map but sets no pin to drive to.
         Navigation.GEO: "geo:{lat:.6f},{lon:.6f}?q={lat:.6f},{lon:.6f}",

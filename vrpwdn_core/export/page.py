@@ -21,6 +21,8 @@ class Box(NamedTuple):
 
 
 class Lettering(NamedTuple):
+    """A line of text, placed on a page."""
+
     line: Line
     x: float  # the left end of the baseline
     y: float
@@ -29,7 +31,10 @@ class Lettering(NamedTuple):
 
 
 class Page:
-    """On a `mirrored` page every x counts from the right, so one layout serves both languages."""
+    """What is drawn on one page, in order. Colours are grays, from 0 for black to 1 for white.
+
+    On a `mirrored` page every x counts from the right, so one layout serves both languages.
+    """
 
     def __init__(self, *, mirrored: bool) -> None:
         self.mirrored = mirrored
@@ -40,7 +45,7 @@ class Page:
         return PAGE_WIDTH - x - width if self.mirrored else x
 
     def text(self, x: float, baseline: float, line: Line, *, anchor: float = 0.0) -> None:
-        """`anchor` is the part of the line that lies at x: 0 its start, 1 its end."""
+        """Write a line. `anchor` is the part of it that lies at x: 0 its start, 1 its end."""
         left = self.left(x - anchor * line.width, line.width)
         self.marks.append(Lettering(line, left, baseline))
 
@@ -52,6 +57,7 @@ class Page:
     def rule(
         self, x: float, y: float, length: float, *, weight: float = HAIRLINE, gray: float = BLACK
     ) -> None:
+        """Draw a horizontal line, `weight` millimetres thick."""
         self.box(Box(x, y - weight / 2, length, weight), fill=gray)
 
     def box(
@@ -66,7 +72,7 @@ class Page:
         left, top = self.left(box.x, box.width), box.y
         path = f"{left:.2f} {top:.2f} {box.width:.2f} {box.height:.2f} re"
         if radius:
-            path = _rounded(left, top, left + box.width, top + box.height, radius)
+            path = _rounded_rectangle(left, top, left + box.width, top + box.height, radius)
         self.paint(path, fill=fill, stroke=stroke, weight=weight)
 
     def paint(
@@ -85,6 +91,7 @@ class Page:
 
 
 def polyline(points: Iterable[Iterable[float]]) -> str:
+    """The PDF operators of a path through the points, for `Page.paint`."""
     return " ".join(
         f"{x:.2f} {y:.2f} {'l' if index else 'm'}" for index, (x, y) in enumerate(points)
     )
@@ -94,7 +101,7 @@ def height_of(lines: Iterable[Line]) -> float:
     return sum(line.style.leading for line in lines)
 
 
-def _rounded(left: float, top: float, right: float, bottom: float, radius: float) -> str:
+def _rounded_rectangle(left: float, top: float, right: float, bottom: float, radius: float) -> str:
     r, c = radius, radius * 0.448  # control points this far from a corner give a quarter circle
     corners = (
         (right - r, top, right - c, top, right, top + c, right, top + r),

@@ -14,18 +14,23 @@ class Share(float):
 
 
 class Section(NamedTuple):
+    """One table of a report. Its cells are values that `cell_text` can show."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
 
 
 class Report(NamedTuple):
+    """A title, lines of notes that stand under it, and tables."""
+
     title: str
     notes: Sequence[str]
     sections: Sequence[Section]
 
 
 def cell_text(cell: object) -> str:
+    """A cell in the current language: a `Share` as a percentage, and None as a dash."""
     if isinstance(cell, Share):  # rounded down, so that a month with a breach never shows 100%
         percent = math.floor(round(1000 * cell, 6)) / 10
         return _("{number}%").format(number=show_number(percent, 1))

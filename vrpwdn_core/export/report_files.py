@@ -31,11 +31,13 @@ _MEASURED_ROWS = 200
 
 
 def report_xlsx(report: Report) -> bytes:
+    """A workbook with a sheet for each section, and a last one for the title and the notes."""
     sheets = {section.title: [section.header, *section.rows] for section in report.sections}
     return workbook(sheets | {_("About"): [[line] for line in (report.title, *report.notes)]})
 
 
 def report_pdf(report: Report) -> bytes:
+    """A4 pages in the current language: the title, the notes, and each section as a table."""
     pages = [Page(mirrored=is_persian())]
     pages[0].text(MARGIN, MARGIN + 6, set_line(report.title, Style(16, bold=True), BODY_WIDTH))
     pages[0].rule(MARGIN, MARGIN + 10, BODY_WIDTH, weight=HEAVY)
@@ -54,7 +56,10 @@ def report_pdf(report: Report) -> bytes:
 
 
 def _draw_section(pages: list[Page], top: float, section: Section) -> float:
-    """Gives the y at which the last page goes on. Each page repeats the title and the header."""
+    """Draw a table from `top` on, adding pages as needed. Returns the y below it.
+
+    Each page repeats the title and the header.
+    """
     rows = [[cell_text(cell) for cell in row] for row in section.rows]
     rows = rows or [[_("None"), *[""] * (len(section.header) - 1)]]
     widths = _column_widths(section.header, rows[:_MEASURED_ROWS])
@@ -75,7 +80,7 @@ def _draw_section(pages: list[Page], top: float, section: Section) -> float:
 
 
 def _column_widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[float]:
-    """Narrow columns get what they need, and the wide ones share the rest and wrap."""
+    """Millimetres by column: narrow ones get what they need, and the wide ones share the rest."""
     needs = [
         2 * _PADDING
         + 0.5

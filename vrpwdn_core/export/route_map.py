@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpwdn_core.export.badge import Badge, badge, numbers_text
+from vrpwdn_core.export.badge import Badge, make_badge, numbers_text
 from vrpwdn_core.export.map_streets import draw_streets, name_streets, visible_segments
-from vrpwdn_core.export.map_view import CloseUp, Mask, View, close_up, view_of
+from vrpwdn_core.export.map_view import CloseUp, View, close_up, view_of
 from vrpwdn_core.export.page import BLACK, DARK, WHITE, Box, Page, polyline
 from vrpwdn_core.export.text import cautions, street_credit
 from vrpwdn_core.export.typeset import Style, set_line
@@ -19,9 +19,9 @@ from vrpwdn_core.model.geo import StreetLines
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.model.units import Floats, show_number
+from vrpwdn_core.model.units import Floats, Marks, show_number
 
-_ARROW_SPACING = 16.0
+_ARROW_SPACING = 16.0  # all lengths on the page are in mm
 _LANE_OFFSET = 0.4  # to the right, so that a street driven both ways shows two lines
 _NOTE_HEIGHT = 5.0
 
@@ -35,12 +35,13 @@ class _Drawing(NamedTuple):
     paths: list[Floats]
     past: list[bool]  # for each path
 
-    def with_places(self, wanted: Mask) -> "_Drawing":
+    def with_places(self, wanted: Marks) -> "_Drawing":
         badges = list(itertools.compress(self.badges, wanted))
         return self._replace(places=self.places[wanted], badges=badges)
 
 
 def draw_map(sheet: Page, frame: Box, plan: Plan, route: Route, lines: StreetLines) -> None:
+    """Draw the route, its stops and the streets in `frame`, with a close-up if stops crowd."""
     page, furniture = Page(mirrored=False), Page(mirrored=False)
     frame = frame._replace(x=sheet.left(frame.x, frame.width))
     badges = _badges(plan, route)
@@ -54,11 +55,14 @@ def draw_map(sheet: Page, frame: Box, plan: Plan, route: Route, lines: StreetLin
     )
     view = view_of(np.vstack((drawing.places, *drawing.paths)), frame)
     covered = [
-        _north_arrow(furniture, frame),
-        _scale_bar(furniture, frame, view.metres_per_mm),
-        *_notes(furniture, frame, plan),
+        _draw_north_arrow(furniture, frame),
+        _draw_scale_bar(furniture, frame, view.metres_per_mm),
+        *_draw_notes(furniture, frame, plan),
     ]
-    trail = [np.empty((0, 2)), *(_along(view.project(path), 1.5)[0] for path in drawing.paths)]
+    trail = [
+        np.empty((0, 2)),
+        *(_points_along(view.project(path), 1.5)[0] for path in drawing.paths),
+    ]
     if detail := close_up(drawing.places, np.vstack(trail), view, frame, covered):
         _draw_close_up(furniture, detail, drawing.with_places(detail.shows))
         drawing = drawing.with_places(~detail.shows)
@@ -70,13 +74,15 @@ def draw_map(sheet: Page, frame: Box, plan: Plan, route: Route, lines: StreetLin
 
 
 def _draw_view(page: Page, frame: Box, view: View, drawing: _Drawing, covered: list[Box]) -> None:
-    legs = [_lane(view.project(path)) for path in drawing.paths]
+    legs = [_shift_to_lane(view.project(path)) for path in drawing.paths]
     spots = view.project(drawing.places)
     page.marks.append("q {:.2f} {:.2f} {:.2f} {:.2f} re W n".format(*frame))
     segments = visible_segments(drawing.lines, view.project(drawing.lines.points), frame)
     draw_streets(page, segments, view.metres_per_mm)
     boxes = place_badges(spots, drawing.badges, frame, covered)
-    taken = [_along(leg, 1.5)[0] for leg in legs] + [_filled(box) for box in (*covered, *boxes)]
+    taken = [_points_along(leg, 1.5)[0] for leg in legs] + [
+        _points_covering(box) for box in (*covered, *boxes)
+    ]
     name_streets(page, segments, drawing.lines.names, frame, np.vstack(taken))
     _draw_legs(page, legs, drawing.past)
     _draw_badges(page, spots, drawing.badges, boxes)
@@ -84,7 +90,7 @@ def _draw_view(page: Page, frame: Box, view: View, drawing: _Drawing, covered: l
 
 
 def _draw_close_up(page: Page, detail: CloseUp, drawing: _Drawing) -> None:
-    """With a dashed box around its part of the main map, and a line to that."""
+    """Draw a close-up, a dashed box around its part of the main map, and a line between them."""
     (middle, half), (small_middle, small_half) = map(
         _middle_and_half, (detail.frame, detail.outline)
     )
@@ -104,14 +110,14 @@ def _draw_close_up(page: Page, detail: CloseUp, drawing: _Drawing) -> None:
     )
     page.box(detail.frame, fill=WHITE)
     scale = Page(mirrored=False)
-    covered = [_scale_bar(scale, detail.frame, detail.view.metres_per_mm)]
+    covered = [_draw_scale_bar(scale, detail.frame, detail.view.metres_per_mm)]
     _draw_view(page, detail.frame, detail.view, drawing, covered)
     page.marks += scale.marks
     page.box(detail.frame, stroke=BLACK, weight=0.6)
 
 
 def _badges(plan: Plan, route: Route) -> dict[str, Badge]:
-    """One for each place, so that a key center carries the numbers of both its visits."""
+    """A badge by site id. A key center's has the numbers of both its pick-up and its return."""
     numbers = defaultdict(list)
     for number, stop in route.numbered():
         if number:
@@ -126,16 +132,20 @@ def _badges(plan: Plan, route: Route) -> dict[str, Badge]:
     for site in (plan.sites[stop.site] for stop in route.stops):
         if site.id in numbers:
             text, square = numbers_text(numbers[site.id]), site.kind is Kind.KEY_CENTER
-            badges[site.id] = badge(text, height, square=square, past=site.id not in ahead)
+            badges[site.id] = make_badge(text, height, square=square, past=site.id not in ahead)
         else:
-            badges[site.id] = badge(site.kind_label, height, square=True)
+            badges[site.id] = make_badge(site.kind_label, height, square=True)
     return badges
 
 
 def place_badges(
     spots: Floats, badges: Sequence[Badge], frame: Box, covered: Sequence[Box]
 ) -> list[Box]:
-    """Each badge on its spot, or as near as it can be without hiding another badge or spot."""
+    """Each badge on its spot, or as near as it can be without hiding another badge or spot.
+
+    Positions are tried along the spiral of Vogel (1979), "A better way to construct the sunflower
+    head", Mathematical Biosciences 44.
+    """
     # A sunflower spiral: candidates lie evenly, in order of their distance.
     turns = np.arange(1500)
     spiral = np.column_stack((np.cos(turns * 2.39996), np.sin(turns * 2.39996)))
@@ -182,25 +192,25 @@ def _draw_legs(page: Page, legs: Sequence[Floats], past: Sequence[bool]) -> None
         else:
             page.paint(path, stroke=BLACK, weight=0.5)
     for leg in (leg for leg, is_past in zip(legs, past, strict=True) if not is_past):
-        for point, ahead in zip(*_along(leg, _ARROW_SPACING), strict=True):
-            _arrowhead(page, point, ahead, 1.5)
+        for point, ahead in zip(*_points_along(leg, _ARROW_SPACING), strict=True):
+            _draw_arrowhead(page, point, ahead, 1.5)
 
 
-def _arrowhead(page: Page, point: Floats, ahead: Floats, size: float) -> None:
+def _draw_arrowhead(page: Page, point: Floats, ahead: Floats, size: float) -> None:
     shape = np.array([[1, 0], [-0.8, 0.7], [-0.4, 0], [-0.8, -0.7]]) * size
     corners = point + shape @ np.array([ahead, [-ahead[1], ahead[0]]])
     page.paint(polyline(corners.tolist()) + " h", fill=BLACK, stroke=WHITE, weight=0.1)
 
 
-def _lane(path: Floats) -> Floats:
+def _shift_to_lane(path: Floats) -> Floats:
     """The path with points too close to tell apart dropped, and moved to the driver's right."""
     keep = np.diff(_distances(path) // 0.4, prepend=-1) > 0
     keep[-1] = True
-    ahead = _unit(np.gradient(path[keep], axis=0))
+    ahead = _unit_vectors(np.gradient(path[keep], axis=0))
     return path[keep] + ahead[:, ::-1] * [-_LANE_OFFSET, _LANE_OFFSET]
 
 
-def _along(path: Floats, spacing: float) -> tuple[Floats, Floats]:
+def _points_along(path: Floats, spacing: float) -> tuple[Floats, Floats]:
     """Evenly spaced points on the path, and its direction at each."""
     distances = _distances(path)
     count = int(distances[-1] / spacing + 0.55)
@@ -209,14 +219,14 @@ def _along(path: Floats, spacing: float) -> tuple[Floats, Floats]:
     def at(wanted: Floats) -> Floats:
         return np.column_stack([np.interp(wanted, distances, axis) for axis in path.T])
 
-    return at(marks), _unit(at(marks + 1) - at(marks - 1))
+    return at(marks), _unit_vectors(at(marks + 1) - at(marks - 1))
 
 
 def _distances(path: Floats) -> Floats:
     return np.append(0, np.hypot(*np.diff(path, axis=0).T).cumsum())
 
 
-def _unit(vectors: Floats) -> Floats:
+def _unit_vectors(vectors: Floats) -> Floats:
     return vectors / np.maximum(np.hypot(*vectors.T), 1e-9)[:, None]
 
 
@@ -225,21 +235,22 @@ def _middle_and_half(box: Box) -> tuple[Floats, Floats]:
     return np.array([box.x, box.y]) + half, half
 
 
-def _filled(box: Box) -> Floats:
+def _points_covering(box: Box) -> Floats:
+    """A grid of points over the box, at most 2 mm apart, for street names to keep clear of."""
     xs = np.linspace(box.x, box.x + box.width, int(box.width / 2) + 2)
     ys = np.linspace(box.y, box.y + box.height, int(box.height / 2) + 2)
     return np.dstack(np.meshgrid(xs, ys)).reshape(-1, 2)
 
 
-def _north_arrow(page: Page, frame: Box) -> Box:
+def _draw_north_arrow(page: Page, frame: Box) -> Box:
     box = Box(frame.x + frame.width - 9, frame.y, 9, 11)
     page.box(box, fill=WHITE)
-    _arrowhead(page, np.array([box.x + 4.5, box.y + 4]), np.array([0.0, -1.0]), 2.6)
+    _draw_arrowhead(page, np.array([box.x + 4.5, box.y + 4]), np.array([0.0, -1.0]), 2.6)
     page.text(box.x + 4.5, box.y + 9.3, set_line(_("North"), Style(6)), anchor=0.5)
     return box
 
 
-def _scale_bar(page: Page, frame: Box, metres_per_mm: float) -> Box:
+def _draw_scale_bar(page: Page, frame: Box, metres_per_mm: float) -> Box:
     most = 35 * metres_per_mm
     decade = 10 ** math.floor(math.log10(most))
     metres = max(step * decade for step in (1, 2, 5) if step * decade <= most)
@@ -255,7 +266,8 @@ def _scale_bar(page: Page, frame: Box, metres_per_mm: float) -> Box:
     return box
 
 
-def _notes(page: Page, frame: Box, plan: Plan) -> list[Box]:
+def _draw_notes(page: Page, frame: Box, plan: Plan) -> list[Box]:
+    """Draw the streets' credit and the plan's cautions. Returns the boxes that they cover."""
     boxes = []
     if credit := street_credit(plan, on_paper=True):
         line = set_line(credit, Style(6.5))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.badge import badge
+from vrpwdn_core.export.badge import make_badge
 from vrpwdn_core.export.navigation import Navigation
 from vrpwdn_core.export.page import BODY_WIDTH, MARGIN, MID, PAGE_HEIGHT, Box, Page
 from vrpwdn_core.export.pdf import write_pdf
@@ -36,23 +36,26 @@ def route_sheets(
 ) -> bytes:
     """One PDF in the current language. Each route begins a page and counts its own pages.
 
-    `handout` has what else held when they were printed: the time, the blanks, repeats and links.
+    `lines` are the streets to draw. `handout` has what else held at printing: the time, the blanks,
+    repeats and links. Raises InputError if `routes` is empty.
     """
     if not routes:
         raise InputError(_("There is no route to print. Plan a day first."))
     handout = handout or Handout(kind=HandoutKind.UNKNOWN)
-    pages = [page for route in routes for page in _sheet(plan, route, lines, navigation, handout)]
+    pages = [
+        page for route in routes for page in _draw_sheet(plan, route, lines, navigation, handout)
+    ]
     who = plain(show_name(routes[0].technician.name)) if len(routes) == 1 else ""
     return write_pdf(pages, listed((_("Route sheet"), show_date(plan.date), who)))
 
 
-def _sheet(
+def _draw_sheet(
     plan: Plan, route: Route, lines: StreetLines, navigation: Navigation, handout: Handout
 ) -> list[Page]:
     pages = [Page(mirrored=is_persian())]
     top = draw_summary(pages[0], plan, route, handout)
     if route.stops:
-        blocks = _blocks(list(stop_rows(plan, route, navigation, handout)))
+        blocks = _unbreakable_blocks(list(stop_rows(plan, route, navigation, handout)))
         map_height = _map_height(top, blocks, len(route.stops))
         draw_map(pages[0], Box(MARGIN, top, BODY_WIDTH, map_height), plan, route, lines)
         _draw_legend(pages[0], top + map_height, navigation)
@@ -64,15 +67,15 @@ def _sheet(
     return pages
 
 
-def _blocks(rows: list[Row]) -> list[Row]:
+def _unbreakable_blocks(rows: list[Row]) -> list[Row]:
     """The rows, joined where a page break would leave the start, end or sign-off alone."""
     rows = [*rows, Row(_SIGN_OFF_HEIGHT, _draw_sign_off)]
     if len(rows) < 5:
         return rows
-    return [_joined(rows[:2]), *rows[2:-3], _joined(rows[-3:])]
+    return [_join_rows(rows[:2]), *rows[2:-3], _join_rows(rows[-3:])]
 
 
-def _joined(rows: Sequence[Row]) -> Row:
+def _join_rows(rows: Sequence[Row]) -> Row:
     def draw(page: Page, top: float) -> None:
         for row in rows:
             row.draw(page, top)
@@ -82,7 +85,7 @@ def _joined(rows: Sequence[Row]) -> Row:
 
 
 def _map_height(top: float, blocks: Sequence[Row], stops: int) -> float:
-    """As much as the stops call for, and then whatever the rows of the first page leave over."""
+    """The map's millimetres: what the stops call for, and what the first page's rows leave over."""
     room = _BOTTOM - top - _LEGEND_HEIGHT - HEADINGS_HEIGHT - 0.1
     wanted = min(max(stops * _MAP_MM_PER_STOP, _SMALLEST_MAP), _LARGEST_MAP - 25)
     for block in blocks:
@@ -95,6 +98,7 @@ def _map_height(top: float, blocks: Sequence[Row], stops: int) -> float:
 def _draw_list(
     pages: list[Page], top: float, blocks: Sequence[Row], plan: Plan, route: Route
 ) -> float:
+    """Draw the rows from `top` on, adding pages as needed. Returns the y below the last."""
     headed = False
     for block in blocks:
         if top + block.height + (0 if headed else HEADINGS_HEIGHT) > _BOTTOM:
@@ -111,7 +115,7 @@ def _draw_list(
 def _draw_legend(page: Page, top: float, navigation: Navigation) -> None:
     x = MARGIN
     for caption, square in ((_("Sampling stop"), False), (_("Key center"), True)):
-        badge("", 2.8, square=square).draw(page, x + 1.6, top + 3.4)
+        make_badge("", 2.8, square=square).draw(page, x + 1.6, top + 3.4)
         line = set_line(caption, QUIET)
         page.text(x + 4.3, top + 4.3, line)
         x += line.width + 10
@@ -128,7 +132,7 @@ def _draw_sign_off(page: Page, top: float) -> None:
 
 
 def _draw_remarks(page: Page, top: float) -> None:
-    """Ruled lines, where the last page has room for them."""
+    """Draw ruled lines for remarks, if the last page has room for them."""
     count = min(int((_BOTTOM - top - 9) / 8), 6)
     if count > 0:
         page.text(MARGIN, top + 9, set_line(_("Remarks"), QUIET._replace(bold=True)))

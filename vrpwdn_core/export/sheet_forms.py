@@ -7,7 +7,7 @@ import numpy as np
 import segno
 
 from vrpwdn_core.export.page import BLACK, DARK, MID, Box, Page
-from vrpwdn_core.export.text import isolated
+from vrpwdn_core.export.text import isolate_direction
 from vrpwdn_core.export.typeset import Style, set_line
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import CHLORINE, DEFAULT_PARAMETERS, parameter_label
@@ -16,12 +16,12 @@ from vrpwdn_core.model.record import Blank
 CAPTION = Style(6.5, gray=DARK)
 _BLANK_HEIGHT = 11.0
 _FEW_BLANKS = 4  # up to here they stand in two columns, and beyond in three
-# Those of a print from before the blanks could be chosen.
+# The blanks of a handout that names none, as those stored before they could be chosen.
 FIRST_BLANKS = tuple(Blank(parameter=p.id, unit=p.unit) for p in DEFAULT_PARAMETERS[:3])
 
 
 def draw_qr_code(page: Page, x: float, y: float, side: float, link: str) -> None:
-    """`side` includes its quiet zone of four modules."""
+    """Draw `link` as a QR code. `side` is in millimetres, with a quiet zone of four modules."""
     # Scoring all eight masks would take longer than drawing the rest of the row.
     dark = np.array(segno.make_qr(link, error="m", mask=2).matrix, dtype=np.int8)
     module = side / (len(dark) + 8)
@@ -35,7 +35,7 @@ def draw_blank(page: Page, box: Box, caption: str, unit: str = "") -> None:
     page.box(box, stroke=MID)
     page.text(box.x + 1, box.y + 2.7, set_line(caption, CAPTION, box.width - 1.2))
     if unit:
-        line = set_line(isolated(unit), CAPTION._replace(points=5.5), box.width - 2)
+        line = set_line(isolate_direction(unit), CAPTION._replace(points=5.5), box.width - 2)
         page.text(box.x + box.width - 0.8, box.y + box.height - 0.9, line, anchor=1)
 
 
@@ -50,7 +50,7 @@ def result_blanks_height(blanks: Sequence[Blank]) -> float:
 def draw_result_blanks(
     page: Page, x: float, top: float, width: float, blanks: Sequence[Blank]
 ) -> None:
-    """One for the sample's number, and one for each reading."""
+    """Draw a blank for the sample's number, and one for each reading."""
     captions = [
         (_("Sample no."), ""),
         *((_caption(b.parameter), b.unit) for b in blanks),
@@ -65,5 +65,5 @@ def draw_result_blanks(
 
 
 def _caption(parameter: str) -> str:
-    """Short, since a blank is narrow."""
-    return _("Chlorine") if parameter == CHLORINE else isolated(parameter_label(parameter))
+    """A parameter's name, with chlorine's shortened to fit a blank."""
+    return _("Chlorine") if parameter == CHLORINE else isolate_direction(parameter_label(parameter))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from vrpwdn_core.export.badge import badge
+from vrpwdn_core.export.badge import make_badge
 from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.page import (
     BLACK,
@@ -25,7 +25,7 @@ from vrpwdn_core.export.sheet_forms import (
     draw_result_blanks,
     result_blanks_height,
 )
-from vrpwdn_core.export.text import isolated, listed, outcome_label, plain
+from vrpwdn_core.export.text import isolate_direction, listed, outcome_label, plain
 from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import deadline_text, flag_text, home_by_text, hours_text
@@ -79,9 +79,10 @@ def draw_headings(page: Page, top: float) -> None:
 
 
 def stop_rows(plan: Plan, route: Route, navigation: Navigation, handout: Handout) -> Iterator[Row]:
+    """A row for each stop, and further rows for one with more than _KEYS_PER_ROW keys."""
     for number, stop in route.numbered():
         if number is None:
-            yield _passing_row(plan, route, stop)
+            yield _unnumbered_row(plan, route, stop)
         elif stop.status is not Status.PLANNED:
             yield _past_row(plan, number, stop)
         else:
@@ -93,7 +94,11 @@ def stop_rows(plan: Plan, route: Route, navigation: Navigation, handout: Handout
 
 def site_title(site: Site) -> str:
     return listed(
-        (site.kind_label if site.is_own_place else "", isolated(site.id), isolated(site.name))
+        (
+            site.kind_label if site.is_own_place else "",
+            isolate_direction(site.id),
+            isolate_direction(site.name),
+        )
     )
 
 
@@ -105,11 +110,12 @@ def _work_row(
     navigation: Navigation,
     handout: Handout,
 ) -> Row:
+    """The row of a visit, pick-up or return that is still to do, with its QR code and blanks."""
     site = plan.sites[stop.site]
     is_sample = stop.action is Action.SAMPLE
     urgent = is_sample and site.id in plan.urgent
     tag = _("URGENT") if urgent else "" if is_sample else stop.action.label
-    details = _details(site, stop, handout.repeats.get(site.id, ()) if is_sample else ())
+    details = _detail_lines(site, stop, handout.repeats.get(site.id, ()) if is_sample else ())
     blanks = FIRST_BLANKS if handout.blanks is None else handout.blanks
     form_height = result_blanks_height(blanks) if is_sample else 5 + len(keys) * _KEY_PITCH
     tag_height = 4.8 if tag else 0
@@ -117,8 +123,8 @@ def _work_row(
 
     def draw(page: Page, top: float) -> None:
         y = top + _INSET
-        badge(show_number(number), 6.4, square=not is_sample).draw(page, MARGIN + 4, y + 3.4)
-        page.paragraph(_TIME_X, y + 0.6, _times(stop))
+        make_badge(show_number(number), 6.4, square=not is_sample).draw(page, MARGIN + 4, y + 3.4)
+        page.paragraph(_TIME_X, y + 0.6, _time_lines(stop))
         if tag:
             line = set_line(tag, STRONG._replace(gray=WHITE if urgent else BLACK))
             label = Box(_PLACE_X, y + 0.3, line.width + 3, 4.3)
@@ -131,13 +137,13 @@ def _work_row(
         if is_sample:
             draw_result_blanks(page, _FORM_X, y, _FORM_WIDTH, blanks)
         else:
-            _key_boxes(page, y, stop, keys)
+            _draw_key_boxes(page, y, stop, keys)
         page.rule(MARGIN, top + height, BODY_WIDTH)
 
     return Row(height, draw)
 
 
-def _times(stop: Stop) -> list[Line]:
+def _time_lines(stop: Stop) -> list[Line]:
     return [
         set_line(show_clock_face(stop.arrive), TITLE),
         *_later_day(stop.arrive),
@@ -152,30 +158,31 @@ def _times(stop: Stop) -> list[Line]:
 
 def _later_day(minutes: float) -> list[Line]:
     """The line under a time past midnight, since the column is too narrow for both."""
-    return _set([(show_later_day(minutes), CAPTION, 1)], _PLACE_X - _TIME_X - 1)
+    return _set_paragraphs([(show_later_day(minutes), CAPTION, 1)], _PLACE_X - _TIME_X - 1)
 
 
-def _details(site: Site, stop: Stop, repeated: Sequence[str]) -> list[Line]:
-    """`repeated` are the parameters for which this is a repeat sample."""
-    names = listed(isolated(parameter_label(parameter)) for parameter in repeated)
-    identity = _("{kind} {id}").format(kind=site.kind.label, id=isolated(site.id))
+def _detail_lines(site: Site, stop: Stop, repeated: Sequence[str]) -> list[Line]:
+    """The text about a stop's site. `repeated` are the parameters for which it is a repeat."""
+    names = listed(isolate_direction(parameter_label(parameter)) for parameter in repeated)
+    identity = _("{kind} {id}").format(kind=site.kind.label, id=isolate_direction(site.id))
     name = plain(site.name)
     paragraphs = [
         (name or identity, TITLE, 3),
         (identity if name else "", BODY, 2),
         (_("Repeat sample: {list}").format(list=names) if names else "", STRONG, 3),
         (plain(site.address), BODY, 4),
-        (isolated(f"{site.lat:.6f}, {site.lon:.6f}"), QUIET, 1),
-        (_drive(stop), QUIET, 1),
+        (isolate_direction(f"{site.lat:.6f}, {site.lon:.6f}"), QUIET, 1),
+        (_drive_text(stop), QUIET, 1),
         (hours_text(site), BODY, 1),
-        (_waiting(stop), STRONG, 2),
-        (_note(site.notes), BODY, 12),
-        (_note(stop.note), BODY, 6),
+        (_wait_text(stop), STRONG, 2),
+        (_note_text(site.notes), BODY, 12),
+        (_note_text(stop.note), BODY, 6),
     ]
-    return _set(paragraphs, _PLACE_WIDTH) + _flags(stop, _PLACE_WIDTH)
+    return _set_paragraphs(paragraphs, _PLACE_WIDTH) + _warning_lines(stop, _PLACE_WIDTH)
 
 
-def _set(paragraphs: Sequence[tuple[str, Style, int]], width: float) -> list[Line]:
+def _set_paragraphs(paragraphs: Sequence[tuple[str, Style, int]], width: float) -> list[Line]:
+    """The lines of the paragraphs, each given as its text, its style and its most lines."""
     return [
         line
         for text, style, max_lines in paragraphs
@@ -184,16 +191,16 @@ def _set(paragraphs: Sequence[tuple[str, Style, int]], width: float) -> list[Lin
     ]
 
 
-def _flags(stop: Stop, width: float) -> list[Line]:
+def _warning_lines(stop: Stop, width: float) -> list[Line]:
     warnings = [_("Warning: {problem}").format(problem=flag_text(flag)) for flag in stop.flags]
-    return _set([(warning, STRONG, 2) for warning in warnings], width)
+    return _set_paragraphs([(warning, STRONG, 2) for warning in warnings], width)
 
 
-def _note(note: str) -> str:
-    return _("Note: {note}").format(note=isolated(note)) if plain(note) else ""
+def _note_text(note: str) -> str:
+    return _("Note: {note}").format(note=isolate_direction(note)) if plain(note) else ""
 
 
-def _drive(stop: Stop) -> str:
+def _drive_text(stop: Stop) -> str:
     if not stop.metres:
         return ""
     return _("Drive {time}, {distance} km").format(
@@ -201,7 +208,7 @@ def _drive(stop: Stop) -> str:
     )
 
 
-def _waiting(stop: Stop) -> str:
+def _wait_text(stop: Stop) -> str:
     if round(stop.wait) < 1:
         return ""
     return _("Wait {time}, begin at {begin}").format(
@@ -217,13 +224,15 @@ def _key_lines(route: Route, stop: Stop) -> list[tuple[Line, Line]]:
         use = (
             _("stop {number}").format(number=show_number(numbers[well])) if well in numbers else ""
         )
-        lines.append((set_line(isolated(well), STRONG, _FORM_WIDTH - 18), set_line(use, QUIET)))
+        lines.append(
+            (set_line(isolate_direction(well), STRONG, _FORM_WIDTH - 18), set_line(use, QUIET))
+        )
     return lines
 
 
-def _key_boxes(page: Page, top: float, stop: Stop, keys: Sequence[tuple[Line, Line]]) -> None:
-    collect = stop.action is Action.KEY_PICKUP
-    caption = _("Keys to collect") if collect else _("Keys to return")
+def _draw_key_boxes(page: Page, top: float, stop: Stop, keys: Sequence[tuple[Line, Line]]) -> None:
+    is_pickup = stop.action is Action.KEY_PICKUP
+    caption = _("Keys to collect") if is_pickup else _("Keys to return")
     page.text(_FORM_X + 1, top + 2.7, set_line(caption, CAPTION))
     for index, (well, use) in enumerate(keys):
         y = top + 4.6 + index * _KEY_PITCH
@@ -232,20 +241,20 @@ def _key_boxes(page: Page, top: float, stop: Stop, keys: Sequence[tuple[Line, Li
         page.text(_FORM_X + _FORM_WIDTH - 1, y + 2.9, use, anchor=1)
 
 
-def _passing_row(plan: Plan, route: Route, stop: Stop) -> Row:
-    """The start, the break or the end."""
-    about = [site_title(plan.sites[stop.site]), _drive(stop)]
+def _unnumbered_row(plan: Plan, route: Route, stop: Stop) -> Row:
+    """The row of the start, the break or the end."""
+    about = [site_title(plan.sites[stop.site]), _drive_text(stop)]
     if stop.action is Action.BREAK:
         until = _("until {time}").format(time=show_clock(stop.leave))
         about = [show_duration(stop.leave - stop.begin), until]
     label = set_line(stop.action.label, TITLE._replace(points=9))
     width = _FULL_WIDTH - label.width - 3
-    lines = _set([(listed(about), BODY, 2), (_note(stop.note), BODY, 3)], width)
+    lines = _set_paragraphs([(listed(about), BODY, 2), (_note_text(stop.note), BODY, 3)], width)
     if stop.action is Action.END:
-        lines += _set(
+        lines += _set_paragraphs(
             [(home_by_text(plan, route), BODY, 1), (deadline_text(plan, route), STRONG, 1)], width
         )
-    lines += _flags(stop, width)
+    lines += _warning_lines(stop, width)
     time = stop.leave if stop.action is Action.START else stop.begin
     later_day = _later_day(time)
     height = max(height_of(lines), 3.2 + height_of(later_day)) + 3.4
@@ -261,16 +270,19 @@ def _passing_row(plan: Plan, route: Route, stop: Stop) -> Row:
 
 
 def _past_row(plan: Plan, number: int, stop: Stop) -> Row:
+    """The short gray row of a stop that is done or has failed."""
     is_sample = stop.action is Action.SAMPLE
     about = listed(("" if is_sample else stop.action.label, site_title(plan.sites[stop.site])))
-    lines = _set([(about, QUIET, 1), (_note(stop.note), QUIET, 3)], _FULL_WIDTH - 28)
+    lines = _set_paragraphs(
+        [(about, QUIET, 1), (_note_text(stop.note), QUIET, 3)], _FULL_WIDTH - 28
+    )
     status = set_line(outcome_label(stop), STRONG if stop.status is Status.FAILED else QUIET)
     time = stop.begin if stop.finished is None else stop.finished
     times = [set_line(show_clock_face(time), QUIET), *_later_day(time)]
     height = max(height_of(lines), height_of(times)) + 2
 
     def draw(page: Page, top: float) -> None:
-        mark = badge(show_number(number), 4.2, square=not is_sample, past=True)
+        mark = make_badge(show_number(number), 4.2, square=not is_sample, past=True)
         mark.draw(page, MARGIN + 4, top + 2.9)
         page.paragraph(_TIME_X, top + 1, times)
         page.paragraph(_PLACE_X, top + 1, lines)

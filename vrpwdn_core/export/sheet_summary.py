@@ -15,7 +15,7 @@ from vrpwdn_core.export.page import (
 )
 from vrpwdn_core.export.sheet_forms import CAPTION, draw_qr_code
 from vrpwdn_core.export.sheet_rows import QUIET
-from vrpwdn_core.export.text import isolated, listed, plain
+from vrpwdn_core.export.text import isolate_direction, listed, plain
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
@@ -32,7 +32,7 @@ _CODE_SIDE = 28.0
 
 
 def draw_summary(page: Page, plan: Plan, route: Route, handout: Handout) -> float:
-    """Gives the y at which the page goes on."""
+    """Draw the title, the totals, the phone's QR code and the notices. Returns the y below them."""
     link = handout.links.get(route.technician.id) if route.stops else None
     width = BODY_WIDTH - (_CODE_SIDE + 2 if link else 0)
     top = _draw_title(page, plan, route, width)
@@ -46,7 +46,7 @@ def draw_summary(page: Page, plan: Plan, route: Route, handout: Handout) -> floa
 
 
 def draw_running_head(page: Page, plan: Plan, route: Route) -> float:
-    """For every page after the first, so that a loose page finds its sheet."""
+    """Draw the name and date on a later page, in case it comes loose. Returns the y below them."""
     name = set_line(plain(show_name(route.technician.name)), Style(11, bold=True), 90)
     page.text(MARGIN, MARGIN + 3, name)
     when = listed((_day(plan), _revision(route)))
@@ -77,7 +77,7 @@ def _draw_title(page: Page, plan: Plan, route: Route, width: float) -> float:
     page.text(MARGIN, MARGIN + 11.5, set_line(name, style, room))
     page.text(MARGIN + width, MARGIN + 11.5, day, anchor=1)
     if is_persian():
-        gregorian = set_line(isolated(plan.date.isoformat()), QUIET)
+        gregorian = set_line(isolate_direction(plan.date.isoformat()), QUIET)
         page.text(MARGIN + width, MARGIN + 5, gregorian, anchor=1)
     page.rule(MARGIN, MARGIN + 15.5, width, weight=HEAVY)
     return MARGIN + 15.5
@@ -121,35 +121,40 @@ def _draw_notices(page: Page, top: float, notices: list[tuple[str, bool]]) -> fl
     return top + height + 3
 
 
-def _notices(plan: Plan, route: Route, outdated: bool) -> list[tuple[str, bool]]:
-    """Each text, and whether it is pressing."""
+def _notices(plan: Plan, route: Route, is_out_of_date: bool) -> list[tuple[str, bool]]:
+    """What the technician must know first: each text, and whether it is printed in bold."""
     ahead = [(n, stop) for n, stop in route.numbered() if stop.status is Status.PLANNED]
     urgent = [n for n, stop in ahead if stop.action is Action.SAMPLE and stop.site in plan.urgent]
     flagged = [show_number(n) if n else stop.action.label for n, stop in ahead if stop.flags]
     out = [key.well for key in plan.keys_out if key.technician == route.technician.name]
     in_hand = [well for well in keys_to_bring_back(route) if well not in out]
 
-    def naming(text: str, items: Iterable[str]) -> str:
-        names = listed(map(isolated, items))
+    def with_list(text: str, items: Iterable[str]) -> str:
+        names = listed(map(isolate_direction, items))
         return text.format(list=names) if names else ""
 
     notices = [
-        (_("This sheet is out of date. Ask the planner for a new one.") if outdated else "", True),
+        (
+            _("This sheet is out of date. Ask the planner for a new one.")
+            if is_out_of_date
+            else "",
+            True,
+        ),
         ("" if route.stops else _("No stops today."), True),
-        (_replanned(plan, route), False),
+        (_replan_notice(plan, route), False),
         (_("Leaves early and takes no more samples today.") if route.gone else "", False),
-        (naming(_("Urgent stops: {list}"), [show_number(n) for n in urgent if n]), True),
+        (with_list(_("Urgent stops: {list}"), [show_number(n) for n in urgent if n]), True),
         (leaving_later_text(plan, route), False),
         (deadline_text(plan, route), True),
-        (naming(_("Keys in hand, still to be returned: {list}"), in_hand), True),
-        (naming(_("Keys that cannot be returned today: {list}"), out), True),
-        (naming(_("See the warnings at these stops: {list}"), flagged), True),
-        (_key_visits(route), False),
+        (with_list(_("Keys in hand, still to be returned: {list}"), in_hand), True),
+        (with_list(_("Keys that cannot be returned today: {list}"), out), True),
+        (with_list(_("See the warnings at these stops: {list}"), flagged), True),
+        (_key_stops_notice(route), False),
     ]
     return [(text, pressing) for text, pressing in notices if text]
 
 
-def _replanned(plan: Plan, route: Route) -> str:
+def _replan_notice(plan: Plan, route: Route) -> str:
     if route.revision == 1:
         return ""
     if plan.replanned_at is None:
@@ -159,18 +164,20 @@ def _replanned(plan: Plan, route: Route) -> str:
     )
 
 
-def _key_visits(route: Route) -> str:
+def _key_stops_notice(route: Route) -> str:
     texts = {
         Action.KEY_PICKUP: _("Collect keys at: {list}."),
         Action.KEY_RETURN: _("Return keys at: {list}."),
     }
     sentences = []
     for action, text in texts.items():
-        visits = listed(
-            _("stop {number} ({place})").format(number=show_number(n), place=isolated(stop.site))
+        stops_text = listed(
+            _("stop {number} ({place})").format(
+                number=show_number(n), place=isolate_direction(stop.site)
+            )
             for n, stop in route.numbered()
             if n and stop.action is action and stop.status is Status.PLANNED
         )
-        if visits:
-            sentences.append(text.format(list=visits))
+        if stops_text:
+            sentences.append(text.format(list=stops_text))
     return " ".join(sentences)

@@ -6,9 +6,10 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any
 
 import xlsxwriter
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from vrpwdn_core.export.report import Share
 from vrpwdn_core.export.text import (
@@ -39,9 +40,10 @@ _FORMATS: dict[str, dict[str, object]] = {
 
 
 def workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
-    """Each table's first row is its header. Text is never read as a formula, link or number.
+    """An xlsx file with a sheet for each named table, whose first row is its header.
 
-    None is an empty cell, a `timedelta` shows as hh:mm, and a date is Solar Hijri in Persian.
+    Text is never read as a formula, link or number. None is an empty cell, a `timedelta` shows as
+    hh:mm, and a date is Solar Hijri in Persian.
     """
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
@@ -58,7 +60,9 @@ def _sheet_title(name: str, taken: set[str]) -> str | None:
     return title if title and title.lower() not in taken else None
 
 
-def _fill(sheet: Any, rows: Sequence[Sequence[object]], formats: Mapping[str, Any]) -> None:
+def _fill(
+    sheet: Worksheet, rows: Sequence[Sequence[object]], formats: Mapping[str, Format]
+) -> None:
     widths: dict[int, int] = {}
     for row, values in enumerate(rows):
         for column, value in enumerate(values):
@@ -92,7 +96,7 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]], formats: Mapping[str, An
     sheet.fit_to_pages(1, 0)
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+def _write_text(sheet: Worksheet, row: int, column: int, text: str, style: Format) -> None:
     text = "\n".join(map(plain, text.splitlines()))
     # XlsxWriter takes a string of this shape for ready-made XML, and would not escape it.
     if text.startswith("<r>") and text.endswith("</r>"):
@@ -102,13 +106,17 @@ def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> Non
 
 
 def plan_xlsx(plan: Plan) -> bytes:
+    """A workbook in the current language, with sheets for totals, stops and left-out sites."""
     return workbook(
         {_("Totals"): _totals(plan), _("Stops"): _stops(plan), _("Left out"): _left_out(plan)}
     )
 
 
 def _time(minutes: float) -> dt.timedelta | str:
-    """Past midnight it is text, since a spreadsheet's time cannot say which day it is on."""
+    """A cell for minutes since the plan's midnight.
+
+    On a later day it is text, since a spreadsheet's time cannot say which day it is on.
+    """
     if show_later_day(minutes):
         return show_clock(minutes)
     return dt.timedelta(minutes=math.floor(minutes + 0.5))

@@ -24,16 +24,18 @@ def plain(text: str) -> str:
     return " ".join(_UNFIT.sub("", text).split())
 
 
-def isolated(text: str) -> str:
-    """A user's text that keeps its own direction inside a sentence of either language."""
+def isolate_direction(text: str) -> str:
+    """A user's text, wrapped to keep its own direction inside a sentence of either language."""
     return f"\u2068{plain(text)}\u2069" if plain(text) else ""
 
 
 def listed(parts: Iterable[str]) -> str:
+    """The parts that are not empty, joined by the current language's comma."""
     return _(", ").join(part for part in parts if part)
 
 
 def status_label(status: Status) -> str:
+    """ "Planned", "Done" or "Failed" in the current language."""
     return {
         Status.PLANNED: _("Planned"),
         Status.DONE: _("Done"),
@@ -42,18 +44,18 @@ def status_label(status: Status) -> str:
 
 
 def outcome_label(stop: Stop) -> str:
-    """The status, which says so if it is only assumed."""
+    """A stop's status in the current language, or "Assumed done" if it is only assumed."""
     return _("Assumed done") if stop.assumed else status_label(stop.status)
 
 
 def plan_title(plan: Plan) -> str:
-    """What tells this revision from every other. Empty for a plan that is not saved."""
+    """The plan's id and revision, such as "Plan 17, revision 2". Empty if it is not saved."""
     text = _("Plan {id}, revision {number}")
     return plan.id and text.format(id=local_digits(plan.id), number=show_number(plan.revision))
 
 
 def osm_credit() -> str:
-    """For a place where it can be a link to OSM_COPYRIGHT_PAGE."""
+    """OpenStreetMap's credit without the address. Show it as a link to OSM_COPYRIGHT_PAGE."""
     return _("© OpenStreetMap contributors")
 
 
@@ -76,7 +78,7 @@ def _misses_streets(plan: Plan) -> bool:
 
 
 def cautions(plan: Plan) -> list[str]:
-    """What in the plan is not real."""
+    """Warnings that a plan is not real: demo streets, no streets at its sites, synthetic sites."""
     applies = {
         _("Demo streets, not for driving"): plan.streets.is_demo,
         _("Wrong times: no streets at these sites"): _misses_streets(plan),

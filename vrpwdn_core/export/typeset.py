@@ -1,7 +1,9 @@
 """Turns text of either direction into lines of placed glyphs. Lengths are millimetres.
 
-fpdf2 can do this too, but shapes a paragraph anew for each character that it measures, and
-chooses fallback fonts after it has split the text. Shaping here is done once for each line.
+fpdf2's `bidi` module orders the text by the Unicode Bidirectional Algorithm, and HarfBuzz shapes
+it. fpdf2 can do all of this itself, but shapes a paragraph anew for each character that it
+measures, and chooses fallback fonts after it has split the text. Here a line is shaped as a whole.
+`bidi` is not among the names that fpdf2 exports; `tests/export/test_typeset.py` holds its results.
 """
 
 import re
@@ -51,14 +53,14 @@ class Glyph(NamedTuple):
     """`x` and `y` are font units from the left end of the line's baseline."""
 
     typeface: Typeface
-    id: int
+    id: int  # its index in the font
     text: str  # what a reader copies; empty for the dots that the font draws apart
     x: int
     y: int
 
 
 class Line(NamedTuple):
-    glyphs: tuple[Glyph, ...]
+    glyphs: tuple[Glyph, ...]  # from left to right
     width: float
     style: Style
 
@@ -66,42 +68,43 @@ class Line(NamedTuple):
 def set_line(text: str, style: Style, width: float | None = None) -> Line:
     """One line, cut short with an ellipsis if it is wider than `width`."""
     if width is None:
-        return _line(text, style, _reads_leftward(text))
+        return _shape_line(text, style, _is_right_to_left(text))
     return set_paragraph(text, style, width, max_lines=1)[0]
 
 
 def set_paragraph(text: str, style: Style, width: float, max_lines: int) -> list[Line]:
-    leftward = _reads_leftward(text)
+    """Break text between words into lines of `width`. Beyond `max_lines` it ends in an ellipsis."""
+    is_rtl = _is_right_to_left(text)
     longest = int(width / style.em / _NARROWEST_LETTER_EM)
 
-    def fitting(rest: str, ending: str) -> int:
+    def count_fitting(rest: str, ending: str) -> int:
         """How many characters fit before `ending`."""
         low, high = 1, min(len(rest), longest)
         while low < high:
             middle = (low + high + 1) // 2
-            if _line(rest[:middle] + ending, style, leftward).width <= width:
+            if _shape_line(rest[:middle] + ending, style, is_rtl).width <= width:
                 low = middle
             else:
                 high = middle - 1
         return low
 
     lines: list[Line] = []
-    while len(text) > longest or _line(text, style, leftward).width > width:
+    while len(text) > longest or _shape_line(text, style, is_rtl).width > width:
         if len(lines) == max_lines - 1:
-            text = text[: fitting(text, "…")].rstrip() + "…"
+            text = text[: count_fitting(text, "…")].rstrip() + "…"
             break
-        end = fitting(text, "")
+        end = count_fitting(text, "")
         space = text.rfind(" ", 1, end + 1)
         end = space if space > 0 else end
         head, text = text[:end], text[end:].lstrip()
         if head.count(_OPEN_ISOLATE) > head.count(_CLOSE_ISOLATE):
             text = _OPEN_ISOLATE + text
-        lines.append(_line(head, style, leftward))
-    return [*lines, _line(text, style, leftward)]
+        lines.append(_shape_line(head, style, is_rtl))
+    return [*lines, _shape_line(text, style, is_rtl)]
 
 
-def _reads_leftward(text: str) -> bool:
-    """The first letter outside an isolate decides, and failing that the language."""
+def _is_right_to_left(text: str) -> bool:
+    """The direction of the first letter outside an isolate, and failing that the language's."""
     depth = 0
     for character in text:
         depth += (character == _OPEN_ISOLATE) - (character == _CLOSE_ISOLATE)
@@ -112,14 +115,14 @@ def _reads_leftward(text: str) -> bool:
 
 
 @lru_cache(maxsize=2048)
-def _line(text: str, style: Style, leftward: bool) -> Line:
+def _shape_line(text: str, style: Style, is_rtl: bool) -> Line:
     glyphs: list[Glyph] = []
     pen = 0
-    for run, family, run_leftward in _runs("".join(map(_printable, text)), leftward):
+    for run, family, is_run_rtl in _runs("".join(map(_printable_form, text)), is_rtl):
         typeface = Typeface(family, style.bold)
         buffer = uharfbuzz.Buffer()
         buffer.add_codepoints([ord(character) for character in run])
-        buffer.direction = "rtl" if run_leftward else "ltr"
+        buffer.direction = "rtl" if is_run_rtl else "ltr"
         buffer.language = "fa"
         buffer.guess_segment_properties()
         uharfbuzz.shape(static_font(typeface), buffer, {"liga": False})
@@ -136,10 +139,10 @@ def _line(text: str, style: Style, leftward: bool) -> Line:
     return Line(tuple(glyphs), pen * style.em / UNITS_PER_EM, style)
 
 
-def _runs(text: str, leftward: bool) -> list[tuple[str, str, bool]]:
+def _runs(text: str, is_rtl: bool) -> list[tuple[str, str, bool]]:
     """Stretches of one font and direction, from left to right, each in reading order."""
-    if leftward or not text.isascii():
-        base = TextDirection.RTL if leftward else TextDirection.LTR
+    if is_rtl or not text.isascii():
+        base = TextDirection.RTL if is_rtl else TextDirection.LTR
         text = _DIGIT_GROUPS.sub(rf"{_OPEN_ISOLATE}\g<0>{_CLOSE_ISOLATE}", text)
         paragraph = BidiParagraph(text, base, preserve_bn_chars=True)
         ordered = [(c.character, c.embedding_level) for c in paragraph.get_reordered_characters()]
@@ -158,7 +161,7 @@ def _family(character: str) -> str:
 
 
 @lru_cache(maxsize=2048)
-def _printable(character: str) -> str:
+def _printable_form(character: str) -> str:
     """The character, a plainer form of it that the fonts have, or the replacement mark."""
     if character in (_OPEN_ISOLATE, _CLOSE_ISOLATE):
         return character
