@@ -1,1 +1,1 @@
-"""Private. The product's use cases, a folder for each trade. Pages, commands and phone call them."""
+"""Private. The use cases, in a folder for each trade. Pages, commands and phone call them."""

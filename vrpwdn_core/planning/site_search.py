@@ -13,7 +13,7 @@ SAMPLE_WELLS = 4  # at least, so that the first plan shows the key rule
 
 
 def site_districts(workspace: Workspace) -> dict[str, str]:
-    """The name of each site's district, by site id. It is empty for a site outside all districts."""
+    """The name of each site's district, by site id. It is empty outside all districts."""
     register, districts = workspace.register(), workspace.get(DISTRICTS)
 
     def locate() -> dict[str, str]:

@@ -114,7 +114,7 @@ class Workspace:
             return get_document(connection, document.key, document.kind, document.default)
 
     def put(self, document: Document[Value], value: Value, *, seen: Value) -> None:
-        """Store the document. Raises ConflictError if it is no longer what the caller has `seen`."""
+        """Store the document. Raises ConflictError if it has changed since it was `seen`."""
         with self.database.writing() as connection:
             stored = get_document(connection, document.key, document.kind, document.default)
             expect_unchanged(stored, seen)

@@ -213,7 +213,7 @@ def _with_hand_edits(route: Route, old: Route) -> Route:
 
 
 def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
-    """The earlier routes by technician id. A lock lapses if one of its sites is no longer picked."""
+    """The earlier routes by technician id. A lock lapses if one of its sites is dropped."""
     picked = set(request.site_ids)
     return {
         route.technician.id: replace(

@@ -84,7 +84,7 @@ class RestOfDay:
         self.waiting = [graph.places[graph.node[i]] for i in waiting if i not in unwanted]
 
     def holders(self) -> dict[str, tuple[int | None, str]]:
-        """By well, who holds each key after `stops`: their route's index or None, and their name."""
+        """By well, who holds each key after `stops`: their route's index or None, and name."""
         crew = {state.route.technician.id for state in self.states}
         holders: dict[str, tuple[int | None, str]] = {
             well: (None, loan.name)

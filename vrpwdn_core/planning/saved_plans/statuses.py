@@ -59,7 +59,7 @@ def confirm(
 
 
 def assume_again(plan: Plan, pickup: Stop, taken_back: Collection[str]) -> Plan:
-    """Assume the stops `taken_back`, given by id, again, now that their pick-up is done after all."""
+    """Assume again the stops with the ids `taken_back`, as their pick-up is done after all."""
 
     def assumed(route: Route, stop: Stop) -> Stop:
         if stop.id in taken_back:

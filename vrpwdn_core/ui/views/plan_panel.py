@@ -115,7 +115,7 @@ def totals(plan: Plan) -> None:
 
 
 def troubles(plan: Plan, *, with_keys: bool = True) -> None:
-    """Draw notices of broken rules, keys that are out, left-out sites, and sites off the streets."""
+    """Draw notices of broken rules, keys out, left-out sites, and sites off the streets."""
     broken = [
         broken_rule_text(route.technician.name, stop.site, flag)
         for route in plan.routes
