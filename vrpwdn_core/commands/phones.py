@@ -4,7 +4,6 @@ from argparse import Namespace
 
 from vrpwdn_core.commands.common import note, print_json
 from vrpwdn_core.commands.plans import newest_revision
-from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.planning.phones import links as phone_links
@@ -26,16 +25,11 @@ def address(arguments: Namespace) -> None:
 def links(arguments: Namespace) -> None:
     workspace = Workspace()
     plan = newest_revision(workspace, arguments.plan_id)
-    if not workspace.get(PHONES).address:
-        raise InputError(_("The page for phones is off."))
-    if phone_links.has_expired(workspace, plan):
-        raise InputError(_("The links of this day have expired."))
-    crew = {route.technician.id: route.technician.name for route in plan.working_routes}
-    urls = phone_links.hand_out_links(workspace, plan, crew)
+    urls = phone_links.crew_links(workspace, plan)
     if arguments.json:
-        print_json({"links": [{"technician": crew[i], "url": url} for i, url in urls.items()]})
+        print_json({"links": [{"technician": one.name, "url": url} for one, url in urls]})
     else:
-        print("\n".join(f"{show_name(crew[i])}: {url}" for i, url in urls.items()))
+        print("\n".join(f"{show_name(one.name)}: {url}" for one, url in urls))
 
 
 def revoke(arguments: Namespace) -> None:

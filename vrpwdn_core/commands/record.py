@@ -17,43 +17,33 @@ from vrpwdn_core.planning.day.due import due_repeats, due_sites
 from vrpwdn_core.planning.record import history as site_record
 from vrpwdn_core.planning.record.coverage import Outcome, total
 from vrpwdn_core.planning.record.coverage import coverage as count_coverage
-from vrpwdn_core.planning.record.finding import find_stops, stop_meant
+from vrpwdn_core.planning.record.finding import find_site_id, record_at_site
 from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
-from vrpwdn_core.planning.record.stops import record_stop
 from vrpwdn_core.planning.results.exporting import readings_json
-from vrpwdn_core.planning.results.judging import site_results
+from vrpwdn_core.planning.results.site_record import look_up_site
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.ids import IdIndex
 
 
 def record(arguments: Namespace) -> None:
     workspace, status = Workspace(), Status(arguments.status)
     plan = newest_revision(workspace, arguments.plan_id)
     finished = None if arguments.at is None else minutes_in_plan(plan, arguments.at)
-    stops = find_stops(
-        workspace, plan, arguments.site, Action(arguments.action), arguments.technician
-    )
-    route, stop = stop_meant(stops, workspace.plan(arguments.plan_id), plan, status, finished)
-    record_stop(
+    route, stop = record_at_site(
         workspace,
-        plan.id,
-        stop.id,
+        arguments.plan_id,
+        arguments.site,
+        Action(arguments.action),
         author_of(arguments),
         status=status,
         finished=finished,
         note=arguments.note,
-        technician=route.technician.id if arguments.technician else None,
+        name=arguments.technician,
     )
     if status is not Status.PLANNED:
         warn_if_to_come(workspace, plan, finished or 0)
     who = show_name(route.technician.name)
     print(f"{listed((who, stop.site, stop.action.label))}: {status_label(status)}")
-
-
-def _site_id(workspace: Workspace, typed: str) -> str:
-    """As the register spells it. A site that has left the register keeps its record."""
-    return IdIndex(workspace.register().sites.keys()).find(typed) or typed
 
 
 def keys(arguments: Namespace) -> None:
@@ -63,12 +53,12 @@ def keys(arguments: Namespace) -> None:
             raise InputError(_("--date goes with --at."))
         date = arguments.date or workspace.today()
         when = None if arguments.at is None else moment_of(date, arguments.at)
-        well = _site_id(workspace, arguments.returned)
+        well = find_site_id(workspace, arguments.returned)
         hand_in(workspace, well, author, when=when, note=arguments.note)
     elif (arguments.note, arguments.at, arguments.date) != (None, None, None):
         raise InputError(_("--note, --at and --date go with --returned."))
     elif arguments.not_returned is not None:
-        take_back_hand_in(workspace, _site_id(workspace, arguments.not_returned), author)
+        take_back_hand_in(workspace, find_site_id(workspace, arguments.not_returned), author)
     loans = workspace.keys_out()
     if arguments.json:
         print_json(json_output.keys_json(loans))
@@ -77,12 +67,7 @@ def keys(arguments: Namespace) -> None:
 
 
 def history(arguments: Namespace) -> None:
-    workspace = Workspace()
-    site_id = _site_id(workspace, arguments.site)
-    entries = site_record.site_history(workspace, site_id)
-    results = site_results(workspace, site_id)
-    if not entries and not results and site_id not in workspace.register().sites:
-        raise InputError(_("{id} is not in the register.").format(id=site_id))
+    entries, results = look_up_site(Workspace(), arguments.site)
     if arguments.json:
         print_json(json_output.history_json(entries) | {"readings": readings_json(results)})
         return

@@ -14,10 +14,9 @@ from vrpwdn_core.planning.results import importing, limits
 from vrpwdn_core.planning.results.exporting import RESULT_FORMATS, results_file
 from vrpwdn_core.planning.results.judging import Judge
 from vrpwdn_core.planning.results.month import Month
-from vrpwdn_core.planning.results.repeats import close_repeat, open_repeats
+from vrpwdn_core.planning.results.repeats import close_repeat, find_repeat, open_repeats
 from vrpwdn_core.planning.results.report import REPORT_FORMATS, report_file
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
-from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.sites.lab.columns import result_fields
 from vrpwdn_core.sites.matching import parse_choices
 from vrpwdn_core.sites.tables import load_files, only_layers, read_tables
@@ -65,7 +64,6 @@ def report(arguments: Namespace) -> None:
 
 
 def add_parameter(arguments: Namespace) -> None:
-    workspace = Workspace()
     parameter = Parameter(
         id=arguments.name,
         unit=arguments.unit,
@@ -73,8 +71,7 @@ def add_parameter(arguments: Namespace) -> None:
         is_bacteria=arguments.bacteria,
         on_sheet=arguments.on_sheet,
     )
-    limits.add_parameter(workspace, parameter)
-    _print_limits(workspace.get(PARAMETERS)[-1:])
+    _print_limits([limits.add_parameter(Workspace(), parameter)])
 
 
 def set_limits(arguments: Namespace) -> None:
@@ -86,11 +83,11 @@ def set_limits(arguments: Namespace) -> None:
     if arguments.name is None and (is_change or arguments.kind):
         raise InputError(_("Name the parameter whose limits are meant."))
     if arguments.name is not None:
-        seen = changed = limits.find_parameter(parameters, arguments.name)
+        parameter = limits.find_parameter(parameters, arguments.name)
         if is_change:
-            changed = limits.with_limit(seen, arguments.kind and Kind(arguments.kind), limit)
-            limits.change_parameter(workspace, seen, changed)
-        parameters = (changed,)
+            kind = arguments.kind and Kind(arguments.kind)
+            parameter = limits.set_limit(workspace, parameter, kind, limit)
+        parameters = (parameter,)
     _print_limits(parameters)
     if limits.has_starting_limits(workspace):
         note(limits.starting_point_text())
@@ -105,10 +102,9 @@ def repeats(arguments: Namespace) -> None:
     workspace = Workspace()
     found = open_repeats(workspace, workspace.today())
     if arguments.close is not None:
-        site_id = IdIndex(found).find(arguments.close)
-        if site_id is None:
-            raise InputError(_("{id} has no open repeat sample.").format(id=arguments.close))
-        close_repeat(workspace, found.pop(site_id), arguments.reason or "", author_of(arguments))
+        repeat = find_repeat(found, arguments.close)
+        close_repeat(workspace, repeat, arguments.reason or "", author_of(arguments))
+        del found[repeat.site]
     elif arguments.reason is not None:
         raise InputError(_("--reason goes with --close."))
     for one in found.values():

@@ -7,9 +7,14 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.phone import Receipt
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_duration
+from vrpwdn_core.planning.results.entering import sheet_readings
+from vrpwdn_core.planning.results.judging import Judge, Judged
+from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.saved_plans.changes import NOTICEABLE_MINUTES
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import phones, plans, readings, record
+
+LONG_OVERDUE_MINUTES = 20  # a shorter silence may only mean that the phone has no signal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +26,16 @@ class Position:
     overdue: float  # minutes since `next` should have been over, allowing for `behind`
     heard: dt.datetime | None  # when their phone last sent an entry
     clashes: tuple[Receipt, ...]
+
+    @property
+    def is_long_overdue(self) -> bool:
+        """Whether word of the next stop is more than LONG_OVERDUE_MINUTES late."""
+        return self.overdue > LONG_OVERDUE_MINUTES
+
+    @property
+    def needs_attention(self) -> bool:
+        """Whether the technician is long overdue, or was as far behind at the last stop."""
+        return self.is_long_overdue or (self.behind or 0) > LONG_OVERDUE_MINUTES
 
     @property
     def pace_text(self) -> str:
@@ -40,6 +55,17 @@ def news_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
     with workspace.database.reading() as connection:
         newest = plans.newest_revision(connection, plan_id)
         return newest, record.newest_entry(connection), readings.stamp(connection), minute
+
+
+def other_breaches(workspace: Workspace, plan: Plan) -> list[Judged]:
+    """The readings of the plan's visits that are outside their limits.
+
+    Sites that are among `repeats_to_plan` are not included, since that notice names them already.
+    """
+    results = map(Judge(workspace), sheet_readings(workspace, plan).values())
+    breaches = [one for one in results if one.is_breach]
+    to_plan = repeats_to_plan(workspace, workspace.today()) if breaches else {}
+    return [one for one in breaches if one.reading.site not in to_plan]
 
 
 def positions(workspace: Workspace, plan: Plan, at: float) -> list[Position]:

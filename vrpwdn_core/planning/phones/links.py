@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.phone import Link
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import MINUTES_PER_DAY, moment_of
@@ -32,6 +33,11 @@ def set_address(workspace: Workspace, address: str, port: int | None = None) -> 
     settings = PhoneSettings(address=address, port=int(direct[1]) if direct else port or seen.port)
     workspace.put(PHONES, settings, seen=seen)
     return settings
+
+
+def is_page_on(workspace: Workspace) -> bool:
+    """Whether the technicians' page is served, which it is while it has an address."""
+    return bool(workspace.get(PHONES).address)
 
 
 def serving_text(settings: PhoneSettings) -> str:
@@ -62,6 +68,19 @@ def hand_out_links(workspace: Workspace, plan: Plan, technicians: Iterable[str])
     return {link.technician: _url(address, link) for link in links}
 
 
+def crew_links(workspace: Workspace, plan: Plan) -> list[tuple[Technician, str]]:
+    """`hand_out_links` for each technician who has work in the plan.
+
+    Raises InputError if the page is off or the day's links have expired.
+    """
+    if not is_page_on(workspace):
+        raise InputError(_("The page for phones is off."))
+    if has_expired(workspace, plan):
+        raise InputError(_("The links of this day have expired."))
+    crew = {route.technician.id: route.technician for route in plan.working_routes}
+    return [(crew[key], url) for key, url in hand_out_links(workspace, plan, crew).items()]
+
+
 def links_in_use(workspace: Workspace, plan: Plan) -> dict[str, str]:
     """Like `hand_out_links`, but only those that there are."""
     address = workspace.get(PHONES).address
@@ -84,7 +103,7 @@ def open_link(workspace: Workspace, token: str) -> Link:
     """Raises LinkError unless it is in use."""
     with workspace.database.reading() as connection:
         link = phones.find_link(connection, token)
-    if link is None or link.revoked or not workspace.get(PHONES).address:
+    if link is None or link.revoked or not is_page_on(workspace):
         raise LinkError(_("This link does not work. Ask the planner for a new one."))
     if has_expired(workspace, workspace.plan(link.day, newest=True)):
         raise ExpiredLinkError(_("This link has expired. Scan the code on today's sheet."))

@@ -145,3 +145,16 @@ def coverage_rows(counts: Coverage, *, kinds: bool, districts: bool) -> list[lis
         outcomes = tally.outcomes
         rows.append([*key, outcomes.total(), *(outcomes[o] for o in Outcome), tally.assumed])
     return rows
+
+
+def coverage_xlsx(counts: Coverage) -> bytes:
+    """A workbook in the current language, with a sheet by kind, by district and by both."""
+    from vrpwdn_core.export.spreadsheet import workbook
+
+    return workbook(
+        {
+            _("By kind"): coverage_rows(counts, kinds=True, districts=False),
+            _("By district"): coverage_rows(counts, kinds=False, districts=True),
+            _("By kind and district"): coverage_rows(counts, kinds=True, districts=True),
+        }
+    )

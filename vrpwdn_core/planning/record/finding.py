@@ -7,7 +7,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, show_name
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning.record.stops import revisions_with_record
+from vrpwdn_core.planning.record.stops import record_stop, revisions_with_record
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.sites.values import fold
@@ -24,7 +24,49 @@ def technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
     raise InputError(message.format(name=name, names=names))
 
 
-def find_stops(
+def find_site_id(workspace: Workspace, typed: str) -> str:
+    """The id as the register spells it, or `typed` itself if the register has no such site.
+
+    An unknown id is no error, since a site that has left the register keeps its record.
+    """
+    return IdIndex(workspace.register().sites.keys()).find(typed) or typed
+
+
+def record_at_site(
+    workspace: Workspace,
+    plan_id: str,
+    site: str,
+    action: Action,
+    author: str,
+    *,
+    status: Status,
+    finished: float | None = None,
+    note: str | None = None,
+    name: str | None = None,
+) -> tuple[Route, Stop]:
+    """`record_stop` for a stop that is named by its site, its task and perhaps its technician.
+
+    `finished` is in minutes after the midnight that begins the plan's date. Returns the route
+    and the stop as they were before the entry. Raises InputError if no single stop is meant,
+    and as `record_stop` does.
+    """
+    newest = workspace.plan(plan_id, newest=True)
+    stops = _find_stops(workspace, newest, site, action, name)
+    route, stop = _choose_stop(stops, workspace.plan(plan_id), newest, status, finished)
+    record_stop(
+        workspace,
+        newest.id,
+        stop.id,
+        author,
+        status=status,
+        finished=finished,
+        note=note,
+        technician=route.technician.id if name else None,
+    )
+    return route, stop
+
+
+def _find_stops(
     workspace: Workspace, newest: Plan, site: str, action: Action, name: str | None
 ) -> list[tuple[Route, Stop]]:
     """The day's stops of this kind, in order. A key visit is named by its center or its only well.
@@ -59,7 +101,7 @@ def find_stops(
     return sorted(found, key=lambda pair: pair[1].begin)
 
 
-def stop_meant(
+def _choose_stop(
     stops: Sequence[tuple[Route, Stop]],
     named: Plan,
     newest: Plan,

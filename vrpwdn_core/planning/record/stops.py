@@ -55,6 +55,18 @@ def record_stop(
         )
 
 
+def record_finish_time(
+    workspace: Workspace, plan: Plan, stop: Stop, clock_time: float, author: str
+) -> None:
+    """Record the time of day, in minutes after midnight, at which a stop was finished.
+
+    A stop that was still open becomes done. Raises InputError as `record_stop` does.
+    """
+    status = Status.DONE if stop.status is Status.PLANNED else stop.status
+    finished = statuses.minutes_in_plan(plan, clock_time)
+    record_stop(workspace, plan.id, stop.id, author, status=status, finished=finished)
+
+
 def record_stop_in(
     connection: Connection,
     plan_id: str,

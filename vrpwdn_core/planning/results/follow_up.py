@@ -53,7 +53,7 @@ def came_too_late(breach: Judged) -> bool:
 
 def follow_ups(workspace: Workspace, results: Sequence[Judged]) -> list[FollowUp]:
     """For those of the results that are outside their limits, in their order."""
-    breaches = [result for result in results if result.is_within is False]
+    breaches = [result for result in results if result.is_breach]
     if not breaches:
         return []
     judge = Judge(workspace)

@@ -42,6 +42,10 @@ class ResultsPreview:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def can_import(self, *, skip_unknown: bool) -> bool:
+        """Whether `apply_results` would accept the preview and add at least one reading."""
+        return bool(self.added) and not self.problems and (skip_unknown or not self.unknown_sites)
+
     def counts_text(self) -> str:
         return _("Readings: {added} added, {corrected} corrected, {known} known already.").format(
             added=show_number(len(self.added) - len(self.corrections)),

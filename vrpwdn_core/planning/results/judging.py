@@ -20,6 +20,11 @@ class Judged(NamedTuple):
     is_within: bool | None  # None: there is no limit, or the value does not tell
 
     @property
+    def is_breach(self) -> bool:
+        """Whether the value is surely outside its limits."""
+        return self.is_within is False
+
+    @property
     def value_text(self) -> str:
         value = self.reading.value
         return self.parameter.show(value) if value else _("Reading withdrawn")

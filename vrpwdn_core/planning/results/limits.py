@@ -37,15 +37,40 @@ def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter:
     raise InputError(message.format(name=shorten(name), names=all_of(p.id for p in parameters)))
 
 
-def with_limit(parameter: Parameter, kind: Kind | None, limit: Limit | None) -> Parameter:
-    """For one kind of site, or else the usual one. A `limit` of None gives a kind the usual one."""
+def set_limit(
+    workspace: Workspace, seen: Parameter, kind: Kind | None, limit: Limit | None
+) -> Parameter:
+    """Store a limit for one kind of site, or without a kind the usual one. Returns the parameter.
+
+    A `limit` of None gives the kind the usual limit again. Raises InputError if the low end lies
+    above the high end, and ConflictError if the parameter has changed since it was `seen`.
+    """
     if kind is None:
-        return replace(parameter, limit=limit or Limit())
-    others = {other: own for other, own in parameter.kind_limits.items() if other is not kind}
-    return replace(parameter, kind_limits=others | ({kind: limit} if limit else {}))
+        changed = replace(seen, limit=limit or Limit())
+    else:
+        others = {other: own for other, own in seen.kind_limits.items() if other is not kind}
+        changed = replace(seen, kind_limits=others | ({kind: limit} if limit else {}))
+    _replace_parameter(workspace, seen, changed)
+    return changed
 
 
-def add_parameter(workspace: Workspace, new: Parameter) -> None:
+def set_on_sheet(workspace: Workspace, seen: Parameter, *, on_sheet: bool) -> None:
+    """Give a parameter a blank on the sheet and on the phone, or take it away.
+
+    Raises InputError if the sheet is full, and ConflictError if the parameter has changed.
+    """
+    _replace_parameter(workspace, seen, replace(seen, on_sheet=on_sheet))
+
+
+def remove_parameter(workspace: Workspace, seen: Parameter) -> None:
+    """Remove a parameter that a planner has added.
+
+    Raises InputError if it is built in or has readings, and ConflictError if it has changed.
+    """
+    _replace_parameter(workspace, seen, None)
+
+
+def add_parameter(workspace: Workspace, new: Parameter) -> Parameter:
     """Raises InputError if its name or unit will not do."""
     seen = workspace.get(PARAMETERS)
     new = replace(new, id=" ".join(clean(new.id).split()), unit=" ".join(clean(new.unit).split()))
@@ -61,9 +86,10 @@ def add_parameter(workspace: Workspace, new: Parameter) -> None:
     if squeeze(new.id) in taken:
         raise InputError(_("The name “{name}” is taken.").format(name=new.id))
     save_parameters(workspace, seen, (*seen, new))
+    return new
 
 
-def change_parameter(workspace: Workspace, seen: Parameter, changed: Parameter | None) -> None:
+def _replace_parameter(workspace: Workspace, seen: Parameter, changed: Parameter | None) -> None:
     """Replace a parameter, or with None remove it.
 
     Raises InputError for limits that cross, and for removing one that is built in or has readings.

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from vrpwdn_core.errors import InputError
@@ -18,6 +18,7 @@ from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
 from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
+from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.store import plans, readings, record
 from vrpwdn_core.store.database import Connection
 
@@ -153,6 +154,14 @@ def _taken(
             ):
                 return entry
     return None
+
+
+def find_repeat(repeats: Mapping[str, Repeat], typed: str) -> Repeat:
+    """Of `open_repeats`, the one at the site whose id was typed. Raises InputError if none is."""
+    site_id = IdIndex(repeats.keys()).find(typed)
+    if site_id is None:
+        raise InputError(_("{id} has no open repeat sample.").format(id=typed))
+    return repeats[site_id]
 
 
 def close_repeat(workspace: Workspace, seen: Repeat, reason: str, author: str) -> None:

@@ -15,15 +15,30 @@ from vrpwdn_core.planning.results.follow_up import (
     follow_up_text,
     follow_ups,
 )
-from vrpwdn_core.planning.results.judging import Judged, results_between
+from vrpwdn_core.planning.results.judging import Judged, result_dates, results_between
 from vrpwdn_core.planning.results.limits import has_starting_limits, starting_point_text
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.site_search import site_districts
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 
 REPORT_FORMATS = ("pdf", "xlsx")
+FEWEST_MONTHS = 13  # that are offered, so that this month of last year is among them
 Group = tuple[str, Kind | None]  # district and kind
 Counts = dict[Group, Counter[str]]
+
+
+def report_months(workspace: Workspace) -> tuple[list[Month], Month]:
+    """The months that a report is offered for, latest first, and the one to offer first.
+
+    They reach back to the first reading. The one to offer is that of the last reading, but never
+    a month that is still to come.
+    """
+    today = workspace.today()
+    first, last = result_dates(workspace) or (today, today)
+    months = [Month.of(today)]
+    while len(months) < FEWEST_MONTHS or months[-1] > Month.of(first):
+        months.append(months[-1].plus(-1))
+    return months, Month.of(min(last, today))
 
 
 def monthly_report(workspace: Workspace, month: Month) -> Report:

@@ -5,7 +5,7 @@ import datetime as dt
 import streamlit as st
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.planning.record.coverage import Coverage, Outcome, coverage, coverage_rows
+from vrpwdn_core.planning.record.coverage import Outcome, coverage, coverage_rows, coverage_xlsx
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
@@ -23,18 +23,6 @@ def controls() -> tuple[dt.date, dt.date]:
     return first, last
 
 
-def _workbook(counts: Coverage) -> bytes:
-    from vrpwdn_core.export.spreadsheet import workbook
-
-    return workbook(
-        {
-            _("By kind"): coverage_rows(counts, kinds=True, districts=False),
-            _("By district"): coverage_rows(counts, kinds=False, districts=True),
-            _("By kind and district"): coverage_rows(counts, kinds=True, districts=True),
-        }
-    )
-
-
 def show(first: dt.date, last: dt.date) -> None:
     counts = coverage(workspace(), first, last)
     if not counts:
@@ -43,7 +31,8 @@ def show(first: dt.date, last: dt.date) -> None:
     hint(
         _("A sample counts on the day it was due, or on the day it was taken if that was earlier.")
     )
-    download(_("Spreadsheet (xlsx)"), f"coverage_{first}_{last}.xlsx", lambda: _workbook(counts))
+    file_name = f"coverage_{first}_{last}.xlsx"
+    download(_("Spreadsheet (xlsx)"), file_name, lambda: coverage_xlsx(counts))
     by_kind, by_district = st.columns(2)
     with by_kind:
         _chart_and_table(coverage_rows(counts, kinds=True, districts=False))

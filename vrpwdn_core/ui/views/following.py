@@ -7,17 +7,13 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.units import local_digits, minutes_into, show_clock, show_duration
-from vrpwdn_core.planning.phones.following import Position, news_stamp, positions
-from vrpwdn_core.planning.results.entering import sheet_readings
-from vrpwdn_core.planning.results.judging import Judge
-from vrpwdn_core.planning.results.repeats import repeats_to_plan
+from vrpwdn_core.planning.phones.following import Position, news_stamp, other_breaches, positions
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import joined, table
 
 WATCH_SECONDS = 3
-LONG_OVERDUE_MINUTES = 20  # without word of a stop; sooner, it may only be the signal
 
 
 def note_what_is_shown(plan_id: str) -> None:
@@ -34,10 +30,7 @@ def watch(plan_id: str) -> None:
 
 def breaches(plan: Plan) -> None:
     """Those of this plan's readings that the notice of repeats to plan does not show."""
-    results = map(Judge(workspace()), sheet_readings(workspace(), plan).values())
-    found = [one for one in results if one.is_within is False]
-    shown = repeats_to_plan(workspace(), workspace().today()) if found else {}
-    if found := [one for one in found if one.reading.site not in shown]:
+    if found := other_breaches(workspace(), plan):
         lines = [joined(one.reading.site, one.text, one.limit_text) for one in found]
         notice("warning", _("Outside limits on this day:"), lines)
 
@@ -55,7 +48,7 @@ def crew_table(plan: Plan) -> None:
     table(
         (_("Technician"), _("Last stop"), _("Next stop"), _("Against the plan")),
         map(_cells, crew),
-        [max(one.overdue, one.behind or 0) > LONG_OVERDUE_MINUTES for one in crew],
+        [one.needs_attention for one in crew],
     )
 
 
@@ -68,7 +61,7 @@ def _cells(one: Position) -> tuple[str, ...]:
         last = f"{one.last.site}\n{joined(outcome_label(one.last), finished, reason)}"
     if one.next:
         following = f"{one.next.site}\n{joined(one.next.action.label, show_clock(one.next.begin))}"
-    if one.overdue > LONG_OVERDUE_MINUTES:
+    if one.is_long_overdue:
         time_model.append(_("Next stop overdue by {time}").format(time=show_duration(one.overdue)))
     name = f"{show_name(one.route.technician.name)}\n{heard or ''}"
     return name, last, following, "\n".join(filter(None, time_model)) or "–"

@@ -7,9 +7,8 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.record.deleting import can_delete_plan, delete_plan
 from vrpwdn_core.planning.saved_plans.changes import describe_changes
 from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui import session, undo
@@ -75,9 +74,7 @@ def _details(plan: Plan, summary: Summary) -> dict[str, Any]:
         if st.button(_("Open on the planning page"), icon=":material/edit:"):
             undo.open_on_planning_page(**session.draft_of(workspace().plan(newest)))
             go_to("plan")
-        handouts = revisions.handouts(workspace(), plan)
-        is_unused = not plan.issued and all(one.kind is HandoutKind.UNKNOWN for one in handouts)
-        if is_unused and newest == plan.id:
+        if can_delete_plan(workspace(), plan):
             with st.popover(_("Delete"), icon=":material/delete:", key=f"delete_{plan.id}"):
                 st.button(_("Delete this plan for good"), on_click=_delete, args=(plan,))
     labels = {"routes": _("Routes"), "compare": _("Compare"), "record": _("Record")}
@@ -98,4 +95,4 @@ def _details(plan: Plan, summary: Summary) -> dict[str, Any]:
 
 @guarded
 def _delete(plan: Plan) -> None:
-    workspace().delete_plan(plan)
+    delete_plan(workspace(), plan)

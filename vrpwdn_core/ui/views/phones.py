@@ -13,7 +13,7 @@ from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, lazy_popove
 
 
 def is_on() -> bool:
-    return bool(workspace().get(PHONES).address)
+    return links.is_page_on(workspace())
 
 
 def popover(plan: Plan | None = None) -> None:

@@ -4,9 +4,6 @@ Drawing every row again would make a tick slow. So a row, the counts, the keys a
 fragments, and a tick that changes nothing else draws only those.
 """
 
-from functools import partial
-from typing import Any
-
 import streamlit as st
 
 from vrpwdn_core.export.text import status_label
@@ -19,9 +16,9 @@ from vrpwdn_core.planning.record.stops import (
     LONGEST_NOTE,
     assume_done,
     confirm_assumed,
+    record_finish_time,
     record_stop,
 )
-from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.sites.values import parse_clock
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
@@ -95,10 +92,9 @@ def _can_be_ticked(stop: Stop) -> bool:
     return stop.is_work or stop.action is Action.BREAK
 
 
-def _record(stop: Stop, **fields: Any) -> None:
-    """Add the entry. If the page would change only at this stop, draw no more than that."""
+def _redraw_if_only_change(stop: Stop) -> None:
+    """After an entry: if only this stop has changed, rerun its fragments and do not return."""
     shown = _followed()
-    record_stop(workspace(), shown.id, stop.id, session.author(), **fields)
     plan = workspace().plan(shown.id, newest=True)
     if (
         plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
@@ -113,13 +109,17 @@ def _tick_row(route: int, position: int) -> None:
     """Each input adds an entry about its own field only, so two planners never conflict."""
     plan = _followed()
     number, stop = plan.routes[route].numbered()[position]
-    record = then_redraw(partial(_record, stop))
+
+    @then_redraw
+    def record(status: Status | None = None, note: str | None = None) -> None:
+        record_stop(workspace(), plan.id, stop.id, session.author(), status=status, note=note)
+        _redraw_if_only_change(stop)
 
     @then_redraw
     def save_time(text: str) -> None:
         if text.strip():
-            status = Status.DONE if stop.status is Status.PLANNED else stop.status
-            _record(stop, status=status, finished=minutes_in_plan(plan, parse_clock(text)))
+            record_finish_time(workspace(), plan, stop, parse_clock(text), session.author())
+            _redraw_if_only_change(stop)
 
     labels = {status: status_label(status) for status in (Status.DONE, Status.FAILED)}
     if stop.assumed:

@@ -88,7 +88,7 @@ def _grid(plan: Plan, route: Route) -> None:
                 hint(joined(show_number(number or 0), site.id, site.name, status))
             for column, one in zip(columns, parameters, strict=True):
                 old = seen.get((stop.id, one.id))
-                verdict = "breach" if old and judge(old).is_within is False else "cell"
+                verdict = "breach" if old and judge(old).is_breach else "cell"
                 # A value that came from elsewhere gets a new box, and the others keep their text.
                 keys[stop.id, one.id] = key = f"{verdict}_{stop.id}_{old.id if old else 0}_{one.id}"
                 column.text_input(

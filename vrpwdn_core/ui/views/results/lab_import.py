@@ -99,10 +99,15 @@ def _offer_parameters(preview: ResultsPreview) -> None:
         st.button(
             literal(_("Add “{name}” as a parameter").format(name=name)),
             key=f"add_parameter_{name}",
-            on_click=guarded(add_parameter),
-            args=(workspace(), Parameter(id=name, unit=unit, on_sheet=False)),
+            on_click=_add_parameter,
+            args=(name, unit),
             icon=":material/add:",
         )
+
+
+@guarded
+def _add_parameter(name: str, unit: str) -> None:
+    add_parameter(workspace(), Parameter(id=name, unit=unit, on_sheet=False))
 
 
 def _outcome(preview: ResultsPreview, upload: str) -> None:
@@ -117,7 +122,7 @@ def _outcome(preview: ResultsPreview, upload: str) -> None:
     if preview.unknown_sites:
         notice("warning", _("These sites are not in the register:"), preview.unknown_lines())
         skips = st.checkbox(_("Skip their rows"), key=f"skip_{upload}")
-    is_ready = preview.added and not preview.problems and (skips or not preview.unknown_sites)
+    is_ready = preview.can_import(skip_unknown=skips)
     with row():
         label = _("Import these results")
         st.button(
@@ -144,13 +149,13 @@ def _readings(preview: ResultsPreview) -> None:
     results = [judge(reading) for reading in preview.added]
     if not results:
         return
-    count = sum(result.is_within is False for result in results)
+    count = sum(result.is_breach for result in results)
     heading(_("Readings outside limits: {count}").format(count=show_number(count)))
-    shown = sorted(results, key=lambda result: result.is_within is not False)[:SHOWN_READINGS]
+    shown = sorted(results, key=lambda result: not result.is_breach)[:SHOWN_READINGS]
     table(
         (_("Site"), _("When"), _("In the file"), _("Read as")),
         ((r.reading.site, r.reading.when_text, r.reading.written, r.text) for r in shown),
-        [result.is_within is False for result in shown],
+        [result.is_breach for result in shown],
     )
     if (more := len(results) - len(shown)) > 0:
         hint(_("… and {count} more.").format(count=show_number(more)))

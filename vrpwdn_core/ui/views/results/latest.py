@@ -75,7 +75,7 @@ def _classes(parameter: Parameter, results: Sequence[Judged]) -> Classes:
         classes[SHADES[1], _("Within limits")] = shaded
     elif shaded:
         classes |= _by_value(shaded)
-    classes[BREACH_COLOUR, _("Outside limits")] = [r for r in results if r.is_within is False]
+    classes[BREACH_COLOUR, _("Outside limits")] = [r for r in results if r.is_breach]
     return {key: own for key, own in classes.items() if own}
 
 
@@ -119,7 +119,7 @@ def _overview(results: Sequence[Judged]) -> None:
         notice("info", text)
         return
     hint(_("The map shows each site's latest value. Click a site to see all its readings."))
-    if breaches := [result for result in results if result.is_within is False]:
+    if breaches := [result for result in results if result.is_breach]:
         heading(_("Outside limits"))
         breaches.sort(key=lambda result: result.reading.taken, reverse=True)
         table(

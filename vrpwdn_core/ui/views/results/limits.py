@@ -36,13 +36,23 @@ def show() -> None:
         _editor(choose_parameter(_("Change the limits of"), "limits_of"))
 
 
-def _change(seen: Parameter, changed: Parameter | None) -> None:
+def _set_limit(seen: Parameter, kind: Kind | None, limit: Limit | None) -> None:
     with undo.changing(PARAMETERS):
-        limits.change_parameter(workspace(), seen, changed)
+        limits.set_limit(workspace(), seen, kind, limit)
+
+
+def _set_on_sheet(seen: Parameter, on_sheet: bool) -> None:
+    with undo.changing(PARAMETERS):
+        limits.set_on_sheet(workspace(), seen, on_sheet=on_sheet)
+
+
+@guarded
+def _remove(seen: Parameter) -> None:
+    with undo.changing(PARAMETERS):
+        limits.remove_parameter(workspace(), seen)
 
 
 def _editor(parameter: Parameter) -> None:
-    change = partial(_change, parameter)
     hint(_("Leave a box empty for no limit on that side."))
     for kind in (None, *parameter.kind_limits):
         _limit_row(parameter, kind)
@@ -52,7 +62,7 @@ def _editor(parameter: Parameter) -> None:
             _("Other limits for one kind of site"),
             f"limit_kind_{parameter.id}",
             None,
-            lambda kind: change(limits.with_limit(parameter, kind, parameter.limit)),
+            lambda kind: _set_limit(parameter, kind, parameter.limit),
             options=others,
             format_func=lambda kind: kind.label,
             placeholder=_("Please choose"),
@@ -62,17 +72,17 @@ def _editor(parameter: Parameter) -> None:
         _("It has a blank on the sheet and on the phone"),
         f"on_sheet_{parameter.id}",
         parameter.on_sheet,
-        lambda is_on: change(replace(parameter, on_sheet=is_on)),
+        partial(_set_on_sheet, parameter),
     )
     if not parameter.is_built_in:
-        st.button(_("Remove this parameter"), on_click=guarded(change), args=(None,))
+        st.button(_("Remove this parameter"), on_click=_remove, args=(parameter,))
 
 
 def _limit_row(parameter: Parameter, kind: Kind | None) -> None:
     limit = parameter.limit_at(kind)
 
     def save(new: Limit | None) -> None:
-        _change(parameter, limits.with_limit(parameter, kind, new))
+        _set_limit(parameter, kind, new)
 
     def save_side(side: str, text: str) -> None:
         save(replace(limit, **{side: parse_amount(text) if text.strip() else None}))
@@ -101,8 +111,8 @@ def _new_parameter() -> None:
         state = st.session_state
         new = Parameter(id=state.new_name, unit=state.new_unit, is_bacteria=state.new_bacteria)
         with undo.changing(PARAMETERS):
-            limits.add_parameter(workspace(), replace(new, on_sheet=state.new_on_sheet))
-        state.limits_of = list(workspace().parameters())[-1]
+            added = limits.add_parameter(workspace(), replace(new, on_sheet=state.new_on_sheet))
+        state.limits_of = added.id
 
     with st.form("new_parameter", border=False, clear_on_submit=True, width=360):
         st.text_input(_("Name"), key="new_name", max_chars=limits.LONGEST_NAME)

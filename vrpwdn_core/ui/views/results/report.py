@@ -7,9 +7,8 @@ import streamlit as st
 from vrpwdn_core.export.report import cell_text
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.results.exporting import results_file
-from vrpwdn_core.planning.results.judging import result_dates
 from vrpwdn_core.planning.results.month import Month
-from vrpwdn_core.planning.results.report import monthly_report, report_file
+from vrpwdn_core.planning.results.report import monthly_report, report_file, report_months
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import (
     controlled_widget,
@@ -20,8 +19,6 @@ from vrpwdn_core.ui.widgets import (
     session_value,
     table,
 )
-
-FEWEST_MONTHS = 13
 
 
 def show() -> None:
@@ -44,14 +41,10 @@ def show() -> None:
 
 
 def _choose_month() -> Month:
-    today = workspace().today()
-    first, last = result_dates(workspace()) or (today, today)
-    months = [Month.of(today)]
-    while len(months) < FEWEST_MONTHS or months[-1] > Month.of(first):
-        months.append(months[-1].plus(-1))
+    months, usual = report_months(workspace())
     labels = {str(month): month.label for month in months}
     chosen, save = session_value("report_month", "")
-    chosen = chosen if chosen in labels else str(Month.of(min(last, today)))
+    chosen = chosen if chosen in labels else str(usual)
     controlled_widget(
         st.selectbox,
         _("Month"),

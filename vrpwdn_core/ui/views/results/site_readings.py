@@ -49,7 +49,7 @@ def panel(site: Site, parameter: Parameter) -> None:
             )
             for one, is_corrected in history
         ),
-        [one.is_within is False and not is_corrected for one, is_corrected in history],
+        [one.is_breach and not is_corrected for one, is_corrected in history],
     )
 
 
