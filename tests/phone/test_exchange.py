@@ -17,7 +17,7 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.phone import app
 from vrpwdn_core.phone.serving import PhoneServer
 from vrpwdn_core.planning.day.sheets import sheets_pdf
-from vrpwdn_core.planning.phones.following import positions
+from vrpwdn_core.planning.phones.following import crew_progress
 from vrpwdn_core.planning.phones.links import set_address
 from vrpwdn_core.planning.record.history import day_history
 from vrpwdn_core.planning.results.judging import site_results
@@ -63,7 +63,7 @@ def test_an_entry_has_its_own_time_and_arrives_once_however_often_it_is_sent(wor
     assert (done.status, done.finished, done.note) == (Status.DONE, 510, "<b>ok</b>")
     assert sorted(values(workspace, stop.site)) == [0.4, 7]
     assert {r.reading.time for r, _old in site_results(workspace, stop.site)} == {510}
-    position = positions(workspace, workspace.plan(plan.id), 540)[0]
+    position = crew_progress(workspace, workspace.plan(plan.id), 540)[0]
     assert (position.last.id, position.behind) == (stop.id, pytest.approx(510 - stop.leave))
     fates(link, entry(plan, stop, "planned"))
     assert values(workspace, stop.site) == []
@@ -126,7 +126,7 @@ def test_readings_are_kept_where_the_status_contradicts_the_record(workspace, ad
     link = link_of(workspace, plan, plan.routes[0])
     assert fates(link, entry(plan, stop_at(plan, "W001"), readings={"ph": "7"})) == ["stored"]
     assert values(workspace, "W001") == [7]
-    assert [r.clash for r in positions(workspace, plan, 540)[0].clashes] == ["key_failed"]
+    assert [r.clash for r in crew_progress(workspace, plan, 540)[0].clashes] == ["key_failed"]
 
 
 def test_tomorrows_route_says_so_and_takes_no_entry(workspace, address):

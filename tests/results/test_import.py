@@ -8,7 +8,7 @@ import pytest
 
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.export.spreadsheet import workbook
-from vrpwdn_core.planning.results.entering import correct
+from vrpwdn_core.planning.results.entering import correct_reading
 from vrpwdn_core.planning.results.judging import site_results
 
 READ = ("site", "date", "time", "parameter", "qualifier", "value", "within_limits")
@@ -84,7 +84,7 @@ def test_a_correction_keeps_the_old_value_and_the_old_file_does_not_undo_it(lab,
 def test_no_table_undoes_a_correction_or_withdrawal_by_hand(text, lab, workspace, exported):
     lab(WIDE)
     chlorine = next(r for r, _ in site_results(workspace, "H0001") if r.is_within is False)
-    correct(workspace, chlorine.reading, text, "planner")
+    correct_reading(workspace, chlorine.reading, text, "planner")
     assert "2 added, 0 corrected" in lab(f"{WIDE}\nH0002,2026-03-21,09:00,1,<1")
     assert ("0.15",) not in exported("value")
 

@@ -14,7 +14,7 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import moment_of, show_date, show_moment, show_number
 from vrpwdn_core.planning import json_output
 from vrpwdn_core.planning.day.due import due_repeats, due_sites
-from vrpwdn_core.planning.record import history as site_record
+from vrpwdn_core.planning.record import history as history_words
 from vrpwdn_core.planning.record.coverage import Outcome, total
 from vrpwdn_core.planning.record.coverage import coverage as count_coverage
 from vrpwdn_core.planning.record.finding import find_site_id, record_at_site
@@ -72,9 +72,13 @@ def history(arguments: Namespace) -> None:
         print_json(json_output.history_json(entries) | {"readings": readings_json(results)})
         return
     for entry, is_replaced in entries:
-        what = (site_record.what_text(entry, is_replaced), show_name(entry.name), entry.note or "")
-        entered = listed((entry.author, site_record.entered_text(entry)))
-        print(f"{site_record.when_text(entry)}  {plain(listed(what))}  [{entered}]")
+        what = (
+            history_words.what_text(entry, is_replaced),
+            show_name(entry.name),
+            entry.note or "",
+        )
+        entered = listed((entry.author, history_words.entered_text(entry)))
+        print(f"{history_words.when_text(entry)}  {plain(listed(what))}  [{entered}]")
     for result, is_corrected in results:
         reading, text = result.reading, plain(result.history_text(is_corrected))
         entered = listed((reading.author, show_moment(reading.entered)))

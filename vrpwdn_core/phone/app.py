@@ -24,7 +24,7 @@ from vrpwdn_core.model.phone import Link
 from vrpwdn_core.phone.throttle import WINDOW_SECONDS, Throttle
 from vrpwdn_core.phone.words import all_words
 from vrpwdn_core.planning.phones.links import ExpiredLinkError, LinkError, open_link
-from vrpwdn_core.planning.phones.receiving import PhoneEntry, receive
+from vrpwdn_core.planning.phones.receiving import PhoneEntry, receive_entry
 from vrpwdn_core.planning.phones.route_view import route_view
 from vrpwdn_core.planning.workspace import Workspace
 
@@ -83,11 +83,11 @@ def phone_app(workspace: Workspace) -> ASGIApp:
         token = request.headers.get("authorization", "").removeprefix("Bearer ")
         try:
             link = await run_in_threadpool(open_link, workspace, token)
-            if not by_link.admits(link.token):
-                return _too_many()
+            if not by_link.admit(link.token):
+                return _too_many_requests()
             body = await asyncio.wait_for(request.body(), BODY_SECONDS)
             sent = msgspec.json.decode(body, type=Exchange)
-            answer = await run_in_threadpool(_answer, workspace, link, sent)
+            answer = await run_in_threadpool(_answer_exchange, workspace, link, sent)
         except LinkError as error:
             return Response(status_code=410 if isinstance(error, ExpiredLinkError) else 401)
         except (msgspec.DecodeError, UnicodeError, RecursionError, TimeoutError, ClientDisconnect):
@@ -101,23 +101,25 @@ def phone_app(workspace: Workspace) -> ASGIApp:
         Route("/exchange", exchange, methods=["POST"]),
         Route("/{name}", page_file),
     ]
-    app = Starlette(routes=routes, max_body_size=MOST_BYTES, exception_handlers={500: _failed})
+    app = Starlette(
+        routes=routes, max_body_size=MOST_BYTES, exception_handlers={500: _internal_error}
+    )
     app.router.redirect_slashes = False
     return _Guard(GZipMiddleware(app))  # the route goes over mobile data again and again
 
 
-def _answer(workspace: Workspace, link: Link, sent: Exchange) -> bytes:
+def _answer_exchange(workspace: Workspace, link: Link, sent: Exchange) -> bytes:
     with use_language(sent.language if sent.language in LANGUAGES else "en"):
-        answers = [receive(workspace, link, entry) for entry in sent.entries]
+        answers = [receive_entry(workspace, link, entry) for entry in sent.entries]
     return msgspec.json.encode({"answers": answers, "day": route_view(workspace, link, sent.since)})
 
 
-def _failed(_request: Request, error: Exception) -> Response:
+def _internal_error(_request: Request, error: Exception) -> Response:
     log_failure(error)
     return Response(status_code=500)
 
 
-def _too_many() -> Response:
+def _too_many_requests() -> Response:
     return Response(status_code=429, headers={"Retry-After": str(WINDOW_SECONDS)})
 
 
@@ -128,11 +130,11 @@ class _Guard:
         self._app, self._by_address = app, Throttle(PER_ADDRESS)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_hardened(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
         address = scope["client"][0] if scope.get("client") else ""
-        app = self._app if self._by_address.admits(address) else _too_many()
-        await app(scope, receive, send_hardened)
+        app = self._app if self._by_address.admit(address) else _too_many_requests()
+        await app(scope, receive, send_with_headers)

@@ -15,7 +15,7 @@ class Throttle:
         self._began = time.monotonic()
         self._lock = threading.Lock()
 
-    def admits(self, caller: str) -> bool:
+    def admit(self, caller: str) -> bool:
         """Count a request, and say whether it is within the caller's allowance."""
         with self._lock:
             if time.monotonic() - self._began >= WINDOW_SECONDS:

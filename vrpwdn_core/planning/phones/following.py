@@ -8,7 +8,7 @@ from vrpwdn_core.model.phone import Receipt
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_duration
 from vrpwdn_core.planning.results.entering import sheet_readings
-from vrpwdn_core.planning.results.judging import Judge, Judged
+from vrpwdn_core.planning.results.judging import Judge, Result
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.saved_plans.changes import NOTICEABLE_MINUTES
 from vrpwdn_core.planning.workspace import Workspace
@@ -18,7 +18,7 @@ LONG_OVERDUE_MINUTES = 20  # a shorter silence may only mean that the phone has 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Position:
+class Progress:
     route: Route
     last: Stop | None  # the latest that somebody has confirmed
     next: Stop | None
@@ -49,7 +49,7 @@ class Position:
         return text.format(time=show_duration(abs(self.behind)))
 
 
-def news_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
+def change_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
     """Differs after a new revision, entry or reading, and in each minute. It is quick to get."""
     minute = workspace.now().replace(second=0)
     with workspace.database.reading() as connection:
@@ -57,7 +57,7 @@ def news_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
         return newest, record.newest_entry(connection), readings.stamp(connection), minute
 
 
-def other_breaches(workspace: Workspace, plan: Plan) -> list[Judged]:
+def other_breaches(workspace: Workspace, plan: Plan) -> list[Result]:
     """The readings of the plan's visits that are outside their limits.
 
     Sites that are among `repeats_to_plan` are not included, since that notice names them already.
@@ -68,18 +68,18 @@ def other_breaches(workspace: Workspace, plan: Plan) -> list[Judged]:
     return [one for one in breaches if one.reading.site not in to_plan]
 
 
-def positions(workspace: Workspace, plan: Plan, at: float) -> list[Position]:
+def crew_progress(workspace: Workspace, plan: Plan, at: float) -> list[Progress]:
     """Of the working technicians, at that minute of the plan."""
     with workspace.database.reading() as connection:
         return [
-            _position(
+            _progress(
                 plan, route, at, phones.receipts(connection, plan.day_id, route.technician.id)
             )
             for route in plan.working_routes
         ]
 
 
-def _position(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt]) -> Position:
+def _progress(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt]) -> Progress:
     work = [stop for stop in route.stops if stop.is_work and not stop.done_by]
     confirmed = [stop for stop in work if stop.status is not Status.PLANNED and not stop.assumed]
     confirmed += [s for r in plan.routes for s in r.stops if s.done_by == route.technician.name]
@@ -89,7 +89,7 @@ def _position(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt])
     # A re-plan starts from the real times, and another's stop has no time in this route.
     if last and (last.done_by or last.finished_or_planned <= (plan.replanned_at or 0)):
         behind = None
-    return Position(
+    return Progress(
         route=route,
         last=last,
         next=following,

@@ -45,13 +45,13 @@ def serving_text(settings: PhoneSettings) -> str:
     return text.format(address=f"127.0.0.1:{settings.port}")
 
 
-def expiry(plan: Plan) -> dt.datetime:
+def expiry_time(plan: Plan) -> dt.datetime:
     """By the workspace's clock."""
     return moment_of(plan.date, plan.hours[1] + GRACE_MINUTES)
 
 
 def has_expired(workspace: Workspace, plan: Plan) -> bool:
-    return workspace.now().replace(tzinfo=None) >= expiry(plan)
+    return workspace.now().replace(tzinfo=None) >= expiry_time(plan)
 
 
 def hand_out_links(workspace: Workspace, plan: Plan, technicians: Iterable[str]) -> dict[str, str]:

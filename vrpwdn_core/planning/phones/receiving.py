@@ -19,8 +19,8 @@ from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import MINUTES_PER_DAY, minutes_into, moment_of, show_date
 from vrpwdn_core.planning.record.stops import (
     LONGEST_NOTE,
-    checked_note,
-    record_stop_in,
+    clean_note,
+    record_stop_in_transaction,
     revisions_with_record,
 )
 from vrpwdn_core.planning.results.entering import VisitEntry
@@ -48,7 +48,7 @@ class PhoneEntry:
     readings: dict[str, str] = field(default_factory=dict)  # by parameter; empty text withdraws
 
 
-class Fate(StrEnum):
+class Delivery(StrEnum):
     STORED = "stored"  # now, or when it was sent before
     WAITING = "waiting"  # send it again later
     REFUSED = "refused"
@@ -57,11 +57,11 @@ class Fate(StrEnum):
 @dataclass(frozen=True)
 class Answer:
     id: str
-    fate: Fate
+    fate: Delivery
     message: str = ""
 
 
-def receive(workspace: Workspace, link: Link, entry: PhoneEntry) -> Answer:
+def receive_entry(workspace: Workspace, link: Link, entry: PhoneEntry) -> Answer:
     """The entry and its receipt are one transaction, so a second sending finds the receipt."""
     now, parameters = workspace.now(), workspace.parameters()
     try:
@@ -70,21 +70,21 @@ def receive(workspace: Workspace, link: Link, entry: PhoneEntry) -> Answer:
             if not (receipt := receipts.get(entry.id)):
                 newest = plans.read(connection, plans.newest_revision(connection, link.day))
                 if not newest.issued:
-                    return Answer(entry.id, Fate.WAITING)
+                    return Answer(entry.id, Delivery.WAITING)
                 if len(receipts) >= MOST_ENTRIES:
                     raise InputError(_("This link has sent too many entries. Call the planner."))
-                receipt = _Arrival(connection, newest, link, entry, now).store(parameters)
+                receipt = _IncomingEntry(connection, newest, link, entry, now).store(parameters)
     except InputError as error:
-        return Answer(entry.id, Fate.REFUSED, str(error))
-    return Answer(entry.id, Fate.STORED, receipt.clash.text if receipt.clash else "")
+        return Answer(entry.id, Delivery.REFUSED, str(error))
+    return Answer(entry.id, Delivery.STORED, receipt.clash.text if receipt.clash else "")
 
 
-def _own_stop(plan: Plan, technician: str, stop_id: str) -> tuple[Route, Stop] | None:
+def _find_own_stop(plan: Plan, technician: str, stop_id: str) -> tuple[Route, Stop] | None:
     routes = (route for route in plan.routes if route.technician.id == technician)
     return next(((r, s) for r in routes for s in r.stops if s.id == stop_id and s.is_work), None)
 
 
-class _Arrival:
+class _IncomingEntry:
     """One entry on its way into the record. Whatever raises InputError leaves nothing behind."""
 
     def __init__(
@@ -95,12 +95,12 @@ class _Arrival:
         seen = next(
             (p for p in revisions_with_record(connection, newest) if p.id == entry.plan), None
         )
-        found = seen and _own_stop(seen, link.technician, entry.stop)
+        found = seen and _find_own_stop(seen, link.technician, entry.stop)
         if not found:
             raise InputError(_("This stop is not on your route."))
         route, self.stop = found
         self.name = route.technician.name
-        self.note = checked_note(None if entry.note is None else clean(entry.note))
+        self.note = clean_note(None if entry.note is None else clean(entry.note))
         if entry.status is Status.FAILED and not self.note:
             raise InputError(_("Say why it failed."))
         happened = now - dt.timedelta(seconds=entry.age_seconds)
@@ -113,7 +113,7 @@ class _Arrival:
         self.minute = minute if is_in_day else None
 
     def store(self, parameters: dict[str, Parameter]) -> Receipt:
-        values = self._values(parameters)
+        values = self._parse_readings(parameters)
         clash = self._record_sample() if self.stop.action is Action.SAMPLE else self._record_keys()
         self._add_readings(values)
         receipt = Receipt(
@@ -127,7 +127,7 @@ class _Arrival:
         phones.add_receipt(self.connection, receipt)
         return receipt
 
-    def _values(self, parameters: dict[str, Parameter]) -> dict[str, Value | None]:
+    def _parse_readings(self, parameters: dict[str, Parameter]) -> dict[str, Value | None]:
         for name in self.entry.readings:
             if name not in parameters or self.stop.action is not Action.SAMPLE:
                 raise InputError(
@@ -136,7 +136,7 @@ class _Arrival:
         return {n: parse_result(text, parameters[n]) for n, text in self.entry.readings.items()}
 
     def _record(self, status: Status | None, note: str | None) -> None:
-        record_stop_in(
+        record_stop_in_transaction(
             self.connection,
             self.newest.id,
             self.stop.id,
@@ -171,7 +171,7 @@ class _Arrival:
 
     def _record_keys(self) -> Clash | None:
         """The keys that changed hands are those that the phone showed, whatever is planned now."""
-        planned = _own_stop(self.newest, self.link.technician, self.stop.id)
+        planned = _find_own_stop(self.newest, self.link.technician, self.stop.id)
         other_wells, clash = self.stop.wells, None
         if planned and set(planned[1].wells) <= set(other_wells):
             other_wells = tuple(well for well in other_wells if well not in planned[1].wells)

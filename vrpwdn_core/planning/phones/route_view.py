@@ -2,21 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.text import cautions, listed
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import deadline_text, flag_text, hours_text
-from vrpwdn_core.model.parameter import Parameter, parameter_label
+from vrpwdn_core.model.parameter import Limit, Parameter, parameter_label
 from vrpwdn_core.model.phone import Link
-from vrpwdn_core.model.plan import Plan, Route, Stop
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Handout, HandoutKind
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_clock, show_date, show_number, weekday_name
-from vrpwdn_core.planning.phones.links import expiry
+from vrpwdn_core.planning.phones.links import expiry_time
 from vrpwdn_core.planning.record.stops import revisions_with_record
 from vrpwdn_core.planning.results.repeats import repeats_in
 from vrpwdn_core.planning.saved_plans.changes import describe_route_changes
@@ -24,15 +24,70 @@ from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
 from vrpwdn_core.sites.lab.results import result_text
 from vrpwdn_core.store import plans, readings
 
-Json = dict[str, Any]
+
+class FieldJson(TypedDict):
+    """The box for one reading, with its limits, so that a phone can judge a value offline."""
+
+    id: str
+    label: str
+    isBacteria: bool
+    limit: Limit
+    limitText: str
+    possible: Limit  # a value outside is refused
+    plausible: Limit  # a value outside must be confirmed
 
 
-def route_view(workspace: Workspace, link: Link, since: str) -> Json:
+class StopJson(TypedDict):
+    """One stop. Numbers and times are already text in the page's language."""
+
+    id: str
+    plan: str
+    number: str
+    action: Action
+    task: str
+    time: str
+    kind: Kind
+    title: str
+    details: list[str]
+    alerts: list[str]
+    navigate: str
+    wells: tuple[str, ...]
+    status: Status
+    assumed: bool
+    byOther: bool
+    note: str
+    readings: Mapping[str, str]  # by parameter
+
+
+class RouteJson(TypedDict):
+    """The route in one language."""
+
+    name: str
+    date: str
+    otherDay: str  # a warning, if this is not the route that is driven now
+    notices: list[str]
+    changes: list[str]
+    stops: list[StopJson]
+    fields: dict[Kind, list[FieldJson]]
+
+
+class DayJson(TypedDict):
+    """All that a phone stores of its day."""
+
+    owner: str  # the day and the technician, which stay the same when a link is replaced
+    plan: str
+    issued: bool
+    secondsLeft: float  # until the link expires
+    held: list[str]  # the wells whose keys the technician has
+    languages: dict[str, RouteJson]
+
+
+def route_view(workspace: Workspace, link: Link, since: str) -> DayJson:
     """`since` is the revision whose changes the technician last acknowledged, if any.
 
     It holds nothing of any other technician's route.
     """
-    plan, now = _hand_out(workspace, link), workspace.now()
+    plan, now = _read_and_log_handout(workspace, link), workspace.now()
     route = next((r for r in plan.routes if r.technician.id == link.technician), None)
     samples = route.samples if route else ()
     with workspace.database.reading() as connection:
@@ -47,7 +102,7 @@ def route_view(workspace: Workspace, link: Link, since: str) -> Json:
             for stop in samples
         }
     repeats = repeats_in(workspace, plan.date, (stop.site for stop in samples))
-    view = _View(
+    view = _RouteWriter(
         plan=plan,
         earlier=earlier,
         is_today=plan.date <= now.date() and not plan.is_over(now),
@@ -64,19 +119,19 @@ def route_view(workspace: Workspace, link: Link, since: str) -> Json:
     in_languages = {}
     for code in LANGUAGES:
         with use_language(code):
-            in_languages[code] = view.of_route(route, link.technician)
+            in_languages[code] = view.route_json(route, link.technician)
     loans = workspace.keys_out().values()
     return {
         "owner": f"{link.day}/{link.technician}",
         "plan": plan.id,
         "issued": plan.issued,
-        "secondsLeft": (expiry(plan) - now.replace(tzinfo=None)).total_seconds(),
+        "secondsLeft": (expiry_time(plan) - now.replace(tzinfo=None)).total_seconds(),
         "held": [loan.well for loan in loans if loan.technician == link.technician],
         "languages": in_languages,
     }
 
 
-def _hand_out(workspace: Workspace, link: Link) -> Plan:
+def _read_and_log_handout(workspace: Workspace, link: Link) -> Plan:
     """The newest revision. Once a phone has it, an edit makes a further one, as after a print."""
     with workspace.database.reading() as connection:
         plan = plans.read(connection, plans.newest_revision(connection, link.day))
@@ -98,7 +153,7 @@ def _hand_out(workspace: Workspace, link: Link) -> Plan:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _View:
+class _RouteWriter:
     plan: Plan
     earlier: Plan
     is_today: bool
@@ -107,7 +162,7 @@ class _View:
     parameters: list[Parameter]
     navigation: Navigation
 
-    def of_route(self, route: Route | None, technician: str) -> Json:
+    def route_json(self, route: Route | None, technician: str) -> RouteJson:
         plan, stops = self.plan, route.numbered() if route else []
         notices = cautions(plan)
         if route and (deadline := deadline_text(plan, route)):
@@ -123,11 +178,11 @@ class _View:
             "otherDay": "" if self.is_today else other_day.format(date=show_date(plan.date)),
             "notices": notices,
             "changes": describe_route_changes(self.earlier, plan, technician),
-            "stops": [self._stop(number, stop) for number, stop in stops],
-            "fields": {kind: [_field(one, kind) for one in self.parameters] for kind in kinds},
+            "stops": [self._stop_json(number, stop) for number, stop in stops],
+            "fields": {kind: [_field_json(one, kind) for one in self.parameters] for kind in kinds},
         }
 
-    def _stop(self, number: int | None, stop: Stop) -> Json:
+    def _stop_json(self, number: int | None, stop: Stop) -> StopJson:
         site, is_sample = self.plan.sites[stop.site], stop.action is Action.SAMPLE
         identity = _("{kind} {id}").format(kind=site.kind_label, id=site.id)
         alerts = [_("Warning: {problem}").format(problem=flag_text(flag)) for flag in stop.flags]
@@ -159,7 +214,7 @@ class _View:
         }
 
 
-def _field(parameter: Parameter, kind: Kind) -> Json:
+def _field_json(parameter: Parameter, kind: Kind) -> FieldJson:
     """With the limits, so that the phone can judge a value where there is no signal."""
     return {
         "id": parameter.id,

@@ -64,7 +64,7 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
     for site in (sites | removed).values():
         schedule = _Schedule(site, past.get(site.id, ()), min(first, today))
         done = [visit for _date, visit in sorted(visits[site.id].items())]
-        for date, outcome, is_assumed in _samples(
+        for date, outcome, is_assumed in _sample_outcomes(
             schedule, done, earlier.get(site.id), last, today
         ):
             if first <= date <= last:
@@ -97,7 +97,7 @@ class _Schedule:
             since = until
 
 
-def _samples(
+def _sample_outcomes(
     schedule: _Schedule,
     visits: Iterable[RecordedVisit],
     previous: dt.date | None,
@@ -128,7 +128,7 @@ def total(tallies: Iterable[Tally]) -> Tally:
     return Tally(sum((t.outcomes for t in tallies), Counter()), sum(t.assumed for t in tallies))
 
 
-def natural_order(names: Iterable[str]) -> list[str]:
+def natural_sort_key(names: Iterable[str]) -> list[str]:
     """A key for sorting that puts District 2 before District 10."""
     return [re.sub(r"\d+", lambda number: number[0].zfill(9), fold(name)) for name in names]
 
@@ -140,7 +140,7 @@ def coverage_rows(counts: Coverage, *, kinds: bool, districts: bool) -> list[lis
         groups[(kind.label,) * kinds + (district or _("No district"),) * districts].append(tally)
     header = [*(_("Kind"),) * kinds, *(_("District"),) * districts, _("Due")]
     rows: list[list[object]] = [[*header, *(o.label for o in Outcome), _("Done, but only assumed")]]
-    for key, tallies in sorted(groups.items(), key=lambda group: natural_order(group[0])):
+    for key, tallies in sorted(groups.items(), key=lambda group: natural_sort_key(group[0])):
         tally = total(tallies)
         outcomes = tally.outcomes
         rows.append([*key, outcomes.total(), *(outcomes[o] for o in Outcome), tally.assumed])

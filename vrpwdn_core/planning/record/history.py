@@ -14,23 +14,23 @@ History = list[tuple[Entry, bool]]
 def site_history(workspace: Workspace, site_id: str) -> History:
     """The site's visits, failures and notes: the latest day first, and its latest entry first."""
     with workspace.database.reading() as connection:
-        history = _with_corrections(record.of_site(connection, site_id))
+        history = _mark_replaced(record.of_site(connection, site_id))
     return sorted(history, key=lambda pair: pair[0].happened.date(), reverse=True)
 
 
 def day_history(workspace: Workspace, plan: Plan) -> History:
     """All entries of the plan's day, the latest first."""
     with workspace.database.reading() as connection:
-        return _with_corrections(record.of_day(connection, plan.day_id))
+        return _mark_replaced(record.of_day(connection, plan.day_id))
 
 
-def _with_corrections(entries: list[Entry]) -> History:
-    history, settled = [], set()
+def _mark_replaced(entries: list[Entry]) -> History:
+    history, has_later_status = [], set()
     for entry in reversed(entries):
         subject = (entry.stop, entry.handed_in and entry.site)
-        history.append((entry, bool(entry.status) and subject in settled))
+        history.append((entry, bool(entry.status) and subject in has_later_status))
         if entry.status:
-            settled.add(subject)
+            has_later_status.add(subject)
     return history
 
 

@@ -10,7 +10,7 @@ from vrpwdn_core.model.plan import KeyOut, Plan, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Entry
 from vrpwdn_core.model.units import show_date
-from vrpwdn_core.planning.record.stops import checked_note
+from vrpwdn_core.planning.record.stops import clean_note
 from vrpwdn_core.planning.routing.carried_keys import keys_not_brought_back, out_by
 from vrpwdn_core.planning.saved_plans.statuses import with_implied
 from vrpwdn_core.planning.workspace import Workspace
@@ -29,7 +29,7 @@ def hand_in(
 
     Raises InputError if the key is not out, or was not yet out on that day.
     """
-    now, note = workspace.now(), checked_note(note)
+    now, note = workspace.now(), clean_note(note)
     with workspace.database.writing() as connection:
         loan = keys.out(connection).get(well)
         if loan is None:
@@ -58,7 +58,7 @@ def hand_in(
         plans.derive(connection, str(loan.day))
 
 
-def handed_in(workspace: Workspace) -> list[Entry]:
+def keys_handed_in(workspace: Workspace) -> list[Entry]:
     """The latest entry of each key that was brought back outside a plan, newest first."""
     with workspace.database.reading() as connection:
         entries = record.of_keys_handed_in(connection)

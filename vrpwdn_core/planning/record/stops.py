@@ -42,7 +42,7 @@ def record_stop(
     """
     now = workspace.now()
     with workspace.database.writing() as connection:
-        record_stop_in(
+        record_stop_in_transaction(
             connection,
             plan_id,
             stop_id,
@@ -67,7 +67,7 @@ def record_finish_time(
     record_stop(workspace, plan.id, stop.id, author, status=status, finished=finished)
 
 
-def record_stop_in(
+def record_stop_in_transaction(
     connection: Connection,
     plan_id: str,
     stop_id: str,
@@ -80,9 +80,9 @@ def record_stop_in(
     technician: str | None = None,
 ) -> None:
     """`record_stop`, as part of a larger transaction. If it raises, it has written nothing."""
-    note = checked_note(note)
+    note = clean_note(note)
     newest = issued_revision(connection, plan_id)
-    plan, index, position = _find(connection, newest, stop_id, technician)
+    plan, index, position = _locate_stop(connection, newest, stop_id, technician)
     stop = plan.routes[index].stops[position]
     if status and plan is not newest and stop.action is not Action.SAMPLE:
         raise InputError(_("A re-plan has taken this stop out of the day."))
@@ -90,15 +90,15 @@ def record_stop_in(
     if status:
         changed = statuses.confirm(plan, index, position, status, finished)
     if status is Status.DONE and stop.action is Action.KEY_PICKUP:
-        changed = statuses.assume_again(changed, stop, _taken_back(connection, newest))
+        changed = statuses.assume_again(changed, stop, _ids_no_longer_assumed(connection, newest))
     if status and technician:
-        changed = _change(changed, stop_id, lambda stop: replace(stop, done_by=""))
+        changed = _change_stop(changed, stop_id, lambda stop: replace(stop, done_by=""))
     if note is not None:
-        changed = _change(changed, stop_id, lambda stop: replace(stop, note=note))
+        changed = _change_stop(changed, stop_id, lambda stop: replace(stop, note=note))
     add_entries(connection, plan, changed, newest.id, author, now)
 
 
-def _taken_back(connection: Connection, newest: Plan) -> set[str]:
+def _ids_no_longer_assumed(connection: Connection, newest: Plan) -> set[str]:
     """The stops of this revision that stopped being assumed when their pick-up was corrected."""
     return {
         stop_id
@@ -107,7 +107,7 @@ def _taken_back(connection: Connection, newest: Plan) -> set[str]:
     }
 
 
-def checked_note(note: str | None) -> str | None:
+def clean_note(note: str | None) -> str | None:
     """The note without the spaces around it. Raises InputError if it cannot be stored."""
     if note is not None and len(note) > LONGEST_NOTE:
         message = _("A note can have at most {count} characters.")
@@ -129,12 +129,12 @@ def confirm_assumed(workspace: Workspace, plan_id: str, stop_ids: list[str], aut
     """Confirm those of these stops that are still only assumed, as from a signed sheet."""
     now = workspace.now()
 
-    def confirmed(_route: Route, stop: Stop) -> Stop:
+    def confirm(_route: Route, stop: Stop) -> Stop:
         return replace(stop, assumed=False) if stop.id in stop_ids else stop
 
     with workspace.database.writing() as connection:
         plan = issued_revision(connection, plan_id)
-        add_entries(connection, plan, plan.with_stops(confirmed), plan.id, author, now)
+        add_entries(connection, plan, plan.with_stops(confirm), plan.id, author, now)
 
 
 def issued_revision(connection: Connection, plan_id: str) -> Plan:
@@ -155,7 +155,7 @@ def revisions_with_record(connection: Connection, newest: Plan) -> Iterator[Plan
         yield plan
 
 
-def _find(
+def _locate_stop(
     connection: Connection, newest: Plan, stop_id: str, technician: str | None
 ) -> tuple[Plan, int, int]:
     """The newest revision that has the stop, with its route and position there."""
@@ -168,7 +168,7 @@ def _find(
     raise InputError(_("Plan {id} has no stop {stop}.").format(id=newest.id, stop=stop_id))
 
 
-def _change(plan: Plan, stop_id: str, change: Callable[[Stop], Stop]) -> Plan:
+def _change_stop(plan: Plan, stop_id: str, change: Callable[[Stop], Stop]) -> Plan:
     return plan.with_stops(lambda _route, stop: change(stop) if stop.id == stop_id else stop)
 
 
@@ -187,7 +187,10 @@ def add_entries(
     for route in after.routes:
         for stop, expected in zip(route.stops, statuses.with_delays(route.stops), strict=True):
             old = known.get(stop.id) or replace(stop, status=Status.PLANNED, assumed=False)
-            is_new_status, is_new_note = _claim(stop) != _claim(old), stop.note != old.note
+            is_new_status, is_new_note = (
+                _status_fields(stop) != _status_fields(old),
+                stop.note != old.note,
+            )
             if not is_new_status and not is_new_note:
                 continue
             site = register.read_one(connection, stop.site)
@@ -221,5 +224,5 @@ def add_entries(
     plans.derive(connection, newest_id)
 
 
-def _claim(stop: Stop) -> tuple[object, ...]:
+def _status_fields(stop: Stop) -> tuple[object, ...]:
     return stop.status, stop.assumed, stop.finished, stop.ruled_out, stop.done_by

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import Parameter, Value
+from vrpwdn_core.model.parameter import Value
 from vrpwdn_core.model.plan import Plan, Status, Stop
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.units import moment_of, show_date
-from vrpwdn_core.planning.record.stops import issued_revision, record_stop_in
+from vrpwdn_core.planning.record.stops import issued_revision, record_stop_in_transaction
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.lab.results import parse_result
 from vrpwdn_core.sites.values import clean, shorten
 from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import Connection, expect_unchanged
 
-Typed = Mapping[tuple[str, str], str]  # by stop id and parameter, the text; empty withdraws
+TypedCells = Mapping[tuple[str, str], str]  # by stop id and parameter, the text; empty withdraws
 SheetReadings = dict[tuple[str, str], Reading]  # by stop id and parameter
 
 
@@ -77,7 +77,7 @@ def sheet_readings(workspace: Workspace, plan: Plan) -> SheetReadings:
 def type_in(
     workspace: Workspace,
     plan_id: str,
-    typed: Typed,
+    typed: TypedCells,
     seen: SheetReadings,
     author: str,
     *,
@@ -129,17 +129,19 @@ def type_in(
         for stop_id in dict.fromkeys(reading.stop for reading in added if reading.value):
             stop = visits[stop_id][1]
             if stop.status is Status.PLANNED or stop.assumed:
-                record_stop_in(connection, plan.id, stop_id, author, now, status=Status.DONE)
+                record_stop_in_transaction(
+                    connection, plan.id, stop_id, author, now, status=Status.DONE
+                )
         readings.append(connection, added)
     return len(added)
 
 
-def correct(workspace: Workspace, seen: Reading, text: str, author: str) -> None:
+def correct_reading(workspace: Workspace, seen: Reading, text: str, author: str) -> None:
     """Give a reading another value, or with empty text withdraw it. The old one stays on record.
 
     Raises InputError for text that is no result, and ConflictError if it was corrected meanwhile.
     """
-    parameter: Parameter = workspace.parameters()[seen.parameter]
+    parameter = workspace.parameters()[seen.parameter]
     value, now = parse_result(text, parameter), workspace.now()
     if value == seen.value:
         return

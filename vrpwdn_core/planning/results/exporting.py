@@ -2,11 +2,10 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from typing import Any
 
 from vrpwdn_core.i18n import use_language
 from vrpwdn_core.model.units import clock
-from vrpwdn_core.planning.results.judging import Judged, results_between
+from vrpwdn_core.planning.results.judging import Result, results_between
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.writing import csv_file
 
@@ -14,7 +13,7 @@ COLUMNS = ("site", "date", "time", "parameter", "qualifier", "value", "unit", "w
 RESULT_FORMATS = ("csv", "xlsx")
 
 
-def _row(result: Judged) -> tuple[str | float | None, ...]:
+def _row(result: Result) -> tuple[str | float | None, ...]:
     reading, value = result.reading, result.reading.value
     return (
         reading.site,
@@ -39,7 +38,7 @@ def results_file(workspace: Workspace, file_format: str) -> bytes:
     return csv_file(COLUMNS, rows)
 
 
-def readings_json(history: Iterable[tuple[Judged, bool]]) -> list[dict[str, Any]]:
+def readings_json(history: Iterable[tuple[Result, bool]]) -> list[dict[str, object]]:
     """`history` is as `site_results` gives it."""
     return [
         dict(zip(COLUMNS, _row(result), strict=True))

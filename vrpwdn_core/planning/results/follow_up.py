@@ -14,7 +14,7 @@ from vrpwdn_core.model.reading import RepeatDecision
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Floats, show_date
 from vrpwdn_core.planning.register import Register
-from vrpwdn_core.planning.results.judging import Judge, Judged
+from vrpwdn_core.planning.results.judging import Judge, Result
 from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import Connection
@@ -28,9 +28,9 @@ TAPS = (Kind.HOUSEHOLD, Kind.SHOP)
 class FollowUp:
     """One repeat sample. It is open while it has neither an answer nor a decision."""
 
-    breach: Judged
+    breach: Result
     site: str  # the breach's own, or a tap near it
-    answer: Judged | None  # the next result there. If it is bad too, it calls for its own repeat
+    answer: Result | None  # the next result there. If it is bad too, it calls for its own repeat
     decision: RepeatDecision | None  # a planner's, that none is needed
 
     @property
@@ -46,12 +46,12 @@ class FollowUp:
         return self.breach.reading.date + dt.timedelta(1)
 
 
-def came_too_late(breach: Judged) -> bool:
+def came_too_late(breach: Result) -> bool:
     """Whether the result was already too old for a repeat when it was entered."""
     return (breach.reading.entered.date() - breach.reading.date).days > OLDEST_DAYS
 
 
-def follow_ups(workspace: Workspace, results: Sequence[Judged]) -> list[FollowUp]:
+def follow_ups(workspace: Workspace, results: Sequence[Result]) -> list[FollowUp]:
     """For those of the results that are outside their limits, in their order."""
     breaches = [result for result in results if result.is_breach]
     if not breaches:
@@ -68,7 +68,7 @@ def follow_ups(workspace: Workspace, results: Sequence[Judged]) -> list[FollowUp
                 FollowUp(
                     breach=breach,
                     site=site_id,
-                    answer=_answer(connection, judge, breach, site_id),
+                    answer=_find_answer(connection, judge, breach, site_id),
                     decision=decisions.get((breach.reading.id, site_id)),
                 )
                 for site_id in site_ids
@@ -98,10 +98,12 @@ def follow_up_text(one: FollowUp, today: dt.date) -> str:
     )
 
 
-def _answer(connection: Connection, judge: Judge, breach: Judged, site_id: str) -> Judged | None:
+def _find_answer(
+    connection: Connection, judge: Judge, breach: Result, site_id: str
+) -> Result | None:
     first = breach.reading
 
-    def later(parameter: str) -> list[Judged]:
+    def later(parameter: str) -> list[Result]:
         series = readings.series(connection, site_id, parameter, first.date)
         return [judge(reading) for reading in series if reading.is_after(first)]
 

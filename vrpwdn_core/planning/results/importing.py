@@ -36,7 +36,7 @@ class ResultsPreview:
     added: list[Reading] = field(default_factory=list)  # the corrections too
     corrections: list[tuple[Reading, Reading]] = field(default_factory=list)  # before and after
     known: int = 0
-    outdated: int = 0  # values that have been corrected since
+    superseded: int = 0  # values that have been corrected since
     unknown_sites: Counter[str] = field(default_factory=Counter)  # and their numbers of rows
     other_parameters: dict[str, str] = field(default_factory=dict)  # by name, the unit
     problems: list[str] = field(default_factory=list)
@@ -60,7 +60,7 @@ class ResultsPreview:
         ]
 
 
-def site_finder(workspace: Workspace) -> FindSite:
+def make_site_finder(workspace: Workspace) -> FindSite:
     """By id, or else by a name that only one site has. Spreadsheets drop an id's leading zeros."""
     sites = [site for site in workspace.register().stated.values() if site.kind.is_sampled]
     ids = IdIndex(site.id for site in sites)
@@ -90,40 +90,40 @@ def preview_results(
     preview = ResultsPreview(author, now, warnings=notes_of(tables))
     context = Context(
         parameters=workspace.get(PARAMETERS),
-        find_site=site_finder(workspace),
+        find_site=make_site_finder(workspace),
         local_clock=workspace.local_clock(),
         last_date=now.date() + dt.timedelta(1),  # the time zone may not be set yet
         day_first=day_first,
     )
-    preview.batches = batches = _read(tables, context, mappings or {}, preview)
+    preview.batches = batches = _read_tables(tables, context, mappings or {}, preview)
     if any(measurement.date > now.date() for batch in batches for measurement in batch):
         preview.warnings.append(_("Some results are dated tomorrow. Check the time zone."))
     with workspace.database.reading() as connection:
-        preview = _merged(connection, preview)
-    if preview.outdated:
+        preview = _merge_with_stored(connection, preview)
+    if preview.superseded:
         text = _("Results that have been corrected since, and stay corrected: {count}.")
-        preview.warnings.append(text.format(count=show_number(preview.outdated)))
+        preview.warnings.append(text.format(count=show_number(preview.superseded)))
     return preview
 
 
-def _merged(connection: Connection, preview: ResultsPreview) -> ResultsPreview:
+def _merge_with_stored(connection: Connection, preview: ResultsPreview) -> ResultsPreview:
     """The preview, compared with the readings as they now are."""
     dates = {measurement.date for batch in preview.batches for measurement in batch}
     history = readings.history_between(connection, min(dates), max(dates)) if dates else []
     merge = Merge(history, readings.next_id(connection), preview.author, preview.made)
     for batch in preview.batches:
-        merge.take(batch)
+        merge.add_table(batch)
     return replace(
         preview,
         stamp=readings.stamp(connection),
         added=merge.added,
         corrections=merge.corrections,
         known=merge.known,
-        outdated=merge.outdated,
+        superseded=merge.superseded,
     )
 
 
-def _read(
+def _read_tables(
     tables: Sequence[Table], context: Context, mappings: Mapping[str, Chosen], into: ResultsPreview
 ) -> list[list[Measurement]]:
     """Each table's measurements. All else that there is to say goes `into` the preview."""
@@ -177,8 +177,10 @@ def apply_results(
     now = workspace.now()
     with workspace.database.writing() as connection:
         # A phone or another planner may have added readings since, or the page was left open.
-        is_stale = readings.stamp(connection) != preview.stamp or now - preview.made > FRESH_FOR
-        if is_stale:
-            preview = _merged(connection, replace(preview, made=now))
+        is_out_of_date = (
+            readings.stamp(connection) != preview.stamp or now - preview.made > FRESH_FOR
+        )
+        if is_out_of_date:
+            preview = _merge_with_stored(connection, replace(preview, made=now))
         readings.append(connection, preview.added)
     return preview

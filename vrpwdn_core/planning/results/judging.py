@@ -13,7 +13,7 @@ from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import readings
 
 
-class Judged(NamedTuple):
+class Result(NamedTuple):
     reading: Reading
     parameter: Parameter
     kind: Kind | None  # None: the site is not in the register
@@ -57,15 +57,15 @@ class Judge:
     def __init__(self, workspace: Workspace) -> None:
         self.parameters, self.register = workspace.parameters(), workspace.register()
 
-    def __call__(self, reading: Reading) -> Judged:
+    def __call__(self, reading: Reading) -> Result:
         # One planner may remove a parameter just as another imports its first readings.
         parameter = self.parameters.get(reading.parameter) or Parameter(id=reading.parameter)
         kind = self.register.kind_of(reading.site)
         is_within = parameter.is_within(reading.value, kind) if reading.value else None
-        return Judged(reading, parameter, kind, is_within)
+        return Result(reading, parameter, kind, is_within)
 
 
-def _judged(workspace: Workspace, found: Iterable[Reading]) -> list[Judged]:
+def _judge_all(workspace: Workspace, found: Iterable[Reading]) -> list[Result]:
     return list(map(Judge(workspace), found))
 
 
@@ -76,11 +76,11 @@ def results_stamp(workspace: Workspace) -> tuple[str, str, str]:
     return stamp, workspace.register().sites_stamp, repr(workspace.parameters())
 
 
-def results_between(workspace: Workspace, first: dt.date, last: dt.date) -> list[Judged]:
+def results_between(workspace: Workspace, first: dt.date, last: dt.date) -> list[Result]:
     """The current readings of these days, in the order taken."""
     with workspace.database.reading() as connection:
         found = readings.between(connection, first, last)
-    return _judged(workspace, found)
+    return _judge_all(workspace, found)
 
 
 def result_dates(workspace: Workspace) -> tuple[dt.date, dt.date] | None:
@@ -89,22 +89,22 @@ def result_dates(workspace: Workspace) -> tuple[dt.date, dt.date] | None:
         return readings.date_range(connection)
 
 
-def latest_results(workspace: Workspace, parameter: str) -> list[Judged]:
+def latest_results(workspace: Workspace, parameter: str) -> list[Result]:
     """The last reading of each site in use that has one."""
 
-    def read() -> list[Judged]:
+    def read() -> list[Result]:
         site_ids = workspace.register().pickable
         with workspace.database.reading() as connection:
             found = [readings.latest(connection, site_id, parameter) for site_id in site_ids]
-        return _judged(workspace, filter(None, found))
+        return _judge_all(workspace, filter(None, found))
 
     return workspace.remember("latest_results", (results_stamp(workspace), parameter), read)
 
 
-def site_results(workspace: Workspace, site_id: str) -> list[tuple[Judged, bool]]:
+def site_results(workspace: Workspace, site_id: str) -> list[tuple[Result, bool]]:
     """All the site's readings, the latest first, and whether a later one has corrected each."""
     with workspace.database.reading() as connection:
         found = readings.history_of_site(connection, site_id)
     corrected = {reading.corrects for reading in found}
     found.sort(key=readings.in_order_taken, reverse=True)
-    return [(one, one.reading.id in corrected) for one in _judged(workspace, found)]
+    return [(one, one.reading.id in corrected) for one in _judge_all(workspace, found)]

@@ -109,11 +109,11 @@ def save_parameters(workspace: Workspace, seen: Parameters, after: Parameters) -
     if sum(parameter.on_sheet for parameter in after) > MOST_ON_SHEET:
         message = _("The sheet has room for {limit} parameters.")
         raise InputError(message.format(limit=MOST_ON_SHEET))
-    kept = {parameter.id for parameter in after}
+    remaining = {parameter.id for parameter in after}
     with workspace.database.writing() as connection:
         stored = get_document(connection, PARAMETERS.key, PARAMETERS.kind, PARAMETERS.default)
         expect_unchanged(stored, seen)
-        for gone in (one for one in seen if one.id not in kept):
+        for gone in (one for one in seen if one.id not in remaining):
             if gone.is_built_in or readings.has_parameter(connection, gone.id):
                 message = _("{parameter} is built in or has readings, so it cannot be removed.")
                 raise InputError(message.format(parameter=gone.label))

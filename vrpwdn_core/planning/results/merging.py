@@ -55,7 +55,7 @@ class Merge:
         self.added: list[Reading] = []
         self.corrections: list[tuple[Reading, Reading]] = []  # before and after
         self.known = 0
-        self.outdated = 0  # from a table that was imported before, and corrected since
+        self.superseded = 0  # from a table that was imported before, and corrected since
         self._next_id, self._author, self._now = next_id, author, now
         self._batches = {reading.batch for reading in history}
         corrected = {reading.corrects for reading in history}
@@ -67,7 +67,7 @@ class Merge:
                 group = self._replaced if reading.id in corrected else self._current
                 group[_key(reading)].append(reading)
 
-    def take(self, measurements: Iterable[Measurement]) -> None:
+    def add_table(self, measurements: Iterable[Measurement]) -> None:
         groups: dict[Key, list[Measurement]] = defaultdict(list)
         for new in measurements:
             group = groups[_key(new)]
@@ -78,10 +78,10 @@ class Merge:
                 group.append(new)
         batch = _digest(groups)
         for key, group in groups.items():
-            self._take_group(key, group, batch)
+            self._add_group(key, group, batch)
         self._batches.add(batch)
 
-    def _take_group(self, key: Key, group: list[Measurement], batch: str) -> None:
+    def _add_group(self, key: Key, group: list[Measurement], batch: str) -> None:
         free = list(self._current[key])
         for matches in _MATCHES if free or key in self._replaced else ():
             unmatched = []
@@ -90,8 +90,8 @@ class Merge:
                 if old and old.value == new.value:
                     self.known += 1
                     free.remove(old)
-                elif matches is _is_same_sample and self._is_outdated(new, batch):
-                    self.outdated += 1
+                elif matches is _is_same_sample and self._is_superseded(new, batch):
+                    self.superseded += 1
                 elif old:
                     free.remove(old)
                     self._current[key].remove(old)
@@ -103,7 +103,7 @@ class Merge:
         for new in group:
             self._add(new, batch, None)
 
-    def _is_outdated(self, new: Measurement, batch: str) -> bool:
+    def _is_superseded(self, new: Measurement, batch: str) -> bool:
         """An old table undoes no correction, and no table undoes one that was made by hand."""
         return any(
             _is_same_result(new, old) and (batch in self._batches or old.id in self._by_hand)

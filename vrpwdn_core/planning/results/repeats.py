@@ -13,7 +13,7 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Reading, RepeatDecision
 from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import direction_closed, moment_of, show_date
-from vrpwdn_core.planning.record.stops import checked_note
+from vrpwdn_core.planning.record.stops import clean_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
 from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
@@ -98,8 +98,8 @@ def open_repeats(workspace: Workspace, date: dt.date) -> dict[str, Repeat]:
             site_id: Repeat(
                 site=site_id,
                 causes=tuple(own),
-                taken=_taken(connection, site_id, own, date),
-                booked=_booked(to_drive, site_id, own, in_time),
+                taken=_visit_awaiting_result(connection, site_id, own, date),
+                booked=_booked_date(to_drive, site_id, own, in_time),
             )
             for site_id, own in causes.items()
             if site_id in pickable
@@ -125,7 +125,7 @@ def _is_repeat_visit(breach: Reading, plan: Plan, stop_id: str, site: str, at: d
     return at.date() > breach.date or was_sent_for
 
 
-def _booked(
+def _booked_date(
     to_drive: Sequence[Plan], site_id: str, causes: Sequence[FollowUp], last: dt.date
 ) -> dt.date | None:
     for plan in (plan for plan in to_drive if plan.date <= last):
@@ -139,7 +139,7 @@ def _booked(
     return None
 
 
-def _taken(
+def _visit_awaiting_result(
     connection: Connection, site_id: str, causes: Sequence[FollowUp], date: dt.date
 ) -> Entry | None:
     is_quick = any(cause.breach.parameter.id in MEASURED_AT_THE_TAP for cause in causes)
@@ -166,16 +166,18 @@ def find_repeat(repeats: Mapping[str, Repeat], typed: str) -> Repeat:
 
 def close_repeat(workspace: Workspace, seen: Repeat, reason: str, author: str) -> None:
     """Say that the causes that were seen need no repeat. Raises InputError without a reason."""
-    if not (checked := checked_note(reason)):
+    if not (checked := clean_note(reason)):
         raise InputError(_("Give the reason why no repeat sample is needed."))
-    _decide(workspace, seen.causes, checked, author)
+    _store_decisions(workspace, seen.causes, checked, author)
 
 
 def reopen_repeat(workspace: Workspace, closed: FollowUp, author: str) -> None:
-    _decide(workspace, [closed], "", author)
+    _store_decisions(workspace, [closed], "", author)
 
 
-def _decide(workspace: Workspace, causes: Iterable[FollowUp], reason: str, author: str) -> None:
+def _store_decisions(
+    workspace: Workspace, causes: Iterable[FollowUp], reason: str, author: str
+) -> None:
     now = workspace.now()
     decisions = [
         RepeatDecision(

@@ -9,13 +9,13 @@ from vrpwdn_core.export.report import Report, Section, Share
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_date, show_moment
-from vrpwdn_core.planning.record.coverage import Outcome, coverage, natural_order
+from vrpwdn_core.planning.record.coverage import Outcome, coverage, natural_sort_key
 from vrpwdn_core.planning.results.follow_up import (
     FollowUp,
     follow_up_text,
     follow_ups,
 )
-from vrpwdn_core.planning.results.judging import Judged, result_dates, results_between
+from vrpwdn_core.planning.results.judging import Result, result_dates, results_between
 from vrpwdn_core.planning.results.limits import has_starting_limits, starting_point_text
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.site_search import site_districts
@@ -44,21 +44,23 @@ def report_months(workspace: Workspace) -> tuple[list[Month], Month]:
 def monthly_report(workspace: Workspace, month: Month) -> Report:
     results = results_between(workspace, month.first, month.last)
     districts, now = site_districts(workspace), workspace.now()
-    counts = _counts(workspace, month, results)
+    counts = _count_samples(workspace, month, results)
     sections = [
-        _samples(_("By kind"), [_("Kind")], counts, lambda group: (_kind(group[1]),)),
-        _parameters(workspace, results),
-        _breaches(follow_ups(workspace, results), districts, now.date()),
+        _samples_section(_("By kind"), [_("Kind")], counts, lambda group: (_kind_label(group[1]),)),
+        _parameters_section(workspace, results),
+        _breaches_section(follow_ups(workspace, results), districts, now.date()),
     ]
     if any(districts.values()):
         by_district, by_both = [_("District")], [_("District"), _("Kind")]
         sections += [
-            _samples(_("By district"), by_district, counts, lambda group: (_district(group[0]),)),
-            _samples(
+            _samples_section(
+                _("By district"), by_district, counts, lambda group: (_district_label(group[0]),)
+            ),
+            _samples_section(
                 _("By kind and district"),
                 by_both,
                 counts,
-                lambda group: (_district(group[0]), _kind(group[1])),
+                lambda group: (_district_label(group[0]), _kind_label(group[1])),
             ),
         ]
     is_synthetic = not workspace.register().synthetic.isdisjoint(districts)
@@ -84,21 +86,21 @@ def report_file(workspace: Workspace, month: Month, file_format: str) -> bytes:
     return {"pdf": report_pdf, "xlsx": report_xlsx}[file_format](monthly_report(workspace, month))
 
 
-def _kind(kind: Kind | None) -> str:
+def _kind_label(kind: Kind | None) -> str:
     return kind.label if kind else _("Not in the register")
 
 
-def _district(name: str) -> str:
+def _district_label(name: str) -> str:
     return name or _("No district")
 
 
-def _counts(workspace: Workspace, month: Month, results: Iterable[Judged]) -> Counts:
+def _count_samples(workspace: Workspace, month: Month, results: Iterable[Result]) -> Counts:
     counts: Counts = defaultdict(Counter)
     for (kind, district), tally in coverage(workspace, month.first, month.last).items():
         taken = tally.outcomes[Outcome.DONE] + tally.outcomes[Outcome.LATE]
         counts[district, kind].update(due=tally.outcomes.total(), taken=taken)
     districts = site_districts(workspace)
-    for sample in _as_samples(results):
+    for sample in _group_into_samples(results):
         verdicts = {one.is_within for one in sample} - {None}
         counts[districts.get(sample[0].reading.site, ""), sample[0].kind].update(
             with_results=1, judged=int(bool(verdicts)), within=int(verdicts == {True})
@@ -106,12 +108,12 @@ def _counts(workspace: Workspace, month: Month, results: Iterable[Judged]) -> Co
     return counts
 
 
-def _as_samples(results: Iterable[Judged]) -> list[list[Judged]]:
+def _group_into_samples(results: Iterable[Result]) -> list[list[Result]]:
     """The readings of a site and day are one sample, until a parameter comes a second time.
 
     The laboratory and the phone seldom give one sample the same time.
     """
-    days: dict[tuple[str, dt.date], list[list[Judged]]] = {}
+    days: dict[tuple[str, dt.date], list[list[Result]]] = {}
     for result in results:
         samples = days.setdefault((result.reading.site, result.reading.date), [[]])
         if any(other.parameter.id == result.parameter.id for other in samples[-1]):
@@ -124,13 +126,13 @@ def _share(part: int, whole: int) -> Share | None:
     return Share(part / whole) if whole else None
 
 
-def _samples(
+def _samples_section(
     title: str, header: list[str], counts: Counts, names: Callable[[Group], tuple[str, ...]]
 ) -> Section:
     sums: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
     for group, counted in counts.items():
         sums[names(group)] += counted
-    lines = sorted(sums.items(), key=lambda line: natural_order(line[0]))
+    lines = sorted(sums.items(), key=lambda line: natural_sort_key(line[0]))
     lines.append(((_("All"), *[""] * (len(header) - 1)), sum(sums.values(), Counter())))
     rows = [
         [
@@ -144,7 +146,7 @@ def _samples(
     return Section(title, [*header, *counted_as], rows)
 
 
-def _parameters(workspace: Workspace, results: Sequence[Judged]) -> Section:
+def _parameters_section(workspace: Workspace, results: Sequence[Result]) -> Section:
     verdicts = Counter((result.parameter.id, result.is_within) for result in results)
     rows = []
     for one in workspace.get(PARAMETERS):
@@ -155,14 +157,21 @@ def _parameters(workspace: Workspace, results: Sequence[Judged]) -> Section:
     return Section(_("By parameter"), header, rows)
 
 
-def _breaches(found: Iterable[FollowUp], districts: dict[str, str], today: dt.date) -> Section:
+def _breaches_section(
+    found: Iterable[FollowUp], districts: dict[str, str], today: dt.date
+) -> Section:
     rows = []
     for _reading_id, group in groupby(found, lambda one: one.breach.reading.id):
         own = list(group)
         breach, reading = own[0].breach, own[0].breach.reading
         rows.append(
             [
-                *(reading.date, reading.site, districts.get(reading.site, ""), _kind(breach.kind)),
+                *(
+                    reading.date,
+                    reading.site,
+                    districts.get(reading.site, ""),
+                    _kind_label(breach.kind),
+                ),
                 f"{breach.text}\n{breach.limit_text}",
                 "\n".join(follow_up_text(one, today) for one in own),
             ]

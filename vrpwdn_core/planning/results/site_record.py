@@ -4,11 +4,11 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.record.finding import find_site_id
 from vrpwdn_core.planning.record.history import History, site_history
-from vrpwdn_core.planning.results.judging import Judged, site_results
+from vrpwdn_core.planning.results.judging import Result, site_results
 from vrpwdn_core.planning.workspace import Workspace
 
 
-def look_up_site(workspace: Workspace, typed: str) -> tuple[History, list[tuple[Judged, bool]]]:
+def look_up_site(workspace: Workspace, typed: str) -> tuple[History, list[tuple[Result, bool]]]:
     """The `site_history` and the `site_results` of the site whose id somebody has typed.
 
     Raises InputError if the site has neither and is not in the register.

@@ -7,7 +7,12 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.units import local_digits, minutes_into, show_clock, show_duration
-from vrpwdn_core.planning.phones.following import Position, news_stamp, other_breaches, positions
+from vrpwdn_core.planning.phones.following import (
+    Progress,
+    change_stamp,
+    crew_progress,
+    other_breaches,
+)
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
@@ -18,13 +23,16 @@ WATCH_SECONDS = 3
 
 def note_what_is_shown(plan_id: str) -> None:
     """Call before the plan is read, so that nothing can arrive unnoticed in between."""
-    st.session_state.followed_news = news_stamp(workspace(), plan_id)
+    st.session_state.shown_change_stamp = change_stamp(workspace(), plan_id)
 
 
 @st.fragment(run_every=WATCH_SECONDS)
 def watch(plan_id: str) -> None:
     """Draws the page anew when something has come in, and once a minute for the clock."""
-    if news_stamp(workspace(), plan_id) != st.session_state.followed_news and not jobs.is_running():
+    if (
+        change_stamp(workspace(), plan_id) != st.session_state.shown_change_stamp
+        and not jobs.is_running()
+    ):
         st.rerun()
 
 
@@ -36,7 +44,7 @@ def breaches(plan: Plan) -> None:
 
 
 def crew_table(plan: Plan) -> None:
-    crew = positions(workspace(), plan, minutes_into(plan.date, workspace().now()))
+    crew = crew_progress(workspace(), plan, minutes_into(plan.date, workspace().now()))
     clashes = [
         joined(show_name(one.route.technician.name), receipt.site, receipt.clash.text)
         for one in crew
@@ -52,9 +60,9 @@ def crew_table(plan: Plan) -> None:
     )
 
 
-def _cells(one: Position) -> tuple[str, ...]:
+def _cells(one: Progress) -> tuple[str, ...]:
     heard = one.heard and _("Last heard at {time}").format(time=local_digits(f"{one.heard:%H:%M}"))
-    last, following, time_model = "–", _("No stops are left."), [one.pace_text]
+    last, following, pace = "–", _("No stops are left."), [one.pace_text]
     if one.last:
         finished = "" if one.last.finished is None else show_clock(one.last.finished)
         reason = one.last.note if one.last.status is Status.FAILED else ""
@@ -62,6 +70,6 @@ def _cells(one: Position) -> tuple[str, ...]:
     if one.next:
         following = f"{one.next.site}\n{joined(one.next.action.label, show_clock(one.next.begin))}"
     if one.is_long_overdue:
-        time_model.append(_("Next stop overdue by {time}").format(time=show_duration(one.overdue)))
+        pace.append(_("Next stop overdue by {time}").format(time=show_duration(one.overdue)))
     name = f"{show_name(one.route.technician.name)}\n{heard or ''}"
-    return name, last, following, "\n".join(filter(None, time_model)) or "–"
+    return name, last, following, "\n".join(filter(None, pace)) or "–"

@@ -5,7 +5,7 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import loan_text
 from vrpwdn_core.model.units import show_moment, show_number
-from vrpwdn_core.planning.record.keys import hand_in, handed_in, take_back_hand_in
+from vrpwdn_core.planning.record.keys import hand_in, keys_handed_in, take_back_hand_in
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import then_redraw
 from vrpwdn_core.ui.shared import workspace
@@ -34,7 +34,7 @@ def _keys() -> None:
                 on_click=then_redraw(hand_in),
                 args=(workspace(), well, session.author()),
             )
-    if recent := handed_in(workspace())[:RECENT_RETURNS]:
+    if recent := keys_handed_in(workspace())[:RECENT_RETURNS]:
         heading(_("Brought back outside a plan"))
     for entry in recent:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=440):

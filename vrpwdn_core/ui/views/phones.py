@@ -83,14 +83,14 @@ def _links(plan: Plan) -> None:
             st.button(
                 _("Revoke") if url else _("Make a link"),
                 key=f"link_{technician.id}",
-                on_click=_revoke if url else guarded(_make),
+                on_click=_revoke if url else guarded(_make_link),
                 args=(plan, technician.id),
             )
         if url:
             st.code(url, language=None)
 
 
-def _make(plan: Plan, technician: str) -> None:
+def _make_link(plan: Plan, technician: str) -> None:
     links.hand_out_links(workspace(), plan, [technician])
 
 

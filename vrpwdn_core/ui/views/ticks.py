@@ -55,19 +55,19 @@ def panel(plan: Plan, at: int) -> int | None:
     return only
 
 
-def _followed() -> Plan:
+def _shown_plan() -> Plan:
     """The plan as the page shows it."""
     return st.session_state.followed_plan
 
 
 @st.fragment(key="progress_map")
 def progress_map(only: int | None) -> None:
-    show_map("today", **route_scene(_followed(), only))
+    show_map("today", **route_scene(_shown_plan(), only))
 
 
 @st.fragment(key="progress_counts")
 def _counts(only: int | None) -> None:
-    plan = _followed()
+    plan = _shown_plan()
     samples = [stop.status for route in plan.routes for stop in route.samples]
     counts = {status.value: show_number(samples.count(status)) for status in Status}
     lines = [_("Sites: {done} done, {failed} failed, {planned} to go.").format(**counts)]
@@ -94,7 +94,7 @@ def _can_be_ticked(stop: Stop) -> bool:
 
 def _redraw_if_only_change(stop: Stop) -> None:
     """After an entry: if only this stop has changed, rerun its fragments and do not return."""
-    shown = _followed()
+    shown = _shown_plan()
     plan = workspace().plan(shown.id, newest=True)
     if (
         plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
@@ -107,7 +107,7 @@ def _redraw_if_only_change(stop: Stop) -> None:
 
 def _tick_row(route: int, position: int) -> None:
     """Each input adds an entry about its own field only, so two planners never conflict."""
-    plan = _followed()
+    plan = _shown_plan()
     number, stop = plan.routes[route].numbered()[position]
 
     @then_redraw

@@ -55,7 +55,7 @@ def show() -> None:
             with outcome:
                 report_refusal(error)
             return
-        chosen, mappings = _matching(tables, upload)
+        chosen, mappings = _choose_tables_and_columns(tables, upload)
         labels = [each.label for each in chosen]
         preview = session_cached(
             "lab_preview",
@@ -66,7 +66,7 @@ def show() -> None:
         )
         _offer_parameters(preview)
     with outcome:
-        _outcome(preview, upload)
+        _show_preview(preview, upload)
 
 
 def _choose_date_order(key: str) -> bool | None:
@@ -77,10 +77,10 @@ def _choose_date_order(key: str) -> bool | None:
     )
 
 
-def _matching(
+def _choose_tables_and_columns(
     tables: Sequence[Table], upload: str
 ) -> tuple[list[Table], dict[str, dict[str, str]]]:
-    parameters, find_site = workspace().get(PARAMETERS), importing.site_finder(workspace())
+    parameters, find_site = workspace().get(PARAMETERS), importing.make_site_finder(workspace())
     chosen, mappings = [], {}
     for index, each in enumerate(tables):
         key = f"{upload}_{index}"
@@ -110,7 +110,7 @@ def _add_parameter(name: str, unit: str) -> None:
     add_parameter(workspace(), Parameter(id=name, unit=unit, on_sheet=False))
 
 
-def _outcome(preview: ResultsPreview, upload: str) -> None:
+def _show_preview(preview: ResultsPreview, upload: str) -> None:
     if preview.problems:
         try:
             importing.check_results(preview, skip_unknown=True)
@@ -132,10 +132,10 @@ def _outcome(preview: ResultsPreview, upload: str) -> None:
     if preview.warnings:
         notice("warning", _("Worth a look:"), without_flags(preview.warnings))
     if not preview.problems:
-        _readings(preview)
+        _show_readings(preview)
 
 
-def _readings(preview: ResultsPreview) -> None:
+def _show_readings(preview: ResultsPreview) -> None:
     judge = Judge(workspace())
     if preview.corrections:
         heading(_("Corrections"))

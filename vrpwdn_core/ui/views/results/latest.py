@@ -12,7 +12,7 @@ from vrpwdn_core.model.parameter import Parameter, show_amount
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import site_search
-from vrpwdn_core.planning.results.judging import Judged, latest_results
+from vrpwdn_core.planning.results.judging import Result, latest_results
 from vrpwdn_core.ui.map import Event, focus_on, marks, show_map
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
@@ -23,7 +23,7 @@ from vrpwdn_core.ui.views.site_search import matches, search_box
 from vrpwdn_core.ui.widgets import heading, hint, map_and_panel, row, table
 
 SHADES = ("#9ecae1", "#4292c6", "#08457e")  # within limits, from low to high
-Classes = dict[tuple[str, str], list[Judged]]  # by colour and caption
+Classes = dict[tuple[str, str], list[Result]]  # by colour and caption
 
 
 def show() -> None:
@@ -60,11 +60,11 @@ def _go_to(site: Site) -> None:
     focus_on([site.point])
 
 
-def _number(result: Judged) -> float:
+def _number(result: Result) -> float:
     return result.reading.value.number if result.reading.value else 0
 
 
-def _classes(parameter: Parameter, results: Sequence[Judged]) -> Classes:
+def _classes(parameter: Parameter, results: Sequence[Result]) -> Classes:
     """In the order of drawing, so that breaches lie on top."""
     has_limits = any(result.is_within is not None for result in results)
     shaded = [result for result in results if result.is_within or not has_limits]
@@ -79,7 +79,7 @@ def _classes(parameter: Parameter, results: Sequence[Judged]) -> Classes:
     return {key: own for key, own in classes.items() if own}
 
 
-def _by_value(results: Sequence[Judged]) -> Classes:
+def _by_value(results: Sequence[Result]) -> Classes:
     """About as many in each shade."""
     numbers = sorted(map(_number, results))
     cuts = [numbers[len(numbers) * step // len(SHADES)] for step in range(1, len(SHADES))]
@@ -113,7 +113,7 @@ def _scene(classes: Classes, chosen: Site | None) -> dict[str, Any]:
     return {"marks": [*ring, *dots], "faint": True}
 
 
-def _overview(results: Sequence[Judged]) -> None:
+def _overview(results: Sequence[Result]) -> None:
     if not results:
         text = _("There are no readings of this yet. They come from phones, sheets or the lab.")
         notice("info", text)

@@ -31,7 +31,7 @@ def show() -> None:
         )
         hint(_("A change applies to past readings too."))
         with st.popover(_("Add a parameter"), icon=":material/add:"):
-            _new_parameter()
+            _new_parameter_form()
     with editor:
         _editor(choose_parameter(_("Change the limits of"), "limits_of"))
 
@@ -105,7 +105,7 @@ def _limit_row(parameter: Parameter, kind: Kind | None) -> None:
             st.button(_("As usual"), key=key, on_click=guarded(save), args=(None,), type="tertiary")
 
 
-def _new_parameter() -> None:
+def _new_parameter_form() -> None:
     @guarded
     def add() -> None:
         state = st.session_state

@@ -1,6 +1,6 @@
 """The list from which a planner chooses a parameter."""
 
-from typing import Any
+from typing import Literal
 
 import streamlit as st
 
@@ -9,7 +9,9 @@ from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import controlled_widget, session_value
 
 
-def choose_parameter(label: str, key: str, **options: Any) -> Parameter:
+def choose_parameter(
+    label: str, key: str, *, label_visibility: Literal["visible", "collapsed"] = "visible"
+) -> Parameter:
     parameters = workspace().parameters()
     chosen, save = session_value(key, "")
     parameter = parameters.get(chosen) or next(iter(parameters.values()))
@@ -22,6 +24,6 @@ def choose_parameter(label: str, key: str, **options: Any) -> Parameter:
         options=list(parameters),
         format_func=lambda name: parameters[name].label_with_unit,
         filter_mode=None,
-        **options,
+        label_visibility=label_visibility,
     )
     return parameter

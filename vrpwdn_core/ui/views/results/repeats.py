@@ -140,13 +140,13 @@ def show() -> None:
         notice("success", _("No repeat sample is open."))
     plans = plans_in_reach(workspace()) if repeats else []
     for repeat in repeats[:MOST_LISTED]:
-        _open_repeat(repeat, plans)
+        _repeat_row(repeat, plans)
     if (more := len(repeats) - MOST_LISTED) > 0:
         hint(_("… and {count} more.").format(count=show_number(more)))
-    _settled()
+    _list_not_open()
 
 
-def _open_repeat(repeat: Repeat, plans: Sequence[Plan]) -> None:
+def _repeat_row(repeat: Repeat, plans: Sequence[Plan]) -> None:
     site = workspace().register().sites[repeat.site]
     when = [cause.breach.reading.when_text for cause in repeat.causes]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, border=True):
@@ -156,10 +156,10 @@ def _open_repeat(repeat: Repeat, plans: Sequence[Plan]) -> None:
         if repeat.needs_planning:
             _send_buttons(plans, [repeat.site], f"at_{repeat.site}")
         with st.popover(_("No repeat is needed"), key=f"closing_{site.id}"):
-            _closing(repeat)
+            _close_form(repeat)
 
 
-def _closing(repeat: Repeat) -> None:
+def _close_form(repeat: Repeat) -> None:
     key = f"reason_{repeat.site}"
 
     @guarded
@@ -171,12 +171,12 @@ def _closing(repeat: Repeat) -> None:
         st.form_submit_button(_("Close this repeat"), on_click=close, type="primary")
 
 
-def _settled() -> None:
-    settled = [one for one in recent_follow_ups(workspace()) if not one.is_open]
+def _list_not_open() -> None:
+    not_open = [one for one in recent_follow_ups(workspace()) if not one.is_open]
     today = workspace().today()
-    if settled:
+    if not_open:
         heading(_("Followed up or closed"))
-    for one in reversed(settled[-MOST_LISTED:]):
+    for one in reversed(not_open[-MOST_LISTED:]):
         reading = one.breach.reading
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             hint(

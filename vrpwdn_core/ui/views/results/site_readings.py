@@ -11,8 +11,8 @@ from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_date, show_moment
-from vrpwdn_core.planning.results.entering import correct
-from vrpwdn_core.planning.results.judging import Judged, site_results
+from vrpwdn_core.planning.results.entering import correct_reading
+from vrpwdn_core.planning.results.judging import Result, site_results
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import workspace
@@ -36,7 +36,7 @@ def panel(site: Site, parameter: Parameter) -> None:
     if current := [one for one, is_corrected in history if one.reading.value and not is_corrected]:
         st.vega_lite_chart(_chart(current[::-1], parameter, site), height=220)
         with st.popover(_("Correct a reading"), icon=":material/edit:"):
-            _correction(current[:MOST_ROWS])
+            _correction_form(current[:MOST_ROWS])
     table(
         (_("When"), _("Result"), _("Entered by")),
         (
@@ -53,7 +53,7 @@ def panel(site: Site, parameter: Parameter) -> None:
     )
 
 
-def _chart(results: Sequence[Judged], parameter: Parameter, site: Site) -> dict[str, Any]:
+def _chart(results: Sequence[Result], parameter: Parameter, site: Site) -> dict[str, Any]:
     """Days are plain numbers with labels of our own, since Vega knows no Solar Hijri dates."""
     colours = {True: LINE_COLOUR, False: BREACH_COLOUR, None: UNJUDGED_COLOUR}
     points = [
@@ -97,12 +97,12 @@ def _chart(results: Sequence[Judged], parameter: Parameter, site: Site) -> dict[
     }
 
 
-def _correction(current: Sequence[Judged]) -> None:
+def _correction_form(current: Sequence[Result]) -> None:
     by_id = {one.reading.id: one for one in current}
 
     @guarded
     def save(text: str) -> None:
-        correct(workspace(), by_id[chosen].reading, text, session.author())
+        correct_reading(workspace(), by_id[chosen].reading, text, session.author())
         tell(_("The reading is corrected. Its old value stays in the history."))
 
     chosen = st.selectbox(
