@@ -12,6 +12,7 @@ from vrpwdn_core.planning.workspace import CREW, PHONES, Workspace
 
 
 def address(arguments: Namespace) -> None:
+    """`vrpwdn phones address`: print the page's address, after changing it if asked."""
     workspace = Workspace()
     settings = workspace.get(PHONES)
     if arguments.off or (arguments.address, arguments.port) != (None, None):
@@ -23,6 +24,7 @@ def address(arguments: Namespace) -> None:
 
 
 def links(arguments: Namespace) -> None:
+    """`vrpwdn phones links`: print each working technician's link, making any that is missing."""
     workspace = Workspace()
     plan = newest_revision(workspace, arguments.plan_id)
     urls = phone_links.crew_links(workspace, plan)
@@ -33,6 +35,7 @@ def links(arguments: Namespace) -> None:
 
 
 def revoke(arguments: Namespace) -> None:
+    """`vrpwdn phones revoke`: make one technician's link to a day stop working."""
     workspace = Workspace()
     plan = newest_revision(workspace, arguments.plan_id)
     phone_links.revoke_link(

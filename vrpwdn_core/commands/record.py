@@ -26,6 +26,7 @@ from vrpwdn_core.planning.workspace import Workspace
 
 
 def record(arguments: Namespace) -> None:
+    """`vrpwdn record`: record the status of one stop, and print which stop that was."""
     workspace, status = Workspace(), Status(arguments.status)
     plan = newest_revision(workspace, arguments.plan_id)
     finished = None if arguments.at is None else minutes_in_plan(plan, arguments.at)
@@ -47,6 +48,7 @@ def record(arguments: Namespace) -> None:
 
 
 def keys(arguments: Namespace) -> None:
+    """`vrpwdn keys`: list the keys that are out, after recording or taking back a return."""
     workspace, author = Workspace(), author_of(arguments)
     if arguments.returned is not None:
         if arguments.date and arguments.at is None:
@@ -67,6 +69,7 @@ def keys(arguments: Namespace) -> None:
 
 
 def history(arguments: Namespace) -> None:
+    """`vrpwdn history`: print a site's entries and readings."""
     entries, results = look_up_site(Workspace(), arguments.site)
     if arguments.json:
         print_json(json_output.history_json(entries) | {"readings": readings_json(results)})
@@ -88,6 +91,7 @@ def history(arguments: Namespace) -> None:
 
 
 def due(arguments: Namespace) -> None:
+    """`vrpwdn due`: list the sites that are due by a date, repeat samples first."""
     workspace = Workspace()
     by = arguments.date or workspace.today()
     repeats = due_repeats(workspace, by)
@@ -103,6 +107,7 @@ def due(arguments: Namespace) -> None:
 
 
 def coverage(arguments: Namespace) -> None:
+    """`vrpwdn coverage`: print how many samples of a period were done, late, missed or open."""
     tally = total(count_coverage(Workspace(), arguments.first, arguments.last).values())
     if arguments.json:
         print_json(json_output.coverage_json(tally))

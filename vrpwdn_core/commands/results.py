@@ -23,6 +23,7 @@ from vrpwdn_core.sites.tables import load_files, only_layers, read_tables
 
 
 def import_results(arguments: Namespace) -> None:
+    """`vrpwdn results import`: store a laboratory's tables, or say what they would change."""
     tables = read_tables(load_files(arguments.files), encoding=arguments.encoding)
     tables, workspace = only_layers(tables, arguments.layer), Workspace()
     preview = importing.preview_results(
@@ -53,17 +54,20 @@ def import_results(arguments: Namespace) -> None:
 
 
 def export_results(arguments: Namespace) -> None:
+    """`vrpwdn results export`: write every current reading to a file."""
     file_format = file_format_of(arguments.file, RESULT_FORMATS)
     write_file(arguments.file, results_file(Workspace(), file_format))
 
 
 def report(arguments: Namespace) -> None:
+    """`vrpwdn results report`: write the report of a month, by default this one."""
     file_format, workspace = file_format_of(arguments.file, REPORT_FORMATS), Workspace()
     month = Month.parse(arguments.month) if arguments.month else Month.of(workspace.today())
     write_file(arguments.file, report_file(workspace, month, file_format))
 
 
 def add_parameter(arguments: Namespace) -> None:
+    """`vrpwdn results add`: store a further parameter, and print its limits."""
     parameter = Parameter(
         id=arguments.name,
         unit=arguments.unit,
@@ -75,6 +79,7 @@ def add_parameter(arguments: Namespace) -> None:
 
 
 def set_limits(arguments: Namespace) -> None:
+    """`vrpwdn results limits`: print the limits, after changing one if the options ask for it."""
     workspace = Workspace()
     parameters, limit = workspace.get(PARAMETERS), Limit(arguments.min, arguments.max)
     is_change = arguments.none or limit != Limit()
@@ -99,6 +104,7 @@ def _print_limits(parameters: Sequence[Parameter]) -> None:
 
 
 def repeats(arguments: Namespace) -> None:
+    """`vrpwdn results repeats`: list the open repeat samples, after closing one if asked."""
     workspace = Workspace()
     found = open_repeats(workspace, workspace.today())
     if arguments.close is not None:

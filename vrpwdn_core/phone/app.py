@@ -31,7 +31,7 @@ from vrpwdn_core.planning.workspace import Workspace
 STATIC = Path(__file__).parent / "static"
 MOST_BYTES = 128 * 1024  # of a request
 MOST_ENTRIES_AT_ONCE = 10
-BODY_SECONDS = 30
+BODY_SECONDS = 30  # for which a request's body is awaited
 # Requests a minute. A mobile network puts many phones behind one address.
 PER_LINK, PER_ADDRESS = 120, 600
 
@@ -51,7 +51,7 @@ _HEADERS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Exchange:
-    """What a phone sends."""
+    """The body of a phone's request: its unsent entries, if it has any."""
 
     language: str = "en"
     since: str = ""  # the revision whose changes were last acknowledged
@@ -61,7 +61,11 @@ class Exchange:
 
 
 def page_files() -> dict[str, bytes]:
-    """By name, all that a phone loads. The worker changes with any of them, and so renews them."""
+    """The content of each file that a phone loads, by name.
+
+    The service worker is given a hash of the others, so a change in any makes phones fetch all
+    again.
+    """
     files = {p.name: p.read_bytes() for p in sorted(STATIC.iterdir()) if p.suffix in _MEDIA_TYPES}
     files["words.js"] = f"export default {json.dumps(all_words(), ensure_ascii=False)};".encode()
     worker = files.pop("worker.js")
@@ -71,6 +75,12 @@ def page_files() -> dict[str, bytes]:
 
 
 def phone_app(workspace: Workspace) -> ASGIApp:
+    """The ASGI application that serves the page's files and `POST /exchange`.
+
+    An exchange is answered with 400 for a malformed body, 401 for an unknown or revoked link, 410
+    for an expired one, 413 for a body over MOST_BYTES, 429 for too many requests, and 503 if the
+    workspace fails.
+    """
     files, by_link = page_files(), Throttle(PER_LINK)
 
     async def page_file(request: Request) -> Response:
@@ -109,6 +119,7 @@ def phone_app(workspace: Workspace) -> ASGIApp:
 
 
 def _answer_exchange(workspace: Workspace, link: Link, sent: Exchange) -> bytes:
+    """Store the entries that were sent. Returns an answer to each, and the route, as JSON."""
     with use_language(sent.language if sent.language in LANGUAGES else "en"):
         answers = [receive_entry(workspace, link, entry) for entry in sent.entries]
     return msgspec.json.encode({"answers": answers, "day": route_view(workspace, link, sent.since)})
@@ -124,7 +135,7 @@ def _too_many_requests() -> Response:
 
 
 class _Guard:
-    """Limits each address, and gives every answer the same protective headers."""
+    """Limits the requests of each IP address, and adds the security headers to every response."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app, self._by_address = app, Throttle(PER_ADDRESS)

@@ -17,7 +17,10 @@ MOST_CONNECTIONS = 200
 
 
 class PhoneServer:
-    """Listens on loopback only. An HTTPS proxy on this computer is the way in."""
+    """Runs the technicians' page on a thread, on the port that the workspace's settings name.
+
+    It listens on loopback only. Phones reach it through an HTTPS proxy on this computer.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -27,6 +30,8 @@ class PhoneServer:
         self.failure = ""  # the system's words, if the port cannot be had
 
     def keep_following_settings(self) -> None:
+        """Start a background thread that calls `follow_settings` every POLL_SECONDS."""
+
         def follow() -> None:
             while True:
                 with suppress(VrpwdnError):
@@ -36,7 +41,10 @@ class PhoneServer:
         threading.Thread(target=follow, name="phone settings", daemon=True).start()
 
     def follow_settings(self) -> None:
-        """Start, stop or move the server, as the workspace now says."""
+        """Start, stop or move the server, as the workspace's settings now say.
+
+        A port that cannot be opened raises nothing. The reason is put in `failure`.
+        """
         with self._lock:
             settings = self._workspace.get(PHONES)
             wanted = settings.port if settings.address else None

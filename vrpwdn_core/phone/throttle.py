@@ -9,6 +9,8 @@ MOST_CALLERS = 10_000  # in one window; any further ones share one allowance
 
 
 class Throttle:
+    """Counts each caller's requests in fixed windows of WINDOW_SECONDS. It is thread-safe."""
+
     def __init__(self, per_minute: int) -> None:
         self._allowed = per_minute
         self._counts: Counter[str] = Counter()

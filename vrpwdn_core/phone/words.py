@@ -1,9 +1,10 @@
-"""The page's own words. They travel with it in every language, so that it needs no signal."""
+"""The page's fixed texts. A phone stores them in every language, so that it works offline."""
 
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
 
 
 def all_words() -> dict[str, dict[str, object]]:
+    """The texts by language code, and then by the name that the scripts use."""
     found = {}
     for code, name in LANGUAGES.items():
         with use_language(code):

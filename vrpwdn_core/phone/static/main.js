@@ -67,7 +67,7 @@ function render() {
   ]);
 }
 
-// What is half typed stays in front, even if a re-plan has taken its stop away.
+// The stop to show. One with a half-typed entry stays, even if a re-plan has taken it away.
 function shownStop(link, route) {
   const words = allWords[language];
   const draft = draftOf(link);

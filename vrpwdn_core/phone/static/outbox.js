@@ -25,7 +25,8 @@ export function adoptLink() {
   history.replaceState(null, "", location.pathname);
 }
 
-// {token, day, expires, since, problem}. A link that has run out loses its route, signal or not.
+// The stored link, as {token, day, expires, since, problem}. Once it has expired, its route is
+// forgotten, even without a signal.
 export function currentLink() {
   for (const { token, expires } of loadAll("parked")) {
     if (Date.now() >= expires) save(`parked/${token}`, null);
@@ -45,7 +46,8 @@ export function isPending(entry) {
   return !entry.fate;
 }
 
-// `fields` are {status, note, readings}. False if the phone could not keep the entry.
+// Puts an entry in the outbox. `fields` are {status, note, readings}. Returns false if the phone
+// could not store it.
 export function enter(link, stop, summary, fields) {
   const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (n) => n.toString(36)).join(
     "-",
@@ -83,7 +85,7 @@ export async function exchangeAll(language) {
   }
 }
 
-// True if there is more to send at once.
+// Sends one request for one link. Returns true if there is more to send at once.
 async function exchange(token, language) {
   const waiting = () => entries().filter((entry) => isPending(entry) && entry.token === token);
   const batch = waiting().slice(0, ENTRIES_AT_ONCE);

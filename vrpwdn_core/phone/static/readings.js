@@ -2,7 +2,7 @@
 
 const DIGITS = "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩";
 
-// With ASCII digits and a point, whatever the keyboard.
+// The text with ASCII digits and a decimal point, whichever keyboard typed it.
 export function normalised(text) {
   const latin = text.replace(/[۰-۹٠-٩]/g, (digit) => DIGITS.indexOf(digit) % 10);
   return latin
@@ -23,7 +23,7 @@ function isBreach({ limit, isBacteria }, sign, number) {
   return !holds(limit, number);
 }
 
-// {error, isUnlikely, isBreach}. `error` names one of the page's words.
+// Judges a typed value as {error, isUnlikely, isBreach}. `error` is a key of phone/words.py.
 export function judge(field, text) {
   const typed = normalised(text);
   if (!typed) return {};

@@ -10,7 +10,7 @@ export function load(key) {
   }
 }
 
-// False if the phone has no room, or keeps nothing for this page.
+// Returns false if the phone's storage is full, or is turned off for this page.
 export function save(key, value) {
   try {
     if (value === null) localStorage.removeItem(PREFIX + key);

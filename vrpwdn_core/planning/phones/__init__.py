@@ -1,1 +1,1 @@
-"""What technicians' phones are shown and what they send, apart from how it travels."""
+"""What technicians' phones are shown and what they send. `vrpwdn_core.phone` is the server."""

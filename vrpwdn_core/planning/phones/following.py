@@ -1,4 +1,4 @@
-"""Who is where, by what the record says so far."""
+"""Following the crew through the day: how far each technician is, by the record so far."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -19,13 +19,15 @@ LONG_OVERDUE_MINUTES = 20  # a shorter silence may only mean that the phone has 
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
+    """How far one technician has come on their route, and how that compares with the plan."""
+
     route: Route
     last: Stop | None  # the latest that somebody has confirmed
-    next: Stop | None
+    next: Stop | None  # the first that is still open
     behind: float | None  # minutes at `last`, negative if ahead; None if its time is not known
     overdue: float  # minutes since `next` should have been over, allowing for `behind`
     heard: dt.datetime | None  # when their phone last sent an entry
-    clashes: tuple[Receipt, ...]
+    clashes: tuple[Receipt, ...]  # of entries that disagreed with the plan or the record
 
     @property
     def is_long_overdue(self) -> bool:
@@ -39,6 +41,7 @@ class Progress:
 
     @property
     def pace_text(self) -> str:
+        """On time, behind, ahead or not heard of, in words. Empty if `behind` is not known."""
         if self.last is None:  # they may well be working on paper
             return _("No word yet")
         if self.behind is None:
@@ -50,7 +53,10 @@ class Progress:
 
 
 def change_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
-    """Differs after a new revision, entry or reading, and in each minute. It is quick to get."""
+    """A cheap value that changes with each new revision, entry or reading, and every minute.
+
+    A page compares it with an earlier one to learn whether it must be drawn again.
+    """
     minute = workspace.now().replace(second=0)
     with workspace.database.reading() as connection:
         newest = plans.newest_revision(connection, plan_id)
@@ -69,7 +75,10 @@ def other_breaches(workspace: Workspace, plan: Plan) -> list[Result]:
 
 
 def crew_progress(workspace: Workspace, plan: Plan, at: float) -> list[Progress]:
-    """Of the working technicians, at that minute of the plan."""
+    """The progress of each technician who has work in the plan.
+
+    `at` is the present time, in minutes after the midnight that begins the plan's date.
+    """
     with workspace.database.reading() as connection:
         return [
             _progress(

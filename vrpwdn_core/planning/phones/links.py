@@ -22,11 +22,16 @@ class LinkError(InputError):
 
 
 class ExpiredLinkError(LinkError):
-    pass
+    """The link was valid, but its day and the GRACE_MINUTES after it are over."""
 
 
 def set_address(workspace: Workspace, address: str, port: int | None = None) -> PhoneSettings:
-    """Turn the page on, or with an empty address off. Raises InputError."""
+    """Turn the technicians' page on at `address`, or off if that is empty. Returns the settings.
+
+    The port is that of an http:// address, or else `port`, or else the stored one. Raises
+    InputError for an address or a port that `PhoneSettings` refuses, and ConflictError if somebody
+    changes them at the same moment.
+    """
     seen, address = workspace.get(PHONES), address.strip().rstrip("/")
     # With no proxy in between, the page must listen where the address says.
     direct = re.fullmatch(r"http://[^/]+:(\d{1,5})", address, re.A)
@@ -41,23 +46,26 @@ def is_page_on(workspace: Workspace) -> bool:
 
 
 def serving_text(settings: PhoneSettings) -> str:
+    """A sentence that says where the HTTPS proxy finds the page."""
     text = _("While the dashboard runs, the page waits for an HTTPS proxy at {address}.")
     return text.format(address=f"127.0.0.1:{settings.port}")
 
 
 def expiry_time(plan: Plan) -> dt.datetime:
-    """By the workspace's clock."""
+    """When the links of the plan's day stop working, as a local time without a zone."""
     return moment_of(plan.date, plan.hours[1] + GRACE_MINUTES)
 
 
 def has_expired(workspace: Workspace, plan: Plan) -> bool:
+    """Whether the links of the plan's day have stopped working by now."""
     return workspace.now().replace(tzinfo=None) >= expiry_time(plan)
 
 
 def hand_out_links(workspace: Workspace, plan: Plan, technicians: Iterable[str]) -> dict[str, str]:
-    """By technician's id, the address of their page. Empty while it is off, or for a past day.
+    """The URLs of these technicians' pages, by technician id.
 
-    A link is made when it is first asked for, and again after it was revoked.
+    A link is made when it is first asked for, and again after it was revoked. The result is empty
+    while the page is off, and once the day's links have expired.
     """
     address = workspace.get(PHONES).address
     if not address or has_expired(workspace, plan):
@@ -82,7 +90,7 @@ def crew_links(workspace: Workspace, plan: Plan) -> list[tuple[Technician, str]]
 
 
 def links_in_use(workspace: Workspace, plan: Plan) -> dict[str, str]:
-    """Like `hand_out_links`, but only those that there are."""
+    """The URLs of the day's links that exist and are not revoked, by technician id. Makes none."""
     address = workspace.get(PHONES).address
     with workspace.database.reading() as connection:
         in_use = phones.links_in_use(connection, plan.day_id)
@@ -95,12 +103,17 @@ def _url(address: str, link: Link) -> str:
 
 
 def revoke_link(workspace: Workspace, plan: Plan, technician: str) -> None:
+    """Make a technician's link to the plan's day stop working. `technician` is the id."""
     with workspace.database.writing() as connection:
         phones.revoke(connection, plan.day_id, technician)
 
 
 def open_link(workspace: Workspace, token: str) -> Link:
-    """Raises LinkError unless it is in use."""
+    """The link that has this token.
+
+    Raises LinkError if it is unknown or revoked or the page is off, and ExpiredLinkError if its day
+    is over.
+    """
     with workspace.database.reading() as connection:
         link = phones.find_link(connection, token)
     if link is None or link.revoked or not is_page_on(workspace):

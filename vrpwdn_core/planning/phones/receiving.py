@@ -49,6 +49,8 @@ class PhoneEntry:
 
 
 class Delivery(StrEnum):
+    """What became of an entry that a phone sent."""
+
     STORED = "stored"  # now, or when it was sent before
     WAITING = "waiting"  # send it again later
     REFUSED = "refused"
@@ -56,13 +58,19 @@ class Delivery(StrEnum):
 
 @dataclass(frozen=True)
 class Answer:
+    """The reply to one `PhoneEntry`. `message` says why it was refused, or how it clashed."""
+
     id: str
     fate: Delivery
     message: str = ""
 
 
 def receive_entry(workspace: Workspace, link: Link, entry: PhoneEntry) -> Answer:
-    """The entry and its receipt are one transaction, so a second sending finds the receipt."""
+    """Add a phone's entry and its readings to the record, unless it has arrived before.
+
+    The entry and its receipt are stored in one transaction, so sending it again adds nothing. An
+    InputError is not raised: it becomes an answer that refuses the entry.
+    """
     now, parameters = workspace.now(), workspace.parameters()
     try:
         with workspace.database.writing() as connection:
@@ -85,7 +93,10 @@ def _find_own_stop(plan: Plan, technician: str, stop_id: str) -> tuple[Route, St
 
 
 class _IncomingEntry:
-    """One entry on its way into the record. Whatever raises InputError leaves nothing behind."""
+    """One entry, checked against the route that the phone showed, and ready to be stored.
+
+    Its methods raise InputError to refuse it, which rolls the whole transaction back.
+    """
 
     def __init__(
         self, connection: Connection, newest: Plan, link: Link, entry: PhoneEntry, now: dt.datetime
@@ -149,6 +160,7 @@ class _IncomingEntry:
         )
 
     def _record_or_note(self) -> Clash | None:
+        """Record the status. If the record contradicts it, keep the entry as a note."""
         try:
             self._record(self.entry.status, self.note)
         except InputError:
@@ -170,7 +182,10 @@ class _IncomingEntry:
         return self._record_or_note()
 
     def _record_keys(self) -> Clash | None:
-        """The keys that changed hands are those that the phone showed, whatever is planned now."""
+        """Record a pick-up or return of the keys that the phone showed, whatever is planned now.
+
+        Keys that the newest revision no longer has at this stop get an entry outside the plan.
+        """
         planned = _find_own_stop(self.newest, self.link.technician, self.stop.id)
         other_wells, clash = self.stop.wells, None
         if planned and set(planned[1].wells) <= set(other_wells):
@@ -200,6 +215,7 @@ class _IncomingEntry:
         return clash or Clash.OFF_PLAN
 
     def _add_readings(self, values: dict[str, Value | None]) -> None:
+        """Store the values that differ from this technician's earlier ones for the stop."""
         stored = readings.of_stop(self.connection, self.stop.id)
         own = {r.parameter: r for r in stored if r.technician == self.link.technician}
         # A reading that is added later belongs to the time at which the stop was done.

@@ -83,9 +83,10 @@ class DayJson(TypedDict):
 
 
 def route_view(workspace: Workspace, link: Link, since: str) -> DayJson:
-    """`since` is the revision whose changes the technician last acknowledged, if any.
+    """The link's route as JSON, in every language. It holds nothing of any other route.
 
-    It holds nothing of any other technician's route.
+    `since` is the id of the revision whose changes the technician last acknowledged, or empty. The
+    first call for a revision logs that it was handed out to this phone.
     """
     plan, now = _read_and_log_handout(workspace, link), workspace.now()
     route = next((r for r in plan.routes if r.technician.id == link.technician), None)
@@ -132,7 +133,10 @@ def route_view(workspace: Workspace, link: Link, since: str) -> DayJson:
 
 
 def _read_and_log_handout(workspace: Workspace, link: Link) -> Plan:
-    """The newest revision. Once a phone has it, an edit makes a further one, as after a print."""
+    """The day's newest revision, after logging once that this technician's phone has had it.
+
+    From then on an edit makes a further revision, as it does after a print.
+    """
     with workspace.database.reading() as connection:
         plan = plans.read(connection, plans.newest_revision(connection, link.day))
         handouts = plans.handouts(connection, plan.id)
@@ -154,8 +158,10 @@ def _read_and_log_handout(workspace: Workspace, link: Link) -> Plan:
 
 @dataclass(frozen=True, kw_only=True)
 class _RouteWriter:
+    """Turns a route into JSON in the current language, from data that was read beforehand."""
+
     plan: Plan
-    earlier: Plan
+    earlier: Plan  # the revision that changes are described against
     is_today: bool
     entered: Mapping[str, Mapping[str, str]]  # by stop id and parameter
     repeats: Mapping[str, tuple[str, ...]]  # by stop id, the parameters
@@ -215,7 +221,6 @@ class _RouteWriter:
 
 
 def _field_json(parameter: Parameter, kind: Kind) -> FieldJson:
-    """With the limits, so that the phone can judge a value where there is no signal."""
     return {
         "id": parameter.id,
         "label": parameter.label_with_unit,

@@ -1,10 +1,10 @@
-"""Who an entry is from, where nobody has signed in."""
+"""The author's name for entries that are made without signing in."""
 
 import getpass
 
 
 def local_user() -> str:
-    """The name of this computer's account, or empty if it has none."""
+    """The login name under which the program runs, or empty text if the system has none."""
     try:
         return getpass.getuser()
     except (OSError, KeyError):

@@ -1,4 +1,4 @@
-"""How well the sampling frequencies were kept over a period."""
+"""Coverage: how many of the samples that the sites' frequencies ask for were taken in time."""
 
 import datetime as dt
 import re
@@ -18,6 +18,8 @@ from vrpwdn_core.store import frequencies, record
 
 
 class Outcome(StrEnum):
+    """What became of one sample that was due. OPEN means that its due date has not passed."""
+
     DONE = "done"
     LATE = "late"
     MISSED = "missed"
@@ -25,6 +27,7 @@ class Outcome(StrEnum):
 
     @property
     def label(self) -> str:
+        """The outcome in the current language."""
         return {
             Outcome.DONE: _("Done in time"),
             Outcome.LATE: _("Done late"),
@@ -35,6 +38,8 @@ class Outcome(StrEnum):
 
 @dataclass
 class Tally:
+    """The number of samples with each outcome, for one group of sites."""
+
     outcomes: Counter[Outcome] = field(default_factory=Counter)
     assumed: int = 0  # of those done in time or late, the ones that nobody confirmed
 
@@ -45,9 +50,11 @@ Sample = tuple[dt.date, Outcome, bool]
 
 
 def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
-    """Each sample that the frequencies ask for counts once: when due, or when done if earlier.
+    """Count the samples from `first` to `last`, both included, by kind of site and district.
 
-    Raises InputError if the period ends before it begins.
+    Each sample counts once: on the day it was due, or on the day it was taken if that was earlier.
+    Past days are judged by the frequencies that held then. Raises InputError if the period ends
+    before it begins.
     """
     if last < first:
         raise InputError(_("The period ends before it begins."))
@@ -76,6 +83,8 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
 
 @dataclass(frozen=True)
 class _Schedule:
+    """The frequencies that one site has had, from which its due dates follow."""
+
     site: Site
     past: Sequence[tuple[dt.date, Site]]  # the site as it was before each of these dates
     start: dt.date  # when a site without samples is first due, unless `past` says
@@ -83,7 +92,10 @@ class _Schedule:
     def due_dates(
         self, sampled: dt.date | None, last: dt.date, usual: int | None
     ) -> Iterator[dt.date]:
-        """After a sample and up to `last`. `usual` is the frequency if no change is known."""
+        """The dates up to `last` on which the site falls due, if last sampled on `sampled`.
+
+        `usual` is the frequency in days that applies if the site has no past frequencies.
+        """
         spans = [(until, site.frequency) for until, site in self.past]
         since = dt.date.min
         for until, every_days in (*spans, (dt.date.max, self.site.frequency if spans else usual)):
@@ -104,7 +116,10 @@ def _sample_outcomes(
     last: dt.date,
     today: dt.date,
 ) -> Iterator[Sample]:
-    """A late visit makes up for the last due date before it; any earlier ones were missed."""
+    """The outcome of each of one site's samples. `previous` is its last visit before `visits`.
+
+    A late visit makes up for the last due date before it. Any earlier due dates were missed.
+    """
     for visit in visits:
         known = [day for day in (previous, visit.sampled_before) if day and day < visit.date]
         dates = []
@@ -124,6 +139,7 @@ def _sample_outcomes(
 
 
 def total(tallies: Iterable[Tally]) -> Tally:
+    """Add up several tallies into one."""
     tallies = list(tallies)
     return Tally(sum((t.outcomes for t in tallies), Counter()), sum(t.assumed for t in tallies))
 
@@ -134,7 +150,10 @@ def natural_sort_key(names: Iterable[str]) -> list[str]:
 
 
 def coverage_rows(counts: Coverage, *, kinds: bool, districts: bool) -> list[list[object]]:
-    """A table with its header, summed over whichever of kind and district is not asked for."""
+    """The counts as a table, with its header as the first row, in the current language.
+
+    `kinds` and `districts` say which of the two the rows are grouped by.
+    """
     groups: dict[tuple[str, ...], list[Tally]] = defaultdict(list)
     for (kind, district), tally in counts.items():
         groups[(kind.label,) * kinds + (district or _("No district"),) * districts].append(tally)

@@ -1,4 +1,4 @@
-"""Finding the stop that somebody means by a site, a task and perhaps a technician."""
+"""Finding the technician, site or stop that somebody names, and recording at that stop."""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,7 +14,10 @@ from vrpwdn_core.sites.values import fold
 
 
 def technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
-    """The id behind a name, be it the one in the plan or the one that the `crew` now has."""
+    """The id of the plan's technician who is called `name`, in the plan or by now in the `crew`.
+
+    Raises InputError, with the plan's names, if there is none.
+    """
     ids = {route.technician.id for route in plan.routes}
     for one in (*(route.technician for route in plan.routes), *crew):
         if one.id in ids and fold(name) in (fold(one.name), fold(show_name(one.name))):
@@ -69,9 +72,11 @@ def record_at_site(
 def _find_stops(
     workspace: Workspace, newest: Plan, site: str, action: Action, name: str | None
 ) -> list[tuple[Route, Stop]]:
-    """The day's stops of this kind, in order. A key visit is named by its center or its only well.
+    """The day's stops with this task at this site, earliest first.
 
-    Raises InputError if there is none, or if several technicians have such a key visit.
+    A sample that a re-plan has removed is looked for in earlier revisions. A key stop is named by
+    its key center, or by its well if it has only one. Raises InputError if there is no such stop,
+    if several technicians have that key stop, or if the well shares it with others.
     """
     who = name and technician_id(newest, name, workspace.get(CREW))
     with workspace.database.reading() as connection:
@@ -108,10 +113,11 @@ def _choose_stop(
     status: Status,
     finished: float | None,
 ) -> tuple[Route, Stop]:
-    """Of several visits, the first that is open, unless the entry is about one that is recorded.
+    """Of several stops at one site, the one that a new entry is about.
 
-    It is if it takes a status back, if its time is not after the last re-plan, or if it repeats
-    what was said of a stop of the `named`, replaced revision.
+    That is the first open stop, unless the entry corrects a recorded one. It does if no stop is
+    open, if it takes a status back, if its time is not after the last re-plan, or if it repeats
+    what was said of a stop of the `named` revision, which has been replaced since.
     """
     still_open = [pair for pair in stops if pair[1].status is Status.PLANNED]
     recorded = [pair for pair in stops if pair[1].status is not Status.PLANNED]

@@ -12,7 +12,10 @@ History = list[tuple[Entry, bool]]
 
 
 def site_history(workspace: Workspace, site_id: str) -> History:
-    """The site's visits, failures and notes: the latest day first, and its latest entry first."""
+    """The entries of a site's visits, failures and notes, latest day first.
+
+    Within a day, the entry that was made last comes first.
+    """
     with workspace.database.reading() as connection:
         history = _mark_replaced(record.of_site(connection, site_id))
     return sorted(history, key=lambda pair: pair[0].happened.date(), reverse=True)
@@ -25,6 +28,7 @@ def day_history(workspace: Workspace, plan: Plan) -> History:
 
 
 def _mark_replaced(entries: list[Entry]) -> History:
+    """The entries in reverse order, each with whether a later one has replaced its status."""
     history, has_later_status = [], set()
     for entry in reversed(entries):
         subject = (entry.stop, entry.handed_in and entry.site)
@@ -35,11 +39,12 @@ def _mark_replaced(entries: list[Entry]) -> History:
 
 
 def when_text(entry: Entry) -> str:
-    """The time only if somebody gave it."""
+    """When it happened: the date, and the time only if somebody gave one."""
     return show_moment(entry.happened) if entry.timed else show_date(entry.happened.date())
 
 
 def what_text(entry: Entry, is_replaced: bool) -> str:
+    """The task and its outcome in the current language, such as "Sample: Failed"."""
     task = _("Key brought back outside a plan") if entry.handed_in else entry.action.label
     outcome = {
         None: _("Note"),
@@ -52,4 +57,5 @@ def what_text(entry: Entry, is_replaced: bool) -> str:
 
 
 def entered_text(entry: Entry) -> str:
+    """When the entry was made, or a remark if it is older than the record itself."""
     return show_moment(entry.entered) if entry.entered else _("Ticked before the upgrade")

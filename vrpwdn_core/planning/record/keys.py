@@ -1,4 +1,4 @@
-"""Keys that come back outside any plan, and keys that a plan leaves out."""
+"""Keys that come back outside any plan, and keys that are out before or after a plan."""
 
 import datetime as dt
 from dataclasses import replace
@@ -25,9 +25,10 @@ def hand_in(
     when: dt.datetime | None = None,
     note: str | None = None,
 ) -> None:
-    """Record that a key was brought back outside any plan, now or at the clock time `when`.
+    """Record that a key was brought back outside any plan, now or at the local time `when`.
 
-    Raises InputError if the key is not out, or was not yet out on that day.
+    Raises InputError if the key is not out, if it was not yet out on that day, or if the note is
+    too long.
     """
     now, note = workspace.now(), clean_note(note)
     with workspace.database.writing() as connection:

@@ -35,10 +35,15 @@ def record_stop(
     note: str | None = None,
     technician: str | None = None,
 ) -> None:
-    """Confirm a stop's status, with the minute at which it was `finished`, or give it a note.
+    """Record a stop's status, the time at which it was `finished`, a note, or several of these.
 
-    A sample that a re-plan has since dropped or moved can still be recorded; `technician` is the
-    id of whoever took it, if not its present owner. Raises InputError, and then adds nothing.
+    `finished` is in minutes after the midnight that begins the plan's date, and needs a `status`.
+    `plan_id` may be any revision of the day. A sample that a re-plan has since removed or moved can
+    still be recorded; `technician` is the id of whoever took it, if it is now another's.
+
+    Raises InputError, and then adds nothing, if the plan is not issued or has no such stop, if the
+    note is too long, or if the status contradicts the record, as a sampled well does after its
+    key's pick-up has failed.
     """
     now = workspace.now()
     with workspace.database.writing() as connection:
@@ -79,7 +84,10 @@ def record_stop_in_transaction(
     note: str | None = None,
     technician: str | None = None,
 ) -> None:
-    """`record_stop`, as part of a larger transaction. If it raises, it has written nothing."""
+    """`record_stop` as part of the caller's transaction.
+
+    Raises InputError as that does, always before it has written anything.
+    """
     note = clean_note(note)
     newest = issued_revision(connection, plan_id)
     plan, index, position = _locate_stop(connection, newest, stop_id, technician)
@@ -108,7 +116,7 @@ def _ids_no_longer_assumed(connection: Connection, newest: Plan) -> set[str]:
 
 
 def clean_note(note: str | None) -> str | None:
-    """The note without the spaces around it. Raises InputError if it cannot be stored."""
+    """The note without the spaces around it. Raises InputError if it exceeds LONGEST_NOTE."""
     if note is not None and len(note) > LONGEST_NOTE:
         message = _("A note can have at most {count} characters.")
         raise InputError(message.format(count=show_number(LONGEST_NOTE)))
@@ -116,7 +124,11 @@ def clean_note(note: str | None) -> str | None:
 
 
 def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -> None:
-    """Take all stops up to that minute as done. They stay marked as assumed until confirmed."""
+    """Take the open stops that can have begun by `until` as done, and mark them as assumed.
+
+    `until` is in minutes after the midnight that begins the plan's date. Raises InputError if the
+    plan is not issued.
+    """
     now, crew = workspace.now(), workspace.get(CREW)
     with workspace.database.writing() as connection:
         plan = issued_revision(connection, plan_id)
@@ -126,7 +138,10 @@ def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -
 
 
 def confirm_assumed(workspace: Workspace, plan_id: str, stop_ids: list[str], author: str) -> None:
-    """Confirm those of these stops that are still only assumed, as from a signed sheet."""
+    """Confirm those of these stops that are still only assumed, as from a signed sheet.
+
+    Raises InputError if the plan is not issued.
+    """
     now = workspace.now()
 
     def confirm(_route: Route, stop: Stop) -> Stop:
@@ -158,7 +173,7 @@ def revisions_with_record(connection: Connection, newest: Plan) -> Iterator[Plan
 def _locate_stop(
     connection: Connection, newest: Plan, stop_id: str, technician: str | None
 ) -> tuple[Plan, int, int]:
-    """The newest revision that has the stop, with its route and position there."""
+    """The newest revision that has the stop, the index of its route, and its position there."""
     for plan in revisions_with_record(connection, newest):
         for index, route in enumerate(plan.routes):
             for position, stop in enumerate(route.stops):
@@ -180,7 +195,11 @@ def add_entries(
     author: str,
     now: dt.datetime,
 ) -> None:
-    """Add an entry for each stop whose status or note differs between two states of one day."""
+    """Add an entry for each stop whose status or note differs between two states of one day.
+
+    The entries are filed under the revision `newest_id`. The derived visits and keys are brought up
+    to date in the same transaction.
+    """
     known = {stop.id: stop for route in before.routes for stop in route.stops}
     earlier = latest_statuses(record.of_day(connection, before.day_id))
     entries = []
@@ -225,4 +244,5 @@ def add_entries(
 
 
 def _status_fields(stop: Stop) -> tuple[object, ...]:
+    """All that an entry with a status says of a stop. A change in any needs a new entry."""
     return stop.status, stop.assumed, stop.finished, stop.ruled_out, stop.done_by

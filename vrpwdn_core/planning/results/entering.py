@@ -22,17 +22,17 @@ SheetReadings = dict[tuple[str, str], Reading]  # by stop id and parameter
 
 
 class ImplausibleError(InputError):
-    """The values can be stored, once somebody has confirmed them."""
+    """Some values are possible but unlikely. They are stored only once somebody confirms them."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class VisitEntry:
-    """Who enters readings for which visit."""
+    """What all the readings that somebody enters for one visit have in common."""
 
     plan: Plan
     stop: Stop
     technician: str  # the id
-    finished: float | None  # the minute of the plan, if known
+    finished: float | None  # minutes after the midnight that begins the plan's date, if known
     channel: Channel
     author: str
     now: dt.datetime
@@ -40,7 +40,10 @@ class VisitEntry:
     def reading(
         self, parameter: str, value: Value | None, text: str, old: Reading | None
     ) -> Reading:
-        """A correction keeps the time of the sample."""
+        """A new reading of this visit, not yet stored. `text` is the value as it was typed.
+
+        With `old`, it corrects that reading and keeps its date, time and technician.
+        """
         minute = self.stop.leave if self.finished is None else self.finished
         taken = moment_of(self.plan.date, minute)
         clock_time = 60 * taken.hour + taken.minute
@@ -69,7 +72,7 @@ def _sheet_readings(connection: Connection, plan: Plan) -> SheetReadings:
 
 
 def sheet_readings(workspace: Workspace, plan: Plan) -> SheetReadings:
-    """The current readings that were entered for the plan's visits."""
+    """The current readings that were entered for the plan's visits, by stop id and parameter."""
     with workspace.database.reading() as connection:
         return _sheet_readings(connection, plan)
 
@@ -83,10 +86,13 @@ def type_in(
     *,
     is_confirmed: bool = False,
 ) -> int:
-    """Store what differs from `seen`, and confirm those visits as done. Gives how many differed.
+    """Store the typed cells that differ from `seen`, and return how many readings that added.
 
-    Raises InputError with every cell that cannot be read, ImplausibleError unless `is_confirmed`,
-    and ConflictError if somebody else has changed one of these cells. Then nothing is stored.
+    A visit that gets a value is confirmed as done, unless it is recorded as failed.
+
+    Raises InputError if the plan is not issued or its day is still to come, or with every cell that
+    cannot be read. Raises ImplausibleError for unlikely values unless `is_confirmed`, and
+    ConflictError if somebody else has changed one of these cells. Then nothing is stored.
     """
     parameters, now = workspace.parameters(), workspace.now()
     with workspace.database.writing() as connection:

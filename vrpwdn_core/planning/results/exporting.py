@@ -28,7 +28,10 @@ def _row(result: Result) -> tuple[str | float | None, ...]:
 
 
 def results_file(workspace: Workspace, file_format: str) -> bytes:
-    """Every current reading, a row each, in one of RESULT_FORMATS. It imports back unchanged."""
+    """The bytes of a file in one of RESULT_FORMATS, with a row for every current reading.
+
+    Importing that file again changes nothing.
+    """
     rows = map(_row, results_between(workspace, dt.date.min, dt.date.max))
     if file_format == "xlsx":
         from vrpwdn_core.export.spreadsheet import workbook
@@ -39,7 +42,7 @@ def results_file(workspace: Workspace, file_format: str) -> bytes:
 
 
 def readings_json(history: Iterable[tuple[Result, bool]]) -> list[dict[str, object]]:
-    """`history` is as `site_results` gives it."""
+    """The output of `site_results` as JSON: the COLUMNS, and who entered each reading and how."""
     return [
         dict(zip(COLUMNS, _row(result), strict=True))
         | {

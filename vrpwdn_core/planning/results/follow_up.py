@@ -1,4 +1,8 @@
-"""The repeat samples that readings outside their limits call for, and what became of each."""
+"""The repeat samples that breaches call for, and what became of each.
+
+A breach is a reading outside its limits. Nothing here is stored but a planner's decision that no
+repeat is needed.
+"""
 
 import datetime as dt
 import math
@@ -26,7 +30,7 @@ TAPS = (Kind.HOUSEHOLD, Kind.SHOP)
 
 @dataclass(frozen=True, kw_only=True)
 class FollowUp:
-    """One repeat sample. It is open while it has neither an answer nor a decision."""
+    """One repeat sample that one breach calls for, at one site."""
 
     breach: Result
     site: str  # the breach's own, or a tap near it
@@ -35,14 +39,17 @@ class FollowUp:
 
     @property
     def is_open(self) -> bool:
+        """Whether it has neither a later result nor a decision that none is needed."""
         return not self.answer and not self.decision
 
     @property
     def is_nearby(self) -> bool:
+        """Whether it is at a tap near the breach, not at the breach's own site."""
         return self.site != self.breach.reading.site
 
     @property
     def due(self) -> dt.date:
+        """The day after the sample that was outside its limits."""
         return self.breach.reading.date + dt.timedelta(1)
 
 
@@ -52,7 +59,11 @@ def came_too_late(breach: Result) -> bool:
 
 
 def follow_ups(workspace: Workspace, results: Sequence[Result]) -> list[FollowUp]:
-    """For those of the results that are outside their limits, in their order."""
+    """The repeat samples that the breaches among `results` call for, in their order.
+
+    Each calls for one at its own site. Bacteria also call for one at the NEAREST_TAPS, unless the
+    result came too late.
+    """
     breaches = [result for result in results if result.is_breach]
     if not breaches:
         return []
@@ -77,6 +88,7 @@ def follow_ups(workspace: Workspace, results: Sequence[Result]) -> list[FollowUp
 
 
 def follow_up_text(one: FollowUp, today: dt.date) -> str:
+    """What became of the repeat sample, or by when it is due, in the current language."""
     if one.answer:
         text = _("Within limits on {date}: {value}")
         text = text if one.answer.is_within else _("Outside limits on {date}: {value}")
@@ -101,6 +113,7 @@ def follow_up_text(one: FollowUp, today: dt.date) -> str:
 def _find_answer(
     connection: Connection, judge: Judge, breach: Result, site_id: str
 ) -> Result | None:
+    """The first result at the site after the breach that tells whether it is within limits."""
     first = breach.reading
 
     def later(parameter: str) -> list[Result]:
@@ -116,6 +129,8 @@ def _find_answer(
 
 
 class _Taps:
+    """The households and shops in use, for finding those nearest to a site."""
+
     def __init__(self, register: Register) -> None:
         self._register = register
         self._taps = [site for site in register.pickable.values() if site.kind in TAPS]
@@ -125,7 +140,7 @@ class _Taps:
         return points_of(self._taps)
 
     def nearest(self, site_id: str) -> list[str]:
-        """In a straight line, since the program does not know the pipes."""
+        """The ids of the NEAREST_TAPS. Distance is in a straight line, as the pipes are unknown."""
         site = self._register.stated.get(site_id)
         if site is None:
             return []

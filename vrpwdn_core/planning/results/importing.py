@@ -22,7 +22,7 @@ from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import Connection
 
 MOST_PROBLEMS = 200  # a wrong column has one in every row
-FRESH_FOR = dt.timedelta(minutes=1)
+FRESH_FOR = dt.timedelta(minutes=1)  # an older preview is compared again before it is stored
 
 
 @dataclass
@@ -35,7 +35,7 @@ class ResultsPreview:
     stamp: str = ""  # of the readings that it was compared with
     added: list[Reading] = field(default_factory=list)  # the corrections too
     corrections: list[tuple[Reading, Reading]] = field(default_factory=list)  # before and after
-    known: int = 0
+    known: int = 0  # values that are stored already
     superseded: int = 0  # values that have been corrected since
     unknown_sites: Counter[str] = field(default_factory=Counter)  # and their numbers of rows
     other_parameters: dict[str, str] = field(default_factory=dict)  # by name, the unit
@@ -47,6 +47,7 @@ class ResultsPreview:
         return bool(self.added) and not self.problems and (skip_unknown or not self.unknown_sites)
 
     def counts_text(self) -> str:
+        """A sentence with the numbers of readings that are added, corrected and already known."""
         return _("Readings: {added} added, {corrected} corrected, {known} known already.").format(
             added=show_number(len(self.added) - len(self.corrections)),
             corrected=show_number(len(self.corrections)),
@@ -54,6 +55,7 @@ class ResultsPreview:
         )
 
     def unknown_lines(self) -> list[str]:
+        """A line for each site that is not in the register, with its number of rows."""
         return [
             _("{site} (rows: {count})").format(site=shorten(site), count=show_number(count))
             for site, count in self.unknown_sites.items()
@@ -61,7 +63,11 @@ class ResultsPreview:
 
 
 def make_site_finder(workspace: Workspace) -> FindSite:
-    """By id, or else by a name that only one site has. Spreadsheets drop an id's leading zeros."""
+    """A function that gives the id of the site that a laboratory's text names, or None.
+
+    It tries the id, then a name that only one site has, then a numeric id without its leading
+    zeros, which spreadsheets drop.
+    """
     sites = [site for site in workspace.register().stated.values() if site.kind.is_sampled]
     ids = IdIndex(site.id for site in sites)
     names = unambiguous((fold(site.name), site.id) for site in sites if site.name)
@@ -82,9 +88,11 @@ def preview_results(
     mappings: Mapping[str, Chosen] | None = None,
     day_first: bool | None = None,
 ) -> ResultsPreview:
-    """`mappings` are the user's choices of columns, by table label.
+    """Read the tables and compare them with the stored readings, without storing anything.
 
-    A later table may correct an earlier one.
+    `mappings` are the user's choices of columns, by table label. `day_first` says how to read a
+    date such as 03/04/2026; None infers it. A later table may correct an earlier one. Faults in the
+    tables are gathered in the preview's `problems`.
     """
     now = workspace.now()
     preview = ResultsPreview(author, now, warnings=notes_of(tables))
@@ -107,7 +115,7 @@ def preview_results(
 
 
 def _merge_with_stored(connection: Connection, preview: ResultsPreview) -> ResultsPreview:
-    """The preview, compared with the readings as they now are."""
+    """A copy of the preview whose additions and counts hold for the readings as they now are."""
     dates = {measurement.date for batch in preview.batches for measurement in batch}
     history = readings.history_between(connection, min(dates), max(dates)) if dates else []
     merge = Merge(history, readings.next_id(connection), preview.author, preview.made)
@@ -126,7 +134,7 @@ def _merge_with_stored(connection: Connection, preview: ResultsPreview) -> Resul
 def _read_tables(
     tables: Sequence[Table], context: Context, mappings: Mapping[str, Chosen], into: ResultsPreview
 ) -> list[list[Measurement]]:
-    """Each table's measurements. All else that there is to say goes `into` the preview."""
+    """The measurements of each table. Problems, warnings and unknown names are added to `into`."""
     batches = []
     unread: dict[str, list[str]] = {}  # by upload
     used = set()
@@ -158,7 +166,10 @@ def _read_tables(
 
 
 def check_results(preview: ResultsPreview, *, skip_unknown: bool) -> None:
-    """Raises InputError with all that stands in the way of the import."""
+    """Raises InputError, listing the problems, if the preview cannot be imported.
+
+    Sites that are not in the register are a problem unless `skip_unknown`.
+    """
     problems = preview.problems[:MOST_PROBLEMS]
     if (more := len(preview.problems) - MOST_PROBLEMS) > 0:
         problems.append(_("… and {count} more.").format(count=show_number(more)))
@@ -172,7 +183,10 @@ def check_results(preview: ResultsPreview, *, skip_unknown: bool) -> None:
 def apply_results(
     workspace: Workspace, preview: ResultsPreview, *, skip_unknown: bool
 ) -> ResultsPreview:
-    """Store the results, and give what that came to. Raises InputError as `check_results` does."""
+    """Store the preview's readings in one transaction, and return the preview as it was applied.
+
+    Raises InputError as `check_results` does.
+    """
     check_results(preview, skip_unknown=skip_unknown)
     now = workspace.now()
     with workspace.database.writing() as connection:

@@ -14,6 +14,8 @@ from vrpwdn_core.store import readings
 
 
 class Result(NamedTuple):
+    """A reading with its verdict: whether it is within today's limits for its kind of site."""
+
     reading: Reading
     parameter: Parameter
     kind: Kind | None  # None: the site is not in the register
@@ -26,24 +28,28 @@ class Result(NamedTuple):
 
     @property
     def value_text(self) -> str:
+        """The value with its unit, or a remark if this reading withdraws an earlier one."""
         value = self.reading.value
         return self.parameter.show(value) if value else _("Reading withdrawn")
 
     @property
     def text(self) -> str:
-        """Such as "Free chlorine: 0.1 mg/L"."""
+        """The parameter and the value, such as "Free chlorine: 0.1 mg/L"."""
         return f"{direction_closed(self.parameter.label)}: {self.value_text}"
 
     def history_text(self, is_corrected: bool) -> str:
+        """`text`, with a remark if a later reading has corrected this one."""
         replaced = _("{entry} (replaced by a later entry)")
         return replaced.format(entry=self.text) if is_corrected else self.text
 
     @property
     def limit_text(self) -> str:
+        """The limits that apply at this site, in words."""
         return self.parameter.limit_text(self.kind)
 
     @property
     def channel_text(self) -> str:
+        """How the reading came in, in words."""
         return {
             Channel.PHONE: _("From the phone"),
             Channel.TYPED: _("Typed in"),
@@ -52,7 +58,11 @@ class Result(NamedTuple):
 
 
 class Judge:
-    """Holds the limits and the register, so that it can be used inside a transaction."""
+    """Call it with a reading to get its `Result`.
+
+    It reads the limits and the register once, when it is made, so it can be called inside a
+    transaction.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self.parameters, self.register = workspace.parameters(), workspace.register()
@@ -70,27 +80,30 @@ def _judge_all(workspace: Workspace, found: Iterable[Reading]) -> list[Result]:
 
 
 def results_stamp(workspace: Workspace) -> tuple[str, str, str]:
-    """Differs whenever a judgement may."""
+    """A cache key that changes with the readings, decisions on repeats, sites and limits."""
     with workspace.database.reading() as connection:
         stamp = readings.stamp(connection)
     return stamp, workspace.register().sites_stamp, repr(workspace.parameters())
 
 
 def results_between(workspace: Workspace, first: dt.date, last: dt.date) -> list[Result]:
-    """The current readings of these days, in the order taken."""
+    """The current readings from `first` to `last`, both included, in the order taken."""
     with workspace.database.reading() as connection:
         found = readings.between(connection, first, last)
     return _judge_all(workspace, found)
 
 
 def result_dates(workspace: Workspace) -> tuple[dt.date, dt.date] | None:
-    """The first and the last day that have a reading."""
+    """The first and the last day that have a reading, or None if there is no reading."""
     with workspace.database.reading() as connection:
         return readings.date_range(connection)
 
 
 def latest_results(workspace: Workspace, parameter: str) -> list[Result]:
-    """The last reading of each site in use that has one."""
+    """The last reading of this parameter at each site in use that has one.
+
+    The list is cached and shared, so do not change it.
+    """
 
     def read() -> list[Result]:
         site_ids = workspace.register().pickable

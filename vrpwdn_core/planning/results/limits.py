@@ -20,6 +20,7 @@ Parameters = tuple[Parameter, ...]
 
 
 def starting_point_text() -> str:
+    """The warning that the built-in limits may not be those of the local rules."""
     return _("The limits that come with the program are a starting point. Check your local rules.")
 
 
@@ -30,7 +31,7 @@ def has_starting_limits(workspace: Workspace) -> bool:
 
 
 def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter:
-    """Raises InputError, with those that there are, if none is called so."""
+    """The parameter that `name` stands for. Raises InputError, listing all of them, if none."""
     if parameter := parameter_in(name, parameters):
         return parameter
     message = _("There is no parameter “{name}”. There are: {names}.")
@@ -71,7 +72,11 @@ def remove_parameter(workspace: Workspace, seen: Parameter) -> None:
 
 
 def add_parameter(workspace: Workspace, new: Parameter) -> Parameter:
-    """Raises InputError if its name or unit will not do."""
+    """Store a further parameter. Returns it with its name and unit tidied.
+
+    Raises InputError if the name is empty, too long or taken, if the unit is too long, and as
+    `save_parameters` does.
+    """
     seen = workspace.get(PARAMETERS)
     new = replace(new, id=" ".join(clean(new.id).split()), unit=" ".join(clean(new.unit).split()))
     if not squeeze(new.id) or len(new.id) > LONGEST_NAME or "=" in new.id:
@@ -90,10 +95,7 @@ def add_parameter(workspace: Workspace, new: Parameter) -> Parameter:
 
 
 def _replace_parameter(workspace: Workspace, seen: Parameter, changed: Parameter | None) -> None:
-    """Replace a parameter, or with None remove it.
-
-    Raises InputError for limits that cross, and for removing one that is built in or has readings.
-    """
+    """Store `changed` in the place of `seen`, or with None remove it."""
     stored = workspace.get(PARAMETERS)
     expect_unchanged(next((one for one in stored if one.id == seen.id), None), seen)
     after = (changed if one.id == seen.id else one for one in stored)
@@ -101,7 +103,12 @@ def _replace_parameter(workspace: Workspace, seen: Parameter, changed: Parameter
 
 
 def save_parameters(workspace: Workspace, seen: Parameters, after: Parameters) -> None:
-    """Raises InputError for limits that cross, and for dropping a parameter that must stay."""
+    """Replace the whole list of parameters.
+
+    Raises InputError if a limit's low end lies above its high end, if more than MOST_ON_SHEET are
+    on the sheet, or if one that is built in or has readings would be removed. Raises ConflictError
+    if the stored list is no longer `seen`.
+    """
     for parameter in after:
         for limit in (parameter.limit, *parameter.kind_limits.values()):
             if limit.low is not None and not limit.holds(limit.low):

@@ -15,16 +15,21 @@ def _key(one: Measurement) -> Key:
 
 
 def _numbers_agree(new: Measurement, old: Reading) -> bool:
+    """Whether the laboratory's sample numbers are equal, or one of the two has none."""
     return new.sample == old.sample or not new.sample or not old.sample
 
 
 def _is_same_result(new: Measurement, old: Reading) -> bool:
+    """Whether both have the same time and value, so that `new` is known already."""
     is_same_sample = new.time == old.time and (new.time is not None or _numbers_agree(new, old))
     return is_same_sample and new.value == old.value
 
 
 def _is_same_sample(new: Measurement, old: Reading) -> bool:
-    """Without a time or a number, a laboratory's result never replaces one from the field."""
+    """Whether both are of one sample, so that another value in `new` corrects `old`.
+
+    Without a time or a sample number, a laboratory's result never replaces one from the field.
+    """
     if new.time is None and (new.sample == REPEAT_SAMPLE) != (old.sample == REPEAT_SAMPLE):
         return False
     if new.sample not in ("", REPEAT_SAMPLE) and new.sample == old.sample:
@@ -34,6 +39,7 @@ def _is_same_sample(new: Measurement, old: Reading) -> bool:
 
 
 def _is_copy_without_time(new: Measurement, old: Reading) -> bool:
+    """Whether both have the same value, and at least one of them has no time."""
     return None in (new.time, old.time) and new.value == old.value and _numbers_agree(new, old)
 
 
@@ -46,7 +52,7 @@ _MATCHES: tuple[Callable[[Measurement, Reading], bool], ...] = (
 
 
 class Merge:
-    """Takes tables one after another, and gathers the readings that they add to the record."""
+    """Compares tables with the stored readings, one after another, and gathers what they add."""
 
     def __init__(
         self, history: Sequence[Reading], next_id: int, author: str, now: dt.datetime
@@ -68,6 +74,7 @@ class Merge:
                 group[_key(reading)].append(reading)
 
     def add_table(self, measurements: Iterable[Measurement]) -> None:
+        """Sort one table's measurements into known, superseded, corrections and new readings."""
         groups: dict[Key, list[Measurement]] = defaultdict(list)
         for new in measurements:
             group = groups[_key(new)]
@@ -82,6 +89,7 @@ class Merge:
         self._batches.add(batch)
 
     def _add_group(self, key: Key, group: list[Measurement], batch: str) -> None:
+        """Match the measurements of one site, date and parameter with the current readings."""
         free = list(self._current[key])
         for matches in _MATCHES if free or key in self._replaced else ():
             unmatched = []
@@ -104,7 +112,10 @@ class Merge:
             self._add(new, batch, None)
 
     def _is_superseded(self, new: Measurement, batch: str) -> bool:
-        """An old table undoes no correction, and no table undoes one that was made by hand."""
+        """Whether `new` repeats a value that has been corrected since, and must not come back.
+
+        A table that was imported before undoes no correction, and no table undoes one made by hand.
+        """
         return any(
             _is_same_result(new, old) and (batch in self._batches or old.id in self._by_hand)
             for old in self._replaced.get(_key(new), ())
@@ -135,7 +146,7 @@ class Merge:
 
 
 def _digest(groups: dict[Key, list[Measurement]]) -> str:
-    """The same for the same results, in any order and any format of file."""
+    """A hash of a table's results that does not depend on their order or the file's format."""
     lines = sorted(
         f"{m.site}|{m.date}|{m.time}|{m.parameter}|{m.value.qualifier}{m.value.number:g}"
         for group in groups.values()

@@ -28,7 +28,7 @@ MEASURED_AT_THE_TAP = (CHLORINE, PH, TURBIDITY)  # so their results are in on th
 
 @dataclass(frozen=True, kw_only=True)
 class Repeat:
-    """All that is open at one site."""
+    """The repeat sample that one site needs. One visit serves all its open `causes`."""
 
     site: str
     causes: tuple[FollowUp, ...]
@@ -37,18 +37,22 @@ class Repeat:
 
     @property
     def due(self) -> dt.date:
+        """The earliest due date of its causes."""
         return min(cause.due for cause in self.causes)
 
     @property
     def needs_planning(self) -> bool:
+        """Whether it is neither taken nor in an issued plan."""
         return not self.taken and not self.booked
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        """The ids of the parameters to measure again."""
         return tuple(dict.fromkeys(cause.breach.parameter.id for cause in self.causes))
 
     @property
     def state_text(self) -> str:
+        """Whether it is taken, planned or due, with the date, in words."""
         if self.taken:
             text = _("Taken on {date}; the result is awaited")
             text = _("Assumed taken on {date}; confirm it") if self.taken.assumed else text
@@ -59,6 +63,7 @@ class Repeat:
 
     @property
     def cause_texts(self) -> list[str]:
+        """For each cause, the reading, or where nearby the bacteria were found."""
         nearby = _("{parameter} found nearby, at {site}")
         return [
             nearby.format(
@@ -72,7 +77,10 @@ class Repeat:
 
 
 def recent_follow_ups(workspace: Workspace) -> list[FollowUp]:
-    """Open or not, for the results that are young enough to call for a repeat."""
+    """The follow-ups, open or not, of the breaches of the last OLDEST_DAYS days.
+
+    The list is cached and shared, so do not change it.
+    """
     first = workspace.today() - dt.timedelta(OLDEST_DAYS)
     return workspace.remember(
         "follow_ups",
@@ -82,7 +90,10 @@ def recent_follow_ups(workspace: Workspace) -> list[FollowUp]:
 
 
 def open_repeats(workspace: Workspace, date: dt.date) -> dict[str, Repeat]:
-    """By site, the earliest due first, as they stand for somebody who plans `date`."""
+    """The open repeats by site id, earliest due first, for somebody who plans `date`.
+
+    Sites that are no longer in use have none. For a past `date`, later breaches do not count.
+    """
     causes: dict[str, list[FollowUp]] = defaultdict(list)
     is_past = date < workspace.today()
     for cause in recent_follow_ups(workspace):
@@ -118,7 +129,11 @@ def repeats_in(workspace: Workspace, plan_date: dt.date, site_ids: Iterable[str]
 
 
 def _is_repeat_visit(breach: Reading, plan: Plan, stop_id: str, site: str, at: dt.datetime) -> bool:
-    """On the breach's own day, a visit may be the very one that took the bad sample."""
+    """Whether a visit that ends `at` that time counts as the repeat of the breach.
+
+    On the breach's own day it counts only if it was planned as urgent and came after the result was
+    entered. Any other may be the very visit that took the bad sample.
+    """
     if stop_id == breach.stop or at.date() < breach.date:
         return False
     was_sent_for = site in plan.urgent and at >= breach.entered.replace(tzinfo=None)
@@ -128,6 +143,7 @@ def _is_repeat_visit(breach: Reading, plan: Plan, stop_id: str, site: str, at: d
 def _booked_date(
     to_drive: Sequence[Plan], site_id: str, causes: Sequence[FollowUp], last: dt.date
 ) -> dt.date | None:
+    """The date of the first issued plan, up to `last`, that will take the repeat."""
     for plan in (plan for plan in to_drive if plan.date <= last):
         for stop in (s for route in plan.routes for s in route.samples if s.site == site_id):
             at = moment_of(plan.date, stop.leave)
@@ -142,6 +158,7 @@ def _booked_date(
 def _visit_awaiting_result(
     connection: Connection, site_id: str, causes: Sequence[FollowUp], date: dt.date
 ) -> Entry | None:
+    """The entry of a visit that took the repeat, if its result can still come on `date`."""
     is_quick = any(cause.breach.parameter.id in MEASURED_AT_THE_TAP for cause in causes)
     for entry in reversed(latest_statuses(record.of_site(connection, site_id)).values()):
         days = (date - entry.happened.date()).days
@@ -165,13 +182,17 @@ def find_repeat(repeats: Mapping[str, Repeat], typed: str) -> Repeat:
 
 
 def close_repeat(workspace: Workspace, seen: Repeat, reason: str, author: str) -> None:
-    """Say that the causes that were seen need no repeat. Raises InputError without a reason."""
+    """Record that no repeat is needed for the causes in `seen`. Any newer cause stays open.
+
+    Raises InputError if the reason is empty or too long.
+    """
     if not (checked := clean_note(reason)):
         raise InputError(_("Give the reason why no repeat sample is needed."))
     _store_decisions(workspace, seen.causes, checked, author)
 
 
 def reopen_repeat(workspace: Workspace, closed: FollowUp, author: str) -> None:
+    """Take back the decision that this follow-up needs no repeat sample."""
     _store_decisions(workspace, [closed], "", author)
 
 

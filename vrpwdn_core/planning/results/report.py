@@ -42,6 +42,7 @@ def report_months(workspace: Workspace) -> tuple[list[Month], Month]:
 
 
 def monthly_report(workspace: Workspace, month: Month) -> Report:
+    """The month's tables and notes, in the current language, judged by the limits of today."""
     results = results_between(workspace, month.first, month.last)
     districts, now = site_districts(workspace), workspace.now()
     counts = _count_samples(workspace, month, results)
@@ -80,7 +81,7 @@ def monthly_report(workspace: Workspace, month: Month) -> Report:
 
 
 def report_file(workspace: Workspace, month: Month, file_format: str) -> bytes:
-    """In one of REPORT_FORMATS, and in the current language."""
+    """The bytes of the `monthly_report` as a file in one of REPORT_FORMATS."""
     from vrpwdn_core.export.report_files import report_pdf, report_xlsx
 
     return {"pdf": report_pdf, "xlsx": report_xlsx}[file_format](monthly_report(workspace, month))
@@ -95,6 +96,7 @@ def _district_label(name: str) -> str:
 
 
 def _count_samples(workspace: Workspace, month: Month, results: Iterable[Result]) -> Counts:
+    """By district and kind, the samples due, taken, with results, judged and within limits."""
     counts: Counts = defaultdict(Counter)
     for (kind, district), tally in coverage(workspace, month.first, month.last).items():
         taken = tally.outcomes[Outcome.DONE] + tally.outcomes[Outcome.LATE]
@@ -129,6 +131,7 @@ def _share(part: int, whole: int) -> Share | None:
 def _samples_section(
     title: str, header: list[str], counts: Counts, names: Callable[[Group], tuple[str, ...]]
 ) -> Section:
+    """A table of the counts, with a row for each value of `names` and one for the total."""
     sums: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
     for group, counted in counts.items():
         sums[names(group)] += counted

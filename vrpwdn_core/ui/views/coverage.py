@@ -15,6 +15,7 @@ COLOURS = ("#009E73", "#E69F00", "#b2182b", "#c3c9d1")  # in the order of `Outco
 
 
 def controls() -> tuple[dt.date, dt.date]:
+    """Draw the inputs for the period, and return its first and last day."""
     today = workspace().today()
     first, save_first = session_value("coverage_first", today - dt.timedelta(30))
     last, save_last = session_value("coverage_last", today)
@@ -24,6 +25,10 @@ def controls() -> tuple[dt.date, dt.date]:
 
 
 def show(first: dt.date, last: dt.date) -> None:
+    """Draw the period's coverage by kind and by district.
+
+    Raises InputError if the period ends before it begins.
+    """
     counts = coverage(workspace(), first, last)
     if not counts:
         notice("info", _("Nothing was due or done in this period."))

@@ -22,13 +22,16 @@ WATCH_SECONDS = 3
 
 
 def note_what_is_shown(plan_id: str) -> None:
-    """Call before the plan is read, so that nothing can arrive unnoticed in between."""
+    """Remember the `change_stamp` that `watch` compares with.
+
+    Call it before the plan is read, so that nothing can arrive unnoticed in between.
+    """
     st.session_state.shown_change_stamp = change_stamp(workspace(), plan_id)
 
 
 @st.fragment(run_every=WATCH_SECONDS)
 def watch(plan_id: str) -> None:
-    """Draws the page anew when something has come in, and once a minute for the clock."""
+    """Rerun the page when something has come in, and once a minute for the clock."""
     if (
         change_stamp(workspace(), plan_id) != st.session_state.shown_change_stamp
         and not jobs.is_running()
@@ -37,13 +40,14 @@ def watch(plan_id: str) -> None:
 
 
 def breaches(plan: Plan) -> None:
-    """Those of this plan's readings that the notice of repeats to plan does not show."""
+    """Warn of the plan's readings outside limits that the notice of repeats does not show."""
     if found := other_breaches(workspace(), plan):
         lines = [joined(one.reading.site, one.text, one.limit_text) for one in found]
         notice("warning", _("Outside limits on this day:"), lines)
 
 
 def crew_table(plan: Plan) -> None:
+    """Draw each technician's last stop, next stop and delay, below any entries that clashed."""
     crew = crew_progress(workspace(), plan, minutes_into(plan.date, workspace().now()))
     clashes = [
         joined(show_name(one.route.technician.name), receipt.site, receipt.clash.text)

@@ -1,4 +1,4 @@
-"""The History page."""
+"""The History page: every saved revision, with its routes and its record."""
 
 import datetime as dt
 from typing import Any
@@ -25,6 +25,7 @@ PAGE_OF_PLANS = 60
 
 
 def show() -> None:
+    """Draw the table of saved plans, and the map and details of the chosen one."""
     summaries = workspace().plan_summaries()
     if not summaries:
         notice("info", _("No plan is saved yet. Every plan that you optimize appears here."))
@@ -45,7 +46,7 @@ def show() -> None:
 
 
 def _table(summaries: dict[str, Summary], chosen: str) -> None:
-    """Whole days, from the latest that is asked for backwards."""
+    """Draw about PAGE_OF_PLANS plans in whole days, latest first, and the buttons that page."""
     dates = sorted((summary.date for summary in summaries.values()), reverse=True)
     latest, save = session_value("history_until", dt.date.max)
     listed = [date for date in dates if date <= latest] or dates[-1:]
@@ -67,7 +68,7 @@ def _table(summaries: dict[str, Summary], chosen: str) -> None:
 
 
 def _details(plan: Plan, summary: Summary) -> dict[str, Any]:
-    """Draws the panel, and gives the map's scene."""
+    """Draw the panel of one plan, and return the map's scene."""
     newest = workspace().newest_revision(plan.id)
     heading(describe_saved(plan.id, summary, with_date=True))
     with row():

@@ -17,6 +17,7 @@ FRAGMENT = "keys_out_fragment"
 
 @st.fragment(key=FRAGMENT)
 def popover() -> None:
+    """Draw the button that counts the keys that are out, and opens their list."""
     label = _("Keys out ({count})").format(count=show_number(len(workspace().keys_out())))
     lazy_popover(label, "keys_out", _keys, ":material/key:")
 

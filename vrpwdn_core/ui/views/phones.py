@@ -13,11 +13,15 @@ from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, lazy_popove
 
 
 def is_on() -> bool:
+    """Whether the technicians' page has an address in this workspace."""
     return links.is_page_on(workspace())
 
 
 def popover(plan: Plan | None = None) -> None:
-    """With a plan, also its links."""
+    """Draw the Phones button. It opens the plan's links, or the settings if there is no plan.
+
+    While the page is off, it always opens the settings.
+    """
 
     def draw() -> None:
         with st.container(width=460):
@@ -30,6 +34,7 @@ def popover(plan: Plan | None = None) -> None:
 
 
 def warn_if_down() -> None:
+    """Show an error if the phones' server could not open its port."""
     if failure := phone_server().failure:
         notice("error", _("The page for phones could not start: {reason}").format(reason=failure))
 

@@ -20,6 +20,7 @@ MOST_HANDOUTS = 30
 
 
 def site_history(site_id: str) -> None:
+    """Draw a table of the entries about one site."""
     heading(_("Visits and notes"))
     _entries(
         history.site_history(workspace(), site_id), _("Nothing is recorded for this site yet.")
@@ -27,6 +28,7 @@ def site_history(site_id: str) -> None:
 
 
 def day_record(plan: Plan) -> None:
+    """Draw when this revision was handed out, and a table of all entries of its day."""
     _handouts(plan)
     heading(_("What happened"))
     _entries(history.day_history(workspace(), plan), _("Nothing is recorded for this day yet."))
@@ -53,7 +55,7 @@ def _entries(entries: history.History, if_empty: str) -> None:
 
 
 def _handouts(plan: Plan) -> None:
-    """Each print can be had again as it was."""
+    """Draw the revision's handouts, latest first. Each print can be downloaded again as it was."""
     heading(_("Handed out"))
     handouts = list(enumerate(revisions.handouts(workspace(), plan)))
     if not handouts:

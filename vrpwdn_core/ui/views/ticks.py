@@ -31,7 +31,11 @@ from vrpwdn_core.ui.widgets import controlled_widget, hint, joined, row
 
 
 def panel(plan: Plan, at: int) -> int | None:
-    """Gives the route that is to be shown alone, if any."""
+    """Draw the counts, and the whole crew's timeline or one technician's stops to tick.
+
+    `at` is the page's time, in minutes after the midnight that begins the plan's date. Returns the
+    index of the chosen route, or None for the whole crew.
+    """
     st.session_state.update(followed_plan=plan, followed_reasons=outdated.reasons_for(plan))
     with row():
         only = plan_panel.choose_route(plan, "ticked")
@@ -56,12 +60,13 @@ def panel(plan: Plan, at: int) -> int | None:
 
 
 def _shown_plan() -> Plan:
-    """The plan as the page shows it."""
+    """The plan as the page shows it. It is kept in the session, since fragments rerun alone."""
     return st.session_state.followed_plan
 
 
 @st.fragment(key="progress_map")
 def progress_map(only: int | None) -> None:
+    """Draw the map of the plan that `panel` showed: the route with the index `only`, or all."""
     show_map("today", **route_scene(_shown_plan(), only))
 
 
@@ -106,7 +111,10 @@ def _redraw_if_only_change(stop: Stop) -> None:
 
 
 def _tick_row(route: int, position: int) -> None:
-    """Each input adds an entry about its own field only, so two planners never conflict."""
+    """Draw one stop's status, time and note.
+
+    Each input adds an entry about its own field only, so two planners never conflict.
+    """
     plan = _shown_plan()
     number, stop = plan.routes[route].numbered()[position]
 

@@ -27,6 +27,7 @@ Keys = dict[tuple[str, str], str]  # by stop id and parameter, the key of the bo
 
 
 def show() -> None:
+    """Draw the tab: the choice of a plan and a technician, and a box for each reading."""
     summaries = workspace().plan_summaries(newest_only=True)
     issued = {plan_id: summary for plan_id, summary in summaries.items() if summary.issued}
     if not issued:
@@ -110,6 +111,8 @@ def _cell_label(site_id: str, parameter: Parameter) -> str:
 
 
 def _buttons(plan: Plan, keys: Keys, seen: SheetReadings) -> None:
+    """Draw Save, and after unlikely values the question and the button that confirms them."""
+
     @guarded
     def save(is_confirmed: bool) -> None:
         state = st.session_state

@@ -32,6 +32,7 @@ MOST_OFFERED_PARAMETERS = 12
 
 
 def show() -> None:
+    """Draw the tab: the upload and its choices on one side, and the preview on the other."""
     choices, outcome = st.columns([42, 58])
     with choices:
         files = st.file_uploader(
@@ -80,6 +81,7 @@ def _choose_date_order(key: str) -> bool | None:
 def _choose_tables_and_columns(
     tables: Sequence[Table], upload: str
 ) -> tuple[list[Table], dict[str, dict[str, str]]]:
+    """Draw the choices. Returns the tables to import, and by table label the chosen columns."""
     parameters, find_site = workspace().get(PARAMETERS), importing.make_site_finder(workspace())
     chosen, mappings = [], {}
     for index, each in enumerate(tables):
@@ -162,6 +164,7 @@ def _show_readings(preview: ResultsPreview) -> None:
 
 
 def _close() -> None:
+    """Forget the upload. Its widget gets a new key, which empties it."""
     st.session_state.lab_imports = st.session_state.get("lab_imports", 0) + 1
     for key in ("lab_tables", "lab_preview"):
         st.session_state.pop(key, None)

@@ -27,6 +27,7 @@ Classes = dict[tuple[str, str], list[Result]]  # by colour and caption
 
 
 def show() -> None:
+    """Draw the tab: the map, and beside it the chosen site's readings or else the breaches."""
     sites = workspace().register().pickable
     map_side, panel = map_and_panel()
     with panel:
@@ -65,7 +66,7 @@ def _number(result: Result) -> float:
 
 
 def _classes(parameter: Parameter, results: Sequence[Result]) -> Classes:
-    """In the order of drawing, so that breaches lie on top."""
+    """The results grouped by colour and caption. Breaches come last, so they are drawn on top."""
     has_limits = any(result.is_within is not None for result in results)
     shaded = [result for result in results if result.is_within or not has_limits]
     classes: Classes = {}
@@ -80,7 +81,7 @@ def _classes(parameter: Parameter, results: Sequence[Result]) -> Classes:
 
 
 def _by_value(results: Sequence[Result]) -> Classes:
-    """About as many in each shade."""
+    """The results split by value into the SHADES, with about as many in each."""
     numbers = sorted(map(_number, results))
     cuts = [numbers[len(numbers) * step // len(SHADES)] for step in range(1, len(SHADES))]
     shades = defaultdict(list)

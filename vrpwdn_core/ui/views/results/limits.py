@@ -21,6 +21,7 @@ KINDS = [kind for kind in Kind if kind.is_sampled]
 
 
 def show() -> None:
+    """Draw the tab: a table of all limits, and the editor of one parameter."""
     parameters = workspace().parameters()
     notice("info", limits.starting_point_text())
     overview, editor = st.columns([58, 42], gap="medium")

@@ -11,6 +11,7 @@ from vrpwdn_core.ui.widgets import tabs
 
 
 def show() -> None:
+    """Draw the row of tabs, and only the chosen tab's content."""
     count = show_number(len(open_repeats(workspace(), workspace().today())))
     views = {
         "map": (_("Map"), latest.show),

@@ -12,6 +12,7 @@ from vrpwdn_core.ui.widgets import controlled_widget, session_value
 def choose_parameter(
     label: str, key: str, *, label_visibility: Literal["visible", "collapsed"] = "visible"
 ) -> Parameter:
+    """Draw the list and return the chosen parameter. The session keeps its id under `key`."""
     parameters = workspace().parameters()
     chosen, save = session_value(key, "")
     parameter = parameters.get(chosen) or next(iter(parameters.values()))

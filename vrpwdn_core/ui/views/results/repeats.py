@@ -36,7 +36,10 @@ URGENT_ICON = ":material/priority_high:"
 
 
 def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
-    """The repeats that are in no issued plan yet, for somebody who looks at `date`."""
+    """Draw a notice of the repeats that still need planning, with buttons that add them to a day.
+
+    `date` is the day that the page shows. The planning page omits sites that are picked already.
+    """
     with st.container(key="repeats"):
         repeats = list(repeats_to_plan(workspace(), max(date, workspace().today())).values())
         picked = session.draft().selection if repeats and on_planning_page and _is_picking() else ()
@@ -56,7 +59,7 @@ def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
 
 
 def _is_picking() -> bool:
-    """False while the planning page still holds a day that is past or issued."""
+    """Whether sites can be added to the planning page's day: it is neither past nor issued."""
     draft, plan = session.draft(), session.current_plan()
     is_issued = plan and plan.issued and plan.date == draft.date
     return draft.date >= workspace().today() and not is_issued
@@ -65,7 +68,11 @@ def _is_picking() -> bool:
 def _send_buttons(
     plans: Sequence[Plan], site_ids: Sequence[str], key: str, *, on_planning_page: bool = False
 ) -> None:
-    """An issued day is re-planned at once. Otherwise the sites join those that are picked."""
+    """Draw the buttons that add these sites to a day as urgent.
+
+    Each of the issued `plans` gets one that re-plans it at once. Where that does not serve, another
+    adds the sites to those picked on the planning page.
+    """
     today, draft = workspace().today(), session.draft()
 
     def label(date: dt.date) -> str:
@@ -128,7 +135,7 @@ def _replan(seen: Plan, site_ids: Sequence[str]) -> None:
 
 
 def show() -> None:
-    """The Results page's tab."""
+    """Draw the tab: the open repeats, and below them those that were followed up or closed."""
     repeats = list(open_repeats(workspace(), workspace().today()).values())
     text = _(
         "A reading outside its limits calls for a repeat within 24 hours, and for bacteria at the "

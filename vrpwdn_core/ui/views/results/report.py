@@ -22,6 +22,7 @@ from vrpwdn_core.ui.widgets import (
 
 
 def show() -> None:
+    """Draw the tab: the choice of a month, the downloads, and the report's tables."""
     with row():
         month = _choose_month()
         for ending, label in (("pdf", _("Report (PDF)")), ("xlsx", _("Spreadsheet (xlsx)"))):

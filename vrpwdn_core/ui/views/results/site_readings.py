@@ -23,6 +23,7 @@ DATE_LABELS = 4
 
 
 def panel(site: Site, parameter: Parameter) -> None:
+    """Draw the chart and the history of one parameter at one site."""
     history = [
         pair for pair in site_results(workspace(), site.id) if pair[0].parameter == parameter
     ]
@@ -54,7 +55,10 @@ def panel(site: Site, parameter: Parameter) -> None:
 
 
 def _chart(results: Sequence[Result], parameter: Parameter, site: Site) -> dict[str, Any]:
-    """Days are plain numbers with labels of our own, since Vega knows no Solar Hijri dates."""
+    """The Vega-Lite specification of the readings over time, with the limits as dashed lines.
+
+    Days are plain numbers with labels of our own, since Vega knows no Solar Hijri dates.
+    """
     colours = {True: LINE_COLOUR, False: BREACH_COLOUR, None: UNJUDGED_COLOUR}
     points = [
         {
