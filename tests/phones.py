@@ -14,6 +14,7 @@ _ids = itertools.count()
 
 @contextmanager
 def phone_server(workspace):
+    """Serve the page on a free port of loopback, and give its address."""
     address, server = f"http://127.0.0.1:{free_port()}", PhoneServer(workspace)
     set_address(workspace, address)
     server.follow_settings()
@@ -29,6 +30,7 @@ def link_of(workspace, plan, route):
 
 
 def entry(plan, stop, status="done", **more):
+    """A phone's entry about the stop, as JSON, with an id of its own."""
     return {
         "id": f"entry-{next(_ids)}",
         "plan": plan.id,
@@ -46,6 +48,7 @@ def request(method, url, **options):
 
 
 def post(link, *entries, **options):
+    """Send the entries with the link's token, as the page does."""
     address, token = link.split("#")
     options = options or {"json": {"entries": entries}}
     headers = {"Authorization": f"Bearer {token}"}
@@ -53,4 +56,5 @@ def post(link, *entries, **options):
 
 
 def fates(link, *entries):
+    """Send the entries, and give "stored", "waiting" or "refused" for each."""
     return [answer["fate"] for answer in post(link, *entries).json()["answers"]]

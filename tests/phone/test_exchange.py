@@ -42,6 +42,7 @@ def plan(workspace, address):
 
 
 def values(workspace, site):
+    """The numbers of the site's current readings."""
     return [
         r.reading.value.number
         for r, old in site_results(workspace, site)
@@ -50,6 +51,7 @@ def values(workspace, site):
 
 
 def test_an_entry_has_its_own_time_and_arrives_once_however_often_it_is_sent(workspace, plan):
+    """Sent at 09:00 and half an hour old, it is dated 08:30 (minute 510), as are later readings."""
     route = plan.routes[0]
     link, stop = link_of(workspace, plan, route), route.samples[0]
     first = entry(plan, stop, age_seconds=1800, note="<b>ok</b>", readings={"chlorine": "0.1"})
@@ -80,6 +82,7 @@ def test_a_link_opens_nothing_of_another_technician_or_day(workspace, plan):
 
 
 def test_an_entry_arrives_after_a_replan_has_moved_its_stop(workspace, plan):
+    """The first owner's sample counts as theirs, unless the new owner has taken it already."""
     own, other = plan.routes
     link, other_link = (link_of(workspace, plan, route) for route in plan.routes)
     one, two = own.samples[:2]
@@ -194,7 +197,7 @@ def test_the_page_is_small_and_its_server_has_nothing_of_the_dashboard(address):
         assert request("GET", f"{address}/{path}").status_code == 404
 
 
-def test_it_is_off_until_it_has_an_address_and_then_needs_https(workspace, run):
+def test_the_page_is_off_until_it_has_an_address_and_then_needs_https(workspace, run):
     plan = issued(workspace, SITES[:1], numbered_crew(1))
     assert "phone" not in page_texts(sheets_pdf(workspace, plan, plan.routes, ""))[0]
     assert "is off" in run("phones", "links", plan.id, code=2)

@@ -5,6 +5,8 @@ from vrpwdn_core.model.problem import Action
 
 
 class Field:
+    """Drives plans with random failures, and keeps who holds each key and what was sampled."""
+
     def __init__(self, rng):
         self.rng = rng
         self.holders = {}  # by well: the technician's id, and the date of the pick-up

@@ -48,6 +48,8 @@ def test_a_day_is_shown_issued_recorded_and_reported(run, plan_day):
 
 
 def test_an_entry_about_an_earlier_visit_leaves_the_second_try_open(run, plan_day):
+    """A failed site is planned again. Each `record` gives the statuses of its two visits."""
+
     def record(plan_id, *options):
         run("record", plan_id, "--site", "H0001", "--status", *options)
         route = run("show", newest, "--json")["routes"][0]

@@ -17,11 +17,13 @@ from vrpwdn_core.planning.workspace import DISTRICTS
 
 
 def counted(workspace, first, last):
+    """The coverage counts that are not zero, for a period given in days from today."""
     counts = coverage_json(total(coverage(workspace, later(first), later(last)).values()))
     return {name: count for name, count in counts.items() if count}
 
 
 def sample(workspace, site_id, day):
+    """Issue a plan for that many days from today, and record the site as sampled."""
     return tick(workspace, issued(workspace, [site_id], date=later(day)), site_id)
 
 
@@ -37,6 +39,7 @@ def test_what_an_issued_plan_will_sample_is_not_offered_again(workspace):
 
 
 def test_each_outcome_is_counted_and_assumed_visits_are_told_apart(workspace):
+    """H0001 is done in time, H0002 late and only assumed, H0003 missed, and S0001 still to come."""
     last = {"H0001": -30, "H0002": -33, "H0003": -32, "S0001": -28}
     keep_frequencies(workspace, {site_id: (30, later(day)) for site_id, day in last.items()})
     everywhere = District("All", "POLYGON((59 36, 60 36, 60 37, 59 37, 59 36))")
@@ -74,6 +77,7 @@ def test_a_new_site_is_not_missed_before_it_was_there(workspace):
     "changes", [{"retired": True}, {"every_days": 90}, {"every_days": None}, None]
 )
 def test_editing_or_removing_a_site_leaves_its_past_as_it_was(workspace, changes):
+    """The site was due 25, 15 and 5 days ago. Only the date in 5 days goes, until the Undo."""
     keep_frequencies(workspace, {"H0001": (10, later(-35))})
     edit(workspace, "H0001", lat=36.31)  # a real site now
     sample(workspace, "H0001", -25)
@@ -93,6 +97,7 @@ def test_a_first_sample_is_in_time_whatever_the_period(workspace):
 
 @pytest.mark.parametrize("days", list(itertools.permutations((-20, -8, -1))))
 def test_the_order_in_which_visits_are_entered_does_not_matter(workspace, days):
+    """With a frequency of 10 days, the visits come after 10, 12 and 7 days, so one is late."""
     keep_frequencies(workspace, {"H0001": (10, later(-30))})
     for day in days:
         sample(workspace, "H0001", day)

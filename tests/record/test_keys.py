@@ -58,6 +58,7 @@ def test_a_plan_made_before_the_key_was_kept_assumes_no_pickup_of_it(workspace):
 def test_a_pickup_in_a_second_plan_is_new_only_after_the_return(
     workspace, collected_again, keys_out
 ):
+    """A pick-up at 08:02 is the first plan's, ticked twice. One at 11:40 takes the key again."""
     first, second = (issued(workspace, ["W001"], [HOLDER]) for _twice in range(2))
     tick(workspace, first, "W001", action=Action.KEY_RETURN)
     tick(workspace, second, "W001", action=Action.KEY_PICKUP, finished=collected_again)

@@ -70,6 +70,7 @@ class Office:
 
 
 def compare(workspace, field, stated):
+    """The keys out, each site's last sample and the visits are those of the field."""
     keys = {well: (key.technician, key.date) for well, key in workspace.keys_out().items()}
     assert keys == field.holders
     sites = workspace.register().sites
@@ -82,6 +83,7 @@ def compare(workspace, field, stated):
 
 
 def check_keys_of_new_plan(plan, holders):
+    """Each holder brings their keys back, and nobody is sent for a key that is out."""
     audit(plan, {well: holder for well, (holder, _since) in holders.items()})
     for route in plan.routes:
         own = {well for well, (holder, _since) in holders.items() if holder == route.technician.id}
@@ -91,6 +93,7 @@ def check_keys_of_new_plan(plan, holders):
 
 
 def follow_day(office, field, plan, stated):
+    """Drive the day with up to two re-plans, and enter what happened as it goes."""
     workspace, rng, at = office.workspace, office.rng, 450
     for _turn in range(rng.randrange(3)):
         at += rng.randrange(10, 70)
@@ -125,6 +128,7 @@ def follow_day(office, field, plan, stated):
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("VRPWDN_TEST_SEEDS", 5))))
 def test_no_key_is_lost_and_each_visit_counts_once(workspace, seed):
+    """After each day the record agrees with `Field`, and no earlier entry has changed."""
     rng, pool = random.Random(seed), pick(workspace, 8, 7, seed)
     sites = [workspace.register().sites[site_id] for site_id in pool]
     workspace.change_sites(sites, [replace(site, every_days=None) for site in sites])

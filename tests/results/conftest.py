@@ -1,3 +1,5 @@
+"""Fixtures that put results in and get them out through the command line."""
+
 import csv
 
 import pytest

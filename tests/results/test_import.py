@@ -233,6 +233,7 @@ def test_readings_cannot_be_changed(statement, lab, workspace):
 
 
 def test_new_yorks_year_gives_the_published_counts(shared_data, run, exported):
+    """New York's samples of 2015 give these counts, and are too old to call for a repeat."""
     folder = shared_data / "new-york"
     options = ("--replace", "--crs", "EPSG:2263", "--kind", "household")
     run("sites", "import", folder / "sites.xlsx", *options)

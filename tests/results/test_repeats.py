@@ -44,6 +44,8 @@ def _at_ten(monkeypatch):
 
 @pytest.fixture
 def result(lab):
+    """Imports one reading, dated so many days from today."""
+
     def result(site, days, parameter, value, time="08:00"):
         lab(f"site,date,time,{parameter}\n{site},{later(days)},{time},{value}")
 
@@ -63,6 +65,11 @@ def due(run):
 
 
 def test_a_breach_is_due_the_next_day_until_a_later_good_sample(result, due):
+    """An earlier sample, an untimed one of that day or another parameter does not close it.
+
+    A second bad sample answers the first, and is due a day later itself. Wells have no limit for
+    chlorine.
+    """
     result("H0001", -1, "chlorine", 0.1)
     result("W001", -1, "chlorine", 0)
     assert due(0) == {"H0001": str(TODAY)}
@@ -77,7 +84,8 @@ def test_a_breach_is_due_the_next_day_until_a_later_good_sample(result, due):
     assert due() == {}
 
 
-def test_only_results_of_the_last_14_days_that_still_stand_call_for_one(result, due, workspace):
+def test_only_current_results_of_the_last_14_days_call_for_a_repeat(result, due, workspace):
+    """No repeat follows from a result of 15 days ago, a corrected one, or a retired site."""
     for site, days in (("H0001", -15), ("H0002", -14), ("H0003", -1), ("H0004", -1)):
         result(site, days, "turbidity", 9)
     result("H0003", -1, "turbidity", 0.9)
@@ -103,7 +111,7 @@ def test_bacteria_call_for_the_two_nearest_taps_and_each_needs_its_own_sample(
     assert due().keys() == {second}
 
 
-def test_the_planner_closes_one_with_a_reason_and_can_open_it_again(result, due, run, workspace):
+def test_the_planner_closes_a_repeat_with_a_reason_and_can_reopen_it(result, due, run, workspace):
     result("H0001", -1, "ph", 9)
     assert "Give the reason" in run("results", "repeats", "--close", "H0001", code=2)
     run("results", "repeats", "--close", "h0001", "--reason", "The meter was off")
@@ -113,6 +121,7 @@ def test_the_planner_closes_one_with_a_reason_and_can_open_it_again(result, due,
 
 
 def test_only_a_visit_in_time_and_after_the_breach_stands_for_the_repeat(result, due, workspace):
+    """Today's routine visit and next week's do not count. Tomorrow's does, until it fails."""
     today = issued(workspace, ["H0001", "H0002"], numbered_crew(1, start=660))
     issued(workspace, ["H0001"], date=later(6))
     for site in ("H0001", "H0002"):
@@ -132,7 +141,8 @@ def test_a_repeat_that_was_taken_waits_for_the_laboratory_for_three_days(result,
     assert ("H0001" in due(3), "H0001" in due(4)) == (False, True)
 
 
-def test_it_comes_before_any_priority_and_is_named_on_the_sheet(result, workspace):
+def test_a_repeat_comes_before_any_priority_and_is_named_on_the_sheet(result, workspace):
+    """A repeat gets into a day too short for sites of priority 9, and a reprint still names it."""
     others = pick(workspace, 6, 0)
     for site in others:
         edit(workspace, site, priority=9, every_days=7, last_sampled=later(-30))
@@ -187,7 +197,8 @@ def test_a_plan_that_is_issued_for_the_next_working_day_takes_a_repeat(result, d
     assert {stop.status for route in plan.routes for stop in route.stops} == {Status.PLANNED}
 
 
-def test_typing_confirms_the_visit_asks_about_the_unlikely_and_buries_nothing(workspace, exported):
+def test_typing_confirms_the_visit_queries_the_unlikely_and_loses_nothing(workspace, exported):
+    """A pH of 72 is refused, and 12 needs confirming. Typing over an unseen value conflicts."""
     plan = issued(workspace, ["H0001", "H0002"], numbered_crew(1))
     cell, other = (stop_at(plan, "H0001").id, "ph"), (stop_at(plan, "H0002").id, "ph")
     with pytest.raises(InputError, match="H0002, pH"):
@@ -204,6 +215,7 @@ def test_typing_confirms_the_visit_asks_about_the_unlikely_and_buries_nothing(wo
 
 
 def test_the_monthly_report_counts_and_follows_up(result, run, workspace, tmp_path, monkeypatch):
+    """A row holds the samples due, taken, with results and outside limits, and the share within."""
     days = (Month.of(TODAY).plus(-1).first - TODAY).days
     set_clock(monkeypatch, "10:00", days + 5)
     keep_frequencies(workspace, {site: (60, later(days - 60)) for site in ("H0001", "H0002")})
