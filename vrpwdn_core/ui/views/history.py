@@ -1,6 +1,7 @@
 """The History page: every saved revision, with its routes and its record."""
 
 import datetime as dt
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -9,8 +10,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.record.deleting import can_delete_plan, delete_plan
+from vrpwdn_core.planning.record.plan_pages import PlanPage, page_of_plans
 from vrpwdn_core.planning.saved_plans.changes import describe_changes
-from vrpwdn_core.store.plans import Summary
 from vrpwdn_core.ui import session, undo
 from vrpwdn_core.ui.map import Event, show_map
 from vrpwdn_core.ui.navigation import go_to
@@ -21,8 +22,6 @@ from vrpwdn_core.ui.views import comparison, plan_panel, record_tables
 from vrpwdn_core.ui.views.plan_list import describe_saved, table_by_day
 from vrpwdn_core.ui.widgets import date_input, heading, map_and_panel, row, session_value, tabs
 
-PAGE_OF_PLANS = 60
-
 
 def show() -> None:
     """Draw the table of saved plans, and the map and details of the chosen one."""
@@ -32,11 +31,13 @@ def show() -> None:
         return
     chosen, choose = session_value("history_plan", "")
     plan = workspace().plan(chosen if chosen in summaries else next(iter(summaries)))
+    latest, save_latest = session_value("history_until", dt.date.max)
     map_side, panel = map_and_panel()
     with map_side, st.container(key="plan_table"):
-        _table(summaries, plan.id)
+        _table(page_of_plans(summaries, latest), plan.id, latest, save_latest)
     with panel:
-        scene = _details(plan, summaries[plan.id])
+        heading(describe_saved(plan.id, summaries[plan.id], with_date=True))
+        scene = _details(plan)
 
     def on_event(event: Event) -> None:
         choose(event["row"])
@@ -45,32 +46,24 @@ def show() -> None:
         show_map("history", on_event=on_event, **scene)
 
 
-def _table(summaries: dict[str, Summary], chosen: str) -> None:
-    """Draw about PAGE_OF_PLANS plans in whole days, latest first, and the buttons that page."""
-    dates = sorted((summary.date for summary in summaries.values()), reverse=True)
-    latest, save = session_value("history_until", dt.date.max)
-    listed = [date for date in dates if date <= latest] or dates[-1:]
-    earliest = listed[:PAGE_OF_PLANS][-1]
-    ids = [plan_id for plan_id, one in summaries.items() if earliest <= one.date <= listed[0]]
-    ids.sort(key=lambda plan_id: summaries[plan_id].date, reverse=True)
+def _table(page: PlanPage, chosen: str, latest: dt.date, save: Callable[[dt.date], None]) -> None:
+    """Draw a page of plans, and the inputs that `save` another `latest` day to list."""
     with st.container(key="plan_rows"):
-        table_by_day({plan_id: summaries[plan_id] for plan_id in ids}, chosen)
-    if len(ids) == len(dates):
+        table_by_day(page.plans, chosen)
+    if page.is_only_page:
         return
     with st.container(horizontal=True, vertical_alignment="center", key="plan_pages"):
         st.text(_("Days up to"))
-        date_input(_("Days up to"), "history_until", min(latest, dates[0]), save)
-        day_before = earliest - dt.timedelta(1)
-        st.button(
-            _("Older days"), on_click=save, args=(day_before,), disabled=earliest == dates[-1]
-        )
-        st.button(_("Newest days"), on_click=save, args=(dt.date.max,), disabled=latest >= dates[0])
+        date_input(_("Days up to"), "history_until", min(latest, page.last_saved), save)
+        day_before = page.earliest - dt.timedelta(1)
+        is_oldest, is_newest = page.earliest == page.first_saved, latest >= page.last_saved
+        st.button(_("Older days"), on_click=save, args=(day_before,), disabled=is_oldest)
+        st.button(_("Newest days"), on_click=save, args=(dt.date.max,), disabled=is_newest)
 
 
-def _details(plan: Plan, summary: Summary) -> dict[str, Any]:
-    """Draw the panel of one plan, and return the map's scene."""
+def _details(plan: Plan) -> dict[str, Any]:
+    """Draw the buttons and tabs of one plan, and return the map's scene."""
     newest = workspace().newest_revision(plan.id)
-    heading(describe_saved(plan.id, summary, with_date=True))
     with row():
         if st.button(_("Open on the planning page"), icon=":material/edit:"):
             undo.open_on_planning_page(**session.draft_of(workspace().plan(newest)))
