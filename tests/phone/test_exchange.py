@@ -17,7 +17,7 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.phone import app
 from vrpwdn_core.phone.serving import PhoneServer
 from vrpwdn_core.planning.day.sheets import sheets_pdf
-from vrpwdn_core.planning.phones.following import positions
+from vrpwdn_core.planning.phones.following import crew_progress
 from vrpwdn_core.planning.phones.links import set_address
 from vrpwdn_core.planning.record.history import day_history
 from vrpwdn_core.planning.results.judging import site_results
@@ -42,6 +42,7 @@ def plan(workspace, address):
 
 
 def values(workspace, site):
+    """The numbers of the site's current readings."""
     return [
         r.reading.value.number
         for r, old in site_results(workspace, site)
@@ -50,6 +51,7 @@ def values(workspace, site):
 
 
 def test_an_entry_has_its_own_time_and_arrives_once_however_often_it_is_sent(workspace, plan):
+    """Sent at 09:00 and half an hour old, it is dated 08:30 (minute 510), as are later readings."""
     route = plan.routes[0]
     link, stop = link_of(workspace, plan, route), route.samples[0]
     first = entry(plan, stop, age_seconds=1800, note="<b>ok</b>", readings={"chlorine": "0.1"})
@@ -63,7 +65,7 @@ def test_an_entry_has_its_own_time_and_arrives_once_however_often_it_is_sent(wor
     assert (done.status, done.finished, done.note) == (Status.DONE, 510, "<b>ok</b>")
     assert sorted(values(workspace, stop.site)) == [0.4, 7]
     assert {r.reading.time for r, _old in site_results(workspace, stop.site)} == {510}
-    position = positions(workspace, workspace.plan(plan.id), 540)[0]
+    position = crew_progress(workspace, workspace.plan(plan.id), 540)[0]
     assert (position.last.id, position.behind) == (stop.id, pytest.approx(510 - stop.leave))
     fates(link, entry(plan, stop, "planned"))
     assert values(workspace, stop.site) == []
@@ -80,6 +82,7 @@ def test_a_link_opens_nothing_of_another_technician_or_day(workspace, plan):
 
 
 def test_an_entry_arrives_after_a_replan_has_moved_its_stop(workspace, plan):
+    """The first owner's sample counts as theirs, unless the new owner has taken it already."""
     own, other = plan.routes
     link, other_link = (link_of(workspace, plan, route) for route in plan.routes)
     one, two = own.samples[:2]
@@ -126,7 +129,7 @@ def test_readings_are_kept_where_the_status_contradicts_the_record(workspace, ad
     link = link_of(workspace, plan, plan.routes[0])
     assert fates(link, entry(plan, stop_at(plan, "W001"), readings={"ph": "7"})) == ["stored"]
     assert values(workspace, "W001") == [7]
-    assert [r.clash for r in positions(workspace, plan, 540)[0].clashes] == ["key_failed"]
+    assert [r.clash for r in crew_progress(workspace, plan, 540)[0].clashes] == ["key_failed"]
 
 
 def test_tomorrows_route_says_so_and_takes_no_entry(workspace, address):
@@ -194,7 +197,7 @@ def test_the_page_is_small_and_its_server_has_nothing_of_the_dashboard(address):
         assert request("GET", f"{address}/{path}").status_code == 404
 
 
-def test_it_is_off_until_it_has_an_address_and_then_needs_https(workspace, run):
+def test_the_page_is_off_until_it_has_an_address_and_then_needs_https(workspace, run):
     plan = issued(workspace, SITES[:1], numbered_crew(1))
     assert "phone" not in page_texts(sheets_pdf(workspace, plan, plan.routes, ""))[0]
     assert "is off" in run("phones", "links", plan.id, code=2)

@@ -24,14 +24,14 @@ from vrpwdn_core.model.phone import Link
 from vrpwdn_core.phone.throttle import WINDOW_SECONDS, Throttle
 from vrpwdn_core.phone.words import all_words
 from vrpwdn_core.planning.phones.links import ExpiredLinkError, LinkError, open_link
-from vrpwdn_core.planning.phones.receiving import PhoneEntry, receive
+from vrpwdn_core.planning.phones.receiving import PhoneEntry, receive_entry
 from vrpwdn_core.planning.phones.route_view import route_view
 from vrpwdn_core.planning.workspace import Workspace
 
 STATIC = Path(__file__).parent / "static"
 MOST_BYTES = 128 * 1024  # of a request
 MOST_ENTRIES_AT_ONCE = 10
-BODY_SECONDS = 30
+BODY_SECONDS = 30  # for which a request's body is awaited
 # Requests a minute. A mobile network puts many phones behind one address.
 PER_LINK, PER_ADDRESS = 120, 600
 
@@ -51,7 +51,7 @@ _HEADERS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Exchange:
-    """What a phone sends."""
+    """The body of a phone's request: its unsent entries, if it has any."""
 
     language: str = "en"
     since: str = ""  # the revision whose changes were last acknowledged
@@ -61,7 +61,11 @@ class Exchange:
 
 
 def page_files() -> dict[str, bytes]:
-    """By name, all that a phone loads. The worker changes with any of them, and so renews them."""
+    """The content of each file that a phone loads, by name.
+
+    The service worker is given a hash of the others, so a change in any makes phones fetch all
+    again.
+    """
     files = {p.name: p.read_bytes() for p in sorted(STATIC.iterdir()) if p.suffix in _MEDIA_TYPES}
     files["words.js"] = f"export default {json.dumps(all_words(), ensure_ascii=False)};".encode()
     worker = files.pop("worker.js")
@@ -71,6 +75,12 @@ def page_files() -> dict[str, bytes]:
 
 
 def phone_app(workspace: Workspace) -> ASGIApp:
+    """The ASGI application that serves the page's files and `POST /exchange`.
+
+    An exchange is answered with 400 for a malformed body, 401 for an unknown or revoked link, 410
+    for an expired one, 413 for a body over MOST_BYTES, 429 for too many requests, and 503 if the
+    workspace fails.
+    """
     files, by_link = page_files(), Throttle(PER_LINK)
 
     async def page_file(request: Request) -> Response:
@@ -83,11 +93,11 @@ def phone_app(workspace: Workspace) -> ASGIApp:
         token = request.headers.get("authorization", "").removeprefix("Bearer ")
         try:
             link = await run_in_threadpool(open_link, workspace, token)
-            if not by_link.admits(link.token):
-                return _too_many()
+            if not by_link.admit(link.token):
+                return _too_many_requests()
             body = await asyncio.wait_for(request.body(), BODY_SECONDS)
             sent = msgspec.json.decode(body, type=Exchange)
-            answer = await run_in_threadpool(_answer, workspace, link, sent)
+            answer = await run_in_threadpool(_answer_exchange, workspace, link, sent)
         except LinkError as error:
             return Response(status_code=410 if isinstance(error, ExpiredLinkError) else 401)
         except (msgspec.DecodeError, UnicodeError, RecursionError, TimeoutError, ClientDisconnect):
@@ -101,38 +111,41 @@ def phone_app(workspace: Workspace) -> ASGIApp:
         Route("/exchange", exchange, methods=["POST"]),
         Route("/{name}", page_file),
     ]
-    app = Starlette(routes=routes, max_body_size=MOST_BYTES, exception_handlers={500: _failed})
+    app = Starlette(
+        routes=routes, max_body_size=MOST_BYTES, exception_handlers={500: _internal_error}
+    )
     app.router.redirect_slashes = False
     return _Guard(GZipMiddleware(app))  # the route goes over mobile data again and again
 
 
-def _answer(workspace: Workspace, link: Link, sent: Exchange) -> bytes:
+def _answer_exchange(workspace: Workspace, link: Link, sent: Exchange) -> bytes:
+    """Store the entries that were sent. Returns an answer to each, and the route, as JSON."""
     with use_language(sent.language if sent.language in LANGUAGES else "en"):
-        answers = [receive(workspace, link, entry) for entry in sent.entries]
+        answers = [receive_entry(workspace, link, entry) for entry in sent.entries]
     return msgspec.json.encode({"answers": answers, "day": route_view(workspace, link, sent.since)})
 
 
-def _failed(_request: Request, error: Exception) -> Response:
+def _internal_error(_request: Request, error: Exception) -> Response:
     log_failure(error)
     return Response(status_code=500)
 
 
-def _too_many() -> Response:
+def _too_many_requests() -> Response:
     return Response(status_code=429, headers={"Retry-After": str(WINDOW_SECONDS)})
 
 
 class _Guard:
-    """Limits each address, and gives every answer the same protective headers."""
+    """Limits the requests of each IP address, and adds the security headers to every response."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app, self._by_address = app, Throttle(PER_ADDRESS)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_hardened(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
         address = scope["client"][0] if scope.get("client") else ""
-        app = self._app if self._by_address.admits(address) else _too_many()
-        await app(scope, receive, send_hardened)
+        app = self._app if self._by_address.admit(address) else _too_many_requests()
+        await app(scope, receive, send_with_headers)

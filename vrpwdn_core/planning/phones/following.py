@@ -1,4 +1,4 @@
-"""Who is where, by what the record says so far."""
+"""Following the crew through the day: how far each technician is, by the record so far."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -7,23 +7,41 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.phone import Receipt
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_duration
+from vrpwdn_core.planning.results.entering import sheet_readings
+from vrpwdn_core.planning.results.judging import Judge, Result
+from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.saved_plans.changes import NOTICEABLE_MINUTES
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import phones, plans, readings, record
 
+LONG_OVERDUE_MINUTES = 20  # a shorter silence may only mean that the phone has no signal
+
 
 @dataclass(frozen=True, kw_only=True)
-class Position:
+class Progress:
+    """How far one technician has come on their route, and how that compares with the plan."""
+
     route: Route
     last: Stop | None  # the latest that somebody has confirmed
-    next: Stop | None
+    next: Stop | None  # the first that is still open
     behind: float | None  # minutes at `last`, negative if ahead; None if its time is not known
     overdue: float  # minutes since `next` should have been over, allowing for `behind`
     heard: dt.datetime | None  # when their phone last sent an entry
-    clashes: tuple[Receipt, ...]
+    clashes: tuple[Receipt, ...]  # of entries that disagreed with the plan or the record
+
+    @property
+    def is_long_overdue(self) -> bool:
+        """Whether word of the next stop is more than LONG_OVERDUE_MINUTES late."""
+        return self.overdue > LONG_OVERDUE_MINUTES
+
+    @property
+    def needs_attention(self) -> bool:
+        """Whether the technician is long overdue, or was as far behind at the last stop."""
+        return self.is_long_overdue or (self.behind or 0) > LONG_OVERDUE_MINUTES
 
     @property
     def pace_text(self) -> str:
+        """On time, behind, ahead or not heard of, in words. Empty if `behind` is not known."""
         if self.last is None:  # they may well be working on paper
             return _("No word yet")
         if self.behind is None:
@@ -34,26 +52,43 @@ class Position:
         return text.format(time=show_duration(abs(self.behind)))
 
 
-def news_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
-    """Differs after a new revision, entry or reading, and in each minute. It is quick to get."""
+def change_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
+    """A cheap value that changes with each new revision, entry or reading, and every minute.
+
+    A page compares it with an earlier one to learn whether it must be drawn again.
+    """
     minute = workspace.now().replace(second=0)
     with workspace.database.reading() as connection:
         newest = plans.newest_revision(connection, plan_id)
         return newest, record.newest_entry(connection), readings.stamp(connection), minute
 
 
-def positions(workspace: Workspace, plan: Plan, at: float) -> list[Position]:
-    """Of the working technicians, at that minute of the plan."""
+def other_breaches(workspace: Workspace, plan: Plan) -> list[Result]:
+    """The readings of the plan's visits that are outside their limits.
+
+    Sites that are among `repeats_to_plan` are not included, since that notice names them already.
+    """
+    results = map(Judge(workspace), sheet_readings(workspace, plan).values())
+    breaches = [one for one in results if one.is_breach]
+    to_plan = repeats_to_plan(workspace, workspace.today()) if breaches else {}
+    return [one for one in breaches if one.reading.site not in to_plan]
+
+
+def crew_progress(workspace: Workspace, plan: Plan, at: float) -> list[Progress]:
+    """The progress of each technician who has work in the plan.
+
+    `at` is the present time, in minutes after the midnight that begins the plan's date.
+    """
     with workspace.database.reading() as connection:
         return [
-            _position(
+            _progress(
                 plan, route, at, phones.receipts(connection, plan.day_id, route.technician.id)
             )
             for route in plan.working_routes
         ]
 
 
-def _position(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt]) -> Position:
+def _progress(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt]) -> Progress:
     work = [stop for stop in route.stops if stop.is_work and not stop.done_by]
     confirmed = [stop for stop in work if stop.status is not Status.PLANNED and not stop.assumed]
     confirmed += [s for r in plan.routes for s in r.stops if s.done_by == route.technician.name]
@@ -63,7 +98,7 @@ def _position(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt])
     # A re-plan starts from the real times, and another's stop has no time in this route.
     if last and (last.done_by or last.finished_or_planned <= (plan.replanned_at or 0)):
         behind = None
-    return Position(
+    return Progress(
         route=route,
         last=last,
         next=following,

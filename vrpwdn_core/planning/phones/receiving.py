@@ -19,8 +19,8 @@ from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import MINUTES_PER_DAY, minutes_into, moment_of, show_date
 from vrpwdn_core.planning.record.stops import (
     LONGEST_NOTE,
-    checked_note,
-    record_stop_in,
+    clean_note,
+    record_stop_in_transaction,
     revisions_with_record,
 )
 from vrpwdn_core.planning.results.entering import VisitEntry
@@ -48,7 +48,9 @@ class PhoneEntry:
     readings: dict[str, str] = field(default_factory=dict)  # by parameter; empty text withdraws
 
 
-class Fate(StrEnum):
+class Delivery(StrEnum):
+    """What became of an entry that a phone sent."""
+
     STORED = "stored"  # now, or when it was sent before
     WAITING = "waiting"  # send it again later
     REFUSED = "refused"
@@ -56,13 +58,19 @@ class Fate(StrEnum):
 
 @dataclass(frozen=True)
 class Answer:
+    """The reply to one `PhoneEntry`. `message` says why it was refused, or how it clashed."""
+
     id: str
-    fate: Fate
+    fate: Delivery
     message: str = ""
 
 
-def receive(workspace: Workspace, link: Link, entry: PhoneEntry) -> Answer:
-    """The entry and its receipt are one transaction, so a second sending finds the receipt."""
+def receive_entry(workspace: Workspace, link: Link, entry: PhoneEntry) -> Answer:
+    """Add a phone's entry and its readings to the record, unless it has arrived before.
+
+    The entry and its receipt are stored in one transaction, so sending it again adds nothing. An
+    InputError is not raised: it becomes an answer that refuses the entry.
+    """
     now, parameters = workspace.now(), workspace.parameters()
     try:
         with workspace.database.writing() as connection:
@@ -70,22 +78,25 @@ def receive(workspace: Workspace, link: Link, entry: PhoneEntry) -> Answer:
             if not (receipt := receipts.get(entry.id)):
                 newest = plans.read(connection, plans.newest_revision(connection, link.day))
                 if not newest.issued:
-                    return Answer(entry.id, Fate.WAITING)
+                    return Answer(entry.id, Delivery.WAITING)
                 if len(receipts) >= MOST_ENTRIES:
                     raise InputError(_("This link has sent too many entries. Call the planner."))
-                receipt = _Arrival(connection, newest, link, entry, now).store(parameters)
+                receipt = _IncomingEntry(connection, newest, link, entry, now).store(parameters)
     except InputError as error:
-        return Answer(entry.id, Fate.REFUSED, str(error))
-    return Answer(entry.id, Fate.STORED, receipt.clash.text if receipt.clash else "")
+        return Answer(entry.id, Delivery.REFUSED, str(error))
+    return Answer(entry.id, Delivery.STORED, receipt.clash.text if receipt.clash else "")
 
 
-def _own_stop(plan: Plan, technician: str, stop_id: str) -> tuple[Route, Stop] | None:
+def _find_own_stop(plan: Plan, technician: str, stop_id: str) -> tuple[Route, Stop] | None:
     routes = (route for route in plan.routes if route.technician.id == technician)
     return next(((r, s) for r in routes for s in r.stops if s.id == stop_id and s.is_work), None)
 
 
-class _Arrival:
-    """One entry on its way into the record. Whatever raises InputError leaves nothing behind."""
+class _IncomingEntry:
+    """One entry, checked against the route that the phone showed, and ready to be stored.
+
+    Its methods raise InputError to refuse it, which rolls the whole transaction back.
+    """
 
     def __init__(
         self, connection: Connection, newest: Plan, link: Link, entry: PhoneEntry, now: dt.datetime
@@ -95,12 +106,12 @@ class _Arrival:
         seen = next(
             (p for p in revisions_with_record(connection, newest) if p.id == entry.plan), None
         )
-        found = seen and _own_stop(seen, link.technician, entry.stop)
+        found = seen and _find_own_stop(seen, link.technician, entry.stop)
         if not found:
             raise InputError(_("This stop is not on your route."))
         route, self.stop = found
         self.name = route.technician.name
-        self.note = checked_note(None if entry.note is None else clean(entry.note))
+        self.note = clean_note(None if entry.note is None else clean(entry.note))
         if entry.status is Status.FAILED and not self.note:
             raise InputError(_("Say why it failed."))
         happened = now - dt.timedelta(seconds=entry.age_seconds)
@@ -113,7 +124,7 @@ class _Arrival:
         self.minute = minute if is_in_day else None
 
     def store(self, parameters: dict[str, Parameter]) -> Receipt:
-        values = self._values(parameters)
+        values = self._parse_readings(parameters)
         clash = self._record_sample() if self.stop.action is Action.SAMPLE else self._record_keys()
         self._add_readings(values)
         receipt = Receipt(
@@ -127,7 +138,7 @@ class _Arrival:
         phones.add_receipt(self.connection, receipt)
         return receipt
 
-    def _values(self, parameters: dict[str, Parameter]) -> dict[str, Value | None]:
+    def _parse_readings(self, parameters: dict[str, Parameter]) -> dict[str, Value | None]:
         for name in self.entry.readings:
             if name not in parameters or self.stop.action is not Action.SAMPLE:
                 raise InputError(
@@ -136,7 +147,7 @@ class _Arrival:
         return {n: parse_result(text, parameters[n]) for n, text in self.entry.readings.items()}
 
     def _record(self, status: Status | None, note: str | None) -> None:
-        record_stop_in(
+        record_stop_in_transaction(
             self.connection,
             self.newest.id,
             self.stop.id,
@@ -149,6 +160,7 @@ class _Arrival:
         )
 
     def _record_or_note(self) -> Clash | None:
+        """Record the status. If the record contradicts it, keep the entry as a note."""
         try:
             self._record(self.entry.status, self.note)
         except InputError:
@@ -170,8 +182,11 @@ class _Arrival:
         return self._record_or_note()
 
     def _record_keys(self) -> Clash | None:
-        """The keys that changed hands are those that the phone showed, whatever is planned now."""
-        planned = _own_stop(self.newest, self.link.technician, self.stop.id)
+        """Record a pick-up or return of the keys that the phone showed, whatever is planned now.
+
+        Keys that the newest revision no longer has at this stop get an entry outside the plan.
+        """
+        planned = _find_own_stop(self.newest, self.link.technician, self.stop.id)
         other_wells, clash = self.stop.wells, None
         if planned and set(planned[1].wells) <= set(other_wells):
             other_wells = tuple(well for well in other_wells if well not in planned[1].wells)
@@ -200,6 +215,7 @@ class _Arrival:
         return clash or Clash.OFF_PLAN
 
     def _add_readings(self, values: dict[str, Value | None]) -> None:
+        """Store the values that differ from this technician's earlier ones for the stop."""
         stored = readings.of_stop(self.connection, self.stop.id)
         own = {r.parameter: r for r in stored if r.technician == self.link.technician}
         # A reading that is added later belongs to the time at which the stop was done.

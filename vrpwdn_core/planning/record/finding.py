@@ -1,4 +1,4 @@
-"""Finding the stop that somebody means by a site, a task and perhaps a technician."""
+"""Finding the technician, site or stop that somebody names, and recording at that stop."""
 
 from collections.abc import Iterable, Sequence
 
@@ -7,14 +7,17 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, show_name
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning.record.stops import revisions_with_record
+from vrpwdn_core.planning.record.stops import record_stop, revisions_with_record
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.sites.values import fold
 
 
 def technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
-    """The id behind a name, be it the one in the plan or the one that the `crew` now has."""
+    """The id of the plan's technician who is called `name`, in the plan or by now in the `crew`.
+
+    Raises InputError, with the plan's names, if there is none.
+    """
     ids = {route.technician.id for route in plan.routes}
     for one in (*(route.technician for route in plan.routes), *crew):
         if one.id in ids and fold(name) in (fold(one.name), fold(show_name(one.name))):
@@ -24,12 +27,56 @@ def technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
     raise InputError(message.format(name=name, names=names))
 
 
-def find_stops(
+def find_site_id(workspace: Workspace, typed: str) -> str:
+    """The id as the register spells it, or `typed` itself if the register has no such site.
+
+    An unknown id is no error, since a site that has left the register keeps its record.
+    """
+    return IdIndex(workspace.register().sites.keys()).find(typed) or typed
+
+
+def record_at_site(
+    workspace: Workspace,
+    plan_id: str,
+    site: str,
+    action: Action,
+    author: str,
+    *,
+    status: Status,
+    finished: float | None = None,
+    note: str | None = None,
+    name: str | None = None,
+) -> tuple[Route, Stop]:
+    """`record_stop` for a stop that is named by its site, its task and perhaps its technician.
+
+    `finished` is in minutes after the midnight that begins the plan's date. Returns the route
+    and the stop as they were before the entry. Raises InputError if no single stop is meant,
+    and as `record_stop` does.
+    """
+    newest = workspace.plan(plan_id, newest=True)
+    stops = _find_stops(workspace, newest, site, action, name)
+    route, stop = _choose_stop(stops, workspace.plan(plan_id), newest, status, finished)
+    record_stop(
+        workspace,
+        newest.id,
+        stop.id,
+        author,
+        status=status,
+        finished=finished,
+        note=note,
+        technician=route.technician.id if name else None,
+    )
+    return route, stop
+
+
+def _find_stops(
     workspace: Workspace, newest: Plan, site: str, action: Action, name: str | None
 ) -> list[tuple[Route, Stop]]:
-    """The day's stops of this kind, in order. A key visit is named by its center or its only well.
+    """The day's stops with this task at this site, earliest first.
 
-    Raises InputError if there is none, or if several technicians have such a key visit.
+    A sample that a re-plan has removed is looked for in earlier revisions. A key stop is named by
+    its key center, or by its well if it has only one. Raises InputError if there is no such stop,
+    if several technicians have that key stop, or if the well shares it with others.
     """
     who = name and technician_id(newest, name, workspace.get(CREW))
     with workspace.database.reading() as connection:
@@ -59,17 +106,18 @@ def find_stops(
     return sorted(found, key=lambda pair: pair[1].begin)
 
 
-def stop_meant(
+def _choose_stop(
     stops: Sequence[tuple[Route, Stop]],
     named: Plan,
     newest: Plan,
     status: Status,
     finished: float | None,
 ) -> tuple[Route, Stop]:
-    """Of several visits, the first that is open, unless the entry is about one that is recorded.
+    """Of several stops at one site, the one that a new entry is about.
 
-    It is if it takes a status back, if its time is not after the last re-plan, or if it repeats
-    what was said of a stop of the `named`, replaced revision.
+    That is the first open stop, unless the entry corrects a recorded one. It does if no stop is
+    open, if it takes a status back, if its time is not after the last re-plan, or if it repeats
+    what was said of a stop of the `named` revision, which has been replaced since.
     """
     still_open = [pair for pair in stops if pair[1].status is Status.PLANNED]
     recorded = [pair for pair in stops if pair[1].status is not Status.PLANNED]

@@ -35,14 +35,19 @@ def record_stop(
     note: str | None = None,
     technician: str | None = None,
 ) -> None:
-    """Confirm a stop's status, with the minute at which it was `finished`, or give it a note.
+    """Record a stop's status, the time at which it was `finished`, a note, or several of these.
 
-    A sample that a re-plan has since dropped or moved can still be recorded; `technician` is the
-    id of whoever took it, if not its present owner. Raises InputError, and then adds nothing.
+    `finished` is in minutes after the midnight that begins the plan's date, and needs a `status`.
+    `plan_id` may be any revision of the day. A sample that a re-plan has since removed or moved can
+    still be recorded; `technician` is the id of whoever took it, if it is now another's.
+
+    Raises InputError, and then adds nothing, if the plan is not issued or has no such stop, if the
+    note is too long, or if the status contradicts the record, as a sampled well does after its
+    key's pick-up has failed.
     """
     now = workspace.now()
     with workspace.database.writing() as connection:
-        record_stop_in(
+        record_stop_in_transaction(
             connection,
             plan_id,
             stop_id,
@@ -55,7 +60,19 @@ def record_stop(
         )
 
 
-def record_stop_in(
+def record_finish_time(
+    workspace: Workspace, plan: Plan, stop: Stop, clock_time: float, author: str
+) -> None:
+    """Record the time of day, in minutes after midnight, at which a stop was finished.
+
+    A stop that was still open becomes done. Raises InputError as `record_stop` does.
+    """
+    status = Status.DONE if stop.status is Status.PLANNED else stop.status
+    finished = statuses.minutes_in_plan(plan, clock_time)
+    record_stop(workspace, plan.id, stop.id, author, status=status, finished=finished)
+
+
+def record_stop_in_transaction(
     connection: Connection,
     plan_id: str,
     stop_id: str,
@@ -67,10 +84,13 @@ def record_stop_in(
     note: str | None = None,
     technician: str | None = None,
 ) -> None:
-    """`record_stop`, as part of a larger transaction. If it raises, it has written nothing."""
-    note = checked_note(note)
+    """`record_stop` as part of the caller's transaction.
+
+    Raises InputError as that does, always before it has written anything.
+    """
+    note = clean_note(note)
     newest = issued_revision(connection, plan_id)
-    plan, index, position = _find(connection, newest, stop_id, technician)
+    plan, index, position = _locate_stop(connection, newest, stop_id, technician)
     stop = plan.routes[index].stops[position]
     if status and plan is not newest and stop.action is not Action.SAMPLE:
         raise InputError(_("A re-plan has taken this stop out of the day."))
@@ -78,15 +98,15 @@ def record_stop_in(
     if status:
         changed = statuses.confirm(plan, index, position, status, finished)
     if status is Status.DONE and stop.action is Action.KEY_PICKUP:
-        changed = statuses.assume_again(changed, stop, _taken_back(connection, newest))
+        changed = statuses.assume_again(changed, stop, _ids_no_longer_assumed(connection, newest))
     if status and technician:
-        changed = _change(changed, stop_id, lambda stop: replace(stop, done_by=""))
+        changed = _change_stop(changed, stop_id, lambda stop: replace(stop, done_by=""))
     if note is not None:
-        changed = _change(changed, stop_id, lambda stop: replace(stop, note=note))
+        changed = _change_stop(changed, stop_id, lambda stop: replace(stop, note=note))
     add_entries(connection, plan, changed, newest.id, author, now)
 
 
-def _taken_back(connection: Connection, newest: Plan) -> set[str]:
+def _ids_no_longer_assumed(connection: Connection, newest: Plan) -> set[str]:
     """The stops of this revision that stopped being assumed when their pick-up was corrected."""
     return {
         stop_id
@@ -95,8 +115,8 @@ def _taken_back(connection: Connection, newest: Plan) -> set[str]:
     }
 
 
-def checked_note(note: str | None) -> str | None:
-    """The note without the spaces around it. Raises InputError if it cannot be stored."""
+def clean_note(note: str | None) -> str | None:
+    """The note without the spaces around it. Raises InputError if it exceeds LONGEST_NOTE."""
     if note is not None and len(note) > LONGEST_NOTE:
         message = _("A note can have at most {count} characters.")
         raise InputError(message.format(count=show_number(LONGEST_NOTE)))
@@ -104,7 +124,11 @@ def checked_note(note: str | None) -> str | None:
 
 
 def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -> None:
-    """Take all stops up to that minute as done. They stay marked as assumed until confirmed."""
+    """Take the open stops that can have begun by `until` as done, and mark them as assumed.
+
+    `until` is in minutes after the midnight that begins the plan's date. Raises InputError if the
+    plan is not issued.
+    """
     now, crew = workspace.now(), workspace.get(CREW)
     with workspace.database.writing() as connection:
         plan = issued_revision(connection, plan_id)
@@ -114,15 +138,18 @@ def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -
 
 
 def confirm_assumed(workspace: Workspace, plan_id: str, stop_ids: list[str], author: str) -> None:
-    """Confirm those of these stops that are still only assumed, as from a signed sheet."""
+    """Confirm those of these stops that are still only assumed, as from a signed sheet.
+
+    Raises InputError if the plan is not issued.
+    """
     now = workspace.now()
 
-    def confirmed(_route: Route, stop: Stop) -> Stop:
+    def confirm(_route: Route, stop: Stop) -> Stop:
         return replace(stop, assumed=False) if stop.id in stop_ids else stop
 
     with workspace.database.writing() as connection:
         plan = issued_revision(connection, plan_id)
-        add_entries(connection, plan, plan.with_stops(confirmed), plan.id, author, now)
+        add_entries(connection, plan, plan.with_stops(confirm), plan.id, author, now)
 
 
 def issued_revision(connection: Connection, plan_id: str) -> Plan:
@@ -143,10 +170,10 @@ def revisions_with_record(connection: Connection, newest: Plan) -> Iterator[Plan
         yield plan
 
 
-def _find(
+def _locate_stop(
     connection: Connection, newest: Plan, stop_id: str, technician: str | None
 ) -> tuple[Plan, int, int]:
-    """The newest revision that has the stop, with its route and position there."""
+    """The newest revision that has the stop, the index of its route, and its position there."""
     for plan in revisions_with_record(connection, newest):
         for index, route in enumerate(plan.routes):
             for position, stop in enumerate(route.stops):
@@ -156,7 +183,7 @@ def _find(
     raise InputError(_("Plan {id} has no stop {stop}.").format(id=newest.id, stop=stop_id))
 
 
-def _change(plan: Plan, stop_id: str, change: Callable[[Stop], Stop]) -> Plan:
+def _change_stop(plan: Plan, stop_id: str, change: Callable[[Stop], Stop]) -> Plan:
     return plan.with_stops(lambda _route, stop: change(stop) if stop.id == stop_id else stop)
 
 
@@ -168,14 +195,21 @@ def add_entries(
     author: str,
     now: dt.datetime,
 ) -> None:
-    """Add an entry for each stop whose status or note differs between two states of one day."""
+    """Add an entry for each stop whose status or note differs between two states of one day.
+
+    The entries are filed under the revision `newest_id`. The derived visits and keys are brought up
+    to date in the same transaction.
+    """
     known = {stop.id: stop for route in before.routes for stop in route.stops}
     earlier = latest_statuses(record.of_day(connection, before.day_id))
     entries = []
     for route in after.routes:
         for stop, expected in zip(route.stops, statuses.with_delays(route.stops), strict=True):
             old = known.get(stop.id) or replace(stop, status=Status.PLANNED, assumed=False)
-            is_new_status, is_new_note = _claim(stop) != _claim(old), stop.note != old.note
+            is_new_status, is_new_note = (
+                _status_fields(stop) != _status_fields(old),
+                stop.note != old.note,
+            )
             if not is_new_status and not is_new_note:
                 continue
             site = register.read_one(connection, stop.site)
@@ -209,5 +243,6 @@ def add_entries(
     plans.derive(connection, newest_id)
 
 
-def _claim(stop: Stop) -> tuple[object, ...]:
+def _status_fields(stop: Stop) -> tuple[object, ...]:
+    """All that an entry with a status says of a stop. A change in any needs a new entry."""
     return stop.status, stop.assumed, stop.finished, stop.ruled_out, stop.done_by

@@ -2,11 +2,10 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from typing import Any
 
 from vrpwdn_core.i18n import use_language
 from vrpwdn_core.model.units import clock
-from vrpwdn_core.planning.results.judging import Judged, results_between
+from vrpwdn_core.planning.results.judging import Result, results_between
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.writing import csv_file
 
@@ -14,7 +13,7 @@ COLUMNS = ("site", "date", "time", "parameter", "qualifier", "value", "unit", "w
 RESULT_FORMATS = ("csv", "xlsx")
 
 
-def _row(result: Judged) -> tuple[str | float | None, ...]:
+def _row(result: Result) -> tuple[str | float | None, ...]:
     reading, value = result.reading, result.reading.value
     return (
         reading.site,
@@ -29,7 +28,10 @@ def _row(result: Judged) -> tuple[str | float | None, ...]:
 
 
 def results_file(workspace: Workspace, file_format: str) -> bytes:
-    """Every current reading, a row each, in one of RESULT_FORMATS. It imports back unchanged."""
+    """The bytes of a file in one of RESULT_FORMATS, with a row for every current reading.
+
+    Importing that file again changes nothing.
+    """
     rows = map(_row, results_between(workspace, dt.date.min, dt.date.max))
     if file_format == "xlsx":
         from vrpwdn_core.export.spreadsheet import workbook
@@ -39,8 +41,8 @@ def results_file(workspace: Workspace, file_format: str) -> bytes:
     return csv_file(COLUMNS, rows)
 
 
-def readings_json(history: Iterable[tuple[Judged, bool]]) -> list[dict[str, Any]]:
-    """`history` is as `site_results` gives it."""
+def readings_json(history: Iterable[tuple[Result, bool]]) -> list[dict[str, object]]:
+    """The output of `site_results` as JSON: the COLUMNS, and who entered each reading and how."""
     return [
         dict(zip(COLUMNS, _row(result), strict=True))
         | {

@@ -1,4 +1,8 @@
-"""The repeat samples that readings outside their limits call for, and what became of each."""
+"""The repeat samples that breaches call for, and what became of each.
+
+A breach is a reading outside its limits. Nothing here is stored but a planner's decision that no
+repeat is needed.
+"""
 
 import datetime as dt
 import math
@@ -14,7 +18,7 @@ from vrpwdn_core.model.reading import RepeatDecision
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Floats, show_date
 from vrpwdn_core.planning.register import Register
-from vrpwdn_core.planning.results.judging import Judge, Judged
+from vrpwdn_core.planning.results.judging import Judge, Result
 from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import Connection
@@ -26,34 +30,41 @@ TAPS = (Kind.HOUSEHOLD, Kind.SHOP)
 
 @dataclass(frozen=True, kw_only=True)
 class FollowUp:
-    """One repeat sample. It is open while it has neither an answer nor a decision."""
+    """One repeat sample that one breach calls for, at one site."""
 
-    breach: Judged
+    breach: Result
     site: str  # the breach's own, or a tap near it
-    answer: Judged | None  # the next result there. If it is bad too, it calls for its own repeat
+    answer: Result | None  # the next result there. If it is bad too, it calls for its own repeat
     decision: RepeatDecision | None  # a planner's, that none is needed
 
     @property
     def is_open(self) -> bool:
+        """Whether it has neither a later result nor a decision that none is needed."""
         return not self.answer and not self.decision
 
     @property
     def is_nearby(self) -> bool:
+        """Whether it is at a tap near the breach, not at the breach's own site."""
         return self.site != self.breach.reading.site
 
     @property
     def due(self) -> dt.date:
+        """The day after the sample that was outside its limits."""
         return self.breach.reading.date + dt.timedelta(1)
 
 
-def came_too_late(breach: Judged) -> bool:
+def came_too_late(breach: Result) -> bool:
     """Whether the result was already too old for a repeat when it was entered."""
     return (breach.reading.entered.date() - breach.reading.date).days > OLDEST_DAYS
 
 
-def follow_ups(workspace: Workspace, results: Sequence[Judged]) -> list[FollowUp]:
-    """For those of the results that are outside their limits, in their order."""
-    breaches = [result for result in results if result.is_within is False]
+def follow_ups(workspace: Workspace, results: Sequence[Result]) -> list[FollowUp]:
+    """The repeat samples that the breaches among `results` call for, in their order.
+
+    Each calls for one at its own site. Bacteria also call for one at the NEAREST_TAPS, unless the
+    result came too late.
+    """
+    breaches = [result for result in results if result.is_breach]
     if not breaches:
         return []
     judge = Judge(workspace)
@@ -68,7 +79,7 @@ def follow_ups(workspace: Workspace, results: Sequence[Judged]) -> list[FollowUp
                 FollowUp(
                     breach=breach,
                     site=site_id,
-                    answer=_answer(connection, judge, breach, site_id),
+                    answer=_find_answer(connection, judge, breach, site_id),
                     decision=decisions.get((breach.reading.id, site_id)),
                 )
                 for site_id in site_ids
@@ -77,6 +88,7 @@ def follow_ups(workspace: Workspace, results: Sequence[Judged]) -> list[FollowUp
 
 
 def follow_up_text(one: FollowUp, today: dt.date) -> str:
+    """What became of the repeat sample, or by when it is due, in the current language."""
     if one.answer:
         text = _("Within limits on {date}: {value}")
         text = text if one.answer.is_within else _("Outside limits on {date}: {value}")
@@ -98,10 +110,13 @@ def follow_up_text(one: FollowUp, today: dt.date) -> str:
     )
 
 
-def _answer(connection: Connection, judge: Judge, breach: Judged, site_id: str) -> Judged | None:
+def _find_answer(
+    connection: Connection, judge: Judge, breach: Result, site_id: str
+) -> Result | None:
+    """The first result at the site after the breach that tells whether it is within limits."""
     first = breach.reading
 
-    def later(parameter: str) -> list[Judged]:
+    def later(parameter: str) -> list[Result]:
         series = readings.series(connection, site_id, parameter, first.date)
         return [judge(reading) for reading in series if reading.is_after(first)]
 
@@ -114,6 +129,8 @@ def _answer(connection: Connection, judge: Judge, breach: Judged, site_id: str) 
 
 
 class _Taps:
+    """The households and shops in use, for finding those nearest to a site."""
+
     def __init__(self, register: Register) -> None:
         self._register = register
         self._taps = [site for site in register.pickable.values() if site.kind in TAPS]
@@ -123,7 +140,7 @@ class _Taps:
         return points_of(self._taps)
 
     def nearest(self, site_id: str) -> list[str]:
-        """In a straight line, since the program does not know the pipes."""
+        """The ids of the NEAREST_TAPS. Distance is in a straight line, as the pipes are unknown."""
         site = self._register.stated.get(site_id)
         if site is None:
             return []

@@ -20,6 +20,7 @@ Parameters = tuple[Parameter, ...]
 
 
 def starting_point_text() -> str:
+    """The warning that the built-in limits may not be those of the local rules."""
     return _("The limits that come with the program are a starting point. Check your local rules.")
 
 
@@ -30,23 +31,52 @@ def has_starting_limits(workspace: Workspace) -> bool:
 
 
 def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter:
-    """Raises InputError, with those that there are, if none is called so."""
+    """The parameter that `name` stands for. Raises InputError, listing all of them, if none."""
     if parameter := parameter_in(name, parameters):
         return parameter
     message = _("There is no parameter “{name}”. There are: {names}.")
     raise InputError(message.format(name=shorten(name), names=all_of(p.id for p in parameters)))
 
 
-def with_limit(parameter: Parameter, kind: Kind | None, limit: Limit | None) -> Parameter:
-    """For one kind of site, or else the usual one. A `limit` of None gives a kind the usual one."""
+def set_limit(
+    workspace: Workspace, seen: Parameter, kind: Kind | None, limit: Limit | None
+) -> Parameter:
+    """Store a limit for one kind of site, or without a kind the usual one. Returns the parameter.
+
+    A `limit` of None gives the kind the usual limit again. Raises InputError if the low end lies
+    above the high end, and ConflictError if the parameter has changed since it was `seen`.
+    """
     if kind is None:
-        return replace(parameter, limit=limit or Limit())
-    others = {other: own for other, own in parameter.kind_limits.items() if other is not kind}
-    return replace(parameter, kind_limits=others | ({kind: limit} if limit else {}))
+        changed = replace(seen, limit=limit or Limit())
+    else:
+        others = {other: own for other, own in seen.kind_limits.items() if other is not kind}
+        changed = replace(seen, kind_limits=others | ({kind: limit} if limit else {}))
+    _replace_parameter(workspace, seen, changed)
+    return changed
 
 
-def add_parameter(workspace: Workspace, new: Parameter) -> None:
-    """Raises InputError if its name or unit will not do."""
+def set_on_sheet(workspace: Workspace, seen: Parameter, *, on_sheet: bool) -> None:
+    """Give a parameter a blank on the sheet and on the phone, or take it away.
+
+    Raises InputError if the sheet is full, and ConflictError if the parameter has changed.
+    """
+    _replace_parameter(workspace, seen, replace(seen, on_sheet=on_sheet))
+
+
+def remove_parameter(workspace: Workspace, seen: Parameter) -> None:
+    """Remove a parameter that a planner has added.
+
+    Raises InputError if it is built in or has readings, and ConflictError if it has changed.
+    """
+    _replace_parameter(workspace, seen, None)
+
+
+def add_parameter(workspace: Workspace, new: Parameter) -> Parameter:
+    """Store a further parameter. Returns it with its name and unit tidied.
+
+    Raises InputError if the name is empty, too long or taken, if the unit is too long, and as
+    `save_parameters` does.
+    """
     seen = workspace.get(PARAMETERS)
     new = replace(new, id=" ".join(clean(new.id).split()), unit=" ".join(clean(new.unit).split()))
     if not squeeze(new.id) or len(new.id) > LONGEST_NAME or "=" in new.id:
@@ -61,13 +91,11 @@ def add_parameter(workspace: Workspace, new: Parameter) -> None:
     if squeeze(new.id) in taken:
         raise InputError(_("The name “{name}” is taken.").format(name=new.id))
     save_parameters(workspace, seen, (*seen, new))
+    return new
 
 
-def change_parameter(workspace: Workspace, seen: Parameter, changed: Parameter | None) -> None:
-    """Replace a parameter, or with None remove it.
-
-    Raises InputError for limits that cross, and for removing one that is built in or has readings.
-    """
+def _replace_parameter(workspace: Workspace, seen: Parameter, changed: Parameter | None) -> None:
+    """Store `changed` in the place of `seen`, or with None remove it."""
     stored = workspace.get(PARAMETERS)
     expect_unchanged(next((one for one in stored if one.id == seen.id), None), seen)
     after = (changed if one.id == seen.id else one for one in stored)
@@ -75,7 +103,12 @@ def change_parameter(workspace: Workspace, seen: Parameter, changed: Parameter |
 
 
 def save_parameters(workspace: Workspace, seen: Parameters, after: Parameters) -> None:
-    """Raises InputError for limits that cross, and for dropping a parameter that must stay."""
+    """Replace the whole list of parameters.
+
+    Raises InputError if a limit's low end lies above its high end, if more than MOST_ON_SHEET are
+    on the sheet, or if one that is built in or has readings would be removed. Raises ConflictError
+    if the stored list is no longer `seen`.
+    """
     for parameter in after:
         for limit in (parameter.limit, *parameter.kind_limits.values()):
             if limit.low is not None and not limit.holds(limit.low):
@@ -83,11 +116,11 @@ def save_parameters(workspace: Workspace, seen: Parameters, after: Parameters) -
     if sum(parameter.on_sheet for parameter in after) > MOST_ON_SHEET:
         message = _("The sheet has room for {limit} parameters.")
         raise InputError(message.format(limit=MOST_ON_SHEET))
-    kept = {parameter.id for parameter in after}
+    remaining = {parameter.id for parameter in after}
     with workspace.database.writing() as connection:
         stored = get_document(connection, PARAMETERS.key, PARAMETERS.kind, PARAMETERS.default)
         expect_unchanged(stored, seen)
-        for gone in (one for one in seen if one.id not in kept):
+        for gone in (one for one in seen if one.id not in remaining):
             if gone.is_built_in or readings.has_parameter(connection, gone.id):
                 message = _("{parameter} is built in or has readings, so it cannot be removed.")
                 raise InputError(message.format(parameter=gone.label))

@@ -15,16 +15,21 @@ def _key(one: Measurement) -> Key:
 
 
 def _numbers_agree(new: Measurement, old: Reading) -> bool:
+    """Whether the laboratory's sample numbers are equal, or one of the two has none."""
     return new.sample == old.sample or not new.sample or not old.sample
 
 
 def _is_same_result(new: Measurement, old: Reading) -> bool:
+    """Whether both have the same time and value, so that `new` is known already."""
     is_same_sample = new.time == old.time and (new.time is not None or _numbers_agree(new, old))
     return is_same_sample and new.value == old.value
 
 
 def _is_same_sample(new: Measurement, old: Reading) -> bool:
-    """Without a time or a number, a laboratory's result never replaces one from the field."""
+    """Whether both are of one sample, so that another value in `new` corrects `old`.
+
+    Without a time or a sample number, a laboratory's result never replaces one from the field.
+    """
     if new.time is None and (new.sample == REPEAT_SAMPLE) != (old.sample == REPEAT_SAMPLE):
         return False
     if new.sample not in ("", REPEAT_SAMPLE) and new.sample == old.sample:
@@ -34,6 +39,7 @@ def _is_same_sample(new: Measurement, old: Reading) -> bool:
 
 
 def _is_copy_without_time(new: Measurement, old: Reading) -> bool:
+    """Whether both have the same value, and at least one of them has no time."""
     return None in (new.time, old.time) and new.value == old.value and _numbers_agree(new, old)
 
 
@@ -46,7 +52,7 @@ _MATCHES: tuple[Callable[[Measurement, Reading], bool], ...] = (
 
 
 class Merge:
-    """Takes tables one after another, and gathers the readings that they add to the record."""
+    """Compares tables with the stored readings, one after another, and gathers what they add."""
 
     def __init__(
         self, history: Sequence[Reading], next_id: int, author: str, now: dt.datetime
@@ -55,7 +61,7 @@ class Merge:
         self.added: list[Reading] = []
         self.corrections: list[tuple[Reading, Reading]] = []  # before and after
         self.known = 0
-        self.outdated = 0  # from a table that was imported before, and corrected since
+        self.superseded = 0  # from a table that was imported before, and corrected since
         self._next_id, self._author, self._now = next_id, author, now
         self._batches = {reading.batch for reading in history}
         corrected = {reading.corrects for reading in history}
@@ -67,7 +73,8 @@ class Merge:
                 group = self._replaced if reading.id in corrected else self._current
                 group[_key(reading)].append(reading)
 
-    def take(self, measurements: Iterable[Measurement]) -> None:
+    def add_table(self, measurements: Iterable[Measurement]) -> None:
+        """Sort one table's measurements into known, superseded, corrections and new readings."""
         groups: dict[Key, list[Measurement]] = defaultdict(list)
         for new in measurements:
             group = groups[_key(new)]
@@ -78,10 +85,11 @@ class Merge:
                 group.append(new)
         batch = _digest(groups)
         for key, group in groups.items():
-            self._take_group(key, group, batch)
+            self._add_group(key, group, batch)
         self._batches.add(batch)
 
-    def _take_group(self, key: Key, group: list[Measurement], batch: str) -> None:
+    def _add_group(self, key: Key, group: list[Measurement], batch: str) -> None:
+        """Match the measurements of one site, date and parameter with the current readings."""
         free = list(self._current[key])
         for matches in _MATCHES if free or key in self._replaced else ():
             unmatched = []
@@ -90,8 +98,8 @@ class Merge:
                 if old and old.value == new.value:
                     self.known += 1
                     free.remove(old)
-                elif matches is _is_same_sample and self._is_outdated(new, batch):
-                    self.outdated += 1
+                elif matches is _is_same_sample and self._is_superseded(new, batch):
+                    self.superseded += 1
                 elif old:
                     free.remove(old)
                     self._current[key].remove(old)
@@ -103,8 +111,11 @@ class Merge:
         for new in group:
             self._add(new, batch, None)
 
-    def _is_outdated(self, new: Measurement, batch: str) -> bool:
-        """An old table undoes no correction, and no table undoes one that was made by hand."""
+    def _is_superseded(self, new: Measurement, batch: str) -> bool:
+        """Whether `new` repeats a value that has been corrected since, and must not come back.
+
+        A table that was imported before undoes no correction, and no table undoes one made by hand.
+        """
         return any(
             _is_same_result(new, old) and (batch in self._batches or old.id in self._by_hand)
             for old in self._replaced.get(_key(new), ())
@@ -135,7 +146,7 @@ class Merge:
 
 
 def _digest(groups: dict[Key, list[Measurement]]) -> str:
-    """The same for the same results, in any order and any format of file."""
+    """A hash of a table's results that does not depend on their order or the file's format."""
     lines = sorted(
         f"{m.site}|{m.date}|{m.time}|{m.parameter}|{m.value.qualifier}{m.value.number:g}"
         for group in groups.values()

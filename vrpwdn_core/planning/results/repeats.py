@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from vrpwdn_core.errors import InputError
@@ -13,11 +13,12 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Reading, RepeatDecision
 from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import direction_closed, moment_of, show_date
-from vrpwdn_core.planning.record.stops import checked_note
+from vrpwdn_core.planning.record.stops import clean_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
 from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
+from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.store import plans, readings, record
 from vrpwdn_core.store.database import Connection
 
@@ -27,7 +28,7 @@ MEASURED_AT_THE_TAP = (CHLORINE, PH, TURBIDITY)  # so their results are in on th
 
 @dataclass(frozen=True, kw_only=True)
 class Repeat:
-    """All that is open at one site."""
+    """The repeat sample that one site needs. One visit serves all its open `causes`."""
 
     site: str
     causes: tuple[FollowUp, ...]
@@ -36,18 +37,22 @@ class Repeat:
 
     @property
     def due(self) -> dt.date:
+        """The earliest due date of its causes."""
         return min(cause.due for cause in self.causes)
 
     @property
     def needs_planning(self) -> bool:
+        """Whether it is neither taken nor in an issued plan."""
         return not self.taken and not self.booked
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        """The ids of the parameters to measure again."""
         return tuple(dict.fromkeys(cause.breach.parameter.id for cause in self.causes))
 
     @property
     def state_text(self) -> str:
+        """Whether it is taken, planned or due, with the date, in words."""
         if self.taken:
             text = _("Taken on {date}; the result is awaited")
             text = _("Assumed taken on {date}; confirm it") if self.taken.assumed else text
@@ -58,6 +63,7 @@ class Repeat:
 
     @property
     def cause_texts(self) -> list[str]:
+        """For each cause, the reading, or where nearby the bacteria were found."""
         nearby = _("{parameter} found nearby, at {site}")
         return [
             nearby.format(
@@ -71,7 +77,10 @@ class Repeat:
 
 
 def recent_follow_ups(workspace: Workspace) -> list[FollowUp]:
-    """Open or not, for the results that are young enough to call for a repeat."""
+    """The follow-ups, open or not, of the breaches of the last OLDEST_DAYS days.
+
+    The list is cached and shared, so do not change it.
+    """
     first = workspace.today() - dt.timedelta(OLDEST_DAYS)
     return workspace.remember(
         "follow_ups",
@@ -81,7 +90,10 @@ def recent_follow_ups(workspace: Workspace) -> list[FollowUp]:
 
 
 def open_repeats(workspace: Workspace, date: dt.date) -> dict[str, Repeat]:
-    """By site, the earliest due first, as they stand for somebody who plans `date`."""
+    """The open repeats by site id, earliest due first, for somebody who plans `date`.
+
+    Sites that are no longer in use have none. For a past `date`, later breaches do not count.
+    """
     causes: dict[str, list[FollowUp]] = defaultdict(list)
     is_past = date < workspace.today()
     for cause in recent_follow_ups(workspace):
@@ -97,8 +109,8 @@ def open_repeats(workspace: Workspace, date: dt.date) -> dict[str, Repeat]:
             site_id: Repeat(
                 site=site_id,
                 causes=tuple(own),
-                taken=_taken(connection, site_id, own, date),
-                booked=_booked(to_drive, site_id, own, in_time),
+                taken=_visit_awaiting_result(connection, site_id, own, date),
+                booked=_booked_date(to_drive, site_id, own, in_time),
             )
             for site_id, own in causes.items()
             if site_id in pickable
@@ -117,16 +129,21 @@ def repeats_in(workspace: Workspace, plan_date: dt.date, site_ids: Iterable[str]
 
 
 def _is_repeat_visit(breach: Reading, plan: Plan, stop_id: str, site: str, at: dt.datetime) -> bool:
-    """On the breach's own day, a visit may be the very one that took the bad sample."""
+    """Whether a visit that ends `at` that time counts as the repeat of the breach.
+
+    On the breach's own day it counts only if it was planned as urgent and came after the result was
+    entered. Any other may be the very visit that took the bad sample.
+    """
     if stop_id == breach.stop or at.date() < breach.date:
         return False
     was_sent_for = site in plan.urgent and at >= breach.entered.replace(tzinfo=None)
     return at.date() > breach.date or was_sent_for
 
 
-def _booked(
+def _booked_date(
     to_drive: Sequence[Plan], site_id: str, causes: Sequence[FollowUp], last: dt.date
 ) -> dt.date | None:
+    """The date of the first issued plan, up to `last`, that will take the repeat."""
     for plan in (plan for plan in to_drive if plan.date <= last):
         for stop in (s for route in plan.routes for s in route.samples if s.site == site_id):
             at = moment_of(plan.date, stop.leave)
@@ -138,9 +155,10 @@ def _booked(
     return None
 
 
-def _taken(
+def _visit_awaiting_result(
     connection: Connection, site_id: str, causes: Sequence[FollowUp], date: dt.date
 ) -> Entry | None:
+    """The entry of a visit that took the repeat, if its result can still come on `date`."""
     is_quick = any(cause.breach.parameter.id in MEASURED_AT_THE_TAP for cause in causes)
     for entry in reversed(latest_statuses(record.of_site(connection, site_id)).values()):
         days = (date - entry.happened.date()).days
@@ -155,18 +173,32 @@ def _taken(
     return None
 
 
+def find_repeat(repeats: Mapping[str, Repeat], typed: str) -> Repeat:
+    """Of `open_repeats`, the one at the site whose id was typed. Raises InputError if none is."""
+    site_id = IdIndex(repeats.keys()).find(typed)
+    if site_id is None:
+        raise InputError(_("{id} has no open repeat sample.").format(id=typed))
+    return repeats[site_id]
+
+
 def close_repeat(workspace: Workspace, seen: Repeat, reason: str, author: str) -> None:
-    """Say that the causes that were seen need no repeat. Raises InputError without a reason."""
-    if not (checked := checked_note(reason)):
+    """Record that no repeat is needed for the causes in `seen`. Any newer cause stays open.
+
+    Raises InputError if the reason is empty or too long.
+    """
+    if not (checked := clean_note(reason)):
         raise InputError(_("Give the reason why no repeat sample is needed."))
-    _decide(workspace, seen.causes, checked, author)
+    _store_decisions(workspace, seen.causes, checked, author)
 
 
 def reopen_repeat(workspace: Workspace, closed: FollowUp, author: str) -> None:
-    _decide(workspace, [closed], "", author)
+    """Take back the decision that this follow-up needs no repeat sample."""
+    _store_decisions(workspace, [closed], "", author)
 
 
-def _decide(workspace: Workspace, causes: Iterable[FollowUp], reason: str, author: str) -> None:
+def _store_decisions(
+    workspace: Workspace, causes: Iterable[FollowUp], reason: str, author: str
+) -> None:
     now = workspace.now()
     decisions = [
         RepeatDecision(

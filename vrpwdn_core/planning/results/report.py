@@ -9,41 +9,59 @@ from vrpwdn_core.export.report import Report, Section, Share
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_date, show_moment
-from vrpwdn_core.planning.record.coverage import Outcome, coverage, natural_order
+from vrpwdn_core.planning.record.coverage import Outcome, coverage, natural_sort_key
 from vrpwdn_core.planning.results.follow_up import (
     FollowUp,
     follow_up_text,
     follow_ups,
 )
-from vrpwdn_core.planning.results.judging import Judged, results_between
+from vrpwdn_core.planning.results.judging import Result, result_dates, results_between
 from vrpwdn_core.planning.results.limits import has_starting_limits, starting_point_text
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.site_search import site_districts
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 
 REPORT_FORMATS = ("pdf", "xlsx")
+FEWEST_MONTHS = 13  # that are offered, so that this month of last year is among them
 Group = tuple[str, Kind | None]  # district and kind
 Counts = dict[Group, Counter[str]]
 
 
+def report_months(workspace: Workspace) -> tuple[list[Month], Month]:
+    """The months that a report is offered for, latest first, and the one to offer first.
+
+    They reach back to the first reading. The one to offer is that of the last reading, but never
+    a month that is still to come.
+    """
+    today = workspace.today()
+    first, last = result_dates(workspace) or (today, today)
+    months = [Month.of(today)]
+    while len(months) < FEWEST_MONTHS or months[-1] > Month.of(first):
+        months.append(months[-1].plus(-1))
+    return months, Month.of(min(last, today))
+
+
 def monthly_report(workspace: Workspace, month: Month) -> Report:
+    """The month's tables and notes, in the current language, judged by the limits of today."""
     results = results_between(workspace, month.first, month.last)
     districts, now = site_districts(workspace), workspace.now()
-    counts = _counts(workspace, month, results)
+    counts = _count_samples(workspace, month, results)
     sections = [
-        _samples(_("By kind"), [_("Kind")], counts, lambda group: (_kind(group[1]),)),
-        _parameters(workspace, results),
-        _breaches(follow_ups(workspace, results), districts, now.date()),
+        _samples_section(_("By kind"), [_("Kind")], counts, lambda group: (_kind_label(group[1]),)),
+        _parameters_section(workspace, results),
+        _breaches_section(follow_ups(workspace, results), districts, now.date()),
     ]
     if any(districts.values()):
         by_district, by_both = [_("District")], [_("District"), _("Kind")]
         sections += [
-            _samples(_("By district"), by_district, counts, lambda group: (_district(group[0]),)),
-            _samples(
+            _samples_section(
+                _("By district"), by_district, counts, lambda group: (_district_label(group[0]),)
+            ),
+            _samples_section(
                 _("By kind and district"),
                 by_both,
                 counts,
-                lambda group: (_district(group[0]), _kind(group[1])),
+                lambda group: (_district_label(group[0]), _kind_label(group[1])),
             ),
         ]
     is_synthetic = not workspace.register().synthetic.isdisjoint(districts)
@@ -63,27 +81,28 @@ def monthly_report(workspace: Workspace, month: Month) -> Report:
 
 
 def report_file(workspace: Workspace, month: Month, file_format: str) -> bytes:
-    """In one of REPORT_FORMATS, and in the current language."""
+    """The bytes of the `monthly_report` as a file in one of REPORT_FORMATS."""
     from vrpwdn_core.export.report_files import report_pdf, report_xlsx
 
     return {"pdf": report_pdf, "xlsx": report_xlsx}[file_format](monthly_report(workspace, month))
 
 
-def _kind(kind: Kind | None) -> str:
+def _kind_label(kind: Kind | None) -> str:
     return kind.label if kind else _("Not in the register")
 
 
-def _district(name: str) -> str:
+def _district_label(name: str) -> str:
     return name or _("No district")
 
 
-def _counts(workspace: Workspace, month: Month, results: Iterable[Judged]) -> Counts:
+def _count_samples(workspace: Workspace, month: Month, results: Iterable[Result]) -> Counts:
+    """By district and kind, the samples due, taken, with results, judged and within limits."""
     counts: Counts = defaultdict(Counter)
     for (kind, district), tally in coverage(workspace, month.first, month.last).items():
         taken = tally.outcomes[Outcome.DONE] + tally.outcomes[Outcome.LATE]
         counts[district, kind].update(due=tally.outcomes.total(), taken=taken)
     districts = site_districts(workspace)
-    for sample in _as_samples(results):
+    for sample in _group_into_samples(results):
         verdicts = {one.is_within for one in sample} - {None}
         counts[districts.get(sample[0].reading.site, ""), sample[0].kind].update(
             with_results=1, judged=int(bool(verdicts)), within=int(verdicts == {True})
@@ -91,12 +110,12 @@ def _counts(workspace: Workspace, month: Month, results: Iterable[Judged]) -> Co
     return counts
 
 
-def _as_samples(results: Iterable[Judged]) -> list[list[Judged]]:
+def _group_into_samples(results: Iterable[Result]) -> list[list[Result]]:
     """The readings of a site and day are one sample, until a parameter comes a second time.
 
     The laboratory and the phone seldom give one sample the same time.
     """
-    days: dict[tuple[str, dt.date], list[list[Judged]]] = {}
+    days: dict[tuple[str, dt.date], list[list[Result]]] = {}
     for result in results:
         samples = days.setdefault((result.reading.site, result.reading.date), [[]])
         if any(other.parameter.id == result.parameter.id for other in samples[-1]):
@@ -109,13 +128,14 @@ def _share(part: int, whole: int) -> Share | None:
     return Share(part / whole) if whole else None
 
 
-def _samples(
+def _samples_section(
     title: str, header: list[str], counts: Counts, names: Callable[[Group], tuple[str, ...]]
 ) -> Section:
+    """A table of the counts, with a row for each value of `names` and one for the total."""
     sums: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
     for group, counted in counts.items():
         sums[names(group)] += counted
-    lines = sorted(sums.items(), key=lambda line: natural_order(line[0]))
+    lines = sorted(sums.items(), key=lambda line: natural_sort_key(line[0]))
     lines.append(((_("All"), *[""] * (len(header) - 1)), sum(sums.values(), Counter())))
     rows = [
         [
@@ -129,7 +149,7 @@ def _samples(
     return Section(title, [*header, *counted_as], rows)
 
 
-def _parameters(workspace: Workspace, results: Sequence[Judged]) -> Section:
+def _parameters_section(workspace: Workspace, results: Sequence[Result]) -> Section:
     verdicts = Counter((result.parameter.id, result.is_within) for result in results)
     rows = []
     for one in workspace.get(PARAMETERS):
@@ -140,14 +160,21 @@ def _parameters(workspace: Workspace, results: Sequence[Judged]) -> Section:
     return Section(_("By parameter"), header, rows)
 
 
-def _breaches(found: Iterable[FollowUp], districts: dict[str, str], today: dt.date) -> Section:
+def _breaches_section(
+    found: Iterable[FollowUp], districts: dict[str, str], today: dt.date
+) -> Section:
     rows = []
     for _reading_id, group in groupby(found, lambda one: one.breach.reading.id):
         own = list(group)
         breach, reading = own[0].breach, own[0].breach.reading
         rows.append(
             [
-                *(reading.date, reading.site, districts.get(reading.site, ""), _kind(breach.kind)),
+                *(
+                    reading.date,
+                    reading.site,
+                    districts.get(reading.site, ""),
+                    _kind_label(breach.kind),
+                ),
                 f"{breach.text}\n{breach.limit_text}",
                 "\n".join(follow_up_text(one, today) for one in own),
             ]

@@ -4,9 +4,6 @@ Drawing every row again would make a tick slow. So a row, the counts, the keys a
 fragments, and a tick that changes nothing else draws only those.
 """
 
-from functools import partial
-from typing import Any
-
 import streamlit as st
 
 from vrpwdn_core.export.text import status_label
@@ -19,9 +16,9 @@ from vrpwdn_core.planning.record.stops import (
     LONGEST_NOTE,
     assume_done,
     confirm_assumed,
+    record_finish_time,
     record_stop,
 )
-from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.sites.values import parse_clock
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
@@ -34,7 +31,11 @@ from vrpwdn_core.ui.widgets import controlled_widget, hint, joined, row
 
 
 def panel(plan: Plan, at: int) -> int | None:
-    """Gives the route that is to be shown alone, if any."""
+    """Draw the counts, and the whole crew's timeline or one technician's stops to tick.
+
+    `at` is the page's time, in minutes after the midnight that begins the plan's date. Returns the
+    index of the chosen route, or None for the whole crew.
+    """
     st.session_state.update(followed_plan=plan, followed_reasons=outdated.reasons_for(plan))
     with row():
         only = plan_panel.choose_route(plan, "ticked")
@@ -58,19 +59,20 @@ def panel(plan: Plan, at: int) -> int | None:
     return only
 
 
-def _followed() -> Plan:
-    """The plan as the page shows it."""
+def _shown_plan() -> Plan:
+    """The plan as the page shows it. It is kept in the session, since fragments rerun alone."""
     return st.session_state.followed_plan
 
 
 @st.fragment(key="progress_map")
 def progress_map(only: int | None) -> None:
-    show_map("today", **route_scene(_followed(), only))
+    """Draw the map of the plan that `panel` showed: the route with the index `only`, or all."""
+    show_map("today", **route_scene(_shown_plan(), only))
 
 
 @st.fragment(key="progress_counts")
 def _counts(only: int | None) -> None:
-    plan = _followed()
+    plan = _shown_plan()
     samples = [stop.status for route in plan.routes for stop in route.samples]
     counts = {status.value: show_number(samples.count(status)) for status in Status}
     lines = [_("Sites: {done} done, {failed} failed, {planned} to go.").format(**counts)]
@@ -95,10 +97,9 @@ def _can_be_ticked(stop: Stop) -> bool:
     return stop.is_work or stop.action is Action.BREAK
 
 
-def _record(stop: Stop, **fields: Any) -> None:
-    """Add the entry. If the page would change only at this stop, draw no more than that."""
-    shown = _followed()
-    record_stop(workspace(), shown.id, stop.id, session.author(), **fields)
+def _redraw_if_only_change(stop: Stop) -> None:
+    """After an entry: if only this stop has changed, rerun its fragments and do not return."""
+    shown = _shown_plan()
     plan = workspace().plan(shown.id, newest=True)
     if (
         plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
@@ -110,16 +111,23 @@ def _record(stop: Stop, **fields: Any) -> None:
 
 
 def _tick_row(route: int, position: int) -> None:
-    """Each input adds an entry about its own field only, so two planners never conflict."""
-    plan = _followed()
+    """Draw one stop's status, time and note.
+
+    Each input adds an entry about its own field only, so two planners never conflict.
+    """
+    plan = _shown_plan()
     number, stop = plan.routes[route].numbered()[position]
-    record = then_redraw(partial(_record, stop))
+
+    @then_redraw
+    def record(status: Status | None = None, note: str | None = None) -> None:
+        record_stop(workspace(), plan.id, stop.id, session.author(), status=status, note=note)
+        _redraw_if_only_change(stop)
 
     @then_redraw
     def save_time(text: str) -> None:
         if text.strip():
-            status = Status.DONE if stop.status is Status.PLANNED else stop.status
-            _record(stop, status=status, finished=minutes_in_plan(plan, parse_clock(text)))
+            record_finish_time(workspace(), plan, stop, parse_clock(text), session.author())
+            _redraw_if_only_change(stop)
 
     labels = {status: status_label(status) for status in (Status.DONE, Status.FAILED)}
     if stop.assumed:

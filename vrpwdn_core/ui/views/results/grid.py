@@ -27,6 +27,7 @@ Keys = dict[tuple[str, str], str]  # by stop id and parameter, the key of the bo
 
 
 def show() -> None:
+    """Draw the tab: the choice of a plan and a technician, and a box for each reading."""
     summaries = workspace().plan_summaries(newest_only=True)
     issued = {plan_id: summary for plan_id, summary in summaries.items() if summary.issued}
     if not issued:
@@ -88,7 +89,7 @@ def _grid(plan: Plan, route: Route) -> None:
                 hint(joined(show_number(number or 0), site.id, site.name, status))
             for column, one in zip(columns, parameters, strict=True):
                 old = seen.get((stop.id, one.id))
-                verdict = "breach" if old and judge(old).is_within is False else "cell"
+                verdict = "breach" if old and judge(old).is_breach else "cell"
                 # A value that came from elsewhere gets a new box, and the others keep their text.
                 keys[stop.id, one.id] = key = f"{verdict}_{stop.id}_{old.id if old else 0}_{one.id}"
                 column.text_input(
@@ -110,6 +111,8 @@ def _cell_label(site_id: str, parameter: Parameter) -> str:
 
 
 def _buttons(plan: Plan, keys: Keys, seen: SheetReadings) -> None:
+    """Draw Save, and after unlikely values the question and the button that confirms them."""
+
     @guarded
     def save(is_confirmed: bool) -> None:
         state = st.session_state

@@ -32,6 +32,7 @@ MOST_OFFERED_PARAMETERS = 12
 
 
 def show() -> None:
+    """Draw the tab: the upload and its choices on one side, and the preview on the other."""
     choices, outcome = st.columns([42, 58])
     with choices:
         files = st.file_uploader(
@@ -55,7 +56,7 @@ def show() -> None:
             with outcome:
                 report_refusal(error)
             return
-        chosen, mappings = _matching(tables, upload)
+        chosen, mappings = _choose_tables_and_columns(tables, upload)
         labels = [each.label for each in chosen]
         preview = session_cached(
             "lab_preview",
@@ -66,7 +67,7 @@ def show() -> None:
         )
         _offer_parameters(preview)
     with outcome:
-        _outcome(preview, upload)
+        _show_preview(preview, upload)
 
 
 def _choose_date_order(key: str) -> bool | None:
@@ -77,10 +78,11 @@ def _choose_date_order(key: str) -> bool | None:
     )
 
 
-def _matching(
+def _choose_tables_and_columns(
     tables: Sequence[Table], upload: str
 ) -> tuple[list[Table], dict[str, dict[str, str]]]:
-    parameters, find_site = workspace().get(PARAMETERS), importing.site_finder(workspace())
+    """Draw the choices. Returns the tables to import, and by table label the chosen columns."""
+    parameters, find_site = workspace().get(PARAMETERS), importing.make_site_finder(workspace())
     chosen, mappings = [], {}
     for index, each in enumerate(tables):
         key = f"{upload}_{index}"
@@ -99,13 +101,18 @@ def _offer_parameters(preview: ResultsPreview) -> None:
         st.button(
             literal(_("Add “{name}” as a parameter").format(name=name)),
             key=f"add_parameter_{name}",
-            on_click=guarded(add_parameter),
-            args=(workspace(), Parameter(id=name, unit=unit, on_sheet=False)),
+            on_click=_add_parameter,
+            args=(name, unit),
             icon=":material/add:",
         )
 
 
-def _outcome(preview: ResultsPreview, upload: str) -> None:
+@guarded
+def _add_parameter(name: str, unit: str) -> None:
+    add_parameter(workspace(), Parameter(id=name, unit=unit, on_sheet=False))
+
+
+def _show_preview(preview: ResultsPreview, upload: str) -> None:
     if preview.problems:
         try:
             importing.check_results(preview, skip_unknown=True)
@@ -117,7 +124,7 @@ def _outcome(preview: ResultsPreview, upload: str) -> None:
     if preview.unknown_sites:
         notice("warning", _("These sites are not in the register:"), preview.unknown_lines())
         skips = st.checkbox(_("Skip their rows"), key=f"skip_{upload}")
-    is_ready = preview.added and not preview.problems and (skips or not preview.unknown_sites)
+    is_ready = preview.can_import(skip_unknown=skips)
     with row():
         label = _("Import these results")
         st.button(
@@ -127,10 +134,10 @@ def _outcome(preview: ResultsPreview, upload: str) -> None:
     if preview.warnings:
         notice("warning", _("Worth a look:"), without_flags(preview.warnings))
     if not preview.problems:
-        _readings(preview)
+        _show_readings(preview)
 
 
-def _readings(preview: ResultsPreview) -> None:
+def _show_readings(preview: ResultsPreview) -> None:
     judge = Judge(workspace())
     if preview.corrections:
         heading(_("Corrections"))
@@ -144,19 +151,20 @@ def _readings(preview: ResultsPreview) -> None:
     results = [judge(reading) for reading in preview.added]
     if not results:
         return
-    count = sum(result.is_within is False for result in results)
+    count = sum(result.is_breach for result in results)
     heading(_("Readings outside limits: {count}").format(count=show_number(count)))
-    shown = sorted(results, key=lambda result: result.is_within is not False)[:SHOWN_READINGS]
+    shown = sorted(results, key=lambda result: not result.is_breach)[:SHOWN_READINGS]
     table(
         (_("Site"), _("When"), _("In the file"), _("Read as")),
         ((r.reading.site, r.reading.when_text, r.reading.written, r.text) for r in shown),
-        [result.is_within is False for result in shown],
+        [result.is_breach for result in shown],
     )
     if (more := len(results) - len(shown)) > 0:
         hint(_("… and {count} more.").format(count=show_number(more)))
 
 
 def _close() -> None:
+    """Forget the upload. Its widget gets a new key, which empties it."""
     st.session_state.lab_imports = st.session_state.get("lab_imports", 0) + 1
     for key in ("lab_tables", "lab_preview"):
         st.session_state.pop(key, None)

@@ -36,7 +36,10 @@ URGENT_ICON = ":material/priority_high:"
 
 
 def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
-    """The repeats that are in no issued plan yet, for somebody who looks at `date`."""
+    """Draw a notice of the repeats that still need planning, with buttons that add them to a day.
+
+    `date` is the day that the page shows. The planning page omits sites that are picked already.
+    """
     with st.container(key="repeats"):
         repeats = list(repeats_to_plan(workspace(), max(date, workspace().today())).values())
         picked = session.draft().selection if repeats and on_planning_page and _is_picking() else ()
@@ -56,7 +59,7 @@ def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
 
 
 def _is_picking() -> bool:
-    """False while the planning page still holds a day that is past or issued."""
+    """Whether sites can be added to the planning page's day: it is neither past nor issued."""
     draft, plan = session.draft(), session.current_plan()
     is_issued = plan and plan.issued and plan.date == draft.date
     return draft.date >= workspace().today() and not is_issued
@@ -65,7 +68,11 @@ def _is_picking() -> bool:
 def _send_buttons(
     plans: Sequence[Plan], site_ids: Sequence[str], key: str, *, on_planning_page: bool = False
 ) -> None:
-    """An issued day is re-planned at once. Otherwise the sites join those that are picked."""
+    """Draw the buttons that add these sites to a day as urgent.
+
+    Each of the issued `plans` gets one that re-plans it at once. Where that does not serve, another
+    adds the sites to those picked on the planning page.
+    """
     today, draft = workspace().today(), session.draft()
 
     def label(date: dt.date) -> str:
@@ -128,7 +135,7 @@ def _replan(seen: Plan, site_ids: Sequence[str]) -> None:
 
 
 def show() -> None:
-    """The Results page's tab."""
+    """Draw the tab: the open repeats, and below them those that were followed up or closed."""
     repeats = list(open_repeats(workspace(), workspace().today()).values())
     text = _(
         "A reading outside its limits calls for a repeat within 24 hours, and for bacteria at the "
@@ -140,13 +147,13 @@ def show() -> None:
         notice("success", _("No repeat sample is open."))
     plans = plans_in_reach(workspace()) if repeats else []
     for repeat in repeats[:MOST_LISTED]:
-        _open_repeat(repeat, plans)
+        _repeat_row(repeat, plans)
     if (more := len(repeats) - MOST_LISTED) > 0:
         hint(_("… and {count} more.").format(count=show_number(more)))
-    _settled()
+    _list_not_open()
 
 
-def _open_repeat(repeat: Repeat, plans: Sequence[Plan]) -> None:
+def _repeat_row(repeat: Repeat, plans: Sequence[Plan]) -> None:
     site = workspace().register().sites[repeat.site]
     when = [cause.breach.reading.when_text for cause in repeat.causes]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, border=True):
@@ -156,10 +163,10 @@ def _open_repeat(repeat: Repeat, plans: Sequence[Plan]) -> None:
         if repeat.needs_planning:
             _send_buttons(plans, [repeat.site], f"at_{repeat.site}")
         with st.popover(_("No repeat is needed"), key=f"closing_{site.id}"):
-            _closing(repeat)
+            _close_form(repeat)
 
 
-def _closing(repeat: Repeat) -> None:
+def _close_form(repeat: Repeat) -> None:
     key = f"reason_{repeat.site}"
 
     @guarded
@@ -171,12 +178,12 @@ def _closing(repeat: Repeat) -> None:
         st.form_submit_button(_("Close this repeat"), on_click=close, type="primary")
 
 
-def _settled() -> None:
-    settled = [one for one in recent_follow_ups(workspace()) if not one.is_open]
+def _list_not_open() -> None:
+    not_open = [one for one in recent_follow_ups(workspace()) if not one.is_open]
     today = workspace().today()
-    if settled:
+    if not_open:
         heading(_("Followed up or closed"))
-    for one in reversed(settled[-MOST_LISTED:]):
+    for one in reversed(not_open[-MOST_LISTED:]):
         reading = one.breach.reading
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             hint(
