@@ -13,7 +13,7 @@ from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import moment_of, show_date, show_moment, show_number
 from vrpwdn_core.planning import json_output
-from vrpwdn_core.planning.day.due import due_repeats, due_sites
+from vrpwdn_core.planning.day.due import repeats_and_routine
 from vrpwdn_core.planning.record import history as history_words
 from vrpwdn_core.planning.record.coverage import Outcome, total
 from vrpwdn_core.planning.record.coverage import coverage as count_coverage
@@ -93,9 +93,7 @@ def history(arguments: Namespace) -> None:
 def due(arguments: Namespace) -> None:
     """`vrpwdn due`: list the sites that are due by a date, repeat samples first."""
     workspace = Workspace()
-    by = arguments.date or workspace.today()
-    repeats = due_repeats(workspace, by)
-    routine = {i: date for i, date in due_sites(workspace, by).items() if i not in repeats}
+    repeats, routine = repeats_and_routine(workspace, arguments.date or workspace.today())
     if arguments.json:
         print_json(json_output.due_json(routine, repeats))
         return

@@ -51,6 +51,14 @@ def due_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
     return {site_id: day for day, site_id in sorted(due)}
 
 
+def repeats_and_routine(
+    workspace: Workspace, date: dt.date
+) -> tuple[dict[str, dt.date], dict[str, dt.date]]:
+    """`due_repeats` and `due_sites`. A site that is due for both counts only as a repeat."""
+    repeats = due_repeats(workspace, date)
+    return repeats, {i: day for i, day in due_sites(workspace, date).items() if i not in repeats}
+
+
 @dataclass(frozen=True)
 class DuePick:
     """The site ids that `pick_due` chose, and how many due sites it had no room for."""

@@ -9,9 +9,9 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.record.deleting import can_delete_plan, delete_plan
-from vrpwdn_core.planning.record.plan_pages import PlanPage, page_of_plans
 from vrpwdn_core.planning.saved_plans.changes import describe_changes
+from vrpwdn_core.planning.saved_plans.deleting import can_delete_plan, delete_plan
+from vrpwdn_core.planning.saved_plans.plan_pages import PlanPage, page_of_plans
 from vrpwdn_core.ui import session, undo
 from vrpwdn_core.ui.map import Event, show_map
 from vrpwdn_core.ui.navigation import go_to

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from vrpwdn_core.store.plans import Summary
+from vrpwdn_core.model.plan_summary import Summary
 
 PAGE_OF_PLANS = 60
 

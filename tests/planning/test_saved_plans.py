@@ -4,8 +4,8 @@ import pytest
 
 from tests.days import TODAY, later, make_plan
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.planning.record import plan_pages
-from vrpwdn_core.planning.record.deleting import can_delete_plan, delete_plan
+from vrpwdn_core.planning.saved_plans import plan_pages
+from vrpwdn_core.planning.saved_plans.deleting import can_delete_plan, delete_plan
 from vrpwdn_core.planning.saved_plans.revisions import issue
 
 
