@@ -1,28 +1,27 @@
-"""`sites`, `crew`, `districts` and `settings`."""
+"""The commands `sites`, `crew`, `districts` and `settings timezone`."""
 
 from argparse import Namespace
 
 from vrpwdn_core.commands.common import file_format_of, note, write_file
-from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.text import listed
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.explain import leave_text
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning.set_up import site_imports
-from vrpwdn_core.planning.set_up.crew_changes import with_lasting_ids, with_leave
+from vrpwdn_core.planning.set_up import (
+    crew_changes,
+    districts,
+    site_edits,
+    site_imports,
+    working_time,
+)
 from vrpwdn_core.planning.set_up.depot import distance_warning, place_depot
 from vrpwdn_core.planning.settings import find_time_zone
 from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
 from vrpwdn_core.sites.columns import CREW_HEADERS, SITE_HEADERS
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.sites.crew import read_crew
-from vrpwdn_core.sites.districts import read_districts
 from vrpwdn_core.sites.matching import parse_choices
 from vrpwdn_core.sites.register import depot_request
-from vrpwdn_core.sites.shapes import AREAS, layer_notes
 from vrpwdn_core.sites.tables import load_files, only_layers, read_tables
-from vrpwdn_core.sites.values import fold
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 
 
@@ -44,7 +43,7 @@ def import_sites(arguments: Namespace) -> None:
     )
     for warning in (*preview.guesses, *preview.warnings):
         note(warning)
-    if preview.problems or not arguments.dry_run:
+    if preview.problems or not arguments.dry_run:  # a dry run too must fail on problems
         site_imports.apply_import(workspace, register, preview)
     print(site_imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
     if preview.needs_depot:
@@ -65,12 +64,8 @@ def export_sites(arguments: Namespace) -> None:
 
 
 def undo_sites(_arguments: Namespace) -> None:
-    workspace = Workspace()
-    change = workspace.last_site_change()
-    if change is None:
-        raise InputError(_("There is no change to undo."))
-    workspace.undo_site_change(change[0])
-    print(_("Undone: {change}").format(change=site_imports.counts_text(*change[1])))
+    counts = site_edits.take_back_last_change(Workspace())
+    print(_("Undone: {change}").format(change=site_imports.counts_text(*counts)))
 
 
 def import_crew(arguments: Namespace) -> None:
@@ -80,38 +75,32 @@ def import_crew(arguments: Namespace) -> None:
     for warning in (*read.guesses, *read.warnings):
         note(warning)
     workspace = Workspace()
-    seen = workspace.get(CREW)
-    workspace.put(CREW, with_lasting_ids(workspace, read.crew), seen=seen)
+    crew_changes.import_crew(workspace, read.crew, seen=workspace.get(CREW))
     print(_("Technicians: {count}.").format(count=len(read.crew)))
 
 
 def set_leave(arguments: Namespace) -> None:
-    workspace = Workspace()
-    seen = workspace.get(CREW)
-    crew = list(seen or numbered_crew())
-    names = [fold(one.name) for one in crew]
-    if fold(arguments.name) not in names:
-        message = _("{name} is not in the crew. Its technicians are: {names}.")
-        raise InputError(message.format(name=arguments.name, names=listed(o.name for o in crew)))
-    index, last = names.index(fold(arguments.name)), arguments.last or arguments.first
-    crew[index] = with_leave(crew[index], arguments.first, last, away=not arguments.cancel)
-    workspace.put(CREW, tuple(crew), seen=seen)
-    print("\n".join(map(leave_text, crew[index].leave)) or _("No leave."))
+    """Enter or cancel leave, and print all of the technician's leave."""
+    first, last = arguments.first, arguments.last or arguments.first
+    technician = crew_changes.set_leave(
+        Workspace(), arguments.name, first, last, away=not arguments.cancel
+    )
+    print("\n".join(map(leave_text, technician.leave)) or _("No leave."))
 
 
 def import_districts(arguments: Namespace) -> None:
-    tables = read_tables(load_files([arguments.file]))
-    districts = read_districts(tables, crs=arguments.crs)
-    for warning in layer_notes(tables, AREAS):
+    tables, workspace = read_tables(load_files([arguments.file])), Workspace()
+    seen = workspace.get(DISTRICTS)
+    done = districts.import_districts(workspace, tables, crs=arguments.crs, seen=seen)
+    for warning in done.notes:
         note(warning)
-    workspace = Workspace()
-    workspace.put(DISTRICTS, districts, seen=workspace.get(DISTRICTS))
-    print(_("Districts: {count}.").format(count=len(districts)))
+    print(_("Districts: {count}.").format(count=len(done.districts)))
 
 
 def time_zone(arguments: Namespace) -> None:
+    """Set the time zone if a name is given, and print the one in use."""
     name = None if arguments.name is None else find_time_zone(arguments.name)
     workspace = Workspace()
     if name:
-        workspace.put(TIME_ZONE, name, seen=workspace.get(TIME_ZONE))
+        working_time.set_time_zone(workspace, name, seen=workspace.get(TIME_ZONE))
     print(workspace.get(TIME_ZONE) or _("This computer's time zone"))

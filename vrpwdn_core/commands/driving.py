@@ -1,39 +1,31 @@
-"""`streets time`, `streets learn` and `settings traffic`."""
+"""The commands `streets time`, `streets learn` and `settings traffic`."""
 
 from argparse import Namespace
 from dataclasses import asdict
-
-import numpy as np
 
 from vrpwdn_core.commands.common import note, print_json
 from vrpwdn_core.commands.streets import progress
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.explain import spread_text
-from vrpwdn_core.model.traffic import ASSUMED_CURVES, HOURS, DayCurves
+from vrpwdn_core.model.traffic import HOURS
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.planning.learning import applying
-from vrpwdn_core.planning.routing.driving_times import time_trips, times_hint, zone_notes
+from vrpwdn_core.planning.routing.driving_times import time_trips, times_hint
+from vrpwdn_core.planning.routing.trip_warnings import trip_warnings
+from vrpwdn_core.planning.set_up.driving_conditions import use_preset_curves
 from vrpwdn_core.planning.workspace import CURVES, Workspace
 from vrpwdn_core.sites.matching import parse_choices
 from vrpwdn_core.sites.tables import load_files, read_tables
 from vrpwdn_core.sites.track_columns import TRACK_HEADERS
-from vrpwdn_core.sites.tracks import read_tracks, track_tables
+from vrpwdn_core.sites.tracks import track_tables
 from vrpwdn_core.sites.trips import read_trips
-from vrpwdn_core.streets.conditions import FAR_METRES
 
 
 def time_drives(arguments: Namespace) -> None:
+    """Print the minutes and the distance of each drive in a table."""
     trips, notes = read_trips(read_tables(load_files([arguments.file])), arguments.column)
     workspace = Workspace()
-    notes += zone_notes(workspace, (trip.depart for trip in trips if trip.depart))
-    ends = np.array([(trip.origin, trip.target) for trip in trips])
-    if far := int((workspace.router().snap_metres(ends) > FAR_METRES).sum()):
-        text = _("Points over {metres} m from a street, timed from the nearest one: {count}.")
-        notes.append(text.format(metres=show_number(FAR_METRES), count=show_number(far)))
-    if workspace.streets_info().is_demo:
-        notes.append(_("These are demo streets, not a real city."))
-    for text in filter(None, [*notes, times_hint(workspace)]):
+    for text in (*notes, *trip_warnings(workspace, trips)):
         note(text)
     legs = time_trips(workspace, trips)
     if arguments.json:
@@ -46,8 +38,8 @@ def time_drives(arguments: Namespace) -> None:
 
 
 def learn(arguments: Namespace) -> None:
-    from vrpwdn_core.planning.learning.study import study
-    from vrpwdn_core.planning.learning.summary import describe
+    """Learn times from tracks and the record, and use them; or undo the last learning."""
+    from vrpwdn_core.planning.learning.from_files import lesson_lines, study_tables
 
     workspace = Workspace()
     if arguments.undo:
@@ -57,17 +49,13 @@ def learn(arguments: Namespace) -> None:
         print(_("The last learning is undone."))
         return
     tables = list(track_tables(load_files(arguments.files)))
-    read = read_tracks(tables, parse_choices(arguments.column, tables, TRACK_HEADERS))
-    for text in read.notes:
-        note(text)
+    choices = parse_choices(arguments.column, tables, TRACK_HEADERS)
     with progress() as report:
-        found = study(workspace, read.tracks, report)
+        found = study_tables(workspace, tables, choices, report=report, remark=note)
     for text in found.notes:
         note(text)
     say, lesson = note if arguments.json else print, found.lesson
-    for text in (
-        [*describe(lesson), spread_text(is_learned=lesson.spread.is_learned)] if lesson else ()
-    ):
+    for text in lesson_lines(lesson) if lesson else ():
         say(text)
     if lesson is None:
         say(_("There is nothing new to learn. Nothing was changed."))
@@ -97,12 +85,11 @@ def learn(arguments: Namespace) -> None:
 
 
 def traffic(arguments: Namespace) -> None:
+    """Switch to preset curves if one is named, and print each hour's factors."""
     workspace = Workspace()
-    curves = workspace.get(CURVES)
     if arguments.curve:
-        chosen = ASSUMED_CURVES if arguments.curve == "assumed" else DayCurves()
-        workspace.put(CURVES, chosen, seen=curves)
-        curves = chosen
+        use_preset_curves(workspace, arguments.curve, seen=workspace.get(CURVES))
+    curves = workspace.get(CURVES)
     print(curves.source.label)
     print(_("Hour"), _("Working day"), _("Day off"), sep="\t")
     for hour in range(HOURS):

@@ -1,4 +1,4 @@
-"""`streets import` and `streets download`."""
+"""The commands `streets import` and `streets download`."""
 
 import re
 import sys
@@ -18,13 +18,12 @@ from vrpwdn_core.streets.line_layer import LineColumns
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.progress import Report
 
-USUAL_KM = 25.0  # for --around without --km
 LOG_SECONDS = 5.0  # between lines that differ only in their numbers, where stderr is no terminal
 
 
 @contextmanager
 def progress() -> Iterator[Report]:
-    """Writes to stderr: over one line in a terminal, and now and then a line into a log."""
+    """Show progress on stderr: in a terminal on one line, and otherwise a line now and then."""
     on_terminal, shown, shown_at = sys.stderr.isatty(), "", 0.0
 
     def report(_share: float, text: str) -> None:
@@ -47,24 +46,15 @@ def progress() -> Iterator[Report]:
             note("")
 
 
-def _use(workspace: Workspace, streets: Streets) -> None:
-    print(street_imports.load_streets(workspace, streets))
-    if warning := street_imports.far_sites_warning(workspace, streets):
-        note(warning)
-
-
-def _area(workspace: Workspace, arguments: Namespace) -> Area | None:
-    """`--km` alone measures from the middle of the sites."""
-    if arguments.around is not None:
-        return Area(
-            parse_point(arguments.around), USUAL_KM if arguments.km is None else arguments.km
-        )
-    if arguments.km is not None:
-        return Area(street_imports.sites_area(workspace).centre, arguments.km)
-    return None
+def _load(workspace: Workspace, streets: Streets) -> None:
+    done = street_imports.load_streets(workspace, streets)
+    print(done.summary)
+    if done.warning:
+        note(done.warning)
 
 
 def _how_to_cut(workspace: Workspace, area: Area | None) -> str:
+    """The options to suggest for a file that is too large."""
     if area:
         return _("Give a smaller --km.")
     around = street_imports.sites_area(workspace)
@@ -75,7 +65,8 @@ def _how_to_cut(workspace: Workspace, area: Area | None) -> str:
 def import_streets(arguments: Namespace) -> None:
     workspace = Workspace()
     columns = LineColumns(arguments.class_column, arguments.oneway_column, arguments.name_column)
-    if area := _area(workspace, arguments):
+    centre = None if arguments.around is None else parse_point(arguments.around)
+    if area := street_imports.area_to_keep(workspace, centre, arguments.km):
         note(_("Keeping the streets within {km} km of {point}.").format(**area.words()))
     try:
         with progress() as report:
@@ -84,7 +75,7 @@ def import_streets(arguments: Namespace) -> None:
             )
     except TooLargeError as error:
         raise InputError(error.headline, [_how_to_cut(workspace, area)]) from error
-    _use(workspace, streets)
+    _load(workspace, streets)
 
 
 def download(arguments: Namespace) -> None:
@@ -92,4 +83,4 @@ def download(arguments: Namespace) -> None:
     note(_("Downloading the streets. Ctrl+C cancels, and what has arrived is kept."))
     with progress() as report:
         streets = street_imports.download(workspace, arguments.place, report)
-    _use(workspace, streets)
+    _load(workspace, streets)

@@ -1,1 +1,5 @@
-"""Bringing a utility's own sites, depot, crew and streets into the workspace."""
+"""Setting up a workspace: sites, depot, districts, crew, streets, traffic, users and backups.
+
+Pages and commands call these functions, and store nothing themselves. An argument `seen` is the
+stored value that a change starts from: if that has changed since, ConflictError is raised.
+"""

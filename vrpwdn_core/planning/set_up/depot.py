@@ -13,13 +13,14 @@ from vrpwdn_core.model.units import Point
 from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.streets.area import show_point
 
-_A_DRIVE_AWAY_DEGREES = 1.0  # about 100 km
+_SAME_REGION_DEGREES = 1.0  # about 100 km
 
 
 def place_depot(workspace: Workspace, point: Point) -> Site:
     """Move the depot to (latitude, longitude), or add one.
 
-    Raises InputError for no position, and for one that is near the sites only the other way round.
+    Raises InputError for an invalid position, and for one that is near the sites only with
+    latitude and longitude swapped.
     """
     register = workspace.register()
     sites = list(register.pickable.values())
@@ -45,6 +46,7 @@ def can_serve(depot: Site | None, sites: Sequence[Site]) -> bool:
 
 
 def distance_warning(workspace: Workspace) -> str | None:
+    """A warning if the depot is missing or far from most sites, and otherwise None."""
     register = workspace.register()
     if can_serve(register.placed_depot, list(register.pickable.values())):
         return None
@@ -52,5 +54,6 @@ def distance_warning(workspace: Workspace) -> str | None:
 
 
 def _is_near(point: Point, sites: Sequence[Site]) -> bool:
-    away = np.abs(points_of(sites) - point).max(axis=1) > _A_DRIVE_AWAY_DEGREES
+    """Whether at least half of the sites lie in the point's region. True if there are none."""
+    away = np.abs(points_of(sites) - point).max(axis=1) > _SAME_REGION_DEGREES
     return 2 * int(away.sum()) <= len(sites)

@@ -1,30 +1,49 @@
-"""Bringing a utility's sites into the workspace."""
+"""Importing a utility's sites: first a preview of the changes, then storing them."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict, Unpack
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.set_up.depot import can_serve
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.importing import Preview, preview_import
+from vrpwdn_core.sites.matching import Chosen
 from vrpwdn_core.sites.table import Table, some_of
 
 
+class ImportOptions(TypedDict, total=False):
+    """What the user can say about how the tables are read."""
+
+    replace: bool  # remove the sites that the tables lack
+    kind: Kind | None  # of rows that name none
+    kinds: Mapping[str, Kind]  # the same by table label, which overrules `kind`
+    crs: str | None  # the coordinate system, such as EPSG:32640
+    swap: bool  # latitude and longitude are the wrong way round
+    mappings: Mapping[str, Chosen]  # by table label, the columns that the user chose
+
+
 def preview_sites(
-    workspace: Workspace, register: Register, tables: Sequence[Table], **options: Any
+    workspace: Workspace,
+    register: Register,
+    tables: Sequence[Table],
+    **options: Unpack[ImportOptions],
 ) -> Preview:
-    """`options` are those of `preview_import`."""
+    """Work out what importing the tables would do to `register`, and store nothing.
+
+    Bad input is not raised, but listed in the preview's `problems`.
+    """
     area, now = workspace.streets().bounds, workspace.now()
     preview = preview_import(
         tables, register.sites, area=area, today=now.date(), zone=now.tzinfo, **options
     )
-    preview = _with_depot_settled(_keeping_recorded_dates(preview, register), register)
-    # Such a file may be a correction, so it is taken, but it may as well be out of date.
+    preview = _with_own_depot(_with_recorded_dates(preview, register), register)
+    # An earlier date may be a correction, so it is imported. But the file may be out of date.
     earlier = [
         site.id
         for site in preview.changed
@@ -37,8 +56,11 @@ def preview_sites(
     return replace(preview, warnings=(*preview.warnings, *warnings))
 
 
-def _with_depot_settled(preview: Preview, register: Register) -> Preview:
-    """A depot that the planner placed outlives a new list of the same region's sites."""
+def _with_own_depot(preview: Preview, register: Register) -> Preview:
+    """Keep the planner's depot if the files have none and their sites lie in its region.
+
+    Otherwise set `needs_depot`, unless a depot lies in the region of the added sites.
+    """
     depot = next((site for site in preview.register.values() if site.is_depot), None)
     old = register.placed_depot
     is_own = old is not None and old in preview.removed and old.id not in register.synthetic
@@ -53,7 +75,7 @@ def _with_depot_settled(preview: Preview, register: Register) -> Preview:
     return replace(preview, needs_depot=not can_serve(depot, preview.added))
 
 
-def _keeping_recorded_dates(preview: Preview, register: Register) -> Preview:
+def _with_recorded_dates(preview: Preview, register: Register) -> Preview:
     """A file that is older than the record does not roll `last_sampled` back."""
     kept = {
         site.id: replace(site, last_sampled=register.sites[site.id].last_sampled)
@@ -77,7 +99,10 @@ def _keeping_recorded_dates(preview: Preview, register: Register) -> Preview:
 
 
 def apply_import(workspace: Workspace, register: Register, preview: Preview) -> None:
-    """`register` is the one that the preview was made against."""
+    """Store the preview's changes, all or none. `register` is the one that it was made against.
+
+    Raises InputError if it has problems, and ConflictError if one of its sites has changed since.
+    """
     if preview.problems:
         raise InputError(_("Nothing was imported."), preview.problems)
     before = [*(register.sites[site.id] for site in preview.changed), *preview.removed]
@@ -85,6 +110,7 @@ def apply_import(workspace: Workspace, register: Register, preview: Preview) -> 
 
 
 def counts_text(added: int, changed: int, removed: int) -> str:
+    """A sentence on how many sites an import or an edit added, changed and removed."""
     return _("{added} added, {changed} changed, {removed} removed.").format(
         added=show_number(added), changed=show_number(changed), removed=show_number(removed)
     )

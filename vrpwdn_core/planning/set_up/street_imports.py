@@ -1,13 +1,14 @@
-"""Bringing streets into the workspace."""
+"""Reading streets from a file or a download, and making them the workspace's streets."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
-from vrpwdn_core.model.units import show_number
+from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.sites.lines import LineLayer, read_line_layer
 from vrpwdn_core.sites.table import some_of
@@ -28,12 +29,20 @@ from vrpwdn_core.streets.osm import is_osm_file, read_osm
 from vrpwdn_core.streets.progress import Report, no_report
 
 DOWNLOADS_FOLDER = "downloads"  # in the workspace
+USUAL_KM = 25.0  # the radius of an area of which only the middle is given
+
+
+class StreetImport(NamedTuple):
+    """What to tell the user once streets are loaded."""
+
+    summary: str
+    warning: str | None  # of sites that are far from the new streets
 
 
 def far_sites_warning(workspace: Workspace, streets: Streets | None = None) -> str | None:
-    """Names the sites that are far from every open street of the workspace.
+    """A warning that names the sites over `FAR_METRES` from every open street, or else None.
 
-    Given new `streets`, it measures to those instead, and so spares the memory of a router.
+    Given `streets`, it measures to those instead, and builds no router, which saves memory.
     """
     sites = [site for site in workspace.register().sites.values() if not site.retired]
     points = points_of(sites)
@@ -56,8 +65,22 @@ def sites_area(workspace: Workspace) -> Area:
     return Area.around(points_of(site for site in sites if not site.retired))
 
 
+def area_to_keep(workspace: Workspace, centre: Point | None, km: float | None) -> Area | None:
+    """The circle to cut a file to, or None if neither its middle nor its radius is given.
+
+    They default to the middle of the sites and to `USUAL_KM`. Raises InputError if out of range.
+    """
+    if centre is None and km is None:
+        return None
+    return Area(centre or sites_area(workspace).centre, USUAL_KM if km is None else km)
+
+
 def download(workspace: Workspace, place: str, report: Report = no_report) -> Streets:
-    """A place's streets from OpenStreetMap. Raises DownloadError."""
+    """Fetch a place's streets from OpenStreetMap, for `load_streets` to store.
+
+    Raises DownloadError if the services do not deliver them, and StorageError if the workspace's
+    folder cannot be written.
+    """
     from vrpwdn_core.streets.download import download_streets
 
     return download_streets(place, workspace.folder / DOWNLOADS_FOLDER, report)
@@ -72,7 +95,12 @@ def streets_from_layer(
     directions: Mapping[str, int | None] | None = None,
     area: Area | None = None,
 ) -> Streets:
-    """`classes` and `directions` say what the columns' values mean, where a guess will not do."""
+    """Build a street network from a utility's own lines, cut to `area` if one is given.
+
+    `classes` and `directions` overrule the guesses of what the columns' values mean. A class of
+    None is not for cars. A direction is 1 along the line, -1 against it, and 0 for both ways.
+    Raises InputError for a missing column, an unknown one-way value, or lines that cannot be used.
+    """
 
     def values(column: str | None) -> list[str]:
         if column and column not in layer.values:
@@ -102,7 +130,10 @@ def streets_from_layer(
 def layer_guesses(
     layer: LineLayer, columns: LineColumns, settled: Collection[str] = ()
 ) -> list[str]:
-    """What is assumed of the road classes, apart from the values that the user has `settled`."""
+    """Notes on road classes that are unknown or not for cars.
+
+    `settled` are the values whose meaning the user has chosen, which need no note.
+    """
     counts = Counter(layer.values.get(columns.road_class or "", ()))
     guessed = [value for value in counts if value not in settled]
     remarks = []
@@ -136,9 +167,11 @@ def read_streets(
     report: Report = no_report,
     remark: Callable[[str], None],
 ) -> Streets:
-    """An OpenStreetMap file or a line layer. `remark` hears of each guess, such as a column.
+    """Read an OpenStreetMap file or a line layer, for `load_streets` to store.
 
-    With `area`, only the streets inside it are kept. Raises InputError.
+    Columns that are None are guessed, and `remark` is called with a note on each guess. With
+    `area`, only the streets inside it are kept. Raises InputError, and in particular TooLargeError
+    if an area, or a smaller one, would help.
     """
     if is_osm_file(path.name):
         return read_osm(path, area, report)
@@ -150,9 +183,12 @@ def read_streets(
     return streets_from_layer(layer, path.name, chosen, area=area)
 
 
-def load_streets(workspace: Workspace, streets: Streets) -> str:
-    """Make them the workspace's streets, and say what was done."""
+def load_streets(workspace: Workspace, streets: Streets) -> StreetImport:
+    """Make them the workspace's streets. Sample sites that nobody has edited move onto them.
+
+    Raises ConflictError if somebody edits those sites meanwhile.
+    """
     text = _("{km} km of streets are loaded.").format(km=show_number(streets.metres.sum() / 1000))
     if workspace.use_streets(streets):
         text += " " + _("The synthetic sample sites were placed along them.")
-    return text
+    return StreetImport(text, far_sites_warning(workspace, streets))

@@ -6,8 +6,8 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.sites.crs import within
 
-OUT_OF_REACH_METRES = 10_000  # from a street: too far for a slip in one site's position
-_MARGIN_DEGREES = 0.1  # about as much
+OUT_OF_REACH_METRES = 10_000  # from a street; a small error in a position cannot explain it
+_MARGIN_DEGREES = 0.1  # about the same distance
 
 
 def streets_reach_sites(workspace: Workspace) -> bool:
@@ -23,4 +23,5 @@ def streets_reach_sites(workspace: Workspace) -> bool:
 
 
 def out_of_reach_text() -> str:
+    """The warning for when the loaded streets are not those of the sites."""
     return _("The loaded streets do not reach your sites, so all driving times are wrong.")

@@ -20,13 +20,16 @@ CUT_FROM_BYTES = 20_000_000  # a smaller file is taken for one city's, and is us
 
 
 def _is_own_computer() -> bool:
-    """Whether whoever sees this page may read this computer's files anyway."""
+    """Whether the user sits at the server, and so may read its files anyway."""
     reach = Reach.listening_on(st.get_option("server.address") or "0.0.0.0")
     return not reach.is_shared and not st.context.headers.get(USER_HEADER)
 
 
 def choose(key: str) -> Path | None:
-    """A file on the computer that runs the program. Raises InputError for a mistyped path."""
+    """Offer the street files on the server's disk, and return the chosen one, if any.
+
+    The computer's own user may also type a path. Raises InputError if no file is there.
+    """
     is_own = _is_own_computer()
     heading(_("From a whole country's file"))
     link = f'<a href="{EXTRACTS_URL}" target="_blank" rel="noopener">download.geofabrik.de</a>'
@@ -63,7 +66,10 @@ def _label(path: Path) -> str:
 
 
 def choose_area(file_bytes: int, key: str) -> Area | None:
-    """By default the surroundings of the sites, for a large file. Raises InputError."""
+    """Ask for the circle to keep, or None for the whole file.
+
+    For a large file, the default is one around the sites. Raises InputError for a bad position.
+    """
     from vrpwdn_core.planning.set_up.street_imports import sites_area
 
     is_large = file_bytes >= CUT_FROM_BYTES

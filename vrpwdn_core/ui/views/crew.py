@@ -1,22 +1,19 @@
-"""The Crew page."""
+"""The Crew page: a row for each technician, in which every change is saved at once."""
 
 import datetime as dt
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
-from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.crew import Break, Technician, in_shift, numbered_crew, show_name
+from vrpwdn_core.model.crew import Technician, show_name
 from vrpwdn_core.model.explain import leave_text
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_number
 from vrpwdn_core.planning.day.plan import MOST_TECHNICIANS
-from vrpwdn_core.planning.set_up.crew_changes import with_lasting_ids, with_leave
+from vrpwdn_core.planning.set_up import crew_changes
+from vrpwdn_core.planning.set_up.crew_changes import Crew, TechnicianChanges, break_changes
 from vrpwdn_core.planning.workspace import CREW
-from vrpwdn_core.sites.crew import check_crew
 from vrpwdn_core.sites.crew_columns import split_skills
 from vrpwdn_core.ui import session, undo
 from vrpwdn_core.ui.notices import guarded, tell
@@ -33,46 +30,40 @@ from vrpwdn_core.ui.widgets import (
     session_value,
 )
 
-Crew = tuple[Technician, ...]
 Change = Callable[[Crew], Crew]
+Editor = Callable[[Change], None]
 
 
-def _editor(seen: Crew, shown: Crew) -> Callable[[Change], None]:
-    """Saves changes to the crew of one drawing of the page.
+def _editor(seen: Crew, shown: Crew) -> Editor:
+    """A function that saves changes to the `shown` crew. `seen` is the stored one, maybe empty.
 
-    A click that also ends some typing brings two changes at once. The second builds on the first.
+    A click that also ends some typing brings two changes before the page is drawn again. So the
+    function remembers what it saved, and the second change builds on the first.
     """
 
     def save(change: Change) -> None:
         nonlocal seen, shown
         crew = change(shown)
-        if crew and (problems := check_crew(crew)):
-            raise InputError(_("Nothing was changed."), problems)
-        undo.put(CREW, crew, seen=seen)
+        with undo.changing(CREW):
+            crew_changes.save_crew(workspace(), crew, seen=seen)
         seen = shown = crew
 
     return save
 
 
 @guarded
-def _change(edit: Callable[[Change], None], who: Technician, **changes: Any) -> None:
-    edit(lambda crew: tuple(replace(o, **changes) if o.id == who.id else o for o in crew))
+def _change(edit: Editor, who: Technician, changes: TechnicianChanges) -> None:
+    edit(lambda crew: crew_changes.with_changes(crew, who.id, changes))
 
 
 @guarded
-def _remove(edit: Callable[[Change], None], who: Technician) -> None:
+def _remove(edit: Editor, who: Technician) -> None:
     edit(lambda crew: tuple(one for one in crew if one.id != who.id))
     tell(_("{name} is removed. Undo brings them back.").format(name=show_name(who.name)))
 
 
-def _with_newcomer(crew: Crew) -> Crew:
-    names = {technician.name for technician in crew}
-    spare = next(one for one in numbered_crew(len(crew) + 1) if one.name not in names)
-    newcomer = replace(spare, start=crew[-1].start, end=crew[-1].end, rest=crew[-1].rest)
-    return (*crew, *with_lasting_ids(workspace(), [newcomer]))
-
-
 def show() -> None:
+    """Draw the page, or the map for a technician's own places while that is open."""
     seen, crew = workspace().get(CREW), session.crew()
     edit = _editor(seen, crew)
     for technician in crew:
@@ -89,12 +80,12 @@ def show() -> None:
         )
         phones.popover()
     for technician in crew:
-        _technician_row(edit, technician, is_alone=len(crew) == 1)
+        _technician_row(edit, technician, is_only_one=len(crew) == 1)
     with row():
         st.button(
             _("Add a technician"),
             on_click=guarded(edit),
-            args=(_with_newcomer,),
+            args=(partial(crew_changes.with_newcomer, workspace()),),
             icon=":material/add:",
             disabled=len(crew) >= MOST_TECHNICIANS,
         )
@@ -105,34 +96,22 @@ def show() -> None:
                 st.button(_("Remove everyone"), on_click=guarded(edit), args=(lambda _crew: (),))
 
 
-def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone: bool) -> None:
+def _technician_row(edit: Editor, one: Technician, *, is_only_one: bool) -> None:
     save, key = partial(_change, edit, one), row_key(one.id)
-    middle = 5 * round((one.start + one.end) / 10)
-    rest = one.rest or Break(0, max(one.start, middle - 60), min(one.end, middle + 60))
-
-    def save_break(**changes: float) -> None:
-        changes |= {
-            f: in_shift(changes[f], one.start, one.end) for f in changes.keys() - {"minutes"}
-        }
-        changed = replace(rest, **changes)
-        save(rest=changed if changed.minutes else None)
 
     def save_shift(start: int, end: int) -> None:
-        """An end that is not after the start is on the next day."""
-        end = start + ((end - start) % MINUTES_PER_DAY or MINUTES_PER_DAY)
-        earliest, latest = (in_shift(time, start, end) for time in (rest.earliest, rest.latest))
-        save(start=start, end=end, rest=one.rest and Break(rest.minutes, earliest, latest))
+        save(crew_changes.shift_changes(one, start, end))
 
     with st.container(horizontal=True, vertical_alignment="bottom", border=True, key=f"crew_{key}"):
         controlled_widget(
-            st.toggle, _("Present"), f"present_{key}", one.present, lambda on: save(present=on)
+            st.toggle, _("Present"), f"present_{key}", one.present, lambda on: save({"present": on})
         )
         controlled_widget(
             st.text_input,
             _("Name"),
             f"name_{key}",
             show_name(one.name),
-            lambda name: save(name=name.strip()),
+            lambda name: save({"name": name.strip()}),
             width=190,
         )
         clock_input(
@@ -145,15 +124,15 @@ def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone
             _("Skills"),
             f"skills_{key}",
             _(", ").join(one.skills),
-            lambda text: save(skills=split_skills(text)),
+            lambda text: save({"skills": split_skills(text)}),
             width=190,
         )
         controlled_widget(
             st.number_input,
             _("Break (minutes)"),
             f"break_{key}",
-            round(rest.minutes),
-            lambda minutes: save_break(minutes=minutes),
+            round(one.rest.minutes) if one.rest else 0,
+            lambda minutes: save(break_changes(one, minutes=minutes)),
             min_value=0,
             max_value=24 * 60,
             step=15,
@@ -163,11 +142,14 @@ def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone
             clock_input(
                 _("Not before"),
                 f"earliest_{key}",
-                rest.earliest,
-                lambda time: save_break(earliest=time),
+                one.rest.earliest,
+                lambda time: save(break_changes(one, earliest=time)),
             )
             clock_input(
-                _("Not after"), f"latest_{key}", rest.latest, lambda time: save_break(latest=time)
+                _("Not after"),
+                f"latest_{key}",
+                one.rest.latest,
+                lambda time: save(break_changes(one, latest=time)),
             )
         today = workspace().today()
         ahead = [leave for leave in one.leave if leave.last >= today]
@@ -181,7 +163,7 @@ def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone
         lazy_popover(
             label,
             f"leave_{key}",
-            partial(_leave, key, one, today, save),
+            partial(_leave_form, key, one, today, save),
             ":material/event_busy:",
         )
         own_places.button(key, one)
@@ -193,14 +175,16 @@ def _technician_row(edit: Callable[[Change], None], one: Technician, *, is_alone
             args=(edit, one),
             type="tertiary",
             icon=":material/delete:",
-            disabled=is_alone,
+            disabled=is_only_one,
         )
 
 
-def _leave(key: str, one: Technician, today: dt.date, save: Callable[..., None]) -> None:
+def _leave_form(key: str, one: Technician, today: dt.date, save: own_places.Save) -> None:
+    """List the leave that is not over yet, and offer to add more."""
+
     @guarded
     def change(first: dt.date, last: dt.date, away: bool) -> None:
-        save(leave=with_leave(one, first, last, away=away).leave)
+        save({"leave": crew_changes.with_leave(one, first, last, away=away).leave})
 
     for leave in (leave for leave in one.leave if leave.last >= today):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

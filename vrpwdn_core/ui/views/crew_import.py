@@ -4,9 +4,8 @@ import streamlit as st
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
-from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.units import show_clock, show_number
-from vrpwdn_core.planning.set_up.crew_changes import with_lasting_ids
+from vrpwdn_core.planning.set_up.crew_changes import Crew, import_crew
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.sites.columns import CREW_HEADERS, field_label
 from vrpwdn_core.sites.crew import read_crew
@@ -26,21 +25,21 @@ from vrpwdn_core.ui.views.import_choices import (
 )
 from vrpwdn_core.ui.widgets import download, hint, row, session_cached, table
 
-Crew = tuple[Technician, ...]
-
 
 def _file_key() -> str:
+    """The uploader's key. `_close` changes it, since only a new uploader is empty."""
     return f"crew_file_{st.session_state.get('crew_imports', 0)}"
 
 
 def uploader() -> None:
+    """The popover that takes the file, and offers a template."""
     with st.popover(_("Import from a file"), icon=":material/upload:"):
         st.file_uploader(_("This replaces the whole crew."), key=_file_key())
         download(_("Template"), "crew.csv", crew_template)
 
 
 def preview(seen: Crew) -> None:
-    """Of the uploaded file, if there is one. `seen` is the stored crew."""
+    """Show the crew in the uploaded file, if any, and offer to import it over the stored `seen`."""
     file = st.session_state.get(_file_key())
     if not file:
         return
@@ -71,7 +70,7 @@ def preview(seen: Crew) -> None:
             crew = read.crew
             with outcome:
                 hint(_("This replaces the whole crew."))
-                _list(crew)
+                _crew_table(crew)
                 if read.guesses or read.warnings:
                     notice(
                         "warning", _("Worth a look:"), without_flags(read.guesses + read.warnings)
@@ -82,7 +81,7 @@ def preview(seen: Crew) -> None:
             st.button(_("Cancel"), on_click=_close)
 
 
-def _list(crew: Crew) -> None:
+def _crew_table(crew: Crew) -> None:
     fields = ("name", "start", "end", "skills", "break_minutes", "present")
     places = [f for f in ("start_place", "end_place") if any(getattr(one, f) for one in crew)]
     table(
@@ -108,6 +107,7 @@ def _close() -> None:
 
 @guarded
 def _apply(seen: Crew, crew: Crew) -> None:
-    undo.put(CREW, with_lasting_ids(workspace(), crew), seen=seen)
+    with undo.changing(CREW):
+        import_crew(workspace(), crew, seen=seen)
     _close()
     tell(_("Technicians: {count}.").format(count=show_number(len(crew))))

@@ -1,4 +1,7 @@
-"""The Data page."""
+"""The Data page: importing, editing and exporting sites, and importing districts.
+
+The function of each tab draws the panel, and returns the map's scene.
+"""
 
 from functools import partial
 from typing import Any
@@ -7,12 +10,9 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.planning import site_search
-from vrpwdn_core.planning.set_up import site_imports, street_imports
+from vrpwdn_core.planning.set_up import districts, site_imports, street_imports
 from vrpwdn_core.planning.undo import take_back_site_change
 from vrpwdn_core.planning.workspace import DISTRICTS
-from vrpwdn_core.sites.districts import read_districts
-from vrpwdn_core.sites.shapes import AREAS, layer_notes
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 from vrpwdn_core.ui import undo
@@ -49,19 +49,20 @@ def show() -> None:
 def _last_change() -> None:
     with st.container():
         if change := workspace().last_site_change():
+            change_id, counts = change
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                hint(_("Last change: {change}").format(change=site_imports.counts_text(*change[1])))
+                hint(_("Last change: {change}").format(change=site_imports.counts_text(*counts)))
                 st.button(
                     _("Take it back"),
                     key="take_back_change",
                     on_click=_take_back,
-                    args=(change[0],),
+                    args=(change_id,),
                 )
 
 
 @guarded
 def _take_back(change_id: int) -> None:
-    """Unlike Undo, it also reaches the changes of other planners and of the command line."""
+    """Undo the last change to the sites, even one by another planner or by the command line."""
     undo.record(take_back_site_change(workspace(), change_id))
 
 
@@ -73,9 +74,10 @@ def _districts() -> dict[str, Any]:
         if files := [(file.name, file.getvalue()) for file in st.session_state.district_files]:
             crs = st.session_state.district_crs.strip() or None
             tables = read_tables(files)
-            undo.put(DISTRICTS, read_districts(tables, crs=crs), seen=seen)
-            if notes := layer_notes(tables, AREAS):
-                tell(_("Worth a look:"), "warning", notes)
+            with undo.changing(DISTRICTS):
+                done = districts.import_districts(workspace(), tables, crs=crs, seen=seen)
+            if done.notes:
+                tell(_("Worth a look:"), "warning", done.notes)
 
     label = _("District outlines: a layer from a GIS or Google Earth")
     st.file_uploader(label, accept_multiple_files=True, key="district_files", on_change=load)
@@ -86,11 +88,10 @@ def _districts() -> dict[str, Any]:
         on_change=load,
     )
     if seen:
-        where = list(site_search.site_districts(workspace()).values())
-        names = dict.fromkeys(district.name for district in seen)
+        counts = districts.site_counts(workspace())
         table(
             (_("District"), _("Sites")),
-            ((name or _("No district"), where.count(name)) for name in (*names, "")),
+            ((name or _("No district"), count) for name, count in counts.items()),
         )
         st.button(
             _("Remove the districts"),

@@ -25,11 +25,12 @@ def ask() -> None:
 
 
 def is_wanted() -> bool:
+    """Whether to show `panel`: there is no depot, or `ask` was called."""
     return workspace().register().placed_depot is None or "asks_for_depot" in st.session_state
 
 
 def panel() -> dict[str, Any]:
-    """Draws the panel, and gives the map's scene."""
+    """Ask for the depot's place, by a click or as text. Returns the map's scene."""
     register = workspace().register()
     notice("info", _("Where do the routes start and end? Click the depot's place on the map."))
     with row():

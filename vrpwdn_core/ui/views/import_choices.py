@@ -1,4 +1,4 @@
-"""What the imports of sites and of the crew share: the choice of tables, columns and encoding."""
+"""Widgets that all imports share: the choice of tables, columns, kinds and encoding."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ _FLAG = re.compile(r" \(--(column|crs|dates|encoding|kind|swap|skip-unknown)( [\
 
 
 def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict[str, str]:
-    """The fields whose column the planner has changed: to another, or to "" for none."""
+    """Offer a column for each field. Returns those that differ from `automatic`; "" is none."""
     table, chosen = automatic.table, {}
     offered = ["", *table.columns]
 
@@ -46,7 +46,7 @@ def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict
 
 
 def choose_kinds(table: Table, column: str, key: str) -> dict[str, str]:
-    """For each word of the column that names no kind, the kind that the planner says it is."""
+    """Ask which kind each unknown word of the column means. Returns the answers, by word."""
     words = dict.fromkeys(table.cells(column))
     unknown = (word for word in words if not means_nothing(word) and not guess_kind(word))
     chosen = {}
@@ -65,22 +65,24 @@ def choose_kinds(table: Table, column: str, key: str) -> dict[str, str]:
 
 
 def without_flags(messages: Iterable[str]) -> list[str]:
-    """The importer's messages name the command line's options, which mean nothing on a page."""
+    """The messages without hints such as “(--crs)”, which mean nothing on a page."""
     return [_FLAG.sub("", message) for message in messages]
 
 
 def report_refusal(error: InputError) -> None:
+    """Show why a file cannot be imported, without the command line's options."""
     headline, *problems = without_flags((error.headline, *error.problems))
     notice("error", headline, problems)
 
 
 def choose_table(table: Table, key: str) -> bool:
-    """Whether the planner wants it read."""
+    """Draw a checkbox for the table, and return whether the planner wants it read."""
     label = _("{table}: {count} rows").format(table=table.label, count=show_number(len(table.rows)))
     return st.checkbox(literal(label), True, key=f"use_{key}")
 
 
 def choose_encoding(key: str) -> str | None:
+    """Offer the text encodings. Returns the chosen one, or None to have it detected."""
     return st.selectbox(
         _("Text encoding"),
         [None, *ENCODINGS],

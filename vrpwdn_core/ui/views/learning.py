@@ -8,7 +8,6 @@ import streamlit as st
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
-from vrpwdn_core.model.explain import spread_text
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.units import show_moment, show_number
 from vrpwdn_core.planning.learning import applying
@@ -16,7 +15,7 @@ from vrpwdn_core.planning.routing.driving_times import times_hint
 from vrpwdn_core.sites.matching import Chosen
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.track_columns import TRACK_HEADERS, match_track_columns
-from vrpwdn_core.sites.tracks import read_tracks, track_tables
+from vrpwdn_core.sites.tracks import track_tables
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.map import dots
@@ -40,21 +39,21 @@ class _Preview(NamedTuple):
 
 
 def panel() -> dict[str, Any]:
-    """Draws the panel, and gives the map's scene."""
+    """Draw a waiting preview, or else the uploader and the lesson in use. Returns the scene."""
     preview = st.session_state.get("lesson_preview")
     if preview and preview.study.lesson:
-        return _preview(preview, preview.study.lesson)
-    _sources()
+        return _show_preview(preview, preview.study.lesson)
+    _choose_files()
     if (lesson := workspace().lesson()).learned_at:
         heading(_("Learned on {time}").format(time=show_moment(lesson.learned_at)))
         if text := times_hint(workspace()):
             notice("warning", text)
-        _figures(lesson)
+        _show_lesson(lesson)
         st.button(_("Undo this learning"), on_click=_undo, args=(lesson,), icon=":material/undo:")
     return {}
 
 
-def _sources() -> None:
+def _choose_files() -> None:
     hint(
         _("Learn how long drives and visits really take. You see the result before it is used."),
         _("Times that were confirmed on the Today page count too, even without a file."),
@@ -78,24 +77,25 @@ def _sources() -> None:
             chosen = choose_columns(match_track_columns(first), TRACK_HEADERS, files[0].file_id)
         st.button(
             _("See what it teaches"),
-            on_click=_study,
+            on_click=_start_study,
             args=(tables, chosen),
             type="primary",
             disabled=jobs.is_running(),
         )
 
 
-def _study(tables: list[Table], chosen: Chosen) -> None:
+def _start_study(tables: list[Table], chosen: Chosen) -> None:
+    """Start the job that makes the preview. `chosen` holds for each table with those columns."""
     choices = {t.label: chosen for t in tables if set(chosen.values()) <= {"", *t.columns}}
 
     def work(progress: Report) -> _Preview:
-        from vrpwdn_core.planning.learning.study import study
+        from vrpwdn_core.planning.learning.from_files import study_tables
         from vrpwdn_core.planning.learning.summary import changed_places
 
-        read, earlier = read_tracks(tables, choices), workspace().lesson()
-        found = study(workspace(), read.tracks, progress)
+        notes, earlier = list[str](), workspace().lesson()
+        found = study_tables(workspace(), tables, choices, report=progress, remark=notes.append)
         places = changed_places(workspace().streets(), found.lesson or earlier, earlier)
-        return _Preview(found, places, without_flags(read.notes + found.notes))
+        return _Preview(found, places, without_flags(notes + found.notes))
 
     def finish(preview: _Preview) -> None:
         st.session_state.lesson_preview = preview
@@ -105,11 +105,11 @@ def _study(tables: list[Table], chosen: Chosen) -> None:
     jobs.start_reporting(_("Reading the file."), work, finish)
 
 
-def _preview(preview: _Preview, lesson: Lesson) -> dict[str, Any]:
+def _show_preview(preview: _Preview, lesson: Lesson) -> dict[str, Any]:
     from vrpwdn_core.planning.learning.summary import NOTICEABLE
 
     heading(_("What would change"))
-    _figures(lesson)
+    _show_lesson(lesson)
     if preview.notes:
         notice("warning", _("Worth a look:"), preview.notes)
     with row():
@@ -131,14 +131,15 @@ def _preview(preview: _Preview, lesson: Lesson) -> dict[str, Any]:
     }
 
 
-def _figures(lesson: Lesson) -> None:
-    from vrpwdn_core.planning.learning.summary import describe
+def _show_lesson(lesson: Lesson) -> None:
+    from vrpwdn_core.planning.learning.from_files import lesson_lines
 
-    first, *others = describe(lesson)
-    notice("info", first, [*others, spread_text(is_learned=lesson.spread.is_learned)])
+    first, *others = lesson_lines(lesson)
+    notice("info", first, others)
 
 
 def _close() -> None:
+    """Drop the preview, and empty the uploader by giving it a new key."""
     st.session_state.pop("lesson_preview", None)
     st.session_state.lessons_closed = st.session_state.get("lessons_closed", 0) + 1
 

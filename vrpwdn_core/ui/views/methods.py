@@ -1,20 +1,19 @@
 """The Benchmarks page: the methods side by side on one instance."""
 
-import tempfile
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
 
 from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.problem import Problem, Shift
+from vrpwdn_core.model.problem import Problem
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.routing.instances import realistic_instance
+from vrpwdn_core.solver.comparison import compare_methods, model_file, with_route_limit
 from vrpwdn_core.solver.generate import random_instance
 from vrpwdn_core.solver.instances import format_instance, paper_limit, parse_instance
-from vrpwdn_core.solver.methods import METHODS, model_of, solve
+from vrpwdn_core.solver.methods import METHODS
 from vrpwdn_core.solver.run import Budget, Result
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import guarded, notice
@@ -55,7 +54,7 @@ def show() -> None:
             _("Methods"),
             METHODS,
             selection_mode="multi",
-            default=METHODS[:2] + METHODS[3:4],
+            default=["ils", "paper", "milp-flow"],
             key="methods",
         )
         with row():
@@ -100,19 +99,10 @@ def _run(source: str) -> None:
         )
 
     def work(budget: Budget) -> Comparison:
-        problem, results = make(), dict[str, Result | str]()
-        if limit:
-            problem = replace(problem, shifts=(Shift(end=limit),) * len(problem.shifts))
-        for method in methods:
-            try:
-                results[method] = solve(
-                    problem, method, replace(budget, seconds=seconds), **options
-                )
-            except VrpwdnError as error:
-                results[method] = str(error)
-            if budget.should_stop():
-                break
-        return problem, results
+        problem = with_route_limit(make(), limit) if limit else make()
+        return problem, compare_methods(
+            problem, methods, replace(budget, seconds=seconds), **options
+        )
 
     title = _("Running the methods. A method's first run compiles it, which takes longer.")
     jobs.start(
@@ -129,7 +119,7 @@ def _show_comparison(problem: Problem, outcomes: dict[str, Result | str]) -> Non
     }
     results = {method: result for method, result in outcomes.items() if isinstance(result, Result)}
 
-    def shown(value: float | None) -> str:
+    def figure(value: float | None) -> str:
         return "–" if value is None else show_number(value, 2)
 
     table(
@@ -147,7 +137,7 @@ def _show_comparison(problem: Problem, outcomes: dict[str, Result | str]) -> Non
                 method,
                 statuses[r.status],
                 *map(
-                    shown,
+                    figure,
                     (
                         r.cost,
                         r.bound,
@@ -165,25 +155,17 @@ def _show_comparison(problem: Problem, outcomes: dict[str, Result | str]) -> Non
             notice("warning", f"{method}: {reason}")
     limit = show_number(paper_limit(problem), 2)
     hint(_("The paper's formula gives this instance a route limit of {limit}.").format(limit=limit))
-    _convergence(results)
+    _convergence_chart(results)
+    inequalities = st.session_state.inequalities
     with row():
         download(_("Instance"), "instance.txt", lambda: format_instance(problem).encode())
         for method in results:
             for ending in ("lp", "mps") if method.startswith("milp") else ():
-                make = partial(_model_file, problem, method, ending, st.session_state.inequalities)
+                make = partial(model_file, problem, method, ending, valid_inequalities=inequalities)
                 download(f"{method}.{ending}", f"{method}.{ending}", make)
 
 
-def _model_file(problem: Problem, method: str, ending: str, inequalities: bool) -> bytes:
-    from vrpwdn_core.solver.milp.solve import export_model
-
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"model.{ending}")
-        export_model(problem, model_of(method), path, valid_inequalities=inequalities)
-        return path.read_bytes()
-
-
-def _convergence(results: dict[str, Result]) -> None:
+def _convergence_chart(results: dict[str, Result]) -> None:
     values = [
         {"method": method, "seconds": max(seconds, 1e-3), "cost": cost}
         for method, result in results.items()

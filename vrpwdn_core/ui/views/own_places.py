@@ -1,24 +1,29 @@
 """Where a technician starts and ends, if not at the depot."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, show_name
+from vrpwdn_core.model.units import Point
+from vrpwdn_core.planning.set_up.crew_changes import TechnicianChanges
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.ui.map import Event, dots, show_map
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, map_and_panel, tabs
 
-Save = Callable[..., None]
-FIELDS = ("start_place", "end_place")
-COLOURS = ("#009e73", "#d55e00")
+Save = Callable[[TechnicianChanges], None]
+Field = Literal["start_place", "end_place"]
+FIELDS: tuple[Field, ...] = ("start_place", "end_place")
+COLOURS = ("#009e73", "#d55e00")  # of the start and the end
 
 
 def button(key: str, one: Technician) -> None:
+    """The button in a technician's row that opens `show` for them."""
     has_own = one.start_place or one.end_place
     st.button(
         _("Own place") if has_own else _("Depot"),
@@ -34,6 +39,7 @@ def is_open_for(one: Technician) -> bool:
 
 
 def show(one: Technician, save: Save) -> None:
+    """Draw the map and the panel on which the two places are clicked or typed."""
     map_side, panel = map_and_panel()
     with panel:
         heading(_("Where {name} starts and ends").format(name=show_name(one.name)))
@@ -58,11 +64,8 @@ def show(one: Technician, save: Save) -> None:
 
     def place(event: Event) -> None:
         lat, lon = event["point"]
-        save(
-            **dict.fromkeys(
-                FIELDS if chosen == "both" else [chosen], (round(lat, 5), round(lon, 5))
-            )
-        )
+        fields = (field for field in FIELDS if chosen in ("both", field))
+        _save_places(save, fields, (round(lat, 5), round(lon, 5)))
 
     points = (getattr(one, field) for field in FIELDS)
     marks = [
@@ -74,5 +77,12 @@ def show(one: Technician, save: Save) -> None:
         show_map("own_places", pointing=True, on_event=place, marks=marks)
 
 
-def _save_typed(save: Save, field: str, text: str) -> None:
-    save(**{field: parse_point(text) if text.strip() else None})
+def _save_typed(save: Save, field: Field, text: str) -> None:
+    _save_places(save, [field], parse_point(text) if text.strip() else None)
+
+
+def _save_places(save: Save, fields: Iterable[Field], point: Point | None) -> None:
+    changes: TechnicianChanges = {}
+    for field in fields:
+        changes[field] = point
+    save(changes)

@@ -1,29 +1,21 @@
 """Adding, moving, editing and retiring sites, and giving wells their key center."""
 
-import datetime as dt
-import itertools
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from vrpwdn_core.errors import ConflictError, InputError
+from vrpwdn_core.errors import ConflictError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
-from vrpwdn_core.model.units import Point, clock, show_date, show_number
+from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.planning import site_search
+from vrpwdn_core.planning.set_up import site_edits
 from vrpwdn_core.sites.columns import field_label
-from vrpwdn_core.sites.values import (
-    clean,
-    parse_clock,
-    parse_date,
-    parse_minutes,
-    parse_number,
-    parse_whole_number,
-)
+from vrpwdn_core.sites.values import clean
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.map import Event, focus_on
 from vrpwdn_core.ui.notices import guarded, tell
@@ -32,25 +24,9 @@ from vrpwdn_core.ui.views import record_tables
 from vrpwdn_core.ui.views.site_search import matches, search_box
 from vrpwdn_core.ui.widgets import controlled_widget, hint, row, session_value, site_label, tabs
 
-# Each typed field: how it is read, how it is shown, and what an empty box means.
-_TYPED: dict[str, tuple[Callable[[str], Any], Callable[[Any], str], Any]] = {
-    "name": (clean, str, ""),
-    "address": (clean, str, ""),
-    "notes": (clean, str, ""),
-    "service_minutes": (parse_minutes, "{:g}".format, None),
-    "opens": (parse_clock, clock, None),
-    "closes": (parse_clock, clock, None),
-    "skill": (clean, str, ""),
-    "priority": (parse_whole_number, str, 0),
-    "every_days": (parse_whole_number, str, None),
-    "last_sampled": (parse_date, show_date, None),
-    "lat": (parse_number, str, None),
-    "lon": (parse_number, str, None),
-}
-
 
 def panel() -> dict[str, Any]:
-    """Draws the panel, and gives the map's scene."""
+    """Draw the search, one site's form, or the form for many wells. Returns the map's scene."""
     if tabs("editor_tab", {"site": _("One site"), "wells": _("Keys of many wells")}) == "wells":
         return _many_wells()
     if "editing" in st.session_state:
@@ -64,29 +40,29 @@ def panel() -> dict[str, Any]:
     return {"pointing": True, "on_event": _open_at}
 
 
-def _fill(seen: Site | None, site: Site) -> None:
-    """`seen` is the stored site that the edit starts from, or None for a new one."""
+def _fill_form(seen: Site | None, site: Site) -> None:
+    """Put `site` into the form. `seen` is the stored site that the edit starts from, if any."""
     st.session_state.update(editing=(seen, site), moving_site=False)
-    for name, (_parse, show, _empty) in _TYPED.items():
-        value = getattr(site, name)
-        _put(name, "" if value is None else show(value))
+    for name, text in site_edits.field_texts(site).items():
+        _set_field(name, text)
     for name in ("id", "kind", "key_center", "return_center", "retired"):
-        _put(name, getattr(site, name))
+        _set_field(name, getattr(site, name))
 
 
-def _put(name: str, value: Any) -> None:
+def _set_field(name: str, value: object) -> None:
     """Give the field a new widget, since a browser goes on sending the old one's value."""
     fields = st.session_state.setdefault("site_fields", {})
     fields[name] = (f"site_{name}_{secrets.token_hex(4)}", value)
 
 
-def _field(name: str) -> dict[str, Any]:
+def _widget_options(name: str) -> dict[str, Any]:
     """The arguments of the field's widget. What is typed there outlives a look at another page."""
     key, value = st.session_state.site_fields[name]
     return {"key": key, "value": value, "persist_state": "session"}
 
 
 def _entered(name: str) -> Any:
+    """What the field's widget holds, or the value that it was given if it is not drawn."""
     return st.session_state.get(*st.session_state.site_fields[name])
 
 
@@ -94,7 +70,7 @@ def _all_entered() -> dict[str, Any]:
     return {name: _entered(name) for name in st.session_state.site_fields}
 
 
-def _choice(column: DeltaGenerator, name: str, labels: Mapping[Any, str]) -> Any:
+def _select_field(column: DeltaGenerator, name: str, labels: Mapping[Any, str]) -> Any:
     key, first = st.session_state.site_fields[name]
     options = list(labels)
     index = options.index(first) if first in options else 0
@@ -104,26 +80,26 @@ def _choice(column: DeltaGenerator, name: str, labels: Mapping[Any, str]) -> Any
 
 
 def _open(site: Site, go_there: bool = False) -> None:
-    _fill(site, site)
+    _fill_form(site, site)
     st.session_state.opened_with = _all_entered()
     if go_there:
         focus_on([site.point])
 
 
 def _open_at(event: Event) -> None:
+    """Open the site that was clicked, or a new one where the click met none."""
     sites = workspace().register().sites
     if event["site"] in sites:
         _open(sites[event["site"]])
         return
-    site_id = next(name for n in itertools.count(1) if (name := f"N{n:04d}") not in sites)
     lat, lon = (round(degrees, 6) for degrees in event["point"])
-    _fill(None, Site(id=site_id, kind=Kind.HOUSEHOLD, lat=lat, lon=lon, service_minutes=0))
-    _put("service_minutes", "")
+    _fill_form(None, site_edits.new_site(workspace(), (lat, lon)))
+    _set_field("service_minutes", "")  # so that it follows the kind
     st.session_state.opened_with = _all_entered()
 
 
-def _while_editing(event: Event) -> None:
-    """A click opens another site, unless that would drop changes to this one."""
+def _on_map_while_editing(event: Event) -> None:
+    """Move the site if that was asked for, or else open another unless changes would be lost."""
     state = st.session_state
     seen, site = state.editing
     is_changed = _all_entered() != state.opened_with
@@ -141,11 +117,11 @@ def _move(point: Point) -> None:
     seen, site = st.session_state.editing
     lat, lon = (round(degrees, 6) for degrees in point)
     st.session_state.update(editing=(seen, replace(site, lat=lat, lon=lon)), moving_site=False)
-    _put("lat", str(lat))
-    _put("lon", str(lon))
+    _set_field("lat", str(lat))
+    _set_field("lon", str(lon))
 
 
-def _centers() -> dict[str, str]:
+def _center_labels() -> dict[str, str]:
     sites = workspace().register().sites.values()
     return {s.id: site_label(s) for s in sites if s.kind is Kind.KEY_CENTER and not s.retired}
 
@@ -159,10 +135,10 @@ def _form(seen: Site | None, site: Site) -> dict[str, Any]:
         label = _("Leave it there") if is_moving else _("Move by a click")
         st.button(label, on_click=set_moving, args=(not is_moving,), icon=":material/open_with:")
     first, second, third = st.columns(3)
-    first.text_input(field_label("id"), disabled=seen is not None, **_field("id"))
-    kind = _choice(second, "kind", {kind: kind.label for kind in Kind})
+    first.text_input(field_label("id"), disabled=seen is not None, **_widget_options("id"))
+    kind = _select_field(second, "kind", {kind: kind.label for kind in Kind})
     third.checkbox(
-        _("Retired"), help=_("A retired site is no longer planned."), **_field("retired")
+        _("Retired"), help=_("A retired site is no longer planned."), **_widget_options("retired")
     )
     examples = {
         "service_minutes": show_number(DEFAULT_SERVICE_MINUTES[kind]),
@@ -170,62 +146,44 @@ def _form(seen: Site | None, site: Site) -> dict[str, Any]:
         "closes": "––:––",
         "last_sampled": _("YYYY-MM-DD"),
     }
-    for names in zip(*[iter(_TYPED)] * 3, strict=True):
+    for names in zip(*[iter(site_edits.TEXT_FIELDS)] * 3, strict=True):  # three to a row
         for column, name in zip(st.columns(3), names, strict=True):
-            column.text_input(field_label(name), placeholder=examples.get(name), **_field(name))
+            column.text_input(
+                field_label(name), placeholder=examples.get(name), **_widget_options(name)
+            )
     if kind is Kind.WELL:
-        centers = _centers()
+        centers = _center_labels()
         empty = {"key_center": _("No key needed"), "return_center": _("The same center")}
         for column, (name, text) in zip(st.columns(2), empty.items(), strict=True):
-            _choice(column, name, {"": text} | centers)
+            _select_field(column, name, {"": text} | centers)
     with row():
         st.button(_("Save"), on_click=_save, args=(seen,), type="primary")
         st.button(_("Cancel"), on_click=st.session_state.pop, args=("editing", None))
     if seen:
         record_tables.site_history(seen.id)
-    return {"pointing": True, "on_event": _while_editing, "handle": site.point}
+    return {"pointing": True, "on_event": _on_map_while_editing, "handle": site.point}
 
 
 @guarded
 def _save(seen: Site | None) -> None:
-    state, values, problems = st.session_state, {}, []
-    kind: Kind = _entered("kind")
-    for name, (parse, _show, empty) in _TYPED.items():
-        text = _entered(name).strip()
-        try:
-            values[name] = parse(text) if text or name in ("lat", "lon") else empty
-        except InputError as error:
-            problems.append(f"{field_label(name)}: {error}")
-    site_id = seen.id if seen else clean(_entered("id"))
-    if not seen and site_id in workspace().register().sites:
-        problems.append(_("The id {id} is taken.").format(id=site_id))
-    visited = workspace().register().last_visits.get(site_id)
-    if (
-        seen
-        and visited
-        and (date := values.get("last_sampled", visited)) != seen.last_sampled
-        and (date or dt.date.min) < visited
-    ):
-        text = _(
-            "The record has a sample on {date}. If it was not taken, correct it on the Today page."
-        )
-        problems.append(f"{field_label('last_sampled')}: {text.format(date=show_date(visited))}")
-    if problems:
-        raise InputError(_("Nothing was changed."), problems)
-    if values["service_minutes"] is None:
-        values["service_minutes"] = DEFAULT_SERVICE_MINUTES[kind]
-    if kind is Kind.WELL:
-        values |= {name: _entered(name) for name in ("key_center", "return_center")}
-    site = Site(id=site_id, kind=kind, retired=_entered("retired"), **values)
+    """Store the form. If somebody else has changed the site meanwhile, show their version."""
+    form = site_edits.SiteForm(
+        id=seen.id if seen else clean(_entered("id")),
+        kind=_entered("kind"),
+        texts={name: _entered(name) for name in site_edits.TEXT_FIELDS},
+        retired=_entered("retired"),
+        key_center=_entered("key_center"),
+        return_center=_entered("return_center"),
+    )
     try:
         with undo.changing_sites():
-            workspace().change_sites([seen] if seen else [], [site])
+            site_edits.save_site(workspace(), form, seen=seen)
     except ConflictError:
-        if theirs := workspace().register().sites.get(site_id):
+        if theirs := workspace().register().sites.get(form.id):
             _open(theirs)
         raise
-    del state.editing
-    tell(_("{id} is saved.").format(id=site_id))
+    del st.session_state.editing
+    tell(_("{id} is saved.").format(id=form.id))
 
 
 def _many_wells() -> dict[str, Any]:
@@ -234,19 +192,17 @@ def _many_wells() -> dict[str, Any]:
     chosen = [i for i in st.session_state.get("wells", ()) if i in wells]
 
     def on_map(event: Event) -> None:
-        kept = (i for i in st.session_state.get("wells", ()) if i not in event.get("drop", ()))
+        staying = (i for i in st.session_state.get("wells", ()) if i not in event.get("drop", ()))
         st.session_state.wells = list(
-            dict.fromkeys([*kept, *(i for i in event.get("pick", ()) if i in wells)])
+            dict.fromkeys([*staying, *(i for i in event.get("pick", ()) if i in wells)])
         )
 
     @guarded
     def assign(center: str) -> None:
-        before = [wells[site_id] for site_id in chosen]
-        after = [replace(well, key_center=center, return_center="") for well in before]
         with undo.changing_sites():
-            workspace().change_sites(before, after)
+            site_edits.assign_key_center(workspace(), [wells[i] for i in chosen], center)
         st.session_state.wells = []
-        tell(_("Wells changed: {count}.").format(count=show_number(len(before))))
+        tell(_("Wells changed: {count}.").format(count=show_number(len(chosen))))
 
     hint(_("Click wells on the map, or draw an area around them."))
     labels = {i: f"{i} ({well.key_center or '–'})" for i, well in wells.items()}
@@ -261,7 +217,7 @@ def _many_wells() -> dict[str, Any]:
         placeholder=_("None"),
         select_all=False,
     )
-    centers = _centers() | {"": _("No key needed")}
+    centers = _center_labels() | {"": _("No key needed")}
     with row():
         center = st.selectbox(
             field_label("key_center"), list(centers), format_func=centers.__getitem__

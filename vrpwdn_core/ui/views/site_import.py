@@ -48,12 +48,12 @@ ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
 
 
 def panel() -> dict[str, Any]:
-    """Draws the panel, and gives the map's scene."""
+    """Draw the uploader, the choices on how to read, and the preview. Returns the map's scene."""
     label = _("Your sites: a spreadsheet, or a GIS, GPS or DXF file. Zip a .gdb folder first.")
     files = st.file_uploader(
         label, accept_multiple_files=True, key=f"site_files_{st.session_state.get('imports', 0)}"
     )
-    if not files:
+    if not files:  # free what was cached of the last upload
         for key in list(map(str, st.session_state)):
             if key in ("tables", "preview") or key.startswith("matching_"):
                 del st.session_state[key]
@@ -99,8 +99,8 @@ def panel() -> dict[str, Any]:
                 report_refusal(error)
             return {}
         with matching:
-            chosen, mappings, kinds = _matching(tables, register, upload, questions)
-    options = {
+            chosen, mappings, kinds = _choose_tables(tables, register, upload, questions)
+    options: site_imports.ImportOptions = {
         "replace": replace,
         "crs": crs.strip() or None,
         "swap": swap,
@@ -116,7 +116,7 @@ def panel() -> dict[str, Any]:
             token,
             lambda: site_imports.preview_sites(workspace(), register, chosen, **options),
         )
-        _outcome(register, preview)
+        _show_preview(register, preview)
     groups = ((preview.removed, REMOVED), (preview.changed, CHANGED), (preview.added, ADDED))
     points = [site.point for site in (*preview.added, *preview.changed)]
     scene: dict[str, Any] = {"marks": [marks(sites, colour) for sites, colour in groups]}
@@ -126,10 +126,13 @@ def panel() -> dict[str, Any]:
     return scene
 
 
-def _matching(
+def _choose_tables(
     tables: Sequence[Table], register: Register, upload: str, questions: DeltaGenerator
 ) -> tuple[list[Table], dict[str, dict[str, str]], dict[str, Kind]]:
-    """The tables to import, and where the planner has corrected their columns or kind."""
+    """Draw each table's choices, and into `questions` those on unknown kinds.
+
+    Returns the tables to import, and by table label the corrected columns and the chosen kinds.
+    """
     chosen, mappings, kinds = [], {}, {}
     area = workspace().streets().bounds
     for index, source in enumerate(tables):
@@ -155,16 +158,16 @@ def _matching(
         column = mappings[source.label].get("kind", matching.columns.get("kind"))
         with questions:
             meanings = choose_kinds(source, column, key) if column else {}
-        respelt = partial(source.with_cells, column or "", meanings)
+        with_kinds = partial(source.with_cells, column or "", meanings)
         chosen.append(
-            session_cached(f"matching_{index}_kinds", (source, column, meanings), respelt)
+            session_cached(f"matching_{index}_kinds", (source, column, meanings), with_kinds)
         )
         if kind:
             kinds[source.label] = kind
     return chosen, mappings, kinds
 
 
-def _outcome(register: Register, preview: Preview) -> None:
+def _show_preview(register: Register, preview: Preview) -> None:
     counts = (len(preview.added), len(preview.changed), len(preview.removed), preview.unchanged)
     names = (_("To add (green)"), _("To change (orange)"), _("To remove (red)"), _("Unchanged"))
     figures(dict(zip(names, map(show_number, counts), strict=True)))

@@ -1,14 +1,17 @@
-"""Where streets come from: a download, an OpenStreetMap file, or a utility's line layer."""
+"""Where streets come from: a download, an OpenStreetMap file, or a utility's line layer.
+
+The readers are imported inside functions, since the first page loads this module for one button.
+"""
 
 import io
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import PureWindowsPath
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
@@ -26,33 +29,38 @@ from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import country_file
 from vrpwdn_core.ui.widgets import heading, hint, row, session_cached
 
+if TYPE_CHECKING:
+    from vrpwdn_core.planning.set_up.street_imports import StreetImport
+
 USUAL_PLACE = "Mashhad, Iran"
 MOST_VALUES = 40  # of a column, to offer for matching
 
-Reader = Callable[[Report], Streets]
+Reader = Callable[[Report], Streets]  # reads the chosen source, on a job's thread
+Meaning = TypeVar("Meaning")
 
 
 def _load(title: str, read: Reader) -> None:
-    def work(progress: Report) -> tuple[str, str | None]:
+    """Start the job that reads the streets and makes them the workspace's."""
+
+    def work(progress: Report) -> "StreetImport":
         from vrpwdn_core.planning.set_up import street_imports
 
         streets = read(progress)
         progress(0.98, _("Saving the streets."))  # the last moment at which Cancel takes effect
-        done = street_imports.load_streets(workspace(), streets)
-        return done, street_imports.far_sites_warning(workspace(), streets)
+        return street_imports.load_streets(workspace(), streets)
 
-    def finish(texts: tuple[str, str | None]) -> None:
-        st.session_state.street_loads = _loads() + 1
+    def finish(done: "StreetImport") -> None:
+        st.session_state.street_loads = _load_count() + 1
         prepare_router()
-        tell(texts[0])
-        if texts[1]:
-            tell(texts[1], "warning")
+        tell(done.summary)
+        if done.warning:
+            tell(done.warning, "warning")
 
     jobs.start_reporting(title, work, finish)
 
 
-def _loads() -> int:
-    """Part of the keys of widgets that are to be empty again once streets are loaded."""
+def _load_count() -> int:
+    """How often this session has loaded streets. In a widget's key, it empties the widget then."""
     return st.session_state.get("street_loads", 0)
 
 
@@ -68,6 +76,7 @@ def _download(place: str | None = None) -> None:
 
 
 def usual_download_button() -> None:
+    """A button that downloads and loads the streets of `USUAL_PLACE`."""
     st.button(
         _("Download Mashhad's real streets"),
         on_click=_download,
@@ -78,6 +87,7 @@ def usual_download_button() -> None:
 
 
 def panel() -> dict[str, Any]:
+    """Draw the streets in use, and the ways to load others. Returns an empty scene."""
     streets = workspace().streets()
     name = _("Demo streets: not a real city") if streets.is_demo else streets.name
     hint(
@@ -101,7 +111,7 @@ def panel() -> dict[str, Any]:
     files = st.file_uploader(
         label.format(size=show_number(st.get_option("server.maxUploadSize"))),
         accept_multiple_files=True,
-        key=f"street_files_{_loads()}",
+        key=f"street_files_{_load_count()}",
     )
     try:
         read = _upload_reader(files) if files else _country_reader()
@@ -124,12 +134,13 @@ def _upload_reader(files: list[UploadedFile]) -> Reader:
 
 
 def _country_reader() -> Reader | None:
-    path = country_file.choose(key=str(_loads()))
+    path = country_file.choose(key=str(_load_count()))
     return _osm_reader(partial(read_osm, path), path.stat().st_size) if path else None
 
 
 def _osm_reader(read: Callable[[Area | None, Report], Streets], size: int) -> Reader:
-    area = country_file.choose_area(size, key=str(_loads()))
+    """Ask for the area to cut out of a file of `size` bytes."""
+    area = country_file.choose_area(size, key=str(_load_count()))
 
     def read_area(progress: Report) -> Streets:
         try:
@@ -143,6 +154,7 @@ def _osm_reader(read: Callable[[Area | None, Report], Streets], size: int) -> Re
 
 
 def _layer_reader(files: list[UploadedFile]) -> Reader:
+    """Ask which columns of the layer to use, and what their values mean."""
     from vrpwdn_core.planning.set_up.street_imports import layer_guesses, streets_from_layer
     from vrpwdn_core.sites.lines import read_line_layer
     from vrpwdn_core.sites.tables import read_tables
@@ -175,8 +187,9 @@ def _layer_reader(files: list[UploadedFile]) -> Reader:
     )
 
     def meanings(
-        column: str | None, names: dict[Any, str], guess: Callable[[str], Any]
-    ) -> dict[str, Any]:
+        column: str | None, names: dict[Meaning, str], guess: Callable[[str], Meaning]
+    ) -> dict[str, Meaning]:
+        """Ask what each of the column's most frequent values means, out of `names`."""
         counts = Counter(layer.values[column] if column else ()).most_common(MOST_VALUES)
         places, options = st.columns(3), list(names)
         return {

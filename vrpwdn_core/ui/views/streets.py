@@ -1,14 +1,21 @@
-"""The Streets page."""
+"""The Streets page: loading streets, closures, traffic, learned times, and the map's tiles.
 
+The function of each tab draws the panel, and returns the map's scene.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from vrpwdn_core.export.navigation import Navigation
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.geo import Closure, RoadClass
-from vrpwdn_core.planning.settings import OSM_TILES
+from vrpwdn_core.model.geo import RoadClass
+from vrpwdn_core.planning.set_up import driving_conditions
+from vrpwdn_core.planning.settings import OSM_TILES, Preferences
 from vrpwdn_core.planning.workspace import CONDITIONS, PREFERENCES
 from vrpwdn_core.streets.conditions import SPEED_RANGE, Conditions
 from vrpwdn_core.ui import jobs, undo
@@ -34,42 +41,62 @@ def show() -> None:
             "closures": _closures,
             "speeds": _speeds,
             "learning": learning.panel,
-            "looks": _looks,
+            "looks": _preferences,
         }
         scene = views[tabs("streets_tab", labels)]()
     with map_side:
         show_map("streets", **scene)
 
 
-@guarded
-def _change(seen: Conditions, **changes: Any) -> None:
-    undo.put(CONDITIONS, replace(seen, **changes), seen=seen)
+@contextmanager
+def _changing_conditions() -> Iterator[None]:
+    """Around a change to closures or speeds: keep its Undo, and start to build the new router."""
+    with undo.changing(CONDITIONS):
+        yield
     prepare_router()
+
+
+@guarded
+def _reopen(seen: Conditions, index: int) -> None:
+    with _changing_conditions():
+        driving_conditions.remove_closure(workspace(), index, seen=seen)
+
+
+def _save_note(seen: Conditions, index: int, note: str) -> None:
+    with _changing_conditions():
+        driving_conditions.set_closure_note(workspace(), index, note, seen=seen)
+
+
+def _save_traffic(seen: Conditions, percent_longer: int) -> None:
+    with _changing_conditions():
+        driving_conditions.set_traffic(workspace(), 1 + percent_longer / 100, seen=seen)
+
+
+def _save_speed(seen: Conditions, road: RoadClass, kmh: float) -> None:
+    with _changing_conditions():
+        driving_conditions.set_speed(workspace(), road, kmh, seen=seen)
+
+
+@guarded
+def _reset_speeds(seen: Conditions) -> None:
+    with _changing_conditions():
+        driving_conditions.reset_speeds(workspace(), seen=seen)
 
 
 def _closures() -> dict[str, Any]:
     seen = workspace().get(CONDITIONS)
 
     def close(event: Event) -> None:
-        closure = Closure(tuple((lat, lon) for lat, lon in event.get("area") or [event["point"]]))
-
         def add(_ready: None) -> None:
-            with undo.changing(CONDITIONS):
-                workspace().add_closure(closure)
-            prepare_router()
+            with _changing_conditions():
+                driving_conditions.close_streets(workspace(), event.get("area") or [event["point"]])
 
         jobs.when_ready(lambda: None, add)
 
     hint(_("Click a street to close it, or draw an area. New plans and re-plans go around."))
     for index, closure in enumerate(seen.closures):
-        before, after = seen.closures[:index], seen.closures[index + 1 :]
-        key = row_key((closure.points, sum(other.points == closure.points for other in before)))
-
-        def note(
-            text: str, closure: Closure = closure, before: Any = before, after: Any = after
-        ) -> None:
-            _change(seen, closures=(*before, replace(closure, note=text), *after))
-
+        same_before = sum(other.points == closure.points for other in seen.closures[:index])
+        key = row_key((closure.points, same_before))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             label = _("Street") if len(closure.points) == 1 else _("Area")
             st.button(
@@ -85,17 +112,11 @@ def _closures() -> dict[str, Any]:
                 _("Note"),
                 f"closure_{key}",
                 closure.note,
-                note,
+                partial(_save_note, seen, index),
                 placeholder=_("Note"),
                 label_visibility="collapsed",
             )
-            st.button(
-                _("Reopen"),
-                key=f"reopen_{key}",
-                on_click=_change,
-                args=(seen,),
-                kwargs={"closures": before + after},
-            )
+            st.button(_("Reopen"), key=f"reopen_{key}", on_click=_reopen, args=(seen, index))
     return {"pointing": True, "areas": True, "on_event": close}
 
 
@@ -108,7 +129,7 @@ def _speeds() -> dict[str, Any]:
         _("Traffic: driving takes this much longer, in percent"),
         "traffic",
         round(100 * (seen.traffic - 1)),
-        lambda percent: _change(seen, traffic=1 + percent / 100),
+        partial(_save_traffic, seen),
         min_value=0,
         max_value=200,
         step=5,
@@ -116,35 +137,26 @@ def _speeds() -> dict[str, Any]:
     heading(_("Usual speeds in km/h"))
     columns, (low, high) = st.columns(2), SPEED_RANGE
     for road in RoadClass:
-
-        def save(speed: float, road: RoadClass = road) -> None:
-            _change(seen, speeds=(*seen.speeds[:road], speed, *seen.speeds[road + 1 :]))
-
         controlled_widget(
             columns[road % 2].number_input,
             road.label,
             f"speed_{road}",
             seen.speeds[road],
-            save,
+            partial(_save_speed, seen, road),
             min_value=low,
             max_value=high,
             step=1.0,
             format="%g",
         )
-    st.button(
-        _("Back to the usual speeds"),
-        on_click=_change,
-        args=(seen,),
-        kwargs={"speeds": Conditions().speeds},
-    )
+    st.button(_("Back to the usual speeds"), on_click=_reset_speeds, args=(seen,))
     return {}
 
 
-def _looks() -> dict[str, Any]:
+def _preferences() -> dict[str, Any]:
     seen = workspace().get(PREFERENCES)
 
-    def save(**changes: Any) -> None:
-        undo.put(PREFERENCES, replace(seen, **changes), seen=seen)
+    def save(preferences: Preferences) -> None:
+        undo.put(PREFERENCES, preferences, seen=seen)
 
     heading(_("Base map"))
     if workspace().streets_info().is_demo:
@@ -156,7 +168,7 @@ def _looks() -> dict[str, Any]:
             label,
             "tiles",
             bool(seen.tile_url),
-            lambda on: save(tile_url=OSM_TILES if on else ""),
+            lambda on: save(replace(seen, tile_url=OSM_TILES if on else "")),
         )
         if seen.tile_url:
             controlled_widget(
@@ -164,7 +176,7 @@ def _looks() -> dict[str, Any]:
                 _("Tile address"),
                 "tile_url",
                 seen.tile_url,
-                lambda url: save(tile_url=url.strip()),
+                lambda url: save(replace(seen, tile_url=url.strip())),
             )
     heading(_("Route sheets"))
     controlled_widget(
@@ -172,7 +184,7 @@ def _looks() -> dict[str, Any]:
         _("QR codes open"),
         "navigation",
         seen.navigation,
-        lambda app: save(navigation=app),
+        lambda app: save(replace(seen, navigation=app)),
         options=list(Navigation),
         format_func=lambda app: app.label,
     )

@@ -1,0 +1,31 @@
+"""Copying this computer's workspace to one file, and putting such a file back."""
+
+from pathlib import Path
+
+from vrpwdn_core.paths import workspace_folder
+from vrpwdn_core.store import backup
+
+
+def back_up(target: Path) -> None:
+    """Write a consistent copy, even while the dashboard runs.
+
+    Raises InputError if `target` is the workspace's own file, and StorageError if writing fails.
+    """
+    # Imported here, since `vrpwdn app` loads this module and should start quickly.
+    from vrpwdn_core.planning.workspace import Workspace
+
+    backup.back_up(Workspace().folder, target)
+
+
+def check_backup(source: Path) -> None:
+    """Raises InputError if the file is missing, damaged or no backup. Changes nothing."""
+    backup.check_backup(source)
+
+
+def restore(source: Path) -> Path | None:
+    """Replace the workspace, even a damaged one, with the backup.
+
+    Returns where the old workspace was put, or None if there was none. Raises InputError as
+    `check_backup` does, and StorageError if the workspace cannot be written.
+    """
+    return backup.restore(workspace_folder(), source)
