@@ -1,3 +1,5 @@
+"""The command line, run in this process on the sample workspace: output, exit codes and storage."""
+
 import datetime as dt
 import io
 import json
@@ -13,6 +15,7 @@ from vrpwdn_core.planning.workspace import DISTRICTS
 
 @pytest.fixture
 def ids(workspace, write):
+    """A file of site ids for `plan --sites`."""
     return write("ids.txt", "\n".join(pick(workspace)))
 
 
@@ -38,6 +41,7 @@ def test_a_day_that_does_not_fit_gives_reasons_in_either_language(run, ids):
 
 
 def test_replan_keeps_the_past_and_goes_on_from_the_newest_revision(run, ids, write, workspace):
+    """Plan 1 is re-planned twice. Stops begun before the first re-plan stay, marked as done."""
     run(
         "crew",
         "import",
@@ -66,6 +70,7 @@ def test_calendar_lists_the_working_days(run):
 
 @pytest.mark.parametrize("source", [(), ("--realistic",)])
 def test_all_methods_agree_on_a_generated_instance(run, tmp_path, source):
+    """Both searches reach the proved optimum. Node 6 is the key center: pick-up and return."""
     file = tmp_path / "tiny.txt"
     run("generate", file, "--sites", 5, "--wells", 1, "--centers", 1, "--technicians", 2, *source)
     exact = run("solve", file, "--method", "milp-flow", "--export", tmp_path / "model.lp", "--json")
@@ -140,7 +145,9 @@ def test_a_failed_download_keeps_the_streets(run, workspace, monkeypatch):
     assert workspace.streets_info().from_osm
 
 
-def test_restore_asks_first(run, ids, tmp_path, workspace, monkeypatch):
+def test_restore_without_a_terminal_changes_nothing_unless_told_yes(
+    run, ids, tmp_path, workspace, monkeypatch
+):
     run("backup", tmp_path / "backup")
     run("plan", "--sites", ids, *QUICKLY)
     monkeypatch.setattr("sys.stdin", io.StringIO())
@@ -216,7 +223,7 @@ def test_mashhads_own_files_go_in_and_a_day_is_planned(run, shared_data, workspa
     assert len(workspace.get(DISTRICTS)) == 13
 
 
-def test_a_day_in_porto_alegre(run, shared_data, workspace, ids):
+def test_the_sample_moves_to_porto_alegre_and_is_planned_there(run, shared_data, workspace, ids):
     run("streets", "import", shared_data / "porto-alegre" / "streets.osm.pbf")
     assert not run("plan", "--sites", ids, "--json", *QUICKLY)["unassigned"]
     audit(plan := workspace.plan("1"))

@@ -1,9 +1,12 @@
-"""The commands and their arguments."""
+"""The commands and their arguments.
+
+Each command names its handler as text, so that a run imports only what its own command needs.
+"""
 
 import argparse
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Protocol, TypeVar
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import LANGUAGES, _
@@ -13,10 +16,19 @@ from vrpwdn_core.sites.values import parse_clock, parse_date, parse_number
 from vrpwdn_core.solver.methods import METHODS
 
 Parser = argparse.ArgumentParser
+Value = TypeVar("Value")
 
 
-def _argument(parse: Callable[[str], Any]) -> Callable[[str], Any]:
-    def parsed(text: str) -> Any:
+class _Commands(Protocol):
+    """What `add_subparsers` returns. argparse keeps that class private."""
+
+    def add_parser(self, name: str, *, help: str, description: str = ...) -> Parser: ...  # noqa: A002
+
+
+def _argument_type(parse: Callable[[str], Value]) -> Callable[[str], Value]:
+    """`parse` as a `type=` for argparse, which then prints its InputError with the usage."""
+
+    def parsed(text: str) -> Value:
         try:
             return parse(text)
         except InputError as error:
@@ -25,8 +37,8 @@ def _argument(parse: Callable[[str], Any]) -> Callable[[str], Any]:
     return parsed
 
 
-def _command(group: Any, name: str, handler: str, text: str) -> Parser:
-    """`handler` is `module.function` in `commands`, imported only when it is run."""
+def _command(group: _Commands, name: str, handler: str, text: str) -> Parser:
+    """Add a command with `text` as its help. `handler` is a `module.function` of this package."""
     parser = group.add_parser(name, help=text, description=text)
     parser.set_defaults(handler=handler)
     parser.add_argument(
@@ -35,7 +47,8 @@ def _command(group: Any, name: str, handler: str, text: str) -> Parser:
     return parser
 
 
-def _group(commands: Any, name: str, text: str) -> Any:
+def _group(commands: _Commands, name: str, text: str) -> _Commands:
+    """Add a command such as `sites`, which only holds further commands."""
     return commands.add_parser(name, help=text).add_subparsers(required=True, dest="action")
 
 
@@ -68,7 +81,7 @@ def _add_table_options(parser: Parser) -> None:
         parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
 
 
-def _add_solving(commands: Any) -> None:
+def _add_solving(commands: _Commands) -> None:
     solve = _command(commands, "solve", "solving.solve_files", _("solve benchmark instances"))
     add = solve.add_argument
     add("files", nargs="+", type=Path, metavar="FILE")
@@ -93,8 +106,8 @@ def _add_solving(commands: Any) -> None:
     add("--realistic", action="store_true", help=_("draw from the workspace's sites and streets"))
 
 
-def _add_planning(commands: Any) -> None:
-    clock, date = _argument(parse_clock), _argument(parse_date)
+def _add_planning(commands: _Commands) -> None:
+    clock, date = _argument_type(parse_clock), _argument_type(parse_date)
     plan = _command(commands, "plan", "planning.plan", _("plan a day and save it"))
     add = plan.add_argument
     add("--sites", type=Path, required=True, metavar="FILE", help=_("site ids, one a line"))
@@ -142,8 +155,8 @@ def _add_planning(commands: Any) -> None:
     _add_json(show)
 
 
-def _add_record(commands: Any) -> None:
-    clock, date = _argument(parse_clock), _argument(parse_date)
+def _add_record(commands: _Commands) -> None:
+    clock, date = _argument_type(parse_clock), _argument_type(parse_date)
     record = _command(commands, "record", "record.record", _("say what happened at a stop"))
     add = record.add_argument
     add("plan_id", metavar="PLAN_ID")
@@ -172,7 +185,7 @@ def _add_record(commands: Any) -> None:
         _add_json(parser)
 
 
-def _add_results(commands: Any) -> None:
+def _add_results(commands: _Commands) -> None:
     results = _group(commands, "results", _("readings, their limits, and repeat samples"))
     files = _command(results, "import", "results.import_results", _("from a laboratory's tables"))
     add = files.add_argument
@@ -204,7 +217,7 @@ def _add_results(commands: Any) -> None:
     add("--none", action="store_true", help=_("no limit"))
     for parser in (new, limits):
         for flag in ("--min", "--max"):
-            parser.add_argument(flag, type=_argument(parse_number), metavar="X")
+            parser.add_argument(flag, type=_argument_type(parse_number), metavar="X")
     repeats = _command(results, "repeats", "results.repeats", _("list the open repeat samples"))
     repeats.add_argument("--close", metavar="ID", help=_("this site needs no repeat"))
     repeats.add_argument("--reason", metavar="TEXT")
@@ -212,7 +225,7 @@ def _add_results(commands: Any) -> None:
         _add_author(parser)
 
 
-def _add_phones(commands: Any) -> None:
+def _add_phones(commands: _Commands) -> None:
     phones = _group(commands, "phones", _("the page for technicians' phones"))
     address = _command(phones, "address", "phones.address", _("set or print its address"))
     add = address.add_mutually_exclusive_group().add_argument
@@ -227,7 +240,7 @@ def _add_phones(commands: Any) -> None:
     _add_json(links)
 
 
-def _add_driving(streets: Any, settings: Any) -> None:
+def _add_driving(streets: _Commands, settings: _Commands) -> None:
     time = _command(streets, "time", "driving.time_drives", _("time the drives in a table"))
     time.add_argument("file", type=Path, metavar="FILE")
     text = _("learn times from GPS tracks and from the record")
@@ -246,7 +259,7 @@ def _add_driving(streets: Any, settings: Any) -> None:
     traffic.add_argument("curve", nargs="?", choices=("assumed", "flat"))
 
 
-def _add_data(commands: Any) -> None:
+def _add_data(commands: _Commands) -> None:
     streets = _group(commands, "streets", _("load streets, and time or learn drives"))
     street_file = _command(streets, "import", "streets.import_streets", _("from a file"))
     street_file.add_argument("file", type=Path, metavar="FILE")
@@ -273,8 +286,10 @@ def _add_data(commands: Any) -> None:
     crew = _command(people, "import", "data.import_crew", _("from a file"))
     add = _command(people, "leave", "data.set_leave", _("enter a technician's leave")).add_argument
     add("name", metavar="NAME")
-    add("--from", dest="first", type=_argument(parse_date), required=True, metavar="YYYY-MM-DD")
-    add("--to", dest="last", type=_argument(parse_date), metavar="YYYY-MM-DD")
+    add(
+        "--from", dest="first", type=_argument_type(parse_date), required=True, metavar="YYYY-MM-DD"
+    )
+    add("--to", dest="last", type=_argument_type(parse_date), metavar="YYYY-MM-DD")
     add("--cancel", action="store_true", help=_("they work on these days after all"))
     districts = _group(commands, "districts", _("import districts"))
     district_file = _command(districts, "import", "data.import_districts", _("from a file"))
@@ -290,7 +305,7 @@ def _add_data(commands: Any) -> None:
     _add_driving(streets, settings)
 
 
-def _add_office(commands: Any) -> None:
+def _add_office(commands: _Commands) -> None:
     app = _command(commands, "app", "office.run_app", _("open the dashboard"))
     add = app.add_argument
     add("--port", type=int, metavar="N")
@@ -317,6 +332,7 @@ def _add_office(commands: Any) -> None:
 
 
 def build_parser() -> Parser:
+    """The whole command line. What it parses has a `handler` and a `language`."""
     parser = Parser(prog="vrpwdn", description=_("Routes for a water utility's sampling crews."))
     commands = parser.add_subparsers(required=True, dest="command")
     for add_commands in (

@@ -1,4 +1,4 @@
-"""`solve` and `generate`."""
+"""The commands `solve` and `generate`, for instances in the paper's format."""
 
 from argparse import Namespace
 
@@ -11,8 +11,9 @@ from vrpwdn_core.solver.methods import model_of, solve
 
 
 def solve_files(arguments: Namespace) -> None:
+    """Solve and print each file in turn. All are read first, so that a bad one fails early."""
     budget, method = budget_of(arguments), arguments.method
-    tightened = not arguments.no_valid_inequalities
+    inequalities = not arguments.no_valid_inequalities
     problems = [
         read_instance(path, limit=arguments.limit, allow_idle=arguments.allow_idle)
         for path in arguments.files
@@ -22,12 +23,18 @@ def solve_files(arguments: Namespace) -> None:
 
         if len(problems) > 1 or not method.startswith("milp"):
             raise InputError(_("--export takes one file and a MILP method."))
-        export_model(problems[0], model_of(method), arguments.export, valid_inequalities=tightened)
+        export_model(
+            problems[0], model_of(method), arguments.export, valid_inequalities=inequalities
+        )
     if method == "ils":
         announce_compiling()
     for path, problem in zip(arguments.files, problems, strict=True):
         result = solve(
-            problem, method, budget, valid_inequalities=tightened, warm_start=arguments.warm_start
+            problem,
+            method,
+            budget,
+            valid_inequalities=inequalities,
+            warm_start=arguments.warm_start,
         )
         report = result_json(path.name, result)
         if arguments.json:
@@ -44,6 +51,7 @@ def solve_files(arguments: Namespace) -> None:
 
 
 def generate(arguments: Namespace) -> None:
+    """Write a random instance, or with `--realistic` one drawn from the workspace."""
     names = ("sites", "wells", "centers", "technicians", "seed")
     counts = {name: getattr(arguments, name) for name in names}
     if arguments.realistic:
