@@ -146,8 +146,9 @@ def _form(seen: Site | None, site: Site) -> dict[str, Any]:
         "closes": "––:––",
         "last_sampled": _("YYYY-MM-DD"),
     }
-    for names in zip(*[iter(site_edits.TEXT_FIELDS)] * 3, strict=True):  # three to a row
-        for column, name in zip(st.columns(3), names, strict=True):
+    names = list(site_edits.TEXT_FIELDS)
+    for start in range(0, len(names), 3):  # three to a row
+        for column, name in zip(st.columns(3), names[start:], strict=False):
             column.text_input(
                 field_label(name), placeholder=examples.get(name), **_widget_options(name)
             )
