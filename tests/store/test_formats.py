@@ -70,7 +70,7 @@ def stored_fields(workspace):
 
 
 def test_a_new_stored_field_needs_a_new_format(shared_workspace):
-    """If this fails, append a migration, even an empty one, and add that format's two files."""
+    """If this fails, append a migration, even an empty one, and run `tests.store.new_format`."""
     released = (FOLDER / f"{len(schema.MIGRATIONS)}.fields.txt").read_text(encoding="utf-8")
     assert stored_fields(shared_workspace) == released.splitlines()
 
