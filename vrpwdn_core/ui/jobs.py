@@ -11,17 +11,15 @@ from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime import get_instance
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from vrpwdn_core.i18n import _, language, use_language
 from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.solver.run import Budget, Progress
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.interruptions import uninterrupted
 from vrpwdn_core.ui.notices import guarded, literal, tell
 from vrpwdn_core.ui.shared import search_ready
+from vrpwdn_core.ui.streamlit_internals import uninterrupted
 
 Outcome = TypeVar("Outcome")
 POLL_SECONDS = 0.15
@@ -29,6 +27,12 @@ REFRESH_SECONDS = 10.0  # a tab that is away for longer was closed
 KEPT_SECONDS = 3600.0  # how long an outcome waits for its tab to come back
 
 _jobs: dict[tuple[str, str], "Job"] = {}
+
+
+@st.cache_resource(scope="session", on_release=threading.Event.set, show_spinner=False)
+def _disconnection() -> threading.Event:
+    """Set when the running session's tab disconnects, since Streamlit then empties this cache."""
+    return threading.Event()
 
 
 class Job:
@@ -45,13 +49,14 @@ class Job:
 
     def attach(self) -> None:
         """Make the running session the one that waits for this job."""
-        context = get_script_run_ctx()
-        self._session_id = context.session_id if context else ""
+        self._disconnected = _disconnection()
+        if not st.context.headers:  # the tab has gone already, so Streamlit will not empty it
+            _disconnection.clear()
         self.last_watched = time.monotonic()
 
     def is_unwanted(self) -> bool:
         """Stop was pressed, or the tab was closed."""
-        if get_instance().is_active_session(self._session_id):
+        if not self._disconnected.is_set():
             self.last_watched = time.monotonic()
         elif time.monotonic() - self.last_watched > REFRESH_SECONDS:
             self.stop.set()

@@ -21,10 +21,10 @@ from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.saved_plans.bookings import booked_sites
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
-from vrpwdn_core.ui.interruptions import uninterrupted
 from vrpwdn_core.ui.notices import guarded
 from vrpwdn_core.ui.server.map_data import encode_points
 from vrpwdn_core.ui.shared import search_ready, workspace
+from vrpwdn_core.ui.streamlit_internals import uninterrupted
 
 Event = dict[str, Any]
 

@@ -1,7 +1,6 @@
 """The pages, and the way from one to another."""
 
 import streamlit as st
-from streamlit.navigation.page import Page
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.paths import shipped
@@ -9,7 +8,7 @@ from vrpwdn_core.paths import shipped
 SET_UP = ("streets", "data", "crew", "methods")
 
 
-def all_pages() -> dict[str, Page]:
+def all_pages() -> dict[str, st.Page]:
     titles = {
         "plan": _("Plan a day"),
         "today": _("Today"),
@@ -28,7 +27,7 @@ def all_pages() -> dict[str, Page]:
     }
 
 
-def menu(pages: dict[str, Page]) -> dict[str, list[Page]]:
+def menu(pages: dict[str, st.Page]) -> dict[str, list[st.Page]]:
     """The pages of daily work stand in the bar, one click away. The others are under Set-up."""
     return {
         "": [page for name, page in pages.items() if name not in SET_UP],

@@ -12,7 +12,7 @@ from vrpwdn_core.errors import InputError, VrpwdnError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.logs import log_failure
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.ui.interruptions import uninterrupted
+from vrpwdn_core.ui.streamlit_internals import uninterrupted
 
 Arguments = ParamSpec("Arguments")
 Level = Literal["info", "success", "warning", "error"]

@@ -9,7 +9,6 @@ from urllib.parse import unquote
 
 import msgspec
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from vrpwdn_core.errors import InputError, StorageError
 from vrpwdn_core.model.crew import (
@@ -26,6 +25,7 @@ from vrpwdn_core.store import drafts
 from vrpwdn_core.store.database import Connection
 from vrpwdn_core.ui.server.sign_in import OWNER_HEADER, USER_HEADER
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.streamlit_internals import is_script_thread
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,7 +98,7 @@ def save_draft(connection: Connection) -> None:
 
 
 def language() -> str:
-    has_draft = get_script_run_ctx(suppress_warning=True) and "draft" in st.session_state
+    has_draft = is_script_thread() and "draft" in st.session_state
     return draft().language if has_draft else "en"
 
 

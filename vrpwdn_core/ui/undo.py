@@ -21,9 +21,9 @@ from vrpwdn_core.planning.workspace import Document
 from vrpwdn_core.store import plans, undo_steps
 from vrpwdn_core.store.database import pack, unpack
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.interruptions import uninterrupted
 from vrpwdn_core.ui.notices import guarded, tell
 from vrpwdn_core.ui.shared import prepare_router, workspace
+from vrpwdn_core.ui.streamlit_internals import uninterrupted
 
 Value = TypeVar("Value")
 _PAGES = {

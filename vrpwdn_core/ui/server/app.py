@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import streamlit as st
 from starlette.middleware import Middleware
 from starlette.middleware.sessions import SessionMiddleware
-from streamlit import config
 
 from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.store.accounts import Accounts
@@ -17,12 +17,13 @@ from vrpwdn_core.ui.server.map_data import map_routes
 from vrpwdn_core.ui.server.move_preview import move_route
 from vrpwdn_core.ui.server.sign_in import SESSION_SECONDS, SignIn
 from vrpwdn_core.ui.shared import phone_server, workspace
+from vrpwdn_core.ui.streamlit_internals import hide_welcome_message
 
 SHELL = Path(__file__).resolve().parent.parent / "shell.py"
 
 
 def app_options() -> dict[str, Any]:
-    reach = Reach.listening_on(config.get_option("server.address") or "0.0.0.0")
+    reach = Reach.listening_on(st.get_option("server.address") or "0.0.0.0")
     try:
         accounts = Accounts(workspace().database)
         reach.require_users(accounts.names())
@@ -33,7 +34,7 @@ def app_options() -> dict[str, Any]:
     phone_server()
     if reach.is_shared:
         # Streamlit would ask a web service for this machine's public address, to print it.
-        config.set_option("logger.hideWelcomeMessage", True)
+        hide_welcome_message()
     return {
         "routes": [*map_routes(), move_route()],
         "middleware": [

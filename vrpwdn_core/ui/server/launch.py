@@ -53,14 +53,14 @@ def launch(*, host: str, port: int | None, names: Sequence[str], open_browser: b
     threading.Thread(target=_announce_when_up, args=(host, port, open_browser), daemon=True).start()
 
     gc.set_threshold(YOUNG_OBJECTS)
-    from streamlit.web import cli
+    # Imported only now, so that Streamlit loads with the fewer collections.
+    from vrpwdn_core.ui.streamlit_internals import run_server
 
-    options = {
+    options: dict[str, str | int | bool] = {
         "server.address": host,
         "server.port": port,
         "server.headless": True,
         "logger.hideWelcomeMessage": True,
         "browser.gatherUsageStats": False,
     }
-    flags = [f"--{name}={value}" for name, value in options.items()]
-    cli.main(["run", str(shipped("dashboard.py")), *flags], standalone_mode=False)
+    run_server(shipped("dashboard.py"), options)

@@ -14,15 +14,22 @@ function decodePoints(steps) {
 }
 
 // Leaflet's canvas renderer already follows panning and zooming; only its painting is replaced.
+// Leaflet has no public hook for that. This is the one place that uses its private members, and
+// tests/ui/test_library_internals.py fails when they change. A subclass defines `paint(context, view)`.
 const PaintedLayer = L.Canvas.extend({
   options: { padding: 0.2 },
+
+  onAdd(map) {
+    this.map = map;
+    L.Canvas.prototype.onAdd.call(this, map);
+  },
 
   repaint() {
     this._redrawRequest ||= L.Util.requestAnimFrame(this._redraw, this);
   },
 
   _draw() {
-    const zoom = this._map.getZoom(), scale = 2 ** zoom, origin = this._map.getPixelOrigin();
+    const zoom = this.map.getZoom(), scale = 2 ** zoom, origin = this.map.getPixelOrigin();
     const { min, max } = this._bounds;
     this._ctx.save();
     this.paint(this._ctx, {

@@ -9,7 +9,7 @@ globalThis.RouteMarks = {
   arrange() {
     for (const { badge } of this.labels) badge.classList.remove("crowded");
     const boxes = this.labels.map(({ stop, badge }) => {
-      const { x, y } = this._map.latLngToLayerPoint(stop.point);
+      const { x, y } = this.map.latLngToLayerPoint(stop.point);
       return { x, y, width: badge.offsetWidth + 1, height: badge.offsetHeight + 1 };
     });
     globalThis.placeLabels(boxes).forEach((shift, i) => {
@@ -42,7 +42,7 @@ globalThis.RouteMarks = {
 
   reveal(site) {
     const label = this.labels.find(({ stop }) => stop.id === site);
-    if (label) this._map.panInside(label.stop.point, { padding: [30, 30] });
+    if (label) this.map.panInside(label.stop.point, { padding: [30, 30] });
   },
 
   aimAt(index) {
@@ -76,7 +76,7 @@ globalThis.RouteMarks = {
   paintLeaders(context) {
     for (const { stop, route, shift } of this.labels) {
       if (!shift?.some(Boolean)) continue;
-      const { x, y } = this._map.latLngToLayerPoint(stop.point);
+      const { x, y } = this.map.latLngToLayerPoint(stop.point);
       context.beginPath();
       context.moveTo(x + shift[0], y + shift[1]);
       context.lineTo(x, y);

@@ -13,7 +13,7 @@ const RouteLayer = PaintedLayer.extend({
     const decoded = (routes = []) => routes.map((route) => ({ ...route, xy: decodePoints(route.path) }));
     Object.assign(this, { drawn, routes: decoded(scene.routes), earlier: decoded(scene.earlierRoutes) });
     Object.assign(this, { labels: [], chosen: null, keyPath: null });
-    this.markers = (this.markers || L.layerGroup().addTo(this._map)).clearLayers();
+    this.markers = (this.markers || L.layerGroup().addTo(this.map)).clearLayers();
     const moved = new Set(scene.moved);
     const add = (stop, className, label, colour, route) => {
       const badge = element("span", className, label);

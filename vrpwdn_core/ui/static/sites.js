@@ -97,7 +97,7 @@ const SiteLayer = PaintedLayer.extend({
   },
 
   nearest(latlng) {
-    const { x, y } = this._map.project(latlng, 0), pixel = 2 ** -this._map.getZoom();
+    const { x, y } = this.map.project(latlng, 0), pixel = 2 ** -this.map.getZoom();
     let best = null, least = REACH * pixel;
     for (const site of this.sites) {
       // A picked site is drawn larger, and so is found from farther.
@@ -108,7 +108,7 @@ const SiteLayer = PaintedLayer.extend({
   },
 
   within(outline) {
-    const corners = outline.map((latlng) => this._map.project(latlng, 0));
+    const corners = outline.map((latlng) => this.map.project(latlng, 0));
     const isInside = ({ x, y }) =>
       corners.filter((a, i) => {
         const b = corners[(i + 1) % corners.length];
