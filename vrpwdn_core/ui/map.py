@@ -1,9 +1,13 @@
-"""The Leaflet map. Its base never changes, so it keeps its view; all else goes to it as a scene."""
+"""The Leaflet map.
+
+The folium map is empty and always the same, so Streamlit never reloads it and it keeps its view.
+Everything on it is sent as data, which `scene.py` describes and `static/map.js` draws.
+"""
 
 import base64
 import secrets
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Unpack
 
 import folium
 import msgspec
@@ -22,59 +26,62 @@ from vrpwdn_core.planning.saved_plans.bookings import booked_sites
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
 from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.scene import BaseLayers, Dots, EncodedPoints, Event, Focus, Scene
 from vrpwdn_core.ui.server.map_data import encode_points
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.streamlit_internals import uninterrupted
 
-Event = dict[str, Any]
+__all__ = ["Event", "dots", "focus_on", "marks", "show_map"]
 
 
-class _Scene(folium.MacroElement):
+class _SceneScript(folium.MacroElement):
+    """The line of JavaScript that hands a scene to the map, which streamlit-folium calls `map_div`."""
+
     # Base64, so that users' text passes folium's templates and rewriting untouched.
     _template = Template(
         '{% macro script(this, kwargs) %}showScene(map_div, "{{ this.text }}");{% endmacro %}'
     )
 
-    def __init__(self, scene: dict[str, Any]) -> None:
+    def __init__(self, scene: Mapping[str, object]) -> None:
         super().__init__()
         self.text = base64.b64encode(msgspec.json.encode(scene)).decode()
 
 
-def _base() -> folium.Map:
-    base = folium.Map(
+def _empty_map() -> folium.Map:
+    empty = folium.Map(
         location=(0, 0), zoom_start=2, tiles=None, zoom_snap=0.25, max_zoom=19, control_scale=False
     )
-    base.default_js = [("leaflet", "/map/leaflet/leaflet.js"), ("map", "/map/planner.js")]
-    base.default_css = [("leaflet", "/map/leaflet/leaflet.css"), ("map", "/map/static/map.css")]
-    return base
+    empty.default_js = [("leaflet", "/map/leaflet/leaflet.js"), ("map", "/map/planner.js")]
+    empty.default_css = [("leaflet", "/map/leaflet/leaflet.css"), ("map", "/map/static/map.css")]
+    return empty
 
 
-def dots(points: Floats, colour: str, size: float | None = None) -> dict[str, Any]:
+def dots(points: Floats, colour: str, size: float | None = None) -> Dots:
     """Plain dots, `size` pixels in radius or else growing with the zoom."""
     return {"points": encode_points(points), "colour": colour, "size": size}
 
 
-def marks(sites: Iterable[Site], colour: str, size: int | None = None) -> dict[str, Any]:
+def marks(sites: Iterable[Site], colour: str, size: int | None = None) -> Dots:
     return dots(points_of(sites), colour, size)
 
 
 def focus_on(points: Sequence[Point]) -> None:
     """From a callback: have the map go there when it is drawn next."""
-    st.session_state.focus = {"token": secrets.token_hex(4), "points": points}
+    st.session_state.focus = Focus(token=secrets.token_hex(4), points=points)
 
 
-def _closed_lines(info: StreetsInfo) -> list[list[int]]:
+def _closed_lines(info: StreetsInfo) -> list[EncodedPoints]:
     conditions = workspace().get(CONDITIONS)
     if not conditions.closures or not search_ready.is_set():
         return []
 
-    def encode() -> list[list[int]]:
+    def encode() -> list[EncodedPoints]:
         return [encode_points(np.array(line)) for line in workspace().router(info).closed_lines()]
 
     return workspace().remember("closed_lines", (info.id, conditions), encode)
 
 
-def _ground(info: StreetsInfo) -> dict[str, Any]:
+def _base_layers(info: StreetsInfo, handled: int) -> BaseLayers:
     tiles = "" if info.is_demo else workspace().get(PREFERENCES).tile_url
     link = f'<a href="{OSM_COPYRIGHT_PAGE}" target="_blank" rel="noopener">{osm_credit()}</a>'
     credit = link if info.from_osm or tiles == OSM_TILES else ""
@@ -102,18 +109,14 @@ def _ground(info: StreetsInfo) -> dict[str, Any]:
             "unmoved": _("It stays where it is."),
             "failed": _("The map could not load its data. Refresh the page."),
         },
+        "handled": handled,
     }
 
 
-def show_map(
-    key: str,
-    *,
-    streets: StreetsInfo | None = None,
-    on_event: Callable[[Event], None] | None = None,
-    **scene: Any,
-) -> None:
+def show_map(key: str, **scene: Unpack[Scene]) -> None:
     """`static/map.js` lists what a scene may hold, and the events that come back."""
     widget, handled = f"map_{key}", f"map_{key}_handled"
+    streets, on_event = scene.pop("streets", None), scene.pop("on_event", None)
 
     @uninterrupted()
     def handle() -> None:
@@ -123,16 +126,15 @@ def show_map(
                 guarded(on_event)(event)
                 st.session_state[handled] = event["serial"]
 
-    scene |= _ground(streets or workspace().streets_info())
+    base = _base_layers(streets or workspace().streets_info(), st.session_state.get(handled, 0))
     if scene.get("dueOn"):  # due dates move with the record, the issued plans and the repeats
         booked = booked_sites(workspace(), workspace().today())
         repeats = repeats_to_plan(workspace(), workspace().today())
-        scene["register"] += [workspace().register().stamp, str(hash((*booked.items(), *repeats)))]
+        base["register"] += [workspace().register().stamp, str(hash((*booked.items(), *repeats)))]
     scene.setdefault("focus", st.session_state.pop("focus", None))
-    scene["handled"] = st.session_state.get(handled, 0)
-    group = folium.FeatureGroup().add_child(_Scene(scene))
+    group = folium.FeatureGroup().add_child(_SceneScript({**scene, **base}))
     st_folium(
-        _base(),
+        _empty_map(),
         key=widget,
         height=520,
         use_container_width=True,

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_clock, show_number
+from vrpwdn_core.ui.scene import EncodedPoints, Line, Marker, RouteLine, Scene, StopMarker
 from vrpwdn_core.ui.server.map_data import encode_points
 from vrpwdn_core.ui.widgets import labelled, site_label
 
@@ -26,72 +26,75 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def _marker(
-    plan: Plan, route: Route, visits: list[tuple[int, Stop]], alone: bool
-) -> dict[str, Any]:
-    """One for each place of a route, so a key center shows both its visits."""
-    site = plan.sites[visits[0][1].site]
+def _stop_marker(
+    plan: Plan, route: Route, stops: list[tuple[int, Stop]], spell_out: bool
+) -> StopMarker:
+    """One for each place of a route, so a key center shows both its stops."""
+    site = plan.sites[stops[0][1].site]
     wording = {Action.KEY_PICKUP: _("{number} pick up"), Action.KEY_RETURN: _("{number} return")}
     spelt = _(", ").join(
-        wording.get(stop.action, "{number}").format(number=show_number(n)) for n, stop in visits
+        wording.get(stop.action, "{number}").format(number=show_number(n)) for n, stop in stops
     )
     lines = [site_label(site), labelled(show_name(route.technician.name), spelt)]
-    lines.append(_(", ").join(show_clock(stop.begin) for _number, stop in visits))
-    if wells := sorted({well for _number, stop in visits for well in stop.wells}):
+    lines.append(_(", ").join(show_clock(stop.begin) for _number, stop in stops))
+    if wells := sorted({well for _number, stop in stops for well in stop.wells}):
         lines.append(_("Opens {wells}").format(wells=_(", ").join(wells)))
-    flags = [flag_text(flag) for _number, stop in visits for flag in stop.flags]
+    flags = [flag_text(flag) for _number, stop in stops for flag in stop.flags]
     return {
         "id": site.id,
         "point": site.point,
-        "label": spelt if alone else _(", ").join(show_number(number) for number, _stop in visits),
+        "label": spelt
+        if spell_out
+        else _(", ").join(show_number(number) for number, _stop in stops),
         "tip": lines + flags,
         "key": not site.kind.is_sampled,
-        "position": route.stops.index(visits[0][1]),
-        "over": all(stop.status is not Status.PLANNED for _number, stop in visits),
+        "position": route.stops.index(stops[0][1]),
+        "over": all(stop.status is not Status.PLANNED for _number, stop in stops),
         "alert": bool(flags) or site.id in plan.urgent,
         "keyStretch": route.key_stretch(site.id),
     }
 
 
-def _own_place_marker(route: Route, place: Site) -> dict[str, Any]:
+def _own_place_marker(route: Route, place: Site) -> StopMarker:
     tip = [place.kind_label, show_name(route.technician.name)]
     return {"id": place.id, "point": place.point, "label": "⌂", "tip": tip, "key": True}
 
 
-def _path(route: Route) -> list[int]:
+def _path(route: Route) -> EncodedPoints:
     return encode_points(np.array([point for stop in route.stops for point in stop.path]))
 
 
-def earlier_routes(routes: Mapping[int, Route]) -> list[dict[str, Any]]:
+def earlier_routes(routes: Mapping[int, Route]) -> list[Line]:
     """To be drawn faintly under a plan, by the index that gives each its colour."""
     return [{"colour": colour(index), "path": _path(route)} for index, route in routes.items()]
 
 
-def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
-    routes = []
-    for index, route in enumerate(plan.routes):
-        if route.stops and only in (None, index):
-            places = defaultdict(list)
-            for number, stop in route.numbered():
-                if number:
-                    places[stop.site].append((number, stop))
-            own = {
-                s.site: plan.sites[s.site] for s in route.stops if plan.sites[s.site].is_own_place
-            }
-            routes.append(
-                {
-                    "index": index,
-                    "colour": colour(index),
-                    "dash": index // len(SAFE_COLOURS),
-                    "path": _path(route),
-                    "legEnds": list(accumulate(len(stop.path) for stop in route.stops)),
-                    "stops": [
-                        _marker(plan, route, visits, only is not None) for visits in places.values()
-                    ]
-                    + [_own_place_marker(route, place) for place in own.values()],
-                }
-            )
-    left_out = [
+def _route_line(plan: Plan, index: int, spell_out: bool) -> RouteLine:
+    route = plan.routes[index]
+    stops_at = defaultdict(list)
+    for number, stop in route.numbered():
+        if number:
+            stops_at[stop.site].append((number, stop))
+    sites = {stop.site: plan.sites[stop.site] for stop in route.stops}
+    markers = [_stop_marker(plan, route, stops, spell_out) for stops in stops_at.values()]
+    markers += [_own_place_marker(route, site) for site in sites.values() if site.is_own_place]
+    return {
+        "index": index,
+        "colour": colour(index),
+        "dash": index // len(SAFE_COLOURS),
+        "path": _path(route),
+        "legEnds": list(accumulate(len(stop.path) for stop in route.stops)),
+        "stops": markers,
+    }
+
+
+def route_scene(plan: Plan, only: int | None = None) -> Scene:
+    routes = [
+        _route_line(plan, index, spell_out=only is not None)
+        for index, route in enumerate(plan.routes)
+        if route.stops and only in (None, index)
+    ]
+    left_out: list[Marker] = [
         {
             "id": left.site,
             "point": plan.sites[left.site].point,
@@ -100,11 +103,14 @@ def route_scene(plan: Plan, only: int | None = None) -> dict[str, Any]:
         for left in plan.left_out
     ]
     depot = next(site for site in plan.sites.values() if site.kind is Kind.DEPOT)
-    home = {"id": depot.id, "point": depot.point, "tip": [site_label(depot), depot.kind.label]}
     return {
         "streets": plan.streets,
         "day": plan.day_id,
         "routes": routes,
         "leftOut": left_out,
-        "depot": home,
+        "depot": {
+            "id": depot.id,
+            "point": depot.point,
+            "tip": [site_label(depot), depot.kind.label],
+        },
     }

@@ -4,7 +4,7 @@ import datetime as dt
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TypedDict, Unpack
 from urllib.parse import unquote
 
 import msgspec
@@ -30,17 +30,35 @@ from vrpwdn_core.ui.streamlit_internals import is_script_thread
 
 @dataclass(frozen=True, kw_only=True)
 class Draft:
+    """The state of one tab. It is stored as JSON, also within the steps of Undo."""
+
     language: str = "en"
-    selection: tuple[str, ...] = ()
+    selection: tuple[str, ...] = ()  # ids of the picked sites
     date: dt.date = field(default_factory=lambda: workspace().today())
-    crew_size: int = DEFAULT_CREW_SIZE
-    start: int = DEFAULT_START
+    crew_size: int = DEFAULT_CREW_SIZE  # this and the next two count only without a named crew
+    start: int = DEFAULT_START  # minutes since midnight
     shift_minutes: int = DEFAULT_SHIFT_MINUTES
     goal: Goal = Goal.BALANCED
-    sample_limit: float | None = None
-    keeps_reserve: bool = True
-    plan_id: str = ""
+    sample_limit: float | None = None  # the holding time, in minutes
+    keeps_reserve: bool = True  # plan with a reserve for delays
+    plan_id: str = ""  # the plan on the planning page, whose newest revision is shown
     hides_first_steps: bool = False
+
+
+class DraftChanges(TypedDict, total=False):
+    """New values for some fields of `Draft`."""
+
+    language: str
+    selection: tuple[str, ...]
+    date: dt.date
+    crew_size: int
+    start: int
+    shift_minutes: int
+    goal: Goal
+    sample_limit: float | None
+    keeps_reserve: bool
+    plan_id: str
+    hides_first_steps: bool
 
 
 def _owner() -> str:
@@ -84,7 +102,7 @@ def draft() -> Draft:
     return st.session_state.draft
 
 
-def update(**changes: Any) -> None:
+def update(**changes: Unpack[DraftChanges]) -> None:
     """Change the draft with no Undo. `undo.change_draft` is for what the planner may regret."""
     st.session_state.draft = replace(draft(), **changes)
     # With a full disk the planner can still look at things; saving a plan will tell them of it.
@@ -120,7 +138,7 @@ def current_plan() -> Plan | None:
     return None
 
 
-def draft_of(plan: Plan) -> dict[str, Any]:
+def draft_of(plan: Plan) -> DraftChanges:
     """The changes that put a plan on the planning page, with its sites and settings."""
     first = plan.routes[0].technician
     return {

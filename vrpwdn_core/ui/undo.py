@@ -3,10 +3,10 @@
 So they never change something out of sight. The steps are stored, and outlive a refresh.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 import msgspec
 import streamlit as st
@@ -22,6 +22,7 @@ from vrpwdn_core.store import plans, undo_steps
 from vrpwdn_core.store.database import pack, unpack
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.session import DraftChanges
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.streamlit_internals import uninterrupted
 
@@ -43,7 +44,7 @@ def _trail(page: str) -> undo_steps.Trail:
     return undo_steps.Trail(st.session_state.draft_id, page)
 
 
-def _swap_into_draft(fields: dict[str, Any]) -> dict[str, Any]:
+def _swap_into_draft(fields: Mapping[str, object]) -> dict[str, object]:
     """Give the draft these fields. Returns, as JSON, the old values of those that changed."""
     old = msgspec.to_builtins(session.draft())
     st.session_state.draft = msgspec.convert(old | msgspec.to_builtins(fields), session.Draft)
@@ -52,7 +53,7 @@ def _swap_into_draft(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 @uninterrupted()
-def record(step: UndoStep, **draft_changes: Any) -> None:
+def record(step: UndoStep, **draft_changes: Unpack[DraftChanges]) -> None:
     """Keep the way back from a change that was just made, and change the draft in the same step."""
     step = replace(step, draft=_swap_into_draft(draft_changes))
     if step == UndoStep(topic=step.topic):
@@ -63,11 +64,11 @@ def record(step: UndoStep, **draft_changes: Any) -> None:
         undo_steps.push(connection, _trail(_PAGES.get(step.topic, "plan")), step.topic, pack(step))
 
 
-def change_draft(topic: Topic, **changes: Any) -> None:
+def change_draft(topic: Topic, **changes: Unpack[DraftChanges]) -> None:
     record(UndoStep(topic=topic), **changes)
 
 
-def open_on_planning_page(**changes: Any) -> None:
+def open_on_planning_page(**changes: Unpack[DraftChanges]) -> None:
     """Put another day or plan in the place of what the planning page holds."""
     held = session.current_plan()
     kept = {*changes["selection"], *(held.site_ids if held else ())}

@@ -5,7 +5,7 @@ import itertools
 import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
-from typing import Any, TypeVar
+from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
 import jdatetime
 import streamlit as st
@@ -71,16 +71,17 @@ def tabs(key: str, labels: Mapping[str, str]) -> str:
     """Like `st.tabs`, but only the open one is drawn, and a callback can open one."""
     chosen, save = session_value(key, "")
     chosen = chosen if chosen in labels else next(iter(labels))
-    options = {"options": list(labels), "format_func": labels.get, "required": True}
     controlled_widget(
         st.segmented_control,
         key,
         key,
         chosen,
         save,
+        options=list(labels),
+        format_func=labels.get,
+        required=True,
         label_visibility="collapsed",
         width="stretch",
-        **options,
     )
     return chosen
 
@@ -94,10 +95,9 @@ def long_date(day: dt.date) -> str:
 
 
 def date_input(
-    label: str, key: str, value: dt.date, save: Callable[[dt.date], None], width: Any = 190
+    label: str, key: str, value: dt.date, save: Callable[[dt.date], None], width: int = 190
 ) -> None:
     if not is_persian():
-        limits = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2199, 12, 31)}
         controlled_widget(
             st.date_input,
             label,
@@ -106,7 +106,8 @@ def date_input(
             lambda chosen: save(chosen or value),
             format="YYYY-MM-DD",
             width=width,
-            **limits,
+            min_value=dt.date(1900, 1, 1),
+            max_value=dt.date(2199, 12, 31),
         )
         return
     # Streamlit's picker knows only Gregorian months: list the days around, and take any typed one.
@@ -124,7 +125,7 @@ def date_input(
 
 
 def clock_input(
-    label: str, key: str, value: float, save: Callable[[int], None], width: Any = 100
+    label: str, key: str, value: float, save: Callable[[int], None], width: int = 100
 ) -> None:
     time = dt.time(*divmod(round(value) % MINUTES_PER_DAY, 60))
     controlled_widget(
@@ -227,7 +228,17 @@ def site_label(site: Site) -> str:
     return joined(site.id, site.name or site.address or site.kind.label)
 
 
-def download(label: str, name: str, make: Callable[[], bytes], **options: Any) -> None:
+class ButtonOptions(TypedDict, total=False):
+    """Arguments that are passed on to `st.download_button`."""
+
+    key: str
+    icon: str
+    type: Literal["primary", "secondary", "tertiary"]
+
+
+def download(
+    label: str, name: str, make: Callable[[], bytes], **options: Unpack[ButtonOptions]
+) -> None:
     """The file is made only when it is asked for, in the language of the page."""
     code = language()
 
@@ -239,5 +250,5 @@ def download(label: str, name: str, make: Callable[[], bytes], **options: Any) -
                 log_failure(error)
                 raise
 
-    options = {"icon": ":material/download:"} | options
+    options.setdefault("icon", ":material/download:")
     st.download_button(label, content, file_name=name, on_click="ignore", **options)

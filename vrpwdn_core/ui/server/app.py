@@ -1,12 +1,14 @@
 """The parts that `dashboard.py` hands to Streamlit."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import streamlit as st
 from starlette.middleware import Middleware
 from starlette.middleware.sessions import SessionMiddleware
+from starlette.routing import BaseRoute
 
 from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.store.accounts import Accounts
@@ -22,7 +24,15 @@ from vrpwdn_core.ui.streamlit_internals import hide_welcome_message
 SHELL = Path(__file__).resolve().parent.parent / "shell.py"
 
 
-def app_options() -> dict[str, Any]:
+class AppOptions(TypedDict):
+    """Arguments of `st.App`."""
+
+    routes: list[BaseRoute]
+    middleware: list[Middleware]
+    on_script_error: Callable[[Exception], bool]
+
+
+def app_options() -> AppOptions:
     reach = Reach.listening_on(st.get_option("server.address") or "0.0.0.0")
     try:
         accounts = Accounts(workspace().database)

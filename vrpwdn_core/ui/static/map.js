@@ -1,16 +1,7 @@
 // Joins the layers, shows each scene that Python sends, and reports what the planner does.
 //
-// Beside its ground (see map.py) a scene may hold:
-//   picked     ids to ring               picking    clicks and areas change `picked` at once
-//   pointing   clicks are reported       areas      offer the drawing tools
-//   routes, leftOut, depot, day          chosen     the stop to highlight
-//   earlierRoutes, moved: a comparison   movable    stops can be dragged; see page/move.js
-//   handle     a point to drag
-//   marks      [{points, colour, size}]  district   show only its sites
-//   faint      sites hardly show, so that only the marks count
-//   dueOn      colour by due date        focus      {token, points}: go there when the token changes
-// Events: {pick: ids}, {drop: ids}, {point, site}, {area: points}, {dragged: point}, and from the
-// page's scripts {choose: id}, {move} and {row: id}; each with a rising `serial`.
+// ui/scene.py describes both: here a scene has the keys of `Scene` and of `BaseLayers`, and what is
+// reported is an `Event`. The scripts in page/ report through the map too.
 
 class PlannerMap {
   constructor(map) {
@@ -194,6 +185,7 @@ class PlannerMap {
   }
 
   // Straight to Streamlit: streamlit-folium's own reports wait a quarter of a second.
+  // `window.Streamlit` is undocumented; tests/ui/test_library_internals.py checks that it is there.
   send() {
     this.sent = Date.now();
     window.Streamlit.setComponentValue({ events: this.events, sent: this.sent });

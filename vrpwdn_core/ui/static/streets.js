@@ -1,4 +1,4 @@
-// The loaded streets as the base map, with their names, the districts and the closures.
+// The loaded streets as a base layer, with their names, the districts and the closures.
 
 // By road class, largest first: colour, width at zoom 14, and the zoom from which it is named.
 const ROADS = [
