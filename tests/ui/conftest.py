@@ -1,3 +1,5 @@
+"""The browser and the dashboard that the tests of one process share, and planners at them."""
+
 import os
 
 import pytest

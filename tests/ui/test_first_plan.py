@@ -26,6 +26,7 @@ def without_print_time(text):
 
 @pytest.mark.parametrize("city", ["mashhad" if os.environ.get("VRPWDN_TEST_DATA") else "demo"])
 def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, request, city):
+    """Sites picked by a click and a box get a valid plan, which the map and the sheets show."""
     workspace = served.workspace
     if city == "mashhad":
         workspace.use_streets(

@@ -4,6 +4,7 @@ A failure here after an upgrade names the part that changed.
 """
 
 import logging
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -68,6 +69,7 @@ def test_a_script_is_told_from_another_thread_without_a_warning(monkeypatch):
 
         st.text(is_script_thread())
 
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit replaces it
     assert AppTest.from_function(script, default_timeout=60).run().text[0].value == "True"
     warnings = []
     logger = logging.getLogger(get_script_run_ctx.__module__)
@@ -101,13 +103,13 @@ def test_the_server_starts_with_its_options_and_the_config_beside_its_script(mon
 
 
 def test_leaflet_lets_a_canvas_layer_paint_itself_once_a_frame(browser):
-    """It paints when it is added, after two requests in a frame, after a pan, and after two more."""
+    """It paints when it is added, for two requests in one frame, after a pan, and for two more."""
     with browser.new_context() as context:
         page = context.new_page()
         page.add_script_tag(path=Path(leaflet.BASE_DIR, "leaflet.js"))
         page.add_script_tag(path=STATIC / "canvas.js")
         paints = page.evaluate(PAINT_A_DOT)
-    assert paints == [["CANVAS", 100, 100, True]] * 2 + [["CANVAS", 100, 100, False]] * 2
+    assert paints == [["CANVAS", 100, 100, True]] * 2 + [["CANVAS", -800, 100, False]] * 2
 
 
 def test_streamlit_folium_has_the_two_globals_that_the_map_uses():

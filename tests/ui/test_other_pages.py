@@ -1,3 +1,5 @@
+"""The pages for set-up in the browser, and every page in Persian."""
+
 import json
 import re
 

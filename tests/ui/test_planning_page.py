@@ -1,3 +1,5 @@
+"""Picking, optimizing and re-planning a day in the browser, and opening a calendar's day."""
+
 import zipfile
 
 from playwright.sync_api import expect

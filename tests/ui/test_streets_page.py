@@ -1,3 +1,5 @@
+"""Getting streets in the browser when the download service is busy."""
+
 from playwright.sync_api import expect
 
 from tests.streets.test_cut import write_region

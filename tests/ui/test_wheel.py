@@ -1,3 +1,5 @@
+"""The dashboard runs from a built wheel, with nothing of the checkout."""
+
 import subprocess
 import sys
 import zipfile

@@ -24,9 +24,9 @@ from vrpwdn_core.ui.streamlit_internals import uninterrupted
 Outcome = TypeVar("Outcome")
 POLL_SECONDS = 0.15
 REFRESH_SECONDS = 10.0  # a tab that is away for longer was closed
-KEPT_SECONDS = 3600.0  # how long an outcome waits for its tab to come back
+OUTCOME_SECONDS = 3600.0  # how long an outcome waits for its tab to come back
 
-_jobs: dict[tuple[str, str], "Job"] = {}
+_jobs: dict[tuple[str, str], "Job"] = {}  # by `session.tab_key()`
 
 
 @st.cache_resource(scope="session", on_release=threading.Event.set, show_spinner=False)
@@ -36,6 +36,12 @@ def _disconnection() -> threading.Event:
 
 
 class Job:
+    """One piece of work, with its progress and its outcome.
+
+    `seconds` is its budget. If it `searches`, it first waits for the kernels, and has a Stop
+    button.
+    """
+
     def __init__(
         self, title: str, seconds: float, finish: Callable[[Any], None], searches: bool
     ) -> None:
@@ -45,7 +51,9 @@ class Job:
         self.stop, self.ended = threading.Event(), threading.Event()
         self.began: float | None = None
         self.best: Progress | None = None
-        self.reported: tuple[float, str] | None = None  # by work that tells its own progress
+        self.reported: tuple[float, str] | None = (
+            None  # the last call of `report`
+        )
 
     def attach(self) -> None:
         """Make the running session the one that waits for this job."""
@@ -54,34 +62,41 @@ class Job:
             _disconnection.clear()
         self.last_watched = time.monotonic()
 
-    def is_unwanted(self) -> bool:
-        """Stop was pressed, or the tab was closed."""
+    def check_stop(self) -> bool:
+        """Return whether the search should end: Stop was pressed, or the tab was closed.
+
+        It also notes when the tab was last connected, so the search calls it often.
+        """
         if not self._disconnected.is_set():
             self.last_watched = time.monotonic()
         elif time.monotonic() - self.last_watched > REFRESH_SECONDS:
             self.stop.set()
         return self.stop.is_set()
 
-    def _note(self, progress: Progress) -> None:
+    def _note_progress(self, progress: Progress) -> None:
         self.best = progress
 
     def report(self, share: float, text: str) -> None:
-        """Raises CancelledError once Cancel is pressed. A closed tab does not end such work."""
+        """Note the share that is done, from 0 to 1, and a sentence for the planner.
+
+        Raises CancelledError once Cancel is pressed. A closed tab does not end such work.
+        """
         if self.stop.is_set():
             raise CancelledError
         self.reported = (share, text)
 
-    def run(self, work: Callable[[Budget], Any], code: str) -> None:
+    def run(self, work: Callable[[Budget], object], language_code: str) -> None:
+        """Do the work on the calling thread, and put its result or its error into `outcome`."""
         try:
             while self.searches and not search_ready.wait(POLL_SECONDS):
-                if self.is_unwanted():
+                if self.check_stop():
                     self.outcome.cancel()
                     return
             self.began = time.monotonic()
             budget = Budget(
-                seconds=self.seconds, should_stop=self.is_unwanted, on_progress=self._note
+                seconds=self.seconds, should_stop=self.check_stop, on_progress=self._note_progress
             )
-            with use_language(code):
+            with use_language(language_code):
                 self.outcome.set_result(work(budget))
         except CancelledError:
             self.outcome.cancel()
@@ -91,6 +106,7 @@ class Job:
             self.ended.set()
 
     def status(self) -> tuple[float, str]:
+        """The share that is done, from 0 to 1, and the text for the progress bar."""
         if self.reported:
             return self.reported[0], literal(self.reported[1])
         if self.began is None:
@@ -107,6 +123,7 @@ class Job:
 
 
 def is_running() -> bool:
+    """Whether this tab has a job whose outcome has not been collected yet."""
     return session.tab_key() in _jobs
 
 
@@ -118,22 +135,27 @@ def start(
     *,
     searches: bool = True,
 ) -> None:
-    """`work` runs apart from the session; `finish` gets its outcome back inside it."""
+    """Run `work` on a thread, with a budget of `seconds`. Does nothing if the tab has a job.
+
+    `work` must not use the session. `finish` gets its result in the session, on a later run of the
+    page, and an error of either is shown as a message. If it `searches`, it first waits for the
+    kernels, and has a Stop button.
+    """
     _launch(Job(title, seconds, finish, searches), work)
 
 
 def start_reporting(
     title: str, work: Callable[[Report], Outcome], finish: Callable[[Outcome], None]
 ) -> None:
-    """Like `start`, for work that tells its own progress, and that Cancel can end."""
+    """Like `start`, for work that reports its own progress, and that Cancel can end."""
     job = Job(title, 1, finish, searches=False)
     job.reported = (0.0, title)
     _launch(job, lambda _budget: work(job.report))
 
 
-def _launch(job: Job, work: Callable[[Budget], Any]) -> None:
+def _launch(job: Job, work: Callable[[Budget], object]) -> None:
     for key, old in list(_jobs.items()):
-        if old.ended.is_set() and time.monotonic() - old.last_watched > KEPT_SECONDS:
+        if old.ended.is_set() and time.monotonic() - old.last_watched > OUTCOME_SECONDS:
             _jobs.pop(key, None)
     if not is_running():
         _jobs[session.tab_key()] = job
@@ -141,7 +163,10 @@ def _launch(job: Job, work: Callable[[Budget], Any]) -> None:
 
 
 def when_ready(work: Callable[[], Outcome], finish: Callable[[Outcome], None]) -> None:
-    """For quick work that needs compiled code: at once, or else with the wait on screen."""
+    """Do quick work that needs the kernels: at once if they are loaded, or else as a job.
+
+    In the first case, errors of `work` and `finish` reach the caller.
+    """
     if search_ready.is_set():
         finish(work())
     else:
@@ -169,7 +194,7 @@ def watch(status_bar: DeltaGenerator) -> None:
 
 @uninterrupted()
 def collect() -> None:
-    """Hand an ended job's outcome to its page. Call it first."""
+    """If this tab's job has ended, call its `finish`. Call it before the page is drawn."""
     job = _jobs.get(session.tab_key())
     if job:
         job.attach()

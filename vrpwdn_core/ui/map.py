@@ -35,7 +35,7 @@ __all__ = ["Event", "dots", "focus_on", "marks", "show_map"]
 
 
 class _SceneScript(folium.MacroElement):
-    """The line of JavaScript that hands a scene to the map, which streamlit-folium calls `map_div`."""
+    """The JavaScript that hands a scene to the map, which streamlit-folium calls `map_div`."""
 
     # Base64, so that users' text passes folium's templates and rewriting untouched.
     _template = Template(
@@ -57,20 +57,22 @@ def _empty_map() -> folium.Map:
 
 
 def dots(points: Floats, colour: str, size: float | None = None) -> Dots:
-    """Plain dots, `size` pixels in radius or else growing with the zoom."""
+    """Dots for a scene's `marks`, with a radius of `size` pixels or else growing with the zoom."""
     return {"points": encode_points(points), "colour": colour, "size": size}
 
 
 def marks(sites: Iterable[Site], colour: str, size: int | None = None) -> Dots:
+    """Like `dots`, with one on each of these sites."""
     return dots(points_of(sites), colour, size)
 
 
 def focus_on(points: Sequence[Point]) -> None:
-    """From a callback: have the map go there when it is drawn next."""
+    """Bring these points into view when the map is drawn next. Callbacks may call it."""
     st.session_state.focus = Focus(token=secrets.token_hex(4), points=points)
 
 
 def _closed_lines(info: StreetsInfo) -> list[EncodedPoints]:
+    """The closed streets. They need the router, so there are none until the kernels are loaded."""
     conditions = workspace().get(CONDITIONS)
     if not conditions.closures or not search_ready.is_set():
         return []
@@ -114,7 +116,10 @@ def _base_layers(info: StreetsInfo, handled: int) -> BaseLayers:
 
 
 def show_map(key: str, **scene: Unpack[Scene]) -> None:
-    """`static/map.js` lists what a scene may hold, and the events that come back."""
+    """Draw the map with this scene. It keeps its view while its `key` and its place stay the same.
+
+    An error of the scene's `on_event` is shown as a message.
+    """
     widget, handled = f"map_{key}", f"map_{key}_handled"
     streets, on_event = scene.pop("streets", None), scene.pop("on_event", None)
 

@@ -9,6 +9,7 @@ SET_UP = ("streets", "data", "crew", "methods")
 
 
 def all_pages() -> dict[str, st.Page]:
+    """The pages in the order of the menu, by the name of their file in `pages/`."""
     titles = {
         "plan": _("Plan a day"),
         "today": _("Today"),
@@ -36,8 +37,10 @@ def menu(pages: dict[str, st.Page]) -> dict[str, list[st.Page]]:
 
 
 def go_to(name: str) -> None:
+    """End this run and open the page of that name in `all_pages`."""
     st.switch_page(all_pages()[name])
 
 
 def link_to(name: str, label: str) -> None:
+    """Draw a link to the page of that name in `all_pages`."""
     st.page_link(all_pages()[name], label=label)

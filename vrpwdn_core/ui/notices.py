@@ -21,14 +21,14 @@ STATUS_LETTERS = 280  # two lines of the status bar on a small laptop
 
 
 def literal(text: str) -> str:
-    """For the labels of widgets, which Streamlit reads as Markdown."""
+    """Escape text for a widget's label, which Streamlit would read as Markdown."""
     # Escapes do not keep addresses from turning into links or :words: into emoji. A joiner does.
     parted = re.sub(r"(?i)(:(?=/|[\w+-]+[:\[/])|www(?=\.)|@)", "\\1\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", parted)
 
 
 def _html(text: str) -> str:
-    """What is quoted keeps its own direction, or two Persian quotes in English would swap."""
+    """Escape text. Quotes keep their own direction, or two Persian ones in English would swap."""
     return re.sub("(?<=[“«])[^“«”»]+(?=[”»])", r"<bdi>\g<0></bdi>", escape(text))
 
 
@@ -37,6 +37,7 @@ def _role(level: Level) -> str:
 
 
 def notice(level: Level, text: str, items: Sequence[str] = ()) -> None:
+    """Draw a message here, with the first `MOST_ITEMS` items as a list under it."""
     shown = list(items[:MOST_ITEMS])
     if len(items) > MOST_ITEMS:
         shown.append(_("… and {count} more.").format(count=show_number(len(items) - MOST_ITEMS)))
@@ -45,18 +46,20 @@ def notice(level: Level, text: str, items: Sequence[str] = ()) -> None:
     st.html(f'<div class="notice {level}" role="{_role(level)}">{body}</div>')
 
 
-def _words_for(error: Exception) -> tuple[str, Sequence[str]]:
+def _error_message(error: Exception) -> tuple[str, Sequence[str]]:
+    """The text and the items to show. An error that is not the program's own is logged."""
     if isinstance(error, InputError):
         return error.headline, error.problems
     return (str(error) if isinstance(error, VrpwdnError) else log_failure(error)), ()
 
 
 def report(error: Exception) -> None:
-    notice("error", *_words_for(error))
+    """Draw an error here as a message. One that is no VrpwdnError also goes to the log."""
+    notice("error", *_error_message(error))
 
 
 def tell(text: str, level: Level = "success", items: Sequence[str] = ()) -> None:
-    """From a callback: show this when the page is drawn next."""
+    """Queue a message for the status bar of the next page that is drawn. Callbacks may call it."""
     if (level, text, items) not in (pending := st.session_state.setdefault("pending_notices", [])):
         pending.append((level, text, items))
 
@@ -66,18 +69,18 @@ def _one_line(text: str, items: Sequence[str]) -> str:
 
 
 def show_in_status_bar() -> None:
-    """The pending messages, as far as they fit. The others wait for `show_long_ones`."""
-    pending, shown, long_ones = st.session_state.get("pending_notices", ()), [], []
+    """Draw the queued messages that fit. The others wait for `show_long_notices`."""
+    pending, shown, too_long = st.session_state.get("pending_notices", ()), [], []
     room = STATUS_LETTERS
     for level, text, items in pending:
         if len(line := _one_line(text, items)) <= room:
             shown.append((level, line))
             room -= len(line)
         else:
-            long_ones.append((level, text, items))
-    st.session_state.update(long_notices=long_ones, notices_shown=len(pending))
-    if long_ones:  # they may be scrolled out of sight
-        shown.append((long_ones[0][0], _("See the message above.")))
+            too_long.append((level, text, items))
+    st.session_state.update(long_notices=too_long, notices_shown=len(pending))
+    if too_long:  # they may be scrolled out of sight
+        shown.append((too_long[0][0], _("See the message above.")))
     parts = (
         f'<span class="notice {level}" role="{_role(level)}">{_html(line)}</span>'
         for level, line in shown
@@ -85,19 +88,25 @@ def show_in_status_bar() -> None:
     st.html(f'<div class="status">{"".join(parts)}</div>')
 
 
-def show_long_ones() -> None:
-    """Call it where they move no map: in the panel beside it, if the page has one."""
+def show_long_notices() -> None:
+    """Draw the messages that were too long for the status bar, unless that was done already.
+
+    Call it where they move no map: in the panel beside it, if the page has one.
+    """
     for level, text, items in st.session_state.pop("long_notices", ()):
         notice(level, text, items)
 
 
 def forget_shown() -> None:
-    """Call it when the page is whole. A run that is cut short leaves its messages to the next."""
+    """Take the messages that were drawn off the queue.
+
+    Call it last, so that a run that is cut short leaves its messages to the next.
+    """
     del st.session_state.get("pending_notices", [])[: st.session_state.pop("notices_shown", 0)]
 
 
 def then_redraw(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """Like `guarded`, for a widget in a fragment whose change the whole page must show."""
+    """Like `guarded`, and then run the whole page again. It is for a widget in a fragment."""
 
     def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         guarded(callback)(*args, **kwargs)
@@ -107,7 +116,7 @@ def then_redraw(callback: Callable[Arguments, None]) -> Callable[Arguments, None
 
 
 def guarded(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """The callback runs to its end, and if it fails it leaves a message, not a blank page."""
+    """Wrap a callback, so that no newer click cuts it short and an error becomes a message."""
 
     @wraps(callback)
     @uninterrupted()
@@ -115,7 +124,7 @@ def guarded(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
         try:
             callback(*args, **kwargs)
         except Exception as error:
-            text, items = _words_for(error)
+            text, items = _error_message(error)
             tell(text, "error", items)
 
     return run

@@ -23,13 +23,14 @@ COLOURS = (*SAFE_COLOURS, "#6A3D9A", "#8C510A", "#7A8B00", "#B3003C", "#6B7785")
 
 
 def colour(index: int) -> str:
+    """The colour of the route with this index in its plan, the same on map and timeline."""
     return COLOURS[index % len(COLOURS)]
 
 
 def _stop_marker(
     plan: Plan, route: Route, stops: list[tuple[int, Stop]], spell_out: bool
 ) -> StopMarker:
-    """One for each place of a route, so a key center shows both its stops."""
+    """One marker for a route's numbered stops at one site, such as a key's pick-up and return."""
     site = plan.sites[stops[0][1].site]
     wording = {Action.KEY_PICKUP: _("{number} pick up"), Action.KEY_RETURN: _("{number} return")}
     spelt = _(", ").join(
@@ -65,7 +66,7 @@ def _path(route: Route) -> EncodedPoints:
 
 
 def earlier_routes(routes: Mapping[int, Route]) -> list[Line]:
-    """To be drawn faintly under a plan, by the index that gives each its colour."""
+    """Routes of another plan, by their index in it, for a scene's `earlierRoutes`."""
     return [{"colour": colour(index), "path": _path(route)} for index, route in routes.items()]
 
 
@@ -89,6 +90,10 @@ def _route_line(plan: Plan, index: int, spell_out: bool) -> RouteLine:
 
 
 def route_scene(plan: Plan, only: int | None = None) -> Scene:
+    """The plan's routes, depot and left-out sites, on the streets that it was made on.
+
+    With `only`, just the route of that index is drawn, and its key stops are spelt out.
+    """
     routes = [
         _route_line(plan, index, spell_out=only is not None)
         for index, route in enumerate(plan.routes)

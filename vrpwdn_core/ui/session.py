@@ -62,21 +62,26 @@ class DraftChanges(TypedDict, total=False):
 
 
 def _owner() -> str:
+    """Names this browser and its user. A draft can be read only by its owner."""
     return st.context.headers.get(OWNER_HEADER, "")
 
 
 def author() -> str:
-    """Who the record names: the user who signed in, or else the one of this computer."""
+    """The name for the record: the user who signed in, or else this computer's user."""
     return unquote(st.context.headers.get(USER_HEADER, "")) or local_user()
 
 
 def tab_key() -> tuple[str, str]:
-    """The same before and after a refresh, and different for each tab."""
+    """A key that is the same before and after a refresh, and different for each tab."""
     return _owner(), st.session_state.draft_id
 
 
 def begin() -> None:
-    """A refreshed tab finds its draft by its address. A new tab copies this browser's newest."""
+    """Load the tab's draft, and keep its id in the page's address. Call it first in each run.
+
+    A refreshed tab finds its draft by that id. A new tab copies this browser's newest draft,
+    without the picks and the plan if its date has passed.
+    """
     state = st.session_state
     if "draft" not in state:
         state.draft_id = st.query_params.get("draft", "")
@@ -99,6 +104,7 @@ def begin() -> None:
 
 
 def draft() -> Draft:
+    """This tab's state as it is now. `update` and the functions of `undo` replace it."""
     return st.session_state.draft
 
 
@@ -111,11 +117,13 @@ def update(**changes: Unpack[DraftChanges]) -> None:
 
 
 def save_draft(connection: Connection) -> None:
+    """Store this tab's draft within the caller's transaction."""
     body = msgspec.json.encode(draft()).decode()
     drafts.write(connection, st.session_state.draft_id, _owner(), body)
 
 
 def language() -> str:
+    """The code of this tab's language. It is "en" on a thread that runs no page."""
     has_draft = is_script_thread() and "draft" in st.session_state
     return draft().language if has_draft else "en"
 
@@ -128,11 +136,12 @@ def crew() -> tuple[Technician, ...]:
 
 
 def working_crew() -> list[Technician]:
-    """Those who work on the draft's date."""
+    """The technicians of `crew` who work on the draft's date."""
     return [technician for technician in crew() if technician.works_on(draft().date)]
 
 
 def current_plan() -> Plan | None:
+    """The newest revision of the draft's plan, or None if it has none or that is gone."""
     with suppress(InputError):  # deleted, or gone with a restore
         return workspace().plan(draft().plan_id, newest=True) if draft().plan_id else None
     return None

@@ -26,6 +26,7 @@ def _scripts() -> None:
 
 
 def _corner(page: str) -> None:
+    """Draw Undo and Redo, the other languages and Sign out in the top corner."""
     with st.container(key="corner", horizontal=True, vertical_alignment="center", width="content"):
         undo.buttons(page, disabled=jobs.is_running())
         for code, name in LANGUAGES.items():
@@ -37,6 +38,7 @@ def _corner(page: str) -> None:
 
 
 def main() -> None:
+    """Draw the frame and the open page, then show a job's progress until it ends."""
     set_default_language(session.language)
     session.begin()
     jobs.collect()
@@ -59,7 +61,7 @@ def main() -> None:
         with above_page:
             notices.report(error)
     with above_page:
-        notices.show_long_ones()
+        notices.show_long_notices()
     start_warm_up()
     jobs.watch(status_bar)
     notices.forget_shown()

@@ -1,6 +1,7 @@
-"""The one Undo and Redo. They go through what this tab did on the page that it shows.
+"""The dashboard's Undo and Redo.
 
-So they never change something out of sight. The steps are stored, and outlive a refresh.
+They go only through what this tab did on the page that it shows, so they never change something out
+of sight. The steps are stored, and outlive a refresh.
 """
 
 from collections.abc import Iterator, Mapping
@@ -41,6 +42,7 @@ _PAGES = {
 
 
 def _trail(page: str) -> undo_steps.Trail:
+    """Names the list of steps that this tab made on this page."""
     return undo_steps.Trail(st.session_state.draft_id, page)
 
 
@@ -54,7 +56,10 @@ def _swap_into_draft(fields: Mapping[str, object]) -> dict[str, object]:
 
 @uninterrupted()
 def record(step: UndoStep, **draft_changes: Unpack[DraftChanges]) -> None:
-    """Keep the way back from a change that was just made, and change the draft in the same step."""
+    """Store the step that undoes a change just made, and change the draft as part of that step.
+
+    A step that would undo nothing is not stored.
+    """
     step = replace(step, draft=_swap_into_draft(draft_changes))
     if step == UndoStep(topic=step.topic):
         return
@@ -65,14 +70,18 @@ def record(step: UndoStep, **draft_changes: Unpack[DraftChanges]) -> None:
 
 
 def change_draft(topic: Topic, **changes: Unpack[DraftChanges]) -> None:
+    """Change fields of the draft, as one step of Undo under this topic."""
     record(UndoStep(topic=topic), **changes)
 
 
 def open_on_planning_page(**changes: Unpack[DraftChanges]) -> None:
-    """Put another day or plan in the place of what the planning page holds."""
+    """Put another day or plan on the planning page, with an Undo.
+
+    `changes` must have a `selection`. The planner is told if picks that are in no plan get lost.
+    """
     held = session.current_plan()
-    kept = {*changes["selection"], *(held.site_ids if held else ())}
-    if lost := set(session.draft().selection) - kept:
+    still_there = {*changes["selection"], *(held.site_ids if held else ())}
+    if lost := set(session.draft().selection) - still_there:
         text = _("Sites that are no longer picked: {count}. Undo brings them back.")
         tell(text.format(count=show_number(len(lost))), "info")
     change_draft(Topic.OPENING, **changes)
@@ -80,7 +89,7 @@ def open_on_planning_page(**changes: Unpack[DraftChanges]) -> None:
 
 
 def put(document: Document[Value], value: Value, *, seen: Value) -> None:
-    """`Workspace.put`, with an Undo."""
+    """`Workspace.put`, with an Undo. Raises ConflictError if the document is no longer `seen`."""
     workspace().put(document, value, seen=seen)
     if value != seen:
         record(undo.undoing_put(document, seen, value))
@@ -88,7 +97,7 @@ def put(document: Document[Value], value: Value, *, seen: Value) -> None:
 
 @contextmanager
 def changing(document: Document[Any]) -> Iterator[None]:
-    """Around a function that puts the document itself."""
+    """Give an Undo to whatever the block does to this document."""
     before = workspace().get(document)
     yield
     if (after := workspace().get(document)) != before:
@@ -97,18 +106,20 @@ def changing(document: Document[Any]) -> Iterator[None]:
 
 @contextmanager
 def changing_sites() -> Iterator[None]:
+    """Give an Undo to the block's change of the register, if it makes one."""
     before = workspace().last_site_change()
     yield
     record_site_change(before)
 
 
 def record_site_change(last_change_before: object) -> None:
+    """Like `changing_sites`, given what `Workspace.last_site_change` returned before the change."""
     if workspace().last_site_change() != last_change_before:
         record(undo.undoing_site_change(workspace()))
 
 
 def plan_before_last_change(plan: Plan) -> Plan | None:
-    """What the planning page showed before this tab last edited or optimized it."""
+    """The plan that this tab showed before it last edited or optimized `plan`, if it is known."""
     topics = (Topic.PLAN_EDIT, Topic.OPTIMIZING, Topic.OPENING)
     with workspace().database.reading() as connection:
         step_id = next(undo_steps.made(connection, _trail("plan"), topics), None)
@@ -122,7 +133,7 @@ def plan_before_last_change(plan: Plan) -> Plan | None:
 
 
 def buttons(page: str, *, disabled: bool) -> None:
-    """They appear with the page's first change."""
+    """Draw Undo and Redo for this page, once it has a step to undo or redo."""
     with workspace().database.reading() as connection:
         back, forth = (
             undo_steps.next_id(connection, _trail(page), to_redo=r) for r in (False, True)
@@ -134,7 +145,7 @@ def buttons(page: str, *, disabled: bool) -> None:
             st.button(
                 label,
                 key=key,
-                on_click=_take,
+                on_click=_undo_or_redo,
                 args=(page, key == "redo"),
                 type="tertiary",
                 icon=f":material/{key}:",
@@ -143,7 +154,7 @@ def buttons(page: str, *, disabled: bool) -> None:
 
 
 @guarded
-def _take(page: str, to_redo: bool) -> None:
+def _undo_or_redo(page: str, to_redo: bool) -> None:
     with workspace().database.reading() as connection:
         if not (step_id := undo_steps.next_id(connection, _trail(page), to_redo=to_redo)):
             return
@@ -173,6 +184,7 @@ def _take(page: str, to_redo: bool) -> None:
 
 
 def tell_of_new_revision(seen: Plan, saved: Plan) -> None:
+    """Warn that the sheets must be printed again, if saving `seen` made a new revision."""
     if saved.revision > seen.revision:
         text = _("The plan had been printed, so this is revision {number}. Print the sheets again.")
         tell(text.format(number=show_number(saved.revision)), "warning")

@@ -23,7 +23,7 @@ from vrpwdn_core.model.units import (
     weekday_name,
 )
 from vrpwdn_core.sites.values import parse_date
-from vrpwdn_core.ui.notices import guarded, show_long_ones
+from vrpwdn_core.ui.notices import guarded, show_long_notices
 
 Value = TypeVar("Value")
 MOST_ROWS = 300
@@ -37,7 +37,11 @@ def controlled_widget(
     save: Callable[[Any], None],
     **options: Any,
 ) -> None:
-    """A widget that always shows `value`, and hands each change to `save`."""
+    """Draw a Streamlit widget that always shows `value`, and hands each change to `save`.
+
+    An error of `save` is shown as a message. `options` are the further arguments of `widget`, so
+    their names depend on it.
+    """
     state, name = st.session_state, f"{key}_{language()}"
     # Until a new value has reached it, a browser keeps sending the old one, which would pass for a
     # change back. So a value that was set from elsewhere gets a new widget.
@@ -55,7 +59,10 @@ def controlled_widget(
 
 
 def session_value(key: str, default: Value) -> tuple[Value, Callable[[Value], None]]:
-    """A value that outlives its widget's page and language, and the way to set it."""
+    """A value of this session and a function that sets it.
+
+    Unlike a widget's own state, it outlives a change of page or of language.
+    """
     return st.session_state.get(key, default), lambda value: st.session_state.update({key: value})
 
 
@@ -68,7 +75,11 @@ def session_cached(key: str, token: object, make: Callable[[], Value]) -> Value:
 
 
 def tabs(key: str, labels: Mapping[str, str]) -> str:
-    """Like `st.tabs`, but only the open one is drawn, and a callback can open one."""
+    """Draw a row of tabs, and return the key in `labels` of the open one.
+
+    Unlike with `st.tabs`, the caller draws only that one, and a callback can open another by
+    setting `st.session_state[key]`.
+    """
     chosen, save = session_value(key, "")
     chosen = chosen if chosen in labels else next(iter(labels))
     controlled_widget(
@@ -87,6 +98,7 @@ def tabs(key: str, labels: Mapping[str, str]) -> str:
 
 
 def long_date(day: dt.date) -> str:
+    """A date with its weekday and month in words. In Persian it is in the Solar Hijri calendar."""
     if not is_persian():
         return f"{weekday_name(day.weekday())}, {day.day} {day:%B %Y}"
     solar = jdatetime.date.fromgregorian(date=day)
@@ -97,6 +109,7 @@ def long_date(day: dt.date) -> str:
 def date_input(
     label: str, key: str, value: dt.date, save: Callable[[dt.date], None], width: int = 190
 ) -> None:
+    """A `controlled_widget` for a date in the language's calendar, `width` pixels wide."""
     if not is_persian():
         controlled_widget(
             st.date_input,
@@ -127,6 +140,10 @@ def date_input(
 def clock_input(
     label: str, key: str, value: float, save: Callable[[int], None], width: int = 100
 ) -> None:
+    """A `controlled_widget` for a time of day, in minutes since midnight, `width` pixels wide.
+
+    A `value` on the next day shows as its time of day, and is saved as that once it is changed.
+    """
     time = dt.time(*divmod(round(value) % MINUTES_PER_DAY, 60))
     controlled_widget(
         st.time_input,
@@ -140,19 +157,24 @@ def clock_input(
 
 
 def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Split the page, and return the containers for the map and for the panel beside it."""
     left, right = st.columns([58, 42], gap="small")
     panel = right.container(key="panel")
     with panel.container(key="panel_notices"):
-        show_long_ones()
+        show_long_notices()
     return left.container(key="map"), panel
 
 
 def row(key: str | None = None) -> DeltaGenerator:
+    """A container whose elements stand side by side, aligned at the bottom."""
     return st.container(horizontal=True, vertical_alignment="bottom", key=key)
 
 
 def row_key(identity: object) -> str:
-    """For the widgets of a row. Keyed by number, late typing could hit another after a removal."""
+    """A key for the widgets of a row, made from what the row stands for.
+
+    If rows were keyed by number, typing that arrives after a removal could change another row.
+    """
     return f"{zlib.crc32(repr(identity).encode()):08x}"
 
 
@@ -166,14 +188,17 @@ def lazy_popover(label: str, key: str, draw: Callable[[], None], icon: str | Non
 
 
 def heading(text: str) -> None:
+    """Draw a small title. Its text is not read as Markdown or HTML."""
     st.html(f"<h4>{escape(text)}</h4>")
 
 
 def hint(*lines: str) -> None:
+    """Draw a paragraph of muted text, which is not read as Markdown or HTML."""
     st.html(f'<p class="hint">{"<br>".join(map(escape, lines))}</p>')
 
 
 def figures(pairs: Mapping[str, str]) -> None:
+    """Draw headline values side by side, each with its name."""
     cells = (
         f"<div><span>{escape(name)}</span><b>{escape(value)}</b></div>"
         for name, value in pairs.items()
@@ -182,11 +207,12 @@ def figures(pairs: Mapping[str, str]) -> None:
 
 
 def data_attributes(values: Mapping[str, object]) -> str:
-    """For an HTML tag, where the page's scripts read them."""
+    """The values as escaped `data-` attributes of an HTML tag, for the page's scripts to read."""
     return "".join(f' data-{name}="{escape(str(value))}"' for name, value in values.items())
 
 
 def table_cell(value: object) -> str:
+    """The value as an escaped `<td>`. Lines after the first are set small."""
     text = show_number(value) if isinstance(value, int) else str(value)
     first, *more = (f"<bdi>{escape(line)}</bdi>" for line in text.strip().split("\n"))
     return f"<td>{first}{''.join(f'<small>{line}</small>' for line in more)}</td>"
@@ -198,7 +224,10 @@ def table(
     marked: Sequence[bool] = (),
     row_data: Sequence[Mapping[str, object]] = (),
 ) -> None:
-    """Streamlit's grid cannot run right to left. Further lines of a cell are set small."""
+    """Draw the first `MOST_ROWS` rows as HTML, since Streamlit's grid cannot run right to left.
+
+    `marked` says which rows to highlight, and `row_data` gives each its `data_attributes`.
+    """
     rows = list(rows)
     lines = [
         ('<tr class="marked"' if index < len(marked) and marked[index] else "<tr")
@@ -215,16 +244,19 @@ def table(
 
 
 def joined(*parts: str) -> str:
+    """The parts that are not empty on one line, with the language's separator between them."""
     # The separator is translated, since beside Persian digits a dot reads as a zero.
     pairs = itertools.pairwise([*filter(None, parts), ""])
     return _(" · ").join(direction_closed(a) if b[:1].isdigit() else a for a, b in pairs)
 
 
 def labelled(name: str, text: str) -> str:
+    """The line "name: text", in that order even if the name is in the other script."""
     return f"{direction_closed(name)}: {text}"
 
 
 def site_label(site: Site) -> str:
+    """The site's id with its name, or else its address, or else its kind."""
     return joined(site.id, site.name or site.address or site.kind.label)
 
 
@@ -239,7 +271,11 @@ class ButtonOptions(TypedDict, total=False):
 def download(
     label: str, name: str, make: Callable[[], bytes], **options: Unpack[ButtonOptions]
 ) -> None:
-    """The file is made only when it is asked for, in the language of the page."""
+    """Draw a button that downloads a file called `name`.
+
+    `make` runs only when it is pressed, outside the session, in the language of the page. Its
+    errors go to the log.
+    """
     code = language()
 
     def content() -> bytes:

@@ -33,6 +33,11 @@ class AppOptions(TypedDict):
 
 
 def app_options() -> AppOptions:
+    """Open the workspace, start the phones' server, and return the routes and the middleware.
+
+    Exits with status 2 if the workspace cannot be opened, or if the server is shared and has no
+    user.
+    """
     reach = Reach.listening_on(st.get_option("server.address") or "0.0.0.0")
     try:
         accounts = Accounts(workspace().database)

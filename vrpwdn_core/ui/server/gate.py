@@ -25,6 +25,7 @@ def _as_address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | No
 
 
 def is_loopback(name: str) -> bool:
+    """Whether this host name or address means only this computer."""
     address = _as_address(name)
     return address.is_loopback if address else name == "localhost"
 
@@ -38,14 +39,17 @@ class Reach:
 
     @classmethod
     def listening_on(cls, address: str) -> "Reach":
+        """For a server on this address, with the further names in `VRPWDN_ALLOWED_HOSTS`."""
         names = (name.strip().lower() for name in os.environ.get(HOSTS_VARIABLE, "").split(","))
         return cls(address, frozenset(filter(None, names)))
 
     @property
     def is_shared(self) -> bool:
+        """Whether other computers can reach the server, directly or through a proxy."""
         return bool(self.names) or not is_loopback(self.address)
 
     def require_users(self, users: Sequence[str]) -> None:
+        """Raise InputError if the server is shared and nobody could sign in."""
         if self.is_shared and not users:
             raise InputError(
                 _(
@@ -55,6 +59,7 @@ class Reach:
             )
 
     def answers_to(self, name: str) -> bool:
+        """Whether a request may have this host name, which is in lower case and without a port."""
         if is_loopback(name) or name in self.names:
             return True
         # A page cannot rebind a bare address to this server, as it can a name of its own.
@@ -63,6 +68,7 @@ class Reach:
 
 
 async def refuse(scope: Scope, receive: Receive, send: Send, response: Response) -> None:
+    """Close a websocket as against policy, or answer an HTTP request with `response`."""
     if scope["type"] == "websocket":
         await send({"type": "websocket.close", "code": 1008})
     else:
@@ -70,6 +76,8 @@ async def refuse(scope: Scope, receive: Receive, send: Send, response: Response)
 
 
 class Gate:
+    """Middleware that checks a request's host, origin and client, and adds security headers."""
+
     def __init__(self, app: ASGIApp, reach: Reach) -> None:
         self._app, self._reach = app, reach
 
@@ -85,7 +93,7 @@ class Gate:
         return known and own_page and (self._reach.is_shared or is_loopback(client))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_hardened(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 headers["X-Frame-Options"] = "SAMEORIGIN"
@@ -98,7 +106,7 @@ class Gate:
             await send(message)
 
         if scope["type"] == "lifespan" or self._admits(scope):
-            await self._app(scope, receive, send_hardened)
+            await self._app(scope, receive, send_with_headers)
         else:
             text = _("This server does not answer to that name. See --allow-host.")
             await refuse(scope, receive, send, PlainTextResponse(text, 403))

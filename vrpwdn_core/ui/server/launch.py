@@ -16,10 +16,12 @@ from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.database import Database
 from vrpwdn_core.ui.server.gate import HOSTS_VARIABLE, Reach
 
-YOUNG_OBJECTS = 20_000  # between collections; with Python's 700, the start takes a sixth longer
+# New objects between garbage collections. With Python's 700, the start takes a sixth longer.
+GC_THRESHOLD = 20_000
 
 
 def _free_port(host: str, ports: Sequence[int]) -> int:
+    """The first of these ports that can be listened on. Raises InputError if there is none."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for port in ports:
         try:
@@ -47,13 +49,19 @@ def _announce_when_up(host: str, port: int, open_browser: bool) -> None:
 
 
 def launch(*, host: str, port: int | None, names: Sequence[str], open_browser: bool) -> None:
+    """Serve the dashboard until it is stopped, on `port` or else on the first free usual one.
+
+    `names` are further host names that it answers to. Raises InputError if it cannot listen there,
+    or if other computers could reach it and nobody can sign in, and StorageError if the workspace
+    cannot be opened.
+    """
     os.environ[HOSTS_VARIABLE] = ",".join([os.environ.get(HOSTS_VARIABLE, ""), *names])
     Reach.listening_on(host).require_users(Accounts(Database(workspace_folder())).names())
     port = _free_port(host, DASHBOARD_PORTS if port is None else [port])
     threading.Thread(target=_announce_when_up, args=(host, port, open_browser), daemon=True).start()
 
-    gc.set_threshold(YOUNG_OBJECTS)
-    # Imported only now, so that Streamlit loads with the fewer collections.
+    gc.set_threshold(GC_THRESHOLD)
+    # Imported only now, so that Streamlit loads under that threshold.
     from vrpwdn_core.ui.streamlit_internals import run_server
 
     options: dict[str, str | int | bool] = {

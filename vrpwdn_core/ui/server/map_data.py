@@ -42,17 +42,20 @@ class _OwnFiles(StaticFiles):
 
 
 def encode_points(points: Floats) -> list[int]:
-    """Latitude and longitude in turn, in millionths of a degree from the point before."""
+    """Flatten points for `decodePoints` in `canvas.js`, as small integers that compress well.
+
+    Latitude and longitude alternate, each in millionths of a degree from the point before.
+    """
     steps = (np.asarray(points, float).reshape(-1, 2) * 1e6).round().astype(np.int64)
     return np.diff(steps, axis=0, prepend=0).ravel().tolist()
 
 
-def _packed(value: object) -> bytes:
+def _gzip_json(value: object) -> bytes:
     return gzip.compress(msgspec.json.encode(value), 1)
 
 
 def _script(_request: Request) -> Response:
-    """One file, since streamlit-folium would fetch several one after another."""
+    """The map's scripts as one file, since streamlit-folium would fetch several one by one."""
     parts = ((STATIC / f"{name}.js").read_bytes() for name in _SCRIPTS)
     return Response(b"".join(parts), media_type="text/javascript")
 
@@ -62,7 +65,7 @@ def _streets(request: Request) -> bytes:
 
     def pack() -> bytes:
         lines = workspace().streets(info).lines
-        return _packed(
+        return _gzip_json(
             {
                 "points": encode_points(lines.points),
                 "sizes": np.diff(lines.offsets).tolist(),
@@ -81,7 +84,7 @@ def _sites(_request: Request) -> bytes:
     sites, district = [s for s in as_booked.values() if not s.retired], site_districts(workspace())
     repeats = repeats_to_plan(workspace(), workspace().today())
     kinds = {kind: number for number, kind in enumerate(Kind)}
-    return _packed(
+    return _gzip_json(
         {
             "ids": [site.id for site in sites],
             "titles": [site.name or site.address for site in sites],
@@ -94,7 +97,7 @@ def _sites(_request: Request) -> bytes:
 
 
 def _due_day(site: Site, repeat: Repeat | None) -> int | None:
-    """As the date's ordinal."""
+    """The ordinal of the first date on which a visit or a repeat is due, if either ever is."""
     days = [repeat.due.toordinal()] if repeat else []
     if site.every_days:
         days.append((site.last_sampled or dt.date.min).toordinal() + site.every_days)
@@ -109,10 +112,12 @@ def _districts(_request: Request) -> bytes:
         for ring in shapely.get_rings(shapely.get_parts(shapely.from_wkt(district.wkt))):
             points = encode_points(shapely.get_coordinates(ring)[:, ::-1])
             outlines.append({"name": district.name, "points": points})
-    return _packed(outlines)
+    return _gzip_json(outlines)
 
 
 def _json_route(path: str, make: Callable[[Request], bytes], caching: str) -> Route:
+    """A route that serves the gzipped JSON from `make`, or 404 if that raises VrpwdnError."""
+
     def endpoint(request: Request) -> Response:
         try:
             content = make(request)
@@ -125,6 +130,7 @@ def _json_route(path: str, make: Callable[[Request], bytes], caching: str) -> Ro
 
 
 def map_routes() -> list[BaseRoute]:
+    """The web routes under `/map/` that serve files and data."""
     return [
         _json_route("/map/streets/{id}", _streets, "private, max-age=31536000, immutable"),
         _json_route("/map/sites", _sites, "no-store"),

@@ -19,10 +19,12 @@ from vrpwdn_core.planning.undo import plan_fingerprint
 from vrpwdn_core.store.database import expect_unchanged
 from vrpwdn_core.ui.shared import search_ready, workspace
 
-KEPT_EDITORS = 10  # one for each planner of an office
+CACHED_EDITORS = 10  # one for each planner of an office
 
 
 def _editor(plan_id: str, version: str) -> PlanEditor:
+    """A cached editor. Raises VrpwdnError if the plan has changed or may not be edited."""
+
     def open_plan() -> PlanEditor:
         search_ready.wait()
         plan = workspace().plan(plan_id, newest=True)
@@ -30,10 +32,11 @@ def _editor(plan_id: str, version: str) -> PlanEditor:
         expect_editable(workspace(), plan)
         return PlanEditor(workspace(), plan)
 
-    return workspace().remember("plan_editor", (plan_id, version), open_plan, most=KEPT_EDITORS)
+    return workspace().remember("plan_editor", (plan_id, version), open_plan, most=CACHED_EDITORS)
 
 
-def _in_words(plan: Plan, effect: MoveEffect) -> dict[str, object]:
+def _describe_move(plan: Plan, effect: MoveEffect) -> dict[str, object]:
+    """The texts of the tip that `static/page/move.js` shows, and the position for its caret."""
     names = {
         one.route: direction_closed(show_name(plan.routes[one.route].technician.name))
         for one in effect.routes
@@ -60,7 +63,7 @@ def _in_words(plan: Plan, effect: MoveEffect) -> dict[str, object]:
 
 
 def _answer(request: Request) -> Response:
-    """Without a site, it only gets the plan ready."""
+    """Price the move in the query. A query without a site only loads the plan's editor."""
     query = request.query_params
     with use_language(query["language"] if query.get("language") in LANGUAGES else "en"):
         try:
@@ -75,8 +78,9 @@ def _answer(request: Request) -> Response:
             effect = effect_of_move(editor, query["site"], int(route), wanted)
         except VrpwdnError as error:
             return JSONResponse({"refusal": str(error)})
-        return JSONResponse(_in_words(editor.plan, effect))
+        return JSONResponse(_describe_move(editor.plan, effect))
 
 
 def move_route() -> Route:
+    """The web route that `static/page/move.js` asks."""
     return Route("/map/move", _answer)

@@ -20,13 +20,16 @@ from vrpwdn_core.ui.server.gate import refuse
 
 SESSION_SECONDS = 30 * 24 * 3600  # of the cookie, which also finds a browser's drafts
 SIGNED_IN_SECONDS = 12 * 3600
-TRIES, PAUSE_SECONDS = 5, 60
-LARGEST_FORM = 4096
+TRIES, PAUSE_SECONDS = 5, 60  # after so many wrong passwords, an address must wait so long
+LARGEST_FORM = 4096  # bytes
 OWNER_HEADER, USER_HEADER = "x-vrpwdn-owner", "x-vrpwdn-user"
 
 
 class SignIn:
-    """Asked for as soon as a user exists, and `always` on a shared server."""
+    """Middleware that asks for sign-in as soon as a user exists, or else if `always` is set.
+
+    It tells the pages whose request it is in the headers `OWNER_HEADER` and `USER_HEADER`.
+    """
 
     def __init__(self, app: ASGIApp, accounts: Accounts, always: bool) -> None:
         self._app, self._accounts, self._always = app, accounts, always
@@ -98,7 +101,7 @@ class SignIn:
 
 
 def _form(status: int) -> HTMLResponse:
-    """In every language at once, since the visitor has not chosen one yet."""
+    """The sign-in page, in every language at once, since the visitor has not chosen one yet."""
     versions = []
     for code in LANGUAGES:
         with use_language(code):
