@@ -6,6 +6,7 @@ import time
 
 import psutil
 import requests
+from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -127,22 +128,43 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
         assert (tries[0].status_code, tries[-1].status_code) == (401, 429)
 
 
+def sites_on_timeline(planner):
+    """The ids of the visits and of the sites that are left out, sorted."""
+    stops = planner.page.locator(".timeline .visit")
+    return sorted(stops.evaluate_all("stops => stops.map((stop) => stop.dataset.site)"))
+
+
+def sites_on_map(planner):
+    """The ids of the numbered stops at which a sample is taken and of those left out, sorted."""
+    ids = "[...document.querySelectorAll('.stop:not(.key, .depot), .left-out')]"
+    return sorted(planner.on_map(f"{ids}.map((marker) => marker.dataset.site)"))
+
+
+def assert_sees_only(planner, site_ids):
+    planner.settle().sees("Total time").sees(f"Sites ({len(site_ids)})")
+    expect(planner.badge(site_ids[0])).to_be_attached()
+    assert sites_on_timeline(planner) == sites_on_map(planner) == site_ids
+
+
 def test_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):
-    planners = [new_planner(served).open() for _ in range(PLANNERS)]
-    for number, planner in enumerate(planners):
-        planner.sees("Sites (0)").paste(pick(served.workspace, 30 + number, 3, number))
+    """All pick equally many sites and no two share one, so only the ids tell their plans apart."""
+    drawn = pick(served.workspace, 30 * PLANNERS, 3 * PLANNERS)
+    picks = [sorted(drawn[number::PLANNERS]) for number in range(PLANNERS)]
+    planners = [new_planner(served).open() for _ in picks]
+    for planner, site_ids in zip(planners, picks, strict=True):
+        planner.sees("Sites (0)").paste(site_ids)
     for planner in planners:
         planner.button("Optimize").dispatch_event("click")
-    for number, planner in enumerate(planners):
-        planner.settle().sees("Total time").sees(f"Sites ({33 + number})")
-    assert sorted(summary.sites for summary in served.workspace.plan_summaries().values()) == list(
-        range(33, 33 + PLANNERS)
-    )
-    planners[1].page.goto(planners[0].page.url)
-    planners[1].settle().sees("Sites (34)")
+    for planner, site_ids in zip(planners, picks, strict=True):
+        assert_sees_only(planner, site_ids)
+    saved = [served.workspace.plan(plan_id) for plan_id in served.workspace.plan_summaries()]
+    assert sorted(sorted(plan.site_ids) for plan in saved) == sorted(picks)
+    planners[1].page.goto(planners[0].page.url)  # the address names the other's draft
+    assert_sees_only(planners[1], picks[1])
 
 
 def test_a_closed_tab_leaves_no_search_running(planner, served):
+    """The server goes idle long before the search's four minutes are over."""
     planner.paste(pick(served.workspace, 400, 0)).fill("Technicians", "20").press("More")
     planner.page.get_by_text("Very thorough").click()  # four minutes, if nothing stops it
     planner.settle().page.keyboard.press("Escape")
