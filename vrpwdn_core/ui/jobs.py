@@ -51,9 +51,7 @@ class Job:
         self.stop, self.ended = threading.Event(), threading.Event()
         self.began: float | None = None
         self.best: Progress | None = None
-        self.reported: tuple[float, str] | None = (
-            None  # the last call of `report`
-        )
+        self.reported: tuple[float, str] | None = None  # the last call of `report`
 
     def attach(self) -> None:
         """Make the running session the one that waits for this job."""
