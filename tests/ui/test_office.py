@@ -1,12 +1,12 @@
 """Who gets in, and several planners at once. Everything here talks to loopback only."""
 
+import json
 import os
 import sys
 import time
 
 import psutil
 import requests
-from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -32,6 +32,14 @@ ROUTES = (
     "/media/x.pdf",
     "/component/streamlit_folium.st_folium/index.html",
 )
+# Once the map has routes: the sites that are visited or left out, and the page's text.
+PLAN_SHOWN = """() => {
+  const ids = (page, css) => [...page.querySelectorAll(css)].map((e) => e.dataset.site).sort();
+  const frame = document.querySelector(".st-key-map iframe")?.contentDocument;
+  const map = frame ? ids(frame, ".stop:not(.key, .depot), .left-out") : [];
+  const timeline = ids(document, ".timeline .visit");
+  return map.length > 0 && JSON.stringify({ map, timeline, text: document.body.innerText });
+}"""
 
 
 def opens_websocket(server, **options):
@@ -128,22 +136,13 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
         assert (tries[0].status_code, tries[-1].status_code) == (401, 429)
 
 
-def sites_on_timeline(planner):
-    """The ids of the visits and of the sites that are left out, sorted."""
-    stops = planner.page.locator(".timeline .visit")
-    return sorted(stops.evaluate_all("stops => stops.map((stop) => stop.dataset.site)"))
-
-
-def sites_on_map(planner):
-    """The ids of the numbered stops at which a sample is taken and of those left out, sorted."""
-    ids = "[...document.querySelectorAll('.stop:not(.key, .depot), .left-out')]"
-    return sorted(planner.on_map(f"{ids}.map((marker) => marker.dataset.site)"))
-
-
 def assert_sees_only(planner, site_ids):
-    planner.settle().sees("Total time").sees(f"Sites ({len(site_ids)})")
-    expect(planner.badge(site_ids[0])).to_be_attached()
-    assert sites_on_timeline(planner) == sites_on_map(planner) == site_ids
+    """The timeline and the map show a plan of exactly these sites, which are sorted."""
+    planner.settle()
+    shown = json.loads(planner.page.wait_for_function(PLAN_SHOWN, polling=50).json_value())
+    assert (shown["timeline"], shown["map"]) == (site_ids, site_ids)
+    assert "Total time" in shown["text"]
+    assert f"Sites ({len(site_ids)})" in shown["text"]
 
 
 def test_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):
