@@ -1,5 +1,6 @@
 """Who gets in, and several planners at once. Everything here talks to loopback only."""
 
+import json
 import os
 import sys
 import time
@@ -31,6 +32,14 @@ ROUTES = (
     "/media/x.pdf",
     "/component/streamlit_folium.st_folium/index.html",
 )
+# Once the map has routes: the sites that are visited or left out, and the page's text.
+PLAN_SHOWN = """() => {
+  const ids = (page, css) => [...page.querySelectorAll(css)].map((e) => e.dataset.site).sort();
+  const frame = document.querySelector(".st-key-map iframe")?.contentDocument;
+  const map = frame ? ids(frame, ".stop:not(.key, .depot), .left-out") : [];
+  const timeline = ids(document, ".timeline .visit");
+  return map.length > 0 && JSON.stringify({ map, timeline, text: document.body.innerText });
+}"""
 
 
 def opens_websocket(server, **options):
@@ -127,22 +136,34 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
         assert (tries[0].status_code, tries[-1].status_code) == (401, 429)
 
 
+def assert_sees_only(planner, site_ids):
+    """The timeline and the map show a plan of exactly these sites, which are sorted."""
+    planner.settle()
+    shown = json.loads(planner.page.wait_for_function(PLAN_SHOWN, polling=50).json_value())
+    assert (shown["timeline"], shown["map"]) == (site_ids, site_ids)
+    assert "Total time" in shown["text"]
+    assert f"Sites ({len(site_ids)})" in shown["text"]
+
+
 def test_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):
-    planners = [new_planner(served).open() for _ in range(PLANNERS)]
-    for number, planner in enumerate(planners):
-        planner.sees("Sites (0)").paste(pick(served.workspace, 30 + number, 3, number))
+    """All pick equally many sites and no two share one, so only the ids tell their plans apart."""
+    drawn = pick(served.workspace, 30 * PLANNERS, 3 * PLANNERS)
+    picks = [sorted(drawn[number::PLANNERS]) for number in range(PLANNERS)]
+    planners = [new_planner(served).open() for _ in picks]
+    for planner, site_ids in zip(planners, picks, strict=True):
+        planner.sees("Sites (0)").paste(site_ids)
     for planner in planners:
         planner.button("Optimize").dispatch_event("click")
-    for number, planner in enumerate(planners):
-        planner.settle().sees("Total time").sees(f"Sites ({33 + number})")
-    assert sorted(summary.sites for summary in served.workspace.plan_summaries().values()) == list(
-        range(33, 33 + PLANNERS)
-    )
-    planners[1].page.goto(planners[0].page.url)
-    planners[1].settle().sees("Sites (34)")
+    for planner, site_ids in zip(planners, picks, strict=True):
+        assert_sees_only(planner, site_ids)
+    saved = [served.workspace.plan(plan_id) for plan_id in served.workspace.plan_summaries()]
+    assert sorted(sorted(plan.site_ids) for plan in saved) == sorted(picks)
+    planners[1].page.goto(planners[0].page.url)  # the address names the other's draft
+    assert_sees_only(planners[1], picks[1])
 
 
 def test_a_closed_tab_leaves_no_search_running(planner, served):
+    """The server goes idle long before the search's four minutes are over."""
     planner.paste(pick(served.workspace, 400, 0)).fill("Technicians", "20").press("More")
     planner.page.get_by_text("Very thorough").click()  # four minutes, if nothing stops it
     planner.settle().page.keyboard.press("Escape")

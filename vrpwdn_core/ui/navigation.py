@@ -1,7 +1,6 @@
 """The pages, and the way from one to another."""
 
 import streamlit as st
-from streamlit.navigation.page import Page
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.paths import shipped
@@ -9,7 +8,8 @@ from vrpwdn_core.paths import shipped
 SET_UP = ("streets", "data", "crew", "methods")
 
 
-def all_pages() -> dict[str, Page]:
+def all_pages() -> dict[str, st.Page]:
+    """The pages in the order of the menu, by the name of their file in `pages/`."""
     titles = {
         "plan": _("Plan a day"),
         "today": _("Today"),
@@ -28,7 +28,7 @@ def all_pages() -> dict[str, Page]:
     }
 
 
-def menu(pages: dict[str, Page]) -> dict[str, list[Page]]:
+def menu(pages: dict[str, st.Page]) -> dict[str, list[st.Page]]:
     """The pages of daily work stand in the bar, one click away. The others are under Set-up."""
     return {
         "": [page for name, page in pages.items() if name not in SET_UP],
@@ -37,8 +37,10 @@ def menu(pages: dict[str, Page]) -> dict[str, list[Page]]:
 
 
 def go_to(name: str) -> None:
+    """End this run and open the page of that name in `all_pages`."""
     st.switch_page(all_pages()[name])
 
 
 def link_to(name: str, label: str) -> None:
+    """Draw a link to the page of that name in `all_pages`."""
     st.page_link(all_pages()[name], label=label)

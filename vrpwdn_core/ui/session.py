@@ -4,12 +4,11 @@ import datetime as dt
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TypedDict, Unpack
 from urllib.parse import unquote
 
 import msgspec
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from vrpwdn_core.errors import InputError, StorageError
 from vrpwdn_core.model.crew import (
@@ -26,39 +25,63 @@ from vrpwdn_core.store import drafts
 from vrpwdn_core.store.database import Connection
 from vrpwdn_core.ui.server.sign_in import OWNER_HEADER, USER_HEADER
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.streamlit_internals import is_script_thread
 
 
 @dataclass(frozen=True, kw_only=True)
 class Draft:
+    """The state of one tab. It is stored as JSON, also within the steps of Undo."""
+
     language: str = "en"
-    selection: tuple[str, ...] = ()
+    selection: tuple[str, ...] = ()  # ids of the picked sites
     date: dt.date = field(default_factory=lambda: workspace().today())
-    crew_size: int = DEFAULT_CREW_SIZE
-    start: int = DEFAULT_START
+    crew_size: int = DEFAULT_CREW_SIZE  # this and the next two count only without a named crew
+    start: int = DEFAULT_START  # minutes since midnight
     shift_minutes: int = DEFAULT_SHIFT_MINUTES
     goal: Goal = Goal.BALANCED
-    sample_limit: float | None = None
-    keeps_reserve: bool = True
-    plan_id: str = ""
+    sample_limit: float | None = None  # the holding time, in minutes
+    keeps_reserve: bool = True  # plan with a reserve for delays
+    plan_id: str = ""  # the plan on the planning page, whose newest revision is shown
     hides_first_steps: bool = False
 
 
+class DraftChanges(TypedDict, total=False):
+    """New values for some fields of `Draft`."""
+
+    language: str
+    selection: tuple[str, ...]
+    date: dt.date
+    crew_size: int
+    start: int
+    shift_minutes: int
+    goal: Goal
+    sample_limit: float | None
+    keeps_reserve: bool
+    plan_id: str
+    hides_first_steps: bool
+
+
 def _owner() -> str:
+    """Names this browser and its user. A draft can be read only by its owner."""
     return st.context.headers.get(OWNER_HEADER, "")
 
 
 def author() -> str:
-    """Who the record names: the user who signed in, or else the one of this computer."""
+    """The name for the record: the user who signed in, or else this computer's user."""
     return unquote(st.context.headers.get(USER_HEADER, "")) or local_user()
 
 
 def tab_key() -> tuple[str, str]:
-    """The same before and after a refresh, and different for each tab."""
+    """A key that is the same before and after a refresh, and different for each tab."""
     return _owner(), st.session_state.draft_id
 
 
 def begin() -> None:
-    """A refreshed tab finds its draft by its address. A new tab copies this browser's newest."""
+    """Load the tab's draft, and keep its id in the page's address. Call it first in each run.
+
+    A refreshed tab finds its draft by that id. A new tab copies this browser's newest draft,
+    without the picks and the plan if its date has passed.
+    """
     state = st.session_state
     if "draft" not in state:
         state.draft_id = st.query_params.get("draft", "")
@@ -81,10 +104,11 @@ def begin() -> None:
 
 
 def draft() -> Draft:
+    """This tab's state as it is now. `update` and the functions of `undo` replace it."""
     return st.session_state.draft
 
 
-def update(**changes: Any) -> None:
+def update(**changes: Unpack[DraftChanges]) -> None:
     """Change the draft with no Undo. `undo.change_draft` is for what the planner may regret."""
     st.session_state.draft = replace(draft(), **changes)
     # With a full disk the planner can still look at things; saving a plan will tell them of it.
@@ -93,12 +117,14 @@ def update(**changes: Any) -> None:
 
 
 def save_draft(connection: Connection) -> None:
+    """Store this tab's draft within the caller's transaction."""
     body = msgspec.json.encode(draft()).decode()
     drafts.write(connection, st.session_state.draft_id, _owner(), body)
 
 
 def language() -> str:
-    has_draft = get_script_run_ctx(suppress_warning=True) and "draft" in st.session_state
+    """The code of this tab's language. It is "en" on a thread that runs no page."""
+    has_draft = is_script_thread() and "draft" in st.session_state
     return draft().language if has_draft else "en"
 
 
@@ -110,17 +136,18 @@ def crew() -> tuple[Technician, ...]:
 
 
 def working_crew() -> list[Technician]:
-    """Those who work on the draft's date."""
+    """The technicians of `crew` who work on the draft's date."""
     return [technician for technician in crew() if technician.works_on(draft().date)]
 
 
 def current_plan() -> Plan | None:
+    """The newest revision of the draft's plan, or None if it has none or that is gone."""
     with suppress(InputError):  # deleted, or gone with a restore
         return workspace().plan(draft().plan_id, newest=True) if draft().plan_id else None
     return None
 
 
-def draft_of(plan: Plan) -> dict[str, Any]:
+def draft_of(plan: Plan) -> DraftChanges:
     """The changes that put a plan on the planning page, with its sites and settings."""
     first = plan.routes[0].technician
     return {
