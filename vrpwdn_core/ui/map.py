@@ -26,12 +26,10 @@ from vrpwdn_core.planning.saved_plans.bookings import booked_sites
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
 from vrpwdn_core.ui.notices import guarded
-from vrpwdn_core.ui.scene import BaseLayers, Dots, EncodedPoints, Event, Focus, Scene
+from vrpwdn_core.ui.scene import BaseLayers, Dots, EncodedPoints, Focus, Scene
 from vrpwdn_core.ui.server.map_data import encode_points
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.streamlit_internals import uninterrupted
-
-__all__ = ["Event", "dots", "focus_on", "marks", "show_map"]
 
 
 class _SceneScript(folium.MacroElement):

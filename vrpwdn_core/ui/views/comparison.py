@@ -1,7 +1,5 @@
 """A plan beside an earlier one: what moved, and what it cost."""
 
-from typing import Any
-
 import streamlit as st
 
 from vrpwdn_core.i18n import _
@@ -13,6 +11,7 @@ from vrpwdn_core.planning.hand_edits.comparing import Comparison, Whereabouts, c
 from vrpwdn_core.planning.saved_plans.choosing import plans_to_compare
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.route_scene import earlier_routes, route_scene
+from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.plan_list import describe_saved
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, joined, session_value, table
@@ -20,7 +19,7 @@ from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, joined, ses
 LAST_CHANGE = "last_change"
 
 
-def panel(plan: Plan, key: str, before_last_change: Plan | None = None) -> dict[str, Any]:
+def panel(plan: Plan, key: str, before_last_change: Plan | None = None) -> Scene:
     """Draws the panel, and gives the map's scene."""
     labels = {LAST_CHANGE: _("The plan before my last change")} if before_last_change else {}
     labels |= _other_plans(plan)

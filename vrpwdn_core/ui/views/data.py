@@ -4,7 +4,6 @@ The function of each tab draws the panel, and returns the map's scene.
 """
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -18,6 +17,7 @@ from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import depot, site_editor, site_import
 from vrpwdn_core.ui.widgets import download, hint, map_and_panel, row, table, tabs
@@ -66,7 +66,7 @@ def _take_back(change_id: int) -> None:
     undo.record(take_back_site_change(workspace(), change_id))
 
 
-def _districts() -> dict[str, Any]:
+def _districts() -> Scene:
     seen = workspace().get(DISTRICTS)
 
     @guarded
@@ -100,7 +100,7 @@ def _districts() -> dict[str, Any]:
     return {}
 
 
-def _export() -> dict[str, Any]:
+def _export() -> Scene:
     sites = list(workspace().register().sites.values())
     hint(_("Each of these files imports back unchanged."))
     with row():

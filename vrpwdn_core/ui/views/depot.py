@@ -1,7 +1,5 @@
 """Asking the planner where the depot is."""
 
-from typing import Any
-
 import streamlit as st
 
 from vrpwdn_core.i18n import _
@@ -12,9 +10,9 @@ from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets.area import show_point
 from vrpwdn_core.ui import undo
-from vrpwdn_core.ui.map import Event
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import hint, row
 
@@ -29,7 +27,7 @@ def is_wanted() -> bool:
     return workspace().register().placed_depot is None or "asks_for_depot" in st.session_state
 
 
-def panel() -> dict[str, Any]:
+def panel() -> Scene:
     """Ask for the depot's place, by a click or as text. Returns the map's scene."""
     register = workspace().register()
     notice("info", _("Where do the routes start and end? Click the depot's place on the map."))
@@ -42,7 +40,7 @@ def panel() -> dict[str, Any]:
         st.button(_("Place the depot"), on_click=_place_typed, type="primary")
     if workspace().streets_info().is_demo or not streets_reach_sites(workspace()):
         link_to("streets", _("Load your city's streets, to see them on the map"))
-    scene: dict[str, Any] = {"pointing": True, "on_event": _place_clicked}
+    scene: Scene = {"pointing": True, "on_event": _place_clicked}
     if register.placed_depot:
         hint(_("The present depot lies far from the new sites."))
         st.button(_("Leave it there"), on_click=st.session_state.pop, args=("asks_for_depot", None))

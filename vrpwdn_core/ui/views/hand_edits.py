@@ -1,7 +1,6 @@
 """Moving, removing and pinning stops, and locking routes."""
 
 from collections.abc import Callable
-from typing import Any
 
 import streamlit as st
 
@@ -15,8 +14,8 @@ from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 from vrpwdn_core.planning.undo import expect_plan_unchanged, plan_fingerprint, undoing_edit
 from vrpwdn_core.ui import jobs, session, undo
-from vrpwdn_core.ui.map import Event
 from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import outdated, plan_panel
 from vrpwdn_core.ui.views.optimizing import afresh_button
@@ -63,7 +62,7 @@ def _lock(plan: Plan, route_indices: list[int]) -> None:
     _edit(plan, lambda: editing.with_locks(plan, technicians))
 
 
-def scene(plan: Plan) -> dict[str, Any]:
+def scene(plan: Plan) -> Scene:
     """The part of the map's scene by which stops are chosen and dragged."""
     site_id, choose = session_value("edited", "")
 
@@ -78,7 +77,7 @@ def scene(plan: Plan) -> dict[str, Any]:
     return {"on_event": on_map, "chosen": site_id, "movable": not plan.issued}
 
 
-def panel(plan: Plan) -> dict[str, Any]:
+def panel(plan: Plan) -> Scene:
     """Draws the panel, and gives its part of the map's scene."""
     if plan.issued:
         timeline(plan, is_roomy=True)

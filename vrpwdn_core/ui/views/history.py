@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Callable
-from typing import Any
 
 import streamlit as st
 
@@ -13,10 +12,11 @@ from vrpwdn_core.planning.saved_plans.changes import describe_changes
 from vrpwdn_core.planning.saved_plans.deleting import can_delete_plan, delete_plan
 from vrpwdn_core.planning.saved_plans.plan_pages import PlanPage, page_of_plans
 from vrpwdn_core.ui import session, undo
-from vrpwdn_core.ui.map import Event, show_map
+from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice
 from vrpwdn_core.ui.route_scene import route_scene
+from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import comparison, plan_panel, record_tables
 from vrpwdn_core.ui.views.plan_list import describe_saved, table_by_day
@@ -43,7 +43,8 @@ def show() -> None:
         choose(event["row"])
 
     with map_side:
-        show_map("history", on_event=on_event, **scene)
+        scene["on_event"] = on_event
+        show_map("history", **scene)
 
 
 def _table(page: PlanPage, chosen: str, latest: dt.date, save: Callable[[dt.date], None]) -> None:
@@ -61,7 +62,7 @@ def _table(page: PlanPage, chosen: str, latest: dt.date, save: Callable[[dt.date
         st.button(_("Newest days"), on_click=save, args=(dt.date.max,), disabled=is_newest)
 
 
-def _details(plan: Plan) -> dict[str, Any]:
+def _details(plan: Plan) -> Scene:
     """Draw the buttons and tabs of one plan, and return the map's scene."""
     newest = workspace().newest_revision(plan.id)
     with row():

@@ -1,7 +1,7 @@
 """Learning times from the crew's tracks and the record: look first, then apply, or undo."""
 
 from html import escape
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import streamlit as st
@@ -20,6 +20,7 @@ from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.map import dots
 from vrpwdn_core.ui.notices import guarded, notice, report, tell
+from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import traffic_curves
 from vrpwdn_core.ui.views.import_choices import choose_columns, without_flags
@@ -38,7 +39,7 @@ class _Preview(NamedTuple):
     notes: list[str]
 
 
-def panel() -> dict[str, Any]:
+def panel() -> Scene:
     """Draw a waiting preview, or else the uploader and the lesson in use. Returns the scene."""
     preview = st.session_state.get("lesson_preview")
     if preview and preview.study.lesson:
@@ -105,7 +106,7 @@ def _start_study(tables: list[Table], chosen: Chosen) -> None:
     jobs.start_reporting(_("Reading the file."), work, finish)
 
 
-def _show_preview(preview: _Preview, lesson: Lesson) -> dict[str, Any]:
+def _show_preview(preview: _Preview, lesson: Lesson) -> Scene:
     from vrpwdn_core.planning.learning.summary import NOTICEABLE
 
     heading(_("What would change"))

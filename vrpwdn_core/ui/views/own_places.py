@@ -13,7 +13,8 @@ from vrpwdn_core.model.units import Point
 from vrpwdn_core.planning.set_up.crew_changes import TechnicianChanges
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.coordinates import parse_point
-from vrpwdn_core.ui.map import Event, dots, show_map
+from vrpwdn_core.ui.map import dots, show_map
+from vrpwdn_core.ui.scene import Event
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, map_and_panel, tabs
 
 Save = Callable[[TechnicianChanges], None]

@@ -16,8 +16,9 @@ from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.id_list import read_ids
 from vrpwdn_core.ui import jobs, session, undo
-from vrpwdn_core.ui.map import Event, focus_on
+from vrpwdn_core.ui.map import focus_on
 from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box
 from vrpwdn_core.ui.widgets import (
@@ -39,8 +40,11 @@ def selected() -> list[Site]:
     return [pickable[site_id] for site_id in session.draft().selection if site_id in pickable]
 
 
-def _select(site_ids: Iterable[str], **changes: Any) -> None:
-    undo.change_draft(Topic.PICKS, selection=tuple(dict.fromkeys(site_ids)), **changes)
+def _select(site_ids: Iterable[str], *, closes_plan: bool = False) -> None:
+    changes: session.DraftChanges = {"selection": tuple(dict.fromkeys(site_ids))}
+    if closes_plan:
+        changes["plan_id"] = ""
+    undo.change_draft(Topic.PICKS, **changes)
 
 
 def _add(site_ids: Iterable[str]) -> None:
@@ -54,7 +58,7 @@ def _drop(site_ids: Iterable[str]) -> None:
 
 
 def _clear() -> None:
-    _select((), plan_id="")
+    _select((), closes_plan=True)
 
 
 def _own_picks() -> list[str]:
@@ -73,7 +77,7 @@ def _fill_day(site_ids: Iterable[str]) -> None:
     if plan := _other_days_plan():
         text = _("The sites of the issued plan of {date} are no longer picked.")
         tell(text.format(date=show_date(plan.date)), "info")
-        _select([*_own_picks(), *site_ids], plan_id="")
+        _select([*_own_picks(), *site_ids], closes_plan=True)
     else:
         _add(site_ids)
 
@@ -143,7 +147,7 @@ def _paste() -> None:
     st.session_state.pasted = "\n".join(unknown)
 
 
-def panel(draw_offers: Callable[[], None]) -> dict[str, Any]:
+def panel(draw_offers: Callable[[], None]) -> Scene:
     """Draws the panel, and gives the map's scene. The offers go where they move no control."""
     sites, draft = selected(), session.draft()
     with row():

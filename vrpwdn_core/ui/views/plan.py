@@ -1,6 +1,6 @@
 """The planning page: the day's settings, the map, and the panel beside it."""
 
-from typing import Any
+from typing import Unpack
 
 import streamlit as st
 
@@ -15,6 +15,7 @@ from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.route_scene import route_scene
+from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import (
     comparison,
@@ -52,7 +53,7 @@ def show() -> None:
         tab = _tabs(plan)
         first_steps.warn_of_other_streets()
         repeats.banner(session.draft().date, on_planning_page=True)
-        scene: dict[str, Any]
+        scene: Scene
         if workspace().register().placed_depot is None:
             scene = depot.panel()
         elif plan is None or tab == "sites":
@@ -84,7 +85,7 @@ def _offers_while_picking(plan: Plan | None) -> None:
     first_steps.card()
 
 
-def _plan_tab(plan: Plan, tab: str) -> dict[str, Any]:
+def _plan_tab(plan: Plan, tab: str) -> Scene:
     """Draws the tab, and gives the map's scene."""
     if tab == "compare":
         return comparison.panel(plan, "plan", undo.plan_before_last_change(plan))
@@ -96,7 +97,7 @@ def _plan_tab(plan: Plan, tab: str) -> dict[str, Any]:
     return route_scene(plan, only) | scene
 
 
-def _set(**changes: Any) -> None:
+def _set(**changes: Unpack[session.DraftChanges]) -> None:
     undo.change_draft(Topic.SETTINGS, **changes)
 
 

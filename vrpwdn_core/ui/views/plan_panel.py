@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Unpack
 
 import streamlit as st
 
@@ -33,6 +34,7 @@ from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import outdated
 from vrpwdn_core.ui.views.timeline import stop_data, timeline
 from vrpwdn_core.ui.widgets import (
+    ButtonOptions,
     controlled_widget,
     download,
     figures,
@@ -191,10 +193,13 @@ def _issue(plan: Plan) -> None:
     tell(text.format(id=show_number(int(plan.id)), date=long_date(plan.date)))
 
 
-def sheet_button(plan: Plan, routes: Sequence[Route], label: str, **options: object) -> None:
+def sheet_button(
+    plan: Plan, routes: Sequence[Route], label: str, **options: Unpack[ButtonOptions]
+) -> None:
     make = partial(sheets.sheets_pdf, workspace(), plan, routes, session.author())
     name = sheet_name(plan, routes[0]) if len(routes) == 1 else plan_name(plan, "pdf")
-    download(label, name, make, **{"icon": ":material/print:", **options})
+    options.setdefault("icon", ":material/print:")
+    download(label, name, make, **options)
 
 
 def _other_files(plan: Plan) -> None:

@@ -1,7 +1,6 @@
 """Saying what has upset the day."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -15,8 +14,9 @@ from vrpwdn_core.planning.in_progress.events import Events, unlisted_site
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
-from vrpwdn_core.ui.map import Event, marks
+from vrpwdn_core.ui.map import marks
 from vrpwdn_core.ui.notices import guarded, literal
+from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box, site_buttons
 from vrpwdn_core.ui.widgets import hint, site_label
@@ -24,14 +24,14 @@ from vrpwdn_core.ui.widgets import hint, site_label
 URGENT_COLOUR = "#c1121f"
 
 
-def panel(plan: Plan, at: int) -> dict[str, Any]:
+def panel(plan: Plan, at: int) -> Scene:
     """Draws the panel, and gives its part of the map's scene."""
     pickable = workspace().register().pickable
     urgent: dict[str, Site] = st.session_state.setdefault(f"urgent_sites_{plan.id}", {})
 
     def on_map(event: Event) -> None:
         taken = {*workspace().register().sites, *plan.sites, *urgent}
-        site = pickable.get(event["site"]) or unlisted_site(taken, *event["point"])
+        site = pickable.get(event["site"] or "") or unlisted_site(taken, *event["point"])
         urgent[site.id] = site
 
     _urgent_sites(plan, urgent)

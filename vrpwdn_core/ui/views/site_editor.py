@@ -17,15 +17,16 @@ from vrpwdn_core.planning.set_up import site_edits
 from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.values import clean
 from vrpwdn_core.ui import undo
-from vrpwdn_core.ui.map import Event, focus_on
+from vrpwdn_core.ui.map import focus_on
 from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import record_tables
 from vrpwdn_core.ui.views.site_search import matches, search_box
 from vrpwdn_core.ui.widgets import controlled_widget, hint, row, session_value, site_label, tabs
 
 
-def panel() -> dict[str, Any]:
+def panel() -> Scene:
     """Draw the search, one site's form, or the form for many wells. Returns the map's scene."""
     if tabs("editor_tab", {"site": _("One site"), "wells": _("Keys of many wells")}) == "wells":
         return _many_wells()
@@ -126,7 +127,7 @@ def _center_labels() -> dict[str, str]:
     return {s.id: site_label(s) for s in sites if s.kind is Kind.KEY_CENTER and not s.retired}
 
 
-def _form(seen: Site | None, site: Site) -> dict[str, Any]:
+def _form(seen: Site | None, site: Site) -> Scene:
     is_moving, set_moving = session_value("moving_site", False)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         hint(
@@ -187,7 +188,7 @@ def _save(seen: Site | None) -> None:
     tell(_("{id} is saved.").format(id=form.id))
 
 
-def _many_wells() -> dict[str, Any]:
+def _many_wells() -> Scene:
     sites = workspace().register().pickable
     wells = {site_id: site for site_id, site in sites.items() if site.kind is Kind.WELL}
     chosen = [i for i in st.session_state.get("wells", ()) if i in wells]

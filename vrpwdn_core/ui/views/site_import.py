@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import partial
-from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -23,6 +22,7 @@ from vrpwdn_core.sites.writing import site_template
 from vrpwdn_core.ui import jobs, undo
 from vrpwdn_core.ui.map import marks
 from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import depot
 from vrpwdn_core.ui.views.import_choices import (
@@ -47,7 +47,7 @@ from vrpwdn_core.ui.widgets import (
 ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
 
 
-def panel() -> dict[str, Any]:
+def panel() -> Scene:
     """Draw the uploader, the choices on how to read, and the preview. Returns the map's scene."""
     label = _("Your sites: a spreadsheet, or a GIS, GPS or DXF file. Zip a .gdb folder first.")
     files = st.file_uploader(
@@ -119,9 +119,10 @@ def panel() -> dict[str, Any]:
         _show_preview(register, preview)
     groups = ((preview.removed, REMOVED), (preview.changed, CHANGED), (preview.added, ADDED))
     points = [site.point for site in (*preview.added, *preview.changed)]
-    scene: dict[str, Any] = {"marks": [marks(sites, colour) for sites, colour in groups]}
+    scene: Scene = {"marks": [marks(sites, colour) for sites, colour in groups]}
     if points:
-        corners = [[pick(values) for values in zip(*points, strict=True)] for pick in (min, max)]
+        lats, lons = zip(*points, strict=True)
+        corners = [(min(lats), min(lons)), (max(lats), max(lons))]
         scene["focus"] = {"token": str(corners), "points": corners}
     return scene
 

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import PureWindowsPath
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import streamlit as st
 from streamlit.typing import UploadedFile
@@ -25,6 +25,7 @@ from vrpwdn_core.streets.osm import is_osm_file, read_osm, read_osm_stream
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import literal, notice, report, tell
+from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import country_file
 from vrpwdn_core.ui.widgets import heading, hint, row, session_cached
@@ -86,7 +87,7 @@ def usual_download_button() -> None:
     )
 
 
-def panel() -> dict[str, Any]:
+def panel() -> Scene:
     """Draw the streets in use, and the ways to load others. Returns an empty scene."""
     streets = workspace().streets()
     name = _("Demo streets: not a real city") if streets.is_demo else streets.name

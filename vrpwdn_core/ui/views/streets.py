@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -19,8 +18,9 @@ from vrpwdn_core.planning.settings import OSM_TILES, Preferences
 from vrpwdn_core.planning.workspace import CONDITIONS, PREFERENCES
 from vrpwdn_core.streets.conditions import SPEED_RANGE, Conditions
 from vrpwdn_core.ui import jobs, undo
-from vrpwdn_core.ui.map import Event, focus_on, show_map
+from vrpwdn_core.ui.map import focus_on, show_map
 from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import learning, street_sources, traffic_curves
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, map_and_panel, row_key, tabs
@@ -83,7 +83,7 @@ def _reset_speeds(seen: Conditions) -> None:
         driving_conditions.reset_speeds(workspace(), seen=seen)
 
 
-def _closures() -> dict[str, Any]:
+def _closures() -> Scene:
     seen = workspace().get(CONDITIONS)
 
     def close(event: Event) -> None:
@@ -120,7 +120,7 @@ def _closures() -> dict[str, Any]:
     return {"pointing": True, "areas": True, "on_event": close}
 
 
-def _speeds() -> dict[str, Any]:
+def _speeds() -> Scene:
     seen = workspace().get(CONDITIONS)
     traffic_curves.panel()
     heading(_("At every hour"))
@@ -152,7 +152,7 @@ def _speeds() -> dict[str, Any]:
     return {}
 
 
-def _preferences() -> dict[str, Any]:
+def _preferences() -> Scene:
     seen = workspace().get(PREFERENCES)
 
     def save(preferences: Preferences) -> None:

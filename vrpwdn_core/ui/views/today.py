@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -21,6 +20,7 @@ from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guarded, notice, tell
 from vrpwdn_core.ui.route_scene import route_scene
+from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import (
     following,
@@ -94,7 +94,7 @@ def _time_now(plan: Plan, now: dt.datetime) -> int:
     return at
 
 
-def _map_of(scene: dict[str, Any]) -> Callable[[], None]:
+def _map_of(scene: Scene) -> Callable[[], None]:
     def draw() -> None:
         with st.container():  # as deep as in a fragment, so that the map keeps its view
             show_map("today", **scene)

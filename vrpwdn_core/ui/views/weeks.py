@@ -1,7 +1,6 @@
 """The Calendar page: several weeks planned at once."""
 
 import datetime as dt
-from typing import Any
 
 import jdatetime
 import streamlit as st
@@ -22,6 +21,7 @@ from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.map import marks, show_map
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import coverage, depot
 from vrpwdn_core.ui.views.optimizing import optimize
@@ -55,7 +55,7 @@ def show() -> None:
         return
     calendar = workspace().get(CALENDAR)
     map_side, panel = map_and_panel()
-    scene: dict[str, Any] = {"dueOn": workspace().today().toordinal()}
+    scene: Scene = {"dueOn": workspace().today().toordinal()}
     with panel:
         repeats.banner(workspace().today())
         if workspace().register().placed_depot is None:
@@ -123,7 +123,7 @@ def _plan(first: dt.date, days: int) -> None:
     jobs.start(_("Planning the calendar."), calendar_seconds(days), work, finish)
 
 
-def _calendar(calendar: Calendar) -> dict[str, Any]:
+def _calendar(calendar: Calendar) -> Scene:
     days = {day.date: day for day in calendar.days}
     visits = sum(len(day.site_ids) for day in calendar.days)
     driving = sum(day.travel_minutes for day in calendar.days)

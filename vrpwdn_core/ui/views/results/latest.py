@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from html import escape
-from typing import Any
 
 import streamlit as st
 
@@ -13,8 +12,9 @@ from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.results.judging import Result, latest_results
-from vrpwdn_core.ui.map import Event, focus_on, marks, show_map
+from vrpwdn_core.ui.map import focus_on, marks, show_map
 from vrpwdn_core.ui.notices import notice
+from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.results import repeats, site_readings
 from vrpwdn_core.ui.views.results.parameter_choice import choose_parameter
@@ -49,7 +49,7 @@ def show() -> None:
             repeats.banner(workspace().today())
             _overview(results)
     with map_side:
-        show_map("results", pointing=True, on_event=_choose, **_scene(classes, site))
+        show_map("results", **_scene(classes, site))
 
 
 def _choose(event: Event) -> None:
@@ -104,14 +104,14 @@ def _legend(classes: Classes) -> None:
     st.html(f'<p class="hint swatches">{"".join(parts)}</p>')
 
 
-def _scene(classes: Classes, chosen: Site | None) -> dict[str, Any]:
+def _scene(classes: Classes, chosen: Site | None) -> Scene:
     sites = workspace().register().sites
     dots = [
         marks((sites[r.reading.site] for r in own), colour, 6 if colour == BREACH_COLOUR else None)
         for (colour, _caption), own in classes.items()
     ]
     ring = [marks([chosen], "#1d2733", 11), marks([chosen], "#ffffff", 9)] if chosen else []
-    return {"marks": [*ring, *dots], "faint": True}
+    return {"marks": [*ring, *dots], "faint": True, "pointing": True, "on_event": _choose}
 
 
 def _overview(results: Sequence[Result]) -> None:

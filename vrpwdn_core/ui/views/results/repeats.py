@@ -97,8 +97,12 @@ def _send_buttons(
     date, picked = (draft.date, draft.selection) if is_picking else (today, ())
     if not is_picking and draft.date == today:  # today's shifts are over
         date = workspace().get(WORKING_DAYS).next_after(today)
-    changes = {"date": date, "selection": tuple(dict.fromkeys([*picked, *site_ids]))}
-    changes |= {} if is_picking else {"plan_id": ""}
+    changes: session.DraftChanges = {
+        "date": date,
+        "selection": tuple(dict.fromkeys([*picked, *site_ids])),
+    }
+    if not is_picking:
+        changes["plan_id"] = ""
     is_pressed = st.button(
         label(date), key=f"pick_{key}", on_click=_pick, args=(changes,), icon=URGENT_ICON
     )
@@ -106,7 +110,7 @@ def _send_buttons(
         go_to("plan")
 
 
-def _pick(changes: dict[str, object]) -> None:
+def _pick(changes: session.DraftChanges) -> None:
     st.session_state.plan_tab = "sites"
     undo.change_draft(Topic.PICKS, **changes)
 
