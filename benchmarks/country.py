@@ -45,7 +45,7 @@ def pack_steps(values: Numbers) -> bytes:
 def compressed(block: Any) -> bytes:
     raw = block.SerializeToString()
     blob = pbf.CLASSES["Blob"](raw_size=len(raw), zlib_data=zlib.compress(raw, 1))
-    return pbf.framed(pbf.DATA, blob)
+    return pbf.encode_blob(pbf.DATA, blob)
 
 
 def node_block(ids: Numbers, points: Numbers) -> bytes:
@@ -103,7 +103,7 @@ def write_country(path: Path, size: float, side: int) -> tuple[int, int]:
     header = pbf.CLASSES["HeaderBlock"](**features, optional_features=["Sort.Type_then_ID"])
     nodes, ways = city(side)
     with path.open("wb") as file:
-        file.write(pbf.framed(pbf.HEADER, pbf.plain_blob(header)))
+        file.write(pbf.encode_blob(pbf.HEADER, pbf.plain_blob(header)))
         node_blocks = write_mixed(file, list(nodes), other_nodes, size * NODES_SHARE)
         way_blocks = write_mixed(file, list(ways), other_ways, size * (1 - NODES_SHARE))
     return node_blocks * BLOCK, way_blocks * BLOCK

@@ -19,7 +19,7 @@ from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.units import MINUTES_PER_DAY
 from vrpwdn_core.planning.day.plan import DayRequest, plan_day
 from vrpwdn_core.planning.record.stops import assume_done, confirm_assumed, record_stop
-from vrpwdn_core.planning.results.entering import type_in
+from vrpwdn_core.planning.results.entering import save_sheet_readings
 from vrpwdn_core.planning.saved_plans.revisions import issue
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
@@ -93,7 +93,9 @@ def click_to_page(planner: Any, target: Any) -> float:
 def tour(planner: Any, workspace: Workspace, plan: Plan, turn: int) -> dict[str, float]:
     """A reading and a tick come first, so that no page can reuse what it made of the record."""
     page, seconds = planner.page, {}
-    type_in(workspace, plan.id, {(plan.routes[turn].samples[2].id, CHLORINE): "1"}, {}, "benchmark")
+    save_sheet_readings(
+        workspace, plan.id, {(plan.routes[turn].samples[2].id, CHLORINE): "1"}, {}, "benchmark"
+    )
 
     def click(label: str, target: Any) -> None:
         seconds[label] = click_to_page(planner, target)

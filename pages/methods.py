@@ -1,5 +1,5 @@
 """Compare the solution methods."""
 
-from vrpwdn_core.ui.views.methods import show
+from vrpwdn_core.ui.views.benchmarks import show
 
 show()

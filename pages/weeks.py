@@ -1,5 +1,5 @@
 """Plan several weeks, and report on coverage."""
 
-from vrpwdn_core.ui.views.weeks import show
+from vrpwdn_core.ui.views.calendar import show
 
 show()

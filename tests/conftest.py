@@ -38,16 +38,16 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session", autouse=True)
 def _workspaces_share_routers():
     """Hundreds of workspaces have the same streets, and a router never changes once it is built."""
-    remember, routers = Workspace.remember, {}
+    cached, routers = Workspace.cached, {}
 
-    def remember_across_workspaces(workspace, topic, key, make):
+    def cached_across_workspaces(workspace, topic, key, make):
         if topic != "router":
-            return remember(workspace, topic, key, make)
-        routers[key] = remember(workspace, topic, key, lambda: routers.get(key) or make())
+            return cached(workspace, topic, key, make)
+        routers[key] = cached(workspace, topic, key, lambda: routers.get(key) or make())
         return routers[key]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Workspace, "remember", remember_across_workspaces)
+        patch.setattr(Workspace, "cached", cached_across_workspaces)
         yield
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Break, numbered_crew
-from vrpwdn_core.model.plan import Status, on_board_since
+from vrpwdn_core.model.plan import Status, oldest_sample_time
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.day.plan import DayRequest, plan_day
@@ -108,7 +108,7 @@ def lock(plan, route_indices):
 
 
 def stop_at(plan, site_id, action=Action.SAMPLE):
-    """The last such stop. A key visit may be named by its well."""
+    """The last such stop. A key stop may be named by its well."""
     stops = (stop for route in plan.routes for stop in route.stops)
     return [s for s in stops if s.action is action and site_id in (s.site, *s.wells)][-1]
 
@@ -133,7 +133,7 @@ def broken_rules(plan, route, position):
         over[Rule.SHIFT] = stop.arrive - technician.end
         if plan.keeps_reserve:
             over[Rule.RESERVE] = min(stop.margin, stop.arrive + stop.margin - technician.end)
-        since = on_board_since(route.stops[:position])
+        since = oldest_sample_time(route.stops[:position])
         if plan.sample_limit and since is not None:
             over[Rule.SAMPLE_LIMIT] = stop.arrive - since - plan.sample_limit
     has_break = any(other.action is Action.BREAK for other in route.stops)

@@ -8,10 +8,10 @@ from urllib.parse import unquote
 import vrpwdn_core
 from tests.tracks import as_gpx, driven, random_trips
 from vrpwdn_core.cli import main
-from vrpwdn_core.paths import shipped
+from vrpwdn_core.paths import shipped_path
 
-DOCS = shipped("docs")
-PAGES = [shipped("README.md"), *sorted(DOCS.rglob("*.md"))]
+DOCS = shipped_path("docs")
+PAGES = [shipped_path("README.md"), *sorted(DOCS.rglob("*.md"))]
 
 
 def code_blocks(language):

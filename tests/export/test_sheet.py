@@ -14,7 +14,7 @@ from pypdf import PdfReader
 from tests.export import plans
 from tests.export.reading import page_image, page_texts, searchable_text
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.names import sheet_name
+from vrpwdn_core.export.names import sheet_file_name
 from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.sheet import route_sheets
 from vrpwdn_core.i18n import use_language
@@ -200,7 +200,7 @@ def test_threads_keep_their_own_language_and_content():
 def test_file_names_are_safe_and_differ_even_without_letter_case():
     names = ["Ali", "ali", "../A:l*i?", "A/l\\i", "???", "CON", "علی‌رضا", "ی" * 300]
     plan = plans.small_plan(routes=tuple(Route(technician=Technician(name=n)) for n in names))
-    files = [sheet_name(plan, route) for route in plan.routes]
+    files = [sheet_file_name(plan, route) for route in plan.routes]
     assert len({file.lower() for file in files}) == len(names)
     for file in files:
         assert re.fullmatch(r"2026-03-01_[\w-]+\.pdf", file)
@@ -210,5 +210,5 @@ def test_file_names_are_safe_and_differ_even_without_letter_case():
 def test_file_name_gives_the_revision_after_the_first():
     plan = plans.small_plan()
     revised = replace(plan, routes=(replace(plan.routes[0], revision=3),))
-    assert sheet_name(plan, plan.routes[0]) == "2026-03-01_1_Technician-1.pdf"
-    assert sheet_name(revised, revised.routes[0]) == "2026-03-01_1_Technician-1_rev3.pdf"
+    assert sheet_file_name(plan, plan.routes[0]) == "2026-03-01_1_Technician-1.pdf"
+    assert sheet_file_name(revised, revised.routes[0]) == "2026-03-01_1_Technician-1_rev3.pdf"

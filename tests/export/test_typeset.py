@@ -3,7 +3,7 @@
 import pytest
 
 from vrpwdn_core.export.fonts import persian_font_file
-from vrpwdn_core.export.text import isolate_direction, plain
+from vrpwdn_core.export.text import clean_line, isolate_direction
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
 
 STYLE = Style(10)
@@ -36,7 +36,7 @@ def test_persian_name_stays_in_its_place_inside_english():
 
 
 def test_direction_override_in_a_name_is_dropped():
-    assert left_to_right(set_line(plain("ab\u202ecd\x00\nef"), STYLE)) == "abcd ef"
+    assert left_to_right(set_line(clean_line("ab\u202ecd\x00\nef"), STYLE)) == "abcd ef"
 
 
 def test_other_alphabets_print_and_unknown_characters_are_marked():

@@ -16,7 +16,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from vrpwdn_core.installer.packages import UV_VERSION
-from vrpwdn_core.paths import shipped
+from vrpwdn_core.paths import shipped_path
 
 PYTHON = Path(sys.base_prefix, "bin/python3")
 PINS = ("alpha", "numba")
@@ -132,8 +132,8 @@ class Project:
         self.root = root
         (root / "vrpwdn_core/planning").mkdir(parents=True)
         for name in ("run.py", "pyproject.toml", *(f"vrpwdn_core/{name}" for name in COPIED)):
-            copy = shutil.copytree if shipped(name).is_dir() else shutil.copy2
-            copy(shipped(name), root / name)
+            copy = shutil.copytree if shipped_path(name).is_dir() else shutil.copy2
+            copy(shipped_path(name), root / name)
         for name, text in PARTS.items():
             (root / "vrpwdn_core" / name).write_text(text)
         (root / "requirements.txt").write_text("".join(f"{name}==1.0\n" for name in PINS))

@@ -14,7 +14,7 @@ from vrpwdn_core.installer.causes import Cause, cause_of, setup_error
 from vrpwdn_core.installer.console import SetupError, in_each_language, without_credentials
 from vrpwdn_core.installer.interpreter import Interpreter, this_python, why_unsupported
 from vrpwdn_core.installer.steps import REQUIREMENTS, Setup
-from vrpwdn_core.paths import shipped
+from vrpwdn_core.paths import shipped_path
 
 WINDOWS = Interpreter("3.13", "cpython", False, "win32", "amd64", "")
 MAC = replace(WINDOWS, system="darwin", processor="arm64", system_version="14.1")
@@ -116,7 +116,7 @@ def test_an_unfit_python_a_long_path_and_no_venv_module_stop_it_early(tmp_path, 
         return str(raised.value)
 
     for name in (REQUIREMENTS, "pyproject.toml"):
-        shutil.copy(shipped(name), tmp_path)
+        shutil.copy(shipped_path(name), tmp_path)
     monkeypatch.setitem(sys.modules, "venv", None)
     with monkeypatch.context() as patch:
         patch.setattr("vrpwdn_core.installer.interpreter.NEWEST", (3, 10))
@@ -135,7 +135,7 @@ def test_an_unfit_python_a_long_path_and_no_venv_module_stop_it_early(tmp_path, 
 
 
 def test_run_py_alone_says_to_unpack_and_an_old_python_what_to_install(tmp_path):
-    shutil.copy(shipped("run.py"), tmp_path)
+    shutil.copy(shipped_path("run.py"), tmp_path)
     as_old = (
         "import runpy, sys; sys.version_info = (3, 8); runpy.run_path('run.py', {}, '__main__')"
     )

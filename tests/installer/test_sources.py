@@ -3,7 +3,7 @@
 from tests.installer.stand_ins import PINS, all_wheels, has_persian, serving, uv_wheel, wheel
 from vrpwdn_core.installer.packages import UV_VERSION, pip_progress, uv_progress
 from vrpwdn_core.installer.pip_settings import read_settings, uv_options, uv_variables
-from vrpwdn_core.paths import shipped
+from vrpwdn_core.paths import shipped_path
 
 
 def test_uv_uses_pips_private_index_extra_index_and_folder(project, index, tmp_path):
@@ -100,4 +100,4 @@ def test_progress_counts_megabytes_with_uv_and_packages_with_pip():
 
 
 def test_the_tests_run_the_uv_that_users_get():
-    assert f"uv=={UV_VERSION}" in shipped("requirements-dev.txt").read_text().split()
+    assert f"uv=={UV_VERSION}" in shipped_path("requirements-dev.txt").read_text().split()

@@ -54,7 +54,7 @@ def test_a_broken_rule_is_flagged_at_its_stop(shared_workspace):
 
 def test_optimizing_the_rest_keeps_pins_and_locks(shared_workspace, plan):
     stray = plan.routes[1].samples[3].site
-    edited = editing.set_pin(editing.move(shared_workspace, plan, stray, 2, 0), stray, pinned=True)
+    edited = editing.with_pin(editing.move(shared_workspace, plan, stray, 2, 0), stray, pinned=True)
     edited = lock(edited, [0])
     again = make_plan(shared_workspace, plan.site_ids, keeping=edited)
     assert again.routes[0] == edited.routes[0]

@@ -19,7 +19,7 @@ from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.hand_edits.comparing import compare
 from vrpwdn_core.planning.hand_edits.fitting import fit_in
 from vrpwdn_core.planning.hand_edits.plan_editor import PlanEditor, owner_of
-from vrpwdn_core.planning.routing.keys_and_break import arrange, fault
+from vrpwdn_core.planning.routing.keys_and_break import place_keys_and_break, route_rank
 from vrpwdn_core.planning.routing.site_graph import sampled_nodes
 
 
@@ -63,9 +63,11 @@ def test_the_quick_key_visits_are_as_good_as_those_of_trying_every_place(shared_
     editor = PlanEditor(shared_workspace, plan)
     for well in (site for site in plan.sites.values() if site.key_center):
         for index in range(3):
-            steps, verdict = editor.with_site(index, editor.tour(index).steps, well.id, 3)
+            steps, verdict = editor.with_site(index, editor.checked_route(index).steps, well.id, 3)
             problem = editor.problem_of(index, sampled_nodes(steps))
-            assert fault(verdict) == pytest.approx(fault(arrange(problem, steps)[1]), abs=1)
+            assert route_rank(verdict) == pytest.approx(
+                route_rank(place_keys_and_break(problem, steps)[1]), abs=1
+            )
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -18,7 +18,7 @@ from vrpwdn_core.store.database import pack, unpack
 
 def take(workspace, step):
     """As after a refresh: from its stored form."""
-    return undo.take(workspace, unpack(pack(step), undo.UndoStep))
+    return undo.apply_step(workspace, unpack(pack(step), undo.UndoStep))
 
 
 def edited_twice(workspace):
@@ -26,7 +26,7 @@ def edited_twice(workspace):
     for target in (1, 2):
         moved = editing.move(workspace, versions[-1], versions[0].site_ids[target], target, None)
         versions.append(revisions.save_edit(workspace, versions[-1], moved))
-    return versions, list(map(undo.undoing_edit, versions, versions[1:]))
+    return versions, list(map(undo.step_for_edit, versions, versions[1:]))
 
 
 def test_edits_go_back_and_forth_and_a_printed_plan_stays_as_printed(workspace):
@@ -48,7 +48,7 @@ def test_undoing_the_edit_of_a_printed_plan_makes_its_sheets_hold_again(workspac
     printed = edited_twice(workspace)[0][-1]
     sheets_pdf(workspace, printed, printed.working_routes[:1], "planner")
     smaller = editing.remove(workspace, printed, printed.site_ids[0])
-    step = undo.undoing_edit(printed, revisions.save_edit(workspace, printed, smaller))
+    step = undo.step_for_edit(printed, revisions.save_edit(workspace, printed, smaller))
     for _ in range(2):
         step = take(workspace, step)
         assert workspace.plan(printed.id, newest=True) == printed
@@ -69,7 +69,7 @@ def test_an_edit_is_not_undone_under_a_later_one_or_in_an_issued_plan(workspace)
 def test_a_removed_technician_comes_back_whole_unless_the_crew_changed_again(workspace):
     crew = tuple(replace(one, rest=Break(30, 660, 720)) for one in numbered_crew(3))
     workspace.put(CREW, crew[1:], seen=())
-    step = undo.undoing_put(CREW, crew, crew[1:])
+    step = undo.step_for_put(CREW, crew, crew[1:])
     redo = take(workspace, step)
     assert workspace.get(CREW) == crew
     with pytest.raises(ConflictError):
@@ -82,7 +82,7 @@ def test_site_changes_go_back_and_forth_any_number_of_times(workspace):
     names, steps = [workspace.register().sites["H0001"].name, "one", "two"], []
     for name in names[1:]:
         edit(workspace, "H0001", name=name)
-        steps.append(undo.undoing_site_change(workspace))
+        steps.append(undo.step_for_site_change(workspace))
     for index, shown in ((1, 1), (0, 0), (0, 1), (1, 2), (1, 1), (0, 0)):
         steps[index] = take(workspace, steps[index])
         assert workspace.register().sites["H0001"].name == names[shown]
@@ -99,9 +99,12 @@ def test_a_new_step_ends_redo_and_only_the_newest_are_kept(workspace):
         for _ in range(undo_steps.KEPT_STEPS + 5):
             undo_steps.push(connection, trail, "picks", b"")
         newest = undo_steps.next_id(connection, trail, to_redo=False)
-        undo_steps.turn(connection, newest, b"")
+        undo_steps.toggle_undone(connection, newest, b"")
         assert undo_steps.next_id(connection, trail, to_redo=True) == newest
         undo_steps.push(connection, trail, "picks", b"")
         assert undo_steps.next_id(connection, trail, to_redo=True) is None
-        assert len(list(undo_steps.made(connection, trail, ("picks",)))) == undo_steps.KEPT_STEPS
+        assert (
+            len(list(undo_steps.ids_to_undo(connection, trail, ("picks",))))
+            == undo_steps.KEPT_STEPS
+        )
         assert undo_steps.next_id(connection, other, to_redo=False)

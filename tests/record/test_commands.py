@@ -41,7 +41,7 @@ def test_a_day_is_shown_issued_recorded_and_reported(run, plan_day):
     returned = ("keys", "--returned", "W001", "--at", "07:10", "--date")
     assert "only collected on 2026-03-01" in run(*returned, "2026-02-28", code=2)
     assert run(*returned, "2026-03-02", "--json") == {"keys_out": []}
-    assert "2026-03-02 at 07:10  Key brought back" in run("history", "W001")
+    assert "2026-03-02 at 07:10  Key returned" in run("history", "W001")
     due = run("due", "--date", later(400), "--json")["sites"]
     assert {site["reason"] for site in due} == {"routine"}
     assert [site["due"] for site in due] == sorted(site["due"] for site in due)
@@ -105,7 +105,7 @@ def test_bad_input_names_its_cause_and_changes_nothing(run, plan_day, workspace)
         "not valid UTF-8": ("record", "1", "--site", "H0001", "--note", "caf\udce9", *done),
         "longer than 24 hours": ("replan", "1", "--at", "08:00", "--late", "Technician 1=1e9"),
         "W001 is not out": ("keys", "--returned", "W001"),
-        "not recorded as brought back": ("keys", "--not-returned", "W001"),
+        "not recorded as returned": ("keys", "--not-returned", "W001"),
         "not in the register": ("history", "nowhere"),
         "ends before it begins": ("coverage", "--from", TODAY, "--to", later(-1)),
         "such as Asia/Tehran": ("settings", "timezone", "Tehran"),

@@ -11,14 +11,14 @@ from vrpwdn_core.model.geo import District
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.planning.day.due import due_sites, pick_due
 from vrpwdn_core.planning.json_output import coverage_json
-from vrpwdn_core.planning.record.coverage import coverage, coverage_rows, total
+from vrpwdn_core.planning.record.coverage import coverage, coverage_rows, sum_tallies
 from vrpwdn_core.planning.record.stops import assume_done
 from vrpwdn_core.planning.workspace import DISTRICTS
 
 
 def counted(workspace, first, last):
     """The coverage counts that are not zero, for a period given in days from today."""
-    counts = coverage_json(total(coverage(workspace, later(first), later(last)).values()))
+    counts = coverage_json(sum_tallies(coverage(workspace, later(first), later(last)).values()))
     return {name: count for name, count in counts.items() if count}
 
 

@@ -15,7 +15,7 @@ from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Goal, Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning.record.coverage import Outcome, coverage, total
+from vrpwdn_core.planning.record.coverage import Outcome, coverage, sum_tallies
 from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
 from vrpwdn_core.planning.record.stops import assume_done, record_stop
 from vrpwdn_core.planning.workspace import CREW, Workspace
@@ -154,5 +154,5 @@ def test_no_key_is_lost_and_each_visit_counts_once(workspace, seed):
         compare(workspace, field, stated)
         assert rows(workspace)[: len(earlier)] == earlier
         earlier = rows(workspace)
-    outcomes = total(coverage(workspace, FIRST, date).values()).outcomes
+    outcomes = sum_tallies(coverage(workspace, FIRST, date).values()).outcomes
     assert outcomes[Outcome.DONE] + outcomes[Outcome.LATE] == len(field.samples) > 0

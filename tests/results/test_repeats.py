@@ -28,7 +28,11 @@ from vrpwdn_core.planning.calendar.plan import plan_calendar
 from vrpwdn_core.planning.day.due import pick_due
 from vrpwdn_core.planning.day.sheets import reprint, sheets_pdf
 from vrpwdn_core.planning.in_progress.urgent_repeats import add_as_urgent, plans_in_reach
-from vrpwdn_core.planning.results.entering import ImplausibleError, sheet_readings, type_in
+from vrpwdn_core.planning.results.entering import (
+    ImplausibleError,
+    save_sheet_readings,
+    sheet_readings,
+)
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.repeats import open_repeats, recent_follow_ups, reopen_repeat
 from vrpwdn_core.planning.saved_plans.revisions import handouts
@@ -176,13 +180,13 @@ def test_a_full_calendar_takes_repeats_on_its_first_day(result, workspace):
 def test_a_site_that_was_visited_this_morning_is_added_again_as_urgent(due, workspace, monkeypatch):
     plan = issued(workspace, ["H0001", "H0002", "W001"], numbered_crew(1))
     first = stop_at(plan, "H0001")
-    type_in(workspace, plan.id, {(first.id, "chlorine"): "0.1"}, {}, "planner")
+    save_sheet_readings(workspace, plan.id, {(first.id, "chlorine"): "0.1"}, {}, "planner")
     plan = add_as_urgent(workspace, *plans_in_reach(workspace), ["H0001"], QUICK, "planner")
     second = stop_at(plan, "H0001")
     assert (second.id != first.id, second.begin >= 600, plan.urgent) == (True, True, ("H0001",))
     assert (due(), open_repeats(workspace, TODAY)["H0001"].booked) == ({}, TODAY)
     seen = sheet_readings(workspace, plan)
-    type_in(workspace, plan.id, {(second.id, "chlorine"): "0.5"}, seen, "planner")
+    save_sheet_readings(workspace, plan.id, {(second.id, "chlorine"): "0.5"}, seen, "planner")
     assert open_repeats(workspace, TODAY) == {}  # on paper, neither visit has a time
     set_clock(monkeypatch, "16:00")
     assert plans_in_reach(workspace) == []
@@ -202,15 +206,17 @@ def test_typing_confirms_the_visit_queries_the_unlikely_and_loses_nothing(worksp
     plan = issued(workspace, ["H0001", "H0002"], numbered_crew(1))
     cell, other = (stop_at(plan, "H0001").id, "ph"), (stop_at(plan, "H0002").id, "ph")
     with pytest.raises(InputError, match="H0002, pH"):
-        type_in(workspace, plan.id, {cell: "7", other: "72"}, {}, "planner")
+        save_sheet_readings(workspace, plan.id, {cell: "7", other: "72"}, {}, "planner")
     with pytest.raises(ImplausibleError):
-        type_in(workspace, plan.id, {cell: "12"}, {}, "planner")
-    assert type_in(workspace, plan.id, {cell: "12", other: ""}, {}, "planner", is_confirmed=True)
+        save_sheet_readings(workspace, plan.id, {cell: "12"}, {}, "planner")
+    assert save_sheet_readings(
+        workspace, plan.id, {cell: "12", other: ""}, {}, "planner", is_confirmed=True
+    )
     done = [s.site for s in workspace.plan(plan.id).routes[0].samples if s.status is Status.DONE]
     assert (done, exported("site", "value")) == (["H0001"], [("H0001", "12")])
     with pytest.raises(ConflictError):
-        type_in(workspace, plan.id, {cell: "7"}, {}, "another planner")
-    type_in(workspace, plan.id, {cell: ""}, sheet_readings(workspace, plan), "planner")
+        save_sheet_readings(workspace, plan.id, {cell: "7"}, {}, "another planner")
+    save_sheet_readings(workspace, plan.id, {cell: ""}, sheet_readings(workspace, plan), "planner")
     assert exported("site") == []
 
 

@@ -109,7 +109,7 @@ def test_fields_hold_what_the_file_meant(imported, line, site_id, fields):
 @pytest.mark.parametrize(
     ("line", "said"),
     [
-        ("sites_hidden_sheet.xlsx", "the hidden sheet “Old” is left out"),
+        ("sites_hidden_sheet.xlsx", "the hidden sheet “Old” is skipped"),
         ("wells_wrong_cpg_garbled.zip", "its words fit only windows-1256"),
         ("wells_cut_header.zip", "not used: Sampling_T"),
         ("wells_status_inactive.csv", "depth, yield, diameter, pump, motor, cable, casing, year"),
@@ -167,7 +167,7 @@ def test_only_the_visible_rows_of_a_filtered_list_are_planned(imported, run):
     plan = run("plan", "--sites", CASES / "ids_filtered.xlsx", "--iterations", 50, "--json")
     stops = (stop for route in plan["routes"] for stop in route["stops"])
     assert {stop["site"] for stop in stops if stop["action"] == "sample"} == {"H0001", "H0003"}
-    assert "hidden or filtered rows are left out (2): 3, 5" in run.warnings
+    assert "hidden or filtered rows are skipped (2): 3, 5" in run.warnings
 
 
 def test_a_key_center_that_opens_late_is_named(imported, run):

@@ -36,7 +36,7 @@ from tests.sites.files import (
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.sites.table import notes_of
-from vrpwdn_core.sites.tables import only_layers, read_tables
+from vrpwdn_core.sites.tables import read_tables, select_layers
 
 pytestmark = pytest.mark.filterwarnings("ignore:Normalized/laundered field name")
 POINT = "<Point><coordinates>59.5,36.3</coordinates></Point>"
@@ -122,7 +122,7 @@ def test_a_drawing_gives_blocks_circles_and_labelled_points_by_layer():
     well, tank = result.added
     assert (well.id, well.kind, tank.name, tank.kind) == ("W 1", Kind.WELL, "منبع شمال", Kind.TANK)
     assert tank.lon - well.lon == pytest.approx(0.0056, abs=2e-4)
-    assert "beside no symbol are left out (1)" in " ".join(result.warnings)
+    assert "beside no symbol are skipped (1)" in " ".join(result.warnings)
 
 
 def test_a_gps_file_gives_its_waypoints_and_names_its_tracks():
@@ -144,7 +144,7 @@ def test_gpx_names_the_route_points_that_it_leaves_out_and_asks_once_for_a_kind(
 
     route = f"<rte>{point('rtept', 'W1')}{point('rtept', 'W3')}</rte>"
     gpx = f"<gpx>{point('wpt', 'W1')}{point('wpt', 'W2')}{route}</gpx>"
-    assert "are left out: W3." in preview(gpx, "wells.gpx").warnings[0]
+    assert "are skipped: W3." in preview(gpx, "wells.gpx").warnings[0]
     assert "Nothing says what kind" in preview(gpx, "gps.gpx").problems[0]
 
 
@@ -166,8 +166,8 @@ def hidden_xlsx(rows, hidden):
 def test_what_a_workbook_hides_is_left_out_and_named(save):
     result = preview(save([HEADER, *ROWS], hidden=[4]), "a.xls")
     assert list(result.register) == ["D1", "NA"]
-    assert "rows are left out (1): 4" in result.warnings[0]
-    assert any("sheet “old” is left out" in text for text in result.warnings) != (save is as_html)
+    assert "rows are skipped (1): 4" in result.warnings[0]
+    assert any("sheet “old” is skipped" in text for text in result.warnings) != (save is as_html)
 
 
 def test_typed_cells_of_older_and_open_workbooks_are_read_as_they_show():
@@ -231,9 +231,9 @@ def test_each_member_of_an_archive_is_read_or_named():
 
 def test_one_sheet_can_be_chosen():
     tables = tables_of(saved(workbook({"Wells": [HEADER, *ROWS], "Valves": [HEADER, *ROWS]})), "a")
-    assert [table.layer for table in only_layers(tables, ["wells"])] == ["Wells"]
+    assert [table.layer for table in select_layers(tables, ["wells"])] == ["Wells"]
     with pytest.raises(InputError, match="There are: Wells, Valves"):
-        only_layers(tables, ["Pumps"])
+        select_layers(tables, ["Pumps"])
 
 
 @pytest.mark.parametrize("cpg", ["1252", "ISO-8859-1", "1251", "1250", "UTF-8", "OEM 437"])

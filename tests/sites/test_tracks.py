@@ -15,7 +15,7 @@ from vrpwdn_core.sites.datetimes import parse_datetime
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.tracks import read_tracks, track_tables
 from vrpwdn_core.sites.trips import read_trips
-from vrpwdn_core.streets.learning.drives import drives_in
+from vrpwdn_core.streets.learning.drives import split_into_drives
 
 MORNING = dt.datetime(2026, 3, 25, 8, 30, 15)
 TEHRAN = dt.timezone(dt.timedelta(hours=3, minutes=30))
@@ -119,7 +119,7 @@ def test_rows_without_a_signal_are_counted_and_named_unless_they_are_most():
     good = "".join(f"2026-03-25 08:30:{second},36.3,59.6\n" for second in (10, 20, 30))
     found = read(f"time,lat,lon\n{good}2026-03-25 08:31:00,0,0\n,36.3,59.6\n")
     assert len(found.tracks[0].fixes) == 3
-    assert "left out: 2. log.csv, row 5" in found.notes[0]
+    assert "skipped: 2. log.csv, row 5" in found.notes[0]
     with pytest.raises(InputError, match="row 2: “4020000” is not in degrees"):
         read("time,lat,lon\n2026-03-25 08:30,4020000,730000")
 
@@ -150,7 +150,7 @@ def test_gpx_is_read_from_archives_too():
 def cut(*spots):
     """The first and last second of each drive in a track of (seconds, metres east)."""
     fixes = [Fix(MONDAY + dt.timedelta(seconds=s), *points((0, east))[0]) for s, east in spots]
-    drives = drives_in(Track("van", fixes), lambda moment: moment)
+    drives = split_into_drives(Track("van", fixes), lambda moment: moment)
     return [
         ((d.start - MONDAY).seconds, (d.start - MONDAY).seconds + d.seconds[-1]) for d in drives
     ]

@@ -28,7 +28,7 @@ from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.planning.day.sheets import sheets_pdf
 from vrpwdn_core.planning.in_progress.events import Events
 from vrpwdn_core.planning.in_progress.replan import replan
-from vrpwdn_core.planning.record.coverage import Outcome, coverage, total
+from vrpwdn_core.planning.record.coverage import Outcome, coverage, sum_tallies
 from vrpwdn_core.planning.record.history import site_history
 from vrpwdn_core.planning.results.follow_up import follow_ups
 from vrpwdn_core.planning.results.judging import results_between, site_results
@@ -153,7 +153,7 @@ def test_format_5_holds_authors_hand_order_and_a_step_to_undo(tmp_path):
     with workspace.database.reading() as connection:
         step_id = undo_steps.next_id(connection, undo_steps.Trail("tab", "plan"), to_redo=False)
         step = unpack(undo_steps.read(connection, step_id), undo.UndoStep)
-    undo.take(workspace, step)
+    undo.apply_step(workspace, step)
     plan = workspace.plan(plan_id)
     assert (plan.edited_by, plan.routes[1].ordered_by_hand) == ("", False)
 
@@ -198,6 +198,6 @@ def test_a_workspace_of_every_format_opens_whole(version, tmp_path):
     audit(plan)
     assert (plan.urgent, plan.left_out[0].obstacles[0].cause) == (("H0003",), Cause.SKILL)
     done = sum(stop.status is Status.DONE for route in plan.routes for stop in route.samples)
-    assert total(coverage(workspace, DAY, DAY).values()).outcomes[Outcome.DONE] == done > 0
+    assert sum_tallies(coverage(workspace, DAY, DAY).values()).outcomes[Outcome.DONE] == done > 0
     assert sheets_pdf(workspace, plan, plan.working_routes, "").startswith(b"%PDF")
     audit(replan(workspace, plan, Events(at=500), QUICK))

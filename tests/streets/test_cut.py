@@ -131,7 +131,7 @@ def test_a_spoilt_file_is_read_or_refused_in_plain_words(tmp_path):
     ],
 )
 def test_a_block_that_is_a_bomb_or_packed_otherwise_is_refused(region, blob, cause):
-    content = region.read_bytes() + pbf.framed(pbf.DATA, pbf.CLASSES["Blob"](**blob))
+    content = region.read_bytes() + pbf.encode_blob(pbf.DATA, pbf.CLASSES["Blob"](**blob))
     with pytest.raises(InputError, match=cause):
         read_osm_stream(io.BytesIO(content), "a.pbf", MIDDLE)
 

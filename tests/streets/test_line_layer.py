@@ -139,9 +139,9 @@ def test_the_command_names_its_guesses_and_what_it_leaves_out(run, tmp_path):
     (file := tmp_path / "town.zip").write_bytes(as_zip(layers))
     run("streets", "import", file)
     for remark in (
-        "valves.geojson holds no lines and is left out",
+        "valves.geojson holds no lines and is skipped",
         "Road class from “type”, one-way from no column",
         "count as residential streets: Z9.",
-        "left out: 1 (footway)",
+        "skipped: 1 (footway)",
     ):
         assert remark in run.warnings

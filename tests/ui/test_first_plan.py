@@ -60,7 +60,7 @@ def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, reque
     assert len(set(plan.site_ids) ^ inside) <= 3  # the well, and any within a pixel of the edge
     assert len(plan.working_routes) == 5
     route = next(r for r in plan.routes if well.id in [stop.site for stop in r.stops])
-    pickup, back = (n for n, stop in route.numbered() if stop.site == well.key_center)
+    pickup, back = (n for n, stop in route.numbered_stops() if stop.site == well.key_center)
     planner.choose("Technician", route.technician.name)
     expect(planner.map.locator(f".stop[data-site={well.key_center}]")).to_have_text(
         f"{pickup} pick up, {back} return"

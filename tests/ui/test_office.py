@@ -12,7 +12,7 @@ from websockets.sync.client import connect
 
 from tests.days import edit, pick
 from tests.ui.driver import dashboard
-from vrpwdn_core.paths import shipped
+from vrpwdn_core.paths import shipped_path
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.ui.jobs import REFRESH_SECONDS
 from vrpwdn_core.ui.server.gate import Reach
@@ -64,7 +64,7 @@ def test_streamlit_run_listens_on_loopback_only_and_sends_no_statistics(
         "-m",
         "streamlit",
         "run",
-        str(shipped("dashboard.py")),
+        str(shipped_path("dashboard.py")),
         "--server.headless=true",
         "--server.port",
     ]

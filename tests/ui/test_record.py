@@ -34,7 +34,7 @@ def test_two_planners_tick_one_day_and_a_key_is_brought_back(new_planner, served
     first, second = workspace.plan(plan.id).routes[0].samples
     assert (first.finished, second.status, second.note) == (485, Status.FAILED, NOTE)
 
-    one.press("Keys out (1)").sees("W001: with Technician 1").press("Brought back").sees(
+    one.press("Keys out (1)").sees("W001: with Technician 1").press("Returned").sees(
         "No key is out"
     )
     assert not workspace.keys_out()
@@ -47,7 +47,7 @@ def test_a_printed_plan_is_kept_through_an_edit_and_an_update(planner, workspace
     planner.paste(["H0003", "H0004", "W002"]).fill("Technicians", "1").press("Optimize")
     first = page_texts(planner.download("Route sheets (PDF)").read_bytes())
     first_id = next(iter(workspace.plan_summaries()))
-    planner.press("Edit by hand").choose("Stop", "H0004").press("Remove from the day")
+    planner.press("Edit by hand").choose("Stop", "H0004").press("Drop from the day")
     planner.sees("this is revision 2")
     edit(workspace, "W002", key_center="K05")
     planner.press("Routes").sees("W002 has been edited: Key center").press("Bring it up to date")

@@ -5,12 +5,12 @@ import sys
 import zipfile
 
 from tests.ui.driver import dashboard
-from vrpwdn_core.paths import shipped
+from vrpwdn_core.paths import shipped_path
 
 
 def test_a_wheel_serves_its_pages_and_sample_away_from_the_checkout(new_planner, tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path]
-    subprocess.run([*build, shipped("")], check=True, capture_output=True)
+    subprocess.run([*build, shipped_path("")], check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     # Run from there, the unpacked package comes before the checkout's.

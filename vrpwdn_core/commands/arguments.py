@@ -136,7 +136,7 @@ def _add_planning(commands: _Commands) -> None:
     for parser in (plan, calendar):
         text = _("from a route's first sample to the lab")
         parser.add_argument("--sample-limit", type=float, metavar="MINUTES", help=text)
-        text = _("keep a reserve, so that routes are home in time on nine days in ten")
+        text = _("keep a reserve, so that routes are back in time on nine days in ten")
         parser.add_argument("--reserve", action="store_true", help=text)
     text = _("whether to keep a reserve for delays; default: as in the plan")
     replan.add_argument("--reserve", action=argparse.BooleanOptionalAction, help=text)
@@ -167,7 +167,7 @@ def _add_record(commands: _Commands) -> None:
     add("--technician", metavar="NAME", help=_("whose stop, where several have one there"))
     keys = _command(commands, "keys", "record.keys", _("list the keys that are out"))
     add = keys.add_mutually_exclusive_group().add_argument
-    add("--returned", metavar="WELL", help=_("its key was brought back outside any plan"))
+    add("--returned", metavar="WELL", help=_("its key was returned outside any plan"))
     add("--not-returned", metavar="WELL", help=_("take back --returned"))
     keys.add_argument("--at", type=clock, metavar="HH:MM", help=_("when, if not now"))
     keys.add_argument("--date", type=date, metavar="YYYY-MM-DD", help=_("of --at, if not today"))
@@ -193,7 +193,7 @@ def _add_results(commands: _Commands) -> None:
     add(
         "--skip-unknown",
         action="store_true",
-        help=_("leave out sites that are not in the register"),
+        help=_("skip sites that are not in the register"),
     )
     add("--dry-run", action="store_true", help=_("only say what would change"))
     add("--dates", choices=("dmy", "mdy"), help=_("the order in a date such as 03/04/2026"))
@@ -207,7 +207,11 @@ def _add_results(commands: _Commands) -> None:
     add = new.add_argument
     add("name", metavar="NAME")
     add("--unit", default="", metavar="UNIT")
-    add("--bacteria", action="store_true", help=_("a breach also calls for the two nearest taps"))
+    add(
+        "--bacteria",
+        action="store_true",
+        help=_("a reading outside limits also calls for the two nearest taps"),
+    )
     add("--on-sheet", action="store_true", help=_("give it a blank on the sheet and the phone"))
     limits = _command(results, "limits", "results.set_limits", _("set or print limits"))
     add = limits.add_argument

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.text import plain
+from vrpwdn_core.export.text import clean_line
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.warmup import is_compiled, load_kernels
@@ -50,7 +50,7 @@ def file_format_of(path: Path, formats: Sequence[str]) -> str:
 
 def author_of(arguments: Namespace) -> str:
     """Who the record names: `--by`, or else this computer's user."""
-    return plain(arguments.by or "")[:MAX_NAME_LENGTH] or local_user()
+    return clean_line(arguments.by or "")[:MAX_NAME_LENGTH] or local_user()
 
 
 def budget_of(arguments: Namespace, default_seconds: float | None = None) -> Budget:

@@ -20,14 +20,14 @@ from vrpwdn_core.sites.columns import CREW_HEADERS, SITE_HEADERS
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.sites.crew import read_crew
 from vrpwdn_core.sites.matching import parse_choices
-from vrpwdn_core.sites.register import depot_request
-from vrpwdn_core.sites.tables import load_files, only_layers, read_tables
+from vrpwdn_core.sites.register import place_depot_message
+from vrpwdn_core.sites.tables import load_files, read_tables, select_layers
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 
 
 def import_sites(arguments: Namespace) -> None:
     tables = read_tables(load_files(arguments.files), encoding=arguments.encoding)
-    tables = only_layers(tables, arguments.layer)
+    tables = select_layers(tables, arguments.layer)
     mappings = parse_choices(arguments.column, tables, SITE_HEADERS)
     workspace = Workspace()
     register = workspace.register()
@@ -47,7 +47,7 @@ def import_sites(arguments: Namespace) -> None:
         site_imports.apply_import(workspace, register, preview)
     print(site_imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
     if preview.needs_depot:
-        note(depot_request())
+        note(place_depot_message())
 
 
 def set_depot(arguments: Namespace) -> None:
@@ -70,7 +70,7 @@ def undo_sites(_arguments: Namespace) -> None:
 
 def import_crew(arguments: Namespace) -> None:
     tables = read_tables(load_files([arguments.file]), encoding=arguments.encoding)
-    tables = only_layers(tables, arguments.layer)
+    tables = select_layers(tables, arguments.layer)
     read = read_crew(tables, parse_choices(arguments.column, tables, CREW_HEADERS))
     for warning in (*read.guesses, *read.warnings):
         note(warning)

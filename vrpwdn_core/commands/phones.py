@@ -7,7 +7,7 @@ from vrpwdn_core.commands.plans import newest_revision
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.planning.phones import links as phone_links
-from vrpwdn_core.planning.record.finding import technician_id
+from vrpwdn_core.planning.record.finding import find_technician_id
 from vrpwdn_core.planning.workspace import CREW, PHONES, Workspace
 
 
@@ -39,6 +39,6 @@ def revoke(arguments: Namespace) -> None:
     workspace = Workspace()
     plan = newest_revision(workspace, arguments.plan_id)
     phone_links.revoke_link(
-        workspace, plan, technician_id(plan, arguments.name, workspace.get(CREW))
+        workspace, plan, find_technician_id(plan, arguments.name, workspace.get(CREW))
     )
     print(_("The link is revoked. A sheet that is printed now has a new one."))

@@ -29,7 +29,7 @@ from vrpwdn_core.planning.in_progress.events import Events
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS
 from vrpwdn_core.planning.json_output import calendar_json
 from vrpwdn_core.planning.record.author import local_user
-from vrpwdn_core.planning.record.finding import technician_id
+from vrpwdn_core.planning.record.finding import find_technician_id
 from vrpwdn_core.planning.register import sites_to_sample
 from vrpwdn_core.planning.routing.driving_times import times_hint
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
@@ -102,7 +102,7 @@ def replan_day(arguments: Namespace) -> None:
     names = {route.technician.id: route.technician.name for route in old.routes}
 
     def in_plan(name: str) -> str:
-        return names[technician_id(old, name, workspace.get(CREW))]
+        return names[find_technician_id(old, name, workspace.get(CREW))]
 
     events = Events(
         at=minutes_in_plan(old, arguments.at),

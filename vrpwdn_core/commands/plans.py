@@ -11,7 +11,7 @@ from vrpwdn_core.commands.common import (
     print_json,
     write_file,
 )
-from vrpwdn_core.export.text import outcome_label, plain
+from vrpwdn_core.export.text import clean_line, outcome_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import (
@@ -27,7 +27,7 @@ from vrpwdn_core.planning.day.plan import day_seconds
 from vrpwdn_core.planning.day.sheets import sheet_files
 from vrpwdn_core.planning.day.updating import bring_up_to_date
 from vrpwdn_core.planning.json_output import plan_json
-from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
+from vrpwdn_core.planning.record.keys import keys_carried_over, keys_not_returned
 from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
@@ -61,7 +61,7 @@ def issue(arguments: Namespace) -> None:
         print(_("Plan {id} is withdrawn.").format(id=plan.id))
         return
     plan = revisions.issue(workspace, plan, author)
-    _warn_if_outdated(workspace, plan)
+    _warn_if_out_of_date(workspace, plan)
     for line in revisions.double_bookings(workspace, plan):
         note(line)
     print(_("Plan {id} is issued.").format(id=plan.id))
@@ -82,7 +82,7 @@ def update(arguments: Namespace) -> None:
     print_plan(workspace, plan, arguments, sheets)
 
 
-def _warn_if_outdated(workspace: Workspace, plan: Plan) -> None:
+def _warn_if_out_of_date(workspace: Workspace, plan: Plan) -> None:
     if (newest := workspace.newest_revision(plan.id)) != plan.id:
         note(_("Plan {id} has replaced this revision.").format(id=newest))
     elif reasons := out_of_date_reasons(workspace, plan):
@@ -101,8 +101,8 @@ def print_plan(
     """Print the plan as text or JSON, after any warnings. With `--pdf`, write the `sheets` too."""
     if plan.streets.is_demo:
         note(_("These are demo streets, not a real city. Do not drive by these routes."))
-    _warn_if_outdated(workspace, plan)
-    for key in keys_left_out(workspace, plan):
+    _warn_if_out_of_date(workspace, plan)
+    for key in keys_not_returned(workspace, plan):
         note(key_out_text(key))
     for loan in keys_carried_over(workspace, plan):
         note(_("Key in hand, to be returned: {key}").format(key=loan_text(loan)))
@@ -144,6 +144,6 @@ def outcome_text(stop: Stop) -> str:
     parts = [
         "" if stop.status is Status.PLANNED else outcome_label(stop),
         "" if stop.finished is None else show_clock(stop.finished),
-        plain(stop.note),
+        clean_line(stop.note),
     ]
     return f"[{' '.join(filter(None, parts))}]" if any(parts) else ""

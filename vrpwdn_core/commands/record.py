@@ -5,7 +5,7 @@ from argparse import Namespace
 from vrpwdn_core.commands.common import author_of, note, print_json
 from vrpwdn_core.commands.plans import newest_revision, warn_if_to_come
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.text import listed, plain, status_label
+from vrpwdn_core.export.text import clean_line, join_with_commas, status_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import loan_text
@@ -15,7 +15,7 @@ from vrpwdn_core.model.units import moment_of, show_date, show_moment, show_numb
 from vrpwdn_core.planning import json_output
 from vrpwdn_core.planning.day.due import repeats_and_routine
 from vrpwdn_core.planning.record import history as history_words
-from vrpwdn_core.planning.record.coverage import Outcome, total
+from vrpwdn_core.planning.record.coverage import Outcome, sum_tallies
 from vrpwdn_core.planning.record.coverage import coverage as count_coverage
 from vrpwdn_core.planning.record.finding import find_site_id, record_at_site
 from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
@@ -44,7 +44,7 @@ def record(arguments: Namespace) -> None:
     if status is not Status.PLANNED:
         warn_if_to_come(workspace, plan, finished or 0)
     who = show_name(route.technician.name)
-    print(f"{listed((who, stop.site, stop.action.label))}: {status_label(status)}")
+    print(f"{join_with_commas((who, stop.site, stop.action.label))}: {status_label(status)}")
 
 
 def keys(arguments: Namespace) -> None:
@@ -80,11 +80,13 @@ def history(arguments: Namespace) -> None:
             show_name(entry.name),
             entry.note or "",
         )
-        entered = listed((entry.author, history_words.entered_text(entry)))
-        print(f"{history_words.when_text(entry)}  {plain(listed(what))}  [{entered}]")
+        entered = join_with_commas((entry.author, history_words.entered_text(entry)))
+        print(
+            f"{history_words.when_text(entry)}  {clean_line(join_with_commas(what))}  [{entered}]"
+        )
     for result, is_corrected in results:
-        reading, text = result.reading, plain(result.history_text(is_corrected))
-        entered = listed((reading.author, show_moment(reading.entered)))
+        reading, text = result.reading, clean_line(result.history_text(is_corrected))
+        entered = join_with_commas((reading.author, show_moment(reading.entered)))
         print(f"{reading.when_text}  {text}  [{entered}]")
     if not entries and not results:
         print(_("Nothing is recorded for this site yet."))
@@ -106,7 +108,7 @@ def due(arguments: Namespace) -> None:
 
 def coverage(arguments: Namespace) -> None:
     """`vrpwdn coverage`: print how many samples of a period were done, late, missed or open."""
-    tally = total(count_coverage(Workspace(), arguments.first, arguments.last).values())
+    tally = sum_tallies(count_coverage(Workspace(), arguments.first, arguments.last).values())
     if arguments.json:
         print_json(json_output.coverage_json(tally))
         return

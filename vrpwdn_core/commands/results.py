@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from vrpwdn_core.commands.common import author_of, file_format_of, note, write_file
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.text import listed, plain
+from vrpwdn_core.export.text import clean_line, join_with_commas
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Limit, Parameter
 from vrpwdn_core.model.site import Kind
@@ -19,13 +19,13 @@ from vrpwdn_core.planning.results.report import REPORT_FORMATS, report_file
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 from vrpwdn_core.sites.lab.columns import result_fields
 from vrpwdn_core.sites.matching import parse_choices
-from vrpwdn_core.sites.tables import load_files, only_layers, read_tables
+from vrpwdn_core.sites.tables import load_files, read_tables, select_layers
 
 
 def import_results(arguments: Namespace) -> None:
     """`vrpwdn results import`: store a laboratory's tables, or say what they would change."""
     tables = read_tables(load_files(arguments.files), encoding=arguments.encoding)
-    tables, workspace = only_layers(tables, arguments.layer), Workspace()
+    tables, workspace = select_layers(tables, arguments.layer), Workspace()
     preview = importing.preview_results(
         workspace,
         tables,
@@ -40,7 +40,7 @@ def import_results(arguments: Namespace) -> None:
     importing.check_results(preview, skip_unknown=arguments.skip_unknown)
     if preview.unknown_sites:
         text = _("Skipped, since they are not in the register: {sites}.")
-        note(text.format(sites=listed(preview.unknown_lines())))
+        note(text.format(sites=join_with_commas(preview.unknown_lines())))
     if not arguments.dry_run:
         preview = importing.apply_results(workspace, preview, skip_unknown=arguments.skip_unknown)
     judge = Judge(workspace)
@@ -100,7 +100,7 @@ def set_limits(arguments: Namespace) -> None:
 
 def _print_limits(parameters: Sequence[Parameter]) -> None:
     for one in parameters:
-        print(f"{one.label_with_unit}: {listed(one.limit_lines())}")
+        print(f"{one.label_with_unit}: {join_with_commas(one.limit_lines())}")
 
 
 def repeats(arguments: Namespace) -> None:
@@ -114,5 +114,5 @@ def repeats(arguments: Namespace) -> None:
     elif arguments.reason is not None:
         raise InputError(_("--reason goes with --close."))
     for one in found.values():
-        print(f"{one.site:8} {plain(listed((one.state_text, *one.cause_texts)))}")
+        print(f"{one.site:8} {clean_line(join_with_commas((one.state_text, *one.cause_texts)))}")
     note(_("Open repeat samples: {count}.").format(count=show_number(len(found))))

@@ -67,7 +67,7 @@ def import_streets(arguments: Namespace) -> None:
     columns = LineColumns(arguments.class_column, arguments.oneway_column, arguments.name_column)
     centre = None if arguments.around is None else parse_point(arguments.around)
     if area := street_imports.area_to_keep(workspace, centre, arguments.km):
-        note(_("Keeping the streets within {km} km of {point}.").format(**area.words()))
+        note(_("Keeping the streets within {km} km of {point}.").format(**area.message_fields()))
     try:
         with progress() as report:
             streets = street_imports.read_streets(

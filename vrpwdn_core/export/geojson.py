@@ -50,7 +50,7 @@ def _features(plan: Plan, route: Route) -> Iterator[dict[str, object]]:
             "samples": len(route.samples),
         },
     }
-    for number, stop in route.numbered():
+    for number, stop in route.numbered_stops():
         yield _site_feature(
             plan.sites[stop.site],
             feature="stop",

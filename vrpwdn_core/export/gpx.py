@@ -5,8 +5,8 @@ from gpxpy.gpx import GPX, GPXTrack, GPXTrackPoint, GPXTrackSegment, GPXWaypoint
 from vrpwdn_core.export.text import (
     OSM_COPYRIGHT_PAGE,
     cautions,
-    listed,
-    plain,
+    clean_line,
+    join_with_commas,
     plan_title,
     street_credit,
 )
@@ -24,7 +24,9 @@ def plan_gpx(plan: Plan) -> bytes:
     gpx = GPX()
     gpx.creator = "vrpwdn"
     gpx.name = show_date(plan.date)
-    gpx.description = listed((plan_title(plan), *cautions(plan), street_credit(plan))) or None
+    gpx.description = (
+        join_with_commas((plan_title(plan), *cautions(plan), street_credit(plan))) or None
+    )
     if plan.streets.from_osm:
         gpx.copyright_author, gpx.copyright_license = (
             "OpenStreetMap contributors",
@@ -32,11 +34,11 @@ def plan_gpx(plan: Plan) -> bytes:
         )
     ends = dict.fromkeys(route.stops[end].site for route in plan.working_routes for end in (0, -1))
     for site in (plan.sites[end] for end in ends):
-        name = plain(site.name or site.id)
+        name = clean_line(site.name or site.id)
         gpx.waypoints.append(GPXWaypoint(site.lat, site.lon, name=name, type=site.kind.value))
     for route in plan.working_routes:
         gpx.waypoints += _waypoints(plan, route)
-        track = GPXTrack(name=plain(show_name(route.technician.name)))
+        track = GPXTrack(name=clean_line(show_name(route.technician.name)))
         track.segments = [
             GPXTrackSegment([GPXTrackPoint(round(lat, 6), round(lon, 6)) for lat, lon in stop.path])
             for stop in route.stops
@@ -48,7 +50,7 @@ def plan_gpx(plan: Plan) -> bytes:
 
 def _waypoints(plan: Plan, route: Route) -> list[GPXWaypoint]:
     waypoints = []
-    for number, stop in route.numbered():
+    for number, stop in route.numbered_stops():
         if number is None:
             continue
         site = plan.sites[stop.site]
@@ -59,8 +61,8 @@ def _waypoints(plan: Plan, route: Route) -> list[GPXWaypoint]:
             GPXWaypoint(
                 site.lat,
                 site.lon,
-                name=plain(f"{number:02d} {site.id} ({show_name(route.technician.name)})"),
-                description=plain(listed(about)),
+                name=clean_line(f"{number:02d} {site.id} ({show_name(route.technician.name)})"),
+                description=clean_line(join_with_commas(about)),
                 type=stop.action.value,
             )
         )

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpwdn_core.export.page import Box, Lettering, Page
-from vrpwdn_core.export.text import plain
+from vrpwdn_core.export.text import clean_line
 from vrpwdn_core.export.typeset import Line, Style, set_line
 from vrpwdn_core.model.geo import RoadClass, StreetLines
-from vrpwdn_core.model.units import Floats, Ints, Marks
+from vrpwdn_core.model.units import Floats, Ints, Mask
 
 # The smallest class of each group, its gray, its width, and the detail it keeps, in millimetres.
 _PENS = (
@@ -33,7 +33,7 @@ class Segments(NamedTuple):
     road_class: Ints
     name_index: Ints
 
-    def where(self, chosen: Marks) -> "Segments":
+    def where(self, chosen: Mask) -> "Segments":
         rows = np.flatnonzero(chosen)
         return Segments(
             self.start[rows], self.end[rows], self.road_class[rows], self.name_index[rows]
@@ -99,7 +99,7 @@ def name_streets(
     high = low + np.array([frame.width, frame.height]) - 5
     written = 0
     for index in main:
-        line = set_line(plain(names[index]), _NAME_STYLE, 45)
+        line = set_line(clean_line(names[index]), _NAME_STYLE, 45)
         stretches = _straight_stretches(named.where(named.name_index == index), line)
         for (middle, along), aside in product(stretches, _NAME_OFFSETS):
             up = np.array([along[1], -along[0]])

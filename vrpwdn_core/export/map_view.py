@@ -9,7 +9,7 @@ import numpy as np
 
 from vrpwdn_core.export.page import Box
 from vrpwdn_core.model.geo import METRES_PER_DEGREE
-from vrpwdn_core.model.units import Floats, Marks
+from vrpwdn_core.model.units import Floats, Mask
 
 _PADDING = 11.0  # all lengths are in mm
 _CLOSEST_METRES_PER_MM = 6.0
@@ -54,7 +54,7 @@ class CloseUp(NamedTuple):
     frame: Box  # where the close-up is drawn
     view: View
     outline: Box  # the crowded part, on the main map
-    shows: Marks  # for each place, whether it lies there
+    shows: Mask  # for each place, whether it lies there
 
 
 def close_up(
@@ -75,7 +75,7 @@ def close_up(
 
 
 def _fit_close_up(
-    places: Floats, crowd: Marks, path: Floats, main: View, frame: Box, covered: Sequence[Box]
+    places: Floats, crowd: Mask, path: Floats, main: View, frame: Box, covered: Sequence[Box]
 ) -> CloseUp | None:
     """The largest close-up of `crowd` that has room. None if it would not enlarge enough."""
     spots = main.project(places)
@@ -100,7 +100,7 @@ def _fit_close_up(
     return None
 
 
-def _largest_crowd(spots: Floats, gap: float) -> Marks:
+def _largest_crowd(spots: Floats, gap: float) -> Mask:
     """Of the spots that stand too close to another, the largest group with no wider gap."""
     from scipy.sparse.csgraph import connected_components
 
@@ -111,7 +111,7 @@ def _largest_crowd(spots: Floats, gap: float) -> Marks:
     return groups == np.bincount(groups).argmax()
 
 
-def _is_within(points: Floats, box: Box, margin: float) -> Marks:
+def _is_within(points: Floats, box: Box, margin: float) -> Mask:
     low = np.array([box.x, box.y])
     high = low + np.array([box.width, box.height])
     return ((points >= low - margin) & (points <= high + margin)).all(axis=1)

@@ -8,7 +8,7 @@ from vrpwdn_core.model.plan import Plan, Route
 _LONGEST_FILE_NAME_PART = 40
 
 
-def sheet_name(plan: Plan, route: Route) -> str:
+def sheet_file_name(plan: Plan, route: Route) -> str:
     """A route sheet's file name, such as `2026-03-01_2_Technician-2_rev3.pdf`.
 
     The number is the route's place in the plan, which keeps like names apart.
@@ -24,7 +24,7 @@ def sheet_name(plan: Plan, route: Route) -> str:
     return "_".join(part for part in parts if part) + ".pdf"
 
 
-def plan_name(plan: Plan, ending: str) -> str:
+def plan_file_name(plan: Plan, ending: str) -> str:
     """The file name for a whole plan, such as `2026-03-01_routes_rev2.gpx`. `ending` has no dot."""
     revision = f"_rev{plan.revision}" if plan.revision > 1 else ""
     return f"{plan.date}_routes{revision}.{ending}"

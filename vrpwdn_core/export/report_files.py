@@ -17,7 +17,7 @@ from vrpwdn_core.export.page import (
 from vrpwdn_core.export.pdf import write_pdf
 from vrpwdn_core.export.report import Report, Section, cell_text
 from vrpwdn_core.export.spreadsheet import workbook
-from vrpwdn_core.export.text import plain
+from vrpwdn_core.export.text import clean_line
 from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.units import show_number
@@ -86,7 +86,11 @@ def _column_widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list
         + 0.5
         + max(
             set_line(name, _HEADER).width,
-            *(set_line(plain(line), _BODY).width for cell in cells for line in cell.split("\n")),
+            *(
+                set_line(clean_line(line), _BODY).width
+                for cell in cells
+                for line in cell.split("\n")
+            ),
         )
         for name, cells in zip(header, zip(*rows, strict=True), strict=True)
     ]
@@ -102,7 +106,9 @@ def _set_row(texts: Sequence[str], widths: Sequence[float], style: Style) -> lis
         [
             line
             for paragraph in text.split("\n")[:_MOST_LINES]
-            for line in set_paragraph(plain(paragraph), style, width - 2 * _PADDING, _MOST_LINES)
+            for line in set_paragraph(
+                clean_line(paragraph), style, width - 2 * _PADDING, _MOST_LINES
+            )
         ][: 3 * _MOST_LINES]
         for text, width in zip(texts, widths, strict=True)
     ]

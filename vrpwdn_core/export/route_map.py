@@ -19,7 +19,7 @@ from vrpwdn_core.model.geo import StreetLines
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.model.units import Floats, Marks, show_number
+from vrpwdn_core.model.units import Floats, Mask, show_number
 
 _ARROW_SPACING = 16.0  # all lengths on the page are in mm
 _LANE_OFFSET = 0.4  # to the right, so that a street driven both ways shows two lines
@@ -35,7 +35,7 @@ class _Drawing(NamedTuple):
     paths: list[Floats]
     past: list[bool]  # for each path
 
-    def with_places(self, wanted: Marks) -> "_Drawing":
+    def with_places(self, wanted: Mask) -> "_Drawing":
         badges = list(itertools.compress(self.badges, wanted))
         return self._replace(places=self.places[wanted], badges=badges)
 
@@ -119,7 +119,7 @@ def _draw_close_up(page: Page, detail: CloseUp, drawing: _Drawing) -> None:
 def _badges(plan: Plan, route: Route) -> dict[str, Badge]:
     """A badge by site id. A key center's has the numbers of both its pick-up and its return."""
     numbers = defaultdict(list)
-    for number, stop in route.numbered():
+    for number, stop in route.numbered_stops():
         if number:
             numbers[stop.site].append(number)
     ahead = {

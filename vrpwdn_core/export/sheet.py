@@ -10,7 +10,7 @@ from vrpwdn_core.export.pdf import write_pdf
 from vrpwdn_core.export.route_map import draw_map
 from vrpwdn_core.export.sheet_rows import HEADINGS_HEIGHT, QUIET, Row, draw_headings, stop_rows
 from vrpwdn_core.export.sheet_summary import draw_running_head, draw_summary
-from vrpwdn_core.export.text import cautions, listed, plain, plan_title
+from vrpwdn_core.export.text import cautions, clean_line, join_with_commas, plan_title
 from vrpwdn_core.export.typeset import set_line
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
@@ -45,8 +45,8 @@ def route_sheets(
     pages = [
         page for route in routes for page in _draw_sheet(plan, route, lines, navigation, handout)
     ]
-    who = plain(show_name(routes[0].technician.name)) if len(routes) == 1 else ""
-    return write_pdf(pages, listed((_("Route sheet"), show_date(plan.date), who)))
+    who = clean_line(show_name(routes[0].technician.name)) if len(routes) == 1 else ""
+    return write_pdf(pages, join_with_commas((_("Route sheet"), show_date(plan.date), who)))
 
 
 def _draw_sheet(

@@ -25,7 +25,7 @@ from vrpwdn_core.export.sheet_forms import (
     draw_result_blanks,
     result_blanks_height,
 )
-from vrpwdn_core.export.text import isolate_direction, listed, outcome_label, plain
+from vrpwdn_core.export.text import clean_line, isolate_direction, join_with_commas, outcome_label
 from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import deadline_text, flag_text, home_by_text, hours_text
@@ -80,7 +80,7 @@ def draw_headings(page: Page, top: float) -> None:
 
 def stop_rows(plan: Plan, route: Route, navigation: Navigation, handout: Handout) -> Iterator[Row]:
     """A row for each stop, and further rows for one with more than _KEYS_PER_ROW keys."""
-    for number, stop in route.numbered():
+    for number, stop in route.numbered_stops():
         if number is None:
             yield _unnumbered_row(plan, route, stop)
         elif stop.status is not Status.PLANNED:
@@ -93,7 +93,7 @@ def stop_rows(plan: Plan, route: Route, navigation: Navigation, handout: Handout
 
 
 def site_title(site: Site) -> str:
-    return listed(
+    return join_with_commas(
         (
             site.kind_label if site.is_own_place else "",
             isolate_direction(site.id),
@@ -163,14 +163,16 @@ def _later_day(minutes: float) -> list[Line]:
 
 def _detail_lines(site: Site, stop: Stop, repeated: Sequence[str]) -> list[Line]:
     """The text about a stop's site. `repeated` are the parameters for which it is a repeat."""
-    names = listed(isolate_direction(parameter_label(parameter)) for parameter in repeated)
+    names = join_with_commas(
+        isolate_direction(parameter_label(parameter)) for parameter in repeated
+    )
     identity = _("{kind} {id}").format(kind=site.kind.label, id=isolate_direction(site.id))
-    name = plain(site.name)
+    name = clean_line(site.name)
     paragraphs = [
         (name or identity, TITLE, 3),
         (identity if name else "", BODY, 2),
         (_("Repeat sample: {list}").format(list=names) if names else "", STRONG, 3),
-        (plain(site.address), BODY, 4),
+        (clean_line(site.address), BODY, 4),
         (isolate_direction(f"{site.lat:.6f}, {site.lon:.6f}"), QUIET, 1),
         (_drive_text(stop), QUIET, 1),
         (hours_text(site), BODY, 1),
@@ -197,7 +199,7 @@ def _warning_lines(stop: Stop, width: float) -> list[Line]:
 
 
 def _note_text(note: str) -> str:
-    return _("Note: {note}").format(note=isolate_direction(note)) if plain(note) else ""
+    return _("Note: {note}").format(note=isolate_direction(note)) if clean_line(note) else ""
 
 
 def _drive_text(stop: Stop) -> str:
@@ -218,7 +220,7 @@ def _wait_text(stop: Stop) -> str:
 
 def _key_lines(route: Route, stop: Stop) -> list[tuple[Line, Line]]:
     """Each key's well, and the stop at which it is used."""
-    numbers = {s.site: n for n, s in route.numbered() if n and s.action is Action.SAMPLE}
+    numbers = {s.site: n for n, s in route.numbered_stops() if n and s.action is Action.SAMPLE}
     lines = []
     for well in stop.wells:
         use = (
@@ -249,7 +251,9 @@ def _unnumbered_row(plan: Plan, route: Route, stop: Stop) -> Row:
         about = [show_duration(stop.leave - stop.begin), until]
     label = set_line(stop.action.label, TITLE._replace(points=9))
     width = _FULL_WIDTH - label.width - 3
-    lines = _set_paragraphs([(listed(about), BODY, 2), (_note_text(stop.note), BODY, 3)], width)
+    lines = _set_paragraphs(
+        [(join_with_commas(about), BODY, 2), (_note_text(stop.note), BODY, 3)], width
+    )
     if stop.action is Action.END:
         lines += _set_paragraphs(
             [(home_by_text(plan, route), BODY, 1), (deadline_text(plan, route), STRONG, 1)], width
@@ -272,7 +276,9 @@ def _unnumbered_row(plan: Plan, route: Route, stop: Stop) -> Row:
 def _past_row(plan: Plan, number: int, stop: Stop) -> Row:
     """The short gray row of a stop that is done or has failed."""
     is_sample = stop.action is Action.SAMPLE
-    about = listed(("" if is_sample else stop.action.label, site_title(plan.sites[stop.site])))
+    about = join_with_commas(
+        ("" if is_sample else stop.action.label, site_title(plan.sites[stop.site]))
+    )
     lines = _set_paragraphs(
         [(about, QUIET, 1), (_note_text(stop.note), QUIET, 3)], _FULL_WIDTH - 28
     )

@@ -15,7 +15,7 @@ from vrpwdn_core.export.page import (
 )
 from vrpwdn_core.export.sheet_forms import CAPTION, draw_qr_code
 from vrpwdn_core.export.sheet_rows import QUIET
-from vrpwdn_core.export.text import isolate_direction, listed, plain
+from vrpwdn_core.export.text import clean_line, isolate_direction, join_with_commas
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
@@ -47,9 +47,9 @@ def draw_summary(page: Page, plan: Plan, route: Route, handout: Handout) -> floa
 
 def draw_running_head(page: Page, plan: Plan, route: Route) -> float:
     """Draw the name and date on a later page, in case it comes loose. Returns the y below them."""
-    name = set_line(plain(show_name(route.technician.name)), Style(11, bold=True), 90)
+    name = set_line(clean_line(show_name(route.technician.name)), Style(11, bold=True), 90)
     page.text(MARGIN, MARGIN + 3, name)
-    when = listed((_day(plan), _revision(route)))
+    when = join_with_commas((_day(plan), _revision(route)))
     page.text(_END_X, MARGIN + 3, set_line(when, Style(9)), anchor=1)
     return MARGIN + 6
 
@@ -72,7 +72,7 @@ def _draw_title(page: Page, plan: Plan, route: Route, width: float) -> float:
         page.box(Box(x, MARGIN - 0.6, line.width + 4, 5), fill=BLACK, radius=0.6)
         page.text(x + 2, MARGIN + 3, line)
     day = set_line(_day(plan), Style(13, bold=True))
-    name, room = plain(show_name(route.technician.name)), width - day.width - 8
+    name, room = clean_line(show_name(route.technician.name)), width - day.width - 8
     style = Style(19 if len(name) < 30 else 12, bold=True)
     page.text(MARGIN, MARGIN + 11.5, set_line(name, style, room))
     page.text(MARGIN + width, MARGIN + 11.5, day, anchor=1)
@@ -123,14 +123,14 @@ def _draw_notices(page: Page, top: float, notices: list[tuple[str, bool]]) -> fl
 
 def _notices(plan: Plan, route: Route, is_out_of_date: bool) -> list[tuple[str, bool]]:
     """What the technician must know first: each text, and whether it is printed in bold."""
-    ahead = [(n, stop) for n, stop in route.numbered() if stop.status is Status.PLANNED]
+    ahead = [(n, stop) for n, stop in route.numbered_stops() if stop.status is Status.PLANNED]
     urgent = [n for n, stop in ahead if stop.action is Action.SAMPLE and stop.site in plan.urgent]
     flagged = [show_number(n) if n else stop.action.label for n, stop in ahead if stop.flags]
     out = [key.well for key in plan.keys_out if key.technician == route.technician.name]
     in_hand = [well for well in keys_to_bring_back(route) if well not in out]
 
     def with_list(text: str, items: Iterable[str]) -> str:
-        names = listed(map(isolate_direction, items))
+        names = join_with_commas(map(isolate_direction, items))
         return text.format(list=names) if names else ""
 
     notices = [
@@ -171,11 +171,11 @@ def _key_stops_notice(route: Route) -> str:
     }
     sentences = []
     for action, text in texts.items():
-        stops_text = listed(
+        stops_text = join_with_commas(
             _("stop {number} ({place})").format(
                 number=show_number(n), place=isolate_direction(stop.site)
             )
-            for n, stop in route.numbered()
+            for n, stop in route.numbered_stops()
             if n and stop.action is action and stop.status is Status.PLANNED
         )
         if stops_text:

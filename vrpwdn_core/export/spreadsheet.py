@@ -14,9 +14,9 @@ from xlsxwriter.worksheet import Worksheet
 from vrpwdn_core.export.report import Share
 from vrpwdn_core.export.text import (
     cautions,
-    listed,
+    clean_line,
+    join_with_commas,
     outcome_label,
-    plain,
     plan_title,
     street_credit,
 )
@@ -56,7 +56,7 @@ def workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
 
 def _sheet_title(name: str, taken: set[str]) -> str | None:
     """What Excel allows of the name. None has the sheet numbered instead."""
-    title = plain(re.sub(r"[\[\]:*?/\\]", " ", name))[:_LONGEST_SHEET_NAME].strip("' ")
+    title = clean_line(re.sub(r"[\[\]:*?/\\]", " ", name))[:_LONGEST_SHEET_NAME].strip("' ")
     return title if title and title.lower() not in taken else None
 
 
@@ -97,7 +97,7 @@ def _fill(
 
 
 def _write_text(sheet: Worksheet, row: int, column: int, text: str, style: Format) -> None:
-    text = "\n".join(map(plain, text.splitlines()))
+    text = "\n".join(map(clean_line, text.splitlines()))
     # XlsxWriter takes a string of this shape for ready-made XML, and would not escape it.
     if text.startswith("<r>") and text.endswith("</r>"):
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
@@ -158,7 +158,7 @@ def _stops(plan: Plan) -> list[Sequence[object]]:
     header += [_("Finished at")]
     rows: list[Sequence[object]] = [header]
     for route in plan.routes:
-        for number, stop in route.numbered():
+        for number, stop in route.numbered_stops():
             site = plan.sites[stop.site]
             rows.append(
                 [
@@ -166,10 +166,15 @@ def _stops(plan: Plan) -> list[Sequence[object]]:
                     *(site.id, site.name, site.kind_label),
                     *(_time(stop.arrive), round(stop.wait, 1), _time(stop.leave)),
                     *(round(stop.drive_minutes, 1), round(stop.metres / 1000, 2)),
-                    *(listed(stop.wells), site.address, round(site.lat, 6), round(site.lon, 6)),
+                    *(
+                        join_with_commas(stop.wells),
+                        site.address,
+                        round(site.lat, 6),
+                        round(site.lon, 6),
+                    ),
                     outcome_label(stop),
-                    listed((site.notes, stop.note)),
-                    listed(map(flag_text, stop.flags)),
+                    join_with_commas((site.notes, stop.note)),
+                    join_with_commas(map(flag_text, stop.flags)),
                     None if stop.finished is None else _time(stop.finished),
                 ]
             )

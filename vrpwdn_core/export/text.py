@@ -19,17 +19,17 @@ _UNFIT = re.compile(
 _METRES_ON_FOOT = 10_000  # more than the ways from the kerb to all the sites of a day
 
 
-def plain(text: str) -> str:
+def clean_line(text: str) -> str:
     """The text on one line, without control characters. Half-spaces stay."""
     return " ".join(_UNFIT.sub("", text).split())
 
 
 def isolate_direction(text: str) -> str:
     """A user's text, wrapped to keep its own direction inside a sentence of either language."""
-    return f"\u2068{plain(text)}\u2069" if plain(text) else ""
+    return f"\u2068{clean_line(text)}\u2069" if clean_line(text) else ""
 
 
-def listed(parts: Iterable[str]) -> str:
+def join_with_commas(parts: Iterable[str]) -> str:
     """The parts that are not empty, joined by the current language's comma."""
     return _(", ").join(part for part in parts if part)
 

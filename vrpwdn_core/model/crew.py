@@ -52,7 +52,7 @@ class Technician:
         return self.present and not any(away.first <= date <= away.last for away in self.leave)
 
 
-def in_shift(clock_time: float, start: int, end: int) -> int:
+def minutes_in_shift(clock_time: float, start: int, end: int) -> int:
     """Place a time of day in the shift from `start` to `end`. All are minutes after midnight.
 
     If the shift passes midnight, a time such as 01:00 is taken to be on the next day.

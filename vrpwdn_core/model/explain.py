@@ -12,11 +12,11 @@ from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan, Route, Status
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import (
-    direction_closed,
     show_clock,
     show_date,
     show_duration,
     show_number,
+    with_direction_mark,
 )
 
 
@@ -148,7 +148,7 @@ def _blame_and_remedy(plan: Plan, left_out: LeftOut, obstacle: Obstacle) -> tupl
         ),
         Cause.KEY_OUT: (_("Its key is still with {name}."), ""),
         Cause.NOBODY_FREE: (_("Everyone who could take it is gone or has a locked route."), ""),
-        Cause.DROPPED: (_("The planner took it out."), ""),
+        Cause.DROPPED: (_("The planner dropped it."), ""),
         Cause.RETIRED: (_("It is retired, or no longer in the register."), ""),
         Cause.HAS_ROOM: (
             _("No rule is in its way now."),
@@ -198,7 +198,7 @@ def time_change_text(before: float, after: float) -> str:
 
 def broken_rule_text(technician: str, site: str, flag: Flag) -> str:
     """`flag_text` after the technician's name, and after the site's if the rule concerns it."""
-    who = direction_closed(show_name(technician))
+    who = with_direction_mark(show_name(technician))
     if flag.rule in (Rule.CLOSED, Rule.SKILL, Rule.NO_KEY):
-        who += _(", ") + direction_closed(site)
+        who += _(", ") + with_direction_mark(site)
     return f"{who}: {flag_text(flag)}"

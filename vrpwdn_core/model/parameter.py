@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.model.units import direction_closed, local_digits
+from vrpwdn_core.model.units import local_digits, with_direction_mark
 
 CHLORINE, PH, TURBIDITY, COLIFORM, E_COLI = "chlorine", "ph", "turbidity", "coliform", "e_coli"
 
@@ -41,7 +41,7 @@ class Limit:
     low: float | None = None
     high: float | None = None
 
-    def holds(self, number: float) -> bool:
+    def allows(self, number: float) -> bool:
         """Whether `number` lies in the range."""
         return (self.low is None or number >= self.low) and (
             self.high is None or number <= self.high
@@ -80,13 +80,13 @@ class Parameter:
         return self.id in (CHLORINE, PH, TURBIDITY, COLIFORM, E_COLI)
 
     @property
-    def possible(self) -> Limit:
+    def possible_range(self) -> Limit:
         """The values that can occur. The utility's own may be negative, as a temperature can."""
         usual = Limit(low=0) if self.is_built_in or self.is_bacteria else NO_LIMIT
         return _POSSIBLE.get(self.id, usual)
 
     @property
-    def plausible(self) -> Limit:
+    def plausible_range(self) -> Limit:
         """The values that raise no suspicion of a typing error."""
         if self.id in _PLAUSIBLE or self.is_bacteria:
             return _PLAUSIBLE.get(self.id, NO_LIMIT)
@@ -106,16 +106,16 @@ class Parameter:
         if limit == NO_LIMIT:
             return None
         if value.qualifier is Qualifier.EXACT:
-            return limit.holds(number)
+            return limit.allows(number)
         if value.qualifier is Qualifier.ABOVE:
             if limit.high is not None:
                 return False if number >= limit.high else None
-            return limit.holds(number) or None
+            return limit.allows(number) or None
         if self.is_bacteria or limit.high == 0:  # below what the method detects: none found
-            return limit.holds(0)
+            return limit.allows(0)
         if limit.low and number <= limit.low:
             return False
-        return (limit.holds(0) and limit.holds(number)) or None
+        return (limit.allows(0) and limit.allows(number)) or None
 
     def show(self, value: Value) -> str:
         """The value with its unit, in the user's language, such as "under 0.5 mg/L"."""
@@ -124,7 +124,7 @@ class Parameter:
         if self.is_bacteria and value.is_none_found:
             return _("None found")
         units = {"mg/L": _("mg/L"), "/100 mL": _("per 100 mL")}
-        unit = units.get(self.unit) or direction_closed(self.unit)
+        unit = units.get(self.unit) or with_direction_mark(self.unit)
         text = f"{show_amount(value.number)} {unit}".rstrip()
         # In words, since "<" points the other way in Persian text.
         wording = {Qualifier.BELOW: _("under {amount}"), Qualifier.ABOVE: _("over {amount}")}

@@ -29,7 +29,7 @@ class Clash(StrEnum):
         """What happened and how it was recorded, for the planner."""
         return {
             Clash.OFF_PLAN: _(
-                "A re-plan had changed this key visit. It is recorded with the keys that the "
+                "A re-plan had changed this key stop. It is recorded with the keys that the "
                 "phone showed."
             ),
             Clash.DONE_BY_OTHER: _(

@@ -131,13 +131,13 @@ class Route:
             return None
         return visits.get(Action.KEY_PICKUP, 0), visits.get(Action.KEY_RETURN, len(self.stops) - 1)
 
-    def numbered(self) -> list[tuple[int | None, Stop]]:
+    def numbered_stops(self) -> list[tuple[int | None, Stop]]:
         """Each stop with its number on the map and the sheet. Start, end and break have None."""
         numbers = iter(range(1, len(self.stops) + 1))
         return [(next(numbers) if stop.is_work else None, stop) for stop in self.stops]
 
 
-def on_board_since(stops: Iterable[Stop]) -> float | None:
+def oldest_sample_time(stops: Iterable[Stop]) -> float | None:
     """The clock time of the oldest sample still in the vehicle after these stops, if any."""
     since = None
     for stop in stops:
@@ -309,7 +309,7 @@ class Plan:
 
         None if the plan has no holding time, or the route brings no samples home.
         """
-        since = on_board_since(route.stops[:-1])
+        since = oldest_sample_time(route.stops[:-1])
         return since + self.sample_limit if since is not None and self.sample_limit else None
 
 

@@ -18,7 +18,7 @@ from vrpwdn_core.i18n import _, is_persian
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
 Indices: TypeAlias = NDArray[np.integer[Any]]  # of any width
-Marks: TypeAlias = NDArray[np.bool_]  # a boolean mask
+Mask: TypeAlias = NDArray[np.bool_]  # a boolean mask
 Point: TypeAlias = tuple[float, float]
 
 MINUTES_PER_DAY = 24 * 60
@@ -121,7 +121,7 @@ def weekday_name(weekday: int) -> str:
     )[weekday]
 
 
-def direction_closed(text: str) -> str:
+def with_direction_mark(text: str) -> str:
     """Add an invisible direction mark to text that ends in the other language's script.
 
     Without it, the numbers that follow the text would be pulled into that script's direction.

@@ -29,7 +29,7 @@ class PhoneServer:
         self._lock = threading.Lock()
         self.failure = ""  # the system's words, if the port cannot be had
 
-    def keep_following_settings(self) -> None:
+    def start_following_settings(self) -> None:
         """Start a background thread that calls `follow_settings` every POLL_SECONDS."""
 
         def follow() -> None:

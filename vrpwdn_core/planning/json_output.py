@@ -11,7 +11,7 @@ from vrpwdn_core.model.units import clock_fields
 from vrpwdn_core.planning.calendar.plan import Calendar
 from vrpwdn_core.planning.record.coverage import Outcome, Tally
 from vrpwdn_core.planning.record.history import History
-from vrpwdn_core.planning.record.keys import keys_left_out
+from vrpwdn_core.planning.record.keys import keys_not_returned
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import Workspace
 
@@ -70,7 +70,7 @@ def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
         ],
         "keys_out": [
             {"well": key.well, "technician": key.technician}
-            for key in keys_left_out(workspace, plan)
+            for key in keys_not_returned(workspace, plan)
         ],
         "assumed": [stop.id for route in plan.routes for stop in route.stops if stop.assumed],
         "out_of_date": out_of_date_reasons(workspace, plan) if is_newest else [],

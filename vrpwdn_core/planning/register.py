@@ -8,7 +8,7 @@ from functools import cached_property
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.sites.register import depot_request
+from vrpwdn_core.sites.register import place_depot_message
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Register:
     def depot(self) -> Site:
         """The depot. Raises InputError if an import has brought sites without one."""
         if self.placed_depot is None:
-            raise InputError(depot_request())
+            raise InputError(place_depot_message())
         return self.placed_depot
 
     @cached_property

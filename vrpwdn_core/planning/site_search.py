@@ -24,7 +24,7 @@ def site_districts(workspace: Workspace) -> dict[str, str]:
         names = districts_of(districts, points_of(register.sites.values()))
         return dict(zip(register.sites, names, strict=True))
 
-    return workspace.remember("districts", (register.sites_stamp, districts), locate)
+    return workspace.cached("districts", (register.sites_stamp, districts), locate)
 
 
 def search(workspace: Workspace, query: str) -> list[Site]:
@@ -33,7 +33,7 @@ def search(workspace: Workspace, query: str) -> list[Site]:
     A kind is known by its usual names in any language. Sites of that kind come before the others.
     """
     register, wanted = workspace.register(), fold(query)
-    texts: list[tuple[Site, str]] = workspace.remember(
+    texts: list[tuple[Site, str]] = workspace.cached(
         "search",
         register.stamp,
         lambda: [(s, fold(f"{s.id} {s.name} {s.address}")) for s in register.sites.values()],

@@ -126,18 +126,18 @@ def expect_plan_unchanged(plan: Plan, seen_fingerprint: str) -> None:
     expect_unchanged(plan_fingerprint(plan), seen_fingerprint)
 
 
-def undoing_edit(before: Plan, after: Plan) -> UndoStep:
+def step_for_edit(before: Plan, after: Plan) -> UndoStep:
     """The step that takes back an edit which turned the plan `before` into `after`."""
     return UndoStep(topic=Topic.PLAN_EDIT, plan=before, expected=plan_fingerprint(after))
 
 
-def undoing_put(document: Document[Any], before: object, after: object) -> UndoStep:
+def step_for_put(document: Document[Any], before: object, after: object) -> UndoStep:
     """The step that takes back a change of the stored document from `before` to `after`."""
     value = msgspec.to_builtins(before)
     return UndoStep(topic=Topic(document.key), document=value, expected=fingerprint(after))
 
 
-def undoing_site_change(workspace: Workspace) -> UndoStep:
+def step_for_site_change(workspace: Workspace) -> UndoStep:
     """The step that takes back the change to the register that has just been made."""
     return UndoStep(topic=Topic.SITES, expected=fingerprint(_last_site_change(workspace)[1]))
 
@@ -158,7 +158,7 @@ def _last_site_change(workspace: Workspace) -> tuple[int, register.Change]:
         return change_id, register.read_change(connection, change_id)
 
 
-def take(workspace: Workspace, step: UndoStep) -> UndoStep:
+def apply_step(workspace: Workspace, step: UndoStep) -> UndoStep:
     """Put back what the step holds for the workspace, and return the step that reverses this.
 
     The step's `draft` is left to the caller. Raises ConflictError if the stored thing has changed
@@ -169,10 +169,10 @@ def take(workspace: Workspace, step: UndoStep) -> UndoStep:
         if seen.issued:
             raise InputError(_("This plan is issued. Change it on the Today page."))
         expect_plan_unchanged(seen, step.expected)
-        return undoing_edit(seen, go_back_to(workspace, seen, step.plan))
+        return step_for_edit(seen, go_back_to(workspace, seen, step.plan))
     if step.sites:
         workspace.change_sites(step.sites.before, step.sites.after, may_lose_depot=True)
-        return undoing_site_change(workspace)
+        return step_for_site_change(workspace)
     if step.topic is Topic.SITES:
         change_id, change = _last_site_change(workspace)
         expect_unchanged(fingerprint(change), step.expected)
@@ -185,5 +185,5 @@ def take(workspace: Workspace, step: UndoStep) -> UndoStep:
             save_parameters(workspace, stored, value)
         else:
             workspace.put(document, value, seen=stored)
-        return undoing_put(document, stored, value)
+        return step_for_put(document, stored, value)
     return replace(step, draft={})

@@ -22,7 +22,7 @@ from vrpwdn_core.model.plan_summary import Summary
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.paths import shipped, workspace_folder
+from vrpwdn_core.paths import shipped_path, workspace_folder
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.settings import PhoneSettings, Preferences, WorkingDays
 from vrpwdn_core.planning.time_model import TimeModel
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from vrpwdn_core.streets.router import Router
 
 Value = TypeVar("Value")
-KEPT_IN_MEMORY = 2  # of each costly thing: the current one, and one for an older plan
+CACHED_PER_TOPIC = 2  # of each costly thing: the current one, and one for an older plan
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Workspace:
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or workspace_folder()
         self.database = Database(self.folder)
-        self._kept: dict[str, dict[Hashable, Any]] = {}
+        self._cache: dict[str, dict[Hashable, Any]] = {}
         self._locks: dict[str, threading.Lock] = {}
         with self.database.reading() as connection:
             is_new = streets.current(connection) is None
@@ -87,26 +87,26 @@ class Workspace:
     def _fill_with_sample(self) -> None:
         from vrpwdn_core.streets.demo import demo_streets
 
-        demo, sample = demo_streets(), load_sample(shipped("data"), today=dt.date.today())
+        demo, sample = demo_streets(), load_sample(shipped_path("data"), today=dt.date.today())
         with self.database.writing() as connection:
             if streets.current(connection) is None:
                 streets.make_current(connection, demo.info, demo.to_bytes())
                 register.seed(connection, sample)
                 put_document(connection, CURVES.key, ASSUMED_CURVES)
 
-    def remember(
-        self, topic: str, key: Hashable, make: Callable[[], Value], most: int = KEPT_IN_MEMORY
+    def cached(
+        self, topic: str, key: Hashable, make: Callable[[], Value], most: int = CACHED_PER_TOPIC
     ) -> Value:
         """Return the value cached under `topic` and `key`, calling `make` if there is none.
 
         It is made once, however many threads ask. Each topic keeps its `most` last used values.
         """
         with self._locks.setdefault(topic, threading.Lock()):
-            kept = self._kept.setdefault(topic, {})
-            kept[key] = kept.pop(key) if key in kept else make()
-            if len(kept) > most:
-                del kept[next(iter(kept))]
-            return kept[key]
+            values = self._cache.setdefault(topic, {})
+            values[key] = values.pop(key) if key in values else make()
+            if len(values) > most:
+                del values[next(iter(values))]
+            return values[key]
 
     def get(self, document: Document[Value]) -> Value:
         """The document's stored value, or its default."""
@@ -164,7 +164,7 @@ class Workspace:
                 return register.stamp(connection), sites, sample
 
         def read() -> Register:
-            sites_stamp, stated, sample = self.remember("stated", stamps[0], read_stated)
+            sites_stamp, stated, sample = self.cached("stated", stamps[0], read_stated)
             with self.database.reading() as connection:
                 stamp = sites_stamp + record.visits_stamp(connection)
                 visited = record.last_visits(connection)
@@ -172,7 +172,7 @@ class Workspace:
 
         with self.database.reading() as connection:
             stamps = register.stamp(connection), record.visits_stamp(connection)
-        return self.remember("register", stamps, read)
+        return self.cached("register", stamps, read)
 
     def change_sites(
         self, before: Iterable[Site], after: Iterable[Site], *, may_lose_depot: bool = False
@@ -189,7 +189,7 @@ class Workspace:
         needs_depot = not may_lose_depot and any(site.is_depot for site in change.before)
         with self.database.writing() as connection:
             register.apply(connection, change)
-            frequencies.keep(connection, change.before, change.after, today)
+            frequencies.save_past(connection, change.before, change.after, today)
             if problems := check_register(register.read_all(connection), needs_depot=needs_depot):
                 raise InputError(_("Nothing was changed."), problems)
 
@@ -202,7 +202,7 @@ class Workspace:
 
         with self.database.reading() as connection:
             newest, stamp = register.last_change_id(connection), register.stamp(connection)
-        return (newest, self.remember("change", stamp, lambda: counts(newest))) if newest else None
+        return (newest, self.cached("change", stamp, lambda: counts(newest))) if newest else None
 
     def undo_site_change(self, change_id: int) -> None:
         """Take back the register's last change. Raises ConflictError if this is not the last."""
@@ -210,7 +210,7 @@ class Workspace:
         with self.database.writing() as connection:
             change = register.read_change(connection, change_id)
             register.undo(connection, change_id)
-            frequencies.keep(connection, change.after, change.before, today)
+            frequencies.save_past(connection, change.after, change.before, today)
 
     def streets_info(self) -> StreetsInfo:
         """The id, name and source of the current streets, without loading them."""
@@ -227,7 +227,7 @@ class Workspace:
             with self.database.reading() as connection:
                 return Streets.from_bytes(streets.read(connection, streets_id))
 
-        return self.remember("streets", streets_id, read)
+        return self.cached("streets", streets_id, read)
 
     def lesson(self) -> Lesson:
         """The driving and service times that have been learned from the crew so far."""
@@ -238,7 +238,7 @@ class Workspace:
 
         with self.database.reading() as connection:
             lesson_id = lessons.current_id(connection)
-        return self.remember("lesson", lesson_id, read)
+        return self.cached("lesson", lesson_id, read)
 
     def time_model(self) -> TimeModel:
         """The stored traffic curves, working days and learned times, together."""
@@ -260,7 +260,7 @@ class Workspace:
         def build() -> Router:
             return Router(network, terms, arc_factors(network, lesson.slowness))
 
-        return self.remember("router", (network.info.id, terms, lesson.id), build)
+        return self.cached("router", (network.info.id, terms, lesson.id), build)
 
     def add_closure(self, closure: Closure) -> None:
         """Store a street closure. Raises InputError if it closes no street, or every street."""
@@ -332,9 +332,9 @@ class Workspace:
         with self.database.reading() as connection:
             if ticked:
                 moves = key_moves(ticked, record.of_day(connection, ticked.day_id))
-                loans = keys.out_after(connection, ticked.day_id, moves)
+                loans = keys.open_loans_after(connection, ticked.day_id, moves)
             else:
-                loans = keys.out(connection)
+                loans = keys.open_loans(connection)
         return {w: replace(k, name=names.get(k.technician, k.name)) for w, k in loans.items()}
 
     def delete_plan(self, seen: Plan) -> None:

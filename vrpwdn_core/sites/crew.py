@@ -9,12 +9,18 @@ from typing import Any
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.crew import DEFAULT_SHIFT_MINUTES, DEFAULT_START, Break, Technician, in_shift
+from vrpwdn_core.model.crew import (
+    DEFAULT_SHIFT_MINUTES,
+    DEFAULT_START,
+    Break,
+    Technician,
+    minutes_in_shift,
+)
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_clock, show_duration
 from vrpwdn_core.sites.crew_columns import crew_parsers, match_crew_columns
-from vrpwdn_core.sites.matching import Chosen, Matching
+from vrpwdn_core.sites.matching import ColumnChoices, Matching
 from vrpwdn_core.sites.site_columns import match_site_columns
-from vrpwdn_core.sites.table import Table, all_of, notes_of, some_of
+from vrpwdn_core.sites.table import Table, join_all, join_first_few, notes_of
 from vrpwdn_core.sites.values import (
     clean,
     fold,
@@ -38,7 +44,9 @@ class CrewFile:
     warnings: tuple[str, ...]  # what was left unread, or filled in
 
 
-def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = None) -> CrewFile:
+def read_crew(
+    tables: Sequence[Table], mappings: Mapping[str, ColumnChoices] | None = None
+) -> CrewFile:
     """Read the technicians from every table that holds some.
 
     `mappings` are the user's choices of columns, by table label. Raises InputError if there is no
@@ -52,7 +60,7 @@ def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = N
     for matching in matchings:
         table, mapping = matching.table, matching.columns
         if not _holds_crew(matching, matchings):
-            note = _("{file} holds no technicians and is left out.").format(file=table.label)
+            note = _("{file} holds no technicians and is skipped.").format(file=table.label)
             warnings += [] if table.is_only_notes else [note]
             continue
         problems += table.problems
@@ -71,8 +79,8 @@ def read_crew(tables: Sequence[Table], mappings: Mapping[str, Chosen] | None = N
                 "No technician was found in {files}. The table needs a row for each, and a column "
                 "called name or matched by hand (--column). The columns are: {columns}."
             ).format(
-                files=some_of(table.label for table in tables),
-                columns=all_of(column for table in tables for column in table.columns),
+                files=join_first_few(table.label for table in tables),
+                columns=join_all(column for table in tables for column in table.columns),
             ),
             notes_of(tables),
         )
@@ -150,7 +158,7 @@ def _read_row(
     for field in (
         values.keys() & {"break_earliest", "break_latest"} if end > MINUTES_PER_DAY else ()
     ):
-        values[field] = in_shift(values[field], start, end)
+        values[field] = minutes_in_shift(values[field], start, end)
     number = re.sub(r"(?<=\d)\.0$", "", cells.get("staff_number", ""))  # as spreadsheets write 17
     technician = Technician(
         name=" ".join(f"{cells['name']} {cells.get('surname', '')}".split()),

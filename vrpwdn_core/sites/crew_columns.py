@@ -12,7 +12,7 @@ from vrpwdn_core.model.units import Point
 from vrpwdn_core.sites.columns import CREW_HEADERS, header_key
 from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.sites.header_words import ID, NAME, header_words, is_about, words
-from vrpwdn_core.sites.matching import Chosen, Matching
+from vrpwdn_core.sites.matching import ColumnChoices, Matching
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import (
     clean,
@@ -102,7 +102,7 @@ def crew_parsers(columns: Mapping[str, str]) -> dict[str, Callable[[str], object
     }
 
 
-def match_crew_columns(table: Table, chosen: Chosen | None = None) -> Matching:
+def match_crew_columns(table: Table, chosen: ColumnChoices | None = None) -> Matching:
     """Find the column of each field of a technician.
 
     The user's `chosen` columns come first, then the usual headers, then guesses from the headers'

@@ -94,7 +94,7 @@ def on_earth(lon_lat: Floats) -> NDArray[np.bool_]:
     return np.asarray((np.abs(lon_lat) <= (180, 90)).all(axis=1))
 
 
-def within(lon_lat: Floats, area: Bounds, margin_degrees: float) -> NDArray[np.bool_]:
+def are_within(lon_lat: Floats, area: Bounds, margin_degrees: float) -> NDArray[np.bool_]:
     """For each (longitude, latitude) row, whether it lies in `area` widened by the margin."""
     above = lon_lat >= (area.west - margin_degrees, area.south - margin_degrees)
     below = lon_lat <= (area.east + margin_degrees, area.north + margin_degrees)

@@ -6,7 +6,7 @@ import numpy as np
 
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.sites.crs import SAME_REGION_DEGREES, Packing, UtmZone, to_lon_lat, within
+from vrpwdn_core.sites.crs import SAME_REGION_DEGREES, Packing, UtmZone, are_within, to_lon_lat
 
 _WEB_MERCATOR = "EPSG:3857"
 _SAMPLE_POINTS = 200
@@ -64,7 +64,7 @@ def _shares_near_and_inside(name: str, xy: Floats, area: Bounds) -> tuple[float,
         except pyproj.exceptions.ProjError:
             return 0.0, 0.0
     near, inside = (
-        float(within(lon_lat, area, margin).reshape(2, -1).any(axis=0).mean())
+        float(are_within(lon_lat, area, margin).reshape(2, -1).any(axis=0).mean())
         for margin in (SAME_REGION_DEGREES, 0.0)
     )
     return near, inside

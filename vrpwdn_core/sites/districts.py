@@ -12,7 +12,7 @@ from vrpwdn_core.model.geo import District
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.sites.columns import match_headers
 from vrpwdn_core.sites.shapes import AREAS, POINTS, parts_of, to_wgs84
-from vrpwdn_core.sites.table import FEATURE_ID, Table, some_of
+from vrpwdn_core.sites.table import FEATURE_ID, Table, join_first_few
 from vrpwdn_core.sites.values import vocabulary
 
 _HEADERS = {
@@ -56,7 +56,7 @@ def read_districts(tables: Sequence[Table], *, crs: str | None = None) -> tuple[
     if not outlines:
         raise InputError(
             _("No polygons were found in {files}. Districts need a layer of outlines.").format(
-                files=some_of(table.label for table in tables)
+                files=join_first_few(table.label for table in tables)
             )
         )
     return tuple(

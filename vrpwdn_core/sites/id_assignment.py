@@ -9,7 +9,7 @@ from vrpwdn_core.model.site import Site
 from vrpwdn_core.sites.columns import is_id_header
 from vrpwdn_core.sites.ids import IdIndex, generated_id
 from vrpwdn_core.sites.site_rows import Row
-from vrpwdn_core.sites.table import some_of
+from vrpwdn_core.sites.table import join_first_few
 from vrpwdn_core.sites.values import shorten
 
 _SAME_SITE_DEGREES = 5e-5  # about five metres
@@ -111,7 +111,7 @@ class IdAssignment:
             ),
         ):
             if ids:
-                yield message.format(count=len(ids), sites=some_of(ids))
+                yield message.format(count=len(ids), sites=join_first_few(ids))
 
 
 def _possible_ids(row: Row) -> Iterator[str]:

@@ -28,7 +28,7 @@ class IdList(NamedTuple):
 
     found: list[str]  # the known ids, in order and without repeats
     unknown: list[str]
-    notes: list[str]  # what was guessed or left out
+    notes: list[str]  # what was guessed or skipped
 
 
 def read_ids(content: bytes | str, known: Iterable[str], name: str = "") -> IdList:
@@ -93,7 +93,7 @@ def _from_tables(tables: Sequence[Table], index: IdIndex) -> IdList:
         elif any(map(index.find, cells)) or not any(columns):
             entries += cells
         elif cells:
-            notes.append(_("{file} holds no sites and is left out.").format(file=table.label))
+            notes.append(_("{file} holds no sites and is skipped.").format(file=table.label))
     return IdList(*_split_known_and_unknown(entries, index), notes)
 
 

@@ -29,14 +29,14 @@ class IdIndex:
 
     @cached_property
     def _by_folded(self) -> dict[str, str | None]:
-        return unambiguous((fold(known), known) for known in self._ids)
+        return unique_by_key((fold(known), known) for known in self._ids)
 
     def find(self, text: str) -> str | None:
         """The id that equals `text`, else the only one that is equal when folded, else None."""
         return text if text in self._ids else self._by_folded.get(fold(text))
 
 
-def unambiguous(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
+def unique_by_key(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
     """Build a dict from (key, value) pairs, with None for each key that comes more than once."""
     found: dict[str, str | None] = {}
     for key, value in pairs:

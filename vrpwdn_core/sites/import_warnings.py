@@ -10,8 +10,8 @@ import numpy as np
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.sites.crs import within
-from vrpwdn_core.sites.table import some_of
+from vrpwdn_core.sites.crs import are_within
+from vrpwdn_core.sites.table import join_first_few
 from vrpwdn_core.sites.values import fold
 
 _NEAR_STREETS_DEGREES = 0.02  # about 2 km
@@ -80,13 +80,15 @@ def import_warnings(
         ),
     ):
         if sites:
-            yield message.format(count=len(sites), sites=some_of(site.id for site in sites))
+            yield message.format(count=len(sites), sites=join_first_few(site.id for site in sites))
 
 
 def _sites_far_from(sites: Sequence[Site], area: Bounds | None) -> list[Site]:
     if area is None or not sites:
         return []
-    near = within(np.array([(site.lon, site.lat) for site in sites]), area, _NEAR_STREETS_DEGREES)
+    near = are_within(
+        np.array([(site.lon, site.lat) for site in sites]), area, _NEAR_STREETS_DEGREES
+    )
     return [sites[index] for index in np.flatnonzero(~near).tolist()]
 
 

@@ -13,7 +13,7 @@ from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.sites.crs import parse_crs, parse_packing
 from vrpwdn_core.sites.import_warnings import import_warnings
 from vrpwdn_core.sites.limits import MAX_SITES
-from vrpwdn_core.sites.matching import Chosen
+from vrpwdn_core.sites.matching import ColumnChoices
 from vrpwdn_core.sites.merging import merge
 from vrpwdn_core.sites.register import check_register, site_limit_message
 from vrpwdn_core.sites.row_collector import RowCollector, SourceTable
@@ -52,7 +52,7 @@ def preview_import(
     kind: Kind | None = None,
     crs: str | None = None,
     swap: bool = False,
-    mappings: Mapping[str, Chosen] | None = None,
+    mappings: Mapping[str, ColumnChoices] | None = None,
     kinds: Mapping[str, Kind] | None = None,
     area: Bounds | None = None,
     today: dt.date | None = None,

@@ -8,7 +8,7 @@ import shapely
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.shapes import LINES, layer_notes, parts_of, to_wgs84
-from vrpwdn_core.sites.table import Table, some_of
+from vrpwdn_core.sites.table import Table, join_first_few
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ def read_line_layer(tables: Sequence[Table], *, crs: str | None = None) -> LineL
     if not geometries:
         raise InputError(
             _("No lines were found in {files}. Streets need a layer of centre lines.").format(
-                files=some_of(table.label for table in tables)
+                files=join_first_few(table.label for table in tables)
             )
         )
     return LineLayer(geometries, values, layer_notes(tables, LINES))

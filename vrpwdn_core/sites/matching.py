@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.columns import field_label, header_key, match_headers
-from vrpwdn_core.sites.table import Table, all_of
+from vrpwdn_core.sites.table import Table, join_all
 from vrpwdn_core.sites.values import fold, shorten, squeeze
 
 Headers = Mapping[str, tuple[str, ...]]  # by field, the usual ones
-Chosen = Mapping[str, str]  # field to column, or to "" for none
+ColumnChoices = Mapping[str, str]  # field to column, or to "" for none
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Matching:
     """
 
     table: Table
-    chosen: Chosen
+    chosen: ColumnChoices
     columns: dict[str, str] = field(default_factory=dict)  # by field
     guessed: list[str] = field(default_factory=list)  # fields
 
@@ -95,7 +95,7 @@ class Matching:
         excluded = set(besides)
         unused = [column for column in self.unused if column not in excluded]
         note = _("{file}: these columns are not used: {columns}.")
-        return [note.format(file=self.table.label, columns=all_of(unused))] if unused else []
+        return [note.format(file=self.table.label, columns=join_all(unused))] if unused else []
 
 
 def parse_choices(
@@ -118,7 +118,7 @@ def parse_choices(
         if all(column is None for column in found.values()):
             columns = dict.fromkeys(column for table in tables for column in table.columns)
             message = _("There is no column “{column}”. The columns are: {columns}.")
-            raise InputError(message.format(column=shorten(header), columns=all_of(columns)))
+            raise InputError(message.format(column=shorten(header), columns=join_all(columns)))
         for label, column in found.items():
             if column is not None:
                 choices[label][named[0]] = column

@@ -7,7 +7,7 @@ from typing import Any
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.sites.id_assignment import IdAssignment
-from vrpwdn_core.sites.ids import IdIndex, unambiguous
+from vrpwdn_core.sites.ids import IdIndex, unique_by_key
 from vrpwdn_core.sites.register import (
     CENTER_FIELDS,
     TEXT_FIELDS,
@@ -81,7 +81,7 @@ def _resolve_centers(
     for site_id, row in by_id.items():
         if row.values["kind"] == Kind.KEY_CENTER:
             names[site_id] = row.values.get("name") or names.get(site_id, "")
-    by_name = unambiguous((fold(name), site_id) for site_id, name in names.items())
+    by_name = unique_by_key((fold(name), site_id) for site_id, name in names.items())
     for row in rows:
         for key in CENTER_FIELDS:
             if text := row.values.get(key):

@@ -14,7 +14,7 @@ from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.units import Floats, Point
 from vrpwdn_core.sites.columns import coordinate_columns
 from vrpwdn_core.sites.coordinates import parse_coordinate, split_pair
-from vrpwdn_core.sites.crs import SAME_REGION_DEGREES, looks_like_degrees, on_earth, within
+from vrpwdn_core.sites.crs import SAME_REGION_DEGREES, are_within, looks_like_degrees, on_earth
 from vrpwdn_core.sites.projection import Projection, find_projection
 from vrpwdn_core.sites.shapes import AREAS, LINES, POINTS, parts_of
 from vrpwdn_core.sites.table import Table
@@ -55,7 +55,7 @@ def read_positions(
     is_right = on_earth(as_given) & ~on_earth(exchanged)
     if area:
         near, near_if_exchanged = (
-            within(each, area, SAME_REGION_DEGREES) for each in (as_given, exchanged)
+            are_within(each, area, SAME_REGION_DEGREES) for each in (as_given, exchanged)
         )
         is_swapped |= near_if_exchanged & ~near
         is_right |= near & ~near_if_exchanged

@@ -15,12 +15,12 @@ from vrpwdn_core.sites.crs import (
     SAME_REGION_DEGREES,
     Packing,
     UtmZone,
+    are_within,
     looks_like_degrees,
     parse_crs,
     parse_packing,
     parse_utm_zone,
     to_lon_lat,
-    within,
 )
 from vrpwdn_core.sites.crs_suggestion import suggest_crs
 from vrpwdn_core.sites.table import Table
@@ -145,7 +145,8 @@ def _is_north(zone: UtmZone, xy: Floats, area: Bounds | None) -> bool:
 
 def _is_near(projection: Projection, xy: Floats, area: Bounds) -> bool:
     near = (
-        within(projection.to_lon_lat(way), area, SAME_REGION_DEGREES) for way in (xy, xy[:, ::-1])
+        are_within(projection.to_lon_lat(way), area, SAME_REGION_DEGREES)
+        for way in (xy, xy[:, ::-1])
     )
     return any(each.mean() > 0.5 for each in near)
 
@@ -191,7 +192,9 @@ def _projection_by_zone(
 
     def count_near(projection: Projection) -> int:
         return (
-            int(within(projection.to_lon_lat(xy), area, SAME_REGION_DEGREES).sum()) if area else 0
+            int(are_within(projection.to_lon_lat(xy), area, SAME_REGION_DEGREES).sum())
+            if area
+            else 0
         )
 
     return zoned if count_near(zoned) >= count_near(base) else None

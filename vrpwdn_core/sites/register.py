@@ -7,7 +7,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, clock
 from vrpwdn_core.sites.limits import MAX_SITES
-from vrpwdn_core.sites.table import some_of
+from vrpwdn_core.sites.table import join_first_few
 from vrpwdn_core.sites.values import shorten
 
 MAX_ID_LENGTH = 100
@@ -41,7 +41,7 @@ def describe_fault(site: Site, fault: Fault) -> str:
     return _("Site {site}: {problem}").format(site=shorten(site.id), problem=fault.message)
 
 
-def depot_request() -> str:
+def place_depot_message() -> str:
     """The translated sentence that asks the user to place the depot, and says how."""
     return _(
         "Place the depot, where the routes start and end: on the Data page, or with "
@@ -68,7 +68,7 @@ def whole_register_problems(register: Mapping[str, Site], *, needs_depot: bool) 
             _(
                 "There can be only one depot, but these are all depots: {sites}. Give the new one "
                 "the old one's id, retire the others, or replace the whole register."
-            ).format(sites=some_of(depots))
+            ).format(sites=join_first_few(depots))
         )
     return problems
 

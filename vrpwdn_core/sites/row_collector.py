@@ -17,7 +17,7 @@ from vrpwdn_core.sites.positions import read_positions
 from vrpwdn_core.sites.projection import UnknownSystemError
 from vrpwdn_core.sites.shapes import AREAS, holds_only_lines
 from vrpwdn_core.sites.site_rows import Row, read_rows
-from vrpwdn_core.sites.table import Table, all_of, some_of
+from vrpwdn_core.sites.table import Table, join_all, join_first_few
 from vrpwdn_core.sites.words import find_kind, guess_kind, kind_from_name
 
 
@@ -81,7 +81,7 @@ class RowCollector:
             if not reason:
                 self._read(source)
             elif table.upload in readable_uploads and not _is_meant_as_sites(source):
-                left_out = _("{file} holds no sites and is left out.").format(file=table.label)
+                left_out = _("{file} holds no sites and is skipped.").format(file=table.label)
                 self.warnings.append(f"{left_out} {reason}")
             else:
                 self.problems.append(f"{table.label}: {reason}")
@@ -94,7 +94,7 @@ class RowCollector:
         if not table.rows:
             return _("There are no rows.")
         if missing := [column for column in mapping.values() if column not in table.columns]:
-            return _("There is no column {columns}.").format(columns=some_of(missing))
+            return _("There is no column {columns}.").format(columns=join_first_few(missing))
         # Beside a sheet of sites, one of readings or repairs names the same ids.
         has_ids = "id" in mapping and not (is_beside_sites and "id" in source.matching.guessed)
         updates = has_ids and any(map(IdIndex(self.known).find, table.cells(mapping["id"])))
@@ -103,7 +103,7 @@ class RowCollector:
             return _(
                 "The columns for latitude and longitude were not found. Name them lat and lon, "
                 "or match them by hand (--column). The columns are: {columns}."
-            ).format(columns=all_of(table.columns))
+            ).format(columns=join_all(table.columns))
         if "lat" not in mapping and holds_only_lines(table):
             return _("It holds lines. A site needs a point or an outline.")
         if "kind" not in mapping and not (source.kind or kind_from_name(table) or updates):
@@ -153,7 +153,7 @@ class RowCollector:
             if not find_kind(text) and (kind := guess_kind(text))
         ]:
             note = _("{file}: these kinds are guessed: {pairs}.")
-            self.guesses.append(note.format(file=table.label, pairs=all_of(pairs)))
+            self.guesses.append(note.format(file=table.label, pairs=join_all(pairs)))
 
     def _note_unread_cells(self, source: SourceTable, rows: Sequence[Row]) -> None:
         """Warn of values in guessed columns that were not understood, such as "standby"."""
@@ -167,7 +167,9 @@ class RowCollector:
                     "nothing: {values}."
                 )
                 file, column = source.table.label, source.mapping[name]
-                self.warnings.append(note.format(file=file, column=column, values=some_of(unread)))
+                self.warnings.append(
+                    note.format(file=file, column=column, values=join_first_few(unread))
+                )
 
     def _add_positions(self, source: SourceTable, rows: Sequence[Row]) -> list[tuple[int, str]]:
         """Write each position into its row, and give the problems by row index (-1 for all)."""

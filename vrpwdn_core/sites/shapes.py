@@ -29,8 +29,8 @@ def layer_notes(tables: Sequence[Table], dimension: int) -> list[str]:
     `dimension` is LINES or AREAS.
     """
     lacking = {
-        LINES: _("{file} holds no lines and is left out."),
-        AREAS: _("{file} holds no outlines and is left out."),
+        LINES: _("{file} holds no lines and is skipped."),
+        AREAS: _("{file} holds no outlines and is skipped."),
     }[dimension]
     return notes_of(tables) + [
         lacking.format(file=table.label)

@@ -8,7 +8,7 @@ from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.sites.columns import SITE_HEADERS, header_key, is_truncation_of
 from vrpwdn_core.sites.header_words import ID, NAME, SITE, header_words, is_about, words
-from vrpwdn_core.sites.matching import Chosen, Matching
+from vrpwdn_core.sites.matching import ColumnChoices, Matching
 from vrpwdn_core.sites.position_columns import match_positions
 from vrpwdn_core.sites.site_rows import column_parser
 from vrpwdn_core.sites.table import FEATURE_ID, Table
@@ -42,7 +42,7 @@ _NEARLY_ALL = 0.95  # published lists repeat a row here and there
 
 def match_site_columns(
     table: Table,
-    chosen: Chosen | None = None,
+    chosen: ColumnChoices | None = None,
     *,
     kind: Kind | None = None,
     area: Bounds | None = None,

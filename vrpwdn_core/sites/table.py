@@ -40,7 +40,7 @@ class Table:
     crs: str | None = None  # as the file declares it
     upload: str = ""  # the file or archive that the user gave
     problems: tuple[str, ...] = ()  # rows that could not be split into their columns
-    notes: tuple[str, ...] = ()  # what the reader inferred or left out
+    notes: tuple[str, ...] = ()  # what the reader inferred or skipped
 
     @property
     def label(self) -> str:
@@ -183,7 +183,7 @@ def unique_names(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(unique)
 
 
-def some_of(names: Iterable[str]) -> str:
+def join_first_few(names: Iterable[str]) -> str:
     """Join the first eight names for a message, each shortened, with "…" if there are more."""
     listed = list(names)
     return ", ".join(map(shorten, listed[:_MAX_NAMES_LISTED])) + (
@@ -191,7 +191,7 @@ def some_of(names: Iterable[str]) -> str:
     )
 
 
-def all_of(names: Iterable[str]) -> str:
+def join_all(names: Iterable[str]) -> str:
     """Join every name with commas for a message, each shortened."""
     return ", ".join(map(shorten, names))
 

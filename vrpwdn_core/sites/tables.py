@@ -13,10 +13,10 @@ from vrpwdn_core.sites.decoding import ENCODINGS, repair_mojibake
 from vrpwdn_core.sites.formats.archives import Unpacker
 from vrpwdn_core.sites.formats.detect import read_file, read_set
 from vrpwdn_core.sites.formats.file_sets import SetFormat, file_set_member, is_sidecar
-from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_table, unique_names
+from vrpwdn_core.sites.table import Table, join_all, notes_of, notes_table, unique_names
 from vrpwdn_core.sites.values import clean, fold, shorten
 
-__all__ = ["ENCODINGS", "Table", "load_files", "only_layers", "read_tables"]
+__all__ = ["ENCODINGS", "Table", "load_files", "read_tables", "select_layers"]
 
 
 def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
@@ -94,7 +94,7 @@ def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = No
                     tables += read_file(name, content, encoding)
             if unpacker.unread:
                 note = _("{file}: these files in it are not read: {names}.")
-                names = all_of(unpacker.unread)
+                names = join_all(unpacker.unread)
                 tables.append(notes_table(upload, note.format(file=upload, names=names)))
             if len(sets) == before and not file_set_member(upload):
                 _check_not_empty(upload, tables)
@@ -118,7 +118,7 @@ def read_tables(files: Sequence[tuple[str, bytes]], *, encoding: str | None = No
     )
 
 
-def only_layers(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:
+def select_layers(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:
     """Keep the sheets, layers or archived files that have one of these names.
 
     Without names, all are kept. Raises InputError for a name that no table has.
@@ -130,7 +130,7 @@ def only_layers(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:
     for name in names:
         if not any(fold(name) in names_of(table) for table in tables):
             message = _("There is no sheet or layer “{name}”. There are: {names}.")
-            listed = all_of(table.layer or table.file for table in tables if table.rows)
+            listed = join_all(table.layer or table.file for table in tables if table.rows)
             raise InputError(message.format(name=shorten(name), names=listed))
     return [table for table in tables if not names or names_of(table) & set(map(fold, names))]
 

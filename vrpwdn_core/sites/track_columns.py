@@ -6,7 +6,7 @@ from vrpwdn_core.sites.columns import PAIR_HEADERS, SITE_HEADERS
 from vrpwdn_core.sites.coordinates import parse_degrees, parse_point
 from vrpwdn_core.sites.datetimes import has_clock, parse_datetime
 from vrpwdn_core.sites.header_words import EAST, ID, NAME, NORTH, header_words, is_about, words
-from vrpwdn_core.sites.matching import Chosen, Matching
+from vrpwdn_core.sites.matching import ColumnChoices, Matching
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.values import (
     parsable_share,
@@ -37,7 +37,7 @@ _VEHICLE = words(
 _ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 
 
-def match_track_columns(table: Table, chosen: Chosen | None = None) -> Matching:
+def match_track_columns(table: Table, chosen: ColumnChoices | None = None) -> Matching:
     """Find the column of each field in `TRACK_HEADERS`.
 
     The user's `chosen` columns come first, then the usual headers, then guesses. "date" is matched

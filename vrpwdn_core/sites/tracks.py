@@ -16,8 +16,8 @@ from vrpwdn_core.sites.formats.archives import Unpacker
 from vrpwdn_core.sites.formats.gpx import read_gpx_fixes
 from vrpwdn_core.sites.formats.safe_xml import root_name
 from vrpwdn_core.sites.limits import check_file_size
-from vrpwdn_core.sites.matching import Chosen, Matching
-from vrpwdn_core.sites.table import Table, all_of, notes_of, notes_table
+from vrpwdn_core.sites.matching import ColumnChoices, Matching
+from vrpwdn_core.sites.table import Table, join_all, notes_of, notes_table
 from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.track_columns import match_track_columns
 from vrpwdn_core.sites.values import clean, infer_day_first
@@ -33,7 +33,9 @@ class TrackFiles:
     notes: list[str] = field(default_factory=list)  # what was guessed or left unread
 
 
-def read_tracks(tables: Sequence[Table], choices: Mapping[str, Chosen] | None = None) -> TrackFiles:
+def read_tracks(
+    tables: Sequence[Table], choices: Mapping[str, ColumnChoices] | None = None
+) -> TrackFiles:
     """Read the fixes in the tables, and group them into a track for each vehicle and trip.
 
     `choices` are the user's columns, by table label. A tracker loses its signal now and then, so
@@ -75,7 +77,7 @@ def track_tables(files: Sequence[tuple[str, bytes]]) -> Iterator[Table]:
         yield from read_tables(others)
         if unpacker.unread:
             note = _("{file}: these files in it are not read: {names}.")
-            yield notes_table(upload, note.format(file=upload, names=all_of(unpacker.unread)))
+            yield notes_table(upload, note.format(file=upload, names=join_all(unpacker.unread)))
             unpacker.unread.clear()
 
 
@@ -89,7 +91,7 @@ def _why_unreadable(matching: Matching) -> str:
     return _(
         "{file} needs the columns time, lat and lon. Name them so, or match them by hand "
         "(--column). The columns are: {columns}."
-    ).format(file=table.label, columns=all_of(table.columns))
+    ).format(file=table.label, columns=join_all(table.columns))
 
 
 def _add_tracks(matching: Matching, found: TrackFiles) -> None:
@@ -121,7 +123,7 @@ def _add_tracks(matching: Matching, found: TrackFiles) -> None:
     ]
     found.notes += matching.guess_notes() + matching.unused_notes()
     if problems:
-        note = _("{file}: rows without a usable time or position are left out: {count}.")
+        note = _("{file}: rows without a usable time or position are skipped: {count}.")
         note = note.format(file=table.label, count=show_number(len(problems)))
         found.notes.append(" ".join([note, *problems[:_EXAMPLES]]))
 

@@ -11,7 +11,7 @@ from vrpwdn_core.sites.coordinates import parse_degrees
 from vrpwdn_core.sites.datetimes import parse_datetime, time_zone_in
 from vrpwdn_core.sites.header_words import is_about, words
 from vrpwdn_core.sites.matching import Matching, parse_choices
-from vrpwdn_core.sites.table import Table, all_of, notes_of
+from vrpwdn_core.sites.table import Table, join_all, notes_of
 from vrpwdn_core.sites.values import infer_day_first, means_nothing, shorten, vocabulary
 
 _ENDS = {"from": ("from", "start", "origin", "مبدأ"), "to": ("to", "end", "destination", "مقصد")}
@@ -50,7 +50,7 @@ def read_trips(
         matching.guess("depart", _names_departure)
         if missing := [name for name in _POSITIONS if name not in matching.columns]:
             note = _("{file} lacks the columns {missing}. The columns are: {columns}.")
-            listed = {"missing": ", ".join(missing), "columns": all_of(table.columns)}
+            listed = {"missing": ", ".join(missing), "columns": join_all(table.columns)}
             notes.append(note.format(file=table.label, **listed))
             continue
         is_found = True

@@ -14,7 +14,7 @@ from vrpwdn_core.store.database import Connection
 _decode = msgspec.json.Decoder(Site).decode
 
 
-def past(connection: Connection) -> dict[str, list[tuple[dt.date, Site]]]:
+def read_past(connection: Connection) -> dict[str, list[tuple[dt.date, Site]]]:
     """By site's id, oldest first: each date of a change, and the site as it was before it."""
     earlier = defaultdict(list)
     for until, body in connection.execute("SELECT until, site FROM past_frequencies ORDER BY id"):
@@ -23,7 +23,7 @@ def past(connection: Connection) -> dict[str, list[tuple[dt.date, Site]]]:
     return dict(earlier)
 
 
-def keep(
+def save_past(
     connection: Connection, before: Iterable[Site], after: Iterable[Site], today: dt.date
 ) -> None:
     """Store the old state of each site whose frequency changes, or that is removed.
@@ -35,7 +35,7 @@ def keep(
     changed = [i for i in old | new if i not in new or _frequency(old.get(i)) != new[i].frequency]
     if not changed or not record.visits_stamp(connection):
         return
-    known, sample = past(connection), {s.id: s.point for s in register.read_sample(connection)}
+    known, sample = read_past(connection), {s.id: s.point for s in register.read_sample(connection)}
     for site_id in changed:
         if site_id in known and known[site_id][-1][0] == today:
             continue  # what it was before today is kept already

@@ -9,13 +9,13 @@ _decode_loan = msgspec.json.Decoder(Loan).decode
 _decode_return = msgspec.json.Decoder(LateReturn).decode
 
 
-def out(connection: Connection) -> dict[str, Loan]:
+def open_loans(connection: Connection) -> dict[str, Loan]:
     """By well's id, the loan of each key that is not back."""
     rows = connection.execute("SELECT well, body FROM keys_out ORDER BY well")
     return {well: _decode_loan(body) for well, body in rows}
 
 
-def out_after(connection: Connection, day_id: str, moves: KeyMoves) -> dict[str, Loan]:
+def open_loans_after(connection: Connection, day_id: str, moves: KeyMoves) -> dict[str, Loan]:
     """The loans that would be open if `moves` replaced that day's stored ones. Writes nothing."""
     loans, late_returns = moves
     stored = connection.execute("SELECT well FROM key_moves WHERE day = ?", (day_id,))
@@ -24,7 +24,7 @@ def out_after(connection: Connection, day_id: str, moves: KeyMoves) -> dict[str,
         *(m.well for m in loans),
         *(m.well for m in late_returns),
     }
-    keys = {well: loan for well, loan in out(connection).items() if well not in wells}
+    keys = {well: loan for well, loan in open_loans(connection).items() if well not in wells}
     query = "SELECT is_loan, body FROM key_moves WHERE well = ? AND day != ?"
     for well in wells:
         rows = connection.execute(query, (well, day_id)).fetchall()
@@ -41,7 +41,7 @@ def out_after(connection: Connection, day_id: str, moves: KeyMoves) -> dict[str,
 
 def derive(connection: Connection, day_id: str, moves: KeyMoves) -> None:
     """Replace that day's stored moves by `moves`, and bring the open loans up to date."""
-    keys = out_after(connection, day_id, moves)
+    keys = open_loans_after(connection, day_id, moves)
     connection.execute("DELETE FROM key_moves WHERE day = ?", (day_id,))
     both: list[Loan | LateReturn] = [*moves[0], *moves[1]]
     connection.executemany(

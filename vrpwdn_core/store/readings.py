@@ -53,10 +53,10 @@ def _select(connection: Connection, clauses: str, *values: object) -> Iterator[R
 
 def _current(connection: Connection, condition: str, *values: object) -> list[Reading]:
     found = _select(connection, f"{condition} AND {_UNCORRECTED}", *values)
-    return sorted((r for r in found if r.value), key=in_order_taken)
+    return sorted((r for r in found if r.value), key=sampling_order)
 
 
-def in_order_taken(reading: Reading) -> tuple[dt.date, int, int]:
+def sampling_order(reading: Reading) -> tuple[dt.date, int, int]:
     """A sort key: by date, then by time of day, then by the order entered."""
     return reading.date, reading.minute or 0, reading.id
 
@@ -113,7 +113,7 @@ def has_parameter(connection: Connection, parameter: str) -> bool:
     return any(_select(connection, "parameter = ? LIMIT 1", parameter))
 
 
-def decide(connection: Connection, decisions: Iterable[RepeatDecision]) -> None:
+def add_decisions(connection: Connection, decisions: Iterable[RepeatDecision]) -> None:
     """Store decisions on repeats. A later one on the same reading and site overrides an earlier."""
     rows = ((msgspec.json.encode(decision),) for decision in decisions)
     connection.executemany("INSERT INTO repeat_decisions (body) VALUES (?)", rows)

@@ -26,7 +26,7 @@ def _entries(connection: Connection, condition: str, *values: object) -> list[En
     return [_decode(body) for (body,) in rows]
 
 
-def newest_entry(connection: Connection) -> int:
+def newest_entry_id(connection: Connection) -> int:
     """The number of the entry that was stored last. 0 if there is none."""
     return connection.execute("SELECT coalesce(max(id), 0) FROM entries").fetchone()[0]
 

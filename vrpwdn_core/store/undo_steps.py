@@ -44,19 +44,19 @@ def read(connection: Connection, step_id: int) -> bytes:
     return connection.execute("SELECT body FROM undo_steps WHERE id = ?", (step_id,)).fetchone()[0]
 
 
-def made(connection: Connection, trail: Trail, topics: tuple[str, ...]) -> Iterator[int]:
+def ids_to_undo(connection: Connection, trail: Trail, topics: tuple[str, ...]) -> Iterator[int]:
     """The ids of the steps on these topics that are not undone, newest first."""
     query = """SELECT id, topic FROM undo_steps
         WHERE draft = ? AND page = ? AND NOT is_undone ORDER BY id DESC"""
     return (i for i, topic in connection.execute(query, trail).fetchall() if topic in topics)
 
 
-def turn(connection: Connection, step_id: int, way_back: bytes) -> None:
+def toggle_undone(connection: Connection, step_id: int, way_back: bytes) -> None:
     """Mark a step as undone, or as redone if it was undone, and store how to reverse that."""
     query = "UPDATE undo_steps SET is_undone = NOT is_undone, body = ? WHERE id = ?"
     connection.execute(query, (way_back, step_id))
 
 
-def drop(connection: Connection, step_id: int) -> None:
+def delete(connection: Connection, step_id: int) -> None:
     """Delete a step, so that Undo and Redo pass over it."""
     connection.execute("DELETE FROM undo_steps WHERE id = ?", (step_id,))

@@ -6,7 +6,7 @@ from vrpwdn_core.model.units import Floats, Indices
 from vrpwdn_core.streets.dijkstra import Graph
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.snapping import Places
-from vrpwdn_core.streets.turns import Turns, spans
+from vrpwdn_core.streets.turns import Turns, concatenate_ranges
 
 
 class AccessLinks:
@@ -27,7 +27,10 @@ class AccessLinks:
         place, arc, share = self._arcs_at(places, arriving=False)
         turns, is_under_way = self._turns, share > 0
         choices = np.diff(turns.first)[arc] * is_under_way
-        turn, by = spans(turns.first[arc], choices), np.repeat(np.arange(len(arc)), choices)
+        turn, by = (
+            concatenate_ranges(turns.first[arc], choices),
+            np.repeat(np.arange(len(arc)), choices),
+        )
         rest = (1 - share[by]) * self._minutes[arc[by]] + turns.minutes[turn]
         return Graph.from_links(
             len(places.edge),
@@ -103,5 +106,5 @@ class _Groups:
     def members(self, groups: Indices) -> tuple[Indices, Indices]:
         """For each member of these groups: its group's index in `groups`, and its own index."""
         sizes = self._first[groups + 1] - self._first[groups]
-        members = self._order[spans(self._first[groups], sizes)]
+        members = self._order[concatenate_ranges(self._first[groups], sizes)]
         return np.repeat(np.arange(len(groups)), sizes), members

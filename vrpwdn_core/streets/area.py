@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import Floats, Marks, Point, show_number
+from vrpwdn_core.model.units import Floats, Mask, Point, show_number
 from vrpwdn_core.streets.geometry import METRES_PER_DEGREE, is_on_earth, metres_between
 from vrpwdn_core.streets.progress import left_to_right
 
@@ -48,10 +48,10 @@ class Area:
         """How far it reaches north and south of its centre."""
         return self.km * 1000 / METRES_PER_DEGREE
 
-    def contains(self, points: Floats) -> Marks:
+    def contains(self, points: Floats) -> Mask:
         return metres_between(points, np.array([self.centre])) <= self.km * 1000
 
-    def words(self) -> dict[str, str]:
+    def message_fields(self) -> dict[str, str]:
         """The values for `{km}` and `{point}` in a message about this area."""
         km = show_number(self.km, 0 if self.km == round(self.km) else 1)
         return {"km": km, "point": show_point(self.centre)}
@@ -61,7 +61,7 @@ class Area:
         message = _(
             "The file has no streets within {km} km of {point}. Check that the latitude comes "
             "first, and that the file is of that region."
-        ).format(**self.words())
+        ).format(**self.message_fields())
         if seen is not None and len(seen):
             corners = {"first": show_point(seen.min(axis=0)), "last": show_point(seen.max(axis=0))}
             message += " " + _("It reaches from {first} to {last}.").format(**corners)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
-from vrpwdn_core.model.units import Floats, Ints, Marks, show_number
+from vrpwdn_core.model.units import Floats, Ints, Mask, show_number
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.connectivity import largest_component
 from vrpwdn_core.streets.controls import Controls
@@ -47,7 +47,7 @@ class _Links(NamedTuple):
     """Segments without doubles, each one-way one pointing where the traffic goes."""
 
     ends: Ints  # [links, 2] nodes, numbered from 0
-    oneway: Marks  # [links]
+    oneway: Mask  # [links]
     kind: Ints  # [links] the same number for links whose `Way` is alike, direction aside
 
 
@@ -164,7 +164,7 @@ def _unique_links(
     return _Links(ends.astype(np.int32), up != down, kind[first].astype(np.int32))
 
 
-def _continuations(links: _Links, is_junction: Marks) -> NDArray[np.intp]:
+def _continuations(links: _Links, is_junction: Mask) -> NDArray[np.intp]:
     """For each link end, the end that carries the same street on, or -1 at a junction.
 
     The ends of link `i` are numbered `2 * i` and `2 * i + 1`. `is_junction` marks the nodes that
@@ -182,7 +182,7 @@ def _continuations(links: _Links, is_junction: Marks) -> NDArray[np.intp]:
     return continuation
 
 
-def _walk_chains(links: _Links, is_junction: Marks) -> tuple[NDArray[np.intp], Ints]:
+def _walk_chains(links: _Links, is_junction: Mask) -> tuple[NDArray[np.intp], Ints]:
     """Walk from junction to junction. Returns the link ends passed, and where each walk begins."""
     continuation = _continuations(links, is_junction)
     may_start = continuation < 0

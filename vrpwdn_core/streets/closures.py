@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Closure
-from vrpwdn_core.model.units import Marks
+from vrpwdn_core.model.units import Mask
 from vrpwdn_core.streets.connectivity import largest_component
 from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.network import Streets
@@ -18,7 +18,7 @@ from vrpwdn_core.streets.snapping import Snapper
 REACH_METRES = 250.0  # a point farther from every street was meant for other streets than these
 
 
-def closed_edges(streets: Streets, snapper: Snapper, closures: Sequence[Closure]) -> Marks:
+def closed_edges(streets: Streets, snapper: Snapper, closures: Sequence[Closure]) -> Mask:
     """Mark the edge nearest to each closure of one point, and all that touch a closed area."""
     closed = np.zeros(len(streets.metres), bool)
     points = np.array([c.points[0] for c in closures if len(c.points) == 1], float).reshape(-1, 2)
@@ -30,7 +30,7 @@ def closed_edges(streets: Streets, snapper: Snapper, closures: Sequence[Closure]
     return closed
 
 
-def open_edges(streets: Streets, closed: Marks) -> Marks:
+def open_edges(streets: Streets, closed: Mask) -> Mask:
     """Mark the edges that are neither closed nor cut off. Raises InputError if there are none."""
     edges, is_open = streets.edges, ~closed
     is_open[~closed] = largest_component(

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from vrpwdn_core.model.units import Floats, Ints, Marks
+from vrpwdn_core.model.units import Floats, Ints, Mask
 
 
-def largest_component(ends: Ints, oneway: Marks, metres: Floats) -> Marks:
+def largest_component(ends: Ints, oneway: Mask, metres: Floats) -> Mask:
     """Mark the edges of the strongly connected component that has the greatest length."""
     # scipy works on the arrays as they are. OSMnx's largest_component needs a networkx graph,
     # and takes 2.9 s on Mashhad's streets, where this takes 0.02 s. Each closure runs it anew.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpwdn_core.compiled import inlined, kernel
-from vrpwdn_core.model.units import Floats, Indices, Marks
+from vrpwdn_core.model.units import Floats, Indices, Mask
 
 
 class Graph(NamedTuple):
@@ -115,7 +115,7 @@ def _reset(search: SearchState) -> None:
 
 
 @kernel
-def witness_search(graph: Graph, has_witness: Marks, search: SearchState, nodes: Indices) -> None:
+def witness_search(graph: Graph, has_witness: Mask, search: SearchState, nodes: Indices) -> None:
     """Mark each link out of `nodes` that has a witness: a quicker path between its ends.
 
     `has_witness` is by link. The search is cut short, so it may miss a witness. That leaves a

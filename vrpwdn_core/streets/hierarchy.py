@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpwdn_core.compiled import inlined, kernel
-from vrpwdn_core.model.units import Floats, Indices, Marks
+from vrpwdn_core.model.units import Floats, Indices, Mask
 from vrpwdn_core.streets.dijkstra import Graph, new_search_state, witness_search
 
 ROUNDS = 24  # at most
@@ -86,7 +86,7 @@ def _links(graph: Graph) -> _Links:
     return np.repeat(nodes, np.diff(graph.first)), graph.neighbour, graph.minutes
 
 
-def _choose_nodes(graph: Graph) -> tuple[Marks, int]:
+def _choose_nodes(graph: Graph) -> tuple[Mask, int]:
     """Mark nodes to contract, no two of them linked. Also returns a bound on the links after.
 
     Nodes are tried by edge difference: the shortcuts that they need less the links that they free.
@@ -102,7 +102,7 @@ def _choose_nodes(graph: Graph) -> tuple[Marks, int]:
     return is_chosen, len(graph.neighbour) + int(edge_difference[is_chosen].sum())
 
 
-def _contract(graph: Graph, is_chosen: Marks, most_links: int) -> tuple[Graph, Indices]:
+def _contract(graph: Graph, is_chosen: Mask, most_links: int) -> tuple[Graph, Indices]:
     """The graph without the chosen nodes, numbered anew, and its nodes that got a shortcut."""
     number = np.where(is_chosen, -1, (~is_chosen).cumsum() - 1).astype(np.int32)
     size = int((~is_chosen).sum())
@@ -129,7 +129,7 @@ def _prune_links(graph: Graph, nodes: Indices) -> Graph:
 
 
 @kernel
-def _mark_above(graph: Graph, contracted: Indices, needed: Marks) -> None:
+def _mark_above(graph: Graph, contracted: Indices, needed: Mask) -> None:
     """Extend `needed`, which is by node, to all that its contracted nodes lead to."""
     for node in contracted:
         if needed[node]:
@@ -139,7 +139,7 @@ def _mark_above(graph: Graph, contracted: Indices, needed: Marks) -> None:
 
 @kernel
 def _pick_independent_set(
-    graph: Graph, candidates: Indices, is_chosen: Marks, is_barred: Marks
+    graph: Graph, candidates: Indices, is_chosen: Mask, is_barred: Mask
 ) -> None:
     """Mark in `is_chosen` each candidate in turn that has no link with a chosen node or itself.
 
@@ -167,7 +167,7 @@ def _add_link(graph: Graph, link_to: Indices, tail: int, head: int, minutes: flo
 
 @kernel
 def _add_shortcuts(
-    graph: Graph, number: Indices, smaller: Graph, link_to: Indices, is_changed: Marks
+    graph: Graph, number: Indices, smaller: Graph, link_to: Indices, is_changed: Mask
 ) -> None:
     """Fill `smaller` with the links of `graph`, and a shortcut for each way by a contracted node.
 

@@ -14,7 +14,7 @@ import numpy as np
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds, StreetLines, StreetsInfo
-from vrpwdn_core.model.units import Floats, Indices, Ints, Marks
+from vrpwdn_core.model.units import Floats, Indices, Ints, Mask
 from vrpwdn_core.streets.geometry import STEPS_PER_DEGREE, metres_between
 
 FORMAT_VERSION = 2
@@ -26,10 +26,10 @@ class Edges(NamedTuple):
     steps: Ints  # [points, 2] latitude and longitude, in ten-millionths of a degree
     offsets: Ints  # [edges + 1] edge `i` runs through `steps[offsets[i]:offsets[i + 1]]`
     ends: Ints  # [edges, 2] the junctions at the first and the last point
-    oneway: Marks  # [edges] driven from the first point to the last only
+    oneway: Mask  # [edges] driven from the first point to the last only
     road_class: Ints  # [edges] values of `RoadClass`
     speed_limit: Floats  # [edges] km/h, infinite where none is known
-    no_stopping: Marks  # [edges] motorways, ramps, tunnels and bridges
+    no_stopping: Mask  # [edges] motorways, ramps, tunnels and bridges
     name_index: Ints  # [edges] into `Streets.street_names`; 0 for no name
 
 
@@ -42,7 +42,7 @@ class TurnRules(NamedTuple):
     banned_arcs: Ints  # sequences of arcs that must not be driven one after the other
     banned_offsets: Ints  # sequence `i` is `banned_arcs[banned_offsets[i]:banned_offsets[i + 1]]`
     signals: Ints  # [arcs] the count of traffic lights along it and at its end
-    keeps_left: Marks  # [1] whether traffic keeps to the left
+    keeps_left: Mask  # [1] whether traffic keeps to the left
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

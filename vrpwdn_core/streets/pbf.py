@@ -112,7 +112,7 @@ def batches(file: IO[bytes]) -> Iterator[bytes]:
     osmium moves the rest of a buffer after each block, so one of 230 MB would take it minutes.
     """
     file.seek(0)
-    frames = (framed(kind, blob) for kind, blob in blobs(file))
+    frames = (encode_blob(kind, blob) for kind, blob in blobs(file))
     header = next(frames, b"")
     batch = bytearray(header)
     for frame in frames:
@@ -143,7 +143,7 @@ def plain_blob(block: Any) -> Any:
     return CLASSES["Blob"](raw=block.SerializeToString())
 
 
-def framed(kind: str, blob: Any) -> bytes:
+def encode_blob(kind: str, blob: Any) -> bytes:
     """The bytes of a blob in a file: the size of its header, the header, and the blob."""
     content = blob.SerializeToString()
     header = CLASSES["BlobHeader"](type=kind, datasize=len(content)).SerializeToString()

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from vrpwdn_core.errors import TooLargeError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import Floats, Marks, show_number
+from vrpwdn_core.model.units import Floats, Mask, show_number
 from vrpwdn_core.streets import pbf
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.build import check_size
@@ -57,12 +57,14 @@ class PbfCut:
             raise ValueError("no PBF header")
         header = pbf.parse("HeaderBlock", pbf.unpack(blob))
         self._read_nodes(is_sorted=_SORTED in header.optional_features)
-        kept, point_count = bytearray(pbf.framed(pbf.HEADER, blob)), 0
+        kept, point_count = bytearray(pbf.encode_blob(pbf.HEADER, blob)), 0
         for block in self._blocks(_("Cutting out the streets: {percent}% of the file is read.")):
             ways, points = self._roads_inside(block)
             check_size(point_count := point_count + points)
             if ways:
-                kept += pbf.framed(pbf.DATA, pbf.plain_blob(_block_of(ways, block.stringtable.s)))
+                kept += pbf.encode_blob(
+                    pbf.DATA, pbf.plain_blob(_block_of(ways, block.stringtable.s))
+                )
             self.restrictions += _restrictions(block)
             _check_memory(len(kept) + _TAGGED_BYTES * len(self.restrictions))
         if not point_count:
@@ -74,7 +76,7 @@ class PbfCut:
         index, is_inside = self._find(nodes)
         return np.where(is_inside[:, None], self._steps[index] / STEPS_PER_DEGREE, np.nan)
 
-    def _find(self, nodes: Ids) -> tuple[NDArray[np.intp], Marks]:
+    def _find(self, nodes: Ids) -> tuple[NDArray[np.intp], Mask]:
         """Each node's index among those inside the area, and whether it is one of them."""
         index = np.searchsorted(self._ids, nodes).clip(max=len(self._ids) - 1)
         return index, self._ids[index] == nodes

@@ -14,7 +14,7 @@ import numpy as np
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
-from vrpwdn_core.model.units import Floats, Indices, Marks, Point
+from vrpwdn_core.model.units import Floats, Indices, Mask, Point
 from vrpwdn_core.streets.access_links import AccessLinks
 from vrpwdn_core.streets.conditions import SHARE_OF_LIMIT, Conditions
 from vrpwdn_core.streets.dijkstra import Graph, SearchState, find_quickest, new_search_state
@@ -119,7 +119,7 @@ class Router:
         points = np.asarray(points, float).reshape(-1, 2)
         return metres_between(points, self.snapper.snap(points).points)
 
-    def is_closed(self, points: Floats) -> Marks:
+    def is_closed(self, points: Floats) -> Mask:
         """Whether each point's own street is closed, or cut off by closures."""
         if self._open.all():
             return np.zeros(np.size(points) // 2, bool)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.units import Floats, Ints, Marks
+from vrpwdn_core.model.units import Floats, Ints, Mask
 from vrpwdn_core.streets.geometry import Plane, bearings, is_on_earth
 from vrpwdn_core.streets.network import Streets
 
@@ -29,7 +29,7 @@ class Places(NamedTuple):
 class Snapper:
     """Finds the nearest place on the edges that `usable` marks: at least one, by default all."""
 
-    def __init__(self, streets: Streets, usable: Marks | None = None) -> None:
+    def __init__(self, streets: Streets, usable: Mask | None = None) -> None:
         self._streets = streets
         self._plane = Plane.around(streets.lines.points)
         flat, offsets = self._plane.to_metres(streets.lines.points), streets.lines.offsets
@@ -41,7 +41,7 @@ class Snapper:
         self._ordinary = self._tree(usable & ~streets.edges.no_stopping)
         self._no_stopping = self._tree(usable & streets.edges.no_stopping)
 
-    def _tree(self, wanted: Marks) -> shapely.STRtree:
+    def _tree(self, wanted: Mask) -> shapely.STRtree:
         lines = self._lines.copy()
         lines[~wanted] = None  # a tree skips these, and still numbers the rest as the edges are
         return shapely.STRtree(lines, node_capacity=4)

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpwdn_core.compiled import inlined, kernel
-from vrpwdn_core.model.units import Floats, Indices, Marks
+from vrpwdn_core.model.units import Floats, Indices, Mask
 from vrpwdn_core.streets.dijkstra import Graph
 from vrpwdn_core.streets.hierarchy import Hierarchy, nodes_above
 
@@ -82,7 +82,7 @@ def _relax_row(row: Floats, before: Floats, minutes: float) -> None:
 
 
 @kernel
-def _push_sweep(graph: Graph, order: Indices, labels: Labels, is_changed: Marks) -> None:
+def _push_sweep(graph: Graph, order: Indices, labels: Labels, is_changed: Mask) -> None:
     """Relax the links out of each node in `order` whose row has changed since that was done.
 
     `is_changed` is by row of `labels`, and is kept up to date.

@@ -19,7 +19,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from vrpwdn_core.model.units import Floats, Indices, Marks
+from vrpwdn_core.model.units import Floats, Indices, Mask
 from vrpwdn_core.streets.geometry import bearings
 from vrpwdn_core.streets.network import Streets
 
@@ -42,12 +42,12 @@ class Turns(NamedTuple):
     arc: Indices  # [states] the arc that a car in the state is about to drive
 
 
-def drivable_arcs(streets: Streets, is_open: Marks) -> Marks:
+def drivable_arcs(streets: Streets, is_open: Mask) -> Mask:
     """Mark the arcs of the open edges, except those against a one-way street."""
     return np.column_stack((is_open, is_open & ~streets.edges.oneway)).ravel()
 
 
-def legal_turns(streets: Streets, is_open: Marks) -> Turns:
+def legal_turns(streets: Streets, is_open: Mask) -> Turns:
     """The turns between the open edges, less those that are banned."""
     tails = streets.edges.ends.ravel()
     arcs = np.flatnonzero(drivable_arcs(streets, is_open))
@@ -55,7 +55,7 @@ def legal_turns(streets: Streets, is_open: Marks) -> Turns:
     starts = np.searchsorted(tails[leaving], np.arange(streets.junction_count + 1))
     choices = np.diff(starts)[tails[arcs ^ 1]]
     state: Indices = np.repeat(arcs, choices)
-    onward: Indices = leaving[spans(starts[tails[arcs ^ 1]], choices)]
+    onward: Indices = leaving[concatenate_ranges(starts[tails[arcs ^ 1]], choices)]
     arc: Indices = np.arange(len(tails))
     if rules := streets.turn_rules:
         offsets, listed = rules.banned_offsets.tolist(), rules.banned_arcs.tolist()
@@ -66,7 +66,7 @@ def legal_turns(streets: Streets, is_open: Marks) -> Turns:
     return Turns(first.astype(np.int32), onward.astype(np.int32), minutes, arc.astype(np.int32))
 
 
-def round_trip_states(turns: Turns, metres: Floats) -> Marks:
+def round_trip_states(turns: Turns, metres: Floats) -> Mask:
     """Mark the strongly connected set of states of the greatest length. `metres` is by edge."""
     size = len(turns.arc)
     graph = csr_array((np.ones(len(turns.onward)), turns.onward, turns.first), shape=(size, size))
@@ -77,7 +77,7 @@ def round_trip_states(turns: Turns, metres: Floats) -> Marks:
     return goes_on & (part == np.bincount(part, metres[turns.arc // 2] * goes_on).argmax())
 
 
-def spans(starts: Indices, sizes: Indices) -> Indices:
+def concatenate_ranges(starts: Indices, sizes: Indices) -> Indices:
     """Ranges of integers, joined: starts [3, 10] and sizes [2, 3] give [3, 4, 10, 11, 12]."""
     return np.arange(sizes.sum()) + np.repeat(starts - (sizes.cumsum() - sizes), sizes)
 

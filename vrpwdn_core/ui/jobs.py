@@ -17,7 +17,7 @@ from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.solver.run import Budget, Progress
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded, literal, tell
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, tell
 from vrpwdn_core.ui.shared import search_ready
 from vrpwdn_core.ui.streamlit_internals import uninterrupted
 
@@ -106,7 +106,7 @@ class Job:
     def status(self) -> tuple[float, str]:
         """The share that is done, from 0 to 1, and the text for the progress bar."""
         if self.reported:
-            return self.reported[0], literal(self.reported[1])
+            return self.reported[0], escape_markdown(self.reported[1])
         if self.began is None:
             return 0.0, _(
                 "Getting the route search ready. The first time, this takes up to a minute."
@@ -198,7 +198,7 @@ def collect() -> None:
         job.attach()
     if job and job.ended.is_set():
         if not job.outcome.cancelled():
-            guarded(lambda: job.finish(job.outcome.result()))()
+            guard_callback(lambda: job.finish(job.outcome.result()))()
         elif job.reported:
             tell(_("Cancelled. Nothing was changed."), "info")
         _jobs.pop(session.tab_key(), None)

@@ -25,7 +25,7 @@ from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.saved_plans.bookings import booked_sites
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
-from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.notices import guard_callback
 from vrpwdn_core.ui.scene import BaseLayers, Dots, EncodedPoints, Focus, Scene
 from vrpwdn_core.ui.server.map_data import encode_points
 from vrpwdn_core.ui.shared import search_ready, workspace
@@ -59,7 +59,7 @@ def dots(points: Floats, colour: str, size: float | None = None) -> Dots:
     return {"points": encode_points(points), "colour": colour, "size": size}
 
 
-def marks(sites: Iterable[Site], colour: str, size: int | None = None) -> Dots:
+def site_dots(sites: Iterable[Site], colour: str, size: int | None = None) -> Dots:
     """Like `dots`, with one on each of these sites."""
     return dots(points_of(sites), colour, size)
 
@@ -78,7 +78,7 @@ def _closed_lines(info: StreetsInfo) -> list[EncodedPoints]:
     def encode() -> list[EncodedPoints]:
         return [encode_points(np.array(line)) for line in workspace().router(info).closed_lines()]
 
-    return workspace().remember("closed_lines", (info.id, conditions), encode)
+    return workspace().cached("closed_lines", (info.id, conditions), encode)
 
 
 def _base_layers(info: StreetsInfo, handled: int) -> BaseLayers:
@@ -126,7 +126,7 @@ def show_map(key: str, **scene: Unpack[Scene]) -> None:
         # The map resends its events until the scene confirms them, so quick clicks are never lost.
         for event in st.session_state[widget].get("events", ()):
             if on_event and event["serial"] > st.session_state.get(handled, 0):
-                guarded(on_event)(event)
+                guard_callback(on_event)(event)
                 st.session_state[handled] = event["serial"]
 
     base = _base_layers(streets or workspace().streets_info(), st.session_state.get(handled, 0))

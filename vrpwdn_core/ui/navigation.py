@@ -3,7 +3,7 @@
 import streamlit as st
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.paths import shipped
+from vrpwdn_core.paths import shipped_path
 
 SET_UP = ("streets", "data", "crew", "methods")
 
@@ -23,7 +23,7 @@ def all_pages() -> dict[str, st.Page]:
     }
     # No icons: the browser would fetch the page's from the internet, for its tab.
     return {
-        name: st.Page(shipped("pages") / f"{name}.py", title=title)
+        name: st.Page(shipped_path("pages") / f"{name}.py", title=title)
         for name, title in titles.items()
     }
 

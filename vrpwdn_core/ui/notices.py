@@ -20,7 +20,7 @@ MOST_ITEMS = 200
 STATUS_LETTERS = 280  # two lines of the status bar on a small laptop
 
 
-def literal(text: str) -> str:
+def escape_markdown(text: str) -> str:
     """Escape text for a widget's label, which Streamlit would read as Markdown."""
     # Escapes do not keep addresses from turning into links or :words: into emoji. A joiner does.
     parted = re.sub(r"(?i)(:(?=/|[\w+-]+[:\[/])|www(?=\.)|@)", "\\1\u2060", text)
@@ -53,7 +53,7 @@ def _error_message(error: Exception) -> tuple[str, Sequence[str]]:
     return (str(error) if isinstance(error, VrpwdnError) else log_failure(error)), ()
 
 
-def report(error: Exception) -> None:
+def show_error(error: Exception) -> None:
     """Draw an error here as a message. One that is no VrpwdnError also goes to the log."""
     notice("error", *_error_message(error))
 
@@ -106,16 +106,16 @@ def forget_shown() -> None:
 
 
 def then_redraw(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """Like `guarded`, and then run the whole page again. It is for a widget in a fragment."""
+    """Like `guard_callback`, and then run the whole page again. For a widget in a fragment."""
 
     def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
-        guarded(callback)(*args, **kwargs)
+        guard_callback(callback)(*args, **kwargs)
         st.rerun()
 
     return run
 
 
-def guarded(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
+def guard_callback(callback: Callable[Arguments, None]) -> Callable[Arguments, None]:
     """Wrap a callback, so that no newer click cuts it short and an error becomes a message."""
 
     @wraps(callback)

@@ -15,7 +15,7 @@ from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.ui.scene import EncodedPoints, Line, Marker, RouteLine, Scene, StopMarker
 from vrpwdn_core.ui.server.map_data import encode_points
-from vrpwdn_core.ui.widgets import labelled, site_label
+from vrpwdn_core.ui.widgets import name_and_text, site_label
 
 # Okabe and Ito's colours, which colour-blind people can tell apart. Further routes are dashed.
 SAFE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#222222", "#E69F00", "#56B4E9")
@@ -36,7 +36,7 @@ def _stop_marker(
     spelt = _(", ").join(
         wording.get(stop.action, "{number}").format(number=show_number(n)) for n, stop in stops
     )
-    lines = [site_label(site), labelled(show_name(route.technician.name), spelt)]
+    lines = [site_label(site), name_and_text(show_name(route.technician.name), spelt)]
     lines.append(_(", ").join(show_clock(stop.begin) for _number, stop in stops))
     if wells := sorted({well for _number, stop in stops for well in stop.wells}):
         lines.append(_("Opens {wells}").format(wells=_(", ").join(wells)))
@@ -73,7 +73,7 @@ def earlier_routes(routes: Mapping[int, Route]) -> list[Line]:
 def _route_line(plan: Plan, index: int, spell_out: bool) -> RouteLine:
     route = plan.routes[index]
     stops_at = defaultdict(list)
-    for number, stop in route.numbered():
+    for number, stop in route.numbered_stops():
         if number:
             stops_at[stop.site].append((number, stop))
     sites = {stop.site: plan.sites[stop.site] for stop in route.stops}

@@ -29,7 +29,7 @@ def phone_server() -> PhoneServer:
     It listens only while the settings give it an address.
     """
     server = PhoneServer(workspace())
-    server.keep_following_settings()
+    server.start_following_settings()
     return server
 
 

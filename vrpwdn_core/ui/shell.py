@@ -59,7 +59,7 @@ def main() -> None:
         page.run()
     except Exception as error:
         with above_page:
-            notices.report(error)
+            notices.show_error(error)
     with above_page:
         notices.show_long_notices()
     start_warm_up()

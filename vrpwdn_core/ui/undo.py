@@ -22,7 +22,7 @@ from vrpwdn_core.planning.workspace import Document
 from vrpwdn_core.store import plans, undo_steps
 from vrpwdn_core.store.database import pack, unpack
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.session import DraftChanges
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.streamlit_internals import uninterrupted
@@ -92,20 +92,20 @@ def put(document: Document[Value], value: Value, *, seen: Value) -> None:
     """`Workspace.put`, with an Undo. Raises ConflictError if the document is no longer `seen`."""
     workspace().put(document, value, seen=seen)
     if value != seen:
-        record(undo.undoing_put(document, seen, value))
+        record(undo.step_for_put(document, seen, value))
 
 
 @contextmanager
-def changing(document: Document[Any]) -> Iterator[None]:
+def undoable_change(document: Document[Any]) -> Iterator[None]:
     """Give an Undo to whatever the block does to this document."""
     before = workspace().get(document)
     yield
     if (after := workspace().get(document)) != before:
-        record(undo.undoing_put(document, before, after))
+        record(undo.step_for_put(document, before, after))
 
 
 @contextmanager
-def changing_sites() -> Iterator[None]:
+def undoable_site_change() -> Iterator[None]:
     """Give an Undo to the block's change of the register, if it makes one."""
     before = workspace().last_site_change()
     yield
@@ -113,16 +113,16 @@ def changing_sites() -> Iterator[None]:
 
 
 def record_site_change(last_change_before: object) -> None:
-    """Like `changing_sites`, given what `Workspace.last_site_change` returned before the change."""
+    """Like `undoable_site_change`, given the `last_site_change` from before the change."""
     if workspace().last_site_change() != last_change_before:
-        record(undo.undoing_site_change(workspace()))
+        record(undo.step_for_site_change(workspace()))
 
 
 def plan_before_last_change(plan: Plan) -> Plan | None:
     """The plan that this tab showed before it last edited or optimized `plan`, if it is known."""
     topics = (Topic.PLAN_EDIT, Topic.OPTIMIZING, Topic.OPENING)
     with workspace().database.reading() as connection:
-        step_id = next(undo_steps.made(connection, _trail("plan"), topics), None)
+        step_id = next(undo_steps.ids_to_undo(connection, _trail("plan"), topics), None)
         step = unpack(undo_steps.read(connection, step_id), UndoStep) if step_id else None
     if step and step.plan and step.plan.day_id == plan.day_id:
         return step.plan
@@ -153,7 +153,7 @@ def buttons(page: str, *, disabled: bool) -> None:
             )
 
 
-@guarded
+@guard_callback
 def _undo_or_redo(page: str, to_redo: bool) -> None:
     with workspace().database.reading() as connection:
         if not (step_id := undo_steps.next_id(connection, _trail(page), to_redo=to_redo)):
@@ -161,10 +161,10 @@ def _undo_or_redo(page: str, to_redo: bool) -> None:
         step: UndoStep = unpack(undo_steps.read(connection, step_id), UndoStep)
     shown = session.current_plan()
     try:
-        way_back = undo.take(workspace(), step)
+        way_back = undo.apply_step(workspace(), step)
     except (ConflictError, InputError) as error:
         with workspace().database.writing() as connection:
-            undo_steps.drop(connection, step_id)  # or it would block all steps before it
+            undo_steps.delete(connection, step_id)  # or it would block all steps before it
         text = _("This step is passed over: {what}.").format(what=step.topic.label)
         is_conflict = isinstance(error, ConflictError)
         tell(text, "warning", [_("It has been changed since.") if is_conflict else str(error)])
@@ -172,7 +172,7 @@ def _undo_or_redo(page: str, to_redo: bool) -> None:
     way_back = replace(way_back, draft=_swap_into_draft(step.draft))
     with workspace().database.writing() as connection:
         session.save_draft(connection)
-        undo_steps.turn(connection, step_id, pack(way_back))
+        undo_steps.toggle_undone(connection, step_id, pack(way_back))
         if step.topic is Topic.OPTIMIZING:
             optimized = step if to_redo else way_back
             plans.mark_undone(connection, optimized.draft.get("plan_id", ""), undone=not to_redo)

@@ -16,14 +16,14 @@ from vrpwdn_core.logs import log_failure
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import (
     MINUTES_PER_DAY,
-    direction_closed,
     local_digits,
     show_date,
     show_number,
     weekday_name,
+    with_direction_mark,
 )
 from vrpwdn_core.sites.values import parse_date
-from vrpwdn_core.ui.notices import guarded, show_long_notices
+from vrpwdn_core.ui.notices import guard_callback, show_long_notices
 
 Value = TypeVar("Value")
 MOST_ROWS = 300
@@ -55,7 +55,7 @@ def controlled_widget(
             state[f"{name}_in_browser"] = (state[key], version)
             save(state[key])
 
-    widget(label, key=key, on_change=guarded(changed), **options)
+    widget(label, key=key, on_change=guard_callback(changed), **options)
 
 
 def session_value(key: str, default: Value) -> tuple[Value, Callable[[Value], None]]:
@@ -243,21 +243,21 @@ def table(
         hint(_("… and {count} more.").format(count=show_number(len(rows) - MOST_ROWS)))
 
 
-def joined(*parts: str) -> str:
+def join_parts(*parts: str) -> str:
     """The parts that are not empty on one line, with the language's separator between them."""
     # The separator is translated, since beside Persian digits a dot reads as a zero.
     pairs = itertools.pairwise([*filter(None, parts), ""])
-    return _(" · ").join(direction_closed(a) if b[:1].isdigit() else a for a, b in pairs)
+    return _(" · ").join(with_direction_mark(a) if b[:1].isdigit() else a for a, b in pairs)
 
 
-def labelled(name: str, text: str) -> str:
+def name_and_text(name: str, text: str) -> str:
     """The line "name: text", in that order even if the name is in the other script."""
-    return f"{direction_closed(name)}: {text}"
+    return f"{with_direction_mark(name)}: {text}"
 
 
 def site_label(site: Site) -> str:
     """The site's id with its name, or else its address, or else its kind."""
-    return joined(site.id, site.name or site.address or site.kind.label)
+    return join_parts(site.id, site.name or site.address or site.kind.label)
 
 
 class ButtonOptions(TypedDict, total=False):

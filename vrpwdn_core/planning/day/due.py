@@ -103,7 +103,7 @@ def pick_due(
     room = CANDIDATE_WORK * sum(technician.end - technician.start for technician in crew)
     candidates = []
     for site_id in sorted(ranks, key=ranks.__getitem__, reverse=True):
-        if room > 0 and not keys.is_beyond(site_id, crew):
+        if room > 0 and not keys.is_held_by_others(site_id, crew):
             candidates.append(register.sites[site_id])
             room -= max(register.sites[site_id].service_minutes, 5)
     picked = []
@@ -125,7 +125,7 @@ def pick_due(
         left_out = set(check(problem, solve_and_check(problem, budget)).left_out)
         picked = [site.id for site in candidates if graph.node[site.id] not in left_out]
     if beside:
-        picked += [i for i in repeats if i not in picked and not keys.is_beyond(i, crew)]
+        picked += [i for i in repeats if i not in picked and not keys.is_held_by_others(i, crew)]
     picked = [site_id for site_id in picked if site_id not in beside]
     due_now = tuple(site_id for site_id in picked if ranks[site_id][0])
     return DuePick(

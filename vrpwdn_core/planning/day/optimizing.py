@@ -8,7 +8,7 @@ from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.planning.day.plan import DayRequest, Orders, plan_day
 from vrpwdn_core.planning.hand_edits.editing import with_locks
-from vrpwdn_core.planning.hand_edits.plan_editor import PlanEditor, Tour, pins_of
+from vrpwdn_core.planning.hand_edits.plan_editor import CheckedRoute, PlanEditor, pins_of
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -58,16 +58,16 @@ def plan_around_hand_edits(
     if earlier is None or not has_hand_edits(earlier):
         return plan_day(workspace, request, budget, keeping=earlier, orders=orders)
     earlier = without_sites(earlier, set(earlier.site_ids) - set(request.site_ids))
-    searched = plan_day(workspace, request, budget, keeping=earlier, orders=orders)
-    plan = _in_hand_order(workspace, searched, earlier)
+    optimized = plan_day(workspace, request, budget, keeping=earlier, orders=orders)
+    plan = _in_hand_order(workspace, optimized, earlier)
     if plan is None:
         plan = plan_day(workspace, request, budget, keeping=_with_pinned_routes_locked(earlier))
-        plan = with_locks(plan, [route.technician.id for route in searched.routes if route.locked])
-        if broken_rules(plan) - broken_rules(earlier) - broken_rules(searched):
+        plan = with_locks(plan, [route.technician.id for route in optimized.routes if route.locked])
+        if broken_rules(plan) - broken_rules(earlier) - broken_rules(optimized):
             routes = (
-                replace(r, ordered_by_hand=r.locked and r.ordered_by_hand) for r in searched.routes
+                replace(r, ordered_by_hand=r.locked and r.ordered_by_hand) for r in optimized.routes
             )
-            plan = replace(searched, routes=tuple(routes))
+            plan = replace(optimized, routes=tuple(routes))
     return replace(plan, edited_by=earlier.edited_by) if has_hand_edits(plan) else plan
 
 
@@ -117,10 +117,10 @@ def _in_hand_order(workspace: Workspace, plan: Plan, earlier: Plan) -> Plan | No
     if not shuffled:
         return plan
     editor = PlanEditor(workspace, plan)
-    tours = {index: _reordered(editor, index, old) for index, old in shuffled.items()}
-    if not all(tour.verdict.valid for tour in tours.values()):
+    checked_routes = {index: _reordered(editor, index, old) for index, old in shuffled.items()}
+    if not all(checked.verdict.valid for checked in checked_routes.values()):
         return None
-    return editor.plan_with(tours, (left.site for left in plan.left_out))
+    return editor.plan_with(checked_routes, (left.site for left in plan.left_out))
 
 
 def _is_in_order(route: Route, old: Route) -> bool:
@@ -128,12 +128,12 @@ def _is_in_order(route: Route, old: Route) -> bool:
     return [i for i in now if i in then] == [i for i in then if i in now]
 
 
-def _reordered(editor: PlanEditor, index: int, old: Route) -> Tour:
+def _reordered(editor: PlanEditor, index: int, old: Route) -> CheckedRoute:
     """The route's present sites: those of `old` in its order, and the others where they fit."""
     sites = [stop.site for stop in editor.plan.routes[index].samples]
     were_there = {stop.site for stop in old.samples}
-    tour = editor.without(index, editor.graph.steps_of(old.stops), were_there - set(sites))
+    checked = editor.without_sites(index, editor.graph.steps_of(old.stops), were_there - set(sites))
     for site_id in sites:
         if site_id not in were_there:
-            tour = editor.with_site(index, tour.steps, site_id, None)
-    return tour
+            checked = editor.with_site(index, checked.steps, site_id, None)
+    return checked

@@ -19,8 +19,8 @@ from vrpwdn_core.planning.register import sites_to_sample
 from vrpwdn_core.planning.results.repeats import repeats_in
 from vrpwdn_core.planning.routing.carried_keys import CarriedKeys, keys_not_brought_back
 from vrpwdn_core.planning.routing.diagnosis import diagnose
-from vrpwdn_core.planning.routing.keys_and_break import arrange, fault, with_keys
-from vrpwdn_core.planning.routing.search import Found, solve_and_compare
+from vrpwdn_core.planning.routing.keys_and_break import place_keys_and_break, route_rank, with_keys
+from vrpwdn_core.planning.routing.search import SearchOutcome, solve_and_compare
 from vrpwdn_core.planning.routing.site_graph import (
     MOST_SITES,
     SiteGraph,
@@ -41,8 +41,8 @@ from vrpwdn_core.streets.conditions import FAR_METRES
 MOST_TECHNICIANS = 200
 # Minutes for a stop that changes hands while others are pinned. Without it, the search would
 # answer a pin by handing that technician the whole route from which the stop came.
-HANDOVER_PRICE = 3.0
-ANCHOR_PRICE = 200.0  # the same for the farthest other stop of a route with pins
+HANDOVER_COST = 3.0
+ANCHOR_COST = 200.0  # the same for the farthest other stop of a route with pins
 
 # By technician's name, the places in order: routes for a search to start from.
 Orders = Mapping[str, Sequence[tuple[str, Action]]]
@@ -124,29 +124,32 @@ def plan_day(
     graph = SiteGraph(
         workspace, places, crew, request.sample_limit, keeps_reserve=request.keeps_reserve
     )
-    kept = _kept_routes(request, keeping)
+    earlier_routes = _earlier_routes(request, keeping)
     repeats = [one.site for one in repeats_in(workspace, request.date, (s.id for s in sites))]
     routes = {
-        one.id: _locked_route(graph, keys, one, kept[one.id])
+        one.id: _locked_route(graph, keys, one, earlier_routes[one.id])
         for one in crew
-        if one.id in kept and kept[one.id].locked
+        if one.id in earlier_routes and earlier_routes[one.id].locked
     }
     locked_travel = sum(route.travel_minutes for route in routes.values())
     taken = {stop.site for route in routes.values() for stop in route.samples}
     free = [technician for technician in crew if technician.id not in routes]
     sites = [site for site in sites if site.id not in taken]
-    left_out = [keys.left_out(site.id) for site in sites if keys.is_beyond(site.id, free)]
-    sites, found = [site for site in sites if not keys.is_beyond(site.id, free)], Found(())
+    left_out = [keys.left_out(site.id) for site in sites if keys.is_held_by_others(site.id, free)]
+    sites, found = (
+        [site for site in sites if not keys.is_held_by_others(site.id, free)],
+        SearchOutcome(()),
+    )
     if free:
-        before = [kept.get(one.id, Route(technician=one)) for one in free]
+        before = [earlier_routes.get(one.id, Route(technician=one)) for one in free]
         pins = {s.site: i for i, route in enumerate(before) for s in route.samples if s.pinned}
         problem = _problem(graph, keys, sites, free, pins, repeats, request.goal)
         if pins:
-            problem = replace(problem, assignment_costs=_handover_prices(graph, sites, before))
+            problem = replace(problem, assignment_costs=_handover_costs(graph, sites, before))
         orders = orders or {
-            one.name: [(stop.site, stop.action) for stop in kept[one.id].stops]
+            one.name: [(stop.site, stop.action) for stop in earlier_routes[one.id].stops]
             for one in free
-            if one.id in kept
+            if one.id in earlier_routes
         }
         start = _as_routes(graph, problem, free, orders) if orders else None
         found = solve_and_compare(problem, budget, start)
@@ -195,7 +198,7 @@ def _plan_before(workspace: Workspace, request: DayRequest) -> Plan | None:
         return same or plans.latest_until(connection, request.date)
 
 
-def _handover_prices(graph: SiteGraph, sites: Sequence[Site], before: Sequence[Route]) -> Floats:
+def _handover_costs(graph: SiteGraph, sites: Sequence[Site], before: Sequence[Route]) -> Floats:
     """The minutes that it costs to give each site (row) to each of the routes (column)."""
     owners = {stop.site: index for index, route in enumerate(before) for stop in route.samples}
     owner = np.array([owners.get(site.id, -1) for site in sites], int)[:, None]
@@ -203,8 +206,8 @@ def _handover_prices(graph: SiteGraph, sites: Sequence[Site], before: Sequence[R
     for route in (route for route in before if any(stop.pinned for stop in route.stops)):
         free = [stop.site for stop in route.samples if stop.site in picked and not stop.pinned]
         anchors.add(max(free, key=lambda i: graph.travel[DEPOT, graph.node[i]], default=""))
-    prices = np.array([ANCHOR_PRICE if site.id in anchors else HANDOVER_PRICE for site in sites])
-    return prices[:, None] * ((owner >= 0) & (owner != np.arange(len(before))))
+    costs = np.array([ANCHOR_COST if site.id in anchors else HANDOVER_COST for site in sites])
+    return costs[:, None] * ((owner >= 0) & (owner != np.arange(len(before))))
 
 
 def _with_hand_edits(route: Route, old: Route) -> Route:
@@ -212,7 +215,7 @@ def _with_hand_edits(route: Route, old: Route) -> Route:
     return with_pins(replace(route, ordered_by_hand=old.ordered_by_hand), pins)
 
 
-def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
+def _earlier_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
     """The earlier routes by technician id. A lock lapses if one of its sites is dropped."""
     picked = set(request.site_ids)
     return {
@@ -226,18 +229,20 @@ def _kept_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
 def _locked_route(graph: SiteGraph, keys: CarriedKeys, technician: Technician, old: Route) -> Route:
     """The old route's samples in their order, timed and checked with today's data."""
     stops = [
-        s for s in old.stops if s.site in graph.node and not keys.is_beyond(s.site, [technician])
+        s
+        for s in old.stops
+        if s.site in graph.node and not keys.is_held_by_others(s.site, [technician])
     ]
     work = graph.steps_of(stops)
     visits = (keys.visit(graph, graph.places[node], [technician]) for node in sampled_nodes(work))
     problem = graph.problem(visits, [keys.shift(graph, technician)])
-    steps, verdict = arrange(problem, work)
+    steps, verdict = place_keys_and_break(problem, work)
     as_it_was = tuple(
         Step(graph.node[s.site], s.action) for s in stops if s.is_work or s.action is Action.BREAK
     )
     if with_keys(problem, work) == work:
         old_verdict = check(problem, (as_it_was,))
-        if fault(old_verdict)[:2] <= fault(verdict)[:2]:
+        if route_rank(old_verdict)[:2] <= route_rank(verdict)[:2]:
             steps = as_it_was
     route = graph.route(technician, problem, 0, steps, keys.held_by(technician))
     return replace(_with_hand_edits(route, old), locked=True)
@@ -253,11 +258,11 @@ def _problem(
     goal: Goal,
 ) -> Problem:
     visits = []
-    prices = left_out_penalties([(s.id in pins, s.id in repeats, s.priority) for s in sites])
-    for site, price in zip(sites, prices, strict=True):
+    costs = left_out_penalties([(s.id in pins, s.id in repeats, s.priority) for s in sites])
+    for site, penalty in zip(sites, costs, strict=True):
         visit = keys.visit(graph, site, crew)
         pinned = pins.get(site.id) if visit.pinned is None else visit.pinned
-        visits.append(replace(visit, left_out_penalty=price, pinned=pinned))
+        visits.append(replace(visit, left_out_penalty=penalty, pinned=pinned))
     shifts = (keys.shift(graph, technician) for technician in crew)
     return graph.problem(visits, shifts, balanced=goal is Goal.BALANCED and len(crew) > 1)
 

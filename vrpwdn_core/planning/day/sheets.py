@@ -7,7 +7,7 @@ import io
 import zipfile
 from collections.abc import Sequence
 
-from vrpwdn_core.export.names import sheet_name
+from vrpwdn_core.export.names import sheet_file_name
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.record import Blank, Handout, HandoutKind
 from vrpwdn_core.planning.phones.links import hand_out_links
@@ -34,7 +34,7 @@ def sheet_files(
         return {}
     plan, handout = _log_print(workspace, plan, routes, author)
     return {
-        sheet_name(plan, route): _draw(workspace, plan, [route], handout)
+        sheet_file_name(plan, route): _draw(workspace, plan, [route], handout)
         for route in _printed_routes(plan, handout)
     }
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from vrpwdn_core.model.plan import Plan, Route
 
 
-class Whereabouts(NamedTuple):
+class Placement(NamedTuple):
     """Where a plan has a site. Without a route, it is left out."""
 
     route: Route | None = None
@@ -16,8 +16,8 @@ class Whereabouts(NamedTuple):
 
 class MovedStop(NamedTuple):
     site: str
-    before: Whereabouts | None  # None: it was not in that plan
-    after: Whereabouts | None
+    before: Placement | None  # None: it was not in that plan
+    after: Placement | None
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def compare(before: Plan, after: Plan) -> Comparison:
 
     A stop that is only later or earlier because of others does not count.
     """
-    old, new = _whereabouts(before), _whereabouts(after)
+    old, new = _placements(before), _placements(after)
     stops = {i: MovedStop(i, old.get(i), new.get(i)) for i in (*new, *old)}
     moved = [stop for stop in stops.values() if _holder(stop.before) != _holder(stop.after)]
     old_routes, new_routes = ({r.technician.id: r for r in p.routes} for p in (before, after))
@@ -46,12 +46,12 @@ def compare(before: Plan, after: Plan) -> Comparison:
     return Comparison(tuple(moved), tuple(reordered), tuple(pairs))
 
 
-def _whereabouts(plan: Plan) -> dict[str, Whereabouts]:
-    served = {s.site: Whereabouts(route, s.begin) for route in plan.routes for s in route.samples}
-    return served | {left.site: Whereabouts() for left in plan.left_out}
+def _placements(plan: Plan) -> dict[str, Placement]:
+    served = {s.site: Placement(route, s.begin) for route in plan.routes for s in route.samples}
+    return served | {left.site: Placement() for left in plan.left_out}
 
 
-def _holder(place: Whereabouts | None) -> str | None:
+def _holder(place: Placement | None) -> str | None:
     if place is None:
         return None
     return place.route.technician.id if place.route else ""

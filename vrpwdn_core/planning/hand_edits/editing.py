@@ -11,8 +11,8 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Flag, Plan
 from vrpwdn_core.planning.hand_edits.plan_editor import (
+    CheckedRoute,
     PlanEditor,
-    Tour,
     expect_editable,
     owner_of,
     pins_of,
@@ -47,15 +47,19 @@ def _expect_unlocked(plan: Plan, routes: Iterable[int | None]) -> None:
         raise InputError(_("That route is locked. Unlock it first."))
 
 
-def _tours_after_move(
+def _routes_after_move(
     editor: PlanEditor, site_id: str, target: int, position: int | None
-) -> dict[int, Tour]:
+) -> dict[int, CheckedRoute]:
     source = owner_of(editor.plan, site_id)
     _expect_unlocked(editor.plan, (source, target))
-    tours = {target: editor.with_site(target, editor.tour(target).steps, site_id, position)}
+    checked_routes = {
+        target: editor.with_site(target, editor.checked_route(target).steps, site_id, position)
+    }
     if source is not None and source != target:
-        tours[source] = editor.without(source, editor.tour(source).steps, [site_id])
-    return tours
+        checked_routes[source] = editor.without_sites(
+            source, editor.checked_route(source).steps, [site_id]
+        )
+    return checked_routes
 
 
 def effect_of_move(
@@ -65,13 +69,13 @@ def effect_of_move(
 
     Raises InputError for a locked route, a retired site, or a key that somebody else holds.
     """
-    tours, effects = _tours_after_move(editor, site_id, target, position), []
-    for index, (_steps, verdict) in tours.items():
+    checked_routes, effects = _routes_after_move(editor, site_id, target, position), []
+    for index, (_steps, verdict) in checked_routes.items():
         flags = tuple(
             (editor.graph.places[v.node].id, Flag(v.rule, v.minutes)) for v in verdict.violations
         )
         effects.append(RouteEffect(index, verdict.cost - editor.plan.routes[index].minutes, flags))
-    sites = editor.sites_in(tours[target])
+    sites = editor.sites_in(checked_routes[target])
     position = sites.index(site_id)
     return MoveEffect(position, sites[position - 1] if position else "", tuple(effects))
 
@@ -84,13 +88,13 @@ def move(workspace: Workspace, plan: Plan, site_id: str, target: int, position: 
     """
     expect_editable(workspace, plan)
     editor = PlanEditor(workspace, plan)
-    tours = _tours_after_move(editor, site_id, target, position)
-    moved = editor.plan_with(tours, _left_out_but(plan, site_id))
+    checked_routes = _routes_after_move(editor, site_id, target, position)
+    moved = editor.plan_with(checked_routes, _left_out_but(plan, site_id))
     if position is not None:
         routes = list(moved.routes)
         routes[target] = replace(routes[target], ordered_by_hand=True)
         moved = replace(moved, routes=tuple(routes))
-    return set_pin(moved, site_id, pinned=True)
+    return with_pin(moved, site_id, pinned=True)
 
 
 def remove(workspace: Workspace, plan: Plan, site_id: str) -> Plan:
@@ -101,10 +105,14 @@ def remove(workspace: Workspace, plan: Plan, site_id: str) -> Plan:
     expect_editable(workspace, plan)
     editor, owner = PlanEditor(workspace, plan), owner_of(plan, site_id)
     _expect_unlocked(plan, [owner])
-    tours = {}
+    checked_routes = {}
     if owner is not None:
-        tours[owner] = editor.without(owner, editor.tour(owner).steps, [site_id])
-    return set_pin(editor.plan_with(tours, _left_out_but(plan, site_id)), site_id, pinned=False)
+        checked_routes[owner] = editor.without_sites(
+            owner, editor.checked_route(owner).steps, [site_id]
+        )
+    return with_pin(
+        editor.plan_with(checked_routes, _left_out_but(plan, site_id)), site_id, pinned=False
+    )
 
 
 def _left_out_but(plan: Plan, site_id: str) -> list[str]:
@@ -116,7 +124,7 @@ def with_left_out_explained(workspace: Workspace, plan: Plan) -> Plan:
     return PlanEditor(workspace, plan).plan_with({}, (left.site for left in plan.left_out))
 
 
-def set_pin(plan: Plan, site_id: str, *, pinned: bool) -> Plan:
+def with_pin(plan: Plan, site_id: str, *, pinned: bool) -> Plan:
     """The plan with this site pinned to its technician, or unpinned."""
     pins = pins_of(plan) | {site_id} if pinned else pins_of(plan) - {site_id}
     return replace(plan, routes=tuple(with_pins(route, pins) for route in plan.routes))

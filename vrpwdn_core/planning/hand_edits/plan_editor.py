@@ -12,13 +12,17 @@ from vrpwdn_core.model.plan import Cause, Plan
 from vrpwdn_core.model.problem import Action, Problem, Step
 from vrpwdn_core.planning.routing.carried_keys import CarriedKeys
 from vrpwdn_core.planning.routing.diagnosis import diagnose
-from vrpwdn_core.planning.routing.keys_and_break import Steps, arrange_quickly, with_sample
+from vrpwdn_core.planning.routing.keys_and_break import (
+    Steps,
+    place_keys_and_break_quickly,
+    with_sample,
+)
 from vrpwdn_core.planning.routing.site_graph import SiteGraph, sampled_nodes, with_pins
 from vrpwdn_core.planning.saved_plans.out_of_date import expect_up_to_date
 from vrpwdn_core.planning.workspace import Workspace
 
 
-class Tour(NamedTuple):
+class CheckedRoute(NamedTuple):
     """One technician's steps, key stops and break included, and the checker's verdict on them."""
 
     steps: Steps
@@ -69,22 +73,26 @@ class PlanEditor:
         stops = self.plan.routes[index].stops[1:-1]
         return tuple(Step(self.graph.node[stop.site], stop.action) for stop in stops)
 
-    def tour(self, index: int) -> Tour:
+    def checked_route(self, index: int) -> CheckedRoute:
         """Route `index` as the plan has it."""
         steps = self._steps(index)
-        return Tour(steps, check(self.problem_of(index, sampled_nodes(steps)), (steps,)))
+        return CheckedRoute(steps, check(self.problem_of(index, sampled_nodes(steps)), (steps,)))
 
-    def without(self, index: int, steps: Steps, site_ids: Collection[str]) -> Tour:
+    def without_sites(self, index: int, steps: Steps, site_ids: Collection[str]) -> CheckedRoute:
         """The steps without these sites, with the key stops and the break that the rest need."""
         kept = [step for step in steps if self.graph.places[step.node].id not in site_ids]
-        return Tour(*arrange_quickly(self.problem_of(index, sampled_nodes(kept)), kept))
+        return CheckedRoute(
+            *place_keys_and_break_quickly(self.problem_of(index, sampled_nodes(kept)), kept)
+        )
 
-    def with_site(self, index: int, steps: Steps, site_id: str, position: int | None) -> Tour:
+    def with_site(
+        self, index: int, steps: Steps, site_id: str, position: int | None
+    ) -> CheckedRoute:
         """The steps with the site as sample number `position` from 0; with None, where it fits.
 
         Raises InputError if the site is retired, or somebody else has its key.
         """
-        if self.keys.is_beyond(site_id, [self.crew[index]]):
+        if self.keys.is_held_by_others(site_id, [self.crew[index]]):
             holder = show_name(self.keys.loans[site_id].name)
             message = _("The key of {well} is still out, with {name}.")
             raise InputError(message.format(well=site_id, name=holder))
@@ -93,27 +101,32 @@ class PlanEditor:
         node = self.graph.node[site_id]
         others = tuple(step for step in steps if step != Step(node, Action.SAMPLE))
         problem = self.problem_of(index, [*sampled_nodes(others), node])
-        return Tour(*with_sample(problem, others, node, position))
+        return CheckedRoute(*with_sample(problem, others, node, position))
 
-    def sites_in(self, tour: Tour) -> list[str]:
+    def sites_in(self, checked: CheckedRoute) -> list[str]:
         """The ids of the sites that the route samples, in order."""
-        return [self.graph.places[node].id for node in sampled_nodes(tour.steps)]
+        return [self.graph.places[node].id for node in sampled_nodes(checked.steps)]
 
-    def plan_with(self, tours: Mapping[int, Tour], left_out: Iterable[str]) -> Plan:
+    def plan_with(
+        self, checked_routes: Mapping[int, CheckedRoute], left_out: Iterable[str]
+    ) -> Plan:
         """The plan with these routes, and with the reasons for `left_out` worked out anew."""
         plan, graph, keys, crew = self.plan, self.graph, self.keys, self.crew
-        steps = tuple(tours[i].steps if i in tours else self._steps(i) for i in range(len(crew)))
+        steps = tuple(
+            checked_routes[i].steps if i in checked_routes else self._steps(i)
+            for i in range(len(crew))
+        )
         retired = {left.site: left for left in plan.left_out if left.site in self._retired}
         barred, waiting = [], []
         for site_id in left_out:
-            if site_id in retired or keys.is_beyond(site_id, crew):
+            if site_id in retired or keys.is_held_by_others(site_id, crew):
                 barred.append(retired.get(site_id) or keys.left_out(site_id))
             else:
                 waiting.append(graph.node[site_id])
         nodes = [*(node for route in steps for node in sampled_nodes(route)), *waiting]
         visits = (keys.visit(graph, graph.places[node], crew) for node in nodes)
         problem, routes = replace(self._day, visits=tuple(visits)), list(plan.routes)
-        for index in tours:
+        for index in checked_routes:
             route = graph.route(
                 crew[index], problem, index, steps[index], keys.held_by(crew[index])
             )

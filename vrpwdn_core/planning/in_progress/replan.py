@@ -13,7 +13,7 @@ from vrpwdn_core.planning.in_progress.events import Events, check_events
 from vrpwdn_core.planning.in_progress.rest_of_day import RestOfDay
 from vrpwdn_core.planning.record.stops import add_entries
 from vrpwdn_core.planning.register import Register
-from vrpwdn_core.planning.routing.carried_keys import out_by
+from vrpwdn_core.planning.routing.carried_keys import keys_out_by
 from vrpwdn_core.planning.routing.site_graph import (
     SiteGraph,
     own_places,
@@ -30,7 +30,7 @@ from vrpwdn_core.planning.saved_plans.out_of_date import (
     technician_now,
     technicians_away,
 )
-from vrpwdn_core.planning.saved_plans.statuses import with_implied
+from vrpwdn_core.planning.saved_plans.statuses import with_implied_statuses
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import plans, record
@@ -62,7 +62,7 @@ def replan_day(
             entries = len(record.of_day(connection, seen.day_id))
         ticked = statuses.rule_out_sites(statuses.fail_sites(recorded, failed), events.dropped)
         if assume:
-            keys = out_by(workspace.keys_out(ticked), seen.date)
+            keys = keys_out_by(workspace.keys_out(ticked), seen.date)
             away = technicians_away(recorded, workspace.get(CREW))
             ticked = statuses.assume_until(ticked, events.at, keys, away)
         revised, now = replan(workspace, ticked, events, budget), workspace.now()
@@ -102,16 +102,18 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
     check_events(plan, events)
     register, router, crew = workspace.register(), workspace.router(), workspace.get(CREW)
     technicians = [technician_now(plan, route, crew) for route in plan.routes]
-    plan = replace(plan, routes=tuple(with_implied(route, events.at) for route in plan.routes))
-    keys = out_by(workspace.keys_out(plan), plan.date)
+    plan = replace(
+        plan, routes=tuple(with_implied_statuses(route, events.at) for route in plan.routes)
+    )
+    keys = keys_out_by(workspace.keys_out(plan), plan.date)
     places = _places(plan, events, register, keys)
     keeps_reserve = plan.keeps_reserve if events.keeps_reserve is None else events.keeps_reserve
     graph = SiteGraph(
         workspace, places, technicians, plan.sample_limit, keeps_reserve=keeps_reserve
     )
     retired_ids = {i for i in plan.site_ids if is_retired(plan, i, register.sites)}
-    outdated = _outdated_stops(workspace, plan, register)
-    day = RestOfDay(graph, plan, events, technicians, keys, retired_ids, outdated)
+    out_of_date = _out_of_date_stops(workspace, plan, register)
+    day = RestOfDay(graph, plan, events, technicians, keys, retired_ids, out_of_date)
     left_out = day.solve(budget)
     routes = []
     for old, state, stops in zip(plan.routes, day.states, day.stops, strict=True):
@@ -160,7 +162,7 @@ def _places(
     return places
 
 
-def _outdated_stops(workspace: Workspace, plan: Plan, register: Register) -> list[Stop]:
+def _out_of_date_stops(workspace: Workspace, plan: Plan, register: Register) -> list[Stop]:
     """The stops to come whose place, keys or drive are no longer as planned."""
     edited = site_changes(plan, register.sites).keys()
     crew = plan.basis.crew if plan.basis else ()

@@ -13,12 +13,12 @@ from vrpwdn_core.model.problem import Action, Problem, Routes, Shift, Visit
 from vrpwdn_core.planning.in_progress.events import Events
 from vrpwdn_core.planning.in_progress.technician_state import (
     TechnicianState,
-    continued,
     key_returns,
     remaining_shift,
-    returnable,
+    returnable_keys,
     state_at,
-    stranded,
+    stops_when_stranded,
+    whole_day_stops,
 )
 from vrpwdn_core.planning.routing.diagnosis import diagnose
 from vrpwdn_core.planning.routing.keys_and_break import Steps, with_break, with_keys
@@ -35,15 +35,15 @@ from vrpwdn_core.solver.run import Budget
 HANDOVER_MINUTES = 15.0  # what a stop must gain to change hands
 REORDER_MINUTES = 5.0  # what a route with the same stops must gain to be put in a new order
 URGENCY = 20.0  # the minutes of other work that one minute sooner at an urgent site is worth
-URGENT_PRICE = 9e7
+URGENT_PENALTY = 9e7
 
 
 class RestOfDay:
     """The routing problem that remains at `events.at`. Call `solve`, then read `stops`.
 
     `technicians` are those of the plan's routes as they now are, and `keys` the loans now, by well.
-    `retired_ids` are sites that are no longer sampled. The `outdated` stops have another place or
-    drive than was planned.
+    `retired_ids` are sites that are no longer sampled. The `out_of_date` stops have another place
+    or drive than was planned.
     """
 
     def __init__(
@@ -54,7 +54,7 @@ class RestOfDay:
         technicians: Sequence[Technician],
         keys: Mapping[str, Loan],
         retired_ids: Collection[str],
-        outdated: Collection[Stop],
+        out_of_date: Collection[Stop],
     ) -> None:
         self.graph, self.plan, self.events, self.keys = graph, plan, events, keys
         added = [site.id for site in events.urgent]
@@ -67,7 +67,7 @@ class RestOfDay:
             if stop.pinned or route.locked
         }
         self.states = [
-            self._standing(route, technician, outdated)
+            self._state_of(route, technician, out_of_date)
             for route, technician in zip(plan.routes, technicians, strict=True)
         ]
         self.stops = [state.fixed for state in self.states]
@@ -96,17 +96,17 @@ class RestOfDay:
             holders |= dict.fromkeys(held, (index, state.route.technician.name))
         return holders
 
-    def _standing(
-        self, route: Route, technician: Technician, outdated: Collection[Stop]
+    def _state_of(
+        self, route: Route, technician: Technician, out_of_date: Collection[Stop]
     ) -> TechnicianState:
         events, name = self.events, route.technician.name
         if name in events.stranded:
-            route = replace(route, stops=stranded(route, events.at))
+            route = replace(route, stops=stops_when_stranded(route, events.at))
         if technician.present and any(
             getattr(technician, term) != getattr(route.technician, term)
             for term in ("end", "skills", "end_place")
         ):
-            outdated = route.stops
+            out_of_date = route.stops
         is_gone = route.gone or not technician.present or name in (*events.gone, *events.stranded)
         route = replace(route, technician=technician, gone=is_gone)
         unwanted = {(site_id, Action.SAMPLE) for site_id in events.dropped}
@@ -120,7 +120,7 @@ class RestOfDay:
         unwanted |= {(s.site, s.action) for s in pickups if self.keys.keys() & s.wells}
         delay = events.late.get(name, 0)
         return state_at(
-            route, events.at, delay=delay, held=held, unwanted=unwanted, outdated=outdated
+            route, events.at, delay=delay, held=held, unwanted=unwanted, out_of_date=out_of_date
         )
 
     def solve(self, budget: Budget) -> list[LeftOut]:
@@ -129,13 +129,15 @@ class RestOfDay:
         for index, state in enumerate(self.states):
             if state.route.gone and not state.is_out:
                 continue
-            held = returnable(graph, state)
+            held = returnable_keys(graph, state)
             shift = remaining_shift(graph, state, self.plan.date)
             shift, steps, verdict = way_home(graph, shift, held)
             if verdict.valid and not state.route.gone:
                 working[index] = shift, steps
             elif state.is_out:
-                self.stops[index] = continued(graph, state, graph.problem((), [shift]), 0, steps)
+                self.stops[index] = whole_day_stops(
+                    graph, state, graph.problem((), [shift]), 0, steps
+                )
         left_out = [LeftOut.because(site_id, Cause.DROPPED) for site_id in self.dropped]
         left_out += [LeftOut.because(site_id, Cause.RETIRED) for site_id in self.retired]
         visits = self._visits(working, left_out)
@@ -156,7 +158,7 @@ class RestOfDay:
         routes = _without_petty_changes(problem, before, solve_and_check(problem, budget, before))
         for position, index in enumerate(indices):
             state = self.states[index]
-            self.stops[index] = continued(graph, state, problem, position, routes[position])
+            self.stops[index] = whole_day_stops(graph, state, problem, position, routes[position])
         names = [self.states[index].route.technician.name for index in indices]
         return left_out + diagnose(graph, problem, routes, names)
 
@@ -167,16 +169,16 @@ class RestOfDay:
         graph, position = self.graph, {index: k for k, index in enumerate(working)}
         holders = self.holders()
         returned, visits = key_returns(self.stops), []
-        prices = left_out_penalties(
+        penalties = left_out_penalties(
             [
                 (site.id in self.pinned, site.priority, site.id in self.owner)
                 for site in self.waiting
             ]
         )
-        for site, price in zip(self.waiting, prices, strict=True):
-            visit = replace(graph.visit(site), left_out_penalty=price)
+        for site, penalty in zip(self.waiting, penalties, strict=True):
+            visit = replace(graph.visit(site), left_out_penalty=penalty)
             if site.id in self.urgent:
-                visit = replace(visit, left_out_penalty=URGENT_PRICE, urgency=URGENCY)
+                visit = replace(visit, left_out_penalty=URGENT_PENALTY, urgency=URGENCY)
             if site.key_center and site.id in holders:
                 holder, name = holders[site.id]
                 if holder is not None and holder in position:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from vrpwdn_core.model.keys import keys_in_hand
-from vrpwdn_core.model.plan import Route, Status, Stop, on_board_since
+from vrpwdn_core.model.plan import Route, Status, Stop, oldest_sample_time
 from vrpwdn_core.model.problem import Action, Problem, Shift
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.routing.keys_and_break import Steps
@@ -45,13 +45,13 @@ def state_at(
     delay: float,
     held: Collection[str],
     unwanted: Collection[tuple[str, Action]],
-    outdated: Collection[Stop],
+    out_of_date: Collection[Stop],
 ) -> TechnicianState:
     """Work out where the route's technician is at the time `at`, and when they are free.
 
     `delay` is a reported hold-up, in minutes, and `held` the wells whose keys the record gives
     them. They stay on their way to the next stop unless it is `unwanted` (by place and action) or
-    `outdated` (its place or drive is no longer as planned).
+    `out_of_date` (its place or drive is no longer as planned).
     """
     fixed, ahead = split_past(route, at)
     place, free_at = (fixed[-1].site, fixed[-1].leave) if fixed else (None, route.technician.start)
@@ -65,7 +65,7 @@ def state_at(
     )
     left_at = max(free_at, route.ready_at if is_held_up else 0)
     approach, target = None, ahead[0] if fixed and ahead else None
-    if target and target not in outdated and _is_driving_to(target, left_at, at):
+    if target and target not in out_of_date and _is_driving_to(target, left_at, at):
         needs = {Action.KEY_RETURN: set(target.wells)}.get(target.action, set())
         if any(target.site in stop.wells for stop in route.stops):
             needs.add(target.site)
@@ -108,23 +108,23 @@ def remaining_shift(graph: SiteGraph, state: TechnicianState, date: dt.date) -> 
         origin=graph.node[state.place] if state.place else shift.origin,
         may_leave_later=not state.is_out,
         rest=rest,
-        sampled_since=on_board_since(state.fixed),
+        sampled_since=oldest_sample_time(state.fixed),
     )
 
 
-def returnable(graph: SiteGraph, state: TechnicianState) -> list[Site]:
+def returnable_keys(graph: SiteGraph, state: TechnicianState) -> list[Site]:
     """The wells whose keys are in hand and have a center to go back to."""
     wells = (graph.places[graph.node[well]] for well in sorted(state.held) if well in graph.node)
     return [well for well in wells if well.key_center]
 
 
-def continued(
+def whole_day_stops(
     graph: SiteGraph, state: TechnicianState, problem: Problem, index: int, steps: Steps
 ) -> tuple[Stop, ...]:
     """The whole day's stops: those that are fixed, then these steps and the way home."""
     if not steps and not state.is_out:
         return state.fixed
-    departure, *stops = graph.stops(problem, index, steps, returnable(graph, state))
+    departure, *stops = graph.stops(problem, index, steps, returnable_keys(graph, state))
     if not state.is_out:
         return (*state.fixed, departure, *stops)
     if approach := state.approach:
@@ -137,7 +137,7 @@ def continued(
     return (*state.fixed, *stops)
 
 
-def stranded(route: Route, at: float) -> tuple[Stop, ...]:
+def stops_when_stranded(route: Route, at: float) -> tuple[Stop, ...]:
     """The stops of a technician who stops at the time `at` where they are, with their keys."""
     past = split_past(route, at)[0]
     if not past or past[-1].action is Action.END:

@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.traffic import FACTOR_RANGE, HOURS, DayCurves, Source
-from vrpwdn_core.model.units import Floats, Indices, Marks
+from vrpwdn_core.model.units import Floats, Indices, Mask
 from vrpwdn_core.planning.learning.observations import Observation, group_numbers
 from vrpwdn_core.planning.settings import WorkingDays
 
@@ -63,7 +63,7 @@ class ObservationTable:
         return np.array([each.service_minutes for each in self.observations], float)
 
     @cached_property
-    def is_visit(self) -> Marks:
+    def is_visit(self) -> Mask:
         return np.array([each.kind is not None for each in self.observations], bool)
 
     @cached_property
@@ -101,7 +101,7 @@ class ObservationTable:
 
 
 def calibrate(
-    table: ObservationTable, router_minutes: Floats, is_used: Marks, prior: DayCurves
+    table: ObservationTable, router_minutes: Floats, is_used: Mask, prior: DayCurves
 ) -> Calibration:
     """Fit the factors to the observations that `is_used` marks, starting from `prior`.
 

@@ -15,7 +15,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.lesson import Errors, Slowness
 from vrpwdn_core.model.track import Drive
 from vrpwdn_core.model.traffic import DayCurves
-from vrpwdn_core.model.units import Floats, Indices, Marks
+from vrpwdn_core.model.units import Floats, Indices, Mask
 from vrpwdn_core.planning.learning.calibration import (
     Calibration,
     ObservationTable,
@@ -25,7 +25,7 @@ from vrpwdn_core.planning.learning.calibration import (
 from vrpwdn_core.planning.learning.observations import Observation, drive_observation, group_numbers
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.streets.conditions import FAR_METRES
-from vrpwdn_core.streets.learning.matching import pieces_of
+from vrpwdn_core.streets.learning.matching import match_drives
 from vrpwdn_core.streets.learning.slowness import SlownessFit, arc_factors, arc_features
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.streets.router import Router
@@ -50,7 +50,7 @@ class CrossValidation:
         self._base_router, self._prior = base_router, prior
         hours = group_numbers([(drive.start.date(), drive.start.hour) for drive in drives])
         self._fit = (
-            SlownessFit(base_router.streets, pieces_of(base_router, drives), hours)
+            SlownessFit(base_router.streets, match_drives(base_router, drives), hours)
             if drives
             else None
         )
@@ -72,7 +72,7 @@ class CrossValidation:
         self._held_out_minutes = np.zeros(len(self.observations))
         self._features_from = cache(lambda origin: list(arc_features(base_router.streets, origin)))
 
-    def router_minutes(self, slowness: Slowness, is_wanted: Marks) -> Floats:
+    def router_minutes(self, slowness: Slowness, is_wanted: Mask) -> Floats:
         """The minutes between the ends of each marked observation, with `slowness` applied."""
         streets, wanted = self._base_router.streets, np.flatnonzero(is_wanted)
         router = self._base_router
@@ -113,7 +113,7 @@ class CrossValidation:
         calibration = calibrate(self.table, self._held_out_minutes, every, self._prior)
         return self._fit_slowness(self._drive_folds >= 0), calibration
 
-    def errors(self, before: Floats, after: Floats, is_judged: Marks) -> Errors | None:
+    def errors(self, before: Floats, after: Floats, is_judged: Mask) -> Errors | None:
         """Compare two estimates of each marked observation with its real minutes.
 
         None if nothing is marked, or there is only one fold and so nothing else to learn from.
@@ -132,7 +132,7 @@ class CrossValidation:
             total_after=totals[1],
         )
 
-    def _fit_slowness(self, is_used: Marks) -> Slowness:
+    def _fit_slowness(self, is_used: Mask) -> Slowness:
         return self._fit.fit(is_used, trust(is_used.sum())) if self._fit else Slowness()
 
 

@@ -7,7 +7,7 @@ from vrpwdn_core.model.explain import spread_text
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.planning.learning.summary import describe
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.matching import Chosen
+from vrpwdn_core.sites.matching import ColumnChoices
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.tracks import read_tracks
 from vrpwdn_core.streets.progress import Report
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def study_tables(
     workspace: Workspace,
     tables: Sequence[Table],
-    choices: Mapping[str, Chosen],
+    choices: Mapping[str, ColumnChoices],
     *,
     report: Report,
     remark: Callable[[str], None],

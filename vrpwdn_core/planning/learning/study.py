@@ -26,7 +26,7 @@ from vrpwdn_core.planning.routing.driving_times import streets_and_speeds, zone_
 from vrpwdn_core.planning.workspace import CONDITIONS, TIME_ZONE, Workspace
 from vrpwdn_core.store import lessons
 from vrpwdn_core.streets.conditions import FAR_METRES
-from vrpwdn_core.streets.learning.drives import drives_in
+from vrpwdn_core.streets.learning.drives import split_into_drives
 from vrpwdn_core.streets.progress import Report, no_report
 from vrpwdn_core.streets.router import Router
 
@@ -135,7 +135,7 @@ def _new_drives_in(
 ) -> list[Drive]:
     """The tracks' drives that lie on the streets and are not `known`. Appends to `notes`."""
     to_local = workspace.local_clock()
-    found = [drive for track in tracks for drive in drives_in(track, to_local)]
+    found = [drive for track in tracks for drive in split_into_drives(track, to_local)]
     if tracks and not found:
         raise InputError(
             _(
@@ -154,8 +154,8 @@ def _new_drives_in(
         )
     fresh = new_drives((drive for drive, near in zip(found, is_near, strict=True) if near), known)
     counts = {
-        _("Drives away from the loaded streets, left out: {count}."): (~is_near).sum(),
-        _("Drives that are known already, left out: {count}."): is_near.sum() - len(fresh),
+        _("Drives away from the loaded streets, skipped: {count}."): (~is_near).sum(),
+        _("Drives that are known already, skipped: {count}."): is_near.sum() - len(fresh),
     }
     notes += [text.format(count=show_number(count)) for text, count in counts.items() if count]
     return fresh

@@ -10,13 +10,13 @@ from vrpwdn_core.model.units import Floats, show_number
 from vrpwdn_core.planning.time_model import daytime_factor
 from vrpwdn_core.streets.learning.slowness import arc_factors, driven_arcs
 from vrpwdn_core.streets.network import Streets
-from vrpwdn_core.streets.turns import spans
+from vrpwdn_core.streets.turns import concatenate_ranges
 
 NOTICEABLE = 1.15  # a street counts as slower or quicker from this factor on
 DOT_METRES = 120.0  # between the points that are drawn along a street
 
 
-class Places(NamedTuple):
+class SpeedChanges(NamedTuple):
     """Points along the streets that were driven, sorted by how their time by day changes.
 
     Each array has rows of latitude and longitude. Of a street's two directions, the one that slows
@@ -71,7 +71,7 @@ def _error_words(errors: Errors) -> dict[str, str]:
     }
 
 
-def changed_places(streets: Streets, lesson: Lesson, earlier: Lesson) -> Places:
+def changed_places(streets: Streets, lesson: Lesson, earlier: Lesson) -> SpeedChanges:
     """Where `lesson` makes the streets slower or quicker by day than `earlier` did.
 
     The change from the curves that it replaces to its own counts too.
@@ -83,7 +83,7 @@ def changed_places(streets: Streets, lesson: Lesson, earlier: Lesson) -> Places:
     edges = np.flatnonzero(by_edge)
     counts = np.ceil(streets.metres[edges] / DOT_METRES).clip(1).astype(int)
     edge = np.repeat(edges, counts)
-    share = (spans(0 * counts, counts) + 0.5) / np.repeat(counts, counts)
+    share = (concatenate_ranges(0 * counts, counts) + 0.5) / np.repeat(counts, counts)
     points = streets.points_along(edge, share * streets.metres[edge])
     slower, quicker = by_edge[edge] >= NOTICEABLE, by_edge[edge] <= 1 / NOTICEABLE
-    return Places(points[slower], points[~slower & ~quicker], points[quicker])
+    return SpeedChanges(points[slower], points[~slower & ~quicker], points[quicker])

@@ -60,7 +60,7 @@ def change_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
     minute = workspace.now().replace(second=0)
     with workspace.database.reading() as connection:
         newest = plans.newest_revision(connection, plan_id)
-        return newest, record.newest_entry(connection), readings.stamp(connection), minute
+        return newest, record.newest_entry_id(connection), readings.stamp(connection), minute
 
 
 def other_breaches(workspace: Workspace, plan: Plan) -> list[Result]:

@@ -8,7 +8,7 @@ from typing import Annotated
 from msgspec import Meta
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.text import listed, status_label
+from vrpwdn_core.export.text import join_with_commas, status_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter, Value
 from vrpwdn_core.model.phone import Clash, Link, Receipt
@@ -170,7 +170,7 @@ class _IncomingEntry:
 
     def _keep_as_note(self) -> None:
         status = status_label(self.entry.status) if self.entry.status else ""
-        text = f"{self.name}: {listed((status, self.note or ''))}"
+        text = f"{self.name}: {join_with_commas((status, self.note or ''))}"
         self._record(None, text[:LONGEST_NOTE])
 
     def _record_sample(self) -> Clash | None:

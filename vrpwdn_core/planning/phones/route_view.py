@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from vrpwdn_core.export.navigation import Navigation, navigation_link
-from vrpwdn_core.export.text import cautions, listed
+from vrpwdn_core.export.text import cautions, join_with_commas
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import deadline_text, flag_text, hours_text
@@ -169,7 +169,7 @@ class _RouteWriter:
     navigation: Navigation
 
     def route_json(self, route: Route | None, technician: str) -> RouteJson:
-        plan, stops = self.plan, route.numbered() if route else []
+        plan, stops = self.plan, route.numbered_stops() if route else []
         notices = cautions(plan)
         if route and (deadline := deadline_text(plan, route)):
             notices.append(deadline)
@@ -178,7 +178,7 @@ class _RouteWriter:
         kinds = {plan.sites[stop.site].kind for stop in (route.samples if route else ())}
         return {
             "name": show_name(route.technician.name) if route else "",
-            "date": listed(
+            "date": join_with_commas(
                 (f"{weekday_name(plan.date.weekday())} {show_date(plan.date)}", revision)
             ),
             "otherDay": "" if self.is_today else other_day.format(date=show_date(plan.date)),
@@ -196,7 +196,9 @@ class _RouteWriter:
             alerts.insert(0, _("Urgent"))
         if names := self.repeats.get(stop.id):
             alerts.append(
-                _("Repeat sample: {list}").format(list=listed(map(parameter_label, names)))
+                _("Repeat sample: {list}").format(
+                    list=join_with_commas(map(parameter_label, names))
+                )
             )
         details = (identity if site.name else "", site.address, hours_text(site), site.notes)
         return {
@@ -227,6 +229,6 @@ def _field_json(parameter: Parameter, kind: Kind) -> FieldJson:
         "isBacteria": parameter.is_bacteria,
         "limit": parameter.limit_at(kind),
         "limitText": parameter.limit_text(kind),
-        "possible": parameter.possible,
-        "plausible": parameter.plausible,
+        "possible": parameter.possible_range,
+        "plausible": parameter.plausible_range,
     }

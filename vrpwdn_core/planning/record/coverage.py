@@ -61,7 +61,7 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
     sites, today = workspace.register().sites, workspace.today()
     visits: dict[str, dict[dt.date, RecordedVisit]] = defaultdict(dict)
     with workspace.database.reading() as connection:
-        earlier, past = record.last_visits(connection, first), frequencies.past(connection)
+        earlier, past = record.last_visits(connection, first), frequencies.read_past(connection)
         # One visit ticked in two plans is one visit, and confirmed if either tick is.
         for visit in sorted(record.visits_since(connection, first), key=lambda v: not v.assumed):
             visits[visit.site][visit.date] = visit
@@ -87,7 +87,7 @@ class _Schedule:
 
     site: Site
     past: Sequence[tuple[dt.date, Site]]  # the site as it was before each of these dates
-    start: dt.date  # when a site without samples is first due, unless `past` says
+    start: dt.date  # when a site without samples is first due, unless `read_past` says
 
     def due_dates(
         self, sampled: dt.date | None, last: dt.date, usual: int | None
@@ -138,7 +138,7 @@ def _sample_outcomes(
         yield due, Outcome.MISSED if due < today else Outcome.OPEN, False
 
 
-def total(tallies: Iterable[Tally]) -> Tally:
+def sum_tallies(tallies: Iterable[Tally]) -> Tally:
     """Add up several tallies into one."""
     tallies = list(tallies)
     return Tally(sum((t.outcomes for t in tallies), Counter()), sum(t.assumed for t in tallies))
@@ -160,7 +160,7 @@ def coverage_rows(counts: Coverage, *, kinds: bool, districts: bool) -> list[lis
     header = [*(_("Kind"),) * kinds, *(_("District"),) * districts, _("Due")]
     rows: list[list[object]] = [[*header, *(o.label for o in Outcome), _("Done, but only assumed")]]
     for key, tallies in sorted(groups.items(), key=lambda group: natural_sort_key(group[0])):
-        tally = total(tallies)
+        tally = sum_tallies(tallies)
         outcomes = tally.outcomes
         rows.append([*key, outcomes.total(), *(outcomes[o] for o in Outcome), tally.assumed])
     return rows

@@ -13,7 +13,7 @@ from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.sites.values import fold
 
 
-def technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
+def find_technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
     """The id of the plan's technician who is called `name`, in the plan or by now in the `crew`.
 
     Raises InputError, with the plan's names, if there is none.
@@ -78,7 +78,7 @@ def _find_stops(
     its key center, or by its well if it has only one. Raises InputError if there is no such stop,
     if several technicians have that key stop, or if the well shares it with others.
     """
-    who = name and technician_id(newest, name, workspace.get(CREW))
+    who = name and find_technician_id(newest, name, workspace.get(CREW))
     with workspace.database.reading() as connection:
         for plan in revisions_with_record(connection, newest):
             site_id = site if site in plan.sites else IdIndex(plan.sites.keys()).find(site)

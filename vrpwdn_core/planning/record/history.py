@@ -45,7 +45,7 @@ def when_text(entry: Entry) -> str:
 
 def what_text(entry: Entry, is_replaced: bool) -> str:
     """The task and its outcome in the current language, such as "Sample: Failed"."""
-    task = _("Key brought back outside a plan") if entry.handed_in else entry.action.label
+    task = _("Key returned outside a plan") if entry.handed_in else entry.action.label
     outcome = {
         None: _("Note"),
         Status.DONE: _("Assumed done") if entry.assumed else _("Done"),

@@ -11,8 +11,8 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Entry
 from vrpwdn_core.model.units import show_date
 from vrpwdn_core.planning.record.stops import clean_note
-from vrpwdn_core.planning.routing.carried_keys import keys_not_brought_back, out_by
-from vrpwdn_core.planning.saved_plans.statuses import with_implied
+from vrpwdn_core.planning.routing.carried_keys import keys_not_brought_back, keys_out_by
+from vrpwdn_core.planning.saved_plans.statuses import with_implied_statuses
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import keys, plans, record
 
@@ -25,14 +25,14 @@ def hand_in(
     when: dt.datetime | None = None,
     note: str | None = None,
 ) -> None:
-    """Record that a key was brought back outside any plan, now or at the local time `when`.
+    """Record that a key was returned outside any plan, now or at the local time `when`.
 
     Raises InputError if the key is not out, if it was not yet out on that day, or if the note is
     too long.
     """
     now, note = workspace.now(), clean_note(note)
     with workspace.database.writing() as connection:
-        loan = keys.out(connection).get(well)
+        loan = keys.open_loans(connection).get(well)
         if loan is None:
             raise InputError(_("The key of {well} is not out.").format(well=well))
         if when and when.date() < loan.date:
@@ -60,7 +60,7 @@ def hand_in(
 
 
 def keys_handed_in(workspace: Workspace) -> list[Entry]:
-    """The latest entry of each key that was brought back outside a plan, newest first."""
+    """The latest entry of each key that was returned outside a plan, newest first."""
     with workspace.database.reading() as connection:
         entries = record.of_keys_handed_in(connection)
     latest: dict[str, Entry] = {}
@@ -75,7 +75,7 @@ def take_back_hand_in(workspace: Workspace, well: str, author: str) -> None:
     with workspace.database.writing() as connection:
         entries = [entry for entry in record.of_site(connection, well) if entry.handed_in]
         if not entries or entries[-1].status is not Status.DONE:
-            message = _("The key of {well} is not recorded as brought back outside a plan.")
+            message = _("The key of {well} is not recorded as returned outside a plan.")
             raise InputError(message.format(well=well))
         correction = replace(
             entries[-1], status=Status.PLANNED, note=None, timed=False, author=author, entered=now
@@ -94,9 +94,9 @@ def keys_carried_over(workspace: Workspace, plan: Plan) -> list[Loan]:
     ]
 
 
-def keys_left_out(workspace: Workspace, plan: Plan) -> tuple[KeyOut, ...]:
+def keys_not_returned(workspace: Workspace, plan: Plan) -> tuple[KeyOut, ...]:
     """The keys that are out now, and that the rest of this plan does not bring back."""
-    routes = [with_implied(route, 0) for route in plan.routes]
-    keys_now = keys_not_brought_back(out_by(workspace.keys_out(), plan.date), routes)
+    routes = [with_implied_statuses(route, 0) for route in plan.routes]
+    keys_now = keys_not_brought_back(keys_out_by(workspace.keys_out(), plan.date), routes)
     to_collect = keys_to_collect(routes) - {key.well for key in keys_now}
     return (*keys_now, *(key for key in plan.keys_out if key.well in to_collect))

@@ -14,7 +14,7 @@ from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Entry, latest_statuses, with_record
 from vrpwdn_core.model.units import moment_of, show_number
-from vrpwdn_core.planning.routing.carried_keys import out_by
+from vrpwdn_core.planning.routing.carried_keys import keys_out_by
 from vrpwdn_core.planning.saved_plans import statuses
 from vrpwdn_core.planning.saved_plans.out_of_date import technicians_away
 from vrpwdn_core.planning.workspace import CREW, Workspace
@@ -133,7 +133,9 @@ def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -
     with workspace.database.writing() as connection:
         plan = issued_revision(connection, plan_id)
         away = technicians_away(plan, crew)
-        assumed = statuses.assume_until(plan, until, out_by(keys.out(connection), plan.date), away)
+        assumed = statuses.assume_until(
+            plan, until, keys_out_by(keys.open_loans(connection), plan.date), away
+        )
         add_entries(connection, plan, assumed, plan.id, author, now)
 
 

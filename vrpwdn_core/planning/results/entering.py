@@ -77,7 +77,7 @@ def sheet_readings(workspace: Workspace, plan: Plan) -> SheetReadings:
         return _sheet_readings(connection, plan)
 
 
-def type_in(
+def save_sheet_readings(
     workspace: Workspace,
     plan_id: str,
     typed: TypedCells,
@@ -116,7 +116,7 @@ def type_in(
             if value == (old.value if old else None):
                 continue
             expect_unchanged(stored.get((stop_id, name)), old)
-            if value and not parameter.plausible.holds(value.number):
+            if value and not parameter.plausible_range.allows(value.number):
                 doubts.append(f"{cell}: {parameter.show(value)}")
             entry = VisitEntry(
                 plan=plan,

@@ -125,7 +125,7 @@ def _find_answer(
         answers += [
             one for one in later(COLIFORM) if one.reading.value and one.reading.value.is_none_found
         ]
-    return min(answers, key=lambda one: readings.in_order_taken(one.reading), default=None)
+    return min(answers, key=lambda one: readings.sampling_order(one.reading), default=None)
 
 
 class _Taps:

@@ -12,11 +12,11 @@ from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results.merging import Merge
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 from vrpwdn_core.sites.columns import field_label
-from vrpwdn_core.sites.ids import IdIndex, unambiguous
-from vrpwdn_core.sites.lab.columns import FindSite, match_result_columns, undecided
-from vrpwdn_core.sites.lab.table import Context, missing_fields, read_lab_table
-from vrpwdn_core.sites.matching import Chosen
-from vrpwdn_core.sites.table import Table, all_of, notes_of
+from vrpwdn_core.sites.ids import IdIndex, unique_by_key
+from vrpwdn_core.sites.lab.columns import FindSite, ambiguous_column_problems, match_result_columns
+from vrpwdn_core.sites.lab.table import LabContext, missing_fields, read_lab_table
+from vrpwdn_core.sites.matching import ColumnChoices
+from vrpwdn_core.sites.table import Table, join_all, notes_of
 from vrpwdn_core.sites.values import fold, shorten
 from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import Connection
@@ -70,8 +70,8 @@ def make_site_finder(workspace: Workspace) -> FindSite:
     """
     sites = [site for site in workspace.register().stated.values() if site.kind.is_sampled]
     ids = IdIndex(site.id for site in sites)
-    names = unambiguous((fold(site.name), site.id) for site in sites if site.name)
-    numbers = unambiguous((fold(s.id).lstrip("0"), s.id) for s in sites if s.id.isdecimal())
+    names = unique_by_key((fold(site.name), site.id) for site in sites if site.name)
+    numbers = unique_by_key((fold(s.id).lstrip("0"), s.id) for s in sites if s.id.isdecimal())
 
     def find(text: str) -> str | None:
         folded = fold(text)
@@ -85,7 +85,7 @@ def preview_results(
     tables: Sequence[Table],
     author: str,
     *,
-    mappings: Mapping[str, Chosen] | None = None,
+    mappings: Mapping[str, ColumnChoices] | None = None,
     day_first: bool | None = None,
 ) -> ResultsPreview:
     """Read the tables and compare them with the stored readings, without storing anything.
@@ -96,7 +96,7 @@ def preview_results(
     """
     now = workspace.now()
     preview = ResultsPreview(author, now, warnings=notes_of(tables))
-    context = Context(
+    context = LabContext(
         parameters=workspace.get(PARAMETERS),
         find_site=make_site_finder(workspace),
         local_clock=workspace.local_clock(),
@@ -132,7 +132,10 @@ def _merge_with_stored(connection: Connection, preview: ResultsPreview) -> Resul
 
 
 def _read_tables(
-    tables: Sequence[Table], context: Context, mappings: Mapping[str, Chosen], into: ResultsPreview
+    tables: Sequence[Table],
+    context: LabContext,
+    mappings: Mapping[str, ColumnChoices],
+    into: ResultsPreview,
 ) -> list[list[Measurement]]:
     """The measurements of each table. Problems, warnings and unknown names are added to `into`."""
     batches = []
@@ -141,15 +144,15 @@ def _read_tables(
     for table in (table for table in tables if not table.is_only_notes):
         chosen = mappings.get(table.label)
         matching = match_result_columns(table, context.parameters, context.find_site, chosen)
-        if doubts := undecided(matching, context.parameters):
+        if doubts := ambiguous_column_problems(matching, context.parameters):
             into.problems += doubts
             continue
         if not table.rows:
             text = _("{file} has a header, but no rows.").format(file=table.label)
         elif missing := missing_fields(matching, context.parameters):
             text = _("{file}: no column was found for: {fields} (--column). It has: {columns}.")
-            fields = all_of(map(field_label, missing))
-            text = text.format(file=table.label, fields=fields, columns=all_of(table.columns))
+            fields = join_all(map(field_label, missing))
+            text = text.format(file=table.label, fields=fields, columns=join_all(table.columns))
         else:
             found = read_lab_table(matching, context)
             batches.append(found.measurements)

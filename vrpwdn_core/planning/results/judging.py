@@ -8,7 +8,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.model.units import direction_closed
+from vrpwdn_core.model.units import with_direction_mark
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import readings
 
@@ -35,7 +35,7 @@ class Result(NamedTuple):
     @property
     def text(self) -> str:
         """The parameter and the value, such as "Free chlorine: 0.1 mg/L"."""
-        return f"{direction_closed(self.parameter.label)}: {self.value_text}"
+        return f"{with_direction_mark(self.parameter.label)}: {self.value_text}"
 
     def history_text(self, is_corrected: bool) -> str:
         """`text`, with a remark if a later reading has corrected this one."""
@@ -111,7 +111,7 @@ def latest_results(workspace: Workspace, parameter: str) -> list[Result]:
             found = [readings.latest(connection, site_id, parameter) for site_id in site_ids]
         return _judge_all(workspace, filter(None, found))
 
-    return workspace.remember("latest_results", (results_stamp(workspace), parameter), read)
+    return workspace.cached("latest_results", (results_stamp(workspace), parameter), read)
 
 
 def site_results(workspace: Workspace, site_id: str) -> list[tuple[Result, bool]]:
@@ -119,5 +119,5 @@ def site_results(workspace: Workspace, site_id: str) -> list[tuple[Result, bool]
     with workspace.database.reading() as connection:
         found = readings.history_of_site(connection, site_id)
     corrected = {reading.corrects for reading in found}
-    found.sort(key=readings.in_order_taken, reverse=True)
+    found.sort(key=readings.sampling_order, reverse=True)
     return [(one, one.reading.id in corrected) for one in _judge_all(workspace, found)]

@@ -9,7 +9,7 @@ from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Limit, Parameter
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 from vrpwdn_core.sites.lab.names import RESULT_HEADERS, parameter_in
-from vrpwdn_core.sites.table import all_of
+from vrpwdn_core.sites.table import join_all
 from vrpwdn_core.sites.values import clean, shorten, squeeze
 from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
@@ -35,7 +35,7 @@ def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter:
     if parameter := parameter_in(name, parameters):
         return parameter
     message = _("There is no parameter “{name}”. There are: {names}.")
-    raise InputError(message.format(name=shorten(name), names=all_of(p.id for p in parameters)))
+    raise InputError(message.format(name=shorten(name), names=join_all(p.id for p in parameters)))
 
 
 def set_limit(
@@ -111,7 +111,7 @@ def save_parameters(workspace: Workspace, seen: Parameters, after: Parameters) -
     """
     for parameter in after:
         for limit in (parameter.limit, *parameter.kind_limits.values()):
-            if limit.low is not None and not limit.holds(limit.low):
+            if limit.low is not None and not limit.allows(limit.low):
                 raise InputError(_("The lowest value allowed lies above the highest."))
     if sum(parameter.on_sheet for parameter in after) > MOST_ON_SHEET:
         message = _("The sheet has room for {limit} parameters.")

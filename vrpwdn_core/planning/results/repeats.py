@@ -12,7 +12,7 @@ from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Reading, RepeatDecision
 from vrpwdn_core.model.record import Entry, latest_statuses
-from vrpwdn_core.model.units import direction_closed, moment_of, show_date
+from vrpwdn_core.model.units import moment_of, show_date, with_direction_mark
 from vrpwdn_core.planning.record.stops import clean_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
@@ -67,7 +67,7 @@ class Repeat:
         nearby = _("{parameter} found nearby, at {site}")
         return [
             nearby.format(
-                site=direction_closed(cause.breach.reading.site),
+                site=with_direction_mark(cause.breach.reading.site),
                 parameter=cause.breach.parameter.label,
             )
             if cause.is_nearby
@@ -82,7 +82,7 @@ def recent_follow_ups(workspace: Workspace) -> list[FollowUp]:
     The list is cached and shared, so do not change it.
     """
     first = workspace.today() - dt.timedelta(OLDEST_DAYS)
-    return workspace.remember(
+    return workspace.cached(
         "follow_ups",
         (results_stamp(workspace), first),
         lambda: follow_ups(workspace, results_between(workspace, first, dt.date.max)),
@@ -211,4 +211,4 @@ def _store_decisions(
         for cause in causes
     ]
     with workspace.database.writing() as connection:
-        readings.decide(connection, decisions)
+        readings.add_decisions(connection, decisions)

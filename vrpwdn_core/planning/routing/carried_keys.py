@@ -13,7 +13,7 @@ from vrpwdn_core.planning.routing.site_graph import SiteGraph
 from vrpwdn_core.planning.routing.way_home import way_home
 
 
-def out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
+def keys_out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
     """The loans, by well, without those that a route of a day after `date` began."""
     return {well: loan for well, loan in keys.items() if loan.date <= date}
 
@@ -35,7 +35,7 @@ class CarriedKeys:
     """
 
     def __init__(self, keys: Mapping[str, Loan], sites: Mapping[str, Site], date: dt.date) -> None:
-        self.loans, self._date = out_by(keys, date), date
+        self.loans, self._date = keys_out_by(keys, date), date
         # A well that has lost its key center has no place to take the key to.
         self._wells = {w: sites[w] for w in self.loans if w in sites and sites[w].key_center}
 
@@ -47,7 +47,7 @@ class CarriedKeys:
         """The wells whose keys any of these technicians holds."""
         return [well for technician in crew for well in self.held_by(technician)]
 
-    def is_beyond(self, site_id: str, crew: Iterable[Technician]) -> bool:
+    def is_held_by_others(self, site_id: str, crew: Iterable[Technician]) -> bool:
         """Whether the site's key is held by somebody who is not among `crew`."""
         ids = {technician.id for technician in crew}
         return site_id in self._wells and self.loans[site_id].technician not in ids

@@ -15,8 +15,8 @@ from vrpwdn_core.model.problem import Action, Problem, Routes, Step, Visit
 from vrpwdn_core.model.timetable import Timetable
 from vrpwdn_core.planning.routing.keys_and_break import (
     Steps,
-    arrange,
-    leaving_at_once,
+    place_keys_and_break,
+    timetable_if_leaving_at_once,
     with_break,
     with_keys,
 )
@@ -61,12 +61,14 @@ def diagnose(
             tries.append((verdict, index, own, steps))
         verdict, index, own, steps = min(tries, key=partial(_effort_of_try, graph, visit))
         if thorough and visit.return_center is not None:
-            rearranged, its_verdict = arrange(own, steps)
+            rearranged, its_verdict = place_keys_and_break(own, steps)
             tries = [(verdict, index, own, steps), (its_verdict, index, own, rearranged)]
             verdict, index, own, steps = min(tries, key=partial(_effort_of_try, graph, visit))
         obstacles = _obstacles(graph, visit, verdict)
         if any(obstacle.cause is not Cause.SKILL for obstacle in obstacles):
-            obstacles += _late_openings(graph, visit, steps, leaving_at_once(own, steps))
+            obstacles += _late_openings(
+                graph, visit, steps, timetable_if_leaving_at_once(own, steps)
+            )
         accounts.append(
             LeftOut(
                 site=graph.places[visit.node].id,

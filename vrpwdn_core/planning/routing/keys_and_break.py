@@ -18,13 +18,13 @@ FEWEST_TRIES = 6
 _CLOCK_RULES = (Rule.CLOSED, Rule.BREAK, Rule.SAMPLE_LIMIT)
 
 
-def fault(verdict: Verdict) -> tuple[int, float, float]:
+def route_rank(verdict: Verdict) -> tuple[int, float, float]:
     """A sort key that puts the better route first: broken rules, minutes over them, then cost."""
     minutes = sum(violation.minutes for violation in verdict.violations)
     return len(verdict.violations), round(minutes, 6), verdict.cost
 
 
-def leaving_at_once(problem: Problem, steps: Steps) -> Timetable:
+def timetable_if_leaving_at_once(problem: Problem, steps: Steps) -> Timetable:
     """The route's timetable if it leaves at the start of the shift, so that all waiting shows."""
     shift = replace(problem.shifts[0], may_leave_later=False)
     return check(replace(problem, shifts=(shift,)), (steps,)).timetables[0]
@@ -37,7 +37,7 @@ def with_break(problem: Problem, steps: Steps) -> tuple[Steps, Verdict]:
     if rest is None or not steps or table.home <= rest.latest:
         return steps, verdict
     if table.start > shift.start:
-        table = leaving_at_once(problem, steps)
+        table = timetable_if_leaving_at_once(problem, steps)
     # A break can begin on leaving a place or on reaching the next.
     moments = [(shift.start, 0, shift.origin)]
     for position, (step, times) in enumerate(zip(steps, table.steps, strict=True)):
@@ -51,7 +51,7 @@ def with_break(problem: Problem, steps: Steps) -> tuple[Steps, Verdict]:
         for _time, position, node in (*within, *before, *after)
     ]
     judged = [(option, check(problem, (option,))) for option in options]
-    return min(judged, key=lambda pair: fault(pair[1]))
+    return min(judged, key=lambda pair: route_rank(pair[1]))
 
 
 def _key_needs(problem: Problem) -> dict[Step, set[int]]:
@@ -98,7 +98,7 @@ def with_keys(problem: Problem, steps: Sequence[Step]) -> Steps:
     return route
 
 
-def arrange(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
+def place_keys_and_break(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
     """The samples in their order, with the key stops and the break at their best places.
 
     It moves one key stop at a time until none improves the route. Returns the steps and verdict.
@@ -111,12 +111,12 @@ def arrange(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
         for key, wells in _key_needs(problem).items():
             for option in _placements(key, wells, route):
                 judged = with_break(problem, option)
-                if fault(judged[1]) < fault(best[1]):
+                if route_rank(judged[1]) < route_rank(best[1]):
                     route, best, improved = option, judged, True
     return best
 
 
-def base_driving(problem: Problem, steps: Steps) -> float:
+def driving_before_traffic(problem: Problem, steps: Steps) -> float:
     """The minutes that the route drives, before traffic."""
     shift = problem.shifts[0]
     places = [shift.origin, *(step.node for step in steps), shift.destination]
@@ -135,19 +135,21 @@ def _affordable_tries(problem: Problem, steps: Steps) -> int:
     return max(FEWEST_TRIES, QUICK_STEPS // timed_steps)
 
 
-def arrange_quickly(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
-    """Like `arrange`, but quick enough for dragging: it tries only the shortest few placements."""
+def place_keys_and_break_quickly(problem: Problem, steps: Sequence[Step]) -> tuple[Steps, Verdict]:
+    """Like `place_keys_and_break`, but quick enough for dragging: it tries the shortest few."""
     route = with_keys(problem, steps)
     best, needs = with_break(problem, route), _key_needs(problem)
     tries, tried = _affordable_tries(problem, route), {route}
     while tries > 0:
         options = {o for key, wells in needs.items() for o in _placements(key, wells, route)}
-        longest = math.inf if _is_held_up(best[1]) else base_driving(problem, route)
-        ranked = sorted((base_driving(problem, option), option) for option in options - tried)
+        longest = math.inf if _is_held_up(best[1]) else driving_before_traffic(problem, route)
+        ranked = sorted(
+            (driving_before_traffic(problem, option), option) for option in options - tried
+        )
         for option in [option for driving, option in ranked if driving < longest][:tries]:
             tries, judged = tries - 1, with_break(problem, option)
             tried.add(option)
-            if fault(judged[1]) < fault(best[1]):
+            if route_rank(judged[1]) < route_rank(best[1]):
                 route, best = option, judged
                 break
         else:
@@ -170,6 +172,8 @@ def with_sample(
         gaps = range(samples[position] + 1, [*samples, len(work)][position + 1] + 1)
     new = Step(node, Action.SAMPLE)
     options = [with_keys(problem, (*work[:gap], new, *work[gap:])) for gap in gaps]
-    options.sort(key=partial(base_driving, problem))
+    options.sort(key=partial(driving_before_traffic, problem))
     shortest = options[: _affordable_tries(problem, work)]
-    return arrange_quickly(problem, min(shortest, key=lambda o: fault(with_break(problem, o)[1])))
+    return place_keys_and_break_quickly(
+        problem, min(shortest, key=lambda o: route_rank(with_break(problem, o)[1]))
+    )

@@ -11,7 +11,7 @@ from vrpwdn_core.solver.run import Budget
 COMPARISON_SHARE = 0.25  # of the budget, for each search that drops one wish
 
 
-class Found(NamedTuple):
+class SearchOutcome(NamedTuple):
     """The routes of a search, and what the planner's wishes for balance and a reserve cost."""
 
     routes: Routes
@@ -38,7 +38,7 @@ def solve_and_check(
     return result.routes
 
 
-def solve_and_compare(problem: Problem, budget: Budget, start: Routes | None) -> Found:
+def solve_and_compare(problem: Problem, budget: Budget, start: Routes | None) -> SearchOutcome:
     """Run the search, then shorter ones without balance and without the reserve, to price each.
 
     The searches share the budget. One that the planner stops leaves the costs unknown.
@@ -53,7 +53,7 @@ def solve_and_compare(problem: Problem, budget: Budget, start: Routes | None) ->
         cheapest = check(problem, solve_and_check(replace(problem, balanced=False), quiet, routes))
         if cheapest.left_out == check(problem, routes).left_out:
             cheapest_travel = sum(table.travel for table in cheapest.timetables)
-    return Found(routes, cheapest_travel, reserve_cost)
+    return SearchOutcome(routes, cheapest_travel, reserve_cost)
 
 
 def _compared_without_reserve(

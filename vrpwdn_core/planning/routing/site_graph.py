@@ -19,8 +19,8 @@ from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.sites.values import fold
 
 MOST_SITES = 3000  # the travel times grow with the square of this
-ROUTINE_PRICE = 1e4  # in minutes: more than any visit can add to a day
-TOP_PRICE = 2e7
+LEAST_PENALTY = 1e4  # in minutes: more than any visit can add to a day
+HIGHEST_PENALTY = 2e7
 
 
 def with_key_centers(sites: Iterable[Site], register: Mapping[str, Site]) -> dict[str, Site]:
@@ -38,14 +38,14 @@ def left_out_penalties(ranks: Sequence[tuple[int, ...]]) -> list[float]:
     Leaving out one site costs more than leaving out all that rank below it. With very many ranks
     that would outgrow floating point, and the penalties rise by a constant factor instead.
     """
-    counts, prices, below = Counter(ranks), {}, 0.0
+    counts, penalties, below = Counter(ranks), {}, 0.0
     for rank in sorted(counts):
-        prices[rank] = below + ROUTINE_PRICE
-        below += counts[rank] * prices[rank]
-    if max(prices.values(), default=0) > TOP_PRICE:
-        even = np.geomspace(ROUTINE_PRICE, TOP_PRICE, len(prices)).round()
-        prices = dict(zip(prices, even.tolist(), strict=True))
-    return [prices[rank] for rank in ranks]
+        penalties[rank] = below + LEAST_PENALTY
+        below += counts[rank] * penalties[rank]
+    if max(penalties.values(), default=0) > HIGHEST_PENALTY:
+        even = np.geomspace(LEAST_PENALTY, HIGHEST_PENALTY, len(penalties)).round()
+        penalties = dict(zip(penalties, even.tolist(), strict=True))
+    return [penalties[rank] for rank in ranks]
 
 
 def own_places(crew: Iterable[Technician]) -> dict[str, Site]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from vrpwdn_core.model.check import Rule, Verdict
 from vrpwdn_core.model.problem import Action, Shift, Step
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.routing.keys_and_break import Steps, fault, with_break
+from vrpwdn_core.planning.routing.keys_and_break import Steps, route_rank, with_break
 from vrpwdn_core.planning.routing.site_graph import SiteGraph
 
 ALL_ORDERS_UP_TO = 5  # centers
@@ -31,14 +31,14 @@ def way_home(graph: SiteGraph, shift: Shift, held: Sequence[Site]) -> tuple[Shif
                 with_break(problem, tuple(Step(c, Action.KEY_RETURN) for c in order))
                 for order in orders
             ),
-            key=lambda judged: (len(_shut(judged[1])), fault(judged[1])),
+            key=lambda judged: (len(_closed_centers(judged[1])), route_rank(judged[1])),
         )
-        if not (shut := _shut(verdict)):
+        if not (closed := _closed_centers(verdict)):
             return shift, steps, verdict
-        centers.remove(max(shut, key=shut.__getitem__))
+        centers.remove(max(closed, key=closed.__getitem__))
 
 
-def _shut(verdict: Verdict) -> dict[int, float]:
+def _closed_centers(verdict: Verdict) -> dict[int, float]:
     return {v.node: v.minutes for v in verdict.violations if v.rule is Rule.CLOSED}
 
 

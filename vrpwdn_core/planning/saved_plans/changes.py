@@ -103,7 +103,7 @@ def describe_route_changes(old: Plan, new: Plan, technician: str) -> list[str]:
         was = before.get(stop.id)
         if was is None:
             text = _("New: {stop}, at {time}.")
-        elif set(was.wells) != set(stop.wells) or _whereabouts(old, stop) != _whereabouts(
+        elif set(was.wells) != set(stop.wells) or _site_details(old, stop) != _site_details(
             new, stop
         ):
             text = _("Changed: {stop}, at {time}.")
@@ -124,6 +124,6 @@ def describe_route_changes(old: Plan, new: Plan, technician: str) -> list[str]:
     return lines
 
 
-def _whereabouts(plan: Plan, stop: Stop) -> tuple[object, ...]:
+def _site_details(plan: Plan, stop: Stop) -> tuple[object, ...]:
     site = plan.sites[stop.site]
     return site.point, site.address, site.notes, site.opens, site.closes, site.id in plan.urgent

@@ -11,8 +11,8 @@ from vrpwdn_core.model.keys import Loan, keys_to_bring_back, keys_to_collect, re
 from vrpwdn_core.model.plan import Basis, Cause, Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.routing.carried_keys import out_by
-from vrpwdn_core.planning.saved_plans.statuses import with_implied
+from vrpwdn_core.planning.routing.carried_keys import keys_out_by
+from vrpwdn_core.planning.saved_plans.statuses import with_implied_statuses
 from vrpwdn_core.planning.time_model import TimeModel
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW, Workspace, points_of
 from vrpwdn_core.sites.columns import field_label
@@ -47,10 +47,10 @@ def out_of_date_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True
     A closure that no leg of the plan feels is no reason. Finding that out needs the compiled
     router; without `retime`, every change of the driving conditions counts.
     """
-    routes = [with_implied(route, 0) for route in plan.routes]
+    routes = [with_implied_statuses(route, 0) for route in plan.routes]
     if plan.is_under_way and not any(stop.is_work for route in routes for stop in _to_come(route)):
         return []
-    keys = out_by(workspace.keys_out(), plan.date)
+    keys = keys_out_by(workspace.keys_out(), plan.date)
     return [
         *_driving_changes(workspace, plan, retime),
         *site_changes(plan, workspace.register().stated).values(),
@@ -128,7 +128,7 @@ def legs_that_changed(workspace: Workspace, plan: Plan) -> set[tuple[int, int]]:
         traffic,
         tuple(legs.items()),
     )
-    return workspace.remember("changed_legs", key, retime)
+    return workspace.cached("changed_legs", key, retime)
 
 
 def is_retired(plan: Plan, site_id: str, register: Mapping[str, Site]) -> bool:

@@ -178,7 +178,7 @@ def _returned_after(stops: Sequence[Stop], position: int) -> set[str]:
     return {well for stop in later if stop.status is Status.DONE for well in stop.wells}
 
 
-def with_implied(route: Route, at: float) -> Route:
+def with_implied_statuses(route: Route, at: float) -> Route:
     """Mark as assumed what the recorded stops imply: the start, a break, the pick-up of a key."""
     stops = list(route.stops)
     for position in reversed(range(len(stops))):

@@ -10,13 +10,13 @@ from dataclasses import replace
 from typing import TypedDict
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.text import listed
+from vrpwdn_core.export.text import join_with_commas
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.crew import Break, Leave, Technician, in_shift, numbered_crew
+from vrpwdn_core.model.crew import Break, Leave, Technician, minutes_in_shift, numbered_crew
 from vrpwdn_core.model.units import MINUTES_PER_DAY, Point
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.sites.crew import check_crew
-from vrpwdn_core.sites.ids import unambiguous
+from vrpwdn_core.sites.ids import unique_by_key
 from vrpwdn_core.sites.values import fold
 
 Crew = tuple[Technician, ...]
@@ -67,7 +67,9 @@ def set_leave(
     names = [fold(one.name) for one in crew]
     if fold(name) not in names:
         message = _("{name} is not in the crew. Its technicians are: {names}.")
-        raise InputError(message.format(name=name, names=listed(one.name for one in crew)))
+        raise InputError(
+            message.format(name=name, names=join_with_commas(one.name for one in crew))
+        )
     index = names.index(fold(name))
     crew[index] = with_leave(crew[index], first, last, away=away)
     workspace.put(CREW, tuple(crew), seen=seen)
@@ -95,7 +97,9 @@ def shift_changes(technician: Technician, start: int, end: int) -> TechnicianCha
     end = start + ((end - start) % MINUTES_PER_DAY or MINUTES_PER_DAY)
     old = technician.rest
     new = old and Break(
-        old.minutes, in_shift(old.earliest, start, end), in_shift(old.latest, start, end)
+        old.minutes,
+        minutes_in_shift(old.earliest, start, end),
+        minutes_in_shift(old.latest, start, end),
     )
     return {"start": start, "end": end, "rest": new}
 
@@ -116,8 +120,8 @@ def break_changes(
     old = technician.rest or Break(0, max(start, middle - 60), min(end, middle + 60))
     new = Break(
         old.minutes if minutes is None else minutes,
-        old.earliest if earliest is None else in_shift(earliest, start, end),
-        old.latest if latest is None else in_shift(latest, start, end),
+        old.earliest if earliest is None else minutes_in_shift(earliest, start, end),
+        old.latest if latest is None else minutes_in_shift(latest, start, end),
     )
     return {"rest": new if new.minutes else None}
 
@@ -131,7 +135,9 @@ def with_lasting_ids(workspace: Workspace, crew: Sequence[Technician]) -> Crew:
     known = {one.id: one for one in (*holders, *workspace.get(CREW))}
     by_name = {fold(one.name): one.id for one in known.values()}
     ids = [by_name.get(fold(one.name)) for one in crew]
-    by_number = unambiguous((fold(o.staff_number), o.id) for o in known.values() if o.staff_number)
+    by_number = unique_by_key(
+        (fold(o.staff_number), o.id) for o in known.values() if o.staff_number
+    )
     for index, one in enumerate(crew):
         if ids[index] is None and (same := by_number.get(fold(one.staff_number))) not in ids:
             ids[index] = same

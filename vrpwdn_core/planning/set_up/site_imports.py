@@ -13,8 +13,8 @@ from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.set_up.depot import can_serve
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.importing import Preview, preview_import
-from vrpwdn_core.sites.matching import Chosen
-from vrpwdn_core.sites.table import Table, some_of
+from vrpwdn_core.sites.matching import ColumnChoices
+from vrpwdn_core.sites.table import Table, join_first_few
 
 
 class ImportOptions(TypedDict, total=False):
@@ -25,7 +25,7 @@ class ImportOptions(TypedDict, total=False):
     kinds: Mapping[str, Kind]  # the same by table label, which overrules `kind`
     crs: str | None  # the coordinate system, such as EPSG:32640
     swap: bool  # latitude and longitude are the wrong way round
-    mappings: Mapping[str, Chosen]  # by table label, the columns that the user chose
+    mappings: Mapping[str, ColumnChoices]  # by table label, the columns that the user chose
 
 
 def preview_sites(
@@ -52,7 +52,7 @@ def preview_sites(
         < (register.sites[site.id].last_sampled or dt.date.min)
     ]
     text = _("Sites whose last sample goes back to an earlier date ({count}): {sites}.")
-    warnings = [text.format(count=len(earlier), sites=some_of(earlier))] if earlier else []
+    warnings = [text.format(count=len(earlier), sites=join_first_few(earlier))] if earlier else []
     return replace(preview, warnings=(*preview.warnings, *warnings))
 
 
@@ -94,7 +94,7 @@ def _with_recorded_dates(preview: Preview, register: Register) -> Preview:
         register=preview.register | kept,
         changed=changed,
         unchanged=preview.unchanged + len(preview.changed) - len(changed),
-        warnings=(*preview.warnings, text.format(count=len(kept), sites=some_of(kept))),
+        warnings=(*preview.warnings, text.format(count=len(kept), sites=join_first_few(kept))),
     )
 
 

@@ -11,7 +11,7 @@ from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.planning.workspace import Workspace, points_of
 from vrpwdn_core.sites.lines import LineLayer, read_line_layer
-from vrpwdn_core.sites.table import some_of
+from vrpwdn_core.sites.table import join_first_few
 from vrpwdn_core.sites.tables import load_files, read_tables
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.conditions import FAR_METRES
@@ -56,7 +56,7 @@ def far_sites_warning(workspace: Workspace, streets: Streets | None = None) -> s
     if not far:
         return None
     text = _("Sites more than {metres} m from a street: {count}. The farthest: {ids}.")
-    return text.format(metres=round(FAR_METRES), count=len(far), ids=some_of(far))
+    return text.format(metres=round(FAR_METRES), count=len(far), ids=join_first_few(far))
 
 
 def sites_area(workspace: Workspace) -> Area:
@@ -105,7 +105,9 @@ def streets_from_layer(
     def values(column: str | None) -> list[str]:
         if column and column not in layer.values:
             message = _("The street layer has no column “{column}”. Its columns are: {columns}.")
-            raise InputError(message.format(column=column, columns=some_of(list(layer.values))))
+            raise InputError(
+                message.format(column=column, columns=join_first_few(list(layer.values)))
+            )
         return layer.values[column] if column else [""] * len(layer.geometries)
 
     kinds, ways = values(columns.road_class), values(columns.oneway)
@@ -116,7 +118,7 @@ def streets_from_layer(
             "The one-way column “{column}” holds values that are not understood: {values}. "
             "Use yes, no or -1, or say what they mean on the Streets page."
         )
-        raise InputError(message.format(column=columns.oneway, values=some_of(unclear)))
+        raise InputError(message.format(column=columns.oneway, values=join_first_few(unclear)))
     return streets_from_lines(
         layer.geometries,
         name=name,
@@ -139,11 +141,11 @@ def layer_guesses(
     remarks = []
     if unknown := [value or "–" for value in guessed if not is_known_class(value)]:
         text = _("These road classes are not known, and count as residential streets: {values}.")
-        remarks.append(text.format(values=some_of(unknown)))
+        remarks.append(text.format(values=join_first_few(unknown)))
     if no_cars := [value for value in guessed if guess_class(value) is None]:
         text = _("Lines that are not for cars are left out: {count} ({values}).")
         count = show_number(sum(counts[value] for value in no_cars))
-        remarks.append(text.format(count=count, values=some_of(no_cars)))
+        remarks.append(text.format(count=count, values=join_first_few(no_cars)))
     return remarks
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.workspace import Workspace, points_of
-from vrpwdn_core.sites.crs import within
+from vrpwdn_core.sites.crs import are_within
 
 OUT_OF_REACH_METRES = 10_000  # from a street; a small error in a position cannot explain it
 _MARGIN_DEGREES = 0.1  # about the same distance
@@ -16,10 +16,10 @@ def streets_reach_sites(workspace: Workspace) -> bool:
 
     def measure() -> bool:
         lon_lat = np.fliplr(points_of(register.sites.values()))
-        near = within(lon_lat, workspace.streets(info).bounds, _MARGIN_DEGREES)
+        near = are_within(lon_lat, workspace.streets(info).bounds, _MARGIN_DEGREES)
         return 2 * int(near.sum()) >= len(near)
 
-    return workspace.remember("street_reach", (register.sites_stamp, info.id), measure)
+    return workspace.cached("street_reach", (register.sites_stamp, info.id), measure)
 
 
 def out_of_reach_text() -> str:

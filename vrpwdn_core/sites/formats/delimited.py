@@ -61,7 +61,7 @@ def read_delimited(file: str, text: str) -> Table:
             raise
     table = grid_table(file, "", grid, delimited=True)
     if comments:
-        note = _("{file}: the comment lines at its top are left out ({count}).")
+        note = _("{file}: the comment lines at its top are skipped ({count}).")
         return replace(table, notes=(note.format(file=file, count=comments), *table.notes))
     return table
 

@@ -45,7 +45,7 @@ def read_dxf(file: str, content: bytes, encoding: str | None) -> list[Table]:
     else:
         labels = _labels(symbols, texts)
         if spare := len(texts) - len(labels):
-            note = _("{file}: texts that stand beside no symbol are left out ({count}).")
+            note = _("{file}: texts that stand beside no symbol are skipped ({count}).")
             notes += (note.format(file=file, count=spare),)
     tables = [
         _table(file, name, group, labels)

@@ -10,7 +10,7 @@ from gpxpy.gpx import GPXException, GPXRoutePoint, GPXTrackPoint, GPXWaypoint
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.formats.safe_xml import parse_xml
-from vrpwdn_core.sites.table import Table, damaged_error, feature_table, some_of
+from vrpwdn_core.sites.table import Table, damaged_error, feature_table, join_first_few
 from vrpwdn_core.sites.values import clean
 
 
@@ -54,8 +54,8 @@ def read_gpx(file: str, text: str) -> list[Table]:
     read = {None, *(point.name for point in points)}
     notes: tuple[str, ...] = ()
     if unread := dict.fromkeys(str(name) for name in on_routes if name not in read):
-        note = _("{file}: these points of its routes are no waypoints, and are left out: {names}.")
-        notes = (note.format(file=file, names=some_of(unread)),)
+        note = _("{file}: these points of its routes are no waypoints, and are skipped: {names}.")
+        notes = (note.format(file=file, names=join_first_few(unread)),)
     return [
         feature_table(file, "", records, shapes, notes=notes),
         feature_table(file, "tracks", list(lines.values()), list(lines)),

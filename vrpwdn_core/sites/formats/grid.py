@@ -8,7 +8,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.sites.columns import GEOMETRY_HEADERS, coordinate_columns, header_key
 from vrpwdn_core.sites.formats.header_rows import SEARCHED_ROWS, find_header
 from vrpwdn_core.sites.limits import check_table_size
-from vrpwdn_core.sites.table import NULL_MARKS, Table, some_of, unique_names
+from vrpwdn_core.sites.table import NULL_MARKS, Table, join_first_few, unique_names
 from vrpwdn_core.sites.values import squeeze, vocabulary
 
 _TOTALS = vocabulary("total, totals, sum, grand total, جمع, جمع کل, مجموع")
@@ -39,13 +39,13 @@ def grid_table(
         notes.append(note.format(file=label, row=body[0][0]))
     if hidden := [str(number) for number, _row in body if number in hidden_rows]:
         note = _(
-            "{file}: hidden or filtered rows are left out ({count}): {rows}. Unhide them to have "
+            "{file}: hidden or filtered rows are skipped ({count}): {rows}. Unhide them to have "
             "them read."
         )
-        notes.append(note.format(file=label, count=len(hidden), rows=some_of(hidden)))
+        notes.append(note.format(file=label, count=len(hidden), rows=join_first_few(hidden)))
         body = [(number, row) for number, row in body if number not in hidden_rows]
     if len(body) > 1 and _is_total(body[-1][1]):
-        note = _("{file}, row {row} holds totals and is left out.")
+        note = _("{file}, row {row} holds totals and is skipped.")
         notes.append(note.format(file=label, row=body.pop()[0]))
     lengths = {len(row) for _number, row in body}
     width = len(header) if delimited and header else max([len(header), *lengths])

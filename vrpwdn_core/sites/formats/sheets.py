@@ -58,7 +58,7 @@ class Workbook:
 
     def tables(self) -> list[Table]:
         """A table for each visible sheet, and a note for each hidden one."""
-        note = _("{file}: the hidden sheet “{sheet}” is left out. Unhide it to have it read.")
+        note = _("{file}: the hidden sheet “{sheet}” is skipped. Unhide it to have it read.")
         return [
             notes_table(self.file, note.format(file=self.file, sheet=sheet.title))
             if sheet.is_hidden

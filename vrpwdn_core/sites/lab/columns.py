@@ -14,8 +14,8 @@ from vrpwdn_core.sites.lab.names import (
     result_parameter,
     without_unit,
 )
-from vrpwdn_core.sites.matching import Chosen, Headers, Matching
-from vrpwdn_core.sites.table import Table, all_of
+from vrpwdn_core.sites.matching import ColumnChoices, Headers, Matching
+from vrpwdn_core.sites.table import Table, join_all
 from vrpwdn_core.sites.values import parsable_share, parse_clock, squeeze
 
 FindSite = Callable[[str], str | None]  # from a cell to the register's id
@@ -36,7 +36,10 @@ def result_fields(parameters: Sequence[Parameter]) -> Headers:
 
 
 def match_result_columns(
-    table: Table, parameters: Sequence[Parameter], find_site: FindSite, chosen: Chosen | None = None
+    table: Table,
+    parameters: Sequence[Parameter],
+    find_site: FindSite,
+    chosen: ColumnChoices | None = None,
 ) -> Matching:
     """Find the columns of the site, the date and time, the sample number and the results.
 
@@ -153,13 +156,13 @@ def _columns_for(
     return list(filter(is_plainly_named, filled)) or filled or fitting[:1]
 
 
-def undecided(matching: Matching, parameters: Sequence[Parameter]) -> list[str]:
+def ambiguous_column_problems(matching: Matching, parameters: Sequence[Parameter]) -> list[str]:
     """A sentence for each parameter that several columns fit equally well, asking for a choice."""
     if "parameter" in matching.columns:
         return []
     text = _("{file}: several columns may hold {parameter}: {columns}. Choose one (--column).")
     return [
-        text.format(file=matching.table.label, parameter=one.label, columns=all_of(columns))
+        text.format(file=matching.table.label, parameter=one.label, columns=join_all(columns))
         for one in parameters
         if len(columns := _columns_for(matching, one, parameters)) > 1
     ]

@@ -70,7 +70,7 @@ def parse_result(text: str, parameter: Parameter, unit: str = "") -> Value | Non
         message = _("“{value}” is not a result. Write a number, <1, >200, ND, present or absent.")
         raise InputError(message.format(value=shorten(text))) from error
     number = float(amount_text(number * conversion_factor(own_unit or unit, parameter))) + 0.0
-    if not parameter.possible.holds(number) or abs(number) > LARGEST:
+    if not parameter.possible_range.allows(number) or abs(number) > LARGEST:
         message = _("{parameter} cannot be “{value}”.")
         raise InputError(message.format(parameter=parameter.label, value=shorten(text)))
     return Value(number, qualifier)

@@ -26,7 +26,7 @@ from vrpwdn_core.sites.lab.results import is_result_in_words, parse_result, with
 from vrpwdn_core.sites.lab.sample_time import SampleTimes
 from vrpwdn_core.sites.lab.units import unit_in
 from vrpwdn_core.sites.matching import Matching
-from vrpwdn_core.sites.table import all_of, some_of
+from vrpwdn_core.sites.table import join_all, join_first_few
 from vrpwdn_core.sites.values import (
     infer_day_first,
     means_nothing,
@@ -38,7 +38,7 @@ _REPEAT = re.compile(r"repeat|re[- ]?(sample|test)|(نمونه\S* )?(تکرار|
 
 
 @dataclass(frozen=True, kw_only=True)
-class Context:
+class LabContext:
     """What reading a laboratory's table needs to know of the workspace and the user's choices."""
 
     parameters: Sequence[Parameter]
@@ -71,7 +71,7 @@ def missing_fields(matching: Matching, parameters: Sequence[Parameter]) -> list[
     return [*missing, "parameter" if has_values and "parameter" not in columns else "value"]
 
 
-def read_lab_table(matching: Matching, context: Context) -> LabTable:
+def read_lab_table(matching: Matching, context: LabContext) -> LabTable:
     """Read the measurements, in each parameter's own unit. Bad rows are reported, not raised.
 
     The matching must have no `missing_fields`.
@@ -80,7 +80,7 @@ def read_lab_table(matching: Matching, context: Context) -> LabTable:
 
 
 class _Reader:
-    def __init__(self, matching: Matching, context: Context) -> None:
+    def __init__(self, matching: Matching, context: LabContext) -> None:
         self.matching, self.table, self.context = matching, matching.table, context
         self.found = LabTable(problems=list(self.table.problems))
         self.column_indexes = {column: index for index, column in enumerate(self.table.columns)}
@@ -183,7 +183,7 @@ class _Reader:
             if value is None:
                 self.no_result[text] += 1
                 continue
-            if not self.parameters[name].plausible.holds(value.number):
+            if not self.parameters[name].plausible_range.allows(value.number):
                 self.implausible.append(f"{self.table.place(index, column)}: {shorten(text)}")
             self.found.measurements.append(
                 Measurement(
@@ -248,13 +248,13 @@ class _Reader:
         found.warnings += [text.format(file=label, column=c) for c in self.worded_columns]
         if self.empty_rows:
             text = _("{file}: these rows name a parameter but no result: {rows}.")
-            found.warnings.append(text.format(file=label, rows=some_of(self.empty_rows)))
+            found.warnings.append(text.format(file=label, rows=join_first_few(self.empty_rows)))
         found.warnings += self.matching.unused_notes(
             c for cs in self.result_columns.values() for c in cs if c
         )
         if self.is_long and found.other_parameters:
-            text = _("{file}: these are not among the parameters, and are left out: {names}.")
-            names = all_of(name or "–" for name in found.other_parameters)
+            text = _("{file}: these are not among the parameters, and are skipped: {names}.")
+            names = join_all(name or "–" for name in found.other_parameters)
             found.warnings.append(text.format(file=label, names=names))
         elif not self.is_long:
             found.other_parameters = {
@@ -265,10 +265,10 @@ class _Reader:
             }
         if other_rows:
             text = _("{file}: these rows hold no date and no result: {rows}.")
-            found.warnings.append(text.format(file=label, rows=some_of(other_rows)))
+            found.warnings.append(text.format(file=label, rows=join_first_few(other_rows)))
         if self.no_result:
-            text = _("{file}: cells that give no result ({count}) are left out: {cells}.")
-            count, cells = show_number(self.no_result.total()), some_of(self.no_result)
+            text = _("{file}: cells that give no result ({count}) are skipped: {cells}.")
+            count, cells = show_number(self.no_result.total()), join_first_few(self.no_result)
             found.warnings.append(text.format(file=label, count=count, cells=cells))
         found.warnings += [
             _("Unlikely, so check it: {value}").format(value=v) for v in self.implausible

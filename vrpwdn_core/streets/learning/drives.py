@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from vrpwdn_core.model.track import Drive, Track
-from vrpwdn_core.model.units import Floats, Indices, Marks
+from vrpwdn_core.model.units import Floats, Indices, Mask
 from vrpwdn_core.streets.geometry import Plane
 
 CLOSEST_SECONDS = 5.0  # of fixes that come faster, only some are kept
@@ -21,7 +21,9 @@ HALT_SECONDS = 180.0  # a shorter stand is part of the drive, as at a red light
 SHORTEST_METRES = 300.0
 
 
-def drives_in(track: Track, by_the_clock: Callable[[dt.datetime], dt.datetime]) -> Iterator[Drive]:
+def split_into_drives(
+    track: Track, by_the_clock: Callable[[dt.datetime], dt.datetime]
+) -> Iterator[Drive]:
     """The drives of a track in order of time, without those shorter than SHORTEST_METRES.
 
     `by_the_clock` turns a fix's time into local time.
@@ -53,11 +55,11 @@ def _step_metres(flat: Floats) -> Floats:
     return np.hypot(*np.diff(flat, axis=0).T)
 
 
-def _is_jump(seconds: Floats, flat: Floats) -> Marks:
+def _is_jump(seconds: Floats, flat: Floats) -> Mask:
     return _step_metres(flat) > FASTEST_METRES_A_SECOND * np.diff(seconds) + STANDING_METRES / 2
 
 
-def _is_spike(seconds: Floats, flat: Floats) -> Marks:
+def _is_spike(seconds: Floats, flat: Floats) -> Mask:
     """Mark each single fix that lies far off, with a jump to it and one back."""
     jumps = _is_jump(seconds, flat)
     return np.append(False, jumps) & np.append(jumps, False)

@@ -29,7 +29,7 @@ class Pieces(NamedTuple):
     drive: Indices  # [pieces] the index of the drive that the piece is part of
 
 
-def pieces_of(router: Router, drives: Sequence[Drive]) -> Pieces:
+def match_drives(router: Router, drives: Sequence[Drive]) -> Pieces:
     """Cut drives into pieces of PIECE_METRES or more, and match each to the router's arcs.
 
     Returns only those whose ends lie on streets, and whose path is about as long as the fixes show.

@@ -18,11 +18,11 @@ from scipy.sparse import csr_array
 
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.lesson import Slowness
-from vrpwdn_core.model.units import Floats, Indices, Marks, Point
+from vrpwdn_core.model.units import Floats, Indices, Mask, Point
 from vrpwdn_core.streets.geometry import Plane, bearings
 from vrpwdn_core.streets.learning.matching import Pieces
 from vrpwdn_core.streets.network import Streets
-from vrpwdn_core.streets.turns import spans
+from vrpwdn_core.streets.turns import concatenate_ranges
 
 SAMPLE_METRES = 60.0  # between the points of an arc whose cells count
 PIECE_VARIANCE = 0.3  # of a piece's minutes, for each of them
@@ -99,7 +99,7 @@ class SlownessFit:
         self._features, column = np.unique(feature, return_inverse=True)
         self._design = csr_array((share, (arc, column)), shape=(len(arcs), len(self._features)))
 
-    def fit(self, is_used: Marks, trust: float) -> Slowness:
+    def fit(self, is_used: Mask, trust: float) -> Slowness:
         """Fit the weights to the drives that `is_used` marks.
 
         `trust` scales the prior variance: the nearer to 0, the smaller the weights. The pace that a
@@ -152,7 +152,9 @@ def _features(streets: Streets, origin: Point, arcs: Indices) -> _Features:
     edges, edge = streets.edges, arcs // 2
     counts = np.ceil(streets.metres[edge] / SAMPLE_METRES).clip(1).astype(int)
     place = np.repeat(np.arange(len(arcs)), counts)
-    along = (spans(np.zeros_like(counts), counts) + 0.5) * (streets.metres[edge] / counts)[place]
+    along = (concatenate_ranges(np.zeros_like(counts), counts) + 0.5) * (
+        streets.metres[edge] / counts
+    )[place]
     behind, ahead = (streets.points_along(edge[place], along + step) for step in (-10, 10))
     heading = bearings(behind, ahead) + 180 * (arcs % 2)[place]
     flat = Plane(*origin).to_metres((behind + ahead) / 2)

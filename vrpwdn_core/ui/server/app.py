@@ -12,7 +12,7 @@ from starlette.routing import BaseRoute
 
 from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.store.accounts import Accounts
-from vrpwdn_core.ui.notices import report
+from vrpwdn_core.ui.notices import show_error
 from vrpwdn_core.ui.server.gate import Gate, Reach
 from vrpwdn_core.ui.server.head_start import HeadStart
 from vrpwdn_core.ui.server.map_data import map_routes
@@ -68,5 +68,5 @@ def app_options() -> AppOptions:
 
 
 def _show_failure(error: Exception) -> bool:
-    report(error)
+    show_error(error)
     return True

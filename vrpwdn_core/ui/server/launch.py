@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.paths import shipped, workspace_folder
+from vrpwdn_core.paths import shipped_path, workspace_folder
 from vrpwdn_core.planning.settings import DASHBOARD_PORTS
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.database import Database
@@ -71,4 +71,4 @@ def launch(*, host: str, port: int | None, names: Sequence[str], open_browser: b
         "logger.hideWelcomeMessage": True,
         "browser.gatherUsageStats": False,
     }
-    run_server(shipped("dashboard.py"), options)
+    run_server(shipped_path("dashboard.py"), options)

@@ -75,7 +75,7 @@ def _streets(request: Request) -> bytes:
             }
         )
 
-    return workspace().remember("street_json", info.id, pack)
+    return workspace().cached("street_json", info.id, pack)
 
 
 def _sites(_request: Request) -> bytes:

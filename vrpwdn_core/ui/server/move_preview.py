@@ -12,7 +12,7 @@ from vrpwdn_core.i18n import LANGUAGES, _, use_language
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import broken_rule_text, time_change_text
 from vrpwdn_core.model.plan import Plan
-from vrpwdn_core.model.units import direction_closed
+from vrpwdn_core.model.units import with_direction_mark
 from vrpwdn_core.planning.hand_edits.editing import MoveEffect, effect_of_move
 from vrpwdn_core.planning.hand_edits.plan_editor import PlanEditor, expect_editable
 from vrpwdn_core.planning.undo import plan_fingerprint
@@ -32,13 +32,13 @@ def _editor(plan_id: str, version: str) -> PlanEditor:
         expect_editable(workspace(), plan)
         return PlanEditor(workspace(), plan)
 
-    return workspace().remember("plan_editor", (plan_id, version), open_plan, most=CACHED_EDITORS)
+    return workspace().cached("plan_editor", (plan_id, version), open_plan, most=CACHED_EDITORS)
 
 
 def _describe_move(plan: Plan, effect: MoveEffect) -> dict[str, object]:
     """The texts of the tip that `static/page/move.js` shows, and the position for its caret."""
     names = {
-        one.route: direction_closed(show_name(plan.routes[one.route].technician.name))
+        one.route: with_direction_mark(show_name(plan.routes[one.route].technician.name))
         for one in effect.routes
     }
     place = _("{name}, after {id}") if effect.follows else _("{name}, first")

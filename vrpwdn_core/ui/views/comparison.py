@@ -7,14 +7,21 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_clock, show_duration, show_number
-from vrpwdn_core.planning.hand_edits.comparing import Comparison, Whereabouts, compare
+from vrpwdn_core.planning.hand_edits.comparing import Comparison, Placement, compare
 from vrpwdn_core.planning.saved_plans.choosing import plans_to_compare
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.route_scene import earlier_routes, route_scene
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.plan_list import describe_saved
-from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, joined, session_value, table
+from vrpwdn_core.ui.widgets import (
+    controlled_widget,
+    heading,
+    hint,
+    join_parts,
+    session_value,
+    table,
+)
 
 LAST_CHANGE = "last_change"
 
@@ -72,12 +79,12 @@ def _costs(before: Plan, after: Plan, found: Comparison) -> None:
     table(("", _("Before"), _("Now"), _("Difference")), rows)
 
 
-def _place(where: Whereabouts | None) -> str:
+def _place(where: Placement | None) -> str:
     if where is None:
         return _("Not in the plan")
     if where.route is None:
         return _("Left out")
-    return joined(show_name(where.route.technician.name), show_clock(where.begin))
+    return join_parts(show_name(where.route.technician.name), show_clock(where.begin))
 
 
 def _moved_stops(found: Comparison) -> None:

@@ -14,7 +14,7 @@ from vrpwdn_core.streets.progress import left_to_right
 from vrpwdn_core.ui.server.gate import Reach
 from vrpwdn_core.ui.server.sign_in import USER_HEADER
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import heading, hint, joined, row
+from vrpwdn_core.ui.widgets import heading, hint, join_parts, row
 
 CUT_FROM_BYTES = 20_000_000  # a smaller file is taken for one city's, and is used whole
 
@@ -62,7 +62,7 @@ def choose(key: str) -> Path | None:
 
 def _label(path: Path) -> str:
     size = _("{size} MB").format(size=show_number(path.stat().st_size / 1e6, 1))
-    return joined(left_to_right(str(Path(path.parent.name, path.name))), size)
+    return join_parts(left_to_right(str(Path(path.parent.name, path.name))), size)
 
 
 def choose_area(file_bytes: int, key: str) -> Area | None:

@@ -16,7 +16,7 @@ from vrpwdn_core.planning.set_up.crew_changes import Crew, TechnicianChanges, br
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.sites.crew_columns import split_skills
 from vrpwdn_core.ui import session, undo
-from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import crew_import, own_places, phones
 from vrpwdn_core.ui.widgets import (
@@ -44,19 +44,19 @@ def _editor(seen: Crew, shown: Crew) -> Editor:
     def save(change: Change) -> None:
         nonlocal seen, shown
         crew = change(shown)
-        with undo.changing(CREW):
+        with undo.undoable_change(CREW):
             crew_changes.save_crew(workspace(), crew, seen=seen)
         seen = shown = crew
 
     return save
 
 
-@guarded
+@guard_callback
 def _change(edit: Editor, who: Technician, changes: TechnicianChanges) -> None:
     edit(lambda crew: crew_changes.with_changes(crew, who.id, changes))
 
 
-@guarded
+@guard_callback
 def _remove(edit: Editor, who: Technician) -> None:
     edit(lambda crew: tuple(one for one in crew if one.id != who.id))
     tell(_("{name} is removed. Undo brings them back.").format(name=show_name(who.name)))
@@ -84,7 +84,7 @@ def show() -> None:
     with row():
         st.button(
             _("Add a technician"),
-            on_click=guarded(edit),
+            on_click=guard_callback(edit),
             args=(partial(crew_changes.with_newcomer, workspace()),),
             icon=":material/add:",
             disabled=len(crew) >= MOST_TECHNICIANS,
@@ -92,8 +92,10 @@ def show() -> None:
         crew_import.uploader()
         if seen:
             with st.popover(_("Remove the named crew")):
-                hint(_("The planning page then asks only how many technicians there are."))
-                st.button(_("Remove everyone"), on_click=guarded(edit), args=(lambda _crew: (),))
+                hint(_("“Plan a day” then asks only how many technicians there are."))
+                st.button(
+                    _("Remove everyone"), on_click=guard_callback(edit), args=(lambda _crew: (),)
+                )
 
 
 def _technician_row(edit: Editor, one: Technician, *, is_only_one: bool) -> None:
@@ -182,7 +184,7 @@ def _technician_row(edit: Editor, one: Technician, *, is_only_one: bool) -> None
 def _leave_form(key: str, one: Technician, today: dt.date, save: own_places.Save) -> None:
     """List the leave that is not over yet, and offer to add more."""
 
-    @guarded
+    @guard_callback
     def change(first: dt.date, last: dt.date, away: bool) -> None:
         save({"leave": crew_changes.with_leave(one, first, last, away=away).leave})
 

@@ -14,7 +14,7 @@ from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import crew_template
 from vrpwdn_core.streets.area import show_point
 from vrpwdn_core.ui import undo
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.import_choices import (
     choose_columns,
@@ -105,9 +105,9 @@ def _close() -> None:
     st.session_state.crew_imports = st.session_state.get("crew_imports", 0) + 1
 
 
-@guarded
+@guard_callback
 def _apply(seen: Crew, crew: Crew) -> None:
-    with undo.changing(CREW):
+    with undo.undoable_change(CREW):
         import_crew(workspace(), crew, seen=seen)
     _close()
     tell(_("Technicians: {count}.").format(count=show_number(len(crew))))

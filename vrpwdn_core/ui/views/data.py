@@ -16,7 +16,7 @@ from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.map import show_map
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import depot, site_editor, site_import
@@ -40,7 +40,7 @@ def show() -> None:
         }
         tab = tabs("data_tab", labels)
         _last_change()
-        scene = depot.panel() if tab == "import" and depot.is_wanted() else {}
+        scene = depot.panel() if tab == "import" and depot.should_ask() else {}
         scene = views[tab]() or scene
     with map_side:
         show_map("data", **scene)
@@ -60,7 +60,7 @@ def _last_change() -> None:
                 )
 
 
-@guarded
+@guard_callback
 def _take_back(change_id: int) -> None:
     """Undo the last change to the sites, even one by another planner or by the command line."""
     undo.record(take_back_site_change(workspace(), change_id))
@@ -69,12 +69,12 @@ def _take_back(change_id: int) -> None:
 def _districts() -> Scene:
     seen = workspace().get(DISTRICTS)
 
-    @guarded
+    @guard_callback
     def load() -> None:
         if files := [(file.name, file.getvalue()) for file in st.session_state.district_files]:
             crs = st.session_state.district_crs.strip() or None
             tables = read_tables(files)
-            with undo.changing(DISTRICTS):
+            with undo.undoable_change(DISTRICTS):
                 done = districts.import_districts(workspace(), tables, crs=crs, seen=seen)
             if done.notes:
                 tell(_("Worth a look:"), "warning", done.notes)
@@ -95,7 +95,7 @@ def _districts() -> Scene:
         )
         st.button(
             _("Remove the districts"),
-            on_click=guarded(partial(undo.put, DISTRICTS, (), seen=seen)),
+            on_click=guard_callback(partial(undo.put, DISTRICTS, (), seen=seen)),
         )
     return {}
 

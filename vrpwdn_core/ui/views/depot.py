@@ -11,7 +11,7 @@ from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets.area import show_point
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import hint, row
@@ -22,7 +22,7 @@ def ask() -> None:
     st.session_state.asks_for_depot = True
 
 
-def is_wanted() -> bool:
+def should_ask() -> bool:
     """Whether to show `panel`: there is no depot, or `ask` was called."""
     return workspace().register().placed_depot is None or "asks_for_depot" in st.session_state
 
@@ -51,7 +51,7 @@ def panel() -> Scene:
 
 
 def _place(point: Point) -> None:
-    with undo.changing_sites():
+    with undo.undoable_site_change():
         depot = place_depot(workspace(), point)
     st.session_state.pop("asks_for_depot", None)
     tell(_("The depot is placed: {id}.").format(id=depot.id))
@@ -59,12 +59,12 @@ def _place(point: Point) -> None:
         tell(warning, "warning")
 
 
-@guarded
+@guard_callback
 def _place_typed() -> None:
     _place(parse_point(st.session_state.depot_at))
 
 
-@guarded
+@guard_callback
 def _place_clicked(event: Event) -> None:
     lat, lon = event["point"]
     _place((round(lat, 6), round(lon, 6)))

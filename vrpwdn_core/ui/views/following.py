@@ -16,12 +16,12 @@ from vrpwdn_core.planning.phones.following import (
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import joined, table
+from vrpwdn_core.ui.widgets import join_parts, table
 
 WATCH_SECONDS = 3
 
 
-def note_what_is_shown(plan_id: str) -> None:
+def remember_change_stamp(plan_id: str) -> None:
     """Remember the `change_stamp` that `watch` compares with.
 
     Call it before the plan is read, so that nothing can arrive unnoticed in between.
@@ -39,10 +39,10 @@ def watch(plan_id: str) -> None:
         st.rerun()
 
 
-def breaches(plan: Plan) -> None:
+def warn_of_breaches(plan: Plan) -> None:
     """Warn of the plan's readings outside limits that the notice of repeats does not show."""
     if found := other_breaches(workspace(), plan):
-        lines = [joined(one.reading.site, one.text, one.limit_text) for one in found]
+        lines = [join_parts(one.reading.site, one.text, one.limit_text) for one in found]
         notice("warning", _("Outside limits on this day:"), lines)
 
 
@@ -50,7 +50,7 @@ def crew_table(plan: Plan) -> None:
     """Draw each technician's last stop, next stop and delay, below any entries that clashed."""
     crew = crew_progress(workspace(), plan, minutes_into(plan.date, workspace().now()))
     clashes = [
-        joined(show_name(one.route.technician.name), receipt.site, receipt.clash.text)
+        join_parts(show_name(one.route.technician.name), receipt.site, receipt.clash.text)
         for one in crew
         for receipt in one.clashes
         if receipt.clash
@@ -70,9 +70,11 @@ def _cells(one: Progress) -> tuple[str, ...]:
     if one.last:
         finished = "" if one.last.finished is None else show_clock(one.last.finished)
         reason = one.last.note if one.last.status is Status.FAILED else ""
-        last = f"{one.last.site}\n{joined(outcome_label(one.last), finished, reason)}"
+        last = f"{one.last.site}\n{join_parts(outcome_label(one.last), finished, reason)}"
     if one.next:
-        following = f"{one.next.site}\n{joined(one.next.action.label, show_clock(one.next.begin))}"
+        following = (
+            f"{one.next.site}\n{join_parts(one.next.action.label, show_clock(one.next.begin))}"
+        )
     if one.is_long_overdue:
         pace.append(_("Next stop overdue by {time}").format(time=show_duration(one.overdue)))
     name = f"{show_name(one.route.technician.name)}\n{heard or ''}"

@@ -12,15 +12,15 @@ from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
-from vrpwdn_core.planning.undo import expect_plan_unchanged, plan_fingerprint, undoing_edit
+from vrpwdn_core.planning.undo import expect_plan_unchanged, plan_fingerprint, step_for_edit
 from vrpwdn_core.ui import jobs, session, undo
-from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import outdated, plan_panel
+from vrpwdn_core.ui.views import out_of_date, plan_panel
 from vrpwdn_core.ui.views.optimizing import afresh_button
 from vrpwdn_core.ui.views.timeline import timeline
-from vrpwdn_core.ui.widgets import controlled_widget, joined, row, session_value, site_label
+from vrpwdn_core.ui.widgets import controlled_widget, join_parts, row, session_value, site_label
 
 BEST_PLACE = -1
 
@@ -31,11 +31,11 @@ def save(seen: Plan, edited: Plan) -> Plan:
     undo.tell_of_new_revision(seen, plan)
     gone = set(seen.site_ids) - set(plan.site_ids)
     kept = tuple(site_id for site_id in session.draft().selection if site_id not in gone)
-    undo.record(undoing_edit(seen, plan), selection=kept)
+    undo.record(step_for_edit(seen, plan), selection=kept)
     return plan
 
 
-@guarded
+@guard_callback
 def _edit(seen: Plan, change: Callable[[], Plan], done: str = "") -> None:
     """Make and save a change to the plan. `done` is then told, with the change in total time."""
     if jobs.is_running():  # a search began from the plan as it is, and would bury the edit
@@ -82,7 +82,7 @@ def panel(plan: Plan) -> Scene:
     if plan.issued:
         timeline(plan, is_roomy=True)
         return {}
-    if outdated.offer_update(plan):
+    if out_of_date.offer_update(plan):
         return {}
     timeline(plan, is_movable=True, is_roomy=True)
     site_id, choose = session_value("edited", "")
@@ -125,17 +125,17 @@ def panel(plan: Plan) -> Scene:
 
 def _stop_labels(plan: Plan) -> dict[str, str]:
     labels = {
-        stop.site: joined(
+        stop.site: join_parts(
             show_name(route.technician.name),
             show_number(number),
             site_label(plan.sites[stop.site]),
         )
         for route in plan.routes
-        for number, stop in route.numbered()
+        for number, stop in route.numbered_stops()
         if number and plan.sites[stop.site].kind.is_sampled
     }
     return labels | {
-        o.site: joined(_("Left out"), site_label(plan.sites[o.site])) for o in plan.left_out
+        o.site: join_parts(_("Left out"), site_label(plan.sites[o.site])) for o in plan.left_out
     }
 
 
@@ -168,13 +168,13 @@ def _stop_tools(plan: Plan, site_id: str) -> None:
                 _("Pin to this technician"),
                 "pinned",
                 any(stop.pinned for stop in plan.routes[owner].samples if stop.site == site_id),
-                lambda on: _edit(plan, lambda: editing.set_pin(plan, site_id, pinned=on)),
+                lambda on: _edit(plan, lambda: editing.with_pin(plan, site_id, pinned=on)),
             )
         st.space("stretch")
-        done = _("{id} is removed from the day.").format(id=site_id)
+        done = _("{id} is dropped from the day.").format(id=site_id)
         removal = (plan, lambda: editing.remove(workspace(), plan, site_id), done)
         st.button(
-            _("Remove from the day"),
+            _("Drop from the day"),
             on_click=_edit,
             args=removal,
             icon=":material/delete:",

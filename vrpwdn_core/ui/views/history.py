@@ -14,7 +14,7 @@ from vrpwdn_core.planning.saved_plans.plan_pages import PlanPage, page_of_plans
 from vrpwdn_core.ui import session, undo
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import go_to
-from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.notices import guard_callback, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
@@ -66,7 +66,7 @@ def _details(plan: Plan) -> Scene:
     """Draw the buttons and tabs of one plan, and return the map's scene."""
     newest = workspace().newest_revision(plan.id)
     with row():
-        if st.button(_("Open on the planning page"), icon=":material/edit:"):
+        if st.button(_("Open in “Plan a day”"), icon=":material/edit:"):
             undo.open_on_planning_page(**session.draft_of(workspace().plan(newest)))
             go_to("plan")
         if can_delete_plan(workspace(), plan):
@@ -88,6 +88,6 @@ def _details(plan: Plan) -> Scene:
     return route_scene(plan, plan_panel.panel(plan, "history", is_past=is_past))
 
 
-@guarded
+@guard_callback
 def _delete(plan: Plan) -> None:
     delete_plan(workspace(), plan)

@@ -15,7 +15,7 @@ from vrpwdn_core.sites.matching import Matching
 from vrpwdn_core.sites.tables import ENCODINGS, Table
 from vrpwdn_core.sites.values import means_nothing, shorten
 from vrpwdn_core.sites.words import guess_kind
-from vrpwdn_core.ui.notices import literal, notice
+from vrpwdn_core.ui.notices import escape_markdown, notice
 
 MOST_UNKNOWN_KINDS = 30
 _FLAG = re.compile(r" \(--(column|crs|dates|encoding|kind|swap|skip-unknown)( [\w:]+)?\)")
@@ -52,7 +52,7 @@ def choose_kinds(table: Table, column: str, key: str) -> dict[str, str]:
     chosen = {}
     for word in islice(unknown, MOST_UNKNOWN_KINDS):
         kind = st.selectbox(
-            _("Which kind is “{word}”?").format(word=literal(shorten(word))),
+            _("Which kind is “{word}”?").format(word=escape_markdown(shorten(word))),
             list(Kind),
             index=None,
             format_func={each: each.label for each in Kind}.__getitem__,
@@ -78,7 +78,7 @@ def report_refusal(error: InputError) -> None:
 def choose_table(table: Table, key: str) -> bool:
     """Draw a checkbox for the table, and return whether the planner wants it read."""
     label = _("{table}: {count} rows").format(table=table.label, count=show_number(len(table.rows)))
-    return st.checkbox(literal(label), True, key=f"use_{key}")
+    return st.checkbox(escape_markdown(label), True, key=f"use_{key}")
 
 
 def choose_encoding(key: str) -> str | None:

@@ -1,4 +1,4 @@
-"""The keys that are out, and recording one that was brought back outside any plan."""
+"""The keys that are out, and recording one that was returned outside any plan."""
 
 import streamlit as st
 
@@ -9,7 +9,7 @@ from vrpwdn_core.planning.record.keys import hand_in, keys_handed_in, take_back_
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import then_redraw
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import heading, hint, joined, lazy_popover
+from vrpwdn_core.ui.widgets import heading, hint, join_parts, lazy_popover
 
 RECENT_RETURNS = 5
 FRAGMENT = "keys_out_fragment"
@@ -30,16 +30,16 @@ def _keys() -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=440):
             hint(loan_text(loan))
             st.button(
-                _("Brought back"),
+                _("Returned"),
                 key=f"hand_in_{well}",
                 on_click=then_redraw(hand_in),
                 args=(workspace(), well, session.author()),
             )
     if recent := keys_handed_in(workspace())[:RECENT_RETURNS]:
-        heading(_("Brought back outside a plan"))
+        heading(_("Returned outside a plan"))
     for entry in recent:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=440):
-            hint(joined(entry.site, show_moment(entry.happened)))
+            hint(join_parts(entry.site, show_moment(entry.happened)))
             st.button(
                 _("Undo"),
                 key=f"take_back_{entry.site}",

@@ -12,14 +12,14 @@ from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.units import show_moment, show_number
 from vrpwdn_core.planning.learning import applying
 from vrpwdn_core.planning.routing.driving_times import times_hint
-from vrpwdn_core.sites.matching import Chosen
+from vrpwdn_core.sites.matching import ColumnChoices
 from vrpwdn_core.sites.table import Table
 from vrpwdn_core.sites.track_columns import TRACK_HEADERS, match_track_columns
 from vrpwdn_core.sites.tracks import track_tables
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.map import dots
-from vrpwdn_core.ui.notices import guarded, notice, report, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, show_error, tell
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import traffic_curves
@@ -28,14 +28,14 @@ from vrpwdn_core.ui.widgets import heading, hint, row, session_cached
 
 if TYPE_CHECKING:
     from vrpwdn_core.planning.learning.study import Study
-    from vrpwdn_core.planning.learning.summary import Places
+    from vrpwdn_core.planning.learning.summary import SpeedChanges
 
 COLOURS = ("#d55e00", "#8a94a0", "#0072b2")  # slower, alike, quicker
 
 
 class _Preview(NamedTuple):
     study: "Study"
-    places: "Places"
+    places: "SpeedChanges"
     notes: list[str]
 
 
@@ -69,10 +69,10 @@ def _choose_files() -> None:
         uploads = [(file.name, file.getvalue()) for file in files]
         tables = session_cached("track_tables", token, lambda: list(track_tables(uploads)))
     except InputError as error:
-        report(error)
+        show_error(error)
         return
     with row():
-        chosen: Chosen = {}
+        chosen: ColumnChoices = {}
         # A tracker's exports are alike, so the first one's columns stand for all that have them.
         if first := next((table for table in tables if table.rows), None):
             chosen = choose_columns(match_track_columns(first), TRACK_HEADERS, files[0].file_id)
@@ -85,7 +85,7 @@ def _choose_files() -> None:
         )
 
 
-def _start_study(tables: list[Table], chosen: Chosen) -> None:
+def _start_study(tables: list[Table], chosen: ColumnChoices) -> None:
     """Start the job that makes the preview. `chosen` holds for each table with those columns."""
     choices = {t.label: chosen for t in tables if set(chosen.values()) <= {"", *t.columns}}
 
@@ -145,7 +145,7 @@ def _close() -> None:
     st.session_state.lessons_closed = st.session_state.get("lessons_closed", 0) + 1
 
 
-@guarded
+@guard_callback
 def _apply(found: "Study") -> None:
     _close()
     applying.apply(workspace(), found)
@@ -153,7 +153,7 @@ def _apply(found: "Study") -> None:
     tell(_("New plans use these times."))
 
 
-@guarded
+@guard_callback
 def _undo(lesson: Lesson) -> None:
     applying.undo(workspace(), lesson.id)
     prepare_router()

@@ -15,12 +15,12 @@ from vrpwdn_core.planning.day.plan import DayRequest, Orders, day_seconds
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session, undo
-from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import picking
 
 
-@guarded
+@guard_callback
 def optimize(orders: Orders | None = None, *, keeps_edits: bool = True) -> None:
     """Start the search for the picked sites as a job, from the routes `orders` if given."""
     draft, shown, author = session.draft(), session.current_plan(), session.author()

@@ -7,7 +7,7 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.phones import links
 from vrpwdn_core.planning.workspace import PHONES
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.shared import phone_server, workspace
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, lazy_popover
 
@@ -88,7 +88,7 @@ def _links(plan: Plan) -> None:
             st.button(
                 _("Revoke") if url else _("Make a link"),
                 key=f"link_{technician.id}",
-                on_click=_revoke if url else guarded(_make_link),
+                on_click=_revoke if url else guard_callback(_make_link),
                 args=(plan, technician.id),
             )
         if url:
@@ -99,7 +99,7 @@ def _make_link(plan: Plan, technician: str) -> None:
     links.hand_out_links(workspace(), plan, [technician])
 
 
-@guarded
+@guard_callback
 def _revoke(plan: Plan, technician: str) -> None:
     links.revoke_link(workspace(), plan, technician)
     tell(_("The link is revoked. A sheet that is printed now has a new one."))

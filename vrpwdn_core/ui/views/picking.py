@@ -1,7 +1,6 @@
 """Choosing the day's sites."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import streamlit as st
 
@@ -17,14 +16,14 @@ from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.id_list import read_ids
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.map import focus_on
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box
 from vrpwdn_core.ui.widgets import (
     controlled_widget,
     hint,
-    joined,
+    join_parts,
     row,
     session_value,
     site_label,
@@ -96,7 +95,7 @@ def _on_map(event: Event) -> None:
         _add(event["pick"])
 
 
-@guarded
+@guard_callback
 def _pick_due() -> None:
     draft, crew, picked = session.draft(), session.working_crew(), set(_own_picks())
 
@@ -135,7 +134,7 @@ def _pick_due() -> None:
     )
 
 
-@guarded
+@guard_callback
 def _paste() -> None:
     found, unknown, notes = read_ids(st.session_state.pasted, workspace().register().pickable)
     _add(found)
@@ -260,7 +259,7 @@ def _selection(sites: list[Site], centers: list[str], draw_offers: Callable[[], 
 def _table(sites: list[Site]) -> None:
     """Draw the picked sites: repeat samples first, and then the last to be picked."""
     found = repeats_in(workspace(), session.draft().date, (site.id for site in sites))
-    notes = {one.site: f"\n{joined(_('Repeat sample'), *one.cause_texts)}" for one in found}
+    notes = {one.site: f"\n{join_parts(_('Repeat sample'), *one.cause_texts)}" for one in found}
     listed = sorted(sites, key=lambda site: site.id in notes)[::-1]
     table(
         (_("Id"), _("Kind"), _("Place"), _("Key center")),

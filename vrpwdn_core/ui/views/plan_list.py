@@ -16,7 +16,7 @@ from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import (
     controlled_widget,
     data_attributes,
-    joined,
+    join_parts,
     long_date,
     session_value,
     table_cell,
@@ -40,8 +40,8 @@ def _describe(plan_id: str, summary: Summary) -> str:
         technicians=show_number(summary.technicians),
     )
     if summary.revision > 1:
-        text = joined(text, _("revision {number}").format(number=show_number(summary.revision)))
-    return joined(text, _("issued")) if summary.issued else text
+        text = join_parts(text, _("revision {number}").format(number=show_number(summary.revision)))
+    return join_parts(text, _("issued")) if summary.issued else text
 
 
 def choose_plan(key: str, summaries: dict[str, Summary], usual: str) -> str:
@@ -73,7 +73,7 @@ def _saved_at(summary: Summary) -> str:
 
 
 def describe_saved(plan_id: str, summary: Summary, *, with_date: bool = False) -> str:
-    return joined(
+    return join_parts(
         show_date(summary.date) * with_date,
         _("plan {id}").format(id=show_number(int(plan_id))),
         _("saved {time}").format(time=_saved_at(summary)),
@@ -109,7 +109,7 @@ def table_by_day(summaries: Mapping[str, Summary], chosen: str) -> None:
             one = summaries[plan_id]
             revision = _("revision {number}").format(number=show_number(one.revision))
             cells = (
-                joined(show_number(int(plan_id)), revision * (one.revision > 1)),
+                join_parts(show_number(int(plan_id)), revision * (one.revision > 1)),
                 _saved_at(one),
                 one.author or "–",
                 one.sites,

@@ -11,7 +11,7 @@ from vrpwdn_core.planning.saved_plans.choosing import plan_to_offer
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import hand_edits
 from vrpwdn_core.ui.views.plan_list import describe_saved
@@ -52,7 +52,7 @@ def for_other_picks(plan: Plan, *, always: bool) -> None:
             hint(_("The plan has all these sites."))
         if can_fit or not trouble:
             st.button(
-                _("Take out of the plan")
+                _("Drop from the plan")
                 if picked < planned
                 else _("Fit into the plan as it stands"),
                 on_click=_fit,
@@ -93,7 +93,7 @@ def point_to_saved_plan(shown: Plan | None) -> None:
         st.button(_("Open it"), on_click=_open, args=(plan_id,))
 
 
-@guarded
+@guard_callback
 def _open(plan_id: str) -> None:
     undo.open_on_planning_page(**session.draft_of(workspace().plan(plan_id, newest=True)))
 
@@ -110,7 +110,7 @@ def _offer_replan(plan: Plan, new: set[str]) -> None:
         go_to("today")
 
 
-@guarded
+@guard_callback
 def _fit(seen: Plan) -> None:
     site_ids = _picks(seen)
     new = set(site_ids) - set(seen.site_ids)

@@ -6,7 +6,7 @@ from typing import Unpack
 
 import streamlit as st
 
-from vrpwdn_core.export.names import plan_name, sheet_name
+from vrpwdn_core.export.names import plan_file_name, sheet_file_name
 from vrpwdn_core.export.text import outcome_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
@@ -25,13 +25,13 @@ from vrpwdn_core.model.units import show_clock, show_duration, show_number
 from vrpwdn_core.planning.day import sheets
 from vrpwdn_core.planning.day.plan import access_warnings
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
-from vrpwdn_core.planning.record.keys import keys_carried_over, keys_left_out
+from vrpwdn_core.planning.record.keys import keys_carried_over, keys_not_returned
 from vrpwdn_core.planning.routing.driving_times import times_hint
 from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
-from vrpwdn_core.ui.views import outdated
+from vrpwdn_core.ui.views import out_of_date
 from vrpwdn_core.ui.views.timeline import stop_data, timeline
 from vrpwdn_core.ui.widgets import (
     ButtonOptions,
@@ -40,9 +40,9 @@ from vrpwdn_core.ui.widgets import (
     figures,
     heading,
     hint,
-    joined,
-    labelled,
+    join_parts,
     long_date,
+    name_and_text,
     row,
     session_value,
     table,
@@ -58,9 +58,9 @@ def panel(
 
     A plan that `is_past`, as its day is over or it was replaced, is not held against today's data.
     """
-    is_outdated = not is_past and outdated.offer_update(plan)
+    is_out_of_date = not is_past and out_of_date.offer_update(plan)
     totals(plan)
-    timeline(plan, is_movable=is_movable and not plan.issued and not is_outdated)
+    timeline(plan, is_movable=is_movable and not plan.issued and not is_out_of_date)
     hint(*_costs(plan))
     troubles(plan, with_keys=not is_past)
     with row():
@@ -71,7 +71,7 @@ def panel(
                 plan,
                 routes,
                 _("Route sheets (PDF)"),
-                type="secondary" if is_outdated else "primary",
+                type="secondary" if is_out_of_date else "primary",
             )
             if not plan.issued and not is_past:
                 _issue_button(plan, is_on_planning_page=is_movable)
@@ -126,7 +126,7 @@ def troubles(plan: Plan, *, with_keys: bool = True) -> None:
     ]
     if broken:
         notice("error", _("This plan breaks a rule:"), broken)
-    if with_keys and (keys := keys_left_out(workspace(), plan)):
+    if with_keys and (keys := keys_not_returned(workspace(), plan)):
         text = _(
             "This plan leaves these keys out. If one is back already, say so on the Today page."
         )
@@ -141,7 +141,7 @@ def troubles(plan: Plan, *, with_keys: bool = True) -> None:
         notice(
             "warning",
             title,
-            [labelled(left.site, left_out_text(plan, left)) for left in plan.left_out],
+            [name_and_text(left.site, left_out_text(plan, left)) for left in plan.left_out],
         )
     if search_ready.is_set() and (warnings := access_warnings(workspace(), plan)):
         notice("warning", _("Hard to reach by car:"), warnings)
@@ -186,7 +186,7 @@ def _issue_button(plan: Plan, *, is_on_planning_page: bool) -> None:
         st.button(_("Issue it all the same"), on_click=_issue, args=(plan,))
 
 
-@guarded
+@guard_callback
 def _issue(plan: Plan) -> None:
     revisions.issue(workspace(), plan, session.author())
     text = _("Plan {id} is issued for {date}.")
@@ -197,14 +197,14 @@ def sheet_button(
     plan: Plan, routes: Sequence[Route], label: str, **options: Unpack[ButtonOptions]
 ) -> None:
     make = partial(sheets.sheets_pdf, workspace(), plan, routes, session.author())
-    name = sheet_name(plan, routes[0]) if len(routes) == 1 else plan_name(plan, "pdf")
+    name = sheet_file_name(plan, routes[0]) if len(routes) == 1 else plan_file_name(plan, "pdf")
     options.setdefault("icon", ":material/print:")
     download(label, name, make, **options)
 
 
 def _other_files(plan: Plan) -> None:
     for index, route in enumerate(plan.working_routes[: 4 * MOST_TABLES]):
-        label = f"{literal(show_name(route.technician.name))} (PDF)"
+        label = f"{escape_markdown(show_name(route.technician.name))} (PDF)"
         sheet_button(plan, [route], label, key=f"sheet_{index}", type="tertiary")
     labels = {
         "zip": _("A PDF for each technician (zip)"),
@@ -214,7 +214,7 @@ def _other_files(plan: Plan) -> None:
     }
     for ending, label in labels.items():
         make = partial(sheets.plan_file, workspace(), plan, ending, session.author())
-        download(label, plan_name(plan, ending), make, type="tertiary")
+        download(label, plan_file_name(plan, ending), make, type="tertiary")
 
 
 def describe(plan: Plan, stop: Stop) -> str:
@@ -230,7 +230,7 @@ def describe(plan: Plan, stop: Stop) -> str:
         lines.append(_("Urgent"))
     if stop.status is not Status.PLANNED:
         finished = "" if stop.finished is None else show_clock(stop.finished)
-        lines.append(joined(outcome_label(stop), finished, show_name(stop.done_by)))
+        lines.append(join_parts(outcome_label(stop), finished, show_name(stop.done_by)))
     if stop.note:
         lines.append(stop.note)
     return "\n".join([*lines, *map(flag_text, stop.flags)])
@@ -239,15 +239,15 @@ def describe(plan: Plan, stop: Stop) -> str:
 def stop_table(plan: Plan, index: int) -> None:
     route = plan.routes[index]
     distance = _("{km} km").format(km=show_number(route.km))
-    heading(joined(show_name(route.technician.name), show_duration(route.minutes), distance))
+    heading(join_parts(show_name(route.technician.name), show_duration(route.minutes), distance))
     if times := f"{leaving_later_text(plan, route)} {home_by_text(plan, route)}".strip():
         hint(times)
     if (deadline := plan.sample_deadline(route)) is not None:
         hint(_("Samples must be at the lab by {time}.").format(time=show_clock(deadline)))
     rows = []
-    for number, stop in route.numbered():
+    for number, stop in route.numbered_stops():
         site = plan.sites[stop.site]
-        place = f"{joined(site.id, site.kind.label)}\n{site.name or site.address}"
+        place = f"{join_parts(site.id, site.kind.label)}\n{site.name or site.address}"
         place = site.kind_label if site.is_own_place else place
         rows.append((number or "", show_clock(stop.begin), place, describe(plan, stop)))
     table(

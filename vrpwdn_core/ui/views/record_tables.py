@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from vrpwdn_core.export.names import plan_name
+from vrpwdn_core.export.names import plan_file_name
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan
@@ -14,7 +14,7 @@ from vrpwdn_core.planning.day import sheets
 from vrpwdn_core.planning.record import history
 from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import download, heading, hint, joined, table
+from vrpwdn_core.ui.widgets import download, heading, hint, join_parts, table
 
 MOST_HANDOUTS = 30
 
@@ -70,11 +70,13 @@ def _handouts(plan: Plan) -> None:
             HandoutKind.UNKNOWN: _("Saved before prints were logged"),
         }[handout.kind].format(count=show_number(len(handout.technicians)))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            hint(joined(show_moment(handout.time) if handout.time else "", what, handout.author))
+            hint(
+                join_parts(show_moment(handout.time) if handout.time else "", what, handout.author)
+            )
             if handout.kind is HandoutKind.PRINTED:
                 download(
                     _("As printed"),
-                    plan_name(plan, "pdf"),
+                    plan_file_name(plan, "pdf"),
                     partial(sheets.reprint, workspace(), plan, handout),
                     key=f"reprint_{plan.id}_{number}",
                     icon=":material/print:",

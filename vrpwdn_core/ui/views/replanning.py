@@ -14,8 +14,8 @@ from vrpwdn_core.planning.in_progress.events import Events, unlisted_site
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
-from vrpwdn_core.ui.map import marks
-from vrpwdn_core.ui.notices import guarded, literal
+from vrpwdn_core.ui.map import site_dots
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box, site_buttons
@@ -71,7 +71,7 @@ def panel(plan: Plan, at: int) -> Scene:
     return {
         "pointing": True,
         "on_event": on_map,
-        "marks": [marks(urgent.values(), URGENT_COLOUR, size=9)],
+        "marks": [site_dots(urgent.values(), URGENT_COLOUR, size=9)],
     }
 
 
@@ -106,7 +106,7 @@ def _technicians(plan: Plan, at: int) -> Events:
             hint(show_name(name))
             offered = ["gone", "stranded"] if route.gone else list(states)
             state = st.selectbox(
-                literal(name),
+                escape_markdown(name),
                 offered,
                 format_func=states.__getitem__,
                 key=f"state_{key}",
@@ -132,7 +132,7 @@ def _technicians(plan: Plan, at: int) -> Events:
     return Events(at=at, late=late, gone=tuple(chosen["gone"]), stranded=tuple(chosen["stranded"]))
 
 
-@guarded
+@guard_callback
 def _replan(seen: Plan, events: Events, catch_up: bool) -> None:
     author = session.author()
 

@@ -18,7 +18,7 @@ from vrpwdn_core.sites.columns import field_label
 from vrpwdn_core.sites.values import clean
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.map import focus_on
-from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import record_tables
@@ -166,7 +166,7 @@ def _form(seen: Site | None, site: Site) -> Scene:
     return {"pointing": True, "on_event": _on_map_while_editing, "handle": site.point}
 
 
-@guarded
+@guard_callback
 def _save(seen: Site | None) -> None:
     """Store the form. If somebody else has changed the site meanwhile, show their version."""
     form = site_edits.SiteForm(
@@ -178,7 +178,7 @@ def _save(seen: Site | None) -> None:
         return_center=_entered("return_center"),
     )
     try:
-        with undo.changing_sites():
+        with undo.undoable_site_change():
             site_edits.save_site(workspace(), form, seen=seen)
     except ConflictError:
         if theirs := workspace().register().sites.get(form.id):
@@ -199,9 +199,9 @@ def _many_wells() -> Scene:
             dict.fromkeys([*staying, *(i for i in event.get("pick", ()) if i in wells)])
         )
 
-    @guarded
+    @guard_callback
     def assign(center: str) -> None:
-        with undo.changing_sites():
+        with undo.undoable_site_change():
             site_edits.assign_key_center(workspace(), [wells[i] for i in chosen], center)
         st.session_state.wells = []
         tell(_("Wells changed: {count}.").format(count=show_number(len(chosen))))

@@ -20,8 +20,8 @@ from vrpwdn_core.sites.tables import Table, read_tables
 from vrpwdn_core.sites.words import kind_from_name
 from vrpwdn_core.sites.writing import site_template
 from vrpwdn_core.ui import jobs, undo
-from vrpwdn_core.ui.map import marks
-from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.map import site_dots
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import search_ready, workspace
 from vrpwdn_core.ui.views import depot
@@ -119,7 +119,7 @@ def panel() -> Scene:
         _show_preview(register, preview)
     groups = ((preview.removed, REMOVED), (preview.changed, CHANGED), (preview.added, ADDED))
     points = [site.point for site in (*preview.added, *preview.changed)]
-    scene: Scene = {"marks": [marks(sites, colour) for sites, colour in groups]}
+    scene: Scene = {"marks": [site_dots(sites, colour) for sites, colour in groups]}
     if points:
         lats, lons = zip(*points, strict=True)
         corners = [(min(lats), min(lons)), (max(lats), max(lons))]
@@ -181,7 +181,9 @@ def _show_preview(register: Register, preview: Preview) -> None:
     if preview.suggested_crs:
         label = _("Yes, the coordinates are in {crs}").format(crs=preview.suggested_crs)
         st.button(
-            literal(label), on_click=st.session_state.update, kwargs={"crs": preview.suggested_crs}
+            escape_markdown(label),
+            on_click=st.session_state.update,
+            kwargs={"crs": preview.suggested_crs},
         )
     if preview.guesses:
         notice("info", _("Guessed. You can change it below:"), without_flags(preview.guesses))
@@ -219,7 +221,7 @@ def _list_changes(register: Register, preview: Preview) -> None:
             table(header, ((s.id, s.kind.label, s.name, describe(s)) for s in sites))
 
 
-@guarded
+@guard_callback
 def _apply(register: Register, preview: Preview) -> None:
     last_change = workspace().last_site_change()
 

@@ -7,7 +7,7 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.ui.notices import literal
+from vrpwdn_core.ui.notices import escape_markdown
 from vrpwdn_core.ui.widgets import hint, site_label
 
 SHOWN_MATCHES, MORE_MATCHES = 6, 24
@@ -32,7 +32,7 @@ def site_buttons(
     with st.container(gap=None):
         for site in sites:
             st.button(
-                literal(site_label(site)),
+                escape_markdown(site_label(site)),
                 key=f"{key}_{site.id}",
                 on_click=on_click,
                 args=(site,),

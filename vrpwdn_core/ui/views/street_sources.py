@@ -24,7 +24,7 @@ from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm import is_osm_file, read_osm, read_osm_stream
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.ui import jobs
-from vrpwdn_core.ui.notices import literal, notice, report, tell
+from vrpwdn_core.ui.notices import escape_markdown, notice, show_error, tell
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import country_file
@@ -117,7 +117,7 @@ def panel() -> Scene:
     try:
         read = _upload_reader(files) if files else _country_reader()
     except InputError as error:
-        report(error)
+        show_error(error)
     else:
         if read:
             arguments = (_("Reading the file."), read)
@@ -195,7 +195,7 @@ def _layer_reader(files: list[UploadedFile]) -> Reader:
         places, options = st.columns(3), list(names)
         return {
             value: places[index % 3].selectbox(
-                literal(f"{column}: {value or '–'} ({show_number(count)})"),
+                escape_markdown(f"{column}: {value or '–'} ({show_number(count)})"),
                 options,
                 options.index(guess(value)),
                 names.__getitem__,

@@ -19,7 +19,7 @@ from vrpwdn_core.planning.workspace import CONDITIONS, PREFERENCES
 from vrpwdn_core.streets.conditions import SPEED_RANGE, Conditions
 from vrpwdn_core.ui import jobs, undo
 from vrpwdn_core.ui.map import focus_on, show_map
-from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.notices import guard_callback
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views import learning, street_sources, traffic_curves
@@ -51,12 +51,12 @@ def show() -> None:
 @contextmanager
 def _changing_conditions() -> Iterator[None]:
     """Around a change to closures or speeds: keep its Undo, and start to build the new router."""
-    with undo.changing(CONDITIONS):
+    with undo.undoable_change(CONDITIONS):
         yield
     prepare_router()
 
 
-@guarded
+@guard_callback
 def _reopen(seen: Conditions, index: int) -> None:
     with _changing_conditions():
         driving_conditions.remove_closure(workspace(), index, seen=seen)
@@ -77,7 +77,7 @@ def _save_speed(seen: Conditions, road: RoadClass, kmh: float) -> None:
         driving_conditions.set_speed(workspace(), road, kmh, seen=seen)
 
 
-@guarded
+@guard_callback
 def _reset_speeds(seen: Conditions) -> None:
     with _changing_conditions():
         driving_conditions.reset_speeds(workspace(), seen=seen)

@@ -22,12 +22,12 @@ from vrpwdn_core.planning.record.stops import (
 from vrpwdn_core.sites.values import parse_clock
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
-from vrpwdn_core.ui.notices import guarded, literal, then_redraw
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, then_redraw
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import following, keys_out, outdated, phones, plan_panel
+from vrpwdn_core.ui.views import following, keys_out, out_of_date, phones, plan_panel
 from vrpwdn_core.ui.views.timeline import timeline
-from vrpwdn_core.ui.widgets import controlled_widget, hint, joined, row
+from vrpwdn_core.ui.widgets import controlled_widget, hint, join_parts, row
 
 
 def panel(plan: Plan, at: int) -> int | None:
@@ -36,12 +36,12 @@ def panel(plan: Plan, at: int) -> int | None:
     `at` is the page's time, in minutes after the midnight that begins the plan's date. Returns the
     index of the chosen route, or None for the whole crew.
     """
-    st.session_state.update(followed_plan=plan, followed_reasons=outdated.reasons_for(plan))
+    st.session_state.update(followed_plan=plan, followed_reasons=out_of_date.reasons_for(plan))
     with row():
         only = plan_panel.choose_route(plan, "ticked")
         st.button(
             _("Take all stops up to {time} as done").format(time=show_clock(at)),
-            on_click=guarded(assume_done),
+            on_click=guard_callback(assume_done),
             args=(workspace(), plan.id, at, session.author()),
             icon=":material/done_all:",
         )
@@ -104,7 +104,7 @@ def _redraw_if_only_change(stop: Stop) -> None:
     if (
         plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
         and plan.is_under_way == shown.is_under_way
-        and outdated.reasons_for(plan) == st.session_state.followed_reasons
+        and out_of_date.reasons_for(plan) == st.session_state.followed_reasons
     ):
         st.session_state.followed_plan = plan
         st.rerun([f"row_{stop.id}", "progress_counts", keys_out.FRAGMENT, "progress_map"])
@@ -116,7 +116,7 @@ def _tick_row(route: int, position: int) -> None:
     Each input adds an entry about its own field only, so two planners never conflict.
     """
     plan = _shown_plan()
-    number, stop = plan.routes[route].numbered()[position]
+    number, stop = plan.routes[route].numbered_stops()[position]
 
     @then_redraw
     def record(status: Status | None = None, note: str | None = None) -> None:
@@ -135,12 +135,12 @@ def _tick_row(route: int, position: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         numbered = show_number(number) if number else ""
         hint(
-            joined(numbered, show_clock(stop.begin), stop.site),
-            joined(stop.action.label, _remark(stop)),
+            join_parts(numbered, show_clock(stop.begin), stop.site),
+            join_parts(stop.action.label, _remark(stop)),
         )
         controlled_widget(
             st.segmented_control,
-            literal(stop.site),
+            escape_markdown(stop.site),
             f"status_{stop.id}_{len(labels)}",
             None if stop.status is Status.PLANNED or stop.assumed else stop.status,
             lambda status: record(status=status or Status.PLANNED),

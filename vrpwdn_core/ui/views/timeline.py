@@ -14,7 +14,7 @@ from vrpwdn_core.model.units import show_clock, show_clock_face, show_duration, 
 from vrpwdn_core.planning.undo import plan_fingerprint
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.route_scene import colour
-from vrpwdn_core.ui.widgets import data_attributes, joined, site_label
+from vrpwdn_core.ui.widgets import data_attributes, join_parts, site_label
 
 _CLASSES = {
     Action.SAMPLE: "sample",
@@ -80,8 +80,10 @@ def _stop(axis: _Axis, plan: Plan, index: int, position: int, number: int | None
     attributes = data_attributes(stop_data(route, index, position))
     if number:
         name, site = show_name(route.technician.name), site_label(plan.sites[stop.site])
-        words = joined(name, show_number(number), site, show_clock(stop.begin), stop.action.label)
-        words = escape(joined(words, _("Pinned") * stop.pinned, *map(flag_text, stop.flags)))
+        words = join_parts(
+            name, show_number(number), site, show_clock(stop.begin), stop.action.label
+        )
+        words = escape(join_parts(words, _("Pinned") * stop.pinned, *map(flag_text, stop.flags)))
         attributes += f' role="button" tabindex="-1" title="{words}" aria-label="{words}"'
         body += f"<b>{show_number(number)}</b>"
     marks = {"visit": stop.action is Action.SAMPLE, "pinned": stop.pinned, "broken": stop.flags}
@@ -94,7 +96,7 @@ def _stop(axis: _Axis, plan: Plan, index: int, position: int, number: int | None
 def _row(axis: _Axis, plan: Plan, index: int) -> str:
     route = plan.routes[index]
     spans = [axis.span("shift", axis.style(route.technician.start, route.technician.end))]
-    for position, (number, _stop_there) in enumerate(route.numbered()):
+    for position, (number, _stop_there) in enumerate(route.numbered_stops()):
         spans.append(_stop(axis, plan, index, position, number))
     if route.home_by is not None:
         style = axis.style(route.stops[-1].arrive, route.home_by)
@@ -104,7 +106,7 @@ def _row(axis: _Axis, plan: Plan, index: int) -> str:
         f'<div class="row" data-row="{index}" style="--colour:{colour(index)}">'
         f"<bdi>{escape(show_name(route.technician.name))}</bdi>"
         f'<div class="track">{"".join(spans)}</div>'
-        f'<span class="length">{joined(length, _("Locked") * route.locked)}</span></div>'
+        f'<span class="length">{join_parts(length, _("Locked") * route.locked)}</span></div>'
     )
 
 

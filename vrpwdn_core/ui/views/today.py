@@ -18,14 +18,14 @@ from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import (
     following,
     keys_out,
-    outdated,
+    out_of_date,
     phones,
     plan_panel,
     replanning,
@@ -49,7 +49,7 @@ def show() -> None:
         usual = plan_to_follow(workspace(), summaries, now, session.current_plan())
         plan_id = choose_plan("today_plan", summaries, usual)
         if has_phones := phones.is_on():
-            following.note_what_is_shown(plan_id)
+            following.remember_change_stamp(plan_id)
         plan = workspace().plan(plan_id)
         if plan.issued:
             at = _time_now(plan, now)
@@ -72,7 +72,7 @@ def show() -> None:
     with panel:
         with st.container(key="news"):
             phones.warn_if_down()
-            following.breaches(plan)
+            following.warn_of_breaches(plan)
         repeats.banner(now.date())
         draw_map = _issued(plan, at, is_past=plan.is_over(now)) if plan.issued else _unissued(plan)
     with map_side:
@@ -81,7 +81,7 @@ def show() -> None:
         following.watch(plan.id)
 
 
-@guarded
+@guard_callback
 def _withdraw(plan: Plan) -> None:
     withdraw(workspace(), plan, session.author())
     tell(_("The plan is withdrawn, and its sites are due again. You can issue it again."), "info")
@@ -119,12 +119,12 @@ def _issued(plan: Plan, at: int, *, is_past: bool) -> Callable[[], None]:
     labels = {"ticks": _("Progress"), "replan": _("Re-plan"), "routes": _("Routes and sheets")}
     tab = tabs("today_tab", labels)
     if tab == "replan":
-        outdated.warn(plan)
+        out_of_date.warn(plan)
         return _map_of(route_scene(plan) | replanning.panel(plan, at))
     if tab == "ticks":
         with st.container():  # always there, so that the rows below keep their focus
             if not is_past:
-                outdated.offer_update(plan)
+                out_of_date.offer_update(plan)
         return partial(ticks.progress_map, ticks.panel(plan, at))
     if plan.previous_id:
         changes = describe_changes(workspace().plan(plan.previous_id), plan)

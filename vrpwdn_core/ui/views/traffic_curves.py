@@ -16,7 +16,7 @@ from vrpwdn_core.planning.set_up.driving_conditions import (
 )
 from vrpwdn_core.planning.workspace import CURVES
 from vrpwdn_core.ui import undo
-from vrpwdn_core.ui.notices import guarded
+from vrpwdn_core.ui.notices import guard_callback
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, lazy_popover, row, tabs
 
@@ -24,9 +24,9 @@ CHART_REM = 4.4  # the greatest height of a bar
 COLUMNS = 6
 
 
-@guarded
+@guard_callback
 def _use_preset(seen: DayCurves, name: str) -> None:
-    with undo.changing(CURVES):
+    with undo.undoable_change(CURVES):
         use_preset_curves(workspace(), name, seen=seen)
 
 
@@ -76,7 +76,7 @@ def _hour_inputs(seen: DayCurves, kind: DayKind) -> None:
     factors, (low, high) = getattr(seen, kind), FACTOR_RANGE
 
     def save(hour: int, percent: int) -> None:
-        with undo.changing(CURVES):
+        with undo.undoable_change(CURVES):
             set_hour_factor(workspace(), kind, hour, percent / 100, seen=seen)
 
     for first in range(0, len(factors), COLUMNS):

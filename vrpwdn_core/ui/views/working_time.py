@@ -13,9 +13,9 @@ from vrpwdn_core.planning.set_up import working_time
 from vrpwdn_core.planning.settings import WorkingDays, time_zone_names
 from vrpwdn_core.planning.workspace import TIME_ZONE, WORKING_DAYS
 from vrpwdn_core.ui import undo
-from vrpwdn_core.ui.notices import guarded, literal
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import controlled_widget, hint, joined, lazy_popover, long_date
+from vrpwdn_core.ui.widgets import controlled_widget, hint, join_parts, lazy_popover, long_date
 
 WEEK = (5, 6, 0, 1, 2, 3, 4)  # the weekdays in the order shown, from Saturday; Monday is 0
 
@@ -41,7 +41,7 @@ def _time_zone() -> None:
     hint(_("It is now {time}.").format(time=show_moment(workspace().now())))
     if (own := st.context.timezone) in names and own != seen:
         label = _("Use this browser's: {name}").format(name=own)
-        st.button(literal(label), on_click=guarded(save), args=(own,))
+        st.button(escape_markdown(label), on_click=guard_callback(save), args=(own,))
 
 
 def days_off_popover() -> None:
@@ -49,7 +49,7 @@ def days_off_popover() -> None:
 
 
 def _change(seen: WorkingDays, **changes: Unpack[working_time.WorkingDaysChanges]) -> None:
-    with undo.changing(WORKING_DAYS):
+    with undo.undoable_change(WORKING_DAYS):
         working_time.change_working_days(workspace(), seen=seen, **changes)
 
 
@@ -93,15 +93,20 @@ def _public_holidays(seen: WorkingDays) -> None:
         likely = working_time.likely_country(workspace(), st.context.timezone or "")
         if likely and likely in names:
             label = _("Use the public holidays of {country}").format(country=names[likely])
-            st.button(label, on_click=guarded(_change), args=(seen,), kwargs={"country": likely})
+            st.button(
+                label, on_click=guard_callback(_change), args=(seen,), kwargs={"country": likely}
+            )
         return
     hint(_("Lunar dates are estimates. If one is moved, untick it and add the right date above."))
 
     def set_off(day: dt.date, is_off: bool) -> None:
-        with undo.changing(WORKING_DAYS):
+        with undo.undoable_change(WORKING_DAYS):
             working_time.set_public_holiday(workspace(), day, is_off=is_off, seen=seen)
 
     with st.container(height=190, gap="xxsmall"):
         for day, name in working_time.holidays_around(seen.country, workspace().today()).items():
-            label, is_off = literal(joined(long_date(day), name)), day not in seen.worked_holidays
+            label, is_off = (
+                escape_markdown(join_parts(long_date(day), name)),
+                day not in seen.worked_holidays,
+            )
             controlled_widget(st.checkbox, label, f"holiday_{day}", is_off, partial(set_off, day))

@@ -12,16 +12,16 @@ from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results.entering import (
     ImplausibleError,
     SheetReadings,
+    save_sheet_readings,
     sheet_readings,
-    type_in,
 )
 from vrpwdn_core.planning.results.judging import Judge
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.navigation import link_to
-from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.plan_list import choose_plan
-from vrpwdn_core.ui.widgets import controlled_widget, hint, joined, row, session_value
+from vrpwdn_core.ui.widgets import controlled_widget, hint, join_parts, row, session_value
 
 Keys = dict[tuple[str, str], str]  # by stop id and parameter, the key of the box
 
@@ -78,15 +78,15 @@ def _grid(plan: Plan, route: Route) -> None:
     )
     with st.container(key="grid", gap="xxsmall"):
         for column, one in zip(st.columns(widths)[1:], parameters, strict=True):
-            column.caption(literal(one.label_with_unit))
-        for number, stop in route.numbered():
+            column.caption(escape_markdown(one.label_with_unit))
+        for number, stop in route.numbered_stops():
             if stop.action is not Action.SAMPLE:
                 continue
             site = plan.sites[stop.site]
             first, *columns = st.columns(widths, vertical_alignment="center")
             status = "" if stop.status is Status.PLANNED else outcome_label(stop)
             with first:
-                hint(joined(show_number(number or 0), site.id, site.name, status))
+                hint(join_parts(show_number(number or 0), site.id, site.name, status))
             for column, one in zip(columns, parameters, strict=True):
                 old = seen.get((stop.id, one.id))
                 verdict = "breach" if old and judge(old).is_breach else "cell"
@@ -107,19 +107,19 @@ def _grid(plan: Plan, route: Route) -> None:
 
 
 def _cell_label(site_id: str, parameter: Parameter) -> str:
-    return literal(f"{site_id} {parameter.label}")
+    return escape_markdown(f"{site_id} {parameter.label}")
 
 
 def _buttons(plan: Plan, keys: Keys, seen: SheetReadings) -> None:
     """Draw Save, and after unlikely values the question and the button that confirms them."""
 
-    @guarded
+    @guard_callback
     def save(is_confirmed: bool) -> None:
         state = st.session_state
         typed = {cell: state[key] for cell, key in keys.items()}
         asked_about = state.pop("grid_doubts", (None, None))[0]
         try:
-            count = type_in(
+            count = save_sheet_readings(
                 workspace(),
                 plan.id,
                 typed,

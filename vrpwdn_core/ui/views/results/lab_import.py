@@ -16,7 +16,7 @@ from vrpwdn_core.planning.workspace import PARAMETERS
 from vrpwdn_core.sites.lab.columns import match_result_columns, result_fields
 from vrpwdn_core.sites.tables import Table, read_tables
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded, literal, notice, tell
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.import_choices import (
     choose_columns,
@@ -99,7 +99,7 @@ def _offer_parameters(preview: ResultsPreview) -> None:
     offered = [pair for pair in preview.other_parameters.items() if pair[0]]
     for name, unit in offered[:MOST_OFFERED_PARAMETERS]:
         st.button(
-            literal(_("Add “{name}” as a parameter").format(name=name)),
+            escape_markdown(_("Add “{name}” as a parameter").format(name=name)),
             key=f"add_parameter_{name}",
             on_click=_add_parameter,
             args=(name, unit),
@@ -107,7 +107,7 @@ def _offer_parameters(preview: ResultsPreview) -> None:
         )
 
 
-@guarded
+@guard_callback
 def _add_parameter(name: str, unit: str) -> None:
     add_parameter(workspace(), Parameter(id=name, unit=unit, on_sheet=False))
 
@@ -170,7 +170,7 @@ def _close() -> None:
         st.session_state.pop(key, None)
 
 
-@guarded
+@guard_callback
 def _apply(preview: ResultsPreview, skips_unknown: bool) -> None:
     tell(importing.apply_results(workspace(), preview, skip_unknown=skips_unknown).counts_text())
     _close()

@@ -12,7 +12,7 @@ from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.results.judging import Result, latest_results
-from vrpwdn_core.ui.map import focus_on, marks, show_map
+from vrpwdn_core.ui.map import focus_on, show_map, site_dots
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
@@ -107,10 +107,12 @@ def _legend(classes: Classes) -> None:
 def _scene(classes: Classes, chosen: Site | None) -> Scene:
     sites = workspace().register().sites
     dots = [
-        marks((sites[r.reading.site] for r in own), colour, 6 if colour == BREACH_COLOUR else None)
+        site_dots(
+            (sites[r.reading.site] for r in own), colour, 6 if colour == BREACH_COLOUR else None
+        )
         for (colour, _caption), own in classes.items()
     ]
-    ring = [marks([chosen], "#1d2733", 11), marks([chosen], "#ffffff", 9)] if chosen else []
+    ring = [site_dots([chosen], "#1d2733", 11), site_dots([chosen], "#ffffff", 9)] if chosen else []
     return {"marks": [*ring, *dots], "faint": True, "pointing": True, "on_event": _choose}
 
 

@@ -12,7 +12,7 @@ from vrpwdn_core.planning.results import limits
 from vrpwdn_core.planning.workspace import PARAMETERS
 from vrpwdn_core.sites.lab.results import parse_amount
 from vrpwdn_core.ui import undo
-from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.notices import guard_callback, notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.results.parameter_choice import choose_parameter
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, row, table
@@ -38,18 +38,18 @@ def show() -> None:
 
 
 def _set_limit(seen: Parameter, kind: Kind | None, limit: Limit | None) -> None:
-    with undo.changing(PARAMETERS):
+    with undo.undoable_change(PARAMETERS):
         limits.set_limit(workspace(), seen, kind, limit)
 
 
 def _set_on_sheet(seen: Parameter, on_sheet: bool) -> None:
-    with undo.changing(PARAMETERS):
+    with undo.undoable_change(PARAMETERS):
         limits.set_on_sheet(workspace(), seen, on_sheet=on_sheet)
 
 
-@guarded
+@guard_callback
 def _remove(seen: Parameter) -> None:
-    with undo.changing(PARAMETERS):
+    with undo.undoable_change(PARAMETERS):
         limits.remove_parameter(workspace(), seen)
 
 
@@ -103,21 +103,26 @@ def _limit_row(parameter: Parameter, kind: Kind | None) -> None:
             )
         if kind:
             key = f"usual_{kind}_{parameter.id}"
-            st.button(_("As usual"), key=key, on_click=guarded(save), args=(None,), type="tertiary")
+            st.button(
+                _("As usual"), key=key, on_click=guard_callback(save), args=(None,), type="tertiary"
+            )
 
 
 def _new_parameter_form() -> None:
-    @guarded
+    @guard_callback
     def add() -> None:
         state = st.session_state
         new = Parameter(id=state.new_name, unit=state.new_unit, is_bacteria=state.new_bacteria)
-        with undo.changing(PARAMETERS):
+        with undo.undoable_change(PARAMETERS):
             added = limits.add_parameter(workspace(), replace(new, on_sheet=state.new_on_sheet))
         state.limits_of = added.id
 
     with st.form("new_parameter", border=False, clear_on_submit=True, width=360):
         st.text_input(_("Name"), key="new_name", max_chars=limits.LONGEST_NAME)
         st.text_input(_("Unit"), key="new_unit", max_chars=limits.LONGEST_UNIT, placeholder="mg/L")
-        st.checkbox(_("Bacteria: a breach also calls for the two nearest taps"), key="new_bacteria")
+        st.checkbox(
+            _("Bacteria: a reading outside limits also calls for the two nearest taps"),
+            key="new_bacteria",
+        )
         st.checkbox(_("It has a blank on the sheet and on the phone"), True, key="new_on_sheet")
         st.form_submit_button(_("Add"), on_click=add, type="primary")

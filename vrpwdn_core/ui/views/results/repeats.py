@@ -26,9 +26,9 @@ from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import WORKING_DAYS
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
-from vrpwdn_core.ui.notices import guarded, notice, tell
+from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import heading, hint, joined, row, site_label
+from vrpwdn_core.ui.widgets import heading, hint, join_parts, row, site_label
 
 MOST_IN_BANNER = 4
 MOST_LISTED = 50
@@ -45,7 +45,7 @@ def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
         picked = session.draft().selection if repeats and on_planning_page and _is_picking() else ()
         if not (repeats := [one for one in repeats if one.site not in picked]):
             return
-        lines = [joined(one.site, *one.cause_texts, one.state_text) for one in repeats]
+        lines = [join_parts(one.site, *one.cause_texts, one.state_text) for one in repeats]
         if (more := len(lines) - MOST_IN_BANNER) > 1:
             lines[MOST_IN_BANNER:] = [_("… and {count} more.").format(count=show_number(more))]
         notice(
@@ -115,7 +115,7 @@ def _pick(changes: session.DraftChanges) -> None:
     undo.change_draft(Topic.PICKS, **changes)
 
 
-@guarded
+@guard_callback
 def _replan(seen: Plan, site_ids: Sequence[str]) -> None:
     author = session.author()
 
@@ -162,8 +162,8 @@ def _repeat_row(repeat: Repeat, plans: Sequence[Plan]) -> None:
     when = [cause.breach.reading.when_text for cause in repeat.causes]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, border=True):
         with st.container(gap=None):
-            heading(joined(site_label(site), repeat.state_text))
-            hint(*map(joined, repeat.cause_texts, when))
+            heading(join_parts(site_label(site), repeat.state_text))
+            hint(*map(join_parts, repeat.cause_texts, when))
         if repeat.needs_planning:
             _send_buttons(plans, [repeat.site], f"at_{repeat.site}")
         with st.popover(_("No repeat is needed"), key=f"closing_{site.id}"):
@@ -173,7 +173,7 @@ def _repeat_row(repeat: Repeat, plans: Sequence[Plan]) -> None:
 def _close_form(repeat: Repeat) -> None:
     key = f"reason_{repeat.site}"
 
-    @guarded
+    @guard_callback
     def close() -> None:
         close_repeat(workspace(), repeat, st.session_state[key], session.author())
 
@@ -191,14 +191,14 @@ def _list_not_open() -> None:
         reading = one.breach.reading
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             hint(
-                joined(reading.site, one.breach.text, reading.when_text),
+                join_parts(reading.site, one.breach.text, reading.when_text),
                 follow_up_text(one, today),
             )
             if not one.answer:
                 st.button(
                     _("Open it again"),
                     key=f"reopen_{reading.id}_{one.site}",
-                    on_click=guarded(reopen_repeat),
+                    on_click=guard_callback(reopen_repeat),
                     args=(workspace(), one, session.author()),
                     icon=":material/undo:",
                     type="tertiary",

@@ -14,9 +14,9 @@ from vrpwdn_core.model.units import MINUTES_PER_DAY, show_date, show_moment
 from vrpwdn_core.planning.results.entering import correct_reading
 from vrpwdn_core.planning.results.judging import Result, site_results
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import guarded, tell
+from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import MOST_ROWS, heading, hint, joined, row, site_label, table
+from vrpwdn_core.ui.widgets import MOST_ROWS, heading, hint, join_parts, row, site_label, table
 
 BREACH_COLOUR, UNJUDGED_COLOUR, LINE_COLOUR = "#c1121f", "#7a8694", "#0b6aa2"
 DATE_LABELS = 4
@@ -45,7 +45,10 @@ def panel(site: Site, parameter: Parameter) -> None:
                 one.reading.when_text,
                 one.history_text(is_corrected),
                 "\n".join(
-                    (joined(one.channel_text, one.reading.author), show_moment(one.reading.entered))
+                    (
+                        join_parts(one.channel_text, one.reading.author),
+                        show_moment(one.reading.entered),
+                    )
                 ),
             )
             for one, is_corrected in history
@@ -104,7 +107,7 @@ def _chart(results: Sequence[Result], parameter: Parameter, site: Site) -> dict[
 def _correction_form(current: Sequence[Result]) -> None:
     by_id = {one.reading.id: one for one in current}
 
-    @guarded
+    @guard_callback
     def save(text: str) -> None:
         correct_reading(workspace(), by_id[chosen].reading, text, session.author())
         tell(_("The reading is corrected. Its old value stays in the history."))
@@ -112,7 +115,7 @@ def _correction_form(current: Sequence[Result]) -> None:
     chosen = st.selectbox(
         _("Reading"),
         list(by_id),
-        format_func=lambda key: joined(by_id[key].reading.when_text, by_id[key].value_text),
+        format_func=lambda key: join_parts(by_id[key].reading.when_text, by_id[key].value_text),
         width=360,
     )
     key = f"correction_{chosen}"

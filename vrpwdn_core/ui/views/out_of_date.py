@@ -10,7 +10,7 @@ from vrpwdn_core.planning.day.plan import day_seconds
 from vrpwdn_core.planning.day.updating import bring_up_to_date
 from vrpwdn_core.planning.saved_plans.changes import describe_changes
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
-from vrpwdn_core.planning.undo import undoing_edit
+from vrpwdn_core.planning.undo import step_for_edit
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import notice, tell
@@ -48,7 +48,7 @@ def offer_update(plan: Plan) -> bool:
 def _update(seen: Plan) -> None:
     def finish(plan: Plan) -> None:
         if not plan.issued and (own := session.current_plan()) and own.id == plan.id:
-            undo.record(undoing_edit(seen, plan))
+            undo.record(step_for_edit(seen, plan))
         for key in ("today_plan", "history_plan"):
             if st.session_state.get(key) == seen.id:
                 st.session_state[key] = plan.id

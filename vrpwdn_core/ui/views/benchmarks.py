@@ -16,7 +16,7 @@ from vrpwdn_core.solver.instances import format_instance, paper_limit, parse_ins
 from vrpwdn_core.solver.methods import METHODS
 from vrpwdn_core.solver.run import Budget, Result
 from vrpwdn_core.ui import jobs
-from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.notices import guard_callback, notice
 from vrpwdn_core.ui.route_scene import COLOURS
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import download, heading, hint, row, table, tabs
@@ -79,7 +79,7 @@ def show() -> None:
             _show_comparison(*st.session_state.comparison)
 
 
-@guarded
+@guard_callback
 def _run(source: str) -> None:
     state = st.session_state
     methods, seconds, limit = state.methods, state.method_seconds, state.route_limit or None

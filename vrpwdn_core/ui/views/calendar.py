@@ -15,12 +15,12 @@ from vrpwdn_core.planning.calendar.plan import (
     calendar_seconds,
 )
 from vrpwdn_core.planning.calendar.use_cases import renew_calendar, repeats_on
-from vrpwdn_core.planning.undo import undoing_put
+from vrpwdn_core.planning.undo import step_for_put
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session, undo
-from vrpwdn_core.ui.map import marks, show_map
+from vrpwdn_core.ui.map import show_map, site_dots
 from vrpwdn_core.ui.navigation import go_to
-from vrpwdn_core.ui.notices import guarded, notice
+from vrpwdn_core.ui.notices import guard_callback, notice
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import coverage, depot
@@ -101,7 +101,7 @@ def _controls() -> None:
     )
 
 
-@guarded
+@guard_callback
 def _plan(first: dt.date, days: int) -> None:
     seen, crew, draft = workspace().get(CALENDAR), session.crew(), session.draft()
 
@@ -118,7 +118,7 @@ def _plan(first: dt.date, days: int) -> None:
         )
 
     def finish(calendar: Calendar) -> None:
-        undo.record(undoing_put(CALENDAR, seen, calendar))
+        undo.record(step_for_put(CALENDAR, seen, calendar))
 
     jobs.start(_("Planning the calendar."), calendar_seconds(days), work, finish)
 
@@ -153,7 +153,7 @@ def _calendar(calendar: Calendar) -> Scene:
         )
     sites = workspace().register().sites
     everything = (sites[i] for other in calendar.days for i in other.site_ids if i in sites)
-    return {"picked": day.site_ids if day else [], "marks": [marks(everything, "#56B4E9")]}
+    return {"picked": day.site_ids if day else [], "marks": [site_dots(everything, "#56B4E9")]}
 
 
 def _grid(calendar: Calendar, days: dict[dt.date, CalendarDay], chosen: CalendarDay | None) -> None:
