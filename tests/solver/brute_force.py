@@ -86,9 +86,9 @@ def brute_force(problem, *, spread_price=lambda minutes: 0.0):
             tuple(v for v, owner in zip(problem.visits, owners, strict=True) if owner == index)
             for index in range(count + 1)
         ]
-        skipped = sum(visit.left_out_penalty for visit in groups[count])
-        if skipped < best:
+        penalty = sum(visit.left_out_penalty for visit in groups[count])
+        if penalty < best:
             costs = [route_cost(index, groups[index]) for index in range(count)]
             if math.isfinite(sum(costs)):
-                best = min(best, skipped + sum(costs) + spread_price(costs))
+                best = min(best, penalty + sum(costs) + spread_price(costs))
     return None if math.isinf(best) else best

@@ -13,6 +13,7 @@ MATRICES = ("asymmetric", "one_spot", "no_triangle")
 
 
 def _travel(rng, size, matrix):
+    """Minutes that keep the triangle inequality, put all nodes at three spots, or are arbitrary."""
     if matrix == "no_triangle":
         travel = rng.integers(1, 80, (size, size)).astype(float)
     elif matrix == "one_spot":
@@ -39,8 +40,8 @@ def plain_problem(
     visits = []
     for node in range(1, sites + 1):
         pickup, other = (int(center) for center in rng.integers(sites + 1, size, 2))
-        dropoff = other if rng.random() < 0.3 else pickup
-        visits.append(Visit(node, pickup, dropoff) if rng.random() < 0.35 else Visit(node))
+        key_return = other if rng.random() < 0.3 else pickup
+        visits.append(Visit(node, pickup, key_return) if rng.random() < 0.35 else Visit(node))
     stops = sites + 2 * len({visit.pickup_center for visit in visits} - {None})
     share = (stops / technicians + 2) * (0.85 * travel.mean() + service.mean())
     end = math.inf if limit_factor is None else float(limit_factor * share)

@@ -1,3 +1,5 @@
+"""Random instances, and instances drawn from a register."""
+
 from dataclasses import replace
 
 import numpy as np

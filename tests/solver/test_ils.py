@@ -1,3 +1,5 @@
+"""The default search against brute force on tiny problems, and against the checker on larger."""
+
 import math
 from dataclasses import replace
 
@@ -46,6 +48,7 @@ def test_it_comes_within_minutes_of_the_optimum_with_traffic_own_places_and_a_re
 
 @pytest.mark.parametrize("seed", range(9))
 def test_the_search_and_the_checker_agree_on_times_that_depend_on_the_hour(seed):
+    """Along a hot chain, both give each route the same minutes, and agree on overtime."""
     problem = timed_problem(seed, sites=40, technicians=4, matrix=MATRICES[seed % 3])
     encoding = Encoding(problem)
     chain = Chain(encoding, np.random.SeedSequence(seed))
@@ -59,6 +62,8 @@ def test_the_search_and_the_checker_agree_on_times_that_depend_on_the_hour(seed)
 
 @pytest.mark.parametrize("seed", range(10))
 def test_it_finds_the_best_balance_of_tiny_problems(seed):
+    """`spread_price` restates the price of imbalance, and is added to both sides' minutes."""
+
     def spread_price(minutes):
         working = [length for length in minutes if length]
         spread = max(working) - min(working) - BALANCE_TOLERANCE

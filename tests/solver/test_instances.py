@@ -1,3 +1,5 @@
+"""Reading and writing the paper's instance files, and its formula for the route limit."""
+
 import csv
 import math
 import zipfile

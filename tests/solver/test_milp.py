@@ -1,3 +1,5 @@
+"""The three MILP models against brute force, and their warm starts, limits and export."""
+
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace

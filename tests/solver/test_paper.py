@@ -1,3 +1,5 @@
+"""The paper's iterated local search against brute force, the checker and the proven optima."""
+
 import csv
 import zipfile
 from dataclasses import replace
@@ -36,6 +38,7 @@ def test_tiny_cases_match_brute_force(seed, matrix):
 @pytest.mark.parametrize("matrix", MATRICES)
 @pytest.mark.parametrize("seed", range(8))
 def test_routes_pass_the_checker_and_visit_no_center_in_vain(seed, matrix):
+    """A route's steps are its samples, and one pick-up and one return for each center they need."""
     problem = plain_problem(
         seed,
         sites=10 + 8 * seed,
@@ -57,6 +60,7 @@ def test_routes_pass_the_checker_and_visit_no_center_in_vain(seed, matrix):
 
 
 def test_a_seed_gives_one_search():
+    """The same seed repeats the routes, and another seed gives others."""
     problem = plain_problem(1, sites=50, technicians=3)
     one, same, other = (solve_paper(problem, Budget(iterations=20, seed=s)) for s in (4, 4, 5))
     assert one.routes == same.routes != other.routes
@@ -88,6 +92,7 @@ def test_a_shift_counts_from_its_clock_time():
 
 
 def alike(sites, technicians, *, limit=np.inf, minutes=10.0, use_all=True):
+    """A problem in which every drive takes the same minutes, and service none."""
     return Problem(
         travel=np.full((sites + 1, sites + 1), minutes),
         service=np.zeros(sites + 1),

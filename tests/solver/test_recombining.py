@@ -13,7 +13,7 @@ from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Shift, Visit
 from vrpwdn_core.solver.ils.chain import Chain, score
 from vrpwdn_core.solver.ils.encoding import Encoding
-from vrpwdn_core.solver.ils.partition import cheaper_partition
+from vrpwdn_core.solver.ils.partition import improve_partition
 from vrpwdn_core.solver.ils.recombine import new_pools, recombine
 from vrpwdn_core.solver.ils.search import solve_ils
 from vrpwdn_core.solver.ils.tour import breed_tours
@@ -28,13 +28,14 @@ def tour_problem(seed, stops, matrix="asymmetric"):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_partitioning_finds_the_choice_that_trying_every_choice_finds(seed):
+    """The columns are the parts of six random partitions of six visits; `cheapest` tries all."""
     rng = np.random.default_rng(seed)
     groups = [rng.permutation(6) % size for size in (3, 2, 3, 4, 3, 4)]
     serves = np.array([group == label for group in groups for label in np.unique(group)])
     costs = serves.sum(axis=1) + rng.random(len(serves))
     counts = range(3, 4) if seed % 2 else range(1, 7)
     wide = np.repeat(serves, 25, axis=1)  # more visits than one word has bits
-    chosen = cheaper_partition(wide, costs, np.arange(3), counts, effort=10**6)
+    chosen = improve_partition(wide, costs, np.arange(3), counts, effort=10**6)
 
     def cheapest(unserved, columns):
         if not unserved.any():
@@ -87,6 +88,7 @@ def test_breeding_alone_finds_the_proven_shortest_tour(matrix):
 
 
 def test_a_tour_from_elsewhere_fits_a_shift_that_only_the_shortest_fits():
+    """The route starts at node 1 and ends at the depot; an exact tour gives its least minutes."""
     problem = tour_problem(2, 25)
     problem = replace(problem, visits=problem.visits[1:], shifts=(Shift(origin=1),))
     travel = problem.travel.copy()

@@ -17,7 +17,12 @@ MOST_SITES = 5_000
 def random_instance(
     *, sites: int, wells: int, centers: int, technicians: int, seed: int
 ) -> Problem:
-    """Whole coordinates from 0 to 100 and service times from 20 to 40. `sites` includes wells."""
+    """A problem like the paper's random ones, the same for the same arguments.
+
+    Coordinates are whole numbers from 0 to 100, travel minutes are the straight distances, and
+    service takes 20 to 40 minutes. `sites` includes the wells. Raises InputError if the counts do
+    not fit together or the seed is negative.
+    """
     _refuse(_count_problems(sites, wells, centers, seed) + _crew_problems(sites, technicians))
     random = np.random.default_rng(seed)
     size = 1 + sites + centers
@@ -43,9 +48,10 @@ def random_instance(
 def draw_sites(
     register: Iterable[Site], *, sites: int, wells: int, centers: int, seed: int
 ) -> list[Site]:
-    """The depot, `sites` sites of which `wells` need a key, then the key centers that they name.
+    """Draw from the register: the depot, `sites` sites of which `wells` need a key, their centers.
 
-    Keys are collected at exactly `centers` centers. A separate return center comes on top.
+    Keys are collected at exactly `centers` key centers. A separate return center comes on top.
+    Raises InputError if the counts do not fit together, or the register has too few such sites.
     """
     _refuse(_count_problems(sites, wells, centers, seed))
     active = sorted((site for site in register if not site.retired), key=lambda site: site.id)
@@ -73,13 +79,17 @@ def draw_sites(
 
     random = np.random.default_rng(seed)
     locked = _draw_wells(groups, wells, centers, random)
-    sampled = _shuffled(locked + _shuffled(keyless, random)[: sites - wells], random)
+    sampled = _shuffle(locked + _shuffle(keyless, random)[: sites - wells], random)
     named = {center for well in locked for center in (well.key_center, well.key_returns_to)}
     return [depots[0], *sampled, *(key_centers[center] for center in sorted(named))]
 
 
 def instance_from_sites(drawn: Sequence[Site], travel: Floats, *, technicians: int) -> Problem:
-    """The paper's problem on the result of `draw_sites`, with minutes of travel in that order."""
+    """The paper's problem on the result of `draw_sites`, with minutes of travel in that order.
+
+    Raises InputError unless there are from one technician to one for each site, or if `travel` does
+    not fit the sites.
+    """
     nodes = {site.id: node for node, site in enumerate(drawn)}
     visits = tuple(
         Visit(node, nodes[site.key_center], nodes[site.key_returns_to])
@@ -101,17 +111,18 @@ def instance_from_sites(drawn: Sequence[Site], travel: Floats, *, technicians: i
 def _draw_wells(
     groups: list[list[Site]], wells: int, centers: int, random: np.random.Generator
 ) -> list[Site]:
+    """Draw `centers` of the groups, then `wells` wells from them, at least one from each."""
     groups = [groups[index] for index in random.permutation(len(groups))]
     chosen, spare = groups[:centers], sorted(groups[centers:], key=len)
     while sum(map(len, chosen)) < wells:
         chosen.sort(key=len)
         chosen[0] = spare.pop()
-    chosen = [_shuffled(group, random) for group in chosen]
-    others = _shuffled([well for group in chosen for well in group[1:]], random)
+    chosen = [_shuffle(group, random) for group in chosen]
+    others = _shuffle([well for group in chosen for well in group[1:]], random)
     return [group[0] for group in chosen] + others[: wells - centers]
 
 
-def _shuffled(sites: list[Site], random: np.random.Generator) -> list[Site]:
+def _shuffle(sites: list[Site], random: np.random.Generator) -> list[Site]:
     return [sites[index] for index in random.permutation(len(sites))]
 
 

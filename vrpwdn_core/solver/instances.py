@@ -16,7 +16,7 @@ from vrpwdn_core.model.units import Floats
 from vrpwdn_core.solver.run import Result
 
 MOST_TECHNICIANS = 10_000
-MOST_MINUTES = 1e9  # sums of such times still hold their cents
+MOST_MINUTES = 1e9  # sums of such times are still exact to two decimals
 _PROBLEMS_SHOWN = 20
 _HEADER_LINES = 3
 
@@ -30,6 +30,10 @@ class _Line(NamedTuple):
 
 
 def read_instance(path: Path, *, limit: float | None = None, allow_idle: bool = False) -> Problem:
+    """Read an instance file; `parse_instance` explains the options.
+
+    Raises InputError, which names the file, if it cannot be read or is no valid instance.
+    """
     try:
         return parse_instance(path.read_bytes(), limit=limit, allow_idle=allow_idle)
     except OSError as error:
@@ -40,6 +44,12 @@ def read_instance(path: Path, *, limit: float | None = None, allow_idle: bool = 
 
 
 def result_json(name: str, result: Result) -> dict[str, Any]:
+    """A result as the command line prints it for the instance `name`.
+
+    Routes are lists of node numbers without the depot, and idle ones are omitted. The cost and the
+    bound are minutes.
+    """
+
     def rounded(value: float | None) -> float | None:
         return None if value is None else round(value, 6)
 
@@ -57,7 +67,12 @@ def result_json(name: str, result: Result) -> dict[str, Any]:
 def parse_instance(
     content: bytes, *, limit: float | None = None, allow_idle: bool = False
 ) -> Problem:
-    """Read an instance. Nodes keep the file's numbers; `limit` is the longest route, in minutes."""
+    """The problem in the bytes of an instance file. Nodes keep the file's numbers.
+
+    `limit` is the most minutes of one route. Unless `allow_idle`, every technician must take a
+    site. Raises InputError for a limit that is not above zero, or with the faulty lines of the
+    file.
+    """
     if limit is not None and not limit > 0:
         raise InputError(_("The route limit must be a number of minutes above zero."))
     lines = _lines(content)
@@ -65,11 +80,11 @@ def parse_instance(
     size = 1 + sites + centers
     body = lines[_HEADER_LINES:]
     table = _table(body, size)
-    service, travel, pickups, dropoffs = table[0], table[1:-2], table[-2], table[-1]
-    problems = _key_problems(body[-2], pickups, sites) + _key_problems(body[-1], dropoffs, sites)
+    service, travel, pickups, returns = table[0], table[1:-2], table[-2], table[-1]
+    problems = _key_problems(body[-2], pickups, sites) + _key_problems(body[-1], returns, sites)
     if service[DEPOT]:
         problems.append(body[0].blame(_("the first service time is the depot's, and must be 0.")))
-    for node in np.flatnonzero((pickups > 0) != (dropoffs > 0)):
+    for node in np.flatnonzero((pickups > 0) != (returns > 0)):
         cause = _("node {node} needs both a pick-up and a return center, or neither.")
         problems.append(body[-1].blame(cause.format(node=node)))
     _refuse(problems)
@@ -78,7 +93,7 @@ def parse_instance(
         travel=travel,
         service=service,
         visits=tuple(
-            Visit(node, int(pickups[node]) or None, int(dropoffs[node]) or None)
+            Visit(node, int(pickups[node]) or None, int(returns[node]) or None)
             for node in range(1, sites + 1)
         ),
         shifts=(Shift(start=0.0, end=limit or math.inf),) * technicians,
@@ -87,7 +102,10 @@ def parse_instance(
 
 
 def format_instance(problem: Problem) -> str:
-    """The problem as a file, which holds no limit. Sites are numbered before key centers."""
+    """The text of the problem's instance file, with sites numbered before key centers.
+
+    The format holds neither the route limit nor any rule beyond the paper's.
+    """
     visits = sorted(problem.visits, key=lambda visit: visit.node)
     sites = [visit.node for visit in visits]
     centers = _centers(problem)
@@ -109,7 +127,10 @@ def format_instance(problem: Problem) -> str:
 
 
 def paper_limit(problem: Problem, *, with_service: bool = True) -> float:
-    """The paper's L, in minutes. As printed it leaves out service, and is often too tight."""
+    """The route limit L by the paper's formula, in minutes.
+
+    The printed formula ignores service and is often too tight; `with_service=False` gives that one.
+    """
     others = max(1, len(problem.service) - 1)
     effort = (problem.travel.sum(axis=1) - problem.travel.diagonal()) / others
     if with_service:
@@ -119,7 +140,7 @@ def paper_limit(problem: Problem, *, with_service: bool = True) -> float:
 
 
 def _centers(problem: Problem) -> list[int]:
-    """Counts a center that no well names, as some of the published files have."""
+    """Every node but the depot and the sites. Some published files have a center without wells."""
     sites = {visit.node for visit in problem.visits}
     return [node for node in range(1, len(problem.service)) if node not in sites]
 
@@ -130,6 +151,7 @@ def _refuse(problems: list[str]) -> None:
 
 
 def _lines(content: bytes) -> list[_Line]:
+    """The lines that are not blank, decoded from UTF-8 or UTF-16."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif b"\0" in content[:2]:

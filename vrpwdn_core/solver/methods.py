@@ -1,4 +1,4 @@
-"""Every method behind one call, with its routes passed by the checker."""
+"""One call for every method, which also has the checker verify the routes."""
 
 from typing import TYPE_CHECKING, cast
 
@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from vrpwdn_core.solver.milp.models import Model
 
 METHODS = ("ils", "paper", "milp-time", "milp-flow", "milp-node")
-WARM_START_STEPS = 20_000
+WARM_START_STEPS = 20_000  # of the default search, which gives a model its first routes
 
 
 def model_of(method: str) -> "Model":
+    """The model that a MILP method solves, such as "flow" for "milp-flow"."""
     return cast("Model", method.removeprefix("milp-"))
 
 
@@ -27,7 +28,13 @@ def solve(
     valid_inequalities: bool = True,
     warm_start: bool = False,
 ) -> Result:
-    """The last two options are the MILP models'. Compiling is no part of the time."""
+    """Solve the problem with one of `METHODS`. Compiling does not count against the budget.
+
+    `valid_inequalities` and `warm_start` (from a short default search) apply only to the MILP
+    methods. Raises InputError for an unknown method, or a problem that is too large for it or has
+    rules that it lacks; VrpwdnError if HiGHS's process dies; and RuntimeError if the checker
+    refuses the routes, which is a bug.
+    """
     if method not in METHODS:
         message = _("There is no method {method}. Choose one of: {methods}.")
         raise InputError(message.format(method=method, methods=", ".join(METHODS)))
@@ -57,9 +64,9 @@ def solve(
 
 def _solve_ils(problem: Problem, budget: Budget) -> Result:
     from vrpwdn_core.solver.ils.search import solve_ils, warm_up
-    from vrpwdn_core.solver.paper.graph import build_graph, plainly_infeasible
+    from vrpwdn_core.solver.paper.graph import build_graph, is_plainly_infeasible
 
-    if not problem.extra_rules() and plainly_infeasible(problem, build_graph(problem)):
+    if not problem.extra_rules() and is_plainly_infeasible(problem, build_graph(problem)):
         return Result(status="infeasible", seconds=0.0)
     warm_up()
     return solve_ils(problem, budget)

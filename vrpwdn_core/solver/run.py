@@ -12,21 +12,28 @@ from vrpwdn_core.model.problem import Problem, Routes
 
 
 class Progress(NamedTuple):
-    seconds: float
+    """A report that a run has found better routes."""
+
+    seconds: float  # since the run began
     cost: float  # total minutes of the best valid routes so far
-    left_out: int = 0
+    left_out: int = 0  # visits that those routes do not serve
 
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """A run ends at the first limit that it meets. With neither, the method picks its own."""
+    """The limits, seed and callbacks of one run.
 
-    seconds: float | None = None
-    iterations: int | None = None
+    A run ends at the first limit that it meets. With neither, the method picks its own. Raises
+    InputError for seconds that are not finite and above zero, iterations or threads under 1, or a
+    negative seed.
+    """
+
+    seconds: float | None = None  # by the wall clock
+    iterations: int | None = None  # each method says what it counts
     seed: int = 0
     threads: int | None = None  # None: every core
-    should_stop: Callable[[], bool] = lambda: False
-    on_progress: Callable[[Progress], None] = lambda _progress: None
+    should_stop: Callable[[], bool] = lambda: False  # polled, from any thread; True ends the run
+    on_progress: Callable[[Progress], None] = lambda _progress: None  # called from any thread
 
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 < self.seconds < math.inf:
@@ -37,13 +44,14 @@ class Budget:
             raise InputError(_("The seed cannot be negative."))
 
     def share(self, part: float) -> "Budget":
-        """The same with a part of the time and of the iterations."""
+        """A copy with its seconds and iterations multiplied by `part`, which must be above zero."""
         seconds = self.seconds and self.seconds * part
         iterations = self.iterations and math.ceil(self.iterations * part)
         return replace(self, seconds=seconds, iterations=iterations)
 
     @property
     def cores(self) -> int:
+        """How many threads to run: `threads`, or one for each core that this process may use."""
         if self.threads:
             return self.threads
         if hasattr(os, "sched_getaffinity"):
@@ -53,14 +61,18 @@ class Budget:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`infeasible` is proven; `unknown` means that no routes were found in time."""
+    """The outcome of one run of a method.
+
+    `optimal` and `infeasible` are proven. `unknown` means that no valid routes were found within
+    the budget.
+    """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
-    seconds: float
-    cost: float | None = None
+    seconds: float  # that the run took
+    cost: float | None = None  # total minutes of the routes; None without routes
     routes: Routes = ()
-    bound: float | None = None
-    history: tuple[Progress, ...] = ()
+    bound: float | None = None  # minutes that no routes can beat; only the models give one
+    history: tuple[Progress, ...] = ()  # each improvement, in order
 
     @property
     def gap(self) -> float | None:
@@ -71,7 +83,7 @@ class Result:
 
 
 def refuse_extra_rules(problem: Problem, method: str) -> None:
-    """For the methods that hold the paper's rules and no others."""
+    """Raises InputError, which names them, if the problem has rules beyond the paper's."""
     if rules := problem.extra_rules():
         message = _("The method {method} does not hold these rules: {rules}.")
         raise InputError(message.format(method=method, rules=_(", ").join(rules)))

@@ -1,59 +1,63 @@
-"""The loop: change the solution, then keep or undo the change as annealing decides."""
+"""The search's loop: ruin and recreate the solution, then keep or undo the change.
+
+A change is accepted by simulated annealing: Kirkpatrick, Gelatt and Vecchi (1983), "Optimization by
+simulated annealing", Science 220(4598).
+"""
 
 import math
 
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.editing import (
-    claim_visits,
     copy_row,
     enqueue,
     keep_changes,
     remove_range,
     touch,
     undo_changes,
+    update_route_of,
 )
 from vrpwdn_core.solver.ils.insertion import insert_visit
-from vrpwdn_core.solver.ils.pool import Pool, remember
+from vrpwdn_core.solver.ils.pool import Pool, add_to_pool
 from vrpwdn_core.solver.ils.reconnect import reconnect
 from vrpwdn_core.solver.ils.recreate import recreate
-from vrpwdn_core.solver.ils.ruin import is_retried, near_well, remove_center, remove_strings
+from vrpwdn_core.solver.ils.ruin import (
+    pick_near_well,
+    queue_left_out,
+    remove_center,
+    remove_strings,
+)
+from vrpwdn_core.solver.ils.settings import SearchSettings
 from vrpwdn_core.solver.ils.state import (
     BALANCE_PRICE,
     BALANCE_STEP,
     BALANCE_TOLERANCE,
+    EPSILON,
     NONE,
-    SLACK,
     Instance,
     Solution,
     Work,
-    below,
     random,
+    random_below,
 )
 from vrpwdn_core.solver.ils.timing import retime
 
-MEAN_REMOVED = 10.0
-RECONNECT_SHARE = 0.4  # of steps
-CENTER_SHARE = 0.5  # of the steps that begin at a well
-SECOND_CENTER_SHARE = 0.4  # of the steps that remove a center's wells
-WELLS_ONLY_SHARE = 0.4  # likewise
-NEAR_MISS = 3.0  # temperatures: the routes of a step that adds less go to the pool
-VALID_SHARE = 0.25  # of steps that should end within the overtime aimed at
-PRICE_PERIOD = 100  # steps between two adjustments of the overtime price
-
 
 @inlined
-def _assess(instance: Instance, solution: Solution, work: Work) -> tuple[float, float]:
-    """The objective less left-out visits, infinite if a hard rule is broken; and the overtime."""
+def _cost_and_overtime(instance: Instance, solution: Solution) -> tuple[float, float]:
+    """The objective without left-out penalties, and the minutes of overtime in all routes.
+
+    The objective is infinite if a route breaks a hard rule.
+    """
     rules = instance.rules[0]
     cost, overtime, lightest, heaviest = 0.0, 0.0, math.inf, 0.0
     for route in range(len(solution.routes)):
         record = solution.routes[route]
         if record.broken:
             return math.inf, 0.0
-        load = record.minutes * instance.crews[route].load_scale
+        load = record.minutes * instance.shifts[route].load_scale
         cost += record.minutes + record.urgency + record.assignment_cost
         cost += rules.load_price * max(0.0, load - rules.easy_load)
-        overtime += record.overtime if record.overtime > SLACK else 0.0
+        overtime += record.overtime if record.overtime > EPSILON else 0.0
         if record.visits == 0:
             cost += rules.idle_price
         else:
@@ -65,25 +69,29 @@ def _assess(instance: Instance, solution: Solution, work: Work) -> tuple[float, 
 
 @inlined
 def _set_load_cap(instance: Instance, solution: Solution, work: Work) -> None:
+    """Draw this step's cap a little above the mean load of the routes that have visits."""
     loads, working = 0.0, 0
     for route in range(len(solution.routes)):
-        loads += solution.routes[route].minutes * instance.crews[route].load_scale
+        loads += solution.routes[route].minutes * instance.shifts[route].load_scale
         working += solution.routes[route].visits > 0
-    work.control[0].load_cap = loads / max(working, 1) + random(work) * BALANCE_TOLERANCE * 0.75
+    above_mean = random(work) * BALANCE_TOLERANCE * instance.settings.load_cap_spread
+    work.control[0].load_cap = loads / max(working, 1) + above_mean
 
 
 @inlined
-def _count_absent(instance: Instance, solution: Solution) -> tuple[float, int]:
-    skipped, absent = 0.0, 0
+def _count_left_out(instance: Instance, solution: Solution) -> tuple[float, int]:
+    """The values of `Totals.penalty` and `Totals.left_out`."""
+    penalty, left_out = 0.0, 0
     for visit in range(len(solution.route_of)):
         if solution.route_of[visit] == NONE:
-            skipped += instance.stops[visit].left_out_penalty
-            absent += not instance.stops[visit].hopeless
-    return skipped, absent
+            penalty += instance.stops[visit].left_out_penalty
+            left_out += not instance.stops[visit].unservable
+    return penalty, left_out
 
 
 @inlined
 def _any_left_out(solution: Solution, work: Work) -> bool:
+    """Whether a visit that this step queued has found no route."""
     for index in range(work.control[0].queued):
         if work.queue[index].route == NONE and solution.route_of[work.queue[index].stop] == NONE:
             return True
@@ -102,45 +110,51 @@ def _copy(source: Solution, target: Solution) -> None:
 
 @inlined
 def _ruin(instance: Instance, solution: Solution, work: Work, temperature: float) -> None:
-    visits = len(solution.route_of)
-    seed = below(work, visits)
-    if solution.totals[0].absent:
+    """Take part of the solution apart: by a move of a stretch, by key center, or by strings."""
+    settings, visits = instance.settings, len(solution.route_of)
+    seed = random_below(work, visits)
+    if solution.totals[0].left_out:
         for offset in range(visits):
-            absent = (seed + offset) % visits
-            if is_retried(instance, solution, work, absent):
-                seed = absent if random(work) < 0.5 else below(work, visits)
+            left_out = (seed + offset) % visits
+            if queue_left_out(instance, solution, work, left_out):
+                starts_there = random(work) < settings.left_out_seed_share
+                seed = left_out if starts_there else random_below(work, visits)
                 break
     draw = random(work)
-    if draw < RECONNECT_SHARE:
-        for _attempt in range(10):
-            cap = -temperature * math.log(1.0 - random(work)) * 2
+    if draw < settings.reconnect_share:
+        for _attempt in range(settings.reconnect_attempts):
+            cap = -temperature * math.log(1.0 - random(work)) * settings.reconnect_allowance
             if reconnect(instance, solution, work, seed, cap):
-                if random(work) < 0.25:
-                    remove_strings(instance, solution, work, seed, 0.5 * MEAN_REMOVED)
+                if random(work) < settings.reconnect_strings_share:
+                    removed = settings.reconnect_strings_size * settings.mean_removed
+                    remove_strings(instance, solution, work, seed, removed)
                 return
-            seed = below(work, visits)
-    elif instance.stops[seed].dropoff != NONE and draw > 1 - CENTER_SHARE:
+            seed = random_below(work, visits)
+    elif instance.stops[seed].key_return != NONE and draw > 1 - settings.center_share:
         remove_center(instance, solution, work, seed)
-        if random(work) < 0.5:
-            seed = instance.stops[seed].dropoff
+        if random(work) < settings.center_seed_share:
+            seed = instance.stops[seed].key_return
         # Two full routes can trade centers where neither could take one more.
-        if random(work) < SECOND_CENTER_SHARE:
-            other = near_well(instance, solution, work, seed)
+        if random(work) < settings.second_center_share:
+            other = pick_near_well(instance, solution, work, seed)
             if other != NONE:
                 remove_center(instance, solution, work, other)
-        if random(work) < WELLS_ONLY_SHARE:
+        if random(work) < settings.wells_only_share:
             return
-    remove_strings(instance, solution, work, seed, MEAN_REMOVED)
+    remove_strings(instance, solution, work, seed, settings.mean_removed)
 
 
 @inlined
-def _adjust_overtime_price(work: Work, valid: bool) -> None:
+def _adjust_overtime_price(settings: SearchSettings, work: Work, valid: bool) -> None:
+    """Count a step, `valid` if it ended within the aim. After each period, change the price."""
     control = work.control[0]
     control.steps += 1
     control.valid_steps += valid
-    if control.steps == PRICE_PERIOD:
-        factor = 1.15 if control.valid_steps < VALID_SHARE * PRICE_PERIOD else 0.92
-        control.overtime_price = min(1e4, max(0.01, control.overtime_price * factor))
+    if control.steps == settings.price_period:
+        too_few = control.valid_steps < settings.within_aim_share * settings.price_period
+        price = control.overtime_price * (settings.price_rise if too_few else settings.price_fall)
+        price = max(settings.lowest_overtime_price, price)
+        control.overtime_price = min(settings.highest_overtime_price, price)
         control.steps = control.valid_steps = 0
 
 
@@ -156,41 +170,43 @@ def anneal(
 ) -> None:
     """Take some steps, and keep in `best` the best solution met that breaks no rule."""
     control, totals = work.control[0], solution.totals[0]
-    cost, overtime = _assess(instance, solution, work)
+    cost, overtime = _cost_and_overtime(instance, solution)
     for _step in range(steps):
-        # While sites are left out, overtime would always be the cheaper way to take them in.
-        control.strict = totals.absent > 0 and overtime == 0
+        # While visits are left out, overtime would always be the cheaper way to take them in.
+        control.strict = totals.left_out > 0 and overtime == 0
         if instance.rules[0].balanced:
             _set_load_cap(instance, solution, work)
         _ruin(instance, solution, work, temperature)
         recreate(instance, solution, work)
-        new_cost, new_overtime = _assess(instance, solution, work)
-        skipped, absent = totals.skipped, totals.absent
-        if absent or _any_left_out(solution, work):
-            skipped, absent = _count_absent(instance, solution)
+        new_cost, new_overtime = _cost_and_overtime(instance, solution)
+        penalty, left_out = totals.penalty, totals.left_out
+        if left_out or _any_left_out(solution, work):
+            penalty, left_out = _count_left_out(instance, solution)
         change = new_cost - cost + control.overtime_price * (new_overtime - overtime)
-        change += skipped - totals.skipped
+        change += penalty - totals.penalty
         if control.strict and new_overtime > 0:
             change = math.inf
         allowed = -temperature * math.log(1.0 - random(work))
         accepted = change < allowed or (cost == math.inf and new_cost < cost)
-        record = new_overtime == 0 and new_cost + skipped < best.totals[0].score - SLACK
-        if abs(change) > SLACK and change < max(allowed, NEAR_MISS * temperature):
-            priced = new_cost + skipped + control.overtime_price * new_overtime
+        is_best = new_overtime == 0 and new_cost + penalty < best.totals[0].score - EPSILON
+        if abs(change) > EPSILON and change < max(
+            allowed, instance.settings.near_miss * temperature
+        ):
+            priced = new_cost + penalty + control.overtime_price * new_overtime
             for index in range(control.touched):
-                remember(solution, pool, work.touched[index], priced)
-        if accepted or record:
+                add_to_pool(solution, pool, work.touched[index], priced)
+        if accepted or is_best:
             cost, overtime = new_cost, new_overtime
-            totals.skipped, totals.absent, totals.score = skipped, absent, cost + skipped
+            totals.penalty, totals.left_out, totals.score = penalty, left_out, cost + penalty
             keep_changes(work)
-            if record:
+            if is_best:
                 _copy(solution, best)
         else:
             undo_changes(solution, work)
-        _adjust_overtime_price(work, overtime <= control.overtime_aim)
+        _adjust_overtime_price(instance.settings, work, overtime <= control.overtime_aim)
     if best.totals[0].score < math.inf:
         for route in range(len(best.routes)):
-            remember(best, pool, route, best.totals[0].score)
+            add_to_pool(best, pool, route, best.totals[0].score)
 
 
 @internal
@@ -200,32 +216,36 @@ def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -
     control.strict = strict
     for route in range(len(solution.routes)):
         touch(solution, work, route)
-        claim_visits(solution, route)
+        update_route_of(solution, route)
     recreate(instance, solution, work)
     keep_changes(work)
     for route in range(len(solution.routes)):
         record = solution.routes[route]
-        if record.visits and (record.broken or (strict and record.overtime > SLACK)):
+        if record.visits and (record.broken or (strict and record.overtime > EPSILON)):
             remove_range(instance, solution, work, route, 1, record.size - 2)
     control.queued = 0
     for visit in range(len(solution.route_of)):
-        if solution.route_of[visit] == NONE and not instance.stops[visit].hopeless:
+        if solution.route_of[visit] == NONE and not instance.stops[visit].unservable:
             enqueue(work, visit, NONE)
     recreate(instance, solution, work)
     keep_changes(work)
-    cost, overtime = _assess(instance, solution, work)
-    totals.skipped, totals.absent = _count_absent(instance, solution)
-    totals.score = cost + totals.skipped if overtime == 0 else math.inf
+    cost, overtime = _cost_and_overtime(instance, solution)
+    totals.penalty, totals.left_out = _count_left_out(instance, solution)
+    totals.score = cost + totals.penalty if overtime == 0 else math.inf
 
 
 @internal
-def mark_hopeless(instance: Instance, empty: Solution, work: Work, price_below: float) -> None:
-    """Optional visits that fit no route even alone must not hold the search in its strict mode."""
+def mark_unservable(instance: Instance, empty: Solution, work: Work, price_below: float) -> None:
+    """Mark the visits with a penalty under `price_below` that fit no route even alone.
+
+    Overtime is forbidden while visits are left out, and these would keep it so for ever. `empty` is
+    a solution without visits.
+    """
     work.control[0].strict = True
     for route in range(len(empty.routes)):
         retime(instance, empty, route)
     for visit in range(len(empty.route_of)):
         if instance.stops[visit].left_out_penalty < price_below:
-            instance.stops[visit].hopeless = not insert_visit(instance, empty, work, visit, NONE)
+            instance.stops[visit].unservable = not insert_visit(instance, empty, work, visit, NONE)
             undo_changes(empty, work)
             empty.route_of[visit] = NONE

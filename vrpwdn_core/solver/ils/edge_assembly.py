@@ -1,50 +1,56 @@
-"""Edge assembly crossover for a tour with uneven travel times (Nagata and Kobayashi, 1997).
+"""Edge assembly crossover, for a tour whose travel times differ by direction.
 
 A tour is an array of successors. No stretch is ever reversed, so each keeps its travel time.
+
+Nagata and Kobayashi (1997), "Edge assembly crossover: a high-power genetic algorithm for the
+traveling salesman problem", Proceedings of the 7th International Conference on Genetic Algorithms.
 """
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vrpwdn_core.compiled import inlined, internal, kernel
 from vrpwdn_core.solver.ils.editing import copy_row
-from vrpwdn_core.solver.ils.state import NONE, SLACK, Array, below
-
-MOST_CHILDREN = 20  # of one pair
-NEAREST = 10  # stops that are tried first for joining two subtours
-GREED = 0.7  # the chance that a new tour goes on to the nearest stop left, and so on
+from vrpwdn_core.solver.ils.settings import SearchSettings
+from vrpwdn_core.solver.ils.state import EPSILON, NONE, random_below
 
 
 class Population(NamedTuple):
-    travel: Array  # [from, to]
-    nearest: Array  # [from]: the other stops, nearest first
-    tours: Array  # [member, stop]: the next stop
-    minutes: Array  # [member]; infinite until it has a tour
-    random_state: Array
-    # Scratch space, by stop.
-    child: Array
-    best_child: Array
-    before: Array  # the child's previous stop
-    donor_before: Array
-    is_used: Array
-    subtour: Array  # named after one of its stops
-    sizes: Array  # of each subtour, under its name
+    """The tours being bred. The route's start and end are one stop here, the last."""
+
+    settings: SearchSettings  # as one numpy record, like `Instance.settings`
+    travel: NDArray[np.float64]  # [from stop, to stop]: minutes; infinite from a stop to itself
+    nearest: NDArray[np.int64]  # [stop, rank]: the other stops, nearest first
+    tours: NDArray[np.int64]  # [member, stop]: the next stop
+    minutes: NDArray[np.float64]  # [member]: its driving; infinite until it has a tour
+    random_state: NDArray[np.uint64]  # one number, never zero
+    # Scratch space, each by stop.
+    child: NDArray[np.int64]  # the next stop, in the child being built
+    best_child: NDArray[np.int64]  # the next stop, in the shortest child of this pair so far
+    before: NDArray[np.int64]  # the previous stop in the child
+    donor_before: NDArray[np.int64]  # the previous stop in the donor
+    is_used: NDArray[np.int64]  # 1 if in the new tour, or if its arc can start no further cycle
+    subtour: NDArray[np.int64]  # the label of its subtour, which is one of that subtour's stops
+    sizes: NDArray[np.int64]  # the stops in the subtour with this label, or 0
 
 
 @internal
-def _fill(population: Population, member: int) -> None:
-    """A new tour, by going on to one of the nearest stops left."""
+def _build_tour(population: Population, member: int) -> None:
+    """Give the member a first tour, by always going on to one of the nearest stops left."""
     tour, is_used = population.tours[member], population.is_used
     for stop in range(len(tour)):
         is_used[stop] = False
-    first = here = below(population, len(tour))
+    first = here = random_below(population, len(tour))
     minutes = 0.0
     for _leg in range(len(tour)):
         is_used[here], chosen = True, first
         for other in population.nearest[here]:
             if not is_used[other]:
                 chosen = other
-                if below(population, 100) < 100 * GREED:
+                if random_below(population, 100) < 100 * population.settings.greed:
                     break
         tour[here] = chosen
         minutes += population.travel[here, chosen]
@@ -53,7 +59,8 @@ def _fill(population: Population, member: int) -> None:
 
 
 @inlined
-def _name_subtours(population: Population) -> int:
+def _label_subtours(population: Population) -> int:
+    """Fill `subtour`, `sizes` and `before` for the child. Returns how many subtours it has."""
     child, subtour, count = population.child, population.subtour, 0
     for stop in range(len(child)):
         subtour[stop], population.sizes[stop] = NONE, 0
@@ -80,7 +87,7 @@ def _join_smallest(population: Population) -> float:
     for _leg in range(size):
         after = child[stop]
         for rank in range(population.nearest.shape[1]):
-            if rank >= NEAREST and inside != NONE:
+            if rank >= population.settings.join_neighbors and inside != NONE:
                 break
             target = population.nearest[stop, rank]
             if subtour[target] != smallest:
@@ -101,16 +108,20 @@ def _join_smallest(population: Population) -> float:
 
 @internal
 def _cross(population: Population, member: int, donor: int) -> bool:
-    """Each child takes one alternating cycle of the donor's arcs. The best replaces the member."""
+    """Replace the member by its shortest child, if that is shorter. Returns whether it did.
+
+    Each child is the member with the donor's arcs on one alternating cycle (an AB-cycle), and with
+    the subtours that this leaves joined again.
+    """
     tour, given, child = population.tours[member], population.tours[donor], population.child
     size, travel = len(tour), population.travel
     for stop in range(size):
         population.donor_before[given[stop]] = stop
         population.is_used[stop] = tour[stop] == given[stop]
-    best, children, offset = -SLACK, 0, below(population, size)
+    best, children, offset = -EPSILON, 0, random_below(population, size)
     for index in range(size):
         stop = (index + offset) % size
-        if population.is_used[stop] or children == MOST_CHILDREN:
+        if population.is_used[stop] or children == population.settings.most_children:
             continue
         copy_row(tour, child, size)
         change, children = 0.0, children + 1
@@ -118,28 +129,31 @@ def _cross(population: Population, member: int, donor: int) -> bool:
             population.is_used[stop], child[stop] = True, given[stop]
             change += travel[stop, given[stop]] - travel[stop, tour[stop]]
             stop = population.donor_before[tour[stop]]
-        for _join in range(_name_subtours(population) - 1):
+        for _join in range(_label_subtours(population) - 1):
             change += _join_smallest(population)
         # A copy of the donor would only make the population less varied.
-        is_copy = abs(population.minutes[member] + change - population.minutes[donor]) < SLACK
+        is_copy = abs(population.minutes[member] + change - population.minutes[donor]) < EPSILON
         if change < best and not is_copy:
             best = change
             copy_row(child, population.best_child, size)
-    if best < -SLACK:
+    if best < -EPSILON:
         copy_row(population.best_child, tour, size)
         population.minutes[member] += best
-    return best < -SLACK
+    return best < -EPSILON
 
 
 @kernel
 def breed(population: Population, first: int, end: int) -> int:
-    """Cross these members with others, or give them a first tour. Returns how many have changed."""
+    """Cross each member from `first` up to `end` with a random other, or give it a first tour.
+
+    Returns how many have changed.
+    """
     changed, members = 0, len(population.tours)
     for member in range(first, end):
         if population.minutes[member] == math.inf:
-            _fill(population, member)
+            _build_tour(population, member)
             changed += 1
         else:
-            donor = (member + 1 + below(population, members - 1)) % members
+            donor = (member + 1 + random_below(population, members - 1)) % members
             changed += _cross(population, member, donor)
     return changed

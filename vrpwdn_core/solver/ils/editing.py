@@ -1,18 +1,22 @@
-"""Changes to a solution that one step can take back."""
+"""Changes to a solution, recorded so that a rejected step can be undone."""
+
+from typing import Any
+
+from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import inlined, internal
-from vrpwdn_core.solver.ils.state import NONE, PICKUP, Array, Instance, Solution, Work, at, put
+from vrpwdn_core.solver.ils.state import NONE, PICKUP, Instance, Solution, Work, at, put
 
 
 @inlined
-def copy_row(source: Array, target: Array, size: int) -> None:
+def copy_row(source: NDArray[Any], target: NDArray[Any], size: int) -> None:
     for position in range(size):
         put(target, position, at(source, position))
 
 
 @inlined
 def touch(solution: Solution, work: Work, route: int) -> None:
-    """Call before the first change to a route."""
+    """Save a route for `undo_changes`, unless this step has already. Call it before any change."""
     if not work.is_touched[route]:
         control = work.control[0]
         work.is_touched[route] = True
@@ -25,6 +29,7 @@ def touch(solution: Solution, work: Work, route: int) -> None:
 
 @inlined
 def keep_changes(work: Work) -> None:
+    """End the step: forget the saved routes, and empty the queue."""
     for index in range(work.control[0].touched):
         work.is_touched[work.touched[index]] = False
     work.control[0].touched = 0
@@ -32,7 +37,8 @@ def keep_changes(work: Work) -> None:
 
 
 @inlined
-def claim_visits(solution: Solution, route: int) -> None:
+def update_route_of(solution: Solution, route: int) -> None:
+    """Enter this route in `solution.route_of` for each visit in its row."""
     row = solution.rows[route]
     for position in range(1, solution.routes[route].size - 1):
         if at(row, position) < len(solution.route_of):
@@ -41,6 +47,7 @@ def claim_visits(solution: Solution, route: int) -> None:
 
 @internal
 def undo_changes(solution: Solution, work: Work) -> None:
+    """End the step by restoring the routes that it touched."""
     for index in range(work.control[0].queued):
         if work.queue[index].route == NONE:
             solution.route_of[work.queue[index].stop] = NONE
@@ -49,13 +56,13 @@ def undo_changes(solution: Solution, work: Work) -> None:
         solution.routes[route] = work.saved_routes[route]
         copy_row(work.saved_rows[route], solution.rows[route], solution.routes[route].size)
         copy_row(work.saved_legs[route], solution.legs[route], solution.routes[route].size)
-        claim_visits(solution, route)
+        update_route_of(solution, route)
     keep_changes(work)
 
 
 @inlined
 def enqueue(work: Work, stop: int, route: int) -> None:
-    """A visit may go to any route (`NONE`); a key visit belongs to the route that needs it."""
+    """Queue a stop for insertion: a visit for any route (`NONE`), a key stop for its own."""
     task = work.queue[work.control[0].queued]
     task.stop, task.route = stop, route
     work.control[0].queued += 1
@@ -63,6 +70,7 @@ def enqueue(work: Work, stop: int, route: int) -> None:
 
 @inlined
 def position_of(solution: Solution, route: int, stop: int) -> int:
+    """Where the stop is in the route's row. It must be there."""
     row, position = solution.rows[route], 1
     while at(row, position) != stop:
         position += 1
@@ -73,7 +81,11 @@ def position_of(solution: Solution, route: int, stop: int) -> int:
 def remove_range(
     instance: Instance, solution: Solution, work: Work, route: int, first: int, count: int
 ) -> None:
-    """Take stops out and queue the visits. `mend_keys` queues the key visits still needed."""
+    """Take `count` stops out from position `first` on, and queue the visits among them.
+
+    The route then needs `repair_keys`, which queues the key stops that it still needs, and
+    `retime`.
+    """
     row, record = solution.rows[route], solution.routes[route]
     touch(solution, work, route)
     for position in range(first, first + count):
@@ -86,7 +98,8 @@ def remove_range(
 
 
 @inlined
-def insert_at(row: Array, size: int, gap: int, entry: float) -> int:
+def insert_at(row: NDArray[Any], size: int, gap: int, entry: float) -> int:
+    """Insert the entry after position `gap`, and return the new size."""
     for position in range(size, gap + 1, -1):
         put(row, position, at(row, position - 1))
     row[gap + 1] = entry
@@ -95,9 +108,10 @@ def insert_at(row: Array, size: int, gap: int, entry: float) -> int:
 
 @inlined
 def _note_use(work: Work, key: int, position: int, seen: int) -> int:
+    """Note that the well at `position` needs the key stop. Returns the new size of `keys_seen`."""
     use = at(work.key_use, key)
     if use.stamp != work.control[0].stamp:
-        use.stamp, use.first, use.kept = work.control[0].stamp, position, False
+        use.stamp, use.first, use.in_route = work.control[0].stamp, position, False
         work.keys_seen[seen] = key
         seen += 1
     use.last = position
@@ -105,12 +119,12 @@ def _note_use(work: Work, key: int, position: int, seen: int) -> int:
 
 
 @internal
-def mend_keys(instance: Instance, solution: Solution, work: Work, route: int) -> None:
-    """Drop key visits that are needless, doubled or out of order, and queue the missing ones."""
+def repair_keys(instance: Instance, solution: Solution, work: Work, route: int) -> None:
+    """Remove key stops that are needless, doubled or out of order, and queue the missing ones."""
     row, record, visits = solution.rows[route], solution.routes[route], instance.rules[0].visits
     work.control[0].stamp += 1
     seen = 0
-    if instance.crews[route].owes_keys:
+    if instance.shifts[route].owes_keys:
         for key in range(instance.owed.shape[1]):
             if instance.owed[route, key]:
                 seen = _note_use(work, visits + key, 0, seen)
@@ -118,8 +132,8 @@ def mend_keys(instance: Instance, solution: Solution, work: Work, route: int) ->
         stop = instance.stops[at(row, position)]
         if stop.pickup != NONE:
             seen = _note_use(work, stop.pickup, position, seen)
-        if stop.dropoff != NONE:
-            seen = _note_use(work, stop.dropoff, position, seen)
+        if stop.key_return != NONE:
+            seen = _note_use(work, stop.key_return, position, seen)
     size = 1
     for position in range(1, record.size):
         key = at(row, position)
@@ -127,12 +141,12 @@ def mend_keys(instance: Instance, solution: Solution, work: Work, route: int) ->
             use = work.key_use[key]
             is_pickup = instance.stops[key].role == PICKUP
             in_order = position < use.first if is_pickup else position > use.last
-            if use.stamp != work.control[0].stamp or use.kept or not in_order:
+            if use.stamp != work.control[0].stamp or use.in_route or not in_order:
                 continue
-            use.kept = True
+            use.in_route = True
         put(row, size, key)
         size += 1
     record.size = size
     for index in range(seen):
-        if not work.key_use[work.keys_seen[index]].kept:
+        if not work.key_use[work.keys_seen[index]].in_route:
             enqueue(work, work.keys_seen[index], route)

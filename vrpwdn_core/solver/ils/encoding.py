@@ -1,18 +1,21 @@
-"""Between a `Problem` with its routes and the kernels' arrays."""
+"""Translates a `Problem` and its routes to the kernels' arrays, and routes back."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.model.problem import CLOSING_MARGIN, DEPOT, Action, Problem, Routes, Step
 from vrpwdn_core.model.traffic import NINE_IN_TEN
+from vrpwdn_core.model.units import Floats
 from vrpwdn_core.solver.ils import state
-from vrpwdn_core.solver.ils.state import NONE, Array, Instance, Solution, Work
+from vrpwdn_core.solver.ils.settings import DEFAULT_SETTINGS, SearchSettings
+from vrpwdn_core.solver.ils.state import NONE, Instance, Solution, Work
+from vrpwdn_core.solver.records import Records, new_record_table, new_records, record_dtype
 
-NEIGHBORS = 100
-MANDATORY_PRICE = 1e8
-USUAL_DETOUR = 8.0  # minutes; says how much of an insertion's price traffic may explain
-FAIR_LOAD_PRICE, EASY_LOAD_PRICE = 0.5, 1.5  # of a minute above a route's fair or easy load
+MANDATORY_PRICE = 1e8  # stands in for an infinite left-out penalty, so that scores stay comparable
+FAIR_LOAD_PRICE = 0.5  # on a balanced day, of each minute of load above `Control.load_cap`
+EASY_LOAD_PRICE = 1.5  # on other days, of each minute above `Problem.soft_shift_share`
 _ROLES = {
     Action.SAMPLE: state.VISIT,
     Action.KEY_PICKUP: state.PICKUP,
@@ -21,8 +24,14 @@ _ROLES = {
 
 
 class Encoding:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    """A problem as the kernels see it.
+
+    `instance` holds its arrays, `steps[stop]` is the `Step` that a stop stands for, `stop_of` is
+    the inverse, and `width` is the length of a row.
+    """
+
+    def __init__(self, problem: Problem, settings: SearchSettings = DEFAULT_SETTINGS) -> None:
+        self.problem, self.settings = problem, settings
         visits, shifts = problem.visits, problem.shifts
         steps = [Step(visit.node, Action.SAMPLE) for visit in visits]
         steps += [
@@ -36,35 +45,36 @@ class Encoding:
         steps += [Step(s.destination, Action.END) for s in shifts if s.destination != DEPOT]
         self.steps = list(dict.fromkeys([*steps, Step(DEPOT, Action.END)]))
         self.stop_of = {step: stop for stop, step in enumerate(self.steps)}
-        # Joining two routes may double their key visits for a moment.
+        # Joining two routes may double their key stops for a moment.
         self.width = 2 * len(self.steps) - len(visits) + 2
         nodes = np.array([step.node for step in self.steps])
         travel = np.ascontiguousarray(problem.travel[np.ix_(nodes, nodes)], dtype=np.float64)
         travel[nodes[:, None] == nodes] = 0
-        links = np.zeros(travel.shape, state.LINK)
+        links = new_record_table(state.Link, travel.shape)
         links["inward"], links["outward"] = travel.T, travel
         assignment_costs = self._assignment_costs()
         self.instance = Instance(
             travel=travel,
             links=links,
             stops=self._stops(nodes, travel),
-            crews=self._crews(),
+            shifts=self._shifts(),
             traffic=self._traffic(),
             assignment_costs=assignment_costs,
             owed=self._owed(),
-            neighbors=_nearest((travel + travel.T)[:, : len(visits)]),
+            neighbors=_nearest((travel + travel.T)[:, : len(visits)], settings.neighbors),
             rules=self._rules(has_assignment_costs=bool(assignment_costs.any())),
+            settings=_as_record(settings),
         )
 
-    def _stops(self, nodes: Array, travel: Array) -> Array:
-        stops = np.zeros(len(nodes), state.STOP)
+    def _stops(self, nodes: NDArray[np.int64], travel: Floats) -> Records[state.Stop]:
+        stops = new_records(state.Stop, len(nodes))
         stops["role"] = [_ROLES.get(step.action, state.PLACE) for step in self.steps]
         worked = stops["role"] != state.PLACE
         stops["service"][worked] = self.problem.service[nodes[worked]]
         stops["opens"], stops["closes"] = -math.inf, math.inf
         if (hours := self.problem.hours) is not None:
             stops["opens"][worked], stops["closes"][worked] = hours[nodes[worked]].T
-        stops["pickup"] = stops["dropoff"] = NONE
+        stops["pickup"] = stops["key_return"] = NONE
         depot = len(nodes) - 1
         for index, visit in enumerate(self.problem.visits):
             stop, tour = stops[index], [depot, index, depot]
@@ -76,39 +86,42 @@ class Encoding:
                 center = stops[stop["pickup"]]  # holds its wells' latest, to spare most look-ups
                 center["key_ready"] = max(center["key_ready"], visit.key_ready)
             if visit.return_center is not None:
-                stop["dropoff"] = self.stop_of[Step(visit.return_center, Action.KEY_RETURN)]
-                tour.insert(-1, stop["dropoff"])
+                stop["key_return"] = self.stop_of[Step(visit.return_center, Action.KEY_RETURN)]
+                tour.insert(-1, stop["key_return"])
             stop["round_trip"] = travel[tour[:-1], tour[1:]].sum()
         return stops
 
-    def _crews(self) -> Array:
+    def _shifts(self) -> Records[state.ShiftRules]:
         shifts, limit = self.problem.shifts, self.problem.sample_limit
-        crews = np.zeros(len(shifts), state.CREW)
+        records = new_records(state.ShiftRules, len(shifts))
         lengths = np.array([max(shift.end - shift.start, 1.0) for shift in shifts])
         # A half-time technician is fairly loaded with half a route.
-        crews["load_scale"] = lengths.min() / lengths if np.isfinite(lengths).all() else 1.0
-        for crew, shift in zip(crews, shifts, strict=True):
-            crew["start"], crew["end"], crew["sample_limit"] = shift.start, shift.end, limit
+        records["load_scale"] = lengths.min() / lengths if np.isfinite(lengths).all() else 1.0
+        for record, shift in zip(records, shifts, strict=True):
+            record["start"], record["end"] = shift.start, shift.end
+            record["deadline"], record["holding_time"] = shift.end, limit
             if shift.sampled_since is not None:
-                crew["end"] = min(shift.end, shift.sampled_since + limit)
-                crew["sample_limit"] = math.inf
-            crew["break_latest"] = shift.rest.latest if shift.rest else math.inf
+                record["deadline"] = min(shift.end, shift.sampled_since + limit)
+                record["holding_time"] = math.inf
+            record["break_latest"] = shift.rest.latest if shift.rest else math.inf
             if shift.rest:
-                crew["break_minutes"] = shift.rest.minutes
-                crew["break_earliest"] = shift.rest.earliest
-            crew["owes_keys"], crew["shift_end"] = bool(shift.owed_returns), shift.end
-            crew["may_leave_later"] = shift.may_leave_later
+                record["break_minutes"] = shift.rest.minutes
+                record["break_earliest"] = shift.rest.earliest
+            record["owes_keys"] = bool(shift.owed_returns)
+            record["may_leave_later"] = shift.may_leave_later
             factors = shift.traffic.between(shift.start, shift.end)
-            crew["least_factor"] = least = min(1.0, *factors)
-            crew["leeway"] = USUAL_DETOUR * (max(factors) - least)
-        return crews
+            record["least_factor"] = least = min(1.0, *factors)
+            record["leeway"] = self.settings.usual_detour * (max(factors) - least)
+        return records
 
-    def _traffic(self) -> Array:
+    def _traffic(self) -> Floats:
+        """Each shift's hourly factors. A shorter curve is padded with its last factor."""
         curves = [shift.traffic.factors for shift in self.problem.shifts]
         hours = max(map(len, curves))
         return np.array([curve + curve[-1:] * (hours - len(curve)) for curve in curves], float)
 
-    def _assignment_costs(self) -> Array:
+    def _assignment_costs(self) -> Floats:
+        """The problem's assignment costs, made infinite where a skill or a pin bars the pairing."""
         visits, shifts = self.problem.visits, self.problem.shifts
         assignment_costs = np.zeros((len(visits), len(shifts)))
         if self.problem.assignment_costs is not None:
@@ -120,7 +133,7 @@ class Encoding:
                 row[np.arange(len(shifts)) != visit.pinned] = math.inf
         return assignment_costs
 
-    def _owed(self) -> Array:
+    def _owed(self) -> NDArray[np.bool_]:
         visits = len(self.problem.visits)
         owed = np.zeros((len(self.problem.shifts), len(self.steps) - visits), np.bool_)
         for route, shift in enumerate(self.problem.shifts):
@@ -128,9 +141,9 @@ class Encoding:
                 owed[route, self.stop_of[Step(center, Action.KEY_RETURN)] - visits] = True
         return owed
 
-    def _rules(self, *, has_assignment_costs: bool) -> Array:
+    def _rules(self, *, has_assignment_costs: bool) -> Records[state.Rules]:
         problem = self.problem
-        rules = np.zeros(1, state.RULES)
+        rules = new_records(state.Rules, 1)
         rules["visits"], rules["has_assignment_costs"] = len(problem.visits), has_assignment_costs
         rules["balanced"] = problem.balanced
         shortest = min(max(shift.end - shift.start, 1.0) for shift in problem.shifts)
@@ -154,14 +167,18 @@ class Encoding:
         return rules
 
     def solution(self, routes: Routes | None = None) -> Solution:
-        """The given routes, or else just the returns that are owed. Not yet timed."""
+        """A solution with the given routes, or else with only the returns that are owed.
+
+        Steps that are no stops of this problem, such as breaks, are omitted. Only rows and sizes
+        are filled in; `Chain.start_from` computes the rest.
+        """
         shifts = self.problem.shifts
         solution = Solution(
             rows=np.zeros((len(shifts), self.width), np.uint16),
             legs=np.zeros((len(shifts), self.width), np.float32),
-            routes=np.zeros(len(shifts), state.ROUTE),
+            routes=new_records(state.RouteSummary, len(shifts)),
             route_of=np.full(len(self.problem.visits), NONE, np.int64),
-            totals=np.zeros(1, state.TOTALS),
+            totals=new_records(state.Totals, 1),
         )
         for route, shift in enumerate(shifts):
             owed = [Step(center, Action.KEY_RETURN) for center in shift.owed_returns]
@@ -173,6 +190,7 @@ class Encoding:
         return solution
 
     def routes(self, solution: Solution) -> Routes:
+        """The routes of a timed solution, with each break put in as a step."""
         routes = []
         for row, route in zip(solution.rows, solution.routes, strict=True):
             steps = [self.steps[stop] for stop in row[: route["size"]]]
@@ -183,29 +201,37 @@ class Encoding:
         return tuple(routes)
 
     def work(self, seed: np.random.SeedSequence) -> Work:
+        """New scratch space for one chain."""
         routes, stops = len(self.problem.shifts), len(self.steps)
         width = self.width
         return Work(
-            control=np.zeros(1, state.CONTROL),
+            control=new_records(state.Control, 1),
             random_state=seed.generate_state(1, np.uint64) | np.uint64(1),
             saved_rows=np.zeros((routes, width), np.uint16),
             saved_legs=np.zeros((routes, width), np.float32),
-            saved_routes=np.zeros(routes, state.ROUTE),
+            saved_routes=new_records(state.RouteSummary, routes),
             touched=np.zeros(routes, np.int32),
             is_touched=np.zeros(routes, np.bool_),
             route_marks=np.zeros(routes, np.bool_),
-            queue=np.zeros(6 * stops + self.instance.owed.sum() + 2 * routes, state.TASK),
-            key_use=np.zeros(stops, state.KEY_USE),
+            queue=new_records(state.Task, 6 * stops + int(self.instance.owed.sum()) + 2 * routes),
+            key_use=new_records(state.KeyUse, stops),
             keys_seen=np.zeros(stops, np.int32),
             base=np.zeros(width, np.uint16),
             base_legs=np.zeros(width, np.float32),
             trial=np.zeros(width, np.uint16),
-            gaps=np.zeros(width, state.GAP),
-            last_offers=np.zeros((len(self.problem.visits), routes), np.float32),
+            gaps=new_records(state.GapTimes, width),
+            last_costs=np.zeros((len(self.problem.visits), routes), np.float32),
         )
 
 
-def _nearest(distances: Array) -> Array:
+def _as_record(settings: SearchSettings) -> SearchSettings:
+    """The settings that are numbers, as a numpy record. A kernel reads it like the dataclass."""
+    dtype = record_dtype(SearchSettings)
+    return np.array([tuple(getattr(settings, name) for name in dtype.names or ())], dtype)[0]
+
+
+def _nearest(distances: Floats, count: int) -> NDArray[np.uint16]:
+    """For each stop, the `count` visits nearest to it. Overwrites the diagonal of `distances`."""
     own = np.arange(distances.shape[1])
     distances[own, own] = -1  # a visit heads its own list, even among sites at one spot
-    return np.argsort(distances, axis=1, kind="stable")[:, :NEIGHBORS].astype(np.uint16, order="C")
+    return np.argsort(distances, axis=1, kind="stable")[:, :count].astype(np.uint16, order="C")

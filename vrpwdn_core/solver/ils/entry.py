@@ -9,7 +9,7 @@ from vrpwdn_core.solver.ils import anneal as tasks
 from vrpwdn_core.solver.ils.pool import NO_POOL, Pool
 from vrpwdn_core.solver.ils.state import Instance, Solution, Work
 
-_ANNEAL, _COMPLETE, _MARK_HOPELESS = range(3)
+_ANNEAL, _COMPLETE, _MARK_UNSERVABLE = range(3)
 
 
 @kernel
@@ -23,12 +23,13 @@ def _run(
     integer: int,
     real: float,
 ) -> None:
+    """Run a task of `anneal.py`. `integer` and `real` carry whichever numbers that task takes."""
     if task == _ANNEAL:
         tasks.anneal(instance, solution, best, work, pool, integer, real)
     elif task == _COMPLETE:
         tasks.complete(instance, solution, work, integer != 0)
     else:
-        tasks.mark_hopeless(instance, solution, work, real)
+        tasks.mark_unservable(instance, solution, work, real)
 
 
 def anneal(
@@ -47,5 +48,5 @@ def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -
     _run(_COMPLETE, instance, solution, solution, work, NO_POOL, int(strict), 0.0)
 
 
-def mark_hopeless(instance: Instance, empty: Solution, work: Work, price_below: float) -> None:
-    _run(_MARK_HOPELESS, instance, empty, empty, work, NO_POOL, 0, float(price_below))
+def mark_unservable(instance: Instance, empty: Solution, work: Work, price_below: float) -> None:
+    _run(_MARK_UNSERVABLE, instance, empty, empty, work, NO_POOL, 0, float(price_below))

@@ -8,40 +8,45 @@ variants in one part of town against those in another.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import inlined, kernel
-from vrpwdn_core.solver.ils.state import SLACK, Array, at, put
+from vrpwdn_core.solver.ils.state import EPSILON, at, put
+from vrpwdn_core.solver.records import Record, Records, new_records
 
-MOST_CHOSEN = 63  # each takes a bit of one integer
-LEVEL = np.dtype(
-    [
-        ("cost", "f8"),  # of the columns brought in above this depth, less those displaced
-        ("displaced", "i8"),  # a bit for each chosen column
-        ("columns", "i8"),  # how many the choice now has
-        ("candidates", "i8"),
-        ("tried", "i8"),  # of the candidates
-        ("word", "i8"),  # with `bit`, the visit that this depth must serve
-        ("bit", "u8"),
-    ]
-)
+
+class Level(Record):
+    """The search's state at one depth, with that many columns brought in."""
+
+    cost: float  # of the columns brought in, less that of the columns displaced
+    displaced: int  # a bit for each of `Tree.chosen` that is displaced
+    columns: int  # how many the choice now has
+    candidates: int  # entries in use in this depth's row of `Tree.candidates`
+    tried: int  # how many of those have been tried
+    word: int  # with `bit`, the visit that the next column must serve
+    bit: np.uint64  # a mask with that one bit set
 
 
 class Tree(NamedTuple):
-    """The search's input, and its state at each depth."""
+    """The search's input, and its state at each depth. A set of visits is a row of 64-bit words."""
 
-    masks: Array  # [column, word]: a bit for each visit
-    costs: Array
-    chosen: Array  # the columns of the choice to improve
-    displaces: Array  # [column]: a bit for each chosen column that shares a visit with it
-    levels: Array
-    candidates: Array  # [depth]: the columns that still fit
-    served: Array  # [depth, word]: by the columns brought in
-    left_behind: Array  # [word]
+    masks: NDArray[np.uint64]  # [column, word]: the visits that it serves
+    costs: NDArray[np.float64]  # [column]: minutes
+    chosen: NDArray[np.int64]  # the columns of the choice to improve
+    displaces: NDArray[np.int64]  # [column]: a bit for each of `chosen` that shares a visit with it
+    levels: Records[Level]  # [depth]
+    candidates: NDArray[np.int64]  # [depth, index]: the columns that clash with none brought in
+    served: NDArray[np.uint64]  # [depth, word]: the visits of the columns brought in
+    left_behind: NDArray[np.uint64]  # [word]: the visits of displaced columns that none serves yet
 
 
-def cheaper_partition(
-    serves: Array, costs: Array, chosen: Array, counts: range, effort: int
-) -> Array:
+def improve_partition(
+    serves: NDArray[np.bool_],
+    costs: NDArray[np.float64],
+    chosen: NDArray[np.int64],
+    counts: range,
+    effort: int,
+) -> NDArray[np.int64]:
     """Improve on `chosen`, some rows of `serves[column, visit]`. Early columns are tried first.
 
     The number of chosen columns stays in `counts`. The search looks at about `effort` columns.
@@ -49,7 +54,7 @@ def cheaper_partition(
     bits = np.zeros((len(costs), -(-serves.shape[1] // 64) * 64), np.bool_)
     bits[:, : serves.shape[1]] = serves
     masks, depths = np.packbits(bits, axis=1).view(np.uint64), counts.stop
-    levels = np.zeros(depths, LEVEL)
+    levels = new_records(Level, depths)
     candidates = np.tile(np.arange(len(costs)), (depths, 1))
     served = np.zeros((depths + 1, masks.shape[1]), np.uint64)
     while True:
@@ -94,29 +99,36 @@ def _bring_in(tree: Tree, depth: int, column: int) -> None:
 
 @inlined
 def _list_candidates(tree: Tree, depth: int) -> int:
-    """Also pick the visit left behind that they reach last. Returns the columns looked at."""
+    """List the columns that still fit at this depth. Returns how many it looked at.
+
+    It also picks the visit to branch on: of those left behind, the one that the list reaches last.
+    If the list cannot serve them all, it is emptied.
+    """
     level, above = tree.levels[depth], tree.levels[depth - 1]
     # An exchange begins with its earliest column, so that it is met only once.
-    first, kept = above.tried if depth == 1 else 0, 0
+    first, listed = above.tried if depth == 1 else 0, 0
     for index in range(first, above.candidates):
         column, clash = at(tree.candidates[depth - 1], index), False
         for word in range(len(tree.left_behind)):
             clash |= tree.masks[column, word] & tree.served[depth, word] != 0
         if not clash:
-            put(tree.candidates[depth], kept, column)
-            kept += 1
+            put(tree.candidates[depth], listed, column)
+            listed += 1
             for word in range(len(tree.left_behind)):
                 reached = tree.left_behind[word] & tree.masks[column, word]
                 if reached:
                     tree.left_behind[word] ^= reached
                     level.word, level.bit = word, reached & -reached
-    level.candidates, level.tried = 0 if _any_left_behind(tree) else kept, 0
+    level.candidates, level.tried = 0 if _any_left_behind(tree) else listed, 0
     return above.candidates - first
 
 
 @kernel
 def _find_exchange(tree: Tree, fewest: int, most: int, effort: int) -> tuple[int, int]:
-    """Returns how many columns an exchange that saves brings in, or zero; and the effort left."""
+    """Search for an exchange that saves, and leaves from `fewest` to `most` columns chosen.
+
+    Returns how many columns it brings in, or zero if none was found; and the effort left.
+    """
     depth = 0
     while effort > 0 and depth >= 0:
         level = tree.levels[depth]
@@ -129,7 +141,7 @@ def _find_exchange(tree: Tree, fewest: int, most: int, effort: int) -> tuple[int
             _bring_in(tree, depth, column)
             below, effort = tree.levels[depth + 1], effort - len(tree.chosen)
             if not _any_left_behind(tree):
-                if below.cost < -SLACK and fewest <= below.columns <= most:
+                if below.cost < -EPSILON and fewest <= below.columns <= most:
                     return depth + 1, effort
             elif depth + 1 < most:
                 depth += 1

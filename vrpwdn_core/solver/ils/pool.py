@@ -3,44 +3,50 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import internal
 from vrpwdn_core.solver.ils.editing import copy_row
-from vrpwdn_core.solver.ils.state import SLACK, Array, Solution, at
+from vrpwdn_core.solver.ils.state import EPSILON, Solution, at
+from vrpwdn_core.solver.records import Record, Records, new_records
 
-ENTRY = np.dtype(
-    [
-        ("key", "i8"),  # a hash of the visits
-        ("minutes", "f8"),
-        ("score", "f8"),  # of the best solution with such a route; infinite in a free slot
-        ("size", "i8"),
-    ]
-)
-PROBES = 4  # slots that a route may take
+PROBES = 4  # neighboring slots of the table, of which a route takes one
+
+
+class Entry(Record):
+    """Describes the route in one slot of a pool."""
+
+    key: int  # a hash of its set of visits
+    minutes: float  # its duration
+    score: float  # of the best solution that had a route with these visits; infinite in a free slot
+    size: int  # positions in use in its row
 
 
 class Pool(NamedTuple):
-    """A hash table. Where it is crowded, the routes of the worst solutions give way."""
+    """A hash table of routes. Where it is crowded, the routes of the worst solutions give way."""
 
-    entries: Array
-    rows: Array  # [slot]
-    stop_keys: Array  # [stop]: random for a visit, else zero
+    entries: Records[Entry]  # [slot]
+    rows: NDArray[np.uint16]  # [slot, position]: the route's stops
+    stop_keys: NDArray[np.int64]  # [stop]: random for a visit, else zero; a hash is their xor
 
 
-def new_pool(slots: int, width: int, stop_keys: Array) -> Pool:
-    entries = np.zeros(slots, ENTRY)
+def new_pool(slots: int, width: int, stop_keys: NDArray[np.int64]) -> Pool:
+    entries = new_records(Entry, slots)
     entries["score"] = np.inf
     return Pool(entries, np.zeros((slots, width), np.uint16), stop_keys)
 
 
-NO_POOL = new_pool(0, 0, np.zeros(0, np.int64))
+NO_POOL = new_pool(0, 0, np.zeros(0, np.int64))  # for a chain whose routes are not recombined
 
 
 @internal
-def remember(solution: Solution, pool: Pool, route: int, score: float) -> None:
-    """Offer the pool one route of a solution that has this score."""
+def add_to_pool(solution: Solution, pool: Pool, route: int, score: float) -> None:
+    """Offer the pool one route of a solution that has this score.
+
+    It takes no route that is idle or has overtime.
+    """
     record, row = solution.routes[route], solution.rows[route]
-    if len(pool.entries) == 0 or record.overtime > SLACK or record.visits == 0:
+    if len(pool.entries) == 0 or record.overtime > EPSILON or record.visits == 0:
         return
     key = 0
     for position in range(1, record.size - 1):
@@ -53,7 +59,7 @@ def remember(solution: Solution, pool: Pool, route: int, score: float) -> None:
         if pool.entries[probe].score > pool.entries[slot].score:
             slot = probe
     entry = pool.entries[slot]
-    if score < entry.score if entry.key != key else record.minutes < entry.minutes - SLACK:
+    if score < entry.score if entry.key != key else record.minutes < entry.minutes - EPSILON:
         entry.key, entry.minutes, entry.size = key, record.minutes, record.size
         copy_row(row, pool.rows[slot], record.size)
     entry.score = min(entry.score, score)

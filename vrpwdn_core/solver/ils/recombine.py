@@ -1,22 +1,24 @@
-"""A better solution out of routes that different chains have met (Rochat and Taillard, 1995)."""
+"""Builds a better solution out of routes that different chains have met, by set partitioning.
+
+Rochat and Taillard (1995), "Probabilistic diversification and intensification in local search for
+vehicle routing", Journal of Heuristics 1(1).
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.model.problem import Problem
 from vrpwdn_core.solver.ils.encoding import Encoding
-from vrpwdn_core.solver.ils.partition import MOST_CHOSEN, cheaper_partition
+from vrpwdn_core.solver.ils.partition import improve_partition
 from vrpwdn_core.solver.ils.pool import Pool, new_pool
-from vrpwdn_core.solver.ils.state import NONE, Array, Solution
-
-SLOTS = 4096  # of each thread's pool
-COLUMNS = (100, 200, 400, 800)  # a short list is searched in full, a long one only in part
-EFFORT = 400_000  # for each of those lists; a few milliseconds
+from vrpwdn_core.solver.ils.settings import MOST_RECOMBINED_ROUTES
+from vrpwdn_core.solver.ils.state import NONE, Solution
 
 
 def can_recombine(problem: Problem) -> bool:
-    """Whether any shift can drive any route, and fewer minutes in all are what counts."""
+    """Whether there are a few shifts, all alike, and only the sum of the routes' minutes counts."""
     return (
-        1 < len(problem.shifts) <= MOST_CHOSEN
+        1 < len(problem.shifts) <= MOST_RECOMBINED_ROUTES
         and all(shift == problem.shifts[0] for shift in problem.shifts)
         and not problem.balanced
         and problem.assignment_costs is None
@@ -25,15 +27,17 @@ def can_recombine(problem: Problem) -> bool:
 
 
 def new_pools(encoding: Encoding, count: int) -> list[Pool]:
+    """Empty pools that hash a set of visits alike, so that their entries can be merged."""
     keys = np.random.default_rng(0).integers(1, 2**62, len(encoding.steps))
     keys[len(encoding.problem.visits) :] = 0
-    return [new_pool(SLOTS, encoding.width, keys) for _pool in range(count)]
+    return [new_pool(encoding.settings.pool_slots, encoding.width, keys) for _pool in range(count)]
 
 
 def recombine(encoding: Encoding, best: Solution, pools: list[Pool]) -> Solution:
-    """Routes for the visits that `best` serves, in no more minutes. Not yet timed."""
+    """A solution for the visits that `best` serves, in no more minutes. It is not yet timed."""
     problem, used = encoding.problem, best.routes["visits"] > 0
-    rows, entries = _best_routes(pools)
+    settings = encoding.settings
+    rows, entries = _best_routes(pools, settings.partition_columns[-1])
     rows = np.concatenate([best.rows[used], rows])
     sizes = np.concatenate([best.routes["size"][used], entries["size"]])
     minutes = np.concatenate([best.routes["minutes"][used], entries["minutes"]])
@@ -44,25 +48,28 @@ def recombine(encoding: Encoding, best: Solution, pools: list[Pool]) -> Solution
     minutes[serves[:, best.route_of == NONE].any(axis=1)] = np.inf
     shifts, chosen = len(problem.shifts), np.arange(used.sum())
     counts = range(shifts if problem.use_all else 1, shifts + 1)
-    for count in COLUMNS:
-        chosen = cheaper_partition(serves[:count], minutes[:count], chosen, counts, EFFORT)
+    for count in settings.partition_columns:
+        chosen = improve_partition(
+            serves[:count], minutes[:count], chosen, counts, settings.partition_effort
+        )
     solution = encoding.solution()
     solution.rows[: len(chosen)] = rows[chosen]
     solution.routes["size"][: len(chosen)] = sizes[chosen]
     return solution
 
 
-def _best_routes(pools: list[Pool]) -> tuple[Array, Array]:
+def _best_routes(pools: list[Pool], count: int) -> tuple[NDArray[np.uint16], NDArray[np.void]]:
     """The rows and entries of the routes from the best solutions, each set of visits once."""
-    entries = np.concatenate([pool.entries for pool in pools])
+    entries = np.concatenate([np.asarray(pool.entries) for pool in pools])
     filled = np.flatnonzero(entries["score"] < np.inf)
     filled = filled[np.argsort(entries["minutes"][filled], kind="stable")]
     _keys, cheapest, sets = np.unique(entries["key"][filled], True, True)
     scores = np.full(len(cheapest), np.inf)
     np.minimum.at(scores, sets, entries["score"][filled])
-    picked = filled[cheapest[np.argsort(scores, kind="stable")[: COLUMNS[-1]]]]
+    picked = filled[cheapest[np.argsort(scores, kind="stable")[:count]]]
     rows = np.zeros((len(picked), pools[0].rows.shape[1]), np.uint16)
+    slots = len(pools[0].entries)
     for index, pool in enumerate(pools):
-        is_own = picked // SLOTS == index
-        rows[is_own] = pool.rows[picked[is_own] % SLOTS]
+        is_own = picked // slots == index
+        rows[is_own] = pool.rows[picked[is_own] % slots]
     return rows, entries[picked]

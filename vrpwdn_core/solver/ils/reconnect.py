@@ -1,29 +1,33 @@
 """Moves of long stretches, which removing short strings cannot make.
 
-Each joins a visit to a near neighbor. It ignores keys: `mend_keys` puts them right afterwards.
+They are 2-opt (`_reverse`), or-opt of any length (`_move_stretch`) and 2-opt* (`_swap_tails`). Each
+joins a visit to a near neighbor, is made only if it adds at most `cap` minutes of driving, and
+returns whether it was made. They ignore keys, which `repair_keys` puts right afterwards.
 """
 
 import math
 
 from vrpwdn_core.compiled import inlined, internal
-from vrpwdn_core.solver.ils.editing import claim_visits, copy_row, position_of, touch
+from vrpwdn_core.solver.ils.editing import copy_row, position_of, touch, update_route_of
 from vrpwdn_core.solver.ils.state import (
     NONE,
-    Array,
     Instance,
+    Row,
     Solution,
     Work,
     at,
-    below,
     put,
     random,
+    random_below,
 )
-
-NEAREST = 8
 
 
 @inlined
-def _append(target: Array, size: int, row: Array, first: int, last: int, step: int) -> int:
+def _append(target: Row, size: int, row: Row, first: int, last: int, step: int) -> int:
+    """Append positions `first` to `last` of the row, backwards if `step` is -1.
+
+    Returns the size.
+    """
     for position in range(first, last + step, step):
         put(target, size, at(row, position))
         size += 1
@@ -31,19 +35,20 @@ def _append(target: Array, size: int, row: Array, first: int, last: int, step: i
 
 
 @inlined
-def _replace(solution: Solution, work: Work, route: int, row: Array, size: int) -> None:
+def _replace(solution: Solution, work: Work, route: int, row: Row, size: int) -> None:
     touch(solution, work, route)
     copy_row(row, solution.rows[route], size)
     solution.routes[route].size = size
-    claim_visits(solution, route)
+    update_route_of(solution, route)
 
 
 @inlined
-def _turning_cost(instance: Instance, row: Array, first: int, last: int) -> float:
+def _reversal_cost(instance: Instance, row: Row, first: int, last: int) -> float:
+    """The minutes added inside the stretch by driving it the other way."""
     cost = 0.0
     for position in range(first, last):
         here, after = at(row, position), at(row, position + 1)
-        cost += instance.links[here, after].inward - instance.links[here, after].outward
+        cost += instance.links[here, after].inward - instance.links[here, after].outward  # type: ignore[assignment]
     return cost
 
 
@@ -60,7 +65,7 @@ def _reverse(
     row, travel, size = solution.rows[route], instance.travel, solution.routes[route].size
     cost = travel[row[first - 1], row[last]] + travel[row[first], row[last + 1]]
     cost -= travel[row[first - 1], row[first]] + travel[row[last], row[last + 1]]
-    if last <= first or cost > cap or cost + _turning_cost(instance, row, first, last) > cap:
+    if last <= first or cost > cap or cost + _reversal_cost(instance, row, first, last) > cap:
         return False
     copy_row(row, work.trial, size)
     _append(work.trial, first, row, last, first, -1)
@@ -76,7 +81,7 @@ def _move_stretch(
     ends: tuple[int, int, int, int],
     cap: float,
 ) -> bool:
-    """The best stretch that begins at position `first` of `source` goes into `gap` of `target`."""
+    """Move the best stretch that begins at position `first` of `source` into `gap` of `target`."""
     target, gap, source, first = ends
     row, into, travel = solution.rows[source], solution.rows[target], instance.travel
     size, into_size = solution.routes[source].size, solution.routes[target].size
@@ -93,16 +98,16 @@ def _move_stretch(
     best += travel[into[gap], row[first]] - travel[into[gap], into[gap + 1]]
     if best - from_before[row[first]] > cap:
         return False
-    rest = _append(work.base, 0, row, 0, first - 1, 1)
-    rest = _append(work.base, rest, row, last + 1, size - 1, 1)
+    remaining = _append(work.base, 0, row, 0, first - 1, 1)
+    remaining = _append(work.base, remaining, row, last + 1, size - 1, 1)
     if source == target:
-        into, into_size = work.base, rest
+        into, into_size = work.base, remaining
         gap -= last - first + 1 if gap > last else 0
     grown = _append(work.trial, 0, into, 0, gap, 1)
     grown = _append(work.trial, grown, row, first, last, 1)
     grown = _append(work.trial, grown, into, gap + 1, into_size - 1, 1)
     if source != target:
-        _replace(solution, work, source, work.base, rest)
+        _replace(solution, work, source, work.base, remaining)
     _replace(solution, work, target, work.trial, grown)
     return True
 
@@ -115,13 +120,16 @@ def _swap_tails(
     ends: tuple[int, int, int, int],
     cap: float,
 ) -> bool:
-    """Route `one` goes on from its position `i` with position `j` of `other`, either way along."""
+    """Join position `i` of route `one` to position `j` of `other`, and the loose ends likewise.
+
+    By chance, `one` goes on with the tail of `other`, or with its head reversed.
+    """
     one, i, other, j = ends
     a, b, travel = solution.rows[one], solution.rows[other], instance.travel
     a_end, b_end = solution.routes[one].size - 1, solution.routes[other].size - 1
     cost = travel[a[i], b[j]] - travel[a[i], a[i + 1]]
     a_size = _append(work.trial, 0, a, 0, i, 1)
-    if random(work) < 0.5:
+    if random(work) < instance.settings.straight_tails_share:
         if cost + travel[b[j - 1], a[i + 1]] - travel[b[j - 1], b[j]] > cap:
             return False
         a_size = _append(work.trial, a_size, b, j, b_end - 1, 1)
@@ -144,23 +152,25 @@ def _swap_tails(
 
 @internal
 def reconnect(instance: Instance, solution: Solution, work: Work, visit: int, cap: float) -> bool:
-    """Make one such move if it adds at most `cap` minutes of driving."""
-    neighbor = instance.neighbors[visit, below(work, min(NEAREST, len(solution.route_of)))]
+    """Try one random move that joins the visit to a neighbor. Returns whether it was made."""
+    settings = instance.settings
+    rank = random_below(work, min(settings.reconnect_neighbors, len(solution.route_of)))
+    neighbor = instance.neighbors[visit, rank]
     one, other = solution.route_of[visit], solution.route_of[neighbor]
     if one == NONE or other == NONE:
         return False
     i = position_of(solution, one, visit)
     if neighbor == visit:
         last = solution.routes[one].size - 2
-        if random(work) < 0.3:
+        if random(work) < settings.reverse_route_share:
             return _reverse(instance, solution, work, one, 1, last, cap)
-        if random(work) < 0.5:
+        if random(work) < settings.reverse_head_share:
             return _reverse(instance, solution, work, one, 1, i, cap)
         return _reverse(instance, solution, work, one, i, last, cap)
     j = position_of(solution, other, neighbor)
-    if random(work) < 0.5:
+    if random(work) < settings.move_stretch_share:
         return _move_stretch(instance, solution, work, (one, i, other, j), cap)
     if one != other:
         return _swap_tails(instance, solution, work, (one, i, other, j), cap)
-    shift = below(work, 2)
+    shift = random_below(work, 2)
     return _reverse(instance, solution, work, one, min(i, j) + shift, max(i, j) - 1 + shift, cap)

@@ -1,33 +1,41 @@
-"""Putting back all that a step took out."""
+"""Puts back all that a step took out, by greedy insertion in a partly random order.
+
+This is the recreate phase of Christiaens and Vanden Berghe (2020), cited in `ruin.py`, extended to
+wells and key stops.
+"""
 
 import math
 
 from vrpwdn_core.compiled import inlined, internal
-from vrpwdn_core.solver.ils.editing import mend_keys, remove_range
+from vrpwdn_core.solver.ils.editing import remove_range, repair_keys
 from vrpwdn_core.solver.ils.insertion import insert_key, insert_visit
 from vrpwdn_core.solver.ils.state import NONE, Instance, Solution, Work, at, random
 from vrpwdn_core.solver.ils.timing import retime
 
-OPENING_SHARE = 0.1
-WELLS_FIRST_SHARE = 0.7  # of steps: a well and its key visits need room that others would use up
-AHEAD = 1e3  # in the queue, by more than any drive from the depot
+AHEAD = 1e3  # puts a well ahead in the queue, by more minutes than any drive from the depot
 
 
 @inlined
 def _sort_queue(instance: Instance, work: Work) -> None:
-    """At random, far from the depot first, or near first; often the dearest to leave out first."""
-    queue, draw = work.queue, random(work)
-    direction = 0.0 if draw < 0.6 else -1.0 if draw < 0.9 else 1.0
-    by_price = 1.0 if work.control[0].strict and random(work) < 0.5 else 0.0
-    wells_first = random(work) < WELLS_FIRST_SHARE
+    """Order the queue at random, far from the depot first, or near first.
+
+    By chance, wells or the visits with the highest penalty go ahead of that order.
+    """
+    settings, queue, draw = instance.settings, work.queue, random(work)
+    direction = 0.0
+    if draw >= settings.random_order_share:
+        direction = -1.0 if draw < 1 - settings.near_first_share else 1.0
+    by_penalty = 1.0 if work.control[0].strict and random(work) < settings.by_penalty_share else 0.0
+    wells_first = random(work) < settings.wells_first_share
     depot = instance.travel[len(instance.travel) - 1]
     for index in range(work.control[0].queued):
         stop, route = queue[index].stop, queue[index].route
         order = direction * depot[stop] + random(work)
-        if wells_first and instance.stops[stop].dropoff != NONE:
-            order = -AHEAD - instance.stops[stop].round_trip * (1 + 0.5 * random(work))
-        order -= by_price * instance.stops[stop].left_out_penalty
-        # On a timed day, others would take the room that a key visit cannot do without.
+        if wells_first and instance.stops[stop].key_return != NONE:
+            noise = settings.well_order_noise * random(work)
+            order = -AHEAD - instance.stops[stop].round_trip * (1 + noise)
+        order -= by_penalty * instance.stops[stop].left_out_penalty
+        # On a timed day, others would take the room that a key stop cannot do without.
         if route != NONE and (instance.rules[0].timed or work.control[0].strict):
             order = -math.inf
         slot = index
@@ -39,6 +47,7 @@ def _sort_queue(instance: Instance, work: Work) -> None:
 
 @inlined
 def _idle_route(solution: Solution, after: int) -> int:
+    """The first route without visits that has a higher number than `after`, or `NONE`."""
     for route in range(after + 1, len(solution.routes)):
         if solution.routes[route].visits == 0:
             return route
@@ -46,7 +55,7 @@ def _idle_route(solution: Solution, after: int) -> int:
 
 
 @internal
-def _employ(instance: Instance, solution: Solution, work: Work, idle: int) -> None:
+def _fill_idle_route(instance: Instance, solution: Solution, work: Work, idle: int) -> None:
     """Give an idle technician the visit that costs least to hand over."""
     best, giver, spot = math.inf, NONE, NONE
     for route in range(len(solution.routes)):
@@ -61,7 +70,7 @@ def _employ(instance: Instance, solution: Solution, work: Work, idle: int) -> No
     if giver != NONE:
         visit = solution.rows[giver, spot]
         remove_range(instance, solution, work, giver, spot, 1)
-        mend_keys(instance, solution, work, giver)
+        repair_keys(instance, solution, work, giver)
         retime(instance, solution, giver)
         if not insert_visit(instance, solution, work, visit, idle):
             insert_visit(instance, solution, work, visit, NONE)
@@ -69,30 +78,36 @@ def _employ(instance: Instance, solution: Solution, work: Work, idle: int) -> No
 
 @internal
 def recreate(instance: Instance, solution: Solution, work: Work) -> None:
+    """Repair and time the touched routes, then insert all queued stops.
+
+    A visit that fits nowhere stays left out. If idle routes have a price, each is then handed a
+    visit where possible.
+    """
     control, queue = work.control[0], work.queue
     for index in range(control.touched):
-        mend_keys(instance, solution, work, work.touched[index])
+        repair_keys(instance, solution, work, work.touched[index])
         retime(instance, solution, work.touched[index])
     _sort_queue(instance, work)
-    must_employ = instance.rules[0].idle_price > 0
+    idling_has_price = instance.rules[0].idle_price > 0
     # Greedy insertion opens a route only when it must, so now and then open one at the outset.
-    opening = _idle_route(solution, NONE) if random(work) < OPENING_SHARE else NONE
+    opens_route = random(work) < instance.settings.opening_share
+    opening = _idle_route(solution, NONE) if opens_route else NONE
     for index in range(control.queued):
         task = queue[index]
         if task.route != NONE:
             insert_key(instance, solution, work, task.route, task.stop)
             continue
         stop = instance.stops[task.stop]
-        if stop.dropoff != NONE:
-            # Routes compete fairly for a well only with their own key visits in place.
+        if stop.key_return != NONE:
+            # Routes compete fairly for a well only with their own key stops in place.
             for later in range(index + 1, control.queued):
-                if queue[later].stop == stop.pickup or queue[later].stop == stop.dropoff:
+                if queue[later].stop == stop.pickup or queue[later].stop == stop.key_return:
                     insert_key(instance, solution, work, queue[later].route, queue[later].stop)
         placed = opening != NONE and insert_visit(instance, solution, work, task.stop, opening)
         if not placed:
             insert_visit(instance, solution, work, task.stop, NONE)
         opening = NONE
-    idle = _idle_route(solution, NONE) if must_employ else NONE
+    idle = _idle_route(solution, NONE) if idling_has_price else NONE
     while idle != NONE:
-        _employ(instance, solution, work, idle)
+        _fill_idle_route(instance, solution, work, idle)
         idle = _idle_route(solution, idle)

@@ -1,29 +1,27 @@
-"""Ways to take part of a solution apart. String removal is Christiaens and Vanden Berghe's."""
+"""Ways to take stops out of a solution.
+
+String removal follows Christiaens and Vanden Berghe (2020), "Slack induction by string removals for
+vehicle routing problems", Transportation Science 54(2). A string is some consecutive stops of a
+route.
+"""
 
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.editing import enqueue, position_of, remove_range
 from vrpwdn_core.solver.ils.state import (
-    MANY_ROUTES,
     NONE,
     Instance,
     Solution,
     Work,
     at,
-    below,
     random,
+    random_below,
 )
-
-LONGEST_STRING = 8
-ONCE_A_ROUTE = 0.2  # the share of steps that take at most one string from a route
-SPLIT_SHARE = 0.5  # of strings that keep their middle
-NEAR_WELL_SHARE = 0.3  # the chance of each well, nearest first, to be the one that is picked
-MOST_RETRIED = 5  # left-out visits that one step tries again
 
 
 @inlined
-def is_retried(instance: Instance, solution: Solution, work: Work, visit: int) -> bool:
-    """Queue a left-out visit, unless it is hopeless or queued already."""
-    if solution.route_of[visit] != NONE or instance.stops[visit].hopeless:
+def queue_left_out(instance: Instance, solution: Solution, work: Work, visit: int) -> bool:
+    """Queue the visit if it is left out, servable and not yet queued. Returns whether it did."""
+    if solution.route_of[visit] != NONE or instance.stops[visit].unservable:
         return False
     for index in range(work.control[0].queued):
         if work.queue[index].stop == visit:
@@ -34,16 +32,17 @@ def is_retried(instance: Instance, solution: Solution, work: Work, visit: int) -
 
 @inlined
 def _remove_string(instance: Instance, solution: Solution, work: Work, visit: int) -> None:
-    route = solution.route_of[visit]
+    """Remove a random string around the visit. A split string leaves a middle part in place."""
+    route, longest = solution.route_of[visit], instance.settings.longest_string
     stops = solution.routes[route].size - 2
-    length = min(stops, 1 + int(random(work) * min(stops, LONGEST_STRING)))
+    length = min(stops, 1 + int(random(work) * min(stops, longest)))
     spared = 0
-    if 1 < length < stops and random(work) < SPLIT_SHARE:
-        spared = 1 + below(work, min(stops - length, LONGEST_STRING))
+    if 1 < length < stops and random(work) < instance.settings.split_share:
+        spared = 1 + random_below(work, min(stops - length, longest))
     span, position = length + spared, position_of(solution, route, visit)
     lowest, highest = max(1, position - span + 1), min(position, stops - span + 1)
-    first = lowest + below(work, highest - lowest + 1)
-    head = 1 + below(work, length - 1) if spared else length
+    first = lowest + random_below(work, highest - lowest + 1)
+    head = 1 + random_below(work, length - 1) if spared else length
     remove_range(instance, solution, work, route, first + head + spared, length - head)
     remove_range(instance, solution, work, route, first, head)
 
@@ -52,18 +51,22 @@ def _remove_string(instance: Instance, solution: Solution, work: Work, visit: in
 def remove_strings(
     instance: Instance, solution: Solution, work: Work, seed: int, removed: float
 ) -> None:
-    """Short strings of stops that pass near `seed`, `removed` stops on average."""
-    strings = 1 + int(random(work) * max(0.0, 4 * removed / (1 + LONGEST_STRING) - 1))
+    """Remove short strings that pass near the visit `seed`, about `removed` stops on average.
+
+    Left-out visits that are met on the way are queued as well.
+    """
+    longest = instance.settings.longest_string
+    strings = 1 + int(random(work) * max(0.0, 4 * removed / (1 + longest) - 1))
     # A long route passes one spot several times, so it may lose several strings.
-    once_a_route = random(work) < ONCE_A_ROUTE
+    once_a_route = random(work) < instance.settings.once_a_route_share
     for route in range(len(solution.routes)):
         work.route_marks[route] = False
     retried = 0
     for neighbor in instance.neighbors[seed]:
         route = solution.route_of[neighbor]
         if route == NONE:
-            if solution.totals[0].absent and retried < MOST_RETRIED:
-                retried += is_retried(instance, solution, work, neighbor)
+            if solution.totals[0].left_out and retried < instance.settings.most_retried:
+                retried += queue_left_out(instance, solution, work, neighbor)
         elif not (once_a_route and work.route_marks[route]):
             work.route_marks[route] = True
             _remove_string(instance, solution, work, neighbor)
@@ -74,21 +77,27 @@ def remove_strings(
 
 @internal
 def remove_center(instance: Instance, solution: Solution, work: Work, well: int) -> None:
-    """The wells that share a center with this one: in its route, or in all."""
-    center, home = instance.stops[well].dropoff, solution.route_of[well]
-    everywhere = len(solution.routes) <= MANY_ROUTES and random(work) < 0.5
+    """Remove the wells whose keys go back to the same center as this one's.
+
+    Chance decides whether they leave only this well's route or all routes.
+    """
+    center, home = instance.stops[well].key_return, solution.route_of[well]
+    has_few_routes = len(solution.routes) <= instance.settings.many_routes
+    everywhere = has_few_routes and random(work) < instance.settings.all_routes_share
     for route in range(len(solution.routes)):
         if everywhere or route == home:
             for position in range(solution.routes[route].size - 2, 0, -1):
-                if instance.stops[at(solution.rows[route], position)].dropoff == center:
+                if instance.stops[at(solution.rows[route], position)].key_return == center:
                     remove_range(instance, solution, work, route, position, 1)
 
 
 @inlined
-def near_well(instance: Instance, solution: Solution, work: Work, stop: int) -> int:
-    """One of the wells in a route that are nearest to `stop`, or `NONE`."""
+def pick_near_well(instance: Instance, solution: Solution, work: Work, stop: int) -> int:
+    """Draw a well that is in a route and near `stop`, the nearest most often; or `NONE`."""
     for visit in instance.neighbors[stop]:
-        is_served_well = instance.stops[visit].dropoff != NONE and solution.route_of[visit] != NONE
-        if is_served_well and random(work) < NEAR_WELL_SHARE:
+        is_served_well = (
+            instance.stops[visit].key_return != NONE and solution.route_of[visit] != NONE
+        )
+        if is_served_well and random(work) < instance.settings.near_well_share:
             return int(visit)
     return NONE

@@ -1,4 +1,7 @@
-"""Rounds of annealing chains: many hot ones first, then the best of them again, cooler."""
+"""The default search's schedule: rounds of annealing chains, on several threads.
+
+Many hot chains run first. Each later round starts from the best results so far, and is cooler.
+"""
 
 import itertools
 import math
@@ -6,7 +9,6 @@ import threading
 import time
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,35 +16,19 @@ from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Problem, Routes, Shift, Visit
 from vrpwdn_core.solver.ils.chain import Chain, score
 from vrpwdn_core.solver.ils.encoding import MANDATORY_PRICE, Encoding
-from vrpwdn_core.solver.ils.entry import mark_hopeless
+from vrpwdn_core.solver.ils.entry import mark_unservable
 from vrpwdn_core.solver.ils.pool import NO_POOL, Pool
 from vrpwdn_core.solver.ils.recombine import can_recombine, new_pools, recombine
+from vrpwdn_core.solver.ils.settings import DEFAULT_SETTINGS, Round, SearchSettings
 from vrpwdn_core.solver.ils.state import NONE, Solution
-from vrpwdn_core.solver.ils.tour import FEWEST_STOPS, breed_tours, is_plain_tour
+from vrpwdn_core.solver.ils.tour import breed_tours, is_plain_tour
 from vrpwdn_core.solver.run import Budget, Progress, Result
 
-DEFAULT_SECONDS = 1.0
-STEPS_PER_SECOND = 80_000  # roughly; only to choose how many chains a time limit affords
-STEPS_PER_VISIT = 25  # that a first-round chain needs at least
-MOST_CHAINS_A_THREAD = 8
-SLICE_SECONDS = 0.004  # between two looks at the clock and the stop flag
-SLICES = 40  # of a chain whose length is given in steps
-
-
-class Round(NamedTuple):
-    share: float  # of the budget
-    hot: float  # temperatures, in units of the drive to a near site
-    cold: float
-    chains: float  # as a share of the first round's
-
-
-ROUNDS = (Round(0.5, 9.0, 0.4, 1.0), Round(0.3, 2.5, 0.3, 0.25), Round(0.2, 1.0, 0.1, 0.125))
-COOLING_HOT = 13.0  # where a caller's one long descent begins
-BREEDING_SHARE = 0.8  # of a single tour's budget
-AFTER_BREEDING = (Round(1 - BREEDING_SHARE, 1.0, 0.1, 0.125),)
-# Full routes trade wells only by way of overtime, so a chain aims at some while it is hot.
-OVERTIME_AIM = 5.0  # drives to a near site, for each factor of e that it has yet to cool
-ON_TIME_PART = 0.75  # of a chain, from which on it aims at none
+# Under a time limit, a chain runs in slices and looks at the clock and the stop flag between them.
+SLICE_SECONDS = 0.004  # the aim for one slice
+FEWEST_SLICES = 15  # of a chain, which shortens the slices of a short one
+FIRST_SLICE_STEPS, FEWEST_SLICE_STEPS = 20, 10
+SLICE_SHRINK, SLICE_GROWTH = 0.5, 4.0  # the limits of the factor from one slice's steps to the next
 
 
 def solve_ils(
@@ -51,13 +37,18 @@ def solve_ils(
     *,
     start: Routes | None = None,
     cooling: tuple[float, float] | None = None,
+    settings: SearchSettings = DEFAULT_SETTINGS,
 ) -> Result:
-    """`iterations` are steps on each thread. The result is never worse than a valid `start`.
+    """Search for the best routes. The result is never worse than a valid `start`.
+
+    The budget's `iterations` are steps on each thread. With only those, the same seed and number of
+    threads give the same routes. The status is `feasible`, or `unknown` if the checker refuses the
+    best routes found. Call `warm_up` first, or compiling counts against the time limit.
 
     `cooling` runs just that part of one long descent, from 0 (hot) to 1 (cold), for a caller that
     changes the problem on the way down.
     """
-    search = _Search(problem, budget)
+    search = _Search(problem, budget, settings)
     best = search.run(start, cooling)
     routes = search.encoding.routes(best)
     verdict, seconds = check(problem, routes), search.seconds()
@@ -70,12 +61,16 @@ def solve_ils(
 
 
 class _Search:
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    """The state of one call of `solve_ils`."""
+
+    def __init__(self, problem: Problem, budget: Budget, settings: SearchSettings) -> None:
         self._began = time.perf_counter()
-        self.problem, self.budget = problem, budget
-        self.encoding = Encoding(problem)
+        self.problem, self.budget, self.settings = problem, budget, settings
+        self.encoding = Encoding(problem, settings)
         self.history: list[Progress] = []
-        self._limit = budget.seconds or (math.inf if budget.iterations else DEFAULT_SECONDS)
+        self._limit = budget.seconds or (
+            math.inf if budget.iterations else settings.default_seconds
+        )
         self._seeds = np.random.SeedSequence(budget.seed)
         self._best_score, self._lock = math.inf, threading.Lock()
         self._pools: list[Pool] = []  # one for each thread, if routes are recombined
@@ -92,33 +87,34 @@ class _Search:
 
     def run(self, start: Routes | None, cooling: tuple[float, float] | None) -> Solution:
         encoding, first = self.encoding, Chain(self.encoding, self._seeds.spawn(1)[0])
-        mark_hopeless(encoding.instance, encoding.solution(), first.work, MANDATORY_PRICE)
+        mark_unservable(encoding.instance, encoding.solution(), first.work, MANDATORY_PRICE)
         first.start_from(encoding.solution(start))
         self._report(first.best)
         leaders = [first.best]
         if not self.problem.visits:
             return first.best
-        steps = self.budget.iterations or self._limit * STEPS_PER_SECOND
-        affordable = ROUNDS[0].share * steps / (STEPS_PER_VISIT * len(self.problem.visits))
-        rounds: tuple[Round, ...] = ROUNDS
+        settings, rounds = self.settings, self.settings.rounds
+        steps = self.budget.iterations or self._limit * settings.steps_per_second
+        affordable = rounds[0].share * steps / (settings.steps_per_visit * len(self.problem.visits))
         serves_all = self._mandatory.all() or NONE not in first.best.route_of
         with ThreadPoolExecutor(self.budget.cores) as workers:
             if cooling:
                 hot, cold = (
-                    COOLING_HOT ** (1 - part) * ROUNDS[-1].cold ** part for part in cooling
+                    settings.cooling_hot ** (1 - part) * rounds[-1].cold ** part for part in cooling
                 )
                 rounds, affordable = (Round(1.0, hot, cold, 1.0),), 1
             elif affordable >= 1 and serves_all and is_plain_tour(encoding):
                 tours = workers.map(self._breed_tours, self._seeds.spawn(self.budget.cores))
-                leaders, rounds = _distinct([*itertools.chain(*tours), *leaders]), AFTER_BREEDING
+                leaders = _rank_distinct([*itertools.chain(*tours), *leaders])
+                rounds = (rounds[-1]._replace(share=1 - settings.breeding_share),)
             elif affordable >= 1 and can_recombine(self.problem):
                 self._pools = new_pools(encoding, self.budget.cores)
             left = sum(stage.share for stage in rounds)
             for stage in rounds:
                 left -= stage.share
-                each = max(1, round(stage.chains * min(affordable, MOST_CHAINS_A_THREAD)))
+                each = max(1, round(stage.chains * min(affordable, settings.most_chains)))
                 leaders = self._run_round(workers, leaders, stage, each, (1 - left) * self._limit)
-                leaders = _distinct([*leaders, *self._recombine(leaders[0], first)])
+                leaders = _rank_distinct([*leaders, *self._recombine(leaders[0], first)])
         first.start_from(leaders[0])  # a last chance for each site that is left out
         best = min(leaders[0], first.best, key=score)
         self._report(best)
@@ -127,7 +123,10 @@ class _Search:
     def _run_round(
         self, workers: Executor, leaders: list[Solution], stage: Round, each: int, until: float
     ) -> list[Solution]:
-        """`each` chains on each thread, from the best solutions so far."""
+        """Run `each` chains on each thread, from the `leaders`. Returns the results, best first.
+
+        Under a time limit, the round ends `until` seconds after the search began.
+        """
         threads = self.budget.cores
         starts = itertools.cycle(leaders[: each * threads])
         jobs = [(next(starts), seed) for seed in self._seeds.spawn(each * threads)]
@@ -136,9 +135,12 @@ class _Search:
             workers.submit(self._run_chains, jobs[thread::threads], thread, stage, until)
             for thread in range(threads)
         ]
-        return _distinct([*(found for future in futures for found in future.result()), leaders[0]])
+        return _rank_distinct(
+            [*(found for future in futures for found in future.result()), leaders[0]]
+        )
 
     def _recombine(self, best: Solution, chain: Chain) -> list[Solution]:
+        """A list with the best solution that the pooled routes give, or an empty one."""
         is_usable = score(best) < MANDATORY_PRICE and best.routes["visits"].any()
         if not self._pools or not is_usable or self.budget.should_stop():
             return []
@@ -150,10 +152,12 @@ class _Search:
         return [chain.best]
 
     def _breed_tours(self, seed: np.random.SeedSequence) -> list[Solution]:
-        def is_over() -> bool:
-            return self.seconds() >= BREEDING_SHARE * self._limit or self.budget.should_stop()
+        share = self.settings.breeding_share
 
-        crossings = BREEDING_SHARE * (self.budget.iterations or math.inf)
+        def is_over() -> bool:
+            return self.seconds() >= share * self._limit or self.budget.should_stop()
+
+        crossings = share * (self.budget.iterations or math.inf)
         chain, found = Chain(self.encoding, seed), []
         for tour in breed_tours(self.encoding, seed, crossings, is_over):
             chain.start_from(tour)
@@ -163,11 +167,14 @@ class _Search:
 
     @cached_property
     def _near_drive(self) -> float:
-        """The mean drive to a visit's nearest sites, which sets the scale of temperatures."""
+        """The mean minutes from a visit to its nearest neighbors: the unit of temperatures."""
         travel, neighbors = self.encoding.instance.travel, self.encoding.instance.neighbors
         visits = np.arange(len(self.problem.visits))
-        near = travel[visits[:, None], neighbors[visits, 1:5]]
-        return max(float(near.mean()) if near.size else 0.0, 0.02 * float(travel.mean()), 1e-6)
+        near = travel[
+            visits[:, None], neighbors[visits, 1 : 1 + self.settings.near_drive_neighbors]
+        ]
+        least = self.settings.least_near_drive * float(travel.mean())
+        return max(float(near.mean()) if near.size else 0.0, least, 1e-6)
 
     def _run_chains(
         self,
@@ -176,13 +183,16 @@ class _Search:
         stage: Round,
         until: float,
     ) -> list[Solution]:
+        """Run a chain for each start and seed in turn, and return the best solution of each."""
+        # A tight day may be reached only through overtime, so some chains take every site in.
+        period = self.settings.optional_overtime_start_period
+        if self._mandatory.all():
+            period = self.settings.overtime_start_period
         found = []
         for done, (start, seed) in enumerate(jobs):
             if self._is_over():
                 break
             chain = Chain(self.encoding, seed, self._pools[thread] if self._pools else NO_POOL)
-            # A tight day may be reached only through overtime, so some chains take every site in.
-            period = 2 if self._mandatory.all() else 4
             chain.start_from(start, strict=(done * self.budget.cores + thread + 1) % period > 0)
             if self.budget.iterations:
                 self._cool_by_steps(chain, stage, stage.share * self.budget.iterations / len(jobs))
@@ -192,41 +202,46 @@ class _Search:
         return found
 
     def _cool_by_steps(self, chain: Chain, stage: Round, steps: float) -> None:
-        slices = max(1, min(math.ceil(steps), max(SLICES, round(steps / 1000))))
+        wanted = round(steps / self.settings.steps_per_temperature)
+        slices = max(1, min(math.ceil(steps), max(self.settings.fewest_temperatures, wanted)))
         for part in np.linspace(1, 0, slices)[::-1].tolist():
             if self._is_over():
                 return
             self._advance(chain, stage, math.ceil(steps / slices), part)
 
     def _cool_by_clock(self, chain: Chain, stage: Round, seconds: float) -> None:
-        began, steps = self.seconds(), 20
+        began, steps = self.seconds(), FIRST_SLICE_STEPS
         while (now := self.seconds()) < began + seconds and not self._is_over():
             self._advance(chain, stage, steps, (now - began) / seconds)
-            wanted = min(SLICE_SECONDS, seconds / 15) / max(self.seconds() - now, 1e-6)
-            steps = max(10, int(steps * min(4.0, max(0.5, wanted))))
+            wanted = min(SLICE_SECONDS, seconds / FEWEST_SLICES) / max(self.seconds() - now, 1e-6)
+            steps = max(
+                FEWEST_SLICE_STEPS, int(steps * min(SLICE_GROWTH, max(SLICE_SHRINK, wanted)))
+            )
 
     def _advance(self, chain: Chain, stage: Round, steps: int, part: float) -> None:
         """Take steps at a `part` of the way from hot (0) to cold (1)."""
         temperature = stage.hot * (stage.cold / stage.hot) ** part
-        aim = OVERTIME_AIM * math.log(stage.hot / stage.cold) * max(0.0, ON_TIME_PART - part)
+        until_on_time = max(0.0, self.settings.on_time_from - part)
+        aim = self.settings.overtime_aim * math.log(stage.hot / stage.cold) * until_on_time
         chain.advance(steps, temperature * self._near_drive, aim * self._near_drive)
         self._report(chain.best)
 
     def _report(self, solution: Solution) -> None:
+        """Tell the caller of a new best solution, unless it lacks a mandatory visit or route."""
         with self._lock:
             if score(solution) >= self._best_score:
                 return
             self._best_score = score(solution)
-            absent = solution.route_of == NONE
+            left_out = solution.route_of == NONE
             idle = self.problem.use_all and not solution.routes["visits"].all()
-            if not idle and not (absent & self._mandatory).any():
+            if not idle and not (left_out & self._mandatory).any():
                 minutes = float(solution.routes["minutes"].sum())
-                self.history.append(Progress(self.seconds(), minutes, int(absent.sum())))
+                self.history.append(Progress(self.seconds(), minutes, int(left_out.sum())))
                 self.budget.on_progress(self.history[-1])
 
 
-def _distinct(solutions: list[Solution]) -> list[Solution]:
-    """Best first, one of each cost, and none that breaks a rule if any keeps them all."""
+def _rank_distinct(solutions: list[Solution]) -> list[Solution]:
+    """Best first, one of each score. Those that break a rule are omitted, unless all do."""
     by_score = {round(score(solution), 6): solution for solution in solutions}
     ranked = [by_score[key] for key in sorted(by_score)]
     return [solution for solution in ranked if score(solution) < math.inf] or ranked
@@ -235,9 +250,11 @@ def _distinct(solutions: list[Solution]) -> list[Solution]:
 @cache
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
-    size = FEWEST_STOPS + 1
+    settings = DEFAULT_SETTINGS
+    size = settings.fewest_tour_visits + 1
     visits = tuple(map(Visit, range(1, size)))
-    budget = Budget(iterations=round(STEPS_PER_VISIT * size / ROUNDS[0].share), threads=1)
+    steps = round(settings.steps_per_visit * size / settings.rounds[0].share)
+    budget = Budget(iterations=steps, threads=1)
     for shifts in ((Shift(),), (Shift(), Shift())):  # a tour to breed, and routes to recombine
         travel, service = np.ones((size, size)), np.zeros(size)
         solve_ils(Problem(travel=travel, service=service, visits=visits, shifts=shifts), budget)

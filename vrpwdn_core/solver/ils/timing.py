@@ -7,13 +7,14 @@ from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.driving import arrival, departure
 from vrpwdn_core.solver.ils.state import (
     BROKEN,
+    EPSILON,
     NO_WAIT,
     NONE,
     PICKUP,
-    SLACK,
     VISIT,
-    Array,
     Instance,
+    Row,
+    Rules,
     Solution,
     Work,
     at,
@@ -22,33 +23,41 @@ from vrpwdn_core.solver.ils.state import (
 
 
 class Clock(NamedTuple):
-    """A technician part of the way along a route. `now` is infinite once a door was found shut."""
+    """The times of a technician who is part of the way along a route."""
 
-    now: float
-    first_sample: float
-    urgency: float
-    waiting: float
-    driving: float
-    resumed: float  # when the last wait ended
-    driving_then: float
+    now: float  # infinite once a time window was missed
+    first_sample: float  # when the first sample began; infinite before that
+    urgency: float  # the cost so far of the times at which urgent samples began
+    waiting: float  # minutes so far
+    driving: float  # minutes so far
+    resumed: float  # when the last wait ended, or else when the route began
+    driving_then: float  # `driving` at that time
 
 
 class Timing(NamedTuple):
-    minutes: float  # infinite if opening hours or the break cannot be kept
-    overtime: float  # also what the reserve or the holding time lack
+    """The result of timing a whole route. `RouteSummary` explains the fields."""
+
+    minutes: float
+    overtime: float
     urgency: float
     waiting: float
     reserve: float
-    break_slot: int  # twice the gap, plus one if the break is taken after the drive
+    break_slot: int
 
 
 @inlined
-def price(instance: Instance, work: Work, route: int, minutes: float, overtime: float) -> float:
-    """What the insertions steer by. On a balanced day, the load stands in for the spread."""
+def route_price(
+    instance: Instance, work: Work, route: int, minutes: float, overtime: float
+) -> float:
+    """What insertion minimizes: a route's minutes, plus the prices of its overtime and its load.
+
+    On a balanced day, the load stands in for the spread between routes. The price is `BROKEN` if
+    the minutes are infinite, or if there is overtime while that is forbidden.
+    """
     control = work.control[0]
-    if minutes == math.inf or (overtime > SLACK and control.strict):
+    if minutes == math.inf or (overtime > EPSILON and control.strict):
         return BROKEN
-    excess = max(0.0, minutes * at(instance.crews, route).load_scale - control.load_cap)
+    excess = max(0.0, minutes * at(instance.shifts, route).load_scale - control.load_cap)
     return minutes + control.overtime_price * overtime + instance.rules[0].load_price * excess
 
 
@@ -56,18 +65,23 @@ def price(instance: Instance, work: Work, route: int, minutes: float, overtime: 
 def price_of_length(
     instance: Instance, work: Work, route: int, minutes: float, reserve: float
 ) -> float:
-    crew = at(instance.crews, route)
-    overtime = crew.start + minutes - min(crew.end, crew.shift_end - reserve)
-    return price(instance, work, route, minutes, max(0.0, overtime))
+    """The price of a route of so many minutes that leaves at its shift's start."""
+    shift = at(instance.shifts, route)
+    overtime = shift.start + minutes - min(shift.deadline, shift.end - reserve)
+    return route_price(instance, work, route, minutes, max(0.0, overtime))
 
 
 @inlined
-def _setting_off(time: float) -> Clock:
+def _clock_at(time: float) -> Clock:
+    """The clock of a route that begins at this time."""
     return Clock(time, math.inf, 0.0, 0.0, 0.0, time, 0.0)
 
 
 @inlined
-def _worked(clock: Clock, begin: float, leave: float, first_sample: float, urgency: float) -> Clock:
+def _clock_after(
+    clock: Clock, begin: float, leave: float, first_sample: float, urgency: float
+) -> Clock:
+    """The clock after waiting until `begin`, and then a service or a break until `leave`."""
     resumed, driving_then = clock.resumed, clock.driving_then
     if begin > clock.now + NO_WAIT:
         resumed, driving_then = begin, clock.driving
@@ -76,7 +90,8 @@ def _worked(clock: Clock, begin: float, leave: float, first_sample: float, urgen
 
 
 @inlined
-def _serve(instance: Instance, row: Array, size: int, position: int, clock: Clock) -> Clock:
+def _serve(instance: Instance, row: Row, size: int, position: int, clock: Clock) -> Clock:
+    """The clock after waiting for the time window and the keys, and serving the stop."""
     stop = instance.stops[at(row, position)]
     begin = max(clock.now, stop.opens)
     first_sample = clock.first_sample
@@ -87,13 +102,13 @@ def _serve(instance: Instance, row: Array, size: int, position: int, clock: Cloc
             if instance.stops[row[later]].pickup == row[position]:
                 begin = max(begin, instance.stops[row[later]].key_ready)
     leave = begin + stop.service
-    if leave > stop.closes + SLACK or leave == math.inf:
-        return _setting_off(math.inf)
-    return _worked(clock, begin, leave, first_sample, clock.urgency + stop.urgency * begin)
+    if leave > stop.closes + EPSILON or leave == math.inf:
+        return _clock_at(math.inf)
+    return _clock_after(clock, begin, leave, first_sample, clock.urgency + stop.urgency * begin)
 
 
 @inlined
-def _drive(instance: Instance, route: int, row: Array, gap: int, clock: Clock) -> Clock:
+def _drive(instance: Instance, route: int, row: Row, gap: int, clock: Clock) -> Clock:
     drive = instance.travel[at(row, gap), at(row, gap + 1)]
     now = arrival(instance.traffic[route], clock.now, drive)
     _then, first_sample, urgency, waiting, driving, resumed, driving_then = clock
@@ -103,7 +118,8 @@ def _drive(instance: Instance, route: int, row: Array, gap: int, clock: Clock) -
 
 
 @inlined
-def _margin(rules: Array, driving: float, elapsed: float) -> float:
+def _margin(rules: Rules, driving: float, elapsed: float) -> float:
+    """The kernels' form of `Spread.margin`, for `elapsed` minutes of which `driving` are driven."""
     at_stops = elapsed - driving
     variance = driving * (rules.shared_driving**2 * driving + rules.own_driving)
     variance += at_stops * (rules.shared_stops**2 * at_stops + rules.own_stops)
@@ -111,29 +127,30 @@ def _margin(rules: Array, driving: float, elapsed: float) -> float:
 
 
 @inlined
-def _at_home(instance: Instance, route: int, start: float, clock: Clock, slot: int) -> Timing:
-    crew, rules, reserve = at(instance.crews, route), instance.rules[0], 0.0
+def _final_timing(instance: Instance, route: int, start: float, clock: Clock, slot: int) -> Timing:
+    """The timing of a route that began at `start` and has come home, with its break in `slot`."""
+    shift, rules, reserve = at(instance.shifts, route), instance.rules[0], 0.0
     if rules.keeps_reserve and clock.now < math.inf:
         reserve = _margin(rules, clock.driving, clock.now - start - clock.waiting) - clock.waiting
         if clock.waiting > NO_WAIT:
             driving = clock.driving - clock.driving_then
             reserve = max(reserve, _margin(rules, driving, clock.now - clock.resumed))
-    deadline = min(crew.end, crew.shift_end - reserve, clock.first_sample + crew.sample_limit)
+    deadline = min(shift.deadline, shift.end - reserve, clock.first_sample + shift.holding_time)
     overtime = max(0.0, clock.now - deadline)
     return Timing(clock.now - start, overtime, clock.urgency, clock.waiting, reserve, slot)
 
 
 @internal
 def _finish(
-    instance: Instance, route: int, row: Array, size: int, first: int, slot: int, clock: Clock
+    instance: Instance, route: int, row: Row, size: int, first: int, slot: int, clock: Clock
 ) -> Clock:
-    """From the slot `first` to the route's end, with the break in `slot`."""
-    crew = at(instance.crews, route)
+    """Run the clock from the slot `first` to the route's end, with the break in `slot`."""
+    shift = at(instance.shifts, route)
     for here in range(first, 2 * size - 2):
         if here == slot:
-            begin = max(clock.now, crew.break_earliest)
-            leave = begin + crew.break_minutes
-            clock = _worked(clock, begin, leave, clock.first_sample, clock.urgency)
+            begin = max(clock.now, shift.break_earliest)
+            leave = begin + shift.break_minutes
+            clock = _clock_after(clock, begin, leave, clock.first_sample, clock.urgency)
         if here & 1:
             clock = _serve(instance, row, size, (here >> 1) + 1, clock)
             if clock.now == math.inf:
@@ -144,9 +161,13 @@ def _finish(
 
 
 @inlined
-def _latest_start(instance: Instance, route: int, row: Array, size: int, prompt: Timing) -> float:
-    crew, margin = instance.crews[route], instance.rules[0].closing_margin
-    time = crew.start + prompt.minutes
+def _latest_start(instance: Instance, route: int, row: Row, size: int, prompt: Timing) -> float:
+    """The latest departure that is home as early as `prompt`, the timing from the shift's start.
+
+    It keeps the closing margin before the end of each time window, as far as the window allows.
+    """
+    shift, margin = instance.shifts[route], instance.rules[0].closing_margin
+    time = shift.start + prompt.minutes
     for slot in range(2 * size - 3, -1, -1):
         before, after = at(row, slot >> 1), at(row, (slot >> 1) + 1)
         if slot & 1:
@@ -156,32 +177,36 @@ def _latest_start(instance: Instance, route: int, row: Array, size: int, prompt:
         else:
             time = departure(instance.traffic[route], time, instance.travel[before, after])
         if slot == prompt.break_slot:
-            latest = max(crew.break_earliest, crew.break_latest - margin)
-            time = min(time - crew.break_minutes, latest)
-    return max(time, crew.start)
+            latest = max(shift.break_earliest, shift.break_latest - margin)
+            time = min(time - shift.break_minutes, latest)
+    return max(time, shift.start)
 
 
 @internal
-def _leaving_later(instance: Instance, route: int, row: Array, size: int, prompt: Timing) -> Timing:
+def _delay_start(instance: Instance, route: int, row: Row, size: int, prompt: Timing) -> Timing:
     """The same route and break, begun later if that saves waiting and is home no later."""
-    crew = instance.crews[route]
-    if not crew.may_leave_later or prompt.waiting == 0 or prompt.urgency > 0:
+    shift = instance.shifts[route]
+    if not shift.may_leave_later or prompt.waiting == 0 or prompt.urgency > 0:
         return prompt
     start = _latest_start(instance, route, row, size, prompt)
-    clock = _finish(instance, route, row, size, 0, prompt.break_slot, _setting_off(start))
-    later = _at_home(instance, route, start, clock, prompt.break_slot)
-    allowed = max(crew.shift_end - crew.start - prompt.minutes, prompt.reserve) + NO_WAIT
+    clock = _finish(instance, route, row, size, 0, prompt.break_slot, _clock_at(start))
+    later = _final_timing(instance, route, start, clock, prompt.break_slot)
+    allowed = max(shift.end - shift.start - prompt.minutes, prompt.reserve) + NO_WAIT
     return prompt if later.reserve > allowed else later
 
 
 @internal
-def time_row(instance: Instance, route: int, row: Array, size: int) -> Timing:
-    """Wait where needed, and take the break where it hurts least."""
-    crew = instance.crews[route]
-    if crew.may_leave_later and size == 2:
+def time_row(instance: Instance, route: int, row: Row, size: int) -> Timing:
+    """Time a route, with its waits, and its break in the slot that gives the least overtime.
+
+    Among equal slots, the least minutes and urgency win. A route that is home by the latest time
+    for the break needs none.
+    """
+    shift = instance.shifts[route]
+    if shift.may_leave_later and size == 2:
         return Timing(0.0, 0.0, 0.0, 0.0, 0.0, NONE)
-    clock, slots = _setting_off(crew.start), 2 * size - 2
-    if crew.break_latest == math.inf:
+    clock, slots = _clock_at(shift.start), 2 * size - 2
+    if shift.break_latest == math.inf:
         clock, slots = _finish(instance, route, row, size, 0, NONE, clock), 0
     best = Timing(math.inf, 0.0, 0.0, 0.0, 0.0, NONE)
     for slot in range(slots):
@@ -190,30 +215,34 @@ def time_row(instance: Instance, route: int, row: Array, size: int) -> Timing:
         else:
             onward = _drive(instance, route, row, slot >> 1, clock)
         # An earlier slot only waits for the window to open, so the last one before it will do.
-        if onward.now > crew.break_earliest and clock.now <= crew.break_latest + SLACK:
-            rested = _finish(instance, route, row, size, slot, slot, clock)
-            timing = _at_home(instance, route, crew.start, rested, slot)
-            timing = _leaving_later(instance, route, row, size, timing)
+        if onward.now > shift.break_earliest and clock.now <= shift.break_latest + EPSILON:
+            after_break = _finish(instance, route, row, size, slot, slot, clock)
+            timing = _final_timing(instance, route, shift.start, after_break, slot)
+            timing = _delay_start(instance, route, row, size, timing)
             if timing.minutes < math.inf and (best.minutes == math.inf or _is_better(timing, best)):
                 best = timing
         clock = onward
-        if clock.now == math.inf or (clock.now > crew.break_latest + SLACK and size > 2):
+        if clock.now == math.inf or (clock.now > shift.break_latest + EPSILON and size > 2):
             return best
-    unbroken = _at_home(instance, route, crew.start, clock, NONE)
-    unbroken = _leaving_later(instance, route, row, size, unbroken)
-    return best if best.minutes < math.inf and best.overtime < unbroken.overtime else unbroken
+    without_break = _final_timing(instance, route, shift.start, clock, NONE)
+    without_break = _delay_start(instance, route, row, size, without_break)
+    return (
+        best
+        if best.minutes < math.inf and best.overtime < without_break.overtime
+        else without_break
+    )
 
 
 @inlined
 def _is_better(timing: Timing, other: Timing) -> bool:
-    if abs(timing.overtime - other.overtime) > SLACK:
+    if abs(timing.overtime - other.overtime) > EPSILON:
         return timing.overtime < other.overtime
-    return timing.minutes + timing.urgency < other.minutes + other.urgency - SLACK
+    return timing.minutes + timing.urgency < other.minutes + other.urgency - EPSILON
 
 
 @internal
 def retime(instance: Instance, solution: Solution, route: int) -> None:
-    """Bring a route's record in line with its row."""
+    """Compute a route's summary and its legs from its row."""
     record, row, rules = solution.routes[route], solution.rows[route], instance.rules[0]
     legs = solution.legs[route]
     driving, service, visits = 0.0, 0.0, 0
@@ -232,8 +261,8 @@ def retime(instance: Instance, solution: Solution, route: int) -> None:
     if rules.timed:
         timing = time_row(instance, route, row, record.size)
     else:
-        start = instance.crews[route].start
-        timing = _at_home(instance, route, start, _setting_off(start + driving + service), NONE)
+        start = instance.shifts[route].start
+        timing = _final_timing(instance, route, start, _clock_at(start + driving + service), NONE)
     record.minutes, record.overtime, record.urgency = (
         timing.minutes,
         timing.overtime,

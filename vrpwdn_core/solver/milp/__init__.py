@@ -1,1 +1,1 @@
-"""The three mixed-integer models of the paper, on HiGHS."""
+"""The paper's three mixed-integer models, solved by HiGHS. `models.py` cites the sources."""

@@ -1,6 +1,8 @@
 """Runs HiGHS on one model, in this process or in one that can be ended at any moment.
 
 HiGHS looks at neither its clock nor its callbacks for many seconds at the root of a large model.
+Its authors ask to cite Huangfu and Hall (2018), "Parallelizing the dual revised simplex method",
+Mathematical Programming Computation 10(1).
 """
 
 import os
@@ -24,7 +26,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.solver.milp.models import Model, formulate
 from vrpwdn_core.solver.paper.graph import Graph
 
-PROVEN_GAP = 0.004  # minutes: under half a cent
+PROVEN_GAP = 0.004  # minutes: less than shows in a cost with two decimals
 _LARGEST_OPTION = 2**31 - 1
 # These presolve rules take far longer than they save here.
 _PROBING_AND_ENUMERATION = 1 << 15 | 1 << 16
@@ -33,21 +35,28 @@ _GRACE_SECONDS = 0.5
 
 
 class Job(NamedTuple):
+    """All that a process needs to build and solve one model."""
+
     graph: Graph
     model: Model
     valid_inequalities: bool
-    start: list[list[int]] | None
-    seconds: float
-    nodes: int | None
+    start: list[list[int]] | None  # a warm start: each route's stops, without the depot
+    seconds: float  # the time limit
+    nodes: int | None  # the limit on branch-and-bound nodes
     seed: int
 
 
 class Finding(NamedTuple):
-    bound: float  # infinite once the model is proven infeasible
-    tours: list[list[int]] | None = None
+    """A report from HiGHS: a better bound, better routes, or both."""
+
+    bound: float  # a lower bound in minutes; infinite once the model is proven infeasible
+    tours: list[list[int]] | None = None  # each route's stops, without the depot
 
 
-def run_here(job: Job, report: Callable[[Finding], None], should_stop: Callable[[], bool]) -> None:
+def run_in_process(
+    job: Job, report: Callable[[Finding], None], should_stop: Callable[[], bool]
+) -> None:
+    """Build and solve the model, and report each finding as it comes."""
     started = time.perf_counter()
     routing = formulate(job.graph, job.model, valid_inequalities=job.valid_inequalities)
     highs = routing.program.load()
@@ -87,8 +96,14 @@ def run_here(job: Job, report: Callable[[Finding], None], should_stop: Callable[
         report(Finding(highs.getInfo().mip_dual_bound, tours))
 
 
-def run_apart(job: Job, report: Callable[[Finding], None], should_stop: Callable[[], bool]) -> None:
-    """`multiprocessing` would run the main script again, which under Streamlit is a page."""
+def run_in_child(
+    job: Job, report: Callable[[Finding], None], should_stop: Callable[[], bool]
+) -> None:
+    """Like `run_in_process`, in a child process that is killed at the time limit or on a stop.
+
+    Raises VrpwdnError if the child dies. `multiprocessing` is no option: it would run the main
+    script again, which under Streamlit is a page.
+    """
     deadline = time.perf_counter() + job.seconds + _GRACE_SECONDS
     folders = (str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH"))
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, folders))}
@@ -97,7 +112,7 @@ def run_apart(job: Job, report: Callable[[Finding], None], should_stop: Callable
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
     ) as child:
-        courier = threading.Thread(target=_carry, args=(job, child.stdin, child.stdout, findings))
+        courier = threading.Thread(target=_relay, args=(job, child.stdin, child.stdout, findings))
         courier.start()
         try:
             while time.perf_counter() < deadline and not should_stop():
@@ -116,9 +131,10 @@ def run_apart(job: Job, report: Callable[[Finding], None], should_stop: Callable
             courier.join()
 
 
-def _carry(
+def _relay(
     job: Job, outgoing: IO[bytes], incoming: IO[bytes], findings: queue.SimpleQueue[Finding | None]
 ) -> None:
+    """Send the job to the child, then queue its findings, and None once it has ended."""
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         pickle.dump(job, outgoing)
         outgoing.flush()
@@ -130,7 +146,7 @@ def _carry(
 
 
 def serve() -> None:
-    """The other end of `run_apart`."""
+    """The child process of `run_in_child`: read a job from stdin, and write findings to stdout."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer
     job = pickle.load(sys.stdin.buffer)
     # A stray print from HiGHS must not fall between the findings.
@@ -146,5 +162,5 @@ def serve() -> None:
         channel.flush()
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-    run_here(job, report, lambda: False)
+    run_in_process(job, report, lambda: False)
     os._exit(0)

@@ -12,7 +12,11 @@ from vrpwdn_core.solver.paper.graph import Indices
 
 
 class Program:
-    """Variables and constraints are arrays of column and row numbers, and broadcast like any."""
+    """A mixed-integer program under construction.
+
+    Variables and constraints are arrays of column and row numbers, which broadcast as numpy arrays
+    do.
+    """
 
     def __init__(self) -> None:
         self._names: list[str] = []
@@ -30,11 +34,11 @@ class Program:
         cost: ArrayLike = 0.0,
         integer: bool = False,
     ) -> Indices:
-        """Variables from 0 to `upper`, by vehicle and name."""
+        """Add variables from 0 to `upper`. Returns their columns, by vehicle and name."""
         first = len(self._names)
         self._names += [f"{name}_{k}" for k in range(1, vehicles + 1) for name in names]
         columns = np.arange(first, len(self._names)).reshape(vehicles, len(names))
-        self._columns.append(_flat(columns, upper, cost, integer)[1:])
+        self._columns.append(_flatten(columns, upper, cost, integer)[1:])
         return columns
 
     def constraints(
@@ -44,20 +48,21 @@ class Program:
         lower: ArrayLike = -math.inf,
         upper: ArrayLike = math.inf,
     ) -> Indices:
-        """Rows that bound a sum of (coefficient, variable) terms. `add` gives them more."""
+        """Add rows that bound a sum of (coefficient, variable) terms. Returns their numbers."""
         rows = self._row_count + np.arange(math.prod(shape)).reshape(shape)
         self._row_count += rows.size
-        self._rows.append(_flat(rows, lower, upper)[1:])
+        self._rows.append(_flatten(rows, lower, upper)[1:])
         for coefficient, columns in terms:
             self.add(rows, coefficient, columns)
         return rows
 
     def add(self, rows: Indices, coefficient: ArrayLike, columns: Indices) -> None:
-        """Terms that fall on one row are summed."""
-        self._entries.append(_flat(rows, coefficient, columns))
+        """Add terms to existing rows. Terms that fall on one row are summed."""
+        self._entries.append(_flatten(rows, coefficient, columns))
 
     def load(self) -> highspy.Highs:
-        rows, values, columns = _joined(self._entries)
+        """A silent HiGHS instance that holds the program."""
+        rows, values, columns = _concatenate(self._entries)
         shape = (self._row_count, len(self._names))
         matrix = coo_array((values.astype(np.float64), (rows, columns)), shape=shape).tocsc()
         matrix.eliminate_zeros()
@@ -66,10 +71,10 @@ class Program:
         model.col_names_ = self._names
         model.row_names_ = [f"c{row}" for row in range(self._row_count)]
         model.col_lower_ = np.zeros(len(self._names))
-        model.col_upper_, model.col_cost_, integer = _joined(self._columns)
+        model.col_upper_, model.col_cost_, integer = _concatenate(self._columns)
         kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
         model.integrality_ = [kinds[flag] for flag in integer.tolist()]
-        model.row_lower_, model.row_upper_ = _joined(self._rows)
+        model.row_lower_, model.row_upper_ = _concatenate(self._rows)
         model.a_matrix_.start_ = matrix.indptr
         model.a_matrix_.index_ = matrix.indices
         model.a_matrix_.value_ = matrix.data
@@ -79,9 +84,9 @@ class Program:
         return highs
 
 
-def _flat(*arrays: ArrayLike) -> list[NDArray[Any]]:
+def _flatten(*arrays: ArrayLike) -> list[NDArray[Any]]:
     return [array.ravel() for array in np.broadcast_arrays(*arrays)]
 
 
-def _joined(blocks: list[list[NDArray[Any]]]) -> list[NDArray[Any]]:
+def _concatenate(blocks: list[list[NDArray[Any]]]) -> list[NDArray[Any]]:
     return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]

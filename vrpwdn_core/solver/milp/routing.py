@@ -15,7 +15,12 @@ from vrpwdn_core.solver.paper.graph import Graph, Indices, Reach, measure_reach
 
 
 class Routing:
-    """Each vehicle drives a path from depot to depot. Subtours and key order are left open."""
+    """The variables and rows by which each vehicle drives a path from depot to depot.
+
+    `x[vehicle, arc]` and `y[vehicle, node]` are columns of `program`. Arcs go from `tails` to
+    `heads` in `minutes`, and `arc[tail, head]` is an arc's number or -1. Subtours and the order of
+    key stops are left to the models.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -27,7 +32,7 @@ class Routing:
         self.arc = np.full((self.end + 1, self.end + 1), -1)
         self.arc[self.tails, self.heads] = np.arange(len(self.tails))
         self.wells = np.flatnonzero(graph.pickup)
-        self.pickups, self.dropoffs = graph.pickup[self.wells], graph.dropoff[self.wells]
+        self.pickups, self.key_returns = graph.pickup[self.wells], graph.key_return[self.wells]
         # Wells first: fixing who takes them settles the key stops too.
         self.site_order = 1 + np.argsort(graph.pickup[1 : graph.sites + 1] == 0, kind="stable")
         self.program = Program()
@@ -52,6 +57,7 @@ class Routing:
         return self.program.variables(names, self.graph.routes, upper=upper, integer=integer)
 
     def tours(self, values: Floats) -> list[list[int]]:
+        """Each vehicle's stops, without the depot, given the values of all columns."""
         tours = []
         for driven in values[self.x] > 0.5:
             follower = dict(zip(self.tails[driven], self.heads[driven].tolist(), strict=True))
@@ -62,7 +68,7 @@ class Routing:
         return tours
 
     def integer_values(self, tours: Sequence[Sequence[int]]) -> Floats:
-        """The values of x, then y, which are the program's first columns."""
+        """The values of x, then y, for these tours. Those are the program's first columns."""
         rank = {int(site): place for place, site in enumerate(self.site_order)}
         ordered = sorted(
             tours, key=lambda tour: min((rank[s] for s in tour if s in rank), default=self.end)
@@ -88,15 +94,15 @@ class Routing:
             program.constraints((len(x), 1), (self.minutes, x), upper=self.graph.limit)
 
     def _forbid_unused_keys(self) -> None:
-        """Without the triangle inequality, a key center could serve as a short cut."""
+        """Allow a key stop only with one of its wells; otherwise it could serve as a short cut."""
         first_key = self.graph.sites + 1
         keys = self.y[:, first_key : self.end]
         rows = self.program.constraints(keys.shape, (1, keys), upper=0)
-        for needed in (self.pickups, self.dropoffs):
+        for needed in (self.pickups, self.key_returns):
             self.program.add(rows[:, needed - first_key], -1, self.y[:, self.wells])
 
     def _order_vehicles(self) -> None:
-        """Vehicles are alike, so each takes a site only if the one before has an earlier site."""
+        """Break symmetry: a vehicle takes a site only if the one before it has an earlier site."""
         y = self.y[:, self.site_order]
         rows = self.program.constraints(y[1:].shape, (1, y[1:]), upper=0)
         later, earlier = np.tril_indices(self.graph.sites, -1)
@@ -104,18 +110,20 @@ class Routing:
 
 
 def _usable_arcs(graph: Graph, reach: Reach) -> tuple[Indices, Indices]:
-    """All arcs but those that no valid route can drive."""
+    """The tails and heads of all arcs but those that no valid route can drive."""
     end = len(graph.service)
     usable = reach.arrival[:, None] + graph.minutes + reach.home <= graph.limit
     np.fill_diagonal(usable, False)
     usable[DEPOT, DEPOT] = not graph.use_all
     wells = np.flatnonzero(graph.pickup)
-    for well, pickup, dropoff in zip(wells, graph.pickup[wells], graph.dropoff[wells], strict=True):
-        usable[DEPOT, [well, dropoff]] = usable[[pickup, well], DEPOT] = False
-        usable[well, pickup] = usable[dropoff, well] = False
-        fetched, returned = graph.pickup == pickup, graph.dropoff == dropoff
+    for well, pickup, key_return in zip(
+        wells, graph.pickup[wells], graph.key_return[wells], strict=True
+    ):
+        usable[DEPOT, [well, key_return]] = usable[[pickup, well], DEPOT] = False
+        usable[well, pickup] = usable[key_return, well] = False
+        fetched, returned = graph.pickup == pickup, graph.key_return == key_return
         if (fetched <= returned).all() or (returned <= fetched).all():
             # A route with both of these stops has a well between them.
-            usable[pickup, dropoff] = usable[dropoff, pickup] = False
+            usable[pickup, key_return] = usable[key_return, pickup] = False
     tails, heads = np.nonzero(usable)
     return tails, np.where(heads == DEPOT, end, heads)

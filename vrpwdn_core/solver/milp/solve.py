@@ -10,15 +10,15 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Action, Problem, Routes
-from vrpwdn_core.solver.milp.engine import PROVEN_GAP, Finding, Job, run_apart, run_here
+from vrpwdn_core.solver.milp.engine import PROVEN_GAP, Finding, Job, run_in_child, run_in_process
 from vrpwdn_core.solver.milp.models import Model, formulate
 from vrpwdn_core.solver.paper.graph import (
     Graph,
     build_graph,
     count_routes,
+    is_plainly_infeasible,
     least_total,
     list_stops,
-    plainly_infeasible,
     to_routes,
 )
 from vrpwdn_core.solver.run import Budget, Progress, Result, refuse_extra_rules
@@ -36,10 +36,15 @@ def solve_milp(
     valid_inequalities: bool = True,
     warm_start: Routes | None = None,
 ) -> Result:
-    """An iteration is a branch-and-bound node. The result is never dearer than the warm start."""
+    """Solve one of the paper's models. The result is never dearer than the warm start.
+
+    An iteration is a branch-and-bound node; without a limit, it runs `DEFAULT_SECONDS` at most.
+    Raises InputError if the problem is too large or has rules beyond the paper's, or if the warm
+    start breaks a rule; and VrpwdnError if HiGHS's process dies.
+    """
     run = _Run(problem, budget)
     graph = _graph(problem, model)
-    if plainly_infeasible(problem, graph):
+    if is_plainly_infeasible(problem, graph):
         return Result(status="infeasible", seconds=run.seconds())
     if not graph.sites:
         run.take(Finding(0.0, []))
@@ -58,7 +63,7 @@ def solve_milp(
         seed=budget.seed,
     )
     if not budget.should_stop():
-        engine = run_here if _count_arcs(problem) <= _MOST_ARCS_IN_PROCESS else run_apart
+        engine = run_in_process if _count_arcs(problem) <= _MOST_ARCS_IN_PROCESS else run_in_child
         engine(job, run.take, budget.should_stop)
     return run.result()
 
@@ -66,7 +71,11 @@ def solve_milp(
 def export_model(
     problem: Problem, model: Model, path: Path, *, valid_inequalities: bool = True
 ) -> None:
-    """Write the model for another solver, as LP or MPS according to the file's suffix."""
+    """Write the model for another solver, as LP or MPS according to the file's suffix.
+
+    Raises InputError for another suffix or a failed write, and for a problem that is too large, has
+    rules beyond the paper's, or has too few sites.
+    """
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(_("The name of a model file must end in .lp or .mps."))
     graph = _graph(problem, model)
@@ -100,7 +109,10 @@ def _graph(problem: Problem, model: Model) -> Graph:
 
 
 def _to_tours(problem: Problem, routes: Routes) -> list[list[int]]:
-    """Without the key stops that serve no well, which the checker allows and the models do not."""
+    """The routes as lists of stops. Raises InputError if they break a rule.
+
+    Key stops that serve no well are omitted: the checker allows them, and the models do not.
+    """
     if len(routes) != len(problem.shifts) or not check(problem, routes).valid:
         raise InputError(_("The warm start breaks a rule of this problem."))
     visits = {visit.node: visit for visit in problem.visits}

@@ -7,17 +7,17 @@ from vrpwdn_core.solver.paper.graph import Graph
 from vrpwdn_core.solver.paper.state import (
     Scratch,
     Solution,
-    below,
     detour,
     duration,
     insert_at,
-    mend_keys,
+    random_below,
+    repair_keys,
     store,
 )
 
 
 def construct(graph: Graph, solution: Solution, scratch: Scratch) -> bool:
-    """One attempt from nothing."""
+    """Build routes for all sites from nothing. Returns whether they keep the limit."""
     solution.stops[:, :2] = 0
     solution.size[:] = 2
     solution.minutes[:] = 0.0
@@ -29,7 +29,7 @@ def construct(graph: Graph, solution: Solution, scratch: Scratch) -> bool:
 def complete(graph: Graph, solution: Solution, scratch: Scratch, waiting: int) -> bool:
     """Insert the waiting sites in random order. Tells whether the result is feasible."""
     while waiting:
-        drawn = below(scratch.random, waiting)
+        drawn = random_below(scratch.random, waiting)
         site = scratch.waiting[drawn]
         waiting -= 1
         scratch.waiting[drawn] = scratch.waiting[waiting]
@@ -38,7 +38,9 @@ def complete(graph: Graph, solution: Solution, scratch: Scratch, waiting: int) -
             return False
         size, gap, _minutes = _cheapest_insertion(graph, solution, scratch, route, site)
         size = insert_at(scratch.draft, size, gap, site)
-        store(graph, solution, route, scratch.draft, mend_keys(graph, scratch, scratch.draft, size))
+        store(
+            graph, solution, route, scratch.draft, repair_keys(graph, scratch, scratch.draft, size)
+        )
     longest = 0.0
     for minutes in solution.minutes:
         longest = max(longest, minutes)
@@ -67,10 +69,10 @@ def _cheapest_insertion(
     Returns the draft's size, the site's best position in it, and the route's new duration.
     """
     minutes, row = graph.minutes, scratch.draft
-    pickup, dropoff = graph.pickup[site], graph.dropoff[site]
+    pickup, key_return = graph.pickup[site], graph.key_return[site]
     size = 0
     for stop in solution.stops[route, : solution.size[route]]:
-        if stop <= graph.sites or (stop != pickup and stop != dropoff):
+        if stop <= graph.sites or (stop != pickup and stop != key_return):
             row[size] = stop
             size += 1
     if pickup:
@@ -86,16 +88,19 @@ def _cheapest_insertion(
 
 @internal
 def _cheapest_well_gap(graph: Graph, scratch: Scratch, size: int, well: int) -> tuple[int, float]:
+    """The well's best position in the draft, and the minutes that it adds with its key stops."""
     minutes, row = graph.minutes, scratch.draft
-    pickup, dropoff = graph.pickup[well], graph.dropoff[well]
+    pickup, key_return = graph.pickup[well], graph.key_return[well]
     # From the well to the stop after its gap, with the return in that gap or a later one.
     leaving, later, allowed = scratch.backward, np.inf, True
     for gap in range(size - 1, 0, -1):
         leaving[gap] = later + minutes[well, row[gap]]
         if allowed:
-            leaving[gap] = min(leaving[gap], minutes[well, dropoff] + minutes[dropoff, row[gap]])
-            later = min(later, detour(minutes, row[gap - 1], dropoff, row[gap]))
-            allowed = graph.dropoff[row[gap - 1]] != dropoff
+            leaving[gap] = min(
+                leaving[gap], minutes[well, key_return] + minutes[key_return, row[gap]]
+            )
+            later = min(later, detour(minutes, row[gap - 1], key_return, row[gap]))
+            allowed = graph.key_return[row[gap - 1]] != key_return
     best, least, earlier, allowed = 1, np.inf, np.inf, True
     for gap in range(1, size):
         before, after = row[gap - 1], row[gap]

@@ -1,70 +1,74 @@
 """What the local search knows about the routes, so that it can screen a move in constant time."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import inlined, internal, kernel
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.solver.paper.graph import Graph, Indices
 from vrpwdn_core.solver.paper.state import SHORT_ROUTE, Solution, detour
+from vrpwdn_core.solver.records import Record, RecordTable, new_record_table
 
-LONGEST_SEQUENCE = 3
-NEAREST = 10
+LONGEST_SEQUENCE = 3  # stops that one move of LS1 to LS4 takes from a route
 ALL_PENDING = -1  # every bit
 
-# Consecutive stops of a route. One of no stops is the gap between `before` and `after`.
-SEQUENCE = np.dtype(
-    [
-        ("before", np.int32),
-        ("after", np.int32),
-        ("first", np.int32),  # its first site, 0 if it has none
-        ("last", np.int32),
-        ("inner", np.float64),  # from its first site to its last, without key stops
-        ("freed_within", np.float64),  # the minutes that moving it inside its route can free
-        ("freed_between", np.float64),  # the same for a move to another route
-    ]
-)
+
+class Sequence(Record):
+    """Consecutive stops of a route. One of no stops is the gap between `before` and `after`."""
+
+    before: np.int32  # the stop before it
+    after: np.int32  # the stop after it
+    first: np.int32  # its first site, 0 if it has none
+    last: np.int32  # its last site, 0 if it has none
+    inner: float  # minutes from its first site to its last, without key stops
+    freed_within: float  # the minutes that moving it inside its route can free
+    freed_between: float  # the same for a move to another route
 
 
 class Span(NamedTuple):
+    """Where a sequence is."""
+
     route: int
-    start: int
-    length: int
+    start: int  # the position of its first stop; for a gap, that of the stop after it
+    length: int  # its stops, from 0 to `LONGEST_SEQUENCE`
 
 
 class Index(NamedTuple):
-    sequences: NDArray[Any]  # by route, position and length
-    users: Indices  # by route and key stop: how many of the route's wells need it
-    position: Indices  # by route and stop
-    follower: Indices  # by route and stop
-    pending: Indices  # likewise: a bit for each neighbourhood yet to try the arc from that stop
-    route_of: Indices  # by site
-    nearest: Indices  # by stop: the sites that it may be moved beside
+    """Look-up tables for the current solution. `index_route` keeps them up to date."""
+
+    sequences: RecordTable[Sequence]  # [route, start, length]
+    users: Indices  # [route, key stop]: how many of the route's wells need it
+    position: Indices  # [route, stop]: its position, if the route has it
+    follower: Indices  # [route, stop]: the stop after it, when the route was last indexed
+    pending: Indices  # [route, stop]: a bit for each neighborhood yet to try the arc from that stop
+    route_of: Indices  # [site]
+    nearest: Indices  # [stop, rank]: the sites that it may be moved beside
 
 
-def build_index(graph: Graph) -> Index:
+def build_index(graph: Graph, neighbors: int) -> Index:
+    """An empty index, with the `neighbors` nearest sites of each stop."""
     stops = len(graph.service)
     shape = (graph.routes, stops + 1)
     users, position, follower, pending = np.zeros((4, *shape), np.int64)
     travel = graph.minutes - graph.service[:, None]
     np.fill_diagonal(travel, np.inf)
     apart = np.minimum(travel, travel.T)[:, 1 : graph.sites + 1]
-    nearest = 1 + apart.argsort(axis=1, kind="stable")[:, :NEAREST]
-    sequences = np.zeros((*shape, LONGEST_SEQUENCE + 1), SEQUENCE)
+    nearest = 1 + apart.argsort(axis=1, kind="stable")[:, :neighbors]
+    sequences = new_record_table(Sequence, (*shape, LONGEST_SEQUENCE + 1))
     return Index(sequences, users, position, follower, pending, np.zeros(stops, np.int64), nearest)
 
 
 @kernel
 def index_routes(graph: Graph, solution: Solution, index: Index) -> None:
-    """Catch up with changes that the local search did not make."""
+    """Index every route, after changes that the local search did not make."""
     for route in range(graph.routes):
         index_route(graph, solution, index, route)
 
 
 @internal
 def index_route(graph: Graph, solution: Solution, index: Index, route: int) -> None:
+    """Bring the route's tables up to date, and mark each of its new arcs as pending."""
     row, size = solution.stops[route], solution.size[route]
     for key in range(graph.sites + 1, len(graph.service)):
         index.users[route, key] = 0
@@ -73,7 +77,7 @@ def index_route(graph: Graph, solution: Solution, index: Index, route: int) -> N
         index.position[route, stop], index.route_of[stop] = position, route
         if graph.pickup[stop]:
             index.users[route, graph.pickup[stop]] += 1
-            index.users[route, graph.dropoff[stop]] += 1
+            index.users[route, graph.key_return[stop]] += 1
         if index.follower[route, stop] != row[position + 1]:
             index.follower[route, stop] = row[position + 1]
             index.pending[route, stop] = ALL_PENDING
@@ -103,19 +107,23 @@ def _index_sequences(
         sequence["before"], sequence["after"] = before, after
         sequence["first"], sequence["last"], sequence["inner"] = first, last, inner
         # At best its key stops find a place on the way. In a long route, assume no better place.
-        freed = bridge(minutes, sequence, sequence) if size > SHORT_ROUTE else held - key_service
+        freed = (
+            minutes_across(minutes, sequence, sequence)
+            if size > SHORT_ROUTE
+            else held - key_service
+        )
         sequence["freed_within"] = sequence["freed_between"] = freed
         if has_well:
             span = Span(route, start, length)
-            sequence["freed_between"] += _spared_keys(graph, solution, index, span)
+            sequence["freed_between"] += _freed_key_minutes(graph, solution, index, span)
 
 
 @inlined
-def _spared_keys(graph: Graph, solution: Solution, index: Index, span: Span) -> float:
+def _freed_key_minutes(graph: Graph, solution: Solution, index: Index, span: Span) -> float:
     """The minutes of the key stops that only this sequence's wells need."""
     row, end, spared = solution.stops[span.route], span.start + span.length, 0.0
     for position in range(span.start, end):
-        for needs in (graph.pickup, graph.dropoff):
+        for needs in (graph.pickup, graph.key_return):
             key, users = needs[row[position]], 0
             for other in range(position, end):
                 users += needs[row[other]] == key
@@ -129,7 +137,7 @@ def _spared_keys(graph: Graph, solution: Solution, index: Index, span: Span) -> 
 
 
 @inlined
-def bridge(minutes: Floats, hole: Any, filling: Any) -> float:
+def minutes_across(minutes: Floats, hole: Sequence, filling: Sequence) -> float:
     """The minutes across one sequence's place, with the sites of another in it."""
     if not filling["first"]:
         return minutes[hole["before"], hole["after"]]
@@ -141,12 +149,14 @@ def bridge(minutes: Floats, hole: Any, filling: Any) -> float:
 
 
 @inlined
-def added_keys(graph: Graph, solution: Solution, index: Index, span: Span, target: int) -> float:
+def added_key_minutes(
+    graph: Graph, solution: Solution, index: Index, span: Span, target: int
+) -> float:
     """The least that the key stops of this sequence's wells add to another route."""
     added = 0.0
     for stop in solution.stops[span.route, span.start : span.start + span.length]:
         service = 0.0
-        for key in (graph.pickup[stop], graph.dropoff[stop]):
+        for key in (graph.pickup[stop], graph.key_return[stop]):
             if not index.users[target, key]:
                 service += graph.service[key]
         added = max(added, service)

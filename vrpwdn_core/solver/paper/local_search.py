@@ -1,8 +1,8 @@
-"""The neighbourhoods LS1 to LS4.
+"""The paper's neighborhoods LS1 to LS4: swap or relocate a sequence, within or between routes.
 
-All four exchange two sequences: to relocate one is to exchange it with a gap. A move is screened
-in constant time, then drafted with its key stops mended and priced exactly. Only sequences that
-border an arc made since a neighbourhood last looked are tried again.
+All four exchange two sequences: to relocate one is to exchange it with a gap. A move is screened in
+constant time, then drafted with its key stops repaired and priced exactly. Only sequences that
+border an arc made since a neighborhood last looked are tried again.
 """
 
 from typing import NamedTuple
@@ -13,19 +13,19 @@ from vrpwdn_core.solver.paper.index import (
     LONGEST_SEQUENCE,
     Index,
     Span,
-    added_keys,
-    bridge,
+    added_key_minutes,
     index_route,
+    minutes_across,
 )
-from vrpwdn_core.solver.paper.state import EPSILON, Scratch, Solution, duration, mend_keys, store
+from vrpwdn_core.solver.paper.state import EPSILON, Scratch, Solution, duration, repair_keys, store
 
 SWAP_WITHIN, SWAP_BETWEEN, RELOCATE_WITHIN, RELOCATE_BETWEEN = 1, 2, 4, 8
-NEIGHBOURHOODS = (SWAP_WITHIN, SWAP_BETWEEN, RELOCATE_WITHIN, RELOCATE_BETWEEN)
+NEIGHBORHOODS = (SWAP_WITHIN, SWAP_BETWEEN, RELOCATE_WITHIN, RELOCATE_BETWEEN)
 _NO_MOVE = -1
 
 
 class Scope(NamedTuple):
-    neighbourhood: int
+    neighborhood: int  # one of `NEIGHBORHOODS`
     everywhere: bool  # otherwise a sequence only moves beside the sites nearest to it
 
 
@@ -44,7 +44,7 @@ def sweep(
         position = 1
         while position < solution.size[route] and tried < effort:
             tail = solution.stops[route, position - 1]
-            if not index.pending[route, tail] & scope.neighbourhood:
+            if not index.pending[route, tail] & scope.neighborhood:
                 position += 1
                 continue
             tried += 1
@@ -60,7 +60,7 @@ def sweep(
                         index_route(graph, solution, index, partner)
                     break
             else:
-                index.pending[route, tail] &= ~scope.neighbourhood
+                index.pending[route, tail] &= ~scope.neighborhood
     return tried > 0
 
 
@@ -69,8 +69,8 @@ def _move(
     graph: Graph, solution: Solution, index: Index, scratch: Scratch, scope: Scope, span: Span
 ) -> int:
     """Make the sequence's first improving move, and return the route of its partner."""
-    swap = scope.neighbourhood & (SWAP_WITHIN | SWAP_BETWEEN) > 0
-    within = scope.neighbourhood & (SWAP_WITHIN | RELOCATE_WITHIN) > 0
+    swap = scope.neighborhood & (SWAP_WITHIN | SWAP_BETWEEN) > 0
+    within = scope.neighborhood & (SWAP_WITHIN | RELOCATE_WITHIN) > 0
     ours = index.sequences[span.route, span.start, span.length]
     if swap and not ours["first"]:
         return _NO_MOVE
@@ -101,11 +101,15 @@ def _move(
 
 @inlined
 def _is_promising(graph: Graph, solution: Solution, index: Index, one: Span, two: Span) -> bool:
+    """Whether the constant-time estimate says that exchanging the two sequences saves time."""
     ours = index.sequences[one.route, one.start, one.length]
     theirs = index.sequences[two.route, two.start, two.length]
     if two.length and not theirs["first"]:
         return False
-    here, there = bridge(graph.minutes, ours, theirs), bridge(graph.minutes, theirs, ours)
+    here, there = (
+        minutes_across(graph.minutes, ours, theirs),
+        minutes_across(graph.minutes, theirs, ours),
+    )
     if one.route == two.route:
         # To swap two sequences that touch is to relocate one of them.
         apart = one.start + one.length < two.start or two.start + two.length < one.start
@@ -117,8 +121,8 @@ def _is_promising(graph: Graph, solution: Solution, index: Index, one: Span, two
     whole_route = not (ours["before"] | ours["after"]) or not (theirs["before"] | theirs["after"])
     if graph.use_all and whole_route and not (one.length and two.length):
         return False
-    here += added_keys(graph, solution, index, two, one.route)
-    there += added_keys(graph, solution, index, one, two.route)
+    here += added_key_minutes(graph, solution, index, two, one.route)
+    there += added_key_minutes(graph, solution, index, one, two.route)
     longest = max(solution.minutes[one.route] + here, solution.minutes[two.route] + there)
     return here + there < -EPSILON and longest <= graph.limit
 
@@ -147,7 +151,7 @@ def _exchange(graph: Graph, solution: Solution, scratch: Scratch, one: Span, two
 def _draft(
     graph: Graph, solution: Solution, scratch: Scratch, draft: Indices, one: Span, two: Span
 ) -> int:
-    """The first sequence's route after the exchange. Returns its size."""
+    """Write the first sequence's route after the exchange to `draft`, and return its size."""
     row, size, copied = solution.stops[one.route], 0, 0
     if one.route == two.route and two.start < one.start:
         one, two = two, one
@@ -165,4 +169,4 @@ def _draft(
     for stop in row[copied : solution.size[one.route]]:
         draft[size] = stop
         size += 1
-    return mend_keys(graph, scratch, draft, size)
+    return repair_keys(graph, scratch, draft, size)

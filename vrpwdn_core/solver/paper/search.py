@@ -1,4 +1,8 @@
-"""The paper's Algorithm 1: two phases of shaking and local search around a set of best plans."""
+"""The paper's Algorithm 1: two phases of shaking and local search around a set of best solutions.
+
+For the scheme in general, see Lourenço, Martin and Stützle (2003), "Iterated local search",
+Handbook of Metaheuristics.
+"""
 
 import math
 import time
@@ -13,42 +17,53 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Problem, Shift, Visit
 from vrpwdn_core.solver.paper.construction import complete, construct
-from vrpwdn_core.solver.paper.graph import Graph, build_graph, plainly_infeasible, to_routes
+from vrpwdn_core.solver.paper.graph import Graph, build_graph, is_plainly_infeasible, to_routes
 from vrpwdn_core.solver.paper.index import ALL_PENDING, build_index, index_routes
-from vrpwdn_core.solver.paper.local_search import NEIGHBOURHOODS, Scope, sweep
+from vrpwdn_core.solver.paper.local_search import NEIGHBORHOODS, Scope, sweep
 from vrpwdn_core.solver.paper.shaking import remove_sites, shake_order
 from vrpwdn_core.solver.paper.state import SHORT_ROUTE, Solution, allocate
 from vrpwdn_core.solver.paper.three_opt import search_three_opt
+from vrpwdn_core.solver.ranges import Count, Share, check_ranges
 from vrpwdn_core.solver.run import Budget, Progress, Result, refuse_extra_rules
 
 _MOST_CELLS = 3_000_000  # routes times stops, at some 200 bytes each
 _CELLS_BETWEEN_CHECKS = 200_000  # arcs tried times stops: some tens of milliseconds
-_REBUILDS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
 class PaperParameters:
-    """The paper's symbols, with its tuned values."""
+    """The paper's four symbols with its tuned values, then the choices that it leaves open.
+
+    A value out of range raises InputError for the first five, and ValueError, naming the field, for
+    the others. `state.SHORT_ROUTE` and `index.LONGEST_SEQUENCE` are fixed at compile time.
+    """
 
     alpha: float = 0.10  # the strength of both shakings
     beta: int = 5  # the size of the set of best solutions
     gamma: int = 50  # 3-opt attempts in one call of LS5
     max_iter: int = 1000  # iterations without improvement that end a loop
     restarts: int = 1000  # constructions before giving up; the paper has no bound
+    order_shaking_share: Share = 0.5  # the probability of Shaking 1; otherwise Shaking 2 is made
+    # Ends Shaking 1 where service dwarfs travel, so that no order of the stops costs enough.
+    shaking_attempts: Count = 50
+    rebuilds: Count = 10  # infeasible results of Shaking 2 before the solution stays as it was
+    wheel_spins: Count = 10  # roulette draws with adjacent sites before LS5 cuts anywhere
+    neighbors: Count = 10  # in a large problem, a sequence only moves beside so many nearest sites
 
     def __post_init__(self) -> None:
         if not 0 < self.alpha <= 1 or min(self.beta, self.gamma, self.max_iter, self.restarts) < 1:
             raise InputError(
                 _("Alpha must be above 0 and at most 1, and the other parameters at least 1.")
             )
+        check_ranges(self)
 
 
 TUNED = PaperParameters()
 
 
 class _Rank(NamedTuple):
-    cost: float
-    longest: float
+    cost: float  # minutes of all routes
+    longest: float  # minutes of the longest route, which breaks ties
 
 
 class _Snapshot(NamedTuple):
@@ -61,11 +76,15 @@ class _OutOfBudgetError(Exception):
 
 
 def solve_paper(problem: Problem, budget: Budget, parameters: PaperParameters = TUNED) -> Result:
-    """Runs on one core, to its own end or the budget's. An iteration is one shaking."""
+    """Run the paper's search on one core, to its own end or the budget's.
+
+    An iteration is one shaking with its local search. Raises InputError if the problem is too large
+    or has rules beyond the paper's.
+    """
     refuse_extra_rules(problem, "paper")
     started = time.perf_counter()
     graph = build_graph(problem)
-    if plainly_infeasible(problem, graph):
+    if is_plainly_infeasible(problem, graph):
         return Result(status="infeasible", seconds=time.perf_counter() - started)
     if graph.routes * len(graph.service) > _MOST_CELLS:
         raise InputError(
@@ -102,7 +121,7 @@ class _Search:
     ) -> None:
         self.graph, self.budget, self.parameters, self.started = graph, budget, parameters, started
         self.solution, self.scratch = allocate(graph, budget.seed)
-        self.index = build_index(graph)
+        self.index = build_index(graph, parameters.neighbors)
         self.coin = np.random.default_rng(budget.seed)
         self.best_set: list[_Snapshot] = []  # best first, so the first is the incumbent
         self.history: list[Progress] = []
@@ -127,6 +146,7 @@ class _Search:
         return False
 
     def _phase_one(self) -> None:
+        """Shake and improve the incumbent, until `max_iter` iterations in a row have failed."""
         idle = 0
         while idle < self.parameters.max_iter:
             incumbent = self.best_set[0]
@@ -149,17 +169,19 @@ class _Search:
         return False
 
     def _iterate(self, current: _Snapshot) -> None:
+        """Shake the solution, which must equal `current`, and then search locally."""
         if self.iterations == self.budget.iterations:
             raise _OutOfBudgetError
         self._check_budget()
         self.iterations += 1
         alpha = float(self.parameters.alpha)
-        if self.coin.random() < 0.5:
+        if self.coin.random() < self.parameters.order_shaking_share:
             allowance = (1 + alpha) * self.best_set[0].rank.cost - current.rank.cost
-            shake_order(self.graph, self.solution, self.scratch, allowance)
+            attempts = self.parameters.shaking_attempts
+            shake_order(self.graph, self.solution, self.scratch, allowance, attempts)
         else:
             count = math.ceil(alpha * (len(self.graph.service) - 1))
-            for _attempt in range(_REBUILDS):
+            for _attempt in range(self.parameters.rebuilds):
                 waiting = remove_sites(self.graph, self.solution, self.scratch, count)
                 if complete(self.graph, self.solution, self.scratch, waiting):
                     break
@@ -183,16 +205,19 @@ class _Search:
         effort = 1 + _CELLS_BETWEEN_CHECKS // len(graph.service)
         while True:
             unsettled = False
-            for neighbourhood in NEIGHBOURHOODS:
-                scope = Scope(neighbourhood, everywhere)
+            for neighborhood in NEIGHBORHOODS:
+                scope = Scope(neighborhood, everywhere)
                 unsettled |= sweep(graph, solution, index, scratch, scope, effort)
-            if search_three_opt(graph, solution, scratch, self.parameters.gamma):
+            if search_three_opt(
+                graph, solution, scratch, self.parameters.gamma, self.parameters.wheel_spins
+            ):
                 index_routes(graph, solution, index)
             elif not unsettled:
                 return
             self._check_budget()
 
     def _check_budget(self) -> None:
+        """Raises _OutOfBudgetError once time is up or a stop is asked for."""
         seconds = time.perf_counter() - self.started
         if seconds >= (self.budget.seconds or math.inf) or self.budget.should_stop():
             if self.best_set:
@@ -220,8 +245,8 @@ class _Search:
     def _remember(self) -> None:
         """Offer the current solution to the set of best solutions."""
         rank = self._rank()
-        if all(kept.rank != rank for kept in self.best_set):
-            ranked = sorted([*self.best_set, self._snapshot()], key=lambda kept: kept.rank)
+        if all(member.rank != rank for member in self.best_set):
+            ranked = sorted([*self.best_set, self._snapshot()], key=lambda member: member.rank)
             self.best_set = ranked[: self.parameters.beta]
         if not self.history or rank.cost < self.history[-1].cost:
             self.history.append(Progress(time.perf_counter() - self.started, rank.cost))

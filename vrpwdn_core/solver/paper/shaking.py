@@ -1,4 +1,4 @@
-"""The two perturbations."""
+"""The paper's two perturbations, Shaking 1 and Shaking 2."""
 
 from vrpwdn_core.compiled import inlined, internal, kernel
 from vrpwdn_core.solver.paper.graph import Graph, Indices
@@ -6,11 +6,11 @@ from vrpwdn_core.solver.paper.state import (
     EPSILON,
     Scratch,
     Solution,
-    below,
     detour,
     duration,
-    mend_keys,
-    spin,
+    random_below,
+    repair_keys,
+    spin_wheel,
     store,
 )
 from vrpwdn_core.solver.paper.three_opt import (
@@ -21,19 +21,18 @@ from vrpwdn_core.solver.paper.three_opt import (
     strip_keys,
 )
 
-# Where service dwarfs travel, no order of the stops ever costs enough to end Shaking 1.
-_MOST_THREE_OPTS = 50
-
 
 @kernel
-def shake_order(graph: Graph, solution: Solution, scratch: Scratch, allowance: float) -> None:
-    """Shaking 1: random 3-opt moves, until they have added more than `allowance` minutes."""
-    for _attempt in range(_MOST_THREE_OPTS):
+def shake_order(
+    graph: Graph, solution: Solution, scratch: Scratch, allowance: float, attempts: int
+) -> None:
+    """Shaking 1: up to `attempts` random 3-opt moves, until they add over `allowance` minutes."""
+    for _attempt in range(attempts):
         route = pick_route(graph, solution, scratch)
         if route < 0:
             return
         size = strip_keys(graph, solution, scratch, route)
-        way = 1 + below(scratch.random, RECONNECTIONS)
+        way = 1 + random_below(scratch.random, RECONNECTIONS)
         size = reconnect(graph, scratch, size, random_cuts(scratch, size), way)
         minutes = duration(graph.minutes, scratch.draft, size)
         if minutes <= graph.limit:
@@ -51,14 +50,16 @@ def remove_sites(graph: Graph, solution: Solution, scratch: Scratch, count: int)
         route, drawn = _draw_stop(graph, solution, scratch)
         size = 0
         for stop in solution.stops[route, : solution.size[route]]:
-            leaves = drawn in (stop, graph.pickup[stop], graph.dropoff[stop])
+            leaves = drawn in (stop, graph.pickup[stop], graph.key_return[stop])
             if leaves and stop <= graph.sites:
                 scratch.waiting[waiting] = stop
                 waiting += 1
             else:
                 scratch.draft[size] = stop
                 size += 1
-        store(graph, solution, route, scratch.draft, mend_keys(graph, scratch, scratch.draft, size))
+        store(
+            graph, solution, route, scratch.draft, repair_keys(graph, scratch, scratch.draft, size)
+        )
     return waiting
 
 
@@ -73,11 +74,13 @@ def _draw_stop(graph: Graph, solution: Solution, scratch: Scratch) -> tuple[int,
         for stop in row[1 : solution.size[route] - 1]:
             saving = savings[stop]
             if graph.pickup[stop]:
-                saving = (saving + savings[graph.pickup[stop]] + savings[graph.dropoff[stop]]) / 3
+                saving = (
+                    saving + savings[graph.pickup[stop]] + savings[graph.key_return[stop]]
+                ) / 3
             total += saving
             scratch.wheel[count] = total
             count += 1
-    drawn, route = spin(scratch.random, scratch.wheel, count), 0
+    drawn, route = spin_wheel(scratch.random, scratch.wheel, count), 0
     while drawn >= solution.size[route] - 2:
         drawn -= solution.size[route] - 2
         route += 1

@@ -1,6 +1,7 @@
-"""The solution being worked on, and what every move needs: drafts, key stops and chance.
+"""The solution being worked on, and what all moves share: drafts, key repair, random numbers.
 
-A route is a row of stops with the depot at both ends. Its size counts both.
+A route is a row of stops with the depot at both ends. Its size counts both. Comments give an
+array's axes in brackets.
 """
 
 from typing import NamedTuple
@@ -12,31 +13,40 @@ from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.solver.paper.graph import Graph, Indices
 
-EPSILON = 1e-7
+EPSILON = 1e-7  # minutes: a smaller gain is a rounding error
 # Up to this size, pricing a route's key stops afresh is cheap enough to do on a faint hope.
 SHORT_ROUTE = 30
 
 
 class Solution(NamedTuple):
-    stops: Indices  # by route and position
-    size: Indices
-    minutes: Floats
+    """The routes. Kernels change them in place."""
+
+    stops: Indices  # [route, position], valid up to the route's size
+    size: Indices  # [route]: positions in use; 2 for an idle route
+    minutes: Floats  # [route]: its driving and service
 
 
 class Scratch(NamedTuple):
-    draft: Indices
-    other_draft: Indices
-    bare: Indices  # a route without its key stops
-    wanted: Indices
-    deadline: Indices  # by key stop; all zero between calls of `mend_keys`
-    waiting: Indices  # sites that are in no route
+    """The search's scratch space, since kernels cannot allocate."""
+
+    draft: Indices  # [position]: a changed route, before it is stored
+    other_draft: Indices  # [position]: the second route of a move between two
+    bare: Indices  # [position]: a route without its key stops
+    wanted: Indices  # a list of the key stops that the route under repair needs
+    # [key stop]: the position of a pick-up's first well, or of a return's last well. All zero
+    # between calls of `repair_keys`.
+    deadline: Indices
+    waiting: Indices  # a list of the sites that are in no route
+    # [position of `bare`]: the minutes up to there. Shaking 2 keeps each stop's saving here.
     forward: Floats
+    # The same with each arc driven the other way. The construction keeps minutes by gap here.
     backward: Floats
-    wheel: Floats
-    random: NDArray[np.uint64]
+    wheel: Floats  # the running sums of the weights of a roulette wheel
+    random: NDArray[np.uint64]  # one number: the generator's state
 
 
 def allocate(graph: Graph, seed: int) -> tuple[Solution, Scratch]:
+    """A solution of idle routes, and scratch space with its generator seeded."""
     width = len(graph.service) + 1
     shape = (graph.routes, width)
     solution = Solution(
@@ -60,7 +70,11 @@ def allocate(graph: Graph, seed: int) -> tuple[Solution, Scratch]:
 
 @internal
 def uniform(random: NDArray[np.uint64]) -> float:
-    """SplitMix64. numba's own generator is shared by all that runs on a thread."""
+    """A uniform number in [0, 1). numba's own generator is shared by all that runs on a thread.
+
+    This is SplitMix64: Steele, Lea and Flood (2014), "Fast splittable pseudorandom number
+    generators", OOPSLA.
+    """
     random[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = random[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -69,13 +83,14 @@ def uniform(random: NDArray[np.uint64]) -> float:
 
 
 @inlined
-def below(random: NDArray[np.uint64], count: int) -> int:
+def random_below(random: NDArray[np.uint64], count: int) -> int:
+    """A uniform whole number from 0 to `count - 1`."""
     return int(uniform(random) * count)
 
 
 @internal
-def spin(random: NDArray[np.uint64], wheel: Floats, count: int) -> int:
-    """The roulette wheel: an index below `count`, given the running sums of the weights."""
+def spin_wheel(random: NDArray[np.uint64], wheel: Floats, count: int) -> int:
+    """Draw an index below `count` by roulette, given the running sums of the weights."""
     target = uniform(random) * wheel[count - 1]
     low, high = 0, count - 1
     while low < high:
@@ -89,6 +104,7 @@ def spin(random: NDArray[np.uint64], wheel: Floats, count: int) -> int:
 
 @inlined
 def detour(minutes: Floats, before: int, stop: int, after: int) -> float:
+    """The minutes that the stop adds between the other two, with its service."""
     return minutes[before, stop] + minutes[stop, after] - minutes[before, after]
 
 
@@ -102,6 +118,7 @@ def duration(minutes: Floats, row: Indices, size: int) -> float:
 
 @internal
 def store(graph: Graph, solution: Solution, route: int, row: Indices, size: int) -> None:
+    """Make the row that route of the solution, and compute its minutes."""
     for position in range(size):
         solution.stops[route, position] = row[position]
     solution.size[route] = size
@@ -110,6 +127,7 @@ def store(graph: Graph, solution: Solution, route: int, row: Indices, size: int)
 
 @internal
 def insert_at(row: Indices, size: int, position: int, stop: int) -> int:
+    """Insert the stop at that position, and return the new size."""
     for later in range(size, position, -1):
         row[later] = row[later - 1]
     row[position] = stop
@@ -117,40 +135,40 @@ def insert_at(row: Indices, size: int, position: int, stop: int) -> int:
 
 
 @internal
-def mend_keys(graph: Graph, scratch: Scratch, row: Indices, size: int) -> int:
-    """Drop key stops that are unused or out of order, and put missing ones where they cost least.
+def repair_keys(graph: Graph, scratch: Scratch, row: Indices, size: int) -> int:
+    """Remove key stops that are unused or out of order, and put missing ones where cheapest.
 
     Returns the new size.
     """
     deadline, wanted = scratch.deadline, 0
     for position in range(1, size - 1):
-        pickup, dropoff = graph.pickup[row[position]], graph.dropoff[row[position]]
+        pickup, key_return = graph.pickup[row[position]], graph.key_return[row[position]]
         if pickup:
-            for key in (pickup, dropoff):
+            for key in (pickup, key_return):
                 if not deadline[key]:
                     deadline[key] = position
                     scratch.wanted[wanted] = key
                     wanted += 1
-            deadline[dropoff] = position
-    kept = 1
+            deadline[key_return] = position
+    new_size = 1
     for position in range(1, size):
         stop = row[position]
         if stop > graph.sites:
             if not deadline[stop] or (position < deadline[stop]) != (stop < graph.first_return):
                 continue
             deadline[stop] = 0
-        row[kept] = stop
-        kept += 1
+        row[new_size] = stop
+        new_size += 1
     for key in scratch.wanted[:wanted]:
         if deadline[key]:
             deadline[key] = 0
-            kept = insert_at(row, kept, _cheapest_key_gap(graph, row, kept, key), key)
-    return kept
+            new_size = insert_at(row, new_size, _cheapest_key_gap(graph, row, new_size, key), key)
+    return new_size
 
 
 @inlined
 def _cheapest_key_gap(graph: Graph, row: Indices, size: int, key: int) -> int:
-    """Walks in from the depot's end of the route, as far as the first well that needs the key."""
+    """The best position for a key stop, before all its wells or after them."""
     is_pickup = key < graph.first_return
     gap = best = 1 if is_pickup else size - 1
     least = np.inf
@@ -158,6 +176,6 @@ def _cheapest_key_gap(graph: Graph, row: Indices, size: int, key: int) -> int:
         extra = detour(graph.minutes, row[gap - 1], key, row[gap])
         if extra < least:
             best, least = gap, extra
-        if graph.pickup[row[gap]] == key or graph.dropoff[row[gap - 1]] == key:
+        if graph.pickup[row[gap]] == key or graph.key_return[row[gap - 1]] == key:
             return best
         gap += 1 if is_pickup else -1

@@ -9,18 +9,18 @@ from vrpwdn_core.solver.paper.state import (
     SHORT_ROUTE,
     Scratch,
     Solution,
-    below,
     detour,
     duration,
-    mend_keys,
-    spin,
+    random_below,
+    repair_keys,
+    spin_wheel,
     store,
 )
 
 # Three cuts leave two inner pieces. A reconnection is any mix of these bits but none.
 REVERSE_FIRST, REVERSE_SECOND, EXCHANGE = 1, 2, 4
 RECONNECTIONS = 7
-_WHEEL_SPINS = 10
+_FEWEST_SITES_APART = 5  # in a route that has three sites of which no two are adjacent
 
 Cuts = tuple[int, int, int]  # the positions that follow the three cut arcs, ascending
 
@@ -35,7 +35,7 @@ def pick_route(graph: Graph, solution: Solution, scratch: Scratch) -> int:
             sites += stop <= graph.sites
             if sites == 2:
                 candidates += 1
-                if below(scratch.random, candidates) == 0:
+                if random_below(scratch.random, candidates) == 0:
                     chosen = route
                 break
     return chosen
@@ -43,7 +43,7 @@ def pick_route(graph: Graph, solution: Solution, scratch: Scratch) -> int:
 
 @internal
 def strip_keys(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> int:
-    """Fill `scratch.bare`, and return its size."""
+    """Copy the route without its key stops to `scratch.bare`, and return the copy's size."""
     size = 0
     for stop in solution.stops[route, : solution.size[route]]:
         if stop <= graph.sites:
@@ -60,9 +60,13 @@ def _ascending(one: int, two: int, three: int) -> Cuts:
 
 @internal
 def random_cuts(scratch: Scratch, size: int) -> Cuts:
-    one, two = 1 + below(scratch.random, size - 1), 1 + below(scratch.random, size - 2)
+    """Three different cuts, drawn uniformly."""
+    one, two = (
+        1 + random_below(scratch.random, size - 1),
+        1 + random_below(scratch.random, size - 2),
+    )
     two += two >= one
-    three = 1 + below(scratch.random, size - 3)
+    three = 1 + random_below(scratch.random, size - 3)
     three += three >= min(one, two)
     three += three >= max(one, two)
     return _ascending(one, two, three)
@@ -80,34 +84,39 @@ def reconnect(graph: Graph, scratch: Scratch, size: int, cuts: Cuts, way: int) -
         for step in range(end - start):
             scratch.draft[position] = scratch.bare[end - 1 - step if reverse else start + step]
             position += 1
-    return mend_keys(graph, scratch, scratch.draft, size)
+    return repair_keys(graph, scratch, scratch.draft, size)
 
 
 @kernel
-def search_three_opt(graph: Graph, solution: Solution, scratch: Scratch, attempts: int) -> bool:
-    """LS5. Tells whether it improved the solution."""
+def search_three_opt(
+    graph: Graph, solution: Solution, scratch: Scratch, attempts: int, spins: int
+) -> bool:
+    """LS5: try `attempts` 3-opt moves on one random route. Returns whether any improved it."""
     route = pick_route(graph, solution, scratch)
     if route < 0:
         return False
-    size = _prepare(graph, solution, scratch, route)
+    size = _sum_along_route(graph, solution, scratch, route)
     # An order that is longer without the key stops can be shorter with them.
     hopeful = size < solution.size[route] <= SHORT_ROUTE
     improved = False
     for _attempt in range(attempts):
-        cuts = _roulette_cuts(scratch, size)
+        cuts = _roulette_cuts(scratch, size, spins)
         way, change = _best_reconnection(graph, scratch, cuts)
         if hopeful or change < -EPSILON:
             drafted = reconnect(graph, scratch, size, cuts, way)
             if duration(graph.minutes, scratch.draft, drafted) < solution.minutes[route] - EPSILON:
                 store(graph, solution, route, scratch.draft, drafted)
-                _prepare(graph, solution, scratch, route)
+                _sum_along_route(graph, solution, scratch, route)
                 improved = True
     return improved
 
 
 @internal
-def _prepare(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> int:
-    """Running sums along the bare route: its minutes each way, and the savings of its sites."""
+def _sum_along_route(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> int:
+    """Fill `bare` and its running sums: its minutes each way, and the savings of its sites.
+
+    Returns the size of `bare`.
+    """
     size, bare = strip_keys(graph, solution, scratch, route), scratch.bare
     scratch.forward[0] = scratch.backward[0] = scratch.wheel[0] = 0.0
     for position in range(1, size - 1):
@@ -120,22 +129,27 @@ def _prepare(graph: Graph, solution: Solution, scratch: Scratch, route: int) -> 
 
 
 @internal
-def _roulette_cuts(scratch: Scratch, size: int) -> Cuts:
+def _roulette_cuts(scratch: Scratch, size: int, spins: int) -> Cuts:
     """Cut beside three non-adjacent sites, or anywhere if the route is too short to give them."""
     random, wheel = scratch.random, scratch.wheel
-    for _spin in range(_WHEEL_SPINS if size - 2 >= 5 else 0):
+    for _spin in range(spins if size - 2 >= _FEWEST_SITES_APART else 0):
         low, middle, high = _ascending(
-            spin(random, wheel, size - 1),
-            spin(random, wheel, size - 1),
-            spin(random, wheel, size - 1),
+            spin_wheel(random, wheel, size - 1),
+            spin_wheel(random, wheel, size - 1),
+            spin_wheel(random, wheel, size - 1),
         )
         if low + 1 < middle < high - 1:
-            return low + below(random, 2), middle + below(random, 2), high + below(random, 2)
+            return (
+                low + random_below(random, 2),
+                middle + random_below(random, 2),
+                high + random_below(random, 2),
+            )
     return random_cuts(scratch, size)
 
 
 @internal
 def _best_reconnection(graph: Graph, scratch: Scratch, cuts: Cuts) -> tuple[int, float]:
+    """The cheapest way to rejoin the bare route at the cuts, and the minutes that it adds."""
     minutes, bare = graph.minutes, scratch.bare
     cut_minutes = 0.0
     for cut in cuts:
