@@ -76,7 +76,7 @@ def test_the_shared_defaults_cannot_be_changed():
 def test_the_search_reads_every_setting():
     source = "".join(path.read_text("utf-8") for path in Path(ils.__file__).parent.glob("*.py"))
     assert {field.name for field in fields(SearchSettings)} <= set(
-        re.findall(r"settings\.(\w+)", source)
+        re.findall(r"settings(?:\[0\])?\.(\w+)", source)
     )
 
 

@@ -74,7 +74,7 @@ def _set_load_cap(instance: Instance, solution: Solution, work: Work) -> None:
     for route in range(len(solution.routes)):
         loads += solution.routes[route].minutes * instance.shifts[route].load_scale
         working += solution.routes[route].visits > 0
-    above_mean = random(work) * BALANCE_TOLERANCE * instance.settings.load_cap_spread
+    above_mean = random(work) * BALANCE_TOLERANCE * instance.settings[0].load_cap_spread
     work.control[0].load_cap = loads / max(working, 1) + above_mean
 
 
@@ -111,14 +111,14 @@ def _copy(source: Solution, target: Solution) -> None:
 @inlined
 def _ruin(instance: Instance, solution: Solution, work: Work, temperature: float) -> None:
     """Take part of the solution apart: by a move of a stretch, by key center, or by strings."""
-    settings, visits = instance.settings, len(solution.route_of)
+    settings, visits = instance.settings[0], len(solution.route_of)
     seed = random_below(work, visits)
     if solution.totals[0].left_out:
         for offset in range(visits):
-            left_out = (seed + offset) % visits
-            if queue_left_out(instance, solution, work, left_out):
+            visit = (seed + offset) % visits
+            if queue_left_out(instance, solution, work, visit):
                 starts_there = random(work) < settings.left_out_seed_share
-                seed = left_out if starts_there else random_below(work, visits)
+                seed = visit if starts_there else random_below(work, visits)
                 break
     draw = random(work)
     if draw < settings.reconnect_share:
@@ -169,7 +169,7 @@ def anneal(
     temperature: float,
 ) -> None:
     """Take some steps, and keep in `best` the best solution met that breaks no rule."""
-    control, totals = work.control[0], solution.totals[0]
+    settings, control, totals = instance.settings[0], work.control[0], solution.totals[0]
     cost, overtime = _cost_and_overtime(instance, solution)
     for _step in range(steps):
         # While visits are left out, overtime would always be the cheaper way to take them in.
@@ -189,9 +189,7 @@ def anneal(
         allowed = -temperature * math.log(1.0 - random(work))
         accepted = change < allowed or (cost == math.inf and new_cost < cost)
         is_best = new_overtime == 0 and new_cost + penalty < best.totals[0].score - EPSILON
-        if abs(change) > EPSILON and change < max(
-            allowed, instance.settings.near_miss * temperature
-        ):
+        if abs(change) > EPSILON and change < max(allowed, settings.near_miss * temperature):
             priced = new_cost + penalty + control.overtime_price * new_overtime
             for index in range(control.touched):
                 add_to_pool(solution, pool, work.touched[index], priced)
@@ -203,7 +201,7 @@ def anneal(
                 _copy(solution, best)
         else:
             undo_changes(solution, work)
-        _adjust_overtime_price(instance.settings, work, overtime <= control.overtime_aim)
+        _adjust_overtime_price(settings, work, overtime <= control.overtime_aim)
     if best.totals[0].score < math.inf:
         for route in range(len(best.routes)):
             add_to_pool(best, pool, route, best.totals[0].score)

@@ -1,6 +1,8 @@
 """Translates a `Problem` and its routes to the kernels' arrays, and routes back."""
 
 import math
+from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +65,7 @@ class Encoding:
             owed=self._owed(),
             neighbors=_nearest((travel + travel.T)[:, : len(visits)], settings.neighbors),
             rules=self._rules(has_assignment_costs=bool(assignment_costs.any())),
-            settings=_as_record(settings),
+            settings=_as_records(settings),
         )
 
     def _stops(self, nodes: NDArray[np.int64], travel: Floats) -> Records[state.Stop]:
@@ -224,10 +226,11 @@ class Encoding:
         )
 
 
-def _as_record(settings: SearchSettings) -> SearchSettings:
-    """The settings that are numbers, as a numpy record. A kernel reads it like the dataclass."""
+def _as_records(settings: SearchSettings) -> Sequence[SearchSettings]:
+    """The settings that are numbers, as an array of one record, since numba takes no dataclass."""
     dtype = record_dtype(SearchSettings)
-    return np.array([tuple(getattr(settings, name) for name in dtype.names or ())], dtype)[0]
+    values = tuple(getattr(settings, name) for name in dtype.names or ())
+    return cast("Sequence[SearchSettings]", np.array([values], dtype))
 
 
 def _nearest(distances: Floats, count: int) -> NDArray[np.uint16]:

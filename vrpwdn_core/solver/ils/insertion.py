@@ -54,7 +54,7 @@ def _best_timed_insertion(
         return best
     # Traffic alone may explain the difference, and then another place is seldom better.
     is_explained = cost <= where.cost + at(instance.shifts, route).leeway
-    if is_explained and random(work) > instance.settings.second_look_share:
+    if is_explained and random(work) > instance.settings[0].second_look_share:
         return best
     if where.return_gap == NONE:
         return best_timed_gap(instance, work, route, base, stop, best)
@@ -142,7 +142,7 @@ def _mark_near_routes(instance: Instance, solution: Solution, work: Work, visit:
     """Mark the routes of the visit's neighbors, the idle routes, and one more at random."""
     for route in range(len(solution.routes)):
         work.route_marks[route] = solution.routes[route].visits == 0
-    for neighbor in instance.neighbors[visit, : instance.settings.near_route_neighbors]:
+    for neighbor in instance.neighbors[visit, : instance.settings[0].near_route_neighbors]:
         if solution.route_of[neighbor] != NONE:
             work.route_marks[solution.route_of[neighbor]] = True
     work.route_marks[random_below(work, len(solution.routes))] = True
@@ -155,7 +155,7 @@ def insert_visit(instance: Instance, solution: Solution, work: Work, visit: int,
     A first pass tries the near routes, but for one that a blink passes over. A second tries the
     others, unless the first found a cheap enough place.
     """
-    settings, count = instance.settings, len(solution.routes)
+    settings, count = instance.settings[0], len(solution.routes)
     near_first = count > settings.many_routes and only == NONE
     if near_first:
         _mark_near_routes(instance, solution, work, visit)

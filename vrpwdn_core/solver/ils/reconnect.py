@@ -129,7 +129,7 @@ def _swap_tails(
     a_end, b_end = solution.routes[one].size - 1, solution.routes[other].size - 1
     cost = travel[a[i], b[j]] - travel[a[i], a[i + 1]]
     a_size = _append(work.trial, 0, a, 0, i, 1)
-    if random(work) < instance.settings.straight_tails_share:
+    if random(work) < instance.settings[0].straight_tails_share:
         if cost + travel[b[j - 1], a[i + 1]] - travel[b[j - 1], b[j]] > cap:
             return False
         a_size = _append(work.trial, a_size, b, j, b_end - 1, 1)
@@ -153,7 +153,7 @@ def _swap_tails(
 @internal
 def reconnect(instance: Instance, solution: Solution, work: Work, visit: int, cap: float) -> bool:
     """Try one random move that joins the visit to a neighbor. Returns whether it was made."""
-    settings = instance.settings
+    settings = instance.settings[0]
     rank = random_below(work, min(settings.reconnect_neighbors, len(solution.route_of)))
     neighbor = instance.neighbors[visit, rank]
     one, other = solution.route_of[visit], solution.route_of[neighbor]

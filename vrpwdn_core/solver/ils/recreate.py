@@ -21,7 +21,7 @@ def _sort_queue(instance: Instance, work: Work) -> None:
 
     By chance, wells or the visits with the highest penalty go ahead of that order.
     """
-    settings, queue, draw = instance.settings, work.queue, random(work)
+    settings, queue, draw = instance.settings[0], work.queue, random(work)
     direction = 0.0
     if draw >= settings.random_order_share:
         direction = -1.0 if draw < 1 - settings.near_first_share else 1.0
@@ -90,7 +90,7 @@ def recreate(instance: Instance, solution: Solution, work: Work) -> None:
     _sort_queue(instance, work)
     idling_has_price = instance.rules[0].idle_price > 0
     # Greedy insertion opens a route only when it must, so now and then open one at the outset.
-    opens_route = random(work) < instance.settings.opening_share
+    opens_route = random(work) < instance.settings[0].opening_share
     opening = _idle_route(solution, NONE) if opens_route else NONE
     for index in range(control.queued):
         task = queue[index]

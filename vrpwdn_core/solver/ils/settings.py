@@ -58,7 +58,7 @@ class SearchSettings:
 
     # Overtime (search.py, anneal.py). Full routes can trade wells only by way of overtime, so a
     # chain aims at some while it is hot, and the price of a minute of it adapts to that aim.
-    overtime_aim: Amount = 5.0  # near drives, for each factor of e left to cool until the next:
+    overtime_aim: Amount = 5.0  # near drives, for each factor of e to cool until `on_time_from`
     on_time_from: Share = 0.75  # the part of a chain after which it aims at no overtime
     within_aim_share: Share = 0.25  # of steps that should end within the aim
     price_period: Count = 100  # steps between two changes of the price

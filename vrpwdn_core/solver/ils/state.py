@@ -8,6 +8,7 @@ A gap has two *slots* for the break: `2 * g` before its drive, and `2 * g + 1` a
 Comments give an array's axes in brackets. `solver/records.py` explains the record classes.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar, overload
 
 import numpy as np
@@ -58,9 +59,7 @@ class ShiftRules(Record):
     break_minutes: float
     break_earliest: float  # the earliest time for the break to begin
     break_latest: float  # the latest; infinite for a shift without a break
-    load_scale: (
-        float  # the shortest shift's length over this one's: times minutes, the route's load
-    )
+    load_scale: float  # the shortest shift's length over this one's; a load is minutes times this
     least_factor: float  # the lowest traffic factor during the shift, and 1 at most
     leeway: float  # minutes by which traffic alone may raise the cost of a usual detour
     owes_keys: bool  # whether `Instance.owed` has any return for it
@@ -105,7 +104,7 @@ class Instance(NamedTuple):
     owed: NDArray[np.bool_]  # [route, stop - visits]: the returns that keys in hand require
     neighbors: NDArray[np.uint16]  # [stop, rank]: visits, nearest first; a visit heads its own list
     rules: Records[Rules]  # one record
-    settings: SearchSettings  # as one numpy record, which has the fields that are numbers
+    settings: Sequence[SearchSettings]  # an array of one record, with the fields that are numbers
 
 
 class RouteSummary(Record):

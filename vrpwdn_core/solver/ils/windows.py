@@ -24,12 +24,10 @@ from vrpwdn_core.solver.ils.timing import route_price, time_row
 class Walk(NamedTuple):
     """The times of a route's first part, without the break."""
 
-    place: int  # the stop that was served last
+    place: np.int64  # the stop that was served last
     now: float  # when it is left; infinite once a time window was missed
     busy: float  # what `now` would be without any waiting
-    deadline: (
-        float  # when the holding time runs out; counted by `busy` if the shift may leave later
-    )
+    deadline: float  # when the holding time runs out; by `busy` if the shift may leave later
 
 
 @inlined
@@ -79,14 +77,14 @@ def _walk_to(instance: Instance, route: int, walk: Walk, target: int) -> Walk:
         sampled = walk.busy + leg if shift.may_leave_later else begin
         deadline = min(deadline, sampled + grace + shift.holding_time)
     leave = begin + stop.service if begin + stop.service <= stop.closes + EPSILON else math.inf
-    return Walk(target, leave, walk.busy + leg + stop.service, deadline)
+    return Walk(np.int64(target), leave, walk.busy + leg + stop.service, deadline)
 
 
 @inlined
 def _fill_gap_times(instance: Instance, work: Work, route: int, base: Base) -> None:
     """Fill `work.gaps` for `work.base`, in one pass forwards and one backwards."""
     shift, size = instance.shifts[route], base.size
-    walk = Walk(int(np.int64(work.base[0])), shift.start, shift.start, math.inf)
+    walk = Walk(np.int64(work.base[0]), shift.start, shift.start, math.inf)
     for position in range(size - 1):
         walk = _walk_to(instance, route, walk, at(work.base, position))
         gap = at(work.gaps, position)
@@ -108,7 +106,7 @@ def _fill_gap_times(instance: Instance, work: Work, route: int, base: Base) -> N
 def _walk_until(work: Work, gap: int) -> Walk:
     """The walk along `work.base` up to this gap."""
     known = at(work.gaps, gap)
-    return Walk(int(np.int64(at(work.base, gap))), known.leave, known.busy, known.deadline)
+    return Walk(np.int64(at(work.base, gap)), known.leave, known.busy, known.deadline)
 
 
 @inlined
