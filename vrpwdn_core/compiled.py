@@ -1,4 +1,12 @@
-"""Private. The decorators of numba code, with a cache that is writable, whole and never stale."""
+"""Private. The decorators of all numba code, and the folder in which it is cached.
+
+Use `kernel` for a function that Python calls, and `internal` or `inlined` for what a kernel calls.
+None may allocate, and none checks its indices.
+
+This module uses numba's private API, so `pyproject.toml` holds numba to one minor version. Each use
+says what it buys the default search, which compiles in about 29 s of CPU with all of them. `python
+-m benchmarks.kernels` measures that, and `tests/test_compiled.py` has a test for each.
+"""
 
 import hashlib
 import os
@@ -19,10 +27,26 @@ from numba.core.compiler import Compiler
 Function = TypeVar("Function", bound=Callable[..., Any])
 COMPLETE = "complete"  # a file in a cache folder, once all of the package's kernels are there
 
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",  # a division by zero gives infinity instead of raising
+    # Without numba's runtime a kernel cannot allocate, but passing a tuple of arrays costs no
+    # reference counts. With it, the search is 4 to 7 times slower and compiles in 40 s.
+    "_nrt": False,
+    # No C code calls these functions. With the wrappers for that, compiling takes 3 s more.
+    "no_cfunc_wrapper": True,
+}
+
 
 @cache
 def cache_folder(package: Path) -> Path:
-    # numba misses edits to callees in other files, so a package's kernels share one digest.
+    """A writable folder for the compiled kernels of the package in this directory.
+
+    Its name is a digest of the package's files that import this module, since numba does not notice
+    an edit to a callee in another file. It lies under `NUMBA_CACHE_DIR` or the user's cache folder;
+    failing that in the Python environment, and last in a temporary folder. Damaged files in it are
+    deleted.
+    """
     versions = f"{numba.__version__} {sys.implementation.cache_tag}"
     digest = hashlib.sha256(Path(__file__).read_bytes() + versions.encode())
     for source in sorted(package.glob("*.py")):
@@ -40,6 +64,7 @@ def cache_folder(package: Path) -> Path:
 
 
 def _try_writing(folder: Path) -> None:
+    """Make the folder. Raises OSError unless a file can be written in it."""
     # Not with tempfile: on Windows, that goes on trying other names in a forbidden folder.
     folder.mkdir(parents=True, exist_ok=True)
     probe = folder / f"probe-{os.urandom(8).hex()}"
@@ -48,7 +73,7 @@ def _try_writing(folder: Path) -> None:
 
 
 def _drop_damaged_files(folder: Path) -> None:
-    """A power cut can leave a file cut short or blank, and numba would fail on it at each start."""
+    """Delete cache files that a power cut left short or blank: numba would fail at each start."""
     for path in folder.glob("*/*.nb[ic]"):
         size = path.stat().st_size
         try:
@@ -61,6 +86,8 @@ def _drop_damaged_files(folder: Path) -> None:
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):
+    """LLVM code that is neither optimized as a whole nor turned to machine code."""
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -72,8 +99,7 @@ class _LinkOnlyCompiler(Compiler):
     """Stops at LLVM code, which the calling kernel links in, optimizes and turns to machine code.
 
     numba would do all that for each function with all that it calls, again at every level of the
-    call tree. That was half of the time that the search took to compile. No public option leaves
-    it out, so this uses numba's internals; `tests/test_compiled.py` fails when they change.
+    call tree, and no public option prevents it. Without this class, compiling takes 53 s.
     """
 
     def compile_extra(self, func: Any) -> Any:
@@ -85,21 +111,29 @@ class _LinkOnlyCompiler(Compiler):
         return result._replace(entry_point=key)
 
 
+# Python never calls an internal function. With the wrappers for that, compiling takes 39 s.
+_INTERNAL = {"no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler}
+
+
 def _compile(function: Function, **options: Any) -> Function:
+    # numba has no option for one function's cache folder; it reads this global when it decorates.
+    # In the usual folder, a kernel would keep its old code after an edit to a callee's file.
     config: Any = numba.config
     usual = config.CACHE_DIR
     config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename).resolve().parent))
     try:
-        # Without numba's runtime, passing a tuple of arrays costs no reference counts.
-        options |= {"_nrt": False, "no_cfunc_wrapper": True}
-        dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        dispatcher = numba.njit(**_OPTIONS, **options)(function)
     finally:
         config.CACHE_DIR = usual
     return _with_plain_integers(dispatcher)
 
 
 def _with_plain_integers(dispatcher: Any) -> Any:
-    """numba would compile a callee anew for each integer width and each constant it is given."""
+    """Make the function take constants, int32 and uint16 as plain int64.
+
+    numba would compile it anew for each integer width and each constant that a caller passes. Then
+    compiling takes 54 s.
+    """
     resolve = dispatcher.get_call_template
 
     def resolve_widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
@@ -111,16 +145,19 @@ def _with_plain_integers(dispatcher: Any) -> Any:
     return dispatcher
 
 
-_INTERNAL = {"no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler}
-
-
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing, and that Python may call."""
+    """Compile a function that Python may call, at its first call, and cache it on disk.
+
+    It runs without Python's lock. It cannot allocate, so the caller passes in all its arrays.
+    """
     return _compile(function, cache=True)
 
 
 def internal(function: Function) -> Function:
-    """The same for a function that only compiled code calls. It compiles much faster."""
+    """Like `kernel`, for a function that only compiled code calls. It compiles much faster.
+
+    Never call it from Python: it has no entry point for that.
+    """
     return _compile(function, **_INTERNAL)
 
 
