@@ -56,10 +56,10 @@ def ortools_cost(problem: Problem, seconds: float) -> float:
                 model.VehicleVar(own[0]).RemoveValue(vehicle)
         if len(own) == 1:
             continue
-        well, pickup, dropoff = own
+        well, pickup, key_return = own
         # One pair with the well held between: two chained pairs crash OR-Tools 9.15.
-        model.AddPickupAndDelivery(pickup, dropoff)
-        for first, second in ((pickup, well), (well, dropoff)):
+        model.AddPickupAndDelivery(pickup, key_return)
+        for first, second in ((pickup, well), (well, key_return)):
             model.solver().Add(model.VehicleVar(first) == model.VehicleVar(second))
             model.solver().Add(clock.CumulVar(first) <= clock.CumulVar(second))
     parameters = pywrapcp.DefaultRoutingSearchParameters()
