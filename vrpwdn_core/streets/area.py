@@ -49,6 +49,7 @@ class Area:
         return self.km * 1000 / METRES_PER_DEGREE
 
     def contains(self, points: Floats) -> Mask:
+        """Whether the point, a latitude and longitude in degrees, lies inside the circle."""
         return metres_between(points, np.array([self.centre])) <= self.km * 1000
 
     def message_fields(self) -> dict[str, str]:
