@@ -42,11 +42,11 @@ def pick(workspace, others=20, wells=4, seed=0):
     )
 
 
-def make_plan(workspace, site_ids, crew=None, *, keeping=None, date=TODAY, **options):
+def make_plan(workspace, site_ids, crew=None, *, earlier=None, date=TODAY, **options):
     request = DayRequest(
         site_ids=tuple(site_ids), date=date, crew=crew or numbered_crew(3), **options
     )
-    return plan_day(workspace, request, QUICK, keeping=keeping)
+    return plan_day(workspace, request, QUICK, earlier=earlier)
 
 
 def edit(workspace, site_id, **changes):

@@ -9,7 +9,7 @@ import requests
 import zxingcpp
 
 from tests.days import audit, issued, later, make_plan, replanned, set_clock, stop_at, tick
-from tests.export.reading import page_texts, printed
+from tests.export.reading import page_image, page_texts
 from tests.phones import entry, fates, link_of, phone_server, post, request
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Goal, Status
@@ -151,7 +151,7 @@ def test_the_sheets_code_is_the_link_until_it_is_revoked_or_expires(
     workspace, plan, run, monkeypatch
 ):
     def scanned():
-        page = printed(sheets_pdf(workspace, plan, plan.routes[:1], ""), 1, 150)
+        page = page_image(sheets_pdf(workspace, plan, plan.routes[:1], ""), 1, 150)
         (link,) = (code.text for code in zxingcpp.read_barcodes(page) if "#" in code.text)
         return link
 

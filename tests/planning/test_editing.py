@@ -56,7 +56,7 @@ def test_optimizing_the_rest_keeps_pins_and_locks(shared_workspace, plan):
     stray = plan.routes[1].samples[3].site
     edited = editing.with_pin(editing.move(shared_workspace, plan, stray, 2, 0), stray, pinned=True)
     edited = lock(edited, [0])
-    again = make_plan(shared_workspace, plan.site_ids, keeping=edited)
+    again = make_plan(shared_workspace, plan.site_ids, earlier=edited)
     assert again.routes[0] == edited.routes[0]
     assert [stop.site for stop in again.routes[2].samples if stop.pinned] == [stray]
     assert sorted(again.site_ids) == sorted(plan.site_ids)

@@ -174,7 +174,7 @@ def test_a_locked_route_is_checked_under_todays_terms(shared_workspace, rule, ch
     site_ids, (one,) = pick(shared_workspace, 6, 1), numbered_crew(1)
     locked = lock(make_plan(shared_workspace, site_ids, [one]), [0])
     plan = make_plan(
-        shared_workspace, site_ids, [replace(one, **changes)], keeping=locked, sample_limit=limit
+        shared_workspace, site_ids, [replace(one, **changes)], earlier=locked, sample_limit=limit
     )
     audit(plan, may_break=[rule])
     stops = plan.routes[0].stops

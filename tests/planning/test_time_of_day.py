@@ -88,7 +88,7 @@ def test_the_calendar_times_each_day_as_its_plan_does(workspace):
             site_ids=tuple(day.site_ids), date=day.date, crew=crew, keeps_reserve=True
         )
         unsearched = Budget(iterations=1, should_stop=lambda: True)
-        plan = plan_day(workspace, request, unsearched, orders=day.orders)
+        plan = plan_day(workspace, request, unsearched, start_routes=day.orders)
         assert (plan.total_minutes, plan.travel_minutes) == pytest.approx(
             (day.total_minutes, day.travel_minutes)
         )

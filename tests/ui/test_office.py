@@ -32,13 +32,13 @@ ROUTES = (
     "/media/x.pdf",
     "/component/streamlit_folium.st_folium/index.html",
 )
-# Once the map has routes: the sites that are visited or left out, and the page's text.
+# Once the map has routes: the sites that are visited or left out.
 PLAN_SHOWN = """() => {
   const ids = (page, css) => [...page.querySelectorAll(css)].map((e) => e.dataset.site).sort();
   const frame = document.querySelector(".st-key-map iframe")?.contentDocument;
   const map = frame ? ids(frame, ".stop:not(.key, .depot), .left-out") : [];
   const timeline = ids(document, ".timeline .visit");
-  return map.length > 0 && JSON.stringify({ map, timeline, text: document.body.innerText });
+  return map.length > 0 && JSON.stringify({ map, timeline });
 }"""
 
 
@@ -141,8 +141,7 @@ def assert_sees_only(planner, site_ids):
     planner.settle()
     shown = json.loads(planner.page.wait_for_function(PLAN_SHOWN, polling=50).json_value())
     assert (shown["timeline"], shown["map"]) == (site_ids, site_ids)
-    assert "Total time" in shown["text"]
-    assert f"Sites ({len(site_ids)})" in shown["text"]
+    planner.sees("Total time").sees(f"Sites ({len(site_ids)})")
 
 
 def test_planners_optimize_together_and_each_sees_only_their_own(new_planner, served):

@@ -7,7 +7,7 @@ import zxingcpp
 from playwright.sync_api import expect
 
 from tests.days import issued, keep_frequencies, stop_at
-from tests.export.reading import page_texts, printed
+from tests.export.reading import page_image, page_texts
 from tests.ui.driver import Phone, free_port
 from tests.ui.plans import newest, text_of
 from vrpwdn_core.model.crew import numbered_crew
@@ -32,7 +32,7 @@ def test_low_chlorine_on_the_phone_is_a_repeat_on_the_next_days_sheet(
     planner = planner_at("crew").press("Phones").fill("Address for phones", address)
     planner.page.keyboard.press("Escape")
     planner.visit("Plan a day").paste(["H0001"]).press("Optimize").press("Mark as issued")
-    sheet = printed(planner.download("Route sheets (PDF)").read_bytes(), 1, 150)
+    sheet = page_image(planner.download("Route sheets (PDF)").read_bytes(), 1, 150)
     (link,) = (code.text for code in zxingcpp.read_barcodes(sheet) if address in code.text)
     planner.visit("Today").sees("No word yet")
 

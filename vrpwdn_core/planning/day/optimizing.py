@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.plan import Plan, Route
-from vrpwdn_core.planning.day.plan import DayRequest, Orders, plan_day
+from vrpwdn_core.planning.day.plan import DayRequest, StartRoutes, plan_day
 from vrpwdn_core.planning.hand_edits.editing import with_locks
 from vrpwdn_core.planning.hand_edits.plan_editor import CheckedRoute, PlanEditor, pins_of
 from vrpwdn_core.planning.workspace import Workspace
@@ -18,7 +18,7 @@ def has_hand_edits(plan: Plan) -> bool:
     return bool(pins_of(plan)) or any(route.locked for route in plan.routes)
 
 
-def is_built_on(shown: Plan, date: dt.date) -> bool:
+def starts_from_shown_plan(shown: Plan, date: dt.date) -> bool:
     """Whether optimizing for `date` starts from the plan that the planner is looking at.
 
     It does not from an issued plan that is under way or for another date.
@@ -32,13 +32,14 @@ def optimize_day(
     budget: Budget,
     author: str,
     earlier: Plan | None = None,
-    orders: Orders | None = None,
+    start_routes: StartRoutes | None = None,
 ) -> Plan:
     """Plan the day, keeping the hand edits of `earlier`, and save it as a new plan by `author`.
 
-    The search starts from `orders`, if given. Raises InputError for unknown or retired sites.
+    The search starts from the routes `start_routes` if given, such as a calendar day's. Raises
+    InputError for unknown or retired sites.
     """
-    plan = plan_around_hand_edits(workspace, request, budget, earlier, orders)
+    plan = plan_around_hand_edits(workspace, request, budget, earlier, start_routes)
     return workspace.add_plan(plan, author)
 
 
@@ -47,7 +48,7 @@ def plan_around_hand_edits(
     request: DayRequest,
     budget: Budget,
     earlier: Plan | None,
-    orders: Orders | None = None,
+    start_routes: StartRoutes | None = None,
 ) -> Plan:
     """Like `plan_day`. A route of `earlier` that was ordered by hand also keeps that order.
 
@@ -56,12 +57,12 @@ def plan_around_hand_edits(
     rest is searched once more. If today's data do not allow even that, the rules come first.
     """
     if earlier is None or not has_hand_edits(earlier):
-        return plan_day(workspace, request, budget, keeping=earlier, orders=orders)
+        return plan_day(workspace, request, budget, earlier=earlier, start_routes=start_routes)
     earlier = without_sites(earlier, set(earlier.site_ids) - set(request.site_ids))
-    optimized = plan_day(workspace, request, budget, keeping=earlier, orders=orders)
+    optimized = plan_day(workspace, request, budget, earlier=earlier, start_routes=start_routes)
     plan = _in_hand_order(workspace, optimized, earlier)
     if plan is None:
-        plan = plan_day(workspace, request, budget, keeping=_with_pinned_routes_locked(earlier))
+        plan = plan_day(workspace, request, budget, earlier=_with_pinned_routes_locked(earlier))
         plan = with_locks(plan, [route.technician.id for route in optimized.routes if route.locked])
         if broken_rules(plan) - broken_rules(earlier) - broken_rules(optimized):
             routes = (

@@ -42,10 +42,12 @@ MOST_TECHNICIANS = 200
 # Minutes for a stop that changes hands while others are pinned. Without it, the search would
 # answer a pin by handing that technician the whole route from which the stop came.
 HANDOVER_COST = 3.0
-ANCHOR_COST = 200.0  # the same for the farthest other stop of a route with pins
+# In a route with pins, the unpinned stop farthest from the depot is the anchor. It costs this many
+# minutes to hand over, so that the technician stays in their part of the city.
+ANCHOR_COST = 200.0
 
-# By technician's name, the places in order: routes for a search to start from.
-Orders = Mapping[str, Sequence[tuple[str, Action]]]
+# Routes for a search to start from: by technician's name, each stop's site id and action.
+StartRoutes = Mapping[str, Sequence[tuple[str, Action]]]
 
 
 def check_sample_limit(minutes: float | None) -> None:
@@ -105,14 +107,14 @@ def plan_day(
     request: DayRequest,
     budget: Budget,
     *,
-    keeping: Plan | None = None,
-    orders: Orders | None = None,
+    earlier: Plan | None = None,
+    start_routes: StartRoutes | None = None,
 ) -> Plan:
     """Search for the best plan, and return it unsaved.
 
-    The pins and locked routes of `keeping` stay, and the search starts from `orders`, or else from
+    The pins and locked routes of `earlier` stay, and the search starts from `start_routes`, or else from
     its routes. Keys that are out go back with their holders, and repeat samples are the last to be
-    left out. Interchangeable technicians keep their areas from `keeping`, or else from the last
+    left out. Interchangeable technicians keep their areas from `earlier`, or else from the last
     plan up to that date. Raises InputError for unknown or retired sites.
     """
     register, router, crew = workspace.register(), workspace.router(), request.present
@@ -124,7 +126,7 @@ def plan_day(
     graph = SiteGraph(
         workspace, places, crew, request.sample_limit, keeps_reserve=request.keeps_reserve
     )
-    earlier_routes = _earlier_routes(request, keeping)
+    earlier_routes = _earlier_routes(request, earlier)
     repeats = [one.site for one in repeats_in(workspace, request.date, (s.id for s in sites))]
     routes = {
         one.id: _locked_route(graph, keys, one, earlier_routes[one.id])
@@ -146,16 +148,16 @@ def plan_day(
         problem = _problem(graph, keys, sites, free, pins, repeats, request.goal)
         if pins:
             problem = replace(problem, assignment_costs=_handover_costs(graph, sites, before))
-        orders = orders or {
+        start_routes = start_routes or {
             one.name: [(stop.site, stop.action) for stop in earlier_routes[one.id].stops]
             for one in free
             if one.id in earlier_routes
         }
-        start = _as_routes(graph, problem, free, orders) if orders else None
+        start = _as_routes(graph, problem, free, start_routes) if start_routes else None
         found = solve_and_compare(problem, budget, start)
         steps = found.routes
-        if earlier := keeping or _plan_before(workspace, request):
-            steps = in_earlier_areas(problem, steps, graph.places, free, earlier)
+        if areas_from := earlier or _plan_before(workspace, request):
+            steps = in_earlier_areas(problem, steps, graph.places, free, areas_from)
         for index, one in enumerate(free):
             route = graph.route(one, problem, index, steps[index], keys.held_by(one))
             routes[one.id] = _with_hand_edits(route, before[index])
@@ -215,14 +217,14 @@ def _with_hand_edits(route: Route, old: Route) -> Route:
     return with_pins(replace(route, ordered_by_hand=old.ordered_by_hand), pins)
 
 
-def _earlier_routes(request: DayRequest, keeping: Plan | None) -> dict[str, Route]:
+def _earlier_routes(request: DayRequest, earlier: Plan | None) -> dict[str, Route]:
     """The earlier routes by technician id. A lock lapses if one of its sites is dropped."""
     picked = set(request.site_ids)
     return {
         route.technician.id: replace(
             route, locked=route.locked and all(stop.site in picked for stop in route.samples)
         )
-        for route in (keeping.routes if keeping else ())
+        for route in (earlier.routes if earlier else ())
     }
 
 
@@ -268,7 +270,7 @@ def _problem(
 
 
 def _as_routes(
-    graph: SiteGraph, problem: Problem, crew: Sequence[Technician], orders: Orders
+    graph: SiteGraph, problem: Problem, crew: Sequence[Technician], start_routes: StartRoutes
 ) -> Routes:
     """The orders as a start for the search, with the key stops that each route now needs."""
     routes = []
@@ -276,7 +278,7 @@ def _as_routes(
         allowed = {visit.node for visit in problem.visits if visit.pinned in (None, index)}
         steps = [
             Step(graph.node[site_id], action)
-            for site_id, action in orders.get(technician.name, ())
+            for site_id, action in start_routes.get(technician.name, ())
             if site_id in graph.node
             if action is not Action.SAMPLE or graph.node[site_id] in allowed
         ]

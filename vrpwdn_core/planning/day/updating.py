@@ -46,8 +46,8 @@ def bring_up_to_date(workspace: Workspace, plan: Plan, budget: Budget) -> Plan:
     remaining = without_sites(plan, retired_ids)
 
     def planned_with(locked: Collection[str]) -> Plan:
-        keeping = with_locks(remaining, locked)
-        return plan_around_hand_edits(workspace, request, budget.share(1 / SEARCHES), keeping)
+        earlier = with_locks(remaining, locked)
+        return plan_around_hand_edits(workspace, request, budget.share(1 / SEARCHES), earlier)
 
     new = planned_with(unchanged)
     # A rule that the planner broke on purpose is no reason to undo that edit.

@@ -42,17 +42,18 @@ def diagnose(
     """
     served = {node for steps in routes for node in sampled_nodes(steps)}
     missing = [visit for visit in problem.visits if visit.node not in served]
-    owners = [
+    route_problems = [
         single_route_problem(problem, i, set(sampled_nodes(steps)))
         for i, steps in enumerate(routes)
     ]
     thorough = len(missing) <= THOROUGH_UP_TO
-    accounts = []
+    left_out = []
     for visit in missing:
         tries = []
         for index in _candidates(problem, visit):
             own = replace(
-                owners[index], visits=(*owners[index].visits, replace(visit, pinned=None))
+                route_problems[index],
+                visits=(*route_problems[index].visits, replace(visit, pinned=None)),
             )
             steps, verdict = min(
                 (with_break(own, order) for order in _orders(own, routes[index], visit, thorough)),
@@ -69,14 +70,14 @@ def diagnose(
             obstacles += _late_openings(
                 graph, visit, steps, timetable_if_leaving_at_once(own, steps)
             )
-        accounts.append(
+        left_out.append(
             LeftOut(
                 site=graph.places[visit.node].id,
                 obstacles=obstacles or (Obstacle(cause=Cause.HAS_ROOM),),
                 technician=names[index],
             )
         )
-    return accounts
+    return left_out
 
 
 def _candidates(problem: Problem, visit: Visit) -> list[int]:

@@ -143,7 +143,7 @@ def layer_guesses(
         text = _("These road classes are not known, and count as residential streets: {values}.")
         remarks.append(text.format(values=join_first_few(unknown)))
     if no_cars := [value for value in guessed if guess_class(value) is None]:
-        text = _("Lines that are not for cars are left out: {count} ({values}).")
+        text = _("Lines that are not for cars are skipped: {count} ({values}).")
         count = show_number(sum(counts[value] for value in no_cars))
         remarks.append(text.format(count=count, values=join_first_few(no_cars)))
     return remarks

@@ -7,11 +7,11 @@ from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan, without_hand_edits
 from vrpwdn_core.planning.day.optimizing import (
     has_hand_edits,
-    is_built_on,
     lost_hand_edits,
     optimize_day,
+    starts_from_shown_plan,
 )
-from vrpwdn_core.planning.day.plan import DayRequest, Orders, day_seconds
+from vrpwdn_core.planning.day.plan import DayRequest, StartRoutes, day_seconds
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session, undo
@@ -21,8 +21,8 @@ from vrpwdn_core.ui.views import picking
 
 
 @guard_callback
-def optimize(orders: Orders | None = None, *, keeps_edits: bool = True) -> None:
-    """Start the search for the picked sites as a job, from the routes `orders` if given."""
+def optimize(start_routes: StartRoutes | None = None, *, keeps_edits: bool = True) -> None:
+    """Start the search for the picked sites as a job, from the routes `start_routes` if given."""
     draft, shown, author = session.draft(), session.current_plan(), session.author()
     request = DayRequest(
         site_ids=tuple(site.id for site in picking.selected()),
@@ -32,12 +32,12 @@ def optimize(orders: Orders | None = None, *, keeps_edits: bool = True) -> None:
         sample_limit=draft.sample_limit,
         keeps_reserve=draft.keeps_reserve,
     )
-    earlier = shown if shown and is_built_on(shown, draft.date) else None
+    earlier = shown if shown and starts_from_shown_plan(shown, draft.date) else None
     if earlier and not keeps_edits:
         earlier = without_hand_edits(earlier)
 
     def work(budget: Budget) -> Plan:
-        return optimize_day(workspace(), request, budget, author, earlier, orders)
+        return optimize_day(workspace(), request, budget, author, earlier, start_routes)
 
     def finish(plan: Plan) -> None:
         undo.change_draft(Topic.OPTIMIZING, plan_id=plan.id)  # picks made meanwhile stay

@@ -7,7 +7,7 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.day.optimizing import has_hand_edits, is_built_on
+from vrpwdn_core.planning.day.optimizing import has_hand_edits, starts_from_shown_plan
 from vrpwdn_core.planning.day.plan import MOST_TECHNICIANS
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import CREW
@@ -127,7 +127,7 @@ def _controls(plan: Plan | None) -> None:
         with st.popover(_("More")):
             _more()
         st.space("stretch")
-        is_partly_fixed = plan and is_built_on(plan, draft.date) and has_hand_edits(plan)
+        is_partly_fixed = plan and starts_from_shown_plan(plan, draft.date) and has_hand_edits(plan)
         st.button(
             _("Optimize the rest") if is_partly_fixed else _("Optimize"),
             key="optimize",
