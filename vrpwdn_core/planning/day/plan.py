@@ -112,10 +112,10 @@ def plan_day(
 ) -> Plan:
     """Search for the best plan, and return it unsaved.
 
-    The pins and locked routes of `earlier` stay, and the search starts from `start_routes`, or else from
-    its routes. Keys that are out go back with their holders, and repeat samples are the last to be
-    left out. Interchangeable technicians keep their areas from `earlier`, or else from the last
-    plan up to that date. Raises InputError for unknown or retired sites.
+    The pins and locked routes of `earlier` stay, and the search starts from `start_routes`, or else
+    from its routes. Keys that are out go back with their holders, and repeat samples are the last
+    to be left out. Interchangeable technicians keep their areas from `earlier`, or else from the
+    last plan up to that date. Raises InputError for unknown or retired sites.
     """
     register, router, crew = workspace.register(), workspace.router(), request.present
     sites = sites_to_sample(register, request.site_ids)
