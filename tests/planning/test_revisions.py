@@ -34,6 +34,7 @@ from vrpwdn_core.planning.day.updating import bring_up_to_date
 from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.record.stops import assume_done
 from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans.deleting import delete_plan
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW
 
@@ -80,7 +81,7 @@ def test_any_file_keeps_a_plan_from_being_overwritten_or_deleted(workspace, plan
         sheets.plan_file(workspace, plan, ending, "planner")
     sheets.plan_file(workspace, draft, ending, "planner")
     with pytest.raises(InputError, match="is kept"):
-        workspace.delete_plan(draft)
+        delete_plan(workspace, draft)
     moved = editing.move(workspace, draft, draft.routes[1].samples[0].site, 0, None)
     assert revisions.save_edit(workspace, draft, moved).revision == 2
     assert workspace.plan(plan.id) == draft

@@ -336,11 +336,3 @@ class Workspace:
             else:
                 loans = keys.open_loans(connection)
         return {w: replace(k, name=names.get(k.technician, k.name)) for w, k in loans.items()}
-
-    def delete_plan(self, seen: Plan) -> None:
-        """Delete a plan that was never handed out.
-
-        Raises InputError if it was, and ConflictError if it has changed since it was `seen`.
-        """
-        with self.database.writing() as connection:
-            plans.delete(connection, seen)

@@ -4,6 +4,7 @@ from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.planning.saved_plans.revisions import handouts
 from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.store import plans
 
 
 def can_delete_plan(workspace: Workspace, plan: Plan) -> bool:
@@ -18,4 +19,5 @@ def delete_plan(workspace: Workspace, seen: Plan) -> None:
     Raises InputError if it is issued or was handed out, and ConflictError if it has been changed
     or replaced since it was `seen`.
     """
-    workspace.delete_plan(seen)
+    with workspace.database.writing() as connection:
+        plans.delete(connection, seen)

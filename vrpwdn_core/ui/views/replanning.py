@@ -30,8 +30,10 @@ def panel(plan: Plan, at: int) -> Scene:
     urgent: dict[str, Site] = st.session_state.setdefault(f"urgent_sites_{plan.id}", {})
 
     def on_map(event: Event) -> None:
-        taken = {*workspace().register().sites, *plan.sites, *urgent}
-        site = pickable.get(event["site"] or "") or unlisted_site(taken, *event["point"])
+        site = pickable.get(event["site"] or "")
+        if site is None:
+            taken = {*workspace().register().sites, *plan.sites, *urgent}
+            site = unlisted_site(taken, *event["point"])
         urgent[site.id] = site
 
     _urgent_sites(plan, urgent)
