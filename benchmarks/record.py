@@ -12,15 +12,16 @@ from typing import Any
 
 from benchmarks.common import TODAY, draw, mashhad, print_table
 from benchmarks.dashboard import REPEATS, UNTIL, timed
+from tests.days import record_stop
 from tests.ui.driver import Planner, chromium, dashboard
 from vrpwdn_core.model.parameter import CHLORINE, Value
 from vrpwdn_core.model.plan import Goal, Plan, Status
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.units import MINUTES_PER_DAY
 from vrpwdn_core.planning.day.plan import DayRequest, plan_day
-from vrpwdn_core.planning.record.stops import assume_done, confirm_assumed, record_stop
-from vrpwdn_core.planning.results.entering import save_sheet_readings
-from vrpwdn_core.planning.saved_plans.revisions import issue
+from vrpwdn_core.planning.record.confirming import assume_done, confirm_sheet
+from vrpwdn_core.planning.results.entering import TypedSheet, save_sheet
+from vrpwdn_core.planning.saved_plans.issuing import issue
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import readings
@@ -53,8 +54,8 @@ def add_five_years(workspace: Workspace) -> None:
         plan = workspace.add_plan(replace(days[number % DIFFERENT_DAYS], date=date))
         issue(workspace, plan, "benchmark")
         assume_done(workspace, plan.id, MINUTES_PER_DAY, "benchmark")
-        stop_ids = [stop.id for route in plan.routes for stop in route.stops]
-        confirm_assumed(workspace, plan.id, stop_ids, "benchmark")
+        for route in plan.routes:
+            confirm_sheet(workspace, plan, route.technician.id, "benchmark")
         add_readings(workspace, plan)
 
 
@@ -93,9 +94,8 @@ def click_to_page(planner: Any, target: Any) -> float:
 def tour(planner: Any, workspace: Workspace, plan: Plan, turn: int) -> dict[str, float]:
     """A reading and a tick come first, so that no page can reuse what it made of the record."""
     page, seconds = planner.page, {}
-    save_sheet_readings(
-        workspace, plan.id, {(plan.routes[turn].samples[2].id, CHLORINE): "1"}, {}, "benchmark"
-    )
+    typed = TypedSheet(cells={(plan.routes[turn].samples[2].id, CHLORINE): "1"})
+    save_sheet(workspace, plan, typed, {}, "benchmark")
 
     def click(label: str, target: Any) -> None:
         seconds[label] = click_to_page(planner, target)

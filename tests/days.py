@@ -17,8 +17,10 @@ from vrpwdn_core.planning.day.plan import DayRequest, plan_day
 from vrpwdn_core.planning.hand_edits.editing import with_locks
 from vrpwdn_core.planning.in_progress.events import Events
 from vrpwdn_core.planning.in_progress.replan import replan_day
-from vrpwdn_core.planning.record.stops import record_stop
-from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.record.objections import ALL_DOUBTS
+from vrpwdn_core.planning.record.visit_report import VisitReport
+from vrpwdn_core.planning.record.visits import record_visit
+from vrpwdn_core.planning.saved_plans import issuing
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
 
@@ -100,7 +102,7 @@ def random_crew(rng):
 
 def issued(workspace, site_ids, crew=None, **options):
     plan = workspace.add_plan(make_plan(workspace, site_ids, crew, **options))
-    return revisions.issue(workspace, plan, "planner")
+    return issuing.issue(workspace, plan, "planner")
 
 
 def lock(plan, route_indices):
@@ -113,10 +115,15 @@ def stop_at(plan, site_id, action=Action.SAMPLE):
     return [s for s in stops if s.action is action and site_id in (s.site, *s.wells)][-1]
 
 
+def record_stop(workspace, plan_id, stop_id, author, **fields):
+    """As a command records it, which overrules every doubt."""
+    return record_visit(workspace, plan_id, VisitReport(stop=stop_id, **fields), author, ALL_DOUBTS)
+
+
 def tick(workspace, plan, site_id, status=Status.DONE, action=Action.SAMPLE, **details):
     stop = stop_at(plan, site_id, action)
     record_stop(workspace, plan.id, stop.id, "planner", status=status, **details)
-    return workspace.plan(plan.id, newest=True)
+    return workspace.current_plan(plan.id)
 
 
 def replanned(workspace, plan, at, *, assume=True, **events):

@@ -201,7 +201,7 @@ def test_bad_input_exits_with_2_and_names_the_cause(run, ids, write, arguments, 
 
 
 def test_an_unforeseen_failure_goes_to_the_log(run, ids, workspace, monkeypatch):
-    monkeypatch.setattr("vrpwdn_core.commands.planning.optimize_day", lambda *_: 1 / 0)
+    monkeypatch.setattr("vrpwdn_core.commands.planning.optimize_day", lambda *_, **__: 1 / 0)
     error = run("plan", "--sites", ids, code=1)
     assert "vrpwdn.log" in error
     assert "ZeroDivisionError" not in error

@@ -69,4 +69,4 @@ def plan_sites(
         keeps_reserve=reserve,
     )
     saved = optimize_day(opened, request, Budget(seconds=seconds, seed=seed), local_user())
-    return plan_json(opened, saved)
+    return plan_json(opened, saved.plan)

@@ -21,8 +21,10 @@ from vrpwdn_core.planning.phones.following import crew_progress
 from vrpwdn_core.planning.phones.links import set_address
 from vrpwdn_core.planning.record.history import day_history
 from vrpwdn_core.planning.results.judging import site_results
-from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans import issuing
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
+from vrpwdn_core.planning.settings import WorkingDays
+from vrpwdn_core.planning.workspace import WORKING_DAYS
 
 SITES = ["H0001", "H0002", "H0003", "H0004"]
 
@@ -118,7 +120,7 @@ def test_a_key_that_was_collected_by_an_older_revision_is_out(workspace, address
     assert "The key of W001 is out" in out_of_date_reasons(workspace, moved)[0]
     if not returns_off_plan:
         plan = replanned(workspace, moved, 540, assume=False)
-        audit(plan, carried={"W001": plan.routes[0].technician.id})
+        audit(plan)
     fates(link, entry(plan, stop_at(plan, "W001", Action.KEY_RETURN)))
     assert workspace.keys_out() == {}
 
@@ -143,7 +145,7 @@ def test_entries_wait_until_the_plan_is_issued(workspace, address):
     plan = workspace.add_plan(make_plan(workspace, SITES[:1], numbered_crew(1)))
     link, done = link_of(workspace, plan, plan.routes[0]), entry(plan, plan.routes[0].samples[0])
     assert fates(link, done) == ["waiting"]
-    revisions.issue(workspace, plan, "planner")
+    issuing.issue(workspace, plan, "planner")
     assert fates(link, done) == ["stored"]
 
 
@@ -162,9 +164,10 @@ def test_the_sheets_code_is_the_link_until_it_is_revoked_or_expires(
     run("phones", "revoke", plan.id, "Technician 1")
     second = scanned()
     assert (post(first).status_code, post(second).status_code) == (401, 200)
-    set_clock(monkeypatch, "15:29", days=1)
+    workspace.put(WORKING_DAYS, WorkingDays(weekdays_off=(later(1).weekday(),)), seen=WorkingDays())
+    set_clock(monkeypatch, "23:59", days=2)  # the end of the next working day
     assert post(second).status_code == 200
-    set_clock(monkeypatch, "15:30", days=1)
+    set_clock(monkeypatch, "00:00", days=3)
     assert post(second, entry(plan, plan.routes[0].samples[0])).status_code == 410
     assert day_history(workspace, plan) == []
 

@@ -63,12 +63,12 @@ def test_optimizing_the_rest_keeps_pins_and_locks(shared_workspace, plan):
     assert again.total_minutes <= edited.total_minutes
 
 
-def test_locked_routes_and_issued_plans_refuse_edits(shared_workspace, plan):
+def test_locked_routes_and_days_under_way_refuse_edits(shared_workspace, plan):
     site_id = plan.routes[0].samples[0].site
     with pytest.raises(InputError, match="locked"):
         editing.remove(shared_workspace, lock(plan, [0]), site_id)
-    with pytest.raises(InputError, match="issued"):
-        editing.remove(shared_workspace, replace(plan, issued=True), site_id)
+    with pytest.raises(InputError, match="under way"):
+        editing.remove(shared_workspace, replace(plan, replanned_at=500), site_id)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.days import TODAY, issued, make_plan, pick, replanned
+from tests.days import TODAY, issued, make_plan, pick, record_stop, replanned
 from tests.towns import grid_town
 from tests.tracks import MONDAY, as_csv, as_gpx, driven, random_trips
 from vrpwdn_core.errors import ConflictError
@@ -21,7 +21,6 @@ from vrpwdn_core.planning.learning.observations import Observation
 from vrpwdn_core.planning.learning.spread import learn_spread
 from vrpwdn_core.planning.learning.study import study
 from vrpwdn_core.planning.learning.summary import changed_places
-from vrpwdn_core.planning.record.stops import record_stop
 from vrpwdn_core.planning.routing.driving_times import time_trips, times_hint
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.settings import WorkingDays

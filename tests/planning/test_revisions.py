@@ -32,8 +32,8 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.day import sheets
 from vrpwdn_core.planning.day.updating import bring_up_to_date
 from vrpwdn_core.planning.hand_edits import editing
-from vrpwdn_core.planning.record.stops import assume_done
-from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.record.confirming import assume_done
+from vrpwdn_core.planning.saved_plans import issuing, revisions
 from vrpwdn_core.planning.saved_plans.deleting import delete_plan
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW
@@ -67,7 +67,7 @@ def test_an_edit_after_printing_is_a_new_revision_and_the_first_can_be_had_again
     assert [route.revision for route in new.routes] == [2, 1]
     assert "Plan 1, revision 1 – Printed 2026-03-01 at 06:45" in first[0]
     assert "Plan 2, revision 2 – Printed" in printed(workspace, new)[0]
-    assume_done(workspace, revisions.issue(workspace, new, "planner").id, 900, "planner")
+    assume_done(workspace, issuing.issue(workspace, new, "planner").id, 900, "planner")
     (handout,) = revisions.handouts(workspace, plan)
     assert page_texts(sheets.reprint(workspace, workspace.plan("1"), handout)) == first
     assert "This sheet is out of date" in printed(workspace, workspace.plan("1"))[0]
@@ -133,7 +133,7 @@ def test_a_change_is_named_and_the_plan_can_be_brought_up_to_date(workspace, pla
     assert out_of_date_reasons(workspace, plan)[0].startswith(reason)
     with pytest.raises(InputError, match="out of date"):
         editing.remove(workspace, plan, "H0001")
-    new = bring_up_to_date(workspace, plan, QUICK)
+    new = bring_up_to_date(workspace, plan, QUICK, "planner")
     audit(new)
     assert out_of_date_reasons(workspace, new) == []
     assert not any(stop.flags for route in new.routes for stop in route.stops)
@@ -149,7 +149,7 @@ def test_changes_that_the_plan_does_not_feel_are_no_reason(workspace, plan):
     edit(workspace, "H0100", name="Elsewhere")
     edit(workspace, "H0001", every_days=3)
     first_technician(leave=(Leave(dt.date(2020, 1, 1), dt.date(2020, 1, 2)),))(workspace)
-    tick(workspace, revisions.issue(workspace, plan, "planner"), "S0001")
+    tick(workspace, issuing.issue(workspace, plan, "planner"), "S0001")
     edit(workspace, "S0001", name="Already sampled")
     assert out_of_date_reasons(workspace, workspace.plan(plan.id)) == []
 

@@ -6,7 +6,7 @@ from tests.days import TODAY, later, make_plan
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.planning.saved_plans import plan_pages
 from vrpwdn_core.planning.saved_plans.deleting import can_delete_plan, delete_plan
-from vrpwdn_core.planning.saved_plans.revisions import issue
+from vrpwdn_core.planning.saved_plans.issuing import issue
 
 
 def test_a_page_of_plans_ends_with_a_whole_day(workspace, monkeypatch):

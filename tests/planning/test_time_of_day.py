@@ -101,7 +101,7 @@ def test_another_curve_outdates_a_plan_only_if_its_own_hours_change(workspace):
     assert out_of_date_reasons(workspace, plan) == []
     workspace.put(CURVES, ZIGZAG, seen=other_fridays)
     assert out_of_date_reasons(workspace, plan) == ["The traffic by time of day has changed."]
-    assert_drives_as_timed_alone(workspace, bring_up_to_date(workspace, plan, QUICK))
+    assert_drives_as_timed_alone(workspace, bring_up_to_date(workspace, plan, QUICK, "planner"))
 
 
 def test_a_technician_leaves_later_for_a_site_that_opens_late_also_after_a_re_plan(workspace):
@@ -140,7 +140,7 @@ def test_routes_start_and_end_at_own_places_through_import_edit_and_re_plan(run,
     workspace.put(CREW, (replace(crew[0], start_place=None), *crew[1:]), seen=crew)
     assert out_of_date_reasons(workspace, later) == ["A now starts or ends at another place."]
     assert (
-        bring_up_to_date(workspace, later, QUICK).routes[0].stops[0].site
+        bring_up_to_date(workspace, later, QUICK, "planner").routes[0].stops[0].site
         == workspace.register().depot.id
     )
 
@@ -165,7 +165,7 @@ def test_the_reserve_gets_a_full_day_home_in_time_and_says_what_it_costs(workspa
     assert [flag.rule for flag in squeezed.routes[owner].stops[-1].flags] == [Rule.RESERVE]
     assert squeezed.reserve_cost is None
     totals = list(openpyxl.load_workbook(io.BytesIO(plan_xlsx(kept)))["Totals"].values)
-    assert totals[1][-1].seconds / 60 == pytest.approx(kept.routes[0].home_by, abs=0.5)
+    assert totals[1][-3].seconds / 60 == pytest.approx(kept.routes[0].home_by, abs=0.5)
 
 
 def test_on_the_command_line_the_reserve_is_an_option_that_re_plans_inherit(run, write, workspace):

@@ -10,7 +10,7 @@ from vrpwdn_core.model.crew import Break, numbered_crew
 from vrpwdn_core.planning import undo
 from vrpwdn_core.planning.day.sheets import sheets_pdf
 from vrpwdn_core.planning.hand_edits import editing
-from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans import issuing, revisions
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.store import undo_steps
 from vrpwdn_core.store.database import pack, unpack
@@ -61,7 +61,7 @@ def test_an_edit_is_not_undone_under_a_later_one_or_in_an_issued_plan(workspace)
     versions, steps = edited_twice(workspace)
     with pytest.raises(ConflictError):
         take(workspace, steps[0])
-    revisions.issue(workspace, versions[2], "planner")
+    issuing.issue(workspace, versions[2], "planner")
     with pytest.raises(InputError, match="issued"):
         take(workspace, steps[1])
 

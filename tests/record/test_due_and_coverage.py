@@ -11,8 +11,8 @@ from vrpwdn_core.model.geo import District
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.planning.day.due import due_sites, pick_due
 from vrpwdn_core.planning.json_output import coverage_json
+from vrpwdn_core.planning.record.confirming import assume_done
 from vrpwdn_core.planning.record.coverage import coverage, coverage_rows, sum_tallies
-from vrpwdn_core.planning.record.stops import assume_done
 from vrpwdn_core.planning.workspace import DISTRICTS
 
 
@@ -57,7 +57,7 @@ def test_each_outcome_is_counted_and_assumed_visits_are_told_apart(workspace):
         "assumed": 1,
     }
     counts = coverage(workspace, later(-7), later(7))
-    assert coverage_rows(counts, kinds=False, districts=True)[1:] == [["All", 4, 1, 1, 1, 1, 1]]
+    assert coverage_rows(counts, kinds=False, districts=True)[1:] == [["All", 4, 1, 0, 1, 1, 1]]
 
 
 def test_a_site_that_was_never_sampled_is_missed_in_a_past_period(workspace):

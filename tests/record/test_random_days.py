@@ -8,20 +8,20 @@ from dataclasses import replace
 
 import pytest
 
-from tests.days import TODAY, audit, issued, pick, replanned
+from tests.days import TODAY, audit, issued, pick, record_stop, replanned
 from tests.record.field import Field
 from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Goal, Status
 from vrpwdn_core.model.problem import Action
+from vrpwdn_core.planning.record.confirming import assume_done
 from vrpwdn_core.planning.record.coverage import Outcome, coverage, sum_tallies
 from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
-from vrpwdn_core.planning.record.stops import assume_done, record_stop
 from vrpwdn_core.planning.workspace import CREW, Workspace
 
 DAYS = 4
-FIRST = TODAY + dt.timedelta(1)
+FIRST = TODAY - dt.timedelta(DAYS)
 END_OF_DAY = 2000
 
 
@@ -76,7 +76,7 @@ def compare(workspace, field, stated):
     sites = workspace.register().sites
     for site_id, before in stated.items():
         dates = [date for site, date in field.samples if site == site_id]
-        assert sites[site_id].last_sampled == max(dates, default=before)
+        assert sites[site_id].last_sampled == max(filter(None, [*dates, before]), default=None)
     with workspace.database.reading() as connection:
         visits = connection.execute("SELECT site, date FROM visits").fetchall()
     assert sorted(visits) == sorted((site, str(date)) for site, date in field.samples)
@@ -98,12 +98,13 @@ def follow_day(office, field, plan, stated):
     for _turn in range(rng.randrange(3)):
         at += rng.randrange(10, 70)
         made, assume = field.drive(plan, at), rng.random() < 0.7
-        office.hear(plan, made, every_stop=not assume)
         passed_by = [s.site for s, status in made if not status and s.action is Action.SAMPLE]
         names = [route.technician.name for route in plan.routes]
         events = {
             kind: tuple(n for n in names if rng.random() < 0.12) for kind in ("gone", "stranded")
         }
+        drops_out = any(events.values()) or any(route.gone for route in plan.routes)
+        office.hear(plan, made, every_stop=drops_out or not assume)
         old, plan = (
             plan,
             replanned(workspace, plan, at, assume=assume, dropped=tuple(passed_by), **events),
@@ -115,7 +116,7 @@ def follow_day(office, field, plan, stated):
             if not status and stop.action is Action.KEY_RETURN:
                 del field.outcomes[stop.id]  # its id may serve a later return there
     made, assume = field.drive(plan, END_OF_DAY), rng.random() < 0.5
-    office.hear(plan, made, every_stop=not assume)
+    office.hear(plan, made, every_stop=not assume or any(route.gone for route in plan.routes))
     if assume:
         assume_done(workspace, plan.id, END_OF_DAY, "one")
         for stop in (stop for stop, status in made if not status):

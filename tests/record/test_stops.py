@@ -7,14 +7,25 @@ from dataclasses import replace
 
 import pytest
 
-from tests.days import TODAY, audit, issued, later, pick, replanned, stop_at, tick
+from tests.days import (
+    TODAY,
+    audit,
+    issued,
+    later,
+    pick,
+    record_stop,
+    replanned,
+    set_clock,
+    stop_at,
+    tick,
+)
 from vrpwdn_core.errors import InputError, StorageError
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Cause, Goal, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.in_progress import replan
+from vrpwdn_core.planning.record.confirming import assume_done
 from vrpwdn_core.planning.record.history import site_history
-from vrpwdn_core.planning.record.stops import assume_done, confirm_assumed, record_stop
 from vrpwdn_core.planning.workspace import CREW, TIME_ZONE, Workspace
 
 ALONE = numbered_crew(1)
@@ -56,9 +67,9 @@ def test_the_database_refuses_to_change_an_entry(workspace, plan, statement):
 
 
 def test_assumed_stops_say_so_until_they_are_confirmed_or_corrected(workspace, plan):
-    first, second, third, fourth = plan.routes[0].samples[:4]
+    first, second, third = plan.routes[0].samples[:3]
     assume_done(workspace, plan.id, third.begin, "planner")
-    confirm_assumed(workspace, plan.id, [first.id, fourth.id], "planner")
+    tick(workspace, plan, first.site)
     tick(workspace, plan, second.site, Status.PLANNED)
     assume_done(workspace, plan.id, third.begin, "planner")
     assert [(s.status, s.assumed) for s in workspace.plan(plan.id).routes[0].samples[:4]] == [
@@ -162,7 +173,8 @@ def test_a_failed_pickup_takes_back_its_assumed_well_and_a_correction_restores_i
     assert not workspace.keys_out()
 
 
-def test_a_sample_after_midnight_is_dated_the_next_day(workspace):
+def test_a_sample_after_midnight_is_dated_the_next_day(workspace, monkeypatch):
+    set_clock(monkeypatch, "01:00", days=1)
     plan = issued(workspace, ["H0001"], numbered_crew(1, start=23 * 60 + 55))
     tick(workspace, plan, "H0001")
     assert last_sampled(workspace, "H0001") == later(1)

@@ -28,9 +28,10 @@ from vrpwdn_core.planning.calendar.plan import plan_calendar
 from vrpwdn_core.planning.day.due import pick_due
 from vrpwdn_core.planning.day.sheets import reprint, sheets_pdf
 from vrpwdn_core.planning.in_progress.urgent_repeats import add_as_urgent, plans_in_reach
+from vrpwdn_core.planning.record.objections import QUESTIONS, ObjectionError
 from vrpwdn_core.planning.results.entering import (
-    ImplausibleError,
-    save_sheet_readings,
+    TypedSheet,
+    save_sheet,
     sheet_readings,
 )
 from vrpwdn_core.planning.results.month import Month
@@ -66,6 +67,10 @@ def due(run):
         return {one["site"]: one["due"] for one in sites if one["reason"] == "repeat"}
 
     return due
+
+
+def type_in(workspace, plan, cells, seen, author, accepted=()):
+    return save_sheet(workspace, plan, TypedSheet(cells=cells), seen, author, accepted)
 
 
 def test_a_breach_is_due_the_next_day_until_a_later_good_sample(result, due):
@@ -180,13 +185,13 @@ def test_a_full_calendar_takes_repeats_on_its_first_day(result, workspace):
 def test_a_site_that_was_visited_this_morning_is_added_again_as_urgent(due, workspace, monkeypatch):
     plan = issued(workspace, ["H0001", "H0002", "W001"], numbered_crew(1))
     first = stop_at(plan, "H0001")
-    save_sheet_readings(workspace, plan.id, {(first.id, "chlorine"): "0.1"}, {}, "planner")
+    type_in(workspace, plan, {(first.id, "chlorine"): "0.1"}, {}, "planner")
     plan = add_as_urgent(workspace, *plans_in_reach(workspace), ["H0001"], QUICK, "planner")
     second = stop_at(plan, "H0001")
     assert (second.id != first.id, second.begin >= 600, plan.urgent) == (True, True, ("H0001",))
     assert (due(), open_repeats(workspace, TODAY)["H0001"].booked) == ({}, TODAY)
     seen = sheet_readings(workspace, plan)
-    save_sheet_readings(workspace, plan.id, {(second.id, "chlorine"): "0.5"}, seen, "planner")
+    type_in(workspace, plan, {(second.id, "chlorine"): "0.5"}, seen, "planner")
     assert open_repeats(workspace, TODAY) == {}  # on paper, neither visit has a time
     set_clock(monkeypatch, "16:00")
     assert plans_in_reach(workspace) == []
@@ -206,22 +211,20 @@ def test_typing_confirms_the_visit_queries_the_unlikely_and_loses_nothing(worksp
     plan = issued(workspace, ["H0001", "H0002"], numbered_crew(1))
     cell, other = (stop_at(plan, "H0001").id, "ph"), (stop_at(plan, "H0002").id, "ph")
     with pytest.raises(InputError, match="H0002, pH"):
-        save_sheet_readings(workspace, plan.id, {cell: "7", other: "72"}, {}, "planner")
-    with pytest.raises(ImplausibleError):
-        save_sheet_readings(workspace, plan.id, {cell: "12"}, {}, "planner")
-    assert save_sheet_readings(
-        workspace, plan.id, {cell: "12", other: ""}, {}, "planner", is_confirmed=True
-    )
+        type_in(workspace, plan, {cell: "7", other: "72"}, {}, "planner")
+    with pytest.raises(ObjectionError):
+        type_in(workspace, plan, {cell: "12"}, {}, "planner")
+    assert type_in(workspace, plan, {cell: "12", other: ""}, {}, "planner", QUESTIONS)
     done = [s.site for s in workspace.plan(plan.id).routes[0].samples if s.status is Status.DONE]
     assert (done, exported("site", "value")) == (["H0001"], [("H0001", "12")])
     with pytest.raises(ConflictError):
-        save_sheet_readings(workspace, plan.id, {cell: "7"}, {}, "another planner")
-    save_sheet_readings(workspace, plan.id, {cell: ""}, sheet_readings(workspace, plan), "planner")
+        type_in(workspace, plan, {cell: "7"}, {}, "another planner")
+    type_in(workspace, plan, {cell: ""}, sheet_readings(workspace, plan), "planner")
     assert exported("site") == []
 
 
 def test_the_monthly_report_counts_and_follows_up(result, run, workspace, tmp_path, monkeypatch):
-    """A row holds the samples due, taken, with results and outside limits, and the share within."""
+    """A row has samples due, taken, assumed, with results and outside limits, and the share."""
     days = (Month.of(TODAY).plus(-1).first - TODAY).days
     set_clock(monkeypatch, "10:00", days + 5)
     keep_frequencies(workspace, {site: (60, later(days - 60)) for site in ("H0001", "H0002")})
@@ -235,8 +238,8 @@ def test_the_monthly_report_counts_and_follows_up(result, run, workspace, tmp_pa
         run("results", "report", tmp_path / name)
     book = openpyxl.load_workbook(io.BytesIO((tmp_path / "report.xlsx").read_bytes()))
     assert list(book["By kind"].values)[1:3] == [
-        ("Household", 2, 1, 2, 1, 0.5),
-        ("Shop", 0, 0, 1, 1, 0),
+        ("Household", 2, 1, 0, 2, 1, 0.5),
+        ("Shop", 0, 0, 0, 1, 1, 0),
     ]
     assert [row[-1] for row in book["Readings outside limits"].values][1:] == [
         f"Within limits on {later(days + 1)}: 0.4 mg/L",

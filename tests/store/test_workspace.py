@@ -10,7 +10,8 @@ from vrpwdn_core.errors import ConflictError, InputError, StorageError
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.day.sheets import sheets_pdf
-from vrpwdn_core.planning.saved_plans.revisions import issue, save_edit
+from vrpwdn_core.planning.saved_plans.issuing import issue
+from vrpwdn_core.planning.saved_plans.revisions import save_edit
 from vrpwdn_core.planning.workspace import CREW, Workspace, points_of
 from vrpwdn_core.store import schema
 from vrpwdn_core.store.backup import back_up, restore

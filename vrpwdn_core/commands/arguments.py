@@ -127,6 +127,9 @@ def _add_planning(commands: _Commands) -> None:
         ("--absent", "NAME", _("leaves now, and returns their keys first")),
         ("--stranded", "NAME", _("stops now, and cannot return their keys")),
         ("--late", "NAME=MINUTES", _("is held up")),
+        ("--back", "NAME", _("had dropped out, and works again")),
+        ("--take-over", "HOLDER=NAME", _("fetches the holder's keys where the holder is")),
+        ("--take-over-at-depot", "HOLDER=NAME", _("fetches the holder's keys at the depot")),
     ):
         add(flag, action="append", default=[], metavar=value, help=text)
     add("--as-ticked", action="store_true", help=_("take only ticked stops as done"))
@@ -162,13 +165,23 @@ def _add_record(commands: _Commands) -> None:
     add("plan_id", metavar="PLAN_ID")
     add("--site", required=True, metavar="ID")
     add("--status", required=True, choices=[status.value for status in Status])
-    add("--at", type=clock, metavar="HH:MM", help=_("when the work was finished"))
+    time = record.add_mutually_exclusive_group().add_argument
+    time("--at", type=clock, metavar="HH:MM", help=_("when the work was finished"))
+    time("--clear-time", action="store_true", help=_("take back a wrong --at"))
+    text = _("a value that was measured there")
+    add("--reading", action="append", default=[], metavar="PARAMETER=VALUE", help=text)
     add("--action", choices=("sample", "key_pickup", "key_return"), default="sample")
     add("--technician", metavar="NAME", help=_("whose stop, where several have one there"))
+    confirm = _command(commands, "confirm", "record.confirm", _("confirm a technician's sheet"))
+    confirm.add_argument("plan_id", metavar="PLAN_ID")
+    confirm.add_argument("--technician", required=True, metavar="NAME")
+    _add_author(confirm)
     keys = _command(commands, "keys", "record.keys", _("list the keys that are out"))
     add = keys.add_mutually_exclusive_group().add_argument
     add("--returned", metavar="WELL", help=_("its key was returned outside any plan"))
     add("--not-returned", metavar="WELL", help=_("take back --returned"))
+    add("--handed-over", metavar="WELL", help=_("its key went to a colleague outside any plan"))
+    keys.add_argument("--to", metavar="NAME", help=_("who has it now"))
     keys.add_argument("--at", type=clock, metavar="HH:MM", help=_("when, if not now"))
     keys.add_argument("--date", type=date, metavar="YYYY-MM-DD", help=_("of --at, if not today"))
     for parser in (record, keys):

@@ -14,6 +14,7 @@ from vrpwdn_core.planning.set_up import (
     working_time,
 )
 from vrpwdn_core.planning.set_up.depot import distance_warning, place_depot
+from vrpwdn_core.planning.set_up.site_imports import register_file
 from vrpwdn_core.planning.settings import find_time_zone
 from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
 from vrpwdn_core.sites.columns import CREW_HEADERS, SITE_HEADERS
@@ -22,7 +23,7 @@ from vrpwdn_core.sites.crew import read_crew
 from vrpwdn_core.sites.matching import parse_choices
 from vrpwdn_core.sites.register import place_depot_message
 from vrpwdn_core.sites.tables import load_files, read_tables, select_layers
-from vrpwdn_core.sites.writing import EXPORT_FORMATS, write_register
+from vrpwdn_core.sites.writing import EXPORT_FORMATS
 
 
 def import_sites(arguments: Namespace) -> None:
@@ -60,7 +61,7 @@ def set_depot(arguments: Namespace) -> None:
 
 def export_sites(arguments: Namespace) -> None:
     file_format = file_format_of(arguments.file, EXPORT_FORMATS)
-    write_file(arguments.file, write_register(Workspace().register().sites.values(), file_format))
+    write_file(arguments.file, register_file(Workspace(), file_format))
 
 
 def undo_sites(_arguments: Namespace) -> None:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from vrpwdn_core.commands.common import note, print_json
-from vrpwdn_core.commands.plans import newest_revision
+from vrpwdn_core.commands.plans import current_revision
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.planning.phones import links as phone_links
@@ -26,7 +26,7 @@ def address(arguments: Namespace) -> None:
 def links(arguments: Namespace) -> None:
     """`vrpwdn phones links`: print each working technician's link, making any that is missing."""
     workspace = Workspace()
-    plan = newest_revision(workspace, arguments.plan_id)
+    plan = current_revision(workspace, arguments.plan_id)
     urls = phone_links.crew_links(workspace, plan)
     if arguments.json:
         print_json({"links": [{"technician": one.name, "url": url} for one, url in urls]})
@@ -37,7 +37,7 @@ def links(arguments: Namespace) -> None:
 def revoke(arguments: Namespace) -> None:
     """`vrpwdn phones revoke`: make one technician's link to a day stop working."""
     workspace = Workspace()
-    plan = newest_revision(workspace, arguments.plan_id)
+    plan = current_revision(workspace, arguments.plan_id)
     phone_links.revoke_link(
         workspace, plan, find_technician_id(plan, arguments.name, workspace.get(CREW))
     )

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Sequence
 
 from vrpwdn_core.commands.common import announce_compiling, author_of, budget_of, note, print_json
-from vrpwdn_core.commands.plans import newest_revision, print_plan, warn_if_to_come
+from vrpwdn_core.commands.plans import current_revision, print_plan, warn_if_to_come
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import (
@@ -25,11 +25,11 @@ from vrpwdn_core.planning.day.plan import (
     stand_in_crew,
 )
 from vrpwdn_core.planning.in_progress import replan
-from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.events import Events, Takeover
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS
 from vrpwdn_core.planning.json_output import calendar_json
-from vrpwdn_core.planning.record.author import local_user
-from vrpwdn_core.planning.record.finding import find_technician_id
+from vrpwdn_core.planning.record.confirming import open_question
+from vrpwdn_core.planning.record.finding import find_key_holder_id, find_technician_id
 from vrpwdn_core.planning.register import sites_to_sample
 from vrpwdn_core.planning.routing.driving_times import times_hint
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
@@ -78,7 +78,7 @@ def plan(arguments: Namespace) -> None:
     )
     budget = budget_of(arguments, day_seconds(len(request.site_ids)))
     announce_compiling()
-    saved = optimize_day(workspace, request, budget, local_user())
+    saved = optimize_day(workspace, request, budget, author_of(arguments)).plan
     _show(workspace, saved, arguments, saved.working_routes)
 
 
@@ -89,9 +89,20 @@ def _delays(entries: Sequence[str]) -> dict[str, int]:
     return {name: parse_whole_number(minutes) for name, minutes in pairs}
 
 
+def _takeover(workspace: Workspace, plan: Plan, text: str, *, at_depot: bool) -> Takeover:
+    if "=" not in text:
+        raise InputError(_("Give two names, such as “Technician 1=Technician 2”."))
+    holder, colleague = text.split("=", 1)
+    return Takeover(
+        holder=find_key_holder_id(workspace, plan, holder),
+        colleague=find_technician_id(plan, colleague, workspace.get(CREW)),
+        at_depot=at_depot,
+    )
+
+
 def replan_day(arguments: Namespace) -> None:
     workspace = Workspace()
-    old, register = newest_revision(workspace, arguments.plan_id), workspace.register()
+    old, register = current_revision(workspace, arguments.plan_id), workspace.register()
     added, skipped, failed = (
         [i for entry in entries for i in _known_ids(entry, register.sites | old.sites)]
         for entries in (arguments.add, arguments.skip, arguments.failed)
@@ -99,7 +110,7 @@ def replan_day(arguments: Namespace) -> None:
     urgent = sites_to_sample(register, added)
     if len(urgent) < len(set(added)):
         raise InputError(_("A key center or the depot cannot be added as a site to sample."))
-    names = {route.technician.id: route.technician.name for route in old.routes}
+    names = {route.technician.id: route.technician.name for route in (*old.routes, *old.off_duty)}
 
     def in_plan(name: str) -> str:
         return names[find_technician_id(old, name, workspace.get(CREW))]
@@ -111,6 +122,14 @@ def replan_day(arguments: Namespace) -> None:
         late={in_plan(name): minutes for name, minutes in _delays(arguments.late).items()},
         gone=tuple(map(in_plan, arguments.absent)),
         stranded=tuple(map(in_plan, arguments.stranded)),
+        back=tuple(map(in_plan, arguments.back)),
+        takeovers=(
+            *(_takeover(workspace, old, text, at_depot=False) for text in arguments.take_over),
+            *(
+                _takeover(workspace, old, text, at_depot=True)
+                for text in arguments.take_over_at_depot
+            ),
+        ),
         keeps_reserve=arguments.reserve,
     )
     budget, author = budget_of(arguments, REPLAN_SECONDS), author_of(arguments)
@@ -118,7 +137,11 @@ def replan_day(arguments: Namespace) -> None:
     new = replan.replan_day(
         workspace, old, events, budget, author, assume=not arguments.as_ticked, failed=failed
     )
-    warn_if_to_come(workspace, new, events.at)
+    if new.is_under_way:
+        warn_if_to_come(workspace, new.date, events.at)
+    for route in new.routes:
+        if route.gone and (question := open_question(workspace, new, route.technician.id)):
+            note(question.text)
     for line in describe_changes(old, new):
         note(line)
     _show(workspace, new, arguments, changed_routes(new))

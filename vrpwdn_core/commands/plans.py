@@ -1,5 +1,6 @@
 """Saved plans: `show`, `issue` and `update`, and how every command prints a plan."""
 
+import datetime as dt
 from argparse import Namespace
 from collections.abc import Sequence
 
@@ -20,6 +21,7 @@ from vrpwdn_core.model.explain import (
     left_out_text,
     loan_text,
     reserve_text,
+    takeover_text,
 )
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import minutes_into, show_clock, show_date, show_duration
@@ -28,63 +30,69 @@ from vrpwdn_core.planning.day.sheets import sheet_files
 from vrpwdn_core.planning.day.updating import bring_up_to_date
 from vrpwdn_core.planning.json_output import plan_json
 from vrpwdn_core.planning.record.keys import keys_carried_over, keys_not_returned
-from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans import issuing
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import Workspace
 
 
-def newest_revision(workspace: Workspace, plan_id: str) -> Plan:
-    """Read the last revision of this plan's day, with a note if that is not the one named."""
-    plan = workspace.plan(plan_id, newest=True)
+def current_revision(workspace: Workspace, plan_id: str) -> Plan:
+    """Read the day's issued revision, or else its newest, with a note if another one was named."""
+    plan = workspace.current_plan(plan_id)
     if plan.id != plan_id:
-        note(_("Going on from the newest revision of that day, plan {id}.").format(id=plan.id))
+        note(_("Going on from plan {id}, the revision that holds for that day.").format(id=plan.id))
     return plan
 
 
-def warn_if_to_come(workspace: Workspace, plan: Plan, minutes: float) -> None:
-    if minutes > minutes_into(plan.date, workspace.now()):
+def _revision_to_change(workspace: Workspace, plan_id: str) -> Plan:
+    """Like `current_revision`, but a revision that waits to be issued is taken at its word."""
+    is_replaced = workspace.replacement_of(plan_id)
+    return current_revision(workspace, plan_id) if is_replaced else workspace.plan(plan_id)
+
+
+def warn_if_to_come(workspace: Workspace, date: dt.date, minutes: float) -> None:
+    if minutes > minutes_into(date, workspace.now()):
         note(_("That time is still to come. Check the plan's date, the time and the time zone."))
 
 
 def show(arguments: Namespace) -> None:
     workspace = Workspace()
     plan = workspace.plan(arguments.plan_id)
-    print_plan(workspace, plan, arguments, plan.working_routes)
+    print_plan(workspace, plan, arguments, plan.sheets)
 
 
 def issue(arguments: Namespace) -> None:
     workspace, author = Workspace(), author_of(arguments)
-    plan = newest_revision(workspace, arguments.plan_id)
     if arguments.withdraw:
-        revisions.withdraw(workspace, plan, author)
+        plan = current_revision(workspace, arguments.plan_id)
+        issuing.withdraw(workspace, plan, author)
         print(_("Plan {id} is withdrawn.").format(id=plan.id))
         return
-    plan = revisions.issue(workspace, plan, author)
+    plan = issuing.issue(workspace, _revision_to_change(workspace, arguments.plan_id), author)
     _warn_if_out_of_date(workspace, plan)
-    for line in revisions.double_bookings(workspace, plan):
+    for line in issuing.doubts_about_issuing(workspace, plan, is_separate=True):
         note(line)
     print(_("Plan {id} is issued.").format(id=plan.id))
 
 
 def update(arguments: Namespace) -> None:
     workspace = Workspace()
-    old = plan = newest_revision(workspace, arguments.plan_id)
+    old = plan = _revision_to_change(workspace, arguments.plan_id)
     budget = budget_of(arguments, day_seconds(len(old.site_ids)))
     announce_compiling()
     if out_of_date_reasons(workspace, old):
-        plan = bring_up_to_date(workspace, old, budget)
+        plan = bring_up_to_date(workspace, old, budget, author_of(arguments))
     else:
         note(_("Plan {id} is up to date.").format(id=old.id))
-    sheets = plan.working_routes if plan.id == old.id else changed_routes(plan)
+    sheets = plan.sheets if plan.id == old.id else changed_routes(plan)
     for line in describe_changes(old, plan) if plan is not old else ():
         note(line)
     print_plan(workspace, plan, arguments, sheets)
 
 
 def _warn_if_out_of_date(workspace: Workspace, plan: Plan) -> None:
-    if (newest := workspace.newest_revision(plan.id)) != plan.id:
-        note(_("Plan {id} has replaced this revision.").format(id=newest))
+    if replacement := workspace.replacement_of(plan.id):
+        note(_("Plan {id} has replaced this revision.").format(id=replacement))
     elif reasons := out_of_date_reasons(workspace, plan):
         remedy = (
             f"vrpwdn replan {plan.id} --at HH:MM"
@@ -132,7 +140,7 @@ def print_plan(
         print(f"\n{show_name(route.technician.name)}: {show_duration(route.minutes)}")
         for stop in route.stops:
             line = f"  {show_clock(stop.begin)}  {stop.site:8} {stop.action.label}"
-            print(line, *stop.wells, *filter(None, [outcome_text(stop)]))
+            print(line, *stop.wells, *filter(None, [takeover_text(stop), outcome_text(stop)]))
         if text := home_by_text(plan, route):
             print(" ", text)
     for left in plan.left_out:

@@ -1,9 +1,10 @@
-"""The record and what follows from it: `record`, `keys`, `history`, `due` and `coverage`."""
+"""The record and what follows: `record`, `confirm`, `keys`, `history`, `due`, `coverage`."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 
 from vrpwdn_core.commands.common import author_of, note, print_json
-from vrpwdn_core.commands.plans import newest_revision, warn_if_to_come
+from vrpwdn_core.commands.plans import current_revision, warn_if_to_come
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.export.text import clean_line, join_with_commas, status_label
 from vrpwdn_core.i18n import _
@@ -15,50 +16,86 @@ from vrpwdn_core.model.units import moment_of, show_date, show_moment, show_numb
 from vrpwdn_core.planning import json_output
 from vrpwdn_core.planning.day.due import repeats_and_routine
 from vrpwdn_core.planning.record import history as history_words
-from vrpwdn_core.planning.record.coverage import Outcome, sum_tallies
+from vrpwdn_core.planning.record.confirming import confirm_sheet
 from vrpwdn_core.planning.record.coverage import coverage as count_coverage
-from vrpwdn_core.planning.record.finding import find_site_id, record_at_site
-from vrpwdn_core.planning.record.keys import hand_in, take_back_hand_in
+from vrpwdn_core.planning.record.coverage import sum_tallies
+from vrpwdn_core.planning.record.finding import find_site_id, find_stop, find_technician_id
+from vrpwdn_core.planning.record.keys import hand_in, hand_over, take_back_hand_in
+from vrpwdn_core.planning.record.objections import ALL_DOUBTS, QUESTIONS
+from vrpwdn_core.planning.record.visit_report import VisitReport
+from vrpwdn_core.planning.record.visits import record_visit
 from vrpwdn_core.planning.results.exporting import readings_json
+from vrpwdn_core.planning.results.limits import find_parameter
 from vrpwdn_core.planning.results.site_record import look_up_site
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
-from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.planning.set_up.crew_changes import find_in_crew
+from vrpwdn_core.planning.workspace import CREW, PARAMETERS, Workspace
 
 
 def record(arguments: Namespace) -> None:
     """`vrpwdn record`: record the status of one stop, and print which stop that was."""
     workspace, status = Workspace(), Status(arguments.status)
-    plan = newest_revision(workspace, arguments.plan_id)
+    plan = current_revision(workspace, arguments.plan_id)
     finished = None if arguments.at is None else minutes_in_plan(plan, arguments.at)
-    route, stop = record_at_site(
+    route, stop = find_stop(
         workspace,
         arguments.plan_id,
         arguments.site,
         Action(arguments.action),
-        author_of(arguments),
         status=status,
         finished=finished,
-        note=arguments.note,
         name=arguments.technician,
     )
-    if status is not Status.PLANNED:
-        warn_if_to_come(workspace, plan, finished or 0)
+    report = VisitReport(
+        stop=stop.id,
+        technician=route.technician.id if arguments.technician else "",
+        status=status,
+        finished=finished,
+        clears_time=arguments.clear_time,
+        note=arguments.note,
+        readings=_readings(workspace, arguments.reading),
+    )
+    for warning in record_visit(workspace, plan.id, report, author_of(arguments), ALL_DOUBTS):
+        note(warning)
     who = show_name(route.technician.name)
     print(f"{join_with_commas((who, stop.site, stop.action.label))}: {status_label(status)}")
 
 
+def _readings(workspace: Workspace, pairs: Sequence[str]) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise InputError(_("--reading takes a parameter and a value, such as “ph=7.2”."))
+    named = (pair.split("=", 1) for pair in pairs)
+    return {find_parameter(workspace.get(PARAMETERS), name).id: text for name, text in named}
+
+
+def confirm(arguments: Namespace) -> None:
+    """`vrpwdn confirm`: confirm a technician's stops, but for those that are marked otherwise."""
+    workspace = Workspace()
+    plan = current_revision(workspace, arguments.plan_id)
+    technician = find_technician_id(plan, arguments.technician, workspace.get(CREW))
+    for warning in confirm_sheet(workspace, plan, technician, author_of(arguments), QUESTIONS):
+        note(warning)
+    print(_("The sheet of {name} is confirmed.").format(name=show_name(arguments.technician)))
+
+
 def keys(arguments: Namespace) -> None:
-    """`vrpwdn keys`: list the keys that are out, after recording or taking back a return."""
+    """`vrpwdn keys`: list the keys that are out, after recording a return or a handover."""
     workspace, author = Workspace(), author_of(arguments)
-    if arguments.returned is not None:
+    if (arguments.handed_over is None) != (arguments.to is None):
+        raise InputError(_("--handed-over and --to go together."))
+    if (typed := arguments.returned if arguments.to is None else arguments.handed_over) is not None:
         if arguments.date and arguments.at is None:
             raise InputError(_("--date goes with --at."))
-        date = arguments.date or workspace.today()
+        date, well = arguments.date or workspace.today(), find_site_id(workspace, typed)
         when = None if arguments.at is None else moment_of(date, arguments.at)
-        well = find_site_id(workspace, arguments.returned)
-        hand_in(workspace, well, author, when=when, note=arguments.note)
+        if arguments.to is None:
+            hand_in(workspace, well, author, when=when, note=arguments.note)
+        else:
+            colleague = find_in_crew(workspace.crew(), arguments.to)
+            hand_over(workspace, well, colleague, author, when=when, note=arguments.note)
+        warn_if_to_come(workspace, date, arguments.at or 0)
     elif (arguments.note, arguments.at, arguments.date) != (None, None, None):
-        raise InputError(_("--note, --at and --date go with --returned."))
+        raise InputError(_("--note, --at and --date go with --returned or --handed-over."))
     elif arguments.not_returned is not None:
         take_back_hand_in(workspace, find_site_id(workspace, arguments.not_returned), author)
     loans = workspace.keys_out()
@@ -112,10 +149,5 @@ def coverage(arguments: Namespace) -> None:
     if arguments.json:
         print_json(json_output.coverage_json(tally))
         return
-    counts = {
-        _("Due"): tally.outcomes.total(),
-        **{outcome.label: tally.outcomes[outcome] for outcome in Outcome},
-        _("Done, but only assumed"): tally.assumed,
-    }
-    for label, count in counts.items():
+    for label, count in ({_("Due"): tally.outcomes.total()} | tally.columns()).items():
         print(f"{label}: {show_number(count)}")

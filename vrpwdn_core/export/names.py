@@ -13,11 +13,12 @@ def sheet_file_name(plan: Plan, route: Route) -> str:
 
     The number is the route's place in the plan, which keeps like names apart.
     """
-    place = plan.routes.index(route) + 1
+    crew = [one.technician.id for one in (*plan.routes, *plan.off_duty)]
+    place = crew.index(route.technician.id) + 1
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", route.technician.name))
     parts = (
         plan.date.isoformat(),
-        f"{place:0{len(str(len(plan.routes)))}d}",
+        f"{place:0{len(str(len(crew)))}d}",
         "-".join(words)[:_LONGEST_FILE_NAME_PART],
         f"rev{route.revision}" if route.revision > 1 else "",
     )

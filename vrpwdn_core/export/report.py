@@ -27,6 +27,7 @@ class Report(NamedTuple):
     title: str
     notes: Sequence[str]
     sections: Sequence[Section]
+    warning: str = ""  # what whoever signs it must know; it stands before the notes
 
 
 def cell_text(cell: object) -> str:

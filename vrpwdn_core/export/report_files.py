@@ -31,8 +31,13 @@ _MEASURED_ROWS = 200
 
 
 def report_xlsx(report: Report) -> bytes:
-    """A workbook with a sheet for each section, and a last one for the title and the notes."""
+    """A workbook with a sheet for each section, and a last one for the title and the notes.
+
+    A warning stands under the first table.
+    """
     sheets = {section.title: [section.header, *section.rows] for section in report.sections}
+    if report.warning:
+        sheets[report.sections[0].title] += [[], [report.warning]]
     return workbook(sheets | {_("About"): [[line] for line in (report.title, *report.notes)]})
 
 
@@ -41,7 +46,10 @@ def report_pdf(report: Report) -> bytes:
     pages = [Page(mirrored=is_persian())]
     pages[0].text(MARGIN, MARGIN + 6, set_line(report.title, Style(16, bold=True), BODY_WIDTH))
     pages[0].rule(MARGIN, MARGIN + 10, BODY_WIDTH, weight=HEAVY)
-    notes = [line for note in report.notes for line in set_paragraph(note, _QUIET, BODY_WIDTH, 3)]
+    notes = (
+        set_paragraph(report.warning, Style(10, bold=True), BODY_WIDTH, 3) if report.warning else []
+    )
+    notes += [line for note in report.notes for line in set_paragraph(note, _QUIET, BODY_WIDTH, 3)]
     pages[0].paragraph(MARGIN, MARGIN + 12, notes)
     top = MARGIN + 12 + height_of(notes)
     for section in report.sections:

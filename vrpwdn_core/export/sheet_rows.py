@@ -28,7 +28,13 @@ from vrpwdn_core.export.sheet_forms import (
 from vrpwdn_core.export.text import clean_line, isolate_direction, join_with_commas, outcome_label
 from vrpwdn_core.export.typeset import Line, Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.explain import deadline_text, flag_text, home_by_text, hours_text
+from vrpwdn_core.model.explain import (
+    deadline_text,
+    flag_text,
+    home_by_text,
+    hours_text,
+    takeover_text,
+)
 from vrpwdn_core.model.parameter import parameter_label
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
@@ -171,6 +177,7 @@ def _detail_lines(site: Site, stop: Stop, repeated: Sequence[str]) -> list[Line]
     paragraphs = [
         (name or identity, TITLE, 3),
         (identity if name else "", BODY, 2),
+        (clean_line(takeover_text(stop)), STRONG, 2),
         (_("Repeat sample: {list}").format(list=names) if names else "", STRONG, 3),
         (clean_line(site.address), BODY, 4),
         (isolate_direction(f"{site.lat:.6f}, {site.lon:.6f}"), QUIET, 1),

@@ -140,9 +140,14 @@ def _notices(plan: Plan, route: Route, is_out_of_date: bool) -> list[tuple[str, 
             else "",
             True,
         ),
-        ("" if route.stops else _("No stops today."), True),
+        (_no_stops_notice(route), True),
         (_replan_notice(plan, route), False),
-        (_("Leaves early and takes no more samples today.") if route.gone else "", False),
+        (
+            _("Leaves early and takes no more samples today.")
+            if route.gone and route.stops
+            else "",
+            False,
+        ),
         (with_list(_("Urgent stops: {list}"), [show_number(n) for n in urgent if n]), True),
         (leaving_later_text(plan, route), False),
         (deadline_text(plan, route), True),
@@ -152,6 +157,14 @@ def _notices(plan: Plan, route: Route, is_out_of_date: bool) -> list[tuple[str, 
         (_key_stops_notice(route), False),
     ]
     return [(text, pressing) for text, pressing in notices if text]
+
+
+def _no_stops_notice(route: Route) -> str:
+    if route.stops:
+        return ""
+    if route.revision == 1:
+        return _("No stops today.")
+    return _("You have no stops any more on this day. Do not drive your earlier sheet.")
 
 
 def _replan_notice(plan: Plan, route: Route) -> str:

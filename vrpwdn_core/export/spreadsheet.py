@@ -23,7 +23,7 @@ from vrpwdn_core.export.text import (
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import flag_text, left_out_text, spread_text
-from vrpwdn_core.model.plan import Plan, Route
+from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.units import show_clock, show_date, show_later_day
 
 _NARROWEST, _WIDEST = 9, 60
@@ -131,9 +131,13 @@ def _totals(plan: Plan) -> list[Sequence[object]]:
             round(sum(route.km for route in routes), 1),
         ]
 
+    def done(routes: Sequence[Route]) -> list[int]:
+        assumed = [s.assumed for route in routes for s in route.samples if s.status is Status.DONE]
+        return [assumed.count(False), assumed.count(True)]
+
     header = [_("Technician"), _("Date"), _("Revision"), _("Leaves"), _("Back"), _("Samples")]
     header += [_("Total (min)"), _("Driving (min)"), _("Distance (km)"), _("Samples at the lab by")]
-    header += [_("Back by, on nine days in ten")]
+    header += [_("Back by, on nine days in ten"), _("Taken"), _("Only assumed")]
     rows: list[Sequence[object]] = [header]
     for route in plan.routes:
         ends = (route.stops[0].leave, route.stops[-1].arrive) if route.stops else (None, None)
@@ -142,8 +146,22 @@ def _totals(plan: Plan) -> list[Sequence[object]]:
             for time in (*ends, plan.sample_deadline(route), route.home_by)
         )
         name = show_name(route.technician.name)
-        rows.append([name, plan.date, route.revision, leaves, back, *sums([route]), *limits])
-    rows.append([_("All technicians"), plan.date, plan.revision, None, None, *sums(plan.routes)])
+        rows.append(
+            [name, plan.date, route.revision, leaves, back, *sums([route]), *limits, *done([route])]
+        )
+    rows.append(
+        [
+            _("All technicians"),
+            plan.date,
+            plan.revision,
+            None,
+            None,
+            *sums(plan.routes),
+            None,
+            None,
+            *done(plan.routes),
+        ]
+    )
     has_spread = any(route.home_by is not None for route in plan.routes)
     spread = spread_text(is_learned=plan.learned_spread) if has_spread else ""
     return rows + [

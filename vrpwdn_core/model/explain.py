@@ -9,7 +9,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Leave, show_name
 from vrpwdn_core.model.keys import Loan
-from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan, Route, Status
+from vrpwdn_core.model.plan import Cause, Flag, KeyOut, LeftOut, Obstacle, Plan, Route, Status, Stop
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import (
     show_clock,
@@ -90,7 +90,15 @@ def loan_text(loan: Loan) -> str:
     text = _("{well}: with {name} since {date}").format(
         well=loan.well, name=show_name(loan.name), date=show_date(loan.taken.date())
     )
+    if loan.unreported:
+        return _("{entry} (the pick-up is not reported)").format(entry=text)
     return _("{entry} (assumed)").format(entry=text) if loan.assumed else text
+
+
+def takeover_text(stop: Stop) -> str:
+    """Say whose keys are taken over at this stop. Empty for any other stop."""
+    text = _("Take the keys over from {name}")
+    return text.format(name=show_name(stop.taken_from)) if stop.taken_from else ""
 
 
 def leave_text(leave: Leave) -> str:

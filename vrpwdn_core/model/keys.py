@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import Entry, latest_statuses
@@ -24,6 +25,8 @@ class Loan:
     assumed: bool  # nobody confirmed any stop that shows it
     returned: bool = False  # on that day's route, or outside any plan
     returned_at: dt.datetime | None = None  # if on that day's route
+    taken_over: bool = False  # from a colleague, so the key had not come back before
+    unreported: bool = False  # nobody has said whether the pick-up was made: see `Route`
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,22 +46,49 @@ def key_moves(plan: Plan, entries: Sequence[Entry]) -> KeyMoves:
     """The keys that were collected on one day, and those of earlier days that were returned.
 
     `plan` must have its statuses filled in. The day's `entries` add what the plan has no stop for:
-    keys that were handed in, and pick-ups and returns that followed an older revision.
+    keys that were handed in or over, and pick-ups and returns that followed an older revision.
     """
     handed_in = {(e.site, e.stop): e.status is Status.DONE for e in entries if e.handed_in}
-    off_plan = [
-        e for e in latest_statuses(entries).values() if e.off_plan and e.status is Status.DONE
+    planned = {stop.id for route in plan.routes for stop in route.stops}
+    key_entries = [entry for entry in latest_statuses(entries).values() if entry.wells]
+    off_plan = [e for e in key_entries if e.stop not in planned and e.status is Status.DONE]
+    routes = {
+        e.technician: Route(technician=Technician(id=e.technician, name=e.name)) for e in off_plan
+    }
+    routes |= {route.technician.id: route for route in plan.routes}
+    loans, late_returns = list[Loan](), list[LateReturn]()
+    for route in routes.values():
+        moves = _add_off_plan_moves(_route_moves(plan, route), plan, route, off_plan)
+        loans += [*moves[0], *_unreported_loans(moves, plan, route, key_entries)]
+        late_returns += moves[1]
+    loans = [replace(k, returned=True) if handed_in.get((k.well, k.stop)) else k for k in loans]
+    return loans, late_returns
+
+
+def _unreported_loans(
+    moves: KeyMoves, plan: Plan, route: Route, key_entries: list[Entry]
+) -> list[Loan]:
+    """A loan for each of the route's `unreported_keys` of which the record still says nothing."""
+    technician = route.technician
+    known = {*(loan.well for loan in moves[0]), *(late.well for late in moves[1])}
+    for entry in key_entries:
+        if (entry.action, entry.technician) == (Action.KEY_PICKUP, technician.id):
+            known.update(() if entry.assumed else entry.wells)
+    return [
+        Loan(
+            well=well,
+            day=int(plan.day_id or 0),
+            date=plan.date,
+            stop=f"{plan.day_id}-unreported-{technician.id}",
+            taken=moment_of(plan.date, technician.start),
+            technician=technician.id,
+            name=technician.name,
+            assumed=True,
+            unreported=True,
+        )
+        for well in route.unreported_keys
+        if well not in known
     ]
-    moves = [
-        _add_off_plan_moves(_route_moves(plan, route), plan, route, off_plan)
-        for route in plan.routes
-    ]
-    loans = [
-        replace(loan, returned=True) if handed_in.get((loan.well, loan.stop)) else loan
-        for own, _returns in moves
-        for loan in own
-    ]
-    return loans, [late for _loans, returns in moves for late in returns]
 
 
 def _route_moves(plan: Plan, route: Route) -> KeyMoves:
@@ -89,6 +119,7 @@ def _route_moves(plan: Plan, route: Route) -> KeyMoves:
                 assumed=stop.assumed and (earlier is None or earlier.assumed),
                 returned=is_back,
                 returned_at=moment_of(plan.date, stop.finished_or_planned) if is_back else None,
+                taken_over=bool(pickup.taken_from),
             )
             if is_back:
                 del pickups[well]
@@ -98,7 +129,7 @@ def _route_moves(plan: Plan, route: Route) -> KeyMoves:
 def _add_off_plan_moves(
     moves: KeyMoves, plan: Plan, route: Route, entries: list[Entry]
 ) -> KeyMoves:
-    """Add the pick-ups and returns of a technician who still followed an older revision."""
+    """Add the pick-ups and returns that the route's technician made outside this revision."""
     own = [entry for entry in entries if entry.technician == route.technician.id]
     if not own:
         return moves
@@ -128,6 +159,7 @@ def _add_off_plan_moves(
             technician=technician,
             name=e.name,
             assumed=False,
+            taken_over=bool(e.taken_from),
         )
         for e in own
         if e.action is Action.KEY_PICKUP
@@ -165,7 +197,7 @@ def open_loan(loans: Iterable[Loan], late_returns: Sequence[LateReturn]) -> Loan
         if loan.returned_at and not loan.assumed:
             returned_at[loan.technician] = loan.returned_at
         # A later pick-up proves that the key had come back, but a merely assumed one does not.
-        if current and loan.assumed and not current.assumed:
+        if current and loan.assumed and not current.assumed and not loan.taken_over:
             continue
         is_back = loan.returned or any(
             late.technician == loan.technician and (late.date, late.day) > (loan.date, loan.day)

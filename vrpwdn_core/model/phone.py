@@ -23,6 +23,7 @@ class Clash(StrEnum):
     OFF_PLAN = "off_plan"
     DONE_BY_OTHER = "done_by_other"
     KEY_FAILED = "key_failed"
+    OVERTAKEN = "overtaken"
 
     @property
     def text(self) -> str:
@@ -39,6 +40,10 @@ class Clash(StrEnum):
             Clash.KEY_FAILED: _(
                 "A well cannot be done if collecting its key failed. The entry is kept as a note, "
                 "with its readings."
+            ),
+            Clash.OVERTAKEN: _(
+                "Something later was recorded for this stop already, and that still counts. The "
+                "entry is kept in the history."
             ),
         }[self]
 

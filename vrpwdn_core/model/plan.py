@@ -16,6 +16,8 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Point, minutes_into
 
+OVERTIME_MINUTES = 120  # how long before or after its shift a route may be out
+
 
 class Goal(StrEnum):
     """What a day is optimized for."""
@@ -56,6 +58,7 @@ class Stop:
     wells: tuple[str, ...] = ()  # the ids of the wells whose keys are picked up or returned here
     pinned: bool = False  # optimizing again leaves the visit with this technician
     flags: tuple[Flag, ...] = ()
+    taken_from: str = ""  # of a pick-up: the name of the colleague whose keys are taken over here
     # Of the end stop: minutes of delay that are exceeded on one day in ten.
     margin: float | None = None
     # The fields below are filled in from the record when a plan is read. A stored plan has
@@ -94,7 +97,10 @@ class Route:
     ordered_by_hand: bool = False  # optimizing again keeps the order of the stops that stay in it
     revision: int = 1  # of this technician's sheet
     ready_at: float = 0.0  # the clock time until which a reported delay lasts
-    gone: bool = False  # left early, and takes no more work today
+    gone: bool = False  # dropped out, and takes no more work today
+    # The wells whose keys were to be picked up before a re-plan, although nobody said that they
+    # were. Those keys count as out until somebody says what happened.
+    unreported_keys: tuple[str, ...] = ()
 
     @property
     def minutes(self) -> float:
@@ -192,6 +198,11 @@ class LeftOut:
     obstacles: tuple[Obstacle, ...]
     technician: str = ""  # a name; for `Cause.KEY_OUT`, of whoever has the key
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether it is dropped or retired, so that no search tries to place it."""
+        return self.obstacles[0].cause in (Cause.DROPPED, Cause.RETIRED)
+
     @classmethod
     def because(cls, site: str, cause: Cause, technician: str = "") -> "LeftOut":
         """Make one with a single obstacle that no number of minutes would lift."""
@@ -238,6 +249,8 @@ class Plan:
     date: dt.date
     sites: dict[str, Site]  # by id, every place that it names, as they were when it was made
     routes: tuple[Route, ...]  # one for each technician, idle ones included
+    # Routes without stops, of those who were in an earlier revision and no longer work that day.
+    off_duty: tuple[Route, ...] = ()
     streets: StreetsInfo
     left_out: tuple[LeftOut, ...] = ()
     goal: Goal = Goal.TOTAL
@@ -248,9 +261,9 @@ class Plan:
     reserve_cost: ReserveCost | None = None  # None: not measured, or the plan has changed since
     learned_spread: bool = False  # whether the routes' `home_by` rests on the crew's own days
     synthetic_sites: bool = False  # some of its sites are made-up ones from the sample register
-    issued: bool = False  # it is the plan to be driven, so its stops can be recorded
+    issued: bool = False  # it is the one to be driven, until a later revision is issued
     revision: int = 1
-    previous_id: str = ""  # the revision that this one replaces
+    previous_id: str = ""  # the revision whose sheets this one replaces
     replanned_at: float | None = None  # the clock time from which the day was last re-planned
     # The ids of its repeat samples, and of urgent sites from a re-plan.
     urgent: tuple[str, ...] = ()
@@ -266,6 +279,22 @@ class Plan:
         """The plan with `change` applied to every stop."""
         routes = (replace(r, stops=tuple(change(r, stop) for stop in r.stops)) for r in self.routes)
         return replace(self, routes=tuple(routes))
+
+    def numbered(self, revision: int) -> "Plan":
+        """The plan under another revision number, which the sheets that it changes get too."""
+
+        def renumber(routes: tuple[Route, ...]) -> tuple[Route, ...]:
+            return tuple(
+                replace(r, revision=revision) if r.revision == self.revision else r for r in routes
+            )
+
+        routes, off_duty = renumber(self.routes), renumber(self.off_duty)
+        return replace(self, revision=revision, routes=routes, off_duty=off_duty)
+
+    def route_of(self, technician: str) -> Route | None:
+        """The route of the technician with this id, even if they are off duty."""
+        routes = (*self.routes, *self.off_duty)
+        return next((route for route in routes if route.technician.id == technician), None)
 
     @property
     def is_under_way(self) -> bool:
@@ -284,6 +313,20 @@ class Plan:
     def is_over(self, now: dt.datetime) -> bool:
         """Whether both its date and its shifts have passed."""
         return self.date < now.date() and minutes_into(self.date, now) >= self.hours[1]
+
+    def is_to_come(self, now: dt.datetime) -> bool:
+        """Whether its date has not come, and nobody can have set out early for it either."""
+        return minutes_into(self.date, now) < min(0, self.hours[0] - OVERTIME_MINUTES)
+
+    @property
+    def sheets(self) -> tuple[Route, ...]:
+        """The routes that get a sheet: those with stops, and those that have lost all theirs."""
+        return tuple(r for r in (*self.routes, *self.off_duty) if r.stops or r.revision > 1)
+
+    @property
+    def spots(self) -> dict[str, Site]:
+        """By id, the places to sample that were clicked on the map, and are in no register."""
+        return {i: self.sites[i] for i in self.unlisted if self.sites[i].kind.is_sampled}
 
     @property
     def working_routes(self) -> tuple[Route, ...]:

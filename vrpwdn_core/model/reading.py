@@ -53,6 +53,7 @@ class Reading(Measurement):
     batch: str = ""  # of an import: a digest of the table's results
     author: str
     entered: dt.datetime
+    said: dt.datetime | None = None  # when it was typed on a phone, which may be before `entered`
 
     @property
     def minute(self) -> int | None:

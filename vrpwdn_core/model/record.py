@@ -31,12 +31,23 @@ class Entry:
     entered: dt.datetime | None  # None: ticked before the workspace had a record
     # A key brought back outside any plan. `stop` is then the pick-up, and `site` the well.
     handed_in: bool = False
-    off_plan: bool = False  # a pick-up or return that was made although a re-plan had changed it
+    taken_from: str = ""  # of a pick-up: the name of the colleague who had the keys
+    # When somebody said it, which on a phone without a signal is long before `entered`.
+    # None: it is an assumption or a planner's decision, or older than format 6.
+    said: dt.datetime | None = None
+    overtaken: bool = False  # it arrived after something that was seen later, so it does not count
     unlisted: bool = False  # the place is not in the register
     # The site's `every_days` and `last_sampled` as the register had them then, so that a later
     # edit does not rewrite past coverage.
     every_days: int | None = None
     sampled_before: dt.date | None = None
+
+    @property
+    def seen(self) -> dt.datetime | None:
+        """When its author saw what it says: the time that they gave, or else when they said it."""
+        if self.said and self.timed:
+            return min(self.said, self.happened.replace(tzinfo=self.said.tzinfo))
+        return self.said
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -89,7 +100,12 @@ class Handout:
 
 def latest_statuses(entries: Iterable[Entry]) -> dict[str, Entry]:
     """By stop id, the entry that decides its status. `entries` must be in the order entered."""
-    return {entry.stop: entry for entry in entries if entry.status and not entry.handed_in}
+    return {e.stop: e for e in entries if e.status and not e.handed_in and not e.overtaken}
+
+
+def latest_notes(entries: Iterable[Entry]) -> dict[str, Entry]:
+    """By stop id, the entry that gives its note. `entries` must be in the order entered."""
+    return {e.stop: e for e in entries if e.note is not None and not (e.handed_in or e.overtaken)}
 
 
 def visits_in(entries: list[Entry]) -> list[RecordedVisit]:
@@ -110,17 +126,17 @@ def visits_in(entries: list[Entry]) -> list[RecordedVisit]:
 
 def with_record(plan: Plan, entries: list[Entry]) -> Plan:
     """The stored plan, with each stop's status and note as the day's entries give them."""
-    statuses = latest_statuses(entries)
-    notes = {e.stop: e.note for e in entries if e.note is not None and not e.handed_in}
+    statuses, notes = latest_statuses(entries), latest_notes(entries)
 
     def fill_in(route: Route, stop: Stop) -> Stop:
         if stop.id in notes:
-            stop = replace(stop, note=notes[stop.id])
+            stop = replace(stop, note=notes[stop.id].note or "")
         entry = statuses.get(stop.id)
         if entry is None or entry.status is None:
             return stop
         if entry.status is Status.PLANNED:
-            return replace(stop, ruled_out=not entry.assumed and str(entry.plan) == plan.id)
+            is_of_this_route = (str(entry.plan), entry.technician) == (plan.id, route.technician.id)
+            return replace(stop, ruled_out=is_of_this_route and not entry.assumed)
         return replace(
             stop,
             status=entry.status,
@@ -130,6 +146,30 @@ def with_record(plan: Plan, entries: list[Entry]) -> Plan:
         )
 
     return plan.with_stops(fill_in) if entries else plan
+
+
+def unconfirmed_stops(route: Route) -> list[Stop]:
+    """The samples and key stops that are open or only assumed, and that can have been made."""
+    without_key = stops_without_key(route)
+    return [
+        stop
+        for stop in route.stops
+        if stop.is_work and (stop.assumed or stop.status is Status.PLANNED)
+        if not stop.ruled_out and stop.id not in without_key
+    ]
+
+
+def stops_without_key(route: Route) -> set[str]:
+    """The ids of the wells and returns that cannot be made, since their pick-up was not."""
+    missing: set[str] = set()
+    stop_ids = set()
+    for stop in route.stops:
+        if stop.action is Action.KEY_PICKUP:
+            missing -= set(stop.wells)
+            missing |= set(stop.wells if stop.status is Status.FAILED or stop.ruled_out else ())
+        elif stop.is_work and missing.issuperset(stop.wells or (stop.site,)):
+            stop_ids.add(stop.id)
+    return stop_ids
 
 
 def without_record(plan: Plan) -> Plan:

@@ -1,23 +1,27 @@
 """Ids that stay with a stop through every revision of its day."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 
 
-def with_stop_ids(plan: Plan, earlier: Plan | None) -> Plan:
+def with_stop_ids(plan: Plan, earlier: Plan | None, older: Iterable[Plan] = ()) -> Plan:
     """The plan with an id for every stop that lacks one.
 
-    A stop takes the id of the same stop in `earlier` if that is still to be done, else a new one.
+    A stop takes the id of the same stop in `earlier` if that is still to be done. A sample may also
+    take it from an `older` revision, so that a late entry finds a site that was out for a while.
     """
-    in_use = {stop.id for route in plan.routes for stop in route.stops}
+    known = [(r, stop) for r in (earlier.routes if earlier else ()) for stop in r.stops]
+    known += [(r, stop) for one in older for r in one.routes for stop in r.samples]
+    taken = {stop.id for route in plan.routes for stop in route.stops}
     free = defaultdict(list)
-    for route in earlier.routes if earlier else ():
-        for stop in route.stops:
-            if stop.status is Status.PLANNED and stop.id not in in_use:
-                free[_identity(route, stop)].append(stop.id)
+    for route, stop in known:
+        if stop.status is Status.PLANNED and stop.id not in taken:
+            free[_identity(route, stop)].append(stop.id)
+        taken.add(stop.id)
     count = max(plan.stop_ids_given, earlier.stop_ids_given if earlier else 0)
 
     def give_id(route: Route, stop: Stop) -> Stop:

@@ -1,6 +1,7 @@
 """The page's files, and the one request with which a phone sends entries and gets its route."""
 
 import asyncio
+import datetime as dt
 import hashlib
 import json
 from dataclasses import dataclass, field
@@ -24,7 +25,7 @@ from vrpwdn_core.model.phone import Link
 from vrpwdn_core.phone.throttle import WINDOW_SECONDS, Throttle
 from vrpwdn_core.phone.words import all_words
 from vrpwdn_core.planning.phones.links import ExpiredLinkError, LinkError, open_link
-from vrpwdn_core.planning.phones.receiving import PhoneEntry, receive_entry
+from vrpwdn_core.planning.phones.receiving import PhoneEntry, receive_entries
 from vrpwdn_core.planning.phones.route_view import route_view
 from vrpwdn_core.planning.workspace import Workspace
 
@@ -81,7 +82,7 @@ def phone_app(workspace: Workspace) -> ASGIApp:
     for an expired one, 413 for a body over MOST_BYTES, 429 for too many requests, and 503 if the
     workspace fails.
     """
-    files, by_link = page_files(), Throttle(PER_LINK)
+    files, by_link, turn = page_files(), Throttle(PER_LINK), asyncio.Lock()
 
     async def page_file(request: Request) -> Response:
         name = request.path_params.get("name", "index.html")
@@ -97,7 +98,10 @@ def phone_app(workspace: Workspace) -> ASGIApp:
                 return _too_many_requests()
             body = await asyncio.wait_for(request.body(), BODY_SECONDS)
             sent = msgspec.json.decode(body, type=Exchange)
-            answer = await run_in_threadpool(_answer_exchange, workspace, link, sent)
+            arrived = await run_in_threadpool(workspace.now)
+            # In turn, or the phones of a burst would fight for the database and all finish last.
+            async with turn:
+                answer = await run_in_threadpool(_answer_exchange, workspace, link, sent, arrived)
         except LinkError as error:
             return Response(status_code=410 if isinstance(error, ExpiredLinkError) else 401)
         except (msgspec.DecodeError, UnicodeError, RecursionError, TimeoutError, ClientDisconnect):
@@ -118,10 +122,12 @@ def phone_app(workspace: Workspace) -> ASGIApp:
     return _Guard(GZipMiddleware(app))  # the route goes over mobile data again and again
 
 
-def _answer_exchange(workspace: Workspace, link: Link, sent: Exchange) -> bytes:
+def _answer_exchange(
+    workspace: Workspace, link: Link, sent: Exchange, arrived: dt.datetime
+) -> bytes:
     """Store the entries that were sent. Returns an answer to each, and the route, as JSON."""
     with use_language(sent.language if sent.language in LANGUAGES else "en"):
-        answers = [receive_entry(workspace, link, entry) for entry in sent.entries]
+        answers = receive_entries(workspace, link, sent.entries, arrived)
     return msgspec.json.encode({"answers": answers, "day": route_view(workspace, link, sent.since)})
 
 

@@ -1,6 +1,7 @@
 """The page's fixed texts. A phone stores them in every language, so that it works offline."""
 
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
+from vrpwdn_core.planning.record.objections import usual_reasons
 
 
 def all_words() -> dict[str, dict[str, object]]:
@@ -22,6 +23,11 @@ def _words() -> dict[str, object]:
         "invalid": _("This link does not work. Ask the planner for a new one."),
         "notIssued": _("The planner has not issued this plan yet. Your entries wait here."),
         "cannotSave": _("This phone could not save the entry. Write it on the sheet."),
+        "noStorage": _(
+            "This browser does not let the page keep anything. Entries that are not sent yet are "
+            "lost if you close it. Allow cookies and site data, or write on the sheet."
+        ),
+        "withoutKey": _("The key was not picked up"),
         "allSent": _("All sent"),
         "noSignal": _("No connection"),
         "unsent": _("Not sent yet: {count}"),
@@ -54,12 +60,7 @@ def _words() -> dict[str, object]:
         "save": _("Save"),
         "cancel": _("Cancel"),
         "whyFailed": _("Why did it fail?"),
-        "reasons": [
-            _("Nobody there"),
-            _("No access"),
-            _("No water"),
-            _("No key, or the wrong one"),
-        ],
+        "reasons": usual_reasons(),
         "otherReason": _("As in the note"),
         "needsNote": _("Say why it failed."),
         "bacteria": _("Bacteria"),

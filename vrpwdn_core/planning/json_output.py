@@ -30,6 +30,7 @@ def _stop_json(stop: Stop) -> dict[str, Any]:
         "wells": list(stop.wells),
         **_clock_or_none("finished", stop.finished),
         "note": stop.note,
+        **({"taken_from": stop.taken_from} if stop.taken_from else {}),
     }
 
 
@@ -38,8 +39,7 @@ def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
 
     The fields are released: see docs/commands.md. Durations are in minutes.
     """
-    newest = workspace.newest_revision(plan.id)
-    is_newest, cost = newest == plan.id, plan.reserve_cost
+    replacement, cost = workspace.replacement_of(plan.id), plan.reserve_cost
     return {
         "id": plan.id,
         "date": plan.date.isoformat(),
@@ -73,8 +73,8 @@ def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
             for key in keys_not_returned(workspace, plan)
         ],
         "assumed": [stop.id for route in plan.routes for stop in route.stops if stop.assumed],
-        "out_of_date": out_of_date_reasons(workspace, plan) if is_newest else [],
-        "replaced_by": None if is_newest else newest,
+        "out_of_date": [] if replacement else out_of_date_reasons(workspace, plan),
+        "replaced_by": replacement,
     }
 
 
@@ -107,7 +107,11 @@ def due_json(routine: Mapping[str, dt.date], repeats: Mapping[str, dt.date]) -> 
 def coverage_json(tally: Tally) -> dict[str, Any]:
     """How many visits fell due, and how many had each outcome."""
     outcomes = {outcome.value: tally.outcomes[outcome] for outcome in Outcome}
-    return {"due": tally.outcomes.total(), **outcomes, "assumed": tally.assumed}
+    return {
+        "due": tally.outcomes.total(),
+        **outcomes,
+        "assumed": tally.assumed.total(),
+    }
 
 
 def history_json(history: History) -> dict[str, Any]:
@@ -118,6 +122,7 @@ def history_json(history: History) -> dict[str, Any]:
                 "plan": str(entry.plan),
                 "stop": entry.stop,
                 "action": entry.action.value,
+                "wells": list(entry.wells),
                 "status": entry.status and entry.status.value,
                 "date": entry.happened.date().isoformat(),
                 "time": f"{entry.happened:%H:%M}" if entry.timed else None,

@@ -1,7 +1,7 @@
 """The register: all sites, with the dates on which the record says that they were sampled."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -67,14 +67,16 @@ class Register:
         )
 
 
-def sites_to_sample(register: Register, site_ids: Iterable[str]) -> list[Site]:
+def sites_to_sample(
+    register: Register, site_ids: Iterable[str], spots: Mapping[str, Site] | None = None
+) -> list[Site]:
     """Look up site ids, in order and each once. Key centers and the depot are passed over.
 
-    Raises InputError, naming every id that is unknown or retired.
+    `spots` are a plan's own places. Raises InputError, naming every unknown or retired id.
     """
     sites, problems = [], []
     for site_id in dict.fromkeys(site_ids):
-        site = register.sites.get(site_id)
+        site = (spots or {}).get(site_id) or register.sites.get(site_id)
         if site is None:
             problems.append(_("{id} is not in the register.").format(id=site_id))
         elif site.retired:

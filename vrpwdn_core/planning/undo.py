@@ -158,18 +158,26 @@ def _last_site_change(workspace: Workspace) -> tuple[int, register.Change]:
         return change_id, register.read_change(connection, change_id)
 
 
-def apply_step(workspace: Workspace, step: UndoStep) -> UndoStep:
+def apply_step(workspace: Workspace, step: UndoStep, shown: Plan | None = None) -> UndoStep:
     """Put back what the step holds for the workspace, and return the step that reverses this.
 
     The step's `draft` is left to the caller. Raises ConflictError if the stored thing has changed
-    since, and InputError for an issued plan.
+    since. Raises InputError if the step would take back what is issued, or hide an issued plan that
+    is `shown`.
     """
+    is_issued = InputError(_("This plan is issued. Edit it, or withdraw it on the Today page."))
     if step.plan:
         seen = workspace.plan(step.plan.day_id, newest=True)
-        if seen.issued:
-            raise InputError(_("This plan is issued. Change it on the Today page."))
+        makes_next_revision = step.plan.revision > seen.revision
+        only_pins = step.plan.issued and step.plan.id == seen.id
+        if seen.issued and not makes_next_revision and not only_pins:
+            raise is_issued
         expect_plan_unchanged(seen, step.expected)
-        return step_for_edit(seen, go_back_to(workspace, seen, step.plan))
+        return replace(
+            step_for_edit(seen, go_back_to(workspace, seen, step.plan)), topic=step.topic
+        )
+    if step.topic is Topic.OPTIMIZING and shown and workspace.current_plan(shown.id).issued:
+        raise is_issued
     if step.sites:
         workspace.change_sites(step.sites.before, step.sites.after, may_lose_depot=True)
         return step_for_site_change(workspace)

@@ -28,7 +28,7 @@ from vrpwdn_core.planning.settings import PhoneSettings, Preferences, WorkingDay
 from vrpwdn_core.planning.time_model import TimeModel
 from vrpwdn_core.sites.register import check_register
 from vrpwdn_core.sites.sample import generate_sample, load_sample
-from vrpwdn_core.store import frequencies, keys, lessons, plans, record, register, streets
+from vrpwdn_core.store import frequencies, keys, lessons, lineage, plans, record, register, streets
 from vrpwdn_core.store.database import Database, expect_unchanged, get_document, put_document
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
@@ -156,7 +156,11 @@ class Workspace:
         return [parameter for parameter in self.get(PARAMETERS) if parameter.on_sheet]
 
     def register(self) -> Register:
-        """All sites as they are now. The snapshot is cached until a site or a visit changes."""
+        """All sites as they are now. The snapshot is cached until a site or a visit changes.
+
+        A visit that is dated after today, as only a command can record one, counts from its day on.
+        """
+        tomorrow = self.today() + dt.timedelta(1)
 
         def read_stated() -> tuple[str, dict[str, Site], list[Site]]:
             with self.database.reading() as connection:
@@ -166,13 +170,24 @@ class Workspace:
         def read() -> Register:
             sites_stamp, stated, sample = self.cached("stated", stamps[0], read_stated)
             with self.database.reading() as connection:
-                stamp = sites_stamp + record.visits_stamp(connection)
-                visited = record.last_visits(connection)
+                stamp = f"{sites_stamp}{record.visits_stamp(connection)}{tomorrow}"
+                visited = record.last_visits(connection, tomorrow)
             return Register(stamp, sample, stated, sites_stamp, visited)
 
         with self.database.reading() as connection:
-            stamps = register.stamp(connection), record.visits_stamp(connection)
+            stamps = register.stamp(connection), record.visits_stamp(connection), tomorrow
         return self.cached("register", stamps, read)
+
+    def only_assumed_sites(self, site_ids: Iterable[str]) -> set[str]:
+        """Those of these sites whose `last_sampled` is a visit that nobody has confirmed."""
+        known = self.register()
+        dates = {
+            i: known.last_visits[i]
+            for i in site_ids
+            if i in known.stated and known.sites[i] is not known.stated[i]
+        }
+        with self.database.reading() as connection:
+            return record.only_assumed_on(connection, dates)
 
     def change_sites(
         self, before: Iterable[Site], after: Iterable[Site], *, may_lose_depot: bool = False
@@ -296,24 +311,38 @@ class Workspace:
         """
         with self.database.reading() as connection:
             return plans.read(
-                connection, plans.newest_revision(connection, plan_id) if newest else plan_id
+                connection, lineage.newest(connection, plan_id) if newest else plan_id
             )
 
-    def newest_revision(self, plan_id: str) -> str:
-        """The id of the last revision of this plan's day, which may be `plan_id` itself."""
-        with self.database.reading() as connection:
-            return plans.newest_revision(connection, plan_id)
+    def current_plan(self, plan_id: str) -> Plan:
+        """Read the revision of this plan's day that is issued, or its newest if none is.
 
-    def plan_summaries(self, *, newest_only: bool = False) -> dict[str, Summary]:
-        """A summary of each saved plan by id, newest first; `newest_only` hides replaced ones."""
+        Raises InputError if there is no such plan.
+        """
         with self.database.reading() as connection:
-            hidden = plans.replaced_ids(connection) if newest_only else set()
-            return {
-                key: row for key, row in plans.summaries(connection).items() if key not in hidden
-            }
+            return plans.read_current(connection, plan_id)
+
+    def current_revision(self, plan_id: str) -> str:
+        """The id of the `current_plan`, which may be `plan_id` itself."""
+        with self.database.reading() as connection:
+            return lineage.current(connection, plan_id)
+
+    def replacement_of(self, plan_id: str) -> str | None:
+        """The id of the revision that has replaced this one. An issued one holds until the next."""
+        with self.database.reading() as connection:
+            return lineage.replacement(connection, plan_id)
+
+    def plan_summaries(self, *, current_only: bool = False) -> dict[str, Summary]:
+        """A summary of each saved plan by id, newest first; or only of each `current_plan`."""
+        with self.database.reading() as connection:
+            summaries = plans.summaries(connection)
+            if not current_only:
+                return summaries
+            hidden = lineage.replaced_ids(connection) | lineage.waiting_ids(connection)
+        return {key: summary for key, summary in summaries.items() if key not in hidden}
 
     def plans_of_day(self, date: dt.date) -> dict[str, Summary]:
-        """By id, a summary of the last revision of each plan for that date, newest first."""
+        """By id, a summary of the current revision of each plan for that date, newest first."""
         with self.database.reading() as connection:
             return plans.summaries_of_day(connection, date)
 

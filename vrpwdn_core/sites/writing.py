@@ -3,7 +3,7 @@
 import csv
 import datetime as dt
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -33,9 +33,10 @@ _NUMBER_TYPES = {
 _WIDE_COLUMNS = ("name", "address", "notes")
 
 
-def write_register(sites: Iterable[Site], file_format: str) -> bytes:
+def write_register(sites: Iterable[Site], file_format: str, assumed: Collection[str] = ()) -> bytes:
     """Write the sites as a file that imports back unchanged, and give its content.
 
+    `assumed` are the ids of those whose last sample nobody has confirmed; a further column says so.
     Raises InputError if `file_format` is not one of `EXPORT_FORMATS`.
     """
     if file_format not in EXPORT_FORMATS:
@@ -47,6 +48,10 @@ def write_register(sites: Iterable[Site], file_format: str) -> bytes:
     listed = list(sites)
     columns = (*SITE_FIELDS, "retired") if any(site.retired for site in listed) else SITE_FIELDS
     records = [{column: _cell(site, column) for column in columns} for site in listed]
+    if assumed:
+        columns = (*columns, "only_assumed")
+        for site, cells in zip(listed, records, strict=True):
+            cells["only_assumed"] = "yes" if site.id in assumed else None
     writers = {"csv": _csv, "xlsx": _xlsx, "geojson": _geojson, "gpkg": _geopackage}
     return writers[file_format](columns, records)
 

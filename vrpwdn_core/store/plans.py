@@ -1,8 +1,9 @@
-"""Saved plans, their revisions, and when they were handed out."""
+"""Saved plans, and when they were handed out. `lineage` says which revision counts."""
 
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import msgspec
 
@@ -11,9 +12,15 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.keys import key_moves
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.plan_summary import Summary
-from vrpwdn_core.model.record import Handout, HandoutKind, with_record, without_record
+from vrpwdn_core.model.record import (
+    Handout,
+    HandoutKind,
+    unconfirmed_stops,
+    with_record,
+    without_record,
+)
 from vrpwdn_core.model.stop_ids import with_stop_ids
-from vrpwdn_core.store import keys, record
+from vrpwdn_core.store import keys, lineage, record
 from vrpwdn_core.store.database import Connection, expect_unchanged, pack, unpack
 
 _decode_summary = msgspec.json.Decoder(Summary).decode
@@ -40,7 +47,13 @@ def read_planned(connection: Connection, plan_id: str) -> Plan:
     row = connection.execute("SELECT id, body FROM plans WHERE id = ?", (plan_id,)).fetchone()
     if not row:
         raise InputError(_("There is no saved plan {id}.").format(id=plan_id))
-    return replace(unpack(row[1], Plan), id=str(row[0]))
+    return replace(_decode_plan(row[1]), id=str(row[0]))
+
+
+@lru_cache(maxsize=8)
+def _decode_plan(body: bytes) -> Plan:
+    """Cached, since each entry and each phone reads the same day, and its paths are long."""
+    return unpack(body, Plan)
 
 
 def read(connection: Connection, plan_id: str, entry_count: int | None = None) -> Plan:
@@ -54,34 +67,46 @@ def read(connection: Connection, plan_id: str, entry_count: int | None = None) -
     return with_record(plan, [entry for entry in entries if entry.plan <= int(plan.id)])
 
 
-def newest_revision(connection: Connection, plan_id: str) -> str:
-    """The id of the last revision of this plan's day. It is `plan_id` if none replaces it."""
-    query = "SELECT id FROM plans WHERE replaces = ?"
-    while row := connection.execute(query, (plan_id,)).fetchone():
-        plan_id = str(row[0])
-    return plan_id
+def read_current(connection: Connection, plan_id: str) -> Plan:
+    """`read` the day's revision that is in force, or its newest if none is."""
+    return read(connection, lineage.current(connection, plan_id))
+
+
+def revisions_with_record(connection: Connection, plan: Plan) -> Iterator[Plan]:
+    """The plan and those whose sheets it replaced, newest first, with all that the record says."""
+    yield plan
+    entries = record.of_day(connection, plan.day_id) if plan.previous_id else []
+    while plan.previous_id:
+        plan = with_record(read_planned(connection, plan.previous_id), entries)
+        yield plan
 
 
 def derive(connection: Connection, plan_id: str) -> None:
-    """Bring the visits and the keys up to date with the record of this plan's day."""
-    plan = read_planned(connection, newest_revision(connection, plan_id))
+    """Bring the visits, the keys and the unconfirmed stops up to date with this day's record."""
+    plan = read_planned(connection, lineage.current(connection, plan_id))
     entries = record.of_day(connection, plan.day_id)
+    plan = with_record(plan, entries)
     record.derive_visits(connection, plan.day_id, entries)
-    keys.derive(connection, plan.day_id, key_moves(with_record(plan, entries), entries))
+    keys.derive(connection, plan.day_id, key_moves(plan, entries))
+    unconfirmed = sum(len(unconfirmed_stops(route)) for route in plan.routes)
+    lineage.set_unconfirmed(connection, plan.day_id, unconfirmed)
 
 
 def add(connection: Connection, plan: Plan, now: dt.datetime, earlier: Plan | None = None) -> Plan:
-    """Save a new day, or the revision that replaces `earlier`.
+    """Save a new day, or the next revision of the day of `earlier`.
 
     Returns the plan with its own id, its day's and those of its stops.
     """
+    last = read_planned(connection, lineage.newest(connection, earlier.id)) if earlier else None
     row = connection.execute(
         "INSERT INTO plans (date, streets, replaces, summary, body) VALUES (?, '', ?, '', x'')",
-        (str(plan.date), earlier.id if earlier else None),
+        (str(plan.date), last.id if last else None),
     )
     plan_id = str(row.lastrowid)
-    if earlier:
-        plan = replace(plan, id=plan_id, day_id=earlier.day_id, previous_id=earlier.id)
+    if last:
+        given = max(plan.stop_ids_given, last.stop_ids_given)
+        plan = replace(plan, id=plan_id, day_id=last.day_id, stop_ids_given=given)
+        plan = plan.numbered(last.revision + 1)
     else:
         plan = replace(plan, id=plan_id, day_id=plan_id, previous_id="", stop_ids_given=0)
         plan = plan.with_stops(lambda _route, stop: replace(stop, id=""))
@@ -91,13 +116,22 @@ def add(connection: Connection, plan: Plan, now: dt.datetime, earlier: Plan | No
 def overwrite(connection: Connection, plan: Plan, now: dt.datetime, earlier: Plan | None) -> Plan:
     """Store the plan under its id, without its statuses, and return it with ids for all stops.
 
-    Stops that lack an id take it from the same stop in `earlier`, if there is one.
+    Stops that lack an id take it from the same stop in `earlier` or before, if there is one. An
+    issued plan comes into force.
     """
-    plan = with_stop_ids(plan, earlier)
+    lacks_ids = any(not stop.id for route in plan.routes for stop in route.samples)
+    older = revisions_with_record(connection, earlier) if earlier and lacks_ids else ()
+    plan = with_stop_ids(plan, earlier, older)
     connection.execute(
         "UPDATE plans SET streets = ?, summary = ?, body = ? WHERE id = ?",
         (plan.streets.id, _summary(plan, now), pack(without_record(plan)), plan.id),
     )
+    connection.execute("DELETE FROM planned_sites WHERE plan = ?", (plan.id,))
+    rows = ((site_id, plan.id) for site_id in plan.sites)
+    connection.executemany("INSERT INTO planned_sites VALUES (?, ?)", rows)
+    if plan.issued:
+        lineage.put_in_force(connection, plan)
+        derive(connection, plan.id)
     return plan
 
 
@@ -106,8 +140,8 @@ def expect_current(connection: Connection, seen: Plan) -> None:
 
     New entries in the record are no change. Raises InputError if the plan was deleted.
     """
-    newest = read_planned(connection, newest_revision(connection, seen.id))
-    expect_unchanged(newest, without_record(seen))
+    stored = read_planned(connection, lineage.replacement(connection, seen.id) or seen.id)
+    expect_unchanged(stored, without_record(seen))
 
 
 def delete(connection: Connection, seen: Plan) -> None:
@@ -122,6 +156,7 @@ def delete(connection: Connection, seen: Plan) -> None:
         raise InputError(_("A plan that was printed or exported is kept, and cannot be deleted."))
     connection.execute("DELETE FROM handouts WHERE plan = ?", (seen.id,))
     connection.execute("DELETE FROM phone_links WHERE day = ?", (seen.id,))
+    connection.execute("DELETE FROM planned_sites WHERE plan = ?", (seen.id,))
     connection.execute("DELETE FROM plans WHERE id = ?", (seen.id,))
 
 
@@ -132,9 +167,23 @@ def summaries(connection: Connection) -> dict[str, Summary]:
 
 
 def summaries_of_day(connection: Connection, date: dt.date) -> dict[str, Summary]:
-    """By id, the summary of the newest revision of each plan for that date, newest first."""
-    rows = reversed(_newest_rows(connection, date, date))
-    return {str(plan_id): _decode_summary(text) for plan_id, text in rows}
+    """By id, the summary of the `lineage.current` revision of each plan of a date, newest first."""
+    query = "SELECT id, summary FROM plans WHERE date = ? ORDER BY id DESC"
+    rows = {str(plan_id): text for plan_id, text in connection.execute(query, (str(date),))}
+    return {i: _decode_summary(rows[i]) for i in rows if lineage.current(connection, i) == i}
+
+
+def ids_with_site(connection: Connection, site_id: str) -> set[str]:
+    """The ids of all saved revisions that name the site."""
+    rows = connection.execute("SELECT plan FROM planned_sites WHERE site = ?", (site_id,))
+    return {str(row[0]) for row in rows}
+
+
+def stamp(connection: Connection, date: dt.date, plan_id: str) -> tuple[object, ...]:
+    """A cheap value that changes with this plan, and with each revision or issue on that date."""
+    query = """SELECT id, summary FROM plans WHERE date = ?
+        AND (id = ? OR replaces NOT NULL OR id IN (SELECT plan FROM issued_plans))"""
+    return tuple(connection.execute(query, (str(date), plan_id)))
 
 
 def mark_undone(connection: Connection, plan_id: str, *, undone: bool) -> None:
@@ -154,35 +203,22 @@ def latest_until(connection: Connection, date: dt.date) -> Plan | None:
     return read_planned(connection, row[0]) if row else None
 
 
-def replaced_ids(connection: Connection) -> set[str]:
-    """The ids of all plans that have a later revision."""
-    rows = connection.execute("SELECT replaces FROM plans WHERE replaces IS NOT NULL")
-    return {str(row[0]) for row in rows}
-
-
-def _newest_rows(connection: Connection, first: dt.date, last: dt.date) -> list[tuple[str, str]]:
-    return connection.execute(
-        """SELECT id, summary FROM plans WHERE date BETWEEN ? AND ?
-        AND id NOT IN (SELECT replaces FROM plans WHERE replaces IS NOT NULL) ORDER BY id""",
-        (str(first), str(last)),
-    ).fetchall()
-
-
 def recorded_between(connection: Connection, first: dt.date, last: dt.date) -> Iterator[Plan]:
-    """The newest revision, with statuses, of each day from `first` to `last` that has entries.
+    """The revision in force, with statuses, of each day from `first` to `last` that has entries.
 
     The plans are read one at a time, so use them before the transaction ends.
     """
-    recorded = {day for (day,) in connection.execute("SELECT DISTINCT day FROM entries")}
-    wanted = {newest_revision(connection, str(day)) for day in recorded if day}
-    rows = _newest_rows(connection, first, last)
-    return (read(connection, plan_id) for plan_id, _text in rows if str(plan_id) in wanted)
+    recorded = connection.execute(
+        "SELECT plan FROM issued_plans WHERE day IN (SELECT day FROM entries)"
+    )
+    wanted = {str(row[0]) for row in recorded}
+    ids = lineage.in_force_between(connection, first, last)
+    return (read(connection, plan_id) for plan_id in ids if plan_id in wanted)
 
 
 def issued_between(connection: Connection, first: dt.date, last: dt.date) -> list[Plan]:
-    """The newest revision, with statuses, of each issued plan from `first` to `last`."""
-    rows = _newest_rows(connection, first, last)
-    return [read(connection, plan_id) for plan_id, text in rows if _decode_summary(text).issued]
+    """The revision in force, with statuses, of each issued plan from `first` to `last`."""
+    return [read(connection, i) for i in lineage.in_force_between(connection, first, last)]
 
 
 def log_handout(connection: Connection, plan_id: str, handout: Handout) -> None:
@@ -195,3 +231,9 @@ def handouts(connection: Connection, plan_id: str) -> list[Handout]:
     """What `log_handout` stored for this one revision, oldest first."""
     rows = connection.execute("SELECT body FROM handouts WHERE plan = ? ORDER BY id", (plan_id,))
     return [msgspec.json.decode(body, type=Handout) for (body,) in rows]
+
+
+def day_handouts(connection: Connection, plan_id: str) -> list[Handout]:
+    """The `handouts` of all revisions of this plan's day, revision by revision."""
+    ids = lineage.revision_ids(connection, plan_id)
+    return [handout for one in ids for handout in handouts(connection, one)]

@@ -1,6 +1,7 @@
 """The readings, and the planners' decisions on repeat samples. Both only ever grow.
 
-A reading is *current* unless a later one corrects it, or it is itself only a withdrawal.
+A reading is *current* unless a later one corrects it, or it is itself only a withdrawal. The rows
+of an import that is not finished are no readings yet: see `reading_imports`.
 """
 
 import datetime as dt
@@ -11,10 +12,14 @@ from dataclasses import replace
 import msgspec
 
 from vrpwdn_core.model.reading import Reading, RepeatDecision
-from vrpwdn_core.store.database import Connection, get_document, put_document
+from vrpwdn_core.store.database import Connection, Database, get_document, put_document
+
+ROWS_AT_ONCE = 20_000
+Row = tuple[int, int | None, str, str, str, str, bytes]
 
 _decode = msgspec.json.Decoder(Reading).decode
 _UNCORRECTED = "NOT EXISTS (SELECT 1 FROM readings AS later WHERE later.corrects = readings.id)"
+_FINISHED = "NOT EXISTS (SELECT 1 FROM unfinished_imports WHERE readings.id BETWEEN first AND last)"
 
 
 def stamp(connection: Connection) -> str:
@@ -22,13 +27,16 @@ def stamp(connection: Connection) -> str:
     return get_document(connection, "readings_stamp", str, "")
 
 
-def _renew_stamp(connection: Connection) -> None:
+def renew_stamp(connection: Connection) -> None:
     put_document(connection, "readings_stamp", secrets.token_hex(8))
 
 
 def next_id(connection: Connection) -> int:
     """The id that `append` will give to the first reading that it stores."""
-    return connection.execute("SELECT coalesce(max(id), 0) + 1 FROM readings").fetchone()[0]
+    query = """SELECT 1 + max(
+        (SELECT coalesce(max(id), 0) FROM readings),
+        (SELECT coalesce(max(last), 0) FROM unfinished_imports))"""
+    return connection.execute(query).fetchone()[0]
 
 
 def append(connection: Connection, readings: Iterable[Reading]) -> None:
@@ -37,17 +45,25 @@ def append(connection: Connection, readings: Iterable[Reading]) -> None:
         reading if reading.id else replace(reading, id=number)
         for number, reading in enumerate(readings, next_id(connection))
     )
-    rows = [
+    if rows := rows_of(numbered):
+        insert(connection, rows)
+        renew_stamp(connection)
+
+
+def rows_of(readings: Iterable[Reading]) -> list[Row]:
+    """The readings, which must have ids, as `insert` takes them."""
+    return [
         (r.id, r.corrects, r.site, r.parameter, str(r.date), r.stop, msgspec.json.encode(r))
-        for r in numbered
+        for r in readings
     ]
-    if rows:
-        connection.executemany("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
-        _renew_stamp(connection)
+
+
+def insert(connection: Connection, rows: list[Row]) -> None:
+    connection.executemany("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
 
 
 def _select(connection: Connection, clauses: str, *values: object) -> Iterator[Reading]:
-    rows = connection.execute(f"SELECT body FROM readings WHERE {clauses}", values)
+    rows = connection.execute(f"SELECT body FROM readings WHERE {_FINISHED} AND {clauses}", values)
     return (_decode(body) for (body,) in rows)
 
 
@@ -61,9 +77,11 @@ def sampling_order(reading: Reading) -> tuple[dt.date, int, int]:
     return reading.date, reading.minute or 0, reading.id
 
 
-def between(connection: Connection, first: dt.date, last: dt.date) -> list[Reading]:
+def between(database: Database, first: dt.date, last: dt.date) -> list[Reading]:
     """The current readings from `first` to `last`, both included, in the order taken."""
-    return _current(connection, "date BETWEEN ? AND ?", str(first), str(last))
+    history = history_between(database, first, last)
+    corrected = {reading.corrects for reading in history}  # a correction keeps the date
+    return sorted((r for r in history if r.value and r.id not in corrected), key=sampling_order)
 
 
 def series(
@@ -79,6 +97,12 @@ def of_stop(connection: Connection, stop_id: str) -> list[Reading]:
     return _current(connection, "stop = ? AND stop != ''", stop_id)
 
 
+def last_said_of_stop(connection: Connection, stop_id: str) -> list[Reading]:
+    """Like `of_stop` with the withdrawals, in the order entered, but those with a value last."""
+    found = _select(connection, f"stop = ? AND stop != '' AND {_UNCORRECTED}", stop_id)
+    return sorted(found, key=lambda reading: (bool(reading.value), reading.id))
+
+
 def is_current(connection: Connection, reading: Reading) -> bool:
     """Whether the reading is stored just so, has a value, and has not been corrected."""
     return _current(connection, "id = ?", reading.id) == [reading]
@@ -91,9 +115,25 @@ def latest(connection: Connection, site_id: str, parameter: str) -> Reading | No
     return series(connection, site_id, parameter, last.date)[-1] if last else None
 
 
-def history_between(connection: Connection, first: dt.date, last: dt.date) -> list[Reading]:
-    """All readings from `first` to `last`, corrected ones too, in the order entered."""
-    return list(_select(connection, "date BETWEEN ? AND ? ORDER BY id", str(first), str(last)))
+def history_between(database: Database, first: dt.date, last: dt.date) -> list[Reading]:
+    """All readings from `first` to `last`, corrected ones too, in the order entered.
+
+    Years of them are read a few days at a time, since nobody can write while somebody reads.
+    """
+    query = f"SELECT body FROM readings WHERE {_FINISHED} AND date BETWEEN ? AND ?"
+    next_part = (
+        "SELECT date FROM readings WHERE date BETWEEN ? AND ? ORDER BY date LIMIT 1 OFFSET ?"
+    )
+    found: list[Reading] = []
+    while True:
+        with database.reading() as connection:
+            row = connection.execute(next_part, (str(first), str(last), ROWS_AT_ONCE)).fetchone()
+            until = dt.date.fromisoformat(row[0]) if row else last
+            rows = connection.execute(query, (str(first), str(until))).fetchall()
+        found += (_decode(body) for (body,) in rows)
+        if until == last:
+            return sorted(found, key=lambda reading: reading.id)
+        first = until + dt.timedelta(1)
 
 
 def history_of_site(connection: Connection, site_id: str) -> list[Reading]:
@@ -103,8 +143,8 @@ def history_of_site(connection: Connection, site_id: str) -> list[Reading]:
 
 def date_range(connection: Connection) -> tuple[dt.date, dt.date] | None:
     """The first and the last date of any reading, corrected or not. None if there are none."""
-    query = "SELECT (SELECT min(date) FROM readings), (SELECT max(date) FROM readings)"
-    first, last = connection.execute(query).fetchone()
+    ordered = f"SELECT date FROM readings WHERE {_FINISHED} ORDER BY date"
+    first, last = connection.execute(f"SELECT ({ordered}), ({ordered} DESC)").fetchone()
     return (dt.date.fromisoformat(first), dt.date.fromisoformat(last)) if first else None
 
 
@@ -117,7 +157,7 @@ def add_decisions(connection: Connection, decisions: Iterable[RepeatDecision]) -
     """Store decisions on repeats. A later one on the same reading and site overrides an earlier."""
     rows = ((msgspec.json.encode(decision),) for decision in decisions)
     connection.executemany("INSERT INTO repeat_decisions (body) VALUES (?)", rows)
-    _renew_stamp(connection)
+    renew_stamp(connection)
 
 
 def closed_repeats(connection: Connection) -> dict[tuple[int, str], RepeatDecision]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import msgspec
 
@@ -39,6 +39,13 @@ def of_day(connection: Connection, day_id: str) -> list[Entry]:
 def of_site(connection: Connection, site_id: str) -> list[Entry]:
     """All entries about one site, in the order entered."""
     return _entries(connection, "site = ?", site_id)
+
+
+def days_with_key(connection: Connection, well: str) -> set[int]:
+    """The ids of the days on which the well's key was picked up or returned."""
+    return {
+        row[0] for row in connection.execute("SELECT day FROM key_moves WHERE well = ?", (well,))
+    }
 
 
 def of_keys_handed_in(connection: Connection) -> list[Entry]:
@@ -105,6 +112,14 @@ def last_visits(connection: Connection, before: dt.date = dt.date.max) -> dict[s
         (str(before),),
     )
     return {site: dt.date.fromisoformat(date) for site, date in rows if date}
+
+
+def only_assumed_on(connection: Connection, dates: Mapping[str, dt.date]) -> set[str]:
+    """Of these sites, each given with a date, those whose visits of that date nobody confirmed."""
+    query = "SELECT min(assumed) FROM visits WHERE site = ? AND date = ?"
+    return {
+        i for i, date in dates.items() if connection.execute(query, (i, str(date))).fetchone()[0]
+    }
 
 
 def was_visited(connection: Connection, site_id: str, date: dt.date) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.store.migrations import format_1, format_2, format_3, format_4, format_5
+from vrpwdn_core.store.migrations import format_1, format_2, format_3, format_4, format_5, format_6
 
 APPLICATION_ID = 0x56525057  # "VRPW"
 
@@ -20,6 +20,7 @@ MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [
     format_3.migrate,
     format_4.migrate,
     format_5.migrate,
+    format_6.migrate,
 ]
 
 

@@ -23,7 +23,8 @@ def upgrade(database: Database) -> None:
                 copy = folder / f"before-upgrade-format-{version}-{stamp}.sqlite"
                 back_up(folder, copy)
             schema.migrate(connection)
-            for (day,) in connection.execute("SELECT DISTINCT day FROM entries").fetchall():
+            days = "SELECT day FROM entries UNION SELECT day FROM issued_plans"
+            for (day,) in connection.execute(days).fetchall():
                 plans.derive(connection, str(day))
     except Exception:
         if copy:

@@ -64,12 +64,26 @@ def tell(text: str, level: Level = "success", items: Sequence[str] = ()) -> None
         pending.append((level, text, items))
 
 
+def late_error_teller() -> Callable[[Exception], None]:
+    """A function by which another thread can queue an error for this session's next page."""
+    late_errors = st.session_state.setdefault("late_errors", [])
+    return lambda error: late_errors.append(_error_message(error))
+
+
+def has_late_errors() -> bool:
+    """Whether an error from another thread waits to be shown."""
+    return bool(st.session_state.get("late_errors"))
+
+
 def _one_line(text: str, items: Sequence[str]) -> str:
     return " ".join((text, _(", ").join(items))).strip()
 
 
 def show_in_status_bar() -> None:
     """Draw the queued messages that fit. The others wait for `show_long_notices`."""
+    while has_late_errors():
+        text, items = st.session_state.late_errors.pop(0)
+        tell(text, "error", items)
     pending, shown, too_long = st.session_state.get("pending_notices", ()), [], []
     room = STATUS_LETTERS
     for level, text, items in pending:

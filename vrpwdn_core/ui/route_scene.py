@@ -6,6 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from vrpwdn_core.export.text import outcome_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import flag_text, left_out_text
@@ -40,6 +41,7 @@ def _stop_marker(
     lines.append(_(", ").join(show_clock(stop.begin) for _number, stop in stops))
     if wells := sorted({well for _number, stop in stops for well in stop.wells}):
         lines.append(_("Opens {wells}").format(wells=_(", ").join(wells)))
+    lines += dict.fromkeys(outcome_label(s) for _n, s in stops if s.status is not Status.PLANNED)
     flags = [flag_text(flag) for _number, stop in stops for flag in stop.flags]
     return {
         "id": site.id,

@@ -20,6 +20,7 @@ from vrpwdn_core.model.crew import (
 )
 from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.planning.record.author import local_user
+from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.store import drafts
 from vrpwdn_core.store.database import Connection
@@ -42,7 +43,9 @@ class Draft:
     sample_limit: float | None = None  # the holding time, in minutes
     keeps_reserve: bool = True  # plan with a reserve for delays
     plan_id: str = ""  # the plan on the planning page, whose newest revision is shown
+    is_separate: bool = False  # it is to be a second plan, beside the one that the date has
     hides_first_steps: bool = False
+    opened_on: dt.date = field(default_factory=lambda: workspace().today())  # last used then
 
 
 class DraftChanges(TypedDict, total=False):
@@ -58,7 +61,9 @@ class DraftChanges(TypedDict, total=False):
     sample_limit: float | None
     keeps_reserve: bool
     plan_id: str
+    is_separate: bool
     hides_first_steps: bool
+    opened_on: dt.date
 
 
 def _owner() -> str:
@@ -96,8 +101,9 @@ def begin() -> None:
         )
         if not own:
             state.draft_id = secrets.token_hex(8)
-            if found.date < (today := workspace().today()):
-                found = replace(found, date=today, selection=(), plan_id="")
+            found = replace(found, opened_on=(today := workspace().today()))
+            if found.date < today:
+                found = replace(found, date=today, selection=(), plan_id="", is_separate=False)
         state.update(draft=found, plan_tab="routes")
     if st.query_params.get("draft") != state.draft_id:
         st.query_params["draft"] = state.draft_id
@@ -141,9 +147,9 @@ def working_crew() -> list[Technician]:
 
 
 def current_plan() -> Plan | None:
-    """The newest revision of the draft's plan, or None if it has none or that is gone."""
+    """The `plan_to_edit` of the draft's day, or None if it has none or that is gone."""
     with suppress(InputError):  # deleted, or gone with a restore
-        return workspace().plan(draft().plan_id, newest=True) if draft().plan_id else None
+        return plan_to_edit(workspace(), draft().plan_id) if draft().plan_id else None
     return None
 
 
@@ -156,6 +162,8 @@ def draft_of(plan: Plan) -> DraftChanges:
         "date": plan.date,
         "goal": plan.goal,
         "sample_limit": plan.sample_limit,
+        "keeps_reserve": plan.keeps_reserve,
+        "is_separate": False,
         "crew_size": len(plan.routes),
         "start": first.start,
         "shift_minutes": first.end - first.start,

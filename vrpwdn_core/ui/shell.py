@@ -3,7 +3,7 @@
 import streamlit as st
 
 from vrpwdn_core.i18n import LANGUAGES, _, is_persian, language, set_default_language
-from vrpwdn_core.ui import jobs, notices, session, undo
+from vrpwdn_core.ui import jobs, notices, session, undo, watching
 from vrpwdn_core.ui.navigation import all_pages, menu
 from vrpwdn_core.ui.server.head_start import wait_for_imports
 from vrpwdn_core.ui.server.map_data import STATIC
@@ -42,6 +42,7 @@ def main() -> None:
     set_default_language(session.language)
     session.begin()
     jobs.collect()
+    watching.begin()
     pages = all_pages()
     page = st.navigation(menu(pages), position="top")
     st.set_page_config(
@@ -62,6 +63,8 @@ def main() -> None:
             notices.show_error(error)
     with above_page:
         notices.show_long_notices()
+    with st.container(key="watching"):
+        watching.keep_watching()
     start_warm_up()
     jobs.watch(status_bar)
     notices.forget_shown()

@@ -17,6 +17,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning import undo
+from vrpwdn_core.planning.saved_plans.changes import changed_sheets_text
 from vrpwdn_core.planning.undo import Topic, UndoStep
 from vrpwdn_core.planning.workspace import Document
 from vrpwdn_core.store import plans, undo_steps
@@ -161,7 +162,7 @@ def _undo_or_redo(page: str, to_redo: bool) -> None:
         step: UndoStep = unpack(undo_steps.read(connection, step_id), UndoStep)
     shown = session.current_plan()
     try:
-        way_back = undo.apply_step(workspace(), step)
+        way_back = undo.apply_step(workspace(), step, shown)
     except (ConflictError, InputError) as error:
         with workspace().database.writing() as connection:
             undo_steps.delete(connection, step_id)  # or it would block all steps before it
@@ -173,7 +174,7 @@ def _undo_or_redo(page: str, to_redo: bool) -> None:
     with workspace().database.writing() as connection:
         session.save_draft(connection)
         undo_steps.toggle_undone(connection, step_id, pack(way_back))
-        if step.topic is Topic.OPTIMIZING:
+        if step.topic is Topic.OPTIMIZING and not step.plan:
             optimized = step if to_redo else way_back
             plans.mark_undone(connection, optimized.draft.get("plan_id", ""), undone=not to_redo)
     tell((_("Redone: {what}.") if to_redo else _("Undone: {what}.")).format(what=step.topic.label))
@@ -184,7 +185,6 @@ def _undo_or_redo(page: str, to_redo: bool) -> None:
 
 
 def tell_of_new_revision(seen: Plan, saved: Plan) -> None:
-    """Warn that the sheets must be printed again, if saving `seen` made a new revision."""
+    """Say whose sheets must be printed again, if saving `seen` made a new revision."""
     if saved.revision > seen.revision:
-        text = _("The plan had been printed, so this is revision {number}. Print the sheets again.")
-        tell(text.format(number=show_number(saved.revision)), "warning")
+        tell(changed_sheets_text(saved), "warning")

@@ -12,7 +12,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from vrpwdn_core.i18n import _, is_persian, language, use_language
-from vrpwdn_core.logs import log_failure
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import (
     MINUTES_PER_DAY,
@@ -23,7 +22,7 @@ from vrpwdn_core.model.units import (
     with_direction_mark,
 )
 from vrpwdn_core.sites.values import parse_date
-from vrpwdn_core.ui.notices import guard_callback, show_long_notices
+from vrpwdn_core.ui.notices import guard_callback, late_error_teller, show_long_notices
 
 Value = TypeVar("Value")
 MOST_ROWS = 300
@@ -274,16 +273,16 @@ def download(
     """Draw a button that downloads a file called `name`.
 
     `make` runs only when it is pressed, outside the session, in the language of the page. Its
-    errors go to the log.
+    errors are shown as a message a moment later.
     """
-    code = language()
+    code, tell_later = language(), late_error_teller()
 
     def content() -> bytes:
         with use_language(code):
             try:
                 return make()
             except Exception as error:
-                log_failure(error)
+                tell_later(error)
                 raise
 
     options.setdefault("icon", ":material/download:")

@@ -87,7 +87,8 @@ export function stopList(route, shownId, words, choose) {
 }
 
 export function statusText(stop, words) {
-  if (!isWork(stop) || stop.status === "planned") return "";
+  if (!isWork(stop)) return "";
+  if (stop.status === "planned") return stop.lacksKey ? words.withoutKey : "";
   if (stop.byOther) return `${words[stop.status]} (${words.byOther})`;
   return stop.assumed ? words.assumed : words[stop.status];
 }

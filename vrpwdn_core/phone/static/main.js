@@ -1,11 +1,13 @@
 // Draws the page from what the phone has stored, and keeps that in step with the server.
 
+import * as clock from "./clock.js";
+import { adoptSingleDraft, draftsOf, dropDraft, keepDraft } from "./drafts.js";
 import { button, element, isolated, paragraph, section } from "./elements.js";
 import { answeredEntry, changesBox, keysBox, statusText, stopList, unsentList } from "./lists.js";
 import * as outbox from "./outbox.js";
 import { routeWith } from "./route.js";
 import { place, stopForm } from "./stop_form.js";
-import { load, save } from "./storage.js";
+import { isBlocked, load, save } from "./storage.js";
 import allWords from "./words.js";
 
 const POLL_MS = 20_000;
@@ -56,8 +58,8 @@ function render() {
   const looks = { ...shown?.stop, isUnsent: null };
   draw(
     "stop",
-    [link?.token, Boolean(route), looks, shown?.fields, shown?.caption],
-    () => route && stopPart(shown, route, words),
+    [link?.token, Boolean(route), link?.day?.withdrawn, looks, shown?.fields, shown?.caption],
+    () => route && !link.day.withdrawn && stopPart(shown, route, words),
   );
   draw("rest", [route, shown?.stop.id, unsent], () => [
     route && keysBox(route.keys, words),
@@ -70,8 +72,8 @@ function render() {
 // The stop to show. One with a half-typed entry stays, even if a re-plan has taken it away.
 function shownStop(link, route) {
   const words = allWords[language];
-  const draft = draftOf(link);
-  const id = chosenId ?? draft?.stop.id ?? route.next?.id;
+  const id = chosenId ?? draftsOf(link.day.owner)[0]?.stop.id ?? route.next?.id;
+  const draft = draftOf(link, id);
   const stop = route.stops.find((one) => one.id === id);
   if (!stop && draft)
     return { stop: draft.stop, fields: draft.fields, caption: "", isMovedAway: true };
@@ -85,9 +87,8 @@ function shownStop(link, route) {
   };
 }
 
-function draftOf(link) {
-  const draft = load("draft");
-  return draft?.owner === link.day.owner ? draft : null;
+function draftOf(link, stopId) {
+  return draftsOf(link.day.owner).find((draft) => draft.stop.id === stopId);
 }
 
 function head(route, notSent, words) {
@@ -125,10 +126,11 @@ function messages(link, route, answered, words) {
     render();
   };
   return [
+    isBlocked && section("error", words.noStorage),
     !link && section("", words.noLink),
     link && !route && section(link.problem ? "error" : "", words[link.problem ?? "loading"]),
     route?.otherDay && section("error", route.otherDay),
-    route && !link.day.issued && section("warning", words.notIssued),
+    route && !link.day.issued && !link.day.withdrawn && section("warning", words.notIssued),
     route?.changes.length > 0 &&
       changesBox(route.changes, words, thenRender(outbox.acknowledgeChanges)),
     answered.map((entry) =>
@@ -149,18 +151,17 @@ function stopPart(shown, route, words) {
   }
   const { stop, fields, isMovedAway } = shown;
   const link = outbox.currentLink();
-  const draft = draftOf(link);
   const actions = {
-    keep: (typed) => save("draft", { owner: link.day.owner, stop, fields, typed }),
+    keep: (typed) => keepDraft({ owner: link.day.owner, stop, fields, typed }),
     submit: (entered) => submit(link, shown, entered, words),
   };
   const leave = () => {
-    if (draftOf(link)?.stop.id === stop.id) save("draft", null);
+    dropDraft(stop);
     choose(null);
   };
   return [
     isMovedAway && section("warning", words.movedAway, button(words.discard, leave)),
-    stopForm({ ...shown, draft: draft?.stop.id === stop.id ? draft.typed : null, words, actions }),
+    stopForm({ ...shown, draft: draftOf(link, stop.id)?.typed, words, actions }),
     !isMovedAway &&
       route.next &&
       stop !== route.next &&
@@ -176,7 +177,8 @@ function submit(link, { stop, fields }, entered, words) {
   const isChange =
     entered.status || entered.note !== undefined || Object.keys(entered.readings).length;
   if (isChange && !outbox.enter(link, stop, summary, entered)) return alert(words.cannotSave);
-  if (draftOf(link)?.stop.id === stop.id) save("draft", null);
+  dropDraft(stop);
+  clock.remember();
   choose(null);
   exchange();
 }
@@ -198,7 +200,15 @@ async function exchange() {
 }
 
 function poll() {
+  if (!document.hidden) clock.remember();
   if (!exchanging && (!document.hidden || outbox.entries().some(outbox.isPending))) exchange();
+}
+
+async function keepForOffline() {
+  await Promise.all([
+    navigator.serviceWorker?.register("worker.js"),
+    navigator.storage?.persist?.(),
+  ]);
 }
 
 function start() {
@@ -210,8 +220,14 @@ function start() {
 addEventListener("hashchange", start);
 addEventListener("online", exchange);
 addEventListener("storage", render); // another tab of this page
-document.addEventListener("visibilitychange", poll);
+addEventListener("pagehide", () => !document.hidden && clock.remember());
+document.addEventListener("visibilitychange", () => {
+  if (document.hidden) clock.remember();
+  else clock.resume();
+  poll();
+});
 setInterval(poll, POLL_MS);
-navigator.serviceWorker?.register("worker.js").catch(() => {});
-navigator.storage?.persist?.();
+keepForOffline().catch(() => {}); // the page works without
+clock.resume();
+adoptSingleDraft();
 start();

@@ -3,7 +3,8 @@
 // An entry leaves the outbox only when the server says that it is stored. The server knows an
 // entry by its id, so sending one twice does no harm.
 
-import { load, loadAll, save } from "./storage.js";
+import { serverTime, synchronise } from "./clock.js";
+import { isBlocked, load, loadAll, save } from "./storage.js";
 
 const ENTRIES_AT_ONCE = 10;
 const PATIENCE_MS = 20_000;
@@ -11,7 +12,12 @@ const DEAD_LINKS = { 401: "invalid", 410: "expired" };
 
 export const connection = { isUp: true };
 
-// The link's token comes after "#". It is taken out of the address, and so out of the history.
+// By entry's id, what this page's stopwatch would have shown when it was made, at the latest.
+const madeByStopwatch = new Map();
+const now = () => serverTime() ?? Date.now();
+
+// The link's token comes after "#". It is taken out of the address, and so out of the history,
+// unless the phone has nowhere else to keep it.
 export function adoptLink() {
   const token = location.hash.slice(1);
   if (!/^[\w-]{1,64}$/.test(token)) return;
@@ -22,17 +28,17 @@ export function adoptLink() {
     save("link", load(`parked/${token}`) ?? { token });
     save(`parked/${token}`, null);
   }
-  history.replaceState(null, "", location.pathname);
+  if (!isBlocked) history.replaceState(null, "", location.pathname);
 }
 
 // The stored link, as {token, day, expires, since, problem}. Once it has expired, its route is
 // forgotten, even without a signal.
 export function currentLink() {
   for (const { token, expires } of loadAll("parked")) {
-    if (Date.now() >= expires) save(`parked/${token}`, null);
+    if (now() >= expires) save(`parked/${token}`, null);
   }
   const link = load("link");
-  if (!link?.day || Date.now() < link.expires) return link;
+  if (!link?.day || now() < link.expires) return link;
   const expired = { token: link.token, problem: "expired" };
   save("link", expired);
   return expired;
@@ -54,7 +60,9 @@ export function enter(link, stop, summary, fields) {
   );
   const order = 1 + Math.max(0, ...entries().map((entry) => entry.order));
   const from = { token: link.token, owner: link.day.owner, plan: stop.plan, stop: stop.id };
-  return save(`entry/${id}`, { id, order, at: Date.now(), summary, fields, ...from });
+  const times = { at: Date.now(), madeAt: serverTime() };
+  madeByStopwatch.set(id, performance.now());
+  return save(`entry/${id}`, { id, order, ...times, summary, fields, ...from });
 }
 
 export function forget(entry) {
@@ -88,6 +96,7 @@ export async function exchangeAll(language) {
 // Sends one request for one link. Returns true if there is more to send at once.
 async function exchange(token, language) {
   const waiting = () => entries().filter((entry) => isPending(entry) && entry.token === token);
+  waiting().forEach(countAge);
   const batch = waiting().slice(0, ENTRIES_AT_ONCE);
   const asked = load("link");
   const since = asked?.token === token ? asked.since : undefined;
@@ -99,6 +108,7 @@ async function exchange(token, language) {
     if (isCurrent) save("link", { token, problem: reply.problem });
     return false;
   }
+  synchronise(1000 * reply.day.now);
   if (isCurrent) keepRoute(token, reply.day, since);
   for (const [index, answer] of reply.answers.entries()) settle(batch[index], answer);
   return waiting().length > 0 && reply.answers.every(({ fate }) => fate !== "waiting");
@@ -122,9 +132,24 @@ async function post(token, body) {
   }
 }
 
-function asSent({ id, plan, stop, at, fields }) {
-  const age = Math.min(1e9, Math.max(0, Math.round((Date.now() - at) / 1000)));
-  return { id, plan, stop, age_seconds: age, ...fields };
+// Stores how old the entry is at least: the time that it has waited on open pages.
+function countAge(entry) {
+  if (!madeByStopwatch.has(entry.id)) {
+    madeByStopwatch.set(entry.id, performance.now() - (entry.leastAge ?? 0));
+  }
+  const leastAge = performance.now() - madeByStopwatch.get(entry.id);
+  save(`entry/${entry.id}`, { ...entry, leastAge });
+}
+
+// The server chooses between the age and the stamp, since only it can see which is possible.
+function asSent({ id, plan, stop, at, madeAt, leastAge = 0, fields }) {
+  const seconds = (ms) => Math.min(1e9, Math.round(ms / 1000));
+  const times = {
+    age_seconds: seconds(Math.max(leastAge, Date.now() - at)),
+    least_age_seconds: seconds(leastAge),
+    made_at: madeAt > 0 ? Math.min(1e11, Math.round(madeAt / 1000)) : null,
+  };
+  return { id, plan, stop, ...times, ...fields };
 }
 
 function keepRoute(token, day, askedSince) {
@@ -133,7 +158,7 @@ function keepRoute(token, day, askedSince) {
   if (since !== askedSince && since === day.plan) {
     for (const view of views) view.changes = []; // acknowledged while this was on its way
   }
-  const expires = Date.now() + 1000 * day.secondsLeft;
+  const expires = 1000 * (day.now + day.secondsLeft);
   save("link", { token, day, expires, since: views[0].changes.length ? since : day.plan });
   // A new link for the same day takes over what a revoked one could not send.
   for (const entry of entries()) {

@@ -20,7 +20,8 @@ export function routeWith(day, language, unsent) {
       else if (fields.status === "done" || summary.action === "key_pickup") held.delete(well);
     }
   }
-  const open = stops.filter((stop) => isWork(stop) && stop.status === "planned");
+  markStopsWithoutKey(stops);
+  const open = stops.filter((stop) => isWork(stop) && stop.status === "planned" && !stop.lacksKey);
   const wellsOf = (action) =>
     open.filter((stop) => stop.action === action).flatMap((stop) => stop.wells);
   const keys = {
@@ -31,8 +32,23 @@ export function routeWith(day, language, unsent) {
   return { ...view, stops, next: open[0], keys };
 }
 
+// A well or a return cannot be made if its pick-up was not. model/record.py has the same rule.
+function markStopsWithoutKey(stops) {
+  const missing = new Set();
+  for (const stop of stops.filter(isWork)) {
+    if (stop.action === "key_pickup") {
+      const isMissing = stop.status === "failed" || stop.notDone;
+      for (const well of stop.wells) missing[isMissing ? "add" : "delete"](well);
+    } else {
+      const wells = stop.wells.length ? stop.wells : [stop.site];
+      stop.lacksKey = wells.every((well) => missing.has(well));
+    }
+  }
+}
+
 function apply(stop, { status, note, readings }) {
-  if (status) Object.assign(stop, { status, assumed: false, byOther: false });
+  const notDone = status === "planned";
+  if (status) Object.assign(stop, { status, notDone, assumed: false, byOther: false });
   if (status && status !== "done") stop.readings = {};
   Object.assign(stop.readings, readings);
   stop.note = note ?? stop.note;

@@ -2,19 +2,45 @@
 
 const PREFIX = "vrpwdn/";
 
-export function load(key) {
+const lasting = openStorage();
+// Where the browser allows no storage, the page still works for as long as it stays open.
+const items = lasting ?? {};
+
+export const isBlocked = !lasting;
+
+function openStorage() {
   try {
-    return JSON.parse(localStorage.getItem(PREFIX + key));
+    localStorage.setItem(`${PREFIX}probe`, "");
+    localStorage.removeItem(`${PREFIX}probe`);
+    return localStorage;
+  } catch {
+    return storageIfOnlyFull();
+  }
+}
+
+// A storage that is full still holds the entries that wait.
+function storageIfOnlyFull() {
+  try {
+    return localStorage.getItem(`${PREFIX}link`) ? localStorage : null;
   } catch {
     return null;
   }
 }
 
-// Returns false if the phone's storage is full, or is turned off for this page.
+export function load(key) {
+  try {
+    return JSON.parse(items[PREFIX + key] ?? null);
+  } catch {
+    return null;
+  }
+}
+
+// Returns false if the phone's storage is full.
 export function save(key, value) {
   try {
-    if (value === null) localStorage.removeItem(PREFIX + key);
-    else localStorage.setItem(PREFIX + key, JSON.stringify(value));
+    if (value === null) delete items[PREFIX + key];
+    else if (lasting) lasting.setItem(PREFIX + key, JSON.stringify(value));
+    else items[PREFIX + key] = JSON.stringify(value);
     return true;
   } catch {
     return false;
@@ -23,6 +49,6 @@ export function save(key, value) {
 
 export function loadAll(folder) {
   const start = `${PREFIX}${folder}/`;
-  const keys = Object.keys(localStorage).filter((key) => key.startsWith(start));
+  const keys = Object.keys(items).filter((key) => key.startsWith(start));
   return keys.map((key) => load(key.slice(PREFIX.length))).filter(Boolean);
 }

@@ -3,14 +3,19 @@
 import datetime as dt
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from vrpwdn_core.model.check import Rule
-from vrpwdn_core.model.plan import Plan, Route
+from vrpwdn_core.model.plan import Plan, Route, without_hand_edits
 from vrpwdn_core.planning.day.plan import DayRequest, StartRoutes, plan_day
 from vrpwdn_core.planning.hand_edits.editing import with_locks
 from vrpwdn_core.planning.hand_edits.plan_editor import CheckedRoute, PlanEditor, pins_of
+from vrpwdn_core.planning.saved_plans.choosing import plan_to_revise
+from vrpwdn_core.planning.saved_plans.revisions import is_under_way, save_edit, under_way_error
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.store.database import expect_unchanged
 
 
 def has_hand_edits(plan: Plan) -> bool:
@@ -21,9 +26,17 @@ def has_hand_edits(plan: Plan) -> bool:
 def starts_from_shown_plan(shown: Plan, date: dt.date) -> bool:
     """Whether optimizing for `date` starts from the plan that the planner is looking at.
 
-    It does not from an issued plan that is under way or for another date.
+    It does not from an issued plan of another date.
     """
-    return not shown.issued or (shown.date == date and not shown.is_under_way)
+    return not shown.issued or shown.date == date
+
+
+class Optimized(NamedTuple):
+    """A saved result of Optimize, and the plans that it came from."""
+
+    plan: Plan
+    earlier: Plan | None  # the one whose hand edits were to be kept
+    revised: Plan | None  # the one that it follows in its day's line; None for a new plan
 
 
 def optimize_day(
@@ -31,16 +44,33 @@ def optimize_day(
     request: DayRequest,
     budget: Budget,
     author: str,
-    earlier: Plan | None = None,
+    *,
+    shown: Plan | None = None,
+    is_separate: bool = True,
+    keeps_edits: bool = True,
     start_routes: StartRoutes | None = None,
-) -> Plan:
-    """Plan the day, keeping the hand edits of `earlier`, and save it as a new plan by `author`.
+) -> Optimized:
+    """Plan the day, and save it as the next revision of the `plan_to_revise`, or as a new plan.
 
-    The search starts from the routes `start_routes` if given, such as a calendar day's. Raises
-    InputError for unknown or retired sites.
+    It keeps the hand edits of the plan that is `shown`, or else of the one that it revises. The
+    search starts from `start_routes` if given, such as a calendar day's. Raises InputError for
+    unknown or retired sites, and if the day to revise is under way. Raises ConflictError if
+    somebody else changes that day during the search.
     """
+    find_revised = partial(plan_to_revise, workspace, request.date, shown, is_separate=is_separate)
+    seen = find_revised()
+    if seen and is_under_way(workspace, seen):
+        raise under_way_error()
+    earlier = shown if shown and starts_from_shown_plan(shown, request.date) else seen
+    if earlier and not keeps_edits:
+        earlier = without_hand_edits(earlier)
     plan = plan_around_hand_edits(workspace, request, budget, earlier, start_routes)
-    return workspace.add_plan(plan, author)
+    # Sheets may have been printed or issued during the search.
+    if (revised := find_revised()) is None:
+        return Optimized(workspace.add_plan(plan, author), earlier, None)
+    if seen:
+        expect_unchanged(replace(revised, issued=seen.issued), seen)
+    return Optimized(save_edit(workspace, revised, replace(plan, author=author)), earlier, revised)
 
 
 def plan_around_hand_edits(

@@ -118,7 +118,8 @@ def plan_day(
     last plan up to that date. Raises InputError for unknown or retired sites.
     """
     register, router, crew = workspace.register(), workspace.router(), request.present
-    sites = sites_to_sample(register, request.site_ids)
+    spots = earlier.spots if earlier else {}
+    sites = sites_to_sample(register, request.site_ids, spots)
     if not sites:
         raise InputError(_("Pick at least one site to sample, not only key centers or the depot."))
     keys = CarriedKeys(workspace.keys_out(), register.sites, request.date)
@@ -177,7 +178,7 @@ def plan_day(
         reserve_cost=found.reserve_cost,
         learned_spread=graph.time_model.lesson.spread.is_learned,
         urgent=tuple(repeats),
-        unlisted=tuple(own_places(crew)),
+        unlisted=(*own_places(crew), *(site_id for site_id in spots if site_id in places)),
         synthetic_sites=not register.synthetic.isdisjoint(places),
         keys_out=keys_not_brought_back(keys.loans, routes.values()),
         basis=basis_of(router.conditions, graph.time_model, request.date, workspace.get(CREW)),

@@ -60,7 +60,7 @@ def plan_file(workspace: Workspace, plan: Plan, ending: str, author: str) -> byt
         return {"xlsx": plan_xlsx, "gpx": plan_gpx, "geojson": plan_geojson}[ending](plan)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        for name, content in sheet_files(workspace, plan, plan.working_routes, author).items():
+        for name, content in sheet_files(workspace, plan, plan.sheets, author).items():
             archive.writestr(name, content)
     return packed.getvalue()
 
@@ -68,7 +68,7 @@ def plan_file(workspace: Workspace, plan: Plan, ending: str, author: str) -> byt
 def _log_print(
     workspace: Workspace, plan: Plan, routes: Sequence[Route], author: str
 ) -> tuple[Plan, Handout]:
-    is_replaced = workspace.newest_revision(plan.id) != plan.id
+    is_replaced = bool(workspace.replacement_of(plan.id))
     technicians = tuple(route.technician.id for route in routes)
     parameters = workspace.sheet_parameters()
     repeats = repeats_in(workspace, plan.date, plan.site_ids)
@@ -88,7 +88,8 @@ def _log_print(
 
 
 def _printed_routes(plan: Plan, handout: Handout) -> list[Route]:
-    return [route for route in plan.routes if route.technician.id in handout.technicians]
+    routes = (*plan.routes, *plan.off_duty)
+    return [route for route in routes if route.technician.id in handout.technicians]
 
 
 def _draw(workspace: Workspace, plan: Plan, routes: Sequence[Route], handout: Handout) -> bytes:

@@ -84,7 +84,7 @@ def move(workspace: Workspace, plan: Plan, site_id: str, target: int, position: 
     """Make the site sample number `position`, from 0, of route `target`; with None, where it fits.
 
     The stop is pinned there, and a given position marks the route as ordered by hand. Raises
-    InputError as `effect_of_move` does, and for a plan that is issued or out of date.
+    InputError as `effect_of_move` does, and for a plan that is under way or out of date.
     """
     expect_editable(workspace, plan)
     editor = PlanEditor(workspace, plan)
@@ -100,7 +100,7 @@ def move(workspace: Workspace, plan: Plan, site_id: str, target: int, position: 
 def remove(workspace: Workspace, plan: Plan, site_id: str) -> Plan:
     """Take a site out of the day.
 
-    Raises InputError for a locked route, and for a plan that is issued or out of date.
+    Raises InputError for a locked route, and for a plan that is under way or out of date.
     """
     expect_editable(workspace, plan)
     editor, owner = PlanEditor(workspace, plan), owner_of(plan, site_id)

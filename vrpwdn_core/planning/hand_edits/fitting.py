@@ -29,16 +29,14 @@ def fit_in(
     """The plan for exactly these sites, not yet saved. No stop changes its technician or order.
 
     A site that no unlocked route can take without breaking a rule is left out. Raises InputError
-    for unknown sites, and for a plan that is issued or out of date.
+    for unknown sites, and for a plan that is under way or out of date.
     """
     expect_editable(workspace, plan)
     if not 0 < len(site_ids) <= MOST_SITES:
         raise InputError(_("Pick from 1 to {most} sites.").format(most=show_number(MOST_SITES)))
     register, planned = workspace.register(), set(plan.site_ids)
-    new, dropped = (
-        sites_to_sample(register, (i for i in site_ids if i not in planned)),
-        planned - {*site_ids},
-    )
+    new = sites_to_sample(register, (i for i in site_ids if i not in planned), plan.spots)
+    dropped = planned - {*site_ids}
     repeats = [one.site for one in repeats_in(workspace, plan.date, (site.id for site in new))]
     places = with_key_centers(new, register.sites)
     plan = replace(

@@ -19,6 +19,7 @@ from vrpwdn_core.planning.routing.keys_and_break import (
 )
 from vrpwdn_core.planning.routing.site_graph import SiteGraph, sampled_nodes, with_pins
 from vrpwdn_core.planning.saved_plans.out_of_date import expect_up_to_date
+from vrpwdn_core.planning.saved_plans.revisions import under_way_error
 from vrpwdn_core.planning.workspace import Workspace
 
 
@@ -43,9 +44,9 @@ def pins_of(plan: Plan) -> set[str]:
 
 
 def expect_editable(workspace: Workspace, plan: Plan) -> None:
-    """Raise InputError if the plan is issued or out of date."""
-    if plan.issued:
-        raise InputError(_("This plan is issued. Change it on the Today page."))
+    """Raise InputError if the plan's day is under way, or the plan is out of date."""
+    if plan.is_under_way:
+        raise under_way_error()
     # An edit retimes its routes, so it would be blamed for all else that has changed.
     expect_up_to_date(workspace, plan)
 
@@ -116,11 +117,11 @@ class PlanEditor:
             checked_routes[i].steps if i in checked_routes else self._steps(i)
             for i in range(len(crew))
         )
-        retired = {left.site: left for left in plan.left_out if left.site in self._retired}
+        settled = {left.site: left for left in plan.left_out if left.is_settled}
         barred, waiting = [], []
         for site_id in left_out:
-            if site_id in retired or keys.is_held_by_others(site_id, crew):
-                barred.append(retired.get(site_id) or keys.left_out(site_id))
+            if site_id in settled or keys.is_held_by_others(site_id, crew):
+                barred.append(settled.get(site_id) or keys.left_out(site_id))
             else:
                 waiting.append(graph.node[site_id])
         nodes = [*(node for route in steps for node in sampled_nodes(route)), *waiting]

@@ -4,13 +4,24 @@ import datetime as dt
 import itertools
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.plan import OVERTIME_MINUTES, Plan
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, minutes_into, show_clock
-from vrpwdn_core.planning.saved_plans.statuses import OVERTIME_MINUTES
+
+TYPED_TIME_MINUTES = 15
+
+
+@dataclass(frozen=True, kw_only=True)
+class Takeover:
+    """A colleague is to fetch all keys of somebody who cannot return them. Both go by id."""
+
+    holder: str
+    colleague: str
+    at_depot: bool = False  # false: at the holder's last known stop, if they have been out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +34,14 @@ class Events:
     late: Mapping[str, int] = field(default_factory=dict)  # minutes, by technician
     gone: tuple[str, ...] = ()  # technicians who stop work, after returning their keys
     stranded: tuple[str, ...] = ()  # technicians who stop where they are, with their keys
+    back: tuple[str, ...] = ()  # technicians who had dropped out, and work again
+    takeovers: tuple[Takeover, ...] = ()
     keeps_reserve: bool | None = None  # None: as in the plan
+
+    @property
+    def drop_outs(self) -> tuple[str, ...]:
+        """The technicians who stop work, whether or not they return their keys."""
+        return (*self.gone, *self.stranded)
 
 
 def default_replan_time(plan: Plan, now: dt.datetime) -> int:
@@ -35,6 +53,23 @@ def default_replan_time(plan: Plan, now: dt.datetime) -> int:
     if plan.date != now.date() and clock > last + OVERTIME_MINUTES:
         clock = last + 1
     return int(max(clock, first, plan.replanned_at or 0))
+
+
+class TypedTime(NamedTuple):
+    """A time that the planner put in place of the clock's, in minutes of the plan, and when."""
+
+    minutes: int
+    typed_at: dt.datetime
+
+
+def time_now(plan: Plan, now: dt.datetime, typed: TypedTime | None) -> tuple[int, bool]:
+    """The time to follow the plan at, and whether that is a typed one.
+
+    A typed time runs on with the clock. After TYPED_TIME_MINUTES it is forgotten.
+    """
+    if typed and (passed := (now - typed.typed_at) // dt.timedelta(minutes=1)) < TYPED_TIME_MINUTES:
+        return typed.minutes + max(0, passed), True
+    return default_replan_time(plan, now), False
 
 
 def unlisted_site(taken_ids: Container[str], lat: float, lon: float) -> Site:
@@ -51,13 +86,18 @@ def unlisted_site(taken_ids: Container[str], lat: float, lon: float) -> Site:
 
 def check_events(plan: Plan, events: Events) -> None:
     """Raise InputError, naming every event that does not fit the plan."""
-    names = [route.technician.name for route in plan.routes]
+    names = [route.technician.name for route in (*plan.routes, *plan.off_duty)]
     problems = [
         _("{name} is not in this plan. Its technicians are: {names}.").format(
             name=name, names=_(", ").join(names)
         )
-        for name in (*events.late, *events.gone, *events.stranded)
+        for name in (*events.late, *events.drop_outs, *events.back)
         if name not in names
+    ]
+    problems += [
+        _("{name} cannot both drop out and be back.").format(name=name)
+        for name in events.back
+        if name in events.drop_outs
     ]
     problems += [
         _("{id} is not one of this plan's sites to sample.").format(id=site_id)

@@ -3,17 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from vrpwdn_core.errors import ConflictError
-from vrpwdn_core.i18n import _
 from vrpwdn_core.model.keys import Loan
-from vrpwdn_core.model.plan import KeyOut, Plan, Route, Status, Stop
-from vrpwdn_core.model.record import Handout, HandoutKind
+from vrpwdn_core.model.plan import KeyOut, Plan, Status, Stop
 from vrpwdn_core.model.site import Site
+from vrpwdn_core.planning.in_progress.before_the_day import edit_before_the_day, is_before_the_day
+from vrpwdn_core.planning.in_progress.day_so_far import (
+    as_recorded,
+    unreported_stops,
+    with_assumptions,
+)
 from vrpwdn_core.planning.in_progress.events import Events, check_events
 from vrpwdn_core.planning.in_progress.rest_of_day import RestOfDay
-from vrpwdn_core.planning.record.stops import add_entries
+from vrpwdn_core.planning.in_progress.saving import Revision, save_revision
+from vrpwdn_core.planning.record.day_record import DayRecord
 from vrpwdn_core.planning.register import Register
-from vrpwdn_core.planning.routing.carried_keys import keys_out_by
+from vrpwdn_core.planning.routing.carried_keys import keys_held_in
 from vrpwdn_core.planning.routing.site_graph import (
     SiteGraph,
     own_places,
@@ -28,7 +32,6 @@ from vrpwdn_core.planning.saved_plans.out_of_date import (
     legs_that_changed,
     site_changes,
     technician_now,
-    technicians_away,
 )
 from vrpwdn_core.planning.saved_plans.statuses import with_implied_statuses
 from vrpwdn_core.planning.workspace import CREW, Workspace
@@ -36,7 +39,6 @@ from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import plans, record
 
 REPLAN_SECONDS = 0.6
-ATTEMPTS = 3  # searches, if stops are ticked during each
 
 
 def replan_day(
@@ -51,61 +53,64 @@ def replan_day(
 ) -> Plan:
     """Plan the rest of the day anew, and save it as an issued revision.
 
-    With `assume`, stops that can have begun by `events.at` are recorded as assumed. `failed` sites
-    are recorded as failed. Raises InputError for bad events, and ConflictError if somebody else
-    has re-planned the day meanwhile. Either way nothing is saved.
+    With `assume`, stops are assumed as in `with_assumptions`. `failed` sites are recorded as
+    failed. Before the day has begun, it is an ordinary edit.
+
+    Raises InputError for bad events, and ConflictError if somebody else has re-planned the day
+    meanwhile. Either way nothing is saved.
     """
-    for _attempt in range(ATTEMPTS):
+    check_events(seen, events)
+    is_edit = not (failed or events.takeovers) and is_before_the_day(workspace, seen, events.at)
+    if is_edit and (edited := edit_before_the_day(workspace, seen, events, budget, author)):
+        return edited
+    is_second_search = False
+    while True:
+        now = workspace.now()
         with workspace.database.reading() as connection:
             plans.expect_current(connection, seen)
-            recorded = plans.read(connection, seen.id)
-            entries = len(record.of_day(connection, seen.day_id))
-        ticked = statuses.rule_out_sites(statuses.fail_sites(recorded, failed), events.dropped)
-        if assume:
-            keys = keys_out_by(workspace.keys_out(ticked), seen.date)
-            away = technicians_away(recorded, workspace.get(CREW))
-            ticked = statuses.assume_until(ticked, events.at, keys, away)
-        revised, now = replan(workspace, ticked, events, budget), workspace.now()
+            day = DayRecord(connection, seen.id, now)
+            recorded, entry_count = as_recorded(day), len(day.entries)
+        with_failures = statuses.fail_sites(recorded, failed)
+        ticked = statuses.rule_out_sites(with_failures, events.dropped)
+        on_phones = unreported_stops(workspace, ticked, events.at)
+        if assume and not is_edit:
+            ticked = with_assumptions(workspace, ticked, events, on_phones)
+        revised = replace(replan(workspace, ticked, events, budget, on_phones), author=author)
+        now = workspace.now()
         with workspace.database.writing() as connection:
             plans.expect_current(connection, seen)
-            if len(record.of_day(connection, seen.day_id)) != entries:
-                continue  # somebody ticked a stop during the search
-            saved = plans.add(connection, replace(revised, author=author), now, ticked)
-            handout = Handout(kind=HandoutKind.ISSUED, time=now, author=author)
-            plans.log_handout(connection, saved.id, handout)
-            add_entries(connection, recorded, _statuses(ticked, saved), saved.id, author, now)
-            return plans.read(connection, saved.id)
-    raise ConflictError(_("Stops keep being ticked while the day is re-planned. Try again."))
+            arrived = record.of_day(connection, seen.day_id)[entry_count:]
+            # One more search takes in what was ticked meanwhile. A crew's phones may never pause.
+            if is_second_search or not arrived:
+                change = Revision(recorded, with_failures, ticked, revised)
+                return save_revision(connection, change, arrived, now)
+        is_second_search = True
 
 
-def _statuses(ticked: Plan, saved: Plan) -> Plan:
-    """The ticked plan with the statuses that the re-plan gave its stops, to enter in the record."""
-    past = {
-        s.id: s for route in saved.routes for s in route.stops if s.status is not Status.PLANNED
-    }
-
-    def settled(_route: Route, stop: Stop) -> Stop:
-        return past.pop(stop.id, stop)
-
-    plan = ticked.with_stops(settled)
-    # What is left was made by the re-plan: the end of a stranded technician's day.
-    added = {r.technician.id: tuple(s for s in r.stops if s.id in past) for r in saved.routes}
-    routes = (replace(r, stops=r.stops + added[r.technician.id]) for r in plan.routes)
-    return replace(plan, routes=tuple(routes))
-
-
-def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> Plan:
+def replan(
+    workspace: Workspace,
+    plan: Plan,
+    events: Events,
+    budget: Budget,
+    on_phones: Mapping[str, Sequence[Stop]] | None = None,
+) -> Plan:
     """The next revision of the plan, not yet saved. What is ticked stays ticked.
 
-    The rest of the day is planned with the streets, sites, crew and keys as they are now.
+    The rest of the day is planned with the streets, sites, crew and keys as they are now. Those who
+    are `on_phones` keep their `unreported_stops`.
     """
     check_events(plan, events)
     register, router, crew = workspace.register(), workspace.router(), workspace.get(CREW)
     technicians = [technician_now(plan, route, crew) for route in plan.routes]
-    plan = replace(
-        plan, routes=tuple(with_implied_statuses(route, events.at) for route in plan.routes)
-    )
-    keys = keys_out_by(workspace.keys_out(plan), plan.date)
+    routes = [
+        replace(
+            with_implied_statuses(route, events.at),
+            gone=route.gone or not now.present or route.technician.name in events.drop_outs,
+        )
+        for route, now in zip(plan.routes, technicians, strict=True)
+    ]
+    plan = replace(plan, routes=tuple(routes))
+    keys = keys_held_in(workspace.keys_out(plan), plan)
     places = _places(plan, events, register, keys)
     keeps_reserve = plan.keeps_reserve if events.keeps_reserve is None else events.keeps_reserve
     graph = SiteGraph(
@@ -113,7 +118,9 @@ def replan(workspace: Workspace, plan: Plan, events: Events, budget: Budget) -> 
     )
     retired_ids = {i for i in plan.site_ids if is_retired(plan, i, register.sites)}
     out_of_date = _out_of_date_stops(workspace, plan, register)
-    day = RestOfDay(graph, plan, events, technicians, keys, retired_ids, out_of_date)
+    day = RestOfDay(
+        graph, plan, events, technicians, keys, retired_ids, out_of_date, on_phones or {}
+    )
     left_out = day.solve(budget)
     routes = []
     for old, state, stops in zip(plan.routes, day.states, day.stops, strict=True):
@@ -149,7 +156,7 @@ def _places(
     plan: Plan, events: Events, register: Register, keys: Mapping[str, Loan]
 ) -> dict[str, Site]:
     """The depot first. What is still to come is as the register now has it; the past stays."""
-    crew = {route.technician.id for route in plan.routes}
+    crew = {*(r.technician.id for r in plan.routes), *(one.holder for one in events.takeovers)}
     held = [well for well, loan in keys.items() if loan.technician in crew]
     open_stops = [s for route in plan.routes for s in route.stops if s.status is Status.PLANNED]
     wanted = [*(s.site for s in open_stops), *(left.site for left in plan.left_out), *held]

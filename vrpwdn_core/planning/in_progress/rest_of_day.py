@@ -11,12 +11,14 @@ from vrpwdn_core.model.keys import Loan, keys_in_hand
 from vrpwdn_core.model.plan import Cause, LeftOut, Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action, Problem, Routes, Shift, Visit
 from vrpwdn_core.planning.in_progress.events import Events
+from vrpwdn_core.planning.in_progress.takeovers import with_takeovers
 from vrpwdn_core.planning.in_progress.technician_state import (
     TechnicianState,
     key_returns,
     remaining_shift,
     returnable_keys,
     state_at,
+    stops_when_back,
     stops_when_stranded,
     whole_day_stops,
 )
@@ -43,7 +45,7 @@ class RestOfDay:
 
     `technicians` are those of the plan's routes as they now are, and `keys` the loans now, by well.
     `retired_ids` are sites that are no longer sampled. The `out_of_date` stops have another place
-    or drive than was planned.
+    or drive than was planned. `on_phones` are the `unreported_stops` of those who report by phone.
     """
 
     def __init__(
@@ -55,8 +57,10 @@ class RestOfDay:
         keys: Mapping[str, Loan],
         retired_ids: Collection[str],
         out_of_date: Collection[Stop],
+        on_phones: Mapping[str, Sequence[Stop]],
     ) -> None:
         self.graph, self.plan, self.events, self.keys = graph, plan, events, keys
+        self.on_phones = on_phones
         added = [site.id for site in events.urgent]
         self.urgent = list(dict.fromkeys([*plan.urgent, *added]))
         self.owner = {s.site: i for i, route in enumerate(plan.routes) for s in _to_do(route)}
@@ -66,10 +70,18 @@ class RestOfDay:
             for stop in route.samples
             if stop.pinned or route.locked
         }
-        self.states = [
+        states = [
             self._state_of(route, technician, out_of_date)
             for route, technician in zip(plan.routes, technicians, strict=True)
         ]
+        self.states, self.keys = with_takeovers(graph, plan, events, states, keys)
+        # A phone without a signal may hold entries for these, so they go to nobody else.
+        self.unreported = {
+            site_id
+            for route in (state.route for state in states if not state.route.gone)
+            for stop in on_phones.get(route.technician.id, ())
+            for site_id in (stop.site, *stop.wells)
+        }.union(*(state.route.unreported_keys for state in states if not state.route.gone))
         self.stops = [state.fixed for state in self.states]
         was_dropped = [o.site for o in plan.left_out if o.obstacles[0].cause is Cause.DROPPED]
         waiting = dict.fromkeys([*self.owner, *(left.site for left in plan.left_out), *added])
@@ -100,6 +112,8 @@ class RestOfDay:
         self, route: Route, technician: Technician, out_of_date: Collection[Stop]
     ) -> TechnicianState:
         events, name = self.events, route.technician.name
+        if name in events.back and route.gone and technician.present:
+            route = replace(route, stops=stops_when_back(route), gone=False)
         if name in events.stranded:
             route = replace(route, stops=stops_when_stranded(route, events.at))
         if technician.present and any(
@@ -107,8 +121,7 @@ class RestOfDay:
             for term in ("end", "skills", "end_place")
         ):
             out_of_date = route.stops
-        is_gone = route.gone or not technician.present or name in (*events.gone, *events.stranded)
-        route = replace(route, technician=technician, gone=is_gone)
+        route = replace(route, technician=technician)
         unwanted = {(site_id, Action.SAMPLE) for site_id in events.dropped}
         # A pick-up that is still ahead can take in a new well's key, or leave a dropped one's.
         changed = [*events.urgent, *(self.plan.sites[site_id] for site_id in events.dropped)]
@@ -120,7 +133,14 @@ class RestOfDay:
         unwanted |= {(s.site, s.action) for s in pickups if self.keys.keys() & s.wells}
         delay = events.late.get(name, 0)
         return state_at(
-            route, events.at, delay=delay, held=held, unwanted=unwanted, out_of_date=out_of_date
+            route,
+            events.at,
+            delay=delay,
+            held=held,
+            unwanted=unwanted,
+            out_of_date=out_of_date,
+            on_phone=technician.id in self.on_phones,
+            places=self.graph.sites,
         )
 
     def solve(self, budget: Budget) -> list[LeftOut]:
@@ -181,14 +201,15 @@ class RestOfDay:
                 visit = replace(visit, left_out_penalty=URGENT_PENALTY, urgency=URGENCY)
             if site.key_center and site.id in holders:
                 holder, name = holders[site.id]
-                if holder is not None and holder in position:
+                is_in_doubt = site.id in self.keys and self.keys[site.id].unreported
+                if holder is not None and holder in position and not is_in_doubt:
                     visits.append(replace(visit, pickup_center=None, pinned=position[holder]))
                 else:
                     left_out.append(LeftOut.because(site.id, Cause.KEY_OUT, name))
                 continue
             if site.key_center and (back := returned.get(site.id)):
                 visit = replace(visit, pickup_center=graph.node[back.site], key_ready=back.leave)
-            if site.id in self.pinned:
+            if site.id in self.pinned or site.id in self.unreported:
                 visit = replace(visit, pinned=position.get(self.owner.get(site.id, -1)))
             if working:
                 visits.append(visit)

@@ -46,12 +46,15 @@ def state_at(
     held: Collection[str],
     unwanted: Collection[tuple[str, Action]],
     out_of_date: Collection[Stop],
+    on_phone: bool,
+    places: Mapping[str, Site],
 ) -> TechnicianState:
     """Work out where the route's technician is at the time `at`, and when they are free.
 
     `delay` is a reported hold-up, in minutes, and `held` the wells whose keys the record gives
     them. They stay on their way to the next stop unless it is `unwanted` (by place and action) or
-    `out_of_date` (its place or drive is no longer as planned).
+    `out_of_date` (its place or drive is no longer as planned). Somebody who is `on_phone` is at
+    or on the way to the stop that the phone shows, however late that is.
     """
     fixed, ahead = split_past(route, at)
     place, free_at = (fixed[-1].site, fixed[-1].leave) if fixed else (None, route.technician.start)
@@ -65,7 +68,12 @@ def state_at(
     )
     left_at = max(free_at, route.ready_at if is_held_up else 0)
     approach, target = None, ahead[0] if fixed and ahead else None
-    if target and target not in out_of_date and _is_driving_to(target, left_at, at):
+    is_as_planned = target is not None and target not in out_of_date
+    is_driving_there = target is not None and _is_driving_to(target, left_at, at)
+    if target and on_phone and not is_driving_there and not route.gone:
+        target = _reached_late(target, places[target.site], left_at, at)
+        is_driving_there = target is not None
+    if target and is_as_planned and is_driving_there:
         needs = {Action.KEY_RETURN: set(target.wells)}.get(target.action, set())
         if any(target.site in stop.wells for stop in route.stops):
             needs.add(target.site)
@@ -85,6 +93,16 @@ def state_at(
         free_at=max(at, free_at, route.ready_at if is_held_up else 0) + delay,
         held=frozenset(held),
     )
+
+
+def _reached_late(target: Stop, place: Site, left_at: float, at: float) -> Stop | None:
+    """The stop as begun on arrival, but not before `at`. None if it is no work, or closed then."""
+    begin = max(at, left_at + target.drive_minutes)
+    leave = begin + target.leave - target.begin
+    is_open = (place.opens or 0) <= begin and (place.closes is None or leave <= place.closes)
+    if not target.is_work or target.ruled_out or not is_open:
+        return None
+    return replace(target, arrive=begin, begin=begin, leave=leave)
 
 
 def _is_driving_to(target: Stop, left_at: float, at: float) -> bool:
@@ -124,9 +142,16 @@ def whole_day_stops(
     """The whole day's stops: those that are fixed, then these steps and the way home."""
     if not steps and not state.is_out:
         return state.fixed
+    return (*state.fixed, *onward_stops(graph, state, problem, index, steps))
+
+
+def onward_stops(
+    graph: SiteGraph, state: TechnicianState, problem: Problem, index: int, steps: Steps
+) -> list[Stop]:
+    """The stops after the fixed ones: a start if they are not out yet, these steps, and the end."""
     departure, *stops = graph.stops(problem, index, steps, returnable_keys(graph, state))
     if not state.is_out:
-        return (*state.fixed, departure, *stops)
+        return [departure, *stops]
     if approach := state.approach:
         stops[0] = replace(
             stops[0],
@@ -134,7 +159,7 @@ def whole_day_stops(
             metres=approach.metres + stops[0].metres,
             path=approach.path + stops[0].path,
         )
-    return (*state.fixed, *stops)
+    return stops
 
 
 def stops_when_stranded(route: Route, at: float) -> tuple[Stop, ...]:
@@ -145,6 +170,13 @@ def stops_when_stranded(route: Route, at: float) -> tuple[Stop, ...]:
     time = max(at, past[-1].leave)
     end = Stop(site=past[-1].site, action=Action.END, arrive=time, begin=time, leave=time)
     return (*past, replace(end, status=Status.DONE, assumed=True))
+
+
+def stops_when_back(route: Route) -> tuple[Stop, ...]:
+    """The stops of somebody who works again: if they were stranded, they go on from that place."""
+    stops = route.stops
+    was_stranded = len(stops) > 1 and stops[-1].status is Status.DONE and stops[-1].margin is None
+    return stops[:-1] if was_stranded and not stops[-1].drive_minutes else stops
 
 
 def key_returns(days: Sequence[Sequence[Stop]]) -> Mapping[str, Stop]:

@@ -35,4 +35,4 @@ def add_as_urgent(
         at=max(clock, start, seen.replanned_at or 0),
         urgent=tuple(sites_to_sample(workspace.register(), site_ids)),
     )
-    return replan_day(workspace, seen, events, budget, author, assume=clock > start)
+    return replan_day(workspace, seen, events, budget, author)

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.phone import Receipt
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.record import stops_without_key
 from vrpwdn_core.model.units import show_duration
 from vrpwdn_core.planning.results.entering import sheet_readings
 from vrpwdn_core.planning.results.judging import Judge, Result
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.saved_plans.changes import NOTICEABLE_MINUTES
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.store import phones, plans, readings, record
+from vrpwdn_core.store import phones
 
 LONG_OVERDUE_MINUTES = 20  # a shorter silence may only mean that the phone has no signal
 
@@ -23,7 +24,7 @@ class Progress:
 
     route: Route
     last: Stop | None  # the latest that somebody has confirmed
-    next: Stop | None  # the first that is still open
+    next: Stop | None  # the first that is still open and can be made
     behind: float | None  # minutes at `last`, negative if ahead; None if its time is not known
     overdue: float  # minutes since `next` should have been over, allowing for `behind`
     heard: dt.datetime | None  # when their phone last sent an entry
@@ -50,17 +51,6 @@ class Progress:
             return _("On time")
         text = _("{time} behind") if self.behind > 0 else _("{time} ahead")
         return text.format(time=show_duration(abs(self.behind)))
-
-
-def change_stamp(workspace: Workspace, plan_id: str) -> tuple[object, ...]:
-    """A cheap value that changes with each new revision, entry or reading, and every minute.
-
-    A page compares it with an earlier one to learn whether it must be drawn again.
-    """
-    minute = workspace.now().replace(second=0)
-    with workspace.database.reading() as connection:
-        newest = plans.newest_revision(connection, plan_id)
-        return newest, record.newest_entry_id(connection), readings.stamp(connection), minute
 
 
 def other_breaches(workspace: Workspace, plan: Plan) -> list[Result]:
@@ -93,7 +83,10 @@ def _progress(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt])
     confirmed = [stop for stop in work if stop.status is not Status.PLANNED and not stop.assumed]
     confirmed += [s for r in plan.routes for s in r.stops if s.done_by == route.technician.name]
     last = max(confirmed, key=lambda stop: stop.finished_or_planned, default=None)
-    following = next((stop for stop in work if stop.status is Status.PLANNED), None)
+    without_key = stops_without_key(route)
+    following = next(
+        (s for s in work if s.status is Status.PLANNED and s.id not in without_key), None
+    )
     behind = None if last is None or last.finished is None else last.finished - last.leave
     # A re-plan starts from the real times, and another's stop has no time in this route.
     if last and (last.done_by or last.finished_or_planned <= (plan.replanned_at or 0)):

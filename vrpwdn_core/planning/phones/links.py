@@ -8,13 +8,11 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.phone import Link
-from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.plan import OVERTIME_MINUTES, Plan
 from vrpwdn_core.model.units import MINUTES_PER_DAY, moment_of
 from vrpwdn_core.planning.settings import PhoneSettings
-from vrpwdn_core.planning.workspace import PHONES, Workspace
+from vrpwdn_core.planning.workspace import PHONES, WORKING_DAYS, Workspace
 from vrpwdn_core.store import phones
-
-GRACE_MINUTES = MINUTES_PER_DAY  # after the last shift, for entries that had no signal
 
 
 class LinkError(InputError):
@@ -22,7 +20,7 @@ class LinkError(InputError):
 
 
 class ExpiredLinkError(LinkError):
-    """The link was valid, but its day and the GRACE_MINUTES after it are over."""
+    """The link was valid, but its `expiry_time` has passed."""
 
 
 def set_address(workspace: Workspace, address: str, port: int | None = None) -> PhoneSettings:
@@ -51,14 +49,19 @@ def serving_text(settings: PhoneSettings) -> str:
     return text.format(address=f"127.0.0.1:{settings.port}")
 
 
-def expiry_time(plan: Plan) -> dt.datetime:
-    """When the links of the plan's day stop working, as a local time without a zone."""
-    return moment_of(plan.date, plan.hours[1] + GRACE_MINUTES)
+def expiry_time(workspace: Workspace, plan: Plan) -> dt.datetime:
+    """When the links of the plan's day stop working, as a local time without a zone.
+
+    A phone may find no signal until its owner is back at work, so that is the end of the next
+    working day. For a night shift, it is the end of that day's shift.
+    """
+    next_day = workspace.get(WORKING_DAYS).next_after(plan.date)
+    return moment_of(next_day, max(MINUTES_PER_DAY, plan.hours[1] + OVERTIME_MINUTES))
 
 
 def has_expired(workspace: Workspace, plan: Plan) -> bool:
     """Whether the links of the plan's day have stopped working by now."""
-    return workspace.now().replace(tzinfo=None) >= expiry_time(plan)
+    return workspace.now().replace(tzinfo=None) >= expiry_time(workspace, plan)
 
 
 def hand_out_links(workspace: Workspace, plan: Plan, technicians: Iterable[str]) -> dict[str, str]:
@@ -118,6 +121,6 @@ def open_link(workspace: Workspace, token: str) -> Link:
         link = phones.find_link(connection, token)
     if link is None or link.revoked or not is_page_on(workspace):
         raise LinkError(_("This link does not work. Ask the planner for a new one."))
-    if has_expired(workspace, workspace.plan(link.day, newest=True)):
+    if has_expired(workspace, workspace.current_plan(link.day)):
         raise ExpiredLinkError(_("This link has expired. Scan the code on today's sheet."))
     return link

@@ -1,14 +1,14 @@
 """One technician's day as their phone shows it, in every language, to be kept for use offline."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypedDict
 
 from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.text import cautions, join_with_commas
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import deadline_text, flag_text, hours_text
+from vrpwdn_core.model.explain import deadline_text, flag_text, hours_text, takeover_text
 from vrpwdn_core.model.parameter import Limit, Parameter, parameter_label
 from vrpwdn_core.model.phone import Link
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
@@ -17,9 +17,10 @@ from vrpwdn_core.model.record import Handout, HandoutKind
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_clock, show_date, show_number, weekday_name
 from vrpwdn_core.planning.phones.links import expiry_time
-from vrpwdn_core.planning.record.stops import revisions_with_record
 from vrpwdn_core.planning.results.repeats import repeats_in
+from vrpwdn_core.planning.routing.carried_keys import keys_held_in
 from vrpwdn_core.planning.saved_plans.changes import describe_route_changes
+from vrpwdn_core.planning.saved_plans.issuing import is_withdrawn
 from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
 from vrpwdn_core.sites.lab.results import result_text
 from vrpwdn_core.store import plans, readings
@@ -46,6 +47,7 @@ class StopJson(TypedDict):
     action: Action
     task: str
     time: str
+    site: str
     kind: Kind
     title: str
     details: list[str]
@@ -54,6 +56,7 @@ class StopJson(TypedDict):
     wells: tuple[str, ...]
     status: Status
     assumed: bool
+    notDone: bool  # somebody has said so
     byOther: bool
     note: str
     readings: Mapping[str, str]  # by parameter
@@ -77,6 +80,8 @@ class DayJson(TypedDict):
     owner: str  # the day and the technician, which stay the same when a link is replaced
     plan: str
     issued: bool
+    withdrawn: bool  # the plan will not be driven, so the route has no stops
+    now: float  # by the server's clock, in seconds since 1970
     secondsLeft: float  # until the link expires
     held: list[str]  # the wells whose keys the technician has
     languages: dict[str, RouteJson]
@@ -89,10 +94,12 @@ def route_view(workspace: Workspace, link: Link, since: str) -> DayJson:
     first call for a revision logs that it was handed out to this phone.
     """
     plan, now = _read_and_log_handout(workspace, link), workspace.now()
-    route = next((r for r in plan.routes if r.technician.id == link.technician), None)
-    samples = route.samples if route else ()
+    route = plan.route_of(link.technician)
     with workspace.database.reading() as connection:
-        revisions = revisions_with_record(connection, plan) if since else ()
+        if (withdrawn := is_withdrawn(connection, plan)) and route:
+            route = replace(route, stops=())
+        samples = route.samples if route else ()
+        revisions = plans.revisions_with_record(connection, plan) if since and not withdrawn else ()
         earlier = next((one for one in revisions if one.id == since), plan)
         entered = {
             stop.id: {
@@ -107,6 +114,7 @@ def route_view(workspace: Workspace, link: Link, since: str) -> DayJson:
         plan=plan,
         earlier=earlier,
         is_today=plan.date <= now.date() and not plan.is_over(now),
+        is_withdrawn=withdrawn,
         entered=entered,
         repeats={
             stop.id: repeat.parameters
@@ -121,35 +129,37 @@ def route_view(workspace: Workspace, link: Link, since: str) -> DayJson:
     for code in LANGUAGES:
         with use_language(code):
             in_languages[code] = view.route_json(route, link.technician)
-    loans = workspace.keys_out().values()
+    loans = keys_held_in(workspace.keys_out(), plan).values()
     return {
         "owner": f"{link.day}/{link.technician}",
         "plan": plan.id,
         "issued": plan.issued,
-        "secondsLeft": (expiry_time(plan) - now.replace(tzinfo=None)).total_seconds(),
+        "withdrawn": withdrawn,
+        "now": now.timestamp(),
+        "secondsLeft": (expiry_time(workspace, plan) - now.replace(tzinfo=None)).total_seconds(),
         "held": [loan.well for loan in loans if loan.technician == link.technician],
         "languages": in_languages,
     }
 
 
 def _read_and_log_handout(workspace: Workspace, link: Link) -> Plan:
-    """The day's newest revision, after logging once that this technician's phone has had it.
+    """The day's current revision, after logging once that this technician's phone has had it.
 
     From then on an edit makes a further revision, as it does after a print.
     """
     with workspace.database.reading() as connection:
-        plan = plans.read(connection, plans.newest_revision(connection, link.day))
+        plan = plans.read_current(connection, link.day)
         handouts = plans.handouts(connection, plan.id)
     if any(h.kind is HandoutKind.ON_PHONE and link.technician in h.technicians for h in handouts):
         return plan
     now = workspace.now()
     with workspace.database.writing() as connection:
-        plan = plans.read(connection, plans.newest_revision(connection, link.day))
-        names = (r.technician.name for r in plan.routes if r.technician.id == link.technician)
+        plan = plans.read_current(connection, link.day)
+        route = plan.route_of(link.technician)
         handout = Handout(
             kind=HandoutKind.ON_PHONE,
             time=now,
-            author=next(names, ""),
+            author=route.technician.name if route else "",
             technicians=(link.technician,),
         )
         plans.log_handout(connection, plan.id, handout)
@@ -163,6 +173,7 @@ class _RouteWriter:
     plan: Plan
     earlier: Plan  # the revision that changes are described against
     is_today: bool
+    is_withdrawn: bool
     entered: Mapping[str, Mapping[str, str]]  # by stop id and parameter
     repeats: Mapping[str, tuple[str, ...]]  # by stop id, the parameters
     parameters: list[Parameter]
@@ -174,14 +185,20 @@ class _RouteWriter:
         if route and (deadline := deadline_text(plan, route)):
             notices.append(deadline)
         revision = _("Revision {number}").format(number=show_number(route.revision if route else 1))
-        other_day = _("This is the route of {date}. Scan the code on today's sheet.")
+        other_day = (
+            ""
+            if self.is_today
+            else _("This is the route of {date}. Scan the code on today's sheet.")
+        )
+        if self.is_withdrawn:
+            other_day = _("The planner has withdrawn the route of {date}. Do not drive it.")
         kinds = {plan.sites[stop.site].kind for stop in (route.samples if route else ())}
         return {
             "name": show_name(route.technician.name) if route else "",
             "date": join_with_commas(
                 (f"{weekday_name(plan.date.weekday())} {show_date(plan.date)}", revision)
             ),
-            "otherDay": "" if self.is_today else other_day.format(date=show_date(plan.date)),
+            "otherDay": other_day.format(date=show_date(plan.date)),
             "notices": notices,
             "changes": describe_route_changes(self.earlier, plan, technician),
             "stops": [self._stop_json(number, stop) for number, stop in stops],
@@ -194,6 +211,8 @@ class _RouteWriter:
         alerts = [_("Warning: {problem}").format(problem=flag_text(flag)) for flag in stop.flags]
         if is_sample and site.id in self.plan.urgent:
             alerts.insert(0, _("Urgent"))
+        if stop.taken_from:
+            alerts.insert(0, takeover_text(stop))
         if names := self.repeats.get(stop.id):
             alerts.append(
                 _("Repeat sample: {list}").format(
@@ -208,6 +227,7 @@ class _RouteWriter:
             "action": stop.action,
             "task": stop.action.label,
             "time": show_clock(stop.begin),
+            "site": site.id,
             "kind": site.kind,
             "title": "" if stop.action is Action.BREAK else site.name or identity,
             "details": [text for text in details if text and stop.is_work],
@@ -216,6 +236,7 @@ class _RouteWriter:
             "wells": stop.wells,
             "status": stop.status,
             "assumed": stop.assumed,
+            "notDone": stop.ruled_out,
             "byOther": bool(stop.done_by),
             "note": stop.note,
             "readings": self.entered.get(stop.id, {}),

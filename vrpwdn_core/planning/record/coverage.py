@@ -25,23 +25,30 @@ class Outcome(StrEnum):
     MISSED = "missed"
     OPEN = "open"
 
-    @property
-    def label(self) -> str:
-        """The outcome in the current language."""
-        return {
-            Outcome.DONE: _("Done in time"),
-            Outcome.LATE: _("Done late"),
-            Outcome.MISSED: _("Missed"),
-            Outcome.OPEN: _("Still to come"),
-        }[self]
-
 
 @dataclass
 class Tally:
     """The number of samples with each outcome, for one group of sites."""
 
     outcomes: Counter[Outcome] = field(default_factory=Counter)
-    assumed: int = 0  # of those done in time or late, the ones that nobody confirmed
+    # Of those done in time or late, the ones that nobody confirmed.
+    assumed: Counter[Outcome] = field(default_factory=Counter)
+
+    @property
+    def taken(self) -> int:
+        """How many samples somebody has confirmed, whether in time or late."""
+        return self.outcomes[Outcome.DONE] + self.outcomes[Outcome.LATE] - self.assumed.total()
+
+    def columns(self) -> dict[str, int]:
+        """The counts that people are shown, by heading. Each sample is in exactly one."""
+        seen = self.outcomes - self.assumed
+        return {
+            _("Done in time"): seen[Outcome.DONE],
+            _("Done late"): seen[Outcome.LATE],
+            _("Only assumed"): self.assumed.total(),
+            _("Missed"): seen[Outcome.MISSED],
+            _("Still to come"): seen[Outcome.OPEN],
+        }
 
 
 Coverage = dict[tuple[Kind, str], Tally]  # by kind and district
@@ -64,7 +71,10 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
         earlier, past = record.last_visits(connection, first), frequencies.read_past(connection)
         # One visit ticked in two plans is one visit, and confirmed if either tick is.
         for visit in sorted(record.visits_since(connection, first), key=lambda v: not v.assumed):
-            visits[visit.site][visit.date] = visit
+            # Nobody has seen a visit that a command has recorded ahead of its day.
+            visits[visit.site][visit.date] = (
+                replace(visit, assumed=True) if visit.date > today else visit
+            )
     removed = {i: replace(was[-1][1], retired=True) for i, was in past.items() if i not in sites}
     district = site_districts(workspace)
     counts: Coverage = defaultdict(Tally)
@@ -77,7 +87,7 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
             if first <= date <= last:
                 tally = counts[site.kind, district.get(site.id, "")]
                 tally.outcomes[outcome] += 1
-                tally.assumed += is_assumed
+                tally.assumed[outcome] += is_assumed
     return dict(counts)
 
 
@@ -141,7 +151,9 @@ def _sample_outcomes(
 def sum_tallies(tallies: Iterable[Tally]) -> Tally:
     """Add up several tallies into one."""
     tallies = list(tallies)
-    return Tally(sum((t.outcomes for t in tallies), Counter()), sum(t.assumed for t in tallies))
+    return Tally(
+        sum((t.outcomes for t in tallies), Counter()), sum((t.assumed for t in tallies), Counter())
+    )
 
 
 def natural_sort_key(names: Iterable[str]) -> list[str]:
@@ -158,11 +170,10 @@ def coverage_rows(counts: Coverage, *, kinds: bool, districts: bool) -> list[lis
     for (kind, district), tally in counts.items():
         groups[(kind.label,) * kinds + (district or _("No district"),) * districts].append(tally)
     header = [*(_("Kind"),) * kinds, *(_("District"),) * districts, _("Due")]
-    rows: list[list[object]] = [[*header, *(o.label for o in Outcome), _("Done, but only assumed")]]
+    rows: list[list[object]] = [[*header, *Tally().columns()]]
     for key, tallies in sorted(groups.items(), key=lambda group: natural_sort_key(group[0])):
         tally = sum_tallies(tallies)
-        outcomes = tally.outcomes
-        rows.append([*key, outcomes.total(), *(outcomes[o] for o in Outcome), tally.assumed])
+        rows.append([*key, tally.outcomes.total(), *tally.columns().values()])
     return rows
 
 

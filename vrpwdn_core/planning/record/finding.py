@@ -1,4 +1,4 @@
-"""Finding the technician, site or stop that somebody names, and recording at that stop."""
+"""Finding the technician, site or stop that somebody names."""
 
 from collections.abc import Iterable, Sequence
 
@@ -7,10 +7,10 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, show_name
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.planning.record.stops import record_stop, revisions_with_record
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.sites.values import fold
+from vrpwdn_core.store.plans import revisions_with_record
 
 
 def find_technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
@@ -18,13 +18,19 @@ def find_technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str
 
     Raises InputError, with the plan's names, if there is none.
     """
-    ids = {route.technician.id for route in plan.routes}
-    for one in (*(route.technician for route in plan.routes), *crew):
-        if one.id in ids and fold(name) in (fold(one.name), fold(show_name(one.name))):
+    for one in (*(route.technician for route in (*plan.routes, *plan.off_duty)), *crew):
+        if plan.route_of(one.id) and fold(name) in (fold(one.name), fold(show_name(one.name))):
             return one.id
     names = _(", ").join(route.technician.name for route in plan.routes)
     message = _("{name} is not in this plan. Its technicians are: {names}.")
     raise InputError(message.format(name=name, names=names))
+
+
+def find_key_holder_id(workspace: Workspace, plan: Plan, name: str) -> str:
+    """Like `find_technician_id`, and somebody outside the plan who holds a key is found too."""
+    holders = (loan for loan in workspace.keys_out().values() if fold(loan.name) == fold(name))
+    holder = next(holders, None)
+    return holder.technician if holder else find_technician_id(plan, name, workspace.get(CREW))
 
 
 def find_site_id(workspace: Workspace, typed: str) -> str:
@@ -35,38 +41,24 @@ def find_site_id(workspace: Workspace, typed: str) -> str:
     return IdIndex(workspace.register().sites.keys()).find(typed) or typed
 
 
-def record_at_site(
+def find_stop(
     workspace: Workspace,
     plan_id: str,
     site: str,
     action: Action,
-    author: str,
     *,
     status: Status,
     finished: float | None = None,
-    note: str | None = None,
     name: str | None = None,
 ) -> tuple[Route, Stop]:
-    """`record_stop` for a stop that is named by its site, its task and perhaps its technician.
+    """The stop, named by its site, its task and perhaps its technician, that is to get `status`.
 
-    `finished` is in minutes after the midnight that begins the plan's date. Returns the route
-    and the stop as they were before the entry. Raises InputError if no single stop is meant,
-    and as `record_stop` does.
+    `finished` is in minutes after the midnight that begins the plan's date. Raises InputError if no
+    single stop is meant.
     """
-    newest = workspace.plan(plan_id, newest=True)
-    stops = _find_stops(workspace, newest, site, action, name)
-    route, stop = _choose_stop(stops, workspace.plan(plan_id), newest, status, finished)
-    record_stop(
-        workspace,
-        newest.id,
-        stop.id,
-        author,
-        status=status,
-        finished=finished,
-        note=note,
-        technician=route.technician.id if name else None,
-    )
-    return route, stop
+    current = workspace.current_plan(plan_id)
+    stops = _find_stops(workspace, current, site, action, name)
+    return _choose_stop(stops, workspace.plan(plan_id), current, status, finished)
 
 
 def _find_stops(
@@ -74,7 +66,7 @@ def _find_stops(
 ) -> list[tuple[Route, Stop]]:
     """The day's stops with this task at this site, earliest first.
 
-    A sample that a re-plan has removed is looked for in earlier revisions. A key stop is named by
+    A stop that a re-plan has removed is looked for in earlier revisions. A key stop is named by
     its key center, or by its well if it has only one. Raises InputError if there is no such stop,
     if several technicians have that key stop, or if the well shares it with others.
     """
@@ -89,7 +81,7 @@ def _find_stops(
                 if stop.action is action and site_id in (stop.site, *stop.wells)
                 if not who or who == route.technician.id
             ]
-            if found or action is not Action.SAMPLE:
+            if found:
                 break
     if not found:
         text = _("{name} has no stop “{task}” at {id} in plan {plan}.")

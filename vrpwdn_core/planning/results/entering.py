@@ -1,69 +1,32 @@
-"""Readings that a person enters: for a visit, or to correct one that is stored."""
+"""Readings that a person enters: from a sheet, or to correct one that is stored."""
 
-import datetime as dt
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
-from vrpwdn_core.errors import InputError
-from vrpwdn_core.i18n import _
-from vrpwdn_core.model.parameter import Value
-from vrpwdn_core.model.plan import Plan, Status, Stop
+from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.reading import Channel, Reading
-from vrpwdn_core.model.units import moment_of, show_date
-from vrpwdn_core.planning.record.stops import issued_revision, record_stop_in_transaction
+from vrpwdn_core.planning.record.confirming import add_sheet_confirmation
+from vrpwdn_core.planning.record.day_record import recording
+from vrpwdn_core.planning.record.objections import Doubt, doubts_about_value, overrule
+from vrpwdn_core.planning.record.visit_report import VisitReport
+from vrpwdn_core.planning.record.visits import add_reports
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.lab.results import parse_result
 from vrpwdn_core.sites.values import clean, shorten
 from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import Connection, expect_unchanged
 
-TypedCells = Mapping[tuple[str, str], str]  # by stop id and parameter, the text; empty withdraws
 SheetReadings = dict[tuple[str, str], Reading]  # by stop id and parameter
 
 
-class ImplausibleError(InputError):
-    """Some values are possible but unlikely. They are stored only once somebody confirms them."""
-
-
 @dataclass(frozen=True, kw_only=True)
-class VisitEntry:
-    """What all the readings that somebody enters for one visit have in common."""
+class TypedSheet:
+    """What a planner has copied from a paper sheet."""
 
-    plan: Plan
-    stop: Stop
-    technician: str  # the id
-    finished: float | None  # minutes after the midnight that begins the plan's date, if known
-    channel: Channel
-    author: str
-    now: dt.datetime
-
-    def reading(
-        self, parameter: str, value: Value | None, text: str, old: Reading | None
-    ) -> Reading:
-        """A new reading of this visit, not yet stored. `text` is the value as it was typed.
-
-        With `old`, it corrects that reading and keeps its date, time and technician.
-        """
-        minute = self.stop.leave if self.finished is None else self.finished
-        taken = moment_of(self.plan.date, minute)
-        clock_time = 60 * taken.hour + taken.minute
-        time = None if self.finished is None else clock_time
-        return Reading(
-            corrects=old.id if old else None,
-            site=self.stop.site,
-            date=old.date if old else taken.date(),
-            time=old.time if old else time,
-            parameter=parameter,
-            value=value,
-            written=shorten(clean(text)),
-            sample=old.sample if old else "",
-            stop=self.stop.id,
-            technician=old.technician if old else self.technician,
-            planned=old.planned if old else clock_time,
-            channel=self.channel,
-            author=self.author,
-            entered=self.now,
-        )
+    cells: Mapping[tuple[str, str], str]  # by stop id and parameter, the text; empty withdraws
+    key_stops: Mapping[str, Status] = field(default_factory=dict)  # by id, those that changed
+    confirms: str = ""  # the id of the technician whose other stops are done too
 
 
 def _sheet_readings(connection: Connection, plan: Plan) -> SheetReadings:
@@ -77,80 +40,54 @@ def sheet_readings(workspace: Workspace, plan: Plan) -> SheetReadings:
         return _sheet_readings(connection, plan)
 
 
-def save_sheet_readings(
+def save_sheet(
     workspace: Workspace,
-    plan_id: str,
-    typed: TypedCells,
+    plan: Plan,
+    typed: TypedSheet,
     seen: SheetReadings,
     author: str,
-    *,
-    is_confirmed: bool = False,
+    accepted: Collection[Doubt] = (),
 ) -> int:
-    """Store the typed cells that differ from `seen`, and return how many readings that added.
+    """Store what was typed from a sheet, and return how many readings that changed.
 
-    A visit that gets a value is confirmed as done, unless it is recorded as failed.
+    Only cells that differ from `seen` count. A visit that gets a value is confirmed as done.
 
-    Raises InputError if the plan is not issued or its day is still to come, or with every cell that
-    cannot be read. Raises ImplausibleError for unlikely values unless `is_confirmed`, and
-    ConflictError if somebody else has changed one of these cells. Then nothing is stored.
+    Raises as `record_visit` does, with every cell that is unfit or unlikely. Raises ConflictError
+    if somebody else has changed one of these cells. Then nothing is stored.
     """
-    parameters, now = workspace.parameters(), workspace.now()
-    with workspace.database.writing() as connection:
-        plan = issued_revision(connection, plan_id)
-        if plan.date > now.date():
-            raise InputError(_("{date} is still to come.").format(date=show_date(plan.date)))
-        visits = {s.id: (route, s) for route in plan.routes for s in route.samples}
-        stored, added, problems, doubts = _sheet_readings(connection, plan), [], [], []
-        for (stop_id, name), text in typed.items():
+    parameters, cells = workspace.parameters(), defaultdict[str, dict[str, str]](dict)
+    with recording(workspace, plan.id) as day:
+        stored, first_id = _sheet_readings(day.connection, plan), readings.next_id(day.connection)
+        for (stop_id, name), text in typed.cells.items():
             old = seen.get((stop_id, name))
-            if text.strip() == (old.written if old else ""):
-                continue
-            expect_unchanged(stop_id in visits and name in parameters, True)
-            (route, stop), parameter = visits[stop_id], parameters[name]
-            cell = _(", ").join((stop.site, parameter.label))
-            try:
-                value = parse_result(text, parameter)
-            except InputError as error:
-                problems.append(f"{cell}: {error}")
-                continue
-            if value == (old.value if old else None):
-                continue
-            expect_unchanged(stored.get((stop_id, name)), old)
-            if value and not parameter.plausible_range.allows(value.number):
-                doubts.append(f"{cell}: {parameter.show(value)}")
-            entry = VisitEntry(
-                plan=plan,
-                stop=stop,
-                technician=route.technician.id,
-                finished=stop.finished,
-                channel=Channel.TYPED,
-                author=author,
-                now=now,
-            )
-            added.append(entry.reading(name, value, text, old))
-        if problems:
-            raise InputError(_("Nothing was changed."), problems)
-        if doubts and not is_confirmed:
-            raise ImplausibleError(_("These are unlikely. Are they as on the sheet?"), doubts)
-        for stop_id in dict.fromkeys(reading.stop for reading in added if reading.value):
-            stop = visits[stop_id][1]
-            if stop.status is Status.PLANNED or stop.assumed:
-                record_stop_in_transaction(
-                    connection, plan.id, stop_id, author, now, status=Status.DONE
-                )
-        readings.append(connection, added)
-    return len(added)
+            if text.strip() != (old.written if old else ""):
+                expect_unchanged(stored.get((stop_id, name)), old)
+                cells[stop_id][name] = text
+        reports = [
+            VisitReport(stop=stop_id, revision=plan.id, status=typed.key_stops[stop_id])
+            for stop_id in typed.key_stops
+        ]
+        reports += [VisitReport(stop=stop_id, readings=own) for stop_id, own in cells.items()]
+        objections = add_reports(day, reports, author, parameters)
+        if typed.confirms:
+            objections += add_sheet_confirmation(day, plan, typed.confirms, author)
+        overrule(objections, accepted)
+        return readings.next_id(day.connection) - first_id
 
 
-def correct_reading(workspace: Workspace, seen: Reading, text: str, author: str) -> None:
+def correct_reading(
+    workspace: Workspace, seen: Reading, text: str, author: str, accepted: Collection[Doubt] = ()
+) -> None:
     """Give a reading another value, or with empty text withdraw it. The old one stays on record.
 
-    Raises InputError for text that is no result, and ConflictError if it was corrected meanwhile.
+    Raises InputError for text that is no result, ObjectionError for an unlikely value that is not
+    `accepted`, and ConflictError if the reading was corrected meanwhile.
     """
     parameter = workspace.parameters()[seen.parameter]
     value, now = parse_result(text, parameter), workspace.now()
     if value == seen.value:
         return
+    overrule(doubts_about_value(seen.site, parameter, value), accepted)
     correction = replace(
         seen,
         id=0,
@@ -161,6 +98,7 @@ def correct_reading(workspace: Workspace, seen: Reading, text: str, author: str)
         batch="",
         author=author,
         entered=now,
+        said=None,
     )
     with workspace.database.writing() as connection:
         expect_unchanged(readings.is_current(connection, seen), True)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from vrpwdn_core.errors import InputError
+from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.reading import Measurement, Reading
 from vrpwdn_core.model.units import show_number
@@ -18,10 +18,10 @@ from vrpwdn_core.sites.lab.table import LabContext, missing_fields, read_lab_tab
 from vrpwdn_core.sites.matching import ColumnChoices
 from vrpwdn_core.sites.table import Table, join_all, notes_of
 from vrpwdn_core.sites.values import fold, shorten
-from vrpwdn_core.store import readings
-from vrpwdn_core.store.database import Connection
+from vrpwdn_core.store import reading_imports, readings
 
 MOST_PROBLEMS = 200  # a wrong column has one in every row
+ATTEMPTS = 3  # at storing, if other imports keep ending meanwhile
 FRESH_FOR = dt.timedelta(minutes=1)  # an older preview is compared again before it is stored
 
 
@@ -33,6 +33,7 @@ class ResultsPreview:
     made: dt.datetime
     batches: list[list[Measurement]] = field(default_factory=list)  # one for each table
     stamp: str = ""  # of the readings that it was compared with
+    first_id: int = 0  # of the readings that it adds
     added: list[Reading] = field(default_factory=list)  # the corrections too
     corrections: list[tuple[Reading, Reading]] = field(default_factory=list)  # before and after
     known: int = 0  # values that are stored already
@@ -107,23 +108,27 @@ def preview_results(
     if any(measurement.date > now.date() for batch in batches for measurement in batch):
         preview.warnings.append(_("Some results are dated tomorrow. Check the time zone."))
     with workspace.database.reading() as connection:
-        preview = _merge_with_stored(connection, preview)
+        stamp, first_id = readings.stamp(connection), readings.next_id(connection)
+    preview = _merge_with_stored(workspace, preview, stamp, first_id)
     if preview.superseded:
         text = _("Results that have been corrected since, and stay corrected: {count}.")
         preview.warnings.append(text.format(count=show_number(preview.superseded)))
     return preview
 
 
-def _merge_with_stored(connection: Connection, preview: ResultsPreview) -> ResultsPreview:
+def _merge_with_stored(
+    workspace: Workspace, preview: ResultsPreview, stamp: str, first_id: int
+) -> ResultsPreview:
     """A copy of the preview whose additions and counts hold for the readings as they now are."""
     dates = {measurement.date for batch in preview.batches for measurement in batch}
-    history = readings.history_between(connection, min(dates), max(dates)) if dates else []
-    merge = Merge(history, readings.next_id(connection), preview.author, preview.made)
+    history = readings.history_between(workspace.database, min(dates), max(dates)) if dates else []
+    merge = Merge(history, first_id, preview.author, preview.made)
     for batch in preview.batches:
         merge.add_table(batch)
     return replace(
         preview,
-        stamp=readings.stamp(connection),
+        stamp=stamp,
+        first_id=first_id,
         added=merge.added,
         corrections=merge.corrections,
         known=merge.known,
@@ -186,18 +191,18 @@ def check_results(preview: ResultsPreview, *, skip_unknown: bool) -> None:
 def apply_results(
     workspace: Workspace, preview: ResultsPreview, *, skip_unknown: bool
 ) -> ResultsPreview:
-    """Store the preview's readings in one transaction, and return the preview as it was applied.
+    """Store all of the preview's readings or none, and return the preview as it was applied.
 
-    Raises InputError as `check_results` does.
+    Raises InputError as `check_results` does, and ConflictError if other imports keep interfering.
     """
     check_results(preview, skip_unknown=skip_unknown)
-    now = workspace.now()
-    with workspace.database.writing() as connection:
-        # A phone or another planner may have added readings since, or the page was left open.
-        is_out_of_date = (
-            readings.stamp(connection) != preview.stamp or now - preview.made > FRESH_FOR
-        )
-        if is_out_of_date:
-            preview = _merge_with_stored(connection, replace(preview, made=now))
-        readings.append(connection, preview.added)
-    return preview
+    for _attempt in range(ATTEMPTS):
+        now, most = workspace.now(), sum(map(len, preview.batches))
+        with reading_imports.importing(workspace.database, most) as unfinished:
+            basis = (unfinished.stamp, unfinished.first_id)
+            # A phone or another planner may have added readings since, or the page was left open.
+            if basis != (preview.stamp, preview.first_id) or now - preview.made > FRESH_FOR:
+                preview = _merge_with_stored(workspace, replace(preview, made=now), *basis)
+            if unfinished.finish(preview.added):
+                return preview
+    raise ConflictError(_("Other results are being imported, so none of these were. Try again."))

@@ -88,9 +88,7 @@ def results_stamp(workspace: Workspace) -> tuple[str, str, str]:
 
 def results_between(workspace: Workspace, first: dt.date, last: dt.date) -> list[Result]:
     """The current readings from `first` to `last`, both included, in the order taken."""
-    with workspace.database.reading() as connection:
-        found = readings.between(connection, first, last)
-    return _judge_all(workspace, found)
+    return _judge_all(workspace, readings.between(workspace.database, first, last))
 
 
 def result_dates(workspace: Workspace) -> tuple[dt.date, dt.date] | None:

@@ -13,7 +13,7 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.reading import Reading, RepeatDecision
 from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.units import moment_of, show_date, with_direction_mark
-from vrpwdn_core.planning.record.stops import clean_note
+from vrpwdn_core.planning.record.day_record import clean_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
 from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive

@@ -8,8 +8,9 @@ from itertools import groupby
 from vrpwdn_core.export.report import Report, Section, Share
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.model.units import show_date, show_moment
-from vrpwdn_core.planning.record.coverage import Outcome, coverage, natural_sort_key
+from vrpwdn_core.model.units import show_date, show_moment, show_number
+from vrpwdn_core.planning.record.confirming import unconfirmed_days
+from vrpwdn_core.planning.record.coverage import coverage, natural_sort_key
 from vrpwdn_core.planning.results.follow_up import (
     FollowUp,
     follow_up_text,
@@ -70,14 +71,26 @@ def monthly_report(workspace: Workspace, month: Month) -> Report:
             first=show_date(month.first), last=show_date(month.last), now=show_moment(now)
         ),
         _(
-            "Due and taken follow the sampling frequencies and the recorded visits. A sample is "
-            "within limits if all its readings that have a limit are."
+            "Due follows the sampling frequencies. Taken counts only visits that somebody has "
+            "confirmed. A sample is within limits if all its readings that have a limit are."
         ),
         starting_point_text() if has_starting_limits(workspace) else "",
         _("Synthetic sites, not real places") if is_synthetic else "",
     ]
     title = _("Water quality report: {month}").format(month=month.label)
-    return Report(title, [note for note in notes if note], sections)
+    unconfirmed = _unconfirmed_text(workspace, month, counts)
+    return Report(title, [note for note in notes if note], sections, unconfirmed)
+
+
+def _unconfirmed_text(workspace: Workspace, month: Month, counts: Counts) -> str:
+    """Say how many visits are only assumed, and on how many days the sheets are not confirmed."""
+    assumed = sum(counted["assumed"] for counted in counts.values())
+    days = set(unconfirmed_days(workspace, month.first, month.last).values())
+    sentences = {
+        _("Unconfirmed visits: {count}. They are only assumed, and not in Taken."): assumed,
+        _("Days with stops that nobody has confirmed: {count}."): len(days),
+    }
+    return " ".join(text.format(count=show_number(n)) for text, n in sentences.items() if n)
 
 
 def report_file(workspace: Workspace, month: Month, file_format: str) -> bytes:
@@ -96,11 +109,11 @@ def _district_label(name: str) -> str:
 
 
 def _count_samples(workspace: Workspace, month: Month, results: Iterable[Result]) -> Counts:
-    """By district and kind, the samples due, taken, with results, judged and within limits."""
+    """By district and kind: samples due, taken, assumed, with results, judged, within limits."""
     counts: Counts = defaultdict(Counter)
     for (kind, district), tally in coverage(workspace, month.first, month.last).items():
-        taken = tally.outcomes[Outcome.DONE] + tally.outcomes[Outcome.LATE]
-        counts[district, kind].update(due=tally.outcomes.total(), taken=taken)
+        due, assumed = tally.outcomes.total(), tally.assumed.total()
+        counts[district, kind].update(due=due, taken=tally.taken, assumed=assumed)
     districts = site_districts(workspace)
     for sample in _group_into_samples(results):
         verdicts = {one.is_within for one in sample} - {None}
@@ -140,12 +153,19 @@ def _samples_section(
     rows = [
         [
             *key,
-            *(n["due"], n["taken"], n["with_results"], n["judged"] - n["within"]),
+            *(n["due"], n["taken"], n["assumed"], n["with_results"], n["judged"] - n["within"]),
             _share(n["within"], n["judged"]),
         ]
         for key, n in lines
     ]
-    counted_as = [_("Due"), _("Taken"), _("With results"), _("Outside limits"), _("Within limits")]
+    counted_as = [
+        _("Due"),
+        _("Taken"),
+        _("Only assumed"),
+        _("With results"),
+        _("Outside limits"),
+        _("Within limits"),
+    ]
     return Section(title, [*header, *counted_as], rows)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from vrpwdn_core.model.crew import Technician
-from vrpwdn_core.model.keys import Loan, returns_to_come
-from vrpwdn_core.model.plan import Cause, KeyOut, LeftOut, Route
+from vrpwdn_core.model.keys import Loan, keys_to_collect, returns_to_come
+from vrpwdn_core.model.plan import Cause, KeyOut, LeftOut, Plan, Route, Status
 from vrpwdn_core.model.problem import Shift, Visit
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.routing.site_graph import SiteGraph
@@ -16,6 +16,24 @@ from vrpwdn_core.planning.routing.way_home import way_home
 def keys_out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
     """The loans, by well, without those that a route of a day after `date` began."""
     return {well: loan for well, loan in keys.items() if loan.date <= date}
+
+
+def keys_held_in(keys: Mapping[str, Loan], plan: Plan) -> dict[str, Loan]:
+    """`keys_out_by` the plan's date, without unreported ones that their holder is yet to fetch."""
+    to_fetch = {r.technician.id: keys_to_collect([r]) for r in plan.routes if not r.gone}
+    return {
+        well: loan
+        for well, loan in keys_out_by(keys, plan.date).items()
+        if not (loan.unreported and str(loan.day) == plan.day_id)
+        or well not in to_fetch.get(loan.technician, ())
+    }
+
+
+def keys_to_account_for(keys: Mapping[str, Loan], plan: Plan) -> dict[str, Loan]:
+    """`keys_held_in` the plan, without those that it sends a colleague to take over."""
+    takeovers = (s for route in plan.routes for s in route.stops if s.taken_from)
+    fetched = {well for s in takeovers if s.status is Status.PLANNED for well in s.wells}
+    return {well: loan for well, loan in keys_held_in(keys, plan).items() if well not in fetched}
 
 
 def keys_not_brought_back(keys: Mapping[str, Loan], routes: Iterable[Route]) -> tuple[KeyOut, ...]:

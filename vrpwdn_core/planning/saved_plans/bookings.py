@@ -24,13 +24,18 @@ def plans_to_drive(workspace: Workspace, date: dt.date) -> list[Plan]:
 
 
 def booked_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
-    """The sites that an issued plan is still to sample, with the date of the last such plan."""
+    """The sites that an issued plan is still to sample, with the date of the last such plan.
+
+    A visit that a command has recorded ahead of its day is among them.
+    """
+    today = workspace.today()
     return {
         stop.site: plan.date
         for plan in plans_to_drive(workspace, date)
         for route in plan.routes
         for stop in route.samples
-        if stop.status is Status.PLANNED and stop.site not in plan.unlisted
+        if stop.status is Status.PLANNED or (stop.status is Status.DONE and plan.date > today)
+        if stop.site not in plan.unlisted
     }
 
 

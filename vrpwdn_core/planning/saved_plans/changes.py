@@ -5,27 +5,37 @@ from dataclasses import replace
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
-from vrpwdn_core.model.units import show_clock
+from vrpwdn_core.model.units import show_clock, show_number
 
 NOTICEABLE_MINUTES = 3.0
 
 
 def as_revision_of(old: Plan, new: Plan) -> Plan:
-    """Number `new` as the next revision. A route whose sheet still holds keeps its number."""
-    before, routes = {route.technician.id: route for route in old.routes}, []
-    for route in new.routes:
-        was = before.get(route.technician.id)
-        if was is None or _needs_new_sheet(old, was, new, route):
-            routes.append(replace(route, revision=old.revision + 1))
-        else:
-            routes.append(replace(route, revision=was.revision))
-    return replace(new, routes=tuple(routes), revision=old.revision + 1, previous_id=old.id)
+    """Number `new` as the next revision. A route whose sheet still holds keeps its number.
+
+    Whoever has a route in `old` and none in `new` is kept as off duty, to get a sheet that says so.
+    """
+
+    def numbered(route: Route) -> Route:
+        was = old.route_of(route.technician.id) or Route(technician=route.technician)
+        is_new = (was.stops or route.stops) and _needs_new_sheet(old, was, new, route)
+        return replace(route, revision=old.revision + 1 if is_new else was.revision)
+
+    present = {route.technician.id for route in new.routes}
+    missing = (r.technician for r in (*old.routes, *old.off_duty) if r.technician.id not in present)
+    return replace(
+        new,
+        routes=tuple(map(numbered, new.routes)),
+        off_duty=tuple(numbered(Route(technician=technician)) for technician in missing),
+        revision=old.revision + 1,
+        previous_id=old.id,
+    )
 
 
 def _needs_new_sheet(old_plan: Plan, old: Route, new_plan: Plan, new: Route) -> bool:
     def errand(plan: Plan, stop: Stop) -> tuple[object, ...]:
         site = replace(plan.sites[stop.site], last_sampled=None, every_days=None, priority=0)
-        return site, stop.action, stop.wells, [flag.rule for flag in stop.flags]
+        return site, stop.action, stop.wells, stop.taken_from, [flag.rule for flag in stop.flags]
 
     was, now = ([s for s in route.stops if s.status is Status.PLANNED] for route in (old, new))
     if [errand(old_plan, stop) for stop in was] != [errand(new_plan, stop) for stop in now]:
@@ -38,12 +48,20 @@ def _needs_new_sheet(old_plan: Plan, old: Route, new_plan: Plan, new: Route) -> 
 
 def changed_routes(plan: Plan) -> list[Route]:
     """The routes whose sheets this revision replaces."""
-    return [route for route in plan.working_routes if route.revision == plan.revision]
+    return [route for route in plan.sheets if route.revision == plan.revision]
+
+
+def changed_sheets_text(plan: Plan) -> str:
+    """A sentence that names the technicians whose sheets this revision replaces."""
+    names = _(", ").join(show_name(route.technician.name) for route in changed_routes(plan))
+    text = _("Revision {number} changes the sheets of: {names}.")
+    text = text if names else _("Revision {number} changes no sheet.")
+    return text.format(number=show_number(plan.revision), names=names)
 
 
 def describe_changes(old: Plan, new: Plan) -> list[str]:
     """A sentence for each sample that moved, came or went, and for each new finishing time."""
-    names = {r.technician.id: show_name(r.technician.name) for r in (*old.routes, *new.routes)}
+    names = {r.technician.id: show_name(r.technician.name) for r in (*old.routes, *new.sheets)}
 
     def last_visits(plan: Plan) -> dict[str, tuple[str, Stop]]:
         visits = [(names[r.technician.id], s) for r in plan.routes for s in r.samples]
@@ -72,7 +90,9 @@ def describe_changes(old: Plan, new: Plan) -> list[str]:
     ]
     old_routes = {route.technician.id: route for route in old.working_routes}
     for route in changed_routes(new):
-        if was_route := old_routes.get(route.technician.id):
+        if not route.stops:
+            lines.append(_("{name} has no stops any more.").format(name=names[route.technician.id]))
+        elif was_route := old_routes.get(route.technician.id):
             lines.append(
                 _("{name} now finishes at {time} (was {earlier}).").format(
                     name=show_name(route.technician.name),

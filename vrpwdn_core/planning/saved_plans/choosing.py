@@ -5,7 +5,9 @@ from collections.abc import Mapping
 
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.plan_summary import Summary
+from vrpwdn_core.planning.saved_plans.revisions import has_begun
 from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.store import lineage, plans
 
 
 def plan_to_follow(
@@ -21,23 +23,60 @@ def plan_to_follow(
     running = [i for i in yesterdays if not workspace.plan(i).is_over(now)]
     running += [i for i, date in issued.items() if date == today]
     others = sorted(summaries, key=lambda plan_id: summaries[plan_id].undone)
-    return next(iter([*running, *([own.id] if own else ()), *others]))
+    return next(iter([*running, *([workspace.current_revision(own.id)] if own else ()), *others]))
+
+
+def plan_to_edit(workspace: Workspace, plan_id: str) -> Plan:
+    """The newest revision of this plan's day. Once the day has begun, it is the issued one.
+
+    Raises InputError if there is no such plan.
+    """
+    with workspace.database.reading() as connection:
+        current, newest = (
+            plans.read_current(connection, plan_id),
+            lineage.newest(connection, plan_id),
+        )
+        is_final = current.id == newest or has_begun(connection, current)
+        return current if is_final else plans.read(connection, newest)
+
+
+def plan_to_revise(
+    workspace: Workspace, date: dt.date, shown: Plan | None, *, is_separate: bool
+) -> Plan | None:
+    """The plan whose next revision Optimize makes for `date`. None: it makes a new plan.
+
+    That is a plan of this date that was printed, exported or issued: the one `shown` if it was,
+    and else another, unless the planner has asked for a plan that `is_separate`.
+    """
+    handed_out = _handed_out(workspace, date)
+    if shown and workspace.current_revision(shown.id) in handed_out:
+        return plan_to_edit(workspace, shown.id)
+    return plan_to_edit(workspace, handed_out[0]) if handed_out and not is_separate else None
+
+
+def _handed_out(workspace: Workspace, date: dt.date) -> list[str]:
+    """The ids of the date's plans that have left the planner's desk: issued ones first."""
+    with workspace.database.reading() as connection:
+        saved = plans.summaries_of_day(connection, date)
+        ids = [plan_id for plan_id in saved if plans.day_handouts(connection, plan_id)]
+    return sorted(ids, key=lambda plan_id: not saved[plan_id].issued)
 
 
 def plan_to_offer(
     workspace: Workspace, date: dt.date, shown: Plan | None
-) -> tuple[str, Summary] | None:
-    """The id and summary of a saved plan that a planner who is planning `date` should know of.
+) -> tuple[str, Summary, bool] | None:
+    """A saved plan that a planner who is planning `date` should know of, or None.
 
-    That is the date's issued plan, or its newest one while `shown` is not of that date.
+    That is a plan that was handed out, or else the newest while `shown` is not of that date. Gives
+    its id, its summary, and whether it was handed out.
     """
-    saved = {i: one for i, one in workspace.plans_of_day(date).items() if not one.undone}
-    has_own = shown and shown.date == date
-    issued = [plan_id for plan_id, summary in saved.items() if summary.issued]
-    plan_id = next(iter(issued or ([] if has_own else saved)), None)
-    if plan_id is None or (shown and shown.id in issued):
+    saved, handed_out = workspace.plans_of_day(date), _handed_out(workspace, date)
+    own = workspace.current_revision(shown.id) if shown and shown.date == date else ""
+    if own in handed_out and (saved[own].issued or not saved[handed_out[0]].issued):
         return None
-    return plan_id, saved[plan_id]
+    drafts = [] if own else [plan_id for plan_id, summary in saved.items() if not summary.undone]
+    plan_id = next(iter([*handed_out, *drafts]), None)
+    return (plan_id, saved[plan_id], plan_id in handed_out) if plan_id else None
 
 
 def plans_to_compare(workspace: Workspace, plan: Plan) -> dict[str, Summary]:

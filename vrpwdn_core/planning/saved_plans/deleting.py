@@ -10,7 +10,7 @@ from vrpwdn_core.store import plans
 def can_delete_plan(workspace: Workspace, plan: Plan) -> bool:
     """Whether the plan is its day's newest revision, is not issued, and has no logged handout."""
     is_handed_out = any(one.kind is not HandoutKind.UNKNOWN for one in handouts(workspace, plan))
-    return not plan.issued and not is_handed_out and workspace.newest_revision(plan.id) == plan.id
+    return not plan.issued and not is_handed_out and not workspace.replacement_of(plan.id)
 
 
 def delete_plan(workspace: Workspace, seen: Plan) -> None:

@@ -11,7 +11,7 @@ from vrpwdn_core.model.keys import Loan, keys_to_bring_back, keys_to_collect, re
 from vrpwdn_core.model.plan import Basis, Cause, Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.routing.carried_keys import keys_out_by
+from vrpwdn_core.planning.routing.carried_keys import keys_to_account_for
 from vrpwdn_core.planning.saved_plans.statuses import with_implied_statuses
 from vrpwdn_core.planning.time_model import TimeModel
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW, Workspace, points_of
@@ -50,7 +50,7 @@ def out_of_date_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True
     routes = [with_implied_statuses(route, 0) for route in plan.routes]
     if plan.is_under_way and not any(stop.is_work for route in routes for stop in _to_come(route)):
         return []
-    keys = keys_out_by(workspace.keys_out(), plan.date)
+    keys = keys_to_account_for(workspace.keys_out(), plan)
     return [
         *_driving_changes(workspace, plan, retime),
         *site_changes(plan, workspace.register().stated).values(),
@@ -143,8 +143,7 @@ def site_changes(plan: Plan, register: Mapping[str, Site]) -> dict[str, str]:
     """By site id, a sentence for each place still to come that has changed in the register."""
     stops = [stop for route in plan.routes for stop in _to_come(route)]
     returned = [well for stop in stops if stop.action is Action.KEY_RETURN for well in stop.wells]
-    settled = (Cause.DROPPED, Cause.RETIRED)
-    waiting = [left.site for left in plan.left_out if left.obstacles[0].cause not in settled]
+    waiting = [left.site for left in plan.left_out if not left.is_settled]
     visited = dict.fromkeys([*(stop.site for stop in stops), *waiting])
     changes = {}
     for site_id in dict.fromkeys([*visited, *returned]):

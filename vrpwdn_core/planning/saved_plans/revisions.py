@@ -5,31 +5,54 @@ from dataclasses import replace
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan, Status, without_hand_edits
-from vrpwdn_core.model.record import Handout, HandoutKind
-from vrpwdn_core.model.units import show_number
+from vrpwdn_core.model.record import Handout, HandoutKind, latest_statuses, without_record
 from vrpwdn_core.planning.saved_plans.changes import as_revision_of
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.store import plans, record
+from vrpwdn_core.store import lineage, plans, record
+from vrpwdn_core.store.database import Connection, expect_unchanged
+
+
+def has_begun(connection: Connection, plan: Plan) -> bool:
+    """Whether the plan's day was re-planned, or the record knows of a stop in any revision."""
+    entries = latest_statuses(record.of_day(connection, plan.day_id)).values()
+    current = plans.read_planned(connection, lineage.current(connection, plan.id))
+    return current.replanned_at is not None or any(e.status is not Status.PLANNED for e in entries)
+
+
+def is_under_way(workspace: Workspace, plan: Plan) -> bool:
+    """Whether the plan's day `has_begun`, so that only a re-plan can change it."""
+    with workspace.database.reading() as connection:
+        return has_begun(connection, plan)
+
+
+def under_way_error() -> InputError:
+    """The refusal of any change but a re-plan, once a day has begun."""
+    return InputError(_("This day is under way. Change it on the Today page, with a re-plan."))
 
 
 def save_edit(workspace: Workspace, seen: Plan, edited: Plan) -> Plan:
     """Save a change made to `seen`: in place, or as a new revision if `seen` was handed out.
 
-    Raises ConflictError if somebody else has changed the plan meanwhile.
+    A new revision is not issued, so an issued one holds until it is. Raises InputError if the day
+    is under way, and ConflictError if somebody else has changed the plan meanwhile.
     """
     now = workspace.now()
-    edited = replace(edited, issued=seen.issued, author=seen.author)
     with workspace.database.writing() as connection:
         plans.expect_current(connection, seen)
-        if plans.handouts(connection, seen.id) and _on_paper(edited) != _on_paper(seen):
-            saved = plans.add(connection, as_revision_of(seen, edited), now, seen)
+        expect_unchanged(lineage.newest(connection, seen.id), seen.id)
+        if has_begun(connection, seen):
+            raise under_way_error()
+        is_same_on_paper = _on_paper(edited) == _on_paper(seen)
+        if not is_same_on_paper and (seen.issued or plans.handouts(connection, seen.id)):
+            revised = as_revision_of(plans.read_current(connection, seen.id), edited)
+            saved = plans.add(connection, replace(revised, issued=False), now, seen)
         else:
-            if seen.previous_id and _on_paper(edited) != _on_paper(seen):
-                edited = as_revision_of(plans.read(connection, seen.previous_id), edited)
+            if seen.previous_id and not is_same_on_paper:
+                before = plans.read(connection, seen.previous_id)
+                edited = as_revision_of(before, edited).numbered(seen.revision)
             # An undo brings back a version that may have been saved under an earlier id.
-            same = {
-                name: getattr(seen, name) for name in ("id", "day_id", "previous_id", "revision")
-            }
+            names = ("id", "day_id", "previous_id", "revision", "issued")
+            same = {name: getattr(seen, name) for name in names}
             saved = plans.overwrite(connection, replace(edited, **same), now, seen)
         return plans.read(connection, saved.id)
 
@@ -37,71 +60,24 @@ def save_edit(workspace: Workspace, seen: Plan, edited: Plan) -> Plan:
 def go_back_to(workspace: Workspace, seen: Plan, version: Plan) -> Plan:
     """Save an earlier `version` in the place of `seen`, as `save_edit` does, and raise as it does.
 
-    If `version` is the revision that `seen` replaced, and `seen` was never handed out, then `seen`
-    is deleted instead, so that the printed sheets hold again.
+    If `version` is the revision before `seen`, and `seen` was never handed out, then `seen` is
+    deleted instead, so that the printed sheets hold again.
     """
     with workspace.database.writing() as connection:
         if seen.previous_id and not plans.handouts(connection, seen.id):
-            printed = plans.read(connection, seen.previous_id)
-            if printed == replace(version, stop_ids_given=printed.stop_ids_given):
+            printed = plans.read(connection, lineage.revision_ids(connection, seen.id)[-2])
+            version_now = replace(
+                version, stop_ids_given=printed.stop_ids_given, issued=printed.issued
+            )
+            if without_record(printed) == without_record(version_now):
                 plans.delete(connection, seen)
                 return printed
     return save_edit(workspace, seen, version)
 
 
 def _on_paper(plan: Plan) -> Plan:
-    """The plan without pins, locks and the editor's name, which no sheet shows."""
-    return replace(without_hand_edits(plan), edited_by="")
-
-
-def issue(workspace: Workspace, seen: Plan, author: str) -> Plan:
-    """Make the plan the one that is driven, so that its stops can be recorded.
-
-    Issuing it again changes nothing. Raises ConflictError if it has been changed meanwhile.
-    """
-    now = workspace.now()
-    with workspace.database.writing() as connection:
-        stored = plans.read_planned(connection, seen.id)
-        plans.expect_current(connection, replace(seen, issued=stored.issued))
-        if not stored.issued:
-            plans.overwrite(connection, replace(stored, issued=True), now, stored)
-            handout = Handout(kind=HandoutKind.ISSUED, time=now, author=author)
-            plans.log_handout(connection, seen.id, handout)
-        return plans.read(connection, seen.id)
-
-
-def withdraw(workspace: Workspace, seen: Plan, author: str) -> None:
-    """Take back `issue`, so that the plan's sites are due again. The plan itself is kept.
-
-    Raises InputError if its day has begun, and ConflictError if it has been changed meanwhile.
-    """
-    now = workspace.now()
-    with workspace.database.writing() as connection:
-        stored = plans.read(connection, seen.id)
-        plans.expect_current(connection, replace(seen, issued=stored.issued))
-        if stored.is_under_way:
-            raise InputError(_("This day is under way, so its plan cannot be withdrawn."))
-        if stored.issued:
-            plans.overwrite(connection, replace(stored, issued=False), now, stored)
-            handout = Handout(kind=HandoutKind.WITHDRAWN, time=now, author=author)
-            plans.log_handout(connection, seen.id, handout)
-
-
-def double_bookings(workspace: Workspace, plan: Plan) -> list[str]:
-    """A sentence for each other issued plan of that date which has some of the same sites."""
-    with workspace.database.reading() as connection:
-        issued = plans.issued_between(connection, plan.date, plan.date)
-    text = _("Plan {id} is issued for the same date, and shares sites with this one: {count}.")
-    return [
-        text.format(id=show_number(int(other.id)), count=show_number(len(shared)))
-        for other in issued
-        if other.day_id != plan.day_id and (shared := _sampled(plan) & _sampled(other))
-    ]
-
-
-def _sampled(plan: Plan) -> set[str]:
-    samples = (stop for route in plan.routes for stop in route.samples)
-    return {stop.site for stop in samples if stop.status is not Status.FAILED}
+    """The plan without pins, locks, its authors and whether it is issued, which no sheet shows."""
+    return replace(without_hand_edits(plan), author="", edited_by="", issued=False)
 
 
 def log_handout(workspace: Workspace, seen: Plan, handout: Handout) -> Plan:
@@ -140,4 +116,4 @@ def handouts_and_replaced(
     """The ways in which each of these plans was handed out, and the ids of all replaced plans."""
     with workspace.database.reading() as connection:
         kinds = {i: {one.kind for one in plans.handouts(connection, i)} for i in plan_ids}
-        return kinds, plans.replaced_ids(connection)
+        return kinds, lineage.replaced_ids(connection)

@@ -9,12 +9,11 @@ from dataclasses import replace
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.keys import Loan
-from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.plan import OVERTIME_MINUTES, Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import MINUTES_PER_DAY
 
 ON_TIME_MINUTES = 0.02  # the record keeps times to the second
-OVERTIME_MINUTES = 120  # how long after its shift a route may still be out
 
 
 def minutes_in_plan(plan: Plan, clock_time: float) -> float:
@@ -37,14 +36,12 @@ def confirm(
     stops, stop = list(route.stops), route.stops[position]
     if status is Status.PLANNED and finished is not None:
         raise InputError(_("A stop that is not done has no time at which it was finished."))
-    if finished is None and status is stop.status:
-        finished = stop.finished
     stops[position] = replace(
         stop, status=status, assumed=False, finished=finished, ruled_out=status is Status.PLANNED
     )
     for later, other in enumerate(stops[position:], start=position):
         pickups = _pickups_for(other, stops[:later])
-        if other.status is not Status.DONE or not pickups:
+        if other.status is not Status.DONE or other.done_by or not pickups:
             continue
         if other.assumed:
             is_affected = any(pickup is stops[position] for pickup in pickups)
@@ -92,7 +89,9 @@ def fail_sites(plan: Plan, site_ids: Iterable[str]) -> Plan:
                 _("{id} is not one of this plan's sites to sample.").format(id=site_id)
             )
         index, position = max(visits, key=lambda at: plan.routes[at[0]].stops[at[1]].begin)
-        plan = confirm(plan, index, position, Status.FAILED)
+        stop = plan.routes[index].stops[position]
+        finished = stop.finished if stop.status is Status.FAILED else None
+        plan = confirm(plan, index, position, Status.FAILED, finished)
     return plan
 
 
@@ -130,19 +129,20 @@ def with_delays(stops: Iterable[Stop]) -> list[Stop]:
 
 
 def assume_until(
-    plan: Plan, at: float, keys: Mapping[str, Loan], away: Collection[str] = ()
+    plan: Plan, at: float, keys: Mapping[str, Loan], spared: Collection[str] = ()
 ) -> Plan:
     """Take as done, and mark as assumed, each open stop that can have begun by `at`.
 
-    A stop cannot have if it was ruled out, if its technician is among the ids `away` or is known
-    to be running too late, or if it needs a key that they did not have. `keys` are those out now.
+    A stop cannot have if it was ruled out, if its technician is known to be running too late, or if
+    it needs a key that they did not have. `keys` are those out now. No work is assumed of anybody
+    who has dropped out, and nothing of the technicians with the ids `spared`.
     """
     routes = [list(route.stops) for route in plan.routes]
     holders = {well: loan.technician for well, loan in keys.items()}
     candidates = [
         (stop.begin, index, position)
         for index, route in enumerate(plan.routes)
-        if route.technician.id not in away
+        if route.technician.id not in spared and not (route.gone and _has_open_work(route))
         for position, stop in enumerate(with_delays(route.stops))
         if stop.status is Status.PLANNED and not stop.ruled_out and stop.begin <= at
     ]
@@ -151,7 +151,7 @@ def assume_until(
         stop = stops[position]
         if stop.action is Action.KEY_PICKUP:
             shown = {well for well, loan in keys.items() if loan.stop == stop.id}
-            if holders.keys() & set(stop.wells) - shown:
+            if holders.keys() & set(stop.wells) - shown and not stop.taken_from:
                 continue
             holders |= dict.fromkeys(set(stop.wells) - _returned_after(stops, position), technician)
         elif stop.action is Action.KEY_RETURN:
@@ -171,6 +171,10 @@ def assume_until(
         stops[position] = replace(stop, status=Status.DONE, assumed=True)
     pairs = zip(plan.routes, routes, strict=True)
     return replace(plan, routes=tuple(replace(route, stops=tuple(stops)) for route, stops in pairs))
+
+
+def _has_open_work(route: Route) -> bool:
+    return any(stop.is_work and stop.status is Status.PLANNED for stop in route.stops)
 
 
 def _returned_after(stops: Sequence[Stop], position: int) -> set[str]:

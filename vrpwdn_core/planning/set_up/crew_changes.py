@@ -55,6 +55,15 @@ def save_crew(workspace: Workspace, crew: Crew, *, seen: Crew) -> None:
     workspace.put(CREW, crew, seen=seen)
 
 
+def find_in_crew(crew: Sequence[Technician], name: str) -> Technician:
+    """The technician who is called `name`. Raises InputError, with all names, if there is none."""
+    for one in crew:
+        if fold(one.name) == fold(name):
+            return one
+    message = _("{name} is not in the crew. Its technicians are: {names}.")
+    raise InputError(message.format(name=name, names=join_with_commas(one.name for one in crew)))
+
+
 def set_leave(
     workspace: Workspace, name: str, first: dt.date, last: dt.date, *, away: bool = True
 ) -> Technician:
@@ -64,13 +73,7 @@ def set_leave(
     """
     seen = workspace.get(CREW)
     crew = list(seen or numbered_crew())
-    names = [fold(one.name) for one in crew]
-    if fold(name) not in names:
-        message = _("{name} is not in the crew. Its technicians are: {names}.")
-        raise InputError(
-            message.format(name=name, names=join_with_commas(one.name for one in crew))
-        )
-    index = names.index(fold(name))
+    index = crew.index(find_in_crew(crew, name))
     crew[index] = with_leave(crew[index], first, last, away=away)
     workspace.put(CREW, tuple(crew), seen=seen)
     return crew[index]

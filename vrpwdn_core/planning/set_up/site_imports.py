@@ -15,6 +15,7 @@ from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.sites.importing import Preview, preview_import
 from vrpwdn_core.sites.matching import ColumnChoices
 from vrpwdn_core.sites.table import Table, join_first_few
+from vrpwdn_core.sites.writing import write_register
 
 
 class ImportOptions(TypedDict, total=False):
@@ -114,3 +115,9 @@ def counts_text(added: int, changed: int, removed: int) -> str:
     return _("{added} added, {changed} changed, {removed} removed.").format(
         added=show_number(added), changed=show_number(changed), removed=show_number(removed)
     )
+
+
+def register_file(workspace: Workspace, file_format: str) -> bytes:
+    """All sites as a file that imports back. Raises InputError for an unknown format."""
+    sites = workspace.register().sites
+    return write_register(sites.values(), file_format, workspace.only_assumed_sites(sites))

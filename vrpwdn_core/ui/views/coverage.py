@@ -5,13 +5,13 @@ import datetime as dt
 import streamlit as st
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.planning.record.coverage import Outcome, coverage, coverage_rows, coverage_xlsx
+from vrpwdn_core.planning.record.coverage import coverage, coverage_rows, coverage_xlsx
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import date_input, download, hint, session_value, table
 
-COLOURS = ("#009E73", "#E69F00", "#b2182b", "#c3c9d1")  # in the order of `Outcome`
+COLOURS = ("#009E73", "#E69F00", "#56B4E9", "#b2182b", "#c3c9d1")  # in the order of `Tally.columns`
 
 
 def controls() -> tuple[dt.date, dt.date]:
@@ -50,11 +50,11 @@ def show(first: dt.date, last: dt.date) -> None:
 
 def _chart_and_table(rows: list[list[object]]) -> None:
     header, *body = rows
-    labels = [outcome.label for outcome in Outcome]
+    labels = header[2:]
     values = [
         {"group": cells[0], "outcome": label, "count": count, "order": order}
         for cells in body
-        for order, (label, count) in enumerate(zip(labels, cells[2 : 2 + len(labels)], strict=True))
+        for order, (label, count) in enumerate(zip(labels, cells[2:], strict=True))
     ]
     st.vega_lite_chart(
         {

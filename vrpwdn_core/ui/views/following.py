@@ -1,6 +1,6 @@
 """Following the crew while their phones report: who is where, and what they have found."""
 
-import streamlit as st
+from functools import partial
 
 from vrpwdn_core.export.text import outcome_label
 from vrpwdn_core.i18n import _
@@ -9,34 +9,19 @@ from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.units import local_digits, minutes_into, show_clock, show_duration
 from vrpwdn_core.planning.phones.following import (
     Progress,
-    change_stamp,
     crew_progress,
     other_breaches,
 )
-from vrpwdn_core.ui import jobs
+from vrpwdn_core.planning.saved_plans.change_stamps import record_stamp
+from vrpwdn_core.ui import watching
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import join_parts, table
 
-WATCH_SECONDS = 3
 
-
-def remember_change_stamp(plan_id: str) -> None:
-    """Remember the `change_stamp` that `watch` compares with.
-
-    Call it before the plan is read, so that nothing can arrive unnoticed in between.
-    """
-    st.session_state.shown_change_stamp = change_stamp(workspace(), plan_id)
-
-
-@st.fragment(run_every=WATCH_SECONDS)
-def watch(plan_id: str) -> None:
-    """Rerun the page when something has come in, and once a minute for the clock."""
-    if (
-        change_stamp(workspace(), plan_id) != st.session_state.shown_change_stamp
-        and not jobs.is_running()
-    ):
-        st.rerun()
+def watch_record() -> None:
+    """Draw the page again when the record gets an entry or a reading that it does not have now."""
+    watching.watch("record", partial(record_stamp, workspace()))
 
 
 def warn_of_breaches(plan: Plan) -> None:

@@ -74,12 +74,12 @@ def scene(plan: Plan) -> Scene:
             choose(move["site"])
             _move(plan, move["site"], move["route"], move["position"])
 
-    return {"on_event": on_map, "chosen": site_id, "movable": not plan.issued}
+    return {"on_event": on_map, "chosen": site_id, "movable": not plan.is_under_way}
 
 
 def panel(plan: Plan) -> Scene:
     """Draws the panel, and gives its part of the map's scene."""
-    if plan.issued:
+    if plan.is_under_way:
         timeline(plan, is_roomy=True)
         return {}
     if out_of_date.offer_update(plan):

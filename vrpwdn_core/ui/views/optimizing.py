@@ -1,18 +1,21 @@
 """What the Optimize button does."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import time_change_text
-from vrpwdn_core.model.plan import Plan, without_hand_edits
+from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.day.optimizing import (
+    Optimized,
     has_hand_edits,
     lost_hand_edits,
     optimize_day,
     starts_from_shown_plan,
 )
 from vrpwdn_core.planning.day.plan import DayRequest, StartRoutes, day_seconds
-from vrpwdn_core.planning.undo import Topic
+from vrpwdn_core.planning.undo import Topic, UndoStep, step_for_edit
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.notices import guard_callback, tell
@@ -24,23 +27,34 @@ from vrpwdn_core.ui.views import picking
 def optimize(start_routes: StartRoutes | None = None, *, keeps_edits: bool = True) -> None:
     """Start the search for the picked sites as a job, from the routes `start_routes` if given."""
     draft, shown, author = session.draft(), session.current_plan(), session.author()
+    is_kept = shown and starts_from_shown_plan(shown, draft.date)
+    spots = [i for i in draft.selection if shown and is_kept and i in shown.spots]
     request = DayRequest(
-        site_ids=tuple(site.id for site in picking.selected()),
+        site_ids=(*(site.id for site in picking.selected()), *spots),
         date=draft.date,
         crew=session.crew(),
         goal=draft.goal,
         sample_limit=draft.sample_limit,
         keeps_reserve=draft.keeps_reserve,
     )
-    earlier = shown if shown and starts_from_shown_plan(shown, draft.date) else None
-    if earlier and not keeps_edits:
-        earlier = without_hand_edits(earlier)
 
-    def work(budget: Budget) -> Plan:
-        return optimize_day(workspace(), request, budget, author, earlier, start_routes)
+    def work(budget: Budget) -> Optimized:
+        return optimize_day(
+            workspace(),
+            request,
+            budget,
+            author,
+            shown=shown,
+            is_separate=draft.is_separate,
+            keeps_edits=keeps_edits,
+            start_routes=start_routes,
+        )
 
-    def finish(plan: Plan) -> None:
-        undo.change_draft(Topic.OPTIMIZING, plan_id=plan.id)  # picks made meanwhile stay
+    def finish(optimized: Optimized) -> None:
+        plan, earlier, revised = optimized
+        step = step_for_edit(revised, plan) if revised else UndoStep(topic=Topic.OPTIMIZING)
+        # Picks made meanwhile stay.
+        undo.record(replace(step, topic=Topic.OPTIMIZING), plan_id=plan.day_id)
         st.session_state.plan_tab = "routes"
         if earlier:
             _tell_what_changed(earlier, plan)

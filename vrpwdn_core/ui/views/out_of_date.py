@@ -8,7 +8,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.day.plan import day_seconds
 from vrpwdn_core.planning.day.updating import bring_up_to_date
-from vrpwdn_core.planning.saved_plans.changes import describe_changes
+from vrpwdn_core.planning.saved_plans.changes import changed_sheets_text, describe_changes
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.undo import step_for_edit
 from vrpwdn_core.ui import jobs, session, undo
@@ -46,6 +46,8 @@ def offer_update(plan: Plan) -> bool:
 
 
 def _update(seen: Plan) -> None:
+    author = session.author()
+
     def finish(plan: Plan) -> None:
         if not plan.issued and (own := session.current_plan()) and own.id == plan.id:
             undo.record(step_for_edit(seen, plan))
@@ -54,12 +56,12 @@ def _update(seen: Plan) -> None:
                 st.session_state[key] = plan.id
         text = _("The plan is up to date.")
         if plan.id != seen.id:
-            text += " " + _("It is a new revision: print the sheets again.")
+            text += " " + changed_sheets_text(plan)
         tell(text, "info", describe_changes(seen, plan))
 
     jobs.start(
         _("Bringing the plan up to date."),
         day_seconds(len(seen.site_ids)),
-        lambda budget: bring_up_to_date(workspace(), seen, budget),
+        lambda budget: bring_up_to_date(workspace(), seen, budget, author),
         finish,
     )

@@ -1,5 +1,6 @@
 """The planning page: the day's settings, the map, and the panel beside it."""
 
+from functools import partial
 from typing import Unpack
 
 import streamlit as st
@@ -9,9 +10,11 @@ from vrpwdn_core.model.plan import Goal, Plan
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.day.optimizing import has_hand_edits, starts_from_shown_plan
 from vrpwdn_core.planning.day.plan import MOST_TECHNICIANS
+from vrpwdn_core.planning.saved_plans.change_stamps import plan_stamp
+from vrpwdn_core.planning.saved_plans.choosing import plan_to_revise
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import CREW
-from vrpwdn_core.ui import jobs, session, undo
+from vrpwdn_core.ui import jobs, session, undo, watching
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.route_scene import route_scene
@@ -26,6 +29,7 @@ from vrpwdn_core.ui.views import (
     plan_offers,
     plan_panel,
     proof,
+    sheet_confirming,
 )
 from vrpwdn_core.ui.views.optimizing import optimize
 from vrpwdn_core.ui.views.results import repeats
@@ -46,13 +50,16 @@ EFFORTS = (1, 8, 40)  # times the usual search
 
 
 def show() -> None:
+    draft = session.draft()
+    watching.watch("plan", partial(plan_stamp, workspace(), draft.date, draft.plan_id))
     plan = session.current_plan()
     _controls(plan)
     map_side, panel = map_and_panel()
     with panel:
         tab = _tabs(plan)
         first_steps.warn_of_other_streets()
-        repeats.banner(session.draft().date, on_planning_page=True)
+        repeats.banner(draft.date, on_planning_page=True)
+        sheet_confirming.remind_of_earlier_days()
         scene: Scene
         if workspace().register().placed_depot is None:
             scene = depot.panel()
@@ -104,7 +111,7 @@ def _set(**changes: Unpack[session.DraftChanges]) -> None:
 def _controls(plan: Plan | None) -> None:
     draft = session.draft()
     with row("controls"):
-        date_input(_("Date"), "date", draft.date, lambda date: _set(date=date))
+        date_input(_("Date"), "date", draft.date, lambda date: _set(date=date, is_separate=False))
         if workspace().get(CREW):
             present = session.working_crew()
             link_to(
@@ -126,6 +133,12 @@ def _controls(plan: Plan | None) -> None:
         )
         with st.popover(_("More")):
             _more()
+            if (
+                plan
+                and plan.date == draft.date
+                and plan_to_revise(workspace(), plan.date, plan, is_separate=True)
+            ):
+                plan_offers.separate_plan_button(plan, key="beside_shown")
         st.space("stretch")
         is_partly_fixed = plan and starts_from_shown_plan(plan, draft.date) and has_hand_edits(plan)
         st.button(

@@ -7,7 +7,9 @@ from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_date, show_number
 from vrpwdn_core.planning.hand_edits.fitting import fit_in
-from vrpwdn_core.planning.saved_plans.choosing import plan_to_offer
+from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit, plan_to_offer
+from vrpwdn_core.planning.saved_plans.revisions import under_way_error
+from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.navigation import go_to
@@ -36,7 +38,7 @@ def for_other_picks(plan: Plan, *, always: bool) -> None:
         trouble = _("The plan shown is for {date}. Optimize again.").format(
             date=show_date(plan.date)
         )
-    elif plan.issued:
+    elif plan.is_under_way:
         _offer_replan(plan, picked - planned)
         return
     elif _has_other_settings(plan):
@@ -48,6 +50,9 @@ def for_other_picks(plan: Plan, *, always: bool) -> None:
     with st.container(key="fitting", horizontal=True, vertical_alignment="center", wrap=False):
         if trouble:
             notice("warning", trouble)
+        elif plan.left_out:
+            text = _("The plan leaves some of these sites out: {count}.")
+            notice("warning", text.format(count=show_number(len(plan.left_out))))
         else:
             hint(_("The plan has all these sites."))
         if can_fit or not trouble:
@@ -78,30 +83,59 @@ def _has_other_settings(plan: Plan) -> bool:
         if workspace().get(CREW)
         else crew != planned
     )
-    made_with = (plan.date, plan.goal, plan.sample_limit)
-    return has_other_crew or made_with != (draft.date, draft.goal, draft.sample_limit)
+    settings = ("date", "goal", "sample_limit", "keeps_reserve")
+    return has_other_crew or any(getattr(plan, name) != getattr(draft, name) for name in settings)
 
 
 def point_to_saved_plan(shown: Plan | None) -> None:
-    """Offer to open the saved plan of the draft's date, if the page shows another."""
-    if not (offer := plan_to_offer(workspace(), session.draft().date, shown)):
+    """Say what the draft's date has already, and offer to open that or to plan beside it."""
+    draft = session.draft()
+    if not (offer := plan_to_offer(workspace(), draft.date, shown)):
         return
-    plan_id, summary = offer
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    plan_id, summary, is_handed_out = offer
+    if draft.is_separate:
+        text = _("You are making a separate plan, beside {plan}")
+    elif is_handed_out:
+        text = _("This date already has a plan: {plan}. Optimize makes its next revision.")
+    else:
         text = _("This date already has a plan: {plan}")
+    with st.container(horizontal=True, vertical_alignment="center"):
         notice("info", text.format(plan=describe_saved(plan_id, summary)))
         st.button(_("Open it"), on_click=_open, args=(plan_id,))
+        if is_handed_out and not draft.is_separate:
+            separate_plan_button(None, key="beside_offered")
+
+
+def separate_plan_button(shown: Plan | None, key: str) -> None:
+    """Draw the button that starts a second plan for the date, without the sites of `shown`."""
+    st.button(
+        _("Start a separate plan"),
+        key=key,
+        on_click=_start_separate_plan,
+        args=(shown,),
+        help=_("For another crew or a night shift. The date's first plan stays as it is."),
+    )
+
+
+@guard_callback
+def _start_separate_plan(shown: Plan | None) -> None:
+    changes: session.DraftChanges = {"is_separate": True}
+    if shown:
+        others = tuple(i for i in session.draft().selection if i not in shown.site_ids)
+        changes |= {"selection": others, "plan_id": ""}
+    undo.change_draft(Topic.OPENING, **changes)
 
 
 @guard_callback
 def _open(plan_id: str) -> None:
-    undo.open_on_planning_page(**session.draft_of(workspace().plan(plan_id, newest=True)))
+    undo.open_on_planning_page(**session.draft_of(plan_to_edit(workspace(), plan_id)))
 
 
 def _offer_replan(plan: Plan, new: set[str]) -> None:
-    with st.container(key="fitting", horizontal=True, vertical_alignment="center", wrap=False):
-        notice("info", _("This plan is issued. Change it on the Today page."))
+    with st.container(key="fitting", horizontal=True, vertical_alignment="center"):
+        notice("info", str(under_way_error()))
         is_pressed = st.button(_("Re-plan with the new sites") if new else _("Re-plan"))
+        separate_plan_button(plan, key="beside_under_way")
     if is_pressed:
         pickable = workspace().register().pickable
         urgent = st.session_state.setdefault(f"urgent_sites_{plan.id}", {})

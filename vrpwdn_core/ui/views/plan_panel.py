@@ -19,19 +19,25 @@ from vrpwdn_core.model.explain import (
     left_out_text,
     loan_text,
     reserve_text,
+    takeover_text,
 )
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
+from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import show_clock, show_duration, show_number
 from vrpwdn_core.planning.day import sheets
 from vrpwdn_core.planning.day.plan import access_warnings
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 from vrpwdn_core.planning.record.keys import keys_carried_over, keys_not_returned
 from vrpwdn_core.planning.routing.driving_times import times_hint
-from vrpwdn_core.planning.saved_plans import revisions
+from vrpwdn_core.planning.saved_plans.changes import (
+    changed_routes,
+    changed_sheets_text,
+    describe_changes,
+)
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
+from vrpwdn_core.ui.notices import escape_markdown, notice
 from vrpwdn_core.ui.shared import search_ready, workspace
-from vrpwdn_core.ui.views import out_of_date
+from vrpwdn_core.ui.views import issuing, out_of_date
 from vrpwdn_core.ui.views.timeline import stop_data, timeline
 from vrpwdn_core.ui.widgets import (
     ButtonOptions,
@@ -41,7 +47,6 @@ from vrpwdn_core.ui.widgets import (
     heading,
     hint,
     join_parts,
-    long_date,
     name_and_text,
     row,
     session_value,
@@ -59,13 +64,14 @@ def panel(
     A plan that `is_past`, as its day is over or it was replaced, is not held against today's data.
     """
     is_out_of_date = not is_past and out_of_date.offer_update(plan)
+    _revision_notice(plan, in_detail=not is_movable)  # the planning page has a tab for that
     totals(plan)
-    timeline(plan, is_movable=is_movable and not plan.issued and not is_out_of_date)
+    timeline(plan, is_movable=is_movable and not plan.is_under_way and not is_out_of_date)
     hint(*_costs(plan))
     troubles(plan, with_keys=not is_past)
     with row():
         only = choose_route(plan, f"only_{key}")
-        routes = plan.working_routes if only is None else (plan.routes[only],)
+        routes = plan.sheets if only is None else (plan.routes[only],)
         if routes:
             sheet_button(
                 plan,
@@ -74,7 +80,7 @@ def panel(
                 type="secondary" if is_out_of_date else "primary",
             )
             if not plan.issued and not is_past:
-                _issue_button(plan, is_on_planning_page=is_movable)
+                issuing.issue_button(plan, is_on_planning_page=is_movable)
             with st.popover(_("Other files")):
                 _other_files(plan)
     if len(routes) > MOST_TABLES:
@@ -166,31 +172,20 @@ def choose_route(plan: Plan, key: str) -> int | None:
     return None if chosen < 0 else chosen
 
 
-def _issue_button(plan: Plan, *, is_on_planning_page: bool) -> None:
-    """Draw the button that issues the plan. It asks first if another plan may be meant."""
-    doubts, draft = revisions.double_bookings(workspace(), plan), session.draft()
-    if is_on_planning_page and draft.date != plan.date:
-        doubts.append(_("This plan is for {date}.").format(date=long_date(plan.date)))
-    if is_on_planning_page and (lacking := set(draft.selection) - set(plan.site_ids)):
-        text = _("Picked sites that are not in this plan: {count}.")
-        doubts.append(text.format(count=show_number(len(lacking))))
-    label, icon = _("Mark as issued"), ":material/send:"
-    if not doubts:
-        text = _(
-            "Do this when the sheets are handed out. Its sites are then no longer offered as due."
-        )
-        st.button(label, on_click=_issue, args=(plan,), icon=icon, help=text)
+def _revision_notice(plan: Plan, *, in_detail: bool) -> None:
+    """Say whose sheets a revision changes, and which revision holds meanwhile, and offer them."""
+    if not plan.previous_id:
         return
-    with st.popover(label, icon=icon):
-        notice("warning", _("Worth a look:"), doubts)
-        st.button(_("Issue it all the same"), on_click=_issue, args=(plan,))
-
-
-@guard_callback
-def _issue(plan: Plan) -> None:
-    revisions.issue(workspace(), plan, session.author())
-    text = _("Plan {id} is issued for {date}.")
-    tell(text.format(id=show_number(int(plan.id)), date=long_date(plan.date)))
+    text, held = changed_sheets_text(plan), workspace().current_plan(plan.id)
+    if int(held.id) < int(plan.id):
+        text += " " + _("Revision {number} holds until you issue this one.").format(
+            number=show_number(held.revision)
+        )
+    changes = describe_changes(workspace().plan(plan.previous_id), plan) if in_detail else ()
+    notice("info" if plan.issued else "warning", text, changes)
+    if changed := changed_routes(plan):
+        label = _("Only the changed sheets ({count})").format(count=show_number(len(changed)))
+        sheet_button(plan, changed, label, key="changed_sheets")
 
 
 def sheet_button(
@@ -203,7 +198,7 @@ def sheet_button(
 
 
 def _other_files(plan: Plan) -> None:
-    for index, route in enumerate(plan.working_routes[: 4 * MOST_TABLES]):
+    for index, route in enumerate(plan.sheets[: 4 * MOST_TABLES]):
         label = f"{escape_markdown(show_name(route.technician.name))} (PDF)"
         sheet_button(plan, [route], label, key=f"sheet_{index}", type="tertiary")
     labels = {
@@ -222,11 +217,13 @@ def describe(plan: Plan, stop: Stop) -> str:
     lines = [stop.action.label]
     if stop.wells:
         lines.append(_("Opens {wells}").format(wells=_(", ").join(stop.wells)))
+    if stop.taken_from:
+        lines.append(takeover_text(stop))
     if stop.wait >= 0.5:
         lines.append(_("after waiting {time}").format(time=show_duration(stop.wait)))
     if stop.pinned:
         lines.append(_("Pinned"))
-    if stop.site in plan.urgent:
+    if stop.site in plan.urgent and stop.action is Action.SAMPLE:
         lines.append(_("Urgent"))
     if stop.status is not Status.PLANNED:
         finished = "" if stop.finished is None else show_clock(stop.finished)

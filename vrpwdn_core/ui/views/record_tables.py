@@ -20,10 +20,11 @@ MOST_HANDOUTS = 30
 
 
 def site_history(site_id: str) -> None:
-    """Draw a table of the entries about one site."""
+    """Draw a table of the entries about one site, and for a well about its key."""
     heading(_("Visits and notes"))
     _entries(
-        history.site_history(workspace(), site_id), _("Nothing is recorded for this site yet.")
+        history.site_and_key_history(workspace(), site_id),
+        _("Nothing is recorded for this site yet."),
     )
 
 

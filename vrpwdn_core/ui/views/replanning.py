@@ -1,25 +1,29 @@
 """Saying what has upset the day."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.plan import Plan, Status
+from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import show_clock
+from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.planning import site_search
+from vrpwdn_core.planning.in_progress.before_the_day import is_before_the_day
+from vrpwdn_core.planning.in_progress.day_so_far import unreported_stops
 from vrpwdn_core.planning.in_progress.events import Events, unlisted_site
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import site_dots
-from vrpwdn_core.ui.notices import escape_markdown, guard_callback
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views import drop_outs
 from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box, site_buttons
-from vrpwdn_core.ui.widgets import hint, site_label
+from vrpwdn_core.ui.widgets import hint, name_and_text, site_label
 
 URGENT_COLOUR = "#c1121f"
 
@@ -36,7 +40,10 @@ def panel(plan: Plan, at: int) -> Scene:
             site = unlisted_site(taken, *event["point"])
         urgent[site.id] = site
 
-    _urgent_sites(plan, urgent)
+    is_edit = is_before_the_day(workspace(), plan, at)
+    if is_edit:
+        hint(_("The day has not begun, so this is an ordinary edit. It is issued at once."))
+    _urgent_sites(plan, urgent, is_edit=is_edit)
     samples = (stop for route in plan.routes for stop in route.samples)
     to_do = [stop.site for stop in samples if stop.status is Status.PLANNED or stop.assumed]
     dropped = st.multiselect(
@@ -48,10 +55,12 @@ def panel(plan: Plan, at: int) -> Scene:
         key=f"dropped_{plan.id}",
         persist_state="session",
     )
-    people = _technicians(plan, at)
-    catch_up = st.checkbox(
-        _("Take all stops up to {time} as done").format(time=show_clock(at)), True, key="catch_up"
-    )
+    people, catch_up = _technicians(plan, at, is_edit=is_edit), False
+    if not is_edit:
+        people = replace(people, takeovers=drop_outs.choose_takeovers(plan, people))
+        label = _("Take all stops up to {time} as done").format(time=show_clock(at))
+        catch_up = st.checkbox(label, True, key="catch_up")
+        _warn_of_unreported(plan, people)
     reserve = st.checkbox(
         _("Keep a reserve for delays"), plan.keeps_reserve, key=f"reserve_{plan.id}"
     )
@@ -61,9 +70,8 @@ def panel(plan: Plan, at: int) -> Scene:
         dropped=tuple(dropped),
         keeps_reserve=reserve,
     )
-    label = _("Re-plan from {time}").format(time=show_clock(at))
     st.button(
-        label,
+        _("Change the plan") if is_edit else _("Re-plan from {time}").format(time=show_clock(at)),
         on_click=_replan,
         args=(plan, events, catch_up),
         type="primary",
@@ -77,12 +85,17 @@ def panel(plan: Plan, at: int) -> Scene:
     }
 
 
-def _urgent_sites(plan: Plan, urgent: dict[str, Site]) -> None:
+def _urgent_sites(plan: Plan, urgent: dict[str, Site], *, is_edit: bool) -> None:
     def toggle(site: Site) -> None:
         if not urgent.pop(site.id, None):
             urgent[site.id] = site
 
-    query = search_box(f"urgent_query_{plan.id}", _("Urgent sites: search, or click the map"))
+    label = (
+        _("Sites to add: search, or click the map")
+        if is_edit
+        else _("Urgent sites: search, or click the map")
+    )
+    query = search_box(f"urgent_query_{plan.id}", label)
     if query:
         pickable = workspace().register().pickable
         found = [site for site in site_search.search(workspace(), query) if site.id in pickable]
@@ -92,26 +105,49 @@ def _urgent_sites(plan: Plan, urgent: dict[str, Site]) -> None:
     site_buttons("urgent", list(urgent.values()), toggle, lambda _site: TICKED)
 
 
-def _technicians(plan: Plan, at: int) -> Events:
+def _warn_of_unreported(plan: Plan, events: Events) -> None:
+    on_phones = unreported_stops(workspace(), plan, events.at)
+    lines = [
+        name_and_text(show_name(route.technician.name), show_number(len(overdue)))
+        for route in plan.routes
+        if route.technician.name not in events.drop_outs and not route.gone
+        if (overdue := on_phones.get(route.technician.id))
+    ]
+    if lines:
+        text = _(
+            "Nothing is assumed of those who report by phone. Ask them, and tick what they did. "
+            "Until then they keep these stops, which were due by now:"
+        )
+        notice("warning", text, lines)
+
+
+def _states(plan: Plan, route: Route, *, is_edit: bool) -> dict[str, str]:
+    """What the planner can say of this technician. The first is that nothing has changed."""
+    stops_now = {"stranded": _("Stops now, with the keys")}
+    if route.gone or route in plan.off_duty:
+        is_driving = any(stop.status is Status.PLANNED for stop in route.stops)
+        return {"": _("Has dropped out"), "back": _("Works again")} | (
+            stops_now if is_driving else {}
+        )
+    usual = {"": _("Working"), "late": _("Is held up")}
+    if is_edit:
+        return usual | {"gone": _("Does not work that day")}
+    return usual | {"gone": _("Leaves, after returning keys")} | stops_now
+
+
+def _technicians(plan: Plan, at: int, *, is_edit: bool) -> Events:
     """Draws a row for each technician, and gives what the planner says of them."""
-    states = {
-        "working": _("Working"),
-        "late": _("Is held up"),
-        "gone": _("Leaves, after returning keys"),
-        "stranded": _("Stops now, with the keys"),
-    }
-    chosen: dict[str, list[str]] = {state: [] for state in states}
-    late = {}
-    for index, route in enumerate(plan.routes):
+    chosen, late = defaultdict[str, tuple[str, ...]](tuple), {}
+    for index, route in enumerate((*plan.routes, *plan.off_duty)):
         name, key = route.technician.name, f"{plan.id}_{index}"
+        states = _states(plan, route, is_edit=is_edit)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             hint(show_name(name))
-            offered = ["gone", "stranded"] if route.gone else list(states)
             state = st.selectbox(
                 escape_markdown(name),
-                offered,
+                list(states),
                 format_func=states.__getitem__,
-                key=f"state_{key}",
+                key=f"state_{key}_{is_edit}",
                 persist_state="session",
                 label_visibility="collapsed",
                 filter_mode=None,
@@ -130,8 +166,12 @@ def _technicians(plan: Plan, at: int) -> Events:
                     width=120,
                 )
                 hint(_("Minutes"))
-        chosen[state].append(name)
-    return Events(at=at, late=late, gone=tuple(chosen["gone"]), stranded=tuple(chosen["stranded"]))
+        chosen[state] += (name,)
+        if state in ("gone", "stranded") and not (is_edit or route.gone):
+            drop_outs.ask(plan, route, at)
+    return Events(
+        at=at, late=late, gone=chosen["gone"], stranded=chosen["stranded"], back=chosen["back"]
+    )
 
 
 @guard_callback

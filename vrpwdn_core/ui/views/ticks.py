@@ -4,28 +4,39 @@ Drawing every row again would make a tick slow. So a row, the counts, the keys a
 fragments, and a tick that changes nothing else draws only those.
 """
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import streamlit as st
 
 from vrpwdn_core.export.text import status_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.plan import Plan, Status, Stop
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.record import stops_without_key
 from vrpwdn_core.model.units import show_clock, show_clock_face, show_number
-from vrpwdn_core.planning.record.stops import (
-    LONGEST_NOTE,
-    assume_done,
-    confirm_assumed,
-    record_finish_time,
-    record_stop,
-)
+from vrpwdn_core.planning.record.confirming import assume_done, phone_reporters
+from vrpwdn_core.planning.record.day_record import LONGEST_NOTE
+from vrpwdn_core.planning.record.objections import Doubt
+from vrpwdn_core.planning.record.visit_report import VisitReport
+from vrpwdn_core.planning.record.visits import record_visit
+from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.sites.values import parse_clock
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
-from vrpwdn_core.ui.notices import escape_markdown, guard_callback, then_redraw
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, tell, then_redraw
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import following, keys_out, out_of_date, phones, plan_panel
+from vrpwdn_core.ui.views import (
+    following,
+    keys_out,
+    out_of_date,
+    phones,
+    plan_panel,
+    sheet_confirming,
+)
+from vrpwdn_core.ui.views.objections import ask_at, attempt_at
 from vrpwdn_core.ui.views.timeline import timeline
 from vrpwdn_core.ui.widgets import controlled_widget, hint, join_parts, row
 
@@ -41,8 +52,8 @@ def panel(plan: Plan, at: int) -> int | None:
         only = plan_panel.choose_route(plan, "ticked")
         st.button(
             _("Take all stops up to {time} as done").format(time=show_clock(at)),
-            on_click=guard_callback(assume_done),
-            args=(workspace(), plan.id, at, session.author()),
+            on_click=_assume,
+            args=(plan, at),
             icon=":material/done_all:",
         )
     _counts(only)
@@ -59,6 +70,14 @@ def panel(plan: Plan, at: int) -> int | None:
     return only
 
 
+@guard_callback
+def _assume(plan: Plan, at: int) -> None:
+    assume_done(workspace(), plan.id, at, session.author())
+    on_phones = phone_reporters(workspace(), plan)
+    if names := [show_name(r.technician.name) for r in plan.routes if r.technician.id in on_phones]:
+        tell(_("Nothing is assumed of those who report by phone:"), "info", names)
+
+
 def _shown_plan() -> Plan:
     """The plan as the page shows it. It is kept in the session, since fragments rerun alone."""
     return st.session_state.followed_plan
@@ -73,24 +92,14 @@ def progress_map(only: int | None) -> None:
 @st.fragment(key="progress_counts")
 def _counts(only: int | None) -> None:
     plan = _shown_plan()
-    samples = [stop.status for route in plan.routes for stop in route.samples]
-    counts = {status.value: show_number(samples.count(status)) for status in Status}
+    samples = [(s.status, s.assumed) for route in plan.routes for s in route.samples]
+    counts = {status.value: show_number(samples.count((status, False))) for status in Status}
     lines = [_("Sites: {done} done, {failed} failed, {planned} to go.").format(**counts)]
-    routes = plan.routes if only is None else plan.routes[only : only + 1]
-    assumed = [stop for route in routes for stop in route.stops if stop.assumed]
-    if count := sum(map(_can_be_ticked, assumed)):
-        lines.append(
-            _("Stops that are only assumed done: {count}.").format(count=show_number(count))
-        )
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        hint(*lines)
-        if count:
-            st.button(
-                _("Confirm them"),
-                on_click=then_redraw(confirm_assumed),
-                args=(workspace(), plan.id, [stop.id for stop in assumed], session.author()),
-                icon=":material/verified:",
-            )
+    if assumed := samples.count((Status.DONE, True)):
+        lines.append(_("Only assumed done: {count}.").format(count=show_number(assumed)))
+    hint(" ".join(lines))
+    for route in plan.routes if only is None else plan.routes[only : only + 1]:
+        sheet_confirming.sheet_row(plan, route)
 
 
 def _can_be_ticked(stop: Stop) -> bool:
@@ -100,10 +109,12 @@ def _can_be_ticked(stop: Stop) -> bool:
 def _redraw_if_only_change(stop: Stop) -> None:
     """After an entry: if only this stop has changed, rerun its fragments and do not return."""
     shown = _shown_plan()
-    plan = workspace().plan(shown.id, newest=True)
+    following.watch_record()  # this entry is no news to this tab
+    plan = workspace().current_plan(shown.id)
     if (
         plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
         and plan.is_under_way == shown.is_under_way
+        and [*map(stops_without_key, plan.routes)] == [*map(stops_without_key, shown.routes)]
         and out_of_date.reasons_for(plan) == st.session_state.followed_reasons
     ):
         st.session_state.followed_plan = plan
@@ -118,32 +129,41 @@ def _tick_row(route: int, position: int) -> None:
     plan = _shown_plan()
     number, stop = plan.routes[route].numbered_stops()[position]
 
+    place, author, about = (
+        f"stop_{stop.id}",
+        session.author(),
+        VisitReport(stop=stop.id, revision=plan.id),
+    )
+
     @then_redraw
-    def record(status: Status | None = None, note: str | None = None) -> None:
-        record_stop(workspace(), plan.id, stop.id, session.author(), status=status, note=note)
-        _redraw_if_only_change(stop)
+    def record(report: VisitReport) -> None:
+        def attempt(accepted: Collection[Doubt], reason: str | None) -> None:
+            told = report if reason is None else replace(report, note=reason)
+            record_visit(workspace(), plan.id, told, author, accepted)
+
+        if attempt_at(place, attempt):
+            _redraw_if_only_change(stop)
 
     @then_redraw
     def save_time(text: str) -> None:
-        if text.strip():
-            record_finish_time(workspace(), plan, stop, parse_clock(text), session.author())
-            _redraw_if_only_change(stop)
+        finished = minutes_in_plan(plan, parse_clock(text)) if text.strip() else None
+        record(replace(about, finished=finished, clears_time=finished is None))
 
     labels = {status: status_label(status) for status in (Status.DONE, Status.FAILED)}
-    if stop.assumed:
-        labels[Status.PLANNED] = _("Not done")
+    labels[Status.PLANNED] = _("Not done")
+    is_confirmed = stop.ruled_out or (stop.status is not Status.PLANNED and not stop.assumed)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         numbered = show_number(number) if number else ""
         hint(
             join_parts(numbered, show_clock(stop.begin), stop.site),
-            join_parts(stop.action.label, _remark(stop)),
+            join_parts(stop.action.label, _remark(plan.routes[route], stop)),
         )
         controlled_widget(
             st.segmented_control,
             escape_markdown(stop.site),
-            f"status_{stop.id}_{len(labels)}",
-            None if stop.status is Status.PLANNED or stop.assumed else stop.status,
-            lambda status: record(status=status or Status.PLANNED),
+            f"status_{stop.id}",
+            stop.status if is_confirmed else None,
+            lambda status: record(replace(about, status=status or Status.PLANNED)),
             options=list(labels),
             format_func=labels.get,
             label_visibility="collapsed",
@@ -157,22 +177,25 @@ def _tick_row(route: int, position: int) -> None:
                 save_time,
                 placeholder=_("Time"),
                 label_visibility="collapsed",
-                width=68,
+                width=60,
             )
         controlled_widget(
             st.text_input,
             _("Note"),
             f"note_{stop.id}",
             stop.note,
-            lambda note: record(note=note),
+            lambda note: record(replace(about, note=note)),
             placeholder=_("Note"),
             label_visibility="collapsed",
             max_chars=LONGEST_NOTE,
-            width=120,
+            width=100,
         )
+    ask_at(place)
 
 
-def _remark(stop: Stop) -> str:
+def _remark(route: Route, stop: Stop) -> str:
     if stop.assumed:
         return _("Assumed done")
-    return _("Not done") if stop.ruled_out else show_name(stop.done_by)
+    if stop.status is Status.PLANNED and stop.id in stops_without_key(route):
+        return _("The key was not picked up")
+    return join_parts(*stop.wells, show_name(stop.done_by))

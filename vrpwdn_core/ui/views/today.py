@@ -9,20 +9,21 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.in_progress.events import default_replan_time
-from vrpwdn_core.planning.phones.links import has_expired
-from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
-from vrpwdn_core.planning.saved_plans.choosing import plan_to_follow
-from vrpwdn_core.planning.saved_plans.revisions import withdraw
+from vrpwdn_core.planning.in_progress.events import TypedTime, default_replan_time, time_now
+from vrpwdn_core.planning.record.visits import day_to_come_text
+from vrpwdn_core.planning.saved_plans.change_stamps import plan_stamp
+from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit, plan_to_follow
+from vrpwdn_core.planning.saved_plans.issuing import withdraw
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
-from vrpwdn_core.ui import session
+from vrpwdn_core.ui import session, undo, watching
 from vrpwdn_core.ui.map import show_map
-from vrpwdn_core.ui.navigation import link_to
+from vrpwdn_core.ui.navigation import go_to, link_to
 from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import (
+    drop_outs,
     following,
     keys_out,
     out_of_date,
@@ -34,24 +35,28 @@ from vrpwdn_core.ui.views import (
 )
 from vrpwdn_core.ui.views.plan_list import choose_plan
 from vrpwdn_core.ui.views.results import repeats
-from vrpwdn_core.ui.widgets import clock_input, map_and_panel, row, session_value, tabs
+from vrpwdn_core.ui.views.timeline import timeline
+from vrpwdn_core.ui.widgets import clock_input, long_date, map_and_panel, row, tabs
 
 
 def show() -> None:
-    summaries, now = workspace().plan_summaries(newest_only=True), workspace().now()
+    now = workspace().now()
+    watching.watch("today", partial(plan_stamp, workspace(), now.date()))
+    following.watch_record()
+    summaries = workspace().plan_summaries(current_only=True)
     if not summaries:
         notice("info", _("Plan a day first. Then follow it here as it goes."))
         link_to("plan", _("Plan a day"))
         return
     if chosen := st.session_state.get("today_plan"):  # another planner may have replaced it
-        st.session_state.today_plan = workspace().newest_revision(chosen)
+        st.session_state.today_plan = workspace().current_revision(chosen)
     with row("controls"):
         usual = plan_to_follow(workspace(), summaries, now, session.current_plan())
         plan_id = choose_plan("today_plan", summaries, usual)
-        if has_phones := phones.is_on():
-            following.remember_change_stamp(plan_id)
+        watching.watch("plan", partial(plan_stamp, workspace(), summaries[plan_id].date, plan_id))
         plan = workspace().plan(plan_id)
-        if plan.issued:
+        at = default_replan_time(plan, now)
+        if plan.issued and not plan.is_to_come(now):
             at = _time_now(plan, now)
         if plan.issued and not plan.is_under_way:
             st.button(
@@ -64,21 +69,33 @@ def show() -> None:
         st.space("stretch")
         with st.container(width="content"):
             keys_out.popover()
-        if has_phones:
+        if phones.is_on():
             phones.popover(plan)
         working_time.time_zone_popover()
     map_side, panel = map_and_panel()
-    is_followed = has_phones and plan.issued and not has_expired(workspace(), plan)
     with panel:
         with st.container(key="news"):
             phones.warn_if_down()
+            _warn_of_other_plans(plan, now)
             following.warn_of_breaches(plan)
+            drop_outs.ask_those_who_left(plan)
         repeats.banner(now.date())
-        draw_map = _issued(plan, at, is_past=plan.is_over(now)) if plan.issued else _unissued(plan)
+        draw_map = _issued(plan, at, now) if plan.issued else _unissued(plan)
     with map_side:
         draw_map()
-    if is_followed:
-        following.watch(plan.id)
+
+
+def _warn_of_other_plans(plan: Plan, now: dt.datetime) -> None:
+    if plan.is_over(now):
+        notice(
+            "info", _("This is the plan of {date}, not today's.").format(date=long_date(plan.date))
+        )
+    if (waiting := plan_to_edit(workspace(), plan.id)).id != plan.id:
+        text = _("Revision {number} is saved but not issued. The crew still follows this one.")
+        notice("warning", text.format(number=show_number(waiting.revision)))
+        if st.button(_("Open in “Plan a day”"), icon=":material/edit:"):
+            undo.open_on_planning_page(**session.draft_of(waiting))
+            go_to("plan")
 
 
 @guard_callback
@@ -89,8 +106,19 @@ def _withdraw(plan: Plan) -> None:
 
 def _time_now(plan: Plan, now: dt.datetime) -> int:
     """Draws the clock field, and gives its time as minutes of the plan."""
-    at, save = session_value(f"at_{plan.day_id}", default_replan_time(plan, now))
-    clock_input(_("Time now"), "at", at, lambda time: save(round(minutes_in_plan(plan, time))))
+    key = f"typed_time_{plan.day_id}"
+    typed: TypedTime | None = st.session_state.get(key)
+    at, is_typed = time_now(plan, now, typed)
+    watching.watch("clock", lambda: time_now(plan, workspace().now(), typed))
+
+    def save(time: int) -> None:
+        st.session_state[key] = TypedTime(round(minutes_in_plan(plan, time)), workspace().now())
+
+    clock_input(_("Time now"), "at", at, save)
+    if is_typed:
+        st.button(
+            _("Use the clock"), on_click=st.session_state.pop, args=(key, None), type="tertiary"
+        )
     return at
 
 
@@ -114,22 +142,20 @@ def _unissued(plan: Plan) -> Callable[[], None]:
     return _map_of(route_scene(plan, plan_panel.panel(plan, "today")))
 
 
-def _issued(plan: Plan, at: int, *, is_past: bool) -> Callable[[], None]:
+def _issued(plan: Plan, at: int, now: dt.datetime) -> Callable[[], None]:
     """Draws the panel, and gives what draws the map."""
     labels = {"ticks": _("Progress"), "replan": _("Re-plan"), "routes": _("Routes and sheets")}
-    tab = tabs("today_tab", labels)
+    tab, is_past = tabs("today_tab", labels), plan.is_over(now)
     if tab == "replan":
         out_of_date.warn(plan)
         return _map_of(route_scene(plan) | replanning.panel(plan, at))
-    if tab == "ticks":
-        with st.container():  # always there, so that the rows below keep their focus
-            if not is_past:
-                out_of_date.offer_update(plan)
-        return partial(ticks.progress_map, ticks.panel(plan, at))
-    if plan.previous_id:
-        changes = describe_changes(workspace().plan(plan.previous_id), plan)
-        notice("info", _("What changed:") if changes else _("No route had to change."), changes)
-        if changed := changed_routes(plan):
-            label = _("Only the changed sheets ({count})").format(count=show_number(len(changed)))
-            plan_panel.sheet_button(plan, changed, label, type="primary", key="changed_sheets")
-    return _map_of(route_scene(plan, plan_panel.panel(plan, "today", is_past=is_past)))
+    if tab == "routes":
+        return _map_of(route_scene(plan, plan_panel.panel(plan, "today", is_past=is_past)))
+    with st.container():  # always there, so that the rows below keep their focus
+        if not is_past:
+            out_of_date.offer_update(plan)
+    if plan.is_to_come(now) and not plan.is_under_way:
+        notice("info", day_to_come_text(plan))
+        timeline(plan)
+        return _map_of(route_scene(plan))
+    return partial(ticks.progress_map, ticks.panel(plan, at))

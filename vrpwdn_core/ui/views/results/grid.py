@@ -6,13 +6,15 @@ from vrpwdn_core.export.text import outcome_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.parameter import Parameter
-from vrpwdn_core.model.plan import Plan, Route, Status
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
+from vrpwdn_core.model.record import unconfirmed_stops
 from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.record.objections import QUESTIONS, ObjectionError
 from vrpwdn_core.planning.results.entering import (
-    ImplausibleError,
     SheetReadings,
-    save_sheet_readings,
+    TypedSheet,
+    save_sheet,
     sheet_readings,
 )
 from vrpwdn_core.planning.results.judging import Judge
@@ -21,21 +23,28 @@ from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.plan_list import choose_plan
-from vrpwdn_core.ui.widgets import controlled_widget, hint, join_parts, row, session_value
+from vrpwdn_core.ui.widgets import (
+    controlled_widget,
+    hint,
+    join_parts,
+    name_and_text,
+    row,
+    session_value,
+)
 
 Keys = dict[tuple[str, str], str]  # by stop id and parameter, the key of the box
 
 
 def show() -> None:
     """Draw the tab: the choice of a plan and a technician, and a box for each reading."""
-    summaries = workspace().plan_summaries(newest_only=True)
+    summaries = workspace().plan_summaries(current_only=True)
     issued = {plan_id: summary for plan_id, summary in summaries.items() if summary.issued}
     if not issued:
         notice("info", _("Readings belong to the visits of an issued plan. Mark a plan as issued."))
         link_to("plan", _("Plan a day"))
         return
     if chosen := st.session_state.get("grid_plan"):
-        st.session_state.grid_plan = workspace().newest_revision(chosen)
+        st.session_state.grid_plan = workspace().current_revision(chosen)
     today = workspace().today()
     driven = [i for i, summary in issued.items() if summary.date <= today]
     usual = max(driven or issued, key=lambda plan_id: issued[plan_id].date)
@@ -47,7 +56,7 @@ def show() -> None:
 
 
 def _choose_route(plan: Plan) -> Route | None:
-    routes = {route.technician.id: route for route in plan.routes if route.samples}
+    routes = {route.technician.id: route for route in plan.routes if route.stops}
     if not routes:
         return None
     chosen, save = session_value("grid_route", "")
@@ -69,6 +78,7 @@ def _choose_route(plan: Plan) -> Route | None:
 def _grid(plan: Plan, route: Route) -> None:
     parameters = workspace().sheet_parameters()
     seen, keys, judge = sheet_readings(workspace(), plan), Keys(), Judge(workspace())
+    key_boxes: dict[Stop, str] = {}
     widths = [2, *[1] * len(parameters)]
     hint(
         _(
@@ -80,6 +90,8 @@ def _grid(plan: Plan, route: Route) -> None:
         for column, one in zip(st.columns(widths)[1:], parameters, strict=True):
             column.caption(escape_markdown(one.label_with_unit))
         for number, stop in route.numbered_stops():
+            if stop.wells:
+                key_boxes[stop] = _key_row(number or 0, stop, widths)
             if stop.action is not Action.SAMPLE:
                 continue
             site = plan.sites[stop.site]
@@ -103,42 +115,74 @@ def _grid(plan: Plan, route: Route) -> None:
                     autocomplete="off",
                 )
         with st.container(key="grid_buttons"):
-            _buttons(plan, keys, seen)
+            _buttons(plan, route, keys, key_boxes, seen)
 
 
 def _cell_label(site_id: str, parameter: Parameter) -> str:
     return escape_markdown(f"{site_id} {parameter.label}")
 
 
-def _buttons(plan: Plan, keys: Keys, seen: SheetReadings) -> None:
-    """Draw Save, and after unlikely values the question and the button that confirms them."""
+def _is_confirmed(stop: Stop) -> bool:
+    return stop.status is Status.DONE and not stop.assumed
+
+
+def _key_row(number: int, stop: Stop, widths: list[int]) -> str:
+    """Draw a pick-up or return with a box to tick, and return the key of that box."""
+    first, rest = st.columns([widths[0], sum(widths[1:]) or 1], vertical_alignment="center")
+    with first:
+        status = "" if stop.status is Status.PLANNED else outcome_label(stop)
+        hint(join_parts(show_number(number), stop.site, status))
+    key = f"key_stop_{stop.id}_{_is_confirmed(stop)}"
+    label = escape_markdown(f"{stop.action.label}: {_(', ').join(stop.wells)}")
+    rest.checkbox(label, _is_confirmed(stop), key=key, persist_state="session")
+    return key
+
+
+def _buttons(
+    plan: Plan, route: Route, keys: Keys, key_boxes: dict[Stop, str], seen: SheetReadings
+) -> None:
+    """Draw the two ways to save, and after an objection its question and the button that agrees."""
+    state, sheet = st.session_state, (plan.id, route.technician.id)
 
     @guard_callback
-    def save(is_confirmed: bool) -> None:
-        state = st.session_state
-        typed = {cell: state[key] for cell, key in keys.items()}
-        asked_about = state.pop("grid_doubts", (None, None))[0]
+    def save(confirms: str, *, agrees: bool = False) -> None:
+        typed = TypedSheet(
+            cells={cell: state[key] for cell, key in keys.items()},
+            key_stops={
+                stop.id: Status.DONE if state[key] else Status.PLANNED
+                for stop, key in key_boxes.items()
+                if state[key] != _is_confirmed(stop)
+            },
+            confirms=confirms,
+        )
+        asked_about = state.pop("grid_question", (None, None, None))[1]
+        accepted = QUESTIONS if agrees and typed == asked_about else ()
         try:
-            count = save_sheet_readings(
-                workspace(),
-                plan.id,
-                typed,
-                seen,
-                session.author(),
-                is_confirmed=is_confirmed and typed == asked_about,
-            )
-        except ImplausibleError as doubts:
-            state.grid_doubts = (typed, doubts)
+            count = save_sheet(workspace(), plan, typed, seen, session.author(), accepted)
+        except ObjectionError as error:
+            if not error.is_question:
+                raise
+            state.grid_question = (sheet, typed, error)
         else:
-            for key in keys.values():
+            for key in (*keys.values(), *key_boxes.values()):
                 del state[key]  # or it would come back if its reading is withdrawn
             tell(_("Readings saved: {count}.").format(count=show_number(count)))
 
-    typed, doubts = st.session_state.get("grid_doubts", ({}, None))
-    is_asking = typed.keys() == keys.keys()
-    if is_asking:
-        notice("warning", doubts.headline, doubts.problems)
+    asked_of, typed, question = state.get("grid_question", (None, None, None))
+    if is_asking := asked_of == sheet:
+        notice("warning", question.headline, question.problems)
     with row():
-        st.button(_("Save"), on_click=save, args=(False,), type="primary")
+        st.button(_("Save"), on_click=save, args=("",), type="primary")
+        if count := len(unconfirmed_stops(route)):
+            st.button(
+                _("Save and confirm the sheet"),
+                on_click=save,
+                args=(route.technician.id,),
+                icon=":material/verified:",
+                help=_("All stops that are not marked otherwise were done, keys included."),
+            )
         if is_asking:
-            st.button(_("Yes, save them"), on_click=save, args=(True,))
+            agreeing = {"confirms": typed.confirms, "agrees": True}
+            st.button(_("Yes, save them"), on_click=save, kwargs=agreeing)
+        text = _("stops not confirmed: {count}").format(count=show_number(count))
+        hint(name_and_text(show_name(route.technician.name), text))

@@ -11,7 +11,7 @@ from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_date, show_number
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS
 from vrpwdn_core.planning.in_progress.urgent_repeats import add_as_urgent, plans_in_reach
-from vrpwdn_core.planning.record.stops import LONGEST_NOTE
+from vrpwdn_core.planning.record.day_record import LONGEST_NOTE
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, follow_up_text
 from vrpwdn_core.planning.results.repeats import (
     Repeat,
@@ -121,10 +121,7 @@ def _replan(seen: Plan, site_ids: Sequence[str]) -> None:
 
     def finish(plan: Plan) -> None:
         st.session_state.update(today_plan=plan.id, today_tab="routes")
-        if (
-            session.draft().plan_id
-            and workspace().newest_revision(session.draft().plan_id) == plan.id
-        ):
+        if (shown := session.current_plan()) and shown.id == plan.id:
             session.update(**session.draft_of(plan))
         left_out = [f"{left.site}: {left_out_text(plan, left)}" for left in plan.left_out]
         text = _("The day is re-planned. Its changed sheets are on the Today page.")

@@ -9,6 +9,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.results.exporting import results_file
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.report import monthly_report, report_file, report_months
+from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import (
     controlled_widget,
@@ -32,6 +33,8 @@ def show() -> None:
         make = partial(results_file, workspace(), "csv")
         download(_("All readings (CSV)"), "readings.csv", make, type="tertiary")
     report = monthly_report(workspace(), month)
+    if report.warning:
+        notice("warning", report.warning)
     hint(*report.notes)
     for section in report.sections:
         heading(section.title)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import streamlit as st
@@ -11,11 +11,13 @@ from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_date, show_moment
+from vrpwdn_core.planning.record.objections import Doubt
 from vrpwdn_core.planning.results.entering import correct_reading
 from vrpwdn_core.planning.results.judging import Result, site_results
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views.objections import ask_at, attempt_at
 from vrpwdn_core.ui.widgets import MOST_ROWS, heading, hint, join_parts, row, site_label, table
 
 BREACH_COLOUR, UNJUDGED_COLOUR, LINE_COLOUR = "#c1121f", "#7a8694", "#0b6aa2"
@@ -109,8 +111,11 @@ def _correction_form(current: Sequence[Result]) -> None:
 
     @guard_callback
     def save(text: str) -> None:
-        correct_reading(workspace(), by_id[chosen].reading, text, session.author())
-        tell(_("The reading is corrected. Its old value stays in the history."))
+        def attempt(accepted: Collection[Doubt], _reason: str | None) -> None:
+            correct_reading(workspace(), by_id[chosen].reading, text, session.author(), accepted)
+            tell(_("The reading is corrected. Its old value stays in the history."))
+
+        attempt_at(key, attempt)
 
     chosen = st.selectbox(
         _("Reading"),
@@ -128,3 +133,4 @@ def _correction_form(current: Sequence[Result]) -> None:
                 type="primary",
             )
             st.form_submit_button(_("Withdraw it"), on_click=save, args=("",))
+    ask_at(key)
