@@ -208,6 +208,8 @@ class Day:
             if key != self.on_phone or has_signal:
                 self.sheets[key] = plan
                 self.world.try_again(key)
+                if key == self.on_phone:
+                    post(link_of(self.workspace, plan, plan.route_of(key)))
             elif key in events.get("stranded", ()):
                 self.sheets.pop(key, None)
         self.check_plan(plan)

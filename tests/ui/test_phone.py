@@ -120,7 +120,7 @@ def test_a_dead_link_shows_no_route_and_loses_no_entry(workspace, phone, plan, m
     phone.tap("Delete this entry")  # and the question that follows is answered with no
     phone.scan(link_of(workspace, plan, route)).sees("All sent")
     assert len(day_history(workspace, plan)) == 1
-    set_clock(monkeypatch, "09:00", days=2)
+    set_clock(monkeypatch, "09:00", days=3)
     phone.page.reload()
     phone.sees("This link has expired")
     assert route.samples[0].site not in phone.page.evaluate("JSON.stringify(localStorage)")

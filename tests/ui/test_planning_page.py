@@ -52,7 +52,7 @@ def test_an_urgent_site_at_noon_gives_a_new_sheet(planner, served):
     planner.paste(pick(served.workspace, 60, 6)).fill("Technicians", "4").press("Optimize")
     first = newest(served.workspace)
     planner.visit("Today").press("Mark as issued").set_clock("Time now", "12:00")
-    planner.choose("Technician", "Technician 1").press("Failed").press("Re-plan")
+    planner.choose("Technician", "Technician 1").press("Failed").press("No access").press("Re-plan")
     planner.fill("Urgent sites: search, or click the map", "H0100")
     planner.page.locator(".st-key-offer_H0100 button").click()
     planner.settle().press("Re-plan from 12:00").sees("H0100 is added")

@@ -48,7 +48,7 @@ def test_a_printed_plan_is_kept_through_an_edit_and_an_update(planner, workspace
     first = page_texts(planner.download("Route sheets (PDF)").read_bytes())
     first_id = next(iter(workspace.plan_summaries()))
     planner.press("Edit by hand").choose("Stop", "H0004").press("Drop from the day")
-    planner.sees("this is revision 2")
+    planner.sees("Revision 2 changes the sheets of: Technician 1")
     edit(workspace, "W002", key_center="K05")
     planner.press("Routes").sees("W002 has been edited: Key center").press("Bring it up to date")
     expect(planner.page.get_by_text("out of date")).to_have_count(0)

@@ -56,7 +56,7 @@ def test_paper_and_the_laboratory_alone_close_the_loop(workspace, planner_at, wr
     planner = planner_at("results").press("Type in a sheet")
     planner.page.get_by_label("H0001 pH").fill("12")
     planner.visit("Calendar").visit("Results")
-    planner.press("Save").sees("These are unlikely").press("Yes, save them").sees("Repeats (1)")
+    planner.press("Save").sees("12 is unlikely").press("Yes, save them").sees("Repeats (1)")
 
     rows = "".join(f"{site},{plan.date},7,60\n" for site in ("H0002", "<b>X</b>"))
     planner.press("Import from the lab").upload(

@@ -1,6 +1,7 @@
 """Running the page on its own port for as long as it has an address."""
 
 import socket
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 
 POLL_SECONDS = 2.0  # since a command may change the settings
 MOST_CONNECTIONS = 200
+# After each of an answer's many queries, Python lets a busy thread, such as an import, run this
+# long. Its usual 5 ms would add seconds to the answer.
+SWITCH_SECONDS = 0.0003
 
 
 class PhoneServer:
@@ -76,6 +80,7 @@ class PhoneServer:
             limit_concurrency=MOST_CONNECTIONS,
             timeout_graceful_shutdown=2,
         )
+        sys.setswitchinterval(SWITCH_SECONDS)
         server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],), name="phones", daemon=True)
         thread.start()

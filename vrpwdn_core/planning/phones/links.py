@@ -12,7 +12,7 @@ from vrpwdn_core.model.plan import OVERTIME_MINUTES, Plan
 from vrpwdn_core.model.units import MINUTES_PER_DAY, moment_of
 from vrpwdn_core.planning.settings import PhoneSettings
 from vrpwdn_core.planning.workspace import PHONES, WORKING_DAYS, Workspace
-from vrpwdn_core.store import phones
+from vrpwdn_core.store import lineage, phones, plans
 
 
 class LinkError(InputError):
@@ -119,8 +119,9 @@ def open_link(workspace: Workspace, token: str) -> Link:
     """
     with workspace.database.reading() as connection:
         link = phones.find_link(connection, token)
-    if link is None or link.revoked or not is_page_on(workspace):
+        plan = link and plans.read_planned(connection, lineage.current(connection, link.day))
+    if link is None or plan is None or link.revoked or not is_page_on(workspace):
         raise LinkError(_("This link does not work. Ask the planner for a new one."))
-    if has_expired(workspace, workspace.current_plan(link.day)):
+    if has_expired(workspace, plan):
         raise ExpiredLinkError(_("This link has expired. Scan the code on today's sheet."))
     return link

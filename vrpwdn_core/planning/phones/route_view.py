@@ -109,7 +109,12 @@ def route_view(workspace: Workspace, link: Link, since: str) -> DayJson:
             }
             for stop in samples
         }
-    repeats = repeats_in(workspace, plan.date, (stop.site for stop in samples))
+    # Each reading would make them be worked out anew, so a crew's phones share them for a minute.
+    repeats = workspace.cached(
+        "repeats_on_phones",
+        (plan.id, now.replace(second=0)),
+        lambda: repeats_in(workspace, plan.date, plan.site_ids),
+    )
     view = _RouteWriter(
         plan=plan,
         earlier=earlier,
