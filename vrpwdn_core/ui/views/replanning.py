@@ -15,10 +15,11 @@ from vrpwdn_core.planning.in_progress.before_the_day import is_before_the_day
 from vrpwdn_core.planning.in_progress.day_so_far import unreported_stops
 from vrpwdn_core.planning.in_progress.events import Events, unlisted_site
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
+from vrpwdn_core.planning.saved_plans.changes import changed_sheets_text
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
 from vrpwdn_core.ui.map import site_dots
-from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import drop_outs
@@ -124,7 +125,9 @@ def _warn_of_unreported(plan: Plan, events: Events) -> None:
 def _states(plan: Plan, route: Route, *, is_edit: bool) -> dict[str, str]:
     """What the planner can say of this technician. The first is that nothing has changed."""
     stops_now = {"stranded": _("Stops now, with the keys")}
-    if route.gone or route in plan.off_duty:
+    if route in plan.off_duty:
+        return {"": _("Does not work that day"), "back": _("Works again")}
+    if route.gone:
         is_driving = any(stop.status is Status.PLANNED for stop in route.stops)
         return {"": _("Has dropped out"), "back": _("Works again")} | (
             stops_now if is_driving else {}
@@ -183,5 +186,6 @@ def _replan(seen: Plan, events: Events, catch_up: bool) -> None:
 
     def finish(plan: Plan) -> None:
         st.session_state.update(today_plan=plan.id, today_tab="routes")
+        tell(changed_sheets_text(plan), "info")
 
     jobs.start(_("Re-planning the rest of the day."), REPLAN_SECONDS, work, finish)

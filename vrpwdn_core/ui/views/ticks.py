@@ -58,10 +58,15 @@ def panel(plan: Plan, at: int) -> int | None:
         )
     _counts(only)
     if only is None:
+        above = st.container()
         if phones.is_on():
             following.crew_table(plan)
         hint(_("Choose a technician to tick single stops, or to note what failed."))
         timeline(plan)
+        # Once the day is over, the sheets are what the planner has come for.
+        with above if plan.is_over(workspace().now()) else st.container():
+            for route in plan.routes:
+                sheet_confirming.sheet_row(plan, route)
         return None
     with st.container(key="ticks"):
         for position, stop in enumerate(plan.routes[only].stops):
@@ -98,8 +103,8 @@ def _counts(only: int | None) -> None:
     if assumed := samples.count((Status.DONE, True)):
         lines.append(_("Only assumed done: {count}.").format(count=show_number(assumed)))
     hint(" ".join(lines))
-    for route in plan.routes if only is None else plan.routes[only : only + 1]:
-        sheet_confirming.sheet_row(plan, route)
+    if only is not None:
+        sheet_confirming.sheet_row(plan, plan.routes[only])
 
 
 def _can_be_ticked(stop: Stop) -> bool:
@@ -141,7 +146,8 @@ def _tick_row(route: int, position: int) -> None:
             told = report if reason is None else replace(report, note=reason)
             record_visit(workspace(), plan.id, told, author, accepted)
 
-        if attempt_at(place, attempt):
+        # Text is sent when the planner clicks elsewhere, and that click may need the whole page.
+        if attempt_at(place, attempt) and report.status:
             _redraw_if_only_change(stop)
 
     @then_redraw

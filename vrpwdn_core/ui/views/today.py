@@ -12,6 +12,7 @@ from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.in_progress.events import TypedTime, default_replan_time, time_now
 from vrpwdn_core.planning.record.visits import day_to_come_text
 from vrpwdn_core.planning.saved_plans.change_stamps import plan_stamp
+from vrpwdn_core.planning.saved_plans.changes import changed_routes
 from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit, plan_to_follow
 from vrpwdn_core.planning.saved_plans.issuing import withdraw
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
@@ -90,7 +91,8 @@ def _warn_of_other_plans(plan: Plan, now: dt.datetime) -> None:
         notice(
             "info", _("This is the plan of {date}, not today's.").format(date=long_date(plan.date))
         )
-    if (waiting := plan_to_edit(workspace(), plan.id)).id != plan.id:
+    waiting = plan_to_edit(workspace(), plan.id)
+    if waiting.id != plan.id and changed_routes(waiting):
         text = _("Revision {number} is saved but not issued. The crew still follows this one.")
         notice("warning", text.format(number=show_number(waiting.revision)))
         if st.button(_("Open in “Plan a day”"), icon=":material/edit:"):
