@@ -28,8 +28,9 @@ from vrpwdn_core.planning.calendar.plan import CALENDAR
 from vrpwdn_core.planning.day.sheets import sheets_pdf
 from vrpwdn_core.planning.in_progress.events import Events
 from vrpwdn_core.planning.in_progress.replan import replan
+from vrpwdn_core.planning.record.confirming import unconfirmed_days
 from vrpwdn_core.planning.record.coverage import Outcome, coverage, sum_tallies
-from vrpwdn_core.planning.record.history import site_history
+from vrpwdn_core.planning.record.history import plans_with_site, site_history
 from vrpwdn_core.planning.results.follow_up import follow_ups
 from vrpwdn_core.planning.results.judging import results_between, site_results
 from vrpwdn_core.planning.saved_plans.out_of_date import legs_that_changed
@@ -156,6 +157,15 @@ def test_format_5_holds_authors_hand_order_and_a_step_to_undo(tmp_path):
     undo.apply_step(workspace, step)
     plan = workspace.plan(plan_id)
     assert (plan.edited_by, plan.routes[1].ordered_by_hand) == ("", False)
+
+
+@pytest.mark.parametrize("version", [2, 5, 6])
+def test_the_issued_revision_and_a_sites_plans_are_found_after_an_upgrade(version, tmp_path):
+    workspace = open_format(version, tmp_path)
+    plan = workspace.current_plan("1")
+    assert (plan.issued, plan) == (True, workspace.plan("1", newest=True))
+    assert unconfirmed_days(workspace, DAY, DAY)[plan.id] == DAY
+    assert {"1", plan.id} <= plans_with_site(workspace, "H0001")
 
 
 @pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS) + 1))

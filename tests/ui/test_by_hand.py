@@ -84,6 +84,7 @@ def test_stops_are_dragged_at_the_price_shown_and_outlive_all_that_follows(serve
 def test_a_left_out_site_is_dragged_in_against_a_warning_or_by_the_lists(served, new_planner):
     plan = saved_plan(served.workspace, 14, 0, numbered_crew(1, minutes=180))
     planner = new_planner(served).open().press("Open it").sees("It fits if Technician 1 stays")
+    planner.press("Sites (14)").sees("leaves some of these sites out").press("Routes")
     one, other = (left.site for left in plan.left_out[:2])
     leg = max((stop.path for stop in plan.routes[0].stops), key=len)
     planner.hold(planner.stop(one), planner.pixel(leg[len(leg) // 2])).price_shown()

@@ -26,7 +26,10 @@ def without_print_time(text):
 
 @pytest.mark.parametrize("city", ["mashhad" if os.environ.get("VRPWDN_TEST_DATA") else "demo"])
 def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, request, city):
-    """Sites picked by a click and a box get a valid plan, which the map and the sheets show."""
+    """Sites picked by a click and a box get a valid plan, which the map and the sheets show.
+
+    It is then issued, changed, and printed and issued again as its second revision.
+    """
     workspace = served.workspace
     if city == "mashhad":
         workspace.use_streets(
@@ -76,3 +79,16 @@ def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, reque
         assert len(sheets.namelist()) == 5
         texts = [text_of(zipfile.Path(sheets, name)) for name in sheets.namelist()]
     assert without_print_time(sheet) in map(without_print_time, texts)
+
+    planner.visit("Plan a day").press("Mark as issued").press("Undo").sees("This plan is issued")
+    planner.fill("Technicians", "4").sees("The settings have changed").press("Optimize")
+    planner.sees("Revision 1 holds until you issue this one")
+    assert workspace.current_plan(plan.id).id == plan.id
+    sheets = text_of(planner.download("Route sheets (PDF)"))
+    assert ("revision 2" in sheets, "no stops any more" in sheets) == (True, True)
+    planner.press("Mark as issued").sees("Plan 2 is issued")
+    assert [(i, one.issued) for i, one in workspace.plans_of_day(plan.date).items()] == [
+        ("2", True)
+    ]
+    planner.press("More").page.get_by_text("Keep a reserve").click()
+    planner.sees("The settings have changed")

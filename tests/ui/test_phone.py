@@ -136,3 +136,44 @@ def test_the_phone_judges_values_as_the_server_does(phone, plan):
     script += "return cases.map(([field, text]) => judge(field, text).isBreach); }"
     verdicts = phone.page.evaluate(script, [[by_id[name], text] for name, text, *_ in JUDGED])
     assert verdicts == [is_within is False for *_, is_within in JUDGED]
+
+
+def test_a_failed_pickup_skips_its_well_and_typing_outlives_a_correction(workspace, phone):
+    plan = issued(workspace, ["W001"], numbered_crew(1))
+    phone.scan(link_of(workspace, plan, plan.routes[0])).lose_signal()
+    phone.tap("Done").page.get_by_label("pH").fill("7.1")
+    pickup = phone.page.locator("button.row").first
+    pickup.click()
+    phone.page.get_by_label("Note").fill("The other gate")
+    phone.page.wait_for_timeout(650)  # any sooner, it would pass for a doubled tap
+    phone.tap("Save")
+    expect(phone.page.get_by_label("pH")).to_have_value("7.1")
+    phone.page.get_by_label("pH").fill("")
+    pickup.click()
+    phone.tap("Failed").tap("No access").sees("No stops are left").sees("key was not picked up")
+
+
+@pytest.mark.parametrize("hours", [-3, 3])
+def test_a_change_of_the_phones_clock_moves_no_entry(workspace, phone, monkeypatch, hours):
+    """One entry is made before the change and one after it, both at nine. They are sent at ten."""
+    plan = issued(workspace, ["H0001", "H0002"], numbered_crew(1))
+    phone.scan(link_of(workspace, plan, plan.routes[0])).lose_signal().tap("Done")
+    change = f"{{ const real = Date.now; Date.now = () => real() + {hours} * 3600e3; }}"
+    phone.page.evaluate(change)
+    phone.page.add_init_script(change)
+    phone.tap("Done").page.reload()
+    set_clock(monkeypatch, "10:00")
+    phone.sees("Not sent yet: 2").regain_signal().sees("All sent")
+    times = [stop.finished for stop in workspace.plan(plan.id).routes[0].samples]
+    assert times == [pytest.approx(540, abs=1)] * 2
+
+
+def test_with_storage_blocked_the_page_says_so_and_still_sends(workspace, phone):
+    plan = issued(workspace, ["H0001"], numbered_crew(1))
+    phone.page.add_init_script(
+        "Object.defineProperty(window, 'localStorage', {get() { throw new Error('blocked') }})"
+    )
+    phone.scan(link_of(workspace, plan, plan.routes[0])).sees("does not let the page keep anything")
+    phone.page.reload()
+    phone.tap("Done").sees("No stops are left").sees("All sent")
+    assert len(day_history(workspace, plan)) == 1

@@ -3,13 +3,16 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.days import edit, issued, later, pick, stop_at, tick
+from tests.days import edit, issued, later, make_plan, pick, stop_at, tick
 from tests.export.reading import page_texts
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.calendar.plan import CALENDAR
-from vrpwdn_core.planning.workspace import WORKING_DAYS
+from vrpwdn_core.planning.hand_edits import editing
+from vrpwdn_core.planning.saved_plans.issuing import issue
+from vrpwdn_core.planning.saved_plans.revisions import save_edit
+from vrpwdn_core.planning.workspace import TIME_ZONE, WORKING_DAYS
 
 NOTE = "<b>locked</b> **gate**"
 
@@ -90,3 +93,29 @@ def test_public_holidays_leave_and_a_night_shift_are_entered(planner_at, workspa
     planner.press("Leave of absence").press("Add leave").sees("On leave today")
     planner.page.keyboard.press("Escape")
     planner.visit("Plan a day").sees("Technicians present: 4")
+
+
+def test_an_open_tab_follows_others_and_the_date_and_shows_a_failed_print(served, new_planner):
+    workspace = served.workspace
+    workspace.put(TIME_ZONE, "Pacific/Pago_Pago", seen="")  # a day behind Kiritimati
+    today = workspace.today()
+    plan = workspace.add_plan(
+        make_plan(workspace, ["H0001", "H0002"], numbered_crew(1), date=today)
+    )
+    planner = new_planner(served, locale="en-GB")  # of its own, since its timers are changed
+    planner.page.add_init_script(
+        "{ const real = setInterval; setInterval = (f, ms) => real(() => window.held || f(), ms) }"
+    )
+    planner.open().press("Open it").page.evaluate("window.held = true")
+    planner.settle()
+    plan = save_edit(workspace, plan, editing.remove(workspace, plan, "H0002"))
+    planner.button("Route sheets (PDF)").click()
+    planner.page.get_by_test_id("stDownloadButtonError").wait_for(state="attached")
+    planner.page.evaluate("window.held = false")
+    planner.sees("This plan has just been changed").sees("Picked since: 1")
+    issue(workspace, plan, "colleague")
+    expect(planner.button("Mark as issued")).to_have_count(0)
+    workspace.put(TIME_ZONE, "Pacific/Kiritimati", seen="Pacific/Pago_Pago")
+    planner.sees("A new day has begun").sees("Sites (1)")
+    planner.sees(f"The sheets of {today} are not confirmed").press("Open that day")
+    planner.sees("not today's").press("Confirm the sheet").sees("1 done")

@@ -12,6 +12,13 @@ export function keepDraft({ owner, stop, fields, typed }) {
   for (const old of loadAll("draft")) {
     if (old.owner !== owner) dropDraft(old.stop);
   }
+  // Once all is deleted again, nothing holds the page at this stop.
+  const isSame = (text, saved) => (text ?? "") === (saved ?? "");
+  const readings = Object.entries(typed.readings);
+  const isNoteSame = typed.note === undefined || isSame(typed.note, stop.note);
+  if (isNoteSame && readings.every(([id, text]) => isSame(text, stop.readings[id]))) {
+    return dropDraft(stop);
+  }
   const order = 1 + (draftsOf(owner)[0]?.order ?? 0);
   save(`draft/${stop.id}`, { owner, stop, fields, typed, order });
 }

@@ -119,7 +119,9 @@ def open_link(workspace: Workspace, token: str) -> Link:
     """
     with workspace.database.reading() as connection:
         link = phones.find_link(connection, token)
-        plan = link and plans.read_planned(connection, lineage.current(connection, link.day))
+        plan = (
+            plans.read_planned(connection, lineage.current(connection, link.day)) if link else None
+        )
     if link is None or plan is None or link.revoked or not is_page_on(workspace):
         raise LinkError(_("This link does not work. Ask the planner for a new one."))
     if has_expired(workspace, plan):
