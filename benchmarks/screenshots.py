@@ -137,14 +137,15 @@ def follow_the_day(planner: Planner, sites: list[Row]) -> None:
         planner.button("Done").nth(stop).click()
         planner.settle()
     planner.button("Failed").nth(3).click()
-    planner.settle().fill("Note", "Nobody there", 3)
+    planner.settle().press("Nobody there")
     shoot("today", planner)
 
     urgent = next(site["id"] for site in sites if site["kind"] == "reservoir")
     planner.press("Re-plan").fill("Urgent sites: search, or click the map", urgent)
     planner.page.locator(f".st-key-offer_{urgent} button").click()
     shoot("re-plan", planner.settle())
-    planner.press("Re-plan from 09:15").sees("What changed:")
+    planner.page.locator(".st-key-replan button").click()
+    planner.settle().sees("What changed:")
 
 
 def look_back(planner: Planner) -> None:

@@ -182,6 +182,7 @@ def _revision_notice(plan: Plan, *, in_detail: bool) -> None:
             number=show_number(held.revision)
         )
     changes = describe_changes(workspace().plan(plan.previous_id), plan) if in_detail else ()
+    text += f" {_('What changed:')}" if changes else ""
     notice("info" if plan.issued else "warning", text, changes)
     if changed := changed_routes(plan):
         label = _("Only the changed sheets ({count})").format(count=show_number(len(changed)))
