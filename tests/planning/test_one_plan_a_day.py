@@ -32,10 +32,12 @@ from vrpwdn_core.planning.day.updating import bring_up_to_date
 from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of, pins_of
 from vrpwdn_core.planning.in_progress.events import TypedTime, time_now, unlisted_site
+from vrpwdn_core.planning.record.confirming import assume_done
 from vrpwdn_core.planning.saved_plans import issuing
 from vrpwdn_core.planning.saved_plans.bookings import booked_sites
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, changed_sheets_text
-from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit
+from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit, plan_to_follow
+from vrpwdn_core.planning.saved_plans.revisions import go_back_to, printed_in_vain
 
 TWO = numbered_crew(2)
 SITES = ("H0001", "H0002", "H0003", "H0004")
@@ -218,3 +220,32 @@ def test_a_typed_time_runs_on_and_then_gives_way_to_the_clock(workspace, monkeyp
         set_clock(monkeypatch, clock)
         shown.append(time_now(plan, workspace.now(), typed))
     assert shown == [(540, True), (545, True), (615, False)]
+
+
+def test_a_revision_that_drops_most_sites_or_passes_over_a_print_says_so(workspace):
+    first = issuing.issue(workspace, optimize(workspace), "planner")
+    second = optimize(workspace, ["H0009"])
+    assert issuing.doubts_about_issuing(workspace, second, is_separate=False) == [
+        "It drops most sites of the issued revision: 4."
+    ]
+    text_of(workspace, second, second.sheets)
+    third = go_back_to(workspace, second, first)
+    assert (third.revision, changed_routes(third), printed_in_vain(workspace, third)) == (
+        3,
+        [],
+        [2],
+    )
+
+
+def test_today_follows_the_shift_that_is_on_and_assumes_nothing_before_it(workspace, monkeypatch):
+    day, night = (
+        issued(workspace, SITES),
+        issued(workspace, ["H0009"], numbered_crew(1, start=1200)),
+    )
+    for time, plan in (("10:30", day), ("19:00", night)):
+        set_clock(monkeypatch, time)
+        assert (
+            plan_to_follow(workspace, workspace.plan_summaries(), workspace.now(), None) == plan.id
+        )
+    assume_done(workspace, night.id, 1200, "planner")
+    assert not workspace.plan(night.id).is_under_way

@@ -131,3 +131,10 @@ def test_a_sites_plans_and_a_wells_key_entries_are_found(workspace, plan):
         "Sample: Done",
         "Pick up keys (W001): Done",
     ]
+
+
+def test_a_key_stop_that_is_left_empty_beside_a_ticked_one_is_asked_about(workspace, plan):
+    pickup = stop_at(plan, "W001", Action.KEY_PICKUP)
+    typed = TypedSheet(cells={}, key_stops={pickup.id: Status.DONE}, confirms=ALONE[0].id)
+    with pytest.raises(ObjectionError, match="“Return keys” is not ticked for W001"):
+        save_sheet(workspace, plan, typed, {}, "planner")

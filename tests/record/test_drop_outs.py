@@ -3,11 +3,14 @@
 import pytest
 
 from tests.days import QUICKLY, audit, issued, later, make_plan, replanned, set_clock, stop_at, tick
+from tests.export.reading import page_texts
 from tests.phones import entry, fates, link_of, phone_server, post
+from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Cause, Status
 from vrpwdn_core.model.problem import Action
+from vrpwdn_core.planning.day.sheets import sheets_pdf
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 from vrpwdn_core.planning.in_progress import replan
 from vrpwdn_core.planning.record.confirming import (
@@ -82,6 +85,8 @@ def test_a_colleague_takes_the_key_over_and_samples_the_well(workspace, plan, ru
     assert (pickup.site, pickup.wells, pickup.taken_from) == (place, ("W001",), "Technician 1")
     assert (owner_of(new, "W001"), new.keys_out, out_of_date_reasons(workspace, new)) == (1, (), [])
     assert holders(workspace) == {"W001": TWO[0].id}
+    holders_sheet = page_texts(sheets_pdf(workspace, new, new.routes[:1], "planner"))[0]
+    assert "Technician 2 comes for the keys of Technician 1" in holders_sheet
     run(
         "record",
         new.id,
@@ -105,6 +110,8 @@ def test_a_key_that_is_handed_over_outside_a_plan_goes_back_with_the_colleague(
     tick(workspace, plan, "W001", Status.FAILED, Action.KEY_RETURN)
     assert "already" in run("keys", "--handed-over", "W001", "--to", "Technician 1", code=2)
     (key,) = run("keys", "--handed-over", "W001", "--to", "Technician 3", "--json")["keys_out"]
+    with pytest.raises(InputError, match="Technician 3 has taken over the key of W001"):
+        confirm_sheet(workspace, plan, TWO[0].id, "planner")
     tomorrow = issued(workspace, ["H0002"], numbered_crew(3), date=later(1))
     assert (key["technician"], keys_to_bring_back(tomorrow.routes[2])) == ("Technician 3", ["W001"])
     tick(workspace, tomorrow, "W001", action=Action.KEY_RETURN)
@@ -158,3 +165,11 @@ def test_a_replan_is_saved_although_entries_never_pause(workspace, plan, monkeyp
     new = replanned(workspace, plan, 451, assume=False, dropped=("W001",))
     assert (ticks, new.revision, stop_at(new, "H0001").status) == ([], 2, Status.DONE)
     assert holders(workspace) == {"W001": TWO[0].id}
+
+
+def test_samples_that_a_drop_out_did_not_take_after_all_call_for_a_replan(workspace, plan):
+    new = replanned(workspace, replanned(workspace, plan, NOON), NOON, stranded=(TWO[0].name,))
+    answer_question(workspace, open_question(workspace, new, TWO[0].id), [], "planner")
+    reason = out_of_date_reasons(workspace, workspace.plan(new.id))[0]
+    assert ("so nobody goes to" in reason, "H0001" in reason) == (True, True)
+    assert owner_of(replanned(workspace, workspace.plan(new.id), NOON), "H0001") == 1

@@ -86,7 +86,7 @@ def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, reque
     assert workspace.current_plan(plan.id).id == plan.id
     sheets = text_of(planner.download("Route sheets (PDF)"))
     assert ("revision 2" in sheets, "no stops any more" in sheets) == (True, True)
-    planner.press("Mark as issued").sees("Plan 2 is issued")
+    planner.press("Mark as issued").sees("Revision 2 is issued")
     assert [(i, one.issued) for i, one in workspace.plans_of_day(plan.date).items()] == [
         ("2", True)
     ]

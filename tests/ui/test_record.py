@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.days import edit, issued, later, make_plan, pick, stop_at, tick
+from tests.days import edit, issued, later, make_plan, pick, replanned, stop_at, tick
 from tests.export.reading import page_texts
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.plan import Status
@@ -113,9 +113,11 @@ def test_an_open_tab_follows_others_and_the_date_and_shows_a_failed_print(served
     planner.page.get_by_test_id("stDownloadButtonError").wait_for(state="attached")
     planner.page.evaluate("window.held = false")
     planner.sees("This plan has just been changed").sees("Picked since: 1")
-    issue(workspace, plan, "colleague")
+    plan = issue(workspace, plan, "colleague")
     expect(planner.button("Mark as issued")).to_have_count(0)
+    replanned(workspace, plan, 450, urgent=(workspace.register().sites["H0003"],))
+    planner.sees("Revision 2 changes").sees("Sites (3)")
     workspace.put(TIME_ZONE, "Pacific/Kiritimati", seen="Pacific/Pago_Pago")
     planner.sees("A new day has begun").sees("Sites (1)")
     planner.sees(f"The sheets of {today} are not confirmed").press("Open that day")
-    planner.sees("not today's").press("Confirm the sheet").sees("1 done")
+    planner.sees("not today's").press("Confirm the sheet").sees("2 done")

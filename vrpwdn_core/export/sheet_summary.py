@@ -19,7 +19,7 @@ from vrpwdn_core.export.text import clean_line, isolate_direction, join_with_com
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph
 from vrpwdn_core.i18n import _, is_persian
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import deadline_text, leaving_later_text
+from vrpwdn_core.model.explain import coming_for_keys_texts, deadline_text, leaving_later_text
 from vrpwdn_core.model.keys import keys_to_bring_back
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.problem import Action
@@ -148,6 +148,7 @@ def _notices(plan: Plan, route: Route, is_out_of_date: bool) -> list[tuple[str, 
             else "",
             False,
         ),
+        (clean_line(" ".join(coming_for_keys_texts(plan, route.technician.name))), True),
         (with_list(_("Urgent stops: {list}"), [show_number(n) for n in urgent if n]), True),
         (leaving_later_text(plan, route), False),
         (deadline_text(plan, route), True),

@@ -101,6 +101,23 @@ def takeover_text(stop: Stop) -> str:
     return text.format(name=show_name(stop.taken_from)) if stop.taken_from else ""
 
 
+def coming_for_keys_texts(plan: Plan, holder: str | None = None) -> list[str]:
+    """Say who is still to fetch whose keys, where and when. `holder` is a name; None: anybody."""
+    text = _("{name} comes for the keys of {holder} ({wells}) at {time}, at {place}.")
+    return [
+        text.format(
+            name=show_name(route.technician.name),
+            holder=show_name(stop.taken_from),
+            wells=_(", ").join(stop.wells),
+            time=show_clock(stop.begin),
+            place=stop.site,
+        )
+        for route in plan.routes
+        for stop in route.stops
+        if stop.taken_from and holder in (None, stop.taken_from) and stop.status is Status.PLANNED
+    ]
+
+
 def leave_text(leave: Leave) -> str:
     """The first and last day of a leave, or its only day."""
     if leave.first == leave.last:

@@ -340,6 +340,12 @@ class Plan:
         return tuple(dict.fromkeys([*served, *(left.site for left in self.left_out)]))
 
     @property
+    def wanted_site_ids(self) -> tuple[str, ...]:
+        """`site_ids` without those that a re-plan has dropped."""
+        dropped = {left.site for left in self.left_out if left.obstacles[0].cause is Cause.DROPPED}
+        return tuple(site_id for site_id in self.site_ids if site_id not in dropped)
+
+    @property
     def total_minutes(self) -> float:
         return sum(route.minutes for route in self.routes)
 

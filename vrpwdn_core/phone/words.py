@@ -46,6 +46,7 @@ def _words() -> dict[str, object]:
         "allStops": _("All stops"),
         "finished": _("No stops are left."),
         "movedAway": _("This stop is no longer on your route. If you did it, still say so."),
+        "notEntered": _("What you typed here is not entered yet. Press Save or Done."),
         "discard": _("I did not do it"),
         "navigate": _("Navigate"),
         "toCollect": _("Keys to collect"),

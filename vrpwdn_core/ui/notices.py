@@ -92,7 +92,9 @@ def show_in_status_bar() -> None:
             room -= len(line)
         else:
             too_long.append((level, text, items))
-    st.session_state.update(long_notices=too_long, notices_shown=len(pending))
+    st.session_state.update(
+        long_notices=too_long, notices_shown=len(pending), had_notices=bool(pending)
+    )
     if too_long:  # they may be scrolled out of sight
         shown.append((too_long[0][0], _("See the message above.")))
     parts = (
@@ -100,6 +102,11 @@ def show_in_status_bar() -> None:
         for level, line in shown
     )
     st.html(f'<div class="status">{"".join(parts)}</div>')
+
+
+def shows_messages() -> bool:
+    """Whether the status bar had any when the whole page was last drawn."""
+    return st.session_state.had_notices
 
 
 def show_long_notices() -> None:

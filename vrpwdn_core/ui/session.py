@@ -43,6 +43,7 @@ class Draft:
     sample_limit: float | None = None  # the holding time, in minutes
     keeps_reserve: bool = True  # plan with a reserve for delays
     plan_id: str = ""  # the plan on the planning page, whose newest revision is shown
+    seen_revision: str = ""  # the id of the revision that the picks were last held against
     is_separate: bool = False  # it is to be a second plan, beside the one that the date has
     hides_first_steps: bool = False
     opened_on: dt.date = field(default_factory=lambda: workspace().today())  # last used then
@@ -61,6 +62,7 @@ class DraftChanges(TypedDict, total=False):
     sample_limit: float | None
     keeps_reserve: bool
     plan_id: str
+    seen_revision: str
     is_separate: bool
     hides_first_steps: bool
     opened_on: dt.date
@@ -153,12 +155,32 @@ def current_plan() -> Plan | None:
     return None
 
 
+def follow_revision(plan: Plan) -> None:
+    """Give the draft what a re-plan or another planner has changed in its plan since it was shown.
+
+    Otherwise the next Optimize would take that change back.
+    """
+    if plan.id == draft().seen_revision:
+        return
+    changes: DraftChanges = {"seen_revision": plan.id}
+    with suppress(InputError):  # none was seen, or it is deleted
+        old = workspace().plan(draft().seen_revision)
+        if old.day_id == plan.day_id and plan.date == draft().date:
+            was, now = old.wanted_site_ids, plan.wanted_site_ids
+            picks = dict.fromkeys((*draft().selection, *(i for i in now if i not in was)))
+            changes["selection"] = tuple(i for i in picks if i in now or i not in was)
+            if plan.keeps_reserve != old.keeps_reserve:
+                changes["keeps_reserve"] = plan.keeps_reserve
+    update(**changes)
+
+
 def draft_of(plan: Plan) -> DraftChanges:
     """The changes that put a plan on the planning page, with its sites and settings."""
     first = plan.routes[0].technician
     return {
         "plan_id": plan.day_id,
-        "selection": plan.site_ids,
+        "seen_revision": plan.id,
+        "selection": plan.wanted_site_ids,
         "date": plan.date,
         "goal": plan.goal,
         "sample_limit": plan.sample_limit,

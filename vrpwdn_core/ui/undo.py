@@ -179,6 +179,7 @@ def _undo_or_redo(page: str, to_redo: bool) -> None:
             plans.mark_undone(connection, optimized.draft.get("plan_id", ""), undone=not to_redo)
     tell((_("Redone: {what}.") if to_redo else _("Undone: {what}.")).format(what=step.topic.label))
     if step.plan and shown and (plan := session.current_plan()):
+        session.update(seen_revision=plan.id)  # the picks are the step's own matter
         tell_of_new_revision(shown, plan)
     if step.topic is Topic.CONDITIONS:
         prepare_router()

@@ -52,6 +52,7 @@ function render() {
     link?.day?.issued,
     route?.otherDay,
     route?.changes,
+    route?.alerts,
     answered,
   ];
   draw("messages", news, () => messages(link, route, answered, words));
@@ -131,6 +132,7 @@ function messages(link, route, answered, words) {
     link && !route && section(link.problem ? "error" : "", words[link.problem ?? "loading"]),
     route?.otherDay && section("error", route.otherDay),
     route && !link.day.issued && !link.day.withdrawn && section("warning", words.notIssued),
+    route?.alerts?.map((alert) => section("warning", alert)),
     route?.changes.length > 0 &&
       changesBox(route.changes, words, thenRender(outbox.acknowledgeChanges)),
     answered.map((entry) =>
@@ -161,6 +163,7 @@ function stopPart(shown, route, words) {
   };
   return [
     isMovedAway && section("warning", words.movedAway, button(words.discard, leave)),
+    stop.status !== "planned" && draftOf(link, stop.id) && section("warning", words.notEntered),
     stopForm({ ...shown, draft: draftOf(link, stop.id)?.typed, words, actions }),
     !isMovedAway &&
       route.next &&

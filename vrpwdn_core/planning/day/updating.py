@@ -56,7 +56,7 @@ def with_least_change(
     the crew, so are all that are not locked. Raises InputError if no site or nobody is left.
     """
     register, added_ids = workspace.register().sites, [site.id for site in added]
-    unwanted = {left.site for left in plan.left_out if left.obstacles[0].cause is Cause.DROPPED}
+    unwanted = set(plan.site_ids) - set(plan.wanted_site_ids)
     causes = {i: Cause.RETIRED for i in plan.site_ids if is_retired(plan, i, register)}
     causes |= {i: Cause.DROPPED for i in plan.site_ids if i in dropped or i in unwanted}
     causes = {site_id: cause for site_id, cause in causes.items() if site_id not in added_ids}

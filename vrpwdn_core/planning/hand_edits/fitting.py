@@ -34,7 +34,7 @@ def fit_in(
     expect_editable(workspace, plan)
     if not 0 < len(site_ids) <= MOST_SITES:
         raise InputError(_("Pick from 1 to {most} sites.").format(most=show_number(MOST_SITES)))
-    register, planned = workspace.register(), set(plan.site_ids)
+    register, planned = workspace.register(), set(plan.wanted_site_ids)
     new = sites_to_sample(register, (i for i in site_ids if i not in planned), plan.spots)
     dropped = planned - {*site_ids}
     repeats = [one.site for one in repeats_in(workspace, plan.date, (site.id for site in new))]
@@ -56,7 +56,7 @@ def fit_in(
     from_depot, node = editor.graph.travel[DEPOT], editor.graph.node
     # The most pressing first, and then the farthest, which are the hardest to fit.
     new.sort(key=lambda s: (s.id in repeats, s.priority, from_depot[node[s.id]]), reverse=True)
-    left_out = [left.site for left in plan.left_out if left.site not in dropped]
+    left_out = [left.site for left in plan.left_out if left.site in planned - dropped]
     for site in new:
         offers = {} if should_stop() else _offers(editor, checked_routes, site.id)
         if offers:

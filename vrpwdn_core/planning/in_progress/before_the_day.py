@@ -36,7 +36,10 @@ def edit_before_the_day(
         return replace(technician, start=start, present=present)
 
     crew = [as_told(route) for route in (*seen.routes, *seen.off_duty)]
-    has_sites = events.urgent or set(seen.site_ids) - set(events.dropped)
+    if events.back:
+        place = {one.id: index for index, one in enumerate(workspace.crew())}
+        crew.sort(key=lambda one: place.get(one.id, len(place)))
+    has_sites = events.urgent or set(seen.wanted_site_ids) - set(events.dropped)
     if not has_sites or not any(one.works_on(seen.date) for one in crew):
         return None
     reserve = seen.keeps_reserve if events.keeps_reserve is None else events.keeps_reserve

@@ -96,7 +96,9 @@ def _progress(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt])
         last=last,
         next=following,
         behind=behind,
-        overdue=max(0, at - following.leave - max(0, behind or 0)) if following and last else 0,
+        overdue=max(0, at - following.leave - max(0, behind or 0))
+        if following and last and not route.gone
+        else 0,
         heard=max((receipt.received for receipt in receipts.values()), default=None),
         clashes=tuple(receipt for receipt in receipts.values() if receipt.clash),
     )

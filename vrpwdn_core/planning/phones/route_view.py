@@ -8,7 +8,13 @@ from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.text import cautions, join_with_commas
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.explain import deadline_text, flag_text, hours_text, takeover_text
+from vrpwdn_core.model.explain import (
+    coming_for_keys_texts,
+    deadline_text,
+    flag_text,
+    hours_text,
+    takeover_text,
+)
 from vrpwdn_core.model.parameter import Limit, Parameter, parameter_label
 from vrpwdn_core.model.phone import Link
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
@@ -70,6 +76,7 @@ class RouteJson(TypedDict):
     otherDay: str  # a warning, if this is not the route that is driven now
     notices: list[str]
     changes: list[str]
+    alerts: list[str]  # they stay in view, unlike the changes
     stops: list[StopJson]
     fields: dict[Kind, list[FieldJson]]
 
@@ -206,6 +213,7 @@ class _RouteWriter:
             "otherDay": other_day.format(date=show_date(plan.date)),
             "notices": notices,
             "changes": describe_route_changes(self.earlier, plan, technician),
+            "alerts": coming_for_keys_texts(plan, route.technician.name) if route else [],
             "stops": [self._stop_json(number, stop) for number, stop in stops],
             "fields": {kind: [_field_json(one, kind) for one in self.parameters] for kind in kinds},
         }

@@ -51,6 +51,8 @@ def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -
         plan = day.plan
         if plan.is_to_come(day.now):
             overrule([Objection(Doubt.DAY_TO_COME, day_to_come_text(plan))], ())
+        if until <= plan.hours[0]:  # nobody has set out, so the day can still be withdrawn
+            return
         held = keys_held_in(keys.open_loans(day.connection), plan)
         day.add(*day.changes(plan, statuses.assume_until(plan, until, held, spared), author))
 
@@ -61,7 +63,8 @@ def confirm_sheet(
     """Confirm as done all `unconfirmed_stops` that a technician has in `seen`, keys included.
 
     `technician` is an id. A stop that somebody has recorded since is left as it is. Returns and
-    raises as `record_visit` does. It is a question if stops are planned for later than now.
+    raises as `record_visit` does. It is a question if stops are planned for later than now, or
+    need a key that a colleague has taken over.
     """
     with recording(workspace, seen.id) as day:
         return overrule(add_sheet_confirmation(day, seen, technician, author), accepted)
@@ -78,7 +81,13 @@ def add_sheet_confirmation(
     stops = [*unconfirmed_stops(route), *(s for s in route.stops if s.assumed and not s.is_work)]
     stops = [stop for stop in stops if (stop.id, stop.wells) in on_sheet]
     reports = (VisitReport(stop=stop.id, status=Status.DONE) for stop in stops)
-    objections = add_reports(day, reports, author, {})
+    loans, objections = keys.open_loans(day.connection), add_reports(day, reports, author, {})
+    for stop in (stop for stop in stops if stop.action is not Action.KEY_PICKUP):
+        for loan in filter(None, map(loans.get, stop.wells or (stop.site,))):
+            if loan.taken_over and loan.technician != technician:
+                text = _("{name} has taken over the key of {well}.")
+                text = text.format(name=show_name(loan.name), well=loan.well)
+                objections.append(Objection(Doubt.KEY_IN_DOUBT, text))
     if ahead := sum(stop.begin > minutes_into(seen.date, day.now) for stop in stops):
         text = _("Stops that are planned for later than now: {count}.")
         objections.append(Objection(Doubt.AHEAD_OF_PLAN, text.format(count=show_number(ahead))))

@@ -21,6 +21,7 @@ class Doubt(Enum):
     NO_REASON = auto()
     BEFORE_SHIFT = auto()
     AHEAD_OF_PLAN = auto()
+    KEY_IN_DOUBT = auto()
     WITHDRAWS_READINGS = auto()
     UNLIKELY_VALUE = auto()
     DOES_NOT_COUNT = auto()

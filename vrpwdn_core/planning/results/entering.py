@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
-from vrpwdn_core.model.plan import Plan, Status
+from vrpwdn_core.i18n import _
+from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.reading import Channel, Reading
+from vrpwdn_core.model.record import unconfirmed_stops
 from vrpwdn_core.planning.record.confirming import add_sheet_confirmation
 from vrpwdn_core.planning.record.day_record import recording
-from vrpwdn_core.planning.record.objections import Doubt, doubts_about_value, overrule
+from vrpwdn_core.planning.record.objections import Doubt, Objection, doubts_about_value, overrule
 from vrpwdn_core.planning.record.visit_report import VisitReport
 from vrpwdn_core.planning.record.visits import add_reports
 from vrpwdn_core.planning.workspace import Workspace
@@ -70,9 +72,21 @@ def save_sheet(
         reports += [VisitReport(stop=stop_id, readings=own) for stop_id, own in cells.items()]
         objections = add_reports(day, reports, author, parameters)
         if typed.confirms:
+            objections += _doubts_about_empty_boxes(day.plan.route_of(typed.confirms), typed)
             objections += add_sheet_confirmation(day, plan, typed.confirms, author)
         overrule(objections, accepted)
         return readings.next_id(day.connection) - first_id
+
+
+def _doubts_about_empty_boxes(route: Route | None, typed: TypedSheet) -> list[Objection]:
+    """Whoever ticks some key stops may mean, by leaving another empty, that it was not made."""
+    ticked_some = route and Status.DONE in typed.key_stops.values()
+    text = _("“{task}” is not ticked for {wells}. Confirming the sheet records it as done.")
+    return [
+        Objection(Doubt.KEY_IN_DOUBT, text.format(task=s.action.label, wells=_(", ").join(s.wells)))
+        for s in (unconfirmed_stops(route) if route and ticked_some else ())
+        if s.wells
+    ]
 
 
 def correct_reading(

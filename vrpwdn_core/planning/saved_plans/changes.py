@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
+from vrpwdn_core.model.explain import coming_for_keys_texts
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import show_clock, show_number
 
@@ -60,14 +61,14 @@ def changed_sheets_text(plan: Plan) -> str:
 
 
 def describe_changes(old: Plan, new: Plan) -> list[str]:
-    """A sentence for each sample that moved, came or went, and for each new finishing time."""
+    """A sentence for each takeover, each sample that moved, came or went, and each new end time."""
     names = {r.technician.id: show_name(r.technician.name) for r in (*old.routes, *new.sheets)}
 
     def last_visits(plan: Plan) -> dict[str, tuple[str, Stop]]:
         visits = [(names[r.technician.id], s) for r in plan.routes for s in r.samples]
         return {stop.site: (name, stop) for name, stop in sorted(visits, key=lambda v: v[1].begin)}
 
-    before, after, lines = last_visits(old), last_visits(new), []
+    before, after, lines = last_visits(old), last_visits(new), coming_for_keys_texts(new)
     for site_id, (name, stop) in after.items():
         earlier, was = before.get(site_id, ("", None))
         if stop.status is not Status.PLANNED:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.plan_summary import Summary
+from vrpwdn_core.model.units import minutes_into
 from vrpwdn_core.planning.saved_plans.revisions import has_begun
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import lineage, plans
@@ -15,13 +16,20 @@ def plan_to_follow(
 ) -> str:
     """The id of last night's plan while its shift lasts, else of today's issued one, else of `own`.
 
+    Of several for today, it is the one whose shifts are nearest to now.
+
     Failing all those, it is the first of `summaries` that was not undone. They must not be empty.
     """
     today = now.date()
     issued = {i: summary.date for i, summary in summaries.items() if summary.issued}
     yesterdays = (i for i, date in issued.items() if (today - date).days == 1)
     running = [i for i in yesterdays if not workspace.plan(i).is_over(now)]
-    running += [i for i, date in issued.items() if date == today]
+
+    def minutes_away(plan_id: str) -> float:
+        (first, last), clock = workspace.plan(plan_id).hours, minutes_into(today, now)
+        return max(0, first - clock, clock - last)
+
+    running += sorted((i for i, date in issued.items() if date == today), key=minutes_away)
     others = sorted(summaries, key=lambda plan_id: summaries[plan_id].undone)
     return next(iter([*running, *([workspace.current_revision(own.id)] if own else ()), *others]))
 

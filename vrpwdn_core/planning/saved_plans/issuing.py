@@ -107,8 +107,12 @@ def doubts_about_issuing(workspace: Workspace, plan: Plan, *, is_separate: bool)
             doubts.append(
                 text.format(id=show_number(int(other.id)), count=show_number(len(shared)))
             )
-    if plan.left_out:
-        doubts.append(_("Left out: {count}").format(count=show_number(len(plan.left_out))))
+    held = workspace.current_plan(plan.id).wanted_site_ids if plan.previous_id else ()
+    if 2 * len(dropped := set(held) - set(plan.site_ids)) > len(held):
+        text = _("It drops most sites of the issued revision: {count}.")
+        doubts.append(text.format(count=show_number(len(dropped))))
+    if unplaced := sum(not left.is_settled for left in plan.left_out):
+        doubts.append(_("Left out: {count}").format(count=show_number(unplaced)))
     if broken := sum(len(stop.flags) for route in plan.routes for stop in route.stops):
         doubts.append(_("Rules that the plan breaks: {count}").format(count=show_number(broken)))
     if plan.is_over(workspace.now()):

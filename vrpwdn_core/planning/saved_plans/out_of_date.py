@@ -198,9 +198,12 @@ def technicians_away(plan: Plan, crew: tuple[Technician, ...]) -> list[str]:
 def _crew_changes(plan: Plan, crew: tuple[Technician, ...]) -> Iterator[str]:
     for route in plan.routes:
         then, now = route.technician, technician_now(plan, route, crew)
+        name = show_name(then.name)
+        if route.gone and (unmade := [s.site for s in route.samples if s.status is Status.PLANNED]):
+            text = _("{name} has dropped out, so nobody goes to: {sites}.")
+            yield text.format(name=name, sites=_(", ").join(unmade))
         if not _to_come(route) or route.gone:
             continue
-        name = show_name(then.name)
         if not now.present:
             yield _("{name} is away that day.").format(name=name)
             continue

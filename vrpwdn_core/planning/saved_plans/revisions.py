@@ -104,6 +104,17 @@ def handouts(workspace: Workspace, plan: Plan) -> list[Handout]:
         return plans.handouts(connection, plan.id)
 
 
+def printed_in_vain(workspace: Workspace, plan: Plan) -> list[int]:
+    """The numbers of the printed revisions that this one passes over, as they were never issued."""
+    with workspace.database.reading() as connection:
+        ids = lineage.revision_ids(connection, plan.id)
+        return [
+            plans.read_planned(connection, plan_id).revision
+            for plan_id in ids[ids.index(plan.previous_id) + 1 : ids.index(plan.id)]
+            if any(h.kind is HandoutKind.PRINTED for h in plans.handouts(connection, plan_id))
+        ]
+
+
 def as_handed_out(workspace: Workspace, plan: Plan, handout: Handout) -> Plan:
     """The plan with the statuses and notes that it had at the time of this handout."""
     with workspace.database.reading() as connection:

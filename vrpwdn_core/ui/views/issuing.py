@@ -65,5 +65,10 @@ def _replace(rival: Plan, plan: Plan) -> None:
 
 
 def _tell_issued(plan: Plan) -> None:
-    text = _("Plan {id} is issued for {date}.")
-    tell(text.format(id=show_number(int(plan.id)), date=long_date(plan.date)))
+    text = (
+        _("Revision {id} is issued for {date}.")
+        if plan.revision > 1
+        else _("Plan {id} is issued for {date}.")
+    )
+    number = plan.revision if plan.revision > 1 else int(plan.id)
+    tell(text.format(id=show_number(number), date=long_date(plan.date)))

@@ -57,19 +57,24 @@ def optimize(start_routes: StartRoutes | None = None, *, keeps_edits: bool = Tru
         undo.record(replace(step, topic=Topic.OPTIMIZING), plan_id=plan.day_id)
         st.session_state.plan_tab = "routes"
         if earlier:
-            _tell_what_changed(earlier, plan)
+            _tell_what_changed(earlier, plan, revised or earlier)
 
     seconds = day_seconds(len(request.site_ids)) * st.session_state.get("effort", 1)
     jobs.start(_("Looking for the best routes."), seconds, work, finish)
 
 
-def _tell_what_changed(earlier: Plan, plan: Plan) -> None:
-    change = time_change_text(earlier.total_minutes, plan.total_minutes)
+def _tell_what_changed(earlier: Plan, plan: Plan, before: Plan) -> None:
+    change = time_change_text(before.total_minutes, plan.total_minutes)
     tell(_("Total time against the plan before: {change}.").format(change=change))
+    if not tell_of_lost_edits(earlier, plan) and has_hand_edits(earlier):
+        tell(_("Your hand edits are kept."))
+
+
+def tell_of_lost_edits(earlier: Plan, plan: Plan) -> bool:
+    """Name the pinned sites of `earlier` that lost their pin or place. False if none did."""
     if lost := lost_hand_edits(earlier, plan):
         tell(_("The rules or the crew no longer allow your moves of:"), "warning", lost)
-    elif has_hand_edits(earlier):
-        tell(_("Your hand edits are kept."))
+    return bool(lost)
 
 
 def afresh_button(plan: Plan) -> None:

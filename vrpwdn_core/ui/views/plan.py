@@ -53,6 +53,8 @@ def show() -> None:
     draft = session.draft()
     watching.watch("plan", partial(plan_stamp, workspace(), draft.date, draft.plan_id))
     plan = session.current_plan()
+    if plan:
+        session.follow_revision(plan)
     _controls(plan)
     map_side, panel = map_and_panel()
     with panel:

@@ -88,7 +88,8 @@ def _states(summary: Summary, handouts: set[HandoutKind], *, is_replaced: bool) 
         edited.format(name=summary.edited_by): bool(summary.edited_by),
         _("printed"): HandoutKind.PRINTED in handouts,
         _("exported"): HandoutKind.EXPORTED in handouts,
-        _("issued"): summary.issued,
+        _("issued"): summary.issued or HandoutKind.ISSUED in handouts,
+        _("withdrawn"): not summary.issued and HandoutKind.WITHDRAWN in handouts,
         _("replaced"): is_replaced,
         _("undone"): summary.undone,
     }

@@ -27,7 +27,7 @@ def for_other_picks(plan: Plan, *, always: bool) -> None:
 
     With `always`, the row is drawn even if nothing differs, so that no pick moves the controls.
     """
-    picked, planned, date = set(_picks(plan)), set(plan.site_ids), session.draft().date
+    picked, planned, date = set(_picks(plan)), set(plan.wanted_site_ids), session.draft().date
     counts = {
         _("Picked since: {count}."): picked - planned,
         _("Dropped: {count}."): planned - picked,
@@ -50,9 +50,9 @@ def for_other_picks(plan: Plan, *, always: bool) -> None:
     with st.container(key="fitting", horizontal=True, vertical_alignment="center", wrap=False):
         if trouble:
             notice("warning", trouble)
-        elif plan.left_out:
+        elif unplaced := picked & {left.site for left in plan.left_out}:
             text = _("The plan leaves some of these sites out: {count}.")
-            notice("warning", text.format(count=show_number(len(plan.left_out))))
+            notice("warning", text.format(count=show_number(len(unplaced))))
         else:
             hint(_("The plan has all these sites."))
         if can_fit or not trouble:
@@ -81,7 +81,7 @@ def _has_other_settings(plan: Plan) -> bool:
     has_other_crew = (
         bool({one.id for one in crew} - {one.id for one in planned})
         if workspace().get(CREW)
-        else crew != planned
+        else set(crew) != set(planned)
     )
     settings = ("date", "goal", "sample_limit", "keeps_reserve")
     return has_other_crew or any(getattr(plan, name) != getattr(draft, name) for name in settings)
@@ -147,7 +147,7 @@ def _offer_replan(plan: Plan, new: set[str]) -> None:
 @guard_callback
 def _fit(seen: Plan) -> None:
     site_ids = _picks(seen)
-    new = set(site_ids) - set(seen.site_ids)
+    new = set(site_ids) - set(seen.wanted_site_ids)
 
     def finish(fitted: Plan) -> None:
         plan = hand_edits.save(seen, fitted)

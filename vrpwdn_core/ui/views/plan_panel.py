@@ -34,6 +34,7 @@ from vrpwdn_core.planning.saved_plans.changes import (
     changed_sheets_text,
     describe_changes,
 )
+from vrpwdn_core.planning.saved_plans.revisions import printed_in_vain
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import escape_markdown, notice
 from vrpwdn_core.ui.shared import search_ready, workspace
@@ -79,8 +80,9 @@ def panel(
                 _("Route sheets (PDF)"),
                 type="secondary" if is_out_of_date else "primary",
             )
-            if not plan.issued and not is_past:
-                issuing.issue_button(plan, is_on_planning_page=is_movable)
+            with st.container(width="content"):  # always, or the next menu would open in its place
+                if not plan.issued and not is_past:
+                    issuing.issue_button(plan, is_on_planning_page=is_movable)
             with st.popover(_("Other files")):
                 _other_files(plan)
     if len(routes) > MOST_TABLES:
@@ -181,7 +183,13 @@ def _revision_notice(plan: Plan, *, in_detail: bool) -> None:
         text += " " + _("Revision {number} holds until you issue this one.").format(
             number=show_number(held.revision)
         )
-    changes = describe_changes(workspace().plan(plan.previous_id), plan) if in_detail else ()
+    for number in printed_in_vain(workspace(), plan):
+        recall = _("Revision {number} was printed and never issued. Take those sheets back.")
+        text += " " + recall.format(number=show_number(number))
+    before = workspace().plan(plan.previous_id)
+    if dropped := set(before.wanted_site_ids) - set(plan.wanted_site_ids):
+        text += " " + _("Dropped: {count}.").format(count=show_number(len(dropped)))
+    changes = describe_changes(before, plan) if in_detail else ()
     text += f" {_('What changed:')}" if changes else ""
     notice("info" if plan.issued else "warning", text, changes)
     if changed := changed_routes(plan):

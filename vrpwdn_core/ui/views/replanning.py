@@ -11,6 +11,7 @@ from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.planning import site_search
+from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 from vrpwdn_core.planning.in_progress.before_the_day import is_before_the_day
 from vrpwdn_core.planning.in_progress.day_so_far import unreported_stops
 from vrpwdn_core.planning.in_progress.events import Events, unlisted_site
@@ -23,6 +24,7 @@ from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import drop_outs
+from vrpwdn_core.ui.views.optimizing import tell_of_lost_edits
 from vrpwdn_core.ui.views.site_search import TICKED, UNTICKED, matches, search_box, site_buttons
 from vrpwdn_core.ui.widgets import hint, name_and_text, site_label
 
@@ -33,15 +35,16 @@ def panel(plan: Plan, at: int) -> Scene:
     """Draws the panel, and gives its part of the map's scene."""
     pickable = workspace().register().pickable
     urgent: dict[str, Site] = st.session_state.setdefault(f"urgent_sites_{plan.id}", {})
+    is_edit = is_before_the_day(workspace(), plan, at)
 
     def on_map(event: Event) -> None:
         site = pickable.get(event["site"] or "")
         if site is None:
             taken = {*workspace().register().sites, *plan.sites, *urgent}
             site = unlisted_site(taken, *event["point"])
-        urgent[site.id] = site
+        if not is_edit or owner_of(plan, site.id) is None:
+            urgent[site.id] = site
 
-    is_edit = is_before_the_day(workspace(), plan, at)
     if is_edit:
         hint(_("The day has not begun, so this is an ordinary edit. It is issued at once."))
     _urgent_sites(plan, urgent, is_edit=is_edit)
@@ -187,5 +190,7 @@ def _replan(seen: Plan, events: Events, catch_up: bool) -> None:
     def finish(plan: Plan) -> None:
         st.session_state.update(today_plan=plan.id, today_tab="routes")
         tell(changed_sheets_text(plan), "info")
+        if not plan.is_under_way:
+            tell_of_lost_edits(seen, plan)
 
     jobs.start(_("Re-planning the rest of the day."), REPLAN_SECONDS, work, finish)

@@ -18,14 +18,20 @@ from vrpwdn_core.model.record import stops_without_key
 from vrpwdn_core.model.units import show_clock, show_clock_face, show_number
 from vrpwdn_core.planning.record.confirming import assume_done, phone_reporters
 from vrpwdn_core.planning.record.day_record import LONGEST_NOTE
-from vrpwdn_core.planning.record.objections import Doubt
+from vrpwdn_core.planning.record.objections import Doubt, usual_reasons
 from vrpwdn_core.planning.record.visit_report import VisitReport
 from vrpwdn_core.planning.record.visits import record_visit
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.sites.values import parse_clock
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.map import show_map
-from vrpwdn_core.ui.notices import escape_markdown, guard_callback, tell, then_redraw
+from vrpwdn_core.ui.notices import (
+    escape_markdown,
+    guard_callback,
+    shows_messages,
+    tell,
+    then_redraw,
+)
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views import (
@@ -118,6 +124,7 @@ def _redraw_if_only_change(stop: Stop) -> None:
     plan = workspace().current_plan(shown.id)
     if (
         plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
+        and not shows_messages()  # they would seem to be about this tick
         and plan.is_under_way == shown.is_under_way
         and [*map(stops_without_key, plan.routes)] == [*map(stops_without_key, shown.routes)]
         and out_of_date.reasons_for(plan) == st.session_state.followed_reasons
@@ -155,6 +162,10 @@ def _tick_row(route: int, position: int) -> None:
         finished = minutes_in_plan(plan, parse_clock(text)) if text.strip() else None
         record(replace(about, finished=finished, clears_time=finished is None))
 
+    def save_status(status: Status | None) -> None:
+        is_old_reason = stop.status is Status.FAILED and stop.note in usual_reasons()
+        record(replace(about, status=status or Status.PLANNED, note="" if is_old_reason else None))
+
     labels = {status: status_label(status) for status in (Status.DONE, Status.FAILED)}
     labels[Status.PLANNED] = _("Not done")
     is_confirmed = stop.ruled_out or (stop.status is not Status.PLANNED and not stop.assumed)
@@ -169,7 +180,7 @@ def _tick_row(route: int, position: int) -> None:
             escape_markdown(stop.site),
             f"status_{stop.id}",
             stop.status if is_confirmed else None,
-            lambda status: record(replace(about, status=status or Status.PLANNED)),
+            save_status,
             options=list(labels),
             format_func=labels.get,
             label_visibility="collapsed",

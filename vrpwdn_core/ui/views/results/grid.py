@@ -3,7 +3,7 @@
 import streamlit as st
 
 from vrpwdn_core.export.text import outcome_label
-from vrpwdn_core.i18n import _
+from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
@@ -142,11 +142,10 @@ def _buttons(
     plan: Plan, route: Route, keys: Keys, key_boxes: dict[Stop, str], seen: SheetReadings
 ) -> None:
     """Draw the two ways to save, and after an objection its question and the button that agrees."""
-    state, sheet = st.session_state, (plan.id, route.technician.id)
+    state, sheet = st.session_state, (plan.id, route.technician.id, language())
 
-    @guard_callback
-    def save(confirms: str, *, agrees: bool = False) -> None:
-        typed = TypedSheet(
+    def as_typed(confirms: str) -> TypedSheet:
+        return TypedSheet(
             cells={cell: state[key] for cell, key in keys.items()},
             key_stops={
                 stop.id: Status.DONE if state[key] else Status.PLANNED
@@ -155,6 +154,10 @@ def _buttons(
             },
             confirms=confirms,
         )
+
+    @guard_callback
+    def save(confirms: str, *, agrees: bool = False) -> None:
+        typed = as_typed(confirms)
         asked_about = state.pop("grid_question", (None, None, None))[1]
         accepted = QUESTIONS if agrees and typed == asked_about else ()
         try:
@@ -167,9 +170,15 @@ def _buttons(
             for key in (*keys.values(), *key_boxes.values()):
                 del state[key]  # or it would come back if its reading is withdrawn
             tell(_("Readings saved: {count}.").format(count=show_number(count)))
+            if confirms:
+                tell(
+                    _("The sheet of {name} is confirmed.").format(
+                        name=show_name(route.technician.name)
+                    )
+                )
 
     asked_of, typed, question = state.get("grid_question", (None, None, None))
-    if is_asking := asked_of == sheet:
+    if is_asking := asked_of == sheet and typed == as_typed(typed.confirms):
         notice("warning", question.headline, question.problems)
     with row():
         st.button(_("Save"), on_click=save, args=("",), type="primary")
@@ -179,7 +188,9 @@ def _buttons(
                 on_click=save,
                 args=(route.technician.id,),
                 icon=":material/verified:",
-                help=_("All stops that are not marked otherwise were done, keys included."),
+                help=_(
+                    "All other stops were done too. Mark any that were not on the Today page first."
+                ),
             )
         if is_asking:
             agreeing = {"confirms": typed.confirms, "agrees": True}
