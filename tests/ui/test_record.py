@@ -102,16 +102,12 @@ def test_an_open_tab_follows_others_and_the_date_and_shows_a_failed_print(served
     plan = workspace.add_plan(
         make_plan(workspace, ["H0001", "H0002"], numbered_crew(1), date=today)
     )
-    planner = new_planner(served, locale="en-GB")  # of its own, since its timers are changed
-    planner.page.add_init_script(
-        "{ const real = setInterval; setInterval = (f, ms) => real(() => window.held || f(), ms) }"
-    )
-    planner.open().press("Open it").page.evaluate("window.held = true")
-    planner.settle()
+    planner = new_planner(served).open().press("Open it")
+    planner.page.route("**/watch/*", lambda route: route.abort())
     plan = save_edit(workspace, plan, editing.remove(workspace, plan, "H0002"))
     planner.button("Route sheets (PDF)").click()
     planner.page.get_by_test_id("stDownloadButtonError").wait_for(state="attached")
-    planner.page.evaluate("window.held = false")
+    planner.page.unroute("**/watch/*")
     planner.sees("This plan has just been changed").sees("Picked since: 1")
     plan = issue(workspace, plan, "colleague")
     expect(planner.button("Mark as issued")).to_have_count(0)

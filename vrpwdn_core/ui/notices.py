@@ -64,15 +64,15 @@ def tell(text: str, level: Level = "success", items: Sequence[str] = ()) -> None
         pending.append((level, text, items))
 
 
+def late_errors() -> list[tuple[str, Sequence[str]]]:
+    """The messages that other threads have left for this session's next page."""
+    return st.session_state.setdefault("late_errors", [])
+
+
 def late_error_teller() -> Callable[[Exception], None]:
-    """A function by which another thread can queue an error for this session's next page."""
-    late_errors = st.session_state.setdefault("late_errors", [])
-    return lambda error: late_errors.append(_error_message(error))
-
-
-def has_late_errors() -> bool:
-    """Whether an error from another thread waits to be shown."""
-    return bool(st.session_state.get("late_errors"))
+    """A function by which another thread can add an error to the `late_errors`."""
+    messages = late_errors()
+    return lambda error: messages.append(_error_message(error))
 
 
 def _one_line(text: str, items: Sequence[str]) -> str:
@@ -81,8 +81,8 @@ def _one_line(text: str, items: Sequence[str]) -> str:
 
 def show_in_status_bar() -> None:
     """Draw the queued messages that fit. The others wait for `show_long_notices`."""
-    while has_late_errors():
-        text, items = st.session_state.late_errors.pop(0)
+    while late_errors():
+        text, items = late_errors().pop(0)
         tell(text, "error", items)
     pending, shown, too_long = st.session_state.get("pending_notices", ()), [], []
     room = STATUS_LETTERS

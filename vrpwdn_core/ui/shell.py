@@ -23,6 +23,7 @@ def _scripts() -> None:
     script = '<script type="module" src="/map/static/page/main.js"></script>'
     with st.container(key="scripts"):
         st.html(script, unsafe_allow_javascript=True)
+        watching.redraw_button()
 
 
 def _corner(page: str) -> None:
@@ -63,8 +64,6 @@ def main() -> None:
             notices.show_error(error)
     with above_page:
         notices.show_long_notices()
-    with st.container(key="watching"):
-        watching.keep_watching()
     start_warm_up()
     jobs.watch(status_bar)
     notices.forget_shown()

@@ -1,23 +1,23 @@
 """Keeping an open tab up to date: with the date, others' changes, and downloads that failed."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 
 import streamlit as st
 
-from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_date
 from vrpwdn_core.planning.undo import Topic
-from vrpwdn_core.ui import jobs, notices, session, undo
+from vrpwdn_core.ui import notices, session, undo
+from vrpwdn_core.ui.server.watchlist import Watchlist
 from vrpwdn_core.ui.shared import workspace
-
-WATCH_SECONDS = 3
 
 
 def begin() -> None:
     """Forget what the last page watched, and move on from a day that has ended. Call it first."""
-    st.session_state.update(watched={}, is_freshly_drawn=True)
+    if "watchlist" not in st.session_state:
+        st.session_state.watchlist = Watchlist()
+    st.session_state.watchlist.stamps = {"errors": (partial(len, notices.late_errors()), 0)}
     watch("date", workspace().today)
     draft, now = session.draft(), workspace().now()
     if draft.opened_on >= now.date():
@@ -41,16 +41,11 @@ def watch(topic: str, stamp: Callable[[], object]) -> None:
     """Draw the page again when `stamp` gives another value than it does now.
 
     Call it before reading what it stands for, so that nothing can arrive unnoticed in between.
+    `stamp` is called outside the session.
     """
-    st.session_state.watched[topic] = stamp, stamp()
+    st.session_state.watchlist.stamps[topic] = stamp, stamp()
 
 
-@st.fragment(run_every=WATCH_SECONDS)
-def keep_watching() -> None:
-    """Look at all that is watched, now and then. Call it once the page is drawn."""
-    if st.session_state.pop("is_freshly_drawn", False) or jobs.is_running():
-        return
-    with suppress(VrpwdnError):  # the next click will show it
-        watched = st.session_state.watched.values()
-        if notices.has_late_errors() or any(stamp() != shown for stamp, shown in watched):
-            st.rerun()
+def redraw_button() -> None:
+    """Draw the hidden button that `static/page/watching.js` presses. Its key has the token."""
+    st.button("↻", key=f"redraw_{st.session_state.watchlist.token}")

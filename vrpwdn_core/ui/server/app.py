@@ -18,6 +18,7 @@ from vrpwdn_core.ui.server.head_start import HeadStart
 from vrpwdn_core.ui.server.map_data import map_routes
 from vrpwdn_core.ui.server.move_preview import move_route
 from vrpwdn_core.ui.server.sign_in import SESSION_SECONDS, SignIn
+from vrpwdn_core.ui.server.watchlist import watch_route
 from vrpwdn_core.ui.shared import phone_server, workspace
 from vrpwdn_core.ui.streamlit_internals import hide_welcome_message
 
@@ -51,7 +52,7 @@ def app_options() -> AppOptions:
         # Streamlit would ask a web service for this machine's public address, to print it.
         hide_welcome_message()
     return {
-        "routes": [*map_routes(), move_route()],
+        "routes": [*map_routes(), move_route(), watch_route()],
         "middleware": [
             Middleware(Gate, reach=reach),
             Middleware(HeadStart),

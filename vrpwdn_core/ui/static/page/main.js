@@ -7,6 +7,7 @@ import { listenForDrags } from "./dragging.js";
 import { listenForKeys, restoreFocus } from "./keyboard.js";
 import { mapDocument, plannerMap, report } from "./map_frame.js";
 import { choose, chooseNone, followScene, markSelection } from "./selection.js";
+import { keepWatching } from "./watching.js";
 
 const REMOVING_BUTTONS = ["remove", "reopen", "hand_in", "take_back"]
   .map((key) => `[class*="st-key-${key}_"] button`)
@@ -66,6 +67,7 @@ new MutationObserver(() => {
 
 listenTo(document);
 listenForKeys();
+keepWatching();
 document.addEventListener("click", onRemovingClick, true);
 window.addEventListener("mapscene", onScene);
 onScene();
