@@ -130,8 +130,11 @@ def working_day(browser: Any, workspace: Workspace) -> Iterator[Row]:
         apply(
             workspace, study(workspace, driven(workspace.router(), random_trips(workspace, 100, 0)))
         )
-        planner.visit("Plan a day").press("More").page.get_by_text("Limit how long samples").click()
+        # The day is under way by now, so Optimize needs a plan of its own.
+        planner.visit("Plan a day").press("Start a separate plan")
+        planner.press("More").page.get_by_text("Limit how long samples").click()
         planner.settle().page.keyboard.press("Escape")
+        planner.press("Sample day").press("Optimize")
         yield repeated("Optimize to routes, all rules on", lambda _turn: day(planner))
         status = Path(f"/proc/{server.pid}/status").read_text().split()
         peak = int(status[status.index("VmHWM:") + 1]) / 1024

@@ -117,3 +117,16 @@ def test_an_open_tab_follows_others_and_the_date_and_shows_a_failed_print(served
     planner.sees("A new day has begun").sees("Sites (1)")
     planner.sees(f"The sheets of {today} are not confirmed").press("Open that day")
     planner.sees("not today's").press("Confirm the sheet").sees("2 done")
+
+
+def test_a_day_under_way_is_left_alone_by_a_separate_plan(served, new_planner):
+    workspace = served.workspace
+    today = workspace.today()
+    tick(workspace, issued(workspace, ["H0001", "H0002"], numbered_crew(1), date=today), "H0001")
+    planner = new_planner(served).open().set_date("Date", today)
+    planner.sees("It is under way, so Optimize cannot change it").paste(["H0003"])
+    planner.press("Optimize").sees("Change it on the Today page")
+    planner.press("Start a separate plan").press("Optimize").sees("You are making a separate plan")
+    planner.press("Mark as issued").press("Undo").sees("This plan is issued")
+    saved = {i: (one.issued, one.revision) for i, one in workspace.plans_of_day(today).items()}
+    assert saved == {"1": (True, 1), "2": (True, 1)}

@@ -8,7 +8,7 @@ from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_date, show_number
 from vrpwdn_core.planning.hand_edits.fitting import fit_in
 from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit, plan_to_offer
-from vrpwdn_core.planning.saved_plans.revisions import under_way_error
+from vrpwdn_core.planning.saved_plans.revisions import is_under_way, under_way_error
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import jobs, session, undo
@@ -95,6 +95,10 @@ def point_to_saved_plan(shown: Plan | None) -> None:
     plan_id, summary, is_handed_out = offer
     if draft.is_separate:
         text = _("You are making a separate plan, beside {plan}")
+    elif is_handed_out and is_under_way(workspace(), workspace().plan(plan_id)):
+        text = _(
+            "This date already has a plan: {plan}. It is under way, so Optimize cannot change it."
+        )
     elif is_handed_out:
         text = _("This date already has a plan: {plan}. Optimize makes its next revision.")
     else:
