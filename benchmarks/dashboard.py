@@ -167,7 +167,8 @@ def tenfold(browser: Any, workspace: Workspace) -> Iterator[Row]:
         )
     with dashboard(workspace.folder) as server:
         planner = Planner(browser, server.url, watch_requests=False).open()
-        planner.press("Sample day").press("Optimize").press("Sites (70)")
+        planner.press("Start a separate plan").press("Sample day").press("Optimize")
+        planner.press("Sites (70)")
         yield from picks(planner, workspace, ", ten times the sites")
         pan = ["frame().map.panBy([40, 0], {animate: false})", "true"]
         yield repeated(
