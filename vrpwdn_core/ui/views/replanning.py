@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import streamlit as st
 
+from vrpwdn_core.export.text import join_with_commas
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.model.units import show_clock, show_number
+from vrpwdn_core.model.units import show_clock
 from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 from vrpwdn_core.planning.in_progress.before_the_day import is_before_the_day
@@ -112,7 +113,9 @@ def _urgent_sites(plan: Plan, urgent: dict[str, Site], *, is_edit: bool) -> None
 def _warn_of_unreported(plan: Plan, events: Events) -> None:
     on_phones = unreported_stops(workspace(), plan, events.at)
     lines = [
-        name_and_text(show_name(route.technician.name), show_number(len(overdue)))
+        name_and_text(
+            show_name(route.technician.name), join_with_commas(stop.site for stop in overdue)
+        )
         for route in plan.routes
         if route.technician.name not in events.drop_outs and not route.gone
         if (overdue := on_phones.get(route.technician.id))
