@@ -14,7 +14,6 @@ from vrpwdn_core.planning.set_up import (
     working_time,
 )
 from vrpwdn_core.planning.set_up.depot import distance_warning, place_depot
-from vrpwdn_core.planning.set_up.site_imports import register_file
 from vrpwdn_core.planning.settings import find_time_zone
 from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
 from vrpwdn_core.sites.columns import CREW_HEADERS, SITE_HEADERS
@@ -61,7 +60,7 @@ def set_depot(arguments: Namespace) -> None:
 
 def export_sites(arguments: Namespace) -> None:
     file_format = file_format_of(arguments.file, EXPORT_FORMATS)
-    write_file(arguments.file, register_file(Workspace(), file_format))
+    write_file(arguments.file, site_imports.register_file(Workspace(), file_format))
 
 
 def undo_sites(_arguments: Namespace) -> None:

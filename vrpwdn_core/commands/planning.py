@@ -110,7 +110,7 @@ def replan_day(arguments: Namespace) -> None:
     urgent = sites_to_sample(register, added)
     if len(urgent) < len(set(added)):
         raise InputError(_("A key center or the depot cannot be added as a site to sample."))
-    names = {route.technician.id: route.technician.name for route in (*old.routes, *old.off_duty)}
+    names = {route.technician.id: route.technician.name for route in old.all_routes}
 
     def in_plan(name: str) -> str:
         return names[find_technician_id(old, name, workspace.get(CREW))]

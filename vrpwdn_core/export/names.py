@@ -13,7 +13,7 @@ def sheet_file_name(plan: Plan, route: Route) -> str:
 
     The number is the route's place in the plan, which keeps like names apart.
     """
-    crew = [one.technician.id for one in (*plan.routes, *plan.off_duty)]
+    crew = [one.technician.id for one in plan.all_routes]
     place = crew.index(route.technician.id) + 1
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", route.technician.name))
     parts = (

@@ -77,6 +77,15 @@ class Stop:
         return self.leave if self.finished is None else self.finished
 
     @property
+    def is_confirmed(self) -> bool:
+        """Whether somebody has said that it is done or has failed, as against assuming it."""
+        return self.status is not Status.PLANNED and not self.assumed
+
+    @property
+    def is_confirmed_done(self) -> bool:
+        return self.is_confirmed and self.status is Status.DONE
+
+    @property
     def is_work(self) -> bool:
         """Whether it is a sample, a pick-up or a return, and not the start, the end or a break."""
         return self.action in (Action.KEY_PICKUP, Action.SAMPLE, Action.KEY_RETURN)
@@ -291,10 +300,14 @@ class Plan:
         routes, off_duty = renumber(self.routes), renumber(self.off_duty)
         return replace(self, revision=revision, routes=routes, off_duty=off_duty)
 
+    @property
+    def all_routes(self) -> tuple[Route, ...]:
+        """`routes`, and then those of the technicians who are off duty."""
+        return (*self.routes, *self.off_duty)
+
     def route_of(self, technician: str) -> Route | None:
         """The route of the technician with this id, even if they are off duty."""
-        routes = (*self.routes, *self.off_duty)
-        return next((route for route in routes if route.technician.id == technician), None)
+        return next((r for r in self.all_routes if r.technician.id == technician), None)
 
     @property
     def is_under_way(self) -> bool:
@@ -321,7 +334,7 @@ class Plan:
     @property
     def sheets(self) -> tuple[Route, ...]:
         """The routes that get a sheet: those with stops, and those that have lost all theirs."""
-        return tuple(r for r in (*self.routes, *self.off_duty) if r.stops or r.revision > 1)
+        return tuple(r for r in self.all_routes if r.stops or r.revision > 1)
 
     @property
     def spots(self) -> dict[str, Site]:
@@ -340,9 +353,14 @@ class Plan:
         return tuple(dict.fromkeys([*served, *(left.site for left in self.left_out)]))
 
     @property
+    def dropped_site_ids(self) -> set[str]:
+        """The sites that a re-plan has dropped."""
+        return {left.site for left in self.left_out if left.obstacles[0].cause is Cause.DROPPED}
+
+    @property
     def wanted_site_ids(self) -> tuple[str, ...]:
-        """`site_ids` without those that a re-plan has dropped."""
-        dropped = {left.site for left in self.left_out if left.obstacles[0].cause is Cause.DROPPED}
+        """`site_ids` without the `dropped_site_ids`."""
+        dropped = self.dropped_site_ids
         return tuple(site_id for site_id in self.site_ids if site_id not in dropped)
 
     @property

@@ -72,13 +72,19 @@ def read_current(connection: Connection, plan_id: str) -> Plan:
     return read(connection, lineage.current(connection, plan_id))
 
 
+def revisions_before(connection: Connection, plan: Plan) -> Iterator[Plan]:
+    """The revisions whose sheets this one has replaced, newest first, without statuses."""
+    while plan.previous_id:
+        plan = read_planned(connection, plan.previous_id)
+        yield plan
+
+
 def revisions_with_record(connection: Connection, plan: Plan) -> Iterator[Plan]:
-    """The plan and those whose sheets it replaced, newest first, with all that the record says."""
+    """The plan and the `revisions_before` it, with all that the record says."""
     yield plan
     entries = record.of_day(connection, plan.day_id) if plan.previous_id else []
-    while plan.previous_id:
-        plan = with_record(read_planned(connection, plan.previous_id), entries)
-        yield plan
+    for earlier in revisions_before(connection, plan):
+        yield with_record(earlier, entries)
 
 
 def derive(connection: Connection, plan_id: str) -> None:

@@ -104,11 +104,8 @@ def plan_around_hand_edits(
 
 def lost_hand_edits(earlier: Plan, plan: Plan) -> list[str]:
     """The pinned sites of `earlier` that are still picked, and have lost their pin or place."""
-    routes, picked = (
-        {route.technician.id: route for route in plan.routes},
-        set(plan.wanted_site_ids),
-    )
-    kept = pins_of(plan)
+    routes = {route.technician.id: route for route in plan.routes}
+    picked, kept = set(plan.wanted_site_ids), pins_of(plan)
     for old in earlier.routes:
         if old.technician.id in routes and old.ordered_by_hand:
             is_kept = _is_in_order(routes[old.technician.id], old)

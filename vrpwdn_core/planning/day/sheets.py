@@ -88,8 +88,7 @@ def _log_print(
 
 
 def _printed_routes(plan: Plan, handout: Handout) -> list[Route]:
-    routes = (*plan.routes, *plan.off_duty)
-    return [route for route in routes if route.technician.id in handout.technicians]
+    return [route for route in plan.all_routes if route.technician.id in handout.technicians]
 
 
 def _draw(workspace: Workspace, plan: Plan, routes: Sequence[Route], handout: Handout) -> bytes:

@@ -56,9 +56,9 @@ def with_least_change(
     the crew, so are all that are not locked. Raises InputError if no site or nobody is left.
     """
     register, added_ids = workspace.register().sites, [site.id for site in added]
-    unwanted = set(plan.site_ids) - set(plan.wanted_site_ids)
+    unwanted = plan.dropped_site_ids.union(dropped)
     causes = {i: Cause.RETIRED for i in plan.site_ids if is_retired(plan, i, register)}
-    causes |= {i: Cause.DROPPED for i in plan.site_ids if i in dropped or i in unwanted}
+    causes |= {i: Cause.DROPPED for i in plan.site_ids if i in unwanted}
     causes = {site_id: cause for site_id, cause in causes.items() if site_id not in added_ids}
     request = DayRequest(
         site_ids=tuple(i for i in dict.fromkeys([*plan.site_ids, *added_ids]) if i not in causes),

@@ -35,7 +35,7 @@ def edit_before_the_day(
         present = technician.present and is_working and start < technician.end
         return replace(technician, start=start, present=present)
 
-    crew = [as_told(route) for route in (*seen.routes, *seen.off_duty)]
+    crew = [as_told(route) for route in seen.all_routes]
     if events.back:
         place = {one.id: index for index, one in enumerate(workspace.crew())}
         crew.sort(key=lambda one: place.get(one.id, len(place)))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.record import Entry, latest_statuses, with_record
+from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.planning.in_progress.events import Events
 from vrpwdn_core.planning.record.confirming import phone_reporters
 from vrpwdn_core.planning.record.day_record import DayRecord
@@ -24,7 +24,7 @@ def as_recorded(day: DayRecord) -> Plan:
     Somebody who followed an older sheet has made stops that are now another's, or nobody's. Those
     who are off duty get a route too, as having dropped out.
     """
-    plan, revisions = day.plan, list(day.revisions())
+    plan = day.plan
     routes = {route.technician.id: route for route in plan.routes}
     routes |= {route.technician.id: replace(route, gone=True) for route in plan.off_duty}
     sites, unlisted, made = dict(plan.sites), list(plan.unlisted), set()
@@ -33,7 +33,7 @@ def as_recorded(day: DayRecord) -> Plan:
         is_astray = (
             entry.status is not Status.PLANNED and (entry.technician, entry.stop) not in in_place
         )
-        if not is_astray or not (found := _as_it_was_planned(day, revisions, entry)):
+        if not is_astray or not (found := _as_it_was_planned(day, entry)):
             continue
         revision, start, stop = found
         routes = {key: _without(route, stop.id) for key, route in routes.items()}
@@ -52,17 +52,14 @@ def as_recorded(day: DayRecord) -> Plan:
     )
 
 
-def _as_it_was_planned(
-    day: DayRecord, revisions: Sequence[Plan], entry: Entry
-) -> tuple[Plan, Stop, Stop] | None:
+def _as_it_was_planned(day: DayRecord, entry: Entry) -> tuple[Plan, Stop, Stop] | None:
     """The last revision that gave the entry's stop to its technician, their start, and the stop."""
-    for revision in revisions:
+    for revision in day.revisions():
         route = revision.route_of(entry.technician)
         for stop in route.stops if route else ():
             if route and stop.is_work and stop.id == entry.stop.partition(OFF_PLAN_MARK)[0]:
                 own = replace(route, stops=(replace(stop, id=entry.stop, wells=entry.wells),))
-                recorded = with_record(replace(revision, routes=(own,)), day.entries)
-                return revision, route.stops[0], recorded.routes[0].stops[0]
+                return revision, route.stops[0], day.only(revision, own).routes[0].stops[0]
     return None
 
 

@@ -86,7 +86,7 @@ def unlisted_site(taken_ids: Container[str], lat: float, lon: float) -> Site:
 
 def check_events(plan: Plan, events: Events) -> None:
     """Raise InputError, naming every event that does not fit the plan."""
-    names = [route.technician.name for route in (*plan.routes, *plan.off_duty)]
+    names = [route.technician.name for route in plan.all_routes]
     problems = [
         _("{name} is not in this plan. Its technicians are: {names}.").format(
             name=name, names=_(", ").join(names)

@@ -83,13 +83,12 @@ class RestOfDay:
             for site_id in (stop.site, *stop.wells)
         }.union(*(state.route.unreported_keys for state in states if not state.route.gone))
         self.stops = [state.fixed for state in self.states]
-        was_dropped = [o.site for o in plan.left_out if o.obstacles[0].cause is Cause.DROPPED]
         waiting = dict.fromkeys([*self.owner, *(left.site for left in plan.left_out), *added])
         for state in self.states:
             for stop in state.fixed:
                 if stop.action is Action.SAMPLE and stop.status is Status.PLANNED:
                     waiting.pop(stop.site, None)
-        unwanted = (set(was_dropped) - set(added)).union(events.dropped)
+        unwanted = (plan.dropped_site_ids - set(added)).union(events.dropped)
         self.dropped = [site_id for site_id in waiting if site_id in unwanted]
         self.retired = [i for i in waiting if i in retired_ids and i not in unwanted]
         unwanted.update(self.retired)

@@ -62,10 +62,7 @@ def state_at(
     if timed and max(timed)[0] > free_at and fixed[-1].action is not Action.END:
         free_at, place = max(timed)  # the stops were made in another order than planned
     # A stop that was made after a reported delay shows that the delay is over.
-    is_held_up = not any(
-        s.status is not Status.PLANNED and not s.assumed and s.begin >= route.ready_at
-        for s in route.stops
-    )
+    is_held_up = not any(s.is_confirmed and s.begin >= route.ready_at for s in route.stops)
     left_at = max(free_at, route.ready_at if is_held_up else 0)
     approach, target = None, ahead[0] if fixed and ahead else None
     is_as_planned = target is not None and target not in out_of_date

@@ -12,7 +12,13 @@ from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import HandoutKind, latest_statuses, unconfirmed_stops
 from vrpwdn_core.model.units import minutes_into, show_number
 from vrpwdn_core.planning.record.day_record import DayRecord, recording
-from vrpwdn_core.planning.record.objections import QUESTIONS, Doubt, Objection, overrule
+from vrpwdn_core.planning.record.objections import (
+    QUESTIONS,
+    Doubt,
+    Objection,
+    ObjectionError,
+    overrule,
+)
 from vrpwdn_core.planning.record.visit_report import OFF_PLAN_MARK, VisitReport
 from vrpwdn_core.planning.record.visits import add_reports, day_to_come_text
 from vrpwdn_core.planning.routing.carried_keys import keys_held_in
@@ -43,14 +49,14 @@ def assume_done(workspace: Workspace, plan_id: str, until: float, author: str) -
 
     `until` is in minutes after the midnight that begins the plan's date. Nothing is assumed of
     those who are away, have dropped out, or report by phone. Raises InputError if the plan is not
-    issued, or its day is still to come.
+    issued, and ObjectionError if its day is still to come.
     """
     seen = workspace.current_plan(plan_id)
     spared = {*technicians_away(seen, workspace.get(CREW)), *phone_reporters(workspace, seen)}
     with recording(workspace, plan_id) as day:
         plan = day.plan
         if plan.is_to_come(day.now):
-            overrule([Objection(Doubt.DAY_TO_COME, day_to_come_text(plan))], ())
+            raise ObjectionError([Objection(Doubt.DAY_TO_COME, day_to_come_text(plan))])
         if until <= plan.hours[0]:  # nobody has set out, so the day can still be withdrawn
             return
         held = keys_held_in(keys.open_loans(day.connection), plan)

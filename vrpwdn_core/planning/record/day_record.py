@@ -48,11 +48,8 @@ class DayRecord:
 
     def revisions(self) -> Iterator[Plan]:
         """The revision in force and those that it replaced, newest first, without statuses."""
-        plan = self.planned
-        yield plan
-        while plan.previous_id:
-            plan = plans.read_planned(self.connection, plan.previous_id)
-            yield plan
+        yield self.planned
+        yield from plans.revisions_before(self.connection, self.planned)
 
     def only(self, revision: Plan, route: Route) -> Plan:
         """The revision with this route alone, and its statuses. It is much quicker than `plan`."""

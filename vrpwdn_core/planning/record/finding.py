@@ -18,7 +18,7 @@ def find_technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str
 
     Raises InputError, with the plan's names, if there is none.
     """
-    for one in (*(route.technician for route in (*plan.routes, *plan.off_duty)), *crew):
+    for one in (*(route.technician for route in plan.all_routes), *crew):
         if plan.route_of(one.id) and fold(name) in (fold(one.name), fold(show_name(one.name))):
             return one.id
     names = _(", ").join(route.technician.name for route in plan.routes)

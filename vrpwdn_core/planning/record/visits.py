@@ -98,8 +98,7 @@ class Visit:
 
     def _implied_status(self) -> Status | None:
         """A reading shows that the sample was taken, and a time that the stop is over."""
-        is_confirmed = self.stop.status is Status.DONE and not self.stop.assumed
-        if self._readings.has_values and not is_confirmed:
+        if self._readings.has_values and not self.stop.is_confirmed_done:
             return Status.DONE
         if self._report.finished is None and not self._report.clears_time:
             return None

@@ -23,7 +23,7 @@ def as_revision_of(old: Plan, new: Plan) -> Plan:
         return replace(route, revision=old.revision + 1 if is_new else was.revision)
 
     present = {route.technician.id for route in new.routes}
-    missing = (r.technician for r in (*old.routes, *old.off_duty) if r.technician.id not in present)
+    missing = (r.technician for r in old.all_routes if r.technician.id not in present)
     return replace(
         new,
         routes=tuple(map(numbered, new.routes)),

@@ -40,10 +40,8 @@ def plan_to_edit(workspace: Workspace, plan_id: str) -> Plan:
     Raises InputError if there is no such plan.
     """
     with workspace.database.reading() as connection:
-        current, newest = (
-            plans.read_current(connection, plan_id),
-            lineage.newest(connection, plan_id),
-        )
+        current = plans.read_current(connection, plan_id)
+        newest = lineage.newest(connection, plan_id)
         is_final = current.id == newest or has_begun(connection, current)
         return current if is_final else plans.read(connection, newest)
 
@@ -56,16 +54,21 @@ def plan_to_revise(
     That is a plan of this date that was printed, exported or issued: the one `shown` if it was,
     and else another, unless the planner has asked for a plan that `is_separate`.
     """
-    handed_out = _handed_out(workspace, date)
+    handed_out = _handed_out(workspace, workspace.plans_of_day(date))
     if shown and workspace.current_revision(shown.id) in handed_out:
         return plan_to_edit(workspace, shown.id)
     return plan_to_edit(workspace, handed_out[0]) if handed_out and not is_separate else None
 
 
-def _handed_out(workspace: Workspace, date: dt.date) -> list[str]:
-    """The ids of the date's plans that have left the planner's desk: issued ones first."""
+def was_handed_out(workspace: Workspace, plan_id: str) -> bool:
+    """Whether any revision of this plan's day has left the planner's desk."""
     with workspace.database.reading() as connection:
-        saved = plans.summaries_of_day(connection, date)
+        return bool(plans.day_handouts(connection, plan_id))
+
+
+def _handed_out(workspace: Workspace, saved: Mapping[str, Summary]) -> list[str]:
+    """The ids of those of these plans that were handed out: issued ones first."""
+    with workspace.database.reading() as connection:
         ids = [plan_id for plan_id in saved if plans.day_handouts(connection, plan_id)]
     return sorted(ids, key=lambda plan_id: not saved[plan_id].issued)
 
@@ -78,7 +81,8 @@ def plan_to_offer(
     That is a plan that was handed out, or else the newest while `shown` is not of that date. Gives
     its id, its summary, and whether it was handed out.
     """
-    saved, handed_out = workspace.plans_of_day(date), _handed_out(workspace, date)
+    saved = workspace.plans_of_day(date)
+    handed_out = _handed_out(workspace, saved)
     own = workspace.current_revision(shown.id) if shown and shown.date == date else ""
     if own in handed_out and (saved[own].issued or not saved[handed_out[0]].issued):
         return None

@@ -10,7 +10,6 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.set_up import districts, site_imports, street_imports
-from vrpwdn_core.planning.set_up.site_imports import register_file
 from vrpwdn_core.planning.undo import take_back_site_change
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.sites.tables import read_tables
@@ -106,7 +105,9 @@ def _export() -> Scene:
     hint(_("Each of these files imports back unchanged."))
     with row():
         for ending in EXPORT_FORMATS:
-            download(ending, f"sites.{ending}", partial(register_file, workspace(), ending))
+            download(
+                ending, f"sites.{ending}", partial(site_imports.register_file, workspace(), ending)
+            )
     table(
         (_("Kind"), _("In use"), _("Retired")),
         (

@@ -55,7 +55,7 @@ def choose_takeovers(plan: Plan, events: Events) -> tuple[Takeover, ...]:
     """Draw a choice for each holder whose keys would stay out, and return what is chosen."""
     working = {
         route.technician.id: show_name(route.technician.name)
-        for route in (*plan.routes, *plan.off_duty)
+        for route in plan.all_routes
         if route.technician.name not in events.drop_outs
         if (route in plan.routes and not route.gone) or route.technician.name in events.back
     }

@@ -13,17 +13,15 @@ from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.record.finding import find_site_id
 from vrpwdn_core.planning.record.history import plans_with_site
 from vrpwdn_core.planning.saved_plans.change_stamps import plan_stamp
-from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit
 from vrpwdn_core.planning.saved_plans.deleting import can_delete_plan, delete_plan
 from vrpwdn_core.planning.saved_plans.plan_pages import PlanPage, page_of_plans
-from vrpwdn_core.ui import session, undo, watching
+from vrpwdn_core.ui import watching
 from vrpwdn_core.ui.map import show_map
-from vrpwdn_core.ui.navigation import go_to
 from vrpwdn_core.ui.notices import guard_callback, notice
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views import comparison, plan_panel, record_tables
+from vrpwdn_core.ui.views import comparison, plan_offers, plan_panel, record_tables
 from vrpwdn_core.ui.views.plan_list import describe_saved, table_by_day
 from vrpwdn_core.ui.views.site_search import matches, search_box
 from vrpwdn_core.ui.widgets import (
@@ -111,9 +109,7 @@ def _details(plan: Plan) -> Scene:
     """Draw the buttons and tabs of one plan, and return the map's scene."""
     replacement = workspace().replacement_of(plan.id)
     with row():
-        if st.button(_("Open in “Plan a day”"), icon=":material/edit:"):
-            undo.open_on_planning_page(**session.draft_of(plan_to_edit(workspace(), plan.id)))
-            go_to("plan")
+        plan_offers.open_button(plan.id)
         if can_delete_plan(workspace(), plan):
             with st.popover(_("Delete"), icon=":material/delete:", key=f"delete_{plan.id}"):
                 st.button(_("Delete this plan for good"), on_click=_delete, args=(plan,))

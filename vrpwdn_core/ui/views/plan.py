@@ -11,7 +11,7 @@ from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.day.optimizing import has_hand_edits, starts_from_shown_plan
 from vrpwdn_core.planning.day.plan import MOST_TECHNICIANS
 from vrpwdn_core.planning.saved_plans.change_stamps import plan_stamp
-from vrpwdn_core.planning.saved_plans.choosing import plan_to_revise
+from vrpwdn_core.planning.saved_plans.choosing import was_handed_out
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.ui import jobs, session, undo, watching
@@ -135,11 +135,7 @@ def _controls(plan: Plan | None) -> None:
         )
         with st.popover(_("More")):
             _more()
-            if (
-                plan
-                and plan.date == draft.date
-                and plan_to_revise(workspace(), plan.date, plan, is_separate=True)
-            ):
+            if plan and plan.date == draft.date and was_handed_out(workspace(), plan.id):
                 plan_offers.separate_plan_button(plan, key="beside_shown")
         st.space("stretch")
         is_partly_fixed = plan and starts_from_shown_plan(plan, draft.date) and has_hand_edits(plan)

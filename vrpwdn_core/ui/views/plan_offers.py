@@ -105,7 +105,7 @@ def point_to_saved_plan(shown: Plan | None) -> None:
         text = _("This date already has a plan: {plan}")
     with st.container(horizontal=True, vertical_alignment="center"):
         notice("info", text.format(plan=describe_saved(plan_id, summary)))
-        st.button(_("Open it"), on_click=_open, args=(plan_id,))
+        st.button(_("Open it"), on_click=guard_callback(_open), args=(plan_id,))
         if is_handed_out and not draft.is_separate:
             separate_plan_button(None, key="beside_offered")
 
@@ -130,9 +130,15 @@ def _start_separate_plan(shown: Plan | None) -> None:
     undo.change_draft(Topic.OPENING, **changes)
 
 
-@guard_callback
 def _open(plan_id: str) -> None:
     undo.open_on_planning_page(**session.draft_of(plan_to_edit(workspace(), plan_id)))
+
+
+def open_button(plan_id: str) -> None:
+    """Draw the button that takes a plan from another page to the planning page."""
+    if st.button(_("Open in “Plan a day”"), icon=":material/edit:"):
+        _open(plan_id)
+        go_to("plan")
 
 
 def _offer_replan(plan: Plan, new: set[str]) -> None:

@@ -147,7 +147,7 @@ def _states(plan: Plan, route: Route, *, is_edit: bool) -> dict[str, str]:
 def _technicians(plan: Plan, at: int, *, is_edit: bool) -> Events:
     """Draws a row for each technician, and gives what the planner says of them."""
     chosen, late = defaultdict[str, tuple[str, ...]](tuple), {}
-    for index, route in enumerate((*plan.routes, *plan.off_duty)):
+    for index, route in enumerate(plan.all_routes):
         name, key = route.technician.name, f"{plan.id}_{index}"
         states = _states(plan, route, is_edit=is_edit)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

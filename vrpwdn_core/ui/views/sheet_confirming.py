@@ -39,6 +39,12 @@ def remind_of_earlier_days() -> None:
         go_to("today")
 
 
+def unconfirmed_text(route: Route, count: int) -> str:
+    """The technician's name, with the number of their unconfirmed stops."""
+    text = _("stops not confirmed: {count}").format(count=show_number(count))
+    return name_and_text(show_name(route.technician.name), text)
+
+
 def sheet_row(plan: Plan, route: Route) -> None:
     """Draw how many of a route's stops are unconfirmed, and the button that confirms them."""
     if not (count := len(unconfirmed_stops(route))):
@@ -55,8 +61,7 @@ def sheet_row(plan: Plan, route: Route) -> None:
         )
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        text = _("stops not confirmed: {count}").format(count=show_number(count))
-        hint(name_and_text(show_name(route.technician.name), text))
+        hint(unconfirmed_text(route, count))
         st.button(
             _("Confirm the sheet"),
             key=f"confirm_{place}",

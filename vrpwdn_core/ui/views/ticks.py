@@ -141,11 +141,8 @@ def _tick_row(route: int, position: int) -> None:
     plan = _shown_plan()
     number, stop = plan.routes[route].numbered_stops()[position]
 
-    place, author, about = (
-        f"stop_{stop.id}",
-        session.author(),
-        VisitReport(stop=stop.id, revision=plan.id),
-    )
+    place, author = f"stop_{stop.id}", session.author()
+    about = VisitReport(stop=stop.id, revision=plan.id)
 
     @then_redraw
     def record(report: VisitReport) -> None:
@@ -168,7 +165,6 @@ def _tick_row(route: int, position: int) -> None:
 
     labels = {status: status_label(status) for status in (Status.DONE, Status.FAILED)}
     labels[Status.PLANNED] = _("Not done")
-    is_confirmed = stop.ruled_out or (stop.status is not Status.PLANNED and not stop.assumed)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         numbered = show_number(number) if number else ""
         hint(
@@ -179,7 +175,7 @@ def _tick_row(route: int, position: int) -> None:
             st.segmented_control,
             escape_markdown(stop.site),
             f"status_{stop.id}",
-            stop.status if is_confirmed else None,
+            stop.status if stop.is_confirmed or stop.ruled_out else None,
             save_status,
             options=list(labels),
             format_func=labels.get,

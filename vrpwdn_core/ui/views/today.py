@@ -16,9 +16,9 @@ from vrpwdn_core.planning.saved_plans.changes import changed_routes
 from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit, plan_to_follow
 from vrpwdn_core.planning.saved_plans.issuing import withdraw
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
-from vrpwdn_core.ui import session, undo, watching
+from vrpwdn_core.ui import session, watching
 from vrpwdn_core.ui.map import show_map
-from vrpwdn_core.ui.navigation import go_to, link_to
+from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.scene import Scene
@@ -29,6 +29,7 @@ from vrpwdn_core.ui.views import (
     keys_out,
     out_of_date,
     phones,
+    plan_offers,
     plan_panel,
     replanning,
     ticks,
@@ -95,9 +96,7 @@ def _warn_of_other_plans(plan: Plan, now: dt.datetime) -> None:
     if waiting.id != plan.id and changed_routes(waiting):
         text = _("Revision {number} is saved but not issued. The crew still follows this one.")
         notice("warning", text.format(number=show_number(waiting.revision)))
-        if st.button(_("Open in “Plan a day”"), icon=":material/edit:"):
-            undo.open_on_planning_page(**session.draft_of(waiting))
-            go_to("plan")
+        plan_offers.open_button(waiting.id)
 
 
 @guard_callback

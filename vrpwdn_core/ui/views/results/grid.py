@@ -23,11 +23,11 @@ from vrpwdn_core.ui.navigation import link_to
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.plan_list import choose_plan
+from vrpwdn_core.ui.views.sheet_confirming import unconfirmed_text
 from vrpwdn_core.ui.widgets import (
     controlled_widget,
     hint,
     join_parts,
-    name_and_text,
     row,
     session_value,
 )
@@ -122,19 +122,15 @@ def _cell_label(site_id: str, parameter: Parameter) -> str:
     return escape_markdown(f"{site_id} {parameter.label}")
 
 
-def _is_confirmed(stop: Stop) -> bool:
-    return stop.status is Status.DONE and not stop.assumed
-
-
 def _key_row(number: int, stop: Stop, widths: list[int]) -> str:
     """Draw a pick-up or return with a box to tick, and return the key of that box."""
     first, rest = st.columns([widths[0], sum(widths[1:]) or 1], vertical_alignment="center")
     with first:
         status = "" if stop.status is Status.PLANNED else outcome_label(stop)
         hint(join_parts(show_number(number), stop.site, status))
-    key = f"key_stop_{stop.id}_{_is_confirmed(stop)}"
+    key = f"key_stop_{stop.id}_{stop.is_confirmed_done}"
     label = escape_markdown(f"{stop.action.label}: {_(', ').join(stop.wells)}")
-    rest.checkbox(label, _is_confirmed(stop), key=key, persist_state="session")
+    rest.checkbox(label, stop.is_confirmed_done, key=key, persist_state="session")
     return key
 
 
@@ -150,7 +146,7 @@ def _buttons(
             key_stops={
                 stop.id: Status.DONE if state[key] else Status.PLANNED
                 for stop, key in key_boxes.items()
-                if state[key] != _is_confirmed(stop)
+                if state[key] != stop.is_confirmed_done
             },
             confirms=confirms,
         )
@@ -195,5 +191,4 @@ def _buttons(
         if is_asking:
             agreeing = {"confirms": typed.confirms, "agrees": True}
             st.button(_("Yes, save them"), on_click=save, kwargs=agreeing)
-        text = _("stops not confirmed: {count}").format(count=show_number(count))
-        hint(name_and_text(show_name(route.technician.name), text))
+        hint(unconfirmed_text(route, count))
