@@ -18,10 +18,10 @@ from benchmarks.common import draw, mashhad, print_table
 from benchmarks.rules import add_rules, ruled_crew
 from tests.tracks import driven, random_trips
 from tests.ui.driver import Planner, chromium, dashboard, free_port
+from vrpwdn_core.imports.sites.writing import write_register
 from vrpwdn_core.planning.learning.applying import apply
 from vrpwdn_core.planning.learning.study import study
 from vrpwdn_core.planning.workspace import CREW, Workspace
-from vrpwdn_core.sites.writing import write_register
 
 REPEATS = 5
 BUTTON_SHOWN = "!!document.querySelector('.stButton')"

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from vrpwdn_core.sites.sample import generate_sample
+from vrpwdn_core.imports.sites.sample import generate_sample
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm import read_osm

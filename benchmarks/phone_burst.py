@@ -26,8 +26,8 @@ from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
 from vrpwdn_core.planning.results.importing import apply_results, preview_results
 from vrpwdn_core.planning.saved_plans.issuing import issue
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.tables.reading import read_tables
 from vrpwdn_core.ui.server.launch import GC_THRESHOLD
 
 PHONES, ENTRIES = 20, 300

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.common import data_file
+from vrpwdn_core.imports.trips.reading import Trip
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.planning.learning.applying import apply
 from vrpwdn_core.planning.learning.study import study
 from vrpwdn_core.planning.routing.driving_times import time_trips
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.trips import Trip
 from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.network import Streets
 

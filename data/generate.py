@@ -4,8 +4,8 @@ import datetime as dt
 import json
 from pathlib import Path
 
+from vrpwdn_core.imports.sites.sample import generate_sample, layer_path
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.sites.sample import generate_sample, layer_path
 from vrpwdn_core.streets.demo import demo_streets
 
 LABEL = "Synthetic sample sites on made-up streets. None of them is real."

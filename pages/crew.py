@@ -1,5 +1,5 @@
 """Name the technicians and their rules."""
 
-from vrpwdn_core.ui.views.crew import show
+from vrpwdn_core.ui.views.crew.page import show
 
 show()

@@ -1,5 +1,5 @@
 """Import, edit and export the register."""
 
-from vrpwdn_core.ui.views.data import show
+from vrpwdn_core.ui.views.data.page import show
 
 show()

@@ -1,5 +1,5 @@
 """Reopen and reprint saved plans."""
 
-from vrpwdn_core.ui.views.history import show
+from vrpwdn_core.ui.views.history.page import show
 
 show()

@@ -1,5 +1,5 @@
 """Load streets, close them, and set speeds."""
 
-from vrpwdn_core.ui.views.streets import show
+from vrpwdn_core.ui.views.streets.page import show
 
 show()

@@ -1,5 +1,5 @@
 """Follow a day in progress, and re-plan it."""
 
-from vrpwdn_core.ui.views.today import show
+from vrpwdn_core.ui.views.today.page import show
 
 show()

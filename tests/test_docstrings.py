@@ -127,5 +127,5 @@ def test_what_another_package_calls_is_explained(package):
 
 def test_a_docstring_that_repeats_the_name_is_caught():
     (node,) = ast.parse('def load_sites():\n    """Load the sites."""').body
-    repeating = Definition("vrpwdn_core.sites.example", node.name, node)
+    repeating = Definition("vrpwdn_core.tables.example", node.name, node)
     assert list(faults(repeating)) == ["only repeats its name"]

@@ -5,8 +5,8 @@ import random
 
 import numpy as np
 
+from vrpwdn_core.imports.trips.reading import Trip
 from vrpwdn_core.model.track import Fix, Track
-from vrpwdn_core.sites.trips import Trip
 from vrpwdn_core.streets.geometry import metres_between
 
 MONDAY = dt.datetime(2026, 3, 2)

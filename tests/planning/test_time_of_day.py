@@ -21,6 +21,7 @@ from tests.days import (
 )
 from tests.tracks import MONDAY
 from vrpwdn_core.export.spreadsheet import plan_xlsx
+from vrpwdn_core.imports.trips.reading import Trip
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.explain import leaving_later_text, left_out_text, reserve_text
@@ -34,7 +35,6 @@ from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.routing.driving_times import time_trips
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import CREW, CURVES
-from vrpwdn_core.sites.trips import Trip
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.streets.demo import demo_streets
 

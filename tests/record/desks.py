@@ -12,12 +12,13 @@ from streamlit.testing.v1 import AppTest
 from tests.phones import entry, link_of, post
 from vrpwdn_core.model.units import day_and_clock, minutes_into
 from vrpwdn_core.ui import shared
-from vrpwdn_core.ui.views import phones, ticks, today
+from vrpwdn_core.ui.views.today import page as today
+from vrpwdn_core.ui.views.today import phones, ticks
 
 
 def _today_page():
     from vrpwdn_core.ui import notices, session, watching
-    from vrpwdn_core.ui.views import today
+    from vrpwdn_core.ui.views.today import page as today
 
     session.begin()
     watching.begin()

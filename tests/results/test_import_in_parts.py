@@ -8,8 +8,8 @@ from tests.days import issued, later, record_stop
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.planning.results.importing import apply_results, preview_results
 from vrpwdn_core.planning.results.judging import result_dates, results_between
-from vrpwdn_core.sites.tables import read_tables
 from vrpwdn_core.store import reading_imports, readings
+from vrpwdn_core.tables.reading import read_tables
 
 ROWS = 7
 

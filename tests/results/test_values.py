@@ -3,10 +3,10 @@
 import pytest
 
 from vrpwdn_core.errors import InputError
+from vrpwdn_core.imports.results.values import parse_result, result_text
 from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.sites.lab.names import parameter_in
-from vrpwdn_core.sites.lab.results import parse_result, result_text
+from vrpwdn_core.tables.headers.results import parameter_in
 
 PARAMETERS = {parameter.id: parameter for parameter in DEFAULT_PARAMETERS}
 # The phone's script is held to these too.

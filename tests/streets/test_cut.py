@@ -11,11 +11,11 @@ import pytest
 from tests.streets.towns import at
 from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.planning.set_up import street_files
-from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets import build, osm, pbf, pbf_cut
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.osm import read_osm, read_osm_stream
+from vrpwdn_core.tables.coordinates import parse_point
 
 SIDE = 30
 MIDDLE = Area((36.0, 59.0), 1.0)

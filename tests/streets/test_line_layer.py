@@ -7,7 +7,7 @@ import json
 import pytest
 import shapely
 
-from tests.sites.files import as_geojson, as_zip
+from tests.imports.files import as_geojson, as_zip
 from tests.streets.towns import KM_A_MINUTE, at, line
 from tests.towns import grid_lines
 from vrpwdn_core.errors import InputError

@@ -20,4 +20,4 @@ def test_a_wheel_serves_its_pages_and_sample_away_from_the_checkout(new_planner,
         planner.button("Optimize").click()
         planner.sees("The first time, this takes up to a minute").press("Stop now")
         planner.visit("Crew").press("فارسی").sees("افزودن تکنسین")
-    assert (tmp_path / "site/vrpwdn_core/_bundled/pages/plan.py").exists()
+    assert (tmp_path / "site/vrpwdn_core/_bundled/pages/plan_a_day.py").exists()

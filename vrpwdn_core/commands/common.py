@@ -9,9 +9,9 @@ from pathlib import Path
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.export.text import clean_line
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.crew.reading import MAX_NAME_LENGTH
 from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.warmup import is_compiled, load_kernels
-from vrpwdn_core.sites.crew import MAX_NAME_LENGTH
 from vrpwdn_core.solver.run import Budget
 
 

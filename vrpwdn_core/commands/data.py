@@ -4,7 +4,10 @@ from argparse import Namespace
 
 from vrpwdn_core.commands.common import file_format_of, note, write_file
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.crew.reading import read_crew
+from vrpwdn_core.imports.sites.writing import EXPORT_FORMATS
 from vrpwdn_core.model.explain import leave_text
+from vrpwdn_core.model.register import place_depot_message
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.set_up import (
     crew_changes,
@@ -16,13 +19,11 @@ from vrpwdn_core.planning.set_up import (
 from vrpwdn_core.planning.set_up.depot import distance_warning, place_depot
 from vrpwdn_core.planning.settings import find_time_zone
 from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
-from vrpwdn_core.sites.columns import CREW_HEADERS, SITE_HEADERS
-from vrpwdn_core.sites.coordinates import parse_point
-from vrpwdn_core.sites.crew import read_crew
-from vrpwdn_core.sites.matching import parse_choices
-from vrpwdn_core.sites.register import place_depot_message
-from vrpwdn_core.sites.tables import load_files, read_tables, select_layers
-from vrpwdn_core.sites.writing import EXPORT_FORMATS
+from vrpwdn_core.tables.coordinates import parse_point
+from vrpwdn_core.tables.headers.crew import CREW_HEADERS
+from vrpwdn_core.tables.headers.sites import SITE_HEADERS
+from vrpwdn_core.tables.matching import parse_choices
+from vrpwdn_core.tables.reading import load_files, read_tables, select_layers
 
 
 def import_sites(arguments: Namespace) -> None:

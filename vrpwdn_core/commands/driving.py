@@ -7,6 +7,9 @@ from vrpwdn_core.commands.common import note, print_json
 from vrpwdn_core.commands.streets import progress
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.tracks.columns import TRACK_HEADERS
+from vrpwdn_core.imports.tracks.reading import track_tables
+from vrpwdn_core.imports.trips.reading import read_trips
 from vrpwdn_core.model.traffic import HOURS
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.planning.learning import applying
@@ -14,11 +17,8 @@ from vrpwdn_core.planning.routing.driving_times import time_trips, times_hint
 from vrpwdn_core.planning.routing.trip_warnings import trip_warnings
 from vrpwdn_core.planning.set_up.driving_conditions import use_preset_curves
 from vrpwdn_core.planning.workspace import CURVES, Workspace
-from vrpwdn_core.sites.matching import parse_choices
-from vrpwdn_core.sites.tables import load_files, read_tables
-from vrpwdn_core.sites.track_columns import TRACK_HEADERS
-from vrpwdn_core.sites.tracks import track_tables
-from vrpwdn_core.sites.trips import read_trips
+from vrpwdn_core.tables.matching import parse_choices
+from vrpwdn_core.tables.reading import load_files, read_tables
 
 
 def time_drives(arguments: Namespace) -> None:

@@ -7,6 +7,7 @@ from vrpwdn_core.commands.common import announce_compiling, author_of, budget_of
 from vrpwdn_core.commands.plans import current_revision, print_plan, warn_if_to_come
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.sites.id_list import read_ids
 from vrpwdn_core.model.crew import (
     DEFAULT_CREW_SIZE,
     DEFAULT_SHIFT_MINUTES,
@@ -35,9 +36,8 @@ from vrpwdn_core.planning.routing.driving_times import times_hint
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.planning.workspace import CREW, Workspace
-from vrpwdn_core.sites.id_list import read_ids
-from vrpwdn_core.sites.tables import load_files
-from vrpwdn_core.sites.values import parse_whole_number
+from vrpwdn_core.tables.reading import load_files
+from vrpwdn_core.tables.values import parse_whole_number
 
 
 def _known_ids(content: bytes | str, known: Iterable[str], name: str = "") -> list[str]:

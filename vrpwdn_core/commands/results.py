@@ -7,6 +7,7 @@ from vrpwdn_core.commands.common import author_of, file_format_of, note, write_f
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.export.text import clean_line, join_with_commas
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.results.columns import result_fields
 from vrpwdn_core.model.parameter import Limit, Parameter
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_number
@@ -17,9 +18,8 @@ from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.repeats import close_repeat, find_repeat, open_repeats
 from vrpwdn_core.planning.results.report import REPORT_FORMATS, report_file
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
-from vrpwdn_core.sites.lab.columns import result_fields
-from vrpwdn_core.sites.matching import parse_choices
-from vrpwdn_core.sites.tables import load_files, read_tables, select_layers
+from vrpwdn_core.tables.matching import parse_choices
+from vrpwdn_core.tables.reading import load_files, read_tables, select_layers
 
 
 def import_results(arguments: Namespace) -> None:

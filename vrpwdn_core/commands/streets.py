@@ -12,11 +12,11 @@ from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.set_up import street_imports
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.coordinates import parse_point
 from vrpwdn_core.streets.area import Area, write_point
 from vrpwdn_core.streets.line_layer import LineColumns
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.progress import Report
+from vrpwdn_core.tables.coordinates import parse_point
 
 LOG_SECONDS = 5.0  # between lines that differ only in their numbers, where stderr is no terminal
 

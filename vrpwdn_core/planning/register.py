@@ -7,8 +7,8 @@ from functools import cached_property
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.register import place_depot_message
 from vrpwdn_core.model.site import Kind, Site
-from vrpwdn_core.sites.register import place_depot_message
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,10 @@
 import random
 from collections.abc import Collection
 
+from vrpwdn_core.imports.sites.words import LONGEST_KIND_NAME, find_kind
+from vrpwdn_core.model.names import fold
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.planning.workspace import DISTRICTS, Workspace, points_of
-from vrpwdn_core.sites.values import fold
-from vrpwdn_core.sites.words import LONGEST_KIND_NAME, find_kind
 
 SAMPLE_DAY = 70  # sites
 SAMPLE_WELLS = 4  # at least, so that the first plan shows the key rule
@@ -19,7 +19,7 @@ def site_districts(workspace: Workspace) -> dict[str, str]:
     def locate() -> dict[str, str]:
         if not districts:
             return dict.fromkeys(register.sites, "")
-        from vrpwdn_core.sites.districts import districts_of
+        from vrpwdn_core.imports.districts.reading import districts_of
 
         names = districts_of(districts, points_of(register.sites.values()))
         return dict(zip(register.sites, names, strict=True))

@@ -12,6 +12,7 @@ import numpy as np
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.sites.sample import generate_sample, load_sample
 from vrpwdn_core.model.crew import Technician, numbered_crew
 from vrpwdn_core.model.geo import Closure, District, StreetsInfo
 from vrpwdn_core.model.keys import Loan, key_moves
@@ -19,6 +20,7 @@ from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Parameter
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.plan_summary import Summary
+from vrpwdn_core.model.register import check_register
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
 from vrpwdn_core.model.units import Floats
@@ -26,10 +28,9 @@ from vrpwdn_core.paths import shipped_path, workspace_folder
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.settings import PhoneSettings, Preferences, WorkingDays
 from vrpwdn_core.planning.time_model import TimeModel
-from vrpwdn_core.sites.register import check_register
-from vrpwdn_core.sites.sample import generate_sample, load_sample
 from vrpwdn_core.store import frequencies, keys, lessons, lineage, plans, record, register, streets
-from vrpwdn_core.store.database import Database, expect_unchanged, get_document, put_document
+from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
+from vrpwdn_core.store.upgrade import open_database
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
 
@@ -76,7 +77,7 @@ class Workspace:
 
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or workspace_folder()
-        self.database = Database(self.folder)
+        self.database = open_database(self.folder)
         self._cache: dict[str, dict[Hashable, Any]] = {}
         self._locks: dict[str, threading.Lock] = {}
         with self.database.reading() as connection:

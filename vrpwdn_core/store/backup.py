@@ -8,7 +8,7 @@ from pathlib import Path
 from vrpwdn_core.errors import InputError, StorageError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.store import schema
-from vrpwdn_core.store.database import FILE_NAME, Database, connect, storage_errors
+from vrpwdn_core.store.database import FILE_NAME, connect, storage_errors
 
 
 def back_up(folder: Path, target: Path) -> None:
@@ -72,5 +72,4 @@ def restore(folder: Path, source: Path) -> Path | None:
                 live.replace(previous)
         with connect(source) as backup, connect(live) as workspace:
             backup.backup(workspace)
-    Database(folder)  # upgrades an older backup now, for a dashboard that is running
     return previous if previous.exists() else None

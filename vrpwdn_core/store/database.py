@@ -45,22 +45,13 @@ def connect(path: Path) -> closing[Connection]:
 
 
 class Database:
-    """The SQLite file of a workspace. Each transaction has its own connection."""
+    """The SQLite file of a workspace. `upgrade.open_database` gives one.
 
-    def __init__(self, folder: Path) -> None:
-        """Create the file in `folder`, or upgrade it if it has an older format.
+    Each transaction has its own connection.
+    """
 
-        Raises StorageError if it cannot be used, is another program's, or has a newer format.
-        """
-        self.path = folder / FILE_NAME
-        with storage_errors(folder):
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with self.reading() as connection:
-            needs_upgrade = schema.version_of(connection) < len(schema.MIGRATIONS)
-        if needs_upgrade:
-            from vrpwdn_core.store.upgrade import upgrade  # here, since it imports this module
-
-            upgrade(self)
+    def __init__(self, path: Path) -> None:
+        self.path = path
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:

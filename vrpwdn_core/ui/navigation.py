@@ -1,46 +1,69 @@
 """The pages, and the way from one to another."""
 
+from enum import StrEnum
+
 import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.paths import shipped_path
 
-SET_UP = ("streets", "data", "crew", "methods")
+
+class Page(StrEnum):
+    """The pages, in the order of the menu. Each is named as its file in `pages/` is.
+
+    The values must stay: they are the pages' addresses, and steps of Undo are stored under them.
+    """
+
+    PLAN_A_DAY = "plan"
+    TODAY = "today"
+    RESULTS = "results"
+    CALENDAR = "weeks"
+    HISTORY = "history"
+    STREETS = "streets"
+    DATA = "data"
+    CREW = "crew"
+    BENCHMARKS = "methods"
 
 
-def all_pages() -> dict[str, st.Page]:
-    """The pages in the order of the menu, by the name of their file in `pages/`."""
-    titles = {
-        "plan": _("Plan a day"),
-        "today": _("Today"),
-        "results": _("Results"),
-        "weeks": _("Calendar"),
-        "history": _("History"),
-        "streets": _("Streets"),
-        "data": _("Data"),
-        "crew": _("Crew"),
-        "methods": _("Benchmarks"),
+SET_UP = (Page.STREETS, Page.DATA, Page.CREW, Page.BENCHMARKS)
+
+
+def _streamlit_page(page: Page) -> st.Page:
+    title = {
+        Page.PLAN_A_DAY: _("Plan a day"),
+        Page.TODAY: _("Today"),
+        Page.RESULTS: _("Results"),
+        Page.CALENDAR: _("Calendar"),
+        Page.HISTORY: _("History"),
+        Page.STREETS: _("Streets"),
+        Page.DATA: _("Data"),
+        Page.CREW: _("Crew"),
+        Page.BENCHMARKS: _("Benchmarks"),
+    }[page]
+    # No icon: the browser would fetch it from the internet, for its tab.
+    script = shipped_path("pages") / f"{page.name.lower()}.py"
+    return st.Page(script, title=title, url_path=page.value)
+
+
+def draw_menu() -> tuple[Page, st.Page]:
+    """Draw the menu, and give the page that is open, with its script to run.
+
+    The pages of daily work stand in the bar, one click away. The others are under Set-up.
+    """
+    scripts = {page: _streamlit_page(page) for page in Page}
+    sections = {
+        "": [script for page, script in scripts.items() if page not in SET_UP],
+        _("Set-up"): [scripts[page] for page in SET_UP],
     }
-    # No icons: the browser would fetch the page's from the internet, for its tab.
-    return {
-        name: st.Page(shipped_path("pages") / f"{name}.py", title=title)
-        for name, title in titles.items()
-    }
+    opened = st.navigation(sections, position="top")
+    return next(page for page, script in scripts.items() if script is opened), opened
 
 
-def menu(pages: dict[str, st.Page]) -> dict[str, list[st.Page]]:
-    """The pages of daily work stand in the bar, one click away. The others are under Set-up."""
-    return {
-        "": [page for name, page in pages.items() if name not in SET_UP],
-        _("Set-up"): [pages[name] for name in SET_UP],
-    }
+def go_to(page: Page) -> None:
+    """End this run and open the page."""
+    st.switch_page(_streamlit_page(page))
 
 
-def go_to(name: str) -> None:
-    """End this run and open the page of that name in `all_pages`."""
-    st.switch_page(all_pages()[name])
-
-
-def link_to(name: str, label: str) -> None:
-    """Draw a link to the page of that name in `all_pages`."""
-    st.page_link(all_pages()[name], label=label)
+def link_to(page: Page, label: str) -> None:
+    """Draw a link to the page."""
+    st.page_link(_streamlit_page(page), label=label)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from vrpwdn_core.i18n import LANGUAGES, _, is_persian, language, set_default_language
 from vrpwdn_core.ui import jobs, notices, session, undo, watching
-from vrpwdn_core.ui.navigation import all_pages, menu
+from vrpwdn_core.ui.navigation import Page, draw_menu
 from vrpwdn_core.ui.server.head_start import wait_for_imports
 from vrpwdn_core.ui.server.map_data import STATIC
 from vrpwdn_core.ui.server.sign_in import USER_HEADER
@@ -26,7 +26,7 @@ def _scripts() -> None:
         watching.redraw_button()
 
 
-def _corner(page: str) -> None:
+def _corner(page: Page) -> None:
     """Draw Undo and Redo, the other languages and Sign out in the top corner."""
     with st.container(key="corner", horizontal=True, vertical_alignment="center", width="content"):
         undo.buttons(page, disabled=jobs.is_running())
@@ -44,21 +44,20 @@ def main() -> None:
     session.begin()
     jobs.collect()
     watching.begin()
-    pages = all_pages()
-    page = st.navigation(menu(pages), position="top")
+    page, script = draw_menu()
     st.set_page_config(
-        page_title=f"{page.title} · VRPWDN", page_icon=STATIC / "icon.svg", layout="wide"
+        page_title=f"{script.title} · VRPWDN", page_icon=STATIC / "icon.svg", layout="wide"
     )
     _style()
     _scripts()
-    _corner(next(name for name, one in pages.items() if one is page))
+    _corner(page)
     with st.container(key="status", horizontal=True, vertical_alignment="center", wrap=False):
         notices.show_in_status_bar()
         status_bar = st.container()
     above_page = st.container(key="notices")
     wait_for_imports()
     try:
-        page.run()
+        script.run()
     except Exception as error:
         with above_page:
             notices.show_error(error)

@@ -23,6 +23,7 @@ from vrpwdn_core.planning.workspace import Document
 from vrpwdn_core.store import plans, undo_steps
 from vrpwdn_core.store.database import pack, unpack
 from vrpwdn_core.ui import session
+from vrpwdn_core.ui.navigation import Page
 from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.session import DraftChanges
 from vrpwdn_core.ui.shared import prepare_router, workspace
@@ -30,19 +31,19 @@ from vrpwdn_core.ui.streamlit_internals import uninterrupted
 
 Value = TypeVar("Value")
 _PAGES = {
-    Topic.SITES: "data",
-    Topic.DISTRICTS: "data",
-    Topic.CREW: "crew",
-    Topic.CONDITIONS: "streets",
-    Topic.CURVES: "streets",
-    Topic.PREFERENCES: "streets",
-    Topic.WORKING_DAYS: "weeks",
-    Topic.CALENDAR: "weeks",
-    Topic.PARAMETERS: "results",
+    Topic.SITES: Page.DATA,
+    Topic.DISTRICTS: Page.DATA,
+    Topic.CREW: Page.CREW,
+    Topic.CONDITIONS: Page.STREETS,
+    Topic.CURVES: Page.STREETS,
+    Topic.PREFERENCES: Page.STREETS,
+    Topic.WORKING_DAYS: Page.CALENDAR,
+    Topic.CALENDAR: Page.CALENDAR,
+    Topic.PARAMETERS: Page.RESULTS,
 }  # all other topics belong to the planning page
 
 
-def _trail(page: str) -> undo_steps.Trail:
+def _trail(page: Page) -> undo_steps.Trail:
     """Names the list of steps that this tab made on this page."""
     return undo_steps.Trail(st.session_state.draft_id, page)
 
@@ -67,7 +68,9 @@ def record(step: UndoStep, **draft_changes: Unpack[DraftChanges]) -> None:
     # With a full disk the planner can still look at things; saving a plan will tell them of it.
     with suppress(StorageError), workspace().database.writing() as connection:
         session.save_draft(connection)
-        undo_steps.push(connection, _trail(_PAGES.get(step.topic, "plan")), step.topic, pack(step))
+        undo_steps.push(
+            connection, _trail(_PAGES.get(step.topic, Page.PLAN_A_DAY)), step.topic, pack(step)
+        )
 
 
 def change_draft(topic: Topic, **changes: Unpack[DraftChanges]) -> None:
@@ -123,7 +126,7 @@ def plan_before_last_change(plan: Plan) -> Plan | None:
     """The plan that this tab showed before it last edited or optimized `plan`, if it is known."""
     topics = (Topic.PLAN_EDIT, Topic.OPTIMIZING, Topic.OPENING)
     with workspace().database.reading() as connection:
-        step_id = next(undo_steps.ids_to_undo(connection, _trail("plan"), topics), None)
+        step_id = next(undo_steps.ids_to_undo(connection, _trail(Page.PLAN_A_DAY), topics), None)
         step = unpack(undo_steps.read(connection, step_id), UndoStep) if step_id else None
     if step and step.plan and step.plan.day_id == plan.day_id:
         return step.plan
@@ -133,7 +136,7 @@ def plan_before_last_change(plan: Plan) -> Plan | None:
     return None
 
 
-def buttons(page: str, *, disabled: bool) -> None:
+def buttons(page: Page, *, disabled: bool) -> None:
     """Draw Undo and Redo for this page, once it has a step to undo or redo."""
     with workspace().database.reading() as connection:
         back, forth = (
@@ -155,7 +158,7 @@ def buttons(page: str, *, disabled: bool) -> None:
 
 
 @guard_callback
-def _undo_or_redo(page: str, to_redo: bool) -> None:
+def _undo_or_redo(page: Page, to_redo: bool) -> None:
     with workspace().database.reading() as connection:
         if not (step_id := undo_steps.next_id(connection, _trail(page), to_redo=to_redo)):
             return

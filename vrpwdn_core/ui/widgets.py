@@ -21,7 +21,7 @@ from vrpwdn_core.model.units import (
     weekday_name,
     with_direction_mark,
 )
-from vrpwdn_core.sites.values import parse_date
+from vrpwdn_core.tables.values import parse_date
 from vrpwdn_core.ui.notices import guard_callback, late_error_teller, show_long_notices
 
 Value = TypeVar("Value")

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.names import fold
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.planning.day.due import days_early, due_date
-from vrpwdn_core.sites.values import fold
 
 FEWEST_TO_LEVEL = 8  # visits a day; fewer are better gathered into a few trips
 # For each day early. A higher price means more driving, and fewer visits beyond those asked for.

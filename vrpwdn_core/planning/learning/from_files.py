@@ -3,14 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from vrpwdn_core.imports.tracks.reading import read_tracks
 from vrpwdn_core.model.explain import spread_text
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.planning.learning.summary import describe
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.matching import ColumnChoices
-from vrpwdn_core.sites.table import Table
-from vrpwdn_core.sites.tracks import read_tracks
 from vrpwdn_core.streets.progress import Report
+from vrpwdn_core.tables.matching import ColumnChoices
+from vrpwdn_core.tables.table import Table
 
 if TYPE_CHECKING:
     from vrpwdn_core.planning.learning.study import Study

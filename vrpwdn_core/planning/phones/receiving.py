@@ -10,6 +10,7 @@ from msgspec import Meta
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.names import clean
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.phone import Link, Receipt
 from vrpwdn_core.model.plan import OVERTIME_MINUTES, Status
@@ -19,7 +20,6 @@ from vrpwdn_core.planning.record.objections import QUESTIONS, overrule
 from vrpwdn_core.planning.record.visit_report import VisitReport
 from vrpwdn_core.planning.record.visits import Visit
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.values import clean
 from vrpwdn_core.store import phones
 
 MOST_ENTRIES = 1000  # from one technician in a day; so a stolen link cannot fill the disk

@@ -7,6 +7,7 @@ from typing import TypedDict
 from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.text import cautions, join_with_commas
 from vrpwdn_core.i18n import LANGUAGES, _, use_language
+from vrpwdn_core.imports.results.values import result_text
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import (
     coming_for_keys_texts,
@@ -28,7 +29,6 @@ from vrpwdn_core.planning.routing.carried_keys import keys_held_in
 from vrpwdn_core.planning.saved_plans.changes import describe_route_changes
 from vrpwdn_core.planning.saved_plans.issuing import is_withdrawn
 from vrpwdn_core.planning.workspace import PREFERENCES, Workspace
-from vrpwdn_core.sites.lab.results import result_text
 from vrpwdn_core.store import plans, readings
 
 

@@ -9,11 +9,11 @@ from enum import StrEnum
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.names import fold
 from vrpwdn_core.model.record import RecordedVisit
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.planning.site_search import site_districts
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.values import fold
 from vrpwdn_core.store import frequencies, record
 
 

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Sequence
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, show_name
+from vrpwdn_core.model.names import IdIndex, fold
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.workspace import CREW, Workspace
-from vrpwdn_core.sites.ids import IdIndex
-from vrpwdn_core.sites.values import fold
 from vrpwdn_core.store.plans import revisions_with_record
 
 

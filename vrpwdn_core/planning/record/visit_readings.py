@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.results.values import parse_result
+from vrpwdn_core.model.names import clean, shorten
 from vrpwdn_core.model.parameter import Parameter, Value
 from vrpwdn_core.model.plan import Route, Stop
 from vrpwdn_core.model.problem import Action
@@ -14,8 +16,6 @@ from vrpwdn_core.model.units import moment_of, show_number
 from vrpwdn_core.planning.record.day_record import DayRecord
 from vrpwdn_core.planning.record.objections import Doubt, Objection, doubts_about_value
 from vrpwdn_core.planning.record.visit_report import VisitReport
-from vrpwdn_core.sites.lab.results import parse_result
-from vrpwdn_core.sites.values import clean, shorten
 from vrpwdn_core.store import readings
 
 

@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.results.values import parse_result
+from vrpwdn_core.model.names import clean, shorten
 from vrpwdn_core.model.plan import Plan, Route, Status
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.record import unconfirmed_stops
@@ -14,8 +16,6 @@ from vrpwdn_core.planning.record.objections import Doubt, Objection, doubts_abou
 from vrpwdn_core.planning.record.visit_report import VisitReport
 from vrpwdn_core.planning.record.visits import add_reports
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.lab.results import parse_result
-from vrpwdn_core.sites.values import clean, shorten
 from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import Connection, expect_unchanged
 

@@ -7,7 +7,7 @@ from vrpwdn_core.i18n import use_language
 from vrpwdn_core.model.units import clock
 from vrpwdn_core.planning.results.judging import Result, results_between
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.writing import csv_file
+from vrpwdn_core.tables.formats.delimited import csv_file
 
 COLUMNS = ("site", "date", "time", "parameter", "qualifier", "value", "unit", "within_limits")
 RESULT_FORMATS = ("csv", "xlsx")

@@ -7,18 +7,21 @@ from dataclasses import dataclass, field, replace
 
 from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.results.columns import (
+    FindSite,
+    ambiguous_column_problems,
+    match_result_columns,
+)
+from vrpwdn_core.imports.results.reading import LabContext, missing_fields, read_lab_table
+from vrpwdn_core.model.names import IdIndex, fold, join_all, shorten, unique_by_key
 from vrpwdn_core.model.reading import Measurement, Reading
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results.merging import Merge
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
-from vrpwdn_core.sites.columns import field_label
-from vrpwdn_core.sites.ids import IdIndex, unique_by_key
-from vrpwdn_core.sites.lab.columns import FindSite, ambiguous_column_problems, match_result_columns
-from vrpwdn_core.sites.lab.table import LabContext, missing_fields, read_lab_table
-from vrpwdn_core.sites.matching import ColumnChoices
-from vrpwdn_core.sites.table import Table, join_all, notes_of
-from vrpwdn_core.sites.values import fold, shorten
 from vrpwdn_core.store import reading_imports, readings
+from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.matching import ColumnChoices
+from vrpwdn_core.tables.table import Table, notes_of
 
 MOST_PROBLEMS = 200  # a wrong column has one in every row
 ATTEMPTS = 3  # at storing, if other imports keep ending meanwhile

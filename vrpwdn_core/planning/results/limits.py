@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.names import clean, join_all, shorten, squeeze
 from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Limit, Parameter
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
-from vrpwdn_core.sites.lab.names import RESULT_HEADERS, parameter_in
-from vrpwdn_core.sites.table import join_all
-from vrpwdn_core.sites.values import clean, shorten, squeeze
 from vrpwdn_core.store import readings
 from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
+from vrpwdn_core.tables.headers.results import RESULT_HEADERS, parameter_in
 
 LONGEST_NAME, LONGEST_UNIT = 40, 20
 MOST_ON_SHEET = 11  # with the sample's number, four rows of blanks

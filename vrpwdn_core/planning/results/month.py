@@ -8,8 +8,9 @@ import jdatetime
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, is_persian
+from vrpwdn_core.model.names import fold, shorten
 from vrpwdn_core.model.units import local_digits
-from vrpwdn_core.sites.values import fold, parse_date, shorten
+from vrpwdn_core.tables.values import parse_date
 
 _LAST_SOLAR_YEAR = 1499
 

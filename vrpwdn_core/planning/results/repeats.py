@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.names import IdIndex
 from vrpwdn_core.model.parameter import CHLORINE, PH, TURBIDITY
 from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.problem import Action
@@ -18,7 +19,6 @@ from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
 from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
-from vrpwdn_core.sites.ids import IdIndex
 from vrpwdn_core.store import plans, readings, record
 from vrpwdn_core.store.database import Connection
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.trips.reading import Trip
 from vrpwdn_core.planning.time_model import daytime_factor
 from vrpwdn_core.planning.workspace import CONDITIONS, TIME_ZONE, Workspace
-from vrpwdn_core.sites.trips import Trip
 
 if TYPE_CHECKING:
     from vrpwdn_core.streets.router import Leg

@@ -11,12 +11,12 @@ import numpy as np
 
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.names import fold
 from vrpwdn_core.model.plan import Flag, Plan, Route, Stop
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Shift, Step, Visit
 from vrpwdn_core.model.site import Site, own_place
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.planning.workspace import Workspace, points_of
-from vrpwdn_core.sites.values import fold
 
 MOST_SITES = 3000  # the travel times grow with the square of this
 LEAST_PENALTY = 1e4  # in minutes: more than any visit can add to a day

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.trips.reading import Trip
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.routing.driving_times import times_hint, zone_notes
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.trips import Trip
 from vrpwdn_core.streets.conditions import FAR_METRES
 
 

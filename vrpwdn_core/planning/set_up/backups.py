@@ -4,6 +4,7 @@ from pathlib import Path
 
 from vrpwdn_core.paths import workspace_folder
 from vrpwdn_core.store import backup
+from vrpwdn_core.store.upgrade import open_database
 
 
 def back_up(target: Path) -> None:
@@ -28,4 +29,6 @@ def restore(source: Path) -> Path | None:
     Returns where the old workspace was put, or None if there was none. Raises InputError as
     `check_backup` does, and StorageError if the workspace cannot be written.
     """
-    return backup.restore(workspace_folder(), source)
+    previous = backup.restore(workspace_folder(), source)
+    open_database(workspace_folder())  # upgrades an older backup now, for a running dashboard
+    return previous

@@ -12,12 +12,11 @@ from typing import TypedDict
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.export.text import join_with_commas
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.crew.reading import check_crew
 from vrpwdn_core.model.crew import Break, Leave, Technician, minutes_in_shift, numbered_crew
+from vrpwdn_core.model.names import fold, unique_by_key
 from vrpwdn_core.model.units import MINUTES_PER_DAY, Point
 from vrpwdn_core.planning.workspace import CREW, Workspace
-from vrpwdn_core.sites.crew import check_crew
-from vrpwdn_core.sites.ids import unique_by_key
-from vrpwdn_core.sites.values import fold
 
 Crew = tuple[Technician, ...]
 

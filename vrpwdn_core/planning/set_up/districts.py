@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from vrpwdn_core.imports.districts.reading import read_districts
 from vrpwdn_core.model.geo import District
 from vrpwdn_core.planning.site_search import site_districts
 from vrpwdn_core.planning.workspace import DISTRICTS, Workspace
-from vrpwdn_core.sites.districts import read_districts
-from vrpwdn_core.sites.shapes import AREAS, layer_notes
-from vrpwdn_core.sites.table import Table
+from vrpwdn_core.tables.shapes import AREAS, layer_notes
+from vrpwdn_core.tables.table import Table
 
 
 class DistrictImport(NamedTuple):

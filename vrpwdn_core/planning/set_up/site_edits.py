@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.names import clean
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import Point, clock, show_date
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.columns import field_label
-from vrpwdn_core.sites.values import (
-    clean,
+from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.values import (
     parse_clock,
     parse_date,
     parse_minutes,

@@ -7,15 +7,16 @@ from typing import TypedDict, Unpack
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.sites.preview import Preview, preview_import
+from vrpwdn_core.imports.sites.writing import write_register
+from vrpwdn_core.model.names import join_first_few
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.set_up.depot import can_serve
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.sites.importing import Preview, preview_import
-from vrpwdn_core.sites.matching import ColumnChoices
-from vrpwdn_core.sites.table import Table, join_first_few
-from vrpwdn_core.sites.writing import write_register
+from vrpwdn_core.tables.matching import ColumnChoices
+from vrpwdn_core.tables.table import Table
 
 
 class ImportOptions(TypedDict, total=False):

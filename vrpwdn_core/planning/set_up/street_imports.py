@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.street_lines.reading import LineLayer, read_line_layer
 from vrpwdn_core.model.geo import RoadClass
+from vrpwdn_core.model.names import join_first_few
 from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.planning.workspace import Workspace, points_of
-from vrpwdn_core.sites.lines import LineLayer, read_line_layer
-from vrpwdn_core.sites.table import join_first_few
-from vrpwdn_core.sites.tables import load_files, read_tables
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.conditions import FAR_METRES
 from vrpwdn_core.streets.geometry import metres_between
@@ -27,6 +26,7 @@ from vrpwdn_core.streets.line_layer import (
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm import is_osm_file, read_osm
 from vrpwdn_core.streets.progress import Report, no_report
+from vrpwdn_core.tables.reading import load_files, read_tables
 
 DOWNLOADS_FOLDER = "downloads"  # in the workspace
 USUAL_KM = 25.0  # the radius of an area of which only the middle is given

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.workspace import Workspace, points_of
-from vrpwdn_core.sites.crs import are_within
+from vrpwdn_core.tables.crs import are_within
 
 OUT_OF_REACH_METRES = 10_000  # from a street; a small error in a position cannot explain it
 _MARGIN_DEGREES = 0.1  # about the same distance

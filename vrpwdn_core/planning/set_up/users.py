@@ -5,11 +5,11 @@ These functions open the database only, since a new `Workspace` would first buil
 
 from vrpwdn_core.paths import workspace_folder
 from vrpwdn_core.store.accounts import Accounts
-from vrpwdn_core.store.database import Database
+from vrpwdn_core.store.upgrade import open_database
 
 
 def _accounts() -> Accounts:
-    return Accounts(Database(workspace_folder()))
+    return Accounts(open_database(workspace_folder()))
 
 
 def set_password(name: str, password: str) -> None:

@@ -7,7 +7,7 @@ from typing import TypedDict, Unpack
 from vrpwdn_core.planning.public_holidays import country_of, public_holidays
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.planning.workspace import TIME_ZONE, WORKING_DAYS, Workspace
-from vrpwdn_core.sites.values import parse_date
+from vrpwdn_core.tables.values import parse_date
 
 HOLIDAYS_BACK, HOLIDAYS_AHEAD = dt.timedelta(7), dt.timedelta(365)
 

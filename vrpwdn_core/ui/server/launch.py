@@ -13,7 +13,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.paths import shipped_path, workspace_folder
 from vrpwdn_core.planning.settings import DASHBOARD_PORTS
 from vrpwdn_core.store.accounts import Accounts
-from vrpwdn_core.store.database import Database
+from vrpwdn_core.store.upgrade import open_database
 from vrpwdn_core.ui.server.gate import HOSTS_VARIABLE, Reach
 
 # New objects between garbage collections. With Python's 700, the start takes a sixth longer.
@@ -56,7 +56,7 @@ def launch(*, host: str, port: int | None, names: Sequence[str], open_browser: b
     cannot be opened.
     """
     os.environ[HOSTS_VARIABLE] = ",".join([os.environ.get(HOSTS_VARIABLE, ""), *names])
-    Reach.listening_on(host).require_users(Accounts(Database(workspace_folder())).names())
+    Reach.listening_on(host).require_users(Accounts(open_database(workspace_folder())).names())
     port = _free_port(host, DASHBOARD_PORTS if port is None else [port])
     threading.Thread(target=_announce_when_up, args=(host, port, open_browser), daemon=True).start()
 

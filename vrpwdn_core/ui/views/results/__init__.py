@@ -1,1 +1,1 @@
-"""The Results page, and the repeat samples that other pages show."""
+"""The page Results, and the repeat samples that other pages show."""

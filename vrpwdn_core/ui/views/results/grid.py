@@ -19,11 +19,11 @@ from vrpwdn_core.planning.results.entering import (
 )
 from vrpwdn_core.planning.results.judging import Judge
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.navigation import link_to
+from vrpwdn_core.ui.navigation import Page, link_to
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.plan_list import choose_plan
-from vrpwdn_core.ui.views.sheet_confirming import unconfirmed_text
+from vrpwdn_core.ui.views.parts.plan_list import choose_plan
+from vrpwdn_core.ui.views.today.sheet_confirming import unconfirmed_text
 from vrpwdn_core.ui.widgets import (
     controlled_widget,
     hint,
@@ -41,7 +41,7 @@ def show() -> None:
     issued = {plan_id: summary for plan_id, summary in summaries.items() if summary.issued}
     if not issued:
         notice("info", _("Readings belong to the visits of an issued plan. Mark a plan as issued."))
-        link_to("plan", _("Plan a day"))
+        link_to(Page.PLAN_A_DAY, _("Plan a day"))
         return
     if chosen := st.session_state.get("grid_plan"):
         st.session_state.grid_plan = workspace().current_revision(chosen)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
+from vrpwdn_core.imports.results.columns import match_result_columns, result_fields
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results import importing
@@ -13,12 +14,11 @@ from vrpwdn_core.planning.results.importing import ResultsPreview
 from vrpwdn_core.planning.results.judging import Judge, results_stamp
 from vrpwdn_core.planning.results.limits import add_parameter
 from vrpwdn_core.planning.workspace import PARAMETERS
-from vrpwdn_core.sites.lab.columns import match_result_columns, result_fields
-from vrpwdn_core.sites.tables import Table, read_tables
+from vrpwdn_core.tables.reading import Table, read_tables
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.import_choices import (
+from vrpwdn_core.ui.views.parts.import_choices import (
     choose_columns,
     choose_encoding,
     choose_table,

@@ -16,10 +16,10 @@ from vrpwdn_core.ui.map import focus_on, show_map, site_dots
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import workspace
+from vrpwdn_core.ui.views.parts.site_search import matches, search_box
 from vrpwdn_core.ui.views.results import repeats, site_readings
 from vrpwdn_core.ui.views.results.parameter_choice import choose_parameter
 from vrpwdn_core.ui.views.results.site_readings import BREACH_COLOUR, UNJUDGED_COLOUR
-from vrpwdn_core.ui.views.site_search import matches, search_box
 from vrpwdn_core.ui.widgets import heading, hint, map_and_panel, row, table
 
 SHADES = ("#9ecae1", "#4292c6", "#08457e")  # within limits, from low to high

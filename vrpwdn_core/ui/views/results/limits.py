@@ -6,11 +6,11 @@ from functools import partial
 import streamlit as st
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.results.values import parse_amount
 from vrpwdn_core.model.parameter import Limit, Parameter, show_amount
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.results import limits
 from vrpwdn_core.planning.workspace import PARAMETERS
-from vrpwdn_core.sites.lab.results import parse_amount
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guard_callback, notice
 from vrpwdn_core.ui.shared import workspace

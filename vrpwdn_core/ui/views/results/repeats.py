@@ -25,7 +25,7 @@ from vrpwdn_core.planning.saved_plans.changes import describe_changes
 from vrpwdn_core.planning.undo import Topic
 from vrpwdn_core.planning.workspace import WORKING_DAYS
 from vrpwdn_core.ui import jobs, session, undo
-from vrpwdn_core.ui.navigation import go_to
+from vrpwdn_core.ui.navigation import Page, go_to
 from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import heading, hint, join_parts, row, site_label
@@ -107,7 +107,7 @@ def _send_buttons(
         label(date), key=f"pick_{key}", on_click=_pick, args=(changes,), icon=URGENT_ICON
     )
     if is_pressed and not on_planning_page:
-        go_to("plan")
+        go_to(Page.PLAN_A_DAY)
 
 
 def _pick(changes: session.DraftChanges) -> None:

@@ -17,7 +17,7 @@ from vrpwdn_core.planning.results.judging import Result, site_results
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.objections import ask_at, attempt_at
+from vrpwdn_core.ui.views.parts.objections import ask_at, attempt_at
 from vrpwdn_core.ui.widgets import MOST_ROWS, heading, hint, join_parts, row, site_label, table
 
 BREACH_COLOUR, UNJUDGED_COLOUR, LINE_COLOUR = "#c1121f", "#7a8694", "#0b6aa2"

@@ -1,0 +1,1 @@
+"""The crew. The usual headers of its columns are in `tables/headers/crew.py`."""

@@ -1,0 +1,1 @@
+"""The outlines of a city's districts."""

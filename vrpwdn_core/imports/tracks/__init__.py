@@ -1,0 +1,1 @@
+"""Vehicles' GPS tracks, from which driving times are learned."""

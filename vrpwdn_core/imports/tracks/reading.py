@@ -1,0 +1,177 @@
+"""Reading vehicles' fixes (positions with their times) from GPX and from trackers' tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.tracks.columns import match_track_columns
+from vrpwdn_core.imports.tracks.fleet import REFUSED_JUMP_SHARE, SUSPICIOUS_JUMP_SHARE, Fleet
+from vrpwdn_core.model.names import clean, join_all
+from vrpwdn_core.model.track import Fix, Track
+from vrpwdn_core.model.units import Point, show_number
+from vrpwdn_core.tables.coordinates import parse_degrees, parse_point
+from vrpwdn_core.tables.datetimes import parse_datetime, time_zone_in
+from vrpwdn_core.tables.formats.archives import Unpacker
+from vrpwdn_core.tables.formats.decoding import declared_encoding, decode
+from vrpwdn_core.tables.formats.gpx import read_gpx_fixes
+from vrpwdn_core.tables.formats.safe_xml import root_name
+from vrpwdn_core.tables.matching import ColumnChoices, Matching
+from vrpwdn_core.tables.reading import read_tables
+from vrpwdn_core.tables.size_limits import check_file_size
+from vrpwdn_core.tables.table import Table, notes_of, notes_table
+from vrpwdn_core.tables.values import infer_day_first
+
+_EXAMPLES = 3
+
+
+@dataclass
+class TrackFiles:
+    """The tracks that an import found, with the notes to show to the user."""
+
+    tracks: list[Track] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was guessed or left unread
+
+
+def read_tracks(
+    tables: Sequence[Table], choices: Mapping[str, ColumnChoices] | None = None
+) -> TrackFiles:
+    """Read the fixes in the tables, and group them into a track for each vehicle and trip.
+
+    `choices` are the user's columns, by table label. A tracker loses its signal now and then, so
+    rows without a time or position are only counted in a note. Raises InputError for a file that
+    has no fixes, mostly such rows, or vehicles that cannot be told apart.
+    """
+    found = TrackFiles(notes=notes_of(tables))
+    matchings = [match_track_columns(t, (choices or {}).get(t.label)) for t in tables]
+    readable = [matching for matching in matchings if not _why_unreadable(matching)]
+    readable_uploads = {matching.table.upload for matching in readable}
+    problems: list[str] = []
+    for matching in matchings:
+        if (reason := _why_unreadable(matching)) and not matching.table.is_only_notes:
+            is_beside_fixes = matching.table.upload in readable_uploads
+            (found.notes if is_beside_fixes else problems).append(reason)
+    if problems or (tables and not readable):
+        raise InputError(_("Nothing was learned."), problems or found.notes)
+    for matching in readable:
+        _add_tracks(matching, found)
+    return found
+
+
+def track_tables(files: Sequence[tuple[str, bytes]]) -> Iterator[Table]:
+    """Yield tables as `read_tables` does, except that a GPX file gives its track points as rows.
+
+    Raises InputError, while it is iterated, for a file that cannot be read.
+    """
+    unpacker = Unpacker()
+    for upload, packed in files:
+        check_file_size(upload, len(packed))
+        others = []
+        for name, content in unpacker.unpack(clean(upload), packed):
+            if root_name(content[:4000].replace(b"\0", b"").decode(errors="ignore")) == "gpx":
+                yield read_gpx_fixes(
+                    name, decode(name, content, None, declared_encoding(content))[0]
+                )
+            else:
+                others.append((name, content))
+        yield from read_tables(others)
+        if unpacker.unread:
+            note = _("{file}: these files in it are not read: {names}.")
+            yield notes_table(upload, note.format(file=upload, names=join_all(unpacker.unread)))
+            unpacker.unread.clear()
+
+
+def _why_unreadable(matching: Matching) -> str:
+    """Why the table gives no fixes, or "" if it has rows and the needed columns."""
+    table, fields = matching.table, matching.columns.keys()
+    if not table.rows:
+        return _("{file} holds no recorded positions.").format(file=table.label)
+    if "time" in fields and ({"lat", "lon"} <= fields or "position" in fields or table.geometries):
+        return ""
+    return _(
+        "{file} needs the columns time, lat and lon. Name them so, or match them by hand "
+        "(--column). The columns are: {columns}."
+    ).format(file=table.label, columns=join_all(table.columns))
+
+
+def _add_tracks(matching: Matching, found: TrackFiles) -> None:
+    table = matching.table
+    cells = {name: table.cells(column) for name, column in matching.columns.items()}
+    times = cells["time"]
+    if "date" in cells:
+        times = [f"{date} {time}" for date, time in zip(cells["date"], times, strict=True)]
+    day_first, zone = infer_day_first(times), time_zone_in(matching.columns["time"])
+    fixes, problems = dict[int, Fix](), list(table.problems)
+    for index, text in enumerate(times):
+        try:
+            time = parse_datetime(text, day_first=day_first, zone=zone)
+            fixes[index] = Fix(time, *_point(table, cells, index))
+        except InputError as error:
+            problems.append(f"{table.place(index)}: {error}")
+    if 2 * len(problems) > len(table.rows):
+        headline = _("Most rows of {file} have no usable time or position.")
+        raise InputError(
+            headline.format(file=table.label), problems[:_EXAMPLES] + matching.guess_notes()
+        )
+    tracks = defaultdict(list)
+    for owner, fix in zip(
+        _assign_vehicles(matching, fixes, found.notes), fixes.values(), strict=True
+    ):
+        tracks[owner].append(fix)
+    found.tracks += [
+        Track(vehicle or table.label, own) for (vehicle, _track), own in tracks.items()
+    ]
+    found.notes += matching.guess_notes() + matching.unused_notes()
+    if problems:
+        note = _("{file}: rows without a usable time or position are skipped: {count}.")
+        note = note.format(file=table.label, count=show_number(len(problems)))
+        found.notes.append(" ".join([note, *problems[:_EXAMPLES]]))
+
+
+def _assign_vehicles(
+    matching: Matching, fixes: dict[int, Fix], notes: list[str]
+) -> list[tuple[str, str]]:
+    """The (vehicle, track) labels of each fix.
+
+    If the matched columns leave too many jumps, it tries each unused column as the vehicle, then
+    the order of the rows. Raises InputError if the vehicles stay badly mixed.
+    """
+    table, fleet = matching.table, Fleet(list(fixes.values()))
+
+    def labels(column: str | None) -> list[str]:
+        cells = table.cells(column) if column else [""] * len(table.rows)
+        return [cells[index] for index in fixes]
+
+    vehicles, tracks = (labels(matching.columns.get(name)) for name in ("vehicle", "track"))
+    mixed = fleet.count_steps([f"{a}\n{b}" for a, b in zip(vehicles, tracks, strict=True)])
+    if mixed.jump_share <= SUSPICIOUS_JUMP_SHARE:
+        return list(zip(vehicles, tracks, strict=True))
+    tried = {c: fleet.count_steps(labels(c)) for c in matching.unused if matching.lacks("vehicle")}
+    if fitting := [column for column, counts in tried.items() if counts.separates_vehicles(mixed)]:
+        matching.record_guess("vehicle", max(fitting, key=tried.__getitem__))
+        return list(zip(labels(matching.columns["vehicle"]), tracks, strict=True))
+    if fleet.count_steps(blocks := fleet.trip_labels()).separates_vehicles(mixed):
+        return list(zip(vehicles, blocks, strict=True))
+    text = _(
+        "{file}: {percent}% of the positions are too far from the one before. If several "
+        "vehicles are in it, give it a column called vehicle, or match one by hand (--column)."
+    ).format(file=table.label, percent=show_number(100 * mixed.jump_share))
+    if mixed.jump_share > REFUSED_JUMP_SHARE:
+        raise InputError(_("Nothing was learned."), [text])
+    notes.append(text)
+    return list(zip(vehicles, tracks, strict=True))
+
+
+def _point(table: Table, cells: dict[str, list[str]], index: int) -> Point:
+    lat = lon = 0.0
+    if "lat" in cells and "lon" in cells:
+        lat, lon = parse_degrees(cells["lat"][index]), parse_degrees(cells["lon"][index])
+    elif "position" in cells:
+        lat, lon = parse_point(cells["position"][index])
+    elif table.geometries and (shape := table.geometries[index]) and shape.geom_type == "Point":
+        lon, lat = shape.coords[0][:2]
+    # A receiver without a signal reports 0, 0.
+    if (lat, lon) == (0, 0) or abs(lat) > 90 or abs(lon) > 180:
+        raise InputError(_("A point has no valid latitude and longitude. Correct it."))
+    return lat, lon

@@ -1,5 +1,0 @@
-"""Reading laboratories' tables of results.
-
-A table is wide, with a column for each parameter, or long, with a row for each result and a column
-that names its parameter.
-"""

@@ -1,0 +1,1 @@
+"""The page Benchmarks: the paper's instances and methods."""

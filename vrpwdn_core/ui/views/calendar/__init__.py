@@ -1,0 +1,1 @@
+"""The page Calendar: the coming weeks, and coverage."""

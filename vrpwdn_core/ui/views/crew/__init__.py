@@ -1,0 +1,1 @@
+"""The page Crew: technicians, their shifts and their leave."""

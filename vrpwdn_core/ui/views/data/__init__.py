@@ -1,0 +1,1 @@
+"""The page Data: sites and districts."""

@@ -1,0 +1,1 @@
+"""The page History: saved plans and their record."""

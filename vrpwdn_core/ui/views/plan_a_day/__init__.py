@@ -1,0 +1,1 @@
+"""The page Plan a day: pick sites, optimize, and edit the plan by hand."""

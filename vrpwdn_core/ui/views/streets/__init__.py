@@ -1,0 +1,1 @@
+"""The page Streets: loading streets, closures, traffic, and learned times."""

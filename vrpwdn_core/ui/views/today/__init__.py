@@ -1,0 +1,1 @@
+"""The page Today: record what was done, follow the crew, and re-plan."""
