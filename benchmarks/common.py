@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.day_rules import NO_RULES
 from vrpwdn_core.model.problem import Problem
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.traffic import FLAT
@@ -60,7 +61,7 @@ def day_problem(workspace: Workspace, sites: Sequence[Site], crew: Sequence[Tech
     """Every site must be served, at even traffic: the exact models know no time of day."""
     register = workspace.register()
     places = with_key_centers([register.depot, *sites], register.sites)
-    graph = SiteGraph(workspace, places, crew)
+    graph = SiteGraph(workspace, places, crew, NO_RULES)
     return graph.problem(
         map(graph.visit, sites), (replace(graph.shift(one, TODAY), traffic=FLAT) for one in crew)
     )

@@ -12,7 +12,8 @@ from benchmarks.common import TODAY, draw, mashhad, print_table
 from benchmarks.rules import add_rules, ruled_crew
 from tests.ui.driver import Planner, chromium, dashboard
 from vrpwdn_core.model.crew import Technician, numbered_crew
-from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.model.day_rules import DayRules, Goal
+from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.day.plan import DayRequest, day_seconds, plan_day
 from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.solver.run import Budget
@@ -39,8 +40,7 @@ def saved_day(workspace: Workspace, sites: int, crew: Sequence[Technician]) -> P
         site_ids=tuple(site.id for site in draw(workspace, sites, seed=1)),
         date=TODAY,
         crew=tuple(crew),
-        goal=Goal.BALANCED,
-        keeps_reserve=True,
+        rules=DayRules(goal=Goal.BALANCED, keeps_reserve=True),
     )
     return workspace.add_plan(plan_day(workspace, request, Budget(seconds=day_seconds(sites))))
 

@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks.common import data_file, draw, print_table
 from benchmarks.porto import RealTrip, folds_by_vehicle, judged, predicted, read_taxis, taught
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import DayRules
 from vrpwdn_core.model.plan import Route
 from vrpwdn_core.model.traffic import Spread
 from vrpwdn_core.model.units import Floats
@@ -66,7 +67,10 @@ def planned_routes(workspace: Workspace, *, keeps_reserve: bool) -> Iterator[Rou
     for seed in range(DAYS):
         sites = tuple(site.id for site in draw(workspace, 70, seed))
         request = DayRequest(
-            site_ids=sites, date=MONDAY, crew=numbered_crew(), keeps_reserve=keeps_reserve
+            site_ids=sites,
+            date=MONDAY,
+            crew=numbered_crew(),
+            rules=DayRules(keeps_reserve=keeps_reserve),
         )
         yield from plan_day(workspace, request, Budget(seconds=1.2)).working_routes
 

@@ -18,7 +18,8 @@ from benchmarks.common import TODAY, draw, mashhad, print_table
 from tests.phones import entry, link_of, phone_server, post
 from vrpwdn_core.errors import ConflictError
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.model.day_rules import DayRules, Goal
+from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.phone.app import MOST_ENTRIES_AT_ONCE
 from vrpwdn_core.planning.day.plan import DayRequest, plan_day
 from vrpwdn_core.planning.in_progress.events import Events
@@ -101,7 +102,7 @@ def main() -> None:
             site_ids=tuple(site.id for site in draw(workspace, ENTRIES, 0)),
             date=TODAY - dt.timedelta(1),
             crew=numbered_crew(PHONES),
-            goal=Goal.BALANCED,
+            rules=DayRules(goal=Goal.BALANCED),
         )
         planned = plan_day(workspace, request, Budget(seconds=3))
 

@@ -14,8 +14,9 @@ from benchmarks.common import TODAY, draw, mashhad, print_table
 from benchmarks.dashboard import REPEATS, UNTIL, timed
 from tests.days import record_stop
 from tests.ui.driver import Planner, chromium, dashboard
+from vrpwdn_core.model.day_rules import DayRules, Goal
 from vrpwdn_core.model.parameter import CHLORINE, Value
-from vrpwdn_core.model.plan import Goal, Plan, Status
+from vrpwdn_core.model.plan import Plan, Status
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.units import MINUTES_PER_DAY
 from vrpwdn_core.planning.day.plan import DayRequest, plan_day
@@ -39,7 +40,9 @@ WATCH_RUNS = """() => {
 
 def planned(workspace: Workspace, seed: int) -> Plan:
     site_ids = tuple(site.id for site in draw(workspace, SITES_A_DAY, seed))
-    request = DayRequest(site_ids=site_ids, date=TODAY, crew=workspace.crew(), goal=Goal.BALANCED)
+    request = DayRequest(
+        site_ids=site_ids, date=TODAY, crew=workspace.crew(), rules=DayRules(goal=Goal.BALANCED)
+    )
     return plan_day(workspace, request, Budget(iterations=1000))
 
 

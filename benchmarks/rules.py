@@ -11,7 +11,7 @@ from dataclasses import replace
 from benchmarks.common import TODAY, day_problem, draw, mashhad, print_table
 from benchmarks.peers import ortools_cost
 from vrpwdn_core.model.crew import Break, Technician, numbered_crew
-from vrpwdn_core.model.plan import Goal
+from vrpwdn_core.model.day_rules import DayRules, Goal
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves
 from vrpwdn_core.planning.day.plan import DayRequest, day_seconds, plan_day
@@ -55,7 +55,10 @@ def balance_rows(workspace: Workspace, days: int) -> Iterator[Sequence[object]]:
     for seed in range(1, days + 1):
         sites, crew = draw(workspace, 70, seed), numbered_crew()
         request = DayRequest(
-            site_ids=tuple(s.id for s in sites), date=TODAY, crew=crew, goal=Goal.BALANCED
+            site_ids=tuple(s.id for s in sites),
+            date=TODAY,
+            crew=crew,
+            rules=DayRules(goal=Goal.BALANCED),
         )
         plan = plan_day(workspace, request, Budget(seconds=day_seconds(70)))
         everyone = replace(day_problem(workspace, sites, crew), use_all=True)

@@ -10,6 +10,7 @@ import pytest
 
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Break, numbered_crew
+from vrpwdn_core.model.day_rules import DayRules
 from vrpwdn_core.model.plan import Status, oldest_sample_time
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Kind
@@ -44,9 +45,9 @@ def pick(workspace, others=20, wells=4, seed=0):
     )
 
 
-def make_plan(workspace, site_ids, crew=None, *, earlier=None, date=TODAY, **options):
+def make_plan(workspace, site_ids, crew=None, *, earlier=None, date=TODAY, **rules):
     request = DayRequest(
-        site_ids=tuple(site_ids), date=date, crew=crew or numbered_crew(3), **options
+        site_ids=tuple(site_ids), date=date, crew=crew or numbered_crew(3), rules=DayRules(**rules)
     )
     return plan_day(workspace, request, QUICK, earlier=earlier)
 
@@ -138,11 +139,11 @@ def broken_rules(plan, route, position):
         over[Rule.CLOSED] = stop.leave - site.closes
     if stop.action is Action.END:
         over[Rule.SHIFT] = stop.arrive - technician.end
-        if plan.keeps_reserve:
+        if plan.rules.keeps_reserve:
             over[Rule.RESERVE] = min(stop.margin, stop.arrive + stop.margin - technician.end)
         since = oldest_sample_time(route.stops[:position])
-        if plan.sample_limit and since is not None:
-            over[Rule.SAMPLE_LIMIT] = stop.arrive - since - plan.sample_limit
+        if plan.rules.sample_limit and since is not None:
+            over[Rule.SAMPLE_LIMIT] = stop.arrive - since - plan.rules.sample_limit
     has_break = any(other.action is Action.BREAK for other in route.stops)
     if technician.rest and stop.action is (Action.BREAK if has_break else Action.END):
         over[Rule.BREAK] = stop.begin - technician.rest.latest

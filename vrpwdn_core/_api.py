@@ -50,7 +50,7 @@ def plan_sites(
     `goal` is "total" or "balanced". With `reserve`, every route is home within its shift on nine
     days in ten. Raises InputError for an unknown goal or site, or a day on which nobody works.
     """
-    from vrpwdn_core.model.plan import Goal
+    from vrpwdn_core.model.day_rules import DayRules, Goal
     from vrpwdn_core.planning.day.optimizing import optimize_day
     from vrpwdn_core.planning.day.plan import DayRequest
     from vrpwdn_core.planning.json_output import plan_json
@@ -65,8 +65,7 @@ def plan_sites(
         site_ids=tuple(site_ids),
         date=date or opened.today(),
         crew=opened.crew(),
-        goal=Goal(goal),
-        keeps_reserve=reserve,
+        rules=DayRules(goal=Goal(goal), keeps_reserve=reserve),
     )
     saved = optimize_day(opened, request, Budget(seconds=seconds, seed=seed), local_user())
     return plan_json(opened, saved.plan)

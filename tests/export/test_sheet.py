@@ -20,6 +20,7 @@ from vrpwdn_core.export.sheet import route_sheets
 from vrpwdn_core.i18n import use_language
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.day_rules import DayRules
 from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.plan import Flag, KeyOut, Route, Status
 
@@ -57,7 +58,7 @@ def test_key_center_shows_both_numbers_and_its_keys_at_both_visits():
 
 
 def test_hours_waiting_break_and_deadline_are_printed():
-    text = text_of(plans.small_plan(sample_limit=360))
+    text = text_of(plans.small_plan(rules=DayRules(sample_limit=360)))
     assert "Open 08:00 to 14:00 Wait 20 min, begin at 08:00" in text
     assert "08:30 Break 30 min, until 09:00" in text
     assert "Samples must be at the lab by 14:20" in text

@@ -12,7 +12,8 @@ from tests.days import audit, issued, later, make_plan, replanned, set_clock, st
 from tests.export.reading import page_image, page_texts
 from tests.phones import entry, fates, link_of, phone_server, post, request
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal, Status
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.phone import app
 from vrpwdn_core.phone.serving import PhoneServer

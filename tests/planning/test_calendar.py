@@ -9,6 +9,7 @@ import pytest
 from tests.days import QUICK, TODAY, edit, issued, keep_frequencies, later, make_plan, pick
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import NO_RULES
 from vrpwdn_core.planning.calendar.plan import plan_calendar
 from vrpwdn_core.planning.day.due import days_early, due_date, pick_due
 from vrpwdn_core.planning.settings import WorkingDays
@@ -96,7 +97,7 @@ def test_a_site_that_falls_due_in_the_holidays_is_taken_before_them(workspace):
     keep_frequencies(workspace, {"H0001": (7, SATURDAY - dt.timedelta(3))})
     calendar = plan_calendar(workspace, SATURDAY, 6, QUICK, crew=numbered_crew(1))
     assert (visits_of(calendar), calendar.late) == ({"H0001": [SATURDAY]}, ())
-    assert pick_due(workspace, SATURDAY, numbered_crew(1), None, QUICK).due == ("H0001",)
+    assert pick_due(workspace, SATURDAY, numbered_crew(1), NO_RULES, QUICK).due == ("H0001",)
 
 
 def test_the_sites_and_the_technicians_of_an_issued_plan_are_taken(workspace):
@@ -111,12 +112,12 @@ def test_the_sites_and_the_technicians_of_an_issued_plan_are_taken(workspace):
 def test_picking_what_is_due_fills_a_day_that_fits(shared_workspace):
     """Seven technicians take all that is due and some sites early; one leaves the rest waiting."""
     sites = shared_workspace.register().sites
-    roomy = pick_due(shared_workspace, TODAY, numbered_crew(7), None, QUICK)
+    roomy = pick_due(shared_workspace, TODAY, numbered_crew(7), NO_RULES, QUICK)
     assert roomy.waiting == 0
     assert {i for i, s in sites.items() if s.every_days and due_date(s, TODAY) <= TODAY} <= set(
         roomy.due
     )
     assert roomy.early
     assert not make_plan(shared_workspace, roomy.due + roomy.early, numbered_crew(7)).left_out
-    tight = pick_due(shared_workspace, TODAY, numbered_crew(1), None, QUICK)
+    tight = pick_due(shared_workspace, TODAY, numbered_crew(1), NO_RULES, QUICK)
     assert tight.waiting == len(roomy.due) - len(tight.due) > 0

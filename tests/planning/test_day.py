@@ -8,9 +8,10 @@ import pytest
 from tests.days import QUICK, audit, edit, make_plan, pick, random_crew
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import Break, numbered_crew
+from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.geo import Closure
-from vrpwdn_core.model.plan import Cause, Goal
+from vrpwdn_core.model.plan import Cause
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.day.plan import access_warnings
 from vrpwdn_core.planning.day.proof import prove

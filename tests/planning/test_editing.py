@@ -9,7 +9,7 @@ from tests.days import audit, lock, make_plan, pick, random_crew
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal
+from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 

@@ -8,7 +8,8 @@ import pytest
 from tests.days import QUICK, TODAY, audit, edit, lock, make_plan, pick, random_crew
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal, without_hand_edits
+from vrpwdn_core.model.day_rules import DayRules, Goal
+from vrpwdn_core.model.plan import without_hand_edits
 from vrpwdn_core.planning.day.optimizing import (
     broken_rules,
     lost_hand_edits,
@@ -38,7 +39,7 @@ def optimized(workspace, earlier, site_ids=None, crew=None, budget=QUICK):
         site_ids=tuple(site_ids or earlier.site_ids),
         date=TODAY,
         crew=crew or tuple(route.technician for route in earlier.routes),
-        goal=earlier.goal,
+        rules=DayRules(goal=earlier.rules.goal),
     )
     return plan_around_hand_edits(workspace, request, budget, earlier)
 
@@ -133,7 +134,10 @@ def test_equal_technicians_keep_their_areas_from_the_last_saved_plan(workspace, 
     )
     workspace.add_plan(replace(plan, routes=turned))
     request = DayRequest(
-        site_ids=plan.site_ids, date=TODAY, crew=numbered_crew(3), goal=Goal.BALANCED
+        site_ids=plan.site_ids,
+        date=TODAY,
+        crew=numbered_crew(3),
+        rules=DayRules(goal=Goal.BALANCED),
     )
     again = plan_day(workspace, request, replace(QUICK, seed=seed))
     had = {route.technician.id: {stop.site for stop in route.samples} for route in turned}
@@ -158,7 +162,9 @@ def test_fitting_sites_in_moves_no_stop_and_breaks_no_rule(ruled_workspace, seed
 
 def test_a_new_site_goes_to_the_cheapest_of_all_places(shared_workspace, plan):
     new = pick(shared_workspace, 1, 0, seed=5)[0]
-    fitted = fit_in(shared_workspace, replace(plan, goal=Goal.TOTAL), (*plan.site_ids, new))
+    fitted = fit_in(
+        shared_workspace, replace(plan, rules=DayRules(goal=Goal.TOTAL)), (*plan.site_ids, new)
+    )
     editor = PlanEditor(shared_workspace, fitted)
     for route, sites in enumerate(orders(plan)):
         for position in range(len(sites) + 1):

@@ -11,7 +11,8 @@ from tests.towns import grid_town
 from tests.tracks import MONDAY, as_csv, as_gpx, driven, random_trips
 from vrpwdn_core.errors import ConflictError
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal, Status
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, ASSUMED_SPREAD, DayCurves, Source

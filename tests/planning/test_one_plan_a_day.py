@@ -23,7 +23,8 @@ from tests.export.reading import page_texts
 from tests.phones import entry, fates, link_of, phone_server, post
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Cause, Goal, Status
+from vrpwdn_core.model.day_rules import DayRules, Goal
+from vrpwdn_core.model.plan import Cause, Status
 from vrpwdn_core.planning import undo
 from vrpwdn_core.planning.day.optimizing import optimize_day
 from vrpwdn_core.planning.day.plan import DayRequest
@@ -51,7 +52,9 @@ def _early_morning(monkeypatch):
 
 def optimize(workspace, sites=SITES, crew=TWO, **options):
     """As the page does."""
-    request = DayRequest(site_ids=tuple(sites), date=TODAY, crew=crew, goal=Goal.BALANCED)
+    request = DayRequest(
+        site_ids=tuple(sites), date=TODAY, crew=crew, rules=DayRules(goal=Goal.BALANCED)
+    )
     options = {"is_separate": False} | options
     return optimize_day(workspace, request, QUICK, "planner", **options).plan
 

@@ -4,6 +4,7 @@ import pytest
 
 from tests.days import QUICK, TODAY, edit, keep_frequencies, later, pick
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import NO_RULES
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.day.due import pick_due
@@ -44,8 +45,8 @@ def test_what_is_due_fills_only_the_room_that_the_picks_leave(workspace):
     site_ids, crew = pick(workspace, 40, 0), list(numbered_crew(1))
     due, picked = site_ids[:30], {site_ids[0], *site_ids[30:]}
     keep_frequencies(workspace, dict.fromkeys(due, (7, later(-8))))
-    alone = pick_due(workspace, TODAY, crew, None, QUICK)
-    added = pick_due(workspace, TODAY, crew, None, QUICK, beside=picked)
+    alone = pick_due(workspace, TODAY, crew, NO_RULES, QUICK)
+    added = pick_due(workspace, TODAY, crew, NO_RULES, QUICK, beside=picked)
     assert 0 < len(added.due) < len(alone.due)
     assert picked.isdisjoint(added.due)
     assert added.waiting == len(due) - 1 - len(added.due)

@@ -9,8 +9,9 @@ import pytest
 from tests.days import QUICK, audit, edit, make_plan, pick, random_crew
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.explain import left_out_text
-from vrpwdn_core.model.plan import Cause, Goal, KeyOut, Status
+from vrpwdn_core.model.plan import Cause, KeyOut, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.stop_ids import with_stop_ids
 from vrpwdn_core.planning.in_progress.events import Events

@@ -26,8 +26,9 @@ from tests.towns import grid_town
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Break, Leave, numbered_crew
+from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.geo import Closure
-from vrpwdn_core.model.plan import Cause, Flag, Goal
+from vrpwdn_core.model.plan import Cause, Flag
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.day import sheets
 from vrpwdn_core.planning.day.updating import bring_up_to_date

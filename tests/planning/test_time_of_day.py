@@ -24,8 +24,9 @@ from vrpwdn_core.export.spreadsheet import plan_xlsx
 from vrpwdn_core.imports.trips.reading import Trip
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import DayRules, Goal
 from vrpwdn_core.model.explain import leaving_later_text, left_out_text, reserve_text
-from vrpwdn_core.model.plan import Cause, Goal, Status
+from vrpwdn_core.model.plan import Cause, Status
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves, Source
 from vrpwdn_core.model.units import moment_of
 from vrpwdn_core.planning.calendar.plan import plan_calendar
@@ -82,10 +83,15 @@ def test_the_calendar_times_each_day_as_its_plan_does(workspace):
     keep_frequencies(workspace, dict.fromkeys(pick(workspace, 10, 2), (1, DAY - dt.timedelta(1))))
     home = workspace.register().sites["H0001"].point
     crew = (replace(numbered_crew(1)[0], start_place=home),)
-    calendar = plan_calendar(workspace, DAY, 2, QUICK, crew=crew, keeps_reserve=True)
+    calendar = plan_calendar(
+        workspace, DAY, 2, QUICK, crew=crew, rules=DayRules(keeps_reserve=True)
+    )
     for day in calendar.days:
         request = DayRequest(
-            site_ids=tuple(day.site_ids), date=day.date, crew=crew, keeps_reserve=True
+            site_ids=tuple(day.site_ids),
+            date=day.date,
+            crew=crew,
+            rules=DayRules(keeps_reserve=True),
         )
         unsearched = Budget(iterations=1, should_stop=lambda: True)
         plan = plan_day(workspace, request, unsearched, start_routes=day.orders)

@@ -9,6 +9,7 @@ from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.model.crew import Break, numbered_crew
 from vrpwdn_core.planning import undo
 from vrpwdn_core.planning.day.sheets import sheets_pdf
+from vrpwdn_core.planning.fingerprints import plan_fingerprint
 from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.saved_plans import issuing, revisions
 from vrpwdn_core.planning.workspace import CREW
@@ -34,14 +35,14 @@ def test_edits_go_back_and_forth_and_a_printed_plan_stays_as_printed(workspace):
     sheets_pdf(workspace, versions[2], versions[2].working_routes[:1], "planner")
 
     def shown():
-        return undo.plan_fingerprint(workspace.plan(versions[0].id, newest=True))
+        return plan_fingerprint(workspace.plan(versions[0].id, newest=True))
 
     redo = [take(workspace, step) for step in reversed(steps)]
-    assert shown() == undo.plan_fingerprint(versions[0])
+    assert shown() == plan_fingerprint(versions[0])
     assert workspace.plan(versions[2].id) == versions[2]
     for step, version in zip(reversed(redo), versions[1:], strict=True):
         take(workspace, step)
-        assert shown() == undo.plan_fingerprint(version)
+        assert shown() == plan_fingerprint(version)
 
 
 def test_undoing_the_edit_of_a_printed_plan_makes_its_sheets_hold_again(workspace):

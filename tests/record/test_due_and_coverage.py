@@ -7,6 +7,7 @@ import pytest
 
 from tests.days import QUICK, TODAY, edit, issued, keep_frequencies, later, make_plan, tick
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import NO_RULES
 from vrpwdn_core.model.geo import District
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.planning.day.due import due_sites, pick_due
@@ -34,7 +35,7 @@ def test_what_an_issued_plan_will_sample_is_not_offered_again(workspace):
     issued(workspace, ["H0004"], date=later(-2))
     tick(workspace, issued(workspace, site_ids[:3]), "H0003", Status.FAILED)
     assert due_sites(workspace, later(1)) == {"H0003": TODAY, "H0004": TODAY}
-    picked = pick_due(workspace, later(1), numbered_crew(1), None, QUICK)
+    picked = pick_due(workspace, later(1), numbered_crew(1), NO_RULES, QUICK)
     assert sorted(picked.due + picked.early) == ["H0003", "H0004"]
 
 

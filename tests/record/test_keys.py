@@ -7,7 +7,8 @@ import pytest
 from tests.days import QUICK, TODAY, audit, edit, issued, later, make_plan, replanned, stop_at, tick
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import Leave, numbered_crew
-from vrpwdn_core.model.plan import Cause, Goal, KeyOut, Status
+from vrpwdn_core.model.day_rules import NO_RULES, Goal
+from vrpwdn_core.model.plan import Cause, KeyOut, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.day.due import pick_due
 from vrpwdn_core.planning.hand_edits import editing
@@ -76,7 +77,7 @@ def test_a_stranded_technicians_key_is_known_the_next_day(workspace):
 def test_nobody_is_sent_for_a_key_whose_holder_is_on_leave(workspace):
     crew = (replace(HOLDER, leave=(Leave(TODAY, TODAY),)), CREW_OF_TWO[1])
     edit(workspace, "W001", every_days=1, last_sampled=later(-9), priority=9)
-    assert "W001" not in pick_due(workspace, TODAY, crew, None, QUICK).due
+    assert "W001" not in pick_due(workspace, TODAY, crew, NO_RULES, QUICK).due
     plan = issued(workspace, ["W001", "H0001"], crew)
     assert [route.technician for route in plan.routes] == [crew[1]]
     assert plan.keys_out == (KeyOut("W001", HOLDER.name),)

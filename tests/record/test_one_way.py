@@ -8,7 +8,8 @@ from tests.days import TODAY, edit, issued, later, record_stop, replanned, set_c
 from tests.phones import phone_server
 from tests.record.desks import Command, Page, Phone
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal, Status
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.record.history import day_history
 from vrpwdn_core.planning.record.objections import QUESTIONS, ObjectionError

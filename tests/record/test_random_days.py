@@ -12,8 +12,9 @@ from tests.days import TODAY, audit, issued, pick, record_stop, replanned
 from tests.record.field import Field
 from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.keys import keys_to_bring_back
-from vrpwdn_core.model.plan import Goal, Status
+from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.record.confirming import assume_done
 from vrpwdn_core.planning.record.coverage import Outcome, coverage, sum_tallies

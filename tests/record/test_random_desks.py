@@ -17,7 +17,7 @@ from tests.phones import link_of, phone_server, post
 from tests.record.desks import Command, Page, Phone
 from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal
+from vrpwdn_core.model.day_rules import DayRules, Goal
 from vrpwdn_core.model.units import clock
 from vrpwdn_core.planning import undo
 from vrpwdn_core.planning.day.optimizing import optimize_day
@@ -103,7 +103,9 @@ class Day:
 
         def optimize(shown):
             sites = tuple(rng.sample(pool, 9))
-            request = DayRequest(site_ids=sites, date=self.date, crew=CREW, goal=Goal.BALANCED)
+            request = DayRequest(
+                site_ids=sites, date=self.date, crew=CREW, rules=DayRules(goal=Goal.BALANCED)
+            )
             return optimize_day(
                 workspace, request, QUICK, "planner", shown=shown, is_separate=False
             )

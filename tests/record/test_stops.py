@@ -21,7 +21,8 @@ from tests.days import (
 )
 from vrpwdn_core.errors import InputError, StorageError
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Cause, Goal, Status
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Cause, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.in_progress import replan
 from vrpwdn_core.planning.record.confirming import assume_done

@@ -22,6 +22,7 @@ from tests.days import (
 from tests.export.reading import page_texts, searchable_text
 from vrpwdn_core.errors import ConflictError, InputError
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import NO_RULES
 from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.calendar.plan import plan_calendar
@@ -158,7 +159,7 @@ def test_a_repeat_comes_before_any_priority_and_is_named_on_the_sheet(result, wo
     edit(workspace, "H0001", every_days=None, service_minutes=40)
     result("H0001", 0, "chlorine", 0.1)
     short_day = numbered_crew(1, minutes=150)
-    picked = pick_due(workspace, later(1), list(short_day), None, QUICK)
+    picked = pick_due(workspace, later(1), list(short_day), NO_RULES, QUICK)
     assert (picked.repeats, picked.waiting > 0) == (("H0001",), True)
     plan = workspace.add_plan(make_plan(workspace, [*others, "H0001"], short_day, date=later(1)))
     assert plan.urgent == ("H0001",)

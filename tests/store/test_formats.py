@@ -5,6 +5,7 @@ The files in `formats/` are synthetic. Never edit one.
 
 import datetime as dt
 import gzip
+import json
 from pathlib import Path
 
 import msgspec
@@ -12,6 +13,7 @@ import pytest
 
 from tests.days import QUICK, audit, tick
 from vrpwdn_core.model.crew import Break, Leave
+from vrpwdn_core.model.day_rules import DayRules, Goal
 from vrpwdn_core.model.keys import LateReturn, Loan
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.phone import Receipt
@@ -38,7 +40,7 @@ from vrpwdn_core.planning.saved_plans.revisions import handouts
 from vrpwdn_core.store import drafts, lessons, phones, schema, undo_steps
 from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.backup import restore
-from vrpwdn_core.store.database import connect, unpack
+from vrpwdn_core.store.database import connect, pack, unpack
 from vrpwdn_core.store.register import Change
 from vrpwdn_core.ui.session import Draft
 
@@ -113,7 +115,7 @@ def test_an_upgraded_workspace_keeps_its_times_until_the_planner_chooses(version
     plan = workspace.plan("1", newest=True)
     assert workspace.time_model().traffic(DAY).is_flat
     assert legs_that_changed(workspace, plan) == set()
-    assert not plan.keeps_reserve
+    assert not plan.rules.keeps_reserve
     assert {route.home_by for route in plan.routes} == {None}
 
 
@@ -128,7 +130,7 @@ def test_format_3_holds_what_was_learned_own_places_and_the_reserve(tmp_path):
         assert len(lessons.all_drives(connection)) == lesson.drives > 0
     ((route,), traveller) = plan.routes, workspace.crew()[2]
     assert plan.sites[route.stops[-1].site].point == traveller.end_place
-    assert plan.keeps_reserve
+    assert plan.rules.keeps_reserve
     assert route.home_by > route.stops[-1].arrive
     assert legs_that_changed(workspace, plan) == set()
 
@@ -157,6 +159,34 @@ def test_format_5_holds_authors_hand_order_and_a_step_to_undo(tmp_path):
     undo.apply_step(workspace, step)
     plan = workspace.plan(plan_id)
     assert (plan.edited_by, plan.routes[1].ordered_by_hand) == ("", False)
+
+
+def test_the_rules_of_plans_drafts_and_steps_to_undo_outlive_format_6(tmp_path):
+    rules = {"goal": "total", "sample_limit": 300.0, "keeps_reserve": False}
+    (tmp_path / "workspace.sqlite").write_bytes(stored_bytes(6))
+    with connect(tmp_path / "workspace.sqlite") as connection:
+        (body,) = connection.execute("SELECT body FROM plans WHERE id = 1").fetchone()
+        plan = unpack(body, dict) | rules | {"keeps_reserve": True}
+        connection.execute("UPDATE plans SET body = ? WHERE id = 1", (pack(plan),))
+        for tab, draft in {"whole": rules, "older": {"sample_limit": 60.0}}.items():
+            drafts.write(connection, tab, "browser", json.dumps(draft))
+            step = {"topic": "settings", "draft": draft, "plan": plan if tab == "whole" else None}
+            undo_steps.push(connection, undo_steps.Trail(tab, "plan"), "settings", pack(step))
+    workspace = stored.Workspace(tmp_path)
+
+    def draft_and_step(tab):
+        with workspace.database.reading() as connection:
+            step_id = undo_steps.next_id(connection, undo_steps.Trail(tab, "plan"), to_redo=False)
+            step = unpack(undo_steps.read(connection, step_id), undo.UndoStep)
+            return msgspec.json.decode(drafts.read(connection, tab, "browser"), type=Draft), step
+
+    draft, step = draft_and_step("whole")
+    assert (draft.rules, step.draft) == (DayRules(sample_limit=300), {"rules": rules})
+    assert step.plan.rules == DayRules(sample_limit=300, keeps_reserve=True)
+    assert workspace.plan("1").rules == step.plan.rules
+    draft, step = draft_and_step("older")
+    assert draft.rules == DayRules(goal=Goal.BALANCED, sample_limit=60, keeps_reserve=True)
+    assert (step.draft, step.plan) == ({"rules": {"sample_limit": 60}}, None)
 
 
 @pytest.mark.parametrize("version", [2, 5, 6])

@@ -8,6 +8,7 @@ from tests.days import TODAY, edit, issued, make_plan, pick, replanned, tick
 from tests.towns import grid_town
 from vrpwdn_core.errors import ConflictError, InputError, StorageError
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import DayRules
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.day.sheets import sheets_pdf
 from vrpwdn_core.planning.saved_plans.issuing import issue
@@ -70,7 +71,7 @@ def test_the_second_of_two_edits_of_one_record_is_reported(workspace):
     edits = [
         lambda n: workspace.change_sites([site], [replace(site, name=str(n))]),
         lambda n: workspace.put(CREW, numbered_crew(n), seen=()),
-        lambda n: save_edit(workspace, plan, replace(plan, sample_limit=100.0 * n)),
+        lambda n: save_edit(workspace, plan, replace(plan, rules=DayRules(sample_limit=100.0 * n))),
     ]
     for save in edits:
         save(1)
@@ -79,7 +80,7 @@ def test_the_second_of_two_edits_of_one_record_is_reported(workspace):
     assert (
         workspace.register().sites["H0001"].name,
         len(workspace.crew()),
-        workspace.plan(plan.id).sample_limit,
+        workspace.plan(plan.id).rules.sample_limit,
     ) == ("1", 1, 100)
 
 

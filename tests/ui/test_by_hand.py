@@ -6,8 +6,8 @@ from tests.days import audit, make_plan, pick
 from tests.ui.driver import middle_of
 from tests.ui.plans import newest
 from vrpwdn_core.model.crew import numbered_crew
+from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.explain import time_change_text
-from vrpwdn_core.model.plan import Goal
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of, pins_of
 from vrpwdn_core.planning.workspace import CREW
 

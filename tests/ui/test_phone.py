@@ -8,7 +8,8 @@ from tests.phones import link_of, phone_server
 from tests.results.test_values import JUDGED, PARAMETERS
 from tests.ui.driver import Phone
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.model.plan import Goal, Status
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Status
 from vrpwdn_core.planning.phones.links import revoke_link
 from vrpwdn_core.planning.record.history import day_history
 from vrpwdn_core.planning.results.judging import site_results

@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 from tests.days import pick
 from tests.ui.plans import newest, text_of
-from vrpwdn_core.model.plan import Goal, Status
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Status
 from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.calendar.plan import CALENDAR
 
@@ -38,7 +39,7 @@ def test_balancing_is_the_default_and_shows_its_cost(planner, served):
     assert max(minutes) - min(minutes) <= 20
     planner.choose("Goal", "Least total time").sees("Optimize again").press("Optimize")
     cheapest = newest(served.workspace)
-    assert cheapest.goal is Goal.TOTAL
+    assert cheapest.rules.goal is Goal.TOTAL
     assert len(cheapest.working_routes) < 5
     assert cheapest.total_minutes < balanced.total_minutes
 

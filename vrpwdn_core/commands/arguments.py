@@ -10,7 +10,8 @@ from typing import Protocol, TypeVar
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import LANGUAGES, _
-from vrpwdn_core.model.plan import Goal, Status
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Status
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.solver.methods import METHODS
 from vrpwdn_core.tables.values import parse_clock, parse_date, parse_number

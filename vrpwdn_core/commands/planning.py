@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from vrpwdn_core.commands.common import announce_compiling, author_of, budget_of, note, print_json
 from vrpwdn_core.commands.plans import current_revision, print_plan, warn_if_to_come
@@ -14,7 +15,8 @@ from vrpwdn_core.model.crew import (
     DEFAULT_START,
     Technician,
 )
-from vrpwdn_core.model.plan import Goal, Plan, Route
+from vrpwdn_core.model.day_rules import DayRules, Goal
+from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.units import show_date, show_duration, show_number
 from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds
 from vrpwdn_core.planning.calendar.use_cases import renew_calendar
@@ -62,6 +64,10 @@ def _crew(workspace: Workspace, arguments: Namespace) -> tuple[Technician, ...]:
     )
 
 
+def _rules(arguments: Namespace, goal: Goal = Goal.TOTAL) -> DayRules:
+    return DayRules(goal=goal, sample_limit=arguments.sample_limit, keeps_reserve=arguments.reserve)
+
+
 def plan(arguments: Namespace) -> None:
     workspace = Workspace()
     name, content = load_files([arguments.sites])[0]
@@ -72,9 +78,7 @@ def plan(arguments: Namespace) -> None:
         site_ids=tuple(site_ids),
         date=arguments.date or workspace.today(),
         crew=_crew(workspace, arguments),
-        goal=Goal(arguments.goal),
-        sample_limit=arguments.sample_limit,
-        keeps_reserve=arguments.reserve,
+        rules=_rules(arguments, Goal(arguments.goal)),
     )
     budget = budget_of(arguments, day_seconds(len(request.site_ids)))
     announce_compiling()
@@ -130,7 +134,9 @@ def replan_day(arguments: Namespace) -> None:
                 for text in arguments.take_over_at_depot
             ),
         ),
-        keeps_reserve=arguments.reserve,
+        rules=None
+        if arguments.reserve is None
+        else replace(old.rules, keeps_reserve=arguments.reserve),
     )
     budget, author = budget_of(arguments, REPLAN_SECONDS), author_of(arguments)
     announce_compiling()
@@ -164,8 +170,7 @@ def calendar(arguments: Namespace) -> None:
         arguments.days,
         budget,
         crew=workspace.crew(),
-        sample_limit=arguments.sample_limit,
-        keeps_reserve=arguments.reserve,
+        rules=_rules(arguments),
     )
     if arguments.json:
         print_json(calendar_json(made))

@@ -134,7 +134,7 @@ def print_plan(
             driving=show_duration(plan.travel_minutes),
         )
     )
-    if plan.keeps_reserve:
+    if plan.rules.keeps_reserve:
         print(reserve_text(plan))
     for route in plan.working_routes:
         print(f"\n{show_name(route.technician.name)}: {show_duration(route.minutes)}")

@@ -66,7 +66,7 @@ def leaving_later_text(plan: Plan, route: Route) -> str:
 
 def reserve_text(plan: Plan) -> str:
     """Say whether the plan keeps a reserve for delays, and what that costs."""
-    if not plan.keeps_reserve:
+    if not plan.rules.keeps_reserve:
         return _("This plan keeps no reserve for delays.")
     if (cost := plan.reserve_cost) is None:
         return _("This plan keeps a reserve for delays.")

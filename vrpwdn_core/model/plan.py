@@ -11,19 +11,13 @@ from enum import StrEnum
 
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.day_rules import NO_RULES, DayRules
 from vrpwdn_core.model.geo import Closure, StreetsInfo
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Point, minutes_into
 
 OVERTIME_MINUTES = 120  # how long before or after its shift a route may be out
-
-
-class Goal(StrEnum):
-    """What a day is optimized for."""
-
-    TOTAL = "total"  # the least total time
-    BALANCED = "balanced"  # routes of about equal length for everyone, then the least time
 
 
 class Status(StrEnum):
@@ -262,11 +256,9 @@ class Plan:
     off_duty: tuple[Route, ...] = ()
     streets: StreetsInfo
     left_out: tuple[LeftOut, ...] = ()
-    goal: Goal = Goal.TOTAL
-    sample_limit: float | None = None  # the holding time in minutes; None: no limit
+    rules: DayRules = NO_RULES
     # If this plan is balanced: the minutes of driving of the plan with the least total time.
     cheapest_travel: float | None = None
-    keeps_reserve: bool = False  # each route is to be home within its shift on nine days in ten
     reserve_cost: ReserveCost | None = None  # None: not measured, or the plan has changed since
     learned_spread: bool = False  # whether the routes' `home_by` rests on the crew's own days
     synthetic_sites: bool = False  # some of its sites are made-up ones from the sample register
@@ -377,7 +369,8 @@ class Plan:
         None if the plan has no holding time, or the route brings no samples home.
         """
         since = oldest_sample_time(route.stops[:-1])
-        return since + self.sample_limit if since is not None and self.sample_limit else None
+        limit = self.rules.sample_limit
+        return since + limit if since is not None and limit else None
 
 
 def without_hand_edits(plan: Plan) -> Plan:

@@ -48,7 +48,7 @@ def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
         "total_minutes": round(plan.total_minutes, 2),
         "travel_minutes": round(plan.travel_minutes, 2),
         "reserve": {
-            "kept": plan.keeps_reserve,
+            "kept": plan.rules.keeps_reserve,
             "spread": "learned" if plan.learned_spread else "assumed",
             "cost_minutes": cost and round(cost.minutes, 2),
             "cost_sites": cost and cost.sites,

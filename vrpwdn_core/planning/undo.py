@@ -3,7 +3,6 @@
 A step holds a fingerprint of the state that it starts from, so it never overwrites a later change.
 """
 
-import hashlib
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
@@ -14,6 +13,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.calendar.plan import CALENDAR
+from vrpwdn_core.planning.fingerprints import fingerprint, plan_fingerprint
 from vrpwdn_core.planning.results.limits import save_parameters
 from vrpwdn_core.planning.saved_plans.revisions import go_back_to
 from vrpwdn_core.planning.workspace import (
@@ -95,30 +95,6 @@ class UndoStep:
     plan: Plan | None = None  # the version to put back
     document: Any = None  # the same for a document, as JSON
     sites: register.Change | None = None  # to make again; None: take back the last change
-
-
-def fingerprint(value: object) -> str:
-    """A short hash of the value as JSON. It is the same whether a number is 30 or 30.0."""
-    text = msgspec.json.encode(value, order="deterministic")
-    for ending in (b",", b"]", b"}"):
-        text = text.replace(b".0" + ending, ending)
-    return hashlib.blake2b(text, digest_size=12).hexdigest()
-
-
-def plan_fingerprint(plan: Plan) -> str:
-    """A hash of the plan's routes, pins, locks and sites.
-
-    It leaves out ids and revisions, which a print can renew between a change and its Undo.
-    """
-    routes = [
-        (
-            route.technician,
-            route.locked,
-            [(s.site, s.action, s.begin, s.pinned) for s in route.stops],
-        )
-        for route in plan.routes
-    ]
-    return fingerprint((routes, plan.left_out, plan.sites))
 
 
 def expect_plan_unchanged(plan: Plan, seen_fingerprint: str) -> None:

@@ -9,7 +9,15 @@ from collections.abc import Callable
 
 from vrpwdn_core.errors import StorageError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.store.migrations import format_1, format_2, format_3, format_4, format_5, format_6
+from vrpwdn_core.store.migrations import (
+    format_1,
+    format_2,
+    format_3,
+    format_4,
+    format_5,
+    format_6,
+    format_7,
+)
 
 APPLICATION_ID = 0x56525057  # "VRPW"
 
@@ -21,6 +29,7 @@ MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [
     format_4.migrate,
     format_5.migrate,
     format_6.migrate,
+    format_7.migrate,
 ]
 
 

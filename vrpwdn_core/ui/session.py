@@ -18,7 +18,8 @@ from vrpwdn_core.model.crew import (
     Technician,
     numbered_crew,
 )
-from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.model.day_rules import DayRules, Goal
+from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.planning.record.author import local_user
 from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit
 from vrpwdn_core.planning.workspace import CREW
@@ -27,6 +28,8 @@ from vrpwdn_core.store.database import Connection
 from vrpwdn_core.ui.server.sign_in import OWNER_HEADER, USER_HEADER
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.streamlit_internals import is_script_thread
+
+FIRST_RULES = DayRules(goal=Goal.BALANCED, keeps_reserve=True)  # until the planner chooses
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,9 +42,7 @@ class Draft:
     crew_size: int = DEFAULT_CREW_SIZE  # this and the next two count only without a named crew
     start: int = DEFAULT_START  # minutes since midnight
     shift_minutes: int = DEFAULT_SHIFT_MINUTES
-    goal: Goal = Goal.BALANCED
-    sample_limit: float | None = None  # the holding time, in minutes
-    keeps_reserve: bool = True  # plan with a reserve for delays
+    rules: DayRules = FIRST_RULES
     plan_id: str = ""  # the plan on the planning page, whose newest revision is shown
     seen_revision: str = ""  # the id of the revision that the picks were last held against
     is_separate: bool = False  # it is to be a second plan, beside the one that the date has
@@ -58,9 +59,7 @@ class DraftChanges(TypedDict, total=False):
     crew_size: int
     start: int
     shift_minutes: int
-    goal: Goal
-    sample_limit: float | None
-    keeps_reserve: bool
+    rules: DayRules
     plan_id: str
     seen_revision: str
     is_separate: bool
@@ -169,8 +168,8 @@ def follow_revision(plan: Plan) -> None:
             was, now = old.wanted_site_ids, plan.wanted_site_ids
             picks = dict.fromkeys((*draft().selection, *(i for i in now if i not in was)))
             changes["selection"] = tuple(i for i in picks if i in now or i not in was)
-            if plan.keeps_reserve != old.keeps_reserve:
-                changes["keeps_reserve"] = plan.keeps_reserve
+            if (reserve := plan.rules.keeps_reserve) != old.rules.keeps_reserve:
+                changes["rules"] = replace(draft().rules, keeps_reserve=reserve)
     update(**changes)
 
 
@@ -182,9 +181,7 @@ def draft_of(plan: Plan) -> DraftChanges:
         "seen_revision": plan.id,
         "selection": plan.wanted_site_ids,
         "date": plan.date,
-        "goal": plan.goal,
-        "sample_limit": plan.sample_limit,
-        "keeps_reserve": plan.keeps_reserve,
+        "rules": plan.rules,
         "is_separate": False,
         "crew_size": len(plan.routes),
         "start": first.start,

@@ -49,11 +49,18 @@ def _trail(page: Page) -> undo_steps.Trail:
 
 
 def _swap_into_draft(fields: Mapping[str, object]) -> dict[str, object]:
-    """Give the draft these fields. Returns, as JSON, the old values of those that changed."""
-    old = msgspec.to_builtins(session.draft())
-    st.session_state.draft = msgspec.convert(old | msgspec.to_builtins(fields), session.Draft)
+    """Give the draft these fields. Returns, as JSON, the old values of those that changed.
+
+    Each of the day's rules counts by itself, so that Undo puts back only those that were changed.
+    """
+    old, changes = msgspec.to_builtins(session.draft()), msgspec.to_builtins(fields)
+    changes["rules"] = old["rules"] | changes.get("rules", {})
+    st.session_state.draft = msgspec.convert(old | changes, session.Draft)
     new = msgspec.to_builtins(session.draft())
-    return {name: old[name] for name in fields if old[name] != new[name]}
+    replaced = {name: old[name] for name in fields if old[name] != new[name]}
+    if "rules" in replaced:
+        replaced["rules"] = {k: was for k, was in old["rules"].items() if was != new["rules"][k]}
+    return replaced
 
 
 @uninterrupted()

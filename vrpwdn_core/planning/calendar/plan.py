@@ -12,6 +12,7 @@ import numpy as np
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.day_rules import NO_RULES, DayRules
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import Floats, show_number
@@ -20,7 +21,6 @@ from vrpwdn_core.planning.calendar.demand import Period, workload_of
 from vrpwdn_core.planning.calendar.schedule import Schedule
 from vrpwdn_core.planning.calendar.search import improve, repair, route_roughly
 from vrpwdn_core.planning.day.due import days_early, due_date
-from vrpwdn_core.planning.day.plan import check_sample_limit
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.routing.site_graph import SiteGraph, with_key_centers
@@ -102,21 +102,19 @@ def plan_calendar(
     budget: Budget,
     *,
     crew: Sequence[Technician],
-    sample_limit: float | None = None,
-    keeps_reserve: bool = False,
+    rules: DayRules = NO_RULES,
 ) -> Calendar:
     """Give every visit that falls due in `days` days from `first` a day and a route.
 
     Nothing is saved. The days are level whatever the budget, and also if it asks to stop: searching
-    only shortens the routes. `sample_limit` is the holding time in minutes. Raises InputError for a
-    bad length or holding time, or if nobody is present.
+    only shortens the routes. The goal of `rules` plays no part. Raises InputError for a bad length,
+    or if nobody is present.
     """
     began = time.perf_counter()
     if not 1 <= days <= MOST_DAYS:
         raise InputError(
             _("A calendar covers 1 to {most} days.").format(most=show_number(MOST_DAYS))
         )
-    check_sample_limit(sample_limit)
     last, working = first + dt.timedelta(days - 1), workspace.get(WORKING_DAYS)
     dates = [date for offset in range(days) if (date := first + dt.timedelta(offset)) in working]
     if not any(technician.present for technician in crew):
@@ -130,7 +128,7 @@ def plan_calendar(
     at_once = dict.fromkeys(repeats, period.dates[0] if period.dates else first)
     if candidates := _candidates(_with_repeats(sites, at_once), period):
         places = with_key_centers([register.depot, *candidates], register.sites)
-        graph = SiteGraph(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
+        graph = SiteGraph(workspace, places, crew, rules)
         schedule = _first_schedule(graph, candidates, _bearings(candidates, register), period)
         improve(schedule, _remaining_budget(budget, days, time.perf_counter() - began))
         planned |= {day.date: day for day in _calendar_days(schedule)}

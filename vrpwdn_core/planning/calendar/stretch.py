@@ -122,19 +122,17 @@ class Stretch:
                     left_out_penalty=penalty,
                 )
             )
-        return Problem(
+        return replace(
+            template,
             travel=template.travel[np.ix_(nodes, nodes)],
             service=template.service[nodes],
             hours=None if template.hours is None else template.hours[nodes],
-            sample_limit=template.sample_limit,
             visits=tuple(visits),
             shifts=tuple(
                 replace(shift, origin=own[shift.origin], destination=own[shift.destination])
                 for day in self.days
                 for shift in self.schedule.shifts[day]
             ),
-            spread=template.spread,
-            keeps_reserve=template.keeps_reserve,
         )
 
     def _routes_from_schedule(self) -> Routes:

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.day_rules import DayRules
 from vrpwdn_core.planning.calendar.plan import CALENDAR, Calendar, CalendarDay, plan_calendar
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.workspace import Workspace
@@ -18,22 +19,13 @@ def renew_calendar(
     budget: Budget,
     *,
     crew: Sequence[Technician],
-    sample_limit: float | None = None,
-    keeps_reserve: bool = False,
+    rules: DayRules,
 ) -> Calendar:
     """Plan a calendar as `plan_calendar` does, and save it in the place of the one `seen`.
 
     Raises InputError as that does, and ConflictError if somebody has saved another meanwhile.
     """
-    calendar = plan_calendar(
-        workspace,
-        first,
-        days,
-        budget,
-        crew=crew,
-        sample_limit=sample_limit,
-        keeps_reserve=keeps_reserve,
-    )
+    calendar = plan_calendar(workspace, first, days, budget, crew=crew, rules=rules)
     workspace.put(CALENDAR, calendar, seen=seen)
     return calendar
 

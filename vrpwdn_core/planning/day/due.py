@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.day_rules import DayRules
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.routing.carried_keys import CarriedKeys
@@ -73,15 +74,14 @@ def pick_due(
     workspace: Workspace,
     date: dt.date,
     crew: list[Technician],
-    sample_limit: float | None,
+    rules: DayRules,
     budget: Budget,
     *,
-    keeps_reserve: bool = False,
     beside: Collection[str] = (),
 ) -> DuePick:
     """Pick as many sites as the crew can sample: repeats, then due sites by priority and lateness.
 
-    `sample_limit` is the holding time, in minutes. The sites `beside` are picked already: they take
+    The goal of `rules` plays no part. The sites `beside` are picked already: they take
     their room first, and are not in the result. A repeat is picked even if they leave it none.
     """
     register, next_day = workspace.register(), workspace.get(WORKING_DAYS).next_after(date)
@@ -109,7 +109,7 @@ def pick_due(
     picked = []
     if candidates and crew:
         places = with_key_centers([register.depot, *candidates, *keys.wells(crew)], register.sites)
-        graph = SiteGraph(workspace, places, crew, sample_limit, keeps_reserve=keeps_reserve)
+        graph = SiteGraph(workspace, places, crew, rules)
         # Coarse ranks, so that the search is free to choose near sites among equally urgent ones.
         coarse = [(*ranks[site.id][:2], ranks[site.id][2] > 0) for site in candidates]
         problem = graph.problem(

@@ -10,7 +10,8 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician, numbered_crew
-from vrpwdn_core.model.plan import Cause, Goal, LeftOut, Plan, Route
+from vrpwdn_core.model.day_rules import NO_RULES, DayRules, Goal
+from vrpwdn_core.model.plan import Cause, LeftOut, Plan, Route
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Routes, Step
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, Floats, show_number
@@ -50,12 +51,6 @@ ANCHOR_COST = 200.0
 StartRoutes = Mapping[str, Sequence[tuple[str, Action]]]
 
 
-def check_sample_limit(minutes: float | None) -> None:
-    """Raise InputError unless the holding time, in minutes, is None or at most a day."""
-    if minutes is not None and not 0 < minutes <= MINUTES_PER_DAY:
-        raise InputError(_("The sample holding time must be from one minute to 24 hours."))
-
-
 @dataclass(frozen=True, kw_only=True)
 class DayRequest:
     """What a planner asks to have planned. Raises InputError, with all causes, if it cannot be."""
@@ -63,9 +58,7 @@ class DayRequest:
     site_ids: tuple[str, ...]
     date: dt.date
     crew: tuple[Technician, ...]
-    goal: Goal = Goal.TOTAL
-    sample_limit: float | None = None  # the holding time, in minutes
-    keeps_reserve: bool = False  # every route is home by its shift's end on nine days in ten
+    rules: DayRules = NO_RULES
 
     def __post_init__(self) -> None:
         problems = []
@@ -78,7 +71,6 @@ class DayRequest:
             problems.append(_("A shift must last from one minute to 24 hours."))
         if problems:
             raise InputError(_("This day cannot be planned."), problems)
-        check_sample_limit(self.sample_limit)
 
     @property
     def present(self) -> list[Technician]:
@@ -124,9 +116,7 @@ def plan_day(
         raise InputError(_("Pick at least one site to sample, not only key centers or the depot."))
     keys = CarriedKeys(workspace.keys_out(), register.sites, request.date)
     places = with_key_centers([register.depot, *sites, *keys.wells(crew)], register.sites)
-    graph = SiteGraph(
-        workspace, places, crew, request.sample_limit, keeps_reserve=request.keeps_reserve
-    )
+    graph = SiteGraph(workspace, places, crew, request.rules)
     earlier_routes = _earlier_routes(request, earlier)
     repeats = [one.site for one in repeats_in(workspace, request.date, (s.id for s in sites))]
     routes = {
@@ -139,14 +129,12 @@ def plan_day(
     free = [technician for technician in crew if technician.id not in routes]
     sites = [site for site in sites if site.id not in taken]
     left_out = [keys.left_out(site.id) for site in sites if keys.is_held_by_others(site.id, free)]
-    sites, found = (
-        [site for site in sites if not keys.is_held_by_others(site.id, free)],
-        SearchOutcome(()),
-    )
+    sites = [site for site in sites if not keys.is_held_by_others(site.id, free)]
+    found = SearchOutcome(())
     if free:
         before = [earlier_routes.get(one.id, Route(technician=one)) for one in free]
         pins = {s.site: i for i, route in enumerate(before) for s in route.samples if s.pinned}
-        problem = _problem(graph, keys, sites, free, pins, repeats, request.goal)
+        problem = _problem(graph, keys, sites, free, pins, repeats)
         if pins:
             problem = replace(problem, assignment_costs=_handover_costs(graph, sites, before))
         start_routes = start_routes or {
@@ -171,10 +159,8 @@ def plan_day(
         routes=tuple(routes[technician.id] for technician in crew),
         streets=router.streets.info,
         left_out=tuple(left_out),
-        goal=request.goal,
-        sample_limit=request.sample_limit,
+        rules=request.rules,
         cheapest_travel=found.cheapest_travel and found.cheapest_travel + locked_travel,
-        keeps_reserve=request.keeps_reserve,
         reserve_cost=found.reserve_cost,
         learned_spread=graph.time_model.lesson.spread.is_learned,
         urgent=tuple(repeats),
@@ -258,7 +244,6 @@ def _problem(
     crew: Sequence[Technician],
     pins: Mapping[str, int],
     repeats: Collection[str],
-    goal: Goal,
 ) -> Problem:
     visits = []
     costs = left_out_penalties([(s.id in pins, s.id in repeats, s.priority) for s in sites])
@@ -267,7 +252,9 @@ def _problem(
         pinned = pins.get(site.id) if visit.pinned is None else visit.pinned
         visits.append(replace(visit, left_out_penalty=penalty, pinned=pinned))
     shifts = (keys.shift(graph, technician) for technician in crew)
-    return graph.problem(visits, shifts, balanced=goal is Goal.BALANCED and len(crew) > 1)
+    return graph.problem(
+        visits, shifts, balanced=graph.rules.goal is Goal.BALANCED and len(crew) > 1
+    )
 
 
 def _as_routes(

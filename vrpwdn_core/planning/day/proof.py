@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import Rule, check
+from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.keys import keys_to_bring_back
-from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.record import without_record
 from vrpwdn_core.model.traffic import FLAT
 from vrpwdn_core.planning.routing.site_graph import SiteGraph, sampled_nodes
@@ -49,8 +50,9 @@ def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
     from vrpwdn_core.solver.milp.solve import solve_milp
 
     expect_up_to_date(workspace, plan)
-    graph = SiteGraph.of_plan(workspace, replace(plan, keeps_reserve=False))
-    everyone = plan.goal is Goal.BALANCED
+    without_reserve = replace(plan.rules, keeps_reserve=False)
+    graph = SiteGraph.of_plan(workspace, replace(plan, rules=without_reserve))
+    everyone = plan.rules.goal is Goal.BALANCED
     driven = plan.working_routes if everyone else plan.routes
     routes = tuple(graph.steps_of(route.stops) for route in driven)
     nodes = [node for steps in routes for node in sampled_nodes(steps)]
@@ -64,7 +66,7 @@ def prove(workspace: Workspace, plan: Plan, budget: Budget) -> Proof:
     flat = replace(problem, shifts=tuple(replace(shift, traffic=FLAT) for shift in shifts))
     flat_minutes = sum(table.travel for table in check(flat, routes).timetables)
     traffic = plan.travel_minutes / flat_minutes if flat_minutes else 1.0
-    is_simplified = plan.keeps_reserve or flat.shifts != problem.shifts
+    is_simplified = plan.rules.keeps_reserve or flat.shifts != problem.shifts
     problem = replace(flat, travel=flat.travel * traffic) if is_simplified else flat
     verdict = check(problem, routes)
     # A route that met less traffic than the others must not now overrun its shift.

@@ -64,9 +64,7 @@ def with_least_change(
         site_ids=tuple(i for i in dict.fromkeys([*plan.site_ids, *added_ids]) if i not in causes),
         date=plan.date,
         crew=tuple(crew),
-        goal=plan.goal,
-        sample_limit=plan.sample_limit,
-        keeps_reserve=plan.keeps_reserve,
+        rules=plan.rules,
     )
     unchanged = {route.technician.id for route in plan.routes}
     locks = {route.technician.id for route in plan.routes if route.locked}

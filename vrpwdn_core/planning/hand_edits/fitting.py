@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.problem import DEPOT
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.hand_edits.plan_editor import CheckedRoute, PlanEditor, expect_editable
@@ -97,7 +98,7 @@ def _offers(
 def _cost(editor: PlanEditor, checked_routes: Mapping[int, CheckedRoute]) -> float:
     """The total minutes of these routes, plus the penalty for imbalance if balance is the goal."""
     minutes = [checked.verdict.cost for checked in checked_routes.values()]
-    if editor.plan.goal is not Goal.BALANCED:
+    if editor.plan.rules.goal is not Goal.BALANCED:
         return sum(minutes)
     shifts = [one.end - one.start for one in editor.crew]
     loads = [taken * min(shifts) / shift for taken, shift in zip(minutes, shifts, strict=True)]

@@ -42,10 +42,9 @@ def edit_before_the_day(
     has_sites = events.urgent or set(seen.wanted_site_ids) - set(events.dropped)
     if not has_sites or not any(one.works_on(seen.date) for one in crew):
         return None
-    reserve = seen.keeps_reserve if events.keeps_reserve is None else events.keeps_reserve
     edited = with_least_change(
         workspace,
-        replace(seen, keeps_reserve=reserve),
+        replace(seen, rules=events.rules or seen.rules),
         crew,
         budget,
         added=events.urgent,

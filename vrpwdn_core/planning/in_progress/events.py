@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.day_rules import DayRules
 from vrpwdn_core.model.plan import OVERTIME_MINUTES, Plan
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import MINUTES_PER_DAY, minutes_into, show_clock
@@ -36,7 +37,7 @@ class Events:
     stranded: tuple[str, ...] = ()  # technicians who stop where they are, with their keys
     back: tuple[str, ...] = ()  # technicians who had dropped out, and work again
     takeovers: tuple[Takeover, ...] = ()
-    keeps_reserve: bool | None = None  # None: as in the plan
+    rules: DayRules | None = None  # None: as in the plan
 
     @property
     def drop_outs(self) -> tuple[str, ...]:

@@ -112,10 +112,7 @@ def replan(
     plan = replace(plan, routes=tuple(routes))
     keys = keys_held_in(workspace.keys_out(plan), plan)
     places = _places(plan, events, register, keys)
-    keeps_reserve = plan.keeps_reserve if events.keeps_reserve is None else events.keeps_reserve
-    graph = SiteGraph(
-        workspace, places, technicians, plan.sample_limit, keeps_reserve=keeps_reserve
-    )
+    graph = SiteGraph(workspace, places, technicians, events.rules or plan.rules)
     retired_ids = {i for i in plan.site_ids if is_retired(plan, i, register.sites)}
     out_of_date = _out_of_date_stops(workspace, plan, register)
     day = RestOfDay(
@@ -137,7 +134,7 @@ def replan(
         streets=router.streets.info,
         left_out=tuple(left_out),
         cheapest_travel=None,
-        keeps_reserve=keeps_reserve,
+        rules=graph.rules,
         reserve_cost=None,
         learned_spread=graph.time_model.lesson.spread.is_learned,
         issued=True,

@@ -11,6 +11,7 @@ import numpy as np
 
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.crew import Technician
+from vrpwdn_core.model.day_rules import DayRules
 from vrpwdn_core.model.names import fold
 from vrpwdn_core.model.plan import Flag, Plan, Route, Stop
 from vrpwdn_core.model.problem import DEPOT, Action, Problem, Shift, Step, Visit
@@ -69,7 +70,7 @@ class SiteGraph:
     """The places of a day as numbered nodes, with the travel times between them.
 
     `places` must begin with the depot, which is node 0. The places where technicians of `crew`
-    start or end are added last. `sample_limit` is the holding time, in minutes.
+    start or end are added last.
 
     `self.places[node]` is a site, `self.node[site_id]` its node, and `self.travel[a, b]` the
     minutes from one node to another, before traffic.
@@ -80,22 +81,20 @@ class SiteGraph:
         workspace: Workspace,
         places: Mapping[str, Site],
         crew: Iterable[Technician],
-        sample_limit: float | None = None,
-        *,
-        keeps_reserve: bool = False,
+        rules: DayRules,
     ) -> None:
         self.router, self.time_model = workspace.router(), workspace.time_model()
         self.sites = {**places, **own_places(crew)}
         self.places = list(self.sites.values())
         self.node = {site.id: node for node, site in enumerate(self.places)}
-        self._sample_limit, self._keeps_reserve = sample_limit or math.inf, keeps_reserve
+        self.rules = rules
         self.travel = self.router.matrix(points_of(self.places))
 
     @classmethod
     def of_plan(cls, workspace: Workspace, plan: Plan) -> "SiteGraph":
         """The graph of a plan's sites and settings, on the workspace's current streets."""
         crew = (route.technician for route in plan.routes)
-        return cls(workspace, plan.sites, crew, plan.sample_limit, keeps_reserve=plan.keeps_reserve)
+        return cls(workspace, plan.sites, crew, plan.rules)
 
     def shift(self, technician: Technician, date: dt.date) -> Shift:
         """The technician's whole shift on that date, in minutes since its midnight."""
@@ -153,9 +152,9 @@ class SiteGraph:
             visits=tuple(visits),
             shifts=tuple(shifts),
             hours=hours if (hours != (0, math.inf)).any() else None,
-            sample_limit=self._sample_limit,
+            sample_limit=self.rules.sample_limit or math.inf,
             spread=self.time_model.lesson.spread,
-            keeps_reserve=self._keeps_reserve,
+            keeps_reserve=self.rules.keeps_reserve,
             balanced=balanced,
             use_all=use_all,
             assignment_costs=assignment_costs,

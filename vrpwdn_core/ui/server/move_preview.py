@@ -13,9 +13,9 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import broken_rule_text, time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import with_direction_mark
+from vrpwdn_core.planning.fingerprints import plan_fingerprint
 from vrpwdn_core.planning.hand_edits.editing import MoveEffect, effect_of_move
 from vrpwdn_core.planning.hand_edits.plan_editor import PlanEditor, expect_editable
-from vrpwdn_core.planning.undo import plan_fingerprint
 from vrpwdn_core.store.database import expect_unchanged
 from vrpwdn_core.ui.shared import search_ready, workspace
 

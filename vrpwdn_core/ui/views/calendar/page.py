@@ -107,16 +107,7 @@ def _plan(first: dt.date, days: int) -> None:
     seen, crew, draft = workspace().get(CALENDAR), session.crew(), session.draft()
 
     def work(budget: Budget) -> Calendar:
-        return renew_calendar(
-            workspace(),
-            seen,
-            first,
-            days,
-            budget,
-            crew=crew,
-            sample_limit=draft.sample_limit,
-            keeps_reserve=draft.keeps_reserve,
-        )
+        return renew_calendar(workspace(), seen, first, days, budget, crew=crew, rules=draft.rules)
 
     def finish(calendar: Calendar) -> None:
         undo.record(step_for_put(CALENDAR, seen, calendar))

@@ -11,7 +11,7 @@ from vrpwdn_core.model.explain import flag_text, home_by_text, left_out_text
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.units import show_clock, show_clock_face, show_duration, show_number
-from vrpwdn_core.planning.undo import plan_fingerprint
+from vrpwdn_core.planning.fingerprints import plan_fingerprint
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.route_scene import colour
 from vrpwdn_core.ui.widgets import data_attributes, join_parts, site_label

@@ -10,9 +10,10 @@ from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
+from vrpwdn_core.planning.fingerprints import plan_fingerprint
 from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
-from vrpwdn_core.planning.undo import expect_plan_unchanged, plan_fingerprint, step_for_edit
+from vrpwdn_core.planning.undo import expect_plan_unchanged, step_for_edit
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.scene import Event, Scene

@@ -83,8 +83,7 @@ def _has_other_settings(plan: Plan) -> bool:
         if workspace().get(CREW)
         else set(crew) != set(planned)
     )
-    settings = ("date", "goal", "sample_limit", "keeps_reserve")
-    return has_other_crew or any(getattr(plan, name) != getattr(draft, name) for name in settings)
+    return has_other_crew or plan.date != draft.date or plan.rules != draft.rules
 
 
 def point_to_saved_plan(shown: Plan | None) -> None:

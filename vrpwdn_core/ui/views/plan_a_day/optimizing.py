@@ -33,9 +33,7 @@ def optimize(start_routes: StartRoutes | None = None, *, keeps_edits: bool = Tru
         site_ids=(*(site.id for site in picking.selected()), *spots),
         date=draft.date,
         crew=session.crew(),
-        goal=draft.goal,
-        sample_limit=draft.sample_limit,
-        keeps_reserve=draft.keeps_reserve,
+        rules=draft.rules,
     )
 
     def work(budget: Budget) -> Optimized:

@@ -1,12 +1,14 @@
 """The planning page: the day's settings, the map, and the panel beside it."""
 
+from dataclasses import replace
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 import streamlit as st
 
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.plan import Goal, Plan
+from vrpwdn_core.model.day_rules import Goal
+from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.day.optimizing import has_hand_edits, starts_from_shown_plan
 from vrpwdn_core.planning.day.plan import MOST_TECHNICIANS
@@ -102,6 +104,10 @@ def _set(**changes: Unpack[session.DraftChanges]) -> None:
     undo.change_draft(Topic.SETTINGS, **changes)
 
 
+def _set_rule(**changes: Any) -> None:
+    _set(rules=replace(session.draft().rules, **changes))
+
+
 def _controls(plan: Plan | None) -> None:
     draft = session.draft()
     with row("controls"):
@@ -118,8 +124,8 @@ def _controls(plan: Plan | None) -> None:
             st.selectbox,
             _("Goal"),
             "goal",
-            draft.goal,
-            lambda goal: _set(goal=goal),
+            draft.rules.goal,
+            lambda goal: _set_rule(goal=goal),
             options=list(goals),
             format_func=goals.get,
             filter_mode=None,
@@ -170,20 +176,20 @@ def _numbered_crew() -> None:
 
 
 def _more() -> None:
-    limit = session.draft().sample_limit
+    limit = session.draft().rules.sample_limit
     controlled_widget(
         st.toggle,
         _("Keep a reserve, so that routes are back in time on nine days in ten"),
         "reserve",
-        session.draft().keeps_reserve,
-        lambda on: _set(keeps_reserve=on),
+        session.draft().rules.keeps_reserve,
+        lambda on: _set_rule(keeps_reserve=on),
     )
     controlled_widget(
         st.toggle,
         _("Limit how long samples are held"),
         "holding",
         limit is not None,
-        lambda on: _set(sample_limit=USUAL_HOLDING_MINUTES if on else None),
+        lambda on: _set_rule(sample_limit=USUAL_HOLDING_MINUTES if on else None),
     )
     if limit is not None:
         controlled_widget(
@@ -191,7 +197,7 @@ def _more() -> None:
             _("Hours from a route's first sample to the lab"),
             "holding_hours",
             max(0.25, limit / 60),
-            lambda hours: _set(sample_limit=60 * hours),
+            lambda hours: _set_rule(sample_limit=60 * hours),
             min_value=0.25,
             max_value=24.0,
             step=0.5,

@@ -121,15 +121,7 @@ def _pick_due() -> None:
     jobs.start(
         _("Filling the day with what is due."),
         PICK_DUE_SECONDS,
-        lambda budget: pick_due(
-            workspace(),
-            draft.date,
-            crew,
-            draft.sample_limit,
-            budget,
-            keeps_reserve=draft.keeps_reserve,
-            beside=picked,
-        ),
+        lambda budget: pick_due(workspace(), draft.date, crew, draft.rules, budget, beside=picked),
         finish,
     )
 

@@ -73,13 +73,13 @@ def panel(plan: Plan, at: int) -> Scene:
         catch_up = st.checkbox(label, True, key="catch_up")
         _warn_of_unreported(plan, people)
     reserve = st.checkbox(
-        _("Keep a reserve for delays"), plan.keeps_reserve, key=f"reserve_{plan.id}"
+        _("Keep a reserve for delays"), plan.rules.keeps_reserve, key=f"reserve_{plan.id}"
     )
     events = replace(
         people,
         urgent=tuple(urgent.values()),
         dropped=tuple(dropped),
-        keeps_reserve=reserve,
+        rules=replace(plan.rules, keeps_reserve=reserve),
     )
     st.button(
         _("Change the plan") if is_edit else _("Re-plan from {time}").format(time=show_clock(at)),
