@@ -113,3 +113,14 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def planner_at(workspace, monkeypatch):
+    """Opens the dashboard on `workspace` without a browser, at the page of a given title."""
+    from tests.pages.planner import Planner, run_pages_here
+
+    run_pages_here(workspace, monkeypatch)
+    yield Planner
+    log = workspace.folder / "vrpwdn.log"
+    assert not log.exists(), log.read_text(encoding="utf-8")

@@ -52,6 +52,11 @@ def make_plan(workspace, site_ids, crew=None, *, earlier=None, date=TODAY, **rul
     return plan_day(workspace, request, QUICK, earlier=earlier)
 
 
+def newest(workspace):
+    """The plan that was saved last."""
+    return workspace.plan(next(iter(workspace.plan_summaries())))
+
+
 def edit(workspace, site_id, **changes):
     site = workspace.register().sites[site_id]
     workspace.change_sites([site], [replace(site, **changes)])

@@ -36,3 +36,7 @@ def searchable_text(pdf):
 def page_image(pdf, page, dpi):
     options = ("-gray", "-r", str(dpi), "-f", str(page), "-l", str(page), "-")
     return Image.open(io.BytesIO(poppler("pdftoppm", pdf, *options)))
+
+
+def text_of(pdf):
+    return " ".join(page_texts(pdf))

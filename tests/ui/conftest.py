@@ -1,6 +1,8 @@
 """The browser and the dashboard that the tests of one process share, and planners at them."""
 
 import os
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -30,7 +32,11 @@ def browser():
 def running_dashboard(sample_file, tmp_path_factory):
     """Starting one costs more than most tests do. Its map services are the stand-in `.osm`."""
     workspace = copy_of(sample_file, tmp_path_factory.mktemp("served"))
-    with fake_osm() as osm, dashboard(workspace.folder, environment=osm.environment) as server:
+    command = [sys.executable, Path(__file__).with_name("server.py")]
+    with (
+        fake_osm() as osm,
+        dashboard(workspace.folder, command=command, environment=osm.environment) as server,
+    ):
         server.workspace, server.osm = workspace, osm
         yield server
 
@@ -64,9 +70,7 @@ def new_planner(browser, idle_planners):
 
     yield arrive
     for planner, _server, is_reusable in reversed(arrived):
-        if is_reusable and not (
-            planner.page.is_closed() or planner.outside or planner.script_errors
-        ):
+        if is_reusable and not (planner.outside or planner.script_errors):
             planner.forget_everything()
             idle_planners.append(planner)
         else:
@@ -82,5 +86,5 @@ def planner(served, new_planner):
 
 @pytest.fixture
 def planner_at(served, new_planner):
-    """A planner who opens one page by its address, and so spares the planning page's map."""
-    return lambda path: new_planner(served).open(path)
+    """Opens a page by its address."""
+    return lambda path="": new_planner(served).open(path)

@@ -78,11 +78,17 @@ class Planner:
         self.context.set_default_timeout(PATIENCE / 4)
         if watch_requests:
             self.context.on("request", self._note)
+        self.context.add_init_script(path=Path(__file__).with_name("settling.js"))
+        self.new_page()
+
+    def new_page(self):
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.script_errors.append(error.message))
 
     def forget_everything(self):
         """Leave the dashboard, and keep only the browser's caches, for the next planner."""
+        if self.page.is_closed():
+            self.new_page()
         self.page.goto(f"{self.url}/_stcore/health")
         self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
         self.context.clear_cookies()
@@ -101,12 +107,7 @@ class Planner:
 
     def settle(self):
         """Wait until the page is drawn and no job is running."""
-        idle = self.page.locator('.stApp[data-test-script-state="notRunning"]:has(.st-key-corner)')
-        for _ in range(2):
-            self.page.wait_for_timeout(150)
-            idle.wait_for(timeout=PATIENCE)
-        if self.page.locator(".st-key-map").count():
-            self.map.locator("body[data-streets][data-sites]").wait_for(state="attached")
+        self.page.evaluate("patience => settled(patience)", PATIENCE)
         return self
 
     def link(self, title):
@@ -138,9 +139,12 @@ class Planner:
         return self.settle()
 
     def choose(self, label, option, index=0):
+        return self.pick_option(label, option, index).settle()
+
+    def pick_option(self, label, option, index=0):
         self.page.get_by_role("combobox", name=label, exact=True).nth(index).click()
         self.page.get_by_role("option").filter(has_text=option).first.click()
-        return self.settle()
+        return self
 
     def set_clock(self, label, time):
         box = self.page.get_by_test_id("stTimeInput").filter(has_text=label).first
@@ -158,8 +162,9 @@ class Planner:
         return self.settle()
 
     def upload(self, *paths):
+        runs = self.page.evaluate("runsAskedFor")
         self.page.locator("input[type=file]").first.set_input_files(paths)
-        self.page.wait_for_timeout(500)
+        self.page.wait_for_function("runs => runsAskedFor > runs", arg=runs)
         return self.settle()
 
     def paste(self, site_ids):
@@ -172,7 +177,7 @@ class Planner:
     def download(self, label):
         with self.page.expect_download() as pending:
             self.button(label).first.click()
-        return Path(pending.value.path())
+        return Path(pending.value.path()).read_bytes()
 
     def on_map(self, script, argument=None):
         return self.map.locator("body").evaluate(f"(_, argument) => {script}", argument)
@@ -187,17 +192,10 @@ class Planner:
 
     def click_map(self, point):
         self.page.mouse.click(*self.pixel(point))
-        return self.wait_for_map_events()
-
-    def wait_for_map_events(self):
-        """On a busy machine the page can look idle before an event has reached the server."""
-        self.settle()
-        frame = self.page.locator(".st-key-map iframe").element_handle().content_frame()
-        frame.wait_for_function("!window.planner?.events.length", polling=50)
-        return self
+        return self.settle()
 
     def draw(self, tool, points):
-        return self.drag(tool, points).wait_for_map_events()
+        return self.drag(tool, points).settle()
 
     def drag(self, tool, points):
         self.map.get_by_role("button", name=tool).click()
@@ -229,7 +227,7 @@ class Planner:
 
     def let_go(self):
         self.page.mouse.up()
-        return self.wait_for_map_events()
+        return self.settle()
 
     def keys(self, *keys):
         for key in keys:
@@ -256,6 +254,11 @@ class Planner:
 
         self.page.route_web_socket("**/_stcore/stream", connect)
         return holding
+
+    def look_for_news(self):
+        """Do at once what the page does every few seconds: ask whether it should be drawn again."""
+        self.settle().page.evaluate("Promise.all(everyFewSeconds.map((look) => look()))")
+        return self.settle()
 
     def sees(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
@@ -290,6 +293,14 @@ class Phone(Planner):
 
     def tap(self, label):
         if label in ("Done", "Failed"):
-            self.page.wait_for_timeout(650)  # any sooner, it would pass for a doubled tap
+            self.pause()
         self.page.get_by_role("button", name=label, exact=True).click()
+        return self
+
+    def pause(self):
+        """Move the page's stopwatch on, so that the next tap does not pass for a doubled one."""
+        self.page.evaluate("""() => {
+            const now = performance.now.bind(performance);
+            performance.now = () => now() + 650;
+        }""")
         return self

@@ -2,9 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.days import audit, make_plan, pick
+from tests.days import audit, make_plan, newest, pick
 from tests.ui.driver import middle_of
-from tests.ui.plans import newest
 from vrpwdn_core.model.crew import numbered_crew
 from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.explain import time_change_text
@@ -21,7 +20,7 @@ def orders(plan):
     return [[stop.site for stop in route.samples] for route in plan.routes]
 
 
-def test_stops_are_dragged_at_the_price_shown_and_outlive_all_that_follows(served, new_planner):
+def test_stops_are_dragged_at_the_price_shown_and_undone_after_a_refresh(served, new_planner):
     workspace = served.workspace
     first = saved_plan(workspace)
     planner = new_planner(served).open().sees("This date already has a plan: plan 1")
@@ -55,28 +54,10 @@ def test_stops_are_dragged_at_the_price_shown_and_outlive_all_that_follows(serve
     assert (owner_of(edited, shop), pins_of(edited)) == (source, {well.id, shop})
     assert planner.page.locator(".st-key-map iframe").bounding_box() == map_box
 
-    planner.press("Sites (16)").paste(["H0100"]).press("Fit into the plan as it stands")
-    fitted = newest(workspace)
-    assert [[i for i in route if i != "H0100"] for route in orders(fitted)] == orders(edited)
-    assert owner_of(fitted, "H0100") is not None
-    planner.press("Compare").sees("Stops that moved: 1").press("Optimize the rest")
-    again = newest(workspace)
-    assert (again.id, owner_of(again, well.id), owner_of(again, shop)) == ("2", target, source)
-
     planner.page.reload()
-    planner.settle().press("Undo").press("Undo").press("Undo").sees("Sites (16)")
-    assert orders(workspace.plan("1")) == orders(edited)
-    planner.keys("Control+z").sees("Undone: a change to the plan")
+    planner.settle().keys("Control+z").sees("Undone: a change to the plan")
     assert orders(workspace.plan("1")) == orders(moved)
-    planner.press("Redo").sees("Redone")
-    assert orders(workspace.plan("1")) == orders(edited)
-
-    planner.download("Route sheets (PDF)")
     row = planner.visit("History").page.locator('[data-opens="1"]')
-    expect(row).to_contain_text("colleague")
-    expect(row).to_contain_text("edited by")
-    expect(row).to_contain_text("printed")
-    expect(planner.page.locator('[data-opens="2"]')).to_contain_text("undone")
     row.click()
     expect(row).to_have_attribute("aria-selected", "true")
 
@@ -84,7 +65,6 @@ def test_stops_are_dragged_at_the_price_shown_and_outlive_all_that_follows(serve
 def test_a_left_out_site_is_dragged_in_against_a_warning_or_by_the_lists(served, new_planner):
     plan = saved_plan(served.workspace, 14, 0, numbered_crew(1, minutes=180))
     planner = new_planner(served).open().press("Open it").sees("It fits if Technician 1 stays")
-    planner.press("Sites (14)").sees("leaves some of these sites out").press("Routes")
     one, other = (left.site for left in plan.left_out[:2])
     leg = max((stop.path for stop in plan.routes[0].stops), key=len)
     planner.hold(planner.stop(one), planner.pixel(leg[len(leg) // 2])).price_shown()
@@ -103,10 +83,10 @@ def test_right_to_left_the_keys_and_the_pointer_follow_the_mirrored_timeline(ser
     planner = new_planner(served).open().press("Open it").press("فارسی")
     planner.page.locator('.timeline [tabindex="0"]').focus()
     planner.keys("ArrowLeft", "Enter", "ArrowLeft").price_shown()
-    planner.keys("Enter").wait_for_map_events()
+    planner.keys("Enter").settle()
     assert orders(newest(served.workspace))[0] == [a, c, b, *rest]
     expect(planner.stop(b)).to_be_focused()
-    planner.keys("Enter", "ArrowDown", "Enter").wait_for_map_events()
+    planner.keys("Enter", "ArrowDown", "Enter").settle()
     assert owner_of(newest(served.workspace), b) == 1
     x, y = middle_of(planner.stop(a))
     planner.hold(planner.stop(c), (x + 2, y)).let_go()

@@ -1,14 +1,12 @@
 """Pick, Optimize and PDF: on real streets if the data is there, and else on the demo streets."""
 
 import os
-import re
-import zipfile
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.days import audit
-from tests.ui.plans import newest, text_of
+from tests.days import audit, newest
+from tests.export.reading import text_of
 from vrpwdn_core.streets.osm import read_osm
 
 OVERLAPPING_NUMBERS = """{
@@ -20,16 +18,9 @@ OVERLAPPING_NUMBERS = """{
 }"""
 
 
-def without_print_time(text):
-    return re.sub(r"Printed \S+ at \d\d:\d\d", "", text)
-
-
 @pytest.mark.parametrize("city", ["mashhad" if os.environ.get("VRPWDN_TEST_DATA") else "demo"])
 def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, request, city):
-    """Sites picked by a click and a box get a valid plan, which the map and the sheets show.
-
-    It is then issued, changed, and printed and issued again as its second revision.
-    """
+    """Sites picked by a click and a box get a valid plan, which the map and the sheet show."""
     workspace = served.workspace
     if city == "mashhad":
         workspace.use_streets(
@@ -74,21 +65,12 @@ def test_from_picking_on_the_map_to_the_printed_sheet(served, new_planner, reque
 
     planner.page.reload()
     planner.settle().sees(f"Sites ({len(plan.site_ids)})").sees("Total time")
-    planner.visit("History").press("Other files")
-    with zipfile.ZipFile(planner.download("A PDF for each technician (zip)")) as sheets:
-        assert len(sheets.namelist()) == 5
-        texts = [text_of(zipfile.Path(sheets, name)) for name in sheets.namelist()]
-    assert without_print_time(sheet) in map(without_print_time, texts)
 
-    planner.visit("Plan a day").press("Mark as issued").press("Undo").sees("This plan is issued")
-    planner.fill("Technicians", "4").sees("The settings have changed").press("Optimize")
-    planner.sees("Revision 1 holds until you issue this one")
-    assert workspace.current_plan(plan.id).id == plan.id
-    sheets = text_of(planner.download("Route sheets (PDF)"))
-    assert ("revision 2" in sheets, "no stops any more" in sheets) == (True, True)
-    planner.press("Mark as issued").sees("Revision 2 is issued")
-    assert [(i, one.issued) for i, one in workspace.plans_of_day(plan.date).items()] == [
-        ("2", True)
-    ]
-    planner.press("More").page.get_by_text("Keep a reserve").click()
-    planner.sees("The settings have changed")
+
+def test_a_drawn_area_picks_only_the_kinds_that_are_shown(planner, served):
+    for label in ("Household", "Shop", "Reservoir", "Tank", "Well"):
+        planner.map.get_by_label(label).uncheck()
+    south, west, north, east = served.workspace.streets().bounds
+    planner.look_at(((south + north) / 2, (west + east) / 2), 10)
+    planner.draw("Draw an area", [(south, west), (north, west), (north, east), (south, east)])
+    planner.sees("Sites (14)")

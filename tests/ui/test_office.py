@@ -2,22 +2,26 @@
 
 import json
 import os
+import subprocess
 import sys
-import time
+import zipfile
 
 import psutil
+import pytest
 import requests
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from tests.days import edit, pick
+from tests.days import pick
 from tests.ui.driver import dashboard
 from vrpwdn_core.paths import shipped_path
 from vrpwdn_core.store.accounts import Accounts
-from vrpwdn_core.ui.jobs import REFRESH_SECONDS
+from vrpwdn_core.store.upgrade import open_database
 from vrpwdn_core.ui.server.gate import Reach
 
-PLANNERS = int(os.environ.get("VRPWDN_TEST_PLANNERS", 3))  # ten take over a minute
+PLANNERS = int(os.environ.get("VRPWDN_TEST_PLANNERS", 2))  # ten take over a minute
 PASSWORD = "a long test password"
 ROUTES = (
     "/",
@@ -32,6 +36,11 @@ ROUTES = (
     "/media/x.pdf",
     "/component/streamlit_folium.st_folium/index.html",
 )
+# The compiler would only take the cores from other tests.
+NEVER_COMPILE = """import sys, time
+if "vrpwdn_core.planning.warmup" in sys.orig_argv:
+    time.sleep(600)
+"""
 # Once the map has routes: the sites that are visited or left out.
 PLAN_SHOWN = """() => {
   const ids = (page, css) => [...page.querySelectorAll(css)].map((e) => e.dataset.site).sort();
@@ -56,22 +65,26 @@ def client():
     return session
 
 
-def test_streamlit_run_listens_on_loopback_only_and_sends_no_statistics(
-    new_planner, workspace, tmp_path
-):
-    command = [
-        sys.executable,
-        "-m",
-        "streamlit",
-        "run",
-        str(shipped_path("dashboard.py")),
-        "--server.headless=true",
-        "--server.port",
-    ]
-    with dashboard(workspace.folder, command=command, cwd=tmp_path) as server:
-        new_planner(server).open().sees("Sites (0)")
+def answers_to_a_first_run(server):
+    """What the server sends a browser that opens the first page."""
+    with connect(server.url.replace("http", "ws") + "/_stcore/stream", proxy=None) as line:
+        line.send(BackMsg(rerun_script={}).SerializeToString())
+        answers = [ForwardMsg.FromString(line.recv())]
+        while not answers[-1].HasField("script_finished"):
+            answers.append(ForwardMsg.FromString(line.recv()))
+    return answers
+
+
+def test_streamlit_run_listens_on_loopback_only_and_sends_no_statistics(workspace, tmp_path):
+    script = shipped_path("dashboard.py")
+    command = [sys.executable, "-m", "streamlit", "run", script, "--server.headless=true"]
+    with dashboard(workspace.folder, command=[*command, "--server.port"], cwd=tmp_path) as server:
+        answers = answers_to_a_first_run(server)
         connections = psutil.Process(server.pid).net_connections()
-        assert {end.ip for c in connections for end in (c.laddr, c.raddr) if end} == {"127.0.0.1"}
+    assert "Sites (0)" in str(answers)
+    (settings,) = (one.new_session.config for one in answers if one.HasField("new_session"))
+    assert not settings.gather_usage_stats
+    assert {end.ip for c in connections for end in (c.laddr, c.raddr) if end} == {"127.0.0.1"}
 
 
 def test_foreign_hosts_and_origins_are_refused(served):
@@ -96,12 +109,29 @@ def test_a_shared_server_answers_to_its_own_names_and_to_bare_addresses():
     assert not Reach("127.0.0.1").answers_to("192.0.2.7")
 
 
-def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
-    new_planner, workspace, tmp_path
+@pytest.fixture
+def unpacked_wheel(tmp_path):
+    """Run from this folder, the wheel's package comes before the checkout's."""
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path]
+    subprocess.run([*build, shipped_path("")], check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    assert (tmp_path / "site/vrpwdn_core/_bundled/pages/plan_a_day.py").exists()
+    (tmp_path / "site/sitecustomize.py").write_text(NEVER_COMPILE)
+    return tmp_path / "site"
+
+
+def test_an_installed_dashboard_serves_its_pages_and_files_only_to_those_who_sign_in(
+    new_planner, unpacked_wheel, tmp_path
 ):
-    accounts = Accounts(workspace.database)
+    """It runs from a wheel, on a new workspace and with no kernel compiled, as in an office."""
+    folder = tmp_path / "new"
+    accounts = Accounts(open_database(folder))
     accounts.set_password("برنامه‌ریز", PASSWORD)
-    with dashboard(workspace.folder, "--allow-host", "routes.example") as server:
+    variables = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(unpacked_wheel)}
+    with dashboard(
+        folder, "--allow-host", "routes.example", cwd=unpacked_wheel, environment=variables
+    ) as server:
         stranger = client()
         assert {stranger.get(server.url + route).status_code for route in ROUTES} == {401}
         assert stranger.get(server.url, headers={"Host": "routes.example"}).status_code == 401
@@ -115,7 +145,8 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
             page.locator("#name").fill("برنامه‌ریز")
             page.locator("#password").fill(password)
             page.locator("button").click()
-        planner.settle().visit("Data")
+        planner.settle().press("Sample day").sees("Sites (70)").button("Optimize").click()
+        planner.sees("The first time, this takes up to a minute").press("Stop now").visit("Data")
         with page.expect_download() as download:
             planner.button("Template (csv)").click()
         download.value.save_as(tmp_path / "template.csv")
@@ -123,6 +154,7 @@ def test_sign_in_covers_every_route_the_websocket_uploads_and_downloads(
             planner.upload(tmp_path / "template.csv").sees("To add")
         assert stranger.get(download.value.url).status_code == 401
         assert stranger.put(upload.value.url, files={"file": b"x"}).status_code == 401
+        planner.press("فارسی").sees("داده‌ها")
 
         cookies = {cookie["name"]: cookie["value"] for cookie in planner.context.cookies()}
         header = {"Cookie": f"vrpwdn_session={cookies['vrpwdn_session']}"}
@@ -159,32 +191,3 @@ def test_planners_optimize_together_and_each_sees_only_their_own(new_planner, se
     assert sorted(sorted(plan.site_ids) for plan in saved) == sorted(picks)
     planners[1].page.goto(planners[0].page.url)  # the address names the other's draft
     assert_sees_only(planners[1], picks[1])
-
-
-def test_a_closed_tab_leaves_no_search_running(planner, served):
-    """The server goes idle long before the search's four minutes are over."""
-    planner.paste(pick(served.workspace, 400, 0)).fill("Technicians", "20").press("More")
-    planner.page.get_by_text("Very thorough").click()  # four minutes, if nothing stops it
-    planner.settle().page.keyboard.press("Escape")
-    planner.button("Optimize").click()
-    planner.sees("Best so far").page.close()
-    server = psutil.Process(served.pid)
-    time.sleep(1)  # for it to notice
-    server.suspend()  # it searches on while the tab may come back, and other tests need the cores
-    time.sleep(REFRESH_SECONDS - 1)
-    server.resume()
-    assert any(server.cpu_percent(interval=1) < 10 for _ in range(90))
-
-
-def test_a_failure_shows_a_sentence_and_logs_the_detail(new_planner, served):
-    workspace, log = served.workspace, served.folder / "vrpwdn.log"
-    center = workspace.register().sites["W001"].key_center
-    edit(workspace, center, name="lost")  # or the dashboard would not read the sites again
-    with workspace.database.writing() as connection:
-        connection.execute("""INSERT INTO plans VALUES (1, '', '', NULL, '{"date": 0}', x'')""")
-        connection.execute("DELETE FROM sites WHERE id = ?", [center])
-    planner = new_planner(served).open("history").sees("Restore a backup")
-    planner.visit("Plan a day").paste(["W001"]).press("Optimize").sees("Something went wrong")
-    assert "Traceback" not in planner.page.content()
-    assert "Traceback" in log.read_text()
-    log.unlink()

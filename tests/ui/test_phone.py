@@ -146,8 +146,7 @@ def test_a_failed_pickup_skips_its_well_and_typing_outlives_a_correction(workspa
     pickup = phone.page.locator("button.row").first
     pickup.click()
     phone.page.get_by_label("Note").fill("The other gate")
-    phone.page.wait_for_timeout(650)  # any sooner, it would pass for a doubled tap
-    phone.tap("Save")
+    phone.pause().tap("Save")
     expect(phone.page.get_by_label("pH")).to_have_value("7.1")
     phone.page.get_by_label("pH").fill("")
     pickup.click()
