@@ -32,6 +32,7 @@ from tests.imports.files import (
 )
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.imports.sites.writing import EXPORT_FORMATS, write_register
+from vrpwdn_core.model.register import MAX_SITES
 from vrpwdn_core.tables import size_limits as limits
 from vrpwdn_core.tables.crs import parse_crs
 from vrpwdn_core.tables.reading import load_files, read_tables
@@ -233,7 +234,7 @@ def test_an_oversized_file_is_refused(other_file, monkeypatch):
 
 
 def test_too_many_sites_are_refused():
-    (problem,) = preview("lat,lon\n" + "1,2\n" * (limits.MAX_SITES + 1)).problems
+    (problem,) = preview("lat,lon\n" + "1,2\n" * (MAX_SITES + 1)).problems
     assert "the limit is 100,000" in problem
 
 
@@ -249,7 +250,7 @@ def test_damaged_files_give_a_message_and_never_a_crash(file_format):
     """Of 40 randomly corrupted copies some are refused, and none raises but InputError."""
     others = {
         "xls": as_xls([HEADER, *ROWS]),
-        "dxf": (Path(__file__).parent / "cases" / "wells.dxf").read_bytes(),
+        "dxf": (Path(__file__).parents[1] / "imports/cases" / "wells.dxf").read_bytes(),
     }
     whole = others.get(file_format) or write_register(REGISTER.values(), file_format)
     chance = random.Random(1)
