@@ -18,7 +18,8 @@ from tests.imports.files import (
 )
 from vrpwdn_core.i18n import use_language
 from vrpwdn_core.imports.sites.columns import match_site_columns
-from vrpwdn_core.imports.sites.preview import check_register, preview_import
+from vrpwdn_core.imports.sites.preview import preview_import
+from vrpwdn_core.model.register import check_register
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.tables.headers.labels import field_label
 from vrpwdn_core.tables.headers.sites import SITE_FIELDS

@@ -11,12 +11,10 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.names import clean, fold, join_all, shorten
 from vrpwdn_core.tables import size_limits as limits
 from vrpwdn_core.tables.formats.archives import Unpacker
-from vrpwdn_core.tables.formats.decoding import ENCODINGS, repair_mojibake
+from vrpwdn_core.tables.formats.decoding import repair_mojibake
 from vrpwdn_core.tables.formats.detect import read_file, read_set
 from vrpwdn_core.tables.formats.file_sets import SetFormat, file_set_member, is_sidecar
 from vrpwdn_core.tables.table import Table, notes_of, notes_table, unique_names
-
-__all__ = ["ENCODINGS", "Table", "load_files", "read_tables", "select_layers"]
 
 
 def load_files(paths: Sequence[Path]) -> list[tuple[str, bytes]]:

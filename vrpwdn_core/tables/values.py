@@ -10,11 +10,7 @@ import jdatetime
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.names import (
-    fold,
-    shorten,
-    squeeze,
-)
+from vrpwdn_core.model.names import fold, shorten, squeeze
 from vrpwdn_core.model.units import MINUTES_PER_DAY
 
 
@@ -33,12 +29,12 @@ def means_nothing(text: str) -> bool:
     return squeeze(text) in _NOTHING and not text.startswith("#")
 
 
-def parse_yes_no(text: str, *, yes: Iterable[str] = (), no: Iterable[str] = ()) -> bool:
-    """Parse yes or no. `yes` and `no` add squeezed words. Raises InputError for anything else."""
+def parse_yes_no(text: str) -> bool:
+    """Parse yes or no. Raises InputError for anything else."""
     word = squeeze(text)
-    if word in _YES or word in yes or text in ("✓", "✔"):
+    if word in _YES or text in ("✓", "✔"):
         return True
-    if word in _NO or word in no or text == "-":
+    if word in _NO or text == "-":
         return False
     raise InputError(_("“{value}” is neither yes nor no.").format(value=shorten(text)))
 

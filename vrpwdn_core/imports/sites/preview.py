@@ -13,14 +13,12 @@ from vrpwdn_core.imports.sites.doubts import import_warnings
 from vrpwdn_core.imports.sites.merging import merge
 from vrpwdn_core.imports.sites.row_collector import RowCollector, SourceTable
 from vrpwdn_core.model.geo import Bounds
-from vrpwdn_core.model.register import MAX_SITES, check_register, site_limit_message
+from vrpwdn_core.model.register import MAX_SITES, site_limit_message
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.tables.crs import parse_crs, parse_packing
 from vrpwdn_core.tables.matching import ColumnChoices
 from vrpwdn_core.tables.shapes import holds_only_lines
 from vrpwdn_core.tables.table import Table, notes_of
-
-__all__ = ["Preview", "check_register", "preview_import"]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -89,14 +89,14 @@ class _StreetSegments:
         return (locations.metres / self._scale).round(6).tolist()
 
 
-def generate_sample(lines: StreetLines, *, today: dt.date, seed: int = SEED) -> list[Site]:
+def generate_sample(lines: StreetLines, *, today: dt.date) -> list[Site]:
     """Generate the sample's sites along the given streets. The same inputs give the same sites.
 
     Only positions, addresses and the wells' key centers depend on the streets. The dates of the
     last samples count back from `today`.
     """
     locations, segments = {}, _StreetSegments(lines)
-    rng = random.Random(seed)
+    rng = random.Random(SEED)
     for kind, layer in _LAYERS.items():
         if kind.is_sampled:
             locations[kind] = segments.draw(layer.size, layer.density_exponent, rng)
@@ -108,7 +108,7 @@ def generate_sample(lines: StreetLines, *, today: dt.date, seed: int = SEED) -> 
     key_center = _nearest(wells, locations[Kind.KEY_CENTER].metres) + 1
 
     sites = []
-    rng = random.Random(seed + 1)
+    rng = random.Random(SEED + 1)
     for kind, layer in _LAYERS.items():
         schedule = _schedule(layer, OVERDUE_AT_START if kind is Kind.HOUSEHOLD else 0, rng)
         for index, (lat, lon) in enumerate(segments.degrees(locations[kind])):

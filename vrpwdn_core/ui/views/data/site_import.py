@@ -19,7 +19,8 @@ from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.set_up import site_imports, street_imports
 from vrpwdn_core.tables.headers.labels import field_label
 from vrpwdn_core.tables.headers.sites import SITE_HEADERS
-from vrpwdn_core.tables.reading import Table, read_tables
+from vrpwdn_core.tables.reading import read_tables
+from vrpwdn_core.tables.table import Table
 from vrpwdn_core.ui import jobs, undo
 from vrpwdn_core.ui.map import site_dots
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell

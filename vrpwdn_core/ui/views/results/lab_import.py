@@ -14,7 +14,8 @@ from vrpwdn_core.planning.results.importing import ResultsPreview
 from vrpwdn_core.planning.results.judging import Judge, results_stamp
 from vrpwdn_core.planning.results.limits import add_parameter
 from vrpwdn_core.planning.workspace import PARAMETERS
-from vrpwdn_core.tables.reading import Table, read_tables
+from vrpwdn_core.tables.reading import read_tables
+from vrpwdn_core.tables.table import Table
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
