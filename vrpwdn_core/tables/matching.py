@@ -44,7 +44,9 @@ class Matching:
         """The free columns that hold anything."""
         return [column for column in self.free if self.table.samples[column]]
 
-    def match_usual_headers(self, headers: Headers, fits: Callable[[str, str], bool]) -> None:
+    def match_usual_headers(
+        self, headers: Headers, fits: Callable[[str, str], bool] = lambda _field, _column: True
+    ) -> None:
         """Give each open field a free column with one of its usual `headers`.
 
         `fits(field, column)` can refuse a column, for example because of its values.

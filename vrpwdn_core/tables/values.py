@@ -19,6 +19,7 @@ def vocabulary(words: str) -> tuple[str, ...]:
     return tuple(squeeze(word) for word in words.split(","))
 
 
+ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 _NOTHING = frozenset(("", *vocabulary("n/a, nan, null, none, ندارد, نامشخص")))
 _YES = frozenset(vocabulary("1, yes, y, true, t, بله, بلی, آری"))
 _NO = frozenset(vocabulary("0, no, n, false, f, خیر, نه"))
@@ -48,6 +49,11 @@ def parsable_share(parse: Callable[[str], object], cells: Sequence[str]) -> floa
             parse(cell)
             accepted += 1
     return accepted / max(len(given), 1)
+
+
+def mostly_parses(parse: Callable[[str], object], cells: Sequence[str]) -> bool:
+    """Whether `parse` accepts at least `ENOUGH_SHARE` of the cells, placeholders aside."""
+    return parsable_share(parse, cells) >= ENOUGH_SHARE
 
 
 def ambiguity_error(text: str, first: str, second: str) -> InputError:

@@ -19,6 +19,7 @@ from vrpwdn_core.tables.matching import ColumnChoices, Matching
 from vrpwdn_core.tables.table import Table
 from vrpwdn_core.tables.values import (
     means_nothing,
+    mostly_parses,
     parsable_share,
     parse_clock,
     parse_minutes,
@@ -45,7 +46,6 @@ _ABSENT = words(
 )
 _LEAVE_BALANCE = words("days, hours, left, balance, روز, روزهای, مانده")
 _SPAN = re.compile(r" ?(?:-|to|تا|الی) ?")
-_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 
 
 def split_skills(text: str) -> tuple[str, ...]:
@@ -110,7 +110,7 @@ def match_crew_columns(table: Table, chosen: ColumnChoices | None = None) -> Mat
 
     def is_read_as(name: str, column: str) -> bool:
         parse = crew_parsers({name: column}).get(name)
-        return parse is None or parsable_share(parse, table.samples[column]) >= _ENOUGH_SHARE
+        return parse is None or mostly_parses(parse, table.samples[column])
 
     def guess_by_words(
         name: str, *topics: frozenset[str], excluding: frozenset[str] = frozenset()
@@ -182,14 +182,12 @@ def _guess_shift_from_values(matching: Matching) -> None:
         for column in matching.unused
         if any(":" in cell for cell in samples[column]) and not header_words(column) & _BREAK
     ]
-    clocks = [
-        column for column in timed if parsable_share(parse_clock, samples[column]) >= _ENOUGH_SHARE
-    ]
+    clocks = [column for column in timed if mostly_parses(parse_clock, samples[column])]
     spans = [
         column
         for column in matching.unused
         if (column in timed or header_words(column) & words("shift, hours, شیفت, ساعت"))
-        and parsable_share(partial(_parse_shift, side=0), samples[column]) >= _ENOUGH_SHARE
+        and mostly_parses(partial(_parse_shift, side=0), samples[column])
         and not header_words(column) & _BREAK
     ]
     if len(pair := clocks if len(clocks) == 2 else spans[:1] * 2) == 2:

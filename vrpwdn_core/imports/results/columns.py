@@ -17,11 +17,10 @@ from vrpwdn_core.tables.headers.results import (
 from vrpwdn_core.tables.headers.words import header_words, words
 from vrpwdn_core.tables.matching import ColumnChoices, Headers, Matching
 from vrpwdn_core.tables.table import Table
-from vrpwdn_core.tables.values import parsable_share, parse_clock
+from vrpwdn_core.tables.values import mostly_parses, parse_clock
 
 FindSite = Callable[[str], str | None]  # from a cell to the register's id
 
-_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 _SAMPLING = words("sample, sampled, sampling, collected, collection, taken, نمونه, برداری")
 _AFTERWARDS = words(
     "received, receipt, analysis, analysed, analyzed, report, reported, tested, "
@@ -50,7 +49,7 @@ def match_result_columns(
     matching = Matching(table, chosen or {})
     _match_site(matching, find_site)
     _match_date_and_time(matching)
-    matching.match_usual_headers({"sample": RESULT_HEADERS["sample"]}, lambda _name, _column: True)
+    matching.match_usual_headers({"sample": RESULT_HEADERS["sample"]})
     if not any(one.id in matching.columns for one in parameters):
         _match_row_per_result(matching, parameters)
     if "parameter" not in matching.columns:
@@ -86,24 +85,21 @@ def _match_date_and_time(matching: Matching) -> None:
     samples = matching.table.samples
 
     def holds_dates(column: str) -> bool:
-        return (
-            parsable_share(lambda c: parse_datetime(c, day_first=True), samples[column])
-            >= _ENOUGH_SHARE
-        )
+        return mostly_parses(lambda c: parse_datetime(c, day_first=True), samples[column])
 
     def holds_clocks(column: str) -> bool:
         cells = samples[column]
-        is_read = any(map(has_clock, cells)) and parsable_share(parse_clock, cells) >= _ENOUGH_SHARE
+        is_read = any(map(has_clock, cells)) and mostly_parses(parse_clock, cells)
         return is_read and not header_words(column) & _AFTERWARDS
 
-    matching.match_usual_headers({"date": RESULT_HEADERS["date"]}, lambda _name, _column: True)
+    matching.match_usual_headers({"date": RESULT_HEADERS["date"]})
     matching.guess(
         "date",
         lambda column: bool(header_words(column) & _SAMPLING) and holds_dates(column),
         lambda column: not header_words(column) & _AFTERWARDS and holds_dates(column),
         holds_dates,
     )
-    matching.match_usual_headers({"time": RESULT_HEADERS["time"]}, lambda _name, _column: True)
+    matching.match_usual_headers({"time": RESULT_HEADERS["time"]})
     matching.guess("time", holds_clocks)
 
 
@@ -121,7 +117,7 @@ def _match_row_per_result(matching: Matching, parameters: Sequence[Parameter]) -
     if "parameter" not in matching.columns:
         return
     headers = {name: RESULT_HEADERS[name] for name in ("value", "qualifier", "unit")}
-    matching.match_usual_headers(headers, lambda _name, _column: True)
+    matching.match_usual_headers(headers)
     matching.guess("unit", lambda column: bool(header_words(column) & words("unit, units, واحد")))
     matching.guess("qualifier", lambda column: holds_signs(matching.table, column))
     matching.guess(
@@ -175,7 +171,7 @@ def _match_by_title(matching: Matching, parameters: Sequence[Parameter]) -> None
     values = [c for c in matching.unused if squeeze(without_unit(c)) in RESULT_HEADERS["value"]]
     if parameter and values and matching.lacks(parameter.id):
         matching.record_guess(parameter.id, values[0])
-        matching.match_usual_headers({"unit": RESULT_HEADERS["unit"]}, lambda _name, _column: True)
+        matching.match_usual_headers({"unit": RESULT_HEADERS["unit"]})
 
 
 def holds_signs(table: Table, column: str) -> bool:

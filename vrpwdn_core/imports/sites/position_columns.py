@@ -23,9 +23,8 @@ from vrpwdn_core.tables.headers.words import (
     words,
 )
 from vrpwdn_core.tables.matching import Matching
-from vrpwdn_core.tables.values import parsable_share
+from vrpwdn_core.tables.values import ENOUGH_SHARE, mostly_parses
 
-_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 _AXES = {"lat": (NORTH, "n"), "lon": (EAST, "e")}
 _NO_POSITION = words("min, max, minutes, sec, seconds, accuracy, error, offset, دقیقه, ثانیه")
 _ZONE = words("zone, زون, قاچ")
@@ -71,7 +70,7 @@ def match_positions(matching: Matching, area: Bounds | None) -> None:
 def _column_stats(matching: Matching, column: str | None) -> _ColumnStats | None:
     """Summarise the column's numbers. None unless most of its cells could be coordinates."""
     cells = matching.table.samples.get(column or "", [])
-    if column is None or parsable_share(parse_coordinate, cells) < _ENOUGH_SHARE:
+    if column is None or not mostly_parses(parse_coordinate, cells):
         return None
     values = [value for cell in cells if (value := _number_or_zero(cell))]
     if not values:
@@ -166,7 +165,7 @@ def _match_single_column(matching: Matching) -> None:
     def holds_pairs(column: str) -> bool:
         halves = [half for cell in matching.table.samples[column] for half in split_pair(cell)]
         precise = [half for half in halves if _PRECISE.search(half) and _number_or_zero(half)]
-        return len(precise) >= _ENOUGH_SHARE * len(halves)
+        return len(precise) >= ENOUGH_SHARE * len(halves)
 
     if usual := next((c for c in matching.free if header_key(c) in PAIR_HEADERS), None):
         matching.columns |= dict.fromkeys(_AXES, usual)

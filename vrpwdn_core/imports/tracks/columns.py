@@ -8,7 +8,7 @@ from vrpwdn_core.tables.headers.sites import PAIR_HEADERS, SITE_HEADERS
 from vrpwdn_core.tables.headers.words import EAST, ID, NAME, NORTH, header_words, is_about, words
 from vrpwdn_core.tables.matching import ColumnChoices, Matching
 from vrpwdn_core.tables.table import Table
-from vrpwdn_core.tables.values import parsable_share, parse_clock, parse_date, vocabulary
+from vrpwdn_core.tables.values import mostly_parses, parse_clock, parse_date, vocabulary
 
 TRACK_HEADERS = {
     "time": vocabulary(
@@ -29,7 +29,6 @@ _VEHICLE = words(
     "vehicle, car, van, truck, taxi, plate, reg, registration, device, tracker, unit, object, "
     "asset, driver, خودرو, ماشین, پلاک, دستگاه, ردیاب, راننده"
 )
-_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 
 
 def match_track_columns(table: Table, chosen: ColumnChoices | None = None) -> Matching:
@@ -39,18 +38,18 @@ def match_track_columns(table: Table, chosen: ColumnChoices | None = None) -> Ma
     only if "time" holds bare clock times, and "position" only if "lat" or "lon" is missing.
     """
 
-    def mostly_parses(parse: Callable[[str], object], column: str) -> bool:
-        return parsable_share(parse, table.samples[column]) >= _ENOUGH_SHARE
+    def is_read_by(parse: Callable[[str], object], column: str) -> bool:
+        return mostly_parses(parse, table.samples[column])
 
     def holds_datetimes(column: str) -> bool:
         is_timed = any(has_clock(cell) or len(cell) > 10 for cell in table.samples[column])
         is_unix = all(cell.isdecimal() and len(cell) == 10 for cell in table.samples[column])
         is_timed |= is_unix and bool(header_words(column) & words("time, timestamp, ts, epoch"))
-        return is_timed and mostly_parses(lambda cell: parse_datetime(cell, day_first=True), column)
+        return is_timed and is_read_by(lambda cell: parse_datetime(cell, day_first=True), column)
 
     def is_axis(topic: frozenset[str]) -> Callable[[str], bool]:
         return lambda column: (
-            bool(header_words(column) & topic) and mostly_parses(parse_degrees, column)
+            bool(header_words(column) & topic) and is_read_by(parse_degrees, column)
         )
 
     def names_vehicle(column: str) -> bool:
@@ -60,19 +59,19 @@ def match_track_columns(table: Table, chosen: ColumnChoices | None = None) -> Ma
 
     matching = Matching(table, chosen or {})
     matching.match_usual_headers(
-        TRACK_HEADERS, lambda name, c: name != "position" or mostly_parses(parse_point, c)
+        TRACK_HEADERS, lambda name, c: name != "position" or is_read_by(parse_point, c)
     )
     if "time" not in matching.columns and (date := matching.columns.get("date")):
         if holds_datetimes(date):
             matching.columns["time"] = matching.columns.pop("date")
         else:
             matching.guess(
-                "time", lambda c: has_clock(table.samples[c][0]) and mostly_parses(parse_clock, c)
+                "time", lambda c: has_clock(table.samples[c][0]) and is_read_by(parse_clock, c)
             )
     matching.guess("time", holds_datetimes)
-    if (time := matching.columns.get("time")) and mostly_parses(parse_clock, time):
+    if (time := matching.columns.get("time")) and is_read_by(parse_clock, time):
         matching.guess(
-            "date", lambda c: mostly_parses(lambda cell: parse_date(cell, day_first=True), c)
+            "date", lambda c: is_read_by(lambda cell: parse_date(cell, day_first=True), c)
         )
     else:
         matching.drop("date")

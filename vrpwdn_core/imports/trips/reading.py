@@ -47,7 +47,7 @@ def read_trips(
     problems, notes, is_found = list[str](), notes_of(tables), False
     for table in (table for table in tables if not table.is_only_notes):
         matching = Matching(table, choices[table.label])
-        matching.match_usual_headers(TRIP_HEADERS, lambda _name, _column: True)
+        matching.match_usual_headers(TRIP_HEADERS)
         matching.guess("depart", _names_departure)
         if missing := [name for name in _POSITIONS if name not in matching.columns]:
             note = _("{file} lacks the columns {missing}. The columns are: {columns}.")
