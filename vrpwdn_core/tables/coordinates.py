@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.names import fold, shorten
+from vrpwdn_core.model.names import fold
 from vrpwdn_core.model.units import Point
-from vrpwdn_core.tables.values import parse_number
+from vrpwdn_core.tables.values import cell_error, parse_number
 
 _PLAIN = re.compile(r"-?\d{1,2}\.\d+|-?\d{4,}(\.\d+)?", re.ASCII)
 _SHORT_DECIMAL = re.compile(r"[+-]?\d{1,3}[.,/]\d+")
@@ -61,18 +61,14 @@ def parse_coordinate(text: str) -> tuple[float, str]:
     try:
         return parse_number(text), ""
     except InputError as error:
-        raise InputError(
-            _("“{value}” is not a coordinate. Write it like 36.2972 or 36°17'50\"N.").format(
-                value=shorten(text)
-            )
-        ) from error
+        message = _("“{value}” is not a coordinate. Write it like 36.2972 or 36°17'50\"N.")
+        raise cell_error(message, text) from error
 
 
 def parse_degrees(text: str) -> float:
     """Parse a latitude or longitude into decimal degrees. Raises InputError beyond ±180."""
     if abs(degrees := parse_coordinate(text)[0]) > 180:
-        message = _("“{value}” is not in degrees. Write it like 36.2972.")
-        raise InputError(message.format(value=shorten(text)))
+        raise cell_error(_("“{value}” is not in degrees. Write it like 36.2972."), text)
     return degrees
 
 
@@ -105,4 +101,4 @@ def parse_point(text: str) -> Point:
         if abs(lat) <= 90 and abs(lon) <= 180:
             return lat, lon
     message = _("“{value}” is not a latitude and a longitude. Write it like 36.2972,59.6067.")
-    raise InputError(message.format(value=shorten(text)))
+    raise cell_error(message, text)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Bounds
-from vrpwdn_core.model.names import fold, shorten
+from vrpwdn_core.model.names import fold
 from vrpwdn_core.model.units import Floats
+from vrpwdn_core.tables.values import cell_error
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -77,11 +77,8 @@ def parse_crs(text: str) -> "CRS":
                 return system
     except (pyproj.exceptions.CRSError, UnicodeError):
         pass
-    raise InputError(
-        _(
-            "“{value}” is not a usable coordinate system. Give an EPSG code, like EPSG:32640."
-        ).format(value=shorten(text))
-    )
+    message = _("“{value}” is not a usable coordinate system. Give an EPSG code, like EPSG:32640.")
+    raise cell_error(message, text)
 
 
 def looks_like_degrees(xy: Floats) -> NDArray[np.bool_]:

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.names import fold, shorten
-from vrpwdn_core.tables.values import parse_date
+from vrpwdn_core.model.names import fold
+from vrpwdn_core.tables.values import cell_error, parse_date
 
 _YEARS = range(1990, 2200)
 _UNIX_SECONDS = re.compile(r"[12]\d{9}(\.\d+)?")
@@ -72,7 +72,7 @@ def _parse_as_written(text: str, day_first: bool | None) -> dt.datetime:
         with suppress(InputError):
             return dt.datetime.combine(_cached_date(word, day_first=day_first), dt.time())
     message = _("“{value}” is not a date and time. Write it like 2026-03-21 08:30:00.")
-    raise InputError(message.format(value=shorten(text)))
+    raise cell_error(message, text)
 
 
 def _time_of_match(found: re.Match[str]) -> dt.time:

@@ -9,6 +9,7 @@ from vrpwdn_core.model.names import fold, join_all, shorten, squeeze
 from vrpwdn_core.tables.headers.known import header_key, match_headers
 from vrpwdn_core.tables.headers.labels import field_label
 from vrpwdn_core.tables.table import Table
+from vrpwdn_core.tables.values import cell_error
 
 Headers = Mapping[str, tuple[str, ...]]  # by field, the usual ones
 ColumnChoices = Mapping[str, str]  # field to column, or to "" for none
@@ -116,7 +117,7 @@ def parse_choices(
         named += match_headers([typed], headers)
         if not equals or not named:
             message = _("“{value}” is not FIELD=HEADER. The fields are: {fields}.")
-            raise InputError(message.format(value=shorten(text), fields=", ".join(headers)))
+            raise cell_error(message, text, fields=", ".join(headers))
         found = {table.label: _find_column(table, header) if header else "" for table in tables}
         if all(column is None for column in found.values()):
             columns = dict.fromkeys(column for table in tables for column in table.columns)

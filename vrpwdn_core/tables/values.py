@@ -37,7 +37,7 @@ def parse_yes_no(text: str) -> bool:
         return True
     if word in _NO or text == "-":
         return False
-    raise InputError(_("“{value}” is neither yes nor no.").format(value=shorten(text)))
+    raise cell_error(_("“{value}” is neither yes nor no."), text)
 
 
 def parsable_share(parse: Callable[[str], object], cells: Sequence[str]) -> float:
@@ -54,6 +54,11 @@ def parsable_share(parse: Callable[[str], object], cells: Sequence[str]) -> floa
 def mostly_parses(parse: Callable[[str], object], cells: Sequence[str]) -> bool:
     """Whether `parse` accepts at least `ENOUGH_SHARE` of the cells, placeholders aside."""
     return parsable_share(parse, cells) >= ENOUGH_SHARE
+
+
+def cell_error(message: str, text: str, **fields: str) -> InputError:
+    """The error to raise for a text that is refused. `message` quotes it shortened, as {value}."""
+    return InputError(message.format(value=shorten(text), **fields))
 
 
 def ambiguity_error(text: str, first: str, second: str) -> InputError:
@@ -84,7 +89,7 @@ def parse_number(text: str) -> float:
         whole, separator, fraction = grouped.groups("0")
         number = float(f"{whole.replace(separator, '')}.{fraction}")
     if not math.isfinite(number):
-        raise InputError(_("“{value}” is not a number.").format(value=shorten(text)))
+        raise cell_error(_("“{value}” is not a number."), text)
     return number
 
 
@@ -92,7 +97,7 @@ def parse_whole_number(text: str) -> int:
     """Parse a number as `parse_number` does. Raises InputError also if it has a fraction."""
     number = parse_number(text)
     if not number.is_integer():
-        raise InputError(_("“{value}” is not a whole number.").format(value=shorten(text)))
+        raise cell_error(_("“{value}” is not a whole number."), text)
     return int(number)
 
 
@@ -133,11 +138,7 @@ def parse_clock(text: str) -> int:
         minutes = hours * 60 + int(found["minutes"] or 0) + (int(found["seconds"] or 0) >= 30)
         if minutes <= MINUTES_PER_DAY and not (found["morning"] and hours > 12):
             return minutes
-    raise InputError(
-        _("“{value}” is not a time of day. Write it like 07:30 or 14:00.").format(
-            value=shorten(text)
-        )
-    )
+    raise cell_error(_("“{value}” is not a time of day. Write it like 07:30 or 14:00."), text)
 
 
 _SOLAR_YEARS = range(1300, 1500)
@@ -196,11 +197,7 @@ def parse_date(
             return dt.date(year, month, day)
     except ValueError:
         pass
-    raise InputError(
-        _("“{value}” is not a date. Write it like 2026-03-21 or 1405/01/01.").format(
-            value=shorten(text)
-        )
-    )
+    raise cell_error(_("“{value}” is not a date. Write it like 2026-03-21 or 1405/01/01."), text)
 
 
 def infer_day_first(texts: Iterable[str]) -> bool | None:

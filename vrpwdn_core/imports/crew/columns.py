@@ -5,10 +5,9 @@ import re
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.imports.sites.words import find_kind
-from vrpwdn_core.model.names import clean, fold, shorten, squeeze
+from vrpwdn_core.model.names import clean, fold, squeeze
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Point
 from vrpwdn_core.tables.coordinates import parse_point
@@ -18,6 +17,7 @@ from vrpwdn_core.tables.headers.words import ID, NAME, header_words, is_about, w
 from vrpwdn_core.tables.matching import ColumnChoices, Matching
 from vrpwdn_core.tables.table import Table
 from vrpwdn_core.tables.values import (
+    cell_error,
     means_nothing,
     mostly_parses,
     parsable_share,
@@ -76,8 +76,7 @@ def _parse_shift(text: str, side: int) -> int:
     """The start (`side` 0) or end (1) of a shift such as "06:00-14:00", in minutes of the day."""
     halves = _SPAN.split(fold(text))
     if len(halves) != 2:
-        message = _("“{value}” is not a shift. Write it like 07:30-15:30.")
-        raise InputError(message.format(value=shorten(text)))
+        raise cell_error(_("“{value}” is not a shift. Write it like 07:30-15:30."), text)
     return parse_clock(halves[side])
 
 

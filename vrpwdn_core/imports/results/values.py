@@ -4,7 +4,7 @@ import re
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.names import fold, shorten, squeeze
+from vrpwdn_core.model.names import fold, squeeze
 from vrpwdn_core.model.parameter import (
     NONE_FOUND,
     PRESENT,
@@ -14,7 +14,7 @@ from vrpwdn_core.model.parameter import (
     amount_text,
 )
 from vrpwdn_core.tables.units import conversion_factor, split_unit
-from vrpwdn_core.tables.values import parse_number, vocabulary
+from vrpwdn_core.tables.values import cell_error, parse_number, vocabulary
 
 _NONE_FOUND = vocabulary(
     "nd, not detected, non detect, undetected, none detected, none found, not found, bdl, "
@@ -69,11 +69,10 @@ def parse_result(text: str, parameter: Parameter, unit: str = "") -> Value | Non
         if re.fullmatch(r"[\d,]+", word):  # its own message gives the two meanings
             raise
         message = _("“{value}” is not a result. Write a number, <1, >200, ND, present or absent.")
-        raise InputError(message.format(value=shorten(text))) from error
+        raise cell_error(message, text) from error
     number = float(amount_text(number * conversion_factor(own_unit or unit, parameter))) + 0.0
     if not parameter.possible_range.allows(number) or abs(number) > LARGEST:
-        message = _("{parameter} cannot be “{value}”.")
-        raise InputError(message.format(parameter=parameter.label, value=shorten(text)))
+        raise cell_error(_("{parameter} cannot be “{value}”."), text, parameter=parameter.label)
     return Value(number, qualifier)
 
 

@@ -3,12 +3,17 @@
 import re
 from pathlib import PurePosixPath
 
-from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.names import fold, shorten, squeeze
+from vrpwdn_core.model.names import fold, squeeze
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.tables.table import Table
-from vrpwdn_core.tables.values import ambiguity_error, parse_whole_number, parse_yes_no, vocabulary
+from vrpwdn_core.tables.values import (
+    ambiguity_error,
+    cell_error,
+    parse_whole_number,
+    parse_yes_no,
+    vocabulary,
+)
 
 _KIND_NAMES = {
     Kind.HOUSEHOLD: "household, house, home, residential, منزل, منازل, خانه, خانوار, خانگی, مسکونی",
@@ -97,11 +102,8 @@ def parse_kind(text: str) -> Kind:
     """As `guess_kind`, but raises InputError if the text names no single kind."""
     if kind := guess_kind(text):
         return kind
-    raise InputError(
-        _("“{value}” is not a known kind. Use one of: {choices}.").format(
-            value=shorten(text), choices=", ".join(kind.label for kind in Kind)
-        )
-    )
+    message = _("“{value}” is not a known kind. Use one of: {choices}.")
+    raise cell_error(message, text, choices=", ".join(kind.label for kind in Kind))
 
 
 def kind_from_name(table: Table) -> Kind | None:
@@ -144,12 +146,11 @@ def parse_priority(text: str) -> int:
     """Parse a whole number, or a word from routine (0) to urgent (3). Raises InputError."""
     word = squeeze(text)
     if word.isalpha() and word not in _PRIORITIES:
-        raise InputError(
-            _(
-                "“{value}” is not a priority. Use a whole number from 0 (routine), or routine, "
-                "medium, high or urgent."
-            ).format(value=shorten(text))
+        message = _(
+            "“{value}” is not a priority. Use a whole number from 0 (routine), or routine, "
+            "medium, high or urgent."
         )
+        raise cell_error(message, text)
     return _PRIORITIES[word] if word in _PRIORITIES else parse_whole_number(text)
 
 
