@@ -56,12 +56,10 @@ def _from_text(name: str, text: str, index: IdIndex) -> IdList:
         if any(map(index.find, (line, *cells, *line.split()))):
             break
         if len(cells) == 1 and _is_header(cells[0], index):
-            return IdList(
-                *_split_known_and_unknown(_entries(lines[number + 1 :], index), index), []
-            )
+            return _look_up(_entries(lines[number + 1 :], index), index, [])
         if len(cells) > 1 and (table := _as_table(name, text, number, index)):
             return _from_tables([table], index)
-    return IdList(*_split_known_and_unknown(_entries(lines, index), index), [])
+    return _look_up(_entries(lines, index), index, [])
 
 
 def _as_table(name: str, text: str, header_line: int, index: IdIndex) -> Table | None:
@@ -93,10 +91,10 @@ def _from_tables(tables: Sequence[Table], index: IdIndex) -> IdList:
             entries += cells
         elif cells:
             notes.append(_("{file} holds no sites and is skipped.").format(file=table.label))
-    return IdList(*_split_known_and_unknown(entries, index), notes)
+    return _look_up(entries, index, notes)
 
 
-def _split_known_and_unknown(entries: Iterable[str], index: IdIndex) -> tuple[list[str], list[str]]:
+def _look_up(entries: Iterable[str], index: IdIndex, notes: list[str]) -> IdList:
     found: dict[str, None] = {}
     unknown: dict[str, None] = {}
     for entry in filter(None, entries):
@@ -104,7 +102,7 @@ def _split_known_and_unknown(entries: Iterable[str], index: IdIndex) -> tuple[li
             found[site_id] = None
         else:
             unknown[entry] = None
-    return list(found), list(unknown)
+    return IdList(list(found), list(unknown), notes)
 
 
 def _is_header(cell: str, index: IdIndex) -> bool:
