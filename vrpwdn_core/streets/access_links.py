@@ -6,7 +6,7 @@ from vrpwdn_core.model.units import Floats, Indices
 from vrpwdn_core.streets.dijkstra import Graph
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.snapping import Places
-from vrpwdn_core.streets.turns import Turns, concatenate_ranges
+from vrpwdn_core.streets.turns import Groups, Turns, concatenate_ranges
 
 
 class AccessLinks:
@@ -19,8 +19,8 @@ class AccessLinks:
     def __init__(self, streets: Streets, turns: Turns, arc_minutes: Floats) -> None:
         self._turns, self._minutes = turns, arc_minutes
         self._tails = streets.edges.ends.ravel()
-        self._arcs_from = _Groups(self._tails, streets.junction_count)
-        self._states_of = _Groups(turns.arc, len(self._tails))
+        self._arcs_from = Groups(self._tails, streets.junction_count)
+        self._states_of = Groups(turns.arc, len(self._tails))
 
     def departures(self, places: Places) -> Graph:
         """Links from each place to the states that a drive begins with, and the minutes to them."""
@@ -94,17 +94,3 @@ class AccessLinks:
         share = np.concatenate((share, 1 - share, np.full(len(by), float(arriving))))
         drivable = np.isfinite(self._minutes[arc])
         return place[drivable], arc[drivable], share[drivable]
-
-
-class _Groups:
-    """The indices of an array, grouped by its values."""
-
-    def __init__(self, values: Indices, count: int) -> None:
-        self._order = np.argsort(values, kind="stable")
-        self._first = np.searchsorted(values[self._order], np.arange(count + 1))
-
-    def members(self, groups: Indices) -> tuple[Indices, Indices]:
-        """For each member of these groups: its group's index in `groups`, and its own index."""
-        sizes = self._first[groups + 1] - self._first[groups]
-        members = self._order[concatenate_ranges(self._first[groups], sizes)]
-        return np.repeat(np.arange(len(groups)), sizes), members

@@ -42,6 +42,20 @@ class Turns(NamedTuple):
     arc: Indices  # [states] the arc that a car in the state is about to drive
 
 
+class Groups:
+    """The indices of an array, grouped by its values."""
+
+    def __init__(self, values: Indices, count: int) -> None:
+        self._order = np.argsort(values, kind="stable")
+        self._first = np.searchsorted(values[self._order], np.arange(count + 1))
+
+    def members(self, groups: Indices) -> tuple[Indices, Indices]:
+        """For each member of these groups: its group's index in `groups`, and its own index."""
+        sizes = self._first[groups + 1] - self._first[groups]
+        members = self._order[concatenate_ranges(self._first[groups], sizes)]
+        return np.repeat(np.arange(len(groups)), sizes), members
+
+
 def drivable_arcs(streets: Streets, is_open: Mask) -> Mask:
     """Mark the arcs of the open edges, except those against a one-way street."""
     return np.column_stack((is_open, is_open & ~streets.edges.oneway)).ravel()
@@ -51,11 +65,9 @@ def legal_turns(streets: Streets, is_open: Mask) -> Turns:
     """The turns between the open edges, less those that are banned."""
     tails = streets.edges.ends.ravel()
     arcs = np.flatnonzero(drivable_arcs(streets, is_open))
-    leaving = arcs[np.argsort(tails[arcs], kind="stable")]
-    starts = np.searchsorted(tails[leaving], np.arange(streets.junction_count + 1))
-    choices = np.diff(starts)[tails[arcs ^ 1]]
-    state: Indices = np.repeat(arcs, choices)
-    onward: Indices = leaving[concatenate_ranges(starts[tails[arcs ^ 1]], choices)]
+    before, after = Groups(tails[arcs], streets.junction_count).members(tails[arcs ^ 1])
+    state: Indices = arcs[before]
+    onward: Indices = arcs[after]
     arc: Indices = np.arange(len(tails))
     if rules := streets.turn_rules:
         offsets, listed = rules.banned_offsets.tolist(), rules.banned_arcs.tolist()
