@@ -21,8 +21,7 @@ from vrpwdn_core.imports.sites.columns import match_site_columns
 from vrpwdn_core.imports.sites.preview import preview_import
 from vrpwdn_core.model.register import check_register
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.tables.headers.labels import field_label
-from vrpwdn_core.tables.headers.sites import SITE_FIELDS
+from vrpwdn_core.tables.headers.fields import SITE_FIELDS, field_label
 from vrpwdn_core.tables.reading import load_files, read_tables
 
 

@@ -10,7 +10,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.imports.sites.columns import match_site_columns
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.site import Kind
-from vrpwdn_core.tables.headers.sites import SITE_HEADERS
+from vrpwdn_core.tables.headers.fields import SITE_HEADERS
 from vrpwdn_core.tables.matching import parse_choices
 
 AT = "36.3012,59.6021"

@@ -16,7 +16,7 @@ from tests.imports.files import (
 )
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.imports.sites.writing import EXPORT_FORMATS, site_template, write_register
-from vrpwdn_core.tables.headers.sites import SITE_FIELDS
+from vrpwdn_core.tables.headers.fields import SITE_FIELDS
 
 AWKWARD = (
     "=SUM(1)",

@@ -20,8 +20,7 @@ from vrpwdn_core.planning.set_up.depot import distance_warning, place_depot
 from vrpwdn_core.planning.settings import find_time_zone
 from vrpwdn_core.planning.workspace import CREW, DISTRICTS, TIME_ZONE, Workspace
 from vrpwdn_core.tables.coordinates import parse_point
-from vrpwdn_core.tables.headers.crew import CREW_HEADERS
-from vrpwdn_core.tables.headers.sites import SITE_HEADERS
+from vrpwdn_core.tables.headers.fields import CREW_HEADERS, SITE_HEADERS
 from vrpwdn_core.tables.matching import parse_choices
 from vrpwdn_core.tables.reading import load_files, read_tables, select_layers
 

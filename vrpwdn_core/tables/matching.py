@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.names import fold, join_all, shorten, squeeze
+from vrpwdn_core.tables.headers.fields import field_label
 from vrpwdn_core.tables.headers.known import header_key, match_headers
-from vrpwdn_core.tables.headers.labels import field_label
 from vrpwdn_core.tables.table import Table
 from vrpwdn_core.tables.values import cell_error
 

@@ -1,1 +1,1 @@
-"""The crew. The usual headers of its columns are in `tables/headers/crew.py`."""
+"""The crew. The usual headers of its columns are in `tables/headers/fields.py`."""

@@ -11,7 +11,7 @@ from vrpwdn_core.model.names import clean, fold, squeeze
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Point
 from vrpwdn_core.tables.coordinates import parse_point
-from vrpwdn_core.tables.headers.crew import CREW_HEADERS
+from vrpwdn_core.tables.headers.fields import CREW_HEADERS
 from vrpwdn_core.tables.headers.known import header_key
 from vrpwdn_core.tables.headers.words import ID, NAME, header_words, is_about, words
 from vrpwdn_core.tables.matching import ColumnChoices, Matching

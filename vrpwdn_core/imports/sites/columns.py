@@ -10,8 +10,8 @@ from vrpwdn_core.imports.sites.words import IN_USE, STATUSES, find_kind, guess_k
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.names import fold, squeeze
 from vrpwdn_core.model.site import Kind, Site
+from vrpwdn_core.tables.headers.fields import SITE_HEADERS
 from vrpwdn_core.tables.headers.known import header_key, is_truncation_of
-from vrpwdn_core.tables.headers.sites import SITE_HEADERS
 from vrpwdn_core.tables.headers.words import ID, NAME, SITE, header_words, is_about, words
 from vrpwdn_core.tables.matching import ColumnChoices, Matching
 from vrpwdn_core.tables.table import FEATURE_ID, Table

@@ -11,8 +11,8 @@ from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.model.names import fold
 from vrpwdn_core.tables.coordinates import parse_coordinate, split_pair
 from vrpwdn_core.tables.crs import MAX_DEGREES, SAME_REGION_DEGREES, parse_utm_zone
+from vrpwdn_core.tables.headers.fields import PAIR_HEADERS, SITE_HEADERS
 from vrpwdn_core.tables.headers.known import header_key, match_headers
-from vrpwdn_core.tables.headers.sites import PAIR_HEADERS, SITE_HEADERS
 from vrpwdn_core.tables.headers.words import (
     COORDINATES,
     DEGREES,

@@ -15,7 +15,7 @@ from vrpwdn_core.imports.sites.words import (
     parse_priority,
     parse_retired,
 )
-from vrpwdn_core.tables.headers.sites import SITE_FIELDS
+from vrpwdn_core.tables.headers.fields import SITE_FIELDS
 from vrpwdn_core.tables.table import Table
 from vrpwdn_core.tables.values import (
     infer_day_first,

@@ -13,7 +13,7 @@ from vrpwdn_core.model.register import MAX_SITES
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import clock
 from vrpwdn_core.tables.formats.delimited import Cell, csv_file, number_text
-from vrpwdn_core.tables.headers.sites import SITE_FIELDS
+from vrpwdn_core.tables.headers.fields import SITE_FIELDS
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from vrpwdn_core.tables.coordinates import parse_degrees, parse_point
 from vrpwdn_core.tables.datetimes import has_clock, parse_datetime
-from vrpwdn_core.tables.headers.sites import PAIR_HEADERS, SITE_HEADERS
+from vrpwdn_core.tables.headers.fields import PAIR_HEADERS, SITE_HEADERS
 from vrpwdn_core.tables.headers.words import EAST, ID, NAME, NORTH, header_words, is_about, words
 from vrpwdn_core.tables.matching import ColumnChoices, Matching
 from vrpwdn_core.tables.table import Table

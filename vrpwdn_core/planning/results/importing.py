@@ -19,7 +19,7 @@ from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results.merging import Merge
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 from vrpwdn_core.store import reading_imports, readings
-from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.headers.fields import field_label
 from vrpwdn_core.tables.matching import ColumnChoices
 from vrpwdn_core.tables.table import Table, notes_of
 

@@ -16,7 +16,7 @@ from vrpwdn_core.planning.saved_plans.statuses import with_implied_statuses
 from vrpwdn_core.planning.time_model import TimeModel
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW, Workspace, points_of
 from vrpwdn_core.streets.conditions import Conditions
-from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.headers.fields import field_label
 
 SAME_DRIVE_MINUTES = 0.01
 # What a route or its sheet takes from a site, apart from its position.

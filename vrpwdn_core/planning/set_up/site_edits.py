@@ -12,7 +12,7 @@ from vrpwdn_core.model.names import clean
 from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import Point, clock, show_date
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.headers.fields import field_label
 from vrpwdn_core.tables.values import (
     parse_clock,
     parse_date,

@@ -49,7 +49,7 @@ def read_file(name: str, content: bytes, encoding: str | None) -> list[Table]:
 
         return read_xls(name, content)
     if content.startswith(_SQLITE_MARK):
-        from vrpwdn_core.tables.formats.geopackage import read_geopackage
+        from vrpwdn_core.tables.formats.gdal import read_geopackage
 
         return read_geopackage(name, content)
     if _DXF.match(content[:100_000]):
@@ -119,9 +119,7 @@ def read_set(
     kind: SetFormat, stem: str, parts: Mapping[str, bytes], encoding: str | None
 ) -> list[Table]:
     """Read a format of several files, given as `parts` by `Member.part`. Raises InputError."""
-    from vrpwdn_core.tables.formats.geodatabase import read_geodatabase
-    from vrpwdn_core.tables.formats.mapinfo import read_mapinfo
-    from vrpwdn_core.tables.formats.shapefile import read_shapefile
+    from vrpwdn_core.tables.formats.gdal import read_geodatabase, read_mapinfo, read_shapefile
 
     if kind is SetFormat.GEODATABASE:
         return read_geodatabase(stem, parts)

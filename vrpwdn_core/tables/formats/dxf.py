@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 BINARY_MARK = b"AutoCAD Binary DXF\r\n\x1a\0"
-_COMMENTS = (b"999\n" + b"-" * 59 + b"\n") * 128  # this format's form of `gdal.PADDING`
+_COMMENTS = (b"999\n" + b"-" * 59 + b"\n") * 128  # this format's form of `gdal._PADDING`
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+ANSI_(\d+)", re.IGNORECASE)
 _MAX_LABEL_DISTANCE = 30.0  # in the drawing's units, which are metres as a rule
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 
 from vrpwdn_core.model.names import fold, squeeze
-from vrpwdn_core.tables.headers.crew import CREW_HEADERS
-from vrpwdn_core.tables.headers.sites import (
+from vrpwdn_core.tables.headers.fields import (
+    CREW_HEADERS,
     GEOMETRY_HEADERS,
     PAIR_HEADERS,
     SITE_HEADERS,

@@ -11,8 +11,7 @@ from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.planning.set_up.crew_changes import Crew, import_crew
 from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.streets.area import show_point
-from vrpwdn_core.tables.headers.crew import CREW_HEADERS
-from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.headers.fields import CREW_HEADERS, field_label
 from vrpwdn_core.tables.reading import read_tables
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guard_callback, notice, tell

@@ -12,7 +12,7 @@ from vrpwdn_core.model.crew import Technician, show_name
 from vrpwdn_core.model.units import Point
 from vrpwdn_core.planning.set_up.crew_changes import TechnicianChanges
 from vrpwdn_core.tables.coordinates import parse_point
-from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.headers.fields import field_label
 from vrpwdn_core.ui.map import dots, show_map
 from vrpwdn_core.ui.scene import Event
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, map_and_panel, tabs

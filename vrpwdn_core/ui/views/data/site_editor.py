@@ -15,7 +15,7 @@ from vrpwdn_core.model.site import DEFAULT_SERVICE_MINUTES, Kind, Site
 from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.set_up import site_edits
-from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.headers.fields import field_label
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.map import focus_on
 from vrpwdn_core.ui.notices import guard_callback, tell

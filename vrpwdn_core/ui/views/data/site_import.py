@@ -17,8 +17,7 @@ from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.set_up import site_imports, street_imports
-from vrpwdn_core.tables.headers.labels import field_label
-from vrpwdn_core.tables.headers.sites import SITE_HEADERS
+from vrpwdn_core.tables.headers.fields import SITE_HEADERS, field_label
 from vrpwdn_core.tables.reading import read_tables
 from vrpwdn_core.tables.table import Table
 from vrpwdn_core.ui import jobs, undo

@@ -13,7 +13,7 @@ from vrpwdn_core.model.names import shorten
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.tables.formats.decoding import ENCODINGS
-from vrpwdn_core.tables.headers.labels import field_label
+from vrpwdn_core.tables.headers.fields import field_label
 from vrpwdn_core.tables.matching import Matching
 from vrpwdn_core.tables.table import Table
 from vrpwdn_core.tables.values import means_nothing
