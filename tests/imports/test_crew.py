@@ -12,8 +12,7 @@ from tests.imports.files import (
 )
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.imports.crew.columns import split_skills
-from vrpwdn_core.imports.crew.reading import check_crew, read_crew
-from vrpwdn_core.imports.crew.template import crew_template
+from vrpwdn_core.imports.crew.reading import check_crew, crew_template, read_crew
 from vrpwdn_core.model.crew import Break, Technician
 
 TABLE = [

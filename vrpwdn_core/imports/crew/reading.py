@@ -1,4 +1,4 @@
-"""The crew, from a table with a row for each technician."""
+"""The crew, from a table with a row for each technician, and an example of such a table."""
 
 import math
 import re
@@ -20,6 +20,7 @@ from vrpwdn_core.model.crew import (
 )
 from vrpwdn_core.model.names import clean, fold, join_all, join_first_few, shorten, squeeze
 from vrpwdn_core.model.units import MINUTES_PER_DAY, show_clock, show_duration
+from vrpwdn_core.tables.formats.delimited import csv_file
 from vrpwdn_core.tables.matching import ColumnChoices, Matching
 from vrpwdn_core.tables.table import Table, notes_of
 from vrpwdn_core.tables.values import means_nothing
@@ -213,3 +214,13 @@ def _faults(technician: Technician) -> Iterator[tuple[str, str]]:
     elif rest.latest < start or rest.earliest + rest.minutes > end:
         message = _("The break does not fit into the shift, {start} to {end}.")
         yield "break_earliest", message.format(start=show_clock(start), end=show_clock(end))
+
+
+def crew_template() -> bytes:
+    """The content of a CSV file with two made-up technicians, for users to fill in."""
+    columns = ("name", "start", "end", "skills", "break_minutes", "break_earliest", "break_latest")
+    rows = (
+        ("Technician 1", "07:30", "15:30", "wells, chlorine", 30, "11:30", "13:00", None, None),
+        ("Technician 2", "07:30", "13:30", None, None, None, None, None, None),
+    )
+    return csv_file((*columns, "start_place", "end_place"), rows)

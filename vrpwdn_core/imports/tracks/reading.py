@@ -3,11 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.imports.tracks.columns import match_track_columns
-from vrpwdn_core.imports.tracks.fleet import REFUSED_JUMP_SHARE, SUSPICIOUS_JUMP_SHARE, Fleet
+from vrpwdn_core.model.geo import METRES_PER_DEGREE
 from vrpwdn_core.model.names import clean, join_all
 from vrpwdn_core.model.track import Fix, Track
 from vrpwdn_core.model.units import Point, show_number
@@ -24,6 +28,10 @@ from vrpwdn_core.tables.table import Table, notes_of, notes_table
 from vrpwdn_core.tables.values import infer_day_first
 
 _EXAMPLES = 3
+_FASTEST_METRES_A_SECOND = 45.0
+_SLACK_METRES = 1500.0  # a minute's drive, since times may come without seconds
+_MAX_STEP_SECONDS = 360.0
+_SUSPICIOUS_JUMP_SHARE, _REFUSED_JUMP_SHARE = 0.05, 0.35  # of the counted steps
 
 
 @dataclass
@@ -137,7 +145,7 @@ def _assign_vehicles(
     If the matched columns leave too many jumps, it tries each unused column as the vehicle, then
     the order of the rows. Raises InputError if the vehicles stay badly mixed.
     """
-    table, fleet = matching.table, Fleet(list(fixes.values()))
+    table, fleet = matching.table, _Fleet(list(fixes.values()))
 
     def labels(column: str | None) -> list[str]:
         cells = table.cells(column) if column else [""] * len(table.rows)
@@ -145,7 +153,7 @@ def _assign_vehicles(
 
     vehicles, tracks = (labels(matching.columns.get(name)) for name in ("vehicle", "track"))
     mixed = fleet.count_steps([f"{a}\n{b}" for a, b in zip(vehicles, tracks, strict=True)])
-    if mixed.jump_share <= SUSPICIOUS_JUMP_SHARE:
+    if mixed.jump_share <= _SUSPICIOUS_JUMP_SHARE:
         return list(zip(vehicles, tracks, strict=True))
     tried = {c: fleet.count_steps(labels(c)) for c in matching.unused if matching.lacks("vehicle")}
     if fitting := [column for column, counts in tried.items() if counts.separates_vehicles(mixed)]:
@@ -157,7 +165,7 @@ def _assign_vehicles(
         "{file}: {percent}% of the positions are too far from the one before. If several "
         "vehicles are in it, give it a column called vehicle, or match one by hand (--column)."
     ).format(file=table.label, percent=show_number(100 * mixed.jump_share))
-    if mixed.jump_share > REFUSED_JUMP_SHARE:
+    if mixed.jump_share > _REFUSED_JUMP_SHARE:
         raise InputError(_("Nothing was learned."), [text])
     notes.append(text)
     return list(zip(vehicles, tracks, strict=True))
@@ -175,3 +183,57 @@ def _point(table: Table, cells: dict[str, list[str]], index: int) -> Point:
     if (lat, lon) == (0, 0) or abs(lat) > 90 or abs(lon) > 180:
         raise InputError(_("A point has no valid latitude and longitude. Correct it."))
     return lat, lon
+
+
+class _StepCounts(NamedTuple):
+    """How many steps from one fix to the next a vehicle could drive, and how many are jumps."""
+
+    plausible: int
+    jumps: int
+
+    @property
+    def jump_share(self) -> float:
+        return self.jumps / max(self.plausible + self.jumps, 1)
+
+    def separates_vehicles(self, mixed: "_StepCounts") -> bool:
+        """Whether this grouping is clearly better than `mixed`.
+
+        It must remove over four fifths of the jumps, and gain a plausible step for every two jumps
+        that `mixed` has.
+        """
+        return 5 * self.jumps < mixed.jumps < 2 * (self.plausible - mixed.plausible)
+
+
+class _Fleet:
+    """A table's fixes in the order of its rows, to tell vehicles apart that no column names.
+
+    If two vehicles' fixes are taken as one's, they jump further than a vehicle can drive. The right
+    grouping is the one that removes those jumps.
+    """
+
+    def __init__(self, fixes: Sequence[Fix]) -> None:
+        first = fixes[0].time.replace(tzinfo=None)
+        self._seconds = np.array(
+            [(fix.time.replace(tzinfo=None) - first).total_seconds() for fix in fixes]
+        )
+        degrees = np.array([(fix.lat, fix.lon) for fix in fixes])
+        self._metres = degrees * (1, np.cos(np.radians(fixes[0].lat))) * METRES_PER_DEGREE
+
+    def count_steps(self, labels: Sequence[str]) -> _StepCounts:
+        """Count the steps, taking the fixes that share a label as one vehicle's, in order of time.
+
+        `labels` has one entry for each fix. Steps longer than `_MAX_STEP_SECONDS` are not counted.
+        """
+        vehicle: NDArray[np.intp] = np.unique(labels, return_inverse=True)[1]
+        order = np.lexsort((self._seconds, vehicle))
+        seconds = np.diff(self._seconds[order])
+        metres = np.hypot(*np.diff(self._metres[order], axis=0).T)
+        is_next = (np.diff(vehicle[order]) == 0) & (seconds <= _MAX_STEP_SECONDS)
+        is_jump = metres > _FASTEST_METRES_A_SECOND * seconds + _SLACK_METRES
+        return _StepCounts(int((is_next & ~is_jump).sum()), int((is_next & is_jump).sum()))
+
+    def trip_labels(self) -> list[str]:
+        """Label each fix with its trip, taking a new trip to begin wherever time turns back."""
+        direction = np.sign(np.diff(self._seconds))
+        turns_back = direction == (-1 if direction.sum() >= 0 else 1)
+        return [str(number) for number in np.append(0, turns_back.cumsum())]

@@ -5,8 +5,7 @@ import streamlit as st
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
 from vrpwdn_core.imports.crew.columns import match_crew_columns
-from vrpwdn_core.imports.crew.reading import read_crew
-from vrpwdn_core.imports.crew.template import crew_template
+from vrpwdn_core.imports.crew.reading import crew_template, read_crew
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.planning.set_up.crew_changes import Crew, import_crew
 from vrpwdn_core.planning.workspace import CREW
