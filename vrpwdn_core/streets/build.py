@@ -9,16 +9,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from vrpwdn_core.errors import InputError, TooLargeError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import Floats, Ints, Mask, show_number
 from vrpwdn_core.streets.area import Area
-from vrpwdn_core.streets.connectivity import largest_component
 from vrpwdn_core.streets.controls import Controls
-from vrpwdn_core.streets.geometry import is_on_earth, metres_between, spot_ids, to_steps
+from vrpwdn_core.streets.geometry import Plane, is_on_earth, metres_between, spot_ids, to_steps
 from vrpwdn_core.streets.network import Edges, Streets
 
 MAX_POINTS = 3_000_000
@@ -225,3 +227,51 @@ def _make_edges(
         name_index=np.array([names.setdefault(way.name, len(names)) for way in ways], np.int32),
     )
     return edges, tuple(names)
+
+
+def largest_component(ends: Ints, oneway: Mask, metres: Floats) -> Mask:
+    """Mark the edges that a car can reach and leave: the longest strongly connected component."""
+    # scipy works on the arrays as they are. OSMnx's largest_component needs a networkx graph,
+    # and takes 2.9 s on Mashhad's streets, where this takes 0.02 s. Each closure runs it anew.
+    if not len(ends):
+        return np.zeros(0, bool)
+    arcs = np.concatenate((ends, ends[~oneway, ::-1]))
+    size = int(ends.max()) + 1
+    graph = coo_array((np.ones(len(arcs)), (arcs[:, 0], arcs[:, 1])), shape=(size, size))
+    parts = connected_components(graph, connection="strong")[1][ends]
+    inside = parts[:, 0] == parts[:, 1]
+    return inside & (parts[:, 0] == np.bincount(parts[:, 0], metres * inside).argmax())
+
+
+def join_at(segments: Segments, joints: Floats, reach: Floats) -> Segments:
+    """Lead every way that passes within `reach` metres of a joint through that joint.
+
+    That makes junctions where lines touch without sharing a point. `joints` are latitudes and
+    longitudes, and `reach` has a distance for each.
+    """
+    if not len(segments.way):
+        return segments
+    plane = Plane.around(segments.points)
+    flat, flat_joints = plane.to_metres(segments.points), plane.to_metres(joints)
+    corners = np.hstack((flat_joints - reach[:, None], flat_joints + reach[:, None]))
+    joint, segment = shapely.STRtree(shapely.linestrings(flat)).query(shapely.box(*corners.T))
+
+    stride, offset = flat[segment, 1] - flat[segment, 0], flat_joints[joint] - flat[segment, 0]
+    part = ((offset * stride).sum(axis=1) / np.maximum((stride**2).sum(axis=1), 1e-12)).clip(0, 1)
+    gap = np.hypot(*(offset - part[:, None] * stride).T)
+
+    # A way takes a joint once, in its nearest segment, and not at all if it has it already.
+    joint_nodes = spot_ids(joints)
+    has_joint = (segments.nodes[segment] == joint_nodes[joint, None]).any(axis=1)
+    by_gap = np.argsort(np.where(has_joint, -1, gap), kind="stable")
+    meeting = joint.astype(np.int64) << 32 | segments.way[segment]
+    nearest = by_gap[np.unique(meeting[by_gap], return_index=True)[1]]
+    cuts = nearest[~has_joint[nearest] & (gap[nearest] <= reach[joint[nearest]])]
+
+    count = len(segments.way)
+    owner = np.concatenate((np.arange(count), segment[cuts], np.arange(count)))
+    position = np.concatenate((np.full(count, -1), part[cuts], np.full(count, 2)))
+    points = np.concatenate((segments.points[:, 0], joints[joint[cuts]], segments.points[:, 1]))
+    order = np.lexsort((position, owner))
+    pairs = np.column_stack((order[:-1], order[1:]))[np.diff(owner[order]) == 0]
+    return Segments(points[pairs], spot_ids(points[pairs]), segments.way[owner[pairs[:, 0]]])

@@ -10,7 +10,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Closure
 from vrpwdn_core.model.units import Mask
-from vrpwdn_core.streets.connectivity import largest_component
+from vrpwdn_core.streets.build import largest_component
 from vrpwdn_core.streets.geometry import metres_between
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.snapping import Snapper

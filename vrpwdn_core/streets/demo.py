@@ -14,9 +14,8 @@ import shapely
 
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import Floats
-from vrpwdn_core.streets.build import Way, build_streets, segments_of
+from vrpwdn_core.streets.build import Way, build_streets, join_at, segments_of
 from vrpwdn_core.streets.geometry import Plane
-from vrpwdn_core.streets.joining import join_at
 from vrpwdn_core.streets.network import Streets
 
 SEED = 11

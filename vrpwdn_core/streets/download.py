@@ -20,8 +20,7 @@ from vrpwdn_core.model.units import Point, show_number
 from vrpwdn_core.streets.area import where_to_get_a_file
 from vrpwdn_core.streets.geometry import Plane
 from vrpwdn_core.streets.network import Streets
-from vrpwdn_core.streets.osm_restrictions import Member
-from vrpwdn_core.streets.osm_ways import OsmWays
+from vrpwdn_core.streets.osm_ways import Member, OsmWays
 from vrpwdn_core.streets.progress import Report, no_report
 from vrpwdn_core.streets.services.cache import DownloadCache
 from vrpwdn_core.streets.services.client import Client, ServersFailedError, Service

@@ -13,9 +13,8 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.streets.area import Area
-from vrpwdn_core.streets.build import Way, build_streets, check_size, segments_of
+from vrpwdn_core.streets.build import Way, build_streets, check_size, join_at, segments_of
 from vrpwdn_core.streets.geometry import spot_ids
-from vrpwdn_core.streets.joining import join_at
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.tags import HIGHWAYS
 

@@ -16,8 +16,7 @@ from vrpwdn_core.model.units import Point
 from vrpwdn_core.streets import pbf
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.network import Streets
-from vrpwdn_core.streets.osm_restrictions import Member
-from vrpwdn_core.streets.osm_ways import OsmWays
+from vrpwdn_core.streets.osm_ways import Member, OsmWays
 from vrpwdn_core.streets.pbf_cut import PbfCut
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.streets.tags import NODE_KEYS, way_from_tags

@@ -19,7 +19,7 @@ from vrpwdn_core.streets import pbf
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.build import check_size
 from vrpwdn_core.streets.geometry import STEPS_PER_DEGREE, to_steps
-from vrpwdn_core.streets.osm_restrictions import Member
+from vrpwdn_core.streets.osm_ways import Member
 from vrpwdn_core.streets.progress import Report
 from vrpwdn_core.streets.tags import HIGHWAYS, NODE_KEYS
 
