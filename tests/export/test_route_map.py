@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from tests.export import plans
-from vrpwdn_core.export.badge import make_badge
 from vrpwdn_core.export.map_streets import visible_segments
 from vrpwdn_core.export.map_view import close_up, view_of
 from vrpwdn_core.export.page import Box, Lettering, Page
 from vrpwdn_core.export.route_map import draw_map, place_badges
+from vrpwdn_core.export.sheet_marks import make_badge
 from vrpwdn_core.model.geo import StreetLines
 
 FRAME = Box(0, 0, 186, 110)

@@ -14,9 +14,9 @@ from pypdf import PdfReader
 from tests.export import plans
 from tests.export.reading import page_image, page_texts, searchable_text
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.names import sheet_file_name
 from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.sheet import route_sheets
+from vrpwdn_core.export.text import sheet_file_name
 from vrpwdn_core.i18n import use_language
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Technician

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpwdn_core.export.badge import Badge, make_badge, numbers_text
 from vrpwdn_core.export.map_streets import draw_streets, name_streets, visible_segments
 from vrpwdn_core.export.map_view import CloseUp, View, close_up, view_of
 from vrpwdn_core.export.page import BLACK, DARK, WHITE, Box, Page, polyline
+from vrpwdn_core.export.sheet_marks import Badge, make_badge, numbers_text
 from vrpwdn_core.export.text import cautions, street_credit
 from vrpwdn_core.export.typeset import Style, set_line
 from vrpwdn_core.i18n import _

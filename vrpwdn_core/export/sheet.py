@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.export.badge import make_badge
 from vrpwdn_core.export.navigation import Navigation
 from vrpwdn_core.export.page import BODY_WIDTH, MARGIN, MID, PAGE_HEIGHT, Box, Page
 from vrpwdn_core.export.pdf import write_pdf
 from vrpwdn_core.export.route_map import draw_map
+from vrpwdn_core.export.sheet_marks import make_badge
 from vrpwdn_core.export.sheet_rows import HEADINGS_HEIGHT, QUIET, Row, draw_headings, stop_rows
 from vrpwdn_core.export.sheet_summary import draw_running_head, draw_summary
 from vrpwdn_core.export.text import cautions, clean_line, join_with_commas, plan_title

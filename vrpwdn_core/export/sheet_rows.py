@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from vrpwdn_core.export.badge import make_badge
 from vrpwdn_core.export.navigation import Navigation, navigation_link
 from vrpwdn_core.export.page import (
     BLACK,
@@ -17,12 +16,13 @@ from vrpwdn_core.export.page import (
     Page,
     height_of,
 )
-from vrpwdn_core.export.sheet_forms import (
+from vrpwdn_core.export.sheet_marks import (
     CAPTION,
     FIRST_BLANKS,
     draw_blank,
     draw_qr_code,
     draw_result_blanks,
+    make_badge,
     result_blanks_height,
 )
 from vrpwdn_core.export.text import clean_line, isolate_direction, join_with_commas, outcome_label

@@ -13,7 +13,7 @@ from vrpwdn_core.export.page import (
     Page,
     height_of,
 )
-from vrpwdn_core.export.sheet_forms import CAPTION, draw_qr_code
+from vrpwdn_core.export.sheet_marks import CAPTION, draw_qr_code
 from vrpwdn_core.export.sheet_rows import QUIET
 from vrpwdn_core.export.text import clean_line, isolate_direction, join_with_commas
 from vrpwdn_core.export.typeset import Style, set_line, set_paragraph

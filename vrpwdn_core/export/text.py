@@ -1,13 +1,14 @@
-"""Wording that several exports share, and users' text made fit for a file."""
+"""Wording that several exports share, users' text made fit for a file, and the files' names."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from itertools import pairwise
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import METRES_PER_DEGREE
-from vrpwdn_core.model.plan import Plan, Status, Stop
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.units import local_digits, show_number
 
 OSM_COPYRIGHT_PAGE = "https://www.openstreetmap.org/copyright"
@@ -17,6 +18,7 @@ _UNFIT = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
 )
 _METRES_ON_FOOT = 10_000  # more than the ways from the kerb to all the sites of a day
+_LONGEST_FILE_NAME_PART = 40
 
 
 def clean_line(text: str) -> str:
@@ -85,3 +87,26 @@ def cautions(plan: Plan) -> list[str]:
         _("Synthetic sites, not real places"): plan.synthetic_sites,
     }
     return [caution for caution, is_so in applies.items() if is_so]
+
+
+def sheet_file_name(plan: Plan, route: Route) -> str:
+    """A route sheet's file name, such as `2026-03-01_2_Technician-2_rev3.pdf`.
+
+    The number is the route's place in the plan, which keeps like names apart.
+    """
+    crew = [one.technician.id for one in plan.all_routes]
+    place = crew.index(route.technician.id) + 1
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", route.technician.name))
+    parts = (
+        plan.date.isoformat(),
+        f"{place:0{len(str(len(crew)))}d}",
+        "-".join(words)[:_LONGEST_FILE_NAME_PART],
+        f"rev{route.revision}" if route.revision > 1 else "",
+    )
+    return "_".join(part for part in parts if part) + ".pdf"
+
+
+def plan_file_name(plan: Plan, ending: str) -> str:
+    """The file name for a whole plan, such as `2026-03-01_routes_rev2.gpx`. `ending` has no dot."""
+    revision = f"_rev{plan.revision}" if plan.revision > 1 else ""
+    return f"{plan.date}_routes{revision}.{ending}"

@@ -7,7 +7,7 @@ import io
 import zipfile
 from collections.abc import Sequence
 
-from vrpwdn_core.export.names import sheet_file_name
+from vrpwdn_core.export.text import sheet_file_name
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.record import Blank, Handout, HandoutKind
 from vrpwdn_core.planning.phones.links import hand_out_links

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from vrpwdn_core.export.names import plan_file_name
+from vrpwdn_core.export.text import plan_file_name
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan

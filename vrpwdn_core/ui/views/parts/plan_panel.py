@@ -6,8 +6,7 @@ from typing import Unpack
 
 import streamlit as st
 
-from vrpwdn_core.export.names import plan_file_name, sheet_file_name
-from vrpwdn_core.export.text import outcome_label
+from vrpwdn_core.export.text import outcome_label, plan_file_name, sheet_file_name
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.explain import (

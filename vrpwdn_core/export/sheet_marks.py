@@ -1,17 +1,19 @@
-"""What is scanned or filled in on a route sheet: QR codes and blanks."""
+"""The small things drawn on a route sheet: QR codes, blanks to fill in, and stops' badges."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import segno
 
-from vrpwdn_core.export.page import BLACK, DARK, MID, Box, Page
+from vrpwdn_core.export.page import BLACK, DARK, MID, WHITE, Box, Page
 from vrpwdn_core.export.text import isolate_direction
-from vrpwdn_core.export.typeset import Style, set_line
+from vrpwdn_core.export.typeset import Line, Style, set_line
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import CHLORINE, DEFAULT_PARAMETERS, parameter_label
 from vrpwdn_core.model.record import Blank
+from vrpwdn_core.model.units import show_number
 
 CAPTION = Style(6.5, gray=DARK)
 _BLANK_HEIGHT = 11.0
@@ -67,3 +69,41 @@ def draw_result_blanks(
 def _caption(parameter: str) -> str:
     """A parameter's name, with chlorine's shortened to fit a blank."""
     return _("Chlorine") if parameter == CHLORINE else isolate_direction(parameter_label(parameter))
+
+
+class Badge(NamedTuple):
+    """The numbered mark of a stop, the same on the map and in the list.
+
+    It is black and round for a sample, white and square for keys, and gray once it is in the past.
+    """
+
+    line: Line
+    height: float
+    square: bool
+    ink: float
+
+    @property
+    def width(self) -> float:
+        return max(self.height, self.line.width + self.height * 0.3)
+
+    def draw(self, page: Page, x: float, y: float) -> None:
+        """Draw the badge with its centre at the point."""
+        box = Box(x - self.width / 2, y - self.height / 2, self.width, self.height)
+        if self.square:
+            page.box(box, fill=WHITE, stroke=self.ink, weight=0.4, radius=0.5)
+        else:
+            page.box(box, fill=self.ink, stroke=WHITE, weight=0.25, radius=self.height / 2)
+        page.text(x, y + self.line.style.em * 0.34, self.line, anchor=0.5)
+
+
+def make_badge(text: str, height: float, *, square: bool, past: bool = False) -> Badge:
+    """A badge of `height` millimetres, as wide as its text needs."""
+    ink = MID if past else BLACK
+    line = set_line(text, Style(height * 1.65, bold=True, gray=ink if square else WHITE))
+    return Badge(line, height, square, ink)
+
+
+def numbers_text(numbers: Sequence[int]) -> str:
+    """The numbers of several stops at one place, such as "1 & 4"."""
+    # No comma: at this size a Persian one looks like a zero.
+    return _(" & ").join(map(show_number, numbers))
