@@ -11,8 +11,7 @@ from vrpwdn_core.installer.causes import Cause, cause_of, setup_error
 from vrpwdn_core.installer.console import Console, Job, SetupError, say
 from vrpwdn_core.installer.environment import Environment
 from vrpwdn_core.installer.interpreter import inspect_python, this_python, why_unsupported
-from vrpwdn_core.installer.packages import Packages
-from vrpwdn_core.installer.project_wheel import write_wheel
+from vrpwdn_core.installer.packages import Packages, write_wheel
 
 REQUIREMENTS, TEST_REQUIREMENTS = "requirements.txt", "requirements-dev.txt"
 # All that compiling the search imports. They come first, so that it runs while the rest installs.
