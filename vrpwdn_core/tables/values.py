@@ -10,11 +10,7 @@ import jdatetime
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.names import (
-    fold,
-    shorten,
-    squeeze,
-)
+from vrpwdn_core.model.names import fold, shorten, squeeze
 from vrpwdn_core.model.units import MINUTES_PER_DAY
 
 
@@ -23,6 +19,7 @@ def vocabulary(words: str) -> tuple[str, ...]:
     return tuple(squeeze(word) for word in words.split(","))
 
 
+ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 _NOTHING = frozenset(("", *vocabulary("n/a, nan, null, none, ندارد, نامشخص")))
 _YES = frozenset(vocabulary("1, yes, y, true, t, بله, بلی, آری"))
 _NO = frozenset(vocabulary("0, no, n, false, f, خیر, نه"))
@@ -33,14 +30,14 @@ def means_nothing(text: str) -> bool:
     return squeeze(text) in _NOTHING and not text.startswith("#")
 
 
-def parse_yes_no(text: str, *, yes: Iterable[str] = (), no: Iterable[str] = ()) -> bool:
-    """Parse yes or no. `yes` and `no` add squeezed words. Raises InputError for anything else."""
+def parse_yes_no(text: str) -> bool:
+    """Parse yes or no. Raises InputError for anything else."""
     word = squeeze(text)
-    if word in _YES or word in yes or text in ("✓", "✔"):
+    if word in _YES or text in ("✓", "✔"):
         return True
-    if word in _NO or word in no or text == "-":
+    if word in _NO or text == "-":
         return False
-    raise InputError(_("“{value}” is neither yes nor no.").format(value=shorten(text)))
+    raise cell_error(_("“{value}” is neither yes nor no."), text)
 
 
 def parsable_share(parse: Callable[[str], object], cells: Sequence[str]) -> float:
@@ -52,6 +49,16 @@ def parsable_share(parse: Callable[[str], object], cells: Sequence[str]) -> floa
             parse(cell)
             accepted += 1
     return accepted / max(len(given), 1)
+
+
+def mostly_parses(parse: Callable[[str], object], cells: Sequence[str]) -> bool:
+    """Whether `parse` accepts at least `ENOUGH_SHARE` of the cells, placeholders aside."""
+    return parsable_share(parse, cells) >= ENOUGH_SHARE
+
+
+def cell_error(message: str, text: str, **fields: str) -> InputError:
+    """The error to raise for a text that is refused. `message` quotes it shortened, as {value}."""
+    return InputError(message.format(value=shorten(text), **fields))
 
 
 def ambiguity_error(text: str, first: str, second: str) -> InputError:
@@ -82,7 +89,7 @@ def parse_number(text: str) -> float:
         whole, separator, fraction = grouped.groups("0")
         number = float(f"{whole.replace(separator, '')}.{fraction}")
     if not math.isfinite(number):
-        raise InputError(_("“{value}” is not a number.").format(value=shorten(text)))
+        raise cell_error(_("“{value}” is not a number."), text)
     return number
 
 
@@ -90,7 +97,7 @@ def parse_whole_number(text: str) -> int:
     """Parse a number as `parse_number` does. Raises InputError also if it has a fraction."""
     number = parse_number(text)
     if not number.is_integer():
-        raise InputError(_("“{value}” is not a whole number.").format(value=shorten(text)))
+        raise cell_error(_("“{value}” is not a whole number."), text)
     return int(number)
 
 
@@ -131,11 +138,7 @@ def parse_clock(text: str) -> int:
         minutes = hours * 60 + int(found["minutes"] or 0) + (int(found["seconds"] or 0) >= 30)
         if minutes <= MINUTES_PER_DAY and not (found["morning"] and hours > 12):
             return minutes
-    raise InputError(
-        _("“{value}” is not a time of day. Write it like 07:30 or 14:00.").format(
-            value=shorten(text)
-        )
-    )
+    raise cell_error(_("“{value}” is not a time of day. Write it like 07:30 or 14:00."), text)
 
 
 _SOLAR_YEARS = range(1300, 1500)
@@ -194,11 +197,7 @@ def parse_date(
             return dt.date(year, month, day)
     except ValueError:
         pass
-    raise InputError(
-        _("“{value}” is not a date. Write it like 2026-03-21 or 1405/01/01.").format(
-            value=shorten(text)
-        )
-    )
+    raise cell_error(_("“{value}” is not a date. Write it like 2026-03-21 or 1405/01/01."), text)
 
 
 def infer_day_first(texts: Iterable[str]) -> bool | None:

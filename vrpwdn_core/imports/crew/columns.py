@@ -5,20 +5,21 @@ import re
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.imports.sites.words import find_kind
-from vrpwdn_core.model.names import clean, fold, shorten, squeeze
+from vrpwdn_core.model.names import clean, fold, squeeze
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import Point
 from vrpwdn_core.tables.coordinates import parse_point
-from vrpwdn_core.tables.headers.crew import CREW_HEADERS
+from vrpwdn_core.tables.headers.fields import CREW_HEADERS
 from vrpwdn_core.tables.headers.known import header_key
 from vrpwdn_core.tables.headers.words import ID, NAME, header_words, is_about, words
 from vrpwdn_core.tables.matching import ColumnChoices, Matching
 from vrpwdn_core.tables.table import Table
 from vrpwdn_core.tables.values import (
+    cell_error,
     means_nothing,
+    mostly_parses,
     parsable_share,
     parse_clock,
     parse_minutes,
@@ -45,7 +46,6 @@ _ABSENT = words(
 )
 _LEAVE_BALANCE = words("days, hours, left, balance, روز, روزهای, مانده")
 _SPAN = re.compile(r" ?(?:-|to|تا|الی) ?")
-_ENOUGH_SHARE = 0.6  # of a column's cells, to take it for a field
 
 
 def split_skills(text: str) -> tuple[str, ...]:
@@ -76,8 +76,7 @@ def _parse_shift(text: str, side: int) -> int:
     """The start (`side` 0) or end (1) of a shift such as "06:00-14:00", in minutes of the day."""
     halves = _SPAN.split(fold(text))
     if len(halves) != 2:
-        message = _("“{value}” is not a shift. Write it like 07:30-15:30.")
-        raise InputError(message.format(value=shorten(text)))
+        raise cell_error(_("“{value}” is not a shift. Write it like 07:30-15:30."), text)
     return parse_clock(halves[side])
 
 
@@ -110,7 +109,7 @@ def match_crew_columns(table: Table, chosen: ColumnChoices | None = None) -> Mat
 
     def is_read_as(name: str, column: str) -> bool:
         parse = crew_parsers({name: column}).get(name)
-        return parse is None or parsable_share(parse, table.samples[column]) >= _ENOUGH_SHARE
+        return parse is None or mostly_parses(parse, table.samples[column])
 
     def guess_by_words(
         name: str, *topics: frozenset[str], excluding: frozenset[str] = frozenset()
@@ -182,14 +181,12 @@ def _guess_shift_from_values(matching: Matching) -> None:
         for column in matching.unused
         if any(":" in cell for cell in samples[column]) and not header_words(column) & _BREAK
     ]
-    clocks = [
-        column for column in timed if parsable_share(parse_clock, samples[column]) >= _ENOUGH_SHARE
-    ]
+    clocks = [column for column in timed if mostly_parses(parse_clock, samples[column])]
     spans = [
         column
         for column in matching.unused
         if (column in timed or header_words(column) & words("shift, hours, شیفت, ساعت"))
-        and parsable_share(partial(_parse_shift, side=0), samples[column]) >= _ENOUGH_SHARE
+        and mostly_parses(partial(_parse_shift, side=0), samples[column])
         and not header_words(column) & _BREAK
     ]
     if len(pair := clocks if len(clocks) == 2 else spans[:1] * 2) == 2:
