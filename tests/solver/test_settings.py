@@ -3,21 +3,26 @@
 import math
 import re
 from contextlib import suppress
-from dataclasses import FrozenInstanceError, fields, replace
-from pathlib import Path
+from dataclasses import fields, replace
 
 import pytest
 
 from tests.solver.cases import plain_problem, ruled_problem
 from tests.solver.test_recombining import tour_problem
 from vrpwdn_core.model.check import check
-from vrpwdn_core.solver import ils
 from vrpwdn_core.solver.ils.search import solve_ils
-from vrpwdn_core.solver.ils.settings import DEFAULT_SETTINGS, Round, SearchSettings
+from vrpwdn_core.solver.ils.settings import (
+    BreedingSettings,
+    InsertionSettings,
+    Round,
+    RuinSettings,
+    ScheduleSettings,
+    SearchSettings,
+)
 from vrpwdn_core.solver.paper.search import PaperParameters, solve_paper
 from vrpwdn_core.solver.run import Budget
 
-NUMBERS = [field.name for field in fields(SearchSettings) if hasattr(field.type, "__metadata__")]
+GROUPS = {field.name: field.type for field in fields(SearchSettings)}
 PAPER_CHOICES = {
     "order_shaking_share": 1,
     "shaking_attempts": 1,
@@ -32,68 +37,73 @@ def course(result):
     return [progress.cost for progress in result.history], result.routes
 
 
+def numbers_of(group):
+    return [field.name for field in fields(group) if field.name != "rounds"]
+
+
 @pytest.mark.parametrize("value", [-1, math.nan, math.inf, "1", None, True])
 def test_every_number_refuses_a_senseless_value_by_name(value):
-    assert {field.name for field in fields(SearchSettings)} - set(NUMBERS) == {
-        "rounds",
-        "partition_columns",
-    }
-    for name in NUMBERS:
-        with pytest.raises(ValueError, match=f"^{name} must be"):
-            SearchSettings(**{name: value})
+    for valid in (Round(1, 2, 1, 1), *(group() for group in GROUPS.values())):
+        for name in numbers_of(valid):
+            with pytest.raises(ValueError, match=f"^{name} must be"):
+                replace(valid, **{name: value})
     for name in PAPER_CHOICES:
         with pytest.raises(ValueError, match=f"^{name} must be"):
             PaperParameters(**{name: value})
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("make", "message"),
     [
-        ({"gap_blink": 1.5}, "gap_blink must be a number from 0 to 1, not 1.5"),
-        ({"longest_string": 2.5}, "longest_string must be a whole number from 1"),
-        ({"breeding_share": 1}, "breeding_share must be a number above 0 and below 1"),
-        ({"first_population": 1}, "first_population must be a whole number from 2"),
-        ({"neighbors": 5}, "reconnect_neighbors must not be above neighbors"),
-        ({"reconnect_share": 0.9}, "reconnect_share and center_share must not add up"),
-        ({"partition_columns": ()}, "partition_columns must be one or more"),
-        ({"partition_columns": (10,)}, "partition_columns must be a whole number from 63"),
-        ({"rounds": ()}, "rounds must have shares that add up to 1"),
-        ({"rounds": ((1, 2, 1, 1),)}, "rounds[0] must be a Round"),
-        ({"rounds": (Round(1, 2, 0, 1),)}, "rounds[0].cold must be a finite number above 0"),
-        ({"rounds": (Round(1, 2, 3, 1),)}, "rounds[0].cold must not be above its hot"),
+        (
+            lambda: InsertionSettings(gap_blink=1.5),
+            "gap_blink must be a number from 0 to 1, not 1.5",
+        ),
+        (lambda: RuinSettings(longest_string=2.5), "longest_string must be a whole number from 1"),
+        (
+            lambda: RuinSettings(reconnect_share=0.9),
+            "reconnect_share and center_share must not add",
+        ),
+        (lambda: BreedingSettings(budget_share=1), "must be a number above 0 and below 1"),
+        (lambda: BreedingSettings(first_population=1), "must be a whole number from 2"),
+        (lambda: ScheduleSettings(rounds=()), "rounds must have shares that add up to 1"),
+        (lambda: ScheduleSettings(rounds=((1, 2, 1, 1),)), "rounds[0] must be a Round"),
+        (lambda: Round(1, 2, 0, 1), "cold must be a finite number above 0"),
+        (lambda: Round(1, 2, 3, 1), "cold must not be above hot"),
     ],
 )
-def test_a_refusal_says_what_is_allowed(change, message):
+def test_a_refusal_says_what_is_allowed(make, message):
     with pytest.raises(ValueError, match=re.escape(message)):
-        SearchSettings(**change)
-
-
-def test_the_shared_defaults_cannot_be_changed():
-    with pytest.raises(FrozenInstanceError):
-        DEFAULT_SETTINGS.gap_blink = 0.5
-
-
-def test_the_search_reads_every_setting():
-    source = "".join(path.read_text("utf-8") for path in Path(ils.__file__).parent.glob("*.py"))
-    assert {field.name for field in fields(SearchSettings)} <= set(
-        re.findall(r"settings(?:\[0\])?\.(\w+)", source)
-    )
+        make()
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("group", "name", "value"),
     [
-        {"gap_blink": 0.5},
-        {"longest_string": 2},
-        {"reconnect_share": 0},
-        {"wells_first_share": 0},
-        {"rounds": (Round(1, 0.1, 0.1, 1),)},
+        ("schedule", "rounds", (Round(1, 0.1, 0.1, 1),)),
+        ("schedule", "steps_per_visit", 100),
+        ("schedule", "most_chains", 1),
+        ("ruin", "mean_removed", 20),
+        ("ruin", "longest_string", 2),
+        ("ruin", "reconnect_share", 0),
+        ("ruin", "center_share", 0),
+        ("insertion", "gap_blink", 0.5),
+        ("insertion", "route_blink", 0.5),
+        ("insertion", "wells_first_share", 0),
+        ("insertion", "neighbors", 3),
+        ("recombining", "pool_slots", 16),
+        ("recombining", "partition_effort", 1),
+        ("breeding", "budget_share", 0.01),
+        ("breeding", "first_population", 2),
     ],
-    ids=lambda change: next(iter(change)),
 )
-def test_a_setting_changes_the_default_search(change):
-    problem, budget = plain_problem(1, sites=40, technicians=3), Budget(iterations=200, threads=1)
-    changed = solve_ils(problem, budget, settings=SearchSettings(**change))
+def test_a_setting_changes_the_default_search(group, name, value):
+    problem = plain_problem(1, sites=60, technicians=12, limit_factor=1.0)
+    if group == "breeding":
+        problem = tour_problem(1, 60)
+    budget = Budget(iterations=6000, threads=1)
+    settings = SearchSettings(**{group: GROUPS[group](**{name: value})})
+    changed = solve_ils(problem, budget, settings=settings)
     assert changed.status == "feasible"
     assert course(changed) != course(solve_ils(problem, budget))
 
@@ -101,13 +111,16 @@ def test_a_setting_changes_the_default_search(change):
 @pytest.mark.parametrize("share", [0, 1])
 def test_the_routes_stay_valid_with_the_least_counts_and_extreme_shares(share):
     """Kernels check no index, so the ranges alone must keep them inside their arrays."""
-    settings = SearchSettings(neighbors=1, reconnect_neighbors=1, steps_per_visit=1, pool_slots=16)
-    settings = replace(settings, first_population=2, largest_population=2, partition_columns=(63,))
-    for name in NUMBERS:
-        value = 1 if isinstance(getattr(settings, name), int) else share
-        if name != "most_tour_visits":
+    least = {"pool_slots": 16, "first_population": 2}
+    groups = {}
+    for key, kind in GROUPS.items():
+        group = kind()
+        for name in numbers_of(group):
+            value = least.get(name, 1) if isinstance(getattr(group, name), int) else share
             with suppress(ValueError):
-                settings = replace(settings, **{name: value})
+                group = replace(group, **{name: value})
+        groups[key] = group
+    settings = SearchSettings(**groups)
     problems = plain_problem(1, sites=20), ruled_problem(1, sites=20), tour_problem(1, 20)
     for problem in problems:
         result = solve_ils(problem, Budget(iterations=200, threads=1), settings=settings)

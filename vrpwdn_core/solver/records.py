@@ -8,14 +8,17 @@ record as `stops["service"]`.
 
 from collections.abc import Iterator
 from functools import cache
-from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar, cast, get_type_hints, overload
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
 class Record:
-    """Fields of type `float`, `int` and `bool` take 64 bits each. A numpy type keeps its width."""
+    """Fields of type `float`, `int` and `bool` take 64 bits each. A numpy type keeps its width.
+
+    A field whose type is a class of such fields is a record inside the record.
+    """
 
     if TYPE_CHECKING:
 
@@ -36,7 +39,6 @@ class Records(Protocol[R]):
     def __setitem__(self, index: int | str, value: R | ArrayLike) -> None: ...
     def __len__(self) -> int: ...
     def __iter__(self) -> Iterator[R]: ...
-    def copy(self) -> Self: ...
 
 
 class RecordTable(Protocol[R]):
@@ -49,24 +51,21 @@ class RecordTable(Protocol[R]):
     def __setitem__(self, field: str, value: ArrayLike) -> None: ...
 
 
-def record_dtype(record: type) -> np.dtype[np.void]:
-    """The layout of the fields that the class annotates as numbers. Other fields are left out."""
-    return _dtype(record)
-
-
 @cache  # numba tells dtypes apart by identity, and keeps each one that it has seen
-def _dtype(record: type) -> np.dtype[np.void]:
-    widths = {float: np.float64, int: np.int64, bool: np.int64}
-    kinds = {name: widths.get(kind, kind) for name, kind in get_type_hints(record).items()}
-    numbers = [(name, kind) for name, kind in kinds.items() if kind in np.sctypeDict.values()]
-    return np.dtype(numbers, align=True)
+def _dtype(kind: type) -> np.dtype[Any]:
+    """The layout of a number, or of a class from the types of its fields."""
+    kind = {float: np.float64, int: np.int64, bool: np.int64}.get(kind, kind)
+    if issubclass(kind, np.generic):
+        return np.dtype(kind)
+    fields = [(name, _dtype(field)) for name, field in get_type_hints(kind).items()]
+    return np.dtype(fields, align=True)
 
 
 def new_records(record: type[R], count: int) -> Records[R]:
     """An array of `count` records, with every field zero."""
-    return cast("Records[R]", np.zeros(count, record_dtype(record)))
+    return cast("Records[R]", np.zeros(count, _dtype(record)))  # type: ignore[arg-type]
 
 
 def new_record_table(record: type[R], shape: tuple[int, ...]) -> RecordTable[R]:
     """Like `new_records`, for more than one dimension."""
-    return cast("RecordTable[R]", np.zeros(shape, record_dtype(record)))
+    return cast("RecordTable[R]", np.zeros(shape, _dtype(record)))  # type: ignore[arg-type]

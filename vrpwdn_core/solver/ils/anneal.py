@@ -26,7 +26,6 @@ from vrpwdn_core.solver.ils.ruin import (
     remove_center,
     remove_strings,
 )
-from vrpwdn_core.solver.ils.settings import SearchSettings
 from vrpwdn_core.solver.ils.state import (
     BALANCE_PRICE,
     BALANCE_STEP,
@@ -40,6 +39,27 @@ from vrpwdn_core.solver.ils.state import (
     random_below,
 )
 from vrpwdn_core.solver.ils.timing import retime
+
+# A ruin begins at a random visit, the seed. Each share is a probability.
+LEFT_OUT_SEED_SHARE = 0.5  # that a left-out visit is the seed, while there is one
+CENTER_SEED_SHARE = 0.5  # that a key center becomes the seed, once its wells are removed
+SECOND_CENTER_SHARE = 0.4  # that the wells of a second, near center are removed too
+WELLS_ONLY_SHARE = 0.4  # that no strings are removed besides the wells
+RECONNECT_STRINGS_SHARE = 0.25  # that strings are removed after a move of `reconnect.py`
+RECONNECT_STRINGS_SIZE = 0.5  # how many stops then, as a part of `RuinSettings.mean_removed`
+RECONNECT_ATTEMPTS = 10  # before the step removes strings instead
+RECONNECT_ALLOWANCE = 2.0  # the mean driving that a move may add, in temperatures
+
+# The price of a minute of overtime adapts to `Control.overtime_aim`.
+WITHIN_AIM_SHARE = 0.25  # of steps that should end within the aim
+PRICE_PERIOD = 100  # steps between two changes of the price
+PRICE_RISE = 1.15  # the factor on the price after too few steps within the aim
+PRICE_FALL = 0.92  # and after enough
+LOWEST_OVERTIME_PRICE = 0.01
+HIGHEST_OVERTIME_PRICE = 1e4
+
+LOAD_CAP_SPREAD = 0.75  # in balance tolerances: how far above the mean load the cap is drawn
+NEAR_MISS = 3.0  # temperatures: the routes of a step that adds less go to the pool
 
 
 @inlined
@@ -74,7 +94,7 @@ def _set_load_cap(instance: Instance, solution: Solution, work: Work) -> None:
     for route in range(len(solution.routes)):
         loads += solution.routes[route].minutes * instance.shifts[route].load_scale
         working += solution.routes[route].visits > 0
-    above_mean = random(work) * BALANCE_TOLERANCE * instance.settings[0].load_cap_spread
+    above_mean = random(work) * BALANCE_TOLERANCE * LOAD_CAP_SPREAD
     work.control[0].load_cap = loads / max(working, 1) + above_mean
 
 
@@ -111,50 +131,49 @@ def _copy(source: Solution, target: Solution) -> None:
 @inlined
 def _ruin(instance: Instance, solution: Solution, work: Work, temperature: float) -> None:
     """Take part of the solution apart: by a move of a stretch, by key center, or by strings."""
-    settings, visits = instance.settings[0], len(solution.route_of)
+    settings, visits = instance.settings[0].ruin, len(solution.route_of)
     seed = random_below(work, visits)
     if solution.totals[0].left_out:
         for offset in range(visits):
             visit = (seed + offset) % visits
             if queue_left_out(instance, solution, work, visit):
-                starts_there = random(work) < settings.left_out_seed_share
+                starts_there = random(work) < LEFT_OUT_SEED_SHARE
                 seed = visit if starts_there else random_below(work, visits)
                 break
     draw = random(work)
     if draw < settings.reconnect_share:
-        for _attempt in range(settings.reconnect_attempts):
-            cap = -temperature * math.log(1.0 - random(work)) * settings.reconnect_allowance
+        for _attempt in range(RECONNECT_ATTEMPTS):
+            cap = -temperature * math.log(1.0 - random(work)) * RECONNECT_ALLOWANCE
             if reconnect(instance, solution, work, seed, cap):
-                if random(work) < settings.reconnect_strings_share:
-                    removed = settings.reconnect_strings_size * settings.mean_removed
+                if random(work) < RECONNECT_STRINGS_SHARE:
+                    removed = RECONNECT_STRINGS_SIZE * settings.mean_removed
                     remove_strings(instance, solution, work, seed, removed)
                 return
             seed = random_below(work, visits)
     elif instance.stops[seed].key_return != NONE and draw > 1 - settings.center_share:
         remove_center(instance, solution, work, seed)
-        if random(work) < settings.center_seed_share:
+        if random(work) < CENTER_SEED_SHARE:
             seed = instance.stops[seed].key_return
         # Two full routes can trade centers where neither could take one more.
-        if random(work) < settings.second_center_share:
+        if random(work) < SECOND_CENTER_SHARE:
             other = pick_near_well(instance, solution, work, seed)
             if other != NONE:
                 remove_center(instance, solution, work, other)
-        if random(work) < settings.wells_only_share:
+        if random(work) < WELLS_ONLY_SHARE:
             return
     remove_strings(instance, solution, work, seed, settings.mean_removed)
 
 
 @inlined
-def _adjust_overtime_price(settings: SearchSettings, work: Work, valid: bool) -> None:
+def _adjust_overtime_price(work: Work, valid: bool) -> None:
     """Count a step, `valid` if it ended within the aim. After each period, change the price."""
     control = work.control[0]
     control.steps += 1
     control.valid_steps += valid
-    if control.steps == settings.price_period:
-        too_few = control.valid_steps < settings.within_aim_share * settings.price_period
-        price = control.overtime_price * (settings.price_rise if too_few else settings.price_fall)
-        price = max(settings.lowest_overtime_price, price)
-        control.overtime_price = min(settings.highest_overtime_price, price)
+    if control.steps == PRICE_PERIOD:
+        too_few = control.valid_steps < WITHIN_AIM_SHARE * PRICE_PERIOD
+        price = control.overtime_price * (PRICE_RISE if too_few else PRICE_FALL)
+        control.overtime_price = min(HIGHEST_OVERTIME_PRICE, max(LOWEST_OVERTIME_PRICE, price))
         control.steps = control.valid_steps = 0
 
 
@@ -169,7 +188,7 @@ def anneal(
     temperature: float,
 ) -> None:
     """Take some steps, and keep in `best` the best solution met that breaks no rule."""
-    settings, control, totals = instance.settings[0], work.control[0], solution.totals[0]
+    control, totals = work.control[0], solution.totals[0]
     cost, overtime = _cost_and_overtime(instance, solution)
     for _step in range(steps):
         # While visits are left out, overtime would always be the cheaper way to take them in.
@@ -189,7 +208,7 @@ def anneal(
         allowed = -temperature * math.log(1.0 - random(work))
         accepted = change < allowed or (cost == math.inf and new_cost < cost)
         is_best = new_overtime == 0 and new_cost + penalty < best.totals[0].score - EPSILON
-        if abs(change) > EPSILON and change < max(allowed, settings.near_miss * temperature):
+        if abs(change) > EPSILON and change < max(allowed, NEAR_MISS * temperature):
             priced = new_cost + penalty + control.overtime_price * new_overtime
             for index in range(control.touched):
                 add_to_pool(solution, pool, work.touched[index], priced)
@@ -201,7 +220,7 @@ def anneal(
                 _copy(solution, best)
         else:
             undo_changes(solution, work)
-        _adjust_overtime_price(settings, work, overtime <= control.overtime_aim)
+        _adjust_overtime_price(work, overtime <= control.overtime_aim)
     if best.totals[0].score < math.inf:
         for route in range(len(best.routes)):
             add_to_pool(best, pool, route, best.totals[0].score)

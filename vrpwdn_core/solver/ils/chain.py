@@ -9,6 +9,8 @@ from vrpwdn_core.solver.ils.entry import anneal, complete
 from vrpwdn_core.solver.ils.pool import NO_POOL, Pool
 from vrpwdn_core.solver.ils.state import Solution
 
+FIRST_OVERTIME_PRICE = 1.0  # of one minute; `anneal.py` then adapts it
+
 
 def clone(solution: Solution) -> Solution:
     return Solution._make(map(copy, solution))
@@ -31,7 +33,7 @@ class Chain:
         self._instance, self._pool = encoding.instance, pool
         self.work = encoding.work(seed)
         control = self.work.control
-        control["overtime_price"] = encoding.settings.first_overtime_price
+        control["overtime_price"] = FIRST_OVERTIME_PRICE
         control["load_cap"] = self._instance.rules["easy_load"]
         self.current = encoding.solution()
         self.best = clone(self.current)

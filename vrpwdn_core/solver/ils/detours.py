@@ -61,7 +61,7 @@ def cheapest_gap(
     links, row, legs = instance.links[stop], solution.rows[route], solution.legs[route]
     first, end = gaps
     gap = _scan(links, row, legs, first, end)[1]
-    if end - first > 1 and random(work) < instance.settings[0].gap_blink:
+    if end - first > 1 and random(work) < instance.settings[0].insertion.gap_blink:
         earlier, later = _scan(links, row, legs, first, gap), _scan(links, row, legs, gap + 1, end)
         gap = earlier[1] if earlier[0] < later[0] else later[1]
     before, after, travel = at(row, gap), at(row, gap + 1), instance.travel

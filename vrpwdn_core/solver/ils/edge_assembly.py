@@ -7,7 +7,6 @@ traveling salesman problem", Proceedings of the 7th International Conference on 
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +14,16 @@ from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import inlined, internal, kernel
 from vrpwdn_core.solver.ils.editing import copy_row
-from vrpwdn_core.solver.ils.settings import SearchSettings
 from vrpwdn_core.solver.ils.state import EPSILON, NONE, random_below
+
+GREED = 0.7  # for each stop left, nearest first, the probability that a new tour goes on to it
+MOST_CHILDREN = 20  # of one pair of tours
+JOIN_NEIGHBORS = 10  # stops that are tried first for joining two subtours
 
 
 class Population(NamedTuple):
     """The tours being bred. The route's start and end are one stop here, the last."""
 
-    settings: Sequence[SearchSettings]  # one record, like `Instance.settings`
     travel: NDArray[np.float64]  # [from stop, to stop]: minutes; infinite from a stop to itself
     nearest: NDArray[np.int64]  # [stop, rank]: the other stops, nearest first
     tours: NDArray[np.int64]  # [member, stop]: the next stop
@@ -51,7 +52,7 @@ def _build_tour(population: Population, member: int) -> None:
         for other in population.nearest[here]:
             if not is_used[other]:
                 chosen = other
-                if random_below(population, 100) < 100 * population.settings[0].greed:
+                if random_below(population, 100) < 100 * GREED:
                     break
         tour[here] = chosen
         minutes += population.travel[here, chosen]
@@ -88,7 +89,7 @@ def _join_smallest(population: Population) -> float:
     for _leg in range(size):
         after = child[stop]
         for rank in range(population.nearest.shape[1]):
-            if rank >= population.settings[0].join_neighbors and inside != NONE:
+            if rank >= JOIN_NEIGHBORS and inside != NONE:
                 break
             target = population.nearest[stop, rank]
             if subtour[target] != smallest:
@@ -122,7 +123,7 @@ def _cross(population: Population, member: int, donor: int) -> bool:
     best, children, offset = -EPSILON, 0, random_below(population, size)
     for index in range(size):
         stop = (index + offset) % size
-        if population.is_used[stop] or children == population.settings[0].most_children:
+        if population.is_used[stop] or children == MOST_CHILDREN:
             continue
         copy_row(tour, child, size)
         change, children = 0.0, children + 1

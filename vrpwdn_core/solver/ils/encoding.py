@@ -1,8 +1,7 @@
 """Translates a `Problem` and its routes to the kernels' arrays, and routes back."""
 
 import math
-from collections.abc import Sequence
-from typing import cast
+from dataclasses import asdict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +12,12 @@ from vrpwdn_core.model.units import Floats
 from vrpwdn_core.solver.ils import state
 from vrpwdn_core.solver.ils.settings import DEFAULT_SETTINGS, SearchSettings
 from vrpwdn_core.solver.ils.state import NONE, Instance, Solution, Work
-from vrpwdn_core.solver.records import Records, new_record_table, new_records, record_dtype
+from vrpwdn_core.solver.records import Records, new_record_table, new_records
 
 MANDATORY_PRICE = 1e8  # stands in for an infinite left-out penalty, so that scores stay comparable
 FAIR_LOAD_PRICE = 0.5  # on a balanced day, of each minute of load above `Control.load_cap`
 EASY_LOAD_PRICE = 1.5  # on other days, of each minute above `Problem.soft_shift_share`
+USUAL_DETOUR = 8.0  # minutes: says how much of an insertion's cost traffic may explain
 _ROLES = {
     Action.SAMPLE: state.VISIT,
     Action.KEY_PICKUP: state.PICKUP,
@@ -55,6 +55,7 @@ class Encoding:
         links = new_record_table(state.Link, travel.shape)
         links["inward"], links["outward"] = travel.T, travel
         assignment_costs = self._assignment_costs()
+        both_ways = (travel + travel.T)[:, : len(visits)]
         self.instance = Instance(
             travel=travel,
             links=links,
@@ -63,9 +64,9 @@ class Encoding:
             traffic=self._traffic(),
             assignment_costs=assignment_costs,
             owed=self._owed(),
-            neighbors=_nearest((travel + travel.T)[:, : len(visits)], settings.neighbors),
+            neighbors=_nearest(both_ways, settings.insertion.neighbors),
             rules=self._rules(has_assignment_costs=bool(assignment_costs.any())),
-            settings=_as_records(settings),
+            settings=_step_settings(settings),
         )
 
     def _stops(self, nodes: NDArray[np.int64], travel: Floats) -> Records[state.Stop]:
@@ -113,7 +114,7 @@ class Encoding:
             record["may_leave_later"] = shift.may_leave_later
             factors = shift.traffic.between(shift.start, shift.end)
             record["least_factor"] = least = min(1.0, *factors)
-            record["leeway"] = self.settings.usual_detour * (max(factors) - least)
+            record["leeway"] = USUAL_DETOUR * (max(factors) - least)
         return records
 
     def _traffic(self) -> Floats:
@@ -226,11 +227,13 @@ class Encoding:
         )
 
 
-def _as_records(settings: SearchSettings) -> Sequence[SearchSettings]:
-    """The settings that are numbers, as an array of one record, since numba takes no dataclass."""
-    dtype = record_dtype(SearchSettings)
-    values = tuple(getattr(settings, name) for name in dtype.names or ())
-    return cast("Sequence[SearchSettings]", np.array([values], dtype))
+def _step_settings(settings: SearchSettings) -> Records[state.StepSettings]:
+    """The settings that the kernels read, as one record, since numba takes no dataclass."""
+    records = new_records(state.StepSettings, 1)
+    for group in ("ruin", "insertion"):
+        for name, value in asdict(getattr(settings, group)).items():
+            records[group][name] = value
+    return records
 
 
 def _nearest(distances: Floats, count: int) -> NDArray[np.uint16]:

@@ -10,6 +10,7 @@ from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.detours import ROUNDING, Base, cheapest_gap, cheapest_gaps, strip_keys
 from vrpwdn_core.solver.ils.editing import copy_row, insert_at, touch
 from vrpwdn_core.solver.ils.state import (
+    MANY_ROUTES,
     NONE,
     UNFIT,
     Instance,
@@ -23,6 +24,13 @@ from vrpwdn_core.solver.ils.state import (
 )
 from vrpwdn_core.solver.ils.timing import price_of_length, retime, route_price
 from vrpwdn_core.solver.ils.windows import best_timed_gap, best_timed_gaps, place_in, timed_price
+
+FIRST_ROUTE_NEIGHBORS = 7  # searched for the route that is tried first
+NEAR_ROUTE_NEIGHBORS = 50  # a route is near a visit if it has one of so many neighbors
+GOOD_ENOUGH = 150.0  # minutes: after a dearer insertion, the other routes are tried
+# Each share is a probability.
+RETRY_ROUTE_SHARE = 0.1  # that an unchanged route is tried though it was too dear before
+SECOND_LOOK_SHARE = 0.1  # that other gaps are timed even where traffic explains the cost
 
 
 @inlined
@@ -54,7 +62,7 @@ def _best_timed_insertion(
         return best
     # Traffic alone may explain the difference, and then another place is seldom better.
     is_explained = cost <= where.cost + at(instance.shifts, route).leeway
-    if is_explained and random(work) > instance.settings[0].second_look_share:
+    if is_explained and random(work) > SECOND_LOOK_SHARE:
         return best
     if where.return_gap == NONE:
         return best_timed_gap(instance, work, route, base, stop, best)
@@ -142,7 +150,7 @@ def _mark_near_routes(instance: Instance, solution: Solution, work: Work, visit:
     """Mark the routes of the visit's neighbors, the idle routes, and one more at random."""
     for route in range(len(solution.routes)):
         work.route_marks[route] = solution.routes[route].visits == 0
-    for neighbor in instance.neighbors[visit, : instance.settings[0].near_route_neighbors]:
+    for neighbor in instance.neighbors[visit, :NEAR_ROUTE_NEIGHBORS]:
         if solution.route_of[neighbor] != NONE:
             work.route_marks[solution.route_of[neighbor]] = True
     work.route_marks[random_below(work, len(solution.routes))] = True
@@ -155,13 +163,13 @@ def insert_visit(instance: Instance, solution: Solution, work: Work, visit: int,
     A first pass tries the near routes, but for one that a blink passes over. A second tries the
     others, unless the first found a cheap enough place.
     """
-    settings, count = instance.settings[0], len(solution.routes)
-    near_first = count > settings.many_routes and only == NONE
+    settings, count = instance.settings[0].insertion, len(solution.routes)
+    near_first = count > MANY_ROUTES and only == NONE
     if near_first:
         _mark_near_routes(instance, solution, work, visit)
     # Try a neighbor's route first: a low cost early rules out most others without a scan.
     start = only
-    for neighbor in instance.neighbors[visit, 1 : 1 + settings.first_route_neighbors]:
+    for neighbor in instance.neighbors[visit, 1 : 1 + FIRST_ROUTE_NEIGHBORS]:
         if start == NONE:
             start = solution.route_of[neighbor]
     route = max(start, 0)
@@ -171,13 +179,13 @@ def insert_visit(instance: Instance, solution: Solution, work: Work, visit: int,
     for turn in range(1 if only != NONE else 2 * count):
         if turn < count:
             wanted = route != overlooked and (not near_first or work.route_marks[route])
-        elif turn == count and best.cost < settings.good_enough:
+        elif turn == count and best.cost < GOOD_ENOUGH:
             break
         else:
             wanted = route == overlooked or (near_first and not work.route_marks[route])
         # Most routes are far away, and stay so from one step to the next.
         if wanted and work.last_costs[visit, route] > best.cost and not work.is_touched[route]:
-            wanted = random(work) < settings.retry_route_share
+            wanted = random(work) < RETRY_ROUTE_SHARE
         if wanted:
             where = best_insertion(instance, solution, work, route, visit, best.cost)
             if where.cost < best.cost:

@@ -11,8 +11,12 @@ from vrpwdn_core.model.problem import Problem
 from vrpwdn_core.solver.ils.encoding import Encoding
 from vrpwdn_core.solver.ils.partition import improve_partition
 from vrpwdn_core.solver.ils.pool import Pool, new_pool
-from vrpwdn_core.solver.ils.settings import MOST_RECOMBINED_ROUTES
 from vrpwdn_core.solver.ils.state import NONE, Solution
+
+MOST_RECOMBINED_ROUTES = 63  # set partitioning gives each chosen route a bit of one integer
+# The best so many routes are searched in turn: a short list in full, a long one only in part. The
+# first list must be long enough for the routes of the best solution.
+PARTITION_COLUMNS = (100, 200, 400, 800)
 
 
 def can_recombine(problem: Problem) -> bool:
@@ -30,14 +34,15 @@ def new_pools(encoding: Encoding, count: int) -> list[Pool]:
     """Empty pools that hash a set of visits alike, so that their entries can be merged."""
     keys = np.random.default_rng(0).integers(1, 2**62, len(encoding.steps))
     keys[len(encoding.problem.visits) :] = 0
-    return [new_pool(encoding.settings.pool_slots, encoding.width, keys) for _pool in range(count)]
+    slots = encoding.settings.recombining.pool_slots
+    return [new_pool(slots, encoding.width, keys) for _pool in range(count)]
 
 
 def recombine(encoding: Encoding, best: Solution, pools: list[Pool]) -> Solution:
     """A solution for the visits that `best` serves, in no more minutes. It is not yet timed."""
     problem, used = encoding.problem, best.routes["visits"] > 0
-    settings = encoding.settings
-    rows, entries = _best_routes(pools, settings.partition_columns[-1])
+    effort = encoding.settings.recombining.partition_effort
+    rows, entries = _best_routes(pools, PARTITION_COLUMNS[-1])
     rows = np.concatenate([best.rows[used], rows])
     sizes = np.concatenate([best.routes["size"][used], entries["size"]])
     minutes = np.concatenate([best.routes["minutes"][used], entries["minutes"]])
@@ -48,10 +53,8 @@ def recombine(encoding: Encoding, best: Solution, pools: list[Pool]) -> Solution
     minutes[serves[:, best.route_of == NONE].any(axis=1)] = np.inf
     shifts, chosen = len(problem.shifts), np.arange(used.sum())
     counts = range(shifts if problem.use_all else 1, shifts + 1)
-    for count in settings.partition_columns:
-        chosen = improve_partition(
-            serves[:count], minutes[:count], chosen, counts, settings.partition_effort
-        )
+    for count in PARTITION_COLUMNS:
+        chosen = improve_partition(serves[:count], minutes[:count], chosen, counts, effort)
     solution = encoding.solution()
     solution.rows[: len(chosen)] = rows[chosen]
     solution.routes["size"][: len(chosen)] = sizes[chosen]

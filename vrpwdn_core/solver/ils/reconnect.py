@@ -21,6 +21,13 @@ from vrpwdn_core.solver.ils.state import (
     random_below,
 )
 
+RECONNECT_NEIGHBORS = 8  # a visit is joined to one of so many, counting itself
+# Each share is a probability.
+REVERSE_ROUTE_SHARE = 0.3  # if it draws itself: that its whole route is reversed
+REVERSE_HEAD_SHARE = 0.5  # else, that the part up to it is, and not the part from it on
+MOVE_STRETCH_SHARE = 0.5  # if it draws another: that a stretch moves in behind it
+STRAIGHT_TAILS_SHARE = 0.5  # that two routes swap ends without reversing either
+
 
 @inlined
 def _append(target: Row, size: int, row: Row, first: int, last: int, step: int) -> int:
@@ -129,7 +136,7 @@ def _swap_tails(
     a_end, b_end = solution.routes[one].size - 1, solution.routes[other].size - 1
     cost = travel[a[i], b[j]] - travel[a[i], a[i + 1]]
     a_size = _append(work.trial, 0, a, 0, i, 1)
-    if random(work) < instance.settings[0].straight_tails_share:
+    if random(work) < STRAIGHT_TAILS_SHARE:
         if cost + travel[b[j - 1], a[i + 1]] - travel[b[j - 1], b[j]] > cap:
             return False
         a_size = _append(work.trial, a_size, b, j, b_end - 1, 1)
@@ -153,8 +160,7 @@ def _swap_tails(
 @internal
 def reconnect(instance: Instance, solution: Solution, work: Work, visit: int, cap: float) -> bool:
     """Try one random move that joins the visit to a neighbor. Returns whether it was made."""
-    settings = instance.settings[0]
-    rank = random_below(work, min(settings.reconnect_neighbors, len(solution.route_of)))
+    rank = random_below(work, min(RECONNECT_NEIGHBORS, instance.neighbors.shape[1]))
     neighbor = instance.neighbors[visit, rank]
     one, other = solution.route_of[visit], solution.route_of[neighbor]
     if one == NONE or other == NONE:
@@ -162,13 +168,13 @@ def reconnect(instance: Instance, solution: Solution, work: Work, visit: int, ca
     i = position_of(solution, one, visit)
     if neighbor == visit:
         last = solution.routes[one].size - 2
-        if random(work) < settings.reverse_route_share:
+        if random(work) < REVERSE_ROUTE_SHARE:
             return _reverse(instance, solution, work, one, 1, last, cap)
-        if random(work) < settings.reverse_head_share:
+        if random(work) < REVERSE_HEAD_SHARE:
             return _reverse(instance, solution, work, one, 1, i, cap)
         return _reverse(instance, solution, work, one, i, last, cap)
     j = position_of(solution, other, neighbor)
-    if random(work) < settings.move_stretch_share:
+    if random(work) < MOVE_STRETCH_SHARE:
         return _move_stretch(instance, solution, work, (one, i, other, j), cap)
     if one != other:
         return _swap_tails(instance, solution, work, (one, i, other, j), cap)

@@ -12,6 +12,12 @@ from vrpwdn_core.solver.ils.insertion import insert_key, insert_visit
 from vrpwdn_core.solver.ils.state import NONE, Instance, Solution, Work, at, random
 from vrpwdn_core.solver.ils.timing import retime
 
+# Each share is a probability.
+RANDOM_ORDER_SHARE = 0.6  # that the order is random
+NEAR_FIRST_SHARE = 0.1  # that visits near the depot go first; otherwise far ones do
+BY_PENALTY_SHARE = 0.5  # that the dearest to leave out go first, if overtime is barred
+OPENING_SHARE = 0.1  # that the first visit is put in an idle route, if there is one
+WELL_ORDER_NOISE = 0.5  # wells sort by round trip, plus up to this part of it
 AHEAD = 1e3  # puts a well ahead in the queue, by more minutes than any drive from the depot
 
 
@@ -21,18 +27,18 @@ def _sort_queue(instance: Instance, work: Work) -> None:
 
     By chance, wells or the visits with the highest penalty go ahead of that order.
     """
-    settings, queue, draw = instance.settings[0], work.queue, random(work)
+    queue, draw = work.queue, random(work)
     direction = 0.0
-    if draw >= settings.random_order_share:
-        direction = -1.0 if draw < 1 - settings.near_first_share else 1.0
-    by_penalty = 1.0 if work.control[0].strict and random(work) < settings.by_penalty_share else 0.0
-    wells_first = random(work) < settings.wells_first_share
+    if draw >= RANDOM_ORDER_SHARE:
+        direction = -1.0 if draw < 1 - NEAR_FIRST_SHARE else 1.0
+    by_penalty = 1.0 if work.control[0].strict and random(work) < BY_PENALTY_SHARE else 0.0
+    wells_first = random(work) < instance.settings[0].insertion.wells_first_share
     depot = instance.travel[len(instance.travel) - 1]
     for index in range(work.control[0].queued):
         stop, route = queue[index].stop, queue[index].route
         order = direction * depot[stop] + random(work)
         if wells_first and instance.stops[stop].key_return != NONE:
-            noise = settings.well_order_noise * random(work)
+            noise = WELL_ORDER_NOISE * random(work)
             order = -AHEAD - instance.stops[stop].round_trip * (1 + noise)
         order -= by_penalty * instance.stops[stop].left_out_penalty
         # On a timed day, others would take the room that a key stop cannot do without.
@@ -90,7 +96,7 @@ def recreate(instance: Instance, solution: Solution, work: Work) -> None:
     _sort_queue(instance, work)
     idling_has_price = instance.rules[0].idle_price > 0
     # Greedy insertion opens a route only when it must, so now and then open one at the outset.
-    opens_route = random(work) < instance.settings[0].opening_share
+    opens_route = random(work) < OPENING_SHARE
     opening = _idle_route(solution, NONE) if opens_route else NONE
     for index in range(control.queued):
         task = queue[index]

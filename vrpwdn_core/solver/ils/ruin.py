@@ -8,6 +8,7 @@ route.
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.editing import enqueue, position_of, remove_range
 from vrpwdn_core.solver.ils.state import (
+    MANY_ROUTES,
     NONE,
     Instance,
     Solution,
@@ -16,6 +17,13 @@ from vrpwdn_core.solver.ils.state import (
     random,
     random_below,
 )
+
+# Each share is a probability.
+SPLIT_SHARE = 0.5  # that a string leaves some stops in its middle in place
+ONCE_A_ROUTE_SHARE = 0.2  # that a step takes at most one string from each route
+ALL_ROUTES_SHARE = 0.5  # that a key center's wells leave all routes, and not just the seed's
+NEAR_WELL_SHARE = 0.3  # for each well, nearest first, that it gives the second center to remove
+MOST_RETRIED = 5  # left-out visits near the seed that one step tries again
 
 
 @inlined
@@ -33,11 +41,11 @@ def queue_left_out(instance: Instance, solution: Solution, work: Work, visit: in
 @inlined
 def _remove_string(instance: Instance, solution: Solution, work: Work, visit: int) -> None:
     """Remove a random string around the visit. A split string leaves a middle part in place."""
-    route, longest = solution.route_of[visit], instance.settings[0].longest_string
+    route, longest = solution.route_of[visit], instance.settings[0].ruin.longest_string
     stops = solution.routes[route].size - 2
     length = min(stops, 1 + int(random(work) * min(stops, longest)))
     spared = 0
-    if 1 < length < stops and random(work) < instance.settings[0].split_share:
+    if 1 < length < stops and random(work) < SPLIT_SHARE:
         spared = 1 + random_below(work, min(stops - length, longest))
     span, position = length + spared, position_of(solution, route, visit)
     lowest, highest = max(1, position - span + 1), min(position, stops - span + 1)
@@ -55,17 +63,17 @@ def remove_strings(
 
     Left-out visits that are met on the way are queued as well.
     """
-    longest = instance.settings[0].longest_string
+    longest = instance.settings[0].ruin.longest_string
     strings = 1 + int(random(work) * max(0.0, 4 * removed / (1 + longest) - 1))
     # A long route passes one spot several times, so it may lose several strings.
-    once_a_route = random(work) < instance.settings[0].once_a_route_share
+    once_a_route = random(work) < ONCE_A_ROUTE_SHARE
     for route in range(len(solution.routes)):
         work.route_marks[route] = False
     retried = 0
     for neighbor in instance.neighbors[seed]:
         route = solution.route_of[neighbor]
         if route == NONE:
-            if solution.totals[0].left_out and retried < instance.settings[0].most_retried:
+            if solution.totals[0].left_out and retried < MOST_RETRIED:
                 retried += queue_left_out(instance, solution, work, neighbor)
         elif not (once_a_route and work.route_marks[route]):
             work.route_marks[route] = True
@@ -82,8 +90,8 @@ def remove_center(instance: Instance, solution: Solution, work: Work, well: int)
     Chance decides whether they leave only this well's route or all routes.
     """
     center, home = instance.stops[well].key_return, solution.route_of[well]
-    has_few_routes = len(solution.routes) <= instance.settings[0].many_routes
-    everywhere = has_few_routes and random(work) < instance.settings[0].all_routes_share
+    has_few_routes = len(solution.routes) <= MANY_ROUTES
+    everywhere = has_few_routes and random(work) < ALL_ROUTES_SHARE
     for route in range(len(solution.routes)):
         if everywhere or route == home:
             for position in range(solution.routes[route].size - 2, 0, -1):
@@ -98,6 +106,6 @@ def pick_near_well(instance: Instance, solution: Solution, work: Work, stop: int
         is_served_well = (
             instance.stops[visit].key_return != NONE and solution.route_of[visit] != NONE
         )
-        if is_served_well and random(work) < instance.settings[0].near_well_share:
+        if is_served_well and random(work) < NEAR_WELL_SHARE:
             return int(visit)
     return NONE

@@ -8,6 +8,7 @@ import math
 import threading
 import time
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -21,8 +22,26 @@ from vrpwdn_core.solver.ils.pool import NO_POOL, Pool
 from vrpwdn_core.solver.ils.recombine import can_recombine, new_pools, recombine
 from vrpwdn_core.solver.ils.settings import DEFAULT_SETTINGS, Round, SearchSettings
 from vrpwdn_core.solver.ils.state import NONE, Solution
-from vrpwdn_core.solver.ils.tour import breed_tours, is_plain_tour
+from vrpwdn_core.solver.ils.tour import FEWEST_TOUR_VISITS, breed_tours, is_plain_tour
 from vrpwdn_core.solver.run import Budget, Progress, Result
+
+DEFAULT_SECONDS = 1.0  # the time limit, if the budget has no limit of either kind
+STEPS_PER_SECOND = 80_000  # a guess, only to tell how many chains a time affords
+
+# Temperatures are in near drives: the mean minutes from a visit to its nearest neighbors.
+NEAR_DRIVE_NEIGHBORS = 4  # of each visit, over which the near drive is averaged
+LEAST_NEAR_DRIVE = 0.02  # as a share of the mean drive, for sites at one spot
+COOLING_HOT = 13.0  # the temperature at 0 of `solve_ils(cooling=...)`
+FEWEST_TEMPERATURES = 40  # that a chain passes through, if its length is in steps
+STEPS_PER_TEMPERATURE = 1000  # a longer chain gets more temperatures
+
+# Full routes can trade wells only by way of overtime, so a chain aims at some while it is hot.
+OVERTIME_AIM = 5.0  # near drives, for each factor of e to cool until `ON_TIME_FROM`
+ON_TIME_FROM = 0.75  # the part of a chain after which it aims at no overtime
+# A tight day may be reached only through overtime, so one chain in so many starts with every visit
+# taken in.
+OVERTIME_START_PERIOD = 2  # if all visits are mandatory
+OPTIONAL_OVERTIME_START_PERIOD = 4  # if some are not
 
 # Under a time limit, a chain runs in slices and looks at the clock and the stop flag between them.
 SLICE_SECONDS = 0.004  # the aim for one slice
@@ -68,9 +87,7 @@ class _Search:
         self.problem, self.budget, self.settings = problem, budget, settings
         self.encoding = Encoding(problem, settings)
         self.history: list[Progress] = []
-        self._limit = budget.seconds or (
-            math.inf if budget.iterations else settings.default_seconds
-        )
+        self._limit = budget.seconds or (math.inf if budget.iterations else DEFAULT_SECONDS)
         self._seeds = np.random.SeedSequence(budget.seed)
         self._best_score, self._lock = math.inf, threading.Lock()
         self._pools: list[Pool] = []  # one for each thread, if routes are recombined
@@ -93,26 +110,27 @@ class _Search:
         leaders = [first.best]
         if not self.problem.visits:
             return first.best
-        settings, rounds = self.settings, self.settings.rounds
-        steps = self.budget.iterations or self._limit * settings.steps_per_second
-        affordable = rounds[0].share * steps / (settings.steps_per_visit * len(self.problem.visits))
+        schedule = self.settings.schedule
+        rounds = schedule.rounds
+        steps = self.budget.iterations or self._limit * STEPS_PER_SECOND
+        affordable = rounds[0].share * steps / (schedule.steps_per_visit * len(self.problem.visits))
         serves_all = self._mandatory.all() or NONE not in first.best.route_of
         with ThreadPoolExecutor(self.budget.cores) as workers:
             if cooling:
                 hot, cold = (
-                    settings.cooling_hot ** (1 - part) * rounds[-1].cold ** part for part in cooling
+                    COOLING_HOT ** (1 - part) * rounds[-1].cold ** part for part in cooling
                 )
                 rounds, affordable = (Round(1.0, hot, cold, 1.0),), 1
             elif affordable >= 1 and serves_all and is_plain_tour(encoding):
                 tours = workers.map(self._breed_tours, self._seeds.spawn(self.budget.cores))
                 leaders = _rank_distinct([*itertools.chain(*tours), *leaders])
-                rounds = (rounds[-1]._replace(share=1 - settings.breeding_share),)
+                rounds = (replace(rounds[-1], share=1 - self.settings.breeding.budget_share),)
             elif affordable >= 1 and can_recombine(self.problem):
                 self._pools = new_pools(encoding, self.budget.cores)
             left = sum(stage.share for stage in rounds)
             for stage in rounds:
                 left -= stage.share
-                each = max(1, round(stage.chains * min(affordable, settings.most_chains)))
+                each = max(1, round(stage.chains * min(affordable, schedule.most_chains)))
                 leaders = self._run_round(workers, leaders, stage, each, (1 - left) * self._limit)
                 leaders = _rank_distinct([*leaders, *self._recombine(leaders[0], first)])
         first.start_from(leaders[0])  # a last chance for each site that is left out
@@ -152,7 +170,7 @@ class _Search:
         return [chain.best]
 
     def _breed_tours(self, seed: np.random.SeedSequence) -> list[Solution]:
-        share = self.settings.breeding_share
+        share = self.settings.breeding.budget_share
 
         def is_over() -> bool:
             return self.seconds() >= share * self._limit or self.budget.should_stop()
@@ -170,10 +188,8 @@ class _Search:
         """The mean minutes from a visit to its nearest neighbors: the unit of temperatures."""
         travel, neighbors = self.encoding.instance.travel, self.encoding.instance.neighbors
         visits = np.arange(len(self.problem.visits))
-        near = travel[
-            visits[:, None], neighbors[visits, 1 : 1 + self.settings.near_drive_neighbors]
-        ]
-        least = self.settings.least_near_drive * float(travel.mean())
+        near = travel[visits[:, None], neighbors[visits, 1 : 1 + NEAR_DRIVE_NEIGHBORS]]
+        least = LEAST_NEAR_DRIVE * float(travel.mean())
         return max(float(near.mean()) if near.size else 0.0, least, 1e-6)
 
     def _run_chains(
@@ -184,10 +200,7 @@ class _Search:
         until: float,
     ) -> list[Solution]:
         """Run a chain for each start and seed in turn, and return the best solution of each."""
-        # A tight day may be reached only through overtime, so some chains take every site in.
-        period = self.settings.optional_overtime_start_period
-        if self._mandatory.all():
-            period = self.settings.overtime_start_period
+        period = OVERTIME_START_PERIOD if self._mandatory.all() else OPTIONAL_OVERTIME_START_PERIOD
         found = []
         for done, (start, seed) in enumerate(jobs):
             if self._is_over():
@@ -202,8 +215,8 @@ class _Search:
         return found
 
     def _cool_by_steps(self, chain: Chain, stage: Round, steps: float) -> None:
-        wanted = round(steps / self.settings.steps_per_temperature)
-        slices = max(1, min(math.ceil(steps), max(self.settings.fewest_temperatures, wanted)))
+        wanted = round(steps / STEPS_PER_TEMPERATURE)
+        slices = max(1, min(math.ceil(steps), max(FEWEST_TEMPERATURES, wanted)))
         for part in np.linspace(1, 0, slices)[::-1].tolist():
             if self._is_over():
                 return
@@ -221,8 +234,8 @@ class _Search:
     def _advance(self, chain: Chain, stage: Round, steps: int, part: float) -> None:
         """Take steps at a `part` of the way from hot (0) to cold (1)."""
         temperature = stage.hot * (stage.cold / stage.hot) ** part
-        until_on_time = max(0.0, self.settings.on_time_from - part)
-        aim = self.settings.overtime_aim * math.log(stage.hot / stage.cold) * until_on_time
+        until_on_time = max(0.0, ON_TIME_FROM - part)
+        aim = OVERTIME_AIM * math.log(stage.hot / stage.cold) * until_on_time
         chain.advance(steps, temperature * self._near_drive, aim * self._near_drive)
         self._report(chain.best)
 
@@ -250,10 +263,10 @@ def _rank_distinct(solutions: list[Solution]) -> list[Solution]:
 @cache
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
-    settings = DEFAULT_SETTINGS
-    size = settings.fewest_tour_visits + 1
+    schedule = DEFAULT_SETTINGS.schedule
+    size = FEWEST_TOUR_VISITS + 1
     visits = tuple(map(Visit, range(1, size)))
-    steps = round(settings.steps_per_visit * size / settings.rounds[0].share)
+    steps = round(schedule.steps_per_visit * size / schedule.rounds[0].share)
     budget = Budget(iterations=steps, threads=1)
     for shifts in ((Shift(),), (Shift(), Shift())):  # a tour to breed, and routes to recombine
         travel, service = np.ones((size, size)), np.zeros(size)

@@ -8,14 +8,13 @@ A gap has two *slots* for the break: `2 * g` before its drive, and `2 * g + 1` a
 Comments give an array's axes in brackets. `solver/records.py` explains the record classes.
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrpwdn_core.compiled import inlined
-from vrpwdn_core.solver.ils.settings import SearchSettings
+from vrpwdn_core.solver.ils.settings import InsertionSettings, RuinSettings
 from vrpwdn_core.solver.records import Record, Records, RecordTable
 
 Row: TypeAlias = NDArray[np.uint16]  # [position]: the stops of one route
@@ -27,6 +26,7 @@ EPSILON = 1e-7  # a smaller difference is a rounding error
 NO_WAIT = 1e-6  # and so is a shorter wait
 BROKEN = 1e12  # the price of a route that breaks a hard rule
 UNFIT = BROKEN / 10  # an insertion that costs this much is not made
+MANY_ROUTES = 25  # above this, a step keeps to the routes near its visits
 IDLE_PRICE = 5e3  # of an idle technician on a balanced day; under any left-out penalty
 BALANCE_TOLERANCE = 19.9  # minutes between the longest and shortest route that cost nothing
 BALANCE_STEP = 3.0  # what any greater spread costs at once
@@ -85,6 +85,13 @@ class Rules(Record):
     keeps_reserve: bool  # whether a route must be home early enough to absorb delays
 
 
+class StepSettings(Record):
+    """The groups of `SearchSettings` that the kernels read."""
+
+    ruin: RuinSettings
+    insertion: InsertionSettings
+
+
 class Link(Record):
     """The minutes of driving between a stop and another, both ways."""
 
@@ -104,7 +111,7 @@ class Instance(NamedTuple):
     owed: NDArray[np.bool_]  # [route, stop - visits]: the returns that keys in hand require
     neighbors: NDArray[np.uint16]  # [stop, rank]: visits, nearest first; a visit heads its own list
     rules: Records[Rules]  # one record
-    settings: Sequence[SearchSettings]  # an array of one record, with the fields that are numbers
+    settings: Records[StepSettings]  # one record
 
 
 class RouteSummary(Record):
