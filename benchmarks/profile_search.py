@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from tests.solver.cases import plain_problem, timed_problem
-from vrpwdn_core.solver.ils import entry
+from vrpwdn_core.solver.ils import chain
 from vrpwdn_core.solver.ils.search import solve_ils, warm_up
 from vrpwdn_core.solver.run import Budget
 
@@ -51,7 +51,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=5.0)
     options = parser.parse_args()
     warm_up()
-    write_perf_map(entry._run)
+    write_perf_map(chain._run_task)
     problem = (timed_problem if options.timed else plain_problem)(1, sites=100, technicians=6)
     solve_ils(problem, Budget(seconds=options.seconds, threads=1))
 

@@ -106,10 +106,9 @@ def test_a_written_problem_reads_back_exactly():
     assert np.array_equal(again.service, problem.service)
 
 
-def test_the_limit_follows_the_printed_formula_with_or_without_service():
+def test_the_limit_follows_the_printed_formula_with_service_added():
     problem = parse_instance(TEXT.encode())
     mean_travel = (6.5 + 15 + 24 + 33) / 3
-    assert paper_limit(problem, with_service=False) == pytest.approx(1.5 * mean_travel)
     assert paper_limit(problem) == pytest.approx(1.5 * (mean_travel + 55))
 
 

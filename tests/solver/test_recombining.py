@@ -13,8 +13,7 @@ from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Shift, Visit
 from vrpwdn_core.solver.ils.chain import Chain, score
 from vrpwdn_core.solver.ils.encoding import Encoding
-from vrpwdn_core.solver.ils.partition import improve_partition
-from vrpwdn_core.solver.ils.recombine import new_pools, recombine
+from vrpwdn_core.solver.ils.recombine import improve_partition, new_pools, recombine
 from vrpwdn_core.solver.ils.search import solve_ils
 from vrpwdn_core.solver.ils.tour import breed_tours
 from vrpwdn_core.solver.run import Budget

@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -126,17 +127,20 @@ def format_instance(problem: Problem) -> str:
     )
 
 
-def paper_limit(problem: Problem, *, with_service: bool = True) -> float:
+def paper_limit(problem: Problem) -> float:
     """The route limit L by the paper's formula, in minutes.
 
-    The printed formula ignores service and is often too tight; `with_service=False` gives that one.
+    It adds each node's service time, since the printed formula ignores that and is often too tight.
     """
     others = max(1, len(problem.service) - 1)
-    effort = (problem.travel.sum(axis=1) - problem.travel.diagonal()) / others
-    if with_service:
-        effort = effort + problem.service
+    effort = (problem.travel.sum(axis=1) - problem.travel.diagonal()) / others + problem.service
     shared = effort[[visit.node for visit in problem.visits]].sum() / len(problem.shifts)
     return float(1.5 * (shared + effort[[DEPOT, *_centers(problem)]].sum()))
+
+
+def with_route_limit(problem: Problem, minutes: float) -> Problem:
+    """The paper's instance, with no route allowed to take longer than this."""
+    return replace(problem, shifts=(Shift(end=minutes),) * len(problem.shifts))
 
 
 def _centers(problem: Problem) -> list[int]:

@@ -1,8 +1,11 @@
-"""One call for every method, which also has the checker verify the routes."""
+"""Running a method by its name, or several in turn. The checker verifies their routes."""
 
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from vrpwdn_core.errors import InputError
+from vrpwdn_core.errors import InputError, VrpwdnError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Problem
@@ -70,3 +73,43 @@ def _solve_ils(problem: Problem, budget: Budget) -> Result:
         return Result(status="infeasible", seconds=0.0)
     warm_up()
     return solve_ils(problem, budget)
+
+
+def compare_methods(
+    problem: Problem,
+    methods: Sequence[str],
+    budget: Budget,
+    *,
+    valid_inequalities: bool,
+    warm_start: bool,
+) -> dict[str, Result | str]:
+    """Solve with each method in turn, and give each the whole budget.
+
+    A method that refuses the problem has its reason in the place of a result. Once the budget is
+    told to stop, the remaining methods are not run.
+    """
+    outcomes: dict[str, Result | str] = {}
+    for method in methods:
+        try:
+            outcomes[method] = solve(
+                problem,
+                method,
+                budget,
+                valid_inequalities=valid_inequalities,
+                warm_start=warm_start,
+            )
+        except VrpwdnError as error:
+            outcomes[method] = str(error)
+        if budget.should_stop():
+            break
+    return outcomes
+
+
+def model_file(problem: Problem, method: str, ending: str, *, valid_inequalities: bool) -> bytes:
+    """The model of a MILP method, as an "lp" or "mps" file. Raises InputError if there is none."""
+    from vrpwdn_core.solver.milp.solve import export_model
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model.{ending}")
+        export_model(problem, model_of(method), path, valid_inequalities=valid_inequalities)
+        return path.read_bytes()

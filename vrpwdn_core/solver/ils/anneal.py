@@ -31,6 +31,7 @@ from vrpwdn_core.solver.ils.state import (
     BALANCE_STEP,
     BALANCE_TOLERANCE,
     EPSILON,
+    MANDATORY_PRICE,
     NONE,
     Instance,
     Solution,
@@ -227,10 +228,12 @@ def anneal(
 
 
 @internal
-def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -> None:
-    """Time fresh routes, empty those that break a rule, and insert every visit that fits."""
+def complete(instance: Instance, solution: Solution, work: Work) -> None:
+    """Time fresh routes, empty those that break a rule, and insert every visit that fits.
+
+    Overtime counts as breaking a rule if `Control.strict` is set.
+    """
     control, totals = work.control[0], solution.totals[0]
-    control.strict = strict
     for route in range(len(solution.routes)):
         touch(solution, work, route)
         update_route_of(solution, route)
@@ -238,7 +241,7 @@ def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -
     keep_changes(work)
     for route in range(len(solution.routes)):
         record = solution.routes[route]
-        if record.visits and (record.broken or (strict and record.overtime > EPSILON)):
+        if record.visits and (record.broken or (control.strict and record.overtime > EPSILON)):
             remove_range(instance, solution, work, route, 1, record.size - 2)
     control.queued = 0
     for visit in range(len(solution.route_of)):
@@ -252,8 +255,8 @@ def complete(instance: Instance, solution: Solution, work: Work, strict: bool) -
 
 
 @internal
-def mark_unservable(instance: Instance, empty: Solution, work: Work, price_below: float) -> None:
-    """Mark the visits with a penalty under `price_below` that fit no route even alone.
+def mark_unservable(instance: Instance, empty: Solution, work: Work) -> None:
+    """Mark the optional visits that fit no route even alone.
 
     Overtime is forbidden while visits are left out, and these would keep it so for ever. `empty` is
     a solution without visits.
@@ -262,7 +265,7 @@ def mark_unservable(instance: Instance, empty: Solution, work: Work, price_below
     for route in range(len(empty.routes)):
         retime(instance, empty, route)
     for visit in range(len(empty.route_of)):
-        if instance.stops[visit].left_out_penalty < price_below:
+        if instance.stops[visit].left_out_penalty < MANDATORY_PRICE:
             instance.stops[visit].unservable = not insert_visit(instance, empty, work, visit, NONE)
             undo_changes(empty, work)
             empty.route_of[visit] = NONE

@@ -11,10 +11,9 @@ from vrpwdn_core.model.traffic import NINE_IN_TEN
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.solver.ils import state
 from vrpwdn_core.solver.ils.settings import DEFAULT_SETTINGS, SearchSettings
-from vrpwdn_core.solver.ils.state import NONE, Instance, Solution, Work
+from vrpwdn_core.solver.ils.state import MANDATORY_PRICE, NONE, Instance, Solution, Work
 from vrpwdn_core.solver.records import Records, new_record_table, new_records
 
-MANDATORY_PRICE = 1e8  # stands in for an infinite left-out penalty, so that scores stay comparable
 FAIR_LOAD_PRICE = 0.5  # on a balanced day, of each minute of load above `Control.load_cap`
 EASY_LOAD_PRICE = 1.5  # on other days, of each minute above `Problem.soft_shift_share`
 USUAL_DETOUR = 8.0  # minutes: says how much of an insertion's cost traffic may explain

@@ -16,12 +16,11 @@ import numpy as np
 from vrpwdn_core.model.check import check
 from vrpwdn_core.model.problem import Problem, Routes, Shift, Visit
 from vrpwdn_core.solver.ils.chain import Chain, score
-from vrpwdn_core.solver.ils.encoding import MANDATORY_PRICE, Encoding
-from vrpwdn_core.solver.ils.entry import mark_unservable
+from vrpwdn_core.solver.ils.encoding import Encoding
 from vrpwdn_core.solver.ils.pool import NO_POOL, Pool
 from vrpwdn_core.solver.ils.recombine import can_recombine, new_pools, recombine
 from vrpwdn_core.solver.ils.settings import DEFAULT_SETTINGS, Round, SearchSettings
-from vrpwdn_core.solver.ils.state import NONE, Solution
+from vrpwdn_core.solver.ils.state import MANDATORY_PRICE, NONE, Solution
 from vrpwdn_core.solver.ils.tour import FEWEST_TOUR_VISITS, breed_tours, is_plain_tour
 from vrpwdn_core.solver.run import Budget, Progress, Result
 
@@ -104,7 +103,7 @@ class _Search:
 
     def run(self, start: Routes | None, cooling: tuple[float, float] | None) -> Solution:
         encoding, first = self.encoding, Chain(self.encoding, self._seeds.spawn(1)[0])
-        mark_unservable(encoding.instance, encoding.solution(), first.work, MANDATORY_PRICE)
+        first.mark_unservable()
         first.start_from(encoding.solution(start))
         self._report(first.best)
         leaders = [first.best]

@@ -27,6 +27,7 @@ NO_WAIT = 1e-6  # and so is a shorter wait
 BROKEN = 1e12  # the price of a route that breaks a hard rule
 UNFIT = BROKEN / 10  # an insertion that costs this much is not made
 MANY_ROUTES = 25  # above this, a step keeps to the routes near its visits
+MANDATORY_PRICE = 1e8  # stands in for an infinite left-out penalty, so that scores stay comparable
 IDLE_PRICE = 5e3  # of an idle technician on a balanced day; under any left-out penalty
 BALANCE_TOLERANCE = 19.9  # minutes between the longest and shortest route that cost nothing
 BALANCE_STEP = 3.0  # what any greater spread costs at once

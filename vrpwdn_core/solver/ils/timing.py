@@ -1,10 +1,16 @@
-"""How long a route takes, and what it costs."""
+"""How long a route takes, and what it costs.
+
+`arrival` and `departure` are the kernels' form of `model.traffic.Traffic`. The speed changes on the
+hour, also in the middle of a drive, so that leaving later never means arriving earlier. Ichoua,
+Gendreau and Potvin (2003), "Vehicle dispatching with time-dependent travel times", European Journal
+of Operational Research 144(2).
+"""
 
 import math
 from typing import NamedTuple
 
 from vrpwdn_core.compiled import inlined, internal
-from vrpwdn_core.solver.ils.driving import arrival, departure
+from vrpwdn_core.model.units import Floats
 from vrpwdn_core.solver.ils.state import (
     BROKEN,
     EPSILON,
@@ -43,6 +49,33 @@ class Timing(NamedTuple):
     waiting: float
     reserve: float
     break_slot: int
+
+
+@inlined
+def _hour(factors: Floats, time: float) -> int:
+    return int(min(max(time, 0.0) * (1 / 60), len(factors) - 1))
+
+
+@inlined
+def arrival(factors: Floats, time: float, drive: float) -> float:
+    """When a drive that begins at `time` ends. It takes `drive` minutes at a factor of 1."""
+    hour = _hour(factors, time)
+    while time + drive * at(factors, hour) > 60.0 * (hour + 1) and hour < len(factors) - 1:
+        drive -= (60.0 * (hour + 1) - time) / at(factors, hour)
+        hour += 1
+        time = 60.0 * hour
+    return time + drive * at(factors, hour)
+
+
+@inlined
+def departure(factors: Floats, time: float, drive: float) -> float:
+    """When a drive must begin to end at `time`: the inverse of `arrival`."""
+    hour = _hour(factors, time)
+    while time - drive * at(factors, hour) < 60.0 * hour and hour > 0:
+        drive -= (time - 60.0 * hour) / at(factors, hour)
+        time = 60.0 * hour
+        hour -= 1
+    return time - drive * at(factors, hour)
 
 
 @inlined
@@ -263,11 +296,7 @@ def retime(instance: Instance, solution: Solution, route: int) -> None:
     else:
         start = instance.shifts[route].start
         timing = _final_timing(instance, route, start, _clock_at(start + driving + service), NONE)
-    record.minutes, record.overtime, record.urgency = (
-        timing.minutes,
-        timing.overtime,
-        timing.urgency,
-    )
+    record.minutes, record.overtime = timing.minutes, timing.overtime
     record.waiting, record.reserve = timing.waiting, timing.reserve
-    record.break_slot = timing.break_slot
+    record.urgency, record.break_slot = timing.urgency, timing.break_slot
     record.broken = timing.minutes + record.assignment_cost == math.inf

@@ -15,10 +15,9 @@ import numpy as np
 
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.detours import Base
-from vrpwdn_core.solver.ils.driving import arrival, departure
 from vrpwdn_core.solver.ils.editing import copy_row, insert_at
 from vrpwdn_core.solver.ils.state import EPSILON, NONE, VISIT, Instance, Placement, Row, Work, at
-from vrpwdn_core.solver.ils.timing import route_price, time_row
+from vrpwdn_core.solver.ils.timing import arrival, departure, route_price, time_row
 
 
 class Walk(NamedTuple):

@@ -10,10 +10,14 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.problem import Problem
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.routing.instances import realistic_instance
-from vrpwdn_core.solver.comparison import compare_methods, model_file, with_route_limit
 from vrpwdn_core.solver.generate import random_instance
-from vrpwdn_core.solver.instances import format_instance, paper_limit, parse_instance
-from vrpwdn_core.solver.methods import METHODS
+from vrpwdn_core.solver.instances import (
+    format_instance,
+    paper_limit,
+    parse_instance,
+    with_route_limit,
+)
+from vrpwdn_core.solver.methods import METHODS, compare_methods, model_file
 from vrpwdn_core.solver.run import Budget, Result
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import guard_callback, notice
