@@ -26,6 +26,7 @@ from vrpwdn_core.ui.notices import guard_callback, late_error_teller, show_long_
 
 Value = TypeVar("Value")
 MOST_ROWS = 300
+DATE_WIDTH = 190  # pixels
 
 
 def controlled_widget(
@@ -73,27 +74,45 @@ def session_cached(key: str, token: object, make: Callable[[], Value]) -> Value:
     return st.session_state[key][1]
 
 
+def session_choice(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    labels: Mapping[Value, str],
+    usual: Value | None = None,
+    **options: Any,
+) -> Value:
+    """Draw a `controlled_widget` that offers the keys of `labels`, and return the chosen one.
+
+    The choice is the `session_value` under `key`. If that is not on offer, it is `usual`, or else
+    the first.
+    """
+    if usual is None:
+        usual = next(iter(labels))
+    chosen, save = session_value(key, usual)
+    if chosen not in labels:
+        chosen = usual
+    controlled_widget(
+        widget, label, key, chosen, save, options=list(labels), format_func=labels.get, **options
+    )
+    return chosen
+
+
 def tabs(key: str, labels: Mapping[str, str]) -> str:
     """Draw a row of tabs, and return the key in `labels` of the open one.
 
     Unlike with `st.tabs`, the caller draws only that one, and a callback can open another by
     setting `st.session_state[key]`.
     """
-    chosen, save = session_value(key, "")
-    chosen = chosen if chosen in labels else next(iter(labels))
-    controlled_widget(
+    return session_choice(
         st.segmented_control,
         key,
         key,
-        chosen,
-        save,
-        options=list(labels),
-        format_func=labels.get,
+        labels,
         required=True,
         label_visibility="collapsed",
         width="stretch",
     )
-    return chosen
 
 
 def long_date(day: dt.date) -> str:
@@ -105,10 +124,8 @@ def long_date(day: dt.date) -> str:
     return local_digits(f"{weekday_name(day.weekday())} {solar.day} {month} {solar.year}")
 
 
-def date_input(
-    label: str, key: str, value: dt.date, save: Callable[[dt.date], None], width: int = 190
-) -> None:
-    """A `controlled_widget` for a date in the language's calendar, `width` pixels wide."""
+def date_input(label: str, key: str, value: dt.date, save: Callable[[dt.date], None]) -> None:
+    """A `controlled_widget` for a date in the language's calendar."""
     if not is_persian():
         controlled_widget(
             st.date_input,
@@ -117,7 +134,7 @@ def date_input(
             value,
             lambda chosen: save(chosen or value),
             format="YYYY-MM-DD",
-            width=width,
+            width=DATE_WIDTH,
             min_value=dt.date(1900, 1, 1),
             max_value=dt.date(2199, 12, 31),
         )
@@ -132,14 +149,19 @@ def date_input(
         lambda text: save(days.get(text) or parse_date(text or show_date(value))),
         options=list(days),
         accept_new_options=True,
-        width=width,
+        width=DATE_WIDTH,
     )
 
 
-def clock_input(
-    label: str, key: str, value: float, save: Callable[[int], None], width: int = 100
-) -> None:
-    """A `controlled_widget` for a time of day, in minutes since midnight, `width` pixels wide.
+def session_date(label: str, key: str, default: dt.date) -> dt.date:
+    """Draw a `date_input` for the `session_value` under `key`, and return that date."""
+    date, save = session_value(key, default)
+    date_input(label, key, date, save)
+    return date
+
+
+def clock_input(label: str, key: str, value: float, save: Callable[[int], None]) -> None:
+    """A `controlled_widget` for a time of day, in minutes since midnight.
 
     A `value` on the next day shows as its time of day, and is saved as that once it is changed.
     """
@@ -151,7 +173,7 @@ def clock_input(
         time,
         lambda chosen: save(60 * chosen.hour + chosen.minute if chosen else round(value)),
         step=300,
-        width=width,
+        width=100,
     )
 
 

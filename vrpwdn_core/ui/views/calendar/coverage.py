@@ -9,7 +9,7 @@ from vrpwdn_core.planning.record.coverage import coverage, coverage_rows, covera
 from vrpwdn_core.planning.workspace import DISTRICTS
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import date_input, download, hint, session_value, table
+from vrpwdn_core.ui.widgets import download, hint, session_date, table
 
 COLOURS = ("#009E73", "#E69F00", "#56B4E9", "#b2182b", "#c3c9d1")  # in the order of `Tally.columns`
 
@@ -17,10 +17,8 @@ COLOURS = ("#009E73", "#E69F00", "#56B4E9", "#b2182b", "#c3c9d1")  # in the orde
 def controls() -> tuple[dt.date, dt.date]:
     """Draw the inputs for the period, and return its first and last day."""
     today = workspace().today()
-    first, save_first = session_value("coverage_first", today - dt.timedelta(30))
-    last, save_last = session_value("coverage_last", today)
-    date_input(_("From"), "coverage_first", first, save_first)
-    date_input(_("To"), "coverage_last", last, save_last)
+    first = session_date(_("From"), "coverage_first", today - dt.timedelta(30))
+    last = session_date(_("To"), "coverage_last", today)
     return first, last
 
 

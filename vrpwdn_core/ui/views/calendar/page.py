@@ -30,13 +30,13 @@ from vrpwdn_core.ui.views.plan_a_day.optimizing import optimize
 from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.widgets import (
     controlled_widget,
-    date_input,
     figures,
     heading,
     hint,
     long_date,
     map_and_panel,
     row,
+    session_date,
     session_value,
     table,
     tabs,
@@ -76,9 +76,8 @@ def show() -> None:
 
 
 def _controls() -> None:
-    first, save_first = session_value("calendar_first", workspace().today())
+    first = session_date(_("From"), "calendar_first", workspace().today())
     days, save_days = session_value("calendar_days", 30)
-    date_input(_("From"), "calendar_first", first, save_first)
     controlled_widget(
         st.number_input,
         _("Days"),

@@ -14,11 +14,10 @@ from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_n
 from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import (
-    controlled_widget,
     data_attributes,
     join_parts,
     long_date,
-    session_value,
+    session_choice,
     table_cell,
 )
 
@@ -46,21 +45,11 @@ def _describe(plan_id: str, summary: Summary) -> str:
 
 def choose_plan(key: str, summaries: dict[str, Summary], usual: str) -> str:
     """Draw the list of saved plans, with the id `usual` as its default. Returns the chosen id."""
-    chosen, save = session_value(key, "")
-    chosen = chosen if chosen in summaries else usual
+    if chosen := st.session_state.get(key):  # another planner may have replaced it
+        st.session_state[key] = workspace().current_revision(chosen)
     code = language()
     labels = {plan_id: _label(plan_id, summary, code) for plan_id, summary in summaries.items()}
-    controlled_widget(
-        st.selectbox,
-        _("Saved plan"),
-        key,
-        chosen,
-        save,
-        options=list(labels),
-        format_func=labels.get,
-        width=520,
-    )
-    return chosen
+    return session_choice(st.selectbox, _("Saved plan"), key, labels, usual, width=520)
 
 
 def _saved_at(summary: Summary) -> str:

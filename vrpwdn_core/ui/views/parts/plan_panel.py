@@ -42,7 +42,6 @@ from vrpwdn_core.ui.views.parts import issuing, out_of_date
 from vrpwdn_core.ui.views.parts.timeline import stop_data, timeline
 from vrpwdn_core.ui.widgets import (
     ButtonOptions,
-    controlled_widget,
     download,
     figures,
     heading,
@@ -50,7 +49,7 @@ from vrpwdn_core.ui.widgets import (
     join_parts,
     name_and_text,
     row,
-    session_value,
+    session_choice,
     table,
 )
 
@@ -158,18 +157,9 @@ def troubles(plan: Plan, *, with_keys: bool = True) -> None:
 def choose_route(plan: Plan, key: str) -> int | None:
     """Draw the choice of a technician. Returns the route's index, or None for all."""
     names = {i: show_name(r.technician.name) for i, r in enumerate(plan.routes) if r.stops}
-    chosen, save = session_value(key, -1)
-    chosen = chosen if chosen in names else -1
-    controlled_widget(
-        st.selectbox,
-        _("Technician"),
-        key,
-        chosen,
-        save,
-        options=[-1, *names],
-        format_func=lambda index: names.get(index, _("All technicians")),
-        label_visibility="collapsed",
-        filter_mode=None,
+    labels = {-1: _("All technicians")} | names
+    chosen = session_choice(
+        st.selectbox, _("Technician"), key, labels, label_visibility="collapsed", filter_mode=None
     )
     return None if chosen < 0 else chosen
 

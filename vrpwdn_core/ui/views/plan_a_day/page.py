@@ -35,7 +35,7 @@ from vrpwdn_core.ui.widgets import (
     hint,
     map_and_panel,
     row,
-    session_value,
+    session_choice,
     tabs,
 )
 
@@ -204,13 +204,5 @@ def _more() -> None:
             format="%g",
         )
     names = dict(zip(EFFORTS, (_("Quick"), _("Thorough"), _("Very thorough")), strict=True))
-    controlled_widget(
-        st.radio,
-        _("Search"),
-        "effort",
-        *session_value("effort", 1),
-        options=EFFORTS,
-        format_func=names.get,
-        horizontal=True,
-    )
+    session_choice(st.radio, _("Search"), "effort", names, horizontal=True)
     hint(_("Breaks, skills and different shifts are set on the Crew page."))

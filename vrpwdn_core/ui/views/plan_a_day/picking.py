@@ -25,6 +25,7 @@ from vrpwdn_core.ui.widgets import (
     hint,
     join_parts,
     row,
+    session_choice,
     session_value,
     site_label,
     table,
@@ -166,20 +167,18 @@ def panel(draw_offers: Callable[[], None]) -> Scene:
 
 
 def _finders() -> str:
-    names = list(dict.fromkeys(district.name for district in workspace().get(DISTRICTS)))
-    district, save = session_value("district", "")
-    district = district if district in names else ""
+    """Draw the search and the choice of a district. Returns the district, or "" for all."""
+    names = {one.name: one.name for one in workspace().get(DISTRICTS)}
+    district = ""
     with row():
         query = search_box("query")
         if names:
-            controlled_widget(
+            labels = {"": _("All districts")} | names
+            district = session_choice(
                 st.selectbox,
                 _("District"),
                 "district",
-                district,
-                save,
-                options=["", *names],
-                format_func=lambda name: name or _("All districts"),
+                labels,
                 label_visibility="collapsed",
                 width=170,
             )

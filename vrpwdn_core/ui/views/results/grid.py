@@ -24,13 +24,7 @@ from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.parts.plan_list import choose_plan
 from vrpwdn_core.ui.views.today.sheet_confirming import unconfirmed_text
-from vrpwdn_core.ui.widgets import (
-    controlled_widget,
-    hint,
-    join_parts,
-    row,
-    session_value,
-)
+from vrpwdn_core.ui.widgets import hint, join_parts, row, session_choice
 
 Keys = dict[tuple[str, str], str]  # by stop id and parameter, the key of the box
 
@@ -43,8 +37,6 @@ def show() -> None:
         notice("info", _("Readings belong to the visits of an issued plan. Mark a plan as issued."))
         link_to(Page.PLAN_A_DAY, _("Plan a day"))
         return
-    if chosen := st.session_state.get("grid_plan"):
-        st.session_state.grid_plan = workspace().current_revision(chosen)
     today = workspace().today()
     driven = [i for i, summary in issued.items() if summary.date <= today]
     usual = max(driven or issued, key=lambda plan_id: issued[plan_id].date)
@@ -59,18 +51,9 @@ def _choose_route(plan: Plan) -> Route | None:
     routes = {route.technician.id: route for route in plan.routes if route.stops}
     if not routes:
         return None
-    chosen, save = session_value("grid_route", "")
-    chosen = chosen if chosen in routes else next(iter(routes))
-    controlled_widget(
-        st.selectbox,
-        _("Technician"),
-        "grid_route",
-        chosen,
-        save,
-        options=list(routes),
-        format_func=lambda key: show_name(routes[key].technician.name),
-        filter_mode=None,
-        width=220,
+    names = {key: show_name(route.technician.name) for key, route in routes.items()}
+    chosen = session_choice(
+        st.selectbox, _("Technician"), "grid_route", names, filter_mode=None, width=220
     )
     return routes[chosen]
 

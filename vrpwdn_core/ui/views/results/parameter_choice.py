@@ -6,7 +6,7 @@ import streamlit as st
 
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import controlled_widget, session_value
+from vrpwdn_core.ui.widgets import session_choice
 
 
 def choose_parameter(
@@ -14,17 +14,8 @@ def choose_parameter(
 ) -> Parameter:
     """Draw the list and return the chosen parameter. The session keeps its id under `key`."""
     parameters = workspace().parameters()
-    chosen, save = session_value(key, "")
-    parameter = parameters.get(chosen) or next(iter(parameters.values()))
-    controlled_widget(
-        st.selectbox,
-        label,
-        key,
-        parameter.id,
-        save,
-        options=list(parameters),
-        format_func=lambda name: parameters[name].label_with_unit,
-        filter_mode=None,
-        label_visibility=label_visibility,
+    labels = {name: parameter.label_with_unit for name, parameter in parameters.items()}
+    chosen = session_choice(
+        st.selectbox, label, key, labels, filter_mode=None, label_visibility=label_visibility
     )
-    return parameter
+    return parameters[chosen]

@@ -11,15 +11,7 @@ from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.report import monthly_report, report_file, report_months
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.widgets import (
-    controlled_widget,
-    download,
-    heading,
-    hint,
-    row,
-    session_value,
-    table,
-)
+from vrpwdn_core.ui.widgets import download, heading, hint, row, session_choice, table
 
 
 def show() -> None:
@@ -47,16 +39,5 @@ def show() -> None:
 def _choose_month() -> Month:
     months, usual = report_months(workspace())
     labels = {str(month): month.label for month in months}
-    chosen, save = session_value("report_month", "")
-    chosen = chosen if chosen in labels else str(usual)
-    controlled_widget(
-        st.selectbox,
-        _("Month"),
-        "report_month",
-        chosen,
-        save,
-        options=list(labels),
-        format_func=labels.get,
-        width=220,
-    )
+    chosen = session_choice(st.selectbox, _("Month"), "report_month", labels, str(usual), width=220)
     return Month.parse(chosen)

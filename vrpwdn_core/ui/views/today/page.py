@@ -41,8 +41,6 @@ def show() -> None:
         notice("info", _("Plan a day first. Then follow it here as it goes."))
         link_to(Page.PLAN_A_DAY, _("Plan a day"))
         return
-    if chosen := st.session_state.get("today_plan"):  # another planner may have replaced it
-        st.session_state.today_plan = workspace().current_revision(chosen)
     with row("controls"):
         usual = plan_to_follow(workspace(), summaries, now, session.current_plan())
         plan_id = choose_plan("today_plan", summaries, usual)
