@@ -69,6 +69,13 @@ def focus_on(points: Sequence[Point]) -> None:
     st.session_state.focus = Focus(token=secrets.token_hex(4), points=points)
 
 
+def focus_around(sites: Iterable[Site]) -> Focus:
+    """A scene's `focus` on one or more sites. The map moves again only if their bounds change."""
+    points = points_of(sites)
+    corners = [points.min(axis=0).tolist(), points.max(axis=0).tolist()]
+    return {"token": str(corners), "points": corners}
+
+
 def _closed_lines(info: StreetsInfo) -> list[EncodedPoints]:
     """The closed streets. They need the router, so there are none until the kernels are loaded."""
     conditions = workspace().get(CONDITIONS)

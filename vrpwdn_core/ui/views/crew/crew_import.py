@@ -3,7 +3,7 @@
 import streamlit as st
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.i18n import _, language
+from vrpwdn_core.i18n import _
 from vrpwdn_core.imports.crew.columns import match_crew_columns
 from vrpwdn_core.imports.crew.reading import read_crew
 from vrpwdn_core.imports.crew.template import crew_template
@@ -13,18 +13,17 @@ from vrpwdn_core.planning.workspace import CREW
 from vrpwdn_core.streets.area import show_point
 from vrpwdn_core.tables.headers.crew import CREW_HEADERS
 from vrpwdn_core.tables.headers.labels import field_label
-from vrpwdn_core.tables.reading import read_tables
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.parts.import_choices import (
-    choose_columns,
     choose_encoding,
-    choose_table,
+    choose_tables_and_columns,
     report_refusal,
+    uploaded_tables,
     without_flags,
 )
-from vrpwdn_core.ui.widgets import download, hint, row, session_cached, table
+from vrpwdn_core.ui.widgets import download, hint, row, table
 
 
 def _file_key() -> str:
@@ -45,26 +44,18 @@ def preview(seen: Crew) -> None:
     if not file:
         return
     with st.container(border=True):
-        outcome, choices, crew = st.container(), row(), None
+        outcome = st.container()
+        choices = row()
         with choices:
             encoding = choose_encoding(file.file_id)
         try:
-            tables = session_cached(
-                "crew_tables",
-                (file.file_id, encoding, language()),
-                lambda: read_tables([(file.name, file.getvalue())], encoding=encoding),
+            tables = uploaded_tables("crew_tables", [file], encoding)
+            chosen, mappings = choose_tables_and_columns(
+                tables, match_crew_columns, CREW_HEADERS, file.file_id, lambda: choices
             )
-            chosen, mappings = [], {}
-            with choices:
-                for index, each in enumerate(tables):
-                    key = f"{file.file_id}_{index}"
-                    if each.is_only_notes or len(tables) == 1 or choose_table(each, key):
-                        chosen.append(each)
-                    if each in chosen and each.rows:
-                        automatic = match_crew_columns(each)
-                        mappings[each.label] = choose_columns(automatic, CREW_HEADERS, key)
             read = read_crew(chosen, mappings)
         except InputError as error:
+            crew = None
             with outcome:
                 report_refusal(error)
         else:

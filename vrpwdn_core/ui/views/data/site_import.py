@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import partial
+from itertools import islice
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -11,17 +12,19 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _, language
 from vrpwdn_core.imports.sites.columns import match_site_columns
 from vrpwdn_core.imports.sites.preview import Preview
-from vrpwdn_core.imports.sites.words import kind_from_name
+from vrpwdn_core.imports.sites.words import guess_kind, kind_from_name
 from vrpwdn_core.imports.sites.writing import site_template
+from vrpwdn_core.model.names import shorten
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.set_up import site_imports, street_imports
 from vrpwdn_core.tables.headers.labels import field_label
 from vrpwdn_core.tables.headers.sites import SITE_HEADERS
-from vrpwdn_core.tables.reading import Table, read_tables
+from vrpwdn_core.tables.reading import Table
+from vrpwdn_core.tables.values import means_nothing
 from vrpwdn_core.ui import jobs, undo
-from vrpwdn_core.ui.map import site_dots
+from vrpwdn_core.ui.map import focus_around, site_dots
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import search_ready, workspace
@@ -29,9 +32,9 @@ from vrpwdn_core.ui.views.parts import depot
 from vrpwdn_core.ui.views.parts.import_choices import (
     choose_columns,
     choose_encoding,
-    choose_kinds,
     choose_table,
     report_refusal,
+    uploaded_tables,
     without_flags,
 )
 from vrpwdn_core.ui.widgets import (
@@ -46,6 +49,7 @@ from vrpwdn_core.ui.widgets import (
 )
 
 ADDED, CHANGED, REMOVED = "#009E73", "#E69F00", "#b2182b"
+MOST_UNKNOWN_KINDS = 30
 
 
 def panel() -> Scene:
@@ -89,12 +93,7 @@ def panel() -> Scene:
             )
         swap = st.checkbox(_("Latitude and longitude are swapped"), key=f"swap_{upload}")
         try:
-            content = ((file.name, file.getvalue()) for file in files)
-            tables = session_cached(
-                "tables",
-                (upload, encoding, language()),
-                lambda: read_tables(list(content), encoding=encoding),
-            )
+            tables = uploaded_tables("tables", files, encoding)
         except InputError as error:
             with outcome:
                 report_refusal(error)
@@ -119,12 +118,9 @@ def panel() -> Scene:
         )
         _show_preview(register, preview)
     groups = ((preview.removed, REMOVED), (preview.changed, CHANGED), (preview.added, ADDED))
-    points = [site.point for site in (*preview.added, *preview.changed)]
     scene: Scene = {"marks": [site_dots(sites, colour) for sites, colour in groups]}
-    if points:
-        lats, lons = zip(*points, strict=True)
-        corners = [(min(lats), min(lons)), (max(lats), max(lons))]
-        scene["focus"] = {"token": str(corners), "points": corners}
+    if imported := [*preview.added, *preview.changed]:
+        scene["focus"] = focus_around(imported)
     return scene
 
 
@@ -159,7 +155,7 @@ def _choose_tables(
             mappings[source.label] = choose_columns(matching, SITE_HEADERS, key)
         column = mappings[source.label].get("kind", matching.columns.get("kind"))
         with questions:
-            meanings = choose_kinds(source, column, key) if column else {}
+            meanings = _choose_kinds(source, column, key) if column else {}
         with_kinds = partial(source.with_cells, column or "", meanings)
         chosen.append(
             session_cached(f"matching_{index}_kinds", (source, column, meanings), with_kinds)
@@ -242,3 +238,22 @@ def _apply(register: Register, preview: Preview) -> None:
             tell(warning, "warning")
 
     jobs.start(_("Importing the sites."), 4, work, finish, searches=False)
+
+
+def _choose_kinds(table: Table, column: str, key: str) -> dict[str, str]:
+    """Ask which kind each unknown word of the column means. Returns the answers, by word."""
+    words = dict.fromkeys(table.cells(column))
+    unknown = (word for word in words if not means_nothing(word) and not guess_kind(word))
+    chosen = {}
+    for word in islice(unknown, MOST_UNKNOWN_KINDS):
+        kind = st.selectbox(
+            _("Which kind is “{word}”?").format(word=escape_markdown(shorten(word))),
+            list(Kind),
+            index=None,
+            format_func={each: each.label for each in Kind}.__getitem__,
+            placeholder=_("Please choose"),
+            key=f"kind_{key}_{word}",
+        )
+        if kind:
+            chosen[word] = kind.value
+    return chosen

@@ -6,10 +6,10 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import Point
 from vrpwdn_core.planning.set_up.depot import distance_warning, place_depot
 from vrpwdn_core.planning.set_up.street_reach import streets_reach_sites
-from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.streets.area import show_point
 from vrpwdn_core.tables.coordinates import parse_point
 from vrpwdn_core.ui import undo
+from vrpwdn_core.ui.map import focus_around
 from vrpwdn_core.ui.navigation import Page, link_to
 from vrpwdn_core.ui.notices import guard_callback, notice, tell
 from vrpwdn_core.ui.scene import Event, Scene
@@ -44,9 +44,8 @@ def panel() -> Scene:
     if register.placed_depot:
         hint(_("The present depot lies far from the new sites."))
         st.button(_("Leave it there"), on_click=st.session_state.pop, args=("asks_for_depot", None))
-    elif len(points := points_of(register.sites.values())):
-        corners = [points.min(axis=0).tolist(), points.max(axis=0).tolist()]
-        scene["focus"] = {"token": str(corners), "points": corners}
+    elif register.sites:
+        scene["focus"] = focus_around(register.sites.values())
     return scene
 
 
@@ -64,7 +63,6 @@ def _place_typed() -> None:
     _place(parse_point(st.session_state.depot_at))
 
 
-@guard_callback
 def _place_clicked(event: Event) -> None:
     lat, lon = event["point"]
     _place((round(lat, 6), round(lon, 6)))

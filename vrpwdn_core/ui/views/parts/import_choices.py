@@ -1,25 +1,54 @@
-"""Widgets that all imports share: the choice of tables, columns, kinds and encoding."""
+"""What all imports share: reading the upload, and choosing its tables, columns and encoding."""
 
 import re
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from vrpwdn_core.errors import InputError
-from vrpwdn_core.i18n import _
-from vrpwdn_core.imports.sites.words import guess_kind
+from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.names import shorten
-from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.tables.headers.labels import field_label
 from vrpwdn_core.tables.matching import Matching
-from vrpwdn_core.tables.reading import ENCODINGS, Table
-from vrpwdn_core.tables.values import means_nothing
+from vrpwdn_core.tables.reading import ENCODINGS, Table, read_tables
 from vrpwdn_core.ui.notices import escape_markdown, notice
+from vrpwdn_core.ui.widgets import session_cached
 
-MOST_UNKNOWN_KINDS = 30
 _FLAG = re.compile(r" \(--(column|crs|dates|encoding|kind|swap|skip-unknown)( [\w:]+)?\)")
+
+
+def uploaded_tables(key: str, files: Sequence[UploadedFile], encoding: str | None) -> list[Table]:
+    """The files' tables, cached in the session under `key`. Raises InputError if unreadable."""
+    return session_cached(
+        key,
+        ([file.file_id for file in files], encoding, language()),
+        lambda: read_tables([(file.name, file.getvalue()) for file in files], encoding=encoding),
+    )
+
+
+def choose_tables_and_columns(
+    tables: Sequence[Table],
+    match: Callable[[Table], Matching],
+    fields: Collection[str],
+    upload: str,
+    place: Callable[[], DeltaGenerator],
+) -> tuple[list[Table], dict[str, dict[str, str]]]:
+    """Draw each table's choices into the container that `place` gives.
+
+    Returns the tables to import, and by table label the columns that differ from `match`.
+    """
+    chosen, mappings = [], {}
+    for index, table in enumerate(tables):
+        key = f"{upload}_{index}"
+        with place():
+            if table.is_only_notes or len(tables) == 1 or choose_table(table, key):
+                chosen.append(table)
+            if table in chosen and table.rows:
+                mappings[table.label] = choose_columns(match(table), fields, key)
+    return chosen, mappings
 
 
 def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict[str, str]:
@@ -43,25 +72,6 @@ def choose_columns(automatic: Matching, fields: Iterable[str], key: str) -> dict
         )
         if column != matched:
             chosen[name] = column
-    return chosen
-
-
-def choose_kinds(table: Table, column: str, key: str) -> dict[str, str]:
-    """Ask which kind each unknown word of the column means. Returns the answers, by word."""
-    words = dict.fromkeys(table.cells(column))
-    unknown = (word for word in words if not means_nothing(word) and not guess_kind(word))
-    chosen = {}
-    for word in islice(unknown, MOST_UNKNOWN_KINDS):
-        kind = st.selectbox(
-            _("Which kind is “{word}”?").format(word=escape_markdown(shorten(word))),
-            list(Kind),
-            index=None,
-            format_func={each: each.label for each in Kind}.__getitem__,
-            placeholder=_("Please choose"),
-            key=f"kind_{key}_{word}",
-        )
-        if kind:
-            chosen[word] = kind.value
     return chosen
 
 

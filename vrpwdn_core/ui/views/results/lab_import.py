@@ -1,7 +1,5 @@
 """Importing a laboratory's tables: the files, how they are read, and a preview."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
 from vrpwdn_core.errors import InputError
@@ -14,15 +12,14 @@ from vrpwdn_core.planning.results.importing import ResultsPreview
 from vrpwdn_core.planning.results.judging import Judge, results_stamp
 from vrpwdn_core.planning.results.limits import add_parameter
 from vrpwdn_core.planning.workspace import PARAMETERS
-from vrpwdn_core.tables.reading import Table, read_tables
 from vrpwdn_core.ui import session
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.parts.import_choices import (
-    choose_columns,
     choose_encoding,
-    choose_table,
+    choose_tables_and_columns,
     report_refusal,
+    uploaded_tables,
     without_flags,
 )
 from vrpwdn_core.ui.widgets import heading, hint, row, session_cached, table
@@ -45,18 +42,23 @@ def show() -> None:
             return
         upload = "".join(file.file_id for file in files)
         with row():
-            encoding, day_first = choose_encoding(upload), _choose_date_order(upload)
+            encoding = choose_encoding(upload)
+            day_first = _choose_date_order(upload)
         try:
-            tables = session_cached(
-                "lab_tables",
-                (upload, encoding, language()),
-                lambda: read_tables([(f.name, f.getvalue()) for f in files], encoding=encoding),
-            )
+            tables = uploaded_tables("lab_tables", files, encoding)
         except InputError as error:
             with outcome:
                 report_refusal(error)
             return
-        chosen, mappings = _choose_tables_and_columns(tables, upload)
+        parameters = workspace().get(PARAMETERS)
+        find_site = importing.make_site_finder(workspace())
+        chosen, mappings = choose_tables_and_columns(
+            tables,
+            lambda each: match_result_columns(each, parameters, find_site),
+            result_fields(parameters),
+            upload,
+            row,
+        )
         labels = [each.label for each in chosen]
         preview = session_cached(
             "lab_preview",
@@ -76,23 +78,6 @@ def _choose_date_order(key: str) -> bool | None:
     return st.selectbox(
         label, list(labels), format_func=labels.__getitem__, key=f"dates_{key}", width=200
     )
-
-
-def _choose_tables_and_columns(
-    tables: Sequence[Table], upload: str
-) -> tuple[list[Table], dict[str, dict[str, str]]]:
-    """Draw the choices. Returns the tables to import, and by table label the chosen columns."""
-    parameters, find_site = workspace().get(PARAMETERS), importing.make_site_finder(workspace())
-    chosen, mappings = [], {}
-    for index, each in enumerate(tables):
-        key = f"{upload}_{index}"
-        with row():
-            if each.is_only_notes or len(tables) == 1 or choose_table(each, key):
-                chosen.append(each)
-            if each in chosen and each.rows:
-                automatic = match_result_columns(each, parameters, find_site)
-                mappings[each.label] = choose_columns(automatic, result_fields(parameters), key)
-    return chosen, mappings
 
 
 def _offer_parameters(preview: ResultsPreview) -> None:
