@@ -73,13 +73,16 @@ def _add_author(parser: Parser) -> None:
     parser.add_argument("--by", metavar="NAME", help=text)
 
 
+def _add_column_option(parser: Parser) -> None:
+    text = _("read a field from this column; FIELD= for none")
+    parser.add_argument("--column", action="append", default=[], metavar="FIELD=HEADER", help=text)
+
+
 def _add_table_options(parser: Parser) -> None:
     parser.add_argument("--encoding", help=_("of a text file, where it is in doubt"))
-    for flag, value, text in (
-        ("--column", "FIELD=HEADER", _("read a field from this column; FIELD= for none")),
-        ("--layer", "NAME", _("read only this sheet or layer")),
-    ):
-        parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
+    _add_column_option(parser)
+    text = _("read only this sheet or layer")
+    parser.add_argument("--layer", action="append", default=[], metavar="NAME", help=text)
 
 
 def _add_solving(commands: _Commands) -> None:
@@ -268,10 +271,7 @@ def _add_driving(streets: _Commands, settings: _Commands) -> None:
     add("--dry-run", action="store_true", help=_("only say what would change"))
     add("--undo", action="store_true", help=_("take back the last learning"))
     for parser in (time, learn):
-        text = _("read a field from this column; FIELD= for none")
-        parser.add_argument(
-            "--column", action="append", default=[], metavar="FIELD=HEADER", help=text
-        )
+        _add_column_option(parser)
         _add_json(parser)
     traffic = _command(settings, "traffic", "driving.traffic", _("set or print the hours' traffic"))
     traffic.add_argument("curve", nargs="?", choices=("assumed", "flat"))

@@ -15,9 +15,10 @@ from vrpwdn_core.planning.warmup import is_compiled, load_kernels
 from vrpwdn_core.solver.run import Budget
 
 
-def note(text: str) -> None:
-    """Print a message to standard error, so that standard output stays clean for JSON."""
-    print(text, file=sys.stderr)
+def note(*lines: str) -> None:
+    """Print messages to standard error, so that standard output stays clean for JSON."""
+    for line in lines:
+        print(line, file=sys.stderr)
 
 
 def print_json(value: object) -> None:

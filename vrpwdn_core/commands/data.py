@@ -42,8 +42,7 @@ def import_sites(arguments: Namespace) -> None:
         swap=arguments.swap,
         mappings=mappings,
     )
-    for warning in (*preview.guesses, *preview.warnings):
-        note(warning)
+    note(*preview.guesses, *preview.warnings)
     if preview.problems or not arguments.dry_run:  # a dry run too must fail on problems
         site_imports.apply_import(workspace, register, preview)
     print(site_imports.counts_text(len(preview.added), len(preview.changed), len(preview.removed)))
@@ -73,8 +72,7 @@ def import_crew(arguments: Namespace) -> None:
     tables = read_tables(load_files([arguments.file]), encoding=arguments.encoding)
     tables = select_layers(tables, arguments.layer)
     read = read_crew(tables, parse_choices(arguments.column, tables, CREW_HEADERS))
-    for warning in (*read.guesses, *read.warnings):
-        note(warning)
+    note(*read.guesses, *read.warnings)
     workspace = Workspace()
     crew_changes.import_crew(workspace, read.crew, seen=workspace.get(CREW))
     print(_("Technicians: {count}.").format(count=len(read.crew)))
@@ -90,11 +88,11 @@ def set_leave(arguments: Namespace) -> None:
 
 
 def import_districts(arguments: Namespace) -> None:
-    tables, workspace = read_tables(load_files([arguments.file])), Workspace()
+    tables = read_tables(load_files([arguments.file]))
+    workspace = Workspace()
     seen = workspace.get(DISTRICTS)
     done = districts.import_districts(workspace, tables, crs=arguments.crs, seen=seen)
-    for warning in done.notes:
-        note(warning)
+    note(*done.notes)
     print(_("Districts: {count}.").format(count=len(done.districts)))
 
 

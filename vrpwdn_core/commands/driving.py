@@ -25,8 +25,7 @@ def time_drives(arguments: Namespace) -> None:
     """Print the minutes and the distance of each drive in a table."""
     trips, notes = read_trips(read_tables(load_files([arguments.file])), arguments.column)
     workspace = Workspace()
-    for text in (*notes, *trip_warnings(workspace, trips)):
-        note(text)
+    note(*notes, *trip_warnings(workspace, trips))
     legs = time_trips(workspace, trips)
     if arguments.json:
         rows = ((round(leg.minutes, 3), round(leg.metres), leg.path) for leg in legs)
@@ -52,9 +51,9 @@ def learn(arguments: Namespace) -> None:
     choices = parse_choices(arguments.column, tables, TRACK_HEADERS)
     with progress() as report:
         found = study_tables(workspace, tables, choices, report=report, remark=note)
-    for text in found.notes:
-        note(text)
-    say, lesson = note if arguments.json else print, found.lesson
+    note(*found.notes)
+    say = note if arguments.json else print
+    lesson = found.lesson
     for text in lesson_lines(lesson) if lesson else ():
         say(text)
     if lesson is None:

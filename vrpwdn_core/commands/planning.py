@@ -21,12 +21,7 @@ from vrpwdn_core.model.units import show_date, show_duration, show_number
 from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds
 from vrpwdn_core.planning.calendar.use_cases import renew_calendar
 from vrpwdn_core.planning.day.optimizing import optimize_day
-from vrpwdn_core.planning.day.plan import (
-    DayRequest,
-    access_warnings,
-    day_seconds,
-    stand_in_crew,
-)
+from vrpwdn_core.planning.day.plan import DayRequest, access_warnings, day_seconds, stand_in_crew
 from vrpwdn_core.planning.in_progress import replan
 from vrpwdn_core.planning.in_progress.events import Events, Takeover
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS
@@ -44,8 +39,7 @@ from vrpwdn_core.tables.values import parse_whole_number
 
 def _known_ids(content: bytes | str, known: Iterable[str], name: str = "") -> list[str]:
     found, unknown, notes = read_ids(content, known, name)
-    for text in notes:
-        note(text)
+    note(*notes)
     if unknown:
         problems = (_("{id} is not in the register.").format(id=entry) for entry in unknown)
         raise InputError(_("Some sites cannot be planned."), problems)
@@ -148,14 +142,12 @@ def replan_day(arguments: Namespace) -> None:
     for route in new.routes:
         if route.gone and (question := open_question(workspace, new, route.technician.id)):
             note(question.text)
-    for line in describe_changes(old, new):
-        note(line)
+    note(*describe_changes(old, new))
     _show(workspace, new, arguments, changed_routes(new))
 
 
 def _show(workspace: Workspace, plan: Plan, arguments: Namespace, sheets: Sequence[Route]) -> None:
-    for line in filter(None, [*access_warnings(workspace, plan), times_hint(workspace)]):
-        note(line)
+    note(*filter(None, [*access_warnings(workspace, plan), times_hint(workspace)]))
     print_plan(workspace, plan, arguments, sheets)
 
 

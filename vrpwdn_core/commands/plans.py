@@ -45,7 +45,7 @@ def current_revision(workspace: Workspace, plan_id: str) -> Plan:
 
 
 def _revision_to_change(workspace: Workspace, plan_id: str) -> Plan:
-    """Like `current_revision`, but a revision that waits to be issued is taken at its word."""
+    """The named revision, even if it waits to be issued. If it is replaced, the current one."""
     is_replaced = workspace.replacement_of(plan_id)
     return current_revision(workspace, plan_id) if is_replaced else workspace.plan(plan_id)
 
@@ -70,8 +70,7 @@ def issue(arguments: Namespace) -> None:
         return
     plan = issuing.issue(workspace, _revision_to_change(workspace, arguments.plan_id), author)
     _warn_if_out_of_date(workspace, plan)
-    for line in issuing.doubts_about_issuing(workspace, plan, is_separate=True):
-        note(line)
+    note(*issuing.doubts_about_issuing(workspace, plan, is_separate=True))
     print(_("Plan {id} is issued.").format(id=plan.id))
 
 
@@ -85,8 +84,8 @@ def update(arguments: Namespace) -> None:
     else:
         note(_("Plan {id} is up to date.").format(id=old.id))
     sheets = plan.sheets if plan.id == old.id else changed_routes(plan)
-    for line in describe_changes(old, plan) if plan is not old else ():
-        note(line)
+    if plan is not old:
+        note(*describe_changes(old, plan))
     print_plan(workspace, plan, arguments, sheets)
 
 

@@ -55,8 +55,8 @@ def record(arguments: Namespace) -> None:
         note=arguments.note,
         readings=_readings(workspace, arguments.reading),
     )
-    for warning in record_visit(workspace, plan.id, report, author_of(arguments), ALL_DOUBTS):
-        note(warning)
+    warnings = record_visit(workspace, plan.id, report, author_of(arguments), ALL_DOUBTS)
+    note(*warnings)
     who = show_name(route.technician.name)
     print(f"{join_with_commas((who, stop.site, stop.action.label))}: {status_label(status)}")
 
@@ -69,12 +69,12 @@ def _readings(workspace: Workspace, pairs: Sequence[str]) -> dict[str, str]:
 
 
 def confirm(arguments: Namespace) -> None:
-    """`vrpwdn confirm`: confirm a technician's stops, but for those that are marked otherwise."""
+    """`vrpwdn confirm`: confirm a technician's stops as done, unless they are marked otherwise."""
     workspace = Workspace()
     plan = current_revision(workspace, arguments.plan_id)
     technician = find_technician_id(plan, arguments.technician, workspace.get(CREW))
-    for warning in confirm_sheet(workspace, plan, technician, author_of(arguments), QUESTIONS):
-        note(warning)
+    warnings = confirm_sheet(workspace, plan, technician, author_of(arguments), QUESTIONS)
+    note(*warnings)
     print(_("The sheet of {name} is confirmed.").format(name=show_name(arguments.technician)))
 
 
@@ -83,7 +83,8 @@ def keys(arguments: Namespace) -> None:
     workspace, author = Workspace(), author_of(arguments)
     if (arguments.handed_over is None) != (arguments.to is None):
         raise InputError(_("--handed-over and --to go together."))
-    if (typed := arguments.returned if arguments.to is None else arguments.handed_over) is not None:
+    typed = arguments.returned if arguments.to is None else arguments.handed_over
+    if typed is not None:
         if arguments.date and arguments.at is None:
             raise InputError(_("--date goes with --at."))
         date, well = arguments.date or workspace.today(), find_site_id(workspace, typed)

@@ -25,7 +25,8 @@ from vrpwdn_core.tables.reading import load_files, read_tables, select_layers
 def import_results(arguments: Namespace) -> None:
     """`vrpwdn results import`: store a laboratory's tables, or say what they would change."""
     tables = read_tables(load_files(arguments.files), encoding=arguments.encoding)
-    tables, workspace = select_layers(tables, arguments.layer), Workspace()
+    tables = select_layers(tables, arguments.layer)
+    workspace = Workspace()
     preview = importing.preview_results(
         workspace,
         tables,
@@ -33,8 +34,7 @@ def import_results(arguments: Namespace) -> None:
         mappings=parse_choices(arguments.column, tables, result_fields(workspace.get(PARAMETERS))),
         day_first={"dmy": True, "mdy": False}.get(arguments.dates),
     )
-    for warning in preview.warnings:
-        note(warning)
+    note(*preview.warnings)
     if preview.other_parameters:
         note(_("To import a further parameter, add it first: vrpwdn results add NAME --unit UNIT"))
     importing.check_results(preview, skip_unknown=arguments.skip_unknown)
