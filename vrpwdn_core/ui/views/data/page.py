@@ -27,22 +27,17 @@ from vrpwdn_core.ui.widgets import download, hint, map_and_panel, row, table, ta
 def show() -> None:
     map_side, panel = map_and_panel()
     with panel:
-        labels = {
-            "import": _("Import"),
-            "edit": _("Edit"),
-            "districts": _("Districts"),
-            "export": _("Export"),
-        }
         views = {
-            "import": site_import.panel,
-            "edit": site_editor.panel,
-            "districts": _districts,
-            "export": _export,
+            "import": (_("Import"), site_import.panel),
+            "edit": (_("Edit"), site_editor.panel),
+            "districts": (_("Districts"), _districts),
+            "export": (_("Export"), _export),
         }
-        tab = tabs("data_tab", labels)
+        tab = tabs("data_tab", {name: label for name, (label, _draw) in views.items()})
+        _label, draw = views[tab]
         _last_change()
         scene = depot.panel() if tab == "import" and depot.should_ask() else {}
-        scene = views[tab]() or scene
+        scene = draw() or scene
     with map_side:
         show_map("data", **scene)
 

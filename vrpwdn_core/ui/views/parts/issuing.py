@@ -18,9 +18,8 @@ def issue_button(plan: Plan, *, is_on_planning_page: bool) -> None:
     """Draw the button. If the planner may have overlooked something, it lists all of that first."""
     draft, others = session.draft(), issuing.other_issued_plans(workspace(), plan)
     # A plan with an issued revision was accepted as a separate one then.
-    is_separate = (is_on_planning_page and draft.is_separate) or workspace().current_plan(
-        plan.id
-    ).issued
+    has_issued_revision = workspace().current_plan(plan.id).issued
+    is_separate = (is_on_planning_page and draft.is_separate) or has_issued_revision
     doubts = issuing.doubts_about_issuing(workspace(), plan, is_separate=is_separate)
     if is_on_planning_page and draft.date != plan.date:
         doubts.append(_("This plan is for {date}.").format(date=long_date(plan.date)))

@@ -29,9 +29,10 @@ def attempt_at(
     accepted: frozenset[Doubt] = frozenset(),
     reason: str | None = None,
 ) -> bool:
-    """Make the attempt, and return whether it went through with no question open before it.
+    """Make the attempt, and return True if it went through and no question was open before.
 
-    If it raises a question, or lacks a reason, `ask_at` the same place asks. It raises others.
+    An objection that is a question, or that wants a reason, is kept for `ask_at` to draw at this
+    `place`. Any other objection is raised.
     """
     was_asking = st.session_state.pop("open_question", None)
     try:

@@ -7,7 +7,7 @@ from html import escape
 
 import streamlit as st
 
-from vrpwdn_core.i18n import _, language, use_language
+from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.plan_summary import Summary
 from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number
@@ -25,13 +25,8 @@ LABELS_KEPT = 50_000
 
 
 @lru_cache(LABELS_KEPT)
-def _label(plan_id: str, summary: Summary, code: str) -> str:
-    """Cached, since each run of the Today page lists years of plans. `code` is the language."""
-    with use_language(code):
-        return _describe(plan_id, summary)
-
-
-def _describe(plan_id: str, summary: Summary) -> str:
+def _label(plan_id: str, summary: Summary, _language: str) -> str:
+    """Cached for each language, since each run of the Today page lists years of plans."""
     text = _("{date} · plan {id} · {sites} sites, {technicians} technicians").format(
         date=show_date(summary.date),
         id=show_number(int(plan_id)),

@@ -105,8 +105,6 @@ def _public_holidays(seen: WorkingDays) -> None:
 
     with st.container(height=190, gap="xxsmall"):
         for day, name in working_time.holidays_around(seen.country, workspace().today()).items():
-            label, is_off = (
-                escape_markdown(join_parts(long_date(day), name)),
-                day not in seen.worked_holidays,
-            )
+            label = escape_markdown(join_parts(long_date(day), name))
+            is_off = day not in seen.worked_holidays
             controlled_widget(st.checkbox, label, f"holiday_{day}", is_off, partial(set_off, day))

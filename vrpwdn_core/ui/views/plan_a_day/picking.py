@@ -183,16 +183,12 @@ def _finders() -> str:
                 width=170,
             )
     if query or district:
-        pickable, where = workspace().register().pickable, site_search.site_districts(workspace())
-        found = [
-            s
-            for s in site_search.search(workspace(), query)
-            if s.id in pickable and district in ("", where[s.id])
-        ]
+        pickable = workspace().register().pickable
+        where = site_search.site_districts(workspace())
+        matching = site_search.search(workspace(), query)
+        found = [s for s in matching if s.id in pickable and district in ("", where[s.id])]
         _matches(found, listed=bool(query))
-        if not found and any(
-            s.kind is Kind.KEY_CENTER for s in site_search.search(workspace(), query)
-        ):
+        if not found and any(site.kind is Kind.KEY_CENTER for site in matching):
             hint(_("Key centers are not picked. They come along with their wells."))
     return district
 

@@ -29,21 +29,16 @@ from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, map_and_pan
 def show() -> None:
     map_side, panel = map_and_panel()
     with panel:
-        labels = {
-            "source": _("Load"),
-            "closures": _("Closures"),
-            "speeds": _("Traffic"),
-            "learning": _("Learn"),
-            "looks": _("Map and sheets"),
-        }
         views = {
-            "source": sources.panel,
-            "closures": _closures,
-            "speeds": _speeds,
-            "learning": learning.panel,
-            "looks": _preferences,
+            "source": (_("Load"), sources.panel),
+            "closures": (_("Closures"), _closures),
+            "speeds": (_("Traffic"), _speeds),
+            "learning": (_("Learn"), learning.panel),
+            "looks": (_("Map and sheets"), _preferences),
         }
-        scene = views[tabs("streets_tab", labels)]()
+        tab = tabs("streets_tab", {name: label for name, (label, _draw) in views.items()})
+        _label, draw = views[tab]
+        scene = draw()
     with map_side:
         show_map("streets", **scene)
 
@@ -135,7 +130,8 @@ def _speeds() -> Scene:
         step=5,
     )
     heading(_("Usual speeds in km/h"))
-    columns, (low, high) = st.columns(2), SPEED_RANGE
+    columns = st.columns(2)
+    low, high = SPEED_RANGE
     for road in RoadClass:
         controlled_widget(
             columns[road % 2].number_input,

@@ -135,7 +135,8 @@ def _unissued(plan: Plan) -> Callable[[], None]:
 def _issued(plan: Plan, at: int, now: dt.datetime) -> Callable[[], None]:
     """Draws the panel, and gives what draws the map."""
     labels = {"ticks": _("Progress"), "replan": _("Re-plan"), "routes": _("Routes and sheets")}
-    tab, is_past = tabs("today_tab", labels), plan.is_over(now)
+    tab = tabs("today_tab", labels)
+    is_past = plan.is_over(now)
     if tab == "replan":
         out_of_date.warn(plan)
         return _map_of(route_scene(plan) | replanning.panel(plan, at))

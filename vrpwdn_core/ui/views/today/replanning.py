@@ -66,7 +66,8 @@ def panel(plan: Plan, at: int) -> Scene:
         key=f"dropped_{plan.id}",
         persist_state="session",
     )
-    people, catch_up = _technicians(plan, at, is_edit=is_edit), False
+    people = _technicians(plan, at, is_edit=is_edit)
+    catch_up = False
     if not is_edit:
         people = replace(people, takeovers=drop_outs.choose_takeovers(plan, people))
         label = _("Take all stops up to {time} as done").format(time=show_clock(at))
