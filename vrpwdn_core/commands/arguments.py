@@ -262,10 +262,10 @@ def _add_phones(commands: _Commands) -> None:
 
 
 def _add_driving(streets: _Commands, settings: _Commands) -> None:
-    time = _command(streets, "time", "driving.time_drives", _("time the drives in a table"))
+    time = _command(streets, "time", "streets.time_drives", _("time the drives in a table"))
     time.add_argument("file", type=Path, metavar="FILE")
     text = _("learn times from GPS tracks and from the record")
-    learn = _command(streets, "learn", "driving.learn", text)
+    learn = _command(streets, "learn", "streets.learn", text)
     learn.add_argument("files", nargs="*", type=Path, metavar="FILE")
     add = learn.add_mutually_exclusive_group().add_argument
     add("--dry-run", action="store_true", help=_("only say what would change"))
@@ -273,7 +273,7 @@ def _add_driving(streets: _Commands, settings: _Commands) -> None:
     for parser in (time, learn):
         _add_column_option(parser)
         _add_json(parser)
-    traffic = _command(settings, "traffic", "driving.traffic", _("set or print the hours' traffic"))
+    traffic = _command(settings, "traffic", "streets.traffic", _("set or print the hours' traffic"))
     traffic.add_argument("curve", nargs="?", choices=("assumed", "flat"))
 
 

@@ -139,14 +139,14 @@ def print_plan(
         print(f"\n{show_name(route.technician.name)}: {show_duration(route.minutes)}")
         for stop in route.stops:
             line = f"  {show_clock(stop.begin)}  {stop.site:8} {stop.action.label}"
-            print(line, *stop.wells, *filter(None, [takeover_text(stop), outcome_text(stop)]))
+            print(line, *stop.wells, *filter(None, [takeover_text(stop), _outcome_text(stop)]))
         if text := home_by_text(plan, route):
             print(" ", text)
     for left in plan.left_out:
         print(_("Left out: {id}. {reason}").format(id=left.site, reason=left_out_text(plan, left)))
 
 
-def outcome_text(stop: Stop) -> str:
+def _outcome_text(stop: Stop) -> str:
     """Such as "[Failed 09:40 nobody home]". Empty if the record says nothing of the stop."""
     parts = [
         "" if stop.status is Status.PLANNED else outcome_label(stop),

@@ -4,6 +4,9 @@ import asyncio
 import datetime as dt
 import hashlib
 import json
+import threading
+import time
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
@@ -22,7 +25,6 @@ from vrpwdn_core.errors import VrpwdnError
 from vrpwdn_core.i18n import LANGUAGES, use_language
 from vrpwdn_core.logs import log_failure
 from vrpwdn_core.model.phone import Link
-from vrpwdn_core.phone.throttle import WINDOW_SECONDS, Throttle
 from vrpwdn_core.phone.words import all_words
 from vrpwdn_core.planning.phones.links import ExpiredLinkError, LinkError, open_link
 from vrpwdn_core.planning.phones.receiving import PhoneEntry, receive_entries
@@ -48,6 +50,8 @@ _HEADERS = {
     "X-Robots-Tag": "noindex",
     "Cache-Control": "no-store",  # the service worker keeps the files
 }
+WINDOW_SECONDS = 60
+MOST_CALLERS = 10_000  # in one window; any further ones share one allowance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +86,7 @@ def phone_app(workspace: Workspace) -> ASGIApp:
     for an expired one, 413 for a body over MOST_BYTES, 429 for too many requests, and 503 if the
     workspace fails.
     """
-    files, by_link, turn = page_files(), Throttle(PER_LINK), asyncio.Lock()
+    files, by_link, turn = page_files(), _Throttle(PER_LINK), asyncio.Lock()
 
     async def page_file(request: Request) -> Response:
         name = request.path_params.get("name", "index.html")
@@ -144,7 +148,7 @@ class _Guard:
     """Limits the requests of each IP address, and adds the security headers to every response."""
 
     def __init__(self, app: ASGIApp) -> None:
-        self._app, self._by_address = app, Throttle(PER_ADDRESS)
+        self._app, self._by_address = app, _Throttle(PER_ADDRESS)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -155,3 +159,23 @@ class _Guard:
         address = scope["client"][0] if scope.get("client") else ""
         app = self._app if self._by_address.admit(address) else _too_many_requests()
         await app(scope, receive, send_with_headers)
+
+
+class _Throttle:
+    """Counts each caller's requests in fixed windows of WINDOW_SECONDS. It is thread-safe."""
+
+    def __init__(self, per_minute: int) -> None:
+        self._allowed = per_minute
+        self._counts: Counter[str] = Counter()
+        self._began = time.monotonic()
+        self._lock = threading.Lock()
+
+    def admit(self, caller: str) -> bool:
+        """Count a request, and say whether it is within the caller's allowance."""
+        with self._lock:
+            if time.monotonic() - self._began >= WINDOW_SECONDS:
+                self._counts, self._began = Counter(), time.monotonic()
+            if caller not in self._counts and len(self._counts) >= MOST_CALLERS:
+                caller = ""
+            self._counts[caller] += 1
+            return self._counts[caller] <= self._allowed
