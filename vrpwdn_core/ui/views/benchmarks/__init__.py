@@ -1,1 +1,1 @@
-"""The page Benchmarks: the paper's instances and methods."""
+"""The page Benchmarks: the paper's instances and methods. `page.py` draws all of it."""

@@ -1,38 +1,51 @@
 """The Crew page: a row for each technician, in which every change is saved at once."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Literal
 
+import numpy as np
 import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.imports.crew.columns import split_skills
 from vrpwdn_core.model.crew import Technician, show_name
 from vrpwdn_core.model.explain import leave_text
-from vrpwdn_core.model.units import MINUTES_PER_DAY, show_number
+from vrpwdn_core.model.units import MINUTES_PER_DAY, Point, show_number
 from vrpwdn_core.planning.day.plan import MOST_TECHNICIANS
 from vrpwdn_core.planning.set_up import crew_changes
 from vrpwdn_core.planning.set_up.crew_changes import Crew, TechnicianChanges, break_changes
 from vrpwdn_core.planning.workspace import CREW
+from vrpwdn_core.tables.coordinates import parse_point
+from vrpwdn_core.tables.headers.labels import field_label
 from vrpwdn_core.ui import session, undo
+from vrpwdn_core.ui.map import dots, show_map
 from vrpwdn_core.ui.notices import guard_callback, tell
+from vrpwdn_core.ui.scene import Event
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.crew import crew_import, own_places
+from vrpwdn_core.ui.views.crew import crew_import
 from vrpwdn_core.ui.views.today import phones
 from vrpwdn_core.ui.widgets import (
     clock_input,
     controlled_widget,
     date_input,
+    heading,
     hint,
     lazy_popover,
+    map_and_panel,
     row,
     row_key,
     session_value,
+    tabs,
 )
 
 Change = Callable[[Crew], Crew]
 Editor = Callable[[Change], None]
+Save = Callable[[TechnicianChanges], None]
+PlaceField = Literal["start_place", "end_place"]
+PLACE_FIELDS: tuple[PlaceField, ...] = ("start_place", "end_place")
+PLACE_COLOURS = ("#009e73", "#d55e00")  # of the start and the end
 
 
 def _editor(seen: Crew, shown: Crew) -> Editor:
@@ -68,8 +81,8 @@ def show() -> None:
     seen, crew = workspace().get(CREW), session.crew()
     edit = _editor(seen, crew)
     for technician in crew:
-        if own_places.is_open_for(technician):
-            own_places.show(technician, partial(_change, edit, technician))
+        if st.session_state.get("placing") == technician.id:
+            _show_places(technician, partial(_change, edit, technician))
             return
     crew_import.preview(seen)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -169,7 +182,7 @@ def _technician_row(edit: Editor, one: Technician, *, is_only_one: bool) -> None
             partial(_leave_form, key, one, today, save),
             ":material/event_busy:",
         )
-        own_places.button(key, one)
+        _places_button(key, one)
         st.space("stretch")
         st.button(
             _("Remove"),
@@ -182,7 +195,7 @@ def _technician_row(edit: Editor, one: Technician, *, is_only_one: bool) -> None
         )
 
 
-def _leave_form(key: str, one: Technician, today: dt.date, save: own_places.Save) -> None:
+def _leave_form(key: str, one: Technician, today: dt.date, save: Save) -> None:
     """List the leave that is not over yet, and offer to add more."""
 
     @guard_callback
@@ -213,3 +226,65 @@ def _leave_form(key: str, one: Technician, today: dt.date, save: own_places.Save
         args=(first, last, True),
         type="primary",
     )
+
+
+def _places_button(key: str, one: Technician) -> None:
+    """The button in a technician's row that opens `_show_places` for them."""
+    has_own = one.start_place or one.end_place
+    st.button(
+        _("Own place") if has_own else _("Depot"),
+        key=f"places_{key}",
+        on_click=lambda: st.session_state.update(placing=one.id),
+        icon=":material/home:",
+        help=_("Where their route starts and ends"),
+    )
+
+
+def _show_places(one: Technician, save: Save) -> None:
+    """Draw the map and the panel on which a technician's start and end are clicked or typed."""
+    map_side, panel = map_and_panel()
+    with panel:
+        heading(_("Where {name} starts and ends").format(name=show_name(one.name)))
+        hint(_("Choose what to set, then click the map. An empty box means the depot."))
+        labels = {"both": _("Both")} | {field: field_label(field) for field in PLACE_FIELDS}
+        chosen = tabs("placing_what", labels)
+        for field in PLACE_FIELDS:
+            point = getattr(one, field)
+            text = "{}, {}".format(*point) if point else ""
+            typed = partial(_save_typed_place, save, field)
+            controlled_widget(
+                st.text_input, field_label(field), field, text, typed, placeholder=_("Depot")
+            )
+        if one.end_place:
+            hint(_("This route does not end at the depot. Its samples must still reach the lab."))
+        st.button(
+            _("Back to the crew"),
+            on_click=st.session_state.pop,
+            args=("placing", None),
+            type="primary",
+        )
+
+    def place(event: Event) -> None:
+        lat, lon = event["point"]
+        fields = (field for field in PLACE_FIELDS if chosen in ("both", field))
+        _save_places(save, fields, (round(lat, 5), round(lon, 5)))
+
+    points = (getattr(one, field) for field in PLACE_FIELDS)
+    marks = [
+        dots(np.array([p]), c, size)
+        for p, c, size in zip(points, PLACE_COLOURS, (10, 6), strict=True)
+        if p
+    ]
+    with map_side:
+        show_map("own_places", pointing=True, on_event=place, marks=marks)
+
+
+def _save_typed_place(save: Save, field: PlaceField, text: str) -> None:
+    _save_places(save, [field], parse_point(text) if text.strip() else None)
+
+
+def _save_places(save: Save, fields: Iterable[PlaceField], point: Point | None) -> None:
+    changes: TechnicianChanges = {}
+    for field in fields:
+        changes[field] = point
+    save(changes)

@@ -1,4 +1,4 @@
-"""A plan beside the map: totals, timeline, what is wrong or left out, downloads, and stops."""
+"""A plan beside the map: totals, timeline, troubles, downloads, “Mark as issued”, and stops."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,6 +6,7 @@ from typing import Unpack
 
 import streamlit as st
 
+from vrpwdn_core.errors import ConflictError
 from vrpwdn_core.export.names import plan_file_name, sheet_file_name
 from vrpwdn_core.export.text import outcome_label
 from vrpwdn_core.i18n import _
@@ -29,6 +30,7 @@ from vrpwdn_core.planning.day.plan import access_warnings
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 from vrpwdn_core.planning.record.keys import keys_carried_over, keys_not_returned
 from vrpwdn_core.planning.routing.driving_times import times_hint
+from vrpwdn_core.planning.saved_plans import issuing
 from vrpwdn_core.planning.saved_plans.changes import (
     changed_routes,
     changed_sheets_text,
@@ -36,9 +38,9 @@ from vrpwdn_core.planning.saved_plans.changes import (
 )
 from vrpwdn_core.planning.saved_plans.revisions import printed_in_vain
 from vrpwdn_core.ui import session
-from vrpwdn_core.ui.notices import escape_markdown, notice
+from vrpwdn_core.ui.notices import escape_markdown, guard_callback, notice, tell
 from vrpwdn_core.ui.shared import search_ready, workspace
-from vrpwdn_core.ui.views.parts import issuing, out_of_date
+from vrpwdn_core.ui.views.parts import out_of_date
 from vrpwdn_core.ui.views.parts.timeline import stop_data, timeline
 from vrpwdn_core.ui.widgets import (
     ButtonOptions,
@@ -47,6 +49,7 @@ from vrpwdn_core.ui.widgets import (
     heading,
     hint,
     join_parts,
+    long_date,
     name_and_text,
     row,
     session_choice,
@@ -73,7 +76,7 @@ def panel(
         only = choose_route(plan, f"only_{key}")
         routes = plan.sheets if only is None else (plan.routes[only],)
         if routes:
-            sheet_button(
+            _sheet_button(
                 plan,
                 routes,
                 _("Route sheets (PDF)"),
@@ -81,7 +84,7 @@ def panel(
             )
             with st.container(width="content"):  # always, or the next menu would open in its place
                 if not plan.issued and not is_past:
-                    issuing.issue_button(plan, is_on_planning_page=is_movable)
+                    _issue_button(plan, is_on_planning_page=is_movable)
             with st.popover(_("Other files")):
                 _other_files(plan)
     if len(routes) > MOST_TABLES:
@@ -184,10 +187,10 @@ def _revision_notice(plan: Plan, *, in_detail: bool) -> None:
     notice("info" if plan.issued else "warning", text, changes)
     if changed := changed_routes(plan):
         label = _("Only the changed sheets ({count})").format(count=show_number(len(changed)))
-        sheet_button(plan, changed, label, key="changed_sheets")
+        _sheet_button(plan, changed, label, key="changed_sheets")
 
 
-def sheet_button(
+def _sheet_button(
     plan: Plan, routes: Sequence[Route], label: str, **options: Unpack[ButtonOptions]
 ) -> None:
     make = partial(sheets.sheets_pdf, workspace(), plan, routes, session.author())
@@ -199,7 +202,7 @@ def sheet_button(
 def _other_files(plan: Plan) -> None:
     for index, route in enumerate(plan.sheets[: 4 * MOST_TABLES]):
         label = f"{escape_markdown(show_name(route.technician.name))} (PDF)"
-        sheet_button(plan, [route], label, key=f"sheet_{index}", type="tertiary")
+        _sheet_button(plan, [route], label, key=f"sheet_{index}", type="tertiary")
     labels = {
         "zip": _("A PDF for each technician (zip)"),
         "xlsx": _("Spreadsheet (xlsx)"),
@@ -211,7 +214,7 @@ def _other_files(plan: Plan) -> None:
         download(label, plan_file_name(plan, ending), make, type="tertiary")
 
 
-def describe(plan: Plan, stop: Stop) -> str:
+def _describe(plan: Plan, stop: Stop) -> str:
     """What is done at a stop, with its details on further lines."""
     lines = [stop.action.label]
     if stop.wells:
@@ -245,10 +248,69 @@ def stop_table(plan: Plan, index: int) -> None:
         site = plan.sites[stop.site]
         place = f"{join_parts(site.id, site.kind.label)}\n{site.name or site.address}"
         place = site.kind_label if site.is_own_place else place
-        rows.append((number or "", show_clock(stop.begin), place, describe(plan, stop)))
+        rows.append((number or "", show_clock(stop.begin), place, _describe(plan, stop)))
     table(
         ("#", _("Time"), _("Place"), _("Task")),
         rows,
         [bool(stop.flags) for stop in route.stops],
         [stop_data(route, index, position) for position in range(len(route.stops))],
     )
+
+
+def _issue_button(plan: Plan, *, is_on_planning_page: bool) -> None:
+    """Draw the button. If the planner may have overlooked something, it lists all of that first."""
+    draft, others = session.draft(), issuing.other_issued_plans(workspace(), plan)
+    # A plan with an issued revision was accepted as a separate one then.
+    has_issued_revision = workspace().current_plan(plan.id).issued
+    is_separate = (is_on_planning_page and draft.is_separate) or has_issued_revision
+    doubts = issuing.doubts_about_issuing(workspace(), plan, is_separate=is_separate)
+    if is_on_planning_page and draft.date != plan.date:
+        doubts.append(_("This plan is for {date}.").format(date=long_date(plan.date)))
+    if is_on_planning_page and (lacking := set(draft.selection) - set(plan.site_ids)):
+        text = _("Picked sites that are not in this plan: {count}.")
+        doubts.append(text.format(count=show_number(len(lacking))))
+    label, icon = _("Mark as issued"), ":material/send:"
+    if not doubts:
+        text = _(
+            "Do this when the sheets are handed out. Its sites are then no longer offered as due."
+        )
+        st.button(label, on_click=_issue, args=(plan, others), icon=icon, help=text)
+        return
+    rivals = [] if is_separate else others
+    with st.popover(label, icon=icon):
+        notice("warning", _("Worth a look:"), doubts)
+        for rival in (rival for rival in rivals if not rival.is_under_way):
+            text = _("Issue it in place of plan {id}").format(id=show_number(int(rival.id)))
+            st.button(text, on_click=_issue_in_place_of, args=(rival, plan), type="primary")
+        text = _("Issue it as a separate plan") if rivals else _("Issue it all the same")
+        st.button(text, on_click=_issue, args=(plan, others))
+
+
+@guard_callback
+def _issue(plan: Plan, others: list[Plan]) -> None:
+    # Or two planners who press at once would each issue a plan for the date.
+    now_issued = issuing.other_issued_plans(workspace(), plan)
+    if {one.day_id for one in now_issued} - {one.day_id for one in others}:
+        raise ConflictError(_("Another plan has just been issued for this date. Look at it first."))
+    issuing.issue(workspace(), plan, session.author())
+    _tell_issued(plan)
+
+
+@guard_callback
+def _issue_in_place_of(rival: Plan, plan: Plan) -> None:
+    issued = issuing.issue_in_place_of(workspace(), rival, plan, session.author())
+    if (shown := session.current_plan()) and shown.id == plan.id:
+        session.update(plan_id=issued.day_id)
+    st.session_state.update(today_plan=issued.id, history_plan=issued.id)
+    _tell_issued(issued)
+    tell(changed_sheets_text(issued), "warning")
+
+
+def _tell_issued(plan: Plan) -> None:
+    text = (
+        _("Revision {id} is issued for {date}.")
+        if plan.revision > 1
+        else _("Plan {id} is issued for {date}.")
+    )
+    number = plan.revision if plan.revision > 1 else int(plan.id)
+    tell(text.format(id=show_number(number), date=long_date(plan.date)))

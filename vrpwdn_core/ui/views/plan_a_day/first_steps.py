@@ -9,7 +9,7 @@ from vrpwdn_core.ui import session
 from vrpwdn_core.ui.navigation import Page, link_to
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.streets.sources import usual_download_button
+from vrpwdn_core.ui.views.streets.loading import usual_download_button
 from vrpwdn_core.ui.widgets import heading
 
 

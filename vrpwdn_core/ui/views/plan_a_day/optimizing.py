@@ -1,4 +1,4 @@
-"""What the Optimize button does."""
+"""The buttons that search for better routes: Optimize, and “Can this plan be beaten?”."""
 
 from dataclasses import replace
 
@@ -7,6 +7,7 @@ import streamlit as st
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import time_change_text
 from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.units import show_duration, show_number
 from vrpwdn_core.planning.day.optimizing import (
     Optimized,
     has_hand_edits,
@@ -15,12 +16,15 @@ from vrpwdn_core.planning.day.optimizing import (
     starts_from_shown_plan,
 )
 from vrpwdn_core.planning.day.plan import DayRequest, StartRoutes, day_seconds
+from vrpwdn_core.planning.day.proof import Proof, can_be_proved, prove
 from vrpwdn_core.planning.undo import Topic, UndoStep, step_for_edit
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session, undo
 from vrpwdn_core.ui.notices import guard_callback, tell
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.plan_a_day import picking
+
+PROOF_SECONDS = 60.0
 
 
 @guard_callback
@@ -84,3 +88,40 @@ def afresh_button(plan: Plan) -> None:
             kwargs={"keeps_edits": False},
             disabled=jobs.is_running() or not session.draft().selection,
         )
+
+
+def proof_button(plan: Plan) -> None:
+    """On a small day, draw the button that asks whether its plan is the best there is."""
+    if plan.working_routes and can_be_proved(plan):
+        st.button(
+            _("Can this plan be beaten?"),
+            on_click=_start_proof,
+            args=(plan,),
+            icon=":material/verified:",
+        )
+
+
+def _start_proof(plan: Plan) -> None:
+    title = _("Looking for a proof.")
+    jobs.start(
+        title, PROOF_SECONDS, lambda budget: prove(workspace(), plan, budget), _tell_of_proof
+    )
+
+
+def _tell_of_proof(proof: Proof) -> None:
+    if proof.is_optimal:
+        text = _("Proved: no plan for these sites and technicians takes less total time.")
+    elif proof.bound is None:
+        text = _("The time ran out before any bound was found.")
+    elif proof.best_known - proof.bound < 0.01:
+        text = _("Proved: the least total time is {bound}. This plan takes {gap}% more.")
+    else:
+        text = _(
+            "No plan can take less than {bound}, so this one is at most {gap}% above the best."
+        )
+    bound = proof.bound or proof.minutes
+    gap = show_number(100 * (proof.minutes / bound - 1) if bound else 0, 1)
+    text = text.format(bound=show_duration(bound), gap=gap)
+    if proof.is_simplified:
+        text += " " + _("This holds for the day's mean traffic at every hour, without a reserve.")
+    tell(text, "info")

@@ -23,8 +23,8 @@ from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views.parts import comparison, depot, plan_panel
-from vrpwdn_core.ui.views.plan_a_day import first_steps, hand_edits, offers, picking, proof
-from vrpwdn_core.ui.views.plan_a_day.optimizing import optimize
+from vrpwdn_core.ui.views.plan_a_day import first_steps, hand_edits, offers, picking
+from vrpwdn_core.ui.views.plan_a_day.optimizing import optimize, proof_button
 from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.views.today import sheet_confirming
 from vrpwdn_core.ui.widgets import (
@@ -96,7 +96,7 @@ def _plan_tab(plan: Plan, tab: str) -> Scene:
         return route_scene(plan) | hand_edits.panel(plan)
     scene = hand_edits.scene(plan)
     only = plan_panel.panel(plan, "plan", is_movable=True, chosen=scene["chosen"])
-    proof.offer(plan)
+    proof_button(plan)
     return route_scene(plan, only) | scene
 
 

@@ -1,7 +1,8 @@
-"""The parameters and their limits."""
+"""The Limits tab: the parameters and their limits, and the list to choose a parameter from."""
 
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
@@ -14,8 +15,7 @@ from vrpwdn_core.planning.workspace import PARAMETERS
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import guard_callback, notice
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.results.parameter_choice import choose_parameter
-from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, row, table
+from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, row, session_choice, table
 
 KINDS = [kind for kind in Kind if kind.is_sampled]
 
@@ -126,3 +126,15 @@ def _new_parameter_form() -> None:
         )
         st.checkbox(_("It has a blank on the sheet and on the phone"), True, key="new_on_sheet")
         st.form_submit_button(_("Add"), on_click=add, type="primary")
+
+
+def choose_parameter(
+    label: str, key: str, *, label_visibility: Literal["visible", "collapsed"] = "visible"
+) -> Parameter:
+    """Draw the list and return the chosen parameter. The session keeps its id under `key`."""
+    parameters = workspace().parameters()
+    labels = {name: parameter.label_with_unit for name, parameter in parameters.items()}
+    chosen = session_choice(
+        st.selectbox, label, key, labels, filter_mode=None, label_visibility=label_visibility
+    )
+    return parameters[chosen]

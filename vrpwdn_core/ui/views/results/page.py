@@ -6,7 +6,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results.repeats import open_repeats
 from vrpwdn_core.ui.shared import workspace
-from vrpwdn_core.ui.views.results import grid, lab_import, latest, limits, repeats, report
+from vrpwdn_core.ui.views.results import lab_import, limits, map_tab, repeats, report, type_in_sheet
 from vrpwdn_core.ui.widgets import tabs
 
 
@@ -14,9 +14,9 @@ def show() -> None:
     """Draw the row of tabs, and only the chosen tab's content."""
     count = show_number(len(open_repeats(workspace(), workspace().today())))
     views = {
-        "map": (_("Map"), latest.show),
+        "map": (_("Map"), map_tab.show),
         "repeats": (_("Repeats ({count})").format(count=count), repeats.show),
-        "grid": (_("Type in a sheet"), grid.show),
+        "grid": (_("Type in a sheet"), type_in_sheet.show),
         "import": (_("Import from the lab"), lab_import.show),
         "report": (_("Monthly report"), report.show),
         "limits": (_("Limits"), limits.show),

@@ -22,7 +22,7 @@ from vrpwdn_core.ui.map import focus_on, show_map
 from vrpwdn_core.ui.notices import guard_callback
 from vrpwdn_core.ui.scene import Event, Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
-from vrpwdn_core.ui.views.streets import learning, sources, traffic_curves
+from vrpwdn_core.ui.views.streets import learning, loading, traffic_curves
 from vrpwdn_core.ui.widgets import controlled_widget, heading, hint, map_and_panel, row_key, tabs
 
 
@@ -30,7 +30,7 @@ def show() -> None:
     map_side, panel = map_and_panel()
     with panel:
         views = {
-            "source": (_("Load"), sources.panel),
+            "source": (_("Load"), loading.panel),
             "closures": (_("Closures"), _closures),
             "speeds": (_("Traffic"), _speeds),
             "learning": (_("Learn"), learning.panel),

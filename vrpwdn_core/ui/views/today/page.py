@@ -10,6 +10,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.in_progress.events import TypedTime, default_replan_time, time_now
+from vrpwdn_core.planning.phones.following import other_breaches
 from vrpwdn_core.planning.record.visits import day_to_come_text
 from vrpwdn_core.planning.saved_plans.change_stamps import plan_stamp
 from vrpwdn_core.planning.saved_plans.changes import changed_routes
@@ -28,14 +29,14 @@ from vrpwdn_core.ui.views.parts.plan_list import choose_plan
 from vrpwdn_core.ui.views.parts.timeline import timeline
 from vrpwdn_core.ui.views.plan_a_day import offers
 from vrpwdn_core.ui.views.results import repeats
-from vrpwdn_core.ui.views.today import drop_outs, following, keys_out, phones, replanning, ticks
-from vrpwdn_core.ui.widgets import clock_input, long_date, map_and_panel, row, tabs
+from vrpwdn_core.ui.views.today import keys_out, phones, replanning, ticks
+from vrpwdn_core.ui.widgets import clock_input, join_parts, long_date, map_and_panel, row, tabs
 
 
 def show() -> None:
     now = workspace().now()
     watching.watch("today", partial(plan_stamp, workspace(), now.date()))
-    following.watch_record()
+    ticks.watch_record()
     summaries = workspace().plan_summaries(current_only=True)
     if not summaries:
         notice("info", _("Plan a day first. Then follow it here as it goes."))
@@ -68,8 +69,8 @@ def show() -> None:
         with st.container(key="news"):
             phones.warn_if_down()
             _warn_of_other_plans(plan, now)
-            following.warn_of_breaches(plan)
-            drop_outs.ask_those_who_left(plan)
+            _warn_of_breaches(plan)
+            replanning.ask_those_who_left(plan)
         repeats.banner(now.date())
         draw_map = _issued(plan, at, now) if plan.issued else _unissued(plan)
     with map_side:
@@ -150,3 +151,10 @@ def _issued(plan: Plan, at: int, now: dt.datetime) -> Callable[[], None]:
         timeline(plan)
         return _map_of(route_scene(plan))
     return partial(ticks.progress_map, ticks.panel(plan, at))
+
+
+def _warn_of_breaches(plan: Plan) -> None:
+    """Warn of the plan's readings outside limits that the notice of repeats does not show."""
+    if found := other_breaches(workspace(), plan):
+        lines = [join_parts(one.reading.site, one.text, one.limit_text) for one in found]
+        notice("warning", _("Outside limits on this day:"), lines)

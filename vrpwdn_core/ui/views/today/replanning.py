@@ -1,4 +1,4 @@
-"""Saying what has upset the day."""
+"""The Re-plan tab: what has upset the day, and for whoever drops out, their stops and keys."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -8,15 +8,16 @@ import streamlit as st
 from vrpwdn_core.export.text import join_with_commas
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.plan import Plan, Route, Status
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_clock
 from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
 from vrpwdn_core.planning.in_progress.before_the_day import is_before_the_day
-from vrpwdn_core.planning.in_progress.day_so_far import unreported_stops
-from vrpwdn_core.planning.in_progress.events import Events, unlisted_site
+from vrpwdn_core.planning.in_progress.day_so_far import keys_nobody_returns, unreported_stops
+from vrpwdn_core.planning.in_progress.events import Events, Takeover, unlisted_site
 from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
+from vrpwdn_core.planning.record.confirming import OpenQuestion, answer_question, open_question
 from vrpwdn_core.planning.saved_plans.changes import changed_sheets_text
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session
@@ -32,8 +33,7 @@ from vrpwdn_core.ui.views.parts.site_search import (
     site_buttons,
 )
 from vrpwdn_core.ui.views.plan_a_day.optimizing import tell_of_lost_edits
-from vrpwdn_core.ui.views.today import drop_outs
-from vrpwdn_core.ui.widgets import hint, name_and_text, site_label
+from vrpwdn_core.ui.widgets import hint, join_parts, name_and_text, row, site_label
 
 URGENT_COLOUR = "#c1121f"
 
@@ -69,7 +69,7 @@ def panel(plan: Plan, at: int) -> Scene:
     people = _technicians(plan, at, is_edit=is_edit)
     catch_up = False
     if not is_edit:
-        people = replace(people, takeovers=drop_outs.choose_takeovers(plan, people))
+        people = replace(people, takeovers=_choose_takeovers(plan, people))
         label = _("Take all stops up to {time} as done").format(time=show_clock(at))
         catch_up = st.checkbox(label, True, key="catch_up")
         _warn_of_unreported(plan, people)
@@ -184,7 +184,7 @@ def _technicians(plan: Plan, at: int, *, is_edit: bool) -> Events:
                 hint(_("Minutes"))
         chosen[state] += (name,)
         if state in ("gone", "stranded") and not (is_edit or route.gone):
-            drop_outs.ask(plan, route, at)
+            _ask_what_was_done(plan, route, at)
     return Events(
         at=at, late=late, gone=chosen["gone"], stranded=chosen["stranded"], back=chosen["back"]
     )
@@ -204,3 +204,73 @@ def _replan(seen: Plan, events: Events, catch_up: bool) -> None:
             tell_of_lost_edits(seen, plan)
 
     jobs.start(_("Re-planning the rest of the day."), REPLAN_SECONDS, work, finish)
+
+
+def ask_those_who_left(plan: Plan) -> None:
+    """Ask what was done by each who dropped out in an earlier re-plan and has not answered."""
+    for route in plan.routes:
+        if route.gone:
+            _ask_what_was_done(plan, route)
+
+
+def _ask_what_was_done(plan: Plan, route: Route, at: float | None = None) -> None:
+    """Draw the question of what the technician did, if it is open. `at` is when they drop out."""
+    question = open_question(workspace(), plan, route.technician.id, at)
+    if question is None:
+        return
+    notice("warning", question.text)
+    name, key = show_name(route.technician.name), f"{question.revision}_{route.technician.id}"
+    title = escape_markdown(_("Say what {name} did").format(name=name))
+    with st.expander(title), st.form(f"answer_{key}", border=False):
+        hint(_("Tick the stops that were made. The others are recorded as not done."))
+        boxes = {stop.id: f"made_{question.revision}_{stop.id}" for stop in question.stops}
+        for stop in question.stops:
+            st.checkbox(escape_markdown(_stop_label(stop)), key=boxes[stop.id])
+        st.form_submit_button(_("Save the answer"), on_click=_answer, args=(question, boxes))
+
+
+def _stop_label(stop: Stop) -> str:
+    return join_parts(
+        show_clock(stop.begin), stop.action.label, stop.site, _(", ").join(stop.wells)
+    )
+
+
+@guard_callback
+def _answer(question: OpenQuestion, boxes: dict[str, str]) -> None:
+    made = [stop_id for stop_id, key in boxes.items() if st.session_state[key]]
+    answer_question(workspace(), question, made, session.author())
+    tell(_("The answer is recorded."))
+
+
+def _choose_takeovers(plan: Plan, events: Events) -> tuple[Takeover, ...]:
+    """Draw a choice for each holder whose keys would stay out, and return what is chosen."""
+    working = {
+        route.technician.id: show_name(route.technician.name)
+        for route in plan.all_routes
+        if route.technician.name not in events.drop_outs
+        if (route in plan.routes and not route.gone) or route.technician.name in events.back
+    }
+    takeovers = []
+    for holder, loans in keys_nobody_returns(workspace(), plan, events).items():
+        name, wells = show_name(loans[0].name), _(", ").join(loan.well for loan in loans)
+        label = _("Who takes over the keys of {name}? ({wells})").format(name=name, wells=wells)
+        places = {False: _("Where {name} is").format(name=name), True: _("At the depot")}
+        route = plan.route_of(holder)
+        with row():
+            colleague = st.selectbox(
+                escape_markdown(label),
+                ["", *working],
+                format_func=lambda key: working.get(key, _("Nobody")),
+                key=f"taker_{plan.id}_{holder}",
+                filter_mode=None,
+            )
+            if colleague:
+                at_depot = st.selectbox(
+                    _("Where?"),
+                    list(places) if route and route.stops else [True],
+                    format_func=places.__getitem__,
+                    key=f"takeover_place_{plan.id}_{holder}",
+                    filter_mode=None,
+                )
+                takeovers.append(Takeover(holder=holder, colleague=colleague, at_depot=at_depot))
+    return tuple(takeovers)

@@ -1,4 +1,4 @@
-"""Recording what happened at the stops of an issued plan.
+"""The Progress tab: ticking the stops of an issued plan, and following the crew.
 
 Drawing every row again would make a tick slow. So a row, the counts, the keys and the map are
 fragments, and a tick that changes nothing else draws only those.
@@ -6,28 +6,39 @@ fragments, and a tick that changes nothing else draws only those.
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from vrpwdn_core.export.text import status_label
+from vrpwdn_core.export.text import outcome_label, status_label
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import stops_without_key
-from vrpwdn_core.model.units import show_clock, show_clock_face, show_number
+from vrpwdn_core.model.units import (
+    local_digits,
+    minutes_into,
+    show_clock,
+    show_clock_face,
+    show_duration,
+    show_number,
+)
+from vrpwdn_core.planning.phones.following import Progress, crew_progress
 from vrpwdn_core.planning.record.confirming import assume_done, phone_reporters
 from vrpwdn_core.planning.record.day_record import LONGEST_NOTE
 from vrpwdn_core.planning.record.objections import Doubt, usual_reasons
 from vrpwdn_core.planning.record.visit_report import VisitReport
 from vrpwdn_core.planning.record.visits import record_visit
+from vrpwdn_core.planning.saved_plans.change_stamps import record_stamp
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.tables.values import parse_clock
-from vrpwdn_core.ui import session
+from vrpwdn_core.ui import session, watching
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.notices import (
     escape_markdown,
     guard_callback,
+    notice,
     shows_messages,
     tell,
     then_redraw,
@@ -37,8 +48,8 @@ from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.views.parts import out_of_date, plan_panel
 from vrpwdn_core.ui.views.parts.objections import ask_at, attempt_at
 from vrpwdn_core.ui.views.parts.timeline import timeline
-from vrpwdn_core.ui.views.today import following, keys_out, phones, sheet_confirming
-from vrpwdn_core.ui.widgets import controlled_widget, hint, join_parts, row
+from vrpwdn_core.ui.views.today import keys_out, phones, sheet_confirming
+from vrpwdn_core.ui.widgets import controlled_widget, hint, join_parts, row, table
 
 
 def panel(plan: Plan, at: int) -> int | None:
@@ -60,7 +71,7 @@ def panel(plan: Plan, at: int) -> int | None:
     if only is None:
         above = st.container()
         if phones.is_on():
-            following.crew_table(plan)
+            _crew_table(plan)
         hint(_("Choose a technician to tick single stops, or to note what failed."))
         timeline(plan)
         # Once the day is over, the sheets are what the planner has come for.
@@ -114,7 +125,7 @@ def _can_be_ticked(stop: Stop) -> bool:
 def _redraw_if_only_change(stop: Stop) -> None:
     """After an entry: if only this stop has changed, rerun its fragments and do not return."""
     shown = _shown_plan()
-    following.watch_record()  # this entry is no news to this tab
+    watch_record()  # this entry is no news to this tab
     plan = workspace().current_plan(shown.id)
     if (
         plan.with_stops(lambda _route, other: stop if other.id == stop.id else other) == shown
@@ -206,3 +217,43 @@ def _remark(route: Route, stop: Stop) -> str:
     if stop.status is Status.PLANNED and stop.id in stops_without_key(route):
         return _("The key was not picked up")
     return join_parts(*stop.wells, show_name(stop.done_by))
+
+
+def watch_record() -> None:
+    """Draw the page again when the record gets an entry or a reading that it does not have now."""
+    watching.watch("record", partial(record_stamp, workspace()))
+
+
+def _crew_table(plan: Plan) -> None:
+    """Draw each technician's last stop, next stop and delay, below any entries that clashed."""
+    crew = crew_progress(workspace(), plan, minutes_into(plan.date, workspace().now()))
+    clashes = [
+        join_parts(show_name(one.route.technician.name), receipt.site, receipt.clash.text)
+        for one in crew
+        for receipt in one.clashes
+        if receipt.clash
+    ]
+    if clashes:
+        notice("warning", _("These entries from phones need a look:"), clashes)
+    table(
+        (_("Technician"), _("Last stop"), _("Next stop"), _("Against the plan")),
+        map(_crew_cells, crew),
+        [one.needs_attention for one in crew],
+    )
+
+
+def _crew_cells(one: Progress) -> tuple[str, ...]:
+    heard = one.heard and _("Last heard at {time}").format(time=local_digits(f"{one.heard:%H:%M}"))
+    last, following, pace = "–", _("No stops are left."), [one.pace_text]
+    if one.last:
+        finished = "" if one.last.finished is None else show_clock(one.last.finished)
+        reason = one.last.note if one.last.status is Status.FAILED else ""
+        last = f"{one.last.site}\n{join_parts(outcome_label(one.last), finished, reason)}"
+    if one.next:
+        following = (
+            f"{one.next.site}\n{join_parts(one.next.action.label, show_clock(one.next.begin))}"
+        )
+    if one.is_long_overdue:
+        pace.append(_("Next stop overdue by {time}").format(time=show_duration(one.overdue)))
+    name = f"{show_name(one.route.technician.name)}\n{heard or ''}"
+    return name, last, following, "\n".join(filter(None, pace)) or "–"

@@ -1,4 +1,4 @@
-"""Where streets come from: a download, an OpenStreetMap file, or a utility's line layer.
+"""The Load tab: streets from a download, an OpenStreetMap file, or a utility's line layer.
 
 The readers are imported inside functions, since the first page loads this module for one button.
 """
@@ -7,7 +7,8 @@ import io
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
-from pathlib import PureWindowsPath
+from html import escape
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, TypeVar
 
 import streamlit as st
@@ -18,17 +19,20 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.routing.driving_times import times_hint
+from vrpwdn_core.planning.set_up import street_files
 from vrpwdn_core.planning.set_up.street_reach import out_of_reach_text, streets_reach_sites
-from vrpwdn_core.streets.area import Area
+from vrpwdn_core.streets.area import EXTRACTS_URL, MAX_KM, Area, write_point
 from vrpwdn_core.streets.network import Streets
 from vrpwdn_core.streets.osm import is_osm_file, read_osm, read_osm_stream
-from vrpwdn_core.streets.progress import Report
+from vrpwdn_core.streets.progress import Report, left_to_right
+from vrpwdn_core.tables.coordinates import parse_point
 from vrpwdn_core.ui import jobs
 from vrpwdn_core.ui.notices import escape_markdown, notice, show_error, tell
 from vrpwdn_core.ui.scene import Scene
+from vrpwdn_core.ui.server.gate import Reach
+from vrpwdn_core.ui.server.sign_in import USER_HEADER
 from vrpwdn_core.ui.shared import prepare_router, workspace
-from vrpwdn_core.ui.views.streets import country_file
-from vrpwdn_core.ui.widgets import heading, hint, row, session_cached
+from vrpwdn_core.ui.widgets import heading, hint, join_parts, row, session_cached
 
 if TYPE_CHECKING:
     from vrpwdn_core.planning.set_up.street_imports import StreetImport
@@ -38,6 +42,7 @@ MOST_VALUES = 40  # of a column, to offer for matching
 
 Reader = Callable[[Report], Streets]  # reads the chosen source, on a job's thread
 Meaning = TypeVar("Meaning")
+CUT_FROM_BYTES = 20_000_000  # a smaller file is taken for one city's, and is used whole
 
 
 def _load(title: str, read: Reader) -> None:
@@ -135,13 +140,13 @@ def _upload_reader(files: list[UploadedFile]) -> Reader:
 
 
 def _country_reader() -> Reader | None:
-    path = country_file.choose(key=str(_load_count()))
+    path = _choose_country_file()
     return _osm_reader(partial(read_osm, path), path.stat().st_size) if path else None
 
 
 def _osm_reader(read: Callable[[Area | None, Report], Streets], size: int) -> Reader:
     """Ask for the area to cut out of a file of `size` bytes."""
-    area = country_file.choose_area(size, key=str(_load_count()))
+    area = _choose_area(size)
 
     def read_area(progress: Report) -> Streets:
         try:
@@ -220,3 +225,77 @@ def _layer_reader(files: list[UploadedFile]) -> Reader:
     return lambda _progress: streets_from_layer(
         layer, files[0].name, columns, classes=classes, directions=directions
     )
+
+
+def _is_own_computer() -> bool:
+    """Whether the user sits at the server, and so may read its files anyway."""
+    reach = Reach.listening_on(st.get_option("server.address") or "0.0.0.0")
+    return not reach.is_shared and not st.context.headers.get(USER_HEADER)
+
+
+def _choose_country_file() -> Path | None:
+    """Offer the street files on the server's disk, and return the chosen one, if any.
+
+    The computer's own user may also type a path. Raises InputError if no file is there.
+    """
+    key = _load_count()
+    is_own = _is_own_computer()
+    heading(_("From a whole country's file"))
+    link = f'<a href="{EXTRACTS_URL}" target="_blank" rel="noopener">download.geofabrik.de</a>'
+    advice = _("Get the country's .osm.pbf file from {link}, on this or any other computer.")
+    st.html(f'<p class="hint">{escape(advice).format(link=link)}</p>')
+    if is_own:
+        hint(_("Put it into the Downloads folder or on the desktop, and it is offered here."))
+    else:
+        folder = left_to_right(str(street_files.maps_folder(workspace())))
+        hint(_("Whoever runs this server can put it into {folder}.").format(folder=folder))
+    # The browser's answer is only ever looked up here, and never used as a path.
+    offered = {
+        _file_label(path): path
+        for path in street_files.offered_files(workspace(), is_own_computer=is_own)
+    }
+    with row():
+        chosen = st.selectbox(
+            _("Street file"),
+            list(offered),
+            index=None,
+            placeholder=_("Please choose") if offered else _("None was found"),
+            key=f"country_file_{key}",
+        )
+        st.button(_("Look again"), icon=":material/refresh:")
+    if chosen in offered:
+        return offered[chosen]
+    typed = is_own and st.text_input(_("Or the file's full path"), key=f"country_path_{key}")
+    return street_files.typed_file(typed) if typed else None
+
+
+def _file_label(path: Path) -> str:
+    size = _("{size} MB").format(size=show_number(path.stat().st_size / 1e6, 1))
+    return join_parts(left_to_right(str(Path(path.parent.name, path.name))), size)
+
+
+def _choose_area(file_bytes: int) -> Area | None:
+    """Ask for the circle to keep, or None for the whole file.
+
+    For a large file, the default is one around the sites. Raises InputError for a bad position.
+    """
+    from vrpwdn_core.planning.set_up.street_imports import sites_area
+
+    key = _load_count()
+    is_large = file_bytes >= CUT_FROM_BYTES
+    if not st.toggle(_("Keep only one area"), is_large, key=f"cut_{key}_{is_large}"):
+        return None
+    usual = sites_area(workspace())
+    with row():
+        centre = st.text_input(
+            _("Its middle: latitude, longitude"), write_point(usual.centre), key=f"cut_at_{key}"
+        )
+        km = st.number_input(
+            _("Radius (km)"), 1, int(MAX_KM), int(usual.km), key=f"cut_km_{key}", width=150
+        )
+    area = Area(parse_point(centre), km)
+    if area == usual and workspace().register().is_untouched_sample:
+        hint(_("This is around the sample sites. For another city, import your sites first."))
+    elif area == usual:
+        hint(_("This holds your sites, with a margin."))
+    return area
