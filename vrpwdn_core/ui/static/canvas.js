@@ -50,6 +50,14 @@ function tracePath(context, view, xy, first = 0, end = xy.length) {
   for (let i = first + 2; i < end; i += 2) context.lineTo(view.x(xy[i]), view.y(xy[i + 1]));
 }
 
+function strokePath(context, view, xy, strokeStyle, lineWidth, dashes = []) {
+  context.beginPath();
+  tracePath(context, view, xy);
+  context.setLineDash(dashes);
+  Object.assign(context, { strokeStyle, lineWidth });
+  context.stroke();
+}
+
 // Users' text only ever becomes a text node.
 function element(tag, className, text, parent) {
   const node = L.DomUtil.create(tag, className, parent);

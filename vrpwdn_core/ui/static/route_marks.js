@@ -51,26 +51,20 @@ globalThis.RouteMarks = {
     this.repaint();
   },
 
-  stroke(context, view, xy, strokeStyle, lineWidth, dashes = []) {
-    context.beginPath();
-    globalThis.tracePath(context, view, xy);
-    context.setLineDash(dashes);
-    Object.assign(context, { strokeStyle, lineWidth });
-    context.stroke();
-  },
-
   paintUnderRoutes(context, view) {
-    for (const { xy, colour } of this.earlier) this.stroke(context, view, xy, colour, 3, [0.5, 6]);
+    const { strokePath } = globalThis;
+    for (const { xy, colour } of this.earlier) strokePath(context, view, xy, colour, 3, [0.5, 6]);
     const aimed = this.routes.find(({ index }) => index === this.aimed);
-    if (aimed) this.stroke(context, view, aimed.xy, `${aimed.colour}70`, 16);
+    if (aimed) strokePath(context, view, aimed.xy, `${aimed.colour}70`, 16);
   },
 
   paintKeyPath(context, view) {
     if (!this.keyPath) return;
+    const { strokePath } = globalThis;
     const { xy, colour } = this.keyPath;
-    this.stroke(context, view, xy, "#10202f", 13);
-    this.stroke(context, view, xy, "#f7e400", 11);
-    this.stroke(context, view, xy, colour, 3);
+    strokePath(context, view, xy, "#10202f", 13);
+    strokePath(context, view, xy, "#f7e400", 11);
+    strokePath(context, view, xy, colour, 3);
   },
 
   paintLeaders(context) {

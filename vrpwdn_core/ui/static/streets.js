@@ -53,18 +53,9 @@ const StreetLayer = PaintedLayer.extend({
     }
     for (const district of this.districts) {
       const isChosen = district.name === this.district;
-      this.outline(context, view, district.xy, isChosen ? "#5b3f99" : "#9a8cc0", isChosen ? 2.5 : 1, [6, 4]);
+      strokePath(context, view, district.xy, isChosen ? "#5b3f99" : "#9a8cc0", isChosen ? 2.5 : 1, [6, 4]);
     }
-    for (const xy of this.closures) this.outline(context, view, xy, "#c1121f", 4, [5, 3]);
-  },
-
-  outline(context, view, xy, colour, width, dashes) {
-    context.beginPath();
-    tracePath(context, view, xy);
-    context.setLineDash(dashes);
-    context.strokeStyle = colour;
-    context.lineWidth = width;
-    context.stroke();
+    for (const xy of this.closures) strokePath(context, view, xy, "#c1121f", 4, [5, 3]);
   },
 
   paintNames(context, view, shown) {
