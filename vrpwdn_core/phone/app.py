@@ -37,6 +37,8 @@ MOST_ENTRIES_AT_ONCE = 10
 BODY_SECONDS = 30  # for which a request's body is awaited
 # Requests a minute. A mobile network puts many phones behind one address.
 PER_LINK, PER_ADDRESS = 120, 600
+WINDOW_SECONDS = 60
+MOST_CALLERS = 10_000  # in one window; any further ones share one allowance
 
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _HEADERS = {
@@ -50,8 +52,6 @@ _HEADERS = {
     "X-Robots-Tag": "noindex",
     "Cache-Control": "no-store",  # the service worker keeps the files
 }
-WINDOW_SECONDS = 60
-MOST_CALLERS = 10_000  # in one window; any further ones share one allowance
 
 
 @dataclass(frozen=True, kw_only=True)

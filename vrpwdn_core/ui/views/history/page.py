@@ -114,7 +114,8 @@ def _details(plan: Plan) -> Scene:
         offers.open_button(plan.id)
         if can_delete_plan(workspace(), plan):
             with st.popover(_("Delete"), icon=":material/delete:", key=f"delete_{plan.id}"):
-                st.button(_("Delete this plan for good"), on_click=_delete, args=(plan,))
+                label = _("Delete this plan for good")
+                st.button(label, on_click=guard_callback(delete_plan), args=(workspace(), plan))
     labels = {"routes": _("Routes"), "compare": _("Compare"), "record": _("Record")}
     tab = tabs("history_tab", labels)
     if replacement:
@@ -127,8 +128,3 @@ def _details(plan: Plan) -> Scene:
         return route_scene(plan)
     is_past = bool(replacement) or plan.is_over(workspace().now())
     return route_scene(plan, plan_panel.panel(plan, "history", is_past=is_past))
-
-
-@guard_callback
-def _delete(plan: Plan) -> None:
-    delete_plan(workspace(), plan)

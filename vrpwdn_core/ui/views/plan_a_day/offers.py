@@ -74,7 +74,7 @@ def _picks(plan: Plan) -> list[str]:
 
 
 def _has_other_settings(plan: Plan) -> bool:
-    """Whether the page's settings ask for another plan than this one."""
+    """Whether the page's crew or rules differ from the plan's."""
     draft, crew = session.draft(), session.working_crew()
     planned = [route.technician for route in plan.routes]
     # Changes to the named technicians of the plan are reasons of their own, shown with the routes.
@@ -83,7 +83,7 @@ def _has_other_settings(plan: Plan) -> bool:
         if workspace().get(CREW)
         else set(crew) != set(planned)
     )
-    return has_other_crew or plan.date != draft.date or plan.rules != draft.rules
+    return has_other_crew or plan.rules != draft.rules
 
 
 def point_to_saved_plan(shown: Plan | None) -> None:

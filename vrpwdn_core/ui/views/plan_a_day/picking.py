@@ -1,6 +1,7 @@
 """Choosing the day's sites."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import streamlit as st
 
@@ -55,10 +56,6 @@ def _add(site_ids: Iterable[str]) -> None:
 def _drop(site_ids: Iterable[str]) -> None:
     dropped = set(site_ids)
     _select(site_id for site_id in session.draft().selection if site_id not in dropped)
-
-
-def _clear() -> None:
-    _select((), closes_plan=True)
 
 
 def _own_picks() -> list[str]:
@@ -210,7 +207,8 @@ def _matches(found: list[Site], *, listed: bool) -> None:
 def _selection(sites: list[Site], centers: list[str], draw_offers: Callable[[], None]) -> None:
     with row():
         if sites:
-            st.button(_("Clear"), on_click=_clear, icon=":material/close:")
+            clear = partial(_select, (), closes_plan=True)
+            st.button(_("Clear"), on_click=clear, icon=":material/close:")
             labels = {site.id: site_label(site) for site in sites}
             prompt = _("Drop a site")
             controlled_widget(

@@ -38,9 +38,9 @@ from vrpwdn_core.ui.widgets import (
 )
 
 SHADES = ("#9ecae1", "#4292c6", "#08457e")  # within limits, from low to high
-Classes = dict[tuple[str, str], list[Result]]  # by colour and caption
 BREACH_COLOUR, UNJUDGED_COLOUR, LINE_COLOUR = "#c1121f", "#7a8694", "#0b6aa2"
 DATE_LABELS = 4
+Classes = dict[tuple[str, str], list[Result]]  # by colour and caption
 
 
 def show() -> None:

@@ -39,10 +39,10 @@ if TYPE_CHECKING:
 
 USUAL_PLACE = "Mashhad, Iran"
 MOST_VALUES = 40  # of a column, to offer for matching
+CUT_FROM_BYTES = 20_000_000  # a smaller file is taken for one city's, and is used whole
 
 Reader = Callable[[Report], Streets]  # reads the chosen source, on a job's thread
 Meaning = TypeVar("Meaning")
-CUT_FROM_BYTES = 20_000_000  # a smaller file is taken for one city's, and is used whole
 
 
 def _load(title: str, read: Reader) -> None:
