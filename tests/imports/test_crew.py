@@ -2,7 +2,14 @@
 
 import pytest
 
-from tests.imports.files import PERSIAN_DIGITS, SAVED_FORMS, as_csv, encoded, rewritten, tables_of
+from tests.imports.files import (
+    PERSIAN_DIGITS,
+    SAVED_FORMS,
+    as_csv,
+    encoded,
+    rewritten,
+    tables_of,
+)
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.imports.crew.columns import split_skills
 from vrpwdn_core.imports.crew.reading import check_crew, read_crew

@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.imports.files import SAVED_FORMS, as_geojson, features, in_utm, tables_of, write_layer
+from tests.imports.files import (
+    SAVED_FORMS,
+    as_geojson,
+    features,
+    in_utm,
+    tables_of,
+    write_layer,
+)
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.imports.districts.reading import districts_of, read_districts
 from vrpwdn_core.tables.reading import load_files, read_tables

@@ -2,7 +2,11 @@
 
 import pytest
 
-from tests.imports.files import SAVED_FORMS, saved, workbook
+from tests.imports.files import (
+    SAVED_FORMS,
+    saved,
+    workbook,
+)
 from vrpwdn_core.imports.sites.id_list import read_ids
 
 KNOWN = ["W1", "007", "NA", "چاه ی 2", "a", "A", "x,y"]

@@ -3,7 +3,12 @@
 import pytest
 import shapely
 
-from tests.imports.files import as_geojson, features, in_utm, tables_of
+from tests.imports.files import (
+    as_geojson,
+    features,
+    in_utm,
+    tables_of,
+)
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.imports.street_lines.reading import read_line_layer
 from vrpwdn_core.tables.reading import load_files, read_tables

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.imports.files import AREA, REGISTER, as_geojson, features, in_utm, preview, register_from
+from tests.imports.files import (
+    AREA,
+    REGISTER,
+    as_geojson,
+    features,
+    in_utm,
+    preview,
+    register_from,
+)
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.geo import Bounds
 from vrpwdn_core.tables.coordinates import parse_coordinate

@@ -7,7 +7,13 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from tests.imports.files import DEPOT, REGISTER, WELL, preview, register_from
+from tests.imports.files import (
+    DEPOT,
+    REGISTER,
+    WELL,
+    preview,
+    register_from,
+)
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.imports.sites.writing import EXPORT_FORMATS, site_template, write_register
 from vrpwdn_core.tables.headers.sites import SITE_FIELDS

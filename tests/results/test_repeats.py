@@ -30,7 +30,11 @@ from vrpwdn_core.planning.day.due import pick_due
 from vrpwdn_core.planning.day.sheets import reprint, sheets_pdf
 from vrpwdn_core.planning.in_progress.urgent_repeats import add_as_urgent, plans_in_reach
 from vrpwdn_core.planning.record.objections import QUESTIONS, ObjectionError
-from vrpwdn_core.planning.results.entering import TypedSheet, save_sheet, sheet_readings
+from vrpwdn_core.planning.results.entering import (
+    TypedSheet,
+    save_sheet,
+    sheet_readings,
+)
 from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.repeats import open_repeats, recent_follow_ups, reopen_repeat
 from vrpwdn_core.planning.saved_plans.revisions import handouts

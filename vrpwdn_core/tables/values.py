@@ -10,7 +10,11 @@ import jdatetime
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.names import fold, shorten, squeeze
+from vrpwdn_core.model.names import (
+    fold,
+    shorten,
+    squeeze,
+)
 from vrpwdn_core.model.units import MINUTES_PER_DAY
 
 

@@ -6,7 +6,11 @@ from dataclasses import replace
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.plan import Cause, LeftOut, Plan
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.day.optimizing import broken_rules, plan_around_hand_edits, without_sites
+from vrpwdn_core.planning.day.optimizing import (
+    broken_rules,
+    plan_around_hand_edits,
+    without_sites,
+)
 from vrpwdn_core.planning.day.plan import DayRequest
 from vrpwdn_core.planning.hand_edits.editing import with_left_out_explained, with_locks
 from vrpwdn_core.planning.hand_edits.fitting import fit_in

@@ -11,7 +11,11 @@ from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import show_date, show_moment, show_number
 from vrpwdn_core.planning.record.confirming import unconfirmed_days
 from vrpwdn_core.planning.record.coverage import coverage, natural_sort_key
-from vrpwdn_core.planning.results.follow_up import FollowUp, follow_up_text, follow_ups
+from vrpwdn_core.planning.results.follow_up import (
+    FollowUp,
+    follow_up_text,
+    follow_ups,
+)
 from vrpwdn_core.planning.results.judging import Result, result_dates, results_between
 from vrpwdn_core.planning.results.limits import has_starting_limits, starting_point_text
 from vrpwdn_core.planning.results.month import Month

@@ -7,7 +7,15 @@ route.
 
 from vrpwdn_core.compiled import inlined, internal
 from vrpwdn_core.solver.ils.editing import enqueue, position_of, remove_range
-from vrpwdn_core.solver.ils.state import NONE, Instance, Solution, Work, at, random, random_below
+from vrpwdn_core.solver.ils.state import (
+    NONE,
+    Instance,
+    Solution,
+    Work,
+    at,
+    random,
+    random_below,
+)
 
 
 @inlined

@@ -5,7 +5,11 @@ from collections.abc import Iterable, Mapping
 
 from vrpwdn_core.model.names import fold, squeeze
 from vrpwdn_core.tables.headers.crew import CREW_HEADERS
-from vrpwdn_core.tables.headers.sites import GEOMETRY_HEADERS, PAIR_HEADERS, SITE_HEADERS
+from vrpwdn_core.tables.headers.sites import (
+    GEOMETRY_HEADERS,
+    PAIR_HEADERS,
+    SITE_HEADERS,
+)
 from vrpwdn_core.tables.headers.words import (
     COORDINATES,
     DEGREES,
