@@ -113,7 +113,7 @@ def edit_by_hand(planner: Planner) -> None:
 def print_sheets(planner: Planner) -> None:
     """The first page of the sheets. Then the plan is issued."""
     pdf = planner.download("Route sheets (PDF)")
-    png = subprocess.check_output(["pdftoppm", "-png", "-r", "100", "-singlefile", str(pdf)])
+    png = subprocess.check_output(["pdftoppm", "-png", "-r", "100", "-singlefile", "-"], input=pdf)
     save("sheet", Image.open(io.BytesIO(png)))
     planner.press("Mark as issued")
 

@@ -7,18 +7,17 @@ from html import escape
 
 import streamlit as st
 
-from vrpwdn_core.i18n import _, language, use_language
+from vrpwdn_core.i18n import _, language
 from vrpwdn_core.model.plan_summary import Summary
 from vrpwdn_core.model.record import HandoutKind
 from vrpwdn_core.model.units import show_clock, show_date, show_duration, show_number
 from vrpwdn_core.planning.saved_plans import revisions
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import (
-    controlled_widget,
     data_attributes,
     join_parts,
     long_date,
-    session_value,
+    session_choice,
     table_cell,
 )
 
@@ -26,13 +25,8 @@ LABELS_KEPT = 50_000
 
 
 @lru_cache(LABELS_KEPT)
-def _label(plan_id: str, summary: Summary, code: str) -> str:
-    """Cached, since each run of the Today page lists years of plans. `code` is the language."""
-    with use_language(code):
-        return _describe(plan_id, summary)
-
-
-def _describe(plan_id: str, summary: Summary) -> str:
+def _label(plan_id: str, summary: Summary, _language: str) -> str:
+    """Cached for each language, since each run of the Today page lists years of plans."""
     text = _("{date} · plan {id} · {sites} sites, {technicians} technicians").format(
         date=show_date(summary.date),
         id=show_number(int(plan_id)),
@@ -46,21 +40,11 @@ def _describe(plan_id: str, summary: Summary) -> str:
 
 def choose_plan(key: str, summaries: dict[str, Summary], usual: str) -> str:
     """Draw the list of saved plans, with the id `usual` as its default. Returns the chosen id."""
-    chosen, save = session_value(key, "")
-    chosen = chosen if chosen in summaries else usual
+    if chosen := st.session_state.get(key):  # another planner may have replaced it
+        st.session_state[key] = workspace().current_revision(chosen)
     code = language()
     labels = {plan_id: _label(plan_id, summary, code) for plan_id, summary in summaries.items()}
-    controlled_widget(
-        st.selectbox,
-        _("Saved plan"),
-        key,
-        chosen,
-        save,
-        options=list(labels),
-        format_func=labels.get,
-        width=520,
-    )
-    return chosen
+    return session_choice(st.selectbox, _("Saved plan"), key, labels, usual, width=520)
 
 
 def _saved_at(summary: Summary) -> str:

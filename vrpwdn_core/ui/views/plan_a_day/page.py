@@ -23,8 +23,8 @@ from vrpwdn_core.ui.route_scene import route_scene
 from vrpwdn_core.ui.scene import Scene
 from vrpwdn_core.ui.shared import prepare_router, workspace
 from vrpwdn_core.ui.views.parts import comparison, depot, plan_panel
-from vrpwdn_core.ui.views.plan_a_day import first_steps, hand_edits, offers, picking, proof
-from vrpwdn_core.ui.views.plan_a_day.optimizing import optimize
+from vrpwdn_core.ui.views.plan_a_day import first_steps, hand_edits, offers, picking
+from vrpwdn_core.ui.views.plan_a_day.optimizing import optimize, proof_button
 from vrpwdn_core.ui.views.results import repeats
 from vrpwdn_core.ui.views.today import sheet_confirming
 from vrpwdn_core.ui.widgets import (
@@ -35,7 +35,7 @@ from vrpwdn_core.ui.widgets import (
     hint,
     map_and_panel,
     row,
-    session_value,
+    session_choice,
     tabs,
 )
 
@@ -96,7 +96,7 @@ def _plan_tab(plan: Plan, tab: str) -> Scene:
         return route_scene(plan) | hand_edits.panel(plan)
     scene = hand_edits.scene(plan)
     only = plan_panel.panel(plan, "plan", is_movable=True, chosen=scene["chosen"])
-    proof.offer(plan)
+    proof_button(plan)
     return route_scene(plan, only) | scene
 
 
@@ -204,13 +204,5 @@ def _more() -> None:
             format="%g",
         )
     names = dict(zip(EFFORTS, (_("Quick"), _("Thorough"), _("Very thorough")), strict=True))
-    controlled_widget(
-        st.radio,
-        _("Search"),
-        "effort",
-        *session_value("effort", 1),
-        options=EFFORTS,
-        format_func=names.get,
-        horizontal=True,
-    )
+    session_choice(st.radio, _("Search"), "effort", names, horizontal=True)
     hint(_("Breaks, skills and different shifts are set on the Crew page."))

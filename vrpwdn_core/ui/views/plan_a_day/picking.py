@@ -1,6 +1,7 @@
 """Choosing the day's sites."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import streamlit as st
 
@@ -25,6 +26,7 @@ from vrpwdn_core.ui.widgets import (
     hint,
     join_parts,
     row,
+    session_choice,
     session_value,
     site_label,
     table,
@@ -54,10 +56,6 @@ def _add(site_ids: Iterable[str]) -> None:
 def _drop(site_ids: Iterable[str]) -> None:
     dropped = set(site_ids)
     _select(site_id for site_id in session.draft().selection if site_id not in dropped)
-
-
-def _clear() -> None:
-    _select((), closes_plan=True)
 
 
 def _own_picks() -> list[str]:
@@ -166,34 +164,28 @@ def panel(draw_offers: Callable[[], None]) -> Scene:
 
 
 def _finders() -> str:
-    names = list(dict.fromkeys(district.name for district in workspace().get(DISTRICTS)))
-    district, save = session_value("district", "")
-    district = district if district in names else ""
+    """Draw the search and the choice of a district. Returns the district, or "" for all."""
+    names = {one.name: one.name for one in workspace().get(DISTRICTS)}
+    district = ""
     with row():
         query = search_box("query")
         if names:
-            controlled_widget(
+            labels = {"": _("All districts")} | names
+            district = session_choice(
                 st.selectbox,
                 _("District"),
                 "district",
-                district,
-                save,
-                options=["", *names],
-                format_func=lambda name: name or _("All districts"),
+                labels,
                 label_visibility="collapsed",
                 width=170,
             )
     if query or district:
-        pickable, where = workspace().register().pickable, site_search.site_districts(workspace())
-        found = [
-            s
-            for s in site_search.search(workspace(), query)
-            if s.id in pickable and district in ("", where[s.id])
-        ]
+        pickable = workspace().register().pickable
+        where = site_search.site_districts(workspace())
+        matching = site_search.search(workspace(), query)
+        found = [s for s in matching if s.id in pickable and district in ("", where[s.id])]
         _matches(found, listed=bool(query))
-        if not found and any(
-            s.kind is Kind.KEY_CENTER for s in site_search.search(workspace(), query)
-        ):
+        if not found and any(site.kind is Kind.KEY_CENTER for site in matching):
             hint(_("Key centers are not picked. They come along with their wells."))
     return district
 
@@ -215,7 +207,8 @@ def _matches(found: list[Site], *, listed: bool) -> None:
 def _selection(sites: list[Site], centers: list[str], draw_offers: Callable[[], None]) -> None:
     with row():
         if sites:
-            st.button(_("Clear"), on_click=_clear, icon=":material/close:")
+            clear = partial(_select, (), closes_plan=True)
+            st.button(_("Clear"), on_click=clear, icon=":material/close:")
             labels = {site.id: site_label(site) for site in sites}
             prompt = _("Drop a site")
             controlled_widget(
