@@ -13,13 +13,13 @@ from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.plan import Cause, KeyOut, Status
 from vrpwdn_core.model.problem import Action
-from vrpwdn_core.model.stop_ids import with_stop_ids
 from vrpwdn_core.planning.in_progress.events import Events
 from vrpwdn_core.planning.in_progress.replan import replan
 from vrpwdn_core.planning.saved_plans import statuses
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.workspace import points_of
 from vrpwdn_core.solver.run import Budget
+from vrpwdn_core.store.plans import with_stop_ids
 
 
 def done_until(workspace, plan, at):

@@ -35,8 +35,8 @@ from vrpwdn_core.planning.day.updating import bring_up_to_date
 from vrpwdn_core.planning.hand_edits import editing
 from vrpwdn_core.planning.record.confirming import assume_done
 from vrpwdn_core.planning.saved_plans import issuing, revisions
-from vrpwdn_core.planning.saved_plans.deleting import delete_plan
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
+from vrpwdn_core.planning.saved_plans.revisions import delete_plan
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW
 
 TWO = numbered_crew(2)

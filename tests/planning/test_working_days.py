@@ -3,8 +3,7 @@
 import datetime as dt
 
 from vrpwdn_core.i18n import use_language
-from vrpwdn_core.planning.public_holidays import countries, country_of, public_holidays
-from vrpwdn_core.planning.settings import WorkingDays
+from vrpwdn_core.planning.settings import WorkingDays, countries, country_of, public_holidays
 
 NOWRUZ = dt.date(2027, 3, 21)
 

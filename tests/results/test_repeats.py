@@ -28,15 +28,15 @@ from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.calendar.plan import plan_calendar
 from vrpwdn_core.planning.day.due import pick_due
 from vrpwdn_core.planning.day.sheets import reprint, sheets_pdf
-from vrpwdn_core.planning.in_progress.urgent_repeats import add_as_urgent, plans_in_reach
+from vrpwdn_core.planning.in_progress.replan import add_as_urgent, plans_in_reach
 from vrpwdn_core.planning.record.objections import QUESTIONS, ObjectionError
 from vrpwdn_core.planning.results.entering import (
     TypedSheet,
     save_sheet,
     sheet_readings,
 )
-from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.repeats import open_repeats, recent_follow_ups, reopen_repeat
+from vrpwdn_core.planning.results.report import Month
 from vrpwdn_core.planning.saved_plans.revisions import handouts
 from vrpwdn_core.planning.settings import WorkingDays
 from vrpwdn_core.planning.workspace import WORKING_DAYS

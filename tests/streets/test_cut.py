@@ -10,7 +10,7 @@ import pytest
 
 from tests.streets.towns import at
 from vrpwdn_core.errors import InputError, TooLargeError
-from vrpwdn_core.planning.set_up import street_files
+from vrpwdn_core.planning.set_up import street_imports
 from vrpwdn_core.streets import build, osm, pbf, pbf_cut
 from vrpwdn_core.streets.area import Area
 from vrpwdn_core.streets.geometry import metres_between
@@ -202,11 +202,11 @@ def test_the_area_around_sites_has_a_margin_and_ignores_a_stray_one():
 def test_a_shared_server_offers_only_its_maps_folder(workspace, tmp_path, monkeypatch):
     for place in ("downloads", "desktop"):
         monkeypatch.setattr(f"platformdirs.user_{place}_path", lambda place=place: tmp_path / place)
-    maps, downloads = street_files.maps_folder(workspace), tmp_path / "downloads"
+    maps, downloads = street_imports.maps_folder(workspace), tmp_path / "downloads"
     for folder in (maps, downloads):
         folder.mkdir()
         for name, content in (("a.osm.pbf", "x"), ("arriving.osm.pbf", ""), ("letter.txt", "x")):
             (folder / name).write_text(content)
-    assert street_files.offered_files(workspace, is_own_computer=False) == [maps / "a.osm.pbf"]
-    own = street_files.offered_files(workspace, is_own_computer=True)
+    assert street_imports.offered_files(workspace, is_own_computer=False) == [maps / "a.osm.pbf"]
+    own = street_imports.offered_files(workspace, is_own_computer=True)
     assert set(own) == {maps / "a.osm.pbf", downloads / "a.osm.pbf"}

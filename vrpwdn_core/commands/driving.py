@@ -13,8 +13,7 @@ from vrpwdn_core.imports.trips.reading import read_trips
 from vrpwdn_core.model.traffic import HOURS
 from vrpwdn_core.model.units import show_clock, show_number
 from vrpwdn_core.planning.learning import applying
-from vrpwdn_core.planning.routing.driving_times import time_trips, times_hint
-from vrpwdn_core.planning.routing.trip_warnings import trip_warnings
+from vrpwdn_core.planning.routing.driving_times import time_trips, times_hint, trip_warnings
 from vrpwdn_core.planning.set_up.driving_conditions import use_preset_curves
 from vrpwdn_core.planning.workspace import CURVES, Workspace
 from vrpwdn_core.tables.matching import parse_choices
@@ -39,8 +38,6 @@ def time_drives(arguments: Namespace) -> None:
 
 def learn(arguments: Namespace) -> None:
     """Learn times from tracks and the record, and use them; or undo the last learning."""
-    from vrpwdn_core.planning.learning.from_files import lesson_lines, study_tables
-
     workspace = Workspace()
     if arguments.undo:
         if arguments.files or arguments.json:
@@ -50,6 +47,10 @@ def learn(arguments: Namespace) -> None:
         return
     tables = list(track_tables(load_files(arguments.files)))
     choices = parse_choices(arguments.column, tables, TRACK_HEADERS)
+    # Imported here, since it loads numba, which --undo does not need.
+    from vrpwdn_core.planning.learning.study import study_tables
+    from vrpwdn_core.planning.learning.summary import lesson_lines
+
     with progress() as report:
         found = study_tables(workspace, tables, choices, report=report, remark=note)
     for text in found.notes:

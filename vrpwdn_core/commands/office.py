@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.planning.set_up import backups, users
+from vrpwdn_core.planning.set_up import administration
 
 
 def run_app(arguments: Namespace) -> None:
@@ -21,18 +21,18 @@ def run_app(arguments: Namespace) -> None:
 
 
 def backup(arguments: Namespace) -> None:
-    backups.back_up(arguments.file)
+    administration.back_up(arguments.file)
     print(_("The workspace is saved in {path}.").format(path=arguments.file))
 
 
 def restore(arguments: Namespace) -> None:
     """Check the backup, ask for confirmation unless `--yes` is given, and put it back."""
-    backups.check_backup(arguments.file)
+    administration.check_backup(arguments.file)
     if not arguments.yes:
         question = _("This replaces all sites, streets, plans and users. Type yes to go on: ")
         if not sys.stdin.isatty() or input(question).strip().lower() != "yes":
             raise InputError(_("Nothing was changed. Add --yes to restore without being asked."))
-    earlier = backups.restore(arguments.file)
+    earlier = administration.restore(arguments.file)
     print(_("The backup is restored."))
     if earlier:
         print(_("The earlier workspace is kept in {path}.").format(path=earlier))
@@ -46,14 +46,14 @@ def add_user(arguments: Namespace) -> None:
             raise InputError(_("The two passwords differ."))
     else:
         password = sys.stdin.readline().rstrip("\r\n")
-    users.set_password(arguments.name, password)
+    administration.set_password(arguments.name, password)
     print(_("{name} can sign in now.").format(name=arguments.name))
 
 
 def remove_user(arguments: Namespace) -> None:
-    users.remove_user(arguments.name)
+    administration.remove_user(arguments.name)
 
 
 def list_users(_arguments: Namespace) -> None:
-    for name in users.user_names():
+    for name in administration.user_names():
         print(name)

@@ -18,8 +18,7 @@ from vrpwdn_core.model.crew import (
 from vrpwdn_core.model.day_rules import DayRules, Goal
 from vrpwdn_core.model.plan import Plan, Route
 from vrpwdn_core.model.units import show_date, show_duration, show_number
-from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds
-from vrpwdn_core.planning.calendar.use_cases import renew_calendar
+from vrpwdn_core.planning.calendar.plan import CALENDAR, calendar_seconds, renew_calendar
 from vrpwdn_core.planning.day.optimizing import optimize_day
 from vrpwdn_core.planning.day.plan import (
     DayRequest,

@@ -25,8 +25,8 @@ from vrpwdn_core.planning.record.objections import ALL_DOUBTS, QUESTIONS
 from vrpwdn_core.planning.record.visit_report import VisitReport
 from vrpwdn_core.planning.record.visits import record_visit
 from vrpwdn_core.planning.results.exporting import readings_json
+from vrpwdn_core.planning.results.judging import look_up_site
 from vrpwdn_core.planning.results.limits import find_parameter
-from vrpwdn_core.planning.results.site_record import look_up_site
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.planning.set_up.crew_changes import find_in_crew
 from vrpwdn_core.planning.workspace import CREW, PARAMETERS, Workspace

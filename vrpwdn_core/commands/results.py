@@ -14,9 +14,8 @@ from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.results import importing, limits
 from vrpwdn_core.planning.results.exporting import RESULT_FORMATS, results_file
 from vrpwdn_core.planning.results.judging import Judge
-from vrpwdn_core.planning.results.month import Month
 from vrpwdn_core.planning.results.repeats import close_repeat, find_repeat, open_repeats
-from vrpwdn_core.planning.results.report import REPORT_FORMATS, report_file
+from vrpwdn_core.planning.results.report import REPORT_FORMATS, Month, report_file
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 from vrpwdn_core.tables.matching import parse_choices
 from vrpwdn_core.tables.reading import load_files, read_tables, select_layers

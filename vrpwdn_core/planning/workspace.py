@@ -28,7 +28,7 @@ from vrpwdn_core.paths import shipped_path, workspace_folder
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.settings import PhoneSettings, Preferences, WorkingDays
 from vrpwdn_core.planning.time_model import TimeModel
-from vrpwdn_core.store import frequencies, keys, lessons, lineage, plans, record, register, streets
+from vrpwdn_core.store import keys, lessons, lineage, plans, record, register, streets
 from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
 from vrpwdn_core.store.upgrade import open_database
 from vrpwdn_core.streets.conditions import Conditions
@@ -205,7 +205,7 @@ class Workspace:
         needs_depot = not may_lose_depot and any(site.is_depot for site in change.before)
         with self.database.writing() as connection:
             register.apply(connection, change)
-            frequencies.save_past(connection, change.before, change.after, today)
+            register.save_past_frequencies(connection, change.before, change.after, today)
             if problems := check_register(register.read_all(connection), needs_depot=needs_depot):
                 raise InputError(_("Nothing was changed."), problems)
 
@@ -226,7 +226,7 @@ class Workspace:
         with self.database.writing() as connection:
             change = register.read_change(connection, change_id)
             register.undo(connection, change_id)
-            frequencies.save_past(connection, change.after, change.before, today)
+            register.save_past_frequencies(connection, change.after, change.before, today)
 
     def streets_info(self) -> StreetsInfo:
         """The id, name and source of the current streets, without loading them."""

@@ -1,7 +1,8 @@
 """Saved plans, and when they were handed out. `lineage` says which revision counts."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,8 +11,9 @@ import msgspec
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.keys import key_moves
-from vrpwdn_core.model.plan import Plan
+from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.plan_summary import Summary
+from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.record import (
     Handout,
     HandoutKind,
@@ -19,7 +21,6 @@ from vrpwdn_core.model.record import (
     with_record,
     without_record,
 )
-from vrpwdn_core.model.stop_ids import with_stop_ids
 from vrpwdn_core.store import keys, lineage, record
 from vrpwdn_core.store.database import Connection, expect_unchanged, pack, unpack
 
@@ -139,6 +140,44 @@ def overwrite(connection: Connection, plan: Plan, now: dt.datetime, earlier: Pla
         lineage.put_in_force(connection, plan)
         derive(connection, plan.id)
     return plan
+
+
+def with_stop_ids(plan: Plan, earlier: Plan | None, older: Iterable[Plan] = ()) -> Plan:
+    """The plan with an id for every stop that lacks one. An id lasts through all revisions.
+
+    A stop takes the id of the same stop in `earlier` if that is still to be done. A sample may also
+    take it from an `older` revision, so that a late entry finds a site that was out for a while.
+    """
+    known = [(r, stop) for r in (earlier.routes if earlier else ()) for stop in r.stops]
+    known += [(r, stop) for one in older for r in one.routes for stop in r.samples]
+    taken = {stop.id for route in plan.routes for stop in route.stops}
+    free = defaultdict(list)
+    for route, stop in known:
+        if stop.status is Status.PLANNED and stop.id not in taken:
+            free[_stop_identity(route, stop)].append(stop.id)
+        taken.add(stop.id)
+    count = max(plan.stop_ids_given, earlier.stop_ids_given if earlier else 0)
+
+    def give_id(route: Route, stop: Stop) -> Stop:
+        nonlocal count
+        if stop.id:
+            return stop
+        if same := free[_stop_identity(route, stop)]:
+            return replace(stop, id=same.pop(0))
+        count += 1
+        return replace(stop, id=f"{plan.day_id}-{count}")
+
+    plan = plan.with_stops(give_id)
+    return replace(plan, stop_ids_given=count)
+
+
+def _stop_identity(route: Route, stop: Stop) -> tuple[str, Action, str]:
+    """What makes two stops the same in two revisions.
+
+    A sample is the same whoever takes it, and a break wherever it is taken.
+    """
+    technician = "" if stop.action is Action.SAMPLE else route.technician.id
+    return technician, stop.action, "" if stop.action is Action.BREAK else stop.site
 
 
 def expect_current(connection: Connection, seen: Plan) -> None:

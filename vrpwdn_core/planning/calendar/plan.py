@@ -95,6 +95,36 @@ def lateness(
         due = date + dt.timedelta(site.every_days or 0)
 
 
+def renew_calendar(
+    workspace: Workspace,
+    seen: Calendar | None,
+    first: dt.date,
+    days: int,
+    budget: Budget,
+    *,
+    crew: Sequence[Technician],
+    rules: DayRules,
+) -> Calendar:
+    """Plan a calendar as `plan_calendar` does, and save it in the place of the one `seen`.
+
+    Raises InputError as that does, and ConflictError if somebody has saved another meanwhile.
+    """
+    calendar = plan_calendar(workspace, first, days, budget, crew=crew, rules=rules)
+    workspace.put(CALENDAR, calendar, seen=seen)
+    return calendar
+
+
+def repeats_on(workspace: Workspace, calendar: Calendar, day: CalendarDay) -> list[str]:
+    """The ids of the sites whose repeat samples this day of the calendar takes.
+
+    The next day to be driven also takes the repeats that came up after it was planned.
+    """
+    today = workspace.today()
+    next_date = min((other.date for other in calendar.days if other.date >= today), default=None)
+    waiting = repeats_to_plan(workspace, day.date)
+    return [site_id for site_id in waiting if day.date == next_date or site_id in day.site_ids]
+
+
 def plan_calendar(
     workspace: Workspace,
     first: dt.date,

@@ -1,12 +1,19 @@
-"""Re-planning a day. What is taken as done goes into the record with the new revision."""
+"""Re-planning a day, after any events or to fit in urgent repeat samples.
 
-from collections.abc import Mapping, Sequence
+What is taken as done goes into the record with the new revision. Before the day has begun, a
+re-plan is an ordinary edit: nothing is over or urgent.
+"""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.keys import Loan
-from vrpwdn_core.model.plan import KeyOut, Plan, Status, Stop
+from vrpwdn_core.model.plan import KeyOut, Plan, Route, Status, Stop
 from vrpwdn_core.model.site import Site
-from vrpwdn_core.planning.in_progress.before_the_day import edit_before_the_day, is_before_the_day
+from vrpwdn_core.model.units import minutes_into
+from vrpwdn_core.planning.day.updating import with_least_change
 from vrpwdn_core.planning.in_progress.day_so_far import (
     as_recorded,
     unreported_stops,
@@ -16,7 +23,7 @@ from vrpwdn_core.planning.in_progress.events import Events, check_events
 from vrpwdn_core.planning.in_progress.rest_of_day import RestOfDay
 from vrpwdn_core.planning.in_progress.saving import Revision, save_revision
 from vrpwdn_core.planning.record.day_record import DayRecord
-from vrpwdn_core.planning.register import Register
+from vrpwdn_core.planning.register import Register, sites_to_sample
 from vrpwdn_core.planning.routing.carried_keys import keys_held_in
 from vrpwdn_core.planning.routing.site_graph import (
     SiteGraph,
@@ -25,7 +32,9 @@ from vrpwdn_core.planning.routing.site_graph import (
     with_pins,
 )
 from vrpwdn_core.planning.saved_plans import statuses
+from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
 from vrpwdn_core.planning.saved_plans.changes import as_revision_of
+from vrpwdn_core.planning.saved_plans.issuing import issue_in_place_of
 from vrpwdn_core.planning.saved_plans.out_of_date import (
     basis_of,
     is_retired,
@@ -33,8 +42,9 @@ from vrpwdn_core.planning.saved_plans.out_of_date import (
     site_changes,
     technician_now,
 )
+from vrpwdn_core.planning.saved_plans.revisions import is_under_way
 from vrpwdn_core.planning.saved_plans.statuses import with_implied_statuses
-from vrpwdn_core.planning.workspace import CREW, Workspace
+from vrpwdn_core.planning.workspace import CREW, WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import plans, record
 
@@ -61,7 +71,7 @@ def replan_day(
     """
     check_events(seen, events)
     is_edit = not (failed or events.takeovers) and is_before_the_day(workspace, seen, events.at)
-    if is_edit and (edited := edit_before_the_day(workspace, seen, events, budget, author)):
+    if is_edit and (edited := _edit_before_the_day(workspace, seen, events, budget, author)):
         return edited
     is_second_search = False
     while True:
@@ -85,6 +95,71 @@ def replan_day(
                 change = Revision(recorded, with_failures, ticked, revised)
                 return save_revision(connection, change, arrived, now)
         is_second_search = True
+
+
+def plans_in_reach(workspace: Workspace) -> list[Plan]:
+    """The issued plans that can still take a repeat soon: today's, and the next working day's."""
+    now = workspace.now()
+    last, by_date = workspace.get(WORKING_DAYS).next_after(now.date()), dict[dt.date, Plan]()
+    for plan in plans_to_drive(workspace, now.date()):
+        if plan.date <= last and minutes_into(plan.date, now) < plan.hours[1]:
+            by_date[plan.date] = plan  # of two for one date, the later made
+    return list(by_date.values())
+
+
+def add_as_urgent(
+    workspace: Workspace, seen: Plan, site_ids: Iterable[str], budget: Budget, author: str
+) -> Plan:
+    """Re-plan the rest of the day from now, with these sites first, and save the new revision.
+
+    Raises InputError for an unknown site, and ConflictError as `replan_day` does.
+    """
+    clock, start = int(minutes_into(seen.date, workspace.now())), seen.hours[0]
+    events = Events(
+        at=max(clock, start, seen.replanned_at or 0),
+        urgent=tuple(sites_to_sample(workspace.register(), site_ids)),
+    )
+    return replan_day(workspace, seen, events, budget, author)
+
+
+def is_before_the_day(workspace: Workspace, plan: Plan, at: float) -> bool:
+    """Whether no shift has started by `at`, in minutes of the plan, and nothing is recorded."""
+    return at <= plan.hours[0] and not is_under_way(workspace, plan)
+
+
+def _edit_before_the_day(
+    workspace: Workspace, seen: Plan, events: Events, budget: Budget, author: str
+) -> Plan | None:
+    """Save the plan with the events applied, as an issued revision that can still be withdrawn.
+
+    None if the events leave no site or nobody, which no edit can express. Raises ConflictError if
+    somebody else has changed the plan meanwhile.
+    """
+    stored_crew = workspace.get(CREW)
+
+    def as_told(route: Route) -> Technician:
+        name, technician = route.technician.name, technician_now(seen, route, stored_crew)
+        start = technician.start + events.late.get(name, 0)
+        is_working = name not in events.drop_outs and (route in seen.routes or name in events.back)
+        present = technician.present and is_working and start < technician.end
+        return replace(technician, start=start, present=present)
+
+    crew = [as_told(route) for route in seen.all_routes]
+    if events.back:
+        place = {one.id: index for index, one in enumerate(workspace.crew())}
+        crew.sort(key=lambda one: place.get(one.id, len(place)))
+    has_sites = events.urgent or set(seen.wanted_site_ids) - set(events.dropped)
+    if not has_sites or not any(one.works_on(seen.date) for one in crew):
+        return None
+    edited = with_least_change(
+        workspace,
+        replace(seen, rules=events.rules or seen.rules),
+        crew,
+        budget,
+        added=events.urgent,
+        dropped=events.dropped,
+    )
+    return issue_in_place_of(workspace, seen, replace(edited, author=author), author)
 
 
 def replan(

@@ -22,6 +22,7 @@ from vrpwdn_core.planning.in_progress.technician_state import (
     stops_when_stranded,
     whole_day_stops,
 )
+from vrpwdn_core.planning.routing.carried_keys import way_home
 from vrpwdn_core.planning.routing.diagnosis import diagnose
 from vrpwdn_core.planning.routing.keys_and_break import Steps, with_break, with_keys
 from vrpwdn_core.planning.routing.search import solve_and_check
@@ -31,7 +32,6 @@ from vrpwdn_core.planning.routing.site_graph import (
     sampled_nodes,
     single_route_problem,
 )
-from vrpwdn_core.planning.routing.way_home import way_home
 from vrpwdn_core.solver.run import Budget
 
 HANDOVER_MINUTES = 15.0  # what a stop must gain to change hands

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
+from vrpwdn_core.imports.tracks.reading import read_tracks
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.track import Drive, Track
 from vrpwdn_core.model.traffic import DayCurves, Source
@@ -29,6 +30,8 @@ from vrpwdn_core.streets.conditions import FAR_METRES
 from vrpwdn_core.streets.learning.drives import split_into_drives
 from vrpwdn_core.streets.progress import Report, no_report
 from vrpwdn_core.streets.router import Router
+from vrpwdn_core.tables.matching import ColumnChoices
+from vrpwdn_core.tables.table import Table
 
 MOST_DRIVES = 5000  # the newest; more would take minutes, and tell of traffic that is gone
 
@@ -41,6 +44,26 @@ class Study:
     new_drives: list[Drive]  # those that no earlier lesson had
     notes: list[str]  # translated remarks on the input, such as drives that were not used
     seen: tuple[str, DayCurves]  # the id of the lesson, and the curves, that it started from
+
+
+def study_tables(
+    workspace: Workspace,
+    tables: Sequence[Table],
+    choices: Mapping[str, ColumnChoices],
+    *,
+    report: Report,
+    remark: Callable[[str], None],
+) -> Study:
+    """Read the tables' tracks, and work out what they and the record teach. Stores nothing.
+
+    `choices` are the user's columns, by table label. `remark` is called with each note on how the
+    tables were read. Raises InputError if they cannot be read, or hold no drive on the streets.
+    """
+
+    read = read_tracks(tables, choices)
+    for text in read.notes:
+        remark(text)
+    return study(workspace, read.tracks, report)
 
 
 def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_report) -> Study:

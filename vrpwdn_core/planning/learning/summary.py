@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpwdn_core.i18n import _
+from vrpwdn_core.model.explain import spread_text
 from vrpwdn_core.model.lesson import Errors, Lesson
 from vrpwdn_core.model.units import Floats, show_number
 from vrpwdn_core.planning.time_model import daytime_factor
@@ -28,8 +29,8 @@ class SpeedChanges(NamedTuple):
     quicker: Floats
 
 
-def describe(lesson: Lesson) -> list[str]:
-    """Sentences on what it was learned from, its errors on held-out data, and the times on site."""
+def lesson_lines(lesson: Lesson) -> list[str]:
+    """Sentences on a lesson's data, its errors on held-out data, its times on site and spread."""
     counts = {"drives": show_number(lesson.drives), "visits": show_number(lesson.visits)}
     lines = [_("Drives: {drives}. Visits with confirmed times: {visits}.").format(**counts)]
     if errors := lesson.drive_errors:
@@ -52,6 +53,7 @@ def describe(lesson: Lesson) -> list[str]:
     for kind, factor in lesson.on_site.items():
         text = _("{kind}: the time on site is {percent}% of what the register says.")
         lines.append(text.format(kind=kind.label, percent=show_number(100 * factor)))
+    lines.append(spread_text(is_learned=lesson.spread.is_learned))
     return lines
 
 

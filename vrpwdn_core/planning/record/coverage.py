@@ -14,7 +14,7 @@ from vrpwdn_core.model.record import RecordedVisit
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.planning.site_search import site_districts
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.store import frequencies, record
+from vrpwdn_core.store import record, register
 
 
 class Outcome(StrEnum):
@@ -68,7 +68,10 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
     sites, today = workspace.register().sites, workspace.today()
     visits: dict[str, dict[dt.date, RecordedVisit]] = defaultdict(dict)
     with workspace.database.reading() as connection:
-        earlier, past = record.last_visits(connection, first), frequencies.read_past(connection)
+        earlier, past = (
+            record.last_visits(connection, first),
+            register.read_past_frequencies(connection),
+        )
         # One visit ticked in two plans is one visit, and confirmed if either tick is.
         for visit in sorted(record.visits_since(connection, first), key=lambda v: not v.assumed):
             # Nobody has seen a visit that a command has recorded ahead of its day.
@@ -97,7 +100,7 @@ class _Schedule:
 
     site: Site
     past: Sequence[tuple[dt.date, Site]]  # the site as it was before each of these dates
-    start: dt.date  # when a site without samples is first due, unless `read_past` says
+    start: dt.date  # when a site without samples is first due, unless `read_past_frequencies` says
 
     def due_dates(
         self, sampled: dt.date | None, last: dt.date, usual: int | None

@@ -53,7 +53,7 @@ class FollowUp:
         return self.breach.reading.date + dt.timedelta(1)
 
 
-def came_too_late(breach: Result) -> bool:
+def _came_too_late(breach: Result) -> bool:
     """Whether the result was already too old for a repeat when it was entered."""
     return (breach.reading.entered.date() - breach.reading.date).days > OLDEST_DAYS
 
@@ -73,7 +73,7 @@ def follow_ups(workspace: Workspace, results: Sequence[Result]) -> list[FollowUp
         decisions = readings.closed_repeats(connection)
         for breach in breaches:
             site_ids = [breach.reading.site]
-            if breach.parameter.is_bacteria and not came_too_late(breach):
+            if breach.parameter.is_bacteria and not _came_too_late(breach):
                 site_ids += taps.nearest(breach.reading.site)
             found += [
                 FollowUp(
@@ -99,7 +99,7 @@ def follow_up_text(one: FollowUp, today: dt.date) -> str:
             date=show_date(one.decision.entered.date()),
             reason=one.decision.reason,
         )
-    elif came_too_late(one.breach):
+    elif _came_too_late(one.breach):
         text = _("The result came too late for a repeat")
     elif (today - one.breach.reading.date).days > OLDEST_DAYS:
         text = _("No result of a repeat came in")

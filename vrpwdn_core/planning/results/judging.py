@@ -4,11 +4,14 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.parameter import Parameter
 from vrpwdn_core.model.reading import Channel, Reading
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.model.units import with_direction_mark
+from vrpwdn_core.planning.record.finding import find_site_id
+from vrpwdn_core.planning.record.history import History, site_history
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import readings
 
@@ -119,3 +122,15 @@ def site_results(workspace: Workspace, site_id: str) -> list[tuple[Result, bool]
     corrected = {reading.corrects for reading in found}
     found.sort(key=readings.sampling_order, reverse=True)
     return [(one, one.reading.id in corrected) for one in _judge_all(workspace, found)]
+
+
+def look_up_site(workspace: Workspace, typed: str) -> tuple[History, list[tuple[Result, bool]]]:
+    """The `site_history` and the `site_results` of the site whose id somebody has typed.
+
+    Raises InputError if the site has neither and is not in the register.
+    """
+    site_id = find_site_id(workspace, typed)
+    entries, results = site_history(workspace, site_id), site_results(workspace, site_id)
+    if not entries and not results and site_id not in workspace.register().sites:
+        raise InputError(_("{id} is not in the register.").format(id=site_id))
+    return entries, results

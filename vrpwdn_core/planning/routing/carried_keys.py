@@ -1,29 +1,33 @@
-"""Planning a day around the keys that are still out when it begins."""
+"""Planning around the keys that are already out, and the shortest way to bring them back."""
 
 import datetime as dt
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from vrpwdn_core.model.check import Rule, Verdict
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.keys import Loan, keys_to_collect, returns_to_come
 from vrpwdn_core.model.plan import Cause, KeyOut, LeftOut, Plan, Route, Status
-from vrpwdn_core.model.problem import Shift, Visit
+from vrpwdn_core.model.problem import Action, Shift, Step, Visit
 from vrpwdn_core.model.site import Site
+from vrpwdn_core.planning.routing.keys_and_break import Steps, route_rank, with_break
 from vrpwdn_core.planning.routing.site_graph import SiteGraph
-from vrpwdn_core.planning.routing.way_home import way_home
+
+ALL_ORDERS_UP_TO = 5  # centers
 
 
-def keys_out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
+def _keys_out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
     """The loans, by well, without those that a route of a day after `date` began."""
     return {well: loan for well, loan in keys.items() if loan.date <= date}
 
 
 def keys_held_in(keys: Mapping[str, Loan], plan: Plan) -> dict[str, Loan]:
-    """`keys_out_by` the plan's date, without unreported ones that their holder is yet to fetch."""
+    """`_keys_out_by` the plan's date, without unreported ones that their holder is yet to fetch."""
     to_fetch = {r.technician.id: keys_to_collect([r]) for r in plan.routes if not r.gone}
     return {
         well: loan
-        for well, loan in keys_out_by(keys, plan.date).items()
+        for well, loan in _keys_out_by(keys, plan.date).items()
         if not (loan.unreported and str(loan.day) == plan.day_id)
         or well not in to_fetch.get(loan.technician, ())
     }
@@ -53,7 +57,7 @@ class CarriedKeys:
     """
 
     def __init__(self, keys: Mapping[str, Loan], sites: Mapping[str, Site], date: dt.date) -> None:
-        self.loans, self._date = keys_out_by(keys, date), date
+        self.loans, self._date = _keys_out_by(keys, date), date
         # A well that has lost its key center has no place to take the key to.
         self._wells = {w: sites[w] for w in self.loans if w in sites and sites[w].key_center}
 
@@ -93,3 +97,40 @@ class CarriedKeys:
             return graph.visit(site)
         holder = [one.id for one in crew].index(self.loans[site.id].technician)
         return replace(graph.visit(site), pickup_center=None, pinned=holder)
+
+
+def way_home(graph: SiteGraph, shift: Shift, held: Sequence[Site]) -> tuple[Shift, Steps, Verdict]:
+    """The best route to the shift's end that only returns the keys of the wells `held`.
+
+    A center that would be closed on arrival is given up. Returns the shift with the returns that it
+    owes, the steps, and the checker's verdict.
+    """
+    centers = sorted({graph.node[site.key_returns_to] for site in held})
+    while True:
+        shift = replace(shift, owed_returns=tuple(centers))
+        problem = graph.problem((), [shift])
+        orders = itertools.permutations(centers)
+        if len(centers) > ALL_ORDERS_UP_TO:
+            orders = iter([_nearest_first(graph, shift.origin, centers)])  # type: ignore[assignment]
+        steps, verdict = min(
+            (
+                with_break(problem, tuple(Step(c, Action.KEY_RETURN) for c in order))
+                for order in orders
+            ),
+            key=lambda judged: (len(_closed_centers(judged[1])), route_rank(judged[1])),
+        )
+        if not (closed := _closed_centers(verdict)):
+            return shift, steps, verdict
+        centers.remove(max(closed, key=closed.__getitem__))
+
+
+def _closed_centers(verdict: Verdict) -> dict[int, float]:
+    return {v.node: v.minutes for v in verdict.violations if v.rule is Rule.CLOSED}
+
+
+def _nearest_first(graph: SiteGraph, origin: int, centers: Sequence[int]) -> tuple[int, ...]:
+    order = [origin]
+    for _center in centers:
+        left = set(centers) - set(order[1:])
+        order.append(min(sorted(left), key=graph.travel[order[-1]].__getitem__))
+    return tuple(order[1:])

@@ -1,14 +1,18 @@
-"""Timing single drives, as a plan would."""
+"""Timing single drives as a plan would, and warning of what makes those times doubtful."""
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from vrpwdn_core.i18n import _
 from vrpwdn_core.imports.trips.reading import Trip
+from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.time_model import daytime_factor
 from vrpwdn_core.planning.workspace import CONDITIONS, TIME_ZONE, Workspace
+from vrpwdn_core.streets.conditions import FAR_METRES
 
 if TYPE_CHECKING:
     from vrpwdn_core.streets.router import Leg
@@ -28,6 +32,20 @@ def time_trips(workspace: Workspace, trips: Sequence[Trip]) -> list["Leg"]:
         else replace(leg, minutes=usual * leg.minutes)
         for trip, leg in zip(trips, legs, strict=True)
     ]
+
+
+def trip_warnings(workspace: Workspace, trips: Sequence[Trip]) -> list[str]:
+    """Warnings of a missing time zone, ends far from a street, demo streets and outdated times."""
+    warnings = zone_notes(workspace, (trip.depart for trip in trips if trip.depart))
+    ends = np.array([(trip.origin, trip.target) for trip in trips])
+    if far := int((workspace.router().snap_metres(ends) > FAR_METRES).sum()):
+        text = _("Points over {metres} m from a street, timed from the nearest one: {count}.")
+        warnings.append(text.format(metres=show_number(FAR_METRES), count=show_number(far)))
+    if workspace.streets_info().is_demo:
+        warnings.append(_("These are demo streets, not a real city."))
+    if hint := times_hint(workspace):
+        warnings.append(hint)
+    return warnings
 
 
 def zone_notes(workspace: Workspace, moments: Iterable[dt.datetime]) -> list[str]:

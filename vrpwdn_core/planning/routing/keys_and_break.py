@@ -116,7 +116,7 @@ def place_keys_and_break(problem: Problem, steps: Sequence[Step]) -> tuple[Steps
     return best
 
 
-def driving_before_traffic(problem: Problem, steps: Steps) -> float:
+def _driving_before_traffic(problem: Problem, steps: Steps) -> float:
     """The minutes that the route drives, before traffic."""
     shift = problem.shifts[0]
     places = [shift.origin, *(step.node for step in steps), shift.destination]
@@ -142,9 +142,9 @@ def place_keys_and_break_quickly(problem: Problem, steps: Sequence[Step]) -> tup
     tries, tried = _affordable_tries(problem, route), {route}
     while tries > 0:
         options = {o for key, wells in needs.items() for o in _placements(key, wells, route)}
-        longest = math.inf if _is_held_up(best[1]) else driving_before_traffic(problem, route)
+        longest = math.inf if _is_held_up(best[1]) else _driving_before_traffic(problem, route)
         ranked = sorted(
-            (driving_before_traffic(problem, option), option) for option in options - tried
+            (_driving_before_traffic(problem, option), option) for option in options - tried
         )
         for option in [option for driving, option in ranked if driving < longest][:tries]:
             tries, judged = tries - 1, with_break(problem, option)
@@ -172,7 +172,7 @@ def with_sample(
         gaps = range(samples[position] + 1, [*samples, len(work)][position + 1] + 1)
     new = Step(node, Action.SAMPLE)
     options = [with_keys(problem, (*work[:gap], new, *work[gap:])) for gap in gaps]
-    options.sort(key=partial(driving_before_traffic, problem))
+    options.sort(key=partial(_driving_before_traffic, problem))
     shortest = options[: _affordable_tries(problem, work)]
     return place_keys_and_break_quickly(
         problem, min(shortest, key=lambda o: route_rank(with_break(problem, o)[1]))

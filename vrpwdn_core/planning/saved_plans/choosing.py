@@ -1,7 +1,8 @@
-"""Which of the saved plans a planner most likely wants to see."""
+"""Which of the saved plans to show a planner: the likeliest one, or a page of the list."""
 
 import datetime as dt
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.plan_summary import Summary
@@ -9,6 +10,8 @@ from vrpwdn_core.model.units import minutes_into
 from vrpwdn_core.planning.saved_plans.revisions import has_begun
 from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.store import lineage, plans
+
+PAGE_OF_PLANS = 60
 
 
 def plan_to_follow(
@@ -102,3 +105,33 @@ def plans_to_compare(workspace: Workspace, plan: Plan) -> dict[str, Summary]:
     same_date = [i for i in (*earlier, *later) if saved[i].date == plan.date]
     ids = [*filter(None, [plan.previous_id]), *same_date] or earlier[:1]
     return {plan_id: saved[plan_id] for plan_id in ids}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanPage:
+    """The plans of some days, and where those lie among the days of all saved plans."""
+
+    plans: dict[str, Summary]  # by id, latest day first
+    earliest: dt.date  # on this page
+    first_saved: dt.date
+    last_saved: dt.date
+    is_only_page: bool
+
+
+def page_of_plans(summaries: Mapping[str, Summary], latest: dt.date) -> PlanPage:
+    """PAGE_OF_PLANS plans from the day `latest` backwards, and the rest of the day they end in.
+
+    If no plan is that old, the page holds the oldest day. `summaries` must not be empty.
+    """
+    dates = sorted((summary.date for summary in summaries.values()), reverse=True)
+    listed = [date for date in dates if date <= latest] or dates[-1:]
+    earliest = listed[:PAGE_OF_PLANS][-1]
+    ids = [plan_id for plan_id, one in summaries.items() if earliest <= one.date <= listed[0]]
+    ids.sort(key=lambda plan_id: summaries[plan_id].date, reverse=True)
+    return PlanPage(
+        plans={plan_id: summaries[plan_id] for plan_id in ids},
+        earliest=earliest,
+        first_saved=dates[-1],
+        last_saved=dates[0],
+        is_only_page=len(ids) == len(dates),
+    )

@@ -1,4 +1,4 @@
-"""Saving changes to a plan so that nothing that was handed out is ever overwritten."""
+"""Changing and deleting saved plans, so that nothing that was handed out is ever lost."""
 
 from dataclasses import replace
 
@@ -128,3 +128,19 @@ def handouts_and_replaced(
     with workspace.database.reading() as connection:
         kinds = {i: {one.kind for one in plans.handouts(connection, i)} for i in plan_ids}
         return kinds, lineage.replaced_ids(connection)
+
+
+def can_delete_plan(workspace: Workspace, plan: Plan) -> bool:
+    """Whether the plan is its day's newest revision, is not issued, and has no logged handout."""
+    is_handed_out = any(one.kind is not HandoutKind.UNKNOWN for one in handouts(workspace, plan))
+    return not plan.issued and not is_handed_out and not workspace.replacement_of(plan.id)
+
+
+def delete_plan(workspace: Workspace, seen: Plan) -> None:
+    """Delete one revision for good. There is no Undo.
+
+    Raises InputError if it is issued or was handed out, and ConflictError if it has been changed
+    or replaced since it was `seen`.
+    """
+    with workspace.database.writing() as connection:
+        plans.delete(connection, seen)

@@ -1,9 +1,15 @@
-"""Reading streets from a file or a download, and making them the workspace's streets."""
+"""Finding, reading or downloading streets, and making them the workspace's streets.
+
+A file that is too large to upload is taken from the server's own disk.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import platformdirs
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
@@ -73,6 +79,39 @@ def area_to_keep(workspace: Workspace, centre: Point | None, km: float | None) -
     if centre is None and km is None:
         return None
     return Area(centre or sites_area(workspace).centre, USUAL_KM if km is None else km)
+
+
+def maps_folder(workspace: Workspace) -> Path:
+    """Where whoever runs a shared server puts street files for its planners."""
+    return workspace.folder / "maps"
+
+
+def offered_files(workspace: Workspace, *, is_own_computer: bool) -> list[Path]:
+    """The OpenStreetMap files in the maps folder, newest first.
+
+    The computer's own user is also offered those in Downloads and on the desktop.
+    """
+    folders = [maps_folder(workspace)]
+    if is_own_computer:
+        folders += [platformdirs.user_downloads_path(), platformdirs.user_desktop_path()]
+    modified_at = {}
+    for folder in folders:
+        with suppress(OSError):
+            for path in folder.iterdir():
+                # A browser keeps the name with an empty file until its download has ended.
+                if is_osm_file(path.name) and path.is_file() and path.stat().st_size:
+                    modified_at[path] = path.stat().st_mtime
+    return sorted(modified_at, key=modified_at.__getitem__, reverse=True)
+
+
+def typed_file(text: str) -> Path:
+    """The file at a path that the computer's own user typed. Raises InputError if there is none."""
+    # Windows puts quotes around a copied path, and sometimes a direction mark before it.
+    cleaned = text.strip(" \"'\u200e\u200f\u202a\u202c")
+    with suppress(OSError, ValueError, RuntimeError):
+        if (path := Path(cleaned).expanduser()).is_file():
+            return path
+    raise InputError(_("{file} cannot be opened. Check its name and folder.").format(file=cleaned))
 
 
 def download(workspace: Workspace, place: str, report: Report = no_report) -> Streets:

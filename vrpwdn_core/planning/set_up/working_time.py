@@ -4,8 +4,7 @@ import datetime as dt
 from dataclasses import replace
 from typing import TypedDict, Unpack
 
-from vrpwdn_core.planning.public_holidays import country_of, public_holidays
-from vrpwdn_core.planning.settings import WorkingDays
+from vrpwdn_core.planning.settings import WorkingDays, country_of, public_holidays
 from vrpwdn_core.planning.workspace import TIME_ZONE, WORKING_DAYS, Workspace
 from vrpwdn_core.tables.values import parse_date
 

@@ -13,8 +13,9 @@ from vrpwdn_core.planning.calendar.plan import (
     Calendar,
     CalendarDay,
     calendar_seconds,
+    renew_calendar,
+    repeats_on,
 )
-from vrpwdn_core.planning.calendar.use_cases import renew_calendar, repeats_on
 from vrpwdn_core.planning.undo import step_for_put
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session, undo

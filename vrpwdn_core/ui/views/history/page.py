@@ -13,8 +13,8 @@ from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.record.finding import find_site_id
 from vrpwdn_core.planning.record.history import plans_with_site
 from vrpwdn_core.planning.saved_plans.change_stamps import plan_stamp
-from vrpwdn_core.planning.saved_plans.deleting import can_delete_plan, delete_plan
-from vrpwdn_core.planning.saved_plans.plan_pages import PlanPage, page_of_plans
+from vrpwdn_core.planning.saved_plans.choosing import PlanPage, page_of_plans
+from vrpwdn_core.planning.saved_plans.revisions import can_delete_plan, delete_plan
 from vrpwdn_core.ui import watching
 from vrpwdn_core.ui.map import show_map
 from vrpwdn_core.ui.notices import guard_callback, notice

@@ -8,9 +8,8 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_date, show_moment, weekday_name
-from vrpwdn_core.planning.public_holidays import countries
 from vrpwdn_core.planning.set_up import working_time
-from vrpwdn_core.planning.settings import WorkingDays, time_zone_names
+from vrpwdn_core.planning.settings import WorkingDays, countries, time_zone_names
 from vrpwdn_core.planning.workspace import TIME_ZONE, WORKING_DAYS
 from vrpwdn_core.ui import undo
 from vrpwdn_core.ui.notices import escape_markdown, guard_callback

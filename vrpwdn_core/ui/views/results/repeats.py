@@ -9,8 +9,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.explain import left_out_text
 from vrpwdn_core.model.plan import Plan
 from vrpwdn_core.model.units import show_date, show_number
-from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS
-from vrpwdn_core.planning.in_progress.urgent_repeats import add_as_urgent, plans_in_reach
+from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, add_as_urgent, plans_in_reach
 from vrpwdn_core.planning.record.day_record import LONGEST_NOTE
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, follow_up_text
 from vrpwdn_core.planning.results.repeats import (

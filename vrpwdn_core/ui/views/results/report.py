@@ -7,8 +7,7 @@ import streamlit as st
 from vrpwdn_core.export.report import cell_text
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.results.exporting import results_file
-from vrpwdn_core.planning.results.month import Month
-from vrpwdn_core.planning.results.report import monthly_report, report_file, report_months
+from vrpwdn_core.planning.results.report import Month, monthly_report, report_file, report_months
 from vrpwdn_core.ui.notices import notice
 from vrpwdn_core.ui.shared import workspace
 from vrpwdn_core.ui.widgets import (

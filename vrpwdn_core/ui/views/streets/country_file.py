@@ -7,7 +7,7 @@ import streamlit as st
 
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.units import show_number
-from vrpwdn_core.planning.set_up import street_files
+from vrpwdn_core.planning.set_up import street_imports
 from vrpwdn_core.streets.area import EXTRACTS_URL, MAX_KM, Area, write_point
 from vrpwdn_core.streets.progress import left_to_right
 from vrpwdn_core.tables.coordinates import parse_point
@@ -38,12 +38,12 @@ def choose(key: str) -> Path | None:
     if is_own:
         hint(_("Put it into the Downloads folder or on the desktop, and it is offered here."))
     else:
-        folder = left_to_right(str(street_files.maps_folder(workspace())))
+        folder = left_to_right(str(street_imports.maps_folder(workspace())))
         hint(_("Whoever runs this server can put it into {folder}.").format(folder=folder))
     # The browser's answer is only ever looked up here, and never used as a path.
     offered = {
         _label(path): path
-        for path in street_files.offered_files(workspace(), is_own_computer=is_own)
+        for path in street_imports.offered_files(workspace(), is_own_computer=is_own)
     }
     with row():
         chosen = st.selectbox(
@@ -57,7 +57,7 @@ def choose(key: str) -> Path | None:
     if chosen in offered:
         return offered[chosen]
     typed = is_own and st.text_input(_("Or the file's full path"), key=f"country_path_{key}")
-    return street_files.typed_file(typed) if typed else None
+    return street_imports.typed_file(typed) if typed else None
 
 
 def _label(path: Path) -> str:

@@ -90,7 +90,7 @@ def _start_study(tables: list[Table], chosen: ColumnChoices) -> None:
     choices = {t.label: chosen for t in tables if set(chosen.values()) <= {"", *t.columns}}
 
     def work(progress: Report) -> _Preview:
-        from vrpwdn_core.planning.learning.from_files import study_tables
+        from vrpwdn_core.planning.learning.study import study_tables
         from vrpwdn_core.planning.learning.summary import changed_places
 
         notes, earlier = list[str](), workspace().lesson()
@@ -133,7 +133,7 @@ def _show_preview(preview: _Preview, lesson: Lesson) -> Scene:
 
 
 def _show_lesson(lesson: Lesson) -> None:
-    from vrpwdn_core.planning.learning.from_files import lesson_lines
+    from vrpwdn_core.planning.learning.summary import lesson_lines
 
     first, *others = lesson_lines(lesson)
     notice("info", first, others)

@@ -13,10 +13,9 @@ from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import show_clock
 from vrpwdn_core.planning import site_search
 from vrpwdn_core.planning.hand_edits.plan_editor import owner_of
-from vrpwdn_core.planning.in_progress.before_the_day import is_before_the_day
 from vrpwdn_core.planning.in_progress.day_so_far import unreported_stops
 from vrpwdn_core.planning.in_progress.events import Events, unlisted_site
-from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, replan_day
+from vrpwdn_core.planning.in_progress.replan import REPLAN_SECONDS, is_before_the_day, replan_day
 from vrpwdn_core.planning.saved_plans.changes import changed_sheets_text
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.ui import jobs, session

@@ -1,9 +1,10 @@
-"""Copying this computer's workspace to one file, and putting such a file back."""
+"""Administering this computer's workspace: its backups, and who may sign in."""
 
 from pathlib import Path
 
 from vrpwdn_core.paths import workspace_folder
 from vrpwdn_core.store import backup
+from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.upgrade import open_database
 
 
@@ -32,3 +33,26 @@ def restore(source: Path) -> Path | None:
     previous = backup.restore(workspace_folder(), source)
     open_database(workspace_folder())  # upgrades an older backup now, for a running dashboard
     return previous
+
+
+def _accounts() -> Accounts:
+    """Open only the database, since a new `Workspace` would first build the sample."""
+    return Accounts(open_database(workspace_folder()))
+
+
+def set_password(name: str, password: str) -> None:
+    """Add the user, or change their password, which ends their sessions.
+
+    Raises InputError for a short password, and for a name that is empty or has spaces around it.
+    """
+    _accounts().set_password(name, password)
+
+
+def remove_user(name: str) -> None:
+    """Delete the account. Raises InputError if there is none of that name."""
+    _accounts().remove(name)
+
+
+def user_names() -> list[str]:
+    """The names of all who may sign in, sorted."""
+    return _accounts().names()
