@@ -113,8 +113,8 @@ def coming_for_keys_texts(plan: Plan, holder: str | None = None) -> list[str]:
             place=stop.site,
         )
         for route in plan.routes
-        for stop in route.stops
-        if stop.taken_from and holder in (None, stop.taken_from) and stop.status is Status.PLANNED
+        for stop in route.open_stops
+        if stop.taken_from and holder in (None, stop.taken_from)
     ]
 
 

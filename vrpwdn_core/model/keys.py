@@ -49,7 +49,7 @@ def key_moves(plan: Plan, entries: Sequence[Entry]) -> KeyMoves:
     keys that were handed in or over, and pick-ups and returns that followed an older revision.
     """
     handed_in = {(e.site, e.stop): e.status is Status.DONE for e in entries if e.handed_in}
-    planned = {stop.id for route in plan.routes for stop in route.stops}
+    planned = {stop.id for stop in plan.stops}
     key_entries = [entry for entry in latest_statuses(entries).values() if entry.wells]
     off_plan = [e for e in key_entries if e.stop not in planned and e.status is Status.DONE]
     routes = {
@@ -223,10 +223,10 @@ def keys_to_bring_back(route: Route) -> list[str]:
     """The wells whose keys the rest of the route returns without collecting them first."""
     collected: set[str] = set()
     wells = []
-    for stop in route.stops:
-        if stop.status is Status.PLANNED and stop.action is Action.KEY_PICKUP:
+    for stop in route.open_stops:
+        if stop.action is Action.KEY_PICKUP:
             collected.update(stop.wells)
-        elif stop.status is Status.PLANNED and stop.action is Action.KEY_RETURN:
+        elif stop.action is Action.KEY_RETURN:
             wells += [well for well in stop.wells if well not in collected]
     return wells
 
@@ -238,10 +238,5 @@ def returns_to_come(routes: Iterable[Route]) -> set[tuple[str, str]]:
 
 def keys_to_collect(routes: Iterable[Route]) -> set[str]:
     """The wells whose keys the routes have yet to pick up."""
-    return {
-        well
-        for route in routes
-        for stop in route.stops
-        if (stop.action, stop.status) == (Action.KEY_PICKUP, Status.PLANNED)
-        for well in stop.wells
-    }
+    stops = (stop for route in routes for stop in route.open_stops)
+    return {well for stop in stops if stop.action is Action.KEY_PICKUP for well in stop.wells}

@@ -49,9 +49,8 @@ def shorten(text: str) -> str:
 def join_first_few(names: Iterable[str]) -> str:
     """Join the first eight names for a message, each shortened, with "…" if there are more."""
     listed = list(names)
-    return ", ".join(map(shorten, listed[:_MAX_NAMES_LISTED])) + (
-        ", …" if len(listed) > _MAX_NAMES_LISTED else ""
-    )
+    ending = ", …" if len(listed) > _MAX_NAMES_LISTED else ""
+    return join_all(listed[:_MAX_NAMES_LISTED]) + ending
 
 
 def join_all(names: Iterable[str]) -> str:

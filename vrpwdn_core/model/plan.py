@@ -130,6 +130,11 @@ class Route:
     def samples(self) -> tuple[Stop, ...]:
         return tuple(stop for stop in self.stops if stop.action is Action.SAMPLE)
 
+    @property
+    def open_stops(self) -> list[Stop]:
+        """Those that have not happened yet."""
+        return [stop for stop in self.stops if stop.status is Status.PLANNED]
+
     def key_stretch(self, well: str) -> tuple[int, int] | None:
         """The positions in `stops` between which a well's key is carried. None if it is not.
 
@@ -305,7 +310,7 @@ class Plan:
     def is_under_way(self) -> bool:
         """Whether the day was re-planned, or the record knows of any of its stops."""
         return self.replanned_at is not None or any(
-            stop.status is not Status.PLANNED for route in self.routes for stop in route.stops
+            stop.status is not Status.PLANNED for stop in self.stops
         )
 
     @property
@@ -334,6 +339,15 @@ class Plan:
         return {i: self.sites[i] for i in self.unlisted if self.sites[i].kind.is_sampled}
 
     @property
+    def stops(self) -> tuple[Stop, ...]:
+        """Those of all routes, route by route."""
+        return tuple(stop for route in self.routes for stop in route.stops)
+
+    @property
+    def samples(self) -> tuple[Stop, ...]:
+        return tuple(stop for route in self.routes for stop in route.samples)
+
+    @property
     def working_routes(self) -> tuple[Route, ...]:
         """Those that have stops."""
         return tuple(route for route in self.routes if route.stops)
@@ -341,7 +355,7 @@ class Plan:
     @property
     def site_ids(self) -> tuple[str, ...]:
         """The sites to sample, those left out included."""
-        served = (stop.site for route in self.routes for stop in route.samples)
+        served = (stop.site for stop in self.samples)
         return tuple(dict.fromkeys([*served, *(left.site for left in self.left_out)]))
 
     @property

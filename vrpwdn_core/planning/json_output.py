@@ -72,7 +72,7 @@ def plan_json(workspace: Workspace, plan: Plan) -> dict[str, Any]:
             {"well": key.well, "technician": key.technician}
             for key in keys_not_returned(workspace, plan)
         ],
-        "assumed": [stop.id for route in plan.routes for stop in route.stops if stop.assumed],
+        "assumed": [stop.id for stop in plan.stops if stop.assumed],
         "out_of_date": [] if replacement else out_of_date_reasons(workspace, plan),
         "replaced_by": replacement,
     }

@@ -29,7 +29,7 @@ from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.settings import PhoneSettings, Preferences, WorkingDays
 from vrpwdn_core.planning.time_model import TimeModel
 from vrpwdn_core.store import keys, lessons, lineage, plans, record, register, streets
-from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
+from vrpwdn_core.store.database import Connection, expect_unchanged, get_document, put_document
 from vrpwdn_core.store.upgrade import open_database
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
@@ -48,6 +48,10 @@ class Document(Generic[Value]):
     key: str
     kind: Any
     default: Value
+
+    def read(self, connection: Connection) -> Value:
+        """The stored value, or the default, within the caller's transaction."""
+        return get_document(connection, self.key, self.kind, self.default)
 
 
 CREW: Document[tuple[Technician, ...]] = Document("crew", tuple[Technician, ...], ())
@@ -112,13 +116,12 @@ class Workspace:
     def get(self, document: Document[Value]) -> Value:
         """The document's stored value, or its default."""
         with self.database.reading() as connection:
-            return get_document(connection, document.key, document.kind, document.default)
+            return document.read(connection)
 
     def put(self, document: Document[Value], value: Value, *, seen: Value) -> None:
         """Store the document. Raises ConflictError if it has changed since it was `seen`."""
         with self.database.writing() as connection:
-            stored = get_document(connection, document.key, document.kind, document.default)
-            expect_unchanged(stored, seen)
+            expect_unchanged(document.read(connection), seen)
             put_document(connection, document.key, value)
 
     def now(self) -> dt.datetime:

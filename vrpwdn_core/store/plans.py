@@ -34,7 +34,7 @@ def _summary(plan: Plan, now: dt.datetime) -> str:
         revision=plan.revision,
         issued=plan.issued,
         technicians=len(plan.working_routes),
-        sites=sum(len(route.samples) for route in plan.routes),
+        sites=len(plan.samples),
         left_out=len(plan.left_out),
         total_minutes=plan.total_minutes,
         author=plan.author,
@@ -126,7 +126,7 @@ def overwrite(connection: Connection, plan: Plan, now: dt.datetime, earlier: Pla
     Stops that lack an id take it from the same stop in `earlier` or before, if there is one. An
     issued plan comes into force.
     """
-    lacks_ids = any(not stop.id for route in plan.routes for stop in route.samples)
+    lacks_ids = any(not stop.id for stop in plan.samples)
     older = revisions_with_record(connection, earlier) if earlier and lacks_ids else ()
     plan = with_stop_ids(plan, earlier, older)
     connection.execute(
@@ -150,7 +150,7 @@ def with_stop_ids(plan: Plan, earlier: Plan | None, older: Iterable[Plan] = ()) 
     """
     known = [(r, stop) for r in (earlier.routes if earlier else ()) for stop in r.stops]
     known += [(r, stop) for one in older for r in one.routes for stop in r.samples]
-    taken = {stop.id for route in plan.routes for stop in route.stops}
+    taken = {stop.id for stop in plan.stops}
     free = defaultdict(list)
     for route, stop in known:
         if stop.status is Status.PLANNED and stop.id not in taken:

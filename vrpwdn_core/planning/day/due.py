@@ -33,11 +33,6 @@ def days_early(site: Site) -> int:
     return min(MOST_DAYS_EARLY, (site.every_days or 0) // 4)
 
 
-def due_repeats(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
-    """By site id, the due dates of the repeat samples that are due by `date`, earliest first."""
-    return {i: one.due for i, one in repeats_to_plan(workspace, date).items() if one.due <= date}
-
-
 def due_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
     """By site id, the due dates of the routine samples that are due by `date`, earliest first.
 
@@ -55,8 +50,11 @@ def due_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
 def repeats_and_routine(
     workspace: Workspace, date: dt.date
 ) -> tuple[dict[str, dt.date], dict[str, dt.date]]:
-    """`due_repeats` and `due_sites`. A site that is due for both counts only as a repeat."""
-    repeats = due_repeats(workspace, date)
+    """The repeat samples that are due by `date`, and the `due_sites` that need no repeat.
+
+    Both give the due dates by site id, earliest first.
+    """
+    repeats = {i: one.due for i, one in repeats_to_plan(workspace, date).items() if one.due <= date}
     return repeats, {i: day for i, day in due_sites(workspace, date).items() if i not in repeats}
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.check import Verdict, check
-from vrpwdn_core.model.crew import show_name
-from vrpwdn_core.model.plan import Cause, Plan
+from vrpwdn_core.model.explain import key_out_text
+from vrpwdn_core.model.plan import Cause, KeyOut, Plan
 from vrpwdn_core.model.problem import Action, Problem, Step
 from vrpwdn_core.planning.routing.carried_keys import CarriedKeys
 from vrpwdn_core.planning.routing.diagnosis import diagnose
@@ -40,7 +40,7 @@ def owner_of(plan: Plan, site_id: str) -> int | None:
 
 def pins_of(plan: Plan) -> set[str]:
     """The ids of the sites that are pinned to their technicians."""
-    return {stop.site for route in plan.routes for stop in route.samples if stop.pinned}
+    return {stop.site for stop in plan.samples if stop.pinned}
 
 
 def expect_editable(workspace: Workspace, plan: Plan) -> None:
@@ -94,9 +94,7 @@ class PlanEditor:
         Raises InputError if the site is retired, or somebody else has its key.
         """
         if self.keys.is_held_by_others(site_id, [self.crew[index]]):
-            holder = show_name(self.keys.loans[site_id].name)
-            message = _("The key of {well} is still out, with {name}.")
-            raise InputError(message.format(well=site_id, name=holder))
+            raise InputError(key_out_text(KeyOut(site_id, self.keys.loans[site_id].name)))
         if site_id in self._retired:
             raise InputError(_("{id} is retired, or no longer in the register.").format(id=site_id))
         node = self.graph.node[site_id]

@@ -128,7 +128,7 @@ def keys_nobody_returns(workspace: Workspace, plan: Plan, events: Events) -> dic
         if route.technician.name not in events.stranded
         if not route.gone
         or route.technician.name in (*events.gone, *events.back)
-        or any(stop.status is Status.PLANNED for stop in route.stops)
+        or route.open_stops
     }
     loans = defaultdict(list)
     for loan in keys_to_account_for(workspace.keys_out(plan), plan).values():

@@ -230,7 +230,7 @@ def _places(
     """The depot first. What is still to come is as the register now has it; the past stays."""
     crew = {*(r.technician.id for r in plan.routes), *(one.holder for one in events.takeovers)}
     held = [well for well, loan in keys.items() if loan.technician in crew]
-    open_stops = [s for route in plan.routes for s in route.stops if s.status is Status.PLANNED]
+    open_stops = [s for s in plan.stops if s.status is Status.PLANNED]
     wanted = [*(s.site for s in open_stops), *(left.site for left in plan.left_out), *held]
     current = [register.sites[i] for i in wanted if i in register.sites and i not in plan.unlisted]
     places = {register.depot.id: register.depot} | plan.sites

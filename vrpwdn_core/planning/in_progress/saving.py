@@ -75,9 +75,7 @@ def _with_late_entries(plan: Plan, late: dict[str, Entry]) -> Plan:
 
 def _statuses(ticked: Plan, saved: Plan) -> Plan:
     """The ticked plan with the statuses that the re-plan gave its stops, to enter in the record."""
-    past = {
-        s.id: s for route in saved.routes for s in route.stops if s.status is not Status.PLANNED
-    }
+    past = {s.id: s for s in saved.stops if s.status is not Status.PLANNED}
 
     def settled(_route: Route, stop: Stop) -> Stop:
         return past.pop(stop.id, stop)

@@ -63,7 +63,8 @@ def state_at(
         free_at, place = max(timed)  # the stops were made in another order than planned
     # A stop that was made after a reported delay shows that the delay is over.
     is_held_up = not any(s.is_confirmed and s.begin >= route.ready_at for s in route.stops)
-    left_at = max(free_at, route.ready_at if is_held_up else 0)
+    ready_at = route.ready_at if is_held_up else 0
+    left_at = max(free_at, ready_at)
     approach, target = None, ahead[0] if fixed and ahead else None
     is_as_planned = target is not None and target not in out_of_date
     is_driving_there = target is not None and _is_driving_to(target, left_at, at)
@@ -87,7 +88,7 @@ def state_at(
         ahead=tuple(ahead),
         approach=approach,
         place=place,
-        free_at=max(at, free_at, route.ready_at if is_held_up else 0) + delay,
+        free_at=max(at, free_at, ready_at) + delay,
         held=frozenset(held),
     )
 

@@ -6,7 +6,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.planning.workspace import CURVES, Workspace
 from vrpwdn_core.store import lessons
-from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
+from vrpwdn_core.store.database import expect_unchanged, put_document
 
 if TYPE_CHECKING:
     from vrpwdn_core.planning.learning.study import Study
@@ -20,8 +20,7 @@ def apply(workspace: Workspace, study: "Study") -> None:
     if study.lesson is None:
         return
     with workspace.database.writing() as connection:
-        curves = get_document(connection, CURVES.key, CURVES.kind, CURVES.default)
-        expect_unchanged((lessons.current_id(connection), curves), study.seen)
+        expect_unchanged((lessons.current_id(connection), CURVES.read(connection)), study.seen)
         lessons.add(connection, study.lesson, study.new_drives)
         put_document(connection, CURVES.key, study.lesson.curves)
 
@@ -38,5 +37,5 @@ def undo(workspace: Workspace, lesson_id: str) -> None:
             raise InputError(_("Nothing has been learned, so there is nothing to undo."))
         expect_unchanged(lesson.id, lesson_id)
         lessons.remove_newest(connection)
-        if get_document(connection, CURVES.key, CURVES.kind, CURVES.default) == lesson.curves:
+        if CURVES.read(connection) == lesson.curves:
             put_document(connection, CURVES.key, lesson.replaced_curves)

@@ -81,7 +81,7 @@ def crew_progress(workspace: Workspace, plan: Plan, at: float) -> list[Progress]
 def _progress(plan: Plan, route: Route, at: float, receipts: dict[str, Receipt]) -> Progress:
     work = [stop for stop in route.stops if stop.is_work and not stop.done_by]
     confirmed = [stop for stop in work if stop.is_confirmed]
-    confirmed += [s for r in plan.routes for s in r.stops if s.done_by == route.technician.name]
+    confirmed += [s for s in plan.stops if s.done_by == route.technician.name]
     last = max(confirmed, key=lambda stop: stop.finished_or_planned, default=None)
     without_key = stops_without_key(route)
     following = next(

@@ -154,7 +154,7 @@ def open_question(
     answered |= {e.stop for e in standing if e.status is Status.DONE and not e.assumed}
     if (current := day.plan.route_of(technician)) and current.gone:
         # What they still do on the way home is ticked like any other stop.
-        answered |= {stop.id for stop in current.stops if stop.status is Status.PLANNED}
+        answered |= {stop.id for stop in current.open_stops}
     stops = [stop for stop in route.stops if stop.is_work and stop.id not in answered]
     unreported = set((current or route).unreported_keys)
     is_open = any(stop.begin <= dropped_out_at or unreported & {*stop.wells} for stop in stops)

@@ -85,7 +85,7 @@ class DayRecord:
 
     def changes(self, before: Plan, after: Plan, author: str) -> list[Entry]:
         """An entry, not yet added, for each stop whose status differs between two states."""
-        known = {stop.id: _status_of(stop) for route in before.routes for stop in route.stops}
+        known = {stop.id: _status_of(stop) for stop in before.stops}
         return [
             self.entry(after, route, stop, author)
             for route in after.routes

@@ -116,7 +116,7 @@ def _choose_stop(
         return still_open[0]
     if finished is not None and (finished <= (newest.replanned_at or 0) or not still_open):
         return min(recorded, key=lambda pair: abs(pair[1].finished_or_planned - finished))
-    old_ids = {s.id for route in named.routes for s in route.stops} if named.id != newest.id else ()
+    old_ids = {s.id for s in named.stops} if named.id != newest.id else ()
     repeated = [pair for pair in recorded if pair[1].id in old_ids and pair[1].status is status]
     if repeated and finished in (None, repeated[-1][1].finished):
         return repeated[-1]

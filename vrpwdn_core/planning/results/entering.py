@@ -32,8 +32,8 @@ class TypedSheet:
 
 
 def _sheet_readings(connection: Connection, plan: Plan) -> SheetReadings:
-    stops = (stop for route in plan.routes for stop in route.samples)
-    return {(r.stop, r.parameter): r for s in stops for r in readings.of_stop(connection, s.id)}
+    found = (reading for stop in plan.samples for reading in readings.of_stop(connection, stop.id))
+    return {(reading.stop, reading.parameter): reading for reading in found}
 
 
 def sheet_readings(workspace: Workspace, plan: Plan) -> SheetReadings:

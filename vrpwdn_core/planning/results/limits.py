@@ -10,7 +10,7 @@ from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Limit, Parameter
 from vrpwdn_core.model.site import Kind
 from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 from vrpwdn_core.store import readings
-from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
+from vrpwdn_core.store.database import expect_unchanged, put_document
 from vrpwdn_core.tables.headers.results import RESULT_HEADERS, parameter_in
 
 LONGEST_NAME, LONGEST_UNIT = 40, 20
@@ -117,8 +117,7 @@ def save_parameters(workspace: Workspace, seen: Parameters, after: Parameters) -
         raise InputError(message.format(limit=MOST_ON_SHEET))
     remaining = {parameter.id for parameter in after}
     with workspace.database.writing() as connection:
-        stored = get_document(connection, PARAMETERS.key, PARAMETERS.kind, PARAMETERS.default)
-        expect_unchanged(stored, seen)
+        expect_unchanged(PARAMETERS.read(connection), seen)
         for gone in (one for one in seen if one.id not in remaining):
             if gone.is_built_in or readings.has_parameter(connection, gone.id):
                 message = _("{parameter} is built in or has readings, so it cannot be removed.")

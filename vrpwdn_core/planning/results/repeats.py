@@ -145,7 +145,7 @@ def _booked_date(
 ) -> dt.date | None:
     """The date of the first issued plan, up to `last`, that will take the repeat."""
     for plan in (plan for plan in to_drive if plan.date <= last):
-        for stop in (s for route in plan.routes for s in route.samples if s.site == site_id):
+        for stop in (s for s in plan.samples if s.site == site_id):
             at = moment_of(plan.date, stop.leave)
             if stop.status is Status.PLANNED and all(
                 _is_repeat_visit(cause.breach.reading, plan, stop.id, site_id, at)

@@ -244,12 +244,10 @@ def _breaches_section(
         breach, reading = own[0].breach, own[0].breach.reading
         rows.append(
             [
-                *(
-                    reading.date,
-                    reading.site,
-                    districts.get(reading.site, ""),
-                    _kind_label(breach.kind),
-                ),
+                reading.date,
+                reading.site,
+                districts.get(reading.site, ""),
+                _kind_label(breach.kind),
                 f"{breach.text}\n{breach.limit_text}",
                 "\n".join(follow_up_text(one, today) for one in own),
             ]

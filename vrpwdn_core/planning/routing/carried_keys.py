@@ -35,7 +35,7 @@ def keys_held_in(keys: Mapping[str, Loan], plan: Plan) -> dict[str, Loan]:
 
 def keys_to_account_for(keys: Mapping[str, Loan], plan: Plan) -> dict[str, Loan]:
     """`keys_held_in` the plan, without those that it sends a colleague to take over."""
-    takeovers = (s for route in plan.routes for s in route.stops if s.taken_from)
+    takeovers = (s for s in plan.stops if s.taken_from)
     fetched = {well for s in takeovers if s.status is Status.PLANNED for well in s.wells}
     return {well: loan for well, loan in keys_held_in(keys, plan).items() if well not in fetched}
 

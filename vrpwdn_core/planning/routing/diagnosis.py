@@ -49,6 +49,7 @@ def diagnose(
     thorough = len(missing) <= THOROUGH_UP_TO
     left_out = []
     for visit in missing:
+        effort = partial(_effort, graph, visit)
         tries = []
         for index in _candidates(problem, visit):
             own = replace(
@@ -57,14 +58,14 @@ def diagnose(
             )
             steps, verdict = min(
                 (with_break(own, order) for order in _orders(own, routes[index], visit, thorough)),
-                key=lambda judged: _effort(_obstacles(graph, visit, judged[1])),
+                key=lambda judged: effort(judged[1]),
             )
             tries.append((verdict, index, own, steps))
-        verdict, index, own, steps = min(tries, key=partial(_effort_of_try, graph, visit))
+        verdict, index, own, steps = min(tries, key=lambda tried: effort(tried[0]))
         if thorough and visit.return_center is not None:
             rearranged, its_verdict = place_keys_and_break(own, steps)
-            tries = [(verdict, index, own, steps), (its_verdict, index, own, rearranged)]
-            verdict, index, own, steps = min(tries, key=partial(_effort_of_try, graph, visit))
+            if effort(its_verdict) < effort(verdict):
+                steps, verdict = rearranged, its_verdict
         obstacles = _obstacles(graph, visit, verdict)
         if any(obstacle.cause is not Cause.SKILL for obstacle in obstacles):
             obstacles += _late_openings(
@@ -139,15 +140,10 @@ def _late_openings(
     )
 
 
-def _effort_of_try(
-    graph: SiteGraph, visit: Visit, tried: tuple[Verdict, int, Problem, Steps]
-) -> float:
-    return _effort(_obstacles(graph, visit, tried[0]))
-
-
-def _effort(obstacles: Sequence[Obstacle]) -> float:
-    """What easing these rules asks of the planner, in minutes, to choose the least demanding try.
+def _effort(graph: SiteGraph, visit: Visit, verdict: Verdict) -> float:
+    """What easing the broken rules asks of the planner, in minutes. The least wins.
 
     Each rule counts as an hour more. Asking a third site to stay open counts double.
     """
+    obstacles = _obstacles(graph, visit, verdict)
     return sum((60 + o.minutes) * (2 if o.cause is Cause.OTHER_HOURS else 1) for o in obstacles)

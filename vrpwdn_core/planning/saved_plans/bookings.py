@@ -32,8 +32,7 @@ def booked_sites(workspace: Workspace, date: dt.date) -> dict[str, dt.date]:
     return {
         stop.site: plan.date
         for plan in plans_to_drive(workspace, date)
-        for route in plan.routes
-        for stop in route.samples
+        for stop in plan.samples
         if stop.status is Status.PLANNED or (stop.status is Status.DONE and plan.date > today)
         if stop.site not in plan.unlisted
     }

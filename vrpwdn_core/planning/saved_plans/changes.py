@@ -38,7 +38,7 @@ def _needs_new_sheet(old_plan: Plan, old: Route, new_plan: Plan, new: Route) -> 
         site = replace(plan.sites[stop.site], last_sampled=None, every_days=None, priority=0)
         return site, stop.action, stop.wells, stop.taken_from, [flag.rule for flag in stop.flags]
 
-    was, now = ([s for s in route.stops if s.status is Status.PLANNED] for route in (old, new))
+    was, now = old.open_stops, new.open_stops
     if [errand(old_plan, stop) for stop in was] != [errand(new_plan, stop) for stop in now]:
         return True
     return old.technician.name != new.technician.name or any(

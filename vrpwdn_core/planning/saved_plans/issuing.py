@@ -113,7 +113,7 @@ def doubts_about_issuing(workspace: Workspace, plan: Plan, *, is_separate: bool)
         doubts.append(text.format(count=show_number(len(dropped))))
     if unplaced := sum(not left.is_settled for left in plan.left_out):
         doubts.append(_("Left out: {count}").format(count=show_number(unplaced)))
-    if broken := sum(len(stop.flags) for route in plan.routes for stop in route.stops):
+    if broken := sum(len(stop.flags) for stop in plan.stops):
         doubts.append(_("Rules that the plan breaks: {count}").format(count=show_number(broken)))
     if plan.is_over(workspace.now()):
         doubts.append(_("Its date, {date}, is past.").format(date=show_date(plan.date)))
@@ -121,5 +121,4 @@ def doubts_about_issuing(workspace: Workspace, plan: Plan, *, is_separate: bool)
 
 
 def _sampled(plan: Plan) -> set[str]:
-    samples = (stop for route in plan.routes for stop in route.samples)
-    return {stop.site for stop in samples if stop.status is not Status.FAILED}
+    return {stop.site for stop in plan.samples if stop.status is not Status.FAILED}

@@ -8,7 +8,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import Technician, show_name
 from vrpwdn_core.model.keys import Loan, keys_to_bring_back, keys_to_collect, returns_to_come
-from vrpwdn_core.model.plan import Basis, Cause, Plan, Route, Status, Stop
+from vrpwdn_core.model.plan import Basis, Cause, Plan, Route, Status
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.planning.routing.carried_keys import keys_to_account_for
@@ -48,7 +48,7 @@ def out_of_date_reasons(workspace: Workspace, plan: Plan, *, retime: bool = True
     router; without `retime`, every change of the driving conditions counts.
     """
     routes = [with_implied_statuses(route, 0) for route in plan.routes]
-    if plan.is_under_way and not any(stop.is_work for route in routes for stop in _to_come(route)):
+    if plan.is_under_way and not any(stop.is_work for route in routes for stop in route.open_stops):
         return []
     keys = keys_to_account_for(workspace.keys_out(), plan)
     return [
@@ -63,10 +63,6 @@ def expect_up_to_date(workspace: Workspace, plan: Plan) -> None:
     """Raise InputError, with the reasons, if the plan is out of date."""
     if reasons := out_of_date_reasons(workspace, plan):
         raise InputError(_("This plan is out of date. Bring it up to date first."), reasons)
-
-
-def _to_come(route: Route) -> list[Stop]:
-    return [stop for stop in route.stops if stop.status is Status.PLANNED]
 
 
 def _driving_changes(workspace: Workspace, plan: Plan, retime: bool) -> list[str]:
@@ -141,7 +137,7 @@ def is_retired(plan: Plan, site_id: str, register: Mapping[str, Site]) -> bool:
 
 def site_changes(plan: Plan, register: Mapping[str, Site]) -> dict[str, str]:
     """By site id, a sentence for each place still to come that has changed in the register."""
-    stops = [stop for route in plan.routes for stop in _to_come(route)]
+    stops = [stop for route in plan.routes for stop in route.open_stops]
     returned = [well for stop in stops if stop.action is Action.KEY_RETURN for well in stop.wells]
     waiting = [left.site for left in plan.left_out if not left.is_settled]
     visited = dict.fromkeys([*(stop.site for stop in stops), *waiting])
@@ -202,7 +198,7 @@ def _crew_changes(plan: Plan, crew: tuple[Technician, ...]) -> Iterator[str]:
         if route.gone and (unmade := [s.site for s in route.samples if s.status is Status.PLANNED]):
             text = _("{name} has dropped out, so nobody goes to: {sites}.")
             yield text.format(name=name, sites=_(", ").join(unmade))
-        if not _to_come(route) or route.gone:
+        if not route.open_stops or route.gone:
             continue
         if not now.present:
             yield _("{name} is away that day.").format(name=name)

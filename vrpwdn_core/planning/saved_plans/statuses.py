@@ -1,4 +1,4 @@
-"""Changing the statuses of a plan's stops in memory. `record.stops` turns them into entries.
+"""Changing the statuses of a plan's stops in memory. `DayRecord` turns them into entries.
 
 Times are minutes since the plan's midnight.
 """
@@ -100,7 +100,7 @@ def rule_out_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
 
     Where a site has a second visit to come, only that one is marked.
     """
-    to_come = {s.site for route in plan.routes for s in route.samples if s.status is Status.PLANNED}
+    to_come = {s.site for s in plan.samples if s.status is Status.PLANNED}
 
     def ruled_out(_route: Route, stop: Stop) -> Stop:
         is_meant = stop.status is Status.PLANNED or (stop.assumed and stop.site not in to_come)
@@ -174,7 +174,7 @@ def assume_until(
 
 
 def _has_open_work(route: Route) -> bool:
-    return any(stop.is_work and stop.status is Status.PLANNED for stop in route.stops)
+    return any(stop.is_work for stop in route.open_stops)
 
 
 def _returned_after(stops: Sequence[Stop], position: int) -> set[str]:
