@@ -35,9 +35,9 @@ from vrpwdn_core.planning.hand_edits.plan_editor import owner_of, pins_of
 from vrpwdn_core.planning.in_progress.events import TypedTime, time_now, unlisted_site
 from vrpwdn_core.planning.record.confirming import assume_done
 from vrpwdn_core.planning.saved_plans import issuing
-from vrpwdn_core.planning.saved_plans.bookings import booked_sites
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, changed_sheets_text
 from vrpwdn_core.planning.saved_plans.choosing import plan_to_edit, plan_to_follow
+from vrpwdn_core.planning.saved_plans.issuing import booked_sites
 from vrpwdn_core.planning.saved_plans.revisions import go_back_to, printed_in_vain
 
 TWO = numbered_crew(2)

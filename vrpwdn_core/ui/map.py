@@ -22,7 +22,7 @@ from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import Floats, Point
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
-from vrpwdn_core.planning.saved_plans.bookings import booked_sites
+from vrpwdn_core.planning.saved_plans.issuing import booked_sites
 from vrpwdn_core.planning.settings import OSM_TILES
 from vrpwdn_core.planning.workspace import CONDITIONS, DISTRICTS, PREFERENCES, points_of
 from vrpwdn_core.ui.notices import guard_callback

@@ -24,7 +24,7 @@ from vrpwdn_core.planning.day.due import days_early, due_date
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.routing.site_graph import SiteGraph, with_key_centers
-from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive, sites_as_booked
+from vrpwdn_core.planning.saved_plans.issuing import plans_to_drive, sites_as_booked
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Document, Workspace
 from vrpwdn_core.solver.run import Budget
 

@@ -12,7 +12,7 @@ from vrpwdn_core.planning.results.repeats import repeats_to_plan
 from vrpwdn_core.planning.routing.carried_keys import CarriedKeys
 from vrpwdn_core.planning.routing.search import solve_and_check
 from vrpwdn_core.planning.routing.site_graph import SiteGraph, left_out_penalties, with_key_centers
-from vrpwdn_core.planning.saved_plans.bookings import booked_sites, sites_as_booked
+from vrpwdn_core.planning.saved_plans.issuing import booked_sites, sites_as_booked
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 

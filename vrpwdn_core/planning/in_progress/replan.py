@@ -6,11 +6,15 @@ re-plan is an ordinary edit: nothing is over or urgent.
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
+from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import Technician
 from vrpwdn_core.model.keys import Loan
 from vrpwdn_core.model.plan import KeyOut, Plan, Route, Status, Stop
+from vrpwdn_core.model.record import Entry, latest_statuses
 from vrpwdn_core.model.site import Site
 from vrpwdn_core.model.units import minutes_into
 from vrpwdn_core.planning.day.updating import with_least_change
@@ -21,8 +25,9 @@ from vrpwdn_core.planning.in_progress.day_so_far import (
 )
 from vrpwdn_core.planning.in_progress.events import Events, check_events
 from vrpwdn_core.planning.in_progress.rest_of_day import RestOfDay
-from vrpwdn_core.planning.in_progress.saving import Revision, save_revision
 from vrpwdn_core.planning.record.day_record import DayRecord
+from vrpwdn_core.planning.record.visit_report import VisitReport
+from vrpwdn_core.planning.record.visits import add_reports
 from vrpwdn_core.planning.register import Register, sites_to_sample
 from vrpwdn_core.planning.routing.carried_keys import keys_held_in
 from vrpwdn_core.planning.routing.site_graph import (
@@ -32,9 +37,12 @@ from vrpwdn_core.planning.routing.site_graph import (
     with_pins,
 )
 from vrpwdn_core.planning.saved_plans import statuses
-from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
 from vrpwdn_core.planning.saved_plans.changes import as_revision_of
-from vrpwdn_core.planning.saved_plans.issuing import issue_in_place_of
+from vrpwdn_core.planning.saved_plans.issuing import (
+    add_issued_revision,
+    issue_in_place_of,
+    plans_to_drive,
+)
 from vrpwdn_core.planning.saved_plans.out_of_date import (
     basis_of,
     is_retired,
@@ -47,6 +55,7 @@ from vrpwdn_core.planning.saved_plans.statuses import with_implied_statuses
 from vrpwdn_core.planning.workspace import CREW, WORKING_DAYS, Workspace
 from vrpwdn_core.solver.run import Budget
 from vrpwdn_core.store import plans, record
+from vrpwdn_core.store.database import Connection
 
 REPLAN_SECONDS = 0.6
 
@@ -92,8 +101,8 @@ def replan_day(
             arrived = record.of_day(connection, seen.day_id)[entry_count:]
             # One more search takes in what was ticked meanwhile. A crew's phones may never pause.
             if is_second_search or not arrived:
-                change = Revision(recorded, with_failures, ticked, revised)
-                return save_revision(connection, change, arrived, now)
+                change = _Revision(recorded, with_failures, ticked, revised)
+                return _save_revision(connection, change, arrived, now)
         is_second_search = True
 
 
@@ -254,3 +263,73 @@ def _out_of_date_stops(workspace: Workspace, plan: Plan, register: Register) -> 
         for position, stop in enumerate(route.stops)
         if (index, position) in retimed or not edited.isdisjoint((stop.site, *stop.wells))
     ]
+
+
+class _Revision(NamedTuple):
+    """The day at each step of a re-plan."""
+
+    recorded: Plan  # as the record had it before the search
+    with_failures: Plan  # the same, with the sites that the planner now says have failed
+    ticked: Plan  # the same, with what the re-plan drops and assumes
+    revised: Plan  # the result
+
+
+def _save_revision(
+    connection: Connection, change: _Revision, arrived: Sequence[Entry], now: dt.datetime
+) -> Plan:
+    """Store and issue the revision within the caller's transaction, and return it with statuses.
+
+    The entries that have `arrived` during the search are treated as if they had come just after it:
+    they stand, whatever the re-plan assumed.
+    """
+    author, late = change.revised.author, latest_statuses(arrived)
+    earlier = _with_ids_given_up(change.ticked, change.revised, late)
+    saved = add_issued_revision(connection, earlier, change.revised, author, now)
+    day = DayRecord(connection, saved.id, now)
+    settled = _with_late_entries(_statuses(change.ticked, saved), late)
+    day.add(*(e for e in day.changes(change.with_failures, settled, author) if e.stop not in late))
+    failures = day.changes(change.recorded, change.with_failures, author)
+    add_reports(day, (VisitReport(stop=e.stop, status=e.status) for e in failures), author, {})
+    day.close()
+    return day.plan
+
+
+def _with_ids_given_up(ticked: Plan, revised: Plan, late: dict[str, Entry]) -> Plan:
+    """The old plan, in which a key stop that was just made hands its id on only to its own like.
+
+    Otherwise the entry would tick off keys that the technician never saw at that stop.
+    """
+    errands = {
+        (r.technician.id, s.site, s.action, s.wells) for r in revised.routes for s in r.stops
+    }
+
+    def give_up(route: Route, stop: Stop) -> Stop:
+        is_alike = (route.technician.id, stop.site, stop.action, stop.wells) in errands
+        is_taken = stop.wells and stop.id in late and not is_alike
+        return replace(stop, status=Status.DONE) if is_taken else stop
+
+    return ticked.with_stops(give_up)
+
+
+def _with_late_entries(plan: Plan, late: dict[str, Entry]) -> Plan:
+    """The plan without the assumptions that a late word on a key's pick-up has overturned."""
+    for index, route in enumerate(plan.routes):
+        for position, stop in enumerate(route.stops):
+            if stop.id in late and (status := late[stop.id].status) and stop.wells:
+                with suppress(InputError):  # a confirmed well outweighs it
+                    plan = statuses.confirm(plan, index, position, status)
+    return plan
+
+
+def _statuses(ticked: Plan, saved: Plan) -> Plan:
+    """The ticked plan with the statuses that the re-plan gave its stops, to enter in the record."""
+    past = {s.id: s for s in saved.stops if s.status is not Status.PLANNED}
+
+    def settled(_route: Route, stop: Stop) -> Stop:
+        return past.pop(stop.id, stop)
+
+    plan = ticked.with_stops(settled)
+    # What is left was made by the re-plan: the end of a stranded technician's day.
+    added = {r.technician.id: tuple(s for s in r.stops if s.id in past) for r in saved.routes}
+    routes = (replace(r, stops=r.stops + added[r.technician.id]) for r in plan.routes)
+    return replace(plan, routes=tuple(routes))

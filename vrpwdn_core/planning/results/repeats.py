@@ -17,7 +17,7 @@ from vrpwdn_core.model.units import moment_of, show_date, with_direction_mark
 from vrpwdn_core.planning.record.day_record import clean_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
-from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
+from vrpwdn_core.planning.saved_plans.issuing import plans_to_drive
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.store import plans, readings, record
 from vrpwdn_core.store.database import Connection

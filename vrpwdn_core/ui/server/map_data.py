@@ -20,7 +20,7 @@ from vrpwdn_core.model.geo import StreetsInfo
 from vrpwdn_core.model.site import Kind, Site
 from vrpwdn_core.model.units import Floats
 from vrpwdn_core.planning.results.repeats import Repeat, repeats_to_plan
-from vrpwdn_core.planning.saved_plans.bookings import sites_as_booked
+from vrpwdn_core.planning.saved_plans.issuing import sites_as_booked
 from vrpwdn_core.planning.site_search import site_districts
 from vrpwdn_core.planning.workspace import DISTRICTS, points_of
 from vrpwdn_core.ui.shared import workspace
