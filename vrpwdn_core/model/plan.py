@@ -287,7 +287,7 @@ class Plan:
         return replace(self, routes=tuple(routes))
 
     def numbered(self, revision: int) -> "Plan":
-        """The plan under another revision number, which the sheets that it changes get too."""
+        """The plan with another revision number. The routes that had the plan's get it too."""
 
         def renumber(routes: tuple[Route, ...]) -> tuple[Route, ...]:
             return tuple(
@@ -325,7 +325,7 @@ class Plan:
         return self.date < now.date() and minutes_into(self.date, now) >= self.hours[1]
 
     def is_to_come(self, now: dt.datetime) -> bool:
-        """Whether its date has not come, and nobody can have set out early for it either."""
+        """Whether it is still before its date, and too early for anybody to have set out."""
         return minutes_into(self.date, now) < min(0, self.hours[0] - OVERTIME_MINUTES)
 
     @property

@@ -44,7 +44,7 @@ class Entry:
 
     @property
     def seen(self) -> dt.datetime | None:
-        """When its author saw what it says: the time that they gave, or else when they said it."""
+        """When its author saw it happen: the time that they gave, but no later than `said`."""
         if self.said and self.timed:
             return min(self.said, self.happened.replace(tzinfo=self.said.tzinfo))
         return self.said

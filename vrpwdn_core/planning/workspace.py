@@ -270,11 +270,9 @@ class Workspace:
         from vrpwdn_core.streets.learning.slowness import arc_factors
         from vrpwdn_core.streets.router import Router
 
-        network, terms, lesson = (
-            self.streets(info),
-            conditions or self.get(CONDITIONS),
-            self.lesson(),
-        )
+        network = self.streets(info)
+        terms = conditions or self.get(CONDITIONS)
+        lesson = self.lesson()
 
         def build() -> Router:
             return Router(network, terms, arc_factors(network, lesson.slowness))
@@ -294,7 +292,8 @@ class Workspace:
 
         Returns whether it was.
         """
-        seen, seated = self.register(), []
+        seen = self.register()
+        seated = []
         if seen.is_untouched_sample:
             seated = [
                 replace(site, last_sampled=seen.stated[site.id].last_sampled)

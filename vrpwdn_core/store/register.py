@@ -159,17 +159,13 @@ def save_past_frequencies(
     changed = [i for i in old | new if i not in new or _frequency(old.get(i)) != new[i].frequency]
     if not changed or not record.visits_stamp(connection):
         return
-    known, sample = (
-        read_past_frequencies(connection),
-        {s.id: s.point for s in read_sample(connection)},
-    )
+    known = read_past_frequencies(connection)
+    sample = {s.id: s.point for s in read_sample(connection)}
     for site_id in changed:
         if site_id in known and known[site_id][-1][0] == today:
             continue  # what it was before today is kept already
-        site, successor = (
-            old.get(site_id) or replace(new[site_id], every_days=None),
-            new.get(site_id),
-        )
+        site = old.get(site_id) or replace(new[site_id], every_days=None)
+        successor = new.get(site_id)
         if sample.get(site_id) == site.point and (not successor or successor.point != site.point):
             site = replace(site, every_days=None)  # a synthetic site was never really due
         # A first frequency counts from the last sample, where there is one.

@@ -149,7 +149,8 @@ def workload_of(sites: Sequence[Site], period: Period, drive_minutes: float) -> 
     # More than any one visit's lateness can cost.
     miss_price = 2 * LATE_PRICE * max(weights.values()) * (period.length + 10)
     open_days = {skill: period.days_with(skill) for skill in {site.skill for site in sites}}
-    overdue, demands = sorted({-due for due in dues if due < 0}), []
+    overdue = sorted({-due for due in dues if due < 0})
+    demands = []
     for site, due, is_backlog in zip(sites, dues, backlog, strict=True):
         every, weight = site.every_days or 1, weights[site.priority]
         rank = bisect.bisect_right(overdue, -due) / max(len(overdue), 1)

@@ -84,7 +84,8 @@ def pick_due(
     """
     register, next_day = workspace.register(), workspace.get(WORKING_DAYS).next_after(date)
     crew = [technician for technician in crew if technician.works_on(date)]
-    keys, ranks = CarriedKeys(workspace.keys_out(), register.sites, date), {}
+    keys = CarriedKeys(workspace.keys_out(), register.sites, date)
+    ranks = {}
     for site in sites_as_booked(workspace, date).values():
         due = due_date(site, date)
         if (

@@ -191,7 +191,8 @@ def _handover_costs(graph: SiteGraph, sites: Sequence[Site], before: Sequence[Ro
     """The minutes that it costs to give each site (row) to each of the routes (column)."""
     owners = {stop.site: index for index, route in enumerate(before) for stop in route.samples}
     owner = np.array([owners.get(site.id, -1) for site in sites], int)[:, None]
-    picked, anchors = {site.id for site in sites}, set()
+    picked = {site.id for site in sites}
+    anchors = set()
     for route in (route for route in before if any(stop.pinned for stop in route.stops)):
         free = [stop.site for stop in route.samples if stop.site in picked and not stop.pinned]
         anchors.add(max(free, key=lambda i: graph.travel[DEPOT, graph.node[i]], default=""))
@@ -279,7 +280,8 @@ def _as_routes(
 def access_warnings(workspace: Workspace, plan: Plan) -> list[str]:
     """A sentence for each site that a car cannot quite reach, so that its times are too hopeful."""
     router, sites = workspace.router(plan.streets), list(plan.sites.values())
-    points, warnings = points_of(sites), []
+    points = points_of(sites)
+    warnings = []
     gaps = router.snap_metres(points)
     if 2 * (gaps > OUT_OF_REACH_METRES).sum() > len(gaps):
         return [" ".join((out_of_reach_text(), _("Load your city's streets.")))]

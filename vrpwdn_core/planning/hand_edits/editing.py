@@ -69,7 +69,8 @@ def effect_of_move(
 
     Raises InputError for a locked route, a retired site, or a key that somebody else holds.
     """
-    checked_routes, effects = _routes_after_move(editor, site_id, target, position), []
+    checked_routes = _routes_after_move(editor, site_id, target, position)
+    effects = []
     for index, (_steps, verdict) in checked_routes.items():
         flags = tuple(
             (editor.graph.places[v.node].id, Flag(v.rule, v.minutes)) for v in verdict.violations

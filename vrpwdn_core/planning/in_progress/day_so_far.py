@@ -27,7 +27,9 @@ def as_recorded(day: DayRecord) -> Plan:
     plan = day.plan
     routes = {route.technician.id: route for route in plan.routes}
     routes |= {route.technician.id: replace(route, gone=True) for route in plan.off_duty}
-    sites, unlisted, made = dict(plan.sites), list(plan.unlisted), set()
+    sites = dict(plan.sites)
+    unlisted = list(plan.unlisted)
+    made = set()
     in_place = {(key, stop.id) for key, route in routes.items() for stop in route.stops}
     for entry in latest_statuses(day.entries).values():
         is_astray = (
@@ -85,8 +87,9 @@ def with_assumptions(
 ) -> Plan:
     """The plan with the stops that can have begun by `events.at` assumed to be done.
 
-    `on_phones` are the `unreported_stops`. Nothing is assumed of those technicians, and of those
-    who drop out only the worst case: that they have fetched their keys. All these keys are out.
+    `on_phones` are the `unreported_stops`. Nothing is assumed of those who report by phone. Of
+    those who drop out, only the worst case is assumed: that they have fetched their keys. For
+    both, the keys that they were due to pick up count as out.
     """
     leaving = {
         r.technician.id for r in plan.routes if r.technician.name in events.drop_outs and not r.gone

@@ -109,7 +109,8 @@ def replan_day(
 def plans_in_reach(workspace: Workspace) -> list[Plan]:
     """The issued plans that can still take a repeat soon: today's, and the next working day's."""
     now = workspace.now()
-    last, by_date = workspace.get(WORKING_DAYS).next_after(now.date()), dict[dt.date, Plan]()
+    last = workspace.get(WORKING_DAYS).next_after(now.date())
+    by_date = dict[dt.date, Plan]()
     for plan in plans_to_drive(workspace, now.date()):
         if plan.date <= last and minutes_into(plan.date, now) < plan.hours[1]:
             by_date[plan.date] = plan  # of two for one date, the later made
@@ -236,7 +237,7 @@ def replan(
 def _places(
     plan: Plan, events: Events, register: Register, keys: Mapping[str, Loan]
 ) -> dict[str, Site]:
-    """The depot first. What is still to come is as the register now has it; the past stays."""
+    """The day's places, depot first. Those still to be visited are read anew from the register."""
     crew = {*(r.technician.id for r in plan.routes), *(one.holder for one in events.takeovers)}
     held = [well for well, loan in keys.items() if loan.technician in crew]
     open_stops = [s for s in plan.stops if s.status is Status.PLANNED]
@@ -295,9 +296,10 @@ def _save_revision(
 
 
 def _with_ids_given_up(ticked: Plan, revised: Plan, late: dict[str, Entry]) -> Plan:
-    """The old plan, in which a key stop that was just made hands its id on only to its own like.
+    """The old plan, with key stops marked as done so that the new plan cannot reuse their ids.
 
-    Otherwise the entry would tick off keys that the technician never saw at that stop.
+    These are the stops that were reported during the search, and that the re-plan has changed. With
+    the same id, the entry would tick off keys that the technician never saw at that stop.
     """
     errands = {
         (r.technician.id, s.site, s.action, s.wells) for r in revised.routes for s in r.stops
@@ -312,7 +314,7 @@ def _with_ids_given_up(ticked: Plan, revised: Plan, late: dict[str, Entry]) -> P
 
 
 def _with_late_entries(plan: Plan, late: dict[str, Entry]) -> Plan:
-    """The plan without the assumptions that a late word on a key's pick-up has overturned."""
+    """Apply the key stops reported during the search, which may take back assumed stops."""
     for index, route in enumerate(plan.routes):
         for position, stop in enumerate(route.stops):
             if stop.id in late and (status := late[stop.id].status) and stop.wells:

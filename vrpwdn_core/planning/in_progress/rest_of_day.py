@@ -187,7 +187,8 @@ class RestOfDay:
         """The visits that somebody can still make. The other sites are added to `left_out`."""
         graph, position = self.graph, {index: k for k, index in enumerate(working)}
         holders = self.holders()
-        returned, visits = key_returns(self.stops), []
+        returned = key_returns(self.stops)
+        visits = []
         penalties = left_out_penalties(
             [
                 (site.id in self.pinned, site.priority, site.id in self.owner)

@@ -39,7 +39,9 @@ def with_takeovers(
 
     Takeovers that the plan has already are kept. Raises InputError for one that cannot be made.
     """
-    states, keys, wells_of = list(states), dict(keys), defaultdict[_Errand, list[str]](list)
+    states = list(states)
+    keys = dict(keys)
+    wells_of = defaultdict[_Errand, list[str]](list)
     for well, errand in (
         _planned(plan, states, keys) | _asked(graph, events, states, keys)
     ).items():

@@ -65,7 +65,8 @@ def state_at(
     is_held_up = not any(s.is_confirmed and s.begin >= route.ready_at for s in route.stops)
     ready_at = route.ready_at if is_held_up else 0
     left_at = max(free_at, ready_at)
-    approach, target = None, ahead[0] if fixed and ahead else None
+    approach = None
+    target = ahead[0] if fixed and ahead else None
     is_as_planned = target is not None and target not in out_of_date
     is_driving_there = target is not None and _is_driving_to(target, left_at, at)
     if target and on_phone and not is_driving_there and not route.gone:

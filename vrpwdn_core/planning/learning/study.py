@@ -103,10 +103,8 @@ def study(workspace: Workspace, tracks: Sequence[Track], report: Report = no_rep
         held_out = validation.hold_out(report)
         report(0.9, _("Comparing with the present times."))
     present = Calibration(0.0, time_model.curves, time_model.lesson.on_site)
-    before, after = (
-        np.add(*validation.table.expected_minutes(routing.result(), present)),
-        np.add(*held_out),
-    )
+    before = np.add(*validation.table.expected_minutes(routing.result(), present))
+    after = np.add(*held_out)
     slowness, calibration = validation.fit_all()
     # The present times have learned from the earlier drives, so only the new ones are a fair test.
     is_refit = not fresh and fitted_to != time_model.lesson.fitted_to

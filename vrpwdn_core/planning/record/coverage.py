@@ -68,10 +68,8 @@ def coverage(workspace: Workspace, first: dt.date, last: dt.date) -> Coverage:
     sites, today = workspace.register().sites, workspace.today()
     visits: dict[str, dict[dt.date, RecordedVisit]] = defaultdict(dict)
     with workspace.database.reading() as connection:
-        earlier, past = (
-            record.last_visits(connection, first),
-            register.read_past_frequencies(connection),
-        )
+        earlier = record.last_visits(connection, first)
+        past = register.read_past_frequencies(connection)
         # One visit ticked in two plans is one visit, and confirmed if either tick is.
         for visit in sorted(record.visits_since(connection, first), key=lambda v: not v.assumed):
             # Nobody has seen a visit that a command has recorded ahead of its day.

@@ -31,7 +31,7 @@ class VisitReport:
     said: dt.datetime | None = None  # when it was typed on a phone; None: now, in the office
 
     def is_older_than(self, seen: dt.datetime | None, is_from_same_person: bool) -> bool:
-        """Whether it was said before something that was `seen` then. The office speaks last."""
+        """Whether it was said on a phone before the time `seen`. Never true of an office report."""
         slack = SLOW_SENDING * is_from_same_person
         return bool(self.said and seen and self.said + slack < seen)
 

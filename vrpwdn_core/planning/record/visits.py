@@ -1,6 +1,7 @@
 """The use case "record a visit", which the pages, the command line and the phone all call.
 
-What was seen later wins, whenever it arrives. Saying again what the record says adds nothing.
+If two reports disagree, the later observation counts, in whichever order they arrive. A report
+that only repeats the record adds nothing.
 """
 
 from collections.abc import Collection, Iterable, Mapping

@@ -57,7 +57,8 @@ def save_sheet(
     Raises as `record_visit` does, with every cell that is unfit or unlikely. Raises ConflictError
     if somebody else has changed one of these cells. Then nothing is stored.
     """
-    parameters, cells = workspace.parameters(), defaultdict[str, dict[str, str]](dict)
+    parameters = workspace.parameters()
+    cells = defaultdict[str, dict[str, str]](dict)
     with recording(workspace, plan.id) as day:
         stored, first_id = _sheet_readings(day.connection, plan), readings.next_id(day.connection)
         for (stop_id, name), text in typed.cells.items():

@@ -68,7 +68,8 @@ def follow_ups(workspace: Workspace, results: Sequence[Result]) -> list[FollowUp
     if not breaches:
         return []
     judge = Judge(workspace)
-    taps, found = _Taps(judge.register), []
+    taps = _Taps(judge.register)
+    found = []
     with workspace.database.reading() as connection:
         decisions = readings.closed_repeats(connection)
         for breach in breaches:

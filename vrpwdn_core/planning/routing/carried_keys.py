@@ -18,7 +18,7 @@ ALL_ORDERS_UP_TO = 5  # centers
 
 
 def _keys_out_by(keys: Mapping[str, Loan], date: dt.date) -> dict[str, Loan]:
-    """The loans, by well, without those that a route of a day after `date` began."""
+    """The loans, by well, of the keys that were collected on or before `date`."""
     return {well: loan for well, loan in keys.items() if loan.date <= date}
 
 

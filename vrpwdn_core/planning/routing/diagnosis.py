@@ -1,7 +1,7 @@
 """Why a site is left out, and what would let it in.
 
 The site is tried in the routes as they are. The checker says which rules each try breaks and by
-how much. Easing a limit makes no stop late, so easing those rules by that much is a proof.
+how much. Easing a limit makes no stop late, so the site is sure to fit once they are eased.
 """
 
 import math

@@ -45,7 +45,9 @@ def solve_and_compare(problem: Problem, budget: Budget, start: Routes | None) ->
     """
     comparisons = problem.balanced + problem.keeps_reserve
     main = budget.share(1 - comparisons * COMPARISON_SHARE) if comparisons else budget
-    routes, reserve_cost, cheapest_travel = solve_and_check(problem, main, start), None, None
+    routes = solve_and_check(problem, main, start)
+    reserve_cost = None
+    cheapest_travel = None
     quiet = replace(budget.share(COMPARISON_SHARE), on_progress=lambda _progress: None)
     if problem.keeps_reserve and not budget.should_stop():
         routes, reserve_cost = _compared_without_reserve(problem, quiet, routes)

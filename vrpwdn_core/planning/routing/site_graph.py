@@ -39,7 +39,9 @@ def left_out_penalties(ranks: Sequence[tuple[int, ...]]) -> list[float]:
     Leaving out one site costs more than leaving out all that rank below it. With very many ranks
     that would outgrow floating point, and the penalties rise by a constant factor instead.
     """
-    counts, penalties, below = Counter(ranks), {}, 0.0
+    counts = Counter(ranks)
+    penalties = {}
+    below = 0.0
     for rank in sorted(counts):
         penalties[rank] = below + LEAST_PENALTY
         below += counts[rank] * penalties[rank]

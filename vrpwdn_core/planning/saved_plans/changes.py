@@ -118,7 +118,9 @@ def describe_route_changes(old: Plan, new: Plan, technician: str) -> list[str]:
         wells = f" ({_(', ').join(stop.wells)})" if stop.wells else ""
         return f"{stop.action.label}{_(', ')}{stop.site}{wells}"
 
-    before, after, lines = stops_of(old), stops_of(new), []
+    before = stops_of(old)
+    after = stops_of(new)
+    lines = []
     to_come = [stop for stop in after.values() if stop.status is Status.PLANNED]
     for stop in to_come:
         was = before.get(stop.id)

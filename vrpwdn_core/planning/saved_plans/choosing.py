@@ -17,11 +17,10 @@ PAGE_OF_PLANS = 60
 def plan_to_follow(
     workspace: Workspace, summaries: Mapping[str, Summary], now: dt.datetime, own: Plan | None
 ) -> str:
-    """The id of last night's plan while its shift lasts, else of today's issued one, else of `own`.
+    """The id of the plan that is most likely being driven now. `summaries` must not be empty.
 
-    Of several for today, it is the one whose shifts are nearest to now.
-
-    Failing all those, it is the first of `summaries` that was not undone. They must not be empty.
+    In order of choice: last night's plan while its shift lasts, today's issued plan whose shifts
+    are nearest to now, `own`, and the first of `summaries` that was not undone.
     """
     today = now.date()
     issued = {i: summary.date for i, summary in summaries.items() if summary.issued}
@@ -54,8 +53,8 @@ def plan_to_revise(
 ) -> Plan | None:
     """The plan whose next revision Optimize makes for `date`. None: it makes a new plan.
 
-    That is a plan of this date that was printed, exported or issued: the one `shown` if it was,
-    and else another, unless the planner has asked for a plan that `is_separate`.
+    Only a plan of this date that was printed, exported or issued is revised. The one `shown` comes
+    first. Any other is passed over if the planner has asked for a plan that `is_separate`.
     """
     handed_out = _handed_out(workspace, workspace.plans_of_day(date))
     if shown and workspace.current_revision(shown.id) in handed_out:

@@ -105,7 +105,7 @@ def handouts(workspace: Workspace, plan: Plan) -> list[Handout]:
 
 
 def printed_in_vain(workspace: Workspace, plan: Plan) -> list[int]:
-    """The numbers of the printed revisions that this one passes over, as they were never issued."""
+    """The numbers of the revisions that were printed but never issued, and that this one skips."""
     with workspace.database.reading() as connection:
         ids = lineage.revision_ids(connection, plan.id)
         return [

@@ -113,7 +113,8 @@ def rule_out_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
 
 def with_delays(stops: Iterable[Stop]) -> list[Stop]:
     """The stops at their real times where known, and those after a late one moved on with it."""
-    moved, clock = [], float("-inf")
+    moved = []
+    clock = float("-inf")
     for stop in stops:
         work = stop.leave - stop.begin
         if stop.finished is not None:
@@ -220,13 +221,16 @@ def _as_driven(past: Sequence[Stop], at: float) -> list[Stop]:
 
     A confirmed stop was over by `at`, unless its real time says otherwise.
     """
-    stops, leaves, latest = with_delays(past), list[float](), float("inf")
+    stops = with_delays(past)
+    leaves = list[float]()
+    latest = float("inf")
     for stop in reversed(stops):
         if stop.finished is None and not stop.assumed:
             latest = min(latest, at)
         latest = min(latest, stop.leave)
         leaves.insert(0, latest)
-    driven, clock = [], float("-inf")
+    driven = []
+    clock = float("-inf")
     for planned, stop, leave in zip(past, stops, leaves, strict=True):
         begin = max(clock, stop.begin - (stop.leave - leave))
         arrive = max(clock, min(stop.arrive, begin))

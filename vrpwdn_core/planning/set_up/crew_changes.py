@@ -143,7 +143,8 @@ def with_lasting_ids(workspace: Workspace, crew: Sequence[Technician]) -> Crew:
     for index, one in enumerate(crew):
         if ids[index] is None and (same := by_number.get(fold(one.staff_number))) not in ids:
             ids[index] = same
-    taken, identified = set(known), []
+    taken = set(known)
+    identified = []
     for one, found in zip(crew, ids, strict=True):
         if found:
             number = one.staff_number or known[found].staff_number
@@ -165,7 +166,8 @@ def with_leave(
     """
     if last < first:
         raise InputError(_("The period ends before it begins."))
-    day, periods = dt.timedelta(1), []
+    day = dt.timedelta(1)
+    periods = []
     for old in technician.leave:
         if away and old.first <= last + day and first <= old.last + day:
             first, last = min(first, old.first), max(last, old.last)
