@@ -28,8 +28,8 @@ from vrpwdn_core.paths import shipped_path, workspace_folder
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.settings import PhoneSettings, Preferences, WorkingDays
 from vrpwdn_core.planning.time_model import TimeModel
-from vrpwdn_core.store import frequencies, keys, lessons, lineage, plans, record, register, streets
-from vrpwdn_core.store.database import expect_unchanged, get_document, put_document
+from vrpwdn_core.store import keys, lessons, lineage, plans, record, register, streets
+from vrpwdn_core.store.database import Connection, expect_unchanged, get_document, put_document
 from vrpwdn_core.store.upgrade import open_database
 from vrpwdn_core.streets.conditions import Conditions
 from vrpwdn_core.streets.network import Streets
@@ -48,6 +48,10 @@ class Document(Generic[Value]):
     key: str
     kind: Any
     default: Value
+
+    def read(self, connection: Connection) -> Value:
+        """The stored value, or the default, within the caller's transaction."""
+        return get_document(connection, self.key, self.kind, self.default)
 
 
 CREW: Document[tuple[Technician, ...]] = Document("crew", tuple[Technician, ...], ())
@@ -112,13 +116,12 @@ class Workspace:
     def get(self, document: Document[Value]) -> Value:
         """The document's stored value, or its default."""
         with self.database.reading() as connection:
-            return get_document(connection, document.key, document.kind, document.default)
+            return document.read(connection)
 
     def put(self, document: Document[Value], value: Value, *, seen: Value) -> None:
         """Store the document. Raises ConflictError if it has changed since it was `seen`."""
         with self.database.writing() as connection:
-            stored = get_document(connection, document.key, document.kind, document.default)
-            expect_unchanged(stored, seen)
+            expect_unchanged(document.read(connection), seen)
             put_document(connection, document.key, value)
 
     def now(self) -> dt.datetime:
@@ -205,7 +208,7 @@ class Workspace:
         needs_depot = not may_lose_depot and any(site.is_depot for site in change.before)
         with self.database.writing() as connection:
             register.apply(connection, change)
-            frequencies.save_past(connection, change.before, change.after, today)
+            register.save_past_frequencies(connection, change.before, change.after, today)
             if problems := check_register(register.read_all(connection), needs_depot=needs_depot):
                 raise InputError(_("Nothing was changed."), problems)
 
@@ -226,7 +229,7 @@ class Workspace:
         with self.database.writing() as connection:
             change = register.read_change(connection, change_id)
             register.undo(connection, change_id)
-            frequencies.save_past(connection, change.after, change.before, today)
+            register.save_past_frequencies(connection, change.after, change.before, today)
 
     def streets_info(self) -> StreetsInfo:
         """The id, name and source of the current streets, without loading them."""
@@ -267,11 +270,9 @@ class Workspace:
         from vrpwdn_core.streets.learning.slowness import arc_factors
         from vrpwdn_core.streets.router import Router
 
-        network, terms, lesson = (
-            self.streets(info),
-            conditions or self.get(CONDITIONS),
-            self.lesson(),
-        )
+        network = self.streets(info)
+        terms = conditions or self.get(CONDITIONS)
+        lesson = self.lesson()
 
         def build() -> Router:
             return Router(network, terms, arc_factors(network, lesson.slowness))
@@ -291,7 +292,8 @@ class Workspace:
 
         Returns whether it was.
         """
-        seen, seated = self.register(), []
+        seen = self.register()
+        seated = []
         if seen.is_untouched_sample:
             seated = [
                 replace(site, last_sampled=seen.stated[site.id].last_sampled)

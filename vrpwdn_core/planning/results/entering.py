@@ -32,8 +32,8 @@ class TypedSheet:
 
 
 def _sheet_readings(connection: Connection, plan: Plan) -> SheetReadings:
-    stops = (stop for route in plan.routes for stop in route.samples)
-    return {(r.stop, r.parameter): r for s in stops for r in readings.of_stop(connection, s.id)}
+    found = (reading for stop in plan.samples for reading in readings.of_stop(connection, stop.id))
+    return {(reading.stop, reading.parameter): reading for reading in found}
 
 
 def sheet_readings(workspace: Workspace, plan: Plan) -> SheetReadings:
@@ -57,7 +57,8 @@ def save_sheet(
     Raises as `record_visit` does, with every cell that is unfit or unlikely. Raises ConflictError
     if somebody else has changed one of these cells. Then nothing is stored.
     """
-    parameters, cells = workspace.parameters(), defaultdict[str, dict[str, str]](dict)
+    parameters = workspace.parameters()
+    cells = defaultdict[str, dict[str, str]](dict)
     with recording(workspace, plan.id) as day:
         stored, first_id = _sheet_readings(day.connection, plan), readings.next_id(day.connection)
         for (stop_id, name), text in typed.cells.items():

@@ -17,7 +17,7 @@ from vrpwdn_core.model.units import moment_of, show_date, with_direction_mark
 from vrpwdn_core.planning.record.day_record import clean_note
 from vrpwdn_core.planning.results.follow_up import OLDEST_DAYS, FollowUp, follow_ups
 from vrpwdn_core.planning.results.judging import results_between, results_stamp
-from vrpwdn_core.planning.saved_plans.bookings import plans_to_drive
+from vrpwdn_core.planning.saved_plans.issuing import plans_to_drive
 from vrpwdn_core.planning.workspace import WORKING_DAYS, Workspace
 from vrpwdn_core.store import plans, readings, record
 from vrpwdn_core.store.database import Connection
@@ -145,7 +145,7 @@ def _booked_date(
 ) -> dt.date | None:
     """The date of the first issued plan, up to `last`, that will take the repeat."""
     for plan in (plan for plan in to_drive if plan.date <= last):
-        for stop in (s for route in plan.routes for s in route.samples if s.site == site_id):
+        for stop in (s for s in plan.samples if s.site == site_id):
             at = moment_of(plan.date, stop.leave)
             if stop.status is Status.PLANNED and all(
                 _is_repeat_visit(cause.breach.reading, plan, stop.id, site_id, at)

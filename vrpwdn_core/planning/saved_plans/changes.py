@@ -38,7 +38,7 @@ def _needs_new_sheet(old_plan: Plan, old: Route, new_plan: Plan, new: Route) -> 
         site = replace(plan.sites[stop.site], last_sampled=None, every_days=None, priority=0)
         return site, stop.action, stop.wells, stop.taken_from, [flag.rule for flag in stop.flags]
 
-    was, now = ([s for s in route.stops if s.status is Status.PLANNED] for route in (old, new))
+    was, now = old.open_stops, new.open_stops
     if [errand(old_plan, stop) for stop in was] != [errand(new_plan, stop) for stop in now]:
         return True
     return old.technician.name != new.technician.name or any(
@@ -118,7 +118,9 @@ def describe_route_changes(old: Plan, new: Plan, technician: str) -> list[str]:
         wells = f" ({_(', ').join(stop.wells)})" if stop.wells else ""
         return f"{stop.action.label}{_(', ')}{stop.site}{wells}"
 
-    before, after, lines = stops_of(old), stops_of(new), []
+    before = stops_of(old)
+    after = stops_of(new)
+    lines = []
     to_come = [stop for stop in after.values() if stop.status is Status.PLANNED]
     for stop in to_come:
         was = before.get(stop.id)

@@ -1,4 +1,4 @@
-"""Changing the statuses of a plan's stops in memory. `record.stops` turns them into entries.
+"""Changing the statuses of a plan's stops in memory. `DayRecord` turns them into entries.
 
 Times are minutes since the plan's midnight.
 """
@@ -100,7 +100,7 @@ def rule_out_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
 
     Where a site has a second visit to come, only that one is marked.
     """
-    to_come = {s.site for route in plan.routes for s in route.samples if s.status is Status.PLANNED}
+    to_come = {s.site for s in plan.samples if s.status is Status.PLANNED}
 
     def ruled_out(_route: Route, stop: Stop) -> Stop:
         is_meant = stop.status is Status.PLANNED or (stop.assumed and stop.site not in to_come)
@@ -113,7 +113,8 @@ def rule_out_sites(plan: Plan, site_ids: Collection[str]) -> Plan:
 
 def with_delays(stops: Iterable[Stop]) -> list[Stop]:
     """The stops at their real times where known, and those after a late one moved on with it."""
-    moved, clock = [], float("-inf")
+    moved = []
+    clock = float("-inf")
     for stop in stops:
         work = stop.leave - stop.begin
         if stop.finished is not None:
@@ -174,7 +175,7 @@ def assume_until(
 
 
 def _has_open_work(route: Route) -> bool:
-    return any(stop.is_work and stop.status is Status.PLANNED for stop in route.stops)
+    return any(stop.is_work for stop in route.open_stops)
 
 
 def _returned_after(stops: Sequence[Stop], position: int) -> set[str]:
@@ -220,13 +221,16 @@ def _as_driven(past: Sequence[Stop], at: float) -> list[Stop]:
 
     A confirmed stop was over by `at`, unless its real time says otherwise.
     """
-    stops, leaves, latest = with_delays(past), list[float](), float("inf")
+    stops = with_delays(past)
+    leaves = list[float]()
+    latest = float("inf")
     for stop in reversed(stops):
         if stop.finished is None and not stop.assumed:
             latest = min(latest, at)
         latest = min(latest, stop.leave)
         leaves.insert(0, latest)
-    driven, clock = [], float("-inf")
+    driven = []
+    clock = float("-inf")
     for planned, stop, leave in zip(past, stops, leaves, strict=True):
         begin = max(clock, stop.begin - (stop.leave - leave))
         arrive = max(clock, min(stop.arrive, begin))

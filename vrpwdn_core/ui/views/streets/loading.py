@@ -19,7 +19,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import RoadClass
 from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.routing.driving_times import times_hint
-from vrpwdn_core.planning.set_up import street_files
+from vrpwdn_core.planning.set_up import street_imports
 from vrpwdn_core.planning.set_up.street_reach import out_of_reach_text, streets_reach_sites
 from vrpwdn_core.streets.area import EXTRACTS_URL, MAX_KM, Area, write_point
 from vrpwdn_core.streets.network import Streets
@@ -247,12 +247,12 @@ def _choose_country_file() -> Path | None:
     if is_own:
         hint(_("Put it into the Downloads folder or on the desktop, and it is offered here."))
     else:
-        folder = left_to_right(str(street_files.maps_folder(workspace())))
+        folder = left_to_right(str(street_imports.maps_folder(workspace())))
         hint(_("Whoever runs this server can put it into {folder}.").format(folder=folder))
     # The browser's answer is only ever looked up here, and never used as a path.
     offered = {
         _file_label(path): path
-        for path in street_files.offered_files(workspace(), is_own_computer=is_own)
+        for path in street_imports.offered_files(workspace(), is_own_computer=is_own)
     }
     with row():
         chosen = st.selectbox(
@@ -266,7 +266,7 @@ def _choose_country_file() -> Path | None:
     if chosen in offered:
         return offered[chosen]
     typed = is_own and st.text_input(_("Or the file's full path"), key=f"country_path_{key}")
-    return street_files.typed_file(typed) if typed else None
+    return street_imports.typed_file(typed) if typed else None
 
 
 def _file_label(path: Path) -> str:
