@@ -3,51 +3,65 @@ import json
 import os
 import signal
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from tests.days import copy_of
-from vrpwdn_core.cli import main
+from vrpwdn_core import cli
 from vrpwdn_core.model.traffic import DayCurves
 from vrpwdn_core.planning.workspace import CURVES, Workspace
 
+MEMORY_DISK = Path("/dev/shm")
+
 
 def pytest_configure():
-    """Spend the cores on the tests. Servers and browsers that they start inherit the last two."""
+    """Spend the cores on the tests. Servers and browsers that they start inherit these settings."""
     gc.set_threshold(100_000)  # or the collector looks through the libraries again and again
     # A background job ignores Ctrl+C, and so would the programs that tests send it to.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
-    with suppress(AttributeError, OSError):  # only Linux has it
+    with suppress(AttributeError, OSError):  # only Linux has these
         # Fewer switches between the many threads: a browser test takes a sixth less.
         os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+        # Each transaction waits for the disk, so the tests' files stay in memory if there is room.
+        disk = os.statvfs(MEMORY_DISK)
+        if disk.f_bavail * disk.f_frsize > 4e9 and not disk.f_flag & os.ST_NOEXEC:
+            os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY_DISK))
 
 
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than there are cores, since a browser test spends a third of its time waiting."""
-    return (os.cpu_count() or 1) + 1
-
-
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The long files first, so that short ones fill the end."""
+    """One process takes all browser tests, and starts on them. Any other file stays together."""
     items.sort(key=lambda item: item.path.parent.name not in ("ui", "installer"))
+    for item in items:
+        folder = item.path.parent.name
+        item.add_marker(
+            pytest.mark.xdist_group(
+                folder if folder in ("ui", "pages") else f"{folder}.{item.path.stem}"
+            )
+        )
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _workspaces_share_routers():
-    """Hundreds of workspaces have the same streets, and a router never changes once it is built."""
-    cached, routers = Workspace.cached, {}
+def _share_what_never_changes():
+    """Hundreds of workspaces have the same sites and streets, and their keys name the content."""
+    cached, shared = Workspace.cached, {}
 
-    def cached_across_workspaces(workspace, topic, key, make):
-        if topic != "router":
-            return cached(workspace, topic, key, make)
-        routers[key] = cached(workspace, topic, key, lambda: routers.get(key) or make())
-        return routers[key]
+    def cached_across_workspaces(workspace, topic, key, make, *most):
+        if topic not in ("stated", "streets", "router"):
+            return cached(workspace, topic, key, make, *most)
+        values = shared.setdefault(topic, {})
+        values[key] = cached(workspace, topic, key, lambda: values.get(key) or make(), *most)
+        values[key] = values.pop(key)  # the last used comes last
+        if len(values) > 12:
+            del values[next(iter(values))]
+        return values[key]
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Workspace, "cached", cached_across_workspaces)
+        patch.setattr(cli, "build_parser", cache(cli.build_parser))
         yield
 
 
@@ -95,7 +109,7 @@ def run(workspace, capsys):
 
     def run(*arguments, code=0):
         try:
-            ended = main([str(argument) for argument in arguments])
+            ended = cli.main([str(argument) for argument in arguments])
         except SystemExit as stop:
             ended = stop.code
         out, err = capsys.readouterr()

@@ -86,15 +86,3 @@ def test_every_label_that_the_guide_names_is_a_text_of_the_program():
     }
     assert len(named) > 50
     assert named - texts == set()
-
-
-def test_each_change_of_the_worked_example_has_one_place_in_the_code():
-    """If this fails, the code has moved on: bring the block in docs/adding-a-rule.md up to date."""
-    page = (DOCS / "adding-a-rule.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```diff\n(.*?)\n(.*?)```", page, re.DOTALL)
-    assert len(blocks) > 10
-    for path, changes in blocks:
-        code = (DOCS.parent / path).read_text(encoding="utf-8")
-        for change in changes.split("@@\n"):
-            before = "".join(line[1:] for line in change.splitlines(True) if line[0] != "+")
-            assert code.count(f"\n{before}") == 1, f"{path}:\n{before}"

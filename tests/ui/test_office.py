@@ -154,7 +154,7 @@ def test_an_installed_dashboard_serves_its_pages_and_files_only_to_those_who_sig
             planner.upload(tmp_path / "template.csv").sees("To add")
         assert stranger.get(download.value.url).status_code == 401
         assert stranger.put(upload.value.url, files={"file": b"x"}).status_code == 401
-        planner.press("فارسی").sees("داده‌ها")
+        planner.press("فارسی").sees("وارد کردن این نقاط")
 
         cookies = {cookie["name"]: cookie["value"] for cookie in planner.context.cookies()}
         header = {"Cookie": f"vrpwdn_session={cookies['vrpwdn_session']}"}

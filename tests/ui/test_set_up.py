@@ -22,7 +22,7 @@ def test_a_site_is_added_and_moved_on_the_map_and_its_text_stays_text(planner_at
     expect(planner.click_map(known.point).page.get_by_label("Id", exact=True)).to_have_value(
         "H0007"
     )
-    planner.look_at((south, west), 17)
+    planner.press("Cancel").look_at((south, west), 17)
     planner.click_map((south, west)).fill("Name", HOSTILE)
     planner.hold(planner.map.locator(".handle"), planner.pixel((south + 0.001, west))).let_go()
     planner.press("Export").press("Edit").press("Save")
