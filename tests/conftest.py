@@ -9,9 +9,11 @@ from pathlib import Path
 import pytest
 
 from tests.days import copy_of
+from tests.towns import thinned_demo_streets
 from vrpwdn_core import cli
 from vrpwdn_core.model.traffic import DayCurves
 from vrpwdn_core.planning.workspace import CURVES, Workspace
+from vrpwdn_core.streets import demo
 
 MEMORY_DISK = Path("/dev/shm")
 
@@ -80,8 +82,10 @@ def _never_the_users_workspace(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def sample_file(tmp_path_factory):
-    """A new workspace's file, made once."""
-    return Workspace(tmp_path_factory.mktemp("sample")).database.path
+    """A new workspace's file, made once. Its streets are thinned, which makes routing quick."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(demo, "demo_streets", thinned_demo_streets)
+        return Workspace(tmp_path_factory.mktemp("sample")).database.path
 
 
 @pytest.fixture

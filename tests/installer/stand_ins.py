@@ -30,6 +30,13 @@ PARTS = {
     "planning/warmup.py": "import sys, numba\nopen(f'compiled-{sys.argv[1]}', 'w').close()",
     "installer/bytecode.py": "",
 }
+# `pip --python X` loads all of pip, only to start it again in X. This does that at once.
+QUICK_PIP = """import os, sys
+if sys.orig_argv[1:4] == ["-m", "pip", "--python"]:
+    import importlib.util
+    runner = os.path.dirname(importlib.util.find_spec("pip").origin) + "/__pip-runner__.py"
+    os.execv(sys.orig_argv[4], [sys.orig_argv[4], runner, *sys.orig_argv[5:]])
+"""
 
 
 def wheel(name, version="1.0", tag="py3-none-any", script=None):
@@ -137,7 +144,10 @@ class Project:
         for name, text in PARTS.items():
             (root / "vrpwdn_core" / name).write_text(text)
         (root / "requirements.txt").write_text("".join(f"{name}==1.0\n" for name in PINS))
+        (root.parent / "quick").mkdir()
+        (root.parent / "quick/sitecustomize.py").write_text(QUICK_PIP)
         self.variables = {
+            "PYTHONPATH": str(root.parent / "quick"),
             "PATH": os.environ["PATH"],
             "HOME": str(root.parent),
             "PIP_CONFIG_FILE": os.devnull,

@@ -9,6 +9,7 @@ from vrpwdn_core.paths import shipped_path
 def test_uv_uses_pips_private_index_extra_index_and_folder(project, index, tmp_path):
     """Each source holds a different package, and pip itself fetches only uv."""
     index.private = True
+    del project.variables["PYTHONPATH"]  # this one starts pip the whole way
     (tmp_path / "wheels").mkdir()
     for name, content in wheel("numba").items():
         (tmp_path / "wheels" / name).write_bytes(content)

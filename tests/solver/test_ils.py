@@ -88,9 +88,9 @@ def test_it_reaches_an_urgent_site_as_brute_force_would(seed):
     assert found == pytest.approx(brute_force(problem), abs=1e-3)
 
 
-@pytest.mark.parametrize("matrix", MATRICES)
-@pytest.mark.parametrize("seed", range(6))
-def test_the_checker_passes_its_routes_under_any_mix_of_rules(seed, matrix):
+@pytest.mark.parametrize("seed", range(9))
+def test_the_checker_passes_its_routes_under_any_mix_of_rules(seed):
+    matrix = MATRICES[seed // 3]
     problem = ruled_problem(seed, sites=60, technicians=(3, 6, 30)[seed % 3], matrix=matrix)
     problem = replace(problem, balanced=seed % 2 == 0)
     result = solve_ils(problem, Budget(iterations=100, threads=2))

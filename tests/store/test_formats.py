@@ -42,10 +42,16 @@ from vrpwdn_core.store.accounts import Accounts
 from vrpwdn_core.store.backup import restore
 from vrpwdn_core.store.database import connect, pack, unpack
 from vrpwdn_core.store.register import Change
+from vrpwdn_core.ui import shared
 from vrpwdn_core.ui.session import Draft
 
 DAY = dt.date(2026, 3, 1)
 FOLDER = Path(__file__).parent / "formats"
+
+
+@pytest.fixture(autouse=True)
+def _drafts_know_today(shared_workspace, monkeypatch):
+    monkeypatch.setattr(shared, "_open_workspace", lambda: shared_workspace)
 
 
 def stored_bytes(version):
