@@ -15,6 +15,7 @@ from vrpwdn_core.model.traffic import DayCurves
 from vrpwdn_core.planning.workspace import CURVES, Workspace
 from vrpwdn_core.streets import demo
 
+SLOW_FOLDERS = ("ui", "installer")
 MEMORY_DISK = Path("/dev/shm")
 
 
@@ -33,17 +34,34 @@ def pytest_configure():
             os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY_DISK))
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only the tests to run while working")
+
+
+def is_quick(item):
+    """No browser, installer or real data, not marked as slow, and only the first two seeds."""
+    is_slow = item.path.parent.name in SLOW_FOLDERS or item.get_closest_marker("slow")
+    seed = item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0
+    return not is_slow and "shared_data" not in item.fixturenames and seed < 2
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """One process takes all browser tests, and starts on them. Any other file stays together."""
-    items.sort(key=lambda item: item.path.parent.name not in ("ui", "installer"))
+def pytest_collection_modifyitems(config, items):
+    """The slow folders come first. One process takes all browser tests, so that they share a
+    browser and a dashboard. The tests of any other file stay together too.
+    """
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
     for item in items:
         folder = item.path.parent.name
-        item.add_marker(
-            pytest.mark.xdist_group(
-                folder if folder in ("ui", "pages") else f"{folder}.{item.path.stem}"
-            )
-        )
+        group = folder if folder == "ui" else f"{folder}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries are loaded, and the collector need not look at them again
 
 
 @pytest.fixture(scope="session", autouse=True)

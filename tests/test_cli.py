@@ -54,6 +54,8 @@ def test_replan_keeps_the_past_and_goes_on_from_the_newest_revision(run, ids, wr
     assert "H0100" in [stop["site"] for route in last["routes"] for stop in route["stops"]]
     for old, new in zip(plan["routes"], last["routes"], strict=True):
         past = [stop | {"status": "done"} for stop in old["stops"] if stop["begin"] < "08:30"]
+        if new["technician"] == "مریم":  # she dropped out, so her returns are not assumed
+            past = [s | {"status": "planned"} if s["action"] == "key_return" else s for s in past]
         assert new["stops"][: len(past)] == past
     assert "Choose that time or a later one" in run("replan", "1", "--at", "08:00", code=2)
 
@@ -89,6 +91,7 @@ def test_all_methods_agree_on_a_generated_instance(run, tmp_path, source):
     assert run("solve", file, "--limit", 1, "--json")["status"] == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["csv", "xlsx", "geojson", "gpkg"])
 def test_the_register_imports_back_unchanged(run, tmp_path, ending):
     run("sites", "export", tmp_path / f"all.{ending}")
@@ -134,6 +137,7 @@ def test_a_line_layer_becomes_the_streets(run, write, workspace):
     assert workspace.register().depot.lat < 36
 
 
+@pytest.mark.slow
 def test_a_failed_download_keeps_the_streets(run, workspace, monkeypatch):
     with fake_osm() as server:
         for name, value in server.environment.items():

@@ -70,6 +70,7 @@ def test_other_numba_code_keeps_its_own_cache_folder(monkeypatch):
     assert numba.config.CACHE_DIR == "elsewhere"
 
 
+@pytest.mark.slow
 def test_kernels_come_from_the_cache_unless_it_is_damaged_or_a_callee_has_changed(tmp_path):
     """Each run prints the kernel's result, then 1 if it had to compile and 0 if not."""
 

@@ -5,6 +5,8 @@ import shlex
 from pathlib import Path
 from urllib.parse import unquote
 
+import pytest
+
 import vrpwdn_core
 from tests.tracks import as_gpx, driven, random_trips
 from vrpwdn_core.cli import main
@@ -45,6 +47,7 @@ def as_label(text):
     return text.removesuffix(" (…)").removesuffix(":").removesuffix(": …")
 
 
+@pytest.mark.slow
 def test_the_examples_of_the_commands_page_run_in_order(workspace, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ids.txt").write_text("H0001\nH0002\nS0001\nR001\nW001\n")

@@ -162,6 +162,7 @@ def test_a_crew_has_its_own_shifts_and_absences(run, workspace, name):
     assert "guessed" in run.warnings
 
 
+@pytest.mark.slow
 def test_only_the_visible_rows_of_a_filtered_list_are_planned(imported, run):
     imported("ids_filtered_sites.csv")
     plan = run("plan", "--sites", CASES / "ids_filtered.xlsx", "--iterations", 50, "--json")

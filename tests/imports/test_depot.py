@@ -46,6 +46,7 @@ def test_a_depot_the_wrong_way_round_is_refused_and_a_far_one_is_queried(run, wo
     assert "over 100 km from most of your sites" in run.warnings
 
 
+@pytest.mark.slow
 def test_a_plan_on_another_citys_streets_says_so_once_and_on_the_sheet(run, write, tmp_path):
     run("sites", "import", write("a.csv", FAR.replace("-30.04", "-30.14")), "--replace")
     run("sites", "depot", "-30.05,-51.22")

@@ -5,6 +5,8 @@ import re
 import zipfile
 from dataclasses import replace
 
+import pytest
+
 from tests.days import edit, issued, make_plan, newest, pick, replanned, stop_at, tick
 from tests.export.reading import page_texts, text_of
 from vrpwdn_core.model.crew import numbered_crew
@@ -71,6 +73,7 @@ def test_a_small_day_can_be_proved(planner, workspace):
     planner.press("Can this plan be beaten?").sees("Proved: no plan")
 
 
+@pytest.mark.slow
 def test_a_plan_is_printed_issued_changed_and_issued_again(planner, workspace):
     planner.paste(pick(workspace, 9, 1)).press("Optimize").choose("Technician", "Technician 2")
     plan, sheet = newest(workspace), text_of(planner.download("Route sheets (PDF)"))
@@ -92,6 +95,7 @@ def test_a_plan_is_printed_issued_changed_and_issued_again(planner, workspace):
     planner.press("More").press(RESERVE).sees("The settings have changed")
 
 
+@pytest.mark.slow
 def test_a_printed_plan_is_kept_through_an_edit_and_an_update(planner, workspace):
     planner.paste(["H0003", "H0004", "W002"]).fill("Technicians", 1).press("Optimize")
     first, first_id = page_texts(planner.download("Route sheets (PDF)")), newest(workspace).id
@@ -109,6 +113,7 @@ def test_a_printed_plan_is_kept_through_an_edit_and_an_update(planner, workspace
     assert page_texts(planner.download("As printed")) == first
 
 
+@pytest.mark.slow
 def test_moved_stops_outlive_fitting_in_and_optimizing_and_all_can_be_undone(planner_at, workspace):
     plan = make_plan(workspace, pick(workspace, 14, 2), goal=Goal.BALANCED)
     versions = [workspace.add_plan(plan, "colleague")]

@@ -42,6 +42,7 @@ def test_an_import_is_previewed_corrected_applied_and_undone(planner_at, workspa
     assert "007" not in workspace.register().sites
 
 
+@pytest.mark.slow
 def test_sites_without_a_depot_and_a_crew_with_other_headers_get_to_a_plan(
     planner_at, workspace, write
 ):
@@ -114,6 +115,7 @@ def test_a_click_closes_a_street_and_it_can_be_reopened(planner_at, workspace):
     assert not workspace.get(CONDITIONS).closures
 
 
+@pytest.mark.slow
 def test_streets_come_from_one_click_or_from_a_line_layer(planner, workspace, write, monkeypatch):
     with fake_osm() as osm:
         for name, value in osm.environment.items():
@@ -128,6 +130,7 @@ def test_streets_come_from_one_click_or_from_a_line_layer(planner, workspace, wr
     assert workspace.streets_info().name == "lines.geojson"
 
 
+@pytest.mark.slow
 def test_the_planner_edits_the_curve_and_sees_a_lesson_before_using_it(
     planner_at, workspace, write
 ):
@@ -147,6 +150,7 @@ def test_the_planner_edits_the_curve_and_sees_a_lesson_before_using_it(
     assert (workspace.lesson().id, workspace.get(CURVES)) == ("", own)
 
 
+@pytest.mark.slow
 def test_methods_run_side_by_side(planner_at):
     planner = planner_at("Benchmarks").fill("Sites", 6).fill("Seconds each", 2).press("Run")
     costs = re.findall(r"<tr>(?:<td>.*?</td>){2}<td>(.*?)</td>", planner.markup)

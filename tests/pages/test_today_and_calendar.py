@@ -4,6 +4,8 @@ import datetime as dt
 import io
 import zipfile
 
+import pytest
+
 from tests.days import issued, later, newest, pick, tick
 from tests.export.reading import text_of
 from vrpwdn_core.model.crew import numbered_crew
@@ -15,6 +17,7 @@ from vrpwdn_core.planning.workspace import WORKING_DAYS
 NOTE = "<b>locked</b> **gate**"
 
 
+@pytest.mark.slow
 def test_an_urgent_site_at_noon_gives_a_new_sheet(planner, workspace):
     planner.paste(pick(workspace, 60, 6)).fill("Technicians", 4).press("Optimize")
     first = newest(workspace)
@@ -44,6 +47,7 @@ def test_a_key_is_brought_back_and_a_site_shows_its_record(planner_at, workspace
     planner.press_key("edit_H0001").sees("Sample: Failed").sees(NOTE)
 
 
+@pytest.mark.slow
 def test_a_calendar_day_opens_on_the_planning_page(planner, workspace):
     planner.paste(["H0001", "H0002"]).press("Pick what is due").sees("Added to your picks")
     assert planner.text.count("H0001") == 1

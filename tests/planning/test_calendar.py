@@ -29,6 +29,7 @@ def visits_of(calendar):
     return dates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_every_visit_is_in_time_and_not_too_early(workspace, seed):
     """Four weeks less Fridays and a holiday are 23 days. No site is left due at their end."""

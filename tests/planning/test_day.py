@@ -119,6 +119,7 @@ def test_waiting_and_the_break_appear_in_the_route(workspace):
     ] == [(13 * 60, True)]
 
 
+@pytest.mark.slow
 def test_routes_follow_traffic_and_closures(flat_workspace):
     workspace = flat_workspace
     site_ids = pick(workspace, 6, 0)

@@ -40,6 +40,7 @@ def learn(workspace, tracks=()):
     return found.lesson
 
 
+@pytest.mark.slow
 def test_a_study_finds_where_and_when_it_is_slower_and_changes_nothing_until_applied(workspace):
     """Drives east of the depot take 1.8 times as long, and those at 03:00 half as long."""
     middle, router = workspace.register().depot.lon, workspace.router()
@@ -84,6 +85,7 @@ def test_a_few_drives_that_took_three_times_as_long_move_the_estimate_little(
     assert lesson.spread == ASSUMED_SPREAD
 
 
+@pytest.mark.slow
 def test_the_same_drives_teach_once_in_any_form_and_undo_restores_all(run, write, workspace):
     """Eight drives come again twice, without seconds, and among twelve in a GPX file in UTC."""
     trips = random_trips(workspace, 12, 5)
@@ -212,6 +214,7 @@ def test_one_slow_morning_moves_the_time_on_site_little(workspace):
     assert 1 < learn(workspace).on_site[Kind.HOUSEHOLD] < 1.1
 
 
+@pytest.mark.slow
 def test_confirmed_times_teach_the_time_on_site_and_assumed_ones_nothing(workspace):
     homes = households(workspace)
     replanned(workspace, issued(workspace, homes[40:60], date=TODAY - dt.timedelta(2)), 900)

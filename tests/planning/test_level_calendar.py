@@ -71,6 +71,7 @@ def first_visits(calendar):
     return {i: planned.date for planned in reversed(calendar.days) for i in planned.site_ids}
 
 
+@pytest.mark.slow
 def test_the_sample_is_level_and_complete_even_if_stopped_at_once(shared_workspace):
     crew = numbered_crew()
     calendar = plan(shared_workspace, dt.date.today(), STOPPED, crew)
@@ -78,6 +79,7 @@ def test_the_sample_is_level_and_complete_even_if_stopped_at_once(shared_workspa
     assert all(late.planned for late in calendar.late)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("offset", [0, 3, 5, 6])
 def test_days_are_level_from_any_weekday_and_around_holidays(workspace, offset):
     keep_register(workspace, day(offset))
@@ -88,6 +90,7 @@ def test_days_are_level_from_any_weekday_and_around_holidays(workspace, offset):
     assert all(late.planned and late.days <= 7 for late in calendar.late)
 
 
+@pytest.mark.slow
 def test_a_backlog_is_spread_by_priority_and_then_by_how_overdue_it_is(workspace):
     """The mean wait grows by over a day from each of the four groups to the next."""
     rng, groups = random.Random(1), {"urgent": [], "old": [], "recent": [], "never": []}
@@ -109,6 +112,7 @@ def test_a_backlog_is_spread_by_priority_and_then_by_how_overdue_it_is(workspace
     assert all(earlier + 1 < later for earlier, later in itertools.pairwise(waits))
 
 
+@pytest.mark.slow
 def test_a_backlog_beyond_the_crew_fills_level_days_with_the_urgent_first(workspace):
     """Reservoirs and tanks, whose ids begin with R and T, get a priority and are never left out."""
     keep_register(
@@ -122,6 +126,7 @@ def test_a_backlog_beyond_the_crew_fills_level_days_with_the_urgent_first(worksp
     assert left_out and left_out.isdisjoint("RT")
 
 
+@pytest.mark.slow
 def test_leave_shrinks_the_share_of_a_day(workspace):
     keep_register(workspace)
     everyone = Leave(day(16), day(16))
@@ -142,6 +147,7 @@ def test_with_everyone_on_leave_all_that_is_due_is_late(workspace):
     assert calendar.late and not any(late.planned for late in calendar.late)
 
 
+@pytest.mark.slow
 def test_stop_keeps_what_the_search_has_found(workspace):
     """The calendar is level, shorter than one stopped at once, and as long as the last report."""
     keep_register(workspace)

@@ -128,6 +128,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reason", CHANGES)
 def test_a_change_is_named_and_the_plan_can_be_brought_up_to_date(workspace, plan, reason):
     CHANGES[reason](workspace)

@@ -241,6 +241,7 @@ def test_streets_time_names_what_is_wrong_with_a_table(run, write, table, cause)
     assert cause in run("streets", "time", write("trips.csv", table), code=2)
 
 
+@pytest.mark.slow
 def test_streets_that_were_stored_without_restrictions_work_and_ask_to_be_loaded_again(
     run, write, workspace
 ):

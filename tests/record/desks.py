@@ -9,11 +9,11 @@ import re
 
 from streamlit.testing.v1 import AppTest
 
+from tests.pages.planner import run_pages_here
 from tests.phones import entry, link_of, post
 from vrpwdn_core.model.units import day_and_clock, minutes_into
-from vrpwdn_core.ui import shared
 from vrpwdn_core.ui.views.today import page as today
-from vrpwdn_core.ui.views.today import phones, ticks
+from vrpwdn_core.ui.views.today import ticks
 
 
 def _today_page():
@@ -31,10 +31,9 @@ class Page:
     """The Today page, run by Streamlit in this process and without its map."""
 
     def __init__(self, workspace, monkeypatch):
-        monkeypatch.setattr(shared, "_open_workspace", lambda: workspace)
+        run_pages_here(workspace, monkeypatch)
         for module in (today, ticks):
             monkeypatch.setattr(module, "show_map", lambda *_, **__: None)
-        monkeypatch.setattr(phones, "warn_if_down", lambda: None)  # it would start a second server
         self.workspace, self.app = workspace, None
 
     def open(self, plan, route=None):

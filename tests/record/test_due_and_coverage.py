@@ -77,6 +77,7 @@ def test_a_new_site_is_not_missed_before_it_was_there(workspace):
 @pytest.mark.parametrize(
     "changes", [{"retired": True}, {"every_days": 90}, {"every_days": None}, None]
 )
+@pytest.mark.slow
 def test_editing_or_removing_a_site_leaves_its_past_as_it_was(workspace, changes):
     """The site was due 25, 15 and 5 days ago. Only the date in 5 days goes, until the Undo."""
     keep_frequencies(workspace, {"H0001": (10, later(-35))})
@@ -96,6 +97,7 @@ def test_a_first_sample_is_in_time_whatever_the_period(workspace):
     assert counted(workspace, -10, 0) == {"due": 2, "done": 1, "missed": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", list(itertools.permutations((-20, -8, -1))))
 def test_the_order_in_which_visits_are_entered_does_not_matter(workspace, days):
     """With a frequency of 10 days, the visits come after 10, 12 and 7 days, so one is late."""

@@ -128,6 +128,7 @@ def follow_day(office, field, plan, stated):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("VRPWDN_TEST_SEEDS", 5))))
 def test_no_key_is_lost_and_each_visit_counts_once(workspace, seed):
     """After each day the record agrees with `Field`, and no earlier entry has changed."""

@@ -252,6 +252,7 @@ def check_nothing_unseen_is_taken(workspace, world):
     assert sum_tallies(coverage(workspace, later(0), later(DAYS)).values()).taken == len(confirmed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("VRPWDN_TEST_SEEDS", 3))))
 def test_no_visit_is_lost_or_doubled_and_each_key_is_in_one_place(
     workspace, run, monkeypatch, seed

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
-from vrpwdn_core.model.check import check
+from vrpwdn_core.model.check import Rule, check
 from vrpwdn_core.model.problem import Action, Step
 
 
@@ -71,7 +71,10 @@ def best_route(problem, index, visits):
         if least > min(best, shift.end - shift.start) + 1e-3:
             break
         for route in _with_breaks(order, shift):
-            if check(alone, (route,)).valid:
+            verdict = check(alone, (route,))
+            if any(violation.rule is Rule.SKILL for violation in verdict.violations):
+                return math.inf  # no other order can mend that
+            if verdict.valid:
                 best = min(best, objective(alone, (route,)))
     return best
 

@@ -97,6 +97,7 @@ def test_a_refusal_says_what_is_allowed(make, message):
         ("breeding", "first_population", 2),
     ],
 )
+@pytest.mark.slow
 def test_a_setting_changes_the_default_search(group, name, value):
     problem = plain_problem(1, sites=60, technicians=12, limit_factor=1.0)
     if group == "breeding":

@@ -37,8 +37,7 @@ try:
     elif work == "save":
         workspace.add_plan(plan)
     else:
-        from vrpwdn_core.streets.demo import demo_streets
-        demo = demo_streets()
+        demo = workspace.streets()
         workspace.use_streets(replace(demo, street_names=(*demo.street_names, "one more")))
 except StorageError as error:
     sys.exit(str(error))
@@ -52,6 +51,7 @@ def contents(folder):
         return list(connection.iterdump())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accident", ["killed", "no room to grow", "no room at all"])
 @pytest.mark.parametrize("work", ["import", "save", "streets"])
 def test_the_workspace_reopens_as_it_was(workspace, work, accident):

@@ -245,6 +245,7 @@ def test_a_cell_in_the_far_corner_of_a_sheet_is_refused():
         tables_of(saved(book), "a.xlsx")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file_format", [*EXPORT_FORMATS, "xls", "dxf"])
 def test_damaged_files_give_a_message_and_never_a_crash(file_format):
     """Of 40 randomly corrupted copies some are refused, and none raises but InputError."""

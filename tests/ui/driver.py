@@ -77,7 +77,7 @@ class Planner:
         self.context = browser.new_context(viewport=viewport, locale=locale)
         self.context.set_default_timeout(PATIENCE / 4)
         if watch_requests:
-            self.context.on("request", self._note)
+            self.context.on("requestfailed", self._note)  # `chromium` lets no other name resolve
         self.context.add_init_script(path=Path(__file__).with_name("settling.js"))
         self.new_page()
 

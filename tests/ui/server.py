@@ -5,6 +5,7 @@ import sys
 from types import SimpleNamespace
 
 from vrpwdn_core.cli import main
+from vrpwdn_core.solver.run import Budget
 
 
 def skip_ahead(*_signal):
@@ -15,5 +16,6 @@ def skip_ahead(*_signal):
 
 
 if __name__ == "__main__":
+    Budget.cores = 1  # other tests need the rest
     signal.signal(signal.SIGUSR1, skip_ahead)
     sys.exit(main(["app", "--no-browser", "--port", *sys.argv[1:]]))

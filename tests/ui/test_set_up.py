@@ -50,7 +50,7 @@ def test_wells_get_a_key_center_and_a_site_is_moved_even_on_a_slow_line(new_plan
         while not answers:
             planner.page.wait_for_timeout(10)
         planner.pick_option("Key center", "K02")  # the browser sends its empty list of wells
-    planner.settle().press("Assign")
+    planner.settle().press("Assign").sees("Wells changed")
     assert {
         s.key_center for s in served.workspace.register().sites.values() if s.kind is Kind.WELL
     } == {"K02"}
