@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import json
+from itertools import takewhile
 
 import pytest
 from pypdf import PdfReader
@@ -54,8 +55,8 @@ def test_replan_keeps_the_past_and_goes_on_from_the_newest_revision(run, ids, wr
     assert "H0100" in [stop["site"] for route in last["routes"] for stop in route["stops"]]
     for old, new in zip(plan["routes"], last["routes"], strict=True):
         past = [stop | {"status": "done"} for stop in old["stops"] if stop["begin"] < "08:30"]
-        if new["technician"] == "مریم":  # she dropped out, so her returns are not assumed
-            past = [s | {"status": "planned"} if s["action"] == "key_return" else s for s in past]
+        if new["technician"] == "مریم":  # she dropped out, so a return that was assumed is open
+            past = list(takewhile(lambda stop: stop["action"] != "key_return", past))
         assert new["stops"][: len(past)] == past
     assert "Choose that time or a later one" in run("replan", "1", "--at", "08:00", code=2)
 

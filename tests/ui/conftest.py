@@ -1,5 +1,6 @@
 """The browser and the dashboard that the tests of one process share, and planners at them."""
 
+import datetime as dt
 import os
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from tests.days import copy_of
 from tests.streets.fake_osm import fake_osm
 from tests.ui.driver import Planner, chromium, dashboard, find_chromium
+from vrpwdn_core.planning.workspace import TIME_ZONE
 from vrpwdn_core.store.backup import restore
 
 
@@ -48,6 +50,13 @@ def served(running_dashboard, sample_file):
     (running_dashboard.folder / "vrpwdn.log").unlink(missing_ok=True)
     running_dashboard.osm.queries.clear()
     return running_dashboard
+
+
+@pytest.fixture
+def at_ten(served):
+    """Puts the dashboard in a time zone where it is about ten in the morning."""
+    hours_west = (dt.datetime.now(dt.UTC).hour - 10 + 12) % 24 - 12
+    served.workspace.put(TIME_ZONE, f"Etc/GMT{hours_west:+d}", seen="")
 
 
 @pytest.fixture(scope="session")

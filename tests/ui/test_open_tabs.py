@@ -23,8 +23,9 @@ def workspace(served):
     return served.workspace
 
 
-def test_two_planners_tick_one_day_and_neither_loses_what_they_type(new_planner, served, workspace):
-    plan = issued(workspace, ["H0001", "H0002"], numbered_crew(1))
+def test_two_planners_tick_one_day_and_neither_loses_what_they_type(new_planner, served, at_ten):
+    workspace = served.workspace
+    plan = issued(workspace, ["H0001", "H0002"], numbered_crew(1), date=workspace.today())
     one, other = (
         new_planner(served).open("today").choose("Technician", "Technician 1") for _ in range(2)
     )

@@ -1,26 +1,15 @@
 """The loop from the tap back to the planner, by way of the sheet and a phone."""
 
-import datetime as dt
-
-import pytest
 import zxingcpp
 
 from tests.days import issued
 from tests.export.reading import page_image
 from tests.ui.driver import Phone, free_port
 from vrpwdn_core.model.crew import numbered_crew
-from vrpwdn_core.planning.workspace import TIME_ZONE
 
 
-@pytest.fixture
-def workspace(served):
-    """In a time zone where it is about ten in the morning."""
-    hours_west = (dt.datetime.now(dt.UTC).hour - 10 + 12) % 24 - 12
-    served.workspace.put(TIME_ZONE, f"Etc/GMT{hours_west:+d}", seen="")
-    return served.workspace
-
-
-def test_low_chlorine_on_the_phone_reaches_the_planner(workspace, planner_at, browser):
+def test_low_chlorine_on_the_phone_reaches_the_planner(served, at_ten, planner_at, browser):
+    workspace = served.workspace
     address, today = f"http://127.0.0.1:{free_port()}", workspace.today()
     planner = planner_at("crew").press("Phones").fill("Address for phones", address)
     planner.page.keyboard.press("Escape")
