@@ -1,6 +1,6 @@
 """A planner at the dashboard's pages, which Streamlit's `AppTest` runs in this process.
 
-It has the verbs of `tests/ui/driver.py`, at a tenth of the cost. It finds things by the words on
+It has the verbs of `tests/ui/driver.py`, at a fraction of the cost. It finds things by the words on
 screen, and cannot press what is disabled or lies in a closed menu. The map is a stand-in: `scene`
 is what the page gave it, and `on_map` sends what a real one would report.
 """
