@@ -10,12 +10,12 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.crew import Break, numbered_crew
 from vrpwdn_core.model.day_rules import Goal
 from vrpwdn_core.model.explain import left_out_text
-from vrpwdn_core.model.geo import Closure
 from vrpwdn_core.model.plan import Cause
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.day.plan import access_warnings
 from vrpwdn_core.planning.day.proof import prove
 from vrpwdn_core.planning.routing.site_graph import left_out_penalties
+from vrpwdn_core.planning.set_up.driving_conditions import close_streets
 from vrpwdn_core.planning.workspace import CONDITIONS
 from vrpwdn_core.solver.run import Budget
 
@@ -128,11 +128,11 @@ def test_routes_follow_traffic_and_closures(flat_workspace):
     assert make_plan(workspace, site_ids).travel_minutes == pytest.approx(
         1.5 * usual.travel_minutes
     )
-    workspace.add_closure(Closure((usual.sites[site_ids[0]].point,)))
+    close_streets(workspace, [usual.sites[site_ids[0]].point])
     (warning,) = access_warnings(workspace, make_plan(workspace, site_ids))
     assert f"{site_ids[0]} lies on a closed street" in warning
     with pytest.raises(InputError, match="no open street"):
-        workspace.add_closure(Closure(((0.0, 0.0),)))
+        close_streets(workspace, [(0.0, 0.0)])
 
 
 def test_a_small_day_is_proved_optimal(shared_workspace):

@@ -27,7 +27,6 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.model.check import Rule
 from vrpwdn_core.model.crew import Break, Leave, numbered_crew
 from vrpwdn_core.model.day_rules import Goal
-from vrpwdn_core.model.geo import Closure
 from vrpwdn_core.model.plan import Cause, Flag
 from vrpwdn_core.model.problem import Action
 from vrpwdn_core.planning.day import sheets
@@ -37,6 +36,7 @@ from vrpwdn_core.planning.record.confirming import assume_done
 from vrpwdn_core.planning.saved_plans import issuing, revisions
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.saved_plans.revisions import delete_plan
+from vrpwdn_core.planning.set_up.driving_conditions import close_streets
 from vrpwdn_core.planning.workspace import CONDITIONS, CREW
 
 TWO = numbered_crew(2)
@@ -112,9 +112,7 @@ def first_technician(**changes):
 
 
 CHANGES = {
-    "A street has been closed": lambda w: w.add_closure(
-        Closure((w.register().sites["S0001"].point,))
-    ),
+    "A street has been closed": lambda w: close_streets(w, [w.register().sites["S0001"].point]),
     "The speeds have changed": conditions(speeds=(15.0,) * 8),
     "The traffic setting": conditions(traffic=1.5),
     "Other streets": lambda w: w.use_streets(grid_town()),
@@ -147,7 +145,7 @@ def test_a_change_is_named_and_the_plan_can_be_brought_up_to_date(workspace, pla
 
 def test_changes_that_the_plan_does_not_feel_are_no_reason(workspace, plan):
     northmost = max(workspace.register().sites.values(), key=lambda site: site.lat)
-    workspace.add_closure(Closure((northmost.point,)))
+    close_streets(workspace, [northmost.point])
     edit(workspace, "H0100", name="Elsewhere")
     edit(workspace, "H0001", every_days=3)
     first_technician(leave=(Leave(dt.date(2020, 1, 1), dt.date(2020, 1, 2)),))(workspace)

@@ -14,7 +14,7 @@ from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
 from vrpwdn_core.imports.sites.sample import generate_sample, load_sample
 from vrpwdn_core.model.crew import Technician, numbered_crew
-from vrpwdn_core.model.geo import Closure, District, StreetsInfo
+from vrpwdn_core.model.geo import District, StreetsInfo
 from vrpwdn_core.model.keys import Loan, key_moves
 from vrpwdn_core.model.lesson import Lesson
 from vrpwdn_core.model.parameter import DEFAULT_PARAMETERS, Parameter
@@ -182,17 +182,6 @@ class Workspace:
             stamps = register.stamp(connection), record.visits_stamp(connection), tomorrow
         return self.cached("register", stamps, read)
 
-    def only_assumed_sites(self, site_ids: Iterable[str]) -> set[str]:
-        """Those of these sites whose `last_sampled` is a visit that nobody has confirmed."""
-        known = self.register()
-        dates = {
-            i: known.last_visits[i]
-            for i in site_ids
-            if i in known.stated and known.sites[i] is not known.stated[i]
-        }
-        with self.database.reading() as connection:
-            return record.only_assumed_on(connection, dates)
-
     def change_sites(
         self, before: Iterable[Site], after: Iterable[Site], *, may_lose_depot: bool = False
     ) -> None:
@@ -278,14 +267,6 @@ class Workspace:
             return Router(network, terms, arc_factors(network, lesson.slowness))
 
         return self.cached("router", (network.info.id, terms, lesson.id), build)
-
-    def add_closure(self, closure: Closure) -> None:
-        """Store a street closure. Raises InputError if it closes no street, or every street."""
-        seen, closed = self.get(CONDITIONS), self.router().closed_lines()
-        wanted = replace(seen, closures=(*seen.closures, closure))
-        if len(self.router(conditions=wanted).closed_lines()) == len(closed):
-            raise InputError(_("There is no open street there to close."))
-        self.put(CONDITIONS, wanted, seen=seen)
 
     def use_streets(self, network: Streets) -> bool:
         """Make these the current streets. An untouched synthetic sample is moved onto them.

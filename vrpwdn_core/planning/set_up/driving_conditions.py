@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
+from vrpwdn_core.errors import InputError
+from vrpwdn_core.i18n import _
 from vrpwdn_core.model.geo import Closure, RoadClass
 from vrpwdn_core.model.traffic import ASSUMED_CURVES, DayCurves, Source
 from vrpwdn_core.model.units import Point
@@ -19,7 +21,12 @@ def close_streets(workspace: Workspace, points: Iterable[Point]) -> None:
 
     Raises InputError if that would close no street, or every street.
     """
-    workspace.add_closure(Closure(tuple((lat, lon) for lat, lon in points)))
+    closure = Closure(tuple((lat, lon) for lat, lon in points))
+    seen, closed = workspace.get(CONDITIONS), workspace.router().closed_lines()
+    wanted = replace(seen, closures=(*seen.closures, closure))
+    if len(workspace.router(conditions=wanted).closed_lines()) == len(closed):
+        raise InputError(_("There is no open street there to close."))
+    workspace.put(CONDITIONS, wanted, seen=seen)
 
 
 def remove_closure(workspace: Workspace, index: int, *, seen: Conditions) -> None:

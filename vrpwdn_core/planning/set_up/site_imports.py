@@ -15,6 +15,7 @@ from vrpwdn_core.model.units import show_number
 from vrpwdn_core.planning.register import Register
 from vrpwdn_core.planning.set_up.depot import can_serve
 from vrpwdn_core.planning.workspace import Workspace
+from vrpwdn_core.store.record import only_assumed_on
 from vrpwdn_core.tables.matching import ColumnChoices
 from vrpwdn_core.tables.table import Table
 
@@ -120,5 +121,10 @@ def counts_text(added: int, changed: int, removed: int) -> str:
 
 def register_file(workspace: Workspace, file_format: str) -> bytes:
     """All sites as a file that imports back. Raises InputError for an unknown format."""
-    sites = workspace.register().sites
-    return write_register(sites.values(), file_format, workspace.only_assumed_sites(sites))
+    register = workspace.register()
+    sites = register.sites
+    # Only a `last_sampled` that comes from the record can be a visit that nobody has confirmed.
+    recorded = {i: register.last_visits[i] for i in sites if sites[i] is not register.stated[i]}
+    with workspace.database.reading() as connection:
+        assumed = only_assumed_on(connection, recorded)
+    return write_register(sites.values(), file_format, assumed)
