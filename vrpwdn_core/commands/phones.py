@@ -8,7 +8,7 @@ from vrpwdn_core.i18n import _
 from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.planning.phones import links as phone_links
 from vrpwdn_core.planning.record.finding import find_technician_id
-from vrpwdn_core.planning.workspace import CREW, PHONES, Workspace
+from vrpwdn_core.planning.workspace import PHONES, Workspace
 
 
 def address(arguments: Namespace) -> None:
@@ -38,7 +38,5 @@ def revoke(arguments: Namespace) -> None:
     """`vrpwdn phones revoke`: make one technician's link to a day stop working."""
     workspace = Workspace()
     plan = current_revision(workspace, arguments.plan_id)
-    phone_links.revoke_link(
-        workspace, plan, find_technician_id(plan, arguments.name, workspace.get(CREW))
-    )
+    phone_links.revoke_link(workspace, plan, find_technician_id(workspace, plan, arguments.name))
     print(_("The link is revoked. A sheet that is printed now has a new one."))

@@ -31,7 +31,7 @@ from vrpwdn_core.planning.register import sites_to_sample
 from vrpwdn_core.planning.routing.driving_times import times_hint
 from vrpwdn_core.planning.saved_plans.changes import changed_routes, describe_changes
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
-from vrpwdn_core.planning.workspace import CREW, Workspace
+from vrpwdn_core.planning.workspace import Workspace
 from vrpwdn_core.tables.reading import load_files
 from vrpwdn_core.tables.values import parse_whole_number
 
@@ -92,7 +92,7 @@ def _takeover(workspace: Workspace, plan: Plan, text: str, *, at_depot: bool) ->
     holder, colleague = text.split("=", 1)
     return Takeover(
         holder=find_key_holder_id(workspace, plan, holder),
-        colleague=find_technician_id(plan, colleague, workspace.get(CREW)),
+        colleague=find_technician_id(workspace, plan, colleague),
         at_depot=at_depot,
     )
 
@@ -110,7 +110,7 @@ def replan_day(arguments: Namespace) -> None:
     names = {route.technician.id: route.technician.name for route in old.all_routes}
 
     def in_plan(name: str) -> str:
-        return names[find_technician_id(old, name, workspace.get(CREW))]
+        return names[find_technician_id(workspace, old, name)]
 
     events = Events(
         at=minutes_in_plan(old, arguments.at),

@@ -29,7 +29,7 @@ from vrpwdn_core.planning.results.judging import look_up_site
 from vrpwdn_core.planning.results.limits import find_parameter
 from vrpwdn_core.planning.saved_plans.statuses import minutes_in_plan
 from vrpwdn_core.planning.set_up.crew_changes import find_in_crew
-from vrpwdn_core.planning.workspace import CREW, PARAMETERS, Workspace
+from vrpwdn_core.planning.workspace import PARAMETERS, Workspace
 
 
 def record(arguments: Namespace) -> None:
@@ -72,7 +72,7 @@ def confirm(arguments: Namespace) -> None:
     """`vrpwdn confirm`: confirm a technician's stops as done, unless they are marked otherwise."""
     workspace = Workspace()
     plan = current_revision(workspace, arguments.plan_id)
-    technician = find_technician_id(plan, arguments.technician, workspace.get(CREW))
+    technician = find_technician_id(workspace, plan, arguments.technician)
     warnings = confirm_sheet(workspace, plan, technician, author_of(arguments), QUESTIONS)
     note(*warnings)
     print(_("The sheet of {name} is confirmed.").format(name=show_name(arguments.technician)))

@@ -1,10 +1,10 @@
 """Finding the technician, site or stop that somebody names."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from vrpwdn_core.errors import InputError
 from vrpwdn_core.i18n import _
-from vrpwdn_core.model.crew import Technician, show_name
+from vrpwdn_core.model.crew import show_name
 from vrpwdn_core.model.names import IdIndex, fold
 from vrpwdn_core.model.plan import Plan, Route, Status, Stop
 from vrpwdn_core.model.problem import Action
@@ -12,12 +12,12 @@ from vrpwdn_core.planning.workspace import CREW, Workspace
 from vrpwdn_core.store.plans import revisions_with_record
 
 
-def find_technician_id(plan: Plan, name: str, crew: Iterable[Technician]) -> str:
-    """The id of the plan's technician who is called `name`, in the plan or by now in the `crew`.
+def find_technician_id(workspace: Workspace, plan: Plan, name: str) -> str:
+    """The id of the plan's technician who is called `name`, in the plan or by now in the crew.
 
     Raises InputError, with the plan's names, if there is none.
     """
-    for one in (*(route.technician for route in plan.all_routes), *crew):
+    for one in (*(route.technician for route in plan.all_routes), *workspace.get(CREW)):
         if plan.route_of(one.id) and fold(name) in (fold(one.name), fold(show_name(one.name))):
             return one.id
     names = _(", ").join(route.technician.name for route in plan.routes)
@@ -29,7 +29,7 @@ def find_key_holder_id(workspace: Workspace, plan: Plan, name: str) -> str:
     """Like `find_technician_id`, and somebody outside the plan who holds a key is found too."""
     holders = (loan for loan in workspace.keys_out().values() if fold(loan.name) == fold(name))
     holder = next(holders, None)
-    return holder.technician if holder else find_technician_id(plan, name, workspace.get(CREW))
+    return holder.technician if holder else find_technician_id(workspace, plan, name)
 
 
 def find_site_id(workspace: Workspace, typed: str) -> str:
@@ -69,7 +69,7 @@ def _find_stops(
     its key center, or by its well if it has only one. Raises InputError if there is no such stop,
     if several technicians have that key stop, or if the well shares it with others.
     """
-    who = name and find_technician_id(newest, name, workspace.get(CREW))
+    who = name and find_technician_id(workspace, newest, name)
     with workspace.database.reading() as connection:
         for plan in revisions_with_record(connection, newest):
             site_id = site if site in plan.sites else IdIndex(plan.sites.keys()).find(site)
