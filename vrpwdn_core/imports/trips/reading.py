@@ -48,7 +48,7 @@ def read_trips(
     for table in (table for table in tables if not table.is_only_notes):
         matching = Matching(table, choices[table.label])
         matching.match_usual_headers(TRIP_HEADERS)
-        matching.guess("depart", _names_departure)
+        matching.guess("depart", lambda column: is_about(column, _DEPARTING, _OF_A_MOMENT))
         if missing := [name for name in _POSITIONS if name not in matching.columns]:
             note = _("{file} lacks the columns {missing}. The columns are: {columns}.")
             listed = {"missing": ", ".join(missing), "columns": join_all(table.columns)}
@@ -61,10 +61,6 @@ def read_trips(
     if problems or not is_found:
         raise InputError(_("The drives cannot be timed."), problems or notes)
     return trips, notes
-
-
-def _names_departure(header: str) -> bool:
-    return is_about(header, _DEPARTING, _OF_A_MOMENT)
 
 
 def _rows(matching: Matching, problems: list[str]) -> list[Trip]:
