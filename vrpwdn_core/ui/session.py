@@ -147,7 +147,7 @@ def working_crew() -> list[Technician]:
     return [technician for technician in crew() if technician.works_on(draft().date)]
 
 
-def current_plan() -> Plan | None:
+def shown_plan() -> Plan | None:
     """The `plan_to_edit` of the draft's day, or None if it has none or that is gone."""
     with suppress(InputError):  # deleted, or gone with a restore
         return plan_to_edit(workspace(), draft().plan_id) if draft().plan_id else None

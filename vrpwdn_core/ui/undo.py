@@ -90,7 +90,7 @@ def open_on_planning_page(**changes: Unpack[DraftChanges]) -> None:
 
     `changes` must have a `selection`. The planner is told if picks that are in no plan get lost.
     """
-    held = session.current_plan()
+    held = session.shown_plan()
     still_there = {*changes["selection"], *(held.site_ids if held else ())}
     if lost := set(session.draft().selection) - still_there:
         text = _("Sites that are no longer picked: {count}. Undo brings them back.")
@@ -170,7 +170,7 @@ def _undo_or_redo(page: Page, to_redo: bool) -> None:
         if not (step_id := undo_steps.next_id(connection, _trail(page), to_redo=to_redo)):
             return
         step: UndoStep = unpack(undo_steps.read(connection, step_id), UndoStep)
-    shown = session.current_plan()
+    shown = session.shown_plan()
     try:
         way_back = undo.apply_step(workspace(), step, shown)
     except (ConflictError, InputError) as error:
@@ -188,7 +188,7 @@ def _undo_or_redo(page: Page, to_redo: bool) -> None:
             optimized = step if to_redo else way_back
             plans.mark_undone(connection, optimized.draft.get("plan_id", ""), undone=not to_redo)
     tell((_("Redone: {what}.") if to_redo else _("Undone: {what}.")).format(what=step.topic.label))
-    if step.plan and shown and (plan := session.current_plan()):
+    if step.plan and shown and (plan := session.shown_plan()):
         session.update(seen_revision=plan.id)  # the picks are the step's own matter
         tell_of_new_revision(shown, plan)
     if step.topic is Topic.CONDITIONS:

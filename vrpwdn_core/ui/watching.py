@@ -22,7 +22,7 @@ def begin() -> None:
     draft, now = session.draft(), workspace().now()
     if draft.opened_on >= now.date():
         return
-    plan = session.current_plan()
+    plan = session.shown_plan()
     if plan and plan.date < now.date() and not plan.is_over(now):  # a night shift
         return
     for key in ("today_plan", "grid_plan"):

@@ -49,7 +49,7 @@ def _update(seen: Plan) -> None:
     author = session.author()
 
     def finish(plan: Plan) -> None:
-        if not plan.issued and (own := session.current_plan()) and own.id == plan.id:
+        if not plan.issued and (own := session.shown_plan()) and own.id == plan.id:
             undo.record(step_for_edit(seen, plan))
         for key in ("today_plan", "history_plan"):
             if st.session_state.get(key) == seen.id:

@@ -298,7 +298,7 @@ def _issue(plan: Plan, others: list[Plan]) -> None:
 @guard_callback
 def _issue_in_place_of(rival: Plan, plan: Plan) -> None:
     issued = issuing.issue_in_place_of(workspace(), rival, plan, session.author())
-    if (shown := session.current_plan()) and shown.id == plan.id:
+    if (shown := session.shown_plan()) and shown.id == plan.id:
         session.update(plan_id=issued.day_id)
     st.session_state.update(today_plan=issued.id, history_plan=issued.id)
     _tell_issued(issued)

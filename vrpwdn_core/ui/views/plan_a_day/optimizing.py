@@ -30,7 +30,7 @@ PROOF_SECONDS = 60.0
 @guard_callback
 def optimize(start_routes: StartRoutes | None = None, *, keeps_edits: bool = True) -> None:
     """Start the search for the picked sites as a job, from the routes `start_routes` if given."""
-    draft, shown, author = session.draft(), session.current_plan(), session.author()
+    draft, shown, author = session.draft(), session.shown_plan(), session.author()
     is_kept = shown and starts_from_shown_plan(shown, draft.date)
     spots = [i for i in draft.selection if shown and is_kept and i in shown.spots]
     request = DayRequest(

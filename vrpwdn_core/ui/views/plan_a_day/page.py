@@ -46,7 +46,7 @@ EFFORTS = (1, 8, 40)  # times the usual search
 def show() -> None:
     draft = session.draft()
     watching.watch("plan", partial(plan_stamp, workspace(), draft.date, draft.plan_id))
-    plan = session.current_plan()
+    plan = session.shown_plan()
     if plan:
         session.follow_revision(plan)
     _controls(plan)

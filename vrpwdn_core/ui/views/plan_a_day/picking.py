@@ -66,7 +66,7 @@ def _own_picks() -> list[str]:
 
 
 def _other_days_plan() -> Plan | None:
-    plan = session.current_plan()
+    plan = session.shown_plan()
     return plan if plan and plan.issued and plan.date != session.draft().date else None
 
 

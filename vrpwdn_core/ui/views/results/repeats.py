@@ -59,7 +59,7 @@ def banner(date: dt.date, *, on_planning_page: bool = False) -> None:
 
 def _is_picking() -> bool:
     """Whether sites can be added to the planning page's day: it is neither past nor issued."""
-    draft, plan = session.draft(), session.current_plan()
+    draft, plan = session.draft(), session.shown_plan()
     is_issued = plan and plan.issued and plan.date == draft.date
     return draft.date >= workspace().today() and not is_issued
 
@@ -120,7 +120,7 @@ def _replan(seen: Plan, site_ids: Sequence[str]) -> None:
 
     def finish(plan: Plan) -> None:
         st.session_state.update(today_plan=plan.id, today_tab="routes")
-        if (shown := session.current_plan()) and shown.id == plan.id:
+        if (shown := session.shown_plan()) and shown.id == plan.id:
             session.update(**session.draft_of(plan))
         left_out = [f"{left.site}: {left_out_text(plan, left)}" for left in plan.left_out]
         text = _("The day is re-planned. Its changed sheets are on the Today page.")

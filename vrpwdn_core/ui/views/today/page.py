@@ -43,7 +43,7 @@ def show() -> None:
         link_to(Page.PLAN_A_DAY, _("Plan a day"))
         return
     with row("controls"):
-        usual = plan_to_follow(workspace(), summaries, now, session.current_plan())
+        usual = plan_to_follow(workspace(), summaries, now, session.shown_plan())
         plan_id = choose_plan("today_plan", summaries, usual)
         watching.watch("plan", partial(plan_stamp, workspace(), summaries[plan_id].date, plan_id))
         plan = workspace().plan(plan_id)
