@@ -105,6 +105,9 @@ def follow_day(office, field, plan, stated):
             kind: tuple(n for n in names if rng.random() < 0.12) for kind in ("gone", "stranded")
         }
         drops_out = any(events.values()) or any(route.gone for route in plan.routes)
+        if drops_out:  # their assumed returns would be taken back, so the planner asks about them
+            returns = (s for s in plan.stops if s.assumed and s.action is Action.KEY_RETURN)
+            office.hear(plan, [(s, field.outcomes.get(s.id)) for s in returns], every_stop=True)
         office.hear(plan, made, every_stop=drops_out or not assume)
         old, plan = (
             plan,
