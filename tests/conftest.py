@@ -2,13 +2,13 @@ import gc
 import json
 import os
 import signal
-from contextlib import suppress
-from functools import cache
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import pytest
 
 from tests.days import copy_of
+from tests.sharing import reusing_connections, share_what_never_changes
 from tests.towns import thinned_demo_streets
 from vrpwdn_core import cli
 from vrpwdn_core.model.traffic import DayCurves
@@ -32,6 +32,12 @@ def pytest_configure():
         disk = os.statvfs(MEMORY_DISK)
         if disk.f_bavail * disk.f_frsize > 4e9 and not disk.f_flag & os.ST_NOEXEC:
             os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY_DISK))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """One more than there are cores, if the browser's process is there: it often waits."""
+    return (os.cpu_count() or 1) + (not config.getoption("--quick"))
 
 
 def pytest_addoption(parser):
@@ -65,23 +71,17 @@ def pytest_collection_finish():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _share_what_never_changes():
-    """Hundreds of workspaces have the same sites and streets, and their keys name the content."""
-    cached, shared = Workspace.cached, {}
-
-    def cached_across_workspaces(workspace, topic, key, make, *most):
-        if topic not in ("stated", "streets", "router"):
-            return cached(workspace, topic, key, make, *most)
-        values = shared.setdefault(topic, {})
-        values[key] = cached(workspace, topic, key, lambda: values.get(key) or make(), *most)
-        values[key] = values.pop(key)  # the last used comes last
-        if len(values) > 12:
-            del values[next(iter(values))]
-        return values[key]
-
+def _sharing():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Workspace, "cached", cached_across_workspaces)
-        patch.setattr(cli, "build_parser", cache(cli.build_parser))
+        share_what_never_changes(patch)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _quick_reads(request, monkeypatch):
+    """Only where many reads are made, and storage itself is not what is tested."""
+    is_wanted = request.path.parent.name in ("pages", "planning", "record", "results")
+    with reusing_connections(monkeypatch) if is_wanted else nullcontext():
         yield
 
 

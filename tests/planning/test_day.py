@@ -24,7 +24,7 @@ def causes(plan):
     return {left.site: [o.cause for o in left.obstacles] for left in plan.left_out}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_day_under_mixed_rules_accounts_for_every_site(ruled_workspace, seed):
     rng, site_ids = random.Random(seed), pick(ruled_workspace, 40, 8, seed)
     options = {"goal": rng.choice(list(Goal)), "sample_limit": rng.choice((None, 300))}

@@ -37,7 +37,6 @@ from vrpwdn_core.planning.routing.driving_times import time_trips
 from vrpwdn_core.planning.saved_plans.out_of_date import out_of_date_reasons
 from vrpwdn_core.planning.workspace import CREW, CURVES
 from vrpwdn_core.solver.run import Budget
-from vrpwdn_core.streets.demo import demo_streets
 
 DAY = MONDAY.date()
 FRIDAY = DAY + dt.timedelta(4)
@@ -245,7 +244,7 @@ def test_streets_time_names_what_is_wrong_with_a_table(run, write, table, cause)
 def test_streets_that_were_stored_without_restrictions_work_and_ask_to_be_loaded_again(
     run, write, workspace
 ):
-    ids, streets = write("ids.txt", "H0001"), replace(demo_streets(), from_osm=True)
+    ids, streets = write("ids.txt", "H0001"), replace(workspace.streets(), from_osm=True)
     run("plan", "--sites", ids, *QUICKLY)
     assert "Load them again" not in run.warnings
     workspace.use_streets(replace(streets, turn_rules=None))

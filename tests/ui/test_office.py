@@ -112,8 +112,8 @@ def test_a_shared_server_answers_to_its_own_names_and_to_bare_addresses():
 @pytest.fixture
 def unpacked_wheel(tmp_path):
     """Run from this folder, the wheel's package comes before the checkout's."""
-    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path]
-    subprocess.run([*build, shipped_path("")], check=True, capture_output=True)
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=shipped_path(""), check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     assert (tmp_path / "site/vrpwdn_core/_bundled/pages/plan_a_day.py").exists()
