@@ -57,7 +57,7 @@ def find_chromium():
 def chromium(*more_flags):
     with sync_playwright() as playwright:
         only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        flags = ["--disable-gpu", "--disable-quic", only_loopback, *more_flags]
+        flags = ["--disable-gpu", "--disable-quic", "--no-proxy-server", only_loopback, *more_flags]
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         yield browser
         browser.close()

@@ -107,3 +107,4 @@ def test_a_double_click_removes_one_technician_who_comes_back_after_a_refresh(se
     planner.page.reload()
     planner.settle().press("Undo").press("Undo")
     assert served.workspace.get(CREW) == crew
+    planner.set_clock("Start time", "22:00").sees("End, next day")

@@ -5,7 +5,7 @@ import os
 import pytest
 from playwright.sync_api import expect
 
-from tests.days import audit, newest
+from tests.days import audit, later, newest
 from tests.export.reading import text_of
 from vrpwdn_core.streets.osm import read_osm
 
@@ -73,4 +73,5 @@ def test_a_drawn_area_picks_only_the_kinds_that_are_shown(planner, served):
     south, west, north, east = served.workspace.streets().bounds
     planner.look_at(((south + north) / 2, (west + east) / 2), 10)
     planner.draw("Draw an area", [(south, west), (north, west), (north, east), (south, east)])
-    planner.sees("Sites (14)")
+    planner.sees("Sites (14)").set_date("Date", later(1)).fill("Technicians", "1").press("Optimize")
+    assert newest(served.workspace).date == later(1)
