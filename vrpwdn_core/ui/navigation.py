@@ -11,7 +11,8 @@ from vrpwdn_core.paths import shipped_path
 class Page(StrEnum):
     """The pages, in the order of the menu. Each is named as its file in `pages/` is.
 
-    The values must stay: they are the pages' addresses, and steps of Undo are stored under them.
+    The values must stay. Steps of Undo are stored under them, and each is its page's address,
+    except that the first page is at `/`.
     """
 
     PLAN_A_DAY = "plan"
