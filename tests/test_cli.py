@@ -20,6 +20,7 @@ def ids(workspace, write):
     return write("ids.txt", "\n".join(pick(workspace)))
 
 
+@pytest.mark.slow
 def test_plan_prints_the_agreed_json_saves_and_writes_a_sheet_each(run, ids, workspace, tmp_path):
     options = ("--date", "2026-03-01", "--technicians", 3, "--start", "08:00", "--goal", "balanced")
     plan = run("plan", "--sites", ids, *options, "--pdf", tmp_path / "out", "--json", *QUICKLY)

@@ -157,6 +157,7 @@ def test_hostile_text_stays_text(hostile):
     assert not any(page.annotations for page in PdfReader(io.BytesIO(pdf)).pages)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "fa"])
 def test_endless_text_and_many_keys_stay_inside_the_margins(language):
     """No ink comes within 7 mm of the paper's edge. At 51 dpi a millimetre is two pixels."""

@@ -171,6 +171,7 @@ def test_only_the_visible_rows_of_a_filtered_list_are_planned(imported, run):
     assert "hidden or filtered rows are skipped (2): 3, 5" in run.warnings
 
 
+@pytest.mark.slow
 def test_a_key_center_that_opens_late_is_named(imported, run):
     imported("late_key_center.csv")
     plan = run("plan", "--sites", CASES / "late_key_center_ids.txt", "--iterations", 50, "--json")

@@ -39,6 +39,7 @@ def test_searching_and_pasting_pick_the_right_sites(planner, workspace):
     planner.press("Clear").sees("Sites (0)")
 
 
+@pytest.mark.slow
 def test_balancing_is_the_default_and_shows_its_cost(planner, workspace):
     planner.paste(site_search.sample_day(workspace, seed=1)).press("Optimize").sees("Balance costs")
     balanced = newest(workspace)

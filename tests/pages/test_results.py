@@ -14,6 +14,7 @@ def _in_the_morning(monkeypatch):
     set_clock(monkeypatch, "10:00")
 
 
+@pytest.mark.slow
 def test_low_chlorine_is_a_repeat_on_the_next_days_sheet(planner_at, workspace):
     keep_frequencies(workspace, {})
     plan = issued(workspace, ["H0001"], numbered_crew(1))
@@ -25,6 +26,7 @@ def test_low_chlorine_is_a_repeat_on_the_next_days_sheet(planner_at, workspace):
         assert text in sheets
 
 
+@pytest.mark.slow
 def test_paper_and_the_laboratory_alone_close_the_loop(planner_at, workspace, write):
     plan = issued(workspace, ["H0001", "H0002"], numbered_crew(1))
     planner = planner_at("Results").press("Type in a sheet").fill("H0001 pH", "12")

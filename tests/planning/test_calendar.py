@@ -53,6 +53,7 @@ def test_every_visit_is_in_time_and_not_too_early(workspace, seed):
         assert last + dt.timedelta(every) > calendar.last
 
 
+@pytest.mark.slow
 def test_wells_of_one_center_fall_on_one_day(workspace):
     wells = [s.id for s in workspace.register().sites.values() if s.key_center == "K03"][:4]
     keep_frequencies(

@@ -145,6 +145,7 @@ def test_equal_technicians_keep_their_areas_from_the_last_saved_plan(workspace, 
         assert max(had, key=lambda name: len(had[name] & set(sites))) == route.technician.id
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_fitting_sites_in_moves_no_stop_and_breaks_no_rule(ruled_workspace, seed):
     site_ids = pick(ruled_workspace, 22, 6, seed)

@@ -132,6 +132,7 @@ def test_the_planners_own_curve_is_never_overwritten_unseen(workspace):
     assert workspace.get(CURVES) == ASSUMED_CURVES
 
 
+@pytest.mark.slow
 def test_a_lesson_is_fitted_anew_to_other_speeds_and_streets_but_not_to_todays_traffic(
     run, workspace
 ):
@@ -177,6 +178,7 @@ def test_times_are_read_by_the_citys_clock(workspace, zone, written, by_the_cloc
     )
 
 
+@pytest.mark.slow
 def test_drives_in_utc_move_to_their_hours_once_the_zone_is_set(workspace):
     """Slow drives at 03:00 UTC count for 12:00 once the zone is Tokyo's."""
     workspace.put(TIME_ZONE, "UTC", seen="")

@@ -166,6 +166,7 @@ def test_stop_keeps_what_the_search_has_found(workspace):
     assert minutes[0] > minutes[1] == pytest.approx(reports[-1].cost)
 
 
+@pytest.mark.slow
 def test_a_site_is_not_planned_until_after_a_sample_that_is_still_to_come(workspace):
     keep_register(workspace, one_in=100, change=lambda s: replace(s, every_days=7))
     before = [site for site in workspace.register().sites.values() if site.every_days]

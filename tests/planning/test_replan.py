@@ -164,6 +164,7 @@ def random_ticks(workspace, rng, plan, at):
     return plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("VRPWDN_TEST_SEEDS", 8))))
 def test_random_events_lose_no_key_no_site_and_nothing_done(ruled_workspace, seed):
     rng, sites = random.Random(seed), ruled_workspace.register().sites

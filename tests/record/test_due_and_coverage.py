@@ -123,6 +123,7 @@ def test_a_file_that_sets_a_stated_date_back_is_taken_with_a_warning(workspace, 
     assert workspace.register().sites["H0001"].last_sampled == later(-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [(), ("--replace",)])
 def test_an_export_neither_rolls_a_visit_back_nor_outlives_its_correction(
     workspace, run, tmp_path, options

@@ -57,6 +57,7 @@ def test_a_visit_is_done_at_its_time_and_can_be_taken_back(workspace, desk):
     assert workspace.register().sites["H0001"].last_sampled != TODAY
 
 
+@pytest.mark.slow
 def test_a_day_to_come_is_refused_or_warned_of_and_moves_no_last_sample(workspace, desk, run):
     edit(workspace, "H0001", every_days=30, last_sampled=later(-40))
     plan, *where = one_stop(workspace, date=later(1))
@@ -81,6 +82,7 @@ def test_a_failure_is_asked_for_its_reason(workspace, desk):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", ["failed", "planned"])
 def test_a_visit_without_a_sample_loses_its_readings(workspace, desk, status):
     plan, route, stop = one_stop(workspace)

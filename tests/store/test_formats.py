@@ -204,6 +204,7 @@ def test_the_issued_revision_and_a_sites_plans_are_found_after_an_upgrade(versio
     assert {"1", plan.id} <= plans_with_site(workspace, "H0001")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS) + 1))
 def test_a_workspace_of_every_format_opens_whole(version, tmp_path):
     """What format 1 could hold is in every file. It survives a restore, prints and re-plans."""
