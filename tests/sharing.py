@@ -6,7 +6,7 @@ from functools import cache
 
 from vrpwdn_core import cli
 from vrpwdn_core.planning.workspace import Workspace
-from vrpwdn_core.store.database import Database, storage_errors
+from vrpwdn_core.store.database import BUSY_SECONDS, Database, storage_errors
 
 SHARED_TOPICS = ("stated", "streets", "router")  # their keys name their content
 MOST_KEPT = 12  # of each topic
@@ -43,8 +43,8 @@ def reusing_connections(patch):
             try:
                 connection = free.pop()
             except IndexError:
-                options = {"timeout": 30, "isolation_level": None, "check_same_thread": False}
-                connection = sqlite3.connect(database.path, **options)
+                options = {"isolation_level": None, "check_same_thread": False}
+                connection = sqlite3.connect(database.path, timeout=BUSY_SECONDS, **options)
             try:
                 connection.execute("BEGIN")
                 yield connection

@@ -18,7 +18,6 @@ from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.element_tree import Block
 
-from vrpwdn_core.i18n import catalog
 from vrpwdn_core.paths import shipped_path
 from vrpwdn_core.phone.serving import PhoneServer
 from vrpwdn_core.solver.run import Budget
@@ -87,11 +86,9 @@ def name_of_menu(popover):
 class Planner:
     """One tab, at the page of that title. `language` is the browser's."""
 
-    def __init__(self, title="Plan a day", language="en-GB", **session_state):
+    def __init__(self, title="Plan a day", language="en-GB"):
         self.app, self.menu = AppTest.from_file(SHELL, default_timeout=160), None
         self.app.context = {"locale": language}
-        for key, value in session_state.items():
-            self.app.session_state[key] = value
         self._run(self.app)
         if title != "Plan a day":
             self.visit(title)
@@ -159,8 +156,7 @@ class Planner:
 
     def visit(self, title):
         self.close_menu()
-        name = {persian: english for english, persian in catalog("fa").items()}.get(title, title)
-        script = shipped_path("pages") / f"{name.lower().replace(' ', '_')}.py"
+        script = shipped_path("pages") / f"{title.lower().replace(' ', '_')}.py"
         return self._run(self.app.switch_page(str(script)))
 
     def press(self, label, index=0):
